@@ -1,0 +1,195 @@
+namespace CnmGrid.Mixtures.Compute;
+
+/// <summary>
+/// A fixed set of threads for fits. On the shared thread pool, long computations would hold up every message and timer.
+/// A thread with no job helps with the blocks of a running one.
+/// </summary>
+internal sealed class ComputePool : IDisposable
+{
+    [ThreadStatic]
+    private static BlockOffer? t_offer;
+
+    private readonly object _gate = new();
+    private readonly IJobQueue _queue;
+    private BlockOffer[] _offers = [];
+    private int _idle;
+    private int _added;
+    private bool _stopped;
+
+    public ComputePool(int threads, IJobQueue queue)
+    {
+        (Threads, _queue) = (threads, queue);
+        for (var i = 0; i < threads; i++)
+        {
+            new Thread(Serve) { IsBackground = true, Name = "cnmgrid compute" }.UnsafeStart();
+        }
+    }
+
+    public int Threads { get; }
+
+    /// <summary>Runs every block, with the help of the calling thread's pool if it has one.</summary>
+    public static void Share(IBlockWork work, int blocks)
+    {
+        if (blocks > 1 && t_offer is { } offer && Volatile.Read(ref offer.Pool._idle) > 0)
+        {
+            offer.Run(work, blocks);
+            return;
+        }
+
+        for (var block = 0; block < blocks; block++)
+        {
+            work.RunBlock(block);
+        }
+    }
+
+    public void Add(ComputeJob job)
+    {
+        lock (_gate)
+        {
+            ObjectDisposedException.ThrowIf(_stopped, this);
+            _queue.Add(job);
+            _added++;
+            Monitor.Pulse(_gate);
+        }
+    }
+
+    /// <summary>Lets the threads end once the queue is empty.</summary>
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            _stopped = true;
+            Monitor.PulseAll(_gate);
+        }
+    }
+
+    private void Serve()
+    {
+        t_offer = new BlockOffer(this);
+        var (job, finished) = ((ComputeJob?)null, false);
+        while (true)
+        {
+            int added;
+            lock (_gate)
+            {
+                if (job is not null)
+                {
+                    _queue.Return(job, finished);
+                }
+
+                while ((job = _queue.Take()) is null && _offers.Length == 0)
+                {
+                    if (_stopped)
+                    {
+                        return;
+                    }
+
+                    Interlocked.Increment(ref _idle);
+                    Monitor.Wait(_gate);
+                    Interlocked.Decrement(ref _idle);
+                }
+
+                // The end of one job can let several start, so pass the word on.
+                if (job is not null && _idle > 0)
+                {
+                    Monitor.Pulse(_gate);
+                }
+
+                added = _added;
+            }
+
+            if (job is not null)
+            {
+                finished = job.RunSlice();
+            }
+            else
+            {
+                Help(added);
+            }
+        }
+    }
+
+    /// <summary>The next pass follows within microseconds, so a helper stays awake for it until a job comes.</summary>
+    private void Help(int added)
+    {
+        Interlocked.Increment(ref _idle);
+        for (var spin = new SpinWait(); spin.Count < 200 && Volatile.Read(ref _added) == added; spin.SpinOnce(sleep1Threshold: -1))
+        {
+            foreach (var offer in Volatile.Read(ref _offers))
+            {
+                if (offer.RunBlocks())
+                {
+                    spin.Reset();
+                }
+            }
+        }
+
+        Interlocked.Decrement(ref _idle);
+    }
+
+    /// <summary>The blocks that one thread offers to the others.</summary>
+    private sealed class BlockOffer(ComputePool pool)
+    {
+        private IBlockWork? _work;
+        private Exception? _failure;
+        private int _unclaimed;
+        private int _unfinished;
+
+        public ComputePool Pool => pool;
+
+        public void Run(IBlockWork work, int blocks)
+        {
+            (_work, _failure, _unfinished) = (work, null, blocks);
+            Volatile.Write(ref _unclaimed, blocks);
+            lock (pool._gate)
+            {
+                pool._offers = [.. pool._offers, this];
+                Monitor.PulseAll(pool._gate);
+            }
+
+            RunBlocks();
+            lock (pool._gate)
+            {
+                var place = Array.IndexOf(pool._offers, this);
+                pool._offers = [.. pool._offers.AsSpan(0, place), .. pool._offers.AsSpan(place + 1)];
+            }
+
+            for (var spin = new SpinWait(); Volatile.Read(ref _unfinished) > 0;)
+            {
+                spin.SpinOnce(sleep1Threshold: -1);
+            }
+
+            _work = null;
+            if (_failure is not null)
+            {
+                System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(_failure);
+            }
+        }
+
+        public bool RunBlocks()
+        {
+            var ran = false;
+            for (int left; (left = Volatile.Read(ref _unclaimed)) > 0;)
+            {
+                if (Interlocked.CompareExchange(ref _unclaimed, left - 1, left) != left)
+                {
+                    continue;
+                }
+
+                try
+                {
+                    _work!.RunBlock(left - 1);
+                }
+                catch (Exception failure)
+                {
+                    _failure = failure;
+                }
+
+                Interlocked.Decrement(ref _unfinished);
+                ran = true;
+            }
+
+            return ran;
+        }
+    }
+}

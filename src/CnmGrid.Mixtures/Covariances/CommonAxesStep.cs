@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Covariances;
+
+/// <summary>EVE and VVE: alternates between the variances along shared axes and plane rotations of those axes.</summary>
+internal sealed class CommonAxesStep : CovarianceStep
+{
+    private readonly int _p;
+    private readonly VolumeAndShape _rule;
+    private readonly ClusterStack _axes, _keptAxes, _projected, _variances, _weights;
+    private readonly Quad[] _scratch;
+    private bool _primed;
+
+    public CommonAxesStep(Structure structure, int clusters, int p)
+    {
+        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new Quad[(p * p) + p]);
+        (_axes, _keptAxes, _projected) = (new(1, p * p), new(1, p * p), new(clusters, p * p));
+        (_variances, _weights) = (new(clusters, p), new(clusters, p));
+        SetIdentity(_keptAxes, p);
+    }
+
+    /// <summary>A parent with shared axes gives them back as the eigenvectors of its pooled covariance.</summary>
+    public override void Prime(Parameters parent)
+    {
+        _primed = true;
+        if (parent.Diagonal)
+        {
+            return;
+        }
+
+        var pooled = new Quad[parent.Covariances.Entries];
+        for (var g = 0; g < parent.Clusters; g++)
+        {
+            for (var entry = 0; entry < pooled.Length; entry++)
+            {
+                pooled[entry] += Quad.One * (parent.Shares[g] * parent.Covariances[g, entry]);
+            }
+        }
+
+        StartFromEigenvectors(pooled);
+    }
+
+    public override void Keep() => _keptAxes.CopyFrom(_axes);
+
+    [MethodImpl(Jit.Hot)]
+    public override void Update(Moments moments, ClusterStack covariances)
+    {
+        if (!_primed)
+        {
+            var pooled = covariances.Group(0);
+            pooled.Clear();
+            for (var group = 0; group < covariances.Groups; group++)
+            {
+                SmallMatrices.AddScaled(pooled, moments.Scatter(group), moments.Stack.Group(group)[Moments.Share]);
+            }
+
+            SmallMatrices.SumLanes(pooled);
+            StartFromEigenvectors(pooled);
+            _primed = true;
+        }
+
+        _axes.CopyFrom(_keptAxes);
+        for (var group = 0; group < covariances.Groups; group++)
+        {
+            SmallMatrices.Project(moments.Scatter(group), _axes.Quads, _projected.Group(group), _scratch, _p);
+        }
+
+        FitVariances(moments);
+
+        // One sweep an iteration is enough: a second saves fewer iterations than it costs.
+        PlaneRotations.SweepCommon(_projected, _weights, _axes.Quads, _p);
+        FitVariances(moments);
+        for (var group = 0; group < covariances.Groups; group++)
+        {
+            SmallMatrices.Compose(_axes.Quads, _variances.Group(group), covariances.Group(group), _scratch, _p);
+        }
+    }
+
+    private void StartFromEigenvectors(ReadOnlySpan<Quad> matrix)
+    {
+        SmallMatrices.Project(matrix, _keptAxes.Quads, _projected.Group(0), _scratch, _p);
+        for (var sweep = 0; sweep < 30 && PlaneRotations.SweepOwn(_projected.Group(0), _keptAxes.Quads, _p) > 1e-6; sweep++)
+        {
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void FitVariances(Moments moments)
+    {
+        for (var group = 0; group < _variances.Groups; group++)
+        {
+            Span<Quad> variances = _variances.Group(group), projected = _projected.Group(group);
+            for (var j = 0; j < variances.Length; j++)
+            {
+                variances[j] = projected[(j * _p) + j];
+            }
+        }
+
+        _rule.Apply(_variances, moments);
+        for (var group = 0; group < _variances.Groups; group++)
+        {
+            Span<Quad> variances = _variances.Group(group), weights = _weights.Group(group);
+            var share = moments.Stack.Group(group)[Moments.Share];
+            for (var j = 0; j < variances.Length; j++)
+            {
+                weights[j] = share / variances[j];
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Covariances;
+
+/// <summary>EEV and VEV: each cluster's axes are its scatter's eigenvectors, and the clusters share a shape in order of size.</summary>
+internal sealed class OwnAxesStep : CovarianceStep
+{
+    private readonly int _p;
+    private readonly VolumeAndShape _rule;
+    private readonly ClusterStack _axes, _keptAxes, _ranked, _variances, _projected;
+    private readonly Quad[] _scratch;
+
+    /// <summary>For each cluster, its axes from the shortest to the longest.</summary>
+    private readonly int[] _order;
+
+    public OwnAxesStep(Structure structure, int clusters, int p)
+    {
+        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new Quad[(p * p) + p]);
+        (_axes, _keptAxes, _projected) = (new(clusters, p * p), new(clusters, p * p), new(1, p * p));
+        (_ranked, _variances) = (new(clusters, p), new(clusters, p));
+        _order = new int[clusters * p];
+        SetIdentity(_keptAxes, p);
+    }
+
+    public override void Keep()
+    {
+        _keptAxes.CopyFrom(_axes);
+        _rule.Keep();
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void Update(Moments moments, ClusterStack covariances)
+    {
+        var p = _p;
+        _axes.CopyFrom(_keptAxes);
+        for (var group = 0; group < _axes.Groups; group++)
+        {
+            SmallMatrices.Project(moments.Scatter(group), _axes.Group(group), _projected.Quads, _scratch, p);
+
+            // Sweeps converge quadratically: one that met little leaves next to nothing.
+            for (var sweep = 0; sweep < 30 && PlaneRotations.SweepOwn(_projected.Quads, _axes.Group(group), p) > 0.02; sweep++)
+            {
+            }
+
+            for (var j = 0; j < p; j++)
+            {
+                _variances.Group(group)[j] = _projected.Quads[(j * p) + j];
+            }
+        }
+
+        for (var g = 0; g < _ranked.Clusters; g++)
+        {
+            Rank(g);
+        }
+
+        _rule.Apply(_ranked, moments);
+        for (var g = 0; g < _ranked.Clusters; g++)
+        {
+            for (var j = 0; j < p; j++)
+            {
+                _variances[g, _order[(g * p) + j]] = _ranked[g, j];
+            }
+        }
+
+        for (var group = 0; group < _axes.Groups; group++)
+        {
+            SmallMatrices.Compose(_axes.Group(group), _variances.Group(group), covariances.Group(group), _scratch, p);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Rank(int g)
+    {
+        var order = _order.AsSpan(g * _p, _p);
+        for (var j = 0; j < order.Length; j++)
+        {
+            var (place, spread) = (j, _variances[g, j]);
+            for (; place > 0 && _ranked[g, place - 1] > spread; place--)
+            {
+                (_ranked[g, place], order[place]) = (_ranked[g, place - 1], order[place - 1]);
+            }
+
+            (_ranked[g, place], order[place]) = (spread, j);
+        }
+    }
+}

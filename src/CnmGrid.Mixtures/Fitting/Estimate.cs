@@ -1,0 +1,80 @@
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Fitting;
+
+/// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. A plain normal has α = η = 1.</summary>
+internal sealed record ClusterEstimate(double Share, double GoodShare, double Inflation, double[] Mean, double[] Covariance)
+{
+    public bool Diagonal => Covariance.Length == Mean.Length;
+
+    public double CovarianceAt(int j, int k) =>
+        !Diagonal ? Covariance[ClusterStack.At(Math.Max(j, k), Math.Min(j, k))] : j == k ? Covariance[j] : 0;
+}
+
+/// <summary>A fit's parameters at rest: what is stored, sent, and handed to other cells as a start. Never changed once made.</summary>
+internal sealed class Estimate(ClusterEstimate[] clusters)
+{
+    public ClusterEstimate[] Clusters => clusters;
+
+    public static Estimate From(Parameters parameters)
+    {
+        var clusters = new ClusterEstimate[parameters.Clusters];
+        for (var g = 0; g < clusters.Length; g++)
+        {
+            clusters[g] = new ClusterEstimate(
+                parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g], Read(parameters.Means, g), Read(parameters.Covariances, g));
+        }
+
+        return new Estimate(clusters);
+    }
+
+    /// <summary>The working form, with the shares scaled to sum to 1; null if a covariance is singular.</summary>
+    public Parameters? ToParameters()
+    {
+        var parameters = new Parameters(clusters.Length, clusters[0].Mean.Length, clusters[0].Diagonal);
+        var total = clusters.Sum(c => c.Share);
+        for (var g = 0; g < clusters.Length; g++)
+        {
+            var cluster = clusters[g];
+            (parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g]) = (cluster.Share / total, cluster.GoodShare, cluster.Inflation);
+            Write(cluster.Mean, parameters.Means, g);
+            Write(cluster.Covariance, parameters.Covariances, g);
+        }
+
+        return parameters.Factorise() ? parameters : null;
+    }
+
+    /// <summary>Σ π Σ, packed like the clusters' own.</summary>
+    public double[] PooledCovariance()
+    {
+        var pooled = new double[clusters[0].Covariance.Length];
+        foreach (var cluster in clusters)
+        {
+            for (var entry = 0; entry < pooled.Length; entry++)
+            {
+                pooled[entry] += cluster.Share * cluster.Covariance[entry];
+            }
+        }
+
+        return pooled;
+    }
+
+    private static double[] Read(ClusterStack stack, int cluster)
+    {
+        var values = new double[stack.Entries];
+        for (var entry = 0; entry < values.Length; entry++)
+        {
+            values[entry] = stack[cluster, entry];
+        }
+
+        return values;
+    }
+
+    private static void Write(double[] values, ClusterStack stack, int cluster)
+    {
+        for (var entry = 0; entry < values.Length; entry++)
+        {
+            stack[cluster, entry] = values[entry];
+        }
+    }
+}

@@ -1,0 +1,98 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Starts;
+
+namespace CnmGrid.Mixtures.Fitting;
+
+/// <summary>One fit from its start to its end: a pure function of the data, the settings and the spec.</summary>
+/// <remarks>It advances an iteration at a time, on any thread, so that a scheduler can set it aside.</remarks>
+internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
+{
+    /// <summary>A fit's pace is its gain over this many steps.</summary>
+    private const int PaceWindow = 4;
+
+    private readonly double[] _recent = new double[PaceWindow];
+    private FitSpec _spec = spec;
+    private Ecm? _ecm;
+    private int _steps;
+
+    /// <summary>The plain normal fit that comes first in the paper's start.</summary>
+    private Fit? _prelude = spec.Cell.Family != Family.Normal && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
+        ? new Fit(data, settings, spec with { Cell = spec.Cell with { Family = Family.Normal }, Number = 0 }, cancellation)
+        : null;
+
+    public static FitResult Run(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
+    {
+        var fit = new Fit(data, settings, spec, cancellation);
+        FitResult? result;
+        while ((result = fit.Step()) is null)
+        {
+        }
+
+        return result;
+    }
+
+    /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
+    public static long Bytes(Cell cell, int p) => (1 << 16) + (8L * 48 * ((cell.Clusters + 3) & ~3) * (ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p));
+
+    /// <summary>Runs one iteration. Returns the result once the fit has ended.</summary>
+    public FitResult? Step()
+    {
+        if (_prelude is not null)
+        {
+            var normal = _prelude.Step();
+            if (normal?.Estimate is null)
+            {
+                return normal;
+            }
+
+            (_spec, _prelude) = (_spec with { Start = StartKind.Continue, Parent = normal.Estimate }, null);
+        }
+
+        return (_ecm is null ? Enter() : Climb(_ecm)) is { } outcome ? End(outcome) : null;
+    }
+
+    private Outcome? Enter()
+    {
+        var pass = new RowPass(data.Sample(_spec.Rows, settings.Seed), cancellation: cancellation);
+        if (Start.Make(data, settings, _spec, pass, cancellation) is not var (moments, parent))
+        {
+            return Outcome.Singular;
+        }
+
+        _ecm = new Ecm(_spec.Cell, data, pass, settings, _spec.Tolerance);
+        return _ecm.Enter(moments, parent);
+    }
+
+    private Outcome? Climb(Ecm ecm)
+    {
+        if (ecm.Step() is { } outcome)
+        {
+            return outcome;
+        }
+
+        if (_spec.Heat > 0 && ecm.Iterations >= _spec.Heat)
+        {
+            return ecm.Inspect() ?? Outcome.Paused;
+        }
+
+        // It gives up when several more windows at this pace would not do. While it still moves, it gets the benefit of a small doubt.
+        var pace = ecm.LogLikelihood - _recent[_steps % PaceWindow];
+        _recent[_steps++ % PaceWindow] = ecm.LogLikelihood;
+        return _steps > PaceWindow && ecm.LogLikelihood + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.Bar ? Outcome.Outrun : null;
+    }
+
+    private FitResult End(Outcome outcome)
+    {
+        var result = new FitResult(outcome, _ecm?.Iterations ?? 0);
+        if (result.IsDegenerate)
+        {
+            return result;
+        }
+
+        result = result with { LogLikelihood = _ecm!.LogLikelihood };
+        return _spec.Heat > 0 ? result with { Sizes = [.. _ecm.Current.Shares.Select(share => (float)share).Order()] }
+            : result.IsSound && result.LogLikelihood > _spec.Bar ? result with { Overlap = _ecm.MeasureOverlap(), Estimate = Estimate.From(_ecm.Current) }
+            : result;
+    }
+}

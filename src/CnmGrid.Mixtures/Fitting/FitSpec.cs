@@ -1,0 +1,67 @@
+namespace CnmGrid.Mixtures.Fitting;
+
+/// <summary>Where a fit begins. The values are part of a fit's key, so they never change.</summary>
+internal enum StartKind : byte
+{
+    /// <summary>The paper's: k-means, then a plain normal fit, then α = 0.999 and η = 1.001.</summary>
+    Paper = 0,
+
+    /// <summary>A random partition, of a kind that the start's number picks.</summary>
+    Seeded = 1,
+
+    /// <summary>The user's partition: directly for number 0, and through a plain normal fit for number 1.</summary>
+    Given = 2,
+
+    /// <summary>The parent's own parameters: this cell's fit on a sample, or a fit of a model nested in it.</summary>
+    Continue = 3,
+
+    /// <summary>The partition of another cell with as many clusters.</summary>
+    Adopt = 4,
+
+    /// <summary>A cell with one cluster fewer, with one of them cut in two.</summary>
+    Split = 5,
+
+    /// <summary>A cell with one cluster fewer, with a new one where the rows crowd more than it expects.</summary>
+    Insert = 6,
+
+    /// <summary>A cell with one cluster more, with two close ones joined.</summary>
+    Merge = 7,
+
+    /// <summary>A cell with one cluster more, without one of them.</summary>
+    Drop = 8,
+
+    /// <summary>This cell's best, re-estimated from a random part of the rows.</summary>
+    Shake = 9,
+
+    /// <summary>This cell's best, with one cluster dropped and another split or inserted.</summary>
+    Relocate = 10,
+}
+
+/// <summary>One fit. With the data and the <see cref="FitSettings"/>, it fixes the result to the last bit.</summary>
+/// <param name="Number">Tells apart the starts of one kind.</param>
+/// <param name="Rows">The size of the seeded sample to fit; all rows if the data has no more.</param>
+/// <param name="Tolerance">For Aitken's rule.</param>
+internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows, double Tolerance)
+{
+    public Estimate? Parent { get; init; }
+
+    /// <summary>The size of the sample on which a seeded partition is drawn, where that is less than <see cref="Rows"/>.</summary>
+    public int StartRows { get; init; } = Rows;
+
+    /// <summary>If above 0, the fit is a heat: it stops after this many iterations, and only its score is kept.</summary>
+    public int Heat { get; init; }
+
+    /// <summary>The log-likelihood to beat. The fit gives up once it plainly cannot.</summary>
+    public double Bar { get; init; } = double.NegativeInfinity;
+}
+
+/// <summary>What a fit came to. The log-likelihood is in working units, on the fit's own rows.</summary>
+/// <param name="Overlap">−Σ ln z over each row's own cluster.</param>
+/// <param name="Sizes">For a heat: its clusters' shares in rising order, which tell whether two heats found the same thing.</param>
+/// <param name="Estimate">The parameters, if the fit is sound and not below its bar.</param>
+internal sealed record FitResult(Outcome Outcome, int Iterations, double LogLikelihood = 0, double Overlap = 0, float[]? Sizes = null, Estimate? Estimate = null)
+{
+    public bool IsSound => Outcome is Outcome.Converged or Outcome.OutOfIterations;
+
+    public bool IsDegenerate => Outcome >= Outcome.TooFewRows;
+}

@@ -1,0 +1,138 @@
+using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Fitting;
+
+/// <summary>How a fit ended. The values are stored, so they never change.</summary>
+internal enum Outcome : byte
+{
+    Converged = 0,
+
+    /// <summary>Sound, but stopped by the limit on iterations.</summary>
+    OutOfIterations = 1,
+
+    /// <summary>A heat that ran its few iterations.</summary>
+    Paused = 2,
+
+    /// <summary>Given up, since it could not catch the cell's best.</summary>
+    Outrun = 3,
+    TooFewRows = 4,
+    Singular = 5,
+    BelowRounding = 6,
+    SmallAndThin = 7,
+
+    /// <summary>The process that ran it failed every time.</summary>
+    Crashed = 8,
+}
+
+/// <summary>Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on units.</summary>
+internal sealed class Guard(Cell cell, WorkingData data, int rows)
+{
+    private const double ThinRatio = 0.001;
+
+    private readonly double _leastRows = LeastRows(cell.Structure, data.Columns) - 0.1;
+    private readonly ClusterStack _slack = new(1, ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal));
+    private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
+
+    public static int LeastRows(Structure structure, int p) => structure.Orientation == Freedom.Variable ? Math.Max(p + 1, 3) : 3;
+
+    /// <summary>Why no sound fit of a cell can exist on n rows, or null.</summary>
+    public static string? Impossible(Cell cell, int n, int p)
+    {
+        var needed = Math.Max(cell.Clusters * LeastRows(cell.Structure, p), cell.Structure.IsDiagonal ? 0 : p + cell.Clusters);
+        return n < needed ? $"it needs at least {needed} rows, and there are {n}" : null;
+    }
+
+    public static string Describe(Outcome outcome, Cell cell, int p) => outcome switch
+    {
+        Outcome.TooFewRows => $"a cluster shrank to fewer than {LeastRows(cell.Structure, p)} rows",
+        Outcome.BelowRounding => "a cluster collapsed onto tied values, thinner than the data's rounding",
+        Outcome.SmallAndThin => "a small cluster became nearly flat",
+        Outcome.Crashed => "its fit crashed or ran out of memory on every try",
+        _ => "a covariance matrix became singular",
+    };
+
+    /// <summary>The cheap test, for every iteration.</summary>
+    [MethodImpl(Jit.Hot)]
+    public bool HasEnoughRows(Moments moments)
+    {
+        for (var g = 0; g < moments.Clusters; g++)
+        {
+            if (!(moments.Stack[g, Moments.Share] * rows >= _leastRows))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The tests on the covariances: null if all pass. A is thicker than B in every direction when A − B is positive definite.</summary>
+    [MethodImpl(Jit.Hot)]
+    public Outcome? Inspect(Parameters parameters)
+    {
+        // One plain normal is the data's own covariance: there is nothing for it to collapse onto.
+        if (cell is { Clusters: 1, Family: Family.Normal })
+        {
+            return null;
+        }
+
+        var floor = data.Floor.For(parameters.Diagonal);
+        for (var entry = 0; entry < floor.Length; entry++)
+        {
+            _pooled[entry] = Quad.One * floor[entry];
+        }
+
+        if (!IsThicker(parameters, 1, double.PositiveInfinity))
+        {
+            return Outcome.BelowRounding;
+        }
+
+        Array.Clear(_pooled);
+        Span<double> shares = stackalloc double[ClusterStack.Lanes];
+        for (var group = 0; group < parameters.Covariances.Groups; group++)
+        {
+            for (int lane = 0, g = group * ClusterStack.Lanes; lane < shares.Length; lane++, g++)
+            {
+                shares[lane] = g < parameters.Clusters ? parameters.Shares[g] : 0;
+            }
+
+            SmallMatrices.AddScaled(_pooled, parameters.Covariances.Group(group), System.Runtime.Intrinsics.Vector256.Create<double>(shares));
+        }
+
+        SmallMatrices.SumLanes(_pooled);
+
+        // Judged by the rows that the cluster has in the whole data set, of which this fit may see a sample.
+        return IsThicker(parameters, ThinRatio, 10.0 * (data.Columns + 1) / data.Rows) ? null : Outcome.SmallAndThin;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private bool IsThicker(Parameters parameters, double ratio, double belowShare)
+    {
+        for (int g = 0, loaded = -1; g < parameters.Clusters; g++)
+        {
+            if (parameters.Shares[g] >= belowShare)
+            {
+                continue;
+            }
+
+            if (loaded != g / ClusterStack.Lanes)
+            {
+                parameters.Covariances.Group(loaded = g / ClusterStack.Lanes).CopyTo(_slack.Quads);
+                SmallMatrices.AddScaled(_slack.Quads, _pooled, Quad.One * -ratio);
+                if (!parameters.Diagonal)
+                {
+                    Cholesky.Factor(_slack.Quads, _slack.Quads, data.Columns);
+                }
+            }
+
+            if (double.IsNaN(SmallMatrices.LogDiagonal(_slack, g % ClusterStack.Lanes, data.Columns, parameters.Diagonal)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

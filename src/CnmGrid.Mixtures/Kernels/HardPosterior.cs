@@ -1,0 +1,34 @@
+using System.Runtime.CompilerServices;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or with no labels the nearest.</summary>
+internal sealed unsafe class HardPosterior(int[]? labels) : Posterior
+{
+    [MethodImpl(Jit.Hot)]
+    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    {
+        new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
+        for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
+        {
+            tile.Weight[((labels is null ? Nearest(tile.Distance + i, clusters) : labels[tile.FirstRow + i]) * Tile.Rows) + i] = 1;
+        }
+
+        Tally<T>(tile, clusters, tile.Live);
+        return 0;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static int Nearest(double* distance, int clusters)
+    {
+        // Distances are not negative, so their bits order as they do. With the cluster in the low bits, the minimum needs no branch.
+        var least = long.MaxValue;
+        for (var g = 0; g < clusters; g++)
+        {
+            var key = (*(long*)(distance + (g * Tile.Rows)) & (long.MaxValue - 127)) + g;
+            least += (key - least) & ((key - least) >> 63);
+        }
+
+        return (int)(least & 127);
+    }
+}

@@ -1,0 +1,97 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>What an E-step learns, and all that an M-step needs: per cluster its share, α, η, mean, and scatter W / n_g.</summary>
+/// <remarks>While a pass runs, the same entries hold its raw sums: Σzv, Σz(1−v), Σz(1−v)δ, Σw(x−μ) and the products.</remarks>
+internal sealed class Moments(int clusters, int columns, bool diagonal)
+{
+    public const int Share = 0;
+    public const int GoodShare = 1;
+    public const int Inflation = 2;
+
+    /// <summary>The number of entries before the mean.</summary>
+    public const int Head = 3;
+
+    public ClusterStack Stack { get; } = new(clusters, Head + columns + ClusterStack.MatrixSize(columns, diagonal));
+
+    public int Clusters => clusters;
+
+    public int Columns => columns;
+
+    public bool Diagonal => diagonal;
+
+    public double LogLikelihood { get; set; }
+
+    /// <summary>−Σ ln z of each row's own cluster. Only a pass with <see cref="Posterior.MeasuresOverlap"/> sets it.</summary>
+    public double Overlap { get; set; }
+
+    public Span<Quad> Mean(int group) => Stack.Group(group).Slice(Head, columns);
+
+    public Span<Quad> Scatter(int group) => Stack.Group(group)[(Head + columns)..];
+
+    public ref double Variance(int cluster, int column) =>
+        ref Stack[cluster, Head + columns + (diagonal ? column : ClusterStack.At(column, column))];
+
+    /// <summary>Turns the raw sums, taken about <paramref name="means"/>, into shares, means and scatter about the new means.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Finish(ClusterStack means, Posterior posterior)
+    {
+        var rows = 0.0;
+        for (var g = 0; g < clusters; g++)
+        {
+            rows += Stack[g, 0] + Stack[g, 1];
+        }
+
+        Span<double> weights = stackalloc double[ClusterStack.Lanes];
+        Span<double> sizes = stackalloc double[ClusterStack.Lanes];
+        for (var group = 0; group < Stack.Groups; group++)
+        {
+            weights.Fill(1);
+            sizes.Fill(1);
+            for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
+            {
+                var (good, bad, badDistance) = (Stack[g, 0], Stack[g, 1], Stack[g, 2]);
+                weights[lane] = posterior.TotalWeight(g, good, bad);
+                sizes[lane] = good + bad;
+                Stack[g, Share] = (good + bad) / rows;
+                Stack[g, GoodShare] = good / (good + bad);
+                Stack[g, Inflation] = bad > 0 ? badDistance / (columns * bad) : 1;
+            }
+
+            Recentre(group, means.Group(group), Quad.One / Vector256.Create<double>(weights), Quad.One / Vector256.Create<double>(sizes));
+        }
+
+        // A spare lane has no share and a unit matrix, so that it passes through every factorisation unnoticed.
+        for (var spare = clusters; spare % ClusterStack.Lanes != 0; spare++)
+        {
+            for (var j = 0; j < columns; j++)
+            {
+                Variance(spare, j) = 1;
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Recentre(int group, ReadOnlySpan<Quad> centre, Quad perWeight, Quad perSize)
+    {
+        var first = Mean(group);
+        var second = Scatter(group);
+        var entry = 0;
+        for (var j = 0; j < first.Length; j++)
+        {
+            var shift = first[j] * perWeight;
+            for (var k = diagonal ? j : 0; k <= j; k++, entry++)
+            {
+                var centred = k < (j & ~3) ? Vector256.FusedMultiplyAdd(-first[j], centre[k], second[entry]) : second[entry];
+                second[entry] = Vector256.FusedMultiplyAdd(-shift, first[k], centred) * perSize;
+            }
+        }
+
+        for (var j = 0; j < first.Length; j++)
+        {
+            first[j] = Vector256.FusedMultiplyAdd(first[j], perWeight, centre[j]);
+        }
+    }
+}

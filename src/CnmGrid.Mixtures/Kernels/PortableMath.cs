@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>Logarithms and powers with the same bits on every machine, which the C library's do not promise.</summary>
+internal static unsafe class PortableMath
+{
+    public const double Ln2 = 0.6931471805599453;
+    public const double Log2E = 1.4426950408889634;
+    public const double LnTwoPi = 1.8378770664093456;
+
+    /// <summary>Adding this rounds a double to a whole number, and leaves that number in the low bits.</summary>
+    private const double Rounder = 6755399441055744.0;
+
+    /// <summary>Posteriors stop here, far above the subnormal numbers, on which arithmetic is slow.</summary>
+    private const double LowestExponent = -600;
+
+    /// <summary>2^x for x up to 1000, to a relative error of 4e-14.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static T Exp2<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        x = T.Max(x, T.Splat(LowestExponent));
+        var rounded = x + T.Splat(Rounder);
+        var r = x - (rounded - T.Splat(Rounder));
+
+        // Chebyshev fit of (2^r - 1) / r on [-1/2, 1/2], in even and odd halves to shorten the dependency chain.
+        var r2 = r * r;
+        var odd = T.Fma(r2, T.Splat(1.0203121063391729e-07), T.Splat(1.525268684626772e-05));
+        var even = T.Fma(r2, T.Splat(1.3255224878668817e-06), T.Splat(0.00015403455852453838));
+        odd = T.Fma(odd, r2, T.Splat(0.0013333558179043112));
+        even = T.Fma(even, r2, T.Splat(0.009618129159402558));
+        odd = T.Fma(odd, r2, T.Splat(0.055504108664760424));
+        even = T.Fma(even, r2, T.Splat(0.2402265069581299));
+        odd = T.Fma(odd, r2, T.Splat(Ln2));
+        even = T.Fma(even, r2, T.Splat(1));
+        return T.AddToExponent(T.Fma(odd, r, even), rounded);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public static double Exp(double x)
+    {
+        if (!(Math.Abs(x) < 745))
+        {
+            return x < 0 ? 0 : x * double.PositiveInfinity;
+        }
+
+        var whole = Math.Round(x * Log2E);
+        var lanes = stackalloc double[2];
+        Lanes128.Store(lanes, Exp2(Lanes128.Splat(Math.FusedMultiplyAdd(x, Log2E, -whole))));
+        return Math.ScaleB(lanes[0], (int)whole);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public static double Log(double x)
+    {
+        if (!(x > 0 && x < double.PositiveInfinity))
+        {
+            return Math.Log(x);
+        }
+
+        var exponent = double.IsNormal(x) ? 0 : -64;
+        var bits = BitConverter.DoubleToInt64Bits(exponent == 0 ? x : x * 18446744073709551616.0);
+        var shift = (bits - 0x3FE6A09E667F3BCD) >> 52;
+        var mantissa = BitConverter.Int64BitsToDouble(bits - (shift << 52));
+
+        // With the mantissa in [√½, √2), ln m = 2 atanh s for |s| < 0.172, and ten terms of the series reach full precision.
+        var s = (mantissa - 1) / (mantissa + 1);
+        var square = s * s;
+        var series = 0.0;
+        foreach (var term in (ReadOnlySpan<double>)[2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11, 2.0 / 9, 2.0 / 7, 2.0 / 5, 2.0 / 3, 2])
+        {
+            series = Math.FusedMultiplyAdd(series, square, term);
+        }
+
+        return Math.FusedMultiplyAdd(exponent + shift, Ln2, series * s);
+    }
+}

@@ -1,0 +1,190 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using CnmGrid.Mixtures.Compute;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>One pass over the rows: distances, weights and moments, a tile at a time while it is in the cache.</summary>
+/// <remarks>Long data is cut into blocks that idle threads help with. The cut depends on the sizes alone, so threads change no bit.</remarks>
+internal sealed unsafe class RowPass : IBlockWork
+{
+    private const int LeastTilesPerBlock = 64;
+    private const int MostBlocks = 64;
+
+    /// <summary>Doubles that a pass may spend on per-block results, and again on per-lane sums.</summary>
+    private const int SumBudget = 1 << 21;
+
+    private readonly TiledRows _rows;
+    private readonly int _width;
+    private readonly CancellationToken _cancellation;
+    private Moments[] _blocks = [];
+    private Parameters _parameters = null!;
+    private Posterior _posterior = null!;
+
+    /// <param name="width">Bits per vector, or 0 for the widest that the processor runs well.</param>
+    public RowPass(TiledRows rows, int width = 0, CancellationToken cancellation = default)
+    {
+        (_rows, _cancellation) = (rows, cancellation);
+        _width = width != 0 ? width : BestWidth;
+    }
+
+    public static int BestWidth => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+
+    public TiledRows Rows => _rows;
+
+    /// <summary>Runs the E-step at <paramref name="parameters"/>.</summary>
+    public void Run(Parameters parameters, Posterior posterior, Moments result)
+    {
+        var count = Math.Clamp(Math.Min(_rows.Tiles / LeastTilesPerBlock, SumBudget / result.Stack.Values.Length), 1, MostBlocks);
+        if (_blocks.Length != count || _blocks[0].Stack.Values.Length != result.Stack.Values.Length || _blocks[0].Clusters != result.Clusters)
+        {
+            _blocks = new Moments[count];
+            for (var block = 1; block < count; block++)
+            {
+                _blocks[block] = new Moments(result.Clusters, result.Columns, result.Diagonal);
+            }
+        }
+
+        (_parameters, _posterior, _blocks[0]) = (parameters, posterior, result);
+        posterior.Load(parameters);
+        ComputePool.Share(this, count);
+        _cancellation.ThrowIfCancellationRequested();
+        for (var block = 1; block < count; block++)
+        {
+            SmallMatrices.AddScaled(result.Stack.Quads, _blocks[block].Stack.Quads, Quad.One);
+            result.LogLikelihood += _blocks[block].LogLikelihood;
+            result.Overlap += _blocks[block].Overlap;
+        }
+
+        result.Finish(parameters.Means, posterior);
+    }
+
+    /// <summary>δ of every row from each cluster, as [cluster][row].</summary>
+    public double[][] Distances(Parameters parameters)
+    {
+        var probe = new DistanceProbe([.. parameters.Shares.Select(_ => new double[_rows.Count])]) { MeasuresOverlap = true };
+        Run(parameters, probe, new Moments(parameters.Clusters, parameters.Columns, diagonal: true));
+        return probe.Found;
+    }
+
+    void IBlockWork.RunBlock(int block)
+    {
+        int first = (int)((long)_rows.Tiles * block / _blocks.Length), end = (int)((long)_rows.Tiles * (block + 1) / _blocks.Length);
+        switch (_width)
+        {
+            case 512: Run<Lanes512>(first, end, _blocks[block]); break;
+            case 256: Run<Lanes256>(first, end, _blocks[block]); break;
+            default: Run<Lanes128>(first, end, _blocks[block]); break;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void Fold(double* lanes, int count, ClusterStack target, int cluster, int firstEntry)
+    {
+        fixed (double* start = &target[cluster, firstEntry])
+        {
+            var sum = start;
+            for (var i = 0; i < count; i++, lanes += Tile.SumLanes, sum += ClusterStack.Lanes)
+            {
+                var half = Vector256.Load(lanes) + Vector256.Load(lanes + 4);
+                var quarter = half.GetLower() + half.GetUpper();
+                *sum += quarter[0] + quarter[1];
+            }
+        }
+    }
+
+    /// <summary>Asks for part of the next tile, which the hardware does not foresee from reads a column apart.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void Prefetch(double* from, double* to)
+    {
+        for (; Sse.IsSupported && from < to; from += 8)
+        {
+            Sse.Prefetch1(from);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Run<T>(int firstTile, int endTile, Moments result)
+        where T : unmanaged, ILanes<T>
+    {
+        var model = _parameters;
+        int p = _rows.Columns, clusters = result.Clusters, sums = result.Stack.Entries - Moments.Head;
+
+        // With very many columns the clusters take turns in one set of lanes.
+        var stride = (long)clusters * sums * Tile.SumLanes <= SumBudget ? sums * Tile.SumLanes : 0;
+        var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
+        var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
+        double logLikelihood = 0, overlap = 0;
+        Array.Clear(result.Stack.Values);
+        new Span<double>(tile.Live, Tile.Rows).Fill(1);
+        fixed (double* whiteners = model.Whiteners.Values, offsets = model.Offsets.Values, means = model.Means.Values)
+        {
+            for (var index = firstTile; index < endTile && !_cancellation.IsCancellationRequested; index++)
+            {
+                var x = _rows.TileAt(index);
+                tile.FirstRow = index * Tile.Rows;
+                var live = Math.Min(Tile.Rows, _rows.Count - tile.FirstRow);
+                var rows = tile.Length = (live + Tile.Granule - 1) & -Tile.Granule;
+                new Span<double>(tile.Live + live, rows - live).Clear();
+                for (var g = 0; g < clusters; g++)
+                {
+                    double* u = whiteners + model.Whiteners.Offset(g), b = offsets + model.Offsets.Offset(g);
+                    if (model.Diagonal)
+                    {
+                        Distances<T>.Diagonal(x, p, rows, u, b, tile.Distance + (g * Tile.Rows));
+                    }
+                    else
+                    {
+                        Distances<T>.Full(x, p, rows, u, b, tile.Distance + (g * Tile.Rows));
+                    }
+                }
+
+                logLikelihood += _posterior.Weigh<T>(tile, clusters, ref overlap);
+                for (var g = 0; g < clusters && !_posterior.MeasuresOverlap; g++)
+                {
+                    Prefetch(x + (p * Tile.Rows) + (g * ahead), x + (p * Tile.Rows) + ((g + 1) * ahead));
+                    double* mean = means + model.Means.Offset(g), weight = tile.Weight + (g * Tile.Rows), lanes = tile.Sums + (g * stride);
+                    if (result.Diagonal)
+                    {
+                        Scatter<T>.Diagonal(x, p, rows, mean, weight, lanes);
+                    }
+                    else
+                    {
+                        Scatter<T>.Full(x, p, rows, mean, weight, tile.Weighted, lanes);
+                    }
+
+                    if (stride == 0)
+                    {
+                        Fold(lanes, sums, result.Stack, g, Moments.Head);
+                        new Span<double>(lanes, sums * Tile.SumLanes).Clear();
+                    }
+                }
+            }
+        }
+
+        for (var g = 0; g < clusters; g++)
+        {
+            Fold(tile.Heads + (g * Moments.Head * Tile.SumLanes), Moments.Head, result.Stack, g, 0);
+            Fold(tile.Sums + (g * stride), sums, result.Stack, g, Moments.Head);
+        }
+
+        (result.LogLikelihood, result.Overlap) = (logLikelihood, overlap);
+    }
+
+    private sealed class DistanceProbe(double[][] found) : Posterior
+    {
+        public double[][] Found => found;
+
+        public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+        {
+            for (var g = 0; g < clusters; g++)
+            {
+                var target = found[g].AsSpan(tile.FirstRow);
+                new ReadOnlySpan<double>(tile.Distance + (g * Tile.Rows), Math.Min(Tile.Rows, target.Length)).CopyTo(target);
+            }
+
+            return 0;
+        }
+    }
+}

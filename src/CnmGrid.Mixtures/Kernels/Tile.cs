@@ -1,0 +1,76 @@
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>One thread's scratch space for the tile in hand. Arrays "by cluster" hold <see cref="Rows"/> values for each.</summary>
+internal sealed unsafe class Tile
+{
+    public const int Rows = 128;
+
+    /// <summary>Kernels work on whole multiples of this many rows; <see cref="Live"/> silences the padding.</summary>
+    public const int Granule = 32;
+
+    /// <summary>Row i adds to lane i mod 8 of a sum whatever the vector width, which fixes the order of rounding.</summary>
+    public const int SumLanes = 8;
+
+    [ThreadStatic]
+    private static Tile? t_current;
+
+    private AlignedBuffer _buffer = new(0);
+
+    public int FirstRow { get; set; }
+
+    /// <summary>The rows to process: a multiple of <see cref="Granule"/>.</summary>
+    public int Length { get; set; }
+
+    /// <summary>By row: 1, or 0 for padding.</summary>
+    public double* Live { get; private set; }
+
+    /// <summary>By row: the largest log₂ term of the density.</summary>
+    public double* Peak { get; private set; }
+
+    /// <summary>By row: the density over 2^<see cref="Peak"/>, and then the factor that turns a term into a posterior.</summary>
+    public double* Total { get; private set; }
+
+    /// <summary>Four columns of weight × (x − μ).</summary>
+    public double* Weighted { get; private set; }
+
+    /// <summary>By cluster: the squared Mahalanobis distance δ.</summary>
+    public double* Distance { get; private set; }
+
+    /// <summary>By cluster: the row's weight in the mean and scatter.</summary>
+    public double* Weight { get; private set; }
+
+    /// <summary>By cluster: the density's term for a bad row.</summary>
+    public double* Bad { get; private set; }
+
+    /// <summary>By cluster: <see cref="Moments.Head"/> sums of <see cref="SumLanes"/> lanes.</summary>
+    public double* Heads { get; private set; }
+
+    /// <summary>First and second moments, <see cref="SumLanes"/> lanes each.</summary>
+    public double* Sums { get; private set; }
+
+    /// <summary>The calling thread's tile, with <see cref="Heads"/> and <see cref="Sums"/> at zero.</summary>
+    public static Tile Prepare(int clusters, int sums)
+    {
+        var tile = t_current ??= new Tile();
+        var scratch = (7 + (3 * clusters)) * Rows;
+        var accumulated = ((clusters * Moments.Head) + sums) * SumLanes;
+        if (tile._buffer.Length < scratch + accumulated)
+        {
+            tile._buffer = new AlignedBuffer(scratch + accumulated);
+        }
+
+        tile._buffer.Span.Slice(scratch, accumulated).Clear();
+        tile.Live = tile._buffer.Pointer;
+        tile.Peak = tile.Live + Rows;
+        tile.Total = tile.Peak + Rows;
+        tile.Weighted = tile.Total + Rows;
+        tile.Distance = tile.Weighted + (4 * Rows);
+        tile.Weight = tile.Distance + (clusters * Rows);
+        tile.Bad = tile.Weight + (clusters * Rows);
+        tile.Heads = tile.Bad + (clusters * Rows);
+        tile.Sums = tile.Heads + (clusters * Moments.Head * SumLanes);
+        return tile;
+    }
+
+    public static double Fold(double* lanes) => (lanes[0] + lanes[4] + (lanes[2] + lanes[6])) + (lanes[1] + lanes[5] + (lanes[3] + lanes[7]));
+}

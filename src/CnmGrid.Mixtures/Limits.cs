@@ -1,0 +1,30 @@
+namespace CnmGrid.Mixtures;
+
+/// <summary>The sizes beyond which work is refused.</summary>
+internal static class Limits
+{
+    public const int Rows = 20_000_000;
+    public const int Columns = 1_000;
+    public const long Values = 500_000_000;
+    public const int Clusters = 100;
+    public const int Fits = 1_000_000;
+
+    /// <summary>Products of variances must stay within a double's range.</summary>
+    public const double Magnitude = 1e50;
+
+    public static void CheckSize(long rows, int columns)
+    {
+        if (columns > Columns)
+        {
+            throw new InputException(
+                $"There are {Names.Count(columns, "numeric column")}, and at most {Names.Count(Columns, "column")} can be modelled. "
+                + "Choose fewer; or, if each column is an observation, transpose the table.");
+        }
+
+        if (rows > Rows || rows * columns > Values)
+        {
+            var limit = rows > Rows ? Names.Count(Rows, "row") : Names.Count(Values, "value");
+            throw new InputException($"The table has more than the limit of {limit}. Fit a sample of its rows, then predict the rest.");
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures;
+
+/// <summary>How the winner is chosen, from log-likelihood l, m parameters and n rows. Lower is always better.</summary>
+public enum Criterion
+{
+    /// <summary>−2l + m ln n.</summary>
+    Bic,
+
+    /// <summary>BIC − 2 Σ ln z, over each row's own cluster: favours clusters that do not overlap.</summary>
+    Icl,
+
+    /// <summary>−2l + 2m.</summary>
+    Aic,
+
+    /// <summary>−2l + 3m.</summary>
+    Aic3,
+
+    /// <summary>AIC + 2m(m + 1) / (n − m − 1).</summary>
+    Aicc,
+
+    /// <summary>AICc + n ln(n / (n − m − 1)).</summary>
+    Aicu,
+
+    /// <summary>−2l + m(1 + ln n).</summary>
+    Caic,
+
+    /// <summary>−2l − 2 Σ ln z + 2m(3/2 + ln n).</summary>
+    Awe,
+}
+
+internal static class Criteria
+{
+    extension(Criterion criterion)
+    {
+        public string Label => criterion switch
+        {
+            Criterion.Aicc => "AICc",
+            Criterion.Aicu => "AICu",
+            _ => criterion.ToString().ToUpperInvariant(),
+        };
+
+        public bool IsDefined(int m, int n) => criterion is not (Criterion.Aicc or Criterion.Aicu) || n - m - 1 > 0;
+
+        /// <param name="overlap">−Σ ln z over each row's own cluster.</param>
+        public double Score(double logLikelihood, double overlap, int m, int n)
+        {
+            var logN = PortableMath.Log(n);
+            var corrected = (2.0 * m) + (2.0 * m * (m + 1) / (n - m - 1));
+            return (-2 * logLikelihood) + criterion switch
+            {
+                Criterion.Bic => m * logN,
+                Criterion.Icl => (m * logN) + (2 * overlap),
+                Criterion.Aic => 2.0 * m,
+                Criterion.Aic3 => 3.0 * m,
+                Criterion.Aicc => corrected,
+                Criterion.Aicu => corrected + (n * PortableMath.Log(n / (n - m - 1.0))),
+                Criterion.Caic => m * (1 + logN),
+                _ => (2 * overlap) + (2 * m * (1.5 + logN)),
+            };
+        }
+    }
+}

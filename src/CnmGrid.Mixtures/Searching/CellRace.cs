@@ -1,0 +1,135 @@
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Mixtures.Searching;
+
+/// <summary>What the fits of one cell have found so far. Results must arrive in the plan's order, which breaks every tie.</summary>
+internal sealed class CellRace(Cell cell)
+{
+    /// <summary>Two log-likelihoods this close count as one maximum.</summary>
+    public const double SameMaximum = 0.05;
+
+    private const int LeadersKept = 3;
+
+    private readonly List<double> _finishes = [];
+    private readonly int[] _failures = new int[(int)Outcome.Crashed + 1];
+    private readonly HashSet<(Cell Donor, int Version, StartKind Kind)> _offers = [];
+    private List<(FitSpec Spec, FitResult Result)> _heats = [];
+    private int _agreedOnSample = 1;
+
+    public Cell Cell => cell;
+
+    /// <summary>The best distinct sound fits, best first.</summary>
+    public List<(FitSpec Spec, FitResult Result)> Leaders { get; private set; } = [];
+
+    public FitResult? Best => Leaders.Count > 0 ? Leaders[0].Result : null;
+
+    /// <summary>Rises whenever the best fit moves to another maximum.</summary>
+    public int Version { get; private set; }
+
+    public int Starts { get; private set; }
+
+    /// <summary>How many starts ended at the best maximum. Starts taken from the best itself do not count.</summary>
+    public int Agreed { get; private set; }
+
+    public bool Crashed => _failures[(int)Outcome.Crashed] > 0;
+
+    public Outcome CommonestFailure => (Outcome)Array.IndexOf(_failures, _failures.Max());
+
+    /// <summary>True the first time that a donor's present best is offered to this cell in this way.</summary>
+    public bool IsNews(CellRace donor, StartKind kind) => donor.Best is not null && _offers.Add((donor.Cell, donor.Version, kind));
+
+    /// <param name="isNew">False if the fit carries on a start that was counted already.</param>
+    public void Record(FitSpec spec, FitResult result, bool isNew)
+    {
+        Starts += isNew ? 1 : 0;
+        if (result.IsDegenerate)
+        {
+            _failures[(int)result.Outcome]++;
+            return;
+        }
+
+        if (spec.Heat > 0)
+        {
+            _heats.Add((spec, result));
+            _heats = _heats.Count > 512 ? [.. _heats.OrderByDescending(heat => heat.Result.LogLikelihood).Take(256)] : _heats;
+            return;
+        }
+
+        var moved = result.Estimate is not null && !(result.LogLikelihood <= Best?.LogLikelihood + SameMaximum);
+        if (moved && Best is not null && (isNew || spec.Start != StartKind.Continue))
+        {
+            _agreedOnSample = 1;
+        }
+
+        Version += moved ? 1 : 0;
+        if (moved || (spec.Start is not (StartKind.Shake or StartKind.Relocate) && (isNew || spec.Start != StartKind.Continue)))
+        {
+            _finishes.Add(result.LogLikelihood);
+        }
+
+        if (result.Estimate is not null)
+        {
+            Admit(spec, result);
+        }
+
+        _finishes.RemoveAll(finish => finish < Best?.LogLikelihood - SameMaximum);
+        Agreed = _agreedOnSample - 1 + _finishes.Count;
+    }
+
+    /// <summary>Removes and returns the best heats that differ from each other, as fits to run to the end.</summary>
+    public List<FitSpec> TakeFinalists(int count)
+    {
+        var chosen = new List<(FitSpec Spec, FitResult Result)>();
+        foreach (var heat in _heats.OrderByDescending(heat => heat.Result.LogLikelihood))
+        {
+            if (chosen.Count < count && !chosen.Exists(other => Alike(heat.Result, other.Result)))
+            {
+                chosen.Add(heat);
+            }
+        }
+
+        // Where every heat found the same thing, a second one goes on as well, so that there is something to agree with.
+        if (chosen.Count == 1 && count > 1 && _heats.Count > 1)
+        {
+            chosen.Add(_heats.First(heat => heat != chosen[0]));
+        }
+
+        _heats.RemoveAll(chosen.Contains);
+        return [.. chosen.Select(heat => heat.Spec with { Heat = 0 })];
+    }
+
+    /// <summary>Hands over the leaders on the sample and forgets their scores, which do not compare with scores on all rows.</summary>
+    public Queue<Estimate> LeaveSample()
+    {
+        var leaders = new Queue<Estimate>(Leaders.Select(leader => leader.Result.Estimate!));
+        (Leaders, _heats, _agreedOnSample) = ([], [], Math.Max(Agreed, 1));
+        _finishes.Clear();
+        return leaders;
+    }
+
+    /// <summary>The best fit is about to be run on at a finer tolerance, and stands or falls by that.</summary>
+    public Estimate Reopen()
+    {
+        var best = Best!.Estimate!;
+        _agreedOnSample = Math.Max(Agreed, 1);
+        Leaders.RemoveAt(0);
+        _finishes.Clear();
+        return best;
+    }
+
+    private static bool Alike(FitResult a, FitResult b) =>
+        Math.Abs(a.LogLikelihood - b.LogLikelihood) < 2 && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < 0.02);
+
+    private void Admit(FitSpec spec, FitResult result)
+    {
+        var twin = Leaders.FindIndex(leader => Math.Abs(leader.Result.LogLikelihood - result.LogLikelihood) <= SameMaximum);
+        if (twin >= 0 && Leaders[twin].Result.LogLikelihood >= result.LogLikelihood)
+        {
+            return;
+        }
+
+        // The parent is dropped, or each leader would keep its whole ancestry in memory.
+        Leaders = [.. Leaders.Where((_, i) => i != twin).Append((Spec: spec with { Parent = null }, Result: result))
+            .OrderByDescending(leader => leader.Result.LogLikelihood).Take(LeadersKept)];
+    }
+}

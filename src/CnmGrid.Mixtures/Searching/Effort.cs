@@ -1,0 +1,43 @@
+namespace CnmGrid.Mixtures;
+
+/// <summary>How hard a search looks for each cell's best maximum.</summary>
+public enum Effort
+{
+    /// <summary>A first look, in about a third of the work.</summary>
+    Quick,
+
+    /// <summary>The default.</summary>
+    Standard,
+
+    /// <summary>For a final answer, at several times the work.</summary>
+    Thorough,
+}
+
+/// <summary>What an <see cref="Effort"/> buys for each cell.</summary>
+/// <param name="Starts">Seeded starts.</param>
+/// <param name="Finalists">Heats that go on to the end.</param>
+/// <param name="Rounds">The most rounds of sharing.</param>
+/// <param name="Donors">Cells of the same G from which one round takes partitions.</param>
+/// <param name="Moves">Starts of each kind from the cells at G − 1 and G + 1.</param>
+/// <param name="Shakes">Shakes, and relocations, of the cell's own best in a round.</param>
+/// <param name="SampleRows">The racing sample's rows for each column.</param>
+/// <param name="Persists">Whether a cell is shaken in every round, and not only after its best has changed.</param>
+internal sealed record Budget(int Starts, int Finalists, int Rounds, int Donors, int Moves, int Shakes, int SampleRows, bool Persists = false)
+{
+    public static Budget Of(Effort effort) => effort switch
+    {
+        Effort.Quick => new(Starts: 3, Finalists: 1, Rounds: 2, Donors: 1, Moves: 1, Shakes: 1, SampleRows: 400),
+        Effort.Standard => new(Starts: 8, Finalists: 3, Rounds: 6, Donors: 2, Moves: 2, Shakes: 2, SampleRows: 400),
+        _ => new(Starts: 40, Finalists: 8, Rounds: 12, Donors: 8, Moves: 4, Shakes: 8, SampleRows: 1200, Persists: true),
+    };
+
+    /// <summary>For cells with so many more clusters than the leader that no maximum would make them win.</summary>
+    public Budget Trimmed => Persists ? this with { Persists = false } : this with { Rounds = Math.Min(Rounds, 2), Moves = 1, Shakes = 1 };
+
+    /// <summary>A narrow grid has few neighbours to learn from and time to spare, so each of its cells gets more.</summary>
+    public Budget For(int cells)
+    {
+        var factor = Math.Clamp(28 / Math.Max(cells, 1), 1, 6);
+        return this with { Starts = Starts * factor, Finalists = Finalists * factor, Shakes = Shakes * factor };
+    }
+}

@@ -1,0 +1,114 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Mixtures.Searching;
+
+/// <summary>The cells of a search, with one race for each distinct model that can be fitted.</summary>
+internal sealed class Grid
+{
+    private readonly WorkingData _data;
+    private readonly SearchOptions _options;
+    private readonly FitSettings _settings;
+    private readonly Dictionary<Cell, CellRace> _races = [];
+    private readonly Dictionary<Cell, Cell> _listedAs = [];
+    private readonly int? _givenClusters;
+
+    public Grid(WorkingData data, SearchOptions options)
+    {
+        (_data, _options, _settings, _givenClusters) = (data, options, options.Settings, data.Source.Partition?.Max() + 1);
+        foreach (var cell in options.Cells.Where(cell => SkipReason(cell) is null))
+        {
+            _listedAs.TryAdd(cell.Canonical, cell);
+        }
+
+        Races = [.. _listedAs.Keys.OrderBy(cell => (cell.Clusters, cell.Family, cell.Structure)).Select(cell => _races[cell] = new CellRace(cell))];
+    }
+
+    public IReadOnlyList<CellRace> Races { get; }
+
+    public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
+
+    /// <summary>The races that have a sound fit, best first. Ties go to the earlier cell.</summary>
+    public IEnumerable<CellRace> Ranked(int rows) => Races.Where(race => race.Best is not null && !race.Crashed).OrderBy(race => Score(race, rows));
+
+    /// <summary>The criterion of a race's best fit, which saw <paramref name="rows"/> rows, scaled up to the whole data set.</summary>
+    public double Score(CellRace race, int rows) => Score(_options.Criterion, race.Cell, race.Best!, (double)_data.Rows / rows);
+
+    /// <summary>The first cell of the options that this race stands for.</summary>
+    public Cell ListedAs(CellRace race) => _listedAs[race.Cell];
+
+    /// <summary>For each race, the race with the highest likelihood among the models nested in it, if that beats its own.</summary>
+    /// <param name="sameClusters">Whether to look only at cells with as many clusters.</param>
+    public Dictionary<CellRace, CellRace> Overtaken(bool sameClusters)
+    {
+        var overtaken = new Dictionary<CellRace, CellRace>();
+        var leaders = new List<CellRace>();
+        foreach (var level in Races.GroupBy(race => race.Cell.Clusters))
+        {
+            // Of the cells with fewer clusters, only the best of each family and structure can matter.
+            leaders = [.. leaders.Where(_ => !sameClusters).Concat(level.Where(race => race.Best is not null && !race.Crashed))
+                .OrderByDescending(race => race.Best!.LogLikelihood).DistinctBy(race => (race.Cell.Family, race.Cell.Structure))];
+            foreach (var race in level)
+            {
+                var inner = leaders.Find(other => other != race && _settings.Nests(other.Cell, race.Cell));
+                if (inner is not null && !(inner.Best!.LogLikelihood <= race.Best?.LogLikelihood))
+                {
+                    overtaken[race] = inner;
+                }
+            }
+        }
+
+        return overtaken;
+    }
+
+    /// <summary>Every cell of the options as it stands, on all rows.</summary>
+    public IReadOnlyList<CellResult> Results()
+    {
+        var overtaken = _givenClusters is null ? Overtaken(sameClusters: false) : [];
+        return [.. _options.Cells.Select(cell =>
+        {
+            var count = _settings.ParameterCount(cell, _data.Columns);
+            if (this[cell] is not { } race)
+            {
+                return new CellResult { Cell = cell, Status = CellStatus.Skipped, Reason = SkipReason(cell), ParameterCount = count };
+            }
+
+            if (race.Best is null || race.Crashed)
+            {
+                var reason = Guard.Describe(race.Crashed ? Outcome.Crashed : race.CommonestFailure, cell, _data.Columns);
+                return new CellResult { Cell = cell, Status = CellStatus.Degenerate, Reason = reason, ParameterCount = count, Starts = race.Starts };
+            }
+
+            // A nested model's fit is a fit of this one too. With more parameters and the same likelihood, it cannot win.
+            var inner = overtaken.GetValueOrDefault(race);
+            var held = inner?.Best!.LogLikelihood > race.Best.LogLikelihood + (10 * race.Leaders[0].Spec.Tolerance);
+            var fit = (inner ?? race).Best!;
+            fit = held || inner is null ? fit : race.Best with { LogLikelihood = fit.LogLikelihood };
+            return new CellResult
+            {
+                Cell = cell,
+                Status = CellStatus.Fitted,
+                LogLikelihood = fit.LogLikelihood + _data.LogLikelihoodShift,
+                ParameterCount = count,
+                Bic = Score(Criterion.Bic, cell, fit, 1),
+                Score = Score(_options.Criterion, cell, fit, 1),
+                Iterations = held ? 0 : fit.Iterations,
+                Converged = !held && fit.Outcome == Outcome.Converged,
+                Starts = race.Starts,
+                Agreed = held ? 0 : race.Agreed,
+                HeldAt = held ? ListedAs(inner!) : null,
+            };
+        })];
+    }
+
+    private double Score(Criterion criterion, Cell cell, FitResult fit, double scale) => criterion.Score(
+        (fit.LogLikelihood * scale) + _data.LogLikelihoodShift, fit.Overlap * scale, _settings.ParameterCount(cell, _data.Columns), _data.Rows);
+
+    private string? SkipReason(Cell cell)
+    {
+        var count = _settings.ParameterCount(cell, _data.Columns);
+        return _givenClusters is { } given && given != cell.Clusters ? $"the starting partition has {Names.Count(given, "cluster")}"
+            : Guard.Impossible(cell.Canonical, _data.Rows, _data.Columns)
+            ?? (_options.Criterion.IsDefined(count, _data.Rows) ? null : $"{_options.Criterion.Label} needs more rows than its {count} parameters + 1");
+    }
+}

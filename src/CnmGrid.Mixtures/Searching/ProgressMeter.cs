@@ -1,0 +1,28 @@
+namespace CnmGrid.Mixtures.Searching;
+
+/// <summary>Turns finished fits into reports of progress. A search cannot know its total, so each stage fills a set part of the bar.</summary>
+internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
+{
+    private readonly Lock _gate = new();
+    private SearchProgress _state = new("starting", 0, 0, null, null);
+    private double _until;
+    private double _perFit;
+
+    public double Fraction => _state.Fraction;
+
+    /// <summary>The next round takes the bar up to <paramref name="until"/>.</summary>
+    public void Begin(string stage, double until) => (_state, _until) = (_state with { Stage = stage }, until);
+
+    public void Expect(int fits) => _perFit = Math.Max(0, _until - Fraction) / Math.Max(fits, 1);
+
+    public void FitFinished()
+    {
+        lock (_gate)
+        {
+            _state = _state with { Fraction = Math.Min(1, _state.Fraction + _perFit), FitsDone = _state.FitsDone + 1 };
+            progress?.Report(_state);
+        }
+    }
+
+    public void Lead(Cell leader, double score) => progress?.Report(_state = _state with { Leader = leader, Score = score });
+}

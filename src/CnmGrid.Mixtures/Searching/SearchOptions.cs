@@ -1,0 +1,102 @@
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Mixtures;
+
+/// <summary>The grid to search, and how. The defaults suit most data.</summary>
+public sealed record SearchOptions
+{
+    /// <summary>The families to try; contaminated and normal by default.</summary>
+    public IReadOnlyList<Family> Families { get; init; } = [Family.Contaminated, Family.Normal];
+
+    /// <summary>The structures to try; all 14 by default. For one column only the first letter of each counts.</summary>
+    public IReadOnlyList<Structure> Structures { get; init; } = Mixtures.Structures.Multivariate;
+
+    /// <summary>The numbers of clusters to try, each at most 100; 1 to 9 by default.</summary>
+    public IReadOnlyList<int> Clusters { get; init; } = [1, 2, 3, 4, 5, 6, 7, 8, 9];
+
+    /// <summary>How the winner is chosen; BIC by default.</summary>
+    public Criterion Criterion { get; init; }
+
+    /// <summary>How hard to look for each cell's best maximum.</summary>
+    public Effort Effort { get; init; } = Effort.Standard;
+
+    /// <summary>Seeded starts per cell; by default <see cref="Effort"/> decides.</summary>
+    public int? Starts { get; init; }
+
+    /// <summary>The same seed, data and options give the same result, to the last bit.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>The least share of good rows in a cluster, α.</summary>
+    public double AlphaMin { get; init; } = 0.5;
+
+    /// <summary>The largest inflation of the bad rows' covariance, η.</summary>
+    public double EtaMax { get; init; } = 1e12;
+
+    /// <summary>Fixes α in every cluster, in place of estimating it.</summary>
+    public double? Alpha { get; init; }
+
+    /// <summary>Fixes η in every cluster, in place of estimating it.</summary>
+    public double? Eta { get; init; }
+
+    /// <summary>A fit has converged when Aitken's rule puts its log-likelihood this close to its limit.</summary>
+    public double Tolerance { get; init; } = 1e-4;
+
+    /// <summary>The most iterations for one fit.</summary>
+    public int MaxIterations { get; init; } = 1000;
+
+    /// <summary>Whether to extrapolate the ECM's steps. False runs the paper's plain ECM, which is several times slower.</summary>
+    public bool Accelerate { get; init; } = true;
+
+    /// <summary>Whether to scale each column by its robust spread before fitting. Results stay in the data's own units.</summary>
+    public bool Standardize { get; init; }
+
+    internal FitSettings Settings => new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize);
+
+    /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
+    internal long SeededFits => (long)Families.Count * Structures.Count * Clusters.Count * (Starts ?? Budget.Of(Effort).Starts);
+
+    /// <summary>The grid in its fixed order: family, structure, clusters.</summary>
+    internal IEnumerable<Cell> Cells =>
+        Families.SelectMany(family => Structures.SelectMany(structure => Clusters.Select(clusters => new Cell(family, structure, clusters))));
+
+    /// <exception cref="InputException">An option is out of range.</exception>
+    internal void Validate()
+    {
+        Require(Families.Count > 0 && Families.All(Enum.IsDefined), "Name at least one family.");
+        Require(Structures.Count > 0 && Structures.All(Enum.IsDefined), "Name at least one structure.");
+        Require(Enum.IsDefined(Criterion) && Enum.IsDefined(Effort), "There is no such criterion or effort.");
+        Require(Clusters.Count > 0 && Clusters.All(g => g is >= 1 and <= Limits.Clusters), $"Numbers of clusters must lie between 1 and {Limits.Clusters}.");
+        Require(Starts is null or >= 1, "The number of starts must be at least 1.");
+        Require(AlphaMin is >= 0 and < 1, "The lower bound on alpha is a share of the rows: give at least 0 and less than 1.");
+        Require(Alpha is null or (> 0 and < 1), "Alpha is a share of the rows: give more than 0 and less than 1.");
+        Require(EtaMax is > 1 and <= 1e100, "The upper bound on eta inflates a covariance: give more than 1 and at most 1e100.");
+        Require(Eta is null or (> 1 and <= 1e100), "Eta inflates a covariance: give more than 1 and at most 1e100.");
+        Require(Tolerance is > 0 and < double.PositiveInfinity, "The tolerance must be a number above 0, such as 1e-4.");
+        Require(MaxIterations >= 1, "The limit on iterations must be at least 1.");
+    }
+
+    /// <summary>The same search with its lists sorted and suited to the data, so that equal searches have equal options.</summary>
+    internal SearchOptions For(int columns)
+    {
+        Validate();
+        Require(
+            columns == 1 || Structures.All(s => s < Structure.E),
+            $"Structures E and V are for one column, and there are {columns}. Choose from {string.Join(", ", Mixtures.Structures.Multivariate)}.");
+        var suited = this with
+        {
+            Families = [.. Families.Distinct().Order()],
+            Structures = [.. Structures.Select(s => columns > 1 ? s : s.Volume == Freedom.Equal ? Structure.E : Structure.V).Distinct().Order()],
+            Clusters = [.. Clusters.Distinct().Order()],
+        };
+        Require(suited.SeededFits <= Limits.Fits, $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or a smaller grid.");
+        return suited;
+    }
+
+    private static void Require(bool holds, string message)
+    {
+        if (!holds)
+        {
+            throw new InputException(message);
+        }
+    }
+}

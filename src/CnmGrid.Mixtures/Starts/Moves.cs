@@ -1,0 +1,160 @@
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Starts;
+
+/// <summary>Gives a parent fit one cluster more or one fewer, as a start for the neighbouring cell.</summary>
+internal static class Moves
+{
+    private const int Candidates = 32;
+
+    public static Estimate Apply(FitSpec spec, RowPass pass, RandomStream random)
+    {
+        var parent = spec.Parent!;
+        ClusterEstimate[] bySize = [.. parent.Clusters.OrderBy(c => c.Share)];
+        return spec.Start switch
+        {
+            StartKind.Split => Split(bySize, bySize[^(1 + (spec.Number % bySize.Length))], random),
+            StartKind.Insert => Insert(parent, pass, random),
+            StartKind.Merge => Merge(parent, spec.Number),
+            StartKind.Drop => Drop(bySize, spec.Number % bySize.Length),
+            StartKind.Relocate when Drop(bySize, random.Next(bySize.Length)) is var rest =>
+                spec.Number % 2 == 0 ? Insert(rest, pass, random) : Split(rest.Clusters, rest.Clusters[random.Next(rest.Clusters.Length)], random),
+            _ => parent,
+        };
+    }
+
+    private static Estimate Drop(ClusterEstimate[] clusters, int index) => new([.. clusters[..index], .. clusters[(index + 1)..]]);
+
+    /// <summary>Moves two copies apart along a random direction, which one power step leans towards the cluster's long axis.</summary>
+    private static Estimate Split(ClusterEstimate[] clusters, ClusterEstimate cut, RandomStream random)
+    {
+        var p = cut.Mean.Length;
+        var normal = new double[p];
+        var step = new double[p];
+        for (var j = 0; j < p; j++)
+        {
+            normal[j] = random.NextNormal() / Math.Sqrt(cut.CovarianceAt(j, j));
+        }
+
+        var variance = 0.0;
+        for (var j = 0; j < p; j++)
+        {
+            for (var k = cut.Diagonal ? j : 0; k < (cut.Diagonal ? j + 1 : p); k++)
+            {
+                step[j] += cut.CovarianceAt(j, k) * normal[k];
+            }
+
+            variance += step[j] * normal[j];
+        }
+
+        ClusterEstimate Half(double side) =>
+            cut with { Share = cut.Share / 2, Mean = [.. cut.Mean.Select((mean, j) => mean + (side * step[j] / Math.Sqrt(variance)))] };
+        return new Estimate([.. clusters.Where(c => !ReferenceEquals(c, cut)), Half(-1), Half(1)]);
+    }
+
+    /// <summary>Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.</summary>
+    private static Estimate Insert(Estimate parent, RowPass pass, RandomStream random)
+    {
+        var (n, p) = (pass.Rows.Count, pass.Rows.Columns);
+        var density = PeakLogDensities(parent.ToParameters()!, pass);
+        var unlikely = Enumerable.Range(0, n).ToArray();
+        Array.Sort((double[])density.Clone(), unlikely);
+        var count = Math.Clamp(n / 16, 2, Candidates);
+        var rows = Enumerable.Range(0, count).Select(i => unlikely[random.Next(i % 4 == 3 ? n : Math.Max(1, n / (i % 4 == 0 ? 50 : 8)))]).ToArray();
+
+        var pooled = parent.PooledCovariance();
+        var distances = pass.Distances(Partitions.Around(pass.Rows, rows, pooled)!);
+        var neighbours = Math.Min(n - 1, Math.Max(p + 2, 8));
+        var radii = distances.Select(row => Math.Max(Smallest(row, neighbours + 1), 1e-12)).ToArray();
+        var best = Enumerable.Range(0, count).MinBy(i => (0.5 * p * PortableMath.Log(radii[i])) + density[rows[i]]);
+
+        var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
+        var mean = Enumerable.Range(0, p).Select(j => near.Average(i => pass.Rows[i, j]));
+        var size = Math.Min(1, radii[best] / p);
+        var like = parent.Clusters[0];
+        var (alpha, eta) = like.Inflation == 1 ? (1.0, 1.0) : (0.99, 1.5);
+        return new Estimate([.. parent.Clusters, new(2.0 * near.Length / n, alpha, eta, [.. mean], [.. pooled.Select(v => v * size)])]);
+    }
+
+    /// <summary>For each row, the largest log density that any cluster's good rows give it, up to a constant.</summary>
+    private static double[] PeakLogDensities(Parameters parent, RowPass pass)
+    {
+        var distances = pass.Distances(parent);
+        var peaks = new double[pass.Rows.Count];
+        Array.Fill(peaks, double.MinValue);
+        for (var g = 0; g < parent.Clusters; g++)
+        {
+            var (alpha, eta) = (parent.GoodShares[g], parent.Inflations[g]);
+            var height = PortableMath.Log(parent.Shares[g]) - (0.5 * parent.LogDeterminants[g]);
+            var bad = PortableMath.Log(1 - alpha) - (0.5 * parent.Columns * PortableMath.Log(eta));
+            for (var i = 0; i < peaks.Length; i++)
+            {
+                peaks[i] = Math.Max(peaks[i], height + Math.Max(-0.5 * distances[g][i], bad - (0.5 * distances[g][i] / eta)));
+            }
+        }
+
+        return peaks;
+    }
+
+    /// <summary>The k-th smallest value.</summary>
+    private static double Smallest(double[] values, int k)
+    {
+        Span<double> least = stackalloc double[k];
+        least.Fill(double.MaxValue);
+        foreach (var value in values)
+        {
+            if (value < least[^1])
+            {
+                var place = k - 1;
+                for (; place > 0 && least[place - 1] > value; place--)
+                {
+                    least[place] = least[place - 1];
+                }
+
+                least[place] = value;
+            }
+        }
+
+        return least[^1];
+    }
+
+    /// <summary>Joins the pair that is <paramref name="rank"/>-th closest by Ward's cost, keeping their mean and covariance.</summary>
+    private static Estimate Merge(Estimate parent, int rank)
+    {
+        var clusters = parent.Clusters;
+        var (p, pooled) = (clusters[0].Mean.Length, clusters[0] with { Covariance = parent.PooledCovariance() });
+        var pairs = clusters.SelectMany((a, g) => clusters.Take(g).Select(b => (a, b))).OrderBy(pair =>
+        {
+            var sum = 0.0;
+            for (var j = 0; j < p; j++)
+            {
+                var gap = pair.a.Mean[j] - pair.b.Mean[j];
+                sum += gap * gap / pooled.CovarianceAt(j, j);
+            }
+
+            return sum * pair.a.Share * pair.b.Share / (pair.a.Share + pair.b.Share);
+        }).ToArray();
+
+        var (first, second) = pairs[rank % pairs.Length];
+        var share = first.Share + second.Share;
+        var (u, v) = (first.Share / share, second.Share / share);
+        var covariance = new double[first.Covariance.Length];
+        for (int j = 0, entry = 0; j < p; j++)
+        {
+            for (var k = first.Diagonal ? j : 0; k <= j; k++, entry++)
+            {
+                covariance[entry] = (u * first.Covariance[entry]) + (v * second.Covariance[entry])
+                    + (u * v * (first.Mean[j] - second.Mean[j]) * (first.Mean[k] - second.Mean[k]));
+            }
+        }
+
+        var joined = (first.Inflation > second.Inflation ? first : second) with
+        {
+            Share = share,
+            Mean = [.. first.Mean.Select((mean, j) => (u * mean) + (v * second.Mean[j]))],
+            Covariance = covariance,
+        };
+        return new Estimate([.. clusters.Where(c => !ReferenceEquals(c, first) && !ReferenceEquals(c, second)), joined]);
+    }
+}

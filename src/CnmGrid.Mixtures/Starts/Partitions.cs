@@ -1,0 +1,114 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Starts;
+
+/// <summary>Hard partitions of the rows, as moments. Different kinds win different cells, so the starts take them in turn.</summary>
+internal static class Partitions
+{
+    private const int Draws = 4;
+
+    private static readonly Kind[] Turns = [Kind.RandomRows, Kind.Sphered, Kind.RandomRows, Kind.FarRows];
+
+    private enum Kind
+    {
+        /// <summary>Nearest of G random rows, on standardised columns.</summary>
+        RandomRows,
+
+        /// <summary>The same, measured against the whole table's covariance, for clusters that lie side by side along it.</summary>
+        Sphered,
+
+        /// <summary>Nearest of G rows that are drawn far apart.</summary>
+        FarRows,
+
+        KMeans,
+    }
+
+    public static void Given(int[] labels, RowPass pass, Moments moments)
+    {
+        // The first pass finds the means, and the second takes the scatter about them.
+        var centres = new Parameters(moments.Clusters, moments.Columns, diagonal: true);
+        pass.Run(centres, new HardPosterior(labels), moments);
+        Recentre(centres, moments);
+        pass.Run(centres, new HardPosterior(labels), moments);
+    }
+
+    /// <summary>Gives each row to the nearest of G centres, and draws again, a few times, while a cluster has too few rows.</summary>
+    public static void Draw(WorkingData data, FitSpec spec, RowPass pass, RandomStream random, Moments moments)
+    {
+        var (cell, kind) = (spec.Cell, spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length]);
+        var metric = kind == Kind.Sphered && !cell.Structure.IsDiagonal ? RoundingFloor.Total(pass.Rows, diagonal: false)
+            : data.Spreads.Select(spread => cell.Structure.Shape == Freedom.Identity ? 1 : spread * spread).ToArray();
+        var least = (double)Guard.LeastRows(cell.Structure, data.Columns) / pass.Rows.Count;
+        var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
+        for (var draw = 0; draw < Draws; draw++)
+        {
+            var rows = kind is Kind.KMeans or Kind.FarRows && draw < 2 ? Spread(pass, metric, cell.Clusters, random) : random.Subset(cell.Clusters, pass.Rows.Count);
+            if (Around(pass.Rows, rows, metric) is not { } centres)
+            {
+                continue;
+            }
+
+            for (var step = 0; kind == Kind.KMeans && step < 10; step++)
+            {
+                pass.Run(centres, new HardPosterior(null), means);
+                Recentre(centres, means);
+                centres.Factorise();
+            }
+
+            pass.Run(centres, new HardPosterior(null), moments);
+            if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>Clusters centred on the given rows, all with one covariance; null if that is singular.</summary>
+    public static Parameters? Around(TiledRows data, IEnumerable<int> rows, double[] covariance) =>
+        new Estimate([.. rows.Select(row => new ClusterEstimate(1, 1, 1, Row(data, row), covariance))]).ToParameters();
+
+    public static double[] Row(TiledRows data, int row)
+    {
+        var values = new double[data.Columns];
+        for (var j = 0; j < values.Length; j++)
+        {
+            values[j] = data[row, j];
+        }
+
+        return values;
+    }
+
+    /// <summary>k-means++ seeding, which favours far rows and so finds small, distant clusters.</summary>
+    private static int[] Spread(RowPass pass, double[] metric, int clusters, RandomStream random)
+    {
+        var rows = new int[clusters];
+        var nearest = new double[pass.Rows.Count];
+        Array.Fill(nearest, double.MaxValue);
+        rows[0] = random.Next(nearest.Length);
+        for (var g = 1; g < clusters; g++)
+        {
+            var distances = pass.Distances(Around(pass.Rows, [rows[g - 1]], metric)!)[0];
+            for (var i = 0; i < nearest.Length; i++)
+            {
+                nearest[i] = Math.Min(nearest[i], distances[i]);
+            }
+
+            rows[g] = random.Choose(nearest);
+        }
+
+        return rows;
+    }
+
+    private static void Recentre(Parameters centres, Moments moments)
+    {
+        for (var g = 0; g < centres.Clusters; g++)
+        {
+            for (var j = 0; j < centres.Columns && moments.Stack[g, Moments.Share] > 0; j++)
+            {
+                centres.Means[g, j] = moments.Stack[g, Moments.Head + j];
+            }
+        }
+    }
+}

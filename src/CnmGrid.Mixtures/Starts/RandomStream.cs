@@ -1,0 +1,78 @@
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Starts;
+
+/// <summary>SplitMix64 (Steele, Lea and Flood, 2014). Unlike <see cref="Random"/>, its sequence cannot change with .NET.</summary>
+internal sealed class RandomStream
+{
+    private ulong _state;
+
+    /// <param name="key">The seed, and whatever else tells this stream from its siblings.</param>
+    public RandomStream(params ReadOnlySpan<long> key)
+    {
+        foreach (var part in key)
+        {
+            _state ^= (ulong)part;
+            _state = Next();
+        }
+    }
+
+    /// <summary>Uniform on [0, 1).</summary>
+    public double NextDouble() => (Next() >> 11) * (1.0 / (1L << 53));
+
+    public int Next(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);
+
+    /// <summary>Standard normal, by the polar method.</summary>
+    public double NextNormal()
+    {
+        while (true)
+        {
+            double x = (2 * NextDouble()) - 1, y = (2 * NextDouble()) - 1, square = (x * x) + (y * y);
+            if (square is > 0 and < 1)
+            {
+                return x * Math.Sqrt(-2 * PortableMath.Log(square) / square);
+            }
+        }
+    }
+
+    /// <summary>An index, with probability in proportion to its weight.</summary>
+    public int Choose(ReadOnlySpan<double> weights)
+    {
+        var total = 0.0;
+        foreach (var weight in weights)
+        {
+            total += weight;
+        }
+
+        var (index, rest) = (0, NextDouble() * total);
+        while (index < weights.Length - 1 && (rest -= weights[index]) >= 0)
+        {
+            index++;
+        }
+
+        return index;
+    }
+
+    /// <summary><paramref name="count"/> different numbers below <paramref name="total"/>, in rising order.</summary>
+    public int[] Subset(int count, int total)
+    {
+        var chosen = new int[count];
+        for (int i = 0, found = 0; found < count; i++)
+        {
+            if (Next(total - i) < count - found)
+            {
+                chosen[found++] = i;
+            }
+        }
+
+        return chosen;
+    }
+
+    private ulong Next()
+    {
+        var z = _state += 0x9E3779B97F4A7C15;
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return z ^ (z >> 31);
+    }
+}
