@@ -1,0 +1,93 @@
+using System.Text.RegularExpressions;
+using CnmGrid.Files.Reading;
+
+namespace CnmGrid.Files.Columns;
+
+/// <summary>What one full read shows of a column, in constant memory.</summary>
+internal sealed partial class ColumnSurvey(string name)
+{
+    private (long Line, string Text)? _word, _pointOnly, _commaOnly, _ambiguous;
+    private bool _ambiguousComma;
+    private long _infinities;
+
+    public string Name => name;
+
+    public long Numbers { get; private set; }
+
+    public long Words { get; private set; }
+
+    /// <summary>A few words among numbers are faults in a numeric column. They do not make it text.</summary>
+    public bool IsNumeric => Numbers + _infinities > 0 && 2 * (Numbers + _infinities) >= Numbers + Words;
+
+    public bool IsDate => _word is { } word && Date().IsMatch(word.Text);
+
+    /// <summary>The decimal marks that some cell of the column proves.</summary>
+    public Readings Evidence => (_pointOnly is null ? 0 : Readings.Point) | (_commaOnly is null ? 0 : Readings.Comma);
+
+    /// <returns>Whether the cell is a number.</returns>
+    public bool Add(Field field, long line)
+    {
+        switch (NumberText.Classify(field))
+        {
+            case Readings.None when NumberText.IsMissing(field):
+                return false;
+            case Readings.None:
+                Words++;
+                _infinities += field.Text.Length <= 9 && NumberText.IsInfinity(field.Text) ? 1 : 0;
+                _word ??= (line, field.Text);
+                return false;
+            case Readings.Point:
+                _pointOnly ??= (line, field.Text);
+                break;
+            case Readings.Comma:
+                _commaOnly ??= (line, field.Text);
+                break;
+            case Readings.Ambiguous:
+                _ambiguous ??= (line, field.Text);
+                _ambiguousComma |= field.Text.Contains(',');
+                break;
+        }
+
+        Numbers++;
+        return true;
+    }
+
+    /// <summary>The decimal mark to read the column with.</summary>
+    /// <param name="elsewhere">The marks that the file's other numeric columns prove.</param>
+    /// <exception cref="InputException">A cell is not a number, or the mark cannot be told.</exception>
+    public Readings Settle(Table table, Readings elsewhere)
+    {
+        InputException Fault((long Line, string Text) cell, string fault) => new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
+        if (_word is { } word)
+        {
+            var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
+            throw Fault(word, $"is not a finite number{others}. Correct it, blank it to leave its row out, or leave the column out with --exclude.");
+        }
+
+        if (table.Options.DecimalMark is { } given)
+        {
+            return (given == Readings.Point ? _commaOnly : _pointOnly) is { } misfit
+                ? throw Fault(misfit, $"is not a number with a decimal {Names.Of(given)}. Correct it, or check --decimal.")
+                : given;
+        }
+
+        if (_pointOnly is { } point && _commaOnly is { } comma)
+        {
+            var (early, late) = point.Line < comma.Line ? (point, comma) : (comma, point);
+            throw Fault(late, $"has another decimal mark than {Wording.Quote(early.Text)} on line {early.Line}. Use one mark throughout the column.");
+        }
+
+        if (Evidence != Readings.None || _ambiguous is not { } ambiguous)
+        {
+            return Evidence == Readings.Comma ? Readings.Comma : Readings.Point;
+        }
+
+        // With nothing to go by, 1.234 is a decimal, unless semicolons suggest a country where it is not.
+        return elsewhere is Readings.Point or Readings.Comma ? elsewhere
+            : elsewhere == Readings.None && !_ambiguousComma && table.Delimiter != ';' ? Readings.Point
+            : throw Fault(ambiguous, "could have a decimal mark or a thousands separator. Say which the file uses with --decimal point or --decimal comma.");
+    }
+
+    [GeneratedRegex(@"^(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d\d?:\d\d)")]
+    private static partial Regex Date();
+}

@@ -1,0 +1,36 @@
+using CnmGrid.Files.Reading;
+
+namespace CnmGrid.Files.Columns;
+
+/// <summary>A column of class names, as codes from 0 in order of appearance, and −1 where there is none.</summary>
+internal sealed class Labels(string option, string name, int column, int rows, int most)
+{
+    private readonly Dictionary<string, int> _codes = [];
+
+    public string Name => name;
+
+    public int Column => column;
+
+    public int[] Codes { get; } = new int[rows];
+
+    public List<string> Classes { get; } = [];
+
+    public void Read(int row, Record record)
+    {
+        // "None" or "-" can name a class, so only the plainest marks count as missing here.
+        var text = record[column].Text;
+        if (text is "" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL")
+        {
+            Codes[row] = -1;
+            return;
+        }
+
+        if (_codes.TryAdd(text, Classes.Count))
+        {
+            Classes.Add(text);
+        }
+
+        Codes[row] = Classes.Count <= most ? _codes[text]
+            : throw new InputException($"{option} column {Wording.Quote(name)} has more than {most} different values. Name a column of class labels.");
+    }
+}

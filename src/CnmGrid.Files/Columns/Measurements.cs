@@ -1,0 +1,239 @@
+using CnmGrid.Files.Reading;
+
+namespace CnmGrid.Files.Columns;
+
+/// <summary>The part of a user's table that is modelled: its measurement columns, in the rows that have them all.</summary>
+internal sealed class Measurements : IDisposable
+{
+    private readonly List<string> _warnings = [];
+    private readonly Survey _survey;
+    private readonly bool _explicit;
+    private readonly long[] _lines;
+    private List<(int Index, double[] Values)> _columns;
+
+    private Measurements(Table table, Survey survey, SearchRequest request, CancellationToken cancellation)
+    {
+        (Table, _survey, _explicit) = (table, survey, request.Columns is { Count: > 0 });
+        if (survey.Rows == 0)
+        {
+            throw new InputException("The file has a header and no rows. It needs one row per observation.");
+        }
+
+        Labels? Label(string? name, string option, int most) =>
+            name is not null && ColumnNames.Find(table.Names, name, option) is var j ? new Labels(option, table.Names[j], j, survey.Rows, most) : null;
+        var (truth, start) = (Label(request.Truth, "--truth", 1000), Label(request.StartFrom, "--start-from", Limits.Clusters));
+        _lines = new long[survey.Rows];
+        _columns = Load(KeepNumeric(Wanted(table, request)), [.. new[] { truth, start }.OfType<Labels>()]);
+        if (!_explicit)
+        {
+            Drop(_columns.Select(c => (c.Index, ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0]))));
+        }
+
+        Limits.CheckSize(survey.Rows, Math.Min(_columns.Count, Limits.Columns));
+        var complete = CompleteRows();
+        if (!_explicit)
+        {
+            Drop(_columns.Select(c => (c.Index, ColumnRoles.Distinct(Take(c.Values, complete), 2) < 2 ? "constant in the complete rows" : null)));
+        }
+
+        DropCombinations(complete, cancellation);
+        UsedRows = CompleteRows();
+        WarnOfMissing();
+        _columns = [.. _columns.Select(c => (c.Index, Take(c.Values, UsedRows)))];
+        if (_columns.Where(c => ColumnRoles.IsCoarse(c.Values)).Select(c => table.Names[c.Index]).ToList() is { Count: > 0 } coarse)
+        {
+            _warnings.Add($"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters may form on them. "
+                + "If they are codes, leave them out with --exclude.");
+        }
+
+        Truth = truth;
+        Data = new DataSet([.. _columns.Select(c => c.Values)], [.. _columns.Select(c => table.Names[c.Index])], start is null ? null : Partition(start));
+        Warnings = [.. table.Notes, .. _warnings];
+    }
+
+    public Table Table { get; }
+
+    public DataSet Data { get; }
+
+    public int RowsInFile => _survey.Rows;
+
+    /// <summary>For each row of <see cref="Data"/>, its index among the table's rows.</summary>
+    public int[] UsedRows { get; }
+
+    /// <summary>The table's index of each column of <see cref="Data"/>.</summary>
+    public int[] UsedColumns => [.. _columns.Select(c => c.Index)];
+
+    /// <summary>The known classes of all the table's rows, if asked for.</summary>
+    public Labels? Truth { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public Survey Survey => _survey;
+
+    /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
+    /// <param name="admit">Told the rows and numeric columns before they are loaded, so that it can refuse them.</param>
+    public static Measurements Read(InputFile file, SearchRequest request, CancellationToken cancellation, Action<int, int>? admit = null)
+    {
+        var (table, survey) = Table.Open(file, request.Reading, table => new Survey(table, Wanted(table, request), limited: true), cancellation);
+        try
+        {
+            admit?.Invoke(survey.Rows, Wanted(table, request).Count(j => survey.Columns[j].IsNumeric));
+            return new Measurements(table, survey, request, cancellation);
+        }
+        catch
+        {
+            table.Dispose();
+            throw;
+        }
+    }
+
+    public void Dispose() => Table.Dispose();
+
+    private static List<int> Wanted(Table table, SearchRequest request)
+    {
+        var labels = new[] { (request.Truth, "--truth"), (request.StartFrom, "--start-from") }
+            .Where(label => label.Item1 is not null).Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2)).ToList();
+        var named = request.Columns is { Count: > 0 } ? ColumnNames.FindAll(table.Names, request.Columns, "--columns") : null;
+        if (named?.Intersect(labels).ToList() is [var both, ..])
+        {
+            throw new InputException($"Column {Wording.Quote(table.Names[both])} holds labels, so it cannot be modelled too. Take it out of --columns.");
+        }
+
+        return [.. (named ?? Enumerable.Range(0, table.Names.Count)).Except(labels).Except(ColumnNames.FindAll(table.Names, request.Exclude ?? [], "--exclude"))];
+    }
+
+    private static T[] Take<T>(T[] values, int[] rows) => rows.Length == values.Length ? values : Array.ConvertAll(rows, i => values[i]);
+
+    private List<int> KeepNumeric(List<int> wanted)
+    {
+        string? Role(ColumnSurvey column) => column.IsNumeric ? null : column.Words == 0 ? "empty" : column.IsDate ? "dates" : column.Numbers > 0 ? "mostly text" : "text";
+        if (_explicit && wanted.Select(j => _survey.Columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit)
+        {
+            throw new InputException($"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. Take it out of --columns.");
+        }
+
+        // A trailing delimiter makes a column with no name and no cells, which nobody thinks of as one.
+        Warn(wanted.Where(j => !(Table.Unnamed[j] && Role(_survey.Columns[j]) == "empty")).Select(j => (j, Role(_survey.Columns[j]))));
+        return wanted.FindAll(j => _survey.Columns[j].IsNumeric);
+    }
+
+    private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels)
+    {
+        var marks = _survey.Settle(numeric);
+        var values = numeric.Select(_ => new double[_survey.Rows]).ToArray();
+        var i = 0;
+        foreach (var row in Table.Rows())
+        {
+            if (i == _lines.Length)
+            {
+                i++;
+                break;
+            }
+
+            for (var k = 0; k < values.Length; k++)
+            {
+                if (Math.Abs(values[k][i] = NumberText.Parse(row[numeric[k]], marks[k])) > Limits.Magnitude)
+                {
+                    throw new InputException($"Line {row.Line}, column {Wording.Quote(Table.Names[numeric[k]])}: {Wording.Quote(row[numeric[k]].Text)} "
+                        + "is beyond ±1e50. Blank it if it marks a missing value, or give the column in larger units.");
+                }
+            }
+
+            foreach (var label in labels)
+            {
+                label.Read(i, row);
+            }
+
+            _lines[i++] = row.Line;
+        }
+
+        return i == _lines.Length ? [.. numeric.Zip(values)] : throw new InputException("The file changed while it was being read. Run the command again.");
+    }
+
+    private void Drop(IEnumerable<(int Index, string? Role)> roles)
+    {
+        var all = roles.ToList();
+        Warn(all);
+        var dropped = all.Where(column => column.Role is not null).Select(column => column.Index).ToHashSet();
+        _columns.RemoveAll(column => dropped.Contains(column.Index));
+    }
+
+    private void Warn(IEnumerable<(int Index, string? Role)> roles) => _warnings.AddRange(roles.Where(column => column.Role is not null)
+        .GroupBy(column => column.Role, column => Table.Names[column.Index])
+        .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}."));
+
+    private int[] CompleteRows()
+    {
+        if (_columns.Count == 0)
+        {
+            throw new InputException(string.Join(' ', ["There is no column of measurements to model.", .. _warnings,
+                _survey.Rows < 3 ? "Clustering needs at least 3 rows." : "Name columns with --columns, or check the --delimiter and --header-line."]));
+        }
+
+        var incomplete = new bool[_survey.Rows];
+        foreach (var (_, values) in _columns)
+        {
+            for (var i = 0; i < values.Length; i++)
+            {
+                incomplete[i] |= double.IsNaN(values[i]);
+            }
+        }
+
+        var rows = Enumerable.Range(0, incomplete.Length).Where(i => !incomplete[i]).ToArray();
+        return rows.Length >= 3 || rows.Length == incomplete.Length ? rows
+            : throw new InputException($"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in {Gaps()}: leave the emptiest out with --exclude.");
+    }
+
+    private void DropCombinations(int[] rows, CancellationToken cancellation)
+    {
+        Limits.CheckSize(rows.Length, _columns.Count > Limits.Columns + 10 ? _columns.Count : 1);
+        var found = _columns.Count == 0 ? [] : Combinations.Find([.. _columns.Select(c => Take(c.Values, rows))], cancellation);
+        var roles = found.Select(f => (_columns[f.Column].Index, Role: (string?)$"an exact combination of {Wording.List(f.Sources.Select(k => Table.Names[_columns[k].Index]))}")).ToList();
+        if (_explicit)
+        {
+            _warnings.AddRange(roles.Select(c => $"Column {Wording.Quote(Table.Names[c.Index])} is {c.Role}, so only diagonal structures can be trusted."));
+        }
+        else
+        {
+            Drop(roles);
+        }
+    }
+
+    private void WarnOfMissing()
+    {
+        var tally = new LineTally();
+        for (int i = 0, next = 0; i < _lines.Length; i++)
+        {
+            if (next < UsedRows.Length && UsedRows[next] == i)
+            {
+                next++;
+            }
+            else
+            {
+                tally.Add(_lines[i]);
+            }
+        }
+
+        if (tally.Count > 0)
+        {
+            _warnings.Add($"Left out {Names.Count(tally.Count, "row")} of {_lines.Length:N0} for missing values ({tally}), in {Gaps()}.");
+        }
+    }
+
+    private string Gaps() => Wording.Join(
+        [.. _columns.Select(c => (Name: Table.Names[c.Index], Count: c.Values.Count(double.IsNaN))).Where(c => c.Count > 0)
+            .OrderByDescending(c => c.Count).Select(c => $"{Wording.Quote(c.Name)} ({c.Count:N0})")],
+        5);
+
+    private int[] Partition(Labels start)
+    {
+        var codes = Take(start.Codes, UsedRows);
+        if (Array.IndexOf(codes, -1) is >= 0 and var blank)
+        {
+            throw new InputException($"Line {_lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: --start-from needs a label in every row. Fill it in.");
+        }
+
+        var present = codes.Distinct().Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        return Array.ConvertAll(codes, code => present[code]);
+    }
+}

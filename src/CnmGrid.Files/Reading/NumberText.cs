@@ -1,0 +1,162 @@
+using System.Buffers;
+using System.Collections.Frozen;
+using System.Globalization;
+
+namespace CnmGrid.Files.Reading;
+
+/// <summary>The decimal marks under which a cell is a number.</summary>
+[Flags]
+internal enum Readings
+{
+    None = 0,
+    Point = 1,
+    Comma = 2,
+
+    /// <summary>The same number either way, such as 12.</summary>
+    Either = Point | Comma,
+
+    /// <summary>A different number each way, such as 1,234.</summary>
+    Ambiguous = Either | 4,
+}
+
+/// <summary>Numbers as people write them: either decimal mark, thousands separators, Unicode signs, per cent and currency.</summary>
+internal static class NumberText
+{
+    private const int Longest = 400;
+
+    private static readonly char[] Invisible = [' ', '\t', '\r', '\n', '\u00A0', '\u202F', '\u2009', '\u3000', '\u200B', '\u200E', '\u200F', '\uFEFF', '\u001A'];
+    private static readonly SearchValues<char> Minuses = SearchValues.Create("-\u2212\u2013\u2012\u2010\u2011\uFF0D");
+    private static readonly SearchValues<char> Spacers = SearchValues.Create(" '\u2019\u00A0\u202F\u2009");
+
+    private static readonly FrozenSet<string> Missing = FrozenSet.Create(
+        StringComparer.OrdinalIgnoreCase,
+        ["", "NA", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaN", "-NaN", "NaT", "NULL", "(null)", "None", "nil", "missing", "\\N", ".", "..", "-", "--", "?", "\u2013", "\u2014"]);
+
+    public static string Trim(string text) => text.Length > 0 && text[0] is > ' ' and < '\u007F' && text[^1] is > ' ' and < '\u007F' ? text : text.Trim(Invisible);
+
+    public static bool IsMissing(Field field) => field.IsTyped ? double.IsNaN(field.Number) : Missing.Contains(field.Raw!);
+
+    public static bool IsInfinity(string text) => text.TrimStart('+', '-', '\u2212').ToLowerInvariant() is "inf" or "infinity" or "\u221E";
+
+    public static Readings Classify(Field field)
+    {
+        if (field.IsTyped)
+        {
+            return double.IsFinite(field.Number) ? Readings.Either : Readings.None;
+        }
+
+        var text = field.Raw!;
+        if (ClassifyPlain(text) is { } plain)
+        {
+            return plain;
+        }
+
+        var (point, comma) = (TryParse(text, Readings.Point, out var first), TryParse(text, Readings.Comma, out var second));
+        return point && comma && first != second ? Readings.Ambiguous : (point ? Readings.Point : 0) | (comma ? Readings.Comma : 0);
+    }
+
+    /// <summary>The cell's value under a decimal mark; NaN if it is not a number.</summary>
+    public static double Parse(Field field, Readings mark) =>
+        field.IsTyped ? field.Number
+        : mark == Readings.Point && ClassifyPlain(field.Raw!) is not null ? double.Parse(field.Raw!, NumberStyles.Float, CultureInfo.InvariantCulture)
+        : TryParse(field.Raw!, mark, out var value) ? value : double.NaN;
+
+    /// <summary>The common case, digits with perhaps a minus and a point, told without parsing. Null for anything else.</summary>
+    private static Readings? ClassifyPlain(string text)
+    {
+        var digits = text.AsSpan(text.StartsWith('-') ? 1 : 0);
+        var point = digits.IndexOfAnyExceptInRange('0', '9');
+        if (digits.Length is 0 or > 40 || (point >= 0 && (digits[point] != '.' || digits.Length == 1 || digits[(point + 1)..].ContainsAnyExceptInRange('0', '9'))))
+        {
+            return null;
+        }
+
+        return point < 0 ? Readings.Either : point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0' ? Readings.Ambiguous : Readings.Point;
+    }
+
+    private static bool TryParse(ReadOnlySpan<char> text, Readings mark, out double value)
+    {
+        value = 0;
+        if (text.Length > Longest || !text.ContainsAnyInRange('0', '9'))
+        {
+            return false;
+        }
+
+        // Spreadsheets export text that looks like a number as ="12.5".
+        text = text is ['=', '"', .. var quoted, '"'] ? quoted : text;
+        var negative = text is ['(', _, .., ')'];
+        text = negative ? text[1..^1] : text;
+        var percent = text[^1] == '%';
+        text = TrimCurrency(percent ? text[..^1].TrimEnd() : text);
+        if (!negative && text.Length > 0 && (text[0] == '+' || Minuses.Contains(text[0])))
+        {
+            negative = text[0] != '+';
+            text = TrimCurrency(text[1..]);
+        }
+
+        Span<char> clean = stackalloc char[text.Length + 1];
+        var (point, group) = mark == Readings.Point ? ('.', ',') : (',', '.');
+        var length = CopyWholePart(ref text, group, clean);
+        if (length < 0)
+        {
+            return false;
+        }
+
+        foreach (var c in text)
+        {
+            var exponentSign = length > 0 && clean[length - 1] == 'e' && (c == '+' || Minuses.Contains(c));
+            if (!(char.IsAsciiDigit(c) || c == point || c is 'e' or 'E' || exponentSign))
+            {
+                return false;
+            }
+
+            clean[length++] = c == point ? '.' : c == 'E' ? 'e' : exponentSign && c != '+' ? '-' : c;
+        }
+
+        if (!double.TryParse(clean[..length], NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out value))
+        {
+            return false;
+        }
+
+        // Through decimal, so that 3.6% is exactly the double that 0.036 is.
+        value = !percent ? value : value is > 1e-10 and < 1e15 ? double.Parse(((decimal)value / 100).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : value / 100;
+        value = negative ? -value : value;
+        return double.IsFinite(value);
+    }
+
+    /// <summary>Copies the digits before the decimal mark. Returns how many, or −1 if separators do not group them as thousands (or lakhs).</summary>
+    private static int CopyWholePart(ref ReadOnlySpan<char> text, char group, scoped Span<char> digits)
+    {
+        var (length, run, separator, used) = (0, 0, '\0', 0);
+        for (; used < text.Length; used++)
+        {
+            var c = text[used];
+            if (char.IsAsciiDigit(c))
+            {
+                (digits[length++], run) = (c, run + 1);
+                continue;
+            }
+
+            if (c != group && !Spacers.Contains(c))
+            {
+                break;
+            }
+
+            var sound = separator == '\0' ? run is >= 1 and <= 3 && digits[0] != '0' : c == separator && (run == 3 || (run == 2 && c == ','));
+            if (!sound)
+            {
+                return -1;
+            }
+
+            (separator, run) = (c, 0);
+        }
+
+        text = text[used..];
+        return separator == '\0' || (run == 3 && !text.ContainsAny('e', 'E')) ? length : -1;
+    }
+
+    private static ReadOnlySpan<char> TrimCurrency(ReadOnlySpan<char> text) =>
+        text.Length > 1 && char.GetUnicodeCategory(text[0]) == UnicodeCategory.CurrencySymbol ? text[1..].TrimStart()
+        : text.Length > 1 && char.GetUnicodeCategory(text[^1]) == UnicodeCategory.CurrencySymbol ? text[..^1].TrimEnd()
+        : text;
+}

@@ -1,0 +1,93 @@
+using System.Globalization;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace CnmGrid.Files.Reading;
+
+/// <summary>The records of delimited text. A space as the delimiter means any run of spaces and tabs.</summary>
+internal static class TextRecords
+{
+    /// <summary>A character that text does not hold, for a file of one column.</summary>
+    public const char NoDelimiter = '\u001F';
+
+    private const int LongestRecord = 8 << 20;
+    private const long LongestFile = 20L << 30;
+
+    public static IEnumerable<Record> Read(TextReader text, char delimiter)
+    {
+        var line = 1L;
+        using var metered = new MeteredReader(text, tabsToSpaces: delimiter == ' ', () => line);
+        using var parser = new CsvParser(metered, new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = delimiter.ToString(),
+            IgnoreBlankLines = false,
+            BufferSize = 1 << 16,
+            TrimOptions = delimiter == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            WhiteSpaceChars = delimiter == ' ' ? [] : [' '],
+
+            // An inch mark in a cell is harmless. A quote that swallows the lines after it is not.
+            BadDataFound = bad =>
+            {
+                if (bad.Field.AsSpan().TrimEnd().ContainsAny('\n', '\r'))
+                {
+                    throw new InputException($"A quote that opens on line {line} is not closed properly. Close it, or double a quote that is part of the text.");
+                }
+            },
+        });
+        for (; parser.Read(); line = parser.RawRow + 1, metered.StartRecord())
+        {
+            var (fields, count) = (new Field[parser.Count], 0);
+            for (var i = 0; i < fields.Length; i++)
+            {
+                var raw = parser[i];
+                if (delimiter != ' ' || raw.Length > 0)
+                {
+                    fields[count++] = new Field(NumberText.Trim(raw));
+                }
+            }
+
+            // pandas writes a lone missing value as "", to tell it from a blank line.
+            var lone = fields is [{ Raw: "" or null }] && parser.RawRecord.Contains('"');
+            yield return new Record(line, lone ? [new Field("NA")] : count == fields.Length ? fields : fields[..count]);
+        }
+    }
+
+    /// <summary>Stops a file that would otherwise fill the memory with one endless line.</summary>
+    private sealed class MeteredReader(TextReader inner, bool tabsToSpaces, Func<long> line) : TextReader
+    {
+        private long _total;
+        private long _recordStart;
+
+        public void StartRecord() => _recordStart = _total;
+
+        public override int Read(char[] buffer, int index, int count)
+        {
+            var read = inner.ReadBlock(buffer, index, count);
+            _total += read;
+            if (_total - _recordStart > LongestRecord || _total > LongestFile)
+            {
+                throw new InputException(_total > LongestFile
+                    ? "The file holds more than the limit of 20 GB of text. Fit a sample of its rows."
+                    : $"Line {line()} is longer than the limit of 8 million characters. Check for a quote that is not closed, or far too many columns.");
+            }
+
+            if (buffer.AsSpan(index, read).Contains('\0'))
+            {
+                throw new InputException("The file is not text, or is damaged: it holds zero bytes. Save it as CSV, Excel or Parquet, or name its --encoding.");
+            }
+
+            if (tabsToSpaces)
+            {
+                buffer.AsSpan(index, read).Replace('\t', ' ');
+            }
+
+            return read;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            inner.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Files.Report;
+
+/// <summary>Draws the clusters: a histogram for one column, every pair for up to four, and a discriminant projection beyond.</summary>
+internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataSet data)
+{
+    /// <summary>The radius that holds 95% of a normal distribution in a plane.</summary>
+    private const double Radius = 2.4477;
+
+    private readonly IReadOnlyList<ComponentEntry> _clusters = result.Best.Components;
+    private readonly List<PickedRow> _rows = [.. picks.Sample.Concat(picks.Farthest).DistinctBy(row => row.Number)];
+    private bool _clamped;
+
+    public void Write(Markup page)
+    {
+        var p = result.Data.Columns.Count;
+        var columns = Enumerable.Range(0, Math.Min(p, 4)).Select(j => Projection.Column(result, j)).ToArray();
+        var pairs = p > 4 ? [Projection.Discriminants(result)] : columns.SelectMany((x, j) => columns.Skip(j + 1).Select(y => new[] { x, y })).ToArray();
+        page.Add($"""<figure><div class="{(pairs.Length > 1 ? "panels pairs" : "panels")}">""");
+        foreach (var chart in p == 1 ? [Histogram(columns[0])] : pairs.Select(pair => Scatter(pair[0], pair[1], pairs.Length > 1)))
+        {
+            page.Add($"{chart.Render()}");
+        }
+
+        page.Add($"""</div><p class="legend">""");
+        for (var g = 0; g < _clusters.Count; g++)
+        {
+            page.Add($"<span>{Plot.Swatch(g)} Cluster {g + 1}</span> ");
+        }
+
+        if (result.Best.Outliers > 0)
+        {
+            page.Add($"""<span><svg class="swatch" viewBox="-8 -8 16 16" aria-hidden="true"><circle class="ring" r="6"/></svg> Outlier</span>""");
+        }
+
+        string?[] caption =
+        [
+            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density." : "Each ellipse holds 95% of a cluster's good rows.",
+            p > 4 ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may lie inside its ellipse here." : null,
+            _rows.Count < result.Data.Rows ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones." : null,
+            _clamped ? "Rows beyond the axes are drawn at the edge." : null,
+        ];
+        page.Add($"</p><figcaption>{string.Join(' ', caption.OfType<string>())}</figcaption></figure>");
+    }
+
+    private Axis AxisFor(Projection along)
+    {
+        var reach = _clusters.SelectMany(c => new[] { -Radius, Radius }.Select(side => along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c)))));
+        var values = _rows.ConvertAll(row => along.Of(row.Values));
+        var axis = Axis.Around(along.Title, values, [.. reach]);
+        _clamped |= !values.TrueForAll(axis.Holds);
+        return axis;
+    }
+
+    private Plot Scatter(Projection x, Projection y, bool small)
+    {
+        var plot = new Plot(AxisFor(x), AxisFor(y), small ? 420 : 900, small ? 340 : 520, $"The clusters by {x.Title} and {y.Title}");
+        (double, double) Place(PickedRow row) => (x.Of(row.Values), y.Of(row.Values));
+        foreach (var members in _rows.GroupBy(row => row.Prediction.Cluster).OrderBy(group => group.Key))
+        {
+            plot.Points(members.Key, members.Select(Place), _rows.Count > 1000 ? "dots dense" : "dots");
+        }
+
+        plot.Rings(_rows.Where(row => row.Prediction.IsOutlier).Select(Place));
+        foreach (var (g, cluster) in _clusters.Index())
+        {
+            // The Cholesky factor of the 2 × 2 covariance carries a circle onto the ellipse.
+            var a = Math.Sqrt(x.Covariance(x, cluster));
+            var b = x.Covariance(y, cluster) / a;
+            var c = Math.Sqrt(Math.Max(0, y.Covariance(y, cluster) - (b * b)));
+            var (cx, cy) = (x.Of(cluster.Mean), y.Of(cluster.Mean));
+            var outline = Enumerable.Range(0, 65).Select(i => Math.SinCos(i * Math.PI / 32))
+                .Select(turn => (cx + (Radius * a * turn.Cos), cy + (Radius * ((b * turn.Cos) + (c * turn.Sin)))));
+            plot.Line(Plot.Colour(g), outline, title: $"Cluster {g + 1}");
+            plot.Marks.Add($"""<text class="label" x="{plot.X(cx)}" y="{plot.Y(cy) + 5}" text-anchor="middle">{g + 1}</text>""");
+        }
+
+        return plot;
+    }
+
+    private Plot Histogram(Projection column)
+    {
+        var axis = AxisFor(column);
+
+        // On rounded data a bar spans a whole number of steps, or some bars would catch more values than others.
+        var gap = Mixtures.Data.ColumnProfile.Of([.. _rows.Select(row => row.Values[0])]).Gap;
+        var width = (axis.High - axis.Low) / Math.Clamp(2 * Math.Sqrt(data.Rows), 10, 80);
+        width = gap > width / 20 ? Math.Max(1, Math.Round(width / gap)) * gap : width;
+        var start = _rows[0].Values[0] - (gap / 2) - (Math.Ceiling((_rows[0].Values[0] - axis.Low) / width) * width);
+        var counts = new int[(int)((axis.High - start) / width) + 1];
+        foreach (var value in data.Column(0))
+        {
+            counts[(int)Math.Clamp((value - start) / width, 0, counts.Length - 1)]++;
+        }
+
+        var curves = _clusters.Select(c =>
+        {
+            var (alone, deviation) = (new Mixture([new Component(1, c.Mean, c.Covariance, c.Alpha, c.Eta)]), Math.Sqrt(c.Covariance[0][0]));
+            return Enumerable.Range(0, 121).Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
+                .Concat(Enumerable.Range(-20, 41).Select(i => c.Mean[0] + (i * deviation / 5))).Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude).Order()
+                .Select(v => (X: v, Y: data.Rows * width * c.Weight * PortableMath.Exp(alone.LogDensity([v])))).ToArray();
+        }).ToArray();
+
+        var top = 1.08 * Math.Clamp(curves.SelectMany(curve => curve).Max(point => point.Y), counts.Max(), 2.0 * counts.Max());
+        var plot = new Plot(axis, new Axis("Rows", -0.06 * top, top, Whole: true), 900, 420, $"Histogram of {column.Title} with the clusters' densities");
+        foreach (var (bar, count) in counts.Index().Where(bar => bar.Item > 0))
+        {
+            double left = plot.X(start + (bar * width)), right = plot.X(start + ((bar + 1) * width));
+            plot.Marks.Add($"""<rect class="bar" x="{left}" y="{plot.Y(count)}" width="{right - left}" height="{plot.Y(0) - plot.Y(count)}"/>""");
+        }
+
+        for (var g = 0; g < curves.Length; g++)
+        {
+            plot.Line(Plot.Colour(g), curves[g], title: $"Cluster {g + 1}");
+            plot.Points(g, _rows.Where(row => row.Prediction.Cluster == g).Select(row => (row.Values[0], -0.03 * top)), "dots");
+        }
+
+        plot.Rings(_rows.Where(row => row.Prediction.IsOutlier).Select(row => (row.Values[0], -0.03 * top)));
+        return plot;
+    }
+}

@@ -1,0 +1,74 @@
+using System.Text;
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Files.Report;
+
+/// <summary>report.html: one page with no script and nothing to fetch, so it works offline and is safe to forward.</summary>
+internal static class ReportPage
+{
+    public const string FileName = "report.html";
+
+    public const string SecurityPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+    public static void Write(ResultDocument result, RowPicks picks, DataSet data, string inputName, Stream output)
+    {
+        var page = new Markup();
+        WriteHead(page, inputName == "-" ? "standard input" : inputName);
+        WriteAnswer(page, result);
+
+        page.Add($"<h2>The clusters</h2>");
+        new ClusterCharts(result, picks, data).Write(page);
+        RowTables.WriteClusters(page, result);
+        page.Add($"<h2>Cluster profiles</h2>");
+        RowTables.WriteProfiles(page, result);
+
+        page.Add($"<h2>{(result.Best.Outliers > 0 ? "The worst outliers" : "The farthest rows")}</h2>");
+        page.AddTrusted(result.Best.Outliers > 0 ? "" : "<p>The model flags no row as an outlier. These lie farthest from their clusters.</p>");
+        RowTables.WriteFarthest(page, result, picks);
+        if (result.Truth is { } truth)
+        {
+            page.Add($"<h2>Against the known classes</h2>");
+            RowTables.WriteAgreement(page, truth, result.Best.Clusters);
+        }
+
+        page.Add($"<h2>How the model was chosen</h2>");
+        GridCharts.WriteCurves(page, result);
+        page.Add($"<h2>The whole grid</h2>");
+        GridCharts.WriteTable(page, result);
+        page.Add($"<h2>To reproduce this</h2><pre>{Narrative.Command(result.Options, inputName)}</pre></main>")
+            .Add($"<footer>Made with CnmGrid, by the method of Punzo and McNicholas (2016).</footer></body></html>\n");
+        output.Write(Encoding.UTF8.GetBytes(page.ToString()));
+    }
+
+    private static void WriteHead(Markup page, string subject)
+    {
+        using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
+        page.Add($"""<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">""")
+            .Add($"""<meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}"><link rel="icon" href="data:,">""")
+            .Add($"<title>Clusters and outliers in {subject}</title><style>").AddTrusted(style.ReadToEnd())
+            .Add($"""</style></head><body><main><p class="subject">Clusters and outliers in {subject}</p>""");
+    }
+
+    private static void WriteAnswer(Markup page, ResultDocument result)
+    {
+        var (best, label) = (result.Best, result.Criterion.Label);
+        page.Add($"<h1>{Narrative.Answer(result)}</h1><p>Of {Names.Count(result.Grid.Count, "model")}, the best is <b>{best.Cell.ToString()}</b> ")
+            .Add($"({Narrative.Meaning(best.Cell)}), with {label} {best.Score:N1}.");
+        if (result.Ranked.Skip(1).FirstOrDefault() is { Score: { } score } rival)
+        {
+            page.Add($" Next comes {rival.Cell.ToString()}, {score - best.Score:N1} behind.");
+        }
+
+        page.Add($"</p>");
+        if (result.Warnings.Count > 0)
+        {
+            page.Add($"""<section class="warnings"><h2>Warnings</h2><ul>""");
+            foreach (var warning in result.Warnings)
+            {
+                page.Add($"<li>{warning}</li>");
+            }
+
+            page.Add($"</ul></section>");
+        }
+    }
+}

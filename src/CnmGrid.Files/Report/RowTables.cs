@@ -1,0 +1,126 @@
+using CnmGrid.Files.Results;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace CnmGrid.Files.Report;
+
+/// <summary>The report's tables of clusters and rows.</summary>
+internal static class RowTables
+{
+    private const int ProfiledColumns = 40;
+
+    public static void WriteClusters(Markup page, ResultDocument result)
+    {
+        var tails = result.Best.Components[0].Alpha is not null;
+        page.Add($"""<div class="scroll"><table><tr><th scope="col">Cluster</th><th scope="col">Rows</th><th scope="col">Weight</th>""");
+        page.AddTrusted(tails ? """<th scope="col">Outliers</th><th scope="col">Good share, α</th><th scope="col">Inflation of bad rows, η</th>""" : "");
+        foreach (var (g, c) in result.Best.Components.Index())
+        {
+            page.Add($"""</tr><tr><th scope="row">{Plot.Swatch(g)} {g + 1}</th><td>{c.Rows:N0}</td><td>{c.Weight:0.000}</td>""");
+            if (c is { Alpha: { } alpha, Eta: { } eta })
+            {
+                page.Add($"<td>{c.Outliers:N0}</td><td>{alpha:0.000}</td><td>{Wording.Number(eta)}</td>");
+            }
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+
+    /// <summary>Each cluster's mean and deviation, the columns that part the clusters most coming first.</summary>
+    public static void WriteProfiles(Markup page, ResultDocument result)
+    {
+        var clusters = result.Best.Components;
+        var columns = result.Data.Columns.Select((name, j) =>
+        {
+            var centre = clusters.Sum(c => c.Weight * c.Mean[j]);
+            var between = clusters.Sum(c => c.Weight * (c.Mean[j] - centre) * (c.Mean[j] - centre));
+            var total = between + clusters.Sum(c => c.Weight * c.Covariance[j][j]);
+            return (Name: name, Index: j, Centre: centre, Spread: Math.Sqrt(total), Parting: between / total);
+        }).OrderByDescending(column => column.Parting).Take(ProfiledColumns).ToList();
+
+        var cut = columns.Count < result.Data.Columns.Count ? $" Only the first {ProfiledColumns} are shown; result.json has them all." : "";
+        page.Add($"<p>Mean ± standard deviation of each cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below ")
+            .Add($"""that of the whole table. The columns that part the clusters most come first.{cut}</p><div class="scroll"><table><tr><th scope="col">Column</th>""");
+        for (var g = 0; g < clusters.Count; g++)
+        {
+            page.Add($"""<th scope="col">{Plot.Swatch(g)} Cluster {g + 1}</th>""");
+        }
+
+        foreach (var column in columns)
+        {
+            page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""");
+            foreach (var c in clusters)
+            {
+                var (mean, deviation) = (c.Mean[column.Index], Math.Sqrt(c.Covariance[column.Index][column.Index]));
+                var (shade, mark) = ((mean - column.Centre) / column.Spread) switch { > 0.5 => ("high", "▲ "), < -0.5 => ("low", "▼ "), _ => ("", "") };
+                page.Add($"""<td class="{shade}">{mark}{Beside(mean, deviation)} <small>± {Beside(deviation, deviation)}</small></td>""");
+            }
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+
+    /// <summary>The farthest rows, each with the columns that are most surprising given its other values.</summary>
+    public static void WriteFarthest(Markup page, ResultDocument result, RowPicks picks)
+    {
+        var rows = result.Best.Outliers > 0 ? picks.Farthest : [.. picks.Farthest.Take(5)];
+        var labelled = rows.Any(row => row.Label.Length > 0);
+        var p = result.Data.Columns.Count;
+        var precisions = rows.Select(row => row.Prediction.Cluster).Distinct().ToDictionary(
+            g => g, g => Matrix<double>.Build.Dense(p, p, (j, k) => result.Best.Components[g].Covariance[j][k]).Cholesky().Solve(Matrix<double>.Build.DenseIdentity(p)));
+        page.Add($"""<div class="scroll"><table><tr><th scope="col">Row</th>""").AddTrusted(labelled ? """<th scope="col" class="words">Label</th>""" : "")
+            .Add($"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>""");
+        foreach (var row in rows)
+        {
+            // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its expectation.
+            var (g, precision) = (row.Prediction.Cluster, precisions[row.Prediction.Cluster]);
+            var pull = precision * Vector<double>.Build.Dense(p, j => row.Values[j] - result.Best.Components[g].Mean[j]);
+            var ranked = Enumerable.Range(0, p).Select(j => (Index: j, Surprise: Math.Abs(pull[j]) / Math.Sqrt(precision[j, j]))).OrderByDescending(c => c.Surprise).ToList();
+            page.Add($"""</tr><tr><th scope="row">{row.Number}</th>""");
+            if (labelled)
+            {
+                page.Add($"""<td class="words">{Wording.Shorten(row.Label, 40)}</td>""");
+            }
+
+            page.Add($"""<td>{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words">""");
+            foreach (var (j, _) in ranked.Take(3).Where((c, rank) => rank == 0 || c.Surprise > Math.Max(2.5, 0.6 * ranked[0].Surprise)))
+            {
+                var (value, deviation) = (row.Values[j], 1 / Math.Sqrt(precision[j, j]));
+                page.Add($"<div><b>{Wording.Shorten(result.Data.Columns[j], 40)}</b> is {value:G10}, ")
+                    .Add($"against {Beside(value - (pull[j] / precision[j, j]), deviation)} ± {Beside(deviation, deviation)} expected</div>");
+            }
+
+            page.Add($"</td>");
+        }
+
+        page.Add($"""</tr></table></div><p class="note">Distance is the Mahalanobis distance from the cluster's good rows. """)
+            .Add($"An expected value takes the row's other columns into account. rows.csv has every row.</p>");
+    }
+
+    public static void WriteAgreement(Markup page, Agreement truth, int clusters)
+    {
+        page.Add($"<p>{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>")
+            .Add($"""<div class="scroll"><table><tr><th scope="col">{Wording.Shorten(truth.Column, 60)}</th>""");
+        for (var g = 0; g < clusters; g++)
+        {
+            page.Add($"""<th scope="col">{Plot.Swatch(g)} Cluster {g + 1}</th>""");
+        }
+
+        foreach (var (name, counts) in truth.Classes.Zip(truth.Confusion).Take(100))
+        {
+            page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(name, 60)}</th>""");
+            foreach (var count in counts)
+            {
+                page.Add($"<td>{count:N0}</td>");
+            }
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+
+    /// <summary>A value to the precision that its deviation warrants.</summary>
+    private static string Beside(double value, double deviation, int digits = 2)
+    {
+        var decimals = Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(deviation))) + (digits == 1 ? 1 : 0);
+        return decimals > 8 || Math.Abs(value) >= 1e12 ? Wording.Number(value) : value.ToString($"N{decimals}", System.Globalization.CultureInfo.InvariantCulture);
+    }
+}

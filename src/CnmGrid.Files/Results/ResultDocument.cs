@@ -1,0 +1,142 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
+
+namespace CnmGrid.Files.Results;
+
+/// <summary>result.json. It holds no time, host, path or id, so equal searches give equal bytes. docs/results.md describes each field.</summary>
+internal sealed record ResultDocument(
+    int FormatVersion, DataEntry Data, SearchRequest Options, WinnerEntry Best, IReadOnlyList<CellEntry> Grid, IReadOnlyList<string> Warnings, Agreement? Truth = null)
+{
+    public const int CurrentVersion = 1;
+    public const string FileName = "result.json";
+
+    private const long MostBytes = 1L << 30;
+
+    [JsonIgnore]
+    public Criterion Criterion => Names.Parse<Criterion>(Options.Criterion ?? "bic");
+
+    /// <summary>The fitted cells, the winner first and then by score, each distinct model once.</summary>
+    [JsonIgnore]
+    public IEnumerable<CellEntry> Ranked => Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
+        .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score)).DistinctBy(cell => cell.Cell.Canonical);
+
+    public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
+    {
+        var (best, cell) = (result.Best, result.Best.Cell);
+        var components = result.Mixture.Components.Zip(
+            result.Counts, (c, count) => new ComponentEntry(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta, count.Rows, count.Outliers));
+        return new ResultDocument(
+            CurrentVersion,
+            new DataEntry(input.Data.Rows, input.Data.Columns, input.RowsInFile - input.Data.Rows),
+            request.Resolved(result.Options),
+            new WinnerEntry(
+                Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters, best.LogLikelihood!.Value, best.ParameterCount, best.Bic!.Value,
+                best.Score!.Value, best.Iterations, best.Converged, best.Starts, best.Agreed, [.. components]),
+            [.. result.Grid.Select(CellEntry.From)],
+            [.. input.Warnings, .. result.Warnings],
+            input.Truth is null ? null : Agreement.Between(input, result.Mixture));
+    }
+
+    /// <summary>Reads result.json, given it or its folder.</summary>
+    public static ResultDocument Load(string path)
+    {
+        path = Directory.Exists(path) ? Path.Combine(path, FileName) : path;
+        using var file = InputFile.At(path, CancellationToken.None);
+        using var stream = file.Open();
+        return stream.Length <= MostBytes ? Read(stream, path) : throw NotAResult(path);
+    }
+
+    /// <exception cref="InputException">It is not a result, or comes from a later version.</exception>
+    public static ResultDocument Read(Stream stream, string name)
+    {
+        try
+        {
+            // Through a text reader, because editors and shells add byte-order marks or save as UTF-16.
+            using var json = JsonDocument.Parse(new StreamReader(stream).ReadToEnd());
+            if (json.RootElement is { ValueKind: JsonValueKind.Object } root && root.TryGetProperty("formatVersion", out var version) && version.GetInt32() > CurrentVersion)
+            {
+                throw new InputException($"'{name}' is in format {version}, from a later CnmGrid. Upgrade to read it.");
+            }
+
+            var document = json.Deserialize(FilesJson.Default.ResultDocument);
+            return document is { FormatVersion: CurrentVersion } && document.ToMixture().Columns == document.Data.Columns.Count
+                && document.Data.Columns.All(column => column is not null) ? document : throw NotAResult(name);
+        }
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException or FormatException or NullReferenceException)
+        {
+            throw NotAResult(name);
+        }
+    }
+
+    public Mixture ToMixture() => new(Best.Components.Select(c => new Component(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta)));
+
+    public void Write(Stream stream)
+    {
+        using (var writer = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = FilesJson.Readable }))
+        {
+            JsonSerializer.Serialize(writer, this, FilesJson.Default.ResultDocument);
+        }
+
+        stream.WriteByte((byte)'\n');
+    }
+
+    private static InputException NotAResult(string name) => new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that fit wrote.");
+}
+
+internal sealed record DataEntry(int Rows, IReadOnlyList<string> Columns, int RowsLeftOut);
+
+internal sealed record WinnerEntry(
+    string Family, string Structure, int Clusters, double LogLikelihood, int ParameterCount, double Bic, double Score,
+    int Iterations, bool Converged, int Starts, int Agreed, IReadOnlyList<ComponentEntry> Components)
+{
+    [JsonIgnore]
+    public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
+
+    [JsonIgnore]
+    public int Outliers => Components.Sum(c => c.Outliers);
+}
+
+internal sealed record ComponentEntry(
+    double Weight, IReadOnlyList<double> Mean, IReadOnlyList<IReadOnlyList<double>> Covariance, double? Alpha = null, double? Eta = null, int Rows = 0, int Outliers = 0);
+
+internal sealed record CellEntry(
+    string Family, string Structure, int Clusters, string Status, string? Reason = null, double? LogLikelihood = null, int? ParameterCount = null,
+    double? Bic = null, double? Score = null, int? Iterations = null, bool? Converged = null, int? Starts = null, int? Agreed = null, string? HeldAt = null)
+{
+    [JsonIgnore]
+    public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
+
+    public static CellEntry From(CellResult result)
+    {
+        var cell = result.Cell;
+        var entry = new CellEntry(Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters, Names.Of(result.Status), result.Reason);
+        return result.Status != CellStatus.Fitted ? entry : entry with
+        {
+            LogLikelihood = result.LogLikelihood,
+            ParameterCount = result.ParameterCount,
+            Bic = result.Bic,
+            Score = result.Score,
+            Iterations = result.Iterations,
+            Converged = result.Converged,
+            Starts = result.Starts,
+            Agreed = result.Agreed,
+            HeldAt = result.HeldAt?.ToString(),
+        };
+    }
+}
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(ResultDocument))]
+[JsonSerializable(typeof(SearchRequest))]
+internal sealed partial class FilesJson : JsonSerializerContext
+{
+    /// <summary>Leaves letters of every script, and quotes in messages, as they are.</summary>
+    public static JavaScriptEncoder Readable => JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
+}

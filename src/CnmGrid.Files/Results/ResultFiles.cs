@@ -1,0 +1,21 @@
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Report;
+
+namespace CnmGrid.Files.Results;
+
+/// <summary>Writes a search's three files. A local run and a cluster both come through here.</summary>
+internal static class ResultFiles
+{
+    /// <summary>In the order they are put in place: a result.json is never newer than the files beside it.</summary>
+    public static readonly IReadOnlyList<string> All = [RowsFile.FileName, ReportPage.FileName, ResultDocument.FileName];
+
+    /// <param name="create">Gives the stream for a file by its name. The caller closes it.</param>
+    public static void Write(Measurements input, string inputName, SearchRequest request, SearchResult result, Func<string, Stream> create)
+    {
+        var document = ResultDocument.Create(input, request, result);
+        var picks = new RowPicks(document);
+        RowsFile.Write(input.Table, input.Survey, input.UsedColumns, result.Mixture, () => create(RowsFile.FileName), picks.See);
+        ReportPage.Write(document, picks, input.Data, inputName, create(ReportPage.FileName));
+        document.Write(create(ResultDocument.FileName));
+    }
+}

@@ -1,0 +1,50 @@
+namespace CnmGrid.Files.Results;
+
+/// <summary>Files that are written beside their final names and renamed once all are whole, so that a failure leaves the old ones.</summary>
+internal sealed class ResultFolder(string path) : IDisposable
+{
+    private readonly List<(FileStream Stream, string Target)> _pending = [];
+
+    /// <summary>Creates the folder and proves that it can be written, before any work is spent.</summary>
+    public static void Prepare(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(path);
+            using var probe = new ResultFolder(path);
+            probe.Create(ResultDocument.FileName);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"Results cannot be written to '{path}' ({failure.Message.TrimEnd('.')}). Choose another folder with --out.");
+        }
+    }
+
+    public Stream Create(string name)
+    {
+        var stream = new FileStream(Path.Combine(path, $".{name}.{Guid.NewGuid():N}.partial"), FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
+        _pending.Add((stream, Path.Combine(path, name)));
+        return stream;
+    }
+
+    public void Commit()
+    {
+        foreach (var (stream, _) in _pending)
+        {
+            stream.Flush(flushToDisk: true);
+            stream.Dispose();
+        }
+
+        _pending.ForEach(file => File.Move(file.Stream.Name, file.Target, overwrite: true));
+        _pending.Clear();
+    }
+
+    public void Dispose()
+    {
+        foreach (var (stream, _) in _pending)
+        {
+            stream.Dispose();
+            File.Delete(stream.Name);
+        }
+    }
+}

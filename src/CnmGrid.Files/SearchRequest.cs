@@ -1,0 +1,156 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Files;
+
+/// <summary>
+/// Everything a user can ask of a search, under the command line's names. It is the body of POST /v1/searches, and the
+/// "options" of result.json. Null means the default.
+/// </summary>
+internal record SearchRequest
+{
+    public IReadOnlyList<string>? Columns { get; init; }
+
+    public IReadOnlyList<string>? Exclude { get; init; }
+
+    public IReadOnlyList<string>? Families { get; init; }
+
+    public IReadOnlyList<string>? Structures { get; init; }
+
+    public IReadOnlyList<int>? Clusters { get; init; }
+
+    public string? Criterion { get; init; }
+
+    public string? Effort { get; init; }
+
+    public int? Starts { get; init; }
+
+    public long? Seed { get; init; }
+
+    public double? AlphaMin { get; init; }
+
+    public double? EtaMax { get; init; }
+
+    public double? Alpha { get; init; }
+
+    public double? Eta { get; init; }
+
+    public double? Tolerance { get; init; }
+
+    public int? MaxIterations { get; init; }
+
+    public bool? PlainEcm { get; init; }
+
+    public bool? Standardize { get; init; }
+
+    public string? StartFrom { get; init; }
+
+    public string? Truth { get; init; }
+
+    public string? Sheet { get; init; }
+
+    public string? Delimiter { get; init; }
+
+    public string? Decimal { get; init; }
+
+    public string? Encoding { get; init; }
+
+    public int? HeaderLine { get; init; }
+
+    [JsonIgnore]
+    public ReadOptions Reading => new(Sheet, Delimiter, Decimal, Encoding, HeaderLine);
+
+    /// <exception cref="InputException">It is not a request in JSON.</exception>
+    public static SearchRequest FromJson(string json)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(json, FilesJson.Default.SearchRequest) ?? new SearchRequest();
+        }
+        catch (JsonException fault)
+        {
+            throw new InputException($"The search's options are not valid at {fault.Path}.");
+        }
+    }
+
+    public string ToJson() => JsonSerializer.Serialize(this, FilesJson.Default.SearchRequest);
+
+    /// <summary>The options, checked as far as they can be without the data.</summary>
+    /// <exception cref="InputException">One is misspelt or out of range.</exception>
+    public SearchOptions ToOptions()
+    {
+        Reading.Validate();
+        if (new[] { Columns, Exclude, Families, Structures }.Any(list => list?.Any(entry => entry is null) == true))
+        {
+            throw new InputException("Lists of columns, families and structures hold names, and no nulls.");
+        }
+
+        if (new[] { AlphaMin, EtaMax, Alpha, Eta, Tolerance }.Any(value => value is { } number && !double.IsFinite(number)))
+        {
+            throw new InputException("Alpha, eta, their bounds and the tolerance must be finite numbers.");
+        }
+
+        var defaults = new SearchOptions();
+        var options = new SearchOptions
+        {
+            Families = Choices(Families, defaults.Families, Enum.GetValues<Family>()),
+            Structures = Choices(Structures, defaults.Structures, defaults.Structures),
+            Clusters = Clusters ?? defaults.Clusters,
+            Criterion = Criterion is null ? defaults.Criterion : Names.Parse<Criterion>(Criterion),
+            Effort = Effort is null ? defaults.Effort : Names.Parse<Effort>(Effort),
+            Starts = Starts,
+            Seed = Seed ?? defaults.Seed,
+            AlphaMin = AlphaMin ?? defaults.AlphaMin,
+            EtaMax = EtaMax ?? defaults.EtaMax,
+            Alpha = Alpha,
+            Eta = Eta,
+            Tolerance = Tolerance ?? defaults.Tolerance,
+            MaxIterations = MaxIterations ?? defaults.MaxIterations,
+            Accelerate = PlainEcm != true,
+            Standardize = Standardize == true,
+        };
+        options.Validate();
+        return options;
+    }
+
+    /// <summary>The options for this data. A starting partition sets the number of clusters.</summary>
+    public SearchOptions ToOptions(DataSet data)
+    {
+        var options = ToOptions();
+        if (data.Partition?.Max() + 1 is { } given)
+        {
+            options = Clusters is null || Clusters.Contains(given) ? options with { Clusters = Clusters ?? [given] }
+                : throw new InputException($"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out.");
+        }
+
+        return options.For(data.Columns.Count);
+    }
+
+    /// <summary>The request with the search's defaults written out, so that it means the same if a default changes.</summary>
+    public SearchRequest Resolved(SearchOptions used) => new(this)
+    {
+        Columns = Columns is { Count: > 0 } ? Columns : null,
+        Exclude = Exclude is { Count: > 0 } ? Exclude : null,
+        Families = [.. used.Families.Select(Names.Of)],
+        Structures = [.. used.Structures.Select(Names.Of)],
+        Clusters = used.Clusters,
+        Criterion = Names.Of(used.Criterion),
+        Effort = Names.Of(used.Effort),
+        Seed = used.Seed,
+        AlphaMin = used.AlphaMin,
+        EtaMax = used.EtaMax,
+        Tolerance = used.Tolerance,
+        MaxIterations = used.MaxIterations,
+        PlainEcm = !used.Accelerate,
+        Standardize = used.Standardize,
+    };
+
+    private static IReadOnlyList<T> Choices<T>(IReadOnlyList<string>? given, IReadOnlyList<T> defaults, IReadOnlyList<T> all)
+        where T : struct, Enum
+    {
+        var names = given?.SelectMany(entry => entry.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+        return names is null ? defaults : [.. names.SelectMany(name => name.Equals("all", StringComparison.OrdinalIgnoreCase) ? all : [Names.Parse<T>(name)])];
+    }
+}
