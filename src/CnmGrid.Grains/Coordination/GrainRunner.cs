@@ -1,0 +1,169 @@
+using System.Threading.Channels;
+using CnmGrid.Grains.Observability;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Searching;
+
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>Runs a plan's rounds as fit grains: it reuses what is stored, fans out the rest within a window, and retries what is lost.</summary>
+internal sealed class GrainRunner(Run run, Ledger ledger, Window window, IGrainFactory grains, SearchTrace trace, GridMetrics metrics) : IFitRunner
+{
+    private readonly HashSet<Cell> _crashed = [];
+    private readonly HashSet<Pending> _inHand = [];
+    private readonly Channel<(Pending Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(Pending, FitReply?)>(new() { SingleReader = true });
+
+    /// <summary>If a fit killed the last coordinator's silo, it is among the first that are missing.</summary>
+    private int _suspects = run.Recovered ? 256 : 0;
+
+    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => ledger.Show(standings);
+
+    public async Task<FitResult[]> RunAsync(IReadOnlyList<FitSpec> round, Action finished, CancellationToken cancellation)
+    {
+        var fits = Prepare(round);
+        var results = await ledger.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
+        var waiting = new LinkedList<Pending>(fits.Where(fit => results[fit.Index] is null));
+        for (var reused = fits.Length - waiting.Count; reused > 0; reused--)
+        {
+            finished();
+        }
+
+        // Silos come and go without a reply, so the loop also wakes by the clock.
+        using var tick = new Timer(_ => _replies.Writer.TryWrite(default), null, 100, 100);
+        var shown = 0;
+        try
+        {
+            while (true)
+            {
+                while (waiting.First?.Value is { } next && !ledger.IsFull && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null))
+                {
+                    waiting.RemoveFirst();
+                    Send(next, cancellation);
+                }
+
+                metrics.AddWaiting(waiting.Count - shown);
+                shown = waiting.Count;
+                if (waiting.Count + _inHand.Count == 0)
+                {
+                    return results!;
+                }
+
+                await _replies.Reader.WaitToReadAsync(cancellation);
+                while (_replies.Reader.TryRead(out var reply))
+                {
+                    if (reply.Fit is { } fit && (results[fit.Index] = Receive(fit, reply.Reply, waiting)) is not null)
+                    {
+                        finished();
+                    }
+                }
+            }
+        }
+        finally
+        {
+            metrics.AddWaiting(-shown);
+        }
+    }
+
+    /// <summary>Tells the fits in hand that nobody wants them any more.</summary>
+    public void Abandon()
+    {
+        foreach (var fit in _inHand.Where(fit => fit.Lane is not null))
+        {
+            _ = Grain(fit).AbandonAsync();
+        }
+    }
+
+    private Pending[] Prepare(IReadOnlyList<FitSpec> round)
+    {
+        var parents = round.Select(spec => spec.Parent).OfType<Estimate>().Distinct()
+            .ToDictionary(parent => parent, parent => FitCodec.Encode(parent) is var bytes ? (Bytes: bytes, Hash: FitCodec.Key(bytes)) : default);
+        return [.. round.Select((spec, index) =>
+        {
+            var parent = spec.Parent is null ? default : parents[spec.Parent];
+            var bytes = FitCodec.Encode(spec, parent.Hash);
+            return new Pending(index, spec.Cell, FitCodec.Key(bytes), new FitOrder(run.Search, FitCodec.Algorithm, bytes, parent.Bytes, false, null));
+        })];
+    }
+
+    private IFitGrain Grain(Pending fit) => grains.GetGrain<IFitGrain>($"{run.Search}/{fit.Key:x32}");
+
+    private void Send(Pending fit, CancellationToken cancellation)
+    {
+        _inHand.Add(fit);
+        if (fit.Lane is null)
+        {
+            // Its cell has failed. The cell's other fits would only take more silos down.
+            _replies.Writer.TryWrite((fit, new FitReply(FitStatus.Done, FitCodec.Encode(new FitResult(Outcome.Crashed, 0)))));
+            return;
+        }
+
+        fit.Order = fit.Order with { Suspect = fit.Order.Suspect || _suspects-- > 0, TraceParent = fit.Order.TraceParent ?? trace.NextFit(fit.Cell) };
+        _suspects = Math.Max(_suspects, 0);
+        _ = CallAsync(fit, fit.Lane.Silo, cancellation);
+    }
+
+    private async Task CallAsync(Pending fit, SiloAddress silo, CancellationToken cancellation)
+    {
+        FitReply? reply;
+        try
+        {
+            var grain = Grain(fit);
+            do
+            {
+                reply = await SlotBoard.CallAt(silo, () => grain.RunAsync(fit.Order));
+            }
+            while (reply.Status == FitStatus.Running && !cancellation.IsCancellationRequested);
+        }
+        catch (Exception)
+        {
+            // A grain answers every fault of its own with a reply, so whatever Orleans threw, the call was lost.
+            reply = null;
+        }
+
+        _replies.Writer.TryWrite((fit, reply));
+    }
+
+    /// <summary>The fit's result, or null if it has gone back to the front of the queue.</summary>
+    private FitResult? Receive(Pending fit, FitReply? reply, LinkedList<Pending> waiting)
+    {
+        _inHand.Remove(fit);
+        if (fit.Lane is { } lane)
+        {
+            window.Release(lane, reply?.Status is FitStatus.Done or FitStatus.Failed ? reply.Busy : null);
+            fit.Lane = null;
+        }
+
+        if (reply is not { Status: FitStatus.Done, Result: { } bytes })
+        {
+            metrics.Retried(reply is null ? "lost" : reply.Status == FitStatus.Failed ? "failed" : "handed_back");
+            fit.Order = fit.Order with { Suspect = fit.Order.Suspect || reply is null or { Status: FitStatus.Failed } };
+            waiting.AddFirst(fit);
+            return null;
+        }
+
+        // A crash says nothing of the fit on a healthier silo, so it is not stored for other searches.
+        var result = FitCodec.DecodeResult(bytes);
+        if (result.Outcome == Outcome.Crashed)
+        {
+            _crashed.Add(fit.Cell);
+        }
+        else
+        {
+            ledger.Add(fit.Key, bytes, reply.Busy);
+        }
+
+        return result;
+    }
+
+    private sealed class Pending(int index, Cell cell, UInt128 key, FitOrder order)
+    {
+        public int Index => index;
+
+        public Cell Cell => cell;
+
+        public UInt128 Key => key;
+
+        public FitOrder Order { get; set; } = order;
+
+        public Window.Lane? Lane { get; set; }
+    }
+}

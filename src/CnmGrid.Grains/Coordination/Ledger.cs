@@ -1,0 +1,92 @@
+using System.Globalization;
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>A run's dealings with the store. Results are written in batches, and kept in memory while the store is away.</summary>
+/// <remarks>A batch that is lost in a crash is simply computed again.</remarks>
+internal sealed class Ledger(Store store, Run run) : IProgress<SearchProgress>, IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
+
+    private const long MostUnwritten = 256 << 20;
+
+    private readonly Lock _gate = new();
+    private readonly SemaphoreSlim _writing = new(1);
+    private List<(byte[] Key, byte[] Result)> _unwritten = [];
+    private long _unwrittenBytes;
+    private TimeSpan _busy;
+    private string? _standings;
+    private SearchProgress? _progress;
+    private int _reused;
+
+    public SearchPulse Pulse => _progress is not { } now ? new SearchPulse("starting")
+        : new SearchPulse(now.Stage, now.Fraction, now.FitsDone, Math.Min(_reused, now.FitsDone), now.Leader?.ToString(), now.Score);
+
+    /// <summary>Whether so much awaits the store that no more should be computed.</summary>
+    public bool IsFull => _unwrittenBytes > MostUnwritten;
+
+    public void Dispose() => _writing.Dispose();
+
+    public void Report(SearchProgress value) => _progress = value;
+
+    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => _standings = "[" + string.Join(',', standings.Select(entry => string.Create(
+        CultureInfo.InvariantCulture,
+        $$"""{"family":"{{Names.Of(entry.Cell.Family)}}","structure":"{{entry.Cell.Structure}}","clusters":{{entry.Cell.Clusters}},"score":{{entry.Score}}}"""))) + "]";
+
+    /// <summary>The stored result of each key, or null.</summary>
+    public async Task<FitResult?[]> FindAsync(UInt128[] keys, CancellationToken cancellation)
+    {
+        var rows = run.HasFits ? await Store.PatientlyAsync(() => store.Runs.FindFitsAsync(run, Array.ConvertAll(keys, BitConverter.GetBytes)), cancellation) : [];
+        var found = rows.DistinctBy(row => BitConverter.ToUInt128(row.Key)).ToDictionary(row => BitConverter.ToUInt128(row.Key), row => row.Result);
+        _reused += keys.Count(found.ContainsKey);
+        return Array.ConvertAll(keys, key => found.TryGetValue(key, out var bytes) ? FitCodec.DecodeResult(bytes) : null);
+    }
+
+    public void Add(UInt128 key, byte[] result, TimeSpan busy)
+    {
+        lock (_gate)
+        {
+            _unwritten.Add((BitConverter.GetBytes(key), result));
+            (_unwrittenBytes, _busy) = (_unwrittenBytes + result.Length + 100, _busy + busy);
+        }
+    }
+
+    /// <summary>Writes at intervals, which is also the run's heartbeat. Returns when the search has been cancelled or deleted.</summary>
+    public async Task KeepAsync(CancellationToken cancellation)
+    {
+        do
+        {
+            await Task.Delay(Interval, cancellation);
+        }
+        while (await Store.PatientlyAsync(() => WriteAsync(leaving: false), cancellation));
+    }
+
+    /// <returns>False if the search has ended or is gone.</returns>
+    public async Task<bool> WriteAsync(bool leaving)
+    {
+        await _writing.WaitAsync();
+        RunUpdate update;
+        lock (_gate)
+        {
+            update = new RunUpdate([.. _unwritten], _busy, Pulse, _standings, leaving);
+        }
+
+        try
+        {
+            var wanted = await store.Runs.RecordAsync(run, update);
+            lock (_gate)
+            {
+                (_unwritten, _busy) = (_unwritten[update.Fits.Count..], _busy - update.Busy);
+                _unwrittenBytes = _unwritten.Sum(fit => fit.Result.Length + 100L);
+                Interlocked.CompareExchange(ref _standings, null, update.Standings);
+            }
+
+            return wanted;
+        }
+        finally
+        {
+            _writing.Release();
+        }
+    }
+}

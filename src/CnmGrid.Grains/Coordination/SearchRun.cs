@@ -1,0 +1,130 @@
+using System.Diagnostics;
+using CnmGrid.Grains.Observability;
+using CnmGrid.Grains.Work;
+using CnmGrid.Mixtures.Searching;
+using Microsoft.Extensions.Logging;
+
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>One attempt to take a stored search to its end, by replaying its plan over the stored fits and computing the rest.</summary>
+internal sealed partial class SearchRun(
+    Store store, DataCache cache, Workshop workshop, SlotBoard board, IGrainFactory grains, GridMetrics metrics, FitWorker worker, ILogger<SearchRun> logger)
+{
+    private Func<SearchPulse> _pulse = () => new SearchPulse();
+
+    public SearchPulse Pulse => _pulse();
+
+    /// <summary>Returns when the search has ended, or when it cannot go on here; then a sweep starts it again. It never throws.</summary>
+    public async Task RunAsync(SearchKey key, CancellationToken cancellation)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, worker.Stopping);
+        var (end, age) = ("stopped", (TimeSpan?)null);
+        metrics.RunBegan();
+        try
+        {
+            var search = await store.Searches.GetAsync(key);
+            if (!SearchState.HasEnded(search.State) && await DriveAsync(search, stop))
+            {
+                (end, age) = (SearchState.Done, DateTimeOffset.UtcNow - search.Created);
+            }
+        }
+        catch (Exception failure) when (failure is OperationCanceledException or RefusalException || worker.Stopping.IsCancellationRequested)
+        {
+            LogStopped(key, failure.Message);
+        }
+        catch (Exception failure)
+        {
+            end = SearchState.Failed;
+            await FailAsync(key, failure);
+        }
+        finally
+        {
+            metrics.RunEnded(end, age);
+        }
+    }
+
+    private async Task<bool> DriveAsync(StoredSearch search, CancellationTokenSource stop)
+    {
+        var key = search.Key;
+        using var lease = await cache.AcquireAsync(key);
+        var options = lease.Source.Options(search.Order);
+        var scope = FitCodec.Scope(lease.Data.Source, options.Settings) + (search.Order.Fresh ? $"/{key.Id}" : "");
+        using var span = Tracing.Start("search", search.Order.TraceParent)?.SetTag("cnmgrid.tenant", key.Tenant).SetTag("cnmgrid.search", key.Id)
+            .SetTag("cnmgrid.rows", lease.Data.Rows).SetTag("cnmgrid.columns", lease.Data.Columns);
+        Activity.Current = span;
+        if (await store.Runs.BeginAsync(key, scope, span?.Id) is not { } run)
+        {
+            return false;
+        }
+
+        if (ActivityContext.TryParse(run.LastSpan, null, out var earlier))
+        {
+            span?.AddLink(new ActivityLink(earlier)).SetTag("cnmgrid.recovered", run.Recovered);
+        }
+
+        LogBegan(key, lease.Data.Rows, lease.Data.Columns, run.Recovered);
+        using var trace = new SearchTrace(span, options.Cells.Count());
+        using var ledger = new Ledger(store, run);
+        _pulse = () => ledger.Pulse;
+        var runner = new GrainRunner(run, ledger, new Window(board), grains, trace, metrics);
+        var keeping = ledger.KeepAsync(stop.Token);
+        var stopping = keeping.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
+        try
+        {
+            var grid = await new SearchPlan(lease.Data, options, runner, ledger, stop.Token).RunAsync();
+            var (result, _) = await workshop.RunAsync(new Owner(key, lease.Weight), 0, () => Verdict.Reach(lease.Data, options, grid, stop.Token), stop.Token);
+            await Store.PatientlyAsync(() => ledger.WriteAsync(leaving: false), stop.Token);
+            await lease.Source.PublishAsync(search, result, stop.Token);
+            trace.Describe(result);
+            LogDone(key, result.Best.Cell, ledger.Pulse.FitsDone, ledger.Pulse.FitsReused);
+            return true;
+        }
+        catch (Exception failure)
+        {
+            span?.SetStatus(failure is OperationCanceledException ? ActivityStatusCode.Unset : ActivityStatusCode.Error, failure.Message);
+
+            // When only this silo is leaving, the fits elsewhere run on for the next coordinator.
+            if (!worker.Stopping.IsCancellationRequested)
+            {
+                runner.Abandon();
+            }
+
+            await ledger.WriteAsync(leaving: true);
+
+            // A store that refuses writes, as when its disk is full, is the real cause of the stop.
+            await (keeping.IsFaulted ? keeping : Task.CompletedTask);
+            throw;
+        }
+        finally
+        {
+            await stop.CancelAsync();
+            await stopping;
+        }
+    }
+
+    private async Task FailAsync(SearchKey key, Exception failure)
+    {
+        var expected = failure is NoModelException or InputException;
+        LogFailed(expected ? LogLevel.Information : LogLevel.Error, key, failure.Message, expected ? null : failure);
+        try
+        {
+            await store.Searches.EndAsync(key, SearchState.Failed, expected ? failure.Message : $"The search failed: {failure.Message}");
+        }
+        catch (Exception outage)
+        {
+            LogStopped(key, outage.Message);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Search {Search} began on {Rows} rows of {Columns} columns; after a crash: {Recovered}")]
+    private partial void LogBegan(SearchKey search, int rows, int columns, bool recovered);
+
+    [LoggerMessage(LogLevel.Information, "Search {Search} chose {Winner} after {Fits} fits, {Reused} of them stored")]
+    private partial void LogDone(SearchKey search, Cell winner, int fits, int reused);
+
+    [LoggerMessage(LogLevel.Information, "Search {Search} stopped on this silo: {Reason}")]
+    private partial void LogStopped(SearchKey search, string reason);
+
+    [LoggerMessage(Message = "Search {Search} failed: {Reason}")]
+    private partial void LogFailed(LogLevel level, SearchKey search, string reason, Exception? failure);
+}

@@ -1,0 +1,62 @@
+using System.Collections.Concurrent;
+using Orleans.Runtime.Placement;
+
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>The live silos and their compute slots, as this silo knows them.</summary>
+/// <remarks>Orleans' load-based placement sends a whole burst to one silo, so coordinators place fits themselves, by this.</remarks>
+internal sealed class SlotBoard(IClusterMembershipService membership, IGrainFactory grains, ILocalSiloDetails local, Capacity capacity)
+{
+    private readonly ConcurrentDictionary<SiloAddress, (Task<int> Slots, long AskedAt)> _known = new();
+
+    /// <summary>Calls a grain so that, if it is not active yet, it is activated on the given silo.</summary>
+    public static Task<T> CallAt<T>(SiloAddress silo, Func<Task<T>> call)
+    {
+        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
+        try
+        {
+            return call();
+        }
+        finally
+        {
+            RequestContext.Remove(IPlacementDirector.PlacementHintKey);
+        }
+    }
+
+    /// <summary>Never waits: a silo that has just joined appears once it has answered.</summary>
+    public List<(SiloAddress Silo, int Slots)> Read()
+    {
+        var (members, now) = (membership.CurrentSnapshot, Environment.TickCount64);
+        foreach (var gone in _known.Keys.Where(silo => members.GetSiloStatus(silo) != SiloStatus.Active))
+        {
+            _known.TryRemove(gone, out _);
+        }
+
+        var board = new List<(SiloAddress, int)> { (local.SiloAddress, capacity.Threads) };
+        foreach (var silo in members.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).Except([local.SiloAddress]))
+        {
+            if (_known.TryGetValue(silo, out var known) && known.Slots is { IsCompletedSuccessfully: true, Result: > 0 })
+            {
+                board.Add((silo, known.Slots.Result));
+            }
+            else if (known.Slots is null || (known.Slots.IsCompleted && now - known.AskedAt > 500))
+            {
+                _known[silo] = (AskAsync(silo), now);
+            }
+        }
+
+        return board;
+    }
+
+    private async Task<int> AskAsync(SiloAddress silo)
+    {
+        try
+        {
+            return await CallAt(silo, () => grains.GetGrain<IWorkerGrain>(silo.ToParsableString()).GetSlotsAsync(FitCodec.Algorithm));
+        }
+        catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)
+        {
+            return 0;
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using CnmGrid.Grains.Work;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>Every server's silo looks for searches whose coordinator has gone quiet, and starts them again. It also applies retention.</summary>
+/// <remarks>Orleans' reminders would do the same, but at most once a minute.</remarks>
+internal sealed partial class Sweeper(Store store, IGrainFactory grains, DataCache cache, IHostApplicationLifetime host, ILogger<Sweeper> logger) : BackgroundService
+{
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(1.5);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        var starting = new Dictionary<SearchKey, Task>();
+        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));
+        for (var tick = 0; await timer.WaitForNextTickAsync(stoppingToken) && !host.ApplicationStopping.IsCancellationRequested; tick++)
+        {
+            try
+            {
+                // A call to a frozen silo hangs until it is voted out, and must not hold up the other searches.
+                starting = starting.Where(call => !call.Value.IsCompleted).ToDictionary();
+                foreach (var key in (await store.Searches.ListSilentAsync(Silence)).Where(key => !starting.ContainsKey(key)))
+                {
+                    starting[key] = StartAsync(grains, key);
+                }
+
+                if (tick % 5 == 0)
+                {
+                    cache.Trim();
+                }
+
+                if (tick % 60 == 0)
+                {
+                    await store.Searches.ExpireAsync(DateTimeOffset.UtcNow);
+                }
+            }
+            catch (Exception failure)
+            {
+                LogFailed(tick % 10 == 0 ? LogLevel.Warning : LogLevel.Debug, failure.Message);
+            }
+        }
+    }
+
+    /// <summary>Starts a stored search's coordinator. If the call is lost, a later sweep makes it again.</summary>
+    public static async Task StartAsync(IGrainFactory grains, SearchKey key)
+    {
+        try
+        {
+            await grains.GetGrain<ISearchGrain>(key.ToString()).StartAsync();
+        }
+        catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)
+        {
+        }
+    }
+
+    [LoggerMessage(Message = "The sweep for unfinished searches failed: {Reason}")]
+    private partial void LogFailed(LogLevel level, string reason);
+}

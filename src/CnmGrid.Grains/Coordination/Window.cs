@@ -1,0 +1,60 @@
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>How many of one search's fits each silo has in hand, and which may take the next.</summary>
+/// <remarks>A silo gets a new fit only as it ends an old one, so a faster or larger silo gets more without being told apart.</remarks>
+internal sealed class Window(SlotBoard board)
+{
+    private const int MostDepth = 64;
+
+    /// <summary>Each slot holds about this much work, which hides the round trip of a short fit and strands no long one in a queue.</summary>
+    private static readonly TimeSpan Backlog = TimeSpan.FromMilliseconds(30);
+
+    private readonly Dictionary<SiloAddress, Lane> _lanes = [];
+    private List<Lane> _live = [];
+    private long _readAt;
+    private double _fitSeconds = Backlog.TotalSeconds;
+
+    /// <summary>Takes a place on the silo with the most free slots for its size; null if all are full.</summary>
+    public Lane? Take()
+    {
+        var now = Environment.TickCount64;
+        if (now - _readAt > 100)
+        {
+            _readAt = now;
+            _live = board.Read().ConvertAll(entry => _lanes.TryGetValue(entry.Silo, out var lane) ? lane : _lanes[entry.Silo] = new Lane(entry.Silo, entry.Slots));
+        }
+
+        var (best, least) = ((Lane?)null, Math.Min(MostDepth, 1 + Math.Round(4 * Backlog.TotalSeconds / _fitSeconds) / 4));
+        foreach (var lane in _live)
+        {
+            if ((double)lane.InHand / lane.Slots < least && lane.RestsUntil <= now)
+            {
+                (best, least) = (lane, (double)lane.InHand / lane.Slots);
+            }
+        }
+
+        best?.InHand += 1;
+        return best;
+    }
+
+    /// <param name="busy">The fit's time on a thread; null if the silo did not finish it, which earns the silo a short rest.</param>
+    public void Release(Lane lane, TimeSpan? busy)
+    {
+        lane.InHand--;
+        if (busy is { } time)
+        {
+            _fitSeconds += 0.1 * (Math.Max(time.TotalSeconds, 1e-6) - _fitSeconds);
+        }
+        else
+        {
+            lane.RestsUntil = Environment.TickCount64 + 500;
+        }
+    }
+
+    public sealed record Lane(SiloAddress Silo, int Slots)
+    {
+        public int InHand { get; set; }
+
+        public long RestsUntil { get; set; }
+    }
+}

@@ -1,0 +1,39 @@
+using CnmGrid.Grains.Coordination;
+using CnmGrid.Grains.Observability;
+using CnmGrid.Grains.Tenants;
+using CnmGrid.Grains.Work;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Orleans.Configuration;
+
+namespace CnmGrid.Grains;
+
+/// <summary>What a silo may spend.</summary>
+/// <param name="MemoryBytes">The process's whole allowance. Data sets may take 40% of it, and running fits 30%.</param>
+internal sealed record Capacity(int Threads, long MemoryBytes)
+{
+    public long DataBytes => (long)(0.4 * MemoryBytes);
+
+    public long FitBytes => (long)(0.3 * MemoryBytes);
+
+    /// <summary>All cores, and the memory that the machine or its container allows, where not given.</summary>
+    public static Capacity Of(int? threads, long? memoryBytes = null) =>
+        new(threads ?? Environment.ProcessorCount, memoryBytes ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+
+    /// <summary>A table is held twice, as read and as tiled, with a little more per row.</summary>
+    public static long BytesFor(long rows, int columns) => rows * ((16L * columns) + 24);
+}
+
+internal static class GridServices
+{
+    /// <summary>Adds what the grains need, but for a <see cref="Store"/> and an <see cref="ISearchFiles"/>.</summary>
+    public static ISiloBuilder AddGrid(this ISiloBuilder silo, Capacity capacity)
+    {
+        silo.Services.AddSingleton(capacity).AddSingleton<DataCache>().AddSingleton<Workshop>().AddSingleton<FitWorker>()
+            .AddSingleton<SlotBoard>().AddSingleton<GridMetrics>().AddSingleton<Intake>().AddSingleton<RequestRate>()
+            .TryAddSingleton(FitEngine.Real);
+
+        // A parent's parameters at a thousand columns are far larger than Orleans allows by default.
+        return silo.Configure<SiloMessagingOptions>(messaging => messaging.MaxMessageBodySize = 512 << 20);
+    }
+}

@@ -1,0 +1,46 @@
+using System.Diagnostics;
+
+namespace CnmGrid.Grains.Observability;
+
+/// <summary>One run's spans: the search, a span per cell, and under those the fits.</summary>
+/// <remarks>So that a huge search stays readable, only a cell's first fits get spans. The cell's own span counts them all.</remarks>
+internal sealed class SearchTrace(Activity? search, int cellCount) : IDisposable
+{
+    public const int MostFitSpans = 20_000;
+
+    private readonly Dictionary<Cell, (Activity? Span, int Fits)> _cells = [];
+
+    /// <summary>The parent for the next fit of this cell, or null if it is to have no span.</summary>
+    public string? NextFit(Cell cell)
+    {
+        if (search is not { Recorded: true })
+        {
+            return null;
+        }
+
+        var (span, fits) = _cells.TryGetValue(cell, out var known) ? known : (Tracing.Start("cell", search.Id)?.SetCell(cell), 0);
+        _cells[cell] = (span, ++fits);
+        return fits <= Math.Min(200, MostFitSpans / cellCount) ? span?.Id : null;
+    }
+
+    public void Describe(SearchResult result)
+    {
+        search?.SetCell(result.Best.Cell).SetTag("cnmgrid.bic", result.Best.Bic).SetTag("cnmgrid.log_likelihood", result.Best.LogLikelihood);
+        foreach (var cell in result.Grid.DistinctBy(cell => cell.Cell.Canonical))
+        {
+            _cells.GetValueOrDefault(cell.Cell.Canonical).Span?.SetTag("cnmgrid.outcome", Names.Of(cell.Status))
+                .SetTag("cnmgrid.log_likelihood", cell.LogLikelihood).SetTag("cnmgrid.bic", cell.Bic).SetTag("cnmgrid.reason", cell.Reason);
+        }
+    }
+
+    public void Dispose()
+    {
+        var ambient = Activity.Current;
+        foreach (var (span, fits) in _cells.Values)
+        {
+            span?.SetTag("cnmgrid.fits", fits).Dispose();
+        }
+
+        Activity.Current = ambient;
+    }
+}

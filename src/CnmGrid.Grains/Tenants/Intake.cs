@@ -1,0 +1,97 @@
+using System.Security.Cryptography;
+using CnmGrid.Grains.Coordination;
+using CnmGrid.Grains.Work;
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Grains.Tenants;
+
+/// <summary>What a tenant may ask of the cluster, under its quotas. The HTTP API and the .NET client both come through here.</summary>
+internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IGrainFactory grains)
+{
+    /// <summary>The largest upload of a tenant with no smaller quota.</summary>
+    public const long MostUploadBytes = 4L << 30;
+
+    /// <summary>Refuses an upload as soon as it is known to be too large, before the rest of it is read.</summary>
+    public static void CheckUpload(TenantLimits limits, long bytes)
+    {
+        var (most, name) = limits.MaxStoredBytes < (limits.MaxUploadBytes ?? MostUploadBytes)
+            ? (limits.MaxStoredBytes.Value, "stored bytes (maxStoredBytes)")
+            : (Math.Min(limits.MaxUploadBytes ?? MostUploadBytes, MostUploadBytes), "bytes in one upload (maxUploadBytes)");
+        if (bytes > most)
+        {
+            throw new RefusalException(Refusal.TooLarge, $"The file is over the limit of {most:N0} {name}. Compress it with gzip, or send fewer rows.");
+        }
+    }
+
+    /// <param name="content">The whole file, seekable.</param>
+    public async Task<Dataset> AddDatasetAsync(string tenant, string name, Stream content, string? idempotencyKey)
+    {
+        CheckText(name, "A data set's name");
+        CheckText(idempotencyKey, "An Idempotency-Key");
+        if (content.Length == 0)
+        {
+            throw new RefusalException(Refusal.Invalid, "The upload is empty. Send the file itself as the body, as curl's --data-binary @FILE does.");
+        }
+
+        content.Position = 0;
+        var hash = Convert.ToHexStringLower(await SHA256.HashDataAsync(content));
+        content.Position = 0;
+        return await store.Datasets.AddAsync(tenant, name, hash, content, idempotencyKey);
+    }
+
+    /// <summary>Reads the file as the search asks, so that a fault in either is told now; then stores the search and starts it.</summary>
+    public async Task<StoredSearch> SubmitAsync(string tenant, NewSearch order, string? idempotencyKey)
+    {
+        CheckText(idempotencyKey, "An Idempotency-Key");
+        CheckText(order.Dataset, "A data set's id");
+        if (await store.Searches.AddAsync(tenant, order, idempotencyKey, checkOnly: true) is { } earlier)
+        {
+            return earlier;
+        }
+
+        using var lease = await cache.AcquireAsync(tenant, order);
+        var options = lease.Source.Options(order);
+        if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && options.SeededFits > most)
+        {
+            throw new RefusalException(
+                Refusal.TooLarge, $"That is {options.SeededFits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or a smaller grid.");
+        }
+
+        var (rows, p) = (lease.Data.Rows, lease.Data.Columns);
+        if (options.Cells.Where(cell => Guard.Impossible(cell, rows, p) is null && Fit.Bytes(cell, p) > capacity.FitBytes).Take(1).ToList() is [var large])
+        {
+            throw new RefusalException(Refusal.TooLarge, $"A fit of {large} needs about {Fit.Bytes(large, p) >> 20:N0} MB, over this server's limit of "
+                + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. Ask for fewer columns or clusters, or for diagonal structures.");
+        }
+
+        var search = (await store.Searches.AddAsync(tenant, order, idempotencyKey))!;
+        _ = Sweeper.StartAsync(grains, search.Key);
+        return search;
+    }
+
+    /// <summary>Its coordinator sees the new state at its next heartbeat, and stops.</summary>
+    public async Task<StoredSearch> CancelAsync(SearchKey key)
+    {
+        await store.Searches.EndAsync(key, SearchState.Cancelled, null);
+        return await store.Searches.GetAsync(key);
+    }
+
+    /// <exception cref="RefusalException">The search has no results, or none yet.</exception>
+    public async Task RequireDoneAsync(SearchKey key)
+    {
+        if (await store.Searches.GetAsync(key) is { State: not SearchState.Done } search)
+        {
+            throw SearchState.HasEnded(search.State)
+                ? new RefusalException(Refusal.Conflict, $"The search has no results: its state is '{search.State}'. {search.Error}".TrimEnd())
+                : new RefusalException(Refusal.Conflict, $"The search is still {search.State}. Wait until its state is 'done'.", TimeSpan.FromSeconds(1));
+        }
+    }
+
+    private static void CheckText(string? text, string what)
+    {
+        if (text is not null && (text.Length is 0 or > 255 || text.Any(char.IsControl)))
+        {
+            throw new RefusalException(Refusal.Invalid, $"{what} is 1 to 255 characters, none of them a control character.");
+        }
+    }
+}

@@ -1,0 +1,180 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Grains.Work;
+
+/// <summary>The tables that a silo holds, each loaded once per tenant however many searches and fits use it.</summary>
+internal sealed class DataCache(Store store, ISearchFiles files, Capacity capacity) : IDisposable
+{
+    private static readonly TimeSpan Idle = TimeSpan.FromSeconds(30);
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<SearchKey, Lazy<Task<Search>>> _searches = [];
+    private readonly Dictionary<(string Tenant, string Data), Entry> _entries = [];
+
+    // Reading takes a core and memory that is not yet counted, so only a couple of files are read at once.
+    private readonly SemaphoreSlim _readers = new(2);
+    private readonly CancellationTokenSource _disposed = new();
+
+    public long Bytes { get; private set; }
+
+    /// <summary>Holds a stored search's table in memory until the lease is disposed.</summary>
+    /// <exception cref="RefusalException">The search is gone, the store is out of reach, or there is no room just now.</exception>
+    /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
+    public async Task<Lease> AcquireAsync(SearchKey key)
+    {
+        Lazy<Task<Search>>? known;
+        lock (_gate)
+        {
+            if (!_searches.TryGetValue(key, out known))
+            {
+                _searches[key] = known = new(() => FindAsync(key));
+            }
+        }
+
+        try
+        {
+            var search = await known.Value;
+            return await AcquireAsync(key.Tenant, search);
+        }
+        catch
+        {
+            lock (_gate)
+            {
+                _searches.Remove(key);
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>The same for a search that is not stored yet, which proves that it can run.</summary>
+    public Task<Lease> AcquireAsync(string tenant, NewSearch order) => AcquireAsync(tenant, new Search(order, files.DataKey(order), 1));
+
+    /// <summary>Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call every few seconds.</summary>
+    public void Trim()
+    {
+        lock (_gate)
+        {
+            _searches.Clear();
+            Evict(entry => Environment.TickCount64 - entry.LastUsed > Idle.TotalMilliseconds);
+        }
+    }
+
+    public void Dispose()
+    {
+        _disposed.Cancel();
+        lock (_gate)
+        {
+            Evict(_ => true);
+        }
+    }
+
+    private async Task<Search> FindAsync(SearchKey key)
+    {
+        var order = (await store.Searches.GetAsync(key)).Order;
+        return new Search(order, files.DataKey(order), (await store.Tenants.GetAsync(key.Tenant)).Limits.Weight);
+    }
+
+    private async Task<Lease> AcquireAsync(string tenant, Search search)
+    {
+        Entry? entry;
+        lock (_gate)
+        {
+            if (!_entries.TryGetValue((tenant, search.DataKey), out entry))
+            {
+                var fresh = entry = _entries[(tenant, search.DataKey)] = new Entry();
+                entry.Loading = Task.Run(() => LoadAsync(tenant, search, fresh));
+            }
+
+            entry.Leases++;
+        }
+
+        try
+        {
+            var table = await entry.Loading;
+            return new Lease(table.Data, table.Working, search.Settings ??= table.Data.Options(search.Order).Settings, search.Weight, () => Release(entry));
+        }
+        catch
+        {
+            Release(entry);
+            throw;
+        }
+    }
+
+    private async Task<(ISearchData Data, WorkingData Working)> LoadAsync(string tenant, Search search, Entry entry)
+    {
+        ISearchData? data = null;
+        await _readers.WaitAsync(_disposed.Token);
+        try
+        {
+            data = await files.LoadAsync(tenant, search.Order, _disposed.Token);
+            lock (_gate)
+            {
+                var bytes = Capacity.BytesFor(data.Data.Rows, data.Data.Columns.Count);
+                Evict(_ => Bytes + bytes > capacity.DataBytes);
+                (entry.Bytes, Bytes) = Bytes == 0 || Bytes + bytes <= capacity.DataBytes ? (bytes, Bytes + bytes)
+                    : throw new RefusalException(Refusal.Unavailable, "The server's memory is taken by other searches. Try again shortly.", TimeSpan.FromSeconds(10));
+            }
+
+            var standardize = data.Options(search.Order).Standardize;
+            return (data, await Task.Factory.StartNew(() => new WorkingData(data.Data, standardize), _disposed.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        }
+        catch
+        {
+            data?.Dispose();
+            lock (_gate)
+            {
+                _entries.Remove((tenant, search.DataKey));
+                Bytes -= entry.Bytes;
+            }
+
+            throw;
+        }
+        finally
+        {
+            _readers.Release();
+        }
+    }
+
+    private void Release(Entry entry)
+    {
+        lock (_gate)
+        {
+            (entry.Leases, entry.LastUsed) = (entry.Leases - 1, Environment.TickCount64);
+        }
+    }
+
+    /// <summary>Drops unused tables, the longest unused first, for as long as the test holds.</summary>
+    private void Evict(Func<Entry, bool> test)
+    {
+        var unused = _entries.Where(pair => pair.Value is { Leases: 0, Loading.IsCompletedSuccessfully: true }).OrderBy(pair => pair.Value.LastUsed).ToList();
+        foreach (var (key, entry) in unused.TakeWhile(pair => test(pair.Value)))
+        {
+            _entries.Remove(key);
+            Bytes -= entry.Bytes;
+            entry.Loading.Result.Data.Dispose();
+        }
+    }
+
+    public sealed record Lease(ISearchData Source, WorkingData Data, FitSettings Settings, double Weight, Action Release) : IDisposable
+    {
+        public void Dispose() => Release();
+    }
+
+    private sealed record Search(NewSearch Order, string DataKey, double Weight)
+    {
+        public FitSettings? Settings { get; set; }
+    }
+
+    private sealed class Entry
+    {
+        public Task<(ISearchData Data, WorkingData Working)> Loading { get; set; } = null!;
+
+        public int Leases { get; set; }
+
+        public long Bytes { get; set; }
+
+        public long LastUsed { get; set; }
+    }
+}

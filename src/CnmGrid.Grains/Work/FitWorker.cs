@@ -1,0 +1,116 @@
+using System.Diagnostics;
+using CnmGrid.Grains.Observability;
+using CnmGrid.Mixtures.Fitting;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace CnmGrid.Grains.Work;
+
+/// <summary>Carries out fit orders on this silo.</summary>
+internal sealed partial class FitWorker(
+    DataCache cache, Workshop workshop, FitEngine engine, Store store, Capacity capacity, GridMetrics metrics, IHostApplicationLifetime host, ILogger<FitWorker> logger)
+{
+    /// <summary>A suspect fit is tried once among others and twice alone. Then it is given up, and its cell with it.</summary>
+    public const int MostTries = 3;
+
+    /// <summary>Set on SIGTERM, from when all work is handed back.</summary>
+    public CancellationToken Stopping => host.ApplicationStopping;
+
+    public async Task<FitReply> RunAsync(FitOrder order, CancellationToken cancellation)
+    {
+        if (order.Algorithm != FitCodec.Algorithm || cancellation.IsCancellationRequested)
+        {
+            return new FitReply(FitStatus.HandedBack);
+        }
+
+        try
+        {
+            using var lease = await cache.AcquireAsync(order.Search).ConfigureAwait(false);
+            return await (order.Suspect ? ComputeSuspectAsync(order, lease, cancellation) : ComputeAsync(order, lease, alone: false, cancellation)).ConfigureAwait(false);
+        }
+        catch (Exception failure)
+        {
+            // The coordinator has read this data, so the fault is this silo's or the store's, and not the fit's.
+            if (failure is not (RefusalException or OperationCanceledException))
+            {
+                LogHandedBack(order.Search, failure);
+            }
+
+            return new FitReply(FitStatus.HandedBack);
+        }
+    }
+
+    private async Task<FitReply> ComputeSuspectAsync(FitOrder order, DataCache.Lease lease, CancellationToken cancellation)
+    {
+        // Fits that wait for a thread are blameless, so a try is counted only as it is about to compute.
+        var fit = FitCodec.Key(order.Spec).ToString("x32");
+        var tries = await store.Runs.CountAttemptsAsync(order.Search, fit);
+        if (tries >= MostTries)
+        {
+            metrics.FitEnded(Outcome.Crashed, default);
+            return new FitReply(FitStatus.Done, FitCodec.Encode(new FitResult(Outcome.Crashed, 0)));
+        }
+
+        var counted = false;
+        var reply = await ComputeAsync(order, lease, alone: tries > 0, cancellation, () =>
+        {
+            store.Runs.AddAttemptAsync(order.Search, fit, 1).GetAwaiter().GetResult();
+            counted = true;
+        });
+        if (counted && reply.Status != FitStatus.Failed)
+        {
+            await store.Runs.AddAttemptAsync(order.Search, fit, -1);
+        }
+
+        return reply;
+    }
+
+    private async Task<FitReply> ComputeAsync(FitOrder order, DataCache.Lease lease, bool alone, CancellationToken cancellation, Action? beforehand = null)
+    {
+        var spec = FitCodec.DecodeSpec(order.Spec, order.Parent);
+        var (span, step) = ((Activity?)null, (Func<FitResult?>?)null);
+        FitResult? Step()
+        {
+            if (step is null)
+            {
+                beforehand?.Invoke();
+                span = order.TraceParent is null ? null : Tracing.Start("fit", order.TraceParent)?.SetCell(spec.Cell)
+                    .SetTag("cnmgrid.start", $"{Names.Of(spec.Start)} {spec.Number}").SetTag("cnmgrid.rows", spec.Rows);
+                step = engine.Begin(lease.Data, lease.Settings, spec, cancellation);
+            }
+
+            return step();
+        }
+
+        try
+        {
+            var bytes = alone ? capacity.FitBytes + 1 : Fit.Bytes(spec.Cell, lease.Data.Columns);
+            var (result, busy) = await workshop.RunAsync(new Owner(order.Search, lease.Weight), bytes, Step, cancellation).ConfigureAwait(false);
+            metrics.FitEnded(result.Outcome, busy);
+            span?.SetTag("cnmgrid.outcome", GridMetrics.NameOf(result.Outcome)).SetTag("cnmgrid.iterations", result.Iterations).SetTag(
+                "cnmgrid.log_likelihood", result.IsDegenerate ? null : result.LogLikelihood + (lease.Data.LogLikelihoodShift * spec.Rows / lease.Data.Rows));
+            return new FitReply(FitStatus.Done, FitCodec.Encode(result), busy);
+        }
+        catch (Exception failure) when (failure is OperationCanceledException or RefusalException)
+        {
+            span?.SetTag("cnmgrid.outcome", "handed_back");
+            return new FitReply(FitStatus.HandedBack);
+        }
+        catch (Exception failure)
+        {
+            Activity.Current = span?.SetTag("cnmgrid.outcome", "failed").SetStatus(ActivityStatusCode.Error, failure.Message);
+            LogFailed(spec.Cell, order.Search, failure);
+            return new FitReply(FitStatus.Failed);
+        }
+        finally
+        {
+            span?.Dispose();
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "A fit of {Cell} in search {Search} failed")]
+    private partial void LogFailed(Cell cell, SearchKey search, Exception failure);
+
+    [LoggerMessage(LogLevel.Warning, "This silo could not take a fit of search {Search}")]
+    private partial void LogHandedBack(SearchKey search, Exception failure);
+}

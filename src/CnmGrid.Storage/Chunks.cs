@@ -1,0 +1,42 @@
+using CnmGrid.Contracts;
+
+namespace CnmGrid.Storage;
+
+/// <summary>Files kept as rows of at most a megabyte, so that they stream in and out in bounded memory.</summary>
+internal sealed class Chunks(Database database, string table)
+{
+    public const int Size = 1 << 20;
+
+    private readonly SqlText _table = new(table);
+
+    /// <summary>Returns the bytes written. An empty file is one empty chunk.</summary>
+    public async Task<long> WriteAsync(Session session, string tenant, string id, string name, Stream content)
+    {
+        var (buffer, position) = (new byte[Math.Min(Size, content.Length + 1)], 0L);
+        for (var read = buffer.Length; read == buffer.Length; position += read)
+        {
+            read = await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false);
+            await session.ExecuteAsync($"INSERT INTO {_table} VALUES ({tenant}, {id}, {name}, {position}, {buffer[..read]})");
+        }
+
+        return position;
+    }
+
+    /// <summary>The chunk that starts at a position. One shorter than <see cref="Size"/> is the last.</summary>
+    /// <exception cref="RefusalException">The file is not there, or was deleted meanwhile.</exception>
+    public async Task<byte[]> ReadAsync(string tenant, string id, string name, long position) =>
+        (await database.ReadAsync(session => session.QueryAsync(
+            $"SELECT data FROM {_table} WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}", row => (byte[])row[0])))
+        .FirstOrDefault() ?? throw RefusalException.NotFound("file");
+
+    /// <summary>No connection is held while the reader takes its time.</summary>
+    public async Task CopyToAsync(string tenant, string id, string name, Stream target, CancellationToken cancellation)
+    {
+        for (var (position, length) = (0L, Size); length == Size; position += length)
+        {
+            var chunk = await ReadAsync(tenant, id, name, position);
+            await target.WriteAsync(chunk, cancellation);
+            length = chunk.Length;
+        }
+    }
+}

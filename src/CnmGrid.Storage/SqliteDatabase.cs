@@ -1,0 +1,86 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+
+namespace CnmGrid.Storage;
+
+/// <summary>One file, for a local run or a single node.</summary>
+/// <param name="durable">Whether each commit waits for the disk. A local run's fits are only a cache, and need not.</param>
+internal sealed class SqliteDatabase(string path, bool durable) : Database
+{
+    private const int Busy = 5;
+
+    private readonly string _connection = new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(path), ForeignKeys = true, DefaultTimeout = 60 }.ToString();
+
+    // SQLite has one writer, and makes the others poll for their turn. Within a process they queue here instead.
+    private readonly SemaphoreSlim _writer = new(1);
+
+    protected override string Engine => "sqlite";
+
+    public override async Task<long> AddFitsAsync(Session session, long scope, IReadOnlyList<(byte[] Key, byte[] Result)> fits)
+    {
+        await using var insert = session.Command($"INSERT INTO fits VALUES ({scope}, {0}, {0}) ON CONFLICT DO NOTHING");
+        var bytes = 0L;
+        foreach (var (key, result) in fits)
+        {
+            (insert.Parameters[1].Value, insert.Parameters[2].Value) = (key, result);
+            bytes += await insert.ExecuteNonQueryAsync() * result.Length;
+        }
+
+        return bytes;
+    }
+
+    public override async Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(Session session, long scope, byte[][] keys)
+    {
+        await using var select = session.Command($"SELECT result FROM fits WHERE scope = {scope} AND key = {0}");
+        var found = new List<(byte[], byte[])>();
+        foreach (var key in keys)
+        {
+            select.Parameters[1].Value = key;
+            if (await select.ExecuteScalarAsync() is byte[] result)
+            {
+                found.Add((key, result));
+            }
+        }
+
+        return found;
+    }
+
+    /// <summary>Closing the last connection folds the write-ahead log back into the one file.</summary>
+    public override void Dispose()
+    {
+        using var connection = new SqliteConnection(_connection);
+        SqliteConnection.ClearPool(connection);
+    }
+
+    protected override async ValueTask<DbConnection> ConnectAsync()
+    {
+        var connection = new SqliteConnection(_connection);
+        await connection.OpenAsync();
+        await new Session(connection, null).ExecuteAsync(
+            $"PRAGMA journal_mode = WAL; PRAGMA {new SqlText(durable ? "synchronous = FULL; PRAGMA secure_delete = ON" : "synchronous = NORMAL")}");
+        return connection;
+    }
+
+    /// <summary>A transaction here takes the file's write lock as it begins.</summary>
+    protected override Task LockSchemaAsync(Session session) => Task.CompletedTask;
+
+    protected override bool IsOutage(Exception failure) => failure is SqliteException { SqliteErrorCode: Busy };
+
+    protected override async Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction)
+    {
+        if (!inTransaction)
+        {
+            return await base.RunAsync(work, inTransaction);
+        }
+
+        await _writer.WaitAsync();
+        try
+        {
+            return await base.RunAsync(work, inTransaction);
+        }
+        finally
+        {
+            _writer.Release();
+        }
+    }
+}
