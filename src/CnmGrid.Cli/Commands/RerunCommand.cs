@@ -1,0 +1,100 @@
+using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Remote;
+using CnmGrid.Files.Results;
+using CnmGrid.Server.Api;
+using CnmGrid.Server.Hosting;
+using CnmGrid.Server.Searches;
+using CnmGrid.Storage;
+
+namespace CnmGrid.Cli.Commands;
+
+internal sealed class RerunCommand : ExampleCommand
+{
+    public RerunCommand()
+        : base(
+            "rerun",
+            "Repeat stored searches with their own options, and report what changed.",
+            "cnmgrid rerun wine.cnmgrid --data wine-2027.csv --out wine-2027.cnmgrid",
+            "cnmgrid rerun --all --fresh --server https://cnmgrid.example.com")
+    {
+        var searches = new Argument<string[]>("search") { Description = "A result folder or result.json; with --server, the ids of searches." };
+        Arguments.Add(searches);
+        var all = this.Flag("--all", "With --server: each of the tenant's finished searches, but for those that are reruns themselves.");
+        var data = this.Text("--data", "file", "New data. By default, the search's own.");
+        var fresh = this.Flag("--fresh", "Compute every fit anew, whatever is stored.");
+        var folder = this.Text("--out", "dir", "Where the new results go. By default a local rerun replaces the old ones, and a server keeps both.");
+        var threads = this.Text("--threads", "n", "Compute threads. Default: all cores.");
+        var server = ApiClient.AddOption(this);
+        SetAction(async (parsed, _) =>
+        {
+            using var tracing = Telemetry.ForCommand();
+            using var client = ApiClient.Open(parsed.GetSetting(server));
+            var (named, every) = (parsed.GetValue(searches) ?? [], parsed.GetValue(all));
+            if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
+            {
+                throw new InputException("Name one result folder to rerun; or with --server, the ids of searches, or --all.");
+            }
+
+            await (client is null
+                ? RunHereAsync(named[0], parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh), (int?)Usage.Whole(parsed.GetValue(threads), threads, 1, 4096))
+                : RunThereAsync(client, named, parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh)));
+        });
+    }
+
+    private static async Task RunHereAsync(string stored, string? data, string? folder, bool fresh, int? threads)
+    {
+        var before = ResultDocument.Load(stored);
+        var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
+        data ??= await LocalSearch.LastInputAsync(home) is { } last and not "-" ? last
+            : throw new InputException("The result does not say where its data is. Name the file with --data.");
+        var shown = await FitCommand.RunHereAsync(data, before.Options, folder ?? home, fresh, threads);
+        var after = ResultDocument.Load(folder ?? home);
+        Terminal.Print(Changes.Between(before, after));
+        Terminal.Warn(after.Warnings.Skip(shown));
+    }
+
+    private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, bool fresh)
+    {
+        var originals = ids.Length > 0 ? await ids.ToAsyncEnumerable().Select(async (string id, CancellationToken _) => await client.StatusAsync(id)).ToListAsync()
+            : await client.ListAsync().Where(search => search is { State: SearchState.Done, RerunOf: null }).Reverse().ToListAsync();
+        var order = new Rerun(data is null ? null : await client.UploadAsync(data), fresh);
+        var failures = 0;
+
+        // A few run at once, which keeps the cluster busy without filling the tenant's quota of searches.
+        foreach (var batch in originals.Chunk(8))
+        {
+            var reruns = await Task.WhenAll(batch.Select(async original =>
+            {
+                try
+                {
+                    var rerun = await client.WatchAsync((await client.StartAsync($"searches/{original.Id}/rerun", order)).Id, _ => { });
+                    return (Id: rerun.Id, Lines: await CompareAsync(client, original, rerun, folder is null ? null : originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id)));
+                }
+                catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
+                {
+                    Interlocked.Increment(ref failures);
+                    return (Id: "nothing", Lines: [failure.Message]);
+                }
+            }));
+            Terminal.Print(batch.Zip(reruns).SelectMany(pair => pair.Second.Lines.Select(line => $"  {line}").Prepend($"{pair.First.Id} -> {pair.Second.Id}")));
+        }
+
+        Terminal.Note($"Reran {originals.Count - failures} of {originals.Count}.");
+        if (failures > 0)
+        {
+            throw new FailureException($"{Names.Count(failures, "rerun")} failed, for the reasons above.");
+        }
+    }
+
+    private static async Task<List<string>> CompareAsync(ApiClient client, SearchStatus original, SearchStatus rerun, string? folder)
+    {
+        RemoteSearch.RequireDone(rerun);
+        if (folder is not null)
+        {
+            await client.DownloadAsync(rerun.Id, folder);
+        }
+
+        var after = await client.ResultAsync(rerun.Id);
+        return original.State == SearchState.Done ? [.. Changes.Between(await client.ResultAsync(original.Id), after)] : [Narrative.Answer(after)];
+    }
+}

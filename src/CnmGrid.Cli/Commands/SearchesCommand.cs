@@ -1,0 +1,106 @@
+using System.Text.Json;
+using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Remote;
+using CnmGrid.Files.Results;
+using CnmGrid.Server.Api;
+
+namespace CnmGrid.Cli.Commands;
+
+internal sealed class SearchesCommand : Command
+{
+    private static readonly JsonSerializerOptions Indented = new(Wire.Json) { WriteIndented = true };
+
+    private readonly Option<string?> _server;
+
+    public SearchesCommand()
+        : base("searches", "Follow and manage searches on a server, with the key in CNMGRID_API_KEY.")
+    {
+        _server = ApiClient.AddOption(this);
+        _server.Recursive = true;
+
+        var list = Add("list", "List the searches, newest first.");
+        var listJson = list.Flag("--json", "Print JSON.");
+        Act(list, async (client, parsed) => Show(await client.ListAsync().ToListAsync(), parsed.GetValue(listJson)));
+
+        var (show, showId) = AddWithId("show", "Tell where a search stands.");
+        var showJson = show.Flag("--json", "Print JSON.");
+        Act(show, async (client, parsed) => Show(await client.StatusAsync(parsed.GetRequiredValue(showId)), parsed.GetValue(showJson)));
+
+        var (watch, watchId) = AddWithId("watch", "Show a search's progress until it ends. Ctrl-C leaves it running.");
+        Act(watch, async (client, parsed) =>
+        {
+            await RemoteSearch.FollowAsync(client, await client.StatusAsync(parsed.GetRequiredValue(watchId)));
+            var result = await client.ResultAsync(parsed.GetRequiredValue(watchId));
+            Terminal.Print(Summary.Lines(result));
+            Terminal.Warn(result.Warnings);
+        });
+
+        var (download, downloadId) = AddWithId("download", "Fetch a finished search's files.");
+        var folder = download.Text("--out", "dir", "Where they go. Default: <id>.cnmgrid, here.");
+        Act(download, async (client, parsed) =>
+        {
+            var id = (await client.StatusAsync(parsed.GetRequiredValue(downloadId))).Id;
+            var target = parsed.GetValue(folder) ?? $"{id}.cnmgrid";
+            await client.DownloadAsync(id, target);
+            Terminal.Print([Summary.Files(target)]);
+        });
+
+        var (cancel, cancelId) = AddWithId("cancel", "Stop a search. Its fits are kept for a rerun.");
+        Act(cancel, async (client, parsed) => Terminal.Print([$"The search is {(await client.CancelAsync(parsed.GetRequiredValue(cancelId), Interruption.Token)).State}."]));
+
+        var (delete, deleteId) = AddWithId("delete", "Delete a search with its results and fits.");
+        var withData = delete.Flag("--with-data", "Also delete its data set, and with that every other search of the data set.");
+        Act(delete, async (client, parsed) =>
+        {
+            var search = await client.StatusAsync(parsed.GetRequiredValue(deleteId));
+            await client.DeleteAsync(parsed.GetValue(withData) ? $"datasets/{search.DatasetId}" : $"searches/{search.Id}");
+            Terminal.Print(["The search is deleted."]);
+        });
+    }
+
+    private static void Show(List<SearchStatus> searches, bool json)
+    {
+        if (json)
+        {
+            Console.WriteLine(JsonSerializer.Serialize(searches, Indented));
+            return;
+        }
+
+        Terminal.Print(searches.Count == 0 ? ["There are no searches."] : Terminal.Table(
+            "lllrl", ["Id", "Started (UTC)", "State", "Fits", "Best so far"], searches.Select(s => new[] { s.Id, $"{s.Created:yyyy-MM-dd HH:mm}", s.State, $"{s.FitsDone:N0}", s.Best ?? "" })));
+    }
+
+    private static void Show(SearchStatus search, bool json)
+    {
+        if (json)
+        {
+            Console.WriteLine(JsonSerializer.Serialize(search, Indented));
+            return;
+        }
+
+        string?[] lines =
+        [
+            $"Search:   {search.Id}", $"Data set: {search.DatasetId}", $"State:    {search.State}, {search.Progress:P0}",
+            $"Fits:     {search.FitsDone:N0}, of which {search.FitsReused:N0} were stored already",
+            search.Best is null ? null : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
+            search.Error is null ? null : $"Error:    {search.Error}", $"Command:  {Narrative.Command(search.Options, "FILE")}",
+        ];
+        Terminal.Print(lines.OfType<string>());
+    }
+
+    private ExampleCommand Add(string name, string description, string arguments = "")
+    {
+        var command = new ExampleCommand(name, description, $"cnmgrid searches {name}{arguments} --server https://cnmgrid.example.com");
+        Subcommands.Add(command);
+        return command;
+    }
+
+    private (Command Command, Argument<string> Id) AddWithId(string name, string description) =>
+        Add(name, description, " ID") is var command ? (command, command.Required("id", "The search's id.")) : default;
+
+    private void Act(Command command, Func<ApiClient, ParseResult, Task> action) => command.SetAction(async (parsed, _) =>
+    {
+        using var client = ApiClient.Open(parsed.GetSetting(_server)) ?? throw new InputException("Name the server with --server or CNMGRID_SERVER.");
+        await action(client, parsed);
+    });
+}

@@ -1,0 +1,63 @@
+using CnmGrid.Files;
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Cli.Output;
+
+/// <summary>A result for a person to read.</summary>
+internal static class Summary
+{
+    /// <summary>Prints the result in a folder, then the warnings after the first <paramref name="warningsShown"/>.</summary>
+    public static void Print(string folder, bool json, int warningsShown)
+    {
+        var result = ResultDocument.Load(folder);
+        if (json)
+        {
+            using var output = Console.OpenStandardOutput();
+            output.Write(File.ReadAllBytes(Path.Combine(folder, ResultDocument.FileName)));
+        }
+        else
+        {
+            Terminal.Print([.. Lines(result), "", Files(folder)]);
+        }
+
+        Terminal.Warn(result.Warnings.Skip(warningsShown));
+    }
+
+    public static string Files(string folder) => $"Wrote report.html, rows.csv and result.json in {folder}";
+
+    public static IEnumerable<string> Lines(ResultDocument result)
+    {
+        var (best, label) = (result.Best, result.Criterion.Label);
+        var tails = best.Components[0].Alpha is not null;
+        var gaps = result.Grid.Count(cell => cell.Score is null);
+        IEnumerable<string> lines =
+        [
+            Narrative.Answer(result),
+            "",
+            $"Best model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
+            $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, {Names.Count(best.ParameterCount, "parameter")}; {best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
+            "",
+            .. Terminal.Table(
+                "r",
+                tails ? ["Cluster", "Rows", "Weight", "Outliers", "Good share α", "Inflation η"] : ["Cluster", "Rows", "Weight"],
+                best.Components.Select((c, g) => new[] { $"{g + 1}", $"{c.Rows:N0}", $"{c.Weight:F3}", $"{c.Outliers:N0}", $"{c.Alpha:F3}", Wording.Number(c.Eta ?? 1) })),
+        ];
+        if (result.Ranked.Skip(1).Take(5).ToList() is { Count: > 0 } rivals)
+        {
+            lines = [.. lines, "", .. Terminal.Table(
+                "lr", ["Runners-up", label, $"Δ{label}"], rivals.Select(cell => new[] { cell.Cell.ToString(), $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" }))];
+        }
+
+        lines = gaps == 0 ? lines : lines.Append($"{gaps} of the {result.Grid.Count} models had no sound fit; the report says why.");
+        return result.Truth is not { } truth ? lines :
+        [
+            .. lines,
+            "",
+            .. Terminal.Table(
+                "lr",
+                [Wording.Shorten(truth.Column, 30), .. best.Components.Select((_, g) => $"Cluster {g + 1}")],
+                truth.Classes.Zip(truth.Confusion, (name, counts) => (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")])),
+            $"{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:F3}",
+        ];
+    }
+}

@@ -1,0 +1,216 @@
+using System.Net;
+using System.Net.Http.Json;
+using System.Net.ServerSentEvents;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using CnmGrid.Cli.Output;
+using CnmGrid.Contracts;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+using CnmGrid.Server.Api;
+using CnmGrid.Server.Hosting;
+using CnmGrid.Storage;
+
+namespace CnmGrid.Cli.Remote;
+
+/// <summary>The HTTP API as the command uses it. Every call is safe to repeat, so it rides out a restart by trying again.</summary>
+internal sealed class ApiClient(HttpClient http) : IDisposable
+{
+    /// <summary>A server that has never answered is probably misnamed. One that has is probably restarting.</summary>
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(4), LaterPatience = TimeSpan.FromMinutes(10);
+
+    /// <summary>The server repeats its status every few seconds, so a longer silence means that the connection is dead.</summary>
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
+
+    private DateTime? _lastAnswer;
+
+    public static Option<string?> AddOption(Command command) => command.Setting("--server", "url", "A CnmGrid server to use, with the key in CNMGRID_API_KEY.");
+
+    /// <summary>Null if no server is named.</summary>
+    public static ApiClient? Open(string? server)
+    {
+        if (server is null)
+        {
+            return null;
+        }
+
+        if (!Uri.TryCreate(server.TrimEnd('/') + "/v1/", UriKind.Absolute, out var address) || address.Scheme is not ("http" or "https"))
+        {
+            throw new InputException($"--server takes a URL such as http://127.0.0.1:5080; not '{server}'.");
+        }
+
+        var key = Environment.GetEnvironmentVariable("CNMGRID_API_KEY")?.Trim();
+        if (string.IsNullOrEmpty(key) || key.Any(c => c is <= ' ' or > '~'))
+        {
+            throw new InputException("Put the server's API key, alone, in the environment variable CNMGRID_API_KEY.");
+        }
+
+        var handler = new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(5), AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(1) };
+        return new ApiClient(new HttpClient(handler) { BaseAddress = address, Timeout = Timeout.InfiniteTimeSpan, DefaultRequestHeaders = { Authorization = new("Bearer", key) } });
+    }
+
+    /// <summary>Uploads a file and returns its id. The same file under the same name is stored once.</summary>
+    public async Task<string> UploadAsync(string path)
+    {
+        using var file = InputFile.At(path, Interruption.Token);
+        await using var whole = file.Open();
+        var key = Convert.ToHexStringLower(SHA256.HashData([.. await SHA256.HashDataAsync(whole, Interruption.Token), .. Encoding.UTF8.GetBytes(file.Name)]));
+        return (await CallAsync<Dataset>(() => new(HttpMethod.Post, $"datasets?name={Uri.EscapeDataString(file.Name)}")
+        {
+            Content = new StreamContent(file.Open()),
+            Headers = { { "Idempotency-Key", key }, { "Expect", "100-continue" } },
+        })).Id;
+    }
+
+    public Task<SearchStatus> StartAsync<T>(string route, T order)
+    {
+        var key = Guid.NewGuid().ToString();
+        return CallAsync<SearchStatus>(() => new(HttpMethod.Post, route) { Content = JsonContent.Create(order, options: Wire.Json), Headers = { { "Idempotency-Key", key } } });
+    }
+
+    public Task<SearchStatus> StatusAsync(string id) => CallAsync<SearchStatus>(() => new(HttpMethod.Get, Search(id)));
+
+    public Task<SearchStatus> CancelAsync(string id, CancellationToken cancellation) => CallAsync<SearchStatus>(() => new(HttpMethod.Post, $"{Search(id)}/cancel"), cancellation);
+
+    public Task DeleteAsync(string route) => SendAsync(() => new(HttpMethod.Delete, route), (_, _) => Task.FromResult(true), Interruption.Token);
+
+    public async IAsyncEnumerable<SearchStatus> ListAsync()
+    {
+        for (var query = ""; query is not null;)
+        {
+            var page = await CallAsync<Page<SearchStatus>>(() => new(HttpMethod.Get, $"searches{query}"));
+            foreach (var search in page.Items)
+            {
+                yield return search;
+            }
+
+            query = page.Next is null ? null : $"?after={Uri.EscapeDataString(page.Next)}";
+        }
+    }
+
+    /// <summary>Follows a search to its end, and returns its last status.</summary>
+    public Task<SearchStatus> WatchAsync(string id, Action<SearchPulse> progress) => SendAsync(
+        () => new(HttpMethod.Get, $"{Search(id)}/events"),
+        async (content, silence) =>
+        {
+            var events = SseParser.Create(await content.ReadAsStreamAsync(silence.Token), (_, data) => JsonSerializer.Deserialize<SearchStatus>(data, Wire.Json)!);
+            await foreach (var item in events.EnumerateAsync(silence.Token))
+            {
+                _lastAnswer = DateTime.UtcNow;
+                silence.CancelAfter(Silence);
+                progress(item.Data.Pulse);
+                if (SearchState.HasEnded(item.Data.State))
+                {
+                    return item.Data;
+                }
+            }
+
+            throw new IOException("the server closed the stream");
+        },
+        Interruption.Token);
+
+    public Task<ResultDocument> ResultAsync(string id) => SendAsync(
+        () => new(HttpMethod.Get, $"{Search(id)}/result"),
+        async (content, silence) => ResultDocument.Read(new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token)), "the server's result"),
+        Interruption.Token);
+
+    public async Task DownloadAsync(string id, string folder)
+    {
+        ResultFolder.Prepare(folder);
+        using var files = new ResultFolder(folder);
+        foreach (var (route, name, _) in SearchRoutes.Downloads)
+        {
+            var target = files.Create(name);
+            await SendAsync(() => new(HttpMethod.Get, $"{Search(id)}/{route}"), (content, silence) => SaveAsync(content, target, silence), Interruption.Token);
+        }
+
+        files.Commit();
+    }
+
+    public void Dispose() => http.Dispose();
+
+    private static string Search(string id) => id.Trim('.').Length > 0 ? $"searches/{Uri.EscapeDataString(id)}" : throw RefusalException.NotFound("search");
+
+    private static async Task<long> SaveAsync(HttpContent content, Stream target, CancellationTokenSource silence)
+    {
+        target.SetLength(0);
+        var (source, buffer) = (await content.ReadAsStreamAsync(silence.Token), new byte[1 << 16]);
+        for (int read; (read = await source.ReadAsync(buffer, silence.Token)) > 0; silence.CancelAfter(Silence))
+        {
+            try
+            {
+                target.Write(buffer, 0, read);
+            }
+            catch (IOException failure)
+            {
+                throw new FailureException($"The results cannot be saved: {failure.Message}");
+            }
+        }
+
+        return target.Length;
+    }
+
+    private Task<T> CallAsync<T>(Func<HttpRequestMessage> request, CancellationToken? cancellation = null) =>
+        SendAsync(request, async (content, silence) => (await content.ReadFromJsonAsync<T>(Wire.Json, silence.Token))!, cancellation ?? Interruption.Token);
+
+    private async Task<T> SendAsync<T>(Func<HttpRequestMessage> make, Func<HttpContent, CancellationTokenSource, Task<T>> read, CancellationToken cancellation)
+    {
+        var (began, told) = (DateTime.UtcNow, "");
+        while (true)
+        {
+            var (trouble, wait) = ("", TimeSpan.FromMilliseconds(500));
+            using var request = make();
+            using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+            try
+            {
+                // A POST may have a large file to send or to read before it answers.
+                silence.CancelAfter(request.Method == HttpMethod.Get ? Silence : TimeSpan.FromHours(1));
+                using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
+                silence.CancelAfter(Silence);
+                if (response.IsSuccessStatusCode)
+                {
+                    _lastAnswer = DateTime.UtcNow;
+                    return await read(response.Content, silence);
+                }
+
+                (trouble, wait) = (await ExplainAsync(response, silence.Token), response.Headers.RetryAfter?.Delta ?? wait);
+                _lastAnswer = response.StatusCode == HttpStatusCode.TooManyRequests ? DateTime.UtcNow : _lastAnswer ?? (response.Headers.RetryAfter is null ? null : began);
+            }
+            catch (JsonException)
+            {
+                throw new FailureException($"{http.BaseAddress} does not answer as a CnmGrid server does. Check --server.");
+            }
+            catch (Exception failure) when (failure is HttpRequestException or IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
+            {
+                trouble = failure is OperationCanceledException ? "it does not answer" : failure.Message;
+            }
+
+            if (DateTime.UtcNow > (_lastAnswer + LaterPatience ?? began + FirstPatience))
+            {
+                throw new FailureException($"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. Check --server, and that it is running.");
+            }
+
+            if (_lastAnswer is not null && told != trouble)
+            {
+                Terminal.Note($"Waiting for the server: {told = trouble}");
+            }
+
+            await Task.Delay(wait, cancellation);
+        }
+    }
+
+    /// <summary>The reason for a refusal that waiting may cure. Any other is thrown.</summary>
+    private async Task<string> ExplainAsync(HttpResponseMessage response, CancellationToken cancellation)
+    {
+        var detail = response.Content.Headers.ContentType?.MediaType == "application/problem+json"
+            ? (await response.Content.ReadFromJsonAsync<Microsoft.AspNetCore.Mvc.ProblemDetails>(Wire.Json, cancellation))?.Detail : null;
+        return (int)response.StatusCode switch
+        {
+            429 or 502 or 503 or 504 => detail ?? $"it answers {(int)response.StatusCode}",
+            401 => throw new InputException("The server refused the key in CNMGRID_API_KEY: it is wrong or revoked."),
+            >= 400 and < 500 and var status when detail is not null => throw new RefusalException((Refusal)status, detail),
+            var status => throw new FailureException($"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. {detail ?? "Check --server."}"),
+        };
+    }
+}

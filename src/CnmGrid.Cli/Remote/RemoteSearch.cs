@@ -1,0 +1,47 @@
+using CnmGrid.Cli.Output;
+using CnmGrid.Files;
+using CnmGrid.Files.Results;
+using CnmGrid.Grains.Observability;
+using CnmGrid.Server.Api;
+using CnmGrid.Storage;
+
+namespace CnmGrid.Cli.Remote;
+
+/// <summary>A search on a server, made to feel like a local one.</summary>
+internal static class RemoteSearch
+{
+    /// <summary>Uploads the file and starts the search. With a folder, waits and fetches the results into it. Returns the search's id.</summary>
+    public static async Task<string> FitAsync(ApiClient client, string path, SearchRequest request, bool fresh, string? folder)
+    {
+        using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
+        var search = await client.StartAsync("searches", new Submission(request) { DatasetId = await client.UploadAsync(path), Fresh = fresh });
+        if (folder is null)
+        {
+            return search.Id;
+        }
+
+        Terminal.Note($"Started search {search.Id}.");
+        try
+        {
+            ResultFolder.Prepare(folder);
+            await FollowAsync(client, search);
+        }
+        catch (OperationCanceledException)
+        {
+            using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
+            await client.CancelAsync(search.Id, brief.Token);
+            Terminal.Note("Interrupted, and cancelled on the server. The same command carries on from the fits so far.");
+            throw;
+        }
+
+        await client.DownloadAsync(search.Id, folder);
+        return search.Id;
+    }
+
+    /// <exception cref="NoModelException">The search failed or was cancelled.</exception>
+    public static Task FollowAsync(ApiClient client, SearchStatus search) =>
+        ProgressView.ShowAsync(search.Options.ToOptions().Criterion, async report => RequireDone(await client.WatchAsync(search.Id, report)).Pulse);
+
+    public static SearchStatus RequireDone(SearchStatus search) =>
+        search.State == SearchState.Done ? search : throw new NoModelException(search.Error ?? $"The search was {search.State}.");
+}

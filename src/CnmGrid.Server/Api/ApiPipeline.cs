@@ -1,0 +1,176 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using CnmGrid.Grains.Tenants;
+using CnmGrid.Server.Hosting;
+using CnmGrid.Server.WebConsole;
+using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.AspNetCore.DataProtection;
+using Microsoft.OpenApi;
+
+namespace CnmGrid.Server.Api;
+
+/// <summary>What every request passes through: errors as problem documents, and a key for everything under /v1.</summary>
+internal static partial class ApiPipeline
+{
+    public static void AddApi(this IServiceCollection services, ServeOptions options)
+    {
+        services.AddRouting().AddProblemDetails().AddSingleton<Authenticator>().Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
+        services.ConfigureHttpJsonOptions(http =>
+        {
+            // A misspelt option must not be passed over in silence.
+            http.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
+            http.SerializerOptions.DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull;
+            http.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+        });
+        services.AddOpenApi(api => api.AddDocumentTransformer((document, _, _) =>
+        {
+            (document.Info.Title, document.Servers) = ("CnmGrid", []);
+            document.AddComponent("key", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+            document.Security = [new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference("key", document)] = [] }];
+            return Task.CompletedTask;
+        }));
+        if (options.OidcIssuer is not null)
+        {
+            AddOidc(services, options);
+        }
+    }
+
+    public static void MapApi(this WebApplication app)
+    {
+        app.Use(TranslateFailuresAsync);
+        app.UseStatusCodePages(page => WriteProblemAsync(page.HttpContext, page.HttpContext.Response.StatusCode, page.HttpContext.Response.StatusCode switch
+        {
+            415 => "Send the body as JSON, with the header 'Content-Type: application/json'.",
+            _ => "There is no such route. /openapi/v1.json lists them.",
+        }));
+        app.UseWhen(context => context.Request.Path.StartsWithSegments("/v1"), guarded => guarded.Use(AuthoriseAsync));
+
+        var v1 = app.MapGroup("/v1").ProducesProblem(400).ProducesProblem(401).ProducesProblem(403).ProducesProblem(404).ProducesProblem(429).ProducesProblem(503);
+        DatasetRoutes.Map(v1.MapGroup("/datasets").WithTags("Data sets"));
+        SearchRoutes.Map(v1.MapGroup("/searches").WithTags("Searches"));
+        AdminRoutes.Map(v1.MapGroup("/admin/tenants").WithTags("Tenants"));
+        v1.MapGet("/usage", (Caller caller, Store store) => store.Tenants.UsageAsync(caller.Name)).WithTags("Usage").WithSummary("The tenant's usage and limits.");
+
+        app.MapOpenApi();
+        app.MapPrometheusScrapingEndpoint().DisableHttpMetrics();
+        app.MapGet("/healthz", () => "alive\n").ExcludeFromDescription().DisableHttpMetrics();
+        app.MapGet("/readyz", ReadyAsync).ExcludeFromDescription().DisableHttpMetrics();
+        ConsoleRoutes.Map(app);
+    }
+
+    private static void AddOidc(IServiceCollection services, ServeOptions options)
+    {
+        if (!Uri.TryCreate(options.OidcIssuer, UriKind.Absolute, out var issuer) || !(issuer.Scheme == "https" || issuer.IsLoopback) || options.OidcAudience is null)
+        {
+            throw new InputException("--oidc-issuer takes an https URL, and needs --oidc-audience too, so that tokens meant for other services are refused.");
+        }
+
+        services.AddDataProtection().UseEphemeralDataProtectionProvider();
+        services.AddAuthentication().AddJwtBearer(jwt =>
+        {
+            (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata, jwt.MapInboundClaims) = (options.OidcIssuer, options.OidcAudience, !issuer.IsLoopback, false);
+            jwt.TokenValidationParameters.ClockSkew = TimeSpan.FromSeconds(30);
+            jwt.Events = new JwtBearerEvents
+            {
+                OnMessageReceived = message =>
+                {
+                    // An API key is no token, and must not reach a parser that might log it.
+                    if (message.Request.Headers.Authorization.ToString().Contains($" {KeyStore.Prefix}", StringComparison.Ordinal))
+                    {
+                        message.NoResult();
+                    }
+
+                    return Task.CompletedTask;
+                },
+            };
+        });
+    }
+
+    /// <summary>Liveness never asks the database, or an outage would restart every silo. Readiness does.</summary>
+    private static async Task<string> ReadyAsync(Store store, IHostApplicationLifetime host)
+    {
+        var probe = store.Tenants.ListAsync("", 1);
+        var ready = !host.ApplicationStopping.IsCancellationRequested && await Task.WhenAny(probe, Task.Delay(2000)) == probe && await probe is not null;
+        return ready ? "ready\n" : throw new RefusalException(Refusal.Unavailable, "The server is stopping, or its database is slow to answer.");
+    }
+
+    private static async Task AuthoriseAsync(HttpContext context, RequestDelegate next)
+    {
+        var tenant = await context.RequestServices.GetRequiredService<Authenticator>().IdentifyAsync(context);
+        if (context.Request.Path.StartsWithSegments("/v1/admin") != tenant is null)
+        {
+            throw new RefusalException(Refusal.Forbidden, tenant is null ? "An admin key only manages tenants. Use a tenant's key." : "Managing tenants takes an admin key.");
+        }
+
+        if (context.Request.QueryString.Value?.Contains("%00", StringComparison.Ordinal) == true)
+        {
+            throw new RefusalException(Refusal.Invalid, "The query holds a zero character.");
+        }
+
+        if (tenant is not null)
+        {
+            await context.RequestServices.GetRequiredService<RequestRate>().CountAsync(tenant);
+            context.Features.Set(new Caller(tenant));
+        }
+
+        context.Response.Headers.CacheControl = "no-store";
+        await next(context);
+    }
+
+    private static async Task TranslateFailuresAsync(HttpContext context, RequestDelegate next)
+    {
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        try
+        {
+            await next(context);
+        }
+        catch (Exception failure) when (context.Response.HasStarted || context.RequestAborted.IsCancellationRequested)
+        {
+            // Breaking the connection is the only way left to say that the body is not whole.
+            LogCut(Logger(context), failure.Message);
+            context.Abort();
+        }
+        catch (Exception failure)
+        {
+            var (status, detail) = failure switch
+            {
+                RefusalException refusal => ((int)refusal.Reason, refusal.Message),
+                InputException => (400, failure.Message),
+                BadHttpRequestException { InnerException: JsonException json } =>
+                    (400, $"The JSON is not valid at {json.Path}: a name is unknown, a value has the wrong type, or the text is cut short. See /openapi/v1.json."),
+                BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                OperationCanceledException or ObjectDisposedException => (503, "The server is stopping. Try again."),
+                _ => (500, "The server met an error, which its log has under this traceId."),
+            };
+            if (status == 500)
+            {
+                LogFailed(Logger(context), failure);
+            }
+
+            if ((failure as RefusalException)?.RetryAfter is { } wait)
+            {
+                context.Response.Headers.RetryAfter = $"{(int)wait.TotalSeconds}";
+            }
+
+            context.Response.Headers.WWWAuthenticate = status == 401 ? "Bearer" : null;
+            await WriteProblemAsync(context, status, detail);
+        }
+    }
+
+    /// <summary>Only a server's own error carries a trace id, so that two refusals for the same reason have the same bytes.</summary>
+    private static Task WriteProblemAsync(HttpContext context, int status, string detail)
+    {
+        context.Response.StatusCode = status;
+        var title = Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(status);
+        var traceId = status == 500 ? System.Diagnostics.Activity.Current?.TraceId.ToString() : null;
+        return context.Response.WriteAsJsonAsync(new { type = "about:blank", title, status, detail, traceId }, Wire.Json, "application/problem+json");
+    }
+
+    private static ILogger Logger(HttpContext context) => context.RequestServices.GetRequiredService<ILoggerFactory>().CreateLogger("CnmGrid.Api");
+
+    [LoggerMessage(LogLevel.Debug, "A response was cut short: {Reason}")]
+    private static partial void LogCut(ILogger logger, string reason);
+
+    [LoggerMessage(LogLevel.Error, "A request failed")]
+    private static partial void LogFailed(ILogger logger, Exception failure);
+}

@@ -1,0 +1,58 @@
+using CnmGrid.Server.Hosting;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.Extensions.Caching.Memory;
+
+namespace CnmGrid.Server.Api;
+
+/// <summary>The tenant that a request acts for. A route gets it as a parameter, and has no other way to name a tenant.</summary>
+internal sealed record Caller(Tenant Tenant)
+{
+    public string Name => Tenant.Name;
+
+    public static ValueTask<Caller?> BindAsync(HttpContext context) => new(context.Features.Get<Caller>());
+
+    public SearchKey Search(string id) => new(Name, id);
+}
+
+/// <summary>Tells who is calling, from an API key or an OIDC issuer's token.</summary>
+internal sealed class Authenticator(Store store, ServeOptions options) : IDisposable
+{
+    /// <summary>A revocation or a change of limits reaches every silo within this.</summary>
+    private static readonly TimeSpan Remembered = TimeSpan.FromSeconds(2);
+
+    private readonly MemoryCache _known = new(new MemoryCacheOptions());
+
+    /// <returns>The tenant, or null for a key that manages tenants.</returns>
+    /// <exception cref="RefusalException">The request has no valid key or token.</exception>
+    public async Task<Tenant?> IdentifyAsync(HttpContext context)
+    {
+        var header = context.Request.Headers.Authorization.ToString();
+        var token = header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : "";
+        if (token.StartsWith(KeyStore.Prefix, StringComparison.Ordinal))
+        {
+            var hash = KeyStore.Hash(token);
+            var key = await RememberAsync(("key", hash), () => store.Keys.FindAsync(hash)) ?? throw Unknown();
+            return key.Tenant is null ? null : await FindTenantAsync(key.Tenant) ?? throw Unknown();
+        }
+
+        if (options.OidcIssuer is null || token.Length == 0 || await context.AuthenticateAsync(JwtBearerDefaults.AuthenticationScheme) is not { Succeeded: true } user)
+        {
+            throw Unknown();
+        }
+
+        return (user.Principal.FindAll(options.OidcTenantClaim).ToList() is [var claim] ? await FindTenantAsync(claim.Value) : null)
+            ?? throw new RefusalException(Refusal.Forbidden, $"The token's '{options.OidcTenantClaim}' claim must name exactly one tenant of this server.");
+    }
+
+    public void Dispose() => _known.Dispose();
+
+    private static RefusalException Unknown() =>
+        new(Refusal.Unauthenticated, "The API key is missing, wrong or revoked. Send a valid one as 'Authorization: Bearer KEY'.");
+
+    private Task<Tenant?> FindTenantAsync(string name) => RememberAsync(("tenant", name), () => store.Tenants.FindAsync(name));
+
+    /// <summary>Only hits are remembered, so a new key works at once and guesses cannot fill the cache.</summary>
+    private async Task<T?> RememberAsync<T>((string Kind, string Name) key, Func<Task<T?>> find)
+        where T : class => _known.Get<T>(key) ?? (await find() is { } found ? _known.Set(key, found, Remembered) : null);
+}

@@ -1,0 +1,114 @@
+using CnmGrid.Files;
+using CnmGrid.Grains.Tenants;
+using CnmGrid.Server.Searches;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
+
+namespace CnmGrid.Server.Api;
+
+internal static class DatasetRoutes
+{
+    /// <summary>Reading a file takes a core and memory outside the compute threads' account, so only a few requests do it at once.</summary>
+    private static readonly SemaphoreSlim Readers = new(2);
+
+    public static void Map(RouteGroupBuilder routes)
+    {
+        routes.MapPost("", UploadAsync).TakesFile().ProducesProblem(413).WithSummary("Uploads a file, which is the whole body.");
+        routes.MapGet("", (Caller caller, Store store, string? after, int? limit) => Wire.PageAsync(limit, size => store.Datasets.ListAsync(caller.Name, after, size), d => d.Id))
+            .WithSummary("Lists data sets, newest first.");
+        routes.MapGet("/{id}", (Caller caller, Store store, string id) => store.Datasets.GetAsync(caller.Name, id)).WithSummary("Describes a data set.");
+        routes.MapGet("/{id}/columns", InspectAsync).WithSummary("Reads the file, and tells which columns a search would model.");
+        routes.MapDelete("/{id}", async (Caller caller, Store store, string id) =>
+        {
+            await store.Datasets.DeleteAsync(caller.Name, id);
+            return TypedResults.NoContent();
+        }).WithSummary("Deletes a data set, with its searches and their fits.");
+    }
+
+    /// <summary>Documents a body of any content type. Declaring it with Accepts would turn the other types away.</summary>
+    public static RouteHandlerBuilder TakesFile(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer((operation, _, _) =>
+    {
+        operation.RequestBody = new Microsoft.OpenApi.OpenApiRequestBody
+        {
+            Required = true,
+            Content = new Dictionary<string, Microsoft.OpenApi.OpenApiMediaType> { ["application/octet-stream"] = new() },
+        };
+        return Task.CompletedTask;
+    });
+
+    /// <summary>Streams a request's body to a scratch file, within the tenant's limit on uploads.</summary>
+    public static async Task<ScratchFile> ReceiveAsync(HttpContext context, Caller caller)
+    {
+        if (context.Request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
+        {
+            throw new RefusalException(Refusal.Invalid, "Send the file itself as the body, not a form: curl's --data-binary @FILE, not -F.");
+        }
+
+        Intake.CheckUpload(caller.Tenant.Limits, context.Request.ContentLength ?? 0);
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
+        var (scratch, buffer) = (new ScratchFile(), new byte[1 << 16]);
+        try
+        {
+            for (int read; (read = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0;)
+            {
+                Intake.CheckUpload(caller.Tenant.Limits, scratch.Stream.Position + read);
+                await scratch.Stream.WriteAsync(buffer.AsMemory(0, read), context.RequestAborted);
+            }
+
+            return scratch;
+        }
+        catch
+        {
+            scratch.Dispose();
+            throw;
+        }
+    }
+
+    public static async Task<T> AsReaderAsync<T>(Func<Task<T>> read, CancellationToken cancellation)
+    {
+        await Readers.WaitAsync(cancellation);
+        try
+        {
+            return await read();
+        }
+        finally
+        {
+            Readers.Release();
+        }
+    }
+
+    private static async Task<Created<Dataset>> UploadAsync(
+        HttpContext context, Caller caller, Intake intake, string? name, [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey)
+    {
+        using var file = await ReceiveAsync(context, caller);
+        var dataset = await intake.AddDatasetAsync(caller.Name, name ?? "data", file.Stream, idempotencyKey);
+        return TypedResults.Created($"/v1/datasets/{dataset.Id}", dataset);
+    }
+
+    private static Task<Inspection> InspectAsync(Caller caller, StoredFiles files, string id, [AsParameters] Reading reading, string[] exclude, CancellationToken cancellation) =>
+        AsReaderAsync(
+            async () =>
+            {
+                var (file, input) = await files.ReadAsync(caller.Name, id, reading.ToRequest() with { Exclude = exclude }, cancellation);
+                using (file)
+                using (input)
+                {
+                    var modelled = input.Data.Columns.ToHashSet();
+                    return new Inspection(
+                        input.Data.Rows, [.. input.Survey.Columns.Select(c => new InspectedColumn(c.Name, c.IsNumeric, modelled.Contains(c.Name)))], input.Warnings);
+                }
+            },
+            cancellation);
+}
+
+/// <summary>The reader's options, in a query.</summary>
+internal sealed record Reading(
+    [FromQuery(Name = "sheet")] string? Sheet,
+    [FromQuery(Name = "delimiter")] string? Delimiter,
+    [FromQuery(Name = "decimal")] string? Decimal,
+    [FromQuery(Name = "encoding")] string? Encoding,
+    [FromQuery(Name = "headerLine")] int? HeaderLine)
+{
+    public SearchRequest ToRequest() => new() { Sheet = Sheet, Delimiter = Delimiter, Decimal = Decimal, Encoding = Encoding, HeaderLine = HeaderLine };
+}

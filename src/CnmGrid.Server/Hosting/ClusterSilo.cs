@@ -1,0 +1,69 @@
+using System.Net;
+using System.Net.Sockets;
+using Orleans.Configuration;
+using Orleans.Connections.Security;
+
+namespace CnmGrid.Server.Hosting;
+
+/// <summary>A silo that finds its peers through PostgreSQL.</summary>
+internal static partial class ClusterSilo
+{
+    public static ISiloBuilder UseCluster(this ISiloBuilder silo, PostgresDatabase database, ServeOptions options)
+    {
+        RequireFree(options.AdvertisedIp, options.SiloPort, "--silo-port");
+        RequireFree(options.AdvertisedIp, options.GatewayPort, "--gateway-port");
+        silo.Services.AddSingleton<IFatalErrorHandler, ExitWhenVotedOut>();
+        silo.UseAdoNetClustering(ado => (ado.Invariant, ado.ConnectionString) = ("Npgsql", database.Settings.ConnectionString))
+            .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName.Value)
+            .Configure<SiloOptions>(own => own.SiloName = options.SiloName ?? own.SiloName)
+            .ConfigureEndpoints(options.AdvertisedIp, options.SiloPort, options.GatewayPort)
+            .Configure<ClusterMembershipOptions>(members =>
+            {
+                // Nothing is lost with a silo, so a quick verdict is worth the rare false one.
+                (members.ProbeTimeout, members.NumMissedProbesLimit) = (TimeSpan.FromSeconds(2), 3);
+                members.TableRefreshTimeout = TimeSpan.FromSeconds(2);
+
+                // A newcomer waits for every silo that the table lists as alive, until that silo's heartbeat is this stale.
+                (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(3), 4);
+                (members.DefunctSiloExpiration, members.DefunctSiloCleanupPeriod) = (TimeSpan.FromHours(1), TimeSpan.FromMinutes(10));
+            });
+        return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls ? silo : silo.UseTls(tls.Certificate, secure =>
+        {
+            secure.RemoteCertificateMode = secure.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+            secure.RemoteCertificateValidation = (peer, _, _) => tls.Trusts(peer);
+            secure.OnAuthenticateAsClient = (_, client) => client.TargetHost = ClusterName.Value;
+        });
+    }
+
+    /// <summary>Orleans lets two silos share a port without a word, so check first.</summary>
+    private static void RequireFree(IPAddress address, int port, string option)
+    {
+        using var socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+        try
+        {
+            socket.Bind(new IPEndPoint(address, port));
+        }
+        catch (SocketException failure)
+        {
+            throw new InputException(failure.SocketErrorCode == SocketError.AddressNotAvailable
+                ? $"{address} is not an address of this machine. Check --advertised-ip."
+                : $"Port {port} of {address} cannot be used ({failure.Message}). Choose another with {option}.");
+        }
+    }
+
+    /// <summary>A silo that the others took for dead can never rejoin. It exits, without a crash dump, to be started afresh.</summary>
+    private sealed partial class ExitWhenVotedOut(ILogger<ExitWhenVotedOut> logger) : IFatalErrorHandler
+    {
+        public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;
+
+        public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
+        {
+            LogFatal(context ?? exception?.Message);
+            Thread.Sleep(200);
+            Environment.Exit(1);
+        }
+
+        [LoggerMessage(LogLevel.Critical, "This silo is out of the cluster, and exits so that it can be restarted: {Reason}")]
+        private partial void LogFatal(string? reason);
+    }
+}
