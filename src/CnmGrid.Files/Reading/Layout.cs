@@ -135,7 +135,7 @@ internal sealed partial class Layout
 
         // A label that recurs further down belongs to a row.
         bool Recurs(int j) => IsWord(record[j]) && _sample.Count(other => other.Line > record.Line && other[j] == record[j]) > 1;
-        return record.Fields.Length + shift >= Width && words > 0 && words >= cells.Count(IsNumber) && (filled > 1 || Width - shift == 1 || (Width == 2 && record[0].IsEmpty) || _numeric.Length == 1 && record[0].IsEmpty)
+        return record.Fields.Length + shift >= Width && words > cells.Count(IsNumber) && (filled > 1 || Width - shift == 1 || (Width == 2 && record[0].IsEmpty) || _numeric.Length == 1 && record[0].IsEmpty)
             && (words == cells.Count || _sample.TakeWhile(other => other.Line < record.Line).All(other => other.Extent < Width))
             && !Enumerable.Range(0, Width).Except(_numeric).Any(Recurs);
     }

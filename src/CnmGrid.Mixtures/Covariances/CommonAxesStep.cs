@@ -9,12 +9,12 @@ internal sealed class CommonAxesStep : CovarianceStep
     private readonly int _p;
     private readonly VolumeAndShape _rule;
     private readonly ClusterStack _axes, _keptAxes, _projected, _variances, _weights;
-    private readonly Quad[] _scratch;
+    private readonly ClusterStack _scratch;
     private bool _primed;
 
     public CommonAxesStep(Structure structure, int clusters, int p)
     {
-        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new Quad[(p * p) + p]);
+        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new ClusterStack(1, (p * p) + p));
         (_axes, _keptAxes, _projected) = (new(1, p * p), new(1, p * p), new(clusters, p * p));
         (_variances, _weights) = (new(clusters, p), new(clusters, p));
         SetIdentity(_keptAxes, p);
@@ -63,7 +63,7 @@ internal sealed class CommonAxesStep : CovarianceStep
         _axes.CopyFrom(_keptAxes);
         for (var group = 0; group < covariances.Groups; group++)
         {
-            SmallMatrices.Project(moments.Scatter(group), _axes.Quads, _projected.Group(group), _scratch, _p);
+            SmallMatrices.Project(moments.Scatter(group), _axes.Quads, _projected.Group(group), _scratch.Quads, _p);
         }
 
         FitVariances(moments);
@@ -73,13 +73,13 @@ internal sealed class CommonAxesStep : CovarianceStep
         FitVariances(moments);
         for (var group = 0; group < covariances.Groups; group++)
         {
-            SmallMatrices.Compose(_axes.Quads, _variances.Group(group), covariances.Group(group), _scratch, _p);
+            SmallMatrices.Compose(_axes.Quads, _variances.Group(group), covariances.Group(group), _scratch.Quads, _p);
         }
     }
 
     private void StartFromEigenvectors(ReadOnlySpan<Quad> matrix)
     {
-        SmallMatrices.Project(matrix, _keptAxes.Quads, _projected.Group(0), _scratch, _p);
+        SmallMatrices.Project(matrix, _keptAxes.Quads, _projected.Group(0), _scratch.Quads, _p);
         for (var sweep = 0; sweep < 30 && PlaneRotations.SweepOwn(_projected.Group(0), _keptAxes.Quads, _p) > 1e-6; sweep++)
         {
         }

@@ -9,14 +9,14 @@ internal sealed class OwnAxesStep : CovarianceStep
     private readonly int _p;
     private readonly VolumeAndShape _rule;
     private readonly ClusterStack _axes, _keptAxes, _ranked, _variances, _projected;
-    private readonly Quad[] _scratch;
+    private readonly ClusterStack _scratch;
 
     /// <summary>For each cluster, its axes from the shortest to the longest.</summary>
     private readonly int[] _order;
 
     public OwnAxesStep(Structure structure, int clusters, int p)
     {
-        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new Quad[(p * p) + p]);
+        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new ClusterStack(1, (p * p) + p));
         (_axes, _keptAxes, _projected) = (new(clusters, p * p), new(clusters, p * p), new(1, p * p));
         (_ranked, _variances) = (new(clusters, p), new(clusters, p));
         _order = new int[clusters * p];
@@ -36,7 +36,7 @@ internal sealed class OwnAxesStep : CovarianceStep
         _axes.CopyFrom(_keptAxes);
         for (var group = 0; group < _axes.Groups; group++)
         {
-            SmallMatrices.Project(moments.Scatter(group), _axes.Group(group), _projected.Quads, _scratch, p);
+            SmallMatrices.Project(moments.Scatter(group), _axes.Group(group), _projected.Quads, _scratch.Quads, p);
 
             // Sweeps converge quadratically: one that met little leaves next to nothing.
             for (var sweep = 0; sweep < 30 && PlaneRotations.SweepOwn(_projected.Quads, _axes.Group(group), p) > 0.02; sweep++)
@@ -65,7 +65,7 @@ internal sealed class OwnAxesStep : CovarianceStep
 
         for (var group = 0; group < _axes.Groups; group++)
         {
-            SmallMatrices.Compose(_axes.Group(group), _variances.Group(group), covariances.Group(group), _scratch, p);
+            SmallMatrices.Compose(_axes.Group(group), _variances.Group(group), covariances.Group(group), _scratch.Quads, p);
         }
     }
 

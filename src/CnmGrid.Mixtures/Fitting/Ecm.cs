@@ -20,6 +20,7 @@ internal sealed class Ecm
     private readonly CovarianceStep _covariances;
     private readonly Guard _guard;
     private readonly Moments _proposal;
+    private readonly double[] _good;
     private readonly bool _contaminated;
     private readonly double _tolerance;
     private readonly Extrapolator? _extrapolator;
@@ -37,7 +38,7 @@ internal sealed class Ecm
         _contaminated = cell.Family == Family.Contaminated;
         _posterior = _contaminated ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Robust) : new NormalPosterior(clusters);
         _covariances = CovarianceStep.For(cell.Structure, clusters, p);
-        _guard = new Guard(cell, data, pass.Rows.Count);
+        (_guard, _good) = (new Guard(cell, data, pass.Rows.Count), new double[clusters]);
         (_current, _trial) = (new(clusters, p, diagonal), new(clusters, p, diagonal));
         (_moments, _trialMoments, _proposal) = (new(clusters, p, diagonal), new(clusters, p, diagonal), new(clusters, p, diagonal));
         _extrapolator = settings.Accelerate ? new Extrapolator(_proposal, _contaminated) : null;
@@ -100,7 +101,7 @@ internal sealed class Ecm
     }
 
     /// <summary>Why the current parameters are degenerate, or null.</summary>
-    public Outcome? Inspect() => _guard.HasEnoughRows(_moments) ? _guard.Inspect(_current) : Outcome.TooFewRows;
+    public Outcome? Inspect() => _guard.HasEnoughRows(_moments) ? _guard.Inspect(_current, _good) : Outcome.TooFewRows;
 
     /// <summary>−Σ ln z over each row's own cluster, at the current parameters.</summary>
     public double MeasureOverlap()
@@ -195,6 +196,11 @@ internal sealed class Ecm
         }
 
         (_current, _trial, _moments, _trialMoments) = (_trial, _current, _trialMoments, _moments);
+        for (var g = 0; g < _good.Length; g++)
+        {
+            _good[g] = _moments.Stack[g, Moments.GoodShare];
+        }
+
         Bound(_moments);
         _covariances.Keep();
         _extrapolator?.Record(_proposal, _moments);

@@ -18,8 +18,8 @@ internal sealed class Extrapolator
 
     private readonly bool _tails;
     private readonly ClusterStack _scales, _output, _residual, _lastOutput, _lastResidual;
-    private readonly Quad[]?[] _outputSteps = new Quad[Memory][];
-    private readonly Quad[]?[] _residualSteps = new Quad[Memory][];
+    private readonly ClusterStack[] _outputSteps = new ClusterStack[Memory];
+    private readonly ClusterStack[] _residualSteps = new ClusterStack[Memory];
     private readonly double[] _gram = new double[Memory * Memory];
     private int _steps = -1;
     private int _recorded;
@@ -57,11 +57,11 @@ internal sealed class Extrapolator
         if (_steps >= 0)
         {
             var slot = _steps % Memory;
-            Subtract(result, _lastOutput.Quads, _outputSteps[slot] ??= new Quad[result.Length]);
-            Subtract(residual, _lastResidual.Quads, _residualSteps[slot] ??= new Quad[result.Length]);
+            Subtract(result, _lastOutput.Quads, (_outputSteps[slot] ??= new(_output.Clusters, _output.Entries)).Quads);
+            Subtract(residual, _lastResidual.Quads, (_residualSteps[slot] ??= new(_output.Clusters, _output.Entries)).Quads);
             for (var other = 0; other < Math.Min(_steps + 1, Memory); other++)
             {
-                _gram[(slot * Memory) + other] = _gram[(other * Memory) + slot] = Dot(_residualSteps[slot], _residualSteps[other]);
+                _gram[(slot * Memory) + other] = _gram[(other * Memory) + slot] = Dot(_residualSteps[slot].Quads, _residualSteps[other].Quads);
             }
         }
 
@@ -85,7 +85,7 @@ internal sealed class Extrapolator
         jump.Clear();
         for (var i = 0; i < mix.Length; i++)
         {
-            SmallMatrices.AddScaled(jump, _outputSteps[i], Vector256.Create(-mix[i]));
+            SmallMatrices.AddScaled(jump, _outputSteps[i].Quads, Vector256.Create(-mix[i]));
         }
 
         // Anderson's method finds any fixed point. When it points back at a saddle, go on the way of the last step instead, twice as far.
@@ -98,7 +98,7 @@ internal sealed class Extrapolator
 
         if (!(SmallMatrices.Sum(along) > 0))
         {
-            SmallMatrices.Scale(jump, _outputSteps[(_steps - 1) % Memory], Quad.One * 2);
+            SmallMatrices.Scale(jump, _outputSteps[(_steps - 1) % Memory].Quads, Quad.One * 2);
         }
 
         SmallMatrices.AddScaled(jump, output, Quad.One);
@@ -141,7 +141,7 @@ internal sealed class Extrapolator
         {
             _gram.AsSpan(i * Memory, m).CopyTo(a[(i * m)..]);
             a[(i * m) + i] = (a[(i * m) + i] * (1 + 1e-8)) + 1e-200;
-            mix[i] = Dot(_residualSteps[i], _residual.Quads);
+            mix[i] = Dot(_residualSteps[i].Quads, _residual.Quads);
         }
 
         for (var i = 0; i < m; i++)

@@ -12,6 +12,7 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
     private const int PaceWindow = 4;
 
     private readonly double[] _recent = new double[PaceWindow];
+    private readonly Arena _arena = new();
     private FitSpec _spec = spec;
     private Ecm? _ecm;
     private int _steps;
@@ -37,6 +38,18 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
 
     /// <summary>Runs one iteration. Returns the result once the fit has ended.</summary>
     public FitResult? Step()
+    {
+        using var scope = _arena.Enter();
+        var result = Advance();
+        if (result is not null)
+        {
+            _arena.Release();
+        }
+
+        return result;
+    }
+
+    private FitResult? Advance()
     {
         if (_prelude is not null)
         {

@@ -69,8 +69,9 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
     }
 
     /// <summary>The tests on the covariances: null if all pass. A is thicker than B in every direction when A − B is positive definite.</summary>
+    /// <param name="good">The share of each cluster's rows that the E-step found good, before any bound on α.</param>
     [MethodImpl(Jit.Hot)]
-    public Outcome? Inspect(Parameters parameters)
+    public Outcome? Inspect(Parameters parameters, double[] good)
     {
         // One plain normal is the data's own covariance: there is nothing for it to collapse onto.
         if (cell is { Clusters: 1, Family: Family.Normal })
@@ -84,18 +85,20 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
             _pooled[entry] = Quad.One * floor[entry];
         }
 
-        if (!IsThicker(parameters, 1, double.PositiveInfinity))
+        if (!IsThicker(parameters, good, 1, double.PositiveInfinity))
         {
             return Outcome.BelowRounding;
         }
 
+        // Each cluster is pooled at the covariance of its typical row. Otherwise a shared Σ could collapse onto ties in all the
+        // clusters at once, unnoticed, while a huge η covered their other rows.
         Array.Clear(_pooled);
         Span<double> shares = stackalloc double[ClusterStack.Lanes];
         for (var group = 0; group < parameters.Covariances.Groups; group++)
         {
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < shares.Length; lane++, g++)
             {
-                shares[lane] = g < parameters.Clusters ? parameters.Shares[g] : 0;
+                shares[lane] = g < parameters.Clusters ? parameters.Shares[g] * (good[g] < 0.5 ? parameters.Inflations[g] : 1) : 0;
             }
 
             SmallMatrices.AddScaled(_pooled, parameters.Covariances.Group(group), System.Runtime.Intrinsics.Vector256.Create<double>(shares));
@@ -103,16 +106,16 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
 
         SmallMatrices.SumLanes(_pooled);
 
-        // Judged by the rows that the cluster has in the whole data set, of which this fit may see a sample.
-        return IsThicker(parameters, ThinRatio, 10.0 * (data.Columns + 1) / data.Rows) ? null : Outcome.SmallAndThin;
+        // Judged by the good rows that the cluster has in the whole data set, of which this fit may see a sample.
+        return IsThicker(parameters, good, ThinRatio, 10.0 * (data.Columns + 1) / data.Rows) ? null : Outcome.SmallAndThin;
     }
 
     [MethodImpl(Jit.Hot)]
-    private bool IsThicker(Parameters parameters, double ratio, double belowShare)
+    private bool IsThicker(Parameters parameters, double[] good, double ratio, double belowShare)
     {
         for (int g = 0, loaded = -1; g < parameters.Clusters; g++)
         {
-            if (parameters.Shares[g] >= belowShare)
+            if (parameters.Shares[g] * good[g] >= belowShare)
             {
                 continue;
             }

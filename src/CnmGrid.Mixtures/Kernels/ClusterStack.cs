@@ -18,7 +18,7 @@ internal sealed class ClusterStack(int clusters, int entries)
 
     public int Groups { get; } = (clusters + Lanes - 1) / Lanes;
 
-    public double[] Values { get; } = new double[(clusters + Lanes - 1) / Lanes * Lanes * entries];
+    public double[] Values { get; } = Arena.Take((clusters + Lanes - 1) / Lanes * Lanes * entries);
 
     public Span<Quad> Quads => MemoryMarshal.Cast<double, Quad>(Values.AsSpan());
 

@@ -23,6 +23,8 @@ internal sealed class CellRace(Cell cell)
 
     public FitResult? Best => Leaders.Count > 0 ? Leaders[0].Result : null;
 
+    public FitResult? BestHeat => _heats.Select(heat => heat.Result).MaxBy(result => result.LogLikelihood);
+
     /// <summary>Rises whenever the best fit moves to another maximum.</summary>
     public int Version { get; private set; }
 

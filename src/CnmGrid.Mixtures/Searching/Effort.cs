@@ -31,8 +31,9 @@ internal sealed record Budget(int Starts, int Finalists, int Rounds, int Donors,
         _ => new(Starts: 40, Finalists: 8, Rounds: 12, Donors: 8, Moves: 4, Shakes: 8, SampleRows: 1200, Persists: true),
     };
 
-    /// <summary>For cells with so many more clusters than the leader that no maximum would make them win.</summary>
-    public Budget Trimmed => Persists ? this with { Persists = false } : this with { Rounds = Math.Min(Rounds, 2), Moves = 1, Shakes = 1 };
+    /// <summary>The most costly cells, with far more clusters than the leader, are the least likely to win. They get less until the leader nears.</summary>
+    public Budget For(Cell cell, Cell? leader) => !(cell.Clusters > leader?.Clusters + 2) ? this
+        : Persists ? this with { Persists = false } : this with { Rounds = 1, Finalists = 1, Donors = 1, Moves = 1, Shakes = 1 };
 
     /// <summary>A narrow grid has few neighbours to learn from and time to spare, so each of its cells gets more.</summary>
     public Budget For(int cells)

@@ -32,7 +32,9 @@ internal sealed class Grid
     public IEnumerable<CellRace> Ranked(int rows) => Races.Where(race => race.Best is not null && !race.Crashed).OrderBy(race => Score(race, rows));
 
     /// <summary>The criterion of a race's best fit, which saw <paramref name="rows"/> rows, scaled up to the whole data set.</summary>
-    public double Score(CellRace race, int rows) => Score(_options.Criterion, race.Cell, race.Best!, (double)_data.Rows / rows);
+    public double Score(CellRace race, int rows) => Score(race.Cell, race.Best!, rows);
+
+    public double Score(Cell cell, FitResult fit, int rows) => Score(_options.Criterion, cell, fit, (double)_data.Rows / rows);
 
     /// <summary>The first cell of the options that this race stands for.</summary>
     public Cell ListedAs(CellRace race) => _listedAs[race.Cell];

@@ -80,12 +80,13 @@ internal sealed class SearchPlan
             _grid.Races.Sum(Heats));
 
         // A heat is run again from its seed, which costs less than keeping the parameters of every start.
-        var finalists = Math.Max(_budget.Finalists, (int)Math.Sqrt(_options.Starts ?? 0));
+        var leader = _grid.Races.Where(race => race.BestHeat is not null).MinBy(race => _grid.Score(race.Cell, race.BestHeat!, _stage.Rows))?.Cell;
+        int Finalists(CellRace race) => Math.Max(_budget.For(race.Cell, leader).Finalists, (int)Math.Sqrt(_options.Starts ?? 0));
         _meter.Begin("racing", until);
         await RunAsync(
-            _grid.Races.SelectMany(race => race.TakeFinalists(finalists).Append(Spec(race, StartKind.Paper, 0))),
+            _grid.Races.SelectMany(race => race.TakeFinalists(Finalists(race)).Append(Spec(race, StartKind.Paper, 0))),
             isNew: spec => spec.Start == StartKind.Paper);
-        await RunAsync(_grid.Races.Where(race => race.Best is null).SelectMany(race => race.TakeFinalists(finalists)), isNew: _ => false);
+        await RunAsync(_grid.Races.Where(race => race.Best is null).SelectMany(race => race.TakeFinalists(Finalists(race))), isNew: _ => false);
     }
 
     private async Task ShareAsync(double until)

@@ -12,7 +12,7 @@ internal sealed class Sharing(Grid grid, Budget budget)
     public IEnumerable<(StartKind Kind, int Number, Estimate Parent)> Offers(CellRace race, IReadOnlyList<CellRace> ranked, int round)
     {
         var cell = race.Cell;
-        var allowed = ranked is [var leader, ..] && cell.Clusters > leader.Cell.Clusters + 2 ? budget.Trimmed : budget;
+        var allowed = budget.For(cell, ranked is [var leader, ..] ? leader.Cell : null);
         if (cell is { Clusters: 1, Family: Family.Normal } || (round >= allowed.Rounds && round < budget.Rounds))
         {
             return [];

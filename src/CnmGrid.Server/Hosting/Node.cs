@@ -22,9 +22,9 @@ internal static partial class Node
         builder.WebHost.UseKestrel(kestrel => (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, 1 << 20)).UseUrls(options.Urls);
 
         // Orleans reports each failed probe and message of a dead silo, with stack traces. The coordinator's own log says what matters.
-        builder.Logging.SetMinimumLevel(options.LogLevel).AddFilter("Microsoft", options.LogLevel > LogLevel.Debug ? LogLevel.Warning : options.LogLevel)
-            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None).AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.None)
-            .AddFilter("Orleans", options.LogLevel > LogLevel.Debug ? LogLevel.Error : LogLevel.Information);
+        var debugging = options.LogLevel <= LogLevel.Debug;
+        builder.Logging.SetMinimumLevel(debugging ? LogLevel.Information : LogLevel.Error).AddFilter("cnmgrid", options.LogLevel).AddFilter("Polly", LogLevel.None)
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None).AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.None);
         builder.AddTelemetry(options.JsonLogs);
         configure?.Invoke(builder.Services);
         builder.Services.AddSingleton(options).AddSingleton(store).AddSingleton<StoredFiles>().AddSingleton<ISearchFiles>(s => s.GetRequiredService<StoredFiles>())

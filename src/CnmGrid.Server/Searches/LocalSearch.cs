@@ -2,6 +2,7 @@ using CnmGrid.Files;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
+using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Server.Hosting;
 using Microsoft.Data.Sqlite;
 
@@ -58,6 +59,11 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
     {
         _job = (input, Path.GetFileName(path), request);
         ResultFolder.Prepare(_folder);
+        if (!_silo.IsCompleted && Environment.ProcessorCount > 1)
+        {
+            _ = Task.Run(() => WarmUp.RunAsync(Data, cancellation), cancellation);
+        }
+
         var key = await Guarded(_folder, () => RecordAsync(path == "-" ? path : Path.GetFullPath(path), request, fresh));
         var coordinator = (await _silo.WaitAsync(cancellation)).Services.GetRequiredService<IGrainFactory>().GetGrain<ISearchGrain>(key.ToString());
         while (true)

@@ -1,0 +1,174 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace CnmGrid.Client;
+
+/// <summary>A search to run: its grid, and how to read its file. The names are those of the command's options.</summary>
+public sealed record SearchOrder
+{
+    /// <summary>The grid, and how to search it.</summary>
+    [JsonIgnore]
+    public SearchOptions Options { get; init; } = new();
+
+    /// <summary>The columns to model; every measurement by default.</summary>
+    public IReadOnlyList<string>? Columns { get; init; }
+
+    /// <summary>Columns to leave out.</summary>
+    public IReadOnlyList<string>? Exclude { get; init; }
+
+    /// <summary>A column of known classes to compare the clusters with.</summary>
+    public string? Truth { get; init; }
+
+    /// <summary>A column with the only partition to start from.</summary>
+    public string? StartFrom { get; init; }
+
+    /// <summary>The Excel sheet, by name or number.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>comma, semicolon, tab, space, none or a character; detected by default.</summary>
+    public string? Delimiter { get; init; }
+
+    /// <summary>point or comma; detected by default.</summary>
+    [JsonPropertyName("decimal")]
+    public string? DecimalMark { get; init; }
+
+    /// <summary>The name of the file's encoding; detected by default.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>The line of the column names, or 0 for none; detected by default.</summary>
+    public int? HeaderLine { get; init; }
+
+    /// <summary>Whether to compute every fit anew, whatever is stored.</summary>
+    [JsonIgnore]
+    public bool Fresh { get; init; }
+
+    internal string ToJson()
+    {
+        var o = Options;
+        o.Validate();
+        var json = JsonSerializer.SerializeToNode(this, JsonSerializerOptions.Web)!.AsObject();
+        var grid = new
+        {
+            Families = o.Families.Select(Names.Of),
+            Structures = o.Structures.Select(Names.Of),
+            Clusters = StartFrom is not null && o.Clusters.SequenceEqual(new SearchOptions().Clusters) ? null : o.Clusters,
+            Criterion = Names.Of(o.Criterion),
+            Effort = Names.Of(o.Effort),
+            o.Starts,
+            o.Seed,
+            o.AlphaMin,
+            o.EtaMax,
+            o.Alpha,
+            o.Eta,
+            o.Tolerance,
+            o.MaxIterations,
+            PlainEcm = !o.Accelerate,
+            o.Standardize,
+        };
+        foreach (var (name, value) in JsonSerializer.SerializeToNode(grid, JsonSerializerOptions.Web)!.AsObject())
+        {
+            json[name] = value?.DeepClone();
+        }
+
+        return json.ToJsonString();
+    }
+}
+
+/// <summary>Where a search is in its life.</summary>
+public enum SearchState
+{
+    /// <summary>Stored, and not yet begun.</summary>
+    Queued,
+
+    /// <summary>Being computed.</summary>
+    Running,
+
+    /// <summary>It has results.</summary>
+    Done,
+
+    /// <summary>It has none; its error says why.</summary>
+    Failed,
+
+    /// <summary>Stopped on request.</summary>
+    Cancelled,
+}
+
+/// <summary>Where a search stands.</summary>
+public sealed record SearchStatus
+{
+    internal SearchStatus(SearchSnapshot snapshot) => (State, Error, Progress, FitsDone, Best, Score) =
+        (Names.Parse<SearchState>(snapshot.State), snapshot.Error, snapshot.Pulse.Fraction, snapshot.Pulse.FitsDone, snapshot.Pulse.Leader, snapshot.Pulse.Score);
+
+    /// <summary>Where it is in its life.</summary>
+    public SearchState State { get; }
+
+    /// <summary>Why it failed.</summary>
+    public string? Error { get; }
+
+    /// <summary>A rough share of the work done, from 0 to 1.</summary>
+    public double Progress { get; }
+
+    /// <summary>The fits that have ended.</summary>
+    public int FitsDone { get; }
+
+    /// <summary>The best model so far, in words.</summary>
+    public string? Best { get; }
+
+    /// <summary>Its criterion.</summary>
+    public double? Score { get; }
+}
+
+/// <summary>The files of a finished search.</summary>
+public enum ResultFile
+{
+    /// <summary>result.json: the winner, the grid and the warnings.</summary>
+    Result,
+
+    /// <summary>rows.csv: each row's cluster and outlier flag.</summary>
+    Rows,
+
+    /// <summary>report.html.</summary>
+    Report,
+}
+
+/// <summary>A finished search's winner, ready to score rows in this process.</summary>
+public sealed record Winner
+{
+    internal Winner(JsonElement result)
+    {
+        var best = result.GetProperty("best");
+        Cell = new Cell(Names.Parse<Family>(best.GetProperty("family").GetString()!), Names.Parse<Structure>(best.GetProperty("structure").GetString()!), best.GetProperty("clusters").GetInt32());
+        Bic = best.GetProperty("bic").GetDouble();
+        Mixture = new Mixture(best.GetProperty("components").Deserialize<Component[]>(JsonSerializerOptions.Web)!);
+        Columns = result.GetProperty("data").GetProperty("columns").Deserialize<string[]>()!;
+        Warnings = result.GetProperty("warnings").Deserialize<string[]>()!;
+    }
+
+    /// <summary>The winning model.</summary>
+    public Cell Cell { get; }
+
+    /// <summary>Its BIC. Lower is better.</summary>
+    public double Bic { get; }
+
+    /// <summary>Its parameters.</summary>
+    public Mixture Mixture { get; }
+
+    /// <summary>The modelled columns, in the order that the mixture takes them.</summary>
+    public IReadOnlyList<string> Columns { get; }
+
+    /// <summary>What was left out, and what to know before trusting the winner.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}
+
+/// <summary>The cluster refused a request, or could not be reached.</summary>
+public sealed class CnmGridException : Exception
+{
+    internal CnmGridException(Refusal reason, string message, TimeSpan? retryAfter, Exception? cause = null)
+        : base(message, cause) => (StatusCode, RetryAfter) = ((int)reason, retryAfter);
+
+    /// <summary>The status that the HTTP API would answer with, such as 404, 413, 429 or 503.</summary>
+    public int StatusCode { get; }
+
+    /// <summary>When waiting helps, for about how long.</summary>
+    public TimeSpan? RetryAfter { get; }
+}

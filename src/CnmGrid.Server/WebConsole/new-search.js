@@ -1,0 +1,69 @@
+// Uploading a file, checking its columns, and starting a search.
+import { json } from './api.js';
+import { $, attempt, handle, items, make, number } from './page.js';
+
+let dataset, reading, columns;
+
+/** @param {File | undefined} file */
+async function upload(file) {
+  if (!file) return;
+  $('order').hidden = $('reading').hidden = true;
+  $('reading-form').reset();
+  $('upload-status').textContent = `Uploading ${file.name}…`;
+  try {
+    dataset = await json(`datasets?name=${encodeURIComponent(file.name)}`, { method: 'POST', body: file });
+  } finally {
+    $('upload-status').textContent = '';
+  }
+  await inspect();
+}
+
+async function inspect() {
+  reading = Object.fromEntries([...new FormData($('reading-form'))].filter(([, value]) => value));
+  $('order').hidden = true;
+  $('reading').hidden = false;
+  $('upload-status').textContent = `Reading ${dataset.name}…`;
+  const found = await json(`datasets/${dataset.id}/columns?${new URLSearchParams(reading)}`).catch(failure => {
+    $('upload-status').textContent = `${dataset.name} could not be read.`;
+    $('reading').open = true;
+    throw failure;
+  });
+
+  columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric }) }));
+  $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, column.numeric ? '' : ' (not numbers)')));
+  $('notes').replaceChildren(...items(found.warnings));
+  $('upload-status').textContent = `${dataset.name} has ${number(found.rows)} complete rows.`;
+  $('order').hidden = false;
+}
+
+handle($('reading-form'), inspect);
+handle($('order'), async () => {
+  const { fewest, most, effort, standardize } = $('order').elements;
+  const chosen = columns.filter(column => column.box.checked).map(column => column.name);
+  if (chosen.length === 0) throw new Error('Choose at least one column.');
+  if (fewest.valueAsNumber > most.valueAsNumber) throw new Error('The fewest clusters cannot be more than the most.');
+
+  const search = await json('searches', {
+    method: 'POST',
+    body: {
+      ...reading,
+      headerLine: reading.headerLine && Number(reading.headerLine),
+      exclude: reading.exclude && [reading.exclude],
+      datasetId: dataset.id,
+      columns: columns.some(column => column.box.checked !== column.modelled) ? chosen : undefined,
+      clusters: Array.from({ length: most.valueAsNumber - fewest.valueAsNumber + 1 }, (_, i) => fewest.valueAsNumber + i),
+      effort: effort.value,
+      standardize: standardize.checked,
+    },
+  });
+  location.hash = `search/${search.id}`;
+});
+
+$('file').addEventListener('change', () => attempt(() => upload($('file').files[0])));
+
+// The whole window takes the drop, or a near miss would make the browser leave the page for the file.
+addEventListener('dragover', event => event.preventDefault());
+addEventListener('drop', event => {
+  event.preventDefault();
+  if (!$('new').hidden) attempt(() => upload(event.dataTransfer.files[0]));
+});

@@ -1,0 +1,32 @@
+using CnmGrid.Benchmarks;
+
+var benchmarks = new Dictionary<string, Func<Task>>
+{
+    ["iteration"] = Kernels.IterationAsync,
+    ["factorisations"] = Kernels.FactorisationsAsync,
+    ["convergence"] = Maxima.ConvergenceAsync,
+    ["maxima"] = Maxima.BestKnownAsync,
+    ["peers"] = Searches.PeersAsync,
+    ["threads"] = Searches.ThreadsAsync,
+    ["million"] = Searches.MillionAsync,
+    ["silos"] = Clusters.SilosAsync,
+    ["fits"] = Clusters.ManyFitsAsync,
+    ["slots"] = Clusters.SlotsAsync,
+    ["recovery"] = Faults.RecoveryAsync,
+    ["soak"] = Faults.SoakAsync,
+    ["fairness"] = Tenants.FairnessAsync,
+    ["load"] = Tenants.LoadAsync,
+};
+if (args.Length == 0 || !args.All(benchmarks.ContainsKey))
+{
+    Console.Error.WriteLine($"Name one or more benchmarks: {string.Join(", ", benchmarks.Keys)}.");
+    return 2;
+}
+
+foreach (var name in args)
+{
+    Console.WriteLine($"== {name}");
+    await benchmarks[name]();
+}
+
+return 0;

@@ -1,0 +1,34 @@
+using System.Diagnostics;
+using CnmGrid.Cli.Commands;
+using CnmGrid.Grains.Work;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Server.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace CnmGrid.Harness;
+
+/// <summary>cnmgrid serve, with the fits rigged as RIG says: "crash:G" kills the process in fits of G clusters, and "wait:MS" only sleeps.</summary>
+internal static class RiggedSilo
+{
+    private static Task<int> Main(string[] args)
+    {
+        var (kind, value) = Environment.GetEnvironmentVariable("RIG")!.Split(':') is [var k, var v] ? (k, int.Parse(v)) : default;
+        var engine = new FitEngine((data, settings, spec, cancellation) => () =>
+        {
+            if (kind == "wait")
+            {
+                cancellation.WaitHandle.WaitOne(value);
+                return new FitResult(Outcome.Paused, 1, -spec.Number, Sizes: new float[spec.Cell.Clusters]);
+            }
+
+            if (spec.Cell.Clusters == value)
+            {
+                Process.GetCurrentProcess().Kill();
+            }
+
+            return Fit.Run(data, settings, spec, cancellation);
+        });
+        return new ServeCommand(options => Node.RunAsync(options, services => services.AddSingleton(engine))).Parse(args[1..])
+            .InvokeAsync(new() { ProcessTerminationTimeout = null });
+    }
+}

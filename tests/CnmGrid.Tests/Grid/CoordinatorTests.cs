@@ -1,0 +1,145 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using CnmGrid.Files;
+using CnmGrid.Files.Results;
+using CnmGrid.Grains;
+using CnmGrid.Grains.Tenants;
+using CnmGrid.Grains.Work;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Server.Hosting;
+using CnmGrid.Server.Searches;
+using CnmGrid.Storage;
+using CnmGrid.Tests.Results;
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.TestingHost;
+
+namespace CnmGrid.Tests.Grid;
+
+/// <summary>The grains on a test cluster of two silos, of one thread and three, with an engine that the test can watch and rig.</summary>
+public sealed class CoordinatorTests : IAsyncLifetime
+{
+    private static readonly SearchRequest Small = new() { Structures = ["EEE", "VVV"], Clusters = [1, 2, 3] };
+
+    private readonly ConcurrentDictionary<int, int> _fitsByThreads = new();
+    private Folder Scratch { get; } = new();
+    private Action<FitSpec> _beforeFit = _ => { };
+    private InProcessTestCluster _cluster;
+    private Store _store;
+
+    public async ValueTask InitializeAsync()
+    {
+        _store = await Stores.OpenAsync(Scratch["store.db"], TimeSpan.Zero);
+        await _store.Tenants.AddAsync("t", new());
+        var (builder, silos) = (new InProcessTestClusterBuilder(2), 0);
+        builder.Options.ConfigureFileLogging = false;
+        builder.ConfigureSilo((_, silo) =>
+        {
+            var threads = (2 * Interlocked.Increment(ref silos)) - 1;
+            silo.Services.AddSingleton(_store).AddSingleton<ISearchFiles, StoredFiles>().AddSingleton(new FitEngine((data, settings, spec, cancellation) =>
+            {
+                Assert.Equal("cnmgrid compute", Thread.CurrentThread.Name);
+                _fitsByThreads.AddOrUpdate(threads, 1, (_, count) => count + 1);
+                _beforeFit(spec);
+                return FitEngine.Real.Begin(data, settings, spec, cancellation);
+            }));
+            silo.AddGrid(new Capacity(threads, 1L << 30));
+        });
+        await (_cluster = builder.Build()).DeployAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _cluster.DisposeAsync();
+        Scratch.Dispose();
+    }
+
+    [Fact]
+    public async Task Both_silos_work_by_their_slots_and_the_bytes_are_the_librarys()
+    {
+        _beforeFit = _ => Thread.Sleep(10);
+        await AssertAsLibraryAsync(await SearchAsync(Small with { Starts = 100 }), Small with { Starts = 100 });
+        Assert.True(_fitsByThreads[3] > _fitsByThreads[1] && _fitsByThreads[1] > 0, string.Join(' ', _fitsByThreads));
+    }
+
+    [Fact]
+    public async Task A_wider_search_computes_only_what_is_new_and_a_changed_one_reuses_nothing()
+    {
+        var first = await SearchAsync(Small);
+        var again = (await SearchAsync(Small)).Pulse;
+        Assert.Equal((first.Pulse.FitsDone, first.Pulse.FitsDone), (again.FitsReused, _fitsByThreads.Values.Sum() + Duplicates(first)));
+
+        foreach (var wider in new[] { Small with { Clusters = [1, 2, 3, 4] }, Small with { Starts = 60 } })
+        {
+            var search = await SearchAsync(wider);
+            Assert.InRange(search.Pulse.FitsReused, first.Pulse.FitsDone / 4, search.Pulse.FitsDone - 1);
+            await AssertAsLibraryAsync(search, wider);
+        }
+
+        Assert.Equal(0, (await SearchAsync(Small with { AlphaMin = 0.6 })).Pulse.FitsReused);
+        Assert.Equal(0, (await SearchAsync(Small, Scratch.Write("iris.csv", File.ReadAllText(Shell.Data("iris")).Replace("5.1,3.5,1.4,0.2", "5.1,3.5,1.4,0.3")))).Pulse.FitsReused);
+        Assert.Equal(0, (await SearchAsync(Small, fresh: true)).Pulse.FitsReused);
+
+        // Two donors with one fit make the same offer, which one grain may answer for both.
+        int Duplicates(StoredSearch search) => Math.Clamp(search.Pulse.FitsDone - _fitsByThreads.Values.Sum(), 0, 5);
+    }
+
+    [Fact]
+    public async Task A_fit_that_fails_once_is_retried_and_one_that_always_fails_takes_only_its_cell()
+    {
+        var (tries, failures) = (0, 0);
+        _beforeFit = _ => ArgumentOutOfRangeException.ThrowIfEqual(Interlocked.Increment(ref tries), 20);
+        await AssertAsLibraryAsync(await SearchAsync(Small), Small);
+
+        var poisoned = new Cell(Family.Normal, Structure.VVV, 2);
+        _beforeFit = spec => _ = spec.Cell == poisoned && Interlocked.Increment(ref failures) > 0 ? throw new InsufficientMemoryException() : 0;
+        var search = await SearchAsync(Small with { Starts = 2 }, fresh: true);
+        var result = ResultDocument.Read(new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)), "");
+        Assert.Equal(poisoned, Assert.Single(result.Grid, cell => cell.Status != "fitted").Cell);
+        Assert.Contains(result.Warnings, warning => warning.Contains("crashed"));
+        Assert.Equal(1 + FitWorker.MostTries, failures);
+    }
+
+    [Fact]
+    public async Task A_search_is_one_trace_of_cells_and_fits()
+    {
+        var (spans, root) = (new ConcurrentBag<Activity>(), ActivityTraceId.CreateRandom());
+        using var listener = new ActivityListener
+        {
+            ShouldListenTo = source => source.Name == "CnmGrid",
+            Sample = (ref options) => options.TraceId == root ? ActivitySamplingResult.AllDataAndRecorded : ActivitySamplingResult.None,
+            ActivityStopped = spans.Add,
+        };
+        ActivitySource.AddActivityListener(listener);
+        var stored = await SearchAsync(Small with { Clusters = [2, 3], Starts = 300 }, trace: $"00-{root}-0000000000000001-01");
+        await Shell.UntilAsync(() => Task.FromResult(spans.Any(span => span.OperationName == "search")), "the search's span");
+
+        var search = Assert.Single(spans, span => span.OperationName == "search");
+        var cells = spans.Where(span => span.OperationName == "cell").ToDictionary(span => span.SpanId);
+        var fits = spans.Where(span => span.OperationName == "fit").ToList();
+        Assert.Equal((8, 8 * 200), (cells.Count, fits.Count));
+        Assert.Equal(stored.Pulse.FitsDone, cells.Values.Sum(cell => (int)cell.GetTagItem("cnmgrid.fits")));
+        Assert.All(cells.Values, cell => Assert.Equal(search.SpanId, cell.ParentSpanId));
+        Assert.All(fits, fit => Assert.Equal(cells[fit.ParentSpanId].GetTagItem("cnmgrid.structure"), fit.GetTagItem("cnmgrid.structure")));
+        Assert.All(fits, fit => Assert.True(fit.GetTagItem("cnmgrid.outcome") is string && fit.GetTagItem("cnmgrid.iterations") is int));
+        Assert.Contains(fits, fit => fit.GetTagItem("cnmgrid.log_likelihood") is < -100.0);
+        Assert.Equal(cells.Values.Min(cell => (double)cell.GetTagItem("cnmgrid.bic")), search.GetTagItem("cnmgrid.bic"));
+    }
+
+    private async Task<StoredSearch> SearchAsync(SearchRequest request, string path = null, bool fresh = false, string trace = null)
+    {
+        var intake = _cluster.Silos[0].ServiceProvider.GetRequiredService<Intake>();
+        var dataset = await intake.AddDatasetAsync("t", "iris.csv", new MemoryStream(File.ReadAllBytes(path ?? Shell.Data("iris"))), null);
+        var search = await intake.SubmitAsync("t", new NewSearch(dataset.Id, request.ToJson(), fresh, TraceParent: trace), null);
+        await Shell.UntilAsync(async () => SearchState.HasEnded((search = await _store.Searches.GetAsync(search.Key)).State), "the search");
+        Assert.Null(search.Error);
+        return search;
+    }
+
+    private async Task AssertAsLibraryAsync(StoredSearch search, SearchRequest request)
+    {
+        foreach (var (name, bytes) in await Expected.FilesAsync(Shell.Data("iris"), request))
+        {
+            Assert.Equal(bytes, await _store.Searches.Results.ReadAsync("t", search.Key.Id, name, 0));
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using System.Text;
+using CnmGrid.Files;
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
+using CnmGrid.Tests.Statistics;
+
+namespace CnmGrid.Tests.Reading;
+
+internal static class Tables
+{
+    public static InputFile File(byte[] bytes) => new("test.csv", () => new MemoryStream(bytes));
+
+    public static Measurements Read(byte[] bytes, SearchRequest request = null) => Measurements.Read(File(bytes), request ?? new SearchRequest(), default);
+
+    public static Measurements Read(string text, SearchRequest request = null) => Read(Encoding.UTF8.GetBytes(text), request);
+
+    public static string Refusal(string text, SearchRequest request = null) => Assert.Throws<InputException>(() => Read(text, request)).Message;
+
+    public static double[][] Values(this Measurements input) => [.. PlainEcm.Rows(input.Data)];
+
+    public static string Said(this Measurements input) => string.Join('\n', input.Warnings);
+
+    public static byte[] Gzip(params IEnumerable<byte[]> parts)
+    {
+        var packed = new MemoryStream();
+        using (var gzip = new System.IO.Compression.GZipStream(packed, System.IO.Compression.CompressionLevel.Fastest))
+        {
+            parts.ToList().ForEach(part => gzip.Write(part));
+        }
+
+        return packed.ToArray();
+    }
+}

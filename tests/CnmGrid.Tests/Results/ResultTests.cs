@@ -1,0 +1,143 @@
+using System.Text;
+using CnmGrid.Files;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+using CnmGrid.Tests.Reading;
+using CsCheck;
+
+namespace CnmGrid.Tests.Results;
+
+public class ResultTests
+{
+    private static readonly SearchRequest Small = new() { Structures = ["EEE", "VVV"], Clusters = [1, 2, 3] };
+
+    [Fact]
+    public void A_result_of_format_1_still_loads_and_predicts_its_own_rows()
+    {
+        var result = ResultDocument.Load(Check.Fixture("format-1"));
+        Assert.Equal((1, 150, "Species"), (result.FormatVersion, result.Data.Rows, result.Truth.Column));
+        Assert.Equal(File.ReadAllText(Check.Fixture("format-1/rows.csv")), Predict(result, File.ReadAllText(Shell.Data("iris"))));
+    }
+
+    [Theory]
+    [InlineData("{\"formatVersion\": 2}", "later CnmGrid")]
+    [InlineData("{\"formatVersion\": 1}", "not a CnmGrid result")]
+    [InlineData("[1]", "not a CnmGrid result")]
+    [InlineData("a,b", "not a CnmGrid result")]
+    public void Anything_else_is_refused(string json, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => ResultDocument.Read(new MemoryStream(Encoding.UTF8.GetBytes(json)), "x")).Message);
+
+    [Fact]
+    public void Prediction_matches_columns_by_name_and_keeps_the_line_of_an_incomplete_row()
+    {
+        var result = ResultDocument.Load(Check.Fixture("format-1"));
+        var lines = Predict(result, "petal.width;tag;Sepal.Width;Petal.Length;Sepal.Length\n0,2;a;3,5;1,4;5,1\n;b;3;1;5\n").Split('\n');
+        Assert.Equal(File.ReadLines(Check.Fixture("format-1/rows.csv")).ElementAt(1).Replace("setosa", "a"), lines[1]);
+        Assert.Equal("2,,,,,,,b", lines[2]);
+        Assert.Contains("'Sepal.Width'", Assert.Throws<InputException>(() => Predict(result, "Sepal.Length\n5\n")).Message);
+    }
+
+    [Fact]
+    public async Task Users_text_cannot_become_a_formula_or_shadow_a_result_column()
+    {
+        using var folder = new Folder();
+        var lines = Encoding.UTF8.GetString((await Expected.FilesAsync(folder.Write("h.csv", Expected.Hostile), Small))["rows.csv"]).Split('\n');
+        Assert.Equal("row,cluster,probability,good_probability,outlier,log_density,distance,input_cluster", lines[0]);
+        Assert.EndsWith(",'@SUM(A1)", lines[1]);
+        Assert.Contains(",true,", lines[3]);
+    }
+
+    [Fact]
+    public void A_sample_is_seeded_and_has_the_models_moments()
+    {
+        var result = ResultDocument.Load(Check.Fixture("format-1"));
+        byte[] Draw(long seed)
+        {
+            var output = new MemoryStream();
+            RowsFile.Sample(result, 20_000, seed, output, default);
+            return output.ToArray();
+        }
+
+        Assert.Equal(Draw(1), Draw(1));
+        Assert.NotEqual(Draw(1), Draw(2));
+        var drawn = Tables.Read(Draw(1));
+        Assert.Equal(result.Data.Columns, drawn.Data.Columns);
+        Assert.Equal(result.Best.Components.Sum(c => c.Weight * c.Mean[2]), drawn.Values().Average(row => row[2]), 0.04);
+    }
+
+    [Fact]
+    public void Misallocations_are_the_fewest_over_every_pairing_and_the_Rand_index_counts_pairs() => Check.ForAll(
+        Gen.Select(Gen.Int[1, 5], Gen.Int[1, 5]).SelectMany(size => Gen.Int[0, 6].Array[size.Item1].Array[size.Item2]), 300, table =>
+        {
+            int Best(int row, int used) => row == table.Length ? 0
+                : table[row].Select((count, g) => (used >> g & 1) == 1 ? 0 : count + Best(row + 1, used | (1 << g))).Append(Best(row + 1, used)).Max();
+            var rows = table.SelectMany((counts, label) => counts.SelectMany((count, g) => Enumerable.Repeat((label, g), count))).ToList();
+            var pairs = rows.SelectMany((a, i) => rows.Take(i).Select(b => (Class: a.label == b.label, Cluster: a.g == b.g))).ToList();
+            double Count(bool sameClass, bool sameCluster) => pairs.Count(pair => pair == (sameClass, sameCluster));
+            double a = Count(true, true), b = Count(true, false), c = Count(false, true), d = Count(false, false), room = ((a + b) * (b + d)) + ((a + c) * (c + d));
+
+            var agreement = Agreement.Of("truth", [], table);
+            Assert.Equal(rows.Count - Best(0, 0), agreement.Misallocated);
+            Check.Close(room == 0 ? 1 : 2 * ((a * d) - (b * c)) / room, agreement.AdjustedRandIndex);
+        });
+
+    [Fact]
+    public void A_folder_keeps_its_old_files_until_all_the_new_ones_are_whole()
+    {
+        using var folder = new Folder();
+        folder.Write("rows.csv", "old");
+        using (var abandoned = new ResultFolder(folder.Path))
+        {
+            abandoned.Create("rows.csv").Write("new"u8);
+        }
+
+        Assert.Equal(["old"], Directory.GetFiles(folder.Path).Select(File.ReadAllText));
+    }
+
+    [Fact]
+    public async Task The_command_in_the_report_quotes_users_text_for_the_shell()
+    {
+        var command = Narrative.Command(new SearchRequest { Columns = ["a b", "$(x)'"], Seed = -4, Standardize = true, Clusters = [2, 3, 4] }, "-my file.csv");
+        var words = (await Shell.RunAsync("sh", "-c", $"printf '%s\\n' {command}")).Output.TrimEnd().Split('\n');
+        Assert.Equal(["cnmgrid", "fit", "./-my file.csv", "--columns", "a b,$(x)'", "--clusters", "2-4", "--seed=-4", "--standardize"], words);
+    }
+
+    [Fact]
+    public async Task Reports_open_offline_without_an_error_and_show_users_text_as_text()
+    {
+        using var folder = new Folder();
+        await using var browser = await Browser.OpenAsync();
+        (string Name, string File, SearchRequest Request, int Charts)[] cases =
+        [
+            ("1-column", Shell.Data("faithful"), new() { Columns = ["eruptions"] }, 1), ("4-columns", Shell.Data("iris"), Small with { Truth = "Species" }, 6),
+            ("13-columns", Shell.Data("wine"), new() { Clusters = [1, 2, 3, 4, 13], Effort = "quick" }, 1),
+            ("large", Samples.Write(Samples.Overlapping(4, 3), 100_000, folder["large.csv"]), Small with { Effort = "quick" }, 6),
+            ("2-columns", folder.Write("h.csv", Expected.Hostile), Small, 1),
+        ];
+        foreach (var (name, file, request, charts) in cases)
+        {
+            var report = (await Expected.FilesAsync(file, request))["report.html"];
+            File.WriteAllBytes(folder[$"{name}.html"], report);
+            await browser.Page.GotoAsync($"file://{folder[$"{name}.html"]}");
+            await browser.LookAsync($"report-{name}");
+            Assert.InRange(report.Length, 0, 2_000_000);
+            Assert.Equal(charts + 2, await browser.Page.Locator("svg.plot").CountAsync());
+            Assert.DoesNotContain("NaN", Encoding.UTF8.GetString(report));
+        }
+
+        var text = await browser.Page.InnerTextAsync("main");
+        Assert.Contains("<img src=x onerror=alert(1)>", text);
+        Assert.Contains("</td><script>alert(2)</script>", text);
+        Assert.Contains("is 3333, against", text);
+        Assert.Equal(0, await browser.Page.Locator("img, script").CountAsync());
+        Assert.Empty(browser.Errors);
+        Assert.Equal(cases.Select(report => $"file://{folder[$"{report.Name}.html"]}"), browser.Requests);
+    }
+
+    private static string Predict(ResultDocument result, string text)
+    {
+        var output = new MemoryStream();
+        RowsFile.Predict(result, Tables.File(Encoding.UTF8.GetBytes(text)), new ReadOptions(), () => output, default);
+        return Encoding.UTF8.GetString(output.ToArray());
+    }
+}

@@ -1,0 +1,80 @@
+using CnmGrid.Tests.Results;
+using Microsoft.Playwright;
+using static Microsoft.Playwright.Assertions;
+
+namespace CnmGrid.Tests.Service;
+
+public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
+{
+    [Fact]
+    public async Task From_signing_in_to_the_report_by_keyboard_with_hostile_names()
+    {
+        SetDefaultExpectTimeout(90_000);
+        var api = await node.AddTenantAsync(new(MaxStoredBytes: 500_000_000), "acme");
+        await using var browser = await Browser.OpenAsync();
+        var page = browser.Page;
+        Task PressAsync(string name, AriaRole role = AriaRole.Button) => page.GetByRole(role, new() { Name = name, Exact = true }).PressAsync("Enter");
+        async Task DropAsync(string name, string text) => await page.DispatchEventAsync("#drop", "drop", new
+        {
+            dataTransfer = await page.EvaluateHandleAsync("([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d; }", new[] { name, text }),
+        });
+
+        var policy = (await page.GotoAsync(node.Url)).Headers["content-security-policy"];
+        Assert.DoesNotContain("unsafe", policy);
+        await Expect(page.GetByLabel("API key")).ToBeFocusedAsync();
+        await page.Keyboard.TypeAsync("cnm_wrong\n");
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("wrong, or has been revoked");
+        await page.GetByLabel("API key").FillAsync(api.Key);
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#drop")).ToBeVisibleAsync();
+
+        // A file that cannot be told apart says so, and the page offers the setting that settles it.
+        await DropAsync("unclear.csv", "a;b\n1,234;5\n2,345;1\n4,111;7\n");
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Line 2, column 'a'");
+        await page.GetByLabel("Decimal mark").SelectOptionAsync("comma");
+        await PressAsync("Read it again");
+        await Expect(page.Locator("#upload-status")).ToContainTextAsync("3 complete rows");
+
+        await DropAsync("<b>geyser.csv", Expected.Hostile);
+        await Expect(page.GetByLabel("<img src=x onerror=alert(1)>")).ToBeCheckedAsync();
+        await Expect(page.GetByLabel("cluster (not numbers)")).ToBeDisabledAsync();
+        await browser.LookAsync("console-new");
+        await page.GetByLabel("Effort").SelectOptionAsync("thorough");
+        await page.GetByLabel("Most clusters").PressAsync("Enter");
+        await Expect(page.Locator("#grid .winner").First).ToBeVisibleAsync();
+        await Expect(page.Locator("#state")).ToHaveTextAsync("Running.");
+        await browser.LookAsync("console-running");
+        await PressAsync("Cancel");
+        await Expect(page.Locator("#state")).ToContainTextAsync("Cancelled");
+
+        await PressAsync("New search", AriaRole.Link);
+        await page.GetByLabel("Effort").SelectOptionAsync("quick");
+        await page.GetByLabel("Most clusters").FillAsync("3");
+        await PressAsync("Start search");
+        await Expect(page.Locator("#state")).ToHaveTextAsync("Done.");
+        var first = page.Url;
+        await PressAsync("Rerun");
+        await Expect(page).Not.ToHaveURLAsync(first);
+        await Expect(page.Locator("#warnings")).ToContainTextAsync("Left out 'cluster'");
+        await browser.LookAsync("console-done");
+        var download = await page.RunAndWaitForDownloadAsync(() => PressAsync("Download rows.csv"));
+        Assert.Equal(await api.BytesAsync($"/v1/searches/{page.Url.Split('/')[^1]}/rows"), File.ReadAllBytes(await download.PathAsync()));
+
+        await PressAsync("Open the report", AriaRole.Link);
+        await Expect(page.FrameLocator("#report").Locator("main")).ToContainTextAsync("</td><script>alert(2)</script>");
+        await browser.LookAsync("console-report");
+        await PressAsync("Back to the search", AriaRole.Link);
+        await PressAsync("Searches", AriaRole.Link);
+        await Expect(page.GetByRole(AriaRole.Link, new() { Name = "<b>geyser.csv" })).ToHaveCountAsync(3);
+        await PressAsync("Usage", AriaRole.Link);
+        await Expect(page.Locator("#usage")).ToContainTextAsync("500.0 MB");
+        await browser.LookAsync("console-usage");
+        await PressAsync("Sign out");
+        await Expect(page.GetByLabel("API key")).ToBeVisibleAsync();
+
+        // The browser logs the two refusals that the test asked for.
+        Assert.Equal(2, browser.Errors.Count(error => error.Contains("Failed to load resource")));
+        Assert.DoesNotContain(browser.Errors, error => !error.Contains("Failed to load resource"));
+        Assert.All(browser.Requests, url => Assert.StartsWith(node.Url, url.Replace("blob:", "")));
+    }
+}

@@ -1,0 +1,143 @@
+using System.Net;
+using CnmGrid.Files;
+using CnmGrid.Tests.Results;
+using Npgsql;
+
+namespace CnmGrid.Tests.Service;
+
+/// <summary>Real processes on a real PostgreSQL. After each fault the search must end, unattended, with the bytes of an undisturbed run.</summary>
+public abstract class FaultTests
+{
+    private static readonly SearchRequest Request = new() { Clusters = [3, 4, 5, 6, 7] };
+    private static readonly Lazy<Task<Dictionary<string, byte[]>>> Undisturbed = new(() => Expected.FilesAsync(Shell.Data("gvhd-positive"), Request));
+
+    internal static async Task<UnderWay> BeginAsync(Cluster cluster)
+    {
+        var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
+        var api = silos[0].As(await cluster.AddTenantAsync("t"));
+        var id = await api.SubmitAsync(new Server.Api.Submission(Request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) });
+        await Shell.UntilAsync(async () => await api.FitsDoneAsync(id) > 0 && (await Task.WhenAll(silos.Select(s => s.As(null).MetricAsync("cnmgrid_fits_total")))).Min() > 0, "both silos to work");
+        var coordinator = await api.MetricAsync("cnmgrid_searches_active") > 0 ? 0 : 1;
+        Assert.Equal("running", (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"]);
+        return new UnderWay(silos[coordinator], silos[1 - coordinator], api.Key, id);
+    }
+
+    internal sealed record UnderWay(SiloProcess Coordinator, SiloProcess Worker, string Key, string Id)
+    {
+        public async Task AssertEndsWellAsync(SiloProcess silo) => await (await Undisturbed.Value).AssertServedAsync(silo.As(Key), Id);
+    }
+}
+
+public class LostSiloTests(SharedPostgres postgres) : FaultTests
+{
+    [Theory]
+    [InlineData("KILL", false)]
+    [InlineData("KILL", true)]
+    [InlineData("TERM", true)]
+    public async Task One_silo_is_lost(string signal, bool coordinator)
+    {
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var search = await BeginAsync(cluster);
+        var (victim, survivor) = coordinator ? (search.Coordinator, search.Worker) : (search.Worker, search.Coordinator);
+        await victim.Process.SignalAsync(signal);
+        Assert.Equal(signal == "TERM" ? 0 : 137, (await victim.Process.EndedAsync(60)).ExitCode);
+        await search.AssertEndsWellAsync(survivor);
+        Assert.DoesNotContain(search.Key, victim.Process.Errors + survivor.Process.Errors);
+    }
+
+    [Fact]
+    public async Task Every_silo_is_killed_and_replaced_at_new_addresses()
+    {
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var search = await BeginAsync(cluster);
+        cluster.Living.ToList().ForEach(silo => silo.Process.Kill());
+        var replacement = await cluster.StartAsync();
+        await search.AssertEndsWellAsync(replacement);
+        Assert.InRange((int)(await replacement.As(search.Key).EndOfAsync(search.Id))["fitsReused"], 1, int.MaxValue);
+    }
+}
+
+public class FrozenSiloTests(SharedPostgres postgres) : FaultTests
+{
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_silo_is_frozen_until_it_is_voted_out_and_then_thawed(bool coordinator)
+    {
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var search = await BeginAsync(cluster);
+        var (victim, survivor) = coordinator ? (search.Coordinator, search.Worker) : (search.Worker, search.Coordinator);
+        await victim.Process.SignalAsync("STOP");
+        using var database = new CnmGrid.Storage.PostgresDatabase(cluster.Database);
+        await using var source = NpgsqlDataSource.Create(database.Settings);
+        await Shell.UntilAsync(async () => await source.CreateCommand("SELECT count(*) FROM cluster_members WHERE status = 6").ExecuteScalarAsync() is 1L, "the vote");
+        await victim.Process.SignalAsync("CONT");
+
+        await search.AssertEndsWellAsync(survivor);
+        Assert.Equal(1, (await victim.Process.EndedAsync(60)).ExitCode);
+    }
+}
+
+public class OutageTests(SharedPostgres shared) : FaultTests
+{
+    [Fact]
+    public async Task PostgreSQL_stops_for_thirty_seconds()
+    {
+        await using var postgres = await Postgres.CreateAsync();
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var search = await BeginAsync(cluster);
+        await postgres.StopAsync();
+        for (var second = 0; second < 30; second++, await Task.Delay(1000))
+        {
+            var api = cluster.Living[second % 2].As(search.Key);
+            using var refused = await api.SendAsync("GET", $"/v1/searches/{search.Id}");
+            Assert.Equal((HttpStatusCode.ServiceUnavailable, true), (refused.StatusCode, refused.Headers.RetryAfter is not null));
+            Assert.Equal(HttpStatusCode.OK, (await api.SendAsync("GET", "/healthz")).StatusCode);
+        }
+
+        await postgres.StartAsync();
+        await search.AssertEndsWellAsync(search.Worker);
+        Assert.Equal(2, cluster.Living.Count);
+    }
+
+    [Fact]
+    public async Task A_fit_that_kills_its_silo_every_time_fails_only_its_cell()
+    {
+        // One node on SQLite restarts at once, and there the coordinator always dies with the fit, which is the harder case.
+        using var folder = new Folder();
+        using var cluster = new Cluster(folder["node.db"]) { Environment = { ["RIG"] = "crash:3" } };
+        var silo = await cluster.StartAsync();
+        var api = silo.As(await cluster.AddTenantAsync("t"));
+        var id = await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("iris")), families = new[] { "normal" }, structures = new[] { "VVV" }, clusters = new[] { 1, 2, 3 } });
+        var deaths = 0;
+        await Shell.UntilAsync(
+            async () =>
+            {
+                (silo, deaths) = silo.Process.HasExited ? (cluster.Launch(url: silo.Url), deaths + 1) : (silo, deaths);
+                return (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"] == "done";
+            },
+            "the search");
+
+        var grid = (await api.JsonAsync($"/v1/searches/{id}/result"))["grid"].AsArray();
+        Assert.Equal(["fitted", "fitted", "degenerate"], grid.Select(cell => (string)cell["status"]));
+        Assert.Contains("crashed", (string)grid[2]["reason"]);
+        Assert.InRange(deaths, 4, 6);
+    }
+
+    [Fact]
+    public async Task The_command_rides_out_a_restart_of_its_server()
+    {
+        using var folder = new Folder();
+        using var cluster = new Cluster(await shared.NewDatabaseAsync());
+        var key = (await Shell.RunAsync(Shell.Program, "tenant", "add", "t", "--database", cluster.Database)).Output.TrimEnd('\n');
+        var silo = await cluster.StartAsync();
+        using var fit = new Child(Shell.Program, ["fit", Shell.Data("gvhd-positive"), "--clusters", "3-5", "--server", silo.Url, "--out", folder.Path], environment: new Dictionary<string, string> { ["CNMGRID_API_KEY"] = key });
+        await Shell.UntilAsync(() => Task.FromResult(fit.Errors.Contains("racing")), "progress");
+        await silo.Process.SignalAsync("TERM");
+        await silo.Process.SucceededAsync(60);
+        cluster.Launch(url: silo.Url);
+
+        Assert.Contains("Waiting for the server", (await fit.SucceededAsync()).Errors);
+        (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5] })).AssertIn(folder.Path);
+    }
+}
