@@ -27,6 +27,9 @@ internal static class Check
 
     public static string Fixture(string name) => Path.Combine(Shell.Root, "tests/CnmGrid.Tests/Fixtures", name);
 
+    /// <summary>An example's program, as built in the same configuration as the tests.</summary>
+    public static string Example(string name) => Path.Combine(AppContext.BaseDirectory.Replace("CnmGrid.Tests", name), name);
+
     /// <summary>The code blocks of one language on a page of the manual.</summary>
     public static List<string> CodeIn(string page, string language) =>
         [.. File.ReadAllText(Path.Combine(Shell.Root, page)).Split("```").Where(block => block.StartsWith(language + "\n", StringComparison.Ordinal)).Select(block => block[(language.Length + 1)..])];

@@ -141,11 +141,12 @@ internal sealed partial class Layout
     }
 
     /// <summary>R leaves the name of its column of row names out. Those are all different, and are words or whole numbers.</summary>
+    /// <remarks>Under a single name the numbers must count from 1, or a column of decimal commas would pass.</remarks>
     private bool LacksFirstName(Record header)
     {
         var rows = _sample.Where(record => record.Line > header.Line && record.Fields.Length >= Width).Select(record => record[0]).ToList();
         return header.Fields.Length == Width - 1 && rows.Count > 1 && rows.Distinct().Count() == rows.Count
-            && rows.All(field => IsWord(field) || NumberText.Classify(field) == Readings.Either);
+            && rows.Index().All(row => IsWord(row.Item) || (Width > 2 ? NumberText.Classify(row.Item) == Readings.Either : row.Item.Text == $"{row.Index + 1}"));
     }
 
     /// <summary>Names such as 0, 1, 2 or 2019, 2020, 2021: whole numbers in even steps, over rows that do not look like that.</summary>

@@ -52,6 +52,21 @@ internal sealed class Ecm
     /// <summary>Passes over the rows so far, those that were not kept included.</summary>
     public int Iterations { get; private set; }
 
+    /// <summary>Whether some row lies so far out that, weighed by the present η, it has wrecked these moments.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static bool MustLeap(Parameters parameters, Moments moments, FitSettings settings)
+    {
+        for (var g = 0; g < parameters.Clusters; g++)
+        {
+            if (parameters.Inflations[g] > 1 && settings.BoundEta(moments.Stack[g, Moments.Inflation]) > 20 * parameters.Inflations[g])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Takes the first M-step. Returns why it failed, or null.</summary>
     public Outcome? Enter(Moments start, Parameters? parent)
     {
@@ -78,8 +93,7 @@ internal sealed class Ecm
         }
 
         var (before, inspected) = (LogLikelihood, Iterations / InspectionInterval);
-        var extrapolated = !_confirming && TryExtrapolation();
-        if (!extrapolated && !TakePlainStep())
+        if (!TryTailsAlone() && (_confirming || !TryExtrapolation()) && !TakePlainStep())
         {
             return Outcome.Singular;
         }
@@ -110,6 +124,28 @@ internal sealed class Ecm
         _pass.Run(_current, _posterior, _trialMoments);
         _posterior.MeasuresOverlap = false;
         return _trialMoments.Overlap;
+    }
+
+    /// <summary>If η must leap, it moves first, by the second CM-step alone.</summary>
+    private bool TryTailsAlone()
+    {
+        if (!MustLeap(_current, _moments, _settings))
+        {
+            return false;
+        }
+
+        for (var g = 0; g < _current.Clusters; g++)
+        {
+            _trial.Inflations[g] = _moments.Stack[g, Moments.Inflation];
+        }
+
+        _current.Shares.CopyTo(_trial.Shares, 0);
+        _current.GoodShares.CopyTo(_trial.GoodShares, 0);
+        _trial.Means.CopyFrom(_current.Means);
+        _trial.Covariances.CopyFrom(_current.Covariances);
+        var moved = _trial.Factorise() && Expect(LogLikelihood, newCovariances: false);
+        _extrapolator?.Reject();
+        return moved;
     }
 
     private bool TryExtrapolation()
@@ -186,7 +222,7 @@ internal sealed class Ecm
     }
 
     /// <summary>The E-step at the trial parameters, which become the current ones if their log-likelihood reaches the bar.</summary>
-    private bool Expect(double bar)
+    private bool Expect(double bar, bool newCovariances = true)
     {
         Iterations++;
         _pass.Run(_trial, _posterior, _trialMoments);
@@ -202,8 +238,12 @@ internal sealed class Ecm
         }
 
         Bound(_moments);
-        _covariances.Keep();
-        _extrapolator?.Record(_proposal, _moments);
+        if (newCovariances)
+        {
+            _covariances.Keep();
+            _extrapolator?.Record(_proposal, _moments);
+        }
+
         return true;
     }
 

@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or with no labels the nearest.</summary>
-internal sealed unsafe class HardPosterior(int[]? labels) : Posterior
+/// <param name="reach">A row with a δ beyond this from the nearest cluster goes to none.</param>
+internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.PositiveInfinity) : Posterior
 {
     [MethodImpl(Jit.Hot)]
     public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
@@ -11,7 +12,8 @@ internal sealed unsafe class HardPosterior(int[]? labels) : Posterior
         new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
         for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
         {
-            tile.Weight[((labels is null ? Nearest(tile.Distance + i, clusters) : labels[tile.FirstRow + i]) * Tile.Rows) + i] = 1;
+            var at = ((labels is null ? Nearest(tile.Distance + i, clusters) : labels[tile.FirstRow + i]) * Tile.Rows) + i;
+            tile.Weight[at] = tile.Distance[at] > reach ? 0 : 1;
         }
 
         Tally<T>(tile, clusters, tile.Live);

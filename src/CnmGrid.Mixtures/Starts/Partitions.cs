@@ -39,7 +39,10 @@ internal static class Partitions
     {
         var (cell, kind) = (spec.Cell, spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length]);
         var metric = kind == Kind.Sphered && !cell.Structure.IsDiagonal ? RoundingFloor.Total(pass.Rows, diagonal: false)
-            : data.Spreads.Select(spread => cell.Structure.Shape == Freedom.Identity ? 1 : spread * spread).ToArray();
+            : data.Spreads.Select(spread => cell.Structure.Shape == Freedom.Identity ? data.Spreads.Average(s => s * s) : spread * spread).ToArray();
+
+        // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts without it.
+        var reach = cell.Family == Family.Normal ? double.PositiveInfinity : 100.0 * data.Columns;
         var least = (double)Guard.LeastRows(cell.Structure, data.Columns) / pass.Rows.Count;
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
         for (var draw = 0; draw < Draws; draw++)
@@ -57,7 +60,7 @@ internal static class Partitions
                 centres.Factorise();
             }
 
-            pass.Run(centres, new HardPosterior(null), moments);
+            pass.Run(centres, new HardPosterior(null, reach), moments);
             if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
             {
                 return;

@@ -72,7 +72,20 @@ internal static class Start
         }
 
         var weighting = contaminated ? ContaminatedPosterior.Weighting.Robust : ContaminatedPosterior.Weighting.Membership;
-        pass.Run(parent, parent.Inflations[0] == 1 ? new NormalPosterior(clusters) : new ContaminatedPosterior(clusters, weighting), moments);
+        Posterior posterior = parent.Inflations[0] == 1 ? new NormalPosterior(clusters) : new ContaminatedPosterior(clusters, weighting);
+        pass.Run(parent, posterior, moments);
+
+        // A parent from a sample may never have met the whole data's gross outliers.
+        for (var tries = 0; tries < 3 && contaminated && Ecm.MustLeap(parent, moments, settings); tries++)
+        {
+            for (var g = 0; g < clusters; g++)
+            {
+                parent.Inflations[g] = settings.BoundEta(moments.Stack[g, Moments.Inflation]);
+            }
+
+            pass.Run(parent, posterior, moments);
+        }
+
         for (var g = 0; g < clusters && contaminated; g++)
         {
             var (alpha, eta) = (parent.GoodShares[g], parent.Inflations[g]);

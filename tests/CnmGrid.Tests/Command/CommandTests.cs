@@ -100,7 +100,7 @@ public sealed class CommandTests : IDisposable
     [InlineData(2, "--threads takes", "fit IRIS --threads none")]
     [InlineData(2, "no such column", "fit IRIS --truth kind")]
     [InlineData(2, "not among --clusters", "fit IRIS --start-from Species --clusters 2")]
-    [InlineData(2, "cannot be written", "fit IRIS --out IRIS")]
+    [InlineData(2, "cannot be written", "fit IRIS --out IRIS --exclude Species")]
     [InlineData(2, "needs a --server", "fit IRIS --detach")]
     [InlineData(2, "not a CnmGrid result", "predict IRIS IRIS")]
     [InlineData(2, "--database takes", "tenant list --database nonsense")]
@@ -129,7 +129,7 @@ public sealed class CommandTests : IDisposable
     public async Task The_librarys_example_is_the_one_in_the_manual_and_runs()
     {
         Assert.Equal(File.ReadAllText(Path.Combine(Shell.Root, "examples/Library/Program.cs")), Check.CodeIn("docs/library.md", "csharp")[0]);
-        var output = (await Shell.RunAsync(Path.Combine(AppContext.BaseDirectory, "Library"), Shell.Data("faithful"))).Output;
+        var output = (await Shell.RunAsync(Check.Example("Library"), Shell.Data("faithful"))).Output;
         Assert.StartsWith("normal EEE, G = 3: BIC 2314.30\n", output);
         Assert.Contains("outlier: True", output);
     }

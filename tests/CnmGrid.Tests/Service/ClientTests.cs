@@ -19,7 +19,7 @@ public class ClientTests(SharedPostgres postgres)
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         await cluster.AddTenantAsync("acme");
         var silo = await cluster.StartAsync();
-        var run = await new Child(Path.Combine(AppContext.BaseDirectory, "Client"), [$"127.0.0.1:{silo.GatewayPort}", "acme", Shell.Data("faithful")], folder.Path).SucceededAsync();
+        var run = await new Child(Check.Example("Client"), [$"127.0.0.1:{silo.GatewayPort}", "acme", Shell.Data("faithful")], folder.Path).SucceededAsync();
         Assert.EndsWith("normal EEE, G = 3: BIC 2314.30\n", run.Output);
         Assert.Equal((await Expected.FilesAsync(Shell.Data("faithful"), new SearchRequest { Clusters = [1, 2, 3, 4] }))["rows.csv"], File.ReadAllBytes(folder["rows.csv"]));
     }

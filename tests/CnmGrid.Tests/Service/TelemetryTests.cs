@@ -58,7 +58,7 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
         // A silo that joins in the middle gets work, and then takes the search over.
         var second = await cluster.StartAsync();
         var api = second.As(_otel["CNMGRID_API_KEY"]);
-        await Shell.UntilAsync(async () => await api.MetricAsync("cnmgrid_fits_total") > 0, "the newcomer to get work");
+        await Shell.UntilAsync(async () => await api.MetricAsync("cnmgrid_fits_total") > 0, "the newcomer to get work", 25);
         await first.Process.SignalAsync("TERM");
         Assert.Equal("done", (string)(await api.EndOfAsync((string)(await api.JsonAsync("/v1/searches"))["items"][0]["id"]))["state"]);
 

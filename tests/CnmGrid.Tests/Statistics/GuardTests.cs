@@ -31,6 +31,18 @@ public class GuardTests
     }
 
     [Fact]
+    public async Task A_gross_outlier_that_the_racing_sample_lacks_is_flagged_on_all_rows()
+    {
+        var rows = Samples.Overlapping(3, 2).Sample(30_000).Select(row => row.Values.ToArray()).ToArray();
+        var options = Small with { Families = [Family.Contaminated], Structures = [Structure.VVV], Clusters = [2] };
+        var clean = await MixtureSearch.RunAsync(DataSet.FromRows(rows), options);
+        rows[17][1] = 1e6;
+        var result = await MixtureSearch.RunAsync(DataSet.FromRows(rows), options);
+        Assert.True(result.Mixture.Predict(rows[17]).IsOutlier);
+        Assert.Equal(clean.Mixture.Components.Select(c => c.Mean[1]).Order(), result.Mixture.Components.Select(c => c.Mean[1]).Order(), (a, b) => Math.Abs(a - b) < 0.3);
+    }
+
+    [Fact]
     public async Task No_cluster_collapses_onto_rounded_measurements()
     {
         var result = await MixtureSearch.RunAsync(DataSet.FromRows(PlainEcm.Rows(Samples.Load("iris")).Select(row => row[2..])));

@@ -179,7 +179,7 @@ public class SearchTests
             bytes.AddRange(fits.SelectMany(FitCodec.Encode));
         }
 
-        Assert.Equal("1: PINNED", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
+        Assert.Equal("1: f0baddb76d31b48a8be86cd7e7cc28c7", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
     }
 
     private sealed class Watcher(Action<SearchProgress> report) : IProgress<SearchProgress>

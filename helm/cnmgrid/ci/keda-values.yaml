@@ -1,0 +1,6 @@
+autoscaling:
+  mode: keda
+  keda: {prometheusUrl: "http://prometheus:9090"}
+serviceMonitor: {enabled: true, labels: {release: prometheus}}
+disruptionBudget: {maxUnavailable: 25%}
+postgresql: {storageClass: fast}

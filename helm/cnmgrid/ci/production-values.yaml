@@ -1,0 +1,20 @@
+database: {existingSecret: database, key: connection}
+resources:
+  requests: {cpu: 3500m, memory: 8Gi}
+  limits: {memory: 8Gi}
+gateway: {enabled: true}
+ingress: {enabled: true, className: nginx, host: cnmgrid.example.com, tlsSecret: web-tls}
+networkPolicy:
+  gatewayClients: [{podSelector: {matchLabels: {app: analytics}}}]
+  httpClients: [{namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: ingress}}}]
+autoscaling: {mode: cpu}
+otlp: {endpoint: "http://collector:4317", headersSecret: otlp}
+oidc: {issuer: "https://login.example.com", audience: cnmgrid}
+tls: {existingSecret: silo-tls}
+imagePullSecrets: [{name: registry}]
+extraEnv: [{name: OTEL_SERVICE_NAME, value: clustering}]
+podLabels: {team: data}
+podAnnotations: {owner: data}
+nodeSelector: {pool: compute}
+tolerations: [{key: compute, operator: Exists}]
+priorityClassName: batch

@@ -1,0 +1,53 @@
+{{/* Short enough for the longest suffix, and for a StatefulSet's revision label. */}}
+{{- define "cnmgrid.name" -}}
+{{- .Values.fullnameOverride | default (ternary .Release.Name (printf "%s-cnmgrid" .Release.Name) (contains "cnmgrid" .Release.Name)) | trunc 40 | trimSuffix "-" -}}
+{{- end }}
+
+{{/* These two take a list of the root and a component. */}}
+{{- define "cnmgrid.selector" -}}
+app.kubernetes.io/name: cnmgrid
+app.kubernetes.io/instance: {{ (first .).Release.Name | quote }}
+app.kubernetes.io/component: {{ last . }}
+{{- end }}
+
+{{- define "cnmgrid.labels" -}}
+{{ include "cnmgrid.selector" . }}
+app.kubernetes.io/version: {{ (first .).Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ (first .).Release.Service }}
+helm.sh/chart: {{ printf "%s-%s" (first .).Chart.Name (first .).Chart.Version | replace "+" "_" }}
+{{- end }}
+
+{{- define "cnmgrid.image" -}}
+image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+{{- end }}
+
+{{- define "cnmgrid.databaseEnv" -}}
+- name: CNMGRID_DATABASE
+  valueFrom:
+    secretKeyRef:
+      name: {{ .Values.database.existingSecret | default (printf "%s-postgresql" (include "cnmgrid.name" .)) }}
+      key: {{ empty .Values.database.existingSecret | ternary "url" .Values.database.key }}
+{{- end }}
+
+{{/* The restricted Pod Security profile, for the given user. Service links would set variables that start with CNMGRID_. */}}
+{{- define "cnmgrid.restrictedPod" -}}
+automountServiceAccountToken: false
+enableServiceLinks: false
+securityContext:
+  runAsNonRoot: true
+  runAsUser: {{ . }}
+  runAsGroup: {{ . }}
+  fsGroup: {{ . }}
+  fsGroupChangePolicy: OnRootMismatch
+  seccompProfile:
+    type: RuntimeDefault
+{{- end }}
+
+{{- define "cnmgrid.restrictedContainer" -}}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+{{- end }}
