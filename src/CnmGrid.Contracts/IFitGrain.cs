@@ -2,7 +2,7 @@ using Orleans.Concurrency;
 
 namespace CnmGrid.Contracts;
 
-/// <summary>Owns one fit: a (family, structure, G, start) of one search. Its key is "tenant/search/fit key".</summary>
+/// <summary>Owns one fit: a (family, structure, G, start) of one search. Its key is "tenant/search/fit key/try".</summary>
 [Alias("cnmgrid.fit")]
 internal interface IFitGrain : IGrainWithStringKey
 {

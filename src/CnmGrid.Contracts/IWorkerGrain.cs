@@ -1,6 +1,6 @@
 namespace CnmGrid.Contracts;
 
-/// <summary>Speaks for one silo's compute threads. Its key is the silo's address, and it lives there.</summary>
+/// <summary>Speaks for one silo's compute threads. Its key is "the silo's address/anything unique", and it answers once.</summary>
 [Alias("cnmgrid.worker")]
 internal interface IWorkerGrain : IGrainWithStringKey
 {

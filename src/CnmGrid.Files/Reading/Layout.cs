@@ -113,7 +113,8 @@ internal sealed partial class Layout
             {
                 var units = index > 0 && IsHeader(_sample[index - 1]) && _numeric.All(j => _sample[index][j].IsEmpty || Unit().IsMatch(_sample[index][j].Text))
                     && _numeric.All(j => !_sample[index - 1][j].IsEmpty);
-                return (units ? index - 1 : index, index + 1);
+                var dashes = index + 1 < first && _sample[index + 1].Fields.All(field => field.Raw is "-" or "") && Width > 1;
+                return (units ? index - 1 : index, index + (dashes ? 2 : 1));
             }
         }
 

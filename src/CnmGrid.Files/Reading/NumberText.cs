@@ -77,6 +77,12 @@ internal static class NumberText
     private static bool TryParse(ReadOnlySpan<char> text, Readings mark, out double value)
     {
         value = 0;
+        if (text.Length <= Longest && text.ContainsAnyInRange('\uFF10', '\uFF19'))
+        {
+            // East Asian full-width forms lie at a fixed distance from ASCII.
+            text = Array.ConvertAll(text.ToArray(), c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c);
+        }
+
         if (text.Length > Longest || !text.ContainsAnyInRange('0', '9'))
         {
             return false;

@@ -84,7 +84,7 @@ internal sealed class GrainRunner(Run run, Ledger ledger, Window window, IGrainF
         })];
     }
 
-    private IFitGrain Grain(Pending fit) => grains.GetGrain<IFitGrain>($"{run.Search}/{fit.Key:x32}");
+    private IFitGrain Grain(Pending fit) => grains.GetGrain<IFitGrain>($"{run.Search}/{fit.Key:x32}/{fit.Refusals}");
 
     private void Send(Pending fit, CancellationToken cancellation)
     {
@@ -136,6 +136,7 @@ internal sealed class GrainRunner(Run run, Ledger ledger, Window window, IGrainF
         {
             metrics.Retried(reply is null ? "lost" : reply.Status == FitStatus.Failed ? "failed" : "handed_back");
             fit.Order = fit.Order with { Suspect = fit.Order.Suspect || reply is null or { Status: FitStatus.Failed } };
+            fit.Refusals += reply is null ? 0 : 1;
             waiting.AddFirst(fit);
             return null;
         }
@@ -163,6 +164,9 @@ internal sealed class GrainRunner(Run run, Ledger ledger, Window window, IGrainF
         public UInt128 Key => key;
 
         public FitOrder Order { get; set; } = order;
+
+        /// <summary>How often a silo has given it back. A lost call keeps its key, since the fit may still be running.</summary>
+        public int Refusals { get; set; }
 
         public Window.Lane? Lane { get; set; }
     }

@@ -10,6 +10,7 @@ internal sealed class SlotBoard(IClusterMembershipService membership, IGrainFact
     private readonly ConcurrentDictionary<SiloAddress, (Task<int> Slots, long AskedAt)> _known = new();
 
     /// <summary>Calls a grain so that, if it is not active yet, it is activated on the given silo.</summary>
+    /// <remarks>A grain that was called before tends to come back where it was, whatever the hint. To move one, change its key.</remarks>
     public static Task<T> CallAt<T>(SiloAddress silo, Func<Task<T>> call)
     {
         RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
@@ -52,7 +53,7 @@ internal sealed class SlotBoard(IClusterMembershipService membership, IGrainFact
     {
         try
         {
-            return await CallAt(silo, () => grains.GetGrain<IWorkerGrain>(silo.ToParsableString()).GetSlotsAsync(FitCodec.Algorithm));
+            return await CallAt(silo, () => grains.GetGrain<IWorkerGrain>($"{silo.ToParsableString()}/{Guid.NewGuid():N}").GetSlotsAsync(FitCodec.Algorithm));
         }
         catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)
         {

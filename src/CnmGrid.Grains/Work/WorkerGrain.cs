@@ -4,13 +4,9 @@ internal sealed class WorkerGrain(Capacity capacity, FitWorker worker, ILocalSil
 {
     public Task<int> GetSlotsAsync(int algorithm)
     {
-        // Placed elsewhere because its own silo was not yet known, or is gone: give way to the next call.
-        if (this.GetPrimaryKeyString() != silo.SiloAddress.ToParsableString())
-        {
-            DeactivateOnIdle();
-            return Task.FromResult(0);
-        }
-
-        return Task.FromResult(algorithm == FitCodec.Algorithm && !worker.Stopping.IsCancellationRequested ? capacity.Threads : 0);
+        // Orleans passes a placement hint over while it does not know the silo well enough. Then the caller asks again.
+        DeactivateOnIdle();
+        var here = this.GetPrimaryKeyString().StartsWith($"{silo.SiloAddress.ToParsableString()}/", StringComparison.Ordinal);
+        return Task.FromResult(here && algorithm == FitCodec.Algorithm && !worker.Stopping.IsCancellationRequested ? capacity.Threads : 0);
     }
 }

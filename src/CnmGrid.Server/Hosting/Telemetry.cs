@@ -44,7 +44,7 @@ internal static class Telemetry
     }
 
     // Apart from ForCommand, so that a command without tracing never loads OpenTelemetry.
-    private static Flush StartTracing() => new(Export(Sdk.CreateTracerProviderBuilder().ConfigureResource(Name)).Build());
+    private static Flush StartTracing() => new(Export(Sdk.CreateTracerProviderBuilder().ConfigureResource(Name).AddSource("System.Net.Http")).Build());
 
     private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 

@@ -25,6 +25,7 @@ public class FormatTests
     [InlineData(" größe , b \n 1.5 , \u22122000.25\n2.25,\u00A03\n4, \"1,234,567.5\"\n\u20130.5,8\n")]
     [InlineData("größe,b\n150%,($2000.25)\n225%,$3\n400 %,1234567.5 €\n-50%,8\n")]
     [InlineData("Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: the lab\n")]
+    [InlineData("größe,b\n-,-\n１．５,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData("Survey,\ngröße,b\n(cm),(kg)\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData("name,größe,b\n\"a\nb\",1.5,-2000.25\n5\" nail,2.25,3\nc,4,1234567.5\n#4,-0.5,8\nTotal,7.25,1232578.25\n")]
     [InlineData("\"\",\"größe\",\"b\"\n\"1\",1.5,-2000.25\n\"2\",2.25,3\n\"5\",4,1234567.5\n\"9\",-0.5,8\n")]
@@ -80,6 +81,7 @@ public class FormatTests
 
     [Theory]
     [InlineData("x\n1,5\n2\n2,75\n2,1\n", "x", 1.5)]
+    [InlineData("x\n1,5\n3,25\n7,5\n9,1\n", "x", 1.5)]
     [InlineData("x\n\"1,234.5\"\n2\n\"\"\n3\n", "x", 1234.5)]
     [InlineData("a,b\n1,5\n2,7\n9,1\n4,4\n", "a b", 1)]
     [InlineData("1.5,2\n3,4.5\n5,1\n7,3\n", "x1 x2", 1.5)]

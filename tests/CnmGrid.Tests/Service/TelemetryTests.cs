@@ -58,7 +58,7 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
         // A silo that joins in the middle gets work, and then takes the search over.
         var second = await cluster.StartAsync();
         var api = second.As(_otel["CNMGRID_API_KEY"]);
-        await Shell.UntilAsync(async () => await api.MetricAsync("cnmgrid_fits_total") > 0, "the newcomer to get work", 25);
+        await Shell.UntilAsync(async () => await api.MetricAsync("cnmgrid_fits_total") > 0, "the newcomer to get work");
         await first.Process.SignalAsync("TERM");
         Assert.Equal("done", (string)(await api.EndOfAsync((string)(await api.JsonAsync("/v1/searches"))["items"][0]["id"]))["state"]);
 
@@ -66,7 +66,7 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
         await Shell.UntilAsync(async () => (spans = await SpansAsync()).Count(span => span.Name == "search") == 2, "both runs' spans");
         var runs = spans.FindAll(span => span.Name == "search");
         Assert.Single(spans.DistinctBy(span => span.Trace));
-        Assert.Superset(new HashSet<(string, string)> { ("cnmgrid fit", null), ("POST /v1/searches/", "cnmgrid fit"), ("search", "POST /v1/searches/"), ("cell", "search"), ("fit", "cell") }, Shape(spans).ToHashSet());
+        Assert.Superset(new HashSet<(string, string)> { ("cnmgrid fit", null), ("POST", "cnmgrid fit"), ("POST /v1/searches/", "POST"), ("search", "POST /v1/searches/"), ("cell", "search"), ("fit", "cell") }, Shape(spans).ToHashSet());
         Assert.Equal(2, spans.Where(span => span.Name == "fit").DistinctBy(span => span.Process).Count());
         Assert.Contains(runs, run => runs.Exists(other => other.Id == run.Link));
         var line = JsonNode.Parse(second.Process.Errors.Split('\n').First(line => line.Contains("chose")));
