@@ -17,7 +17,7 @@ x-silo: &silo
   restart: unless-stopped
   stop_grace_period: 25s
   read_only: true
-  tmpfs: [/tmp]
+  volumes: [/tmp]
   cap_drop: [ALL]
 
 services:

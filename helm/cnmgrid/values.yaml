@@ -40,6 +40,8 @@ gateway:
 database:
   existingSecret: ""
   key: url
+  # A Secret whose ca.crt signs the server's certificate, for sslmode=verify-full with a private authority.
+  caSecret: ""
 
 # The bundled PostgreSQL: one pod with no backups, for a trial.
 postgresql:

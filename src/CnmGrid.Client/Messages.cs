@@ -19,6 +19,12 @@ public sealed record SearchOrder
     /// <summary>A column of known classes to compare the clusters with.</summary>
     public string? Truth { get; init; }
 
+    /// <summary>A column of known clusters by name, blank where unknown.</summary>
+    public string? Labels { get; init; }
+
+    /// <summary>A column that says good or bad, blank where unknown.</summary>
+    public string? KnownOutliers { get; init; }
+
     /// <summary>A column with the only partition to start from.</summary>
     public string? StartFrom { get; init; }
 
@@ -51,7 +57,7 @@ public sealed record SearchOrder
         {
             Families = o.Families.Select(Names.Of),
             Structures = o.Structures.Select(Names.Of),
-            Clusters = StartFrom is not null && o.Clusters.SequenceEqual(new SearchOptions().Clusters) ? null : o.Clusters,
+            Clusters = (StartFrom ?? Labels) is not null && o.Clusters.SequenceEqual(new SearchOptions().Clusters) ? null : o.Clusters,
             Criterion = Names.Of(o.Criterion),
             Effort = Names.Of(o.Effort),
             o.Starts,
@@ -64,6 +70,9 @@ public sealed record SearchOrder
             o.MaxIterations,
             PlainEcm = !o.Accelerate,
             o.Standardize,
+            SharedDf = o.SharedDegreesOfFreedom,
+            o.OutlierPercentile,
+            o.Folds,
         };
         foreach (var (name, value) in JsonSerializer.SerializeToNode(grid, JsonSerializerOptions.Web)!.AsObject())
         {
@@ -139,7 +148,9 @@ public sealed record Winner
         var best = result.GetProperty("best");
         Cell = new Cell(Names.Parse<Family>(best.GetProperty("family").GetString()!), Names.Parse<Structure>(best.GetProperty("structure").GetString()!), best.GetProperty("clusters").GetInt32());
         Bic = best.GetProperty("bic").GetDouble();
-        Mixture = new Mixture(best.GetProperty("components").Deserialize<Component[]>(JsonSerializerOptions.Web)!);
+        Mixture = new Mixture(
+            best.GetProperty("components").Deserialize<Component[]>(JsonSerializerOptions.Web)!,
+            best.TryGetProperty("noise", out var noise) ? noise.Deserialize<Noise>(JsonSerializerOptions.Web) : null);
         Columns = result.GetProperty("data").GetProperty("columns").Deserialize<string[]>()!;
         Warnings = result.GetProperty("warnings").Deserialize<string[]>()!;
     }

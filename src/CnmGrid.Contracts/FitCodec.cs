@@ -27,6 +27,8 @@ internal static class FitCodec
         w.Write(settings.MaxIterations);
         w.Write(settings.Accelerate);
         w.Write(settings.Standardize);
+        w.Write(settings.SharedDegrees);
+        w.Write(settings.Folds);
     })));
 
     /// <summary>A fit's key within its scope.</summary>
@@ -69,40 +71,47 @@ internal static class FitCodec
             w.Write((byte)(result.Sizes?.Length ?? 0));
             w.Write(MemoryMarshal.AsBytes(result.Sizes.AsSpan()));
             WriteEstimate(w, result.Estimate);
+            w.Write7BitEncodedInt(result.Figures?.Length ?? 0);
+            w.Write(MemoryMarshal.AsBytes(result.Figures.AsSpan()));
         },
-        22 + (4 * (result.Sizes?.Length ?? 0)) + Size(result.Estimate));
+        23 + (4 * (result.Sizes?.Length ?? 0)) + Size(result.Estimate));
 
     public static FitResult DecodeResult(byte[] bytes)
     {
         using var r = new BinaryReader(new MemoryStream(bytes));
         return new FitResult(
-            (Outcome)r.ReadByte(), r.ReadInt32(), r.ReadDouble(), r.ReadDouble(), r.ReadByte() is > 0 and var sizes ? Read<float>(r, sizes) : null, ReadEstimate(r));
+            (Outcome)r.ReadByte(), r.ReadInt32(), r.ReadDouble(), r.ReadDouble(), r.ReadByte() is > 0 and var sizes ? Read<float>(r, sizes) : null, ReadEstimate(r))
+        {
+            Figures = r.Read7BitEncodedInt() is > 0 and var figures ? Read<double>(r, figures) : null,
+        };
     }
 
-    private static int Size(Estimate? estimate) => 1 + (estimate?.Clusters.Sum(c => 32 + (8 * (c.Mean.Length + c.Covariance.Length))) ?? 0);
+    private static int Size(Estimate? estimate) => 2 + (estimate?.Clusters.Sum(c => 32 + (8 * (c.Mean.Length + c.Covariance.Length + (c.Box?.Length ?? 0)))) ?? 0);
 
     private static void WriteEstimate(BinaryWriter w, Estimate? estimate)
     {
-        w.Write((byte)(estimate?.Clusters.Length ?? 0));
+        w.Write([(byte)(estimate?.Family ?? 0), (byte)(estimate?.Clusters.Length ?? 0)]);
         foreach (var cluster in estimate?.Clusters ?? [])
         {
             w.Write(MemoryMarshal.AsBytes<int>([cluster.Mean.Length, cluster.Covariance.Length]));
             w.Write(MemoryMarshal.AsBytes<double>([cluster.Share, cluster.GoodShare, cluster.Inflation]));
             w.Write(MemoryMarshal.AsBytes(cluster.Mean.AsSpan()));
             w.Write(MemoryMarshal.AsBytes(cluster.Covariance.AsSpan()));
+            w.Write(MemoryMarshal.AsBytes(cluster.Box.AsSpan()));
         }
     }
 
     private static Estimate? ReadEstimate(BinaryReader r)
     {
-        var clusters = new ClusterEstimate[r.ReadByte()];
+        var (family, clusters) = ((Family)r.ReadByte(), new ClusterEstimate[r.ReadByte()]);
         for (var g = 0; g < clusters.Length; g++)
         {
             var (p, entries) = (r.ReadInt32(), r.ReadInt32());
-            clusters[g] = new ClusterEstimate(r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), Read<double>(r, p), Read<double>(r, entries));
+            clusters[g] = new ClusterEstimate(
+                r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), Read<double>(r, p), Read<double>(r, entries), family == Family.NormalUniform ? Read<double>(r, 2 * p) : null);
         }
 
-        return clusters.Length == 0 ? null : new Estimate(clusters);
+        return clusters.Length == 0 ? null : new Estimate(clusters, family);
     }
 
     private static T[] Read<T>(BinaryReader r, int count)

@@ -45,6 +45,19 @@ internal record SearchRequest
 
     public bool? Standardize { get; init; }
 
+    public bool? SharedDf { get; init; }
+
+    public double? OutlierPercentile { get; init; }
+
+    public string? Labels { get; init; }
+
+    public string? KnownOutliers { get; init; }
+
+    public int? Folds { get; init; }
+
+    /// <summary>The file is the specification of a study, which holds all its own options.</summary>
+    public bool? Study { get; init; }
+
     public string? StartFrom { get; init; }
 
     public string? Truth { get; init; }
@@ -87,7 +100,7 @@ internal record SearchRequest
             throw new InputException("Lists of columns, families and structures hold names, and no nulls.");
         }
 
-        if (new[] { AlphaMin, EtaMax, Alpha, Eta, Tolerance }.Any(value => value is { } number && !double.IsFinite(number)))
+        if (new[] { AlphaMin, EtaMax, Alpha, Eta, Tolerance, OutlierPercentile }.Any(value => value is { } number && !double.IsFinite(number)))
         {
             throw new InputException("Alpha, eta, their bounds and the tolerance must be finite numbers.");
         }
@@ -110,22 +123,35 @@ internal record SearchRequest
             MaxIterations = MaxIterations ?? defaults.MaxIterations,
             Accelerate = PlainEcm != true,
             Standardize = Standardize == true,
+            SharedDegreesOfFreedom = SharedDf == true,
+            OutlierPercentile = OutlierPercentile ?? defaults.OutlierPercentile,
+            Folds = Folds ?? defaults.Folds,
         };
         options.Validate();
         return options;
     }
 
-    /// <summary>The options for this data. A starting partition sets the number of clusters.</summary>
+    /// <summary>The options for this data. A starting partition sets the number of clusters, and labels set the default range.</summary>
     public SearchOptions ToOptions(DataSet data)
     {
+        if (data.Study is var (design, _))
+        {
+            return design.Options;
+        }
+
         var options = ToOptions();
+        if (Clusters is null && data.Supervision is { Classes.Count: > 0 and var classes } known)
+        {
+            options = options with { Clusters = [.. Enumerable.Range(classes, known.Labelled == data.Rows ? 1 : 4).Where(g => g <= Limits.Clusters)] };
+        }
+
         if (data.Partition?.Max() + 1 is { } given)
         {
             options = Clusters is null || Clusters.Contains(given) ? options with { Clusters = Clusters ?? [given] }
                 : throw new InputException($"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out.");
         }
 
-        return options.For(data.Columns.Count);
+        return options.For(data);
     }
 
     /// <summary>The request with the search's defaults written out, so that it means the same if a default changes.</summary>
@@ -145,6 +171,9 @@ internal record SearchRequest
         MaxIterations = used.MaxIterations,
         PlainEcm = !used.Accelerate,
         Standardize = used.Standardize,
+        SharedDf = used.SharedDegreesOfFreedom,
+        OutlierPercentile = used.OutlierPercentile,
+        Folds = used.Folds,
     };
 
     private static IReadOnlyList<T> Choices<T>(IReadOnlyList<string>? given, IReadOnlyList<T> defaults, IReadOnlyList<T> all)

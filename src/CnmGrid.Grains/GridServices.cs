@@ -29,7 +29,7 @@ internal static class GridServices
     /// <summary>Adds what the grains need, but for a <see cref="Store"/> and an <see cref="ISearchFiles"/>.</summary>
     public static ISiloBuilder AddGrid(this ISiloBuilder silo, Capacity capacity)
     {
-        silo.Services.AddSingleton(capacity).AddSingleton<DataCache>().AddSingleton<Workshop>().AddSingleton<FitWorker>()
+        silo.Services.AddSingleton(capacity).AddSingleton<Readers>().AddSingleton<DataCache>().AddSingleton<Workshop>().AddSingleton<FitWorker>()
             .AddSingleton<SlotBoard>().AddSingleton<GridMetrics>().AddSingleton<Intake>().AddSingleton<RequestRate>()
             .TryAddSingleton(FitEngine.Real);
 

@@ -18,5 +18,5 @@ internal interface ISearchData : IDisposable
     SearchOptions Options(NewSearch search);
 
     /// <summary>Writes the result's files, and marks the search as done.</summary>
-    Task PublishAsync(StoredSearch search, SearchResult result, CancellationToken cancellation);
+    Task PublishAsync(StoredSearch search, Mixtures.Searching.Findings findings, CancellationToken cancellation);
 }

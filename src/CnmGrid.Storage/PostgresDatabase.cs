@@ -41,11 +41,11 @@ internal sealed class PostgresDatabase : Database
 
     protected override async ValueTask<DbConnection> ConnectAsync() => await _source.OpenConnectionAsync();
 
-    /// <summary>A silo that freezes in a transaction must not hold its locks for long.</summary>
+    /// <summary>A silo that freezes in a transaction must not hold its locks for long, nor may waiting for a lock tie a connection up.</summary>
     protected override Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction) => base.RunAsync(
         !inTransaction ? work : async session =>
         {
-            await session.ExecuteAsync($"SET LOCAL idle_in_transaction_session_timeout = '10s'");
+            await session.ExecuteAsync($"SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '15s'");
             return await work(session);
         },
         inTransaction);

@@ -17,6 +17,9 @@ internal sealed record RunUpdate(IReadOnlyList<(byte[] Key, byte[] Result)> Fits
 /// <remarks>Locks are always taken in one order: tenant, search, scope.</remarks>
 internal sealed class RunStore(Database database, SearchStore searches)
 {
+    /// <summary>The name under which the coordinator's own attempts are counted. Storing a fit clears the count.</summary>
+    public const string Coordinator = "coordinator";
+
     /// <summary>Marks the search as running, and ties it to the fits of its scope. Null if it has ended or is gone.</summary>
     public Task<Run?> BeginAsync(SearchKey key, string scope, string? span) => database.WriteAsync(async session =>
     {
@@ -61,6 +64,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
         if (state.Count > 0 && update.Fits.Count > 0)
         {
             await session.ExecuteAsync($"UPDATE scopes SET bytes = bytes + {await database.AddFitsAsync(session, run.Scope, update.Fits)} WHERE id = {run.Scope}");
+            await session.ExecuteAsync($"UPDATE attempts SET tries = 1 WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {Coordinator} AND tries > 1");
         }
 
         await session.ExecuteAsync($"""

@@ -1,4 +1,4 @@
-database: {existingSecret: database, key: connection}
+database: {existingSecret: database, key: connection, caSecret: database-ca}
 resources:
   requests: {cpu: 3500m, memory: 8Gi}
   limits: {memory: 8Gi}

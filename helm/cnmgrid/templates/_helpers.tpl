@@ -28,6 +28,10 @@ imagePullPolicy: {{ .Values.image.pullPolicy }}
     secretKeyRef:
       name: {{ .Values.database.existingSecret | default (printf "%s-postgresql" (include "cnmgrid.name" .)) }}
       key: {{ empty .Values.database.existingSecret | ternary "url" .Values.database.key }}
+{{- if .Values.database.caSecret }}
+- name: PGSSLROOTCERT
+  value: /database-ca/ca.crt
+{{- end }}
 {{- end }}
 
 {{/* The restricted Pod Security profile, for the given user. Service links would set variables that start with CNMGRID_. */}}

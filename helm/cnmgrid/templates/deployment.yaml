@@ -141,10 +141,17 @@ spec:
           resources: {{- toYaml .Values.resources | nindent 12 }}
           volumeMounts:
             - {name: scratch, mountPath: /tmp}
+            {{- if .Values.database.caSecret }}
+            - {name: database-ca, mountPath: /database-ca, readOnly: true}
+            {{- end }}
             {{- if .Values.tls.existingSecret }}
             - {name: tls, mountPath: /tls, readOnly: true}
             {{- end }}
       volumes:
+        {{- with .Values.database.caSecret }}
+        - name: database-ca
+          secret: {secretName: {{ . }}, items: [{key: ca.crt, path: ca.crt}]}
+        {{- end }}
         - name: scratch
           emptyDir: {sizeLimit: {{ .Values.scratchSize }}}
         {{- with .Values.tls.existingSecret }}

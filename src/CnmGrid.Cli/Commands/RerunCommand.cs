@@ -47,7 +47,7 @@ internal sealed class RerunCommand : ExampleCommand
         var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
         data ??= await LocalSearch.LastInputAsync(home) is { } last and not "-" ? last
             : throw new InputException("The result does not say where its data is. Name the file with --data.");
-        var shown = await FitCommand.RunHereAsync(data, before.Options, folder ?? home, fresh, threads);
+        var shown = await RunFlags.RunHereAsync(data, before.Options, folder ?? home, fresh, threads);
         var after = ResultDocument.Load(folder ?? home);
         Terminal.Print(Changes.Between(before, after));
         Terminal.Warn(after.Warnings.Skip(shown));
@@ -56,7 +56,12 @@ internal sealed class RerunCommand : ExampleCommand
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, bool fresh)
     {
         var originals = ids.Length > 0 ? await ids.ToAsyncEnumerable().Select(async (string id, CancellationToken _) => await client.StatusAsync(id)).ToListAsync()
-            : await client.ListAsync().Where(search => search is { State: SearchState.Done, RerunOf: null }).Reverse().ToListAsync();
+            : await client.ListAsync().Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Study: not true }).Reverse().ToListAsync();
+        if (originals.Exists(search => search.Options.Study == true))
+        {
+            throw new InputException("That is a study. Run 'cnmgrid study' on its specification again.");
+        }
+
         var order = new Rerun(data is null ? null : await client.UploadAsync(data), fresh);
         var failures = 0;
 
@@ -91,7 +96,7 @@ internal sealed class RerunCommand : ExampleCommand
         RemoteSearch.RequireDone(rerun);
         if (folder is not null)
         {
-            await client.DownloadAsync(rerun.Id, folder);
+            await client.DownloadAsync(rerun, folder);
         }
 
         var after = await client.ResultAsync(rerun.Id);

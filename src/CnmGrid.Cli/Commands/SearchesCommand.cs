@@ -29,8 +29,14 @@ internal sealed class SearchesCommand : Command
         var (watch, watchId) = AddWithId("watch", "Show a search's progress until it ends. Ctrl-C leaves it running.");
         Act(watch, async (client, parsed) =>
         {
-            await RemoteSearch.FollowAsync(client, await client.StatusAsync(parsed.GetRequiredValue(watchId)));
-            var result = await client.ResultAsync(parsed.GetRequiredValue(watchId));
+            var search = await client.StatusAsync(parsed.GetRequiredValue(watchId));
+            await RemoteSearch.FollowAsync(client, search);
+            if (search.Options.Study == true)
+            {
+                return;
+            }
+
+            var result = await client.ResultAsync(search.Id);
             Terminal.Print(Summary.Lines(result));
             Terminal.Warn(result.Warnings);
         });
@@ -39,9 +45,9 @@ internal sealed class SearchesCommand : Command
         var folder = download.Text("--out", "dir", "Where they go. Default: <id>.cnmgrid, here.");
         Act(download, async (client, parsed) =>
         {
-            var id = (await client.StatusAsync(parsed.GetRequiredValue(downloadId))).Id;
-            var target = parsed.GetValue(folder) ?? $"{id}.cnmgrid";
-            await client.DownloadAsync(id, target);
+            var search = await client.StatusAsync(parsed.GetRequiredValue(downloadId));
+            var target = parsed.GetValue(folder) ?? $"{search.Id}.cnmgrid";
+            await client.DownloadAsync(search, target);
             Terminal.Print([Summary.Files(target)]);
         });
 
@@ -83,7 +89,7 @@ internal sealed class SearchesCommand : Command
             $"Search:   {search.Id}", $"Data set: {search.DatasetId}", $"State:    {search.State}, {search.Progress:P0}",
             $"Fits:     {search.FitsDone:N0}, of which {search.FitsReused:N0} were stored already",
             search.Best is null ? null : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
-            search.Error is null ? null : $"Error:    {search.Error}", $"Command:  {Narrative.Command(search.Options, "FILE")}",
+            search.Error is null ? null : $"Error:    {search.Error}", $"Command:  {(search.Options.Study == true ? "cnmgrid study FILE" : Narrative.Command(search.Options, "FILE"))}",
         ];
         Terminal.Print(lines.OfType<string>());
     }

@@ -23,12 +23,12 @@ internal static class Summary
         Terminal.Warn(result.Warnings.Skip(warningsShown));
     }
 
-    public static string Files(string folder) => $"Wrote report.html, rows.csv and result.json in {folder}";
+    public static string Files(string folder) => $"Wrote report.html, {(File.Exists(Path.Combine(folder, RowsFile.FileName)) ? "rows" : "tables")}.csv and result.json in {folder}";
 
     public static IEnumerable<string> Lines(ResultDocument result)
     {
         var (best, label) = (result.Best, result.Criterion.Label);
-        var tails = best.Components[0].Alpha is not null;
+        var (headings, clusters) = Narrative.ClusterTable(best);
         var gaps = result.Grid.Count(cell => cell.Score is null);
         IEnumerable<string> lines =
         [
@@ -37,10 +37,7 @@ internal static class Summary
             $"Best model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
             $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, {Names.Count(best.ParameterCount, "parameter")}; {best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
             "",
-            .. Terminal.Table(
-                "r",
-                tails ? ["Cluster", "Rows", "Weight", "Outliers", "Good share α", "Inflation η"] : ["Cluster", "Rows", "Weight"],
-                best.Components.Select((c, g) => new[] { $"{g + 1}", $"{c.Rows:N0}", $"{c.Weight:F3}", $"{c.Outliers:N0}", $"{c.Alpha:F3}", Wording.Number(c.Eta ?? 1) })),
+            .. Terminal.Table("r", headings, clusters),
         ];
         if (result.Ranked.Skip(1).Take(5).ToList() is { Count: > 0 } rivals)
         {
@@ -55,7 +52,7 @@ internal static class Summary
             "",
             .. Terminal.Table(
                 "lr",
-                [Wording.Shorten(truth.Column, 30), .. best.Components.Select((_, g) => $"Cluster {g + 1}")],
+                [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(best)],
                 truth.Classes.Zip(truth.Confusion, (name, counts) => (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")])),
             $"{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:F3}",
         ];

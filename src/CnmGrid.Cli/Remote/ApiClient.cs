@@ -23,7 +23,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     /// <summary>The server repeats its status every few seconds, so a longer silence means that the connection is dead.</summary>
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
 
-    private DateTime? _lastAnswer;
+    private bool _hasAnswered;
 
     public static Option<string?> AddOption(Command command) => command.Setting("--server", "url", "A CnmGrid server to use, with the key in CNMGRID_API_KEY.");
 
@@ -54,6 +54,9 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     public async Task<string> UploadAsync(string path)
     {
         using var file = InputFile.At(path, Interruption.Token);
+
+        // A quick first call proves the server and the key, so that a break in a long upload is known for a restart.
+        await CallAsync<JsonElement>(() => new(HttpMethod.Get, "usage"));
         await using var whole = file.Open();
         var key = Convert.ToHexStringLower(SHA256.HashData([.. await SHA256.HashDataAsync(whole, Interruption.Token), .. Encoding.UTF8.GetBytes(file.Name)]));
         return (await CallAsync<Dataset>(() => new(HttpMethod.Post, $"datasets?name={Uri.EscapeDataString(file.Name)}")
@@ -97,7 +100,6 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             var events = SseParser.Create(await content.ReadAsStreamAsync(silence.Token), (_, data) => JsonSerializer.Deserialize<SearchStatus>(data, Wire.Json)!);
             await foreach (var item in events.EnumerateAsync(silence.Token))
             {
-                _lastAnswer = DateTime.UtcNow;
                 silence.CancelAfter(Silence);
                 progress(item.Data.Pulse);
                 if (SearchState.HasEnded(item.Data.State))
@@ -115,14 +117,14 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         async (content, silence) => ResultDocument.Read(new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token)), "the server's result"),
         Interruption.Token);
 
-    public async Task DownloadAsync(string id, string folder)
+    public async Task DownloadAsync(SearchStatus search, string folder)
     {
         ResultFolder.Prepare(folder);
         using var files = new ResultFolder(folder);
-        foreach (var (route, name, _) in SearchRoutes.Downloads)
+        foreach (var (route, name, _) in search.Options.Study == true ? [SearchRoutes.Tables, .. SearchRoutes.Downloads.Skip(1)] : SearchRoutes.Downloads)
         {
             var target = files.Create(name);
-            await SendAsync(() => new(HttpMethod.Get, $"{Search(id)}/{route}"), (content, silence) => SaveAsync(content, target, silence), Interruption.Token);
+            await SendAsync(() => new(HttpMethod.Get, $"{Search(search.Id)}/{route}"), (content, silence) => SaveAsync(content, target, silence), Interruption.Token);
         }
 
         files.Commit();
@@ -156,7 +158,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
     private async Task<T> SendAsync<T>(Func<HttpRequestMessage> make, Func<HttpContent, CancellationTokenSource, Task<T>> read, CancellationToken cancellation)
     {
-        var (began, told) = (DateTime.UtcNow, "");
+        var (failingSince, told) = ((DateTime?)null, "");
         while (true)
         {
             var (trouble, wait) = ("", TimeSpan.FromMilliseconds(500));
@@ -170,12 +172,13 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                 silence.CancelAfter(Silence);
                 if (response.IsSuccessStatusCode)
                 {
-                    _lastAnswer = DateTime.UtcNow;
+                    (_hasAnswered, failingSince) = (true, null);
                     return await read(response.Content, silence);
                 }
 
                 (trouble, wait) = (await ExplainAsync(response, silence.Token), response.Headers.RetryAfter?.Delta ?? wait);
-                _lastAnswer = response.StatusCode == HttpStatusCode.TooManyRequests ? DateTime.UtcNow : _lastAnswer ?? (response.Headers.RetryAfter is null ? null : began);
+                _hasAnswered |= response.Headers.RetryAfter is not null;
+                failingSince = response.StatusCode == HttpStatusCode.TooManyRequests ? null : failingSince;
             }
             catch (JsonException)
             {
@@ -186,12 +189,12 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                 trouble = failure is OperationCanceledException ? "it does not answer" : failure.Message;
             }
 
-            if (DateTime.UtcNow > (_lastAnswer + LaterPatience ?? began + FirstPatience))
+            if (DateTime.UtcNow - (failingSince ??= DateTime.UtcNow) > (_hasAnswered ? LaterPatience : FirstPatience))
             {
                 throw new FailureException($"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. Check --server, and that it is running.");
             }
 
-            if (_lastAnswer is not null && told != trouble)
+            if (_hasAnswered && told != trouble)
             {
                 Terminal.Note($"Waiting for the server: {told = trouble}");
             }

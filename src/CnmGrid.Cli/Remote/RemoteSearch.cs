@@ -34,7 +34,7 @@ internal static class RemoteSearch
             throw;
         }
 
-        await client.DownloadAsync(search.Id, folder);
+        await client.DownloadAsync(search, folder);
         return search.Id;
     }
 

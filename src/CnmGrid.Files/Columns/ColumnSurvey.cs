@@ -61,7 +61,8 @@ internal sealed partial class ColumnSurvey(string name)
         if (_word is { } word)
         {
             var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
-            throw Fault(word, $"is not a finite number{others}. Correct it, blank it to leave its row out, or leave the column out with --exclude.");
+            throw Fault(word, $"is not a finite number{others}. Correct it, blank it to leave its row out, or leave the column out with --exclude."
+                + (word.Line == table.FirstLine ? $" If that line holds the names, give --header-line {word.Line}." : ""));
         }
 
         if (table.Options.DecimalMark is { } given)
@@ -83,7 +84,8 @@ internal sealed partial class ColumnSurvey(string name)
         }
 
         // With nothing to go by, 1.234 is a decimal, unless semicolons suggest a country where it is not.
-        return elsewhere is Readings.Point or Readings.Comma ? elsewhere
+        // In a file of commas, another column's "1,3" may be a list, which is too little to make 1.234 a thousand times larger.
+        return elsewhere == Readings.Point || (elsewhere == Readings.Comma && (_ambiguousComma || table.Delimiter != ',')) ? elsewhere
             : elsewhere == Readings.None && !_ambiguousComma && table.Delimiter != ';' ? Readings.Point
             : throw Fault(ambiguous, "could have a decimal mark or a thousands separator. Say which the file uses with --decimal point or --decimal comma.");
     }

@@ -15,11 +15,13 @@ internal sealed class Labels(string option, string name, int column, int rows, i
 
     public List<string> Classes { get; } = [];
 
+    public string? At(int row) => Codes[row] < 0 ? null : Classes[Codes[row]];
+
     public void Read(int row, Record record)
     {
         // "None" or "-" can name a class, so only the plainest marks count as missing here.
         var text = record[column].Text;
-        if (text is "" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL")
+        if (text is "" or "?" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL")
         {
             Codes[row] = -1;
             return;

@@ -1,9 +1,11 @@
 using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Files.Columns;
 
 /// <summary>The part of a user's table that is modelled: its measurement columns, in the rows that have them all.</summary>
-internal sealed class Measurements : IDisposable
+internal sealed class Measurements : IInput
 {
     private readonly List<string> _warnings = [];
     private readonly Survey _survey;
@@ -22,8 +24,9 @@ internal sealed class Measurements : IDisposable
         Labels? Label(string? name, string option, int most) =>
             name is not null && ColumnNames.Find(table.Names, name, option) is var j ? new Labels(option, table.Names[j], j, survey.Rows, most) : null;
         var (truth, start) = (Label(request.Truth, "--truth", 1000), Label(request.StartFrom, "--start-from", Limits.Clusters));
+        var (labels, outliers) = (Label(request.Labels, "--labels", Limits.Clusters), Label(request.KnownOutliers, "--known-outliers", 20));
         _lines = new long[survey.Rows];
-        _columns = Load(KeepNumeric(Wanted(table, request)), [.. new[] { truth, start }.OfType<Labels>()]);
+        _columns = Load(KeepNumeric(Wanted(table, request)), [.. new[] { truth, start, labels, outliers }.OfType<Labels>()]);
         if (!_explicit)
         {
             Drop(_columns.Select(c => (c.Index, ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0]))));
@@ -48,6 +51,7 @@ internal sealed class Measurements : IDisposable
 
         Truth = truth;
         Data = new DataSet([.. _columns.Select(c => c.Values)], [.. _columns.Select(c => table.Names[c.Index])], start is null ? null : Partition(start));
+        Data = (labels ?? outliers) is null ? Data : Supervise(labels, outliers);
         Warnings = [.. table.Notes, .. _warnings];
     }
 
@@ -87,11 +91,14 @@ internal sealed class Measurements : IDisposable
         }
     }
 
+    public void Write(string inputName, SearchRequest request, Findings findings, Func<string, Stream> create) =>
+        ResultFiles.Write(this, inputName, request, findings.Search!, create);
+
     public void Dispose() => Table.Dispose();
 
     private static List<int> Wanted(Table table, SearchRequest request)
     {
-        var labels = new[] { (request.Truth, "--truth"), (request.StartFrom, "--start-from") }
+        var labels = new[] { (request.Truth, "--truth"), (request.StartFrom, "--start-from"), (request.Labels, "--labels"), (request.KnownOutliers, "--known-outliers") }
             .Where(label => label.Item1 is not null).Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2)).ToList();
         var named = request.Columns is { Count: > 0 } ? ColumnNames.FindAll(table.Names, request.Columns, "--columns") : null;
         if (named?.Intersect(labels).ToList() is [var both, ..])
@@ -224,6 +231,19 @@ internal sealed class Measurements : IDisposable
         [.. _columns.Select(c => (Name: Table.Names[c.Index], Count: c.Values.Count(double.IsNaN))).Where(c => c.Count > 0)
             .OrderByDescending(c => c.Count).Select(c => $"{Wording.Quote(c.Name)} ({c.Count:N0})")],
         5);
+
+    private DataSet Supervise(Labels? labels, Labels? outliers)
+    {
+        bool? IsBad(int row) => outliers!.At(row)?.ToLowerInvariant() switch
+        {
+            null => null,
+            "bad" or "outlier" or "true" or "yes" or "1" => true,
+            "good" or "false" or "no" or "0" => false,
+            _ => throw new InputException(
+                $"Line {_lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} does not say whether the row is an outlier. Write good or bad, or leave it blank."),
+        };
+        return Data.WithKnown(labels is null ? null : Array.ConvertAll(UsedRows, labels.At), outliers is null ? null : Array.ConvertAll(UsedRows, IsBad));
+    }
 
     private int[] Partition(Labels start)
     {

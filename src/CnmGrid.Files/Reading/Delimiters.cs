@@ -33,7 +33,7 @@ internal static class Delimiters
             }
         }
 
-        var split = layouts.Where(pair => pair.Layout.Width > 1).OrderByDescending(pair => Score(pair.Delimiter, pair.Layout)).FirstOrDefault();
+        var split = layouts.Where(pair => pair.Layout.Splits).OrderByDescending(pair => Score(pair.Delimiter, pair.Layout)).FirstOrDefault();
         if (split.Layout is { Header.Count: > 1, Coverage: > 0 })
         {
             return split;

@@ -25,17 +25,26 @@ internal sealed partial class Layout
         var usual = body.GroupBy(record => record.Fields.Length).MaxBy(group => (group.Count(), group.Key))?.ToList() ?? [];
         Width = usual.Count == 0 ? 0 : usual.Max(record => record.Extent);
         _numeric = [.. Enumerable.Range(0, Width).Where(j => usual.Count(r => IsNumber(r[j])) is > 0 and var numbers && numbers >= usual.Count(r => IsWord(r[j])))];
+        Splits = Width > 1;
         Coverage = usual.Sum(record => _numeric.Sum(j => IsNumber(record[j]) ? record[j].Text.Length : 0)) / (double)Math.Max(1, sample.Count);
 
         if (headerLine is not null)
         {
             _header = sample.FindIndex(record => record.Line == headerLine);
             _first = _header + 1;
+            _first += _header >= 0 && _first < sample.Count && _numeric.Length > 0 && _numeric.All(j => IsWord(sample[_first][j]))
+                && (_numeric.Length > 1 || Unit().IsMatch(sample[_first][_numeric[0]].Text)) ? 1 : 0;
             Fault = _header < 0 && headerLine > 0 ? $"Line {headerLine} is blank or past the end, so it cannot be the header. Check --header-line." : null;
         }
         else
         {
             (_header, _first) = FindHeader();
+        }
+
+        // numpy and gnuplot write the header as a comment.
+        if (_header >= 0 && sample[_header] is { Fields: [{ Raw: "#" or ['#', ' ', ..] } mark, .. var rest] } commented && (mark.Raw != "#" || rest.Length == Width))
+        {
+            sample[_header] = commented with { Fields = mark.Raw == "#" ? rest : [new Field(mark.Raw![1..].Trim()), .. rest] };
         }
 
         HasRowNames = _header >= 0 && LacksFirstName(sample[_header]);
@@ -50,6 +59,12 @@ internal sealed partial class Layout
     }
 
     public int Width { get; }
+
+    /// <summary>Whether the rows, and not only the header, have more than one field.</summary>
+    public bool Splits { get; }
+
+    /// <summary>Whether a blank line follows every row, and so says nothing.</summary>
+    public bool IsDoubleSpaced => _sample.Skip(_first).Zip(_sample.Skip(_first + 1)).All(pair => pair.Second.Line > pair.First.Line + 1);
 
     /// <summary>The header's cells, as written; empty if there is no header.</summary>
     public IReadOnlyList<string> Header { get; }
@@ -77,16 +92,21 @@ internal sealed partial class Layout
 
     /// <summary>A line that starts with #, and is not a row whose first cell happens to.</summary>
     public bool IsComment(Record record) =>
-        record[0].Raw is ['#', ..] and var first && !NumberText.IsMissing(record[0])
+        record[0].Raw is ['#', ..] and var first && first is not [.., '!' or '?'] && !NumberText.IsMissing(record[0])
         && (Width == 1 ? first is "#" or ['#', ' ' or '#', ..] : !_numeric.Any(j => IsNumber(record[j])) || first is "#" or ['#', ' ', ..]);
 
     /// <summary>A note or a row of totals, which is passed over if only such lines follow it.</summary>
-    public bool IsFooter(Record record) => Width > 1 && IsWord(record[0]) && (record.Extent == 1 || Totals().IsMatch(record[0].Text));
+    /// <param name="belowAnother">Words such as "Max" could name a row, so they count only under another footer.</param>
+    public bool IsFooter(Record record, bool belowAnother) => Width > 1 && Array.FindIndex(record.Fields, field => !field.IsEmpty) is >= 0 and var first && IsWord(record[first])
+        && ((record.Extent == first + 1 && !_numeric.Any(j => j < first)) || Totals().IsMatch(record[first].Text) || (belowAnother && Summaries().IsMatch(record[first].Text)));
 
     [GeneratedRegex(@"^(grand )?(totals?|sum|mean|average):?$", RegexOptions.IgnoreCase)]
     private static partial Regex Totals();
 
-    [GeneratedRegex(@"^([\[(].*[\])]|[kcmµμn]?[mgls](/.*|[²³23])?|min|h|%|°.?|[kM]?(Hz|Pa|W|V|J|N)|ppm|units?|-)$")]
+    [GeneratedRegex(@"^(s\.?[de]\.?|sem|st(andar)?d?\.? ?(dev(iation)?|error)?\.?|var(iance)?|median|m(in|ax)(imum)?|range|count|n):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Summaries();
+
+    [GeneratedRegex(@"^([\[(].*[\])]|[kcmµμn]?[mgls](/.*|[²³23])?|min|h|%|°.?|[kM]?(Hz|Pa|W|V|J|N)|pp[mb]|units?|-|(year|month|week|day|hour|minute|second|degree|count)s?|yrs?|mmHg|bpm|[mµμ]?mol(/.*)?|lbs?|oz|ft|in|USD|EUR|[$€£])$")]
     private static partial Regex Unit();
 
     private (int Header, int First) FindHeader()
@@ -113,6 +133,13 @@ internal sealed partial class Layout
             {
                 var units = index > 0 && IsHeader(_sample[index - 1]) && _numeric.All(j => _sample[index][j].IsEmpty || Unit().IsMatch(_sample[index][j].Text))
                     && _numeric.All(j => !_sample[index - 1][j].IsEmpty);
+
+                // With one numeric column, a first row with a stray word looks just like a header under a header.
+                if (!units && Width > 1 && _numeric.Length == 1 && index > 0 && IsHeader(_sample[index - 1]) && _sample[index - 1].Fields.Take(Width).All(IsWord) && _sample[index - 1].Extent == Width)
+                {
+                    return (index - 1, index);
+                }
+
                 var dashes = index + 1 < first && _sample[index + 1].Fields.All(field => field.Raw is "-" or "") && Width > 1;
                 return (units ? index - 1 : index, index + (dashes ? 2 : 1));
             }
@@ -129,6 +156,11 @@ internal sealed partial class Layout
 
     private bool IsHeader(Record record)
     {
+        if (record[0].Raw is ['#', ..] && record.Extent != Width + (record[0].Raw == "#" && record.Extent > Width ? 1 : 0))
+        {
+            return false;
+        }
+
         var shift = LacksFirstName(record) ? 1 : 0;
         var cells = _numeric.Where(j => j >= shift).Select(j => record[j - shift]).ToList();
         var words = cells.Count(IsWord);

@@ -7,7 +7,8 @@ namespace CnmGrid.Files.Reading;
 /// <summary>The rows of a Parquet file, a row group at a time. Lists and nested columns are passed over.</summary>
 internal static class ParquetRecords
 {
-    private const long MostGroupBytes = 4L << 30;
+    /// <summary>A row group is held whole, before anything else can judge the table's size.</summary>
+    private static readonly long MostGroupBytes = Math.Min(4L << 30, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8);
 
     private static readonly MethodInfo ValuesMethod = typeof(ParquetRecords).GetMethod(nameof(Values), BindingFlags.NonPublic | BindingFlags.Static)!;
 
@@ -36,9 +37,9 @@ internal static class ParquetRecords
             // The footer tells the sizes before anything is unpacked.
             Limits.CheckSize(reader.RowGroups.Sum(other => other.RowCount), 1);
             Limits.CheckSize(group.RowCount, Math.Min(fields.Length, Limits.Columns));
-            if (group.RowGroup.TotalByteSize > MostGroupBytes)
+            if (group.RowGroup.TotalByteSize + (group.RowCount * fields.Sum(field => field.ClrType.IsPrimitive ? 16L : 64)) > MostGroupBytes)
             {
-                throw new InputException("A row group of the Parquet file unpacks to more than the limit of 4 GB. Write it with smaller row groups.");
+                throw new InputException($"A row group of the Parquet file unpacks to more than the limit of {MostGroupBytes >> 20:N0} MB. Write it with smaller row groups.");
             }
 
             var columns = Array.ConvertAll(fields, field => Column(group, field));

@@ -15,7 +15,7 @@ internal sealed class Table : IDisposable
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
     private readonly List<string> _notes = [];
-    private readonly LineTally _footers = new(), _short = new();
+    private readonly LineTally _footers = new(), _comments = new(), _short = new();
 
     private Table(InputFile file, ReadOptions options, Encoding? encoding, CancellationToken cancellation)
     {
@@ -72,6 +72,8 @@ internal sealed class Table : IDisposable
 
     public char Delimiter { get; }
 
+    public long FirstLine => _layout?.FirstLine ?? 0;
+
     /// <summary>The columns' names, each one different and none empty.</summary>
     public IReadOnlyList<string> Names { get; }
 
@@ -82,6 +84,7 @@ internal sealed class Table : IDisposable
     public IEnumerable<string> Notes => _notes.Concat(new[]
     {
         _footers.Count == 0 ? null : $"Passed over {_footers}, below the table, as notes or totals.",
+        _comments.Count == 0 ? null : $"Passed over {_comments}, starting with #, as comments.",
         _short.Count == 0 ? null : $"There are fewer fields than columns on {_short}. The last columns count as missing there.",
     }.OfType<string>());
 
@@ -135,8 +138,12 @@ internal sealed class Table : IDisposable
     public IEnumerable<Record> Rows()
     {
         _footers.Clear();
+        _comments.Clear();
         _short.Clear();
         var (held, first) = (new List<Record>(), _layout?.FirstLine);
+
+        // In a single column, a blank line between rows is the only way to write a missing value.
+        var (blanksAreGaps, blanks) = (_layout is { Width: 1, IsDoubleSpaced: false }, 0);
         using var records = Guarded(() => _records().GetEnumerator());
         for (Func<bool> next = records.MoveNext; Guarded(next);)
         {
@@ -147,12 +154,24 @@ internal sealed class Table : IDisposable
                 Limits.CheckSize(record.Line, 1);
             }
 
-            if (_layout is not null && (record.Line < first || record.Extent == 0 || _layout.IsComment(record)))
+            if (record.Line < first || (_layout is not null && record.Extent == 0))
             {
+                blanks += blanksAreGaps && record.Line > first ? 1 : 0;
                 continue;
             }
 
-            if (_layout?.IsFooter(record) == true && held.Count < 20)
+            for (; blanks > 0; blanks--)
+            {
+                yield return new Record(record.Line - blanks, [new Field("")]);
+            }
+
+            if (_layout?.IsComment(record) == true)
+            {
+                _comments.Add(record.Line);
+                continue;
+            }
+
+            if (_layout?.IsFooter(record, held.Count > 0) == true && held.Count < 20)
             {
                 held.Add(record);
                 continue;

@@ -25,9 +25,9 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         }
 
         page.Add($"""</div><p class="legend">""");
-        for (var g = 0; g < _clusters.Count; g++)
+        foreach (var (g, name) in Narrative.ClusterNames(result.Best).Index())
         {
-            page.Add($"<span>{Plot.Swatch(g)} Cluster {g + 1}</span> ");
+            page.Add($"<span>{Plot.Swatch(g < _clusters.Count ? g : -1)} {name}</span> ");
         }
 
         if (result.Best.Outliers > 0)
@@ -37,7 +37,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
         string?[] caption =
         [
-            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density." : "Each ellipse holds 95% of a cluster's good rows.",
+            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density."
+                : _clusters[0].DegreesOfFreedom is null ? "Each ellipse holds 95% of a cluster's good rows." : "Each ellipse would hold 95% of a normal cluster of the same scale.",
             p > 4 ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may lie inside its ellipse here." : null,
             _rows.Count < result.Data.Rows ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones." : null,
             _clamped ? "Rows beyond the axes are drawn at the edge." : null,
@@ -97,7 +98,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
         var curves = _clusters.Select(c =>
         {
-            var (alone, deviation) = (new Mixture([new Component(1, c.Mean, c.Covariance, c.Alpha, c.Eta)]), Math.Sqrt(c.Covariance[0][0]));
+            var (alone, deviation) = (new Mixture([c.ToComponent() with { Weight = 1 }]), Math.Sqrt(c.Covariance[0][0]));
             return Enumerable.Range(0, 121).Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
                 .Concat(Enumerable.Range(-20, 41).Select(i => c.Mean[0] + (i * deviation / 5))).Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude).Order()
                 .Select(v => (X: v, Y: data.Rows * width * c.Weight * PortableMath.Exp(alone.LogDensity([v])))).ToArray();

@@ -47,11 +47,12 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
 
     public Markup Marks { get; } = new();
 
-    public static string Colour(int series) => Colours[series % Colours.Length];
+    /// <summary>Series −1 is noise.</summary>
+    public static string Colour(int series) => series < 0 ? "#8a94a3" : Colours[series % Colours.Length];
 
     /// <summary>A series' mark as a small inline picture, for legends and tables.</summary>
     public static Markup Swatch(int series) => new Markup().Add(
-        $"""<svg class="swatch" viewBox="-5 -5 10 10" aria-hidden="true"><path d="M0 0{Shapes[series % Shapes.Length]}" fill="{Colour(series)}"/></svg>""");
+        $"""<svg class="swatch" viewBox="-5 -5 10 10" aria-hidden="true"><path d="M0 0{Shapes[Math.Max(series, 0) % Shapes.Length]}" fill="{Colour(series)}"/></svg>""");
 
     /// <summary>A value's place across the plot. One beyond the axis stays at its edge.</summary>
     public double X(double value) => Math.Clamp((value - x.Low) / (x.High - x.Low), 0, 1) * (width - Left - Right);
@@ -63,7 +64,7 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
         Marks.Add($"""<path class="{style}" fill="{Colour(series)}" d=" """);
         foreach (var point in points)
         {
-            Marks.Add($"M{X(point.X)} {Y(point.Y)}{Shapes[series % Shapes.Length]}");
+            Marks.Add($"M{X(point.X)} {Y(point.Y)}{Shapes[Math.Max(series, 0) % Shapes.Length]}");
         }
 
         Marks.Add($"\"/>");

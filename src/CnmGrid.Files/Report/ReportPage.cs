@@ -13,7 +13,7 @@ internal static class ReportPage
     public static void Write(ResultDocument result, RowPicks picks, DataSet data, string inputName, Stream output)
     {
         var page = new Markup();
-        WriteHead(page, inputName == "-" ? "standard input" : inputName);
+        WriteHead(page, $"Clusters and outliers in {(inputName == "-" ? "standard input" : inputName)}");
         WriteAnswer(page, result);
 
         page.Add($"<h2>The clusters</h2>");
@@ -28,7 +28,7 @@ internal static class ReportPage
         if (result.Truth is { } truth)
         {
             page.Add($"<h2>Against the known classes</h2>");
-            RowTables.WriteAgreement(page, truth, result.Best.Clusters);
+            RowTables.WriteAgreement(page, truth, result.Best);
         }
 
         page.Add($"<h2>How the model was chosen</h2>");
@@ -40,13 +40,13 @@ internal static class ReportPage
         output.Write(Encoding.UTF8.GetBytes(page.ToString()));
     }
 
-    private static void WriteHead(Markup page, string subject)
+    public static void WriteHead(Markup page, string subject)
     {
         using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
         page.Add($"""<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">""")
             .Add($"""<meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}"><link rel="icon" href="data:,">""")
-            .Add($"<title>Clusters and outliers in {subject}</title><style>").AddTrusted(style.ReadToEnd())
-            .Add($"""</style></head><body><main><p class="subject">Clusters and outliers in {subject}</p>""");
+            .Add($"<title>{subject}</title><style>").AddTrusted(style.ReadToEnd())
+            .Add($"""</style></head><body><main><p class="subject">{subject}</p>""");
     }
 
     private static void WriteAnswer(Markup page, ResultDocument result)

@@ -26,7 +26,7 @@ internal sealed class RowPicks(ResultDocument result)
 
     public void See(long number, string label, double[] values, Prediction prediction)
     {
-        var chance = Math.Max((double)Drawn / result.Data.Rows, (double)LeastPerCluster / result.Best.Components[prediction.Cluster].Rows);
+        var chance = Math.Max((double)Drawn / result.Data.Rows, (double)LeastPerCluster / (prediction.Cluster < 0 ? result.Best.NoiseRows ?? 1 : result.Best.Components[prediction.Cluster].Rows));
         if (_random.NextDouble() < chance)
         {
             Sample.Add(new PickedRow(number, "", [.. values], prediction));

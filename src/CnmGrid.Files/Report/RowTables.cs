@@ -10,16 +10,13 @@ internal static class RowTables
 
     public static void WriteClusters(Markup page, ResultDocument result)
     {
-        var tails = result.Best.Components[0].Alpha is not null;
-        page.Add($"""<div class="scroll"><table><tr><th scope="col">Cluster</th><th scope="col">Rows</th><th scope="col">Weight</th>""");
-        page.AddTrusted(tails ? """<th scope="col">Outliers</th><th scope="col">Good share, α</th><th scope="col">Inflation of bad rows, η</th>""" : "");
-        foreach (var (g, c) in result.Best.Components.Index())
+        var (headings, rows) = Narrative.ClusterTable(result.Best);
+        page.Add($"""<div class="scroll"><table><tr>""");
+        Array.ForEach(headings, heading => page.Add($"""<th scope="col">{heading}</th>"""));
+        foreach (var (g, row) in rows.Index())
         {
-            page.Add($"""</tr><tr><th scope="row">{Plot.Swatch(g)} {g + 1}</th><td>{c.Rows:N0}</td><td>{c.Weight:0.000}</td>""");
-            if (c is { Alpha: { } alpha, Eta: { } eta })
-            {
-                page.Add($"<td>{c.Outliers:N0}</td><td>{alpha:0.000}</td><td>{Wording.Number(eta)}</td>");
-            }
+            page.Add($"""</tr><tr><th scope="row">{Plot.Swatch(g < result.Best.Clusters ? g : -1)} {row[0]}</th>""");
+            Array.ForEach(row[1..], cell => page.Add($"<td>{cell}</td>"));
         }
 
         page.Add($"</tr></table></div>");
@@ -38,13 +35,9 @@ internal static class RowTables
         }).OrderByDescending(column => column.Parting).Take(ProfiledColumns).ToList();
 
         var cut = columns.Count < result.Data.Columns.Count ? $" Only the first {ProfiledColumns} are shown; result.json has them all." : "";
-        page.Add($"<p>Mean ± standard deviation of each cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below ")
+        page.Add($"<p>Mean ± {(clusters[0].DegreesOfFreedom is null ? "standard deviation" : "scale")} of each cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below ")
             .Add($"""that of the whole table. The columns that part the clusters most come first.{cut}</p><div class="scroll"><table><tr><th scope="col">Column</th>""");
-        for (var g = 0; g < clusters.Count; g++)
-        {
-            page.Add($"""<th scope="col">{Plot.Swatch(g)} Cluster {g + 1}</th>""");
-        }
-
+        WriteHeadings(page, result.Best, clusters.Count);
         foreach (var column in columns)
         {
             page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""");
@@ -65,14 +58,14 @@ internal static class RowTables
         var rows = result.Best.Outliers > 0 ? picks.Farthest : [.. picks.Farthest.Take(5)];
         var labelled = rows.Any(row => row.Label.Length > 0);
         var p = result.Data.Columns.Count;
-        var precisions = rows.Select(row => row.Prediction.Cluster).Distinct().ToDictionary(
+        var precisions = rows.Select(row => row.Prediction.Nearest).Distinct().ToDictionary(
             g => g, g => Matrix<double>.Build.Dense(p, p, (j, k) => result.Best.Components[g].Covariance[j][k]).Cholesky().Solve(Matrix<double>.Build.DenseIdentity(p)));
         page.Add($"""<div class="scroll"><table><tr><th scope="col">Row</th>""").AddTrusted(labelled ? """<th scope="col" class="words">Label</th>""" : "")
             .Add($"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>""");
         foreach (var row in rows)
         {
             // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its expectation.
-            var (g, precision) = (row.Prediction.Cluster, precisions[row.Prediction.Cluster]);
+            var (g, precision) = (row.Prediction.Nearest, precisions[row.Prediction.Nearest]);
             var pull = precision * Vector<double>.Build.Dense(p, j => row.Values[j] - result.Best.Components[g].Mean[j]);
             var ranked = Enumerable.Range(0, p).Select(j => (Index: j, Surprise: Math.Abs(pull[j]) / Math.Sqrt(precision[j, j]))).OrderByDescending(c => c.Surprise).ToList();
             page.Add($"""</tr><tr><th scope="row">{row.Number}</th>""");
@@ -81,7 +74,7 @@ internal static class RowTables
                 page.Add($"""<td class="words">{Wording.Shorten(row.Label, 40)}</td>""");
             }
 
-            page.Add($"""<td>{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words">""");
+            page.Add($"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words">""");
             foreach (var (j, _) in ranked.Take(3).Where((c, rank) => rank == 0 || c.Surprise > Math.Max(2.5, 0.6 * ranked[0].Surprise)))
             {
                 var (value, deviation) = (row.Values[j], 1 / Math.Sqrt(precision[j, j]));
@@ -96,15 +89,11 @@ internal static class RowTables
             .Add($"An expected value takes the row's other columns into account. rows.csv has every row.</p>");
     }
 
-    public static void WriteAgreement(Markup page, Agreement truth, int clusters)
+    public static void WriteAgreement(Markup page, Agreement truth, WinnerEntry best)
     {
         page.Add($"<p>{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>")
             .Add($"""<div class="scroll"><table><tr><th scope="col">{Wording.Shorten(truth.Column, 60)}</th>""");
-        for (var g = 0; g < clusters; g++)
-        {
-            page.Add($"""<th scope="col">{Plot.Swatch(g)} Cluster {g + 1}</th>""");
-        }
-
+        WriteHeadings(page, best, int.MaxValue);
         foreach (var (name, counts) in truth.Classes.Zip(truth.Confusion).Take(100))
         {
             page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(name, 60)}</th>""");
@@ -115,6 +104,14 @@ internal static class RowTables
         }
 
         page.Add($"</tr></table></div>");
+    }
+
+    private static void WriteHeadings(Markup page, WinnerEntry best, int most)
+    {
+        foreach (var (g, name) in Narrative.ClusterNames(best).Take(most).Index())
+        {
+            page.Add($"""<th scope="col">{Plot.Swatch(g < best.Clusters ? g : -1)} {name}</th>""");
+        }
     }
 
     /// <summary>A value to the precision that its deviation warrants.</summary>

@@ -3,21 +3,21 @@ using CnmGrid.Files.Columns;
 namespace CnmGrid.Files.Results;
 
 /// <summary>How the clusters compare with known classes, over the modelled rows that have one.</summary>
-/// <param name="Confusion">Rows of each class, by cluster.</param>
+/// <param name="Confusion">Rows of each class, by cluster, with any noise last.</param>
 /// <param name="Misallocated">Rows outside the best one-to-one pairing of classes with clusters.</param>
 internal sealed record Agreement(string Column, IReadOnlyList<string> Classes, IReadOnlyList<IReadOnlyList<int>> Confusion, int Misallocated, double AdjustedRandIndex)
 {
     public static Agreement Between(Measurements input, Mixture mixture)
     {
         var truth = input.Truth!;
-        var table = truth.Classes.Select(_ => new int[mixture.Components.Count]).ToArray();
+        var table = truth.Classes.Select(_ => new int[mixture.Components.Count + (mixture.Noise is null ? 0 : 1)]).ToArray();
         var row = new double[mixture.Columns];
         for (var i = 0; i < input.Data.Rows; i++)
         {
             if (truth.Codes[input.UsedRows[i]] is >= 0 and var code)
             {
                 input.Data.CopyRow(i, row);
-                table[code][mixture.Predict(row).Cluster]++;
+                table[code][mixture.Predict(row, input.Data.KnownOf(i)).Cluster is >= 0 and var cluster ? cluster : ^1]++;
             }
         }
 

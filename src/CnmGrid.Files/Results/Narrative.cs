@@ -11,6 +11,28 @@ internal static class Narrative
         return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form {Names.Count(best.Clusters, "cluster")}, {outliers}.";
     }
 
+    /// <summary>Each cluster's name, and then the noise's if there is any.</summary>
+    public static List<string> ClusterNames(WinnerEntry best) =>
+        [.. best.Components.Select((c, g) => c.Label is null ? $"Cluster {g + 1}" : Wording.Shorten(c.Label, 30)), .. best.Noise is null ? [] : (string[])["Noise"]];
+
+    /// <summary>A row for each cluster, and for any noise, under the headings that the winner's family has figures for.</summary>
+    public static (string[] Headings, List<string[]> Rows) ClusterTable(WinnerEntry best)
+    {
+        (string Heading, Func<ComponentEntry, string?> Cell, string Noise)[] all =
+        [
+            ("Label", c => best.Components[0].Label is null ? null : Wording.Shorten(c.Label ?? "", 30), "noise"),
+            ("Rows", c => $"{c.Rows:N0}", $"{best.NoiseRows:N0}"),
+            ("Weight", c => $"{c.Weight:F3}", $"{best.Noise?.Weight:F3}"),
+            ("Outliers", c => (c.Alpha ?? c.DegreesOfFreedom) is null ? null : $"{c.Outliers:N0}", ""),
+            ("Good share α", c => c.Alpha?.ToString("F3"), ""),
+            ("Inflation η", c => c.Eta is { } eta ? Wording.Number(eta) : null, ""),
+            ("Degrees of freedom", c => c.DegreesOfFreedom is { } degrees ? Wording.Number(degrees) : null, ""),
+        ];
+        var shown = all.Where(column => column.Cell(best.Components[0]) is not null).ToList();
+        var rows = best.Components.Select((c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c)!)]);
+        return (["Cluster", .. shown.Select(column => column.Heading)], [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]);
+    }
+
     /// <summary>What a structure's letters mean.</summary>
     public static string Meaning(Cell cell)
     {
@@ -63,6 +85,11 @@ internal static class Narrative
         Add("--max-iterations", r => r.MaxIterations);
         Add("--plain-ecm", r => r.PlainEcm);
         Add("--standardize", r => r.Standardize);
+        Add("--shared-df", r => r.SharedDf);
+        Add("--outlier-percentile", r => r.OutlierPercentile);
+        Add("--labels", r => r.Labels);
+        Add("--known-outliers", r => r.KnownOutliers);
+        Add("--folds", r => r.Folds);
         Add("--start-from", r => r.StartFrom);
         Add("--truth", r => r.Truth);
         Add("--sheet", r => r.Sheet);

@@ -21,20 +21,21 @@ internal sealed record ResultDocument(
     /// <summary>The fitted cells, the winner first and then by score, each distinct model once.</summary>
     [JsonIgnore]
     public IEnumerable<CellEntry> Ranked => Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
-        .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score)).DistinctBy(cell => cell.Cell.Canonical);
+        .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score, cell.Bic)).DistinctBy(cell => cell.Cell.Canonical);
 
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
         var (best, cell) = (result.Best, result.Best.Cell);
         var components = result.Mixture.Components.Zip(
-            result.Counts, (c, count) => new ComponentEntry(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta, count.Rows, count.Outliers));
+            result.Counts, (c, count) => new ComponentEntry(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta, c.DegreesOfFreedom, c.OutlierDistance, c.Box, c.Label, count.Rows, count.Outliers));
         return new ResultDocument(
             CurrentVersion,
             new DataEntry(input.Data.Rows, input.Data.Columns, input.RowsInFile - input.Data.Rows),
             request.Resolved(result.Options),
             new WinnerEntry(
                 Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters, best.LogLikelihood!.Value, best.ParameterCount, best.Bic!.Value,
-                best.Score!.Value, best.Iterations, best.Converged, best.Starts, best.Agreed, [.. components]),
+                best.Score!.Value, best.Iterations, best.Converged, best.Starts, best.Agreed, [.. components], result.Mixture.Noise,
+                result.Mixture.Noise is null ? null : input.Data.Rows - result.Counts.Sum(count => count.Rows)),
             [.. result.Grid.Select(CellEntry.From)],
             [.. input.Warnings, .. result.Warnings],
             input.Truth is null ? null : Agreement.Between(input, result.Mixture));
@@ -71,7 +72,7 @@ internal sealed record ResultDocument(
         }
     }
 
-    public Mixture ToMixture() => new(Best.Components.Select(c => new Component(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta)));
+    public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
 
     public void Write(Stream stream)
     {
@@ -90,17 +91,21 @@ internal sealed record DataEntry(int Rows, IReadOnlyList<string> Columns, int Ro
 
 internal sealed record WinnerEntry(
     string Family, string Structure, int Clusters, double LogLikelihood, int ParameterCount, double Bic, double Score,
-    int Iterations, bool Converged, int Starts, int Agreed, IReadOnlyList<ComponentEntry> Components)
+    int Iterations, bool Converged, int Starts, int Agreed, IReadOnlyList<ComponentEntry> Components, Noise? Noise = null, int? NoiseRows = null)
 {
     [JsonIgnore]
     public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
 
     [JsonIgnore]
-    public int Outliers => Components.Sum(c => c.Outliers);
+    public int Outliers => Components.Sum(c => c.Outliers) + (NoiseRows ?? 0);
 }
 
 internal sealed record ComponentEntry(
-    double Weight, IReadOnlyList<double> Mean, IReadOnlyList<IReadOnlyList<double>> Covariance, double? Alpha = null, double? Eta = null, int Rows = 0, int Outliers = 0);
+    double Weight, IReadOnlyList<double> Mean, IReadOnlyList<IReadOnlyList<double>> Covariance, double? Alpha = null, double? Eta = null,
+    double? DegreesOfFreedom = null, double? OutlierDistance = null, Box? Box = null, string? Label = null, int Rows = 0, int Outliers = 0)
+{
+    public Component ToComponent() => new(Weight, Mean, Covariance, Alpha, Eta) { DegreesOfFreedom = DegreesOfFreedom, OutlierDistance = OutlierDistance, Box = Box, Label = Label };
+}
 
 internal sealed record CellEntry(
     string Family, string Structure, int Clusters, string Status, string? Reason = null, double? LogLikelihood = null, int? ParameterCount = null,

@@ -3,7 +3,7 @@ using CnmGrid.Files.Report;
 
 namespace CnmGrid.Files.Results;
 
-/// <summary>Writes a search's three files. A local run and a cluster both come through here.</summary>
+/// <summary>Writes a search's three files.</summary>
 internal static class ResultFiles
 {
     /// <summary>In the order they are put in place: a result.json is never newer than the files beside it.</summary>
@@ -14,7 +14,7 @@ internal static class ResultFiles
     {
         var document = ResultDocument.Create(input, request, result);
         var picks = new RowPicks(document);
-        RowsFile.Write(input.Table, input.Survey, input.UsedColumns, result.Mixture, () => create(RowsFile.FileName), picks.See);
+        RowsFile.Write(input.Table, input.Survey, input.UsedColumns, result.Mixture, () => create(RowsFile.FileName), input.Data, picks.See);
         ReportPage.Write(document, picks, input.Data, inputName, create(ReportPage.FileName));
         document.Write(create(ResultDocument.FileName));
     }

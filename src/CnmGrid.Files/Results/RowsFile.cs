@@ -1,5 +1,6 @@
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Results;
 
@@ -20,22 +21,24 @@ internal static class RowsFile
         var (table, survey) = Table.Open(file, options, table => new Survey(table, Match(table), limited: false), cancellation);
         using (table)
         {
-            var unscored = Write(table, survey, Match(table), result.ToMixture(), output, seen: null);
+            var unscored = Write(table, survey, Match(table), result.ToMixture(), output);
             return unscored.Count == 0 ? [.. table.Notes]
                 : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values ({unscored})."];
         }
     }
 
     /// <param name="columns">The table's index of each of the mixture's columns.</param>
+    /// <param name="fitted">The data set of the complete rows, if they are to be held to what is known of them.</param>
     /// <param name="seen">Told of each scored row: its number, its first carried text, its values (in a reused array) and its prediction.</param>
     /// <returns>The lines of the rows that had no value in some column.</returns>
-    public static LineTally Write(Table table, Survey survey, int[] columns, Mixture mixture, Func<Stream> output, Action<long, string, double[], Prediction>? seen)
+    public static LineTally Write(Table table, Survey survey, int[] columns, Mixture mixture, Func<Stream> output, DataSet? fitted = null, Action<long, string, double[], Prediction>? seen = null)
     {
         var marks = survey.Settle(columns);
         var carried = Enumerable.Range(0, table.Names.Count).Except(columns)
             .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0).Take(MostCarried).ToArray();
         using var csv = new CsvOutput(output());
-        foreach (var heading in WithoutClashes(Headings, carried.Select(j => table.Names[j])))
+        string[] headings = mixture.Components[0].Label is null ? Headings : [.. Headings, "label"];
+        foreach (var heading in WithoutClashes(headings, carried.Select(j => table.Names[j])))
         {
             csv.Text(heading);
         }
@@ -53,14 +56,19 @@ internal static class RowsFile
             csv.Number(++number);
             if (complete)
             {
-                var prediction = mixture.Predict(values);
+                var prediction = mixture.Predict(values, fitted?.KnownOf((int)(number - 1 - unscored.Count)) ?? Known.Nothing);
                 WritePrediction(csv, prediction);
+                if (headings != Headings)
+                {
+                    csv.Text(prediction.Cluster < 0 ? "" : mixture.Components[prediction.Cluster].Label ?? "");
+                }
+
                 seen?.Invoke(number, carried.Length > 0 ? row[carried[0]].Text : "", values, prediction);
             }
             else
             {
                 unscored.Add(row.Line);
-                Array.ForEach(Headings[1..], _ => csv.Text(""));
+                Array.ForEach(headings[1..], _ => csv.Text(""));
             }
 
             foreach (var j in carried)
@@ -93,7 +101,7 @@ internal static class RowsFile
             }
 
             // As text, so that fitting the sample does not take the cluster's number for a measurement.
-            csv.Text($"cluster {row.Cluster + 1}");
+            csv.Text(row.Cluster < 0 ? "noise" : result.Best.Components[row.Cluster].Label ?? $"cluster {row.Cluster + 1}");
             csv.Text(row.IsOutlier ? "true" : "false");
             csv.EndLine();
         }

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Studies;
 using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Grains.Coordination;
@@ -10,6 +11,9 @@ namespace CnmGrid.Grains.Coordination;
 internal sealed partial class SearchRun(
     Store store, DataCache cache, Workshop workshop, SlotBoard board, IGrainFactory grains, GridMetrics metrics, FitWorker worker, ILogger<SearchRun> logger)
 {
+    /// <summary>A search fails after this many runs in a row that died with their silo and computed nothing. An error counts as five.</summary>
+    private const int MostFruitlessRuns = 20;
+
     private Func<SearchPulse> _pulse = () => new SearchPulse();
 
     public SearchPulse Pulse => _pulse();
@@ -23,12 +27,12 @@ internal sealed partial class SearchRun(
         try
         {
             var search = await store.Searches.GetAsync(key);
-            if (!SearchState.HasEnded(search.State) && await DriveAsync(search, stop))
+            if (!SearchState.HasEnded(search.State) && await DriveCountedAsync(search, stop))
             {
                 (end, age) = (SearchState.Done, DateTimeOffset.UtcNow - search.Created);
             }
         }
-        catch (Exception failure) when (failure is OperationCanceledException or RefusalException || worker.Stopping.IsCancellationRequested)
+        catch (Exception failure) when (IsPassing(failure))
         {
             LogStopped(key, failure.Message);
         }
@@ -40,6 +44,37 @@ internal sealed partial class SearchRun(
         finally
         {
             metrics.RunEnded(end, age);
+        }
+    }
+
+    private bool IsPassing(Exception failure) =>
+        failure is OperationCanceledException or RefusalException { Reason: Refusal.Unavailable or Refusal.NotFound } || worker.Stopping.IsCancellationRequested;
+
+    /// <summary>Counts the run before it begins, so that a search which kills each silo as it loads or publishes is not started for ever.</summary>
+    private async Task<bool> DriveCountedAsync(StoredSearch search, CancellationTokenSource stop)
+    {
+        var fruitless = await store.Runs.CountAttemptsAsync(search.Key, RunStore.Coordinator);
+        if (fruitless >= MostFruitlessRuns)
+        {
+            throw new NoModelException("The search brought down every silo that took it on, probably for lack of memory.");
+        }
+
+        await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, 1);
+        try
+        {
+            return await DriveAsync(search, stop);
+        }
+        catch (Exception failure) when (IsPassing(failure))
+        {
+            await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, -1);
+            throw;
+        }
+        catch (Exception failure) when (failure is not (NoModelException or InputException) && fruitless + 5 < MostFruitlessRuns)
+        {
+            // A full disk or too little memory may be this silo's alone.
+            await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, 4);
+            LogStopped(search.Key, failure.Message);
+            return false;
         }
     }
 
@@ -71,12 +106,15 @@ internal sealed partial class SearchRun(
         var stopping = keeping.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
         try
         {
-            var grid = await new SearchPlan(lease.Data, options, runner, ledger, stop.Token).RunAsync();
-            var (result, _) = await workshop.RunAsync(new Owner(key, lease.Weight), 0, () => Verdict.Reach(lease.Data, options, grid, stop.Token), stop.Token);
+            var findings = await FindAsync(lease, options, new Owner(key, lease.Weight), runner, ledger, stop.Token);
             await Store.PatientlyAsync(() => ledger.WriteAsync(leaving: false), stop.Token);
-            await lease.Source.PublishAsync(search, result, stop.Token);
-            trace.Describe(result);
-            LogDone(key, result.Best.Cell, ledger.Pulse.FitsDone, ledger.Pulse.FitsReused);
+            await lease.Source.PublishAsync(search, findings, stop.Token);
+            if (findings.Search is { } result)
+            {
+                trace.Describe(result);
+            }
+
+            LogDone(key, findings.Search?.Best.Cell, ledger.Pulse.FitsDone, ledger.Pulse.FitsReused);
             return true;
         }
         catch (Exception failure)
@@ -102,6 +140,17 @@ internal sealed partial class SearchRun(
         }
     }
 
+    private async Task<Findings> FindAsync(DataCache.Lease lease, SearchOptions options, Owner owner, GrainRunner runner, Ledger ledger, CancellationToken cancellation)
+    {
+        if (lease.Data.Source.Study is var (design, _))
+        {
+            return new Findings(Study: await StudyPlan.RunAsync(design, runner, ledger, cancellation));
+        }
+
+        var grid = await new SearchPlan(lease.Data, options, runner, ledger, cancellation).RunAsync();
+        return new Findings((await workshop.RunAsync(owner, 0, () => Verdict.Reach(lease.Data, options, grid, cancellation), cancellation)).Result);
+    }
+
     private async Task FailAsync(SearchKey key, Exception failure)
     {
         var expected = failure is NoModelException or InputException;
@@ -119,8 +168,8 @@ internal sealed partial class SearchRun(
     [LoggerMessage(LogLevel.Information, "Search {Search} began on {Rows} rows of {Columns} columns; after a crash: {Recovered}")]
     private partial void LogBegan(SearchKey search, int rows, int columns, bool recovered);
 
-    [LoggerMessage(LogLevel.Information, "Search {Search} chose {Winner} after {Fits} fits, {Reused} of them stored")]
-    private partial void LogDone(SearchKey search, Cell winner, int fits, int reused);
+    [LoggerMessage(LogLevel.Information, "Search {Search} is done after {Fits} fits, {Reused} of them stored; it chose {Winner}")]
+    private partial void LogDone(SearchKey search, Cell? winner, int fits, int reused);
 
     [LoggerMessage(LogLevel.Information, "Search {Search} stopped on this silo: {Reason}")]
     private partial void LogStopped(SearchKey search, string reason);

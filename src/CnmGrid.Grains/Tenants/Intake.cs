@@ -51,10 +51,11 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
 
         using var lease = await cache.AcquireAsync(tenant, order);
         var options = lease.Source.Options(order);
-        if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && options.SeededFits > most)
+        var fits = lease.Data.Source.Study?.Design.Fits ?? options.SeededFits;
+        if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && fits > most)
         {
             throw new RefusalException(
-                Refusal.TooLarge, $"That is {options.SeededFits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or a smaller grid.");
+                Refusal.TooLarge, $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or a smaller grid.");
         }
 
         var (rows, p) = (lease.Data.Rows, lease.Data.Columns);

@@ -4,7 +4,7 @@ using CnmGrid.Mixtures.Fitting;
 namespace CnmGrid.Grains.Work;
 
 /// <summary>The tables that a silo holds, each loaded once per tenant however many searches and fits use it.</summary>
-internal sealed class DataCache(Store store, ISearchFiles files, Capacity capacity) : IDisposable
+internal sealed class DataCache(Store store, ISearchFiles files, Capacity capacity, Readers readers) : IDisposable
 {
     private static readonly TimeSpan Idle = TimeSpan.FromSeconds(30);
 
@@ -12,8 +12,8 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
     private readonly Dictionary<SearchKey, Lazy<Task<Search>>> _searches = [];
     private readonly Dictionary<(string Tenant, string Data), Entry> _entries = [];
 
-    // Reading takes a core and memory that is not yet counted, so only a couple of files are read at once.
-    private readonly SemaphoreSlim _readers = new(2);
+    /// <summary>The sizes of tables that found no room, so that asking again does not read them again.</summary>
+    private readonly Dictionary<(string Tenant, string Data), long> _turnedAway = [];
     private readonly CancellationTokenSource _disposed = new();
 
     public long Bytes { get; private set; }
@@ -83,8 +83,9 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         {
             if (!_entries.TryGetValue((tenant, search.DataKey), out entry))
             {
+                RequireRoom((tenant, search.DataKey), _turnedAway.GetValueOrDefault((tenant, search.DataKey)));
                 var fresh = entry = _entries[(tenant, search.DataKey)] = new Entry();
-                entry.Loading = Task.Run(() => LoadAsync(tenant, search, fresh));
+                entry.Loading = Task.Run(() => readers.RunAsync(tenant, () => LoadAsync(tenant, search, fresh), _disposed.Token));
             }
 
             entry.Leases++;
@@ -105,16 +106,14 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
     private async Task<(ISearchData Data, WorkingData Working)> LoadAsync(string tenant, Search search, Entry entry)
     {
         ISearchData? data = null;
-        await _readers.WaitAsync(_disposed.Token);
         try
         {
             data = await files.LoadAsync(tenant, search.Order, _disposed.Token);
             lock (_gate)
             {
                 var bytes = Capacity.BytesFor(data.Data.Rows, data.Data.Columns.Count);
-                Evict(_ => Bytes + bytes > capacity.DataBytes);
-                (entry.Bytes, Bytes) = Bytes == 0 || Bytes + bytes <= capacity.DataBytes ? (bytes, Bytes + bytes)
-                    : throw new RefusalException(Refusal.Unavailable, "The server's memory is taken by other searches. Try again shortly.", TimeSpan.FromSeconds(10));
+                RequireRoom((tenant, search.DataKey), bytes);
+                (entry.Bytes, Bytes) = (bytes, Bytes + bytes);
             }
 
             var standardize = data.Options(search.Order).Standardize;
@@ -131,10 +130,18 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
 
             throw;
         }
-        finally
+    }
+
+    private void RequireRoom((string Tenant, string Data) table, long bytes)
+    {
+        Evict(_ => Bytes + bytes > capacity.DataBytes);
+        if (Bytes > 0 && bytes > 0 && Bytes + bytes > capacity.DataBytes)
         {
-            _readers.Release();
+            _turnedAway[table] = bytes;
+            throw new RefusalException(Refusal.Unavailable, "The server's memory is taken by other searches. Try again shortly.", TimeSpan.FromSeconds(10));
         }
+
+        _turnedAway.Remove(table);
     }
 
     private void Release(Entry entry)

@@ -90,6 +90,9 @@ internal sealed class FairQueue(long budget) : IJobQueue
     /// <summary>The root, a tenant or a search.</summary>
     private sealed class Share
     {
+        /// <summary>In seconds. It bridges the gaps between a search's rounds.</summary>
+        private const double MostCredit = 0.1;
+
         private int _unfinished;
 
         public Dictionary<string, Share> Members { get; } = [];
@@ -102,9 +105,13 @@ internal sealed class FairQueue(long budget) : IJobQueue
 
         public Share Join(string name)
         {
-            if (!Members.TryGetValue(name, out var member))
+            // The level is set by those who want more than they get. One who had little to run is owed no more than a moment.
+            var isNew = !Members.TryGetValue(name, out var member);
+            if (member?.Next(admittedOnly: false) is null)
             {
-                Members[name] = member = new Share { Served = Members.Count == 0 ? 0 : Members.Values.Min(other => other.Served) };
+                var level = Members.Values.Where(other => other.Next(admittedOnly: false) is not null).Min(other => (double?)other.Served) ?? Members.Values.Max(other => (double?)other.Served) ?? 0;
+                Members[name] = member ??= new Share();
+                member.Served = isNew ? level : Math.Max(member.Served, level - MostCredit);
             }
 
             member._unfinished++;

@@ -10,7 +10,7 @@ namespace CnmGrid.Grains.Work;
 internal sealed partial class FitWorker(
     DataCache cache, Workshop workshop, FitEngine engine, Store store, Capacity capacity, GridMetrics metrics, IHostApplicationLifetime host, ILogger<FitWorker> logger)
 {
-    /// <summary>A suspect fit is tried once among others and twice alone. Then it is given up, and its cell with it.</summary>
+    /// <summary>A suspect fit is tried twice among others and once alone. Then it is given up, and its cell with it.</summary>
     public const int MostTries = 3;
 
     /// <summary>Set on SIGTERM, from when all work is handed back.</summary>
@@ -52,7 +52,7 @@ internal sealed partial class FitWorker(
         }
 
         var counted = false;
-        var reply = await ComputeAsync(order, lease, alone: tries > 0, cancellation, () =>
+        var reply = await ComputeAsync(order, lease, alone: tries == MostTries - 1, cancellation, () =>
         {
             store.Runs.AddAttemptAsync(order.Search, fit, 1).GetAwaiter().GetResult();
             counted = true;

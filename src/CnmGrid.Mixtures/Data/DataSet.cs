@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Mixtures;
 
@@ -40,7 +41,12 @@ public sealed class DataSet
 
     internal int[]? Partition { get; }
 
-    /// <summary>Names the content: the values and the partition, but not the columns' names, on which no fit depends.</summary>
+    internal Supervision? Supervision { get; private init; }
+
+    /// <summary>Set on a study's stand-in data set, which is its first replication. That lets a study run as a search does.</summary>
+    internal (Studies.StudyDesign Design, string Recipe)? Study { get; init; }
+
+    /// <summary>Names the content: the values and all that is known of the rows, but not the columns' names, on which no fit depends.</summary>
     internal string Hash => _hash ??= ComputeHash();
 
     /// <summary>Copies rows into a data set.</summary>
@@ -67,6 +73,31 @@ public sealed class DataSet
 
         return new DataSet(values, [.. columns ?? Enumerable.Range(1, values.Length).Select(j => $"x{j}")]);
     }
+
+    /// <summary>The same rows, with the clusters of some or all of them known: for semi-supervised learning or discriminant analysis.</summary>
+    /// <param name="labels">Each row's class, or null where it is unknown.</param>
+    /// <param name="outliers">Whether each row is bad, or null where that is unknown.</param>
+    /// <exception cref="InputException">A list has the wrong length, or there are too many classes.</exception>
+    public DataSet WithKnown(IReadOnlyList<string?>? labels, IReadOnlyList<bool?>? outliers = null)
+    {
+        var classes = labels?.OfType<string>().Distinct().Order(StringComparer.Ordinal).ToList() ?? [];
+        if ((labels?.Count ?? Rows) != Rows || (outliers?.Count ?? Rows) != Rows || classes.Count > Limits.Clusters || Partition is not null)
+        {
+            throw new InputException($"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no starting partition beside them.");
+        }
+
+        var known = Enumerable.Range(0, Rows).Select(i => new Known(labels?[i] is { } label ? classes.BinarySearch(label, StringComparer.Ordinal) : -1, outliers?[i]));
+        return new DataSet(_columns, Columns) { Supervision = new Supervision(classes, [.. known]) };
+    }
+
+    /// <param name="recipe">All of the design on which a batch's result depends.</param>
+    internal static DataSet StandIn(Studies.StudyDesign design, string recipe)
+    {
+        var first = FromRows(design.Draw(design.Settings[0], 0).Select(row => row.Values));
+        return new DataSet(first._columns, first.Columns) { Study = (design, recipe) };
+    }
+
+    internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
 
     internal ReadOnlySpan<double> Column(int column) => _columns[column];
 
@@ -109,6 +140,8 @@ public sealed class DataSet
         }
 
         hash.Append(MemoryMarshal.AsBytes(Partition.AsSpan()));
+        hash.Append(MemoryMarshal.AsBytes(Array.ConvertAll(Supervision?.Rows ?? [], row => (4 * row.Cluster) + (row.IsOutlier is { } bad ? (bad ? 2 : 1) : 0)).AsSpan()));
+        hash.Append(MemoryMarshal.AsBytes((Study?.Recipe).AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 }

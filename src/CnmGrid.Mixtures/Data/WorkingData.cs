@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Starts;
@@ -10,6 +11,8 @@ internal sealed class WorkingData
 {
     private readonly double[] _centres;
     private readonly double[] _units;
+    private readonly Lazy<Region> _region;
+    private readonly ConcurrentDictionary<long, Lazy<Clutter>> _clutter = new();
     private readonly ConcurrentDictionary<(int Rows, long Seed), Lazy<TiledRows>> _samples = new();
 
     public WorkingData(DataSet source, bool standardize)
@@ -21,7 +24,8 @@ internal sealed class WorkingData
         Source = source;
         Spreads = [.. profiles.Select((c, j) => c.Spread / _units[j])];
         LogLikelihoodShift = -source.Rows * _units.Sum(PortableMath.Log);
-        All = new TiledRows(source.Rows, p);
+        All = new TiledRows(source.Rows, p) { Known = source.Supervision?.Rows };
+        _region = new(() => Region.Around(All));
         for (var j = 0; j < p; j++)
         {
             var column = source.Column(j);
@@ -47,6 +51,11 @@ internal sealed class WorkingData
 
     public RoundingFloor Floor { get; }
 
+    public Region Region => _region.Value;
+
+    /// <summary>How many clusters, the first ones, have a label.</summary>
+    public int Classes => Source.Supervision?.Classes.Count ?? 0;
+
     /// <summary>Add this to a log-likelihood on all rows to give it in the data's own units.</summary>
     public double LogLikelihoodShift { get; }
 
@@ -61,24 +70,34 @@ internal sealed class WorkingData
         if (_samples.Count > 8)
         {
             _samples.Clear();
+            _clutter.Clear();
         }
 
         return _samples.GetOrAdd((rows, seed), _ => new(() => All.Select(new RandomStream(seed, rows).Subset(rows, Rows)))).Value;
     }
 
-    /// <summary>The largest cluster first; of two the same size, the one lower in the first column.</summary>
-    public static Estimate InCanonicalOrder(Estimate estimate) =>
-        new([.. estimate.Clusters.OrderByDescending(c => Math.Round(c.Share, 9)).ThenBy(c => c.Mean[0])]);
+    public Clutter Clutter(long seed) => _clutter.GetOrAdd(seed, _ => new(() => Starts.Clutter.Detect(Sample(Starts.Clutter.MostRows, seed), Spreads))).Value;
+
+    public double InOwnUnits(int column, double value) => _centres[column] + (value * _units[column]);
+
+    /// <summary>The labelled clusters first, then the largest; of two the same size, the one lower in the first column.</summary>
+    public Estimate InCanonicalOrder(Estimate estimate) =>
+        estimate.With([.. estimate.Clusters[..Classes], .. estimate.Clusters[Classes..].OrderByDescending(c => Math.Round(c.Share, 9)).ThenBy(c => c.Mean[0])]);
 
     /// <summary>An estimate in the data's own units.</summary>
-    public Mixture ToMixture(Estimate estimate, Family family)
+    public Mixture ToMixture(Estimate estimate, double outlierPercentile = 95)
     {
         var columns = Enumerable.Range(0, Columns).ToArray();
-        return new Mixture(estimate.Clusters.Select(c => new Component(
-            c.Share,
-            [.. columns.Select(j => _centres[j] + (c.Mean[j] * _units[j]))],
-            [.. columns.Select(j => columns.Select(k => c.CovarianceAt(j, k) * (_units[j] * _units[k])).ToArray())],
-            family == Family.Normal ? null : c.GoodShare,
-            family == Family.Normal ? null : c.Inflation)));
+        Component Plain(ClusterEstimate c, int g) => new(
+            c.Share, [.. c.Mean.Select((mean, j) => InOwnUnits(j, mean))], [.. columns.Select(j => columns.Select(k => c.CovarianceAt(j, k) * (_units[j] * _units[k])).ToArray())])
+        {
+            Label = g < Classes ? Source.Supervision!.Classes[g] : null,
+        };
+        var noise = estimate.Family != Family.Noise ? null : new Noise(
+            1 - estimate.Clusters[0].GoodShare,
+            Region.LogVolume - (LogLikelihoodShift / Rows),
+            [.. Region.Corner.Select((value, j) => InOwnUnits(j, value))],
+            [.. Region.Edges.Select(edge => edge.Zip(_units, (part, unit) => part * unit).ToArray())]);
+        return new Mixture(estimate.Clusters.Select((c, g) => FamilyRules.Of(estimate.Family).Describe(Plain(c, g), c, estimate, this, outlierPercentile)), noise);
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Covariances;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Fitting;
@@ -15,6 +16,7 @@ internal sealed class Ecm
     private const int InspectionInterval = 8;
 
     private readonly FitSettings _settings;
+    private readonly FamilyRules _family;
     private readonly RowPass _pass;
     private readonly Posterior _posterior;
     private readonly CovarianceStep _covariances;
@@ -30,18 +32,20 @@ internal sealed class Ecm
     private AitkenRule _rule;
     private bool _confirming;
     private int _slowSteps;
+    private int _steps;
 
     public Ecm(Cell cell, WorkingData data, RowPass pass, FitSettings settings, double tolerance)
     {
         var (clusters, p, diagonal) = (cell.Clusters, data.Columns, cell.Structure.IsDiagonal);
         (_settings, _pass, _tolerance, _rule) = (settings, pass, tolerance, new AitkenRule(tolerance));
         _contaminated = cell.Family == Family.Contaminated;
-        _posterior = _contaminated ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Robust) : new NormalPosterior(clusters);
+        _family = FamilyRules.Of(cell.Family);
+        _posterior = _family.CreatePosterior(clusters, data, settings);
         _covariances = CovarianceStep.For(cell.Structure, clusters, p);
         (_guard, _good) = (new Guard(cell, data, pass.Rows.Count), new double[clusters]);
         (_current, _trial) = (new(clusters, p, diagonal), new(clusters, p, diagonal));
         (_moments, _trialMoments, _proposal) = (new(clusters, p, diagonal), new(clusters, p, diagonal), new(clusters, p, diagonal));
-        _extrapolator = settings.Accelerate ? new Extrapolator(_proposal, _contaminated) : null;
+        _extrapolator = settings.Accelerate ? new Extrapolator(_proposal, tails: cell.Family != Family.Normal) : null;
         _secondStep = _contaminated && !settings.Accelerate && settings.Eta is null ? new SecondCmStep(clusters, p, diagonal) : null;
     }
 
@@ -68,14 +72,17 @@ internal sealed class Ecm
     }
 
     /// <summary>Takes the first M-step. Returns why it failed, or null.</summary>
-    public Outcome? Enter(Moments start, Parameters? parent)
+    /// <param name="boxes">For the normal-uniform family: null to draw them around the clusters.</param>
+    public Outcome? Enter(Moments start, Parameters? parent, double[][]? boxes = null)
     {
         if (parent is not null)
         {
             _covariances.Prime(parent);
         }
 
-        if (!Maximise(start) || !Expect(double.NegativeInfinity))
+        var sound = Maximise(start);
+        _trial.Boxes = sound && _family is NormalUniformRules ? boxes ?? BoxStep.Around(_trial, _pass) : null;
+        if (!sound || !Expect(double.NegativeInfinity))
         {
             return _guard.HasEnoughRows(start) ? Outcome.Singular : Outcome.TooFewRows;
         }
@@ -110,6 +117,12 @@ internal sealed class Ecm
             (_confirming, _slowSteps, _rule) = (true, -4, new AitkenRule(_tolerance));
         }
 
+        // Moving the boxes is costly, so it is tried early on, and then whenever all else has settled.
+        if (_current.Boxes is not null && (_rule.Converged || ++_steps is 2 or 5) && TryBoxes())
+        {
+            (_confirming, _rule) = (false, new AitkenRule(_tolerance));
+        }
+
         var ended = _rule.Converged ? Outcome.Converged : Iterations >= _settings.MaxIterations ? Outcome.OutOfIterations : (Outcome?)null;
         return ended is not null || Iterations / InspectionInterval != inspected ? Inspect() ?? ended : null;
     }
@@ -129,7 +142,7 @@ internal sealed class Ecm
     /// <summary>If η must leap, it moves first, by the second CM-step alone.</summary>
     private bool TryTailsAlone()
     {
-        if (!MustLeap(_current, _moments, _settings))
+        if (!_contaminated || !MustLeap(_current, _moments, _settings))
         {
             return false;
         }
@@ -139,6 +152,31 @@ internal sealed class Ecm
             _trial.Inflations[g] = _moments.Stack[g, Moments.Inflation];
         }
 
+        return TryWithSameNormals();
+    }
+
+    private bool TryBoxes()
+    {
+        var (posterior, ratios, moved) = ((UniformPosterior)_posterior, new double[_pass.Rows.Count], false);
+        for (var g = 0; g < _current.Clusters; g++)
+        {
+            posterior.Probe = (g, ratios);
+            MeasureOverlap();
+            posterior.Probe = null;
+            if (BoxStep.Improve(_current, g, _pass.Rows, ratios, 10 * _tolerance) is { } box)
+            {
+                _trial.Boxes = [.. _current.Boxes![..g], box, .. _current.Boxes[(g + 1)..]];
+                _current.Inflations.CopyTo(_trial.Inflations, 0);
+                moved |= TryWithSameNormals();
+            }
+        }
+
+        return moved;
+    }
+
+    /// <summary>Tries the trial's η and boxes with everything else as it is.</summary>
+    private bool TryWithSameNormals()
+    {
         _current.Shares.CopyTo(_trial.Shares, 0);
         _current.GoodShares.CopyTo(_trial.GoodShares, 0);
         _trial.Means.CopyFrom(_current.Means);
@@ -174,6 +212,13 @@ internal sealed class Ecm
         if (!Maximise(_proposal))
         {
             return false;
+        }
+
+        // With α on its bound a normal-uniform M-step is not exact. One that would lower the likelihood is dropped, and the fit ends.
+        if (_current.Boxes is not null)
+        {
+            Expect(LogLikelihood - AitkenRule.Noise(LogLikelihood));
+            return true;
         }
 
         _secondStep?.Update(_pass, _current, _trial, _settings);
@@ -217,6 +262,7 @@ internal sealed class Ecm
             moments.Mean(group).CopyTo(_trial.Means.Group(group));
         }
 
+        _trial.Boxes = _current.Boxes;
         _covariances.Update(moments, _trial.Covariances);
         return _trial.Factorise();
     }
@@ -254,7 +300,7 @@ internal sealed class Ecm
         {
             ref var alpha = ref moments.Stack[g, Moments.GoodShare];
             ref var eta = ref moments.Stack[g, Moments.Inflation];
-            (alpha, eta) = _contaminated ? (_settings.BoundAlpha(alpha), _settings.BoundEta(eta)) : (1, 1);
+            (alpha, eta) = _family.Bound(alpha, eta, _settings);
         }
     }
 }

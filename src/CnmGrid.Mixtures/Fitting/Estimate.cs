@@ -2,8 +2,8 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. A plain normal has α = η = 1.</summary>
-internal sealed record ClusterEstimate(double Share, double GoodShare, double Inflation, double[] Mean, double[] Covariance)
+/// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. Each family says what its α and η are.</summary>
+internal sealed record ClusterEstimate(double Share, double GoodShare, double Inflation, double[] Mean, double[] Covariance, double[]? Box = null)
 {
     public bool Diagonal => Covariance.Length == Mean.Length;
 
@@ -12,20 +12,24 @@ internal sealed record ClusterEstimate(double Share, double GoodShare, double In
 }
 
 /// <summary>A fit's parameters at rest: what is stored, sent, and handed to other cells as a start. Never changed once made.</summary>
-internal sealed class Estimate(ClusterEstimate[] clusters)
+internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Family.Normal)
 {
+    public Family Family => family;
+
     public ClusterEstimate[] Clusters => clusters;
 
-    public static Estimate From(Parameters parameters)
+    public Estimate With(ClusterEstimate[] others) => new(others, family);
+
+    public static Estimate From(Parameters parameters, Family family)
     {
         var clusters = new ClusterEstimate[parameters.Clusters];
         for (var g = 0; g < clusters.Length; g++)
         {
             clusters[g] = new ClusterEstimate(
-                parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g], Read(parameters.Means, g), Read(parameters.Covariances, g));
+                parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g], Read(parameters.Means, g), Read(parameters.Covariances, g), parameters.Boxes?[g]);
         }
 
-        return new Estimate(clusters);
+        return new Estimate(clusters, family);
     }
 
     /// <summary>The working form, with the shares scaled to sum to 1; null if a covariance is singular.</summary>
@@ -41,6 +45,7 @@ internal sealed class Estimate(ClusterEstimate[] clusters)
             Write(cluster.Covariance, parameters.Covariances, g);
         }
 
+        parameters.Boxes = family == Family.NormalUniform ? Array.ConvertAll(clusters, cluster => cluster.Box!) : null;
         return parameters.Factorise() ? parameters : null;
     }
 

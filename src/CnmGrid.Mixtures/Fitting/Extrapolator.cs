@@ -173,7 +173,7 @@ internal sealed class Extrapolator
         for (var g = 0; g < moments.Clusters; g++)
         {
             var weight = Math.Sqrt(moments.Stack[g, Moments.Share]);
-            var bad = Math.Sqrt(1 - moments.Stack[g, Moments.GoodShare]);
+            var bad = moments.Stack[g, Moments.GoodShare] is < 1 and var alpha ? Math.Sqrt(1 - alpha) : 0.1;
             _scales[g, Moments.Share] = 1 / weight;
             _scales[g, Moments.GoodShare] = 2 * weight * bad;
             _scales[g, Moments.Inflation] = weight * bad * Math.Sqrt(2 * p);
@@ -196,7 +196,7 @@ internal sealed class Extrapolator
         target.CopyFrom(moments.Stack);
         for (var g = 0; g < target.Clusters && _tails; g++)
         {
-            target[g, Moments.GoodShare] = PortableMath.Log(1 - target[g, Moments.GoodShare]);
+            target[g, Moments.GoodShare] = PortableMath.Log(Math.Max(1 - target[g, Moments.GoodShare], 1e-12));
             target[g, Moments.Inflation] = PortableMath.Log(target[g, Moments.Inflation]);
         }
     }

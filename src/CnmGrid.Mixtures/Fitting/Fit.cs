@@ -14,13 +14,19 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
     private readonly double[] _recent = new double[PaceWindow];
     private readonly Arena _arena = new();
     private FitSpec _spec = spec;
+    private RowPass? _pass;
     private Ecm? _ecm;
     private int _steps;
 
     /// <summary>The plain normal fit that comes first in the paper's start.</summary>
-    private Fit? _prelude = spec.Cell.Family != Family.Normal && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
+    private Fit? _prelude = spec.Cell.Family == Family.Contaminated && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
         ? new Fit(data, settings, spec with { Cell = spec.Cell with { Family = Family.Normal }, Number = 0 }, cancellation)
         : null;
+
+    /// <summary>The function that advances whatever the spec names.</summary>
+    public static Func<FitResult?> Begin(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation) => spec.Start == StartKind.Replications
+        ? new Studies.Batch(data.Source.Study!.Value.Design, settings, spec, cancellation).Step
+        : new Fit(data, settings, spec, cancellation).Step;
 
     public static FitResult Run(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
     {
@@ -67,14 +73,14 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
 
     private Outcome? Enter()
     {
-        var pass = new RowPass(data.Sample(_spec.Rows, settings.Seed), cancellation: cancellation);
+        var pass = _pass = new RowPass(_spec.IsAssessment ? Assessment.Rows(data, settings, _spec) : data.Sample(_spec.Rows, settings.Seed), cancellation: cancellation);
         if (Start.Make(data, settings, _spec, pass, cancellation) is not var (moments, parent))
         {
             return Outcome.Singular;
         }
 
         _ecm = new Ecm(_spec.Cell, data, pass, settings, _spec.Tolerance);
-        return _ecm.Enter(moments, parent);
+        return _ecm.Enter(moments, parent, _spec.Start == StartKind.Continue || _spec.IsAssessment ? parent?.Boxes : null);
     }
 
     private Outcome? Climb(Ecm ecm)
@@ -98,6 +104,12 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
     private FitResult End(Outcome outcome)
     {
         var result = new FitResult(outcome, _ecm?.Iterations ?? 0);
+        if (_spec.IsAssessment)
+        {
+            var fitted = result.IsSound ? Estimate.From(_ecm!.Current, _spec.Cell.Family) : null;
+            return result with { Figures = [Assessment.Measure(data, settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)] };
+        }
+
         if (result.IsDegenerate)
         {
             return result;
@@ -105,7 +117,7 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
 
         result = result with { LogLikelihood = _ecm!.LogLikelihood };
         return _spec.Heat > 0 ? result with { Sizes = [.. _ecm.Current.Shares.Select(share => (float)share).Order()] }
-            : result.IsSound && result.LogLikelihood > _spec.Bar ? result with { Overlap = _ecm.MeasureOverlap(), Estimate = Estimate.From(_ecm.Current) }
+            : result.IsSound && result.LogLikelihood > _spec.Bar ? result with { Overlap = _ecm.MeasureOverlap(), Estimate = Estimate.From(_ecm.Current, _spec.Cell.Family) }
             : result;
     }
 }

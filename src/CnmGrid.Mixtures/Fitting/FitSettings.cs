@@ -1,8 +1,10 @@
+using CnmGrid.Mixtures.Families;
+
 namespace CnmGrid.Mixtures.Fitting;
 
 /// <summary>The options on which a single fit depends. See <see cref="SearchOptions"/> for their meanings.</summary>
 internal sealed record FitSettings(
-    long Seed, double AlphaMin, double EtaMax, double? Alpha, double? Eta, int MaxIterations, bool Accelerate, bool Standardize)
+    long Seed, double AlphaMin, double EtaMax, double? Alpha, double? Eta, int MaxIterations, bool Accelerate, bool Standardize, bool SharedDegrees, int Folds)
 {
     /// <summary>α stays below 1, where the bad rows would vanish for good.</summary>
     public const double AlphaMax = 1 - 1e-9;
@@ -14,14 +16,11 @@ internal sealed record FitSettings(
 
     public double BoundEta(double eta) => Eta ?? Math.Min(Math.Max(eta, EtaMin), EtaMax);
 
-    /// <summary>The free parameters that a cluster has beyond a plain normal's.</summary>
-    public int TailParameters(Family family) => family == Family.Normal ? 0 : (Alpha is null ? 1 : 0) + (Eta is null ? 1 : 0);
-
     public int ParameterCount(Cell cell, int p) =>
-        (cell.Clusters * (1 + p + TailParameters(cell.Family))) - 1 + cell.Structure.ParameterCount(cell.Clusters, p);
+        (cell.Clusters * (1 + p)) - 1 + cell.Structure.ParameterCount(cell.Clusters, p) + FamilyRules.Of(cell.Family).ExtraParameters(cell.Clusters, p, this);
 
     /// <summary>Whether every model of <paramref name="inner"/> is one of <paramref name="outer"/>, or a limit of them.</summary>
     public bool Nests(Cell inner, Cell outer) =>
         inner.Clusters <= outer.Clusters && outer.Structure.Contains(inner.Canonical.Structure)
-        && (inner.Family == outer.Family || (inner.Family == Family.Normal && TailParameters(outer.Family) > 0));
+        && (inner.Family == outer.Family || (inner.Family == Family.Normal && FamilyRules.Of(outer.Family).ContainsNormal(this)));
 }

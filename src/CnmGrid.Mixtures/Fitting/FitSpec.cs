@@ -35,6 +35,15 @@ internal enum StartKind : byte
 
     /// <summary>This cell's best, with one cluster dropped and another split or inserted.</summary>
     Relocate = 10,
+
+    /// <summary>This cell's best, refitted without one fold of the labelled rows, which it then classifies.</summary>
+    Fold = 11,
+
+    /// <summary>This cell's best, refitted without its labels.</summary>
+    Unlabelled = 12,
+
+    /// <summary>No fit of the data at all, but a <see cref="Studies.Batch"/> of a study.</summary>
+    Replications = 13,
 }
 
 /// <summary>One fit. With the data and the <see cref="FitSettings"/>, it fixes the result to the last bit.</summary>
@@ -43,6 +52,8 @@ internal enum StartKind : byte
 /// <param name="Tolerance">For Aitken's rule.</param>
 internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows, double Tolerance)
 {
+    public bool IsAssessment => Start is StartKind.Fold or StartKind.Unlabelled;
+
     public Estimate? Parent { get; init; }
 
     /// <summary>The size of the sample on which a seeded partition is drawn, where that is less than <see cref="Rows"/>.</summary>
@@ -61,6 +72,9 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 /// <param name="Estimate">The parameters, if the fit is sound and not below its bar.</param>
 internal sealed record FitResult(Outcome Outcome, int Iterations, double LogLikelihood = 0, double Overlap = 0, float[]? Sizes = null, Estimate? Estimate = null)
 {
+    /// <summary>What an assessment or a batch of a study measured.</summary>
+    public double[]? Figures { get; init; }
+
     public bool IsSound => Outcome is Outcome.Converged or Outcome.OutOfIterations;
 
     public bool IsDegenerate => Outcome >= Outcome.TooFewRows;

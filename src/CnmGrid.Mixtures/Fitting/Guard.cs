@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Fitting;
@@ -22,8 +23,10 @@ internal enum Outcome : byte
     BelowRounding = 6,
     SmallAndThin = 7,
 
+    NarrowBox = 8,
+
     /// <summary>The process that ran it failed every time.</summary>
-    Crashed = 8,
+    Crashed = 9,
 }
 
 /// <summary>Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on units.</summary>
@@ -32,6 +35,7 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
     private const double ThinRatio = 0.001;
 
     private readonly double _leastRows = LeastRows(cell.Structure, data.Columns) - 0.1;
+    private readonly bool _uniformRows = FamilyRules.Of(cell.Family).HasUniformRows;
     private readonly ClusterStack _slack = new(1, ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal));
     private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
 
@@ -49,6 +53,7 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
         Outcome.TooFewRows => $"a cluster shrank to fewer than {LeastRows(cell.Structure, p)} rows",
         Outcome.BelowRounding => "a cluster collapsed onto tied values, thinner than the data's rounding",
         Outcome.SmallAndThin => "a small cluster became nearly flat",
+        Outcome.NarrowBox => "a uniform's box shrank onto a few rows",
         Outcome.Crashed => "its fit crashed or ran out of memory on every try",
         _ => "a covariance matrix became singular",
     };
@@ -59,7 +64,7 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
     {
         for (var g = 0; g < moments.Clusters; g++)
         {
-            if (!(moments.Stack[g, Moments.Share] * rows >= _leastRows))
+            if (!(moments.Stack[g, Moments.Share] * (_uniformRows ? moments.Stack[g, Moments.GoodShare] : 1) * rows >= _leastRows))
             {
                 return false;
             }
@@ -77,6 +82,15 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
         if (cell is { Clusters: 1, Family: Family.Normal })
         {
             return null;
+        }
+
+        for (var at = 0; parameters.Boxes is { } boxes && at < boxes.Length * data.Columns; at++)
+        {
+            var (g, j) = Math.DivRem(at, data.Columns);
+            if (boxes[g][(2 * j) + 1] - boxes[g][2 * j] < 0.5 * BoxStep.LeastSide * parameters.Deviation(g, j))
+            {
+                return Outcome.NarrowBox;
+            }
         }
 
         var floor = data.Floor.For(parameters.Diagonal);

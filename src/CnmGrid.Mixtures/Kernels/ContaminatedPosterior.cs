@@ -35,17 +35,36 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         }
     }
 
-    public override double TotalWeight(int cluster, double good, double bad) => (good * _goodWeight) + (bad * _constants[cluster].BadWeight);
+    public override void Summarise(ClusterStack heads, int p, Span<ClusterTotals> totals)
+    {
+        for (var g = 0; g < totals.Length; g++)
+        {
+            var (good, bad) = (heads[g, 0], heads[g, 1]);
+            totals[g] = new(good + bad, good + bad, (good * _goodWeight) + (bad * _constants[g].BadWeight), good / (good + bad), bad > 0 ? heads[g, 2] / (p * bad) : 1);
+        }
+    }
 
     [MethodImpl(Jit.Hot)]
     public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
     {
-        FindPeaks<T>(tile, _constants);
-        Exponentiate<T>(tile, _constants);
-        var logLikelihood = Normalise<T>(tile);
-        if (MeasuresOverlap)
+        double logLikelihood;
+        if (tile.AllKnown is null)
         {
-            overlap += Overlap(tile, clusters, tile.Bad);
+            // The usual case, fused so that the log terms are never stored.
+            FindPeaks<T>(tile, _constants);
+            Exponentiate<T>(tile, _constants);
+            logLikelihood = Normalise<T>(tile);
+            overlap += MeasuresOverlap ? Overlap(tile, clusters, tile.Bad) : 0;
+        }
+        else
+        {
+            for (var g = 0; g < clusters; g++)
+            {
+                LogTerms<T>(tile, g, tile.Weight, _constants[g].GoodHeight, Slope);
+                LogTerms<T>(tile, g, tile.Bad, _constants[g].BadHeight, _constants[g].BadSlope);
+            }
+
+            logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: true, ref overlap);
         }
 
         Accumulate<T>(tile, _constants, _goodWeight);

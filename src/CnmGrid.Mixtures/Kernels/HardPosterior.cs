@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or with no labels the nearest.</summary>
+/// <summary>Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or else its known one, or else the nearest.</summary>
 /// <param name="reach">A row with a δ beyond this from the nearest cluster goes to none.</param>
 internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.PositiveInfinity) : Posterior
 {
@@ -12,7 +12,8 @@ internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.
         new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
         for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
         {
-            var at = ((labels is null ? Nearest(tile.Distance + i, clusters) : labels[tile.FirstRow + i]) * Tile.Rows) + i;
+            var known = i < tile.Known.Length && clusters > 1 ? tile.Known[i] : Data.Known.Nothing;
+            var at = ((labels?[tile.FirstRow + i] ?? (known.Cluster >= 0 ? known.Cluster : Nearest(tile.Distance + i, clusters))) * Tile.Rows) + i;
             tile.Weight[at] = tile.Distance[at] > reach ? 0 : 1;
         }
 

@@ -39,6 +39,14 @@ internal readonly unsafe struct Lanes512(Vector512<double> v) : ILanes<Lanes512>
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512 AddToExponent(Lanes512 value, Lanes512 bits) => new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes512 Split(Lanes512 value, out Lanes512 exponent)
+    {
+        var shift = (value._v.AsInt64() - Vector512.Create(PortableMath.RootHalfBits)) >>> 52;
+        exponent = new(Vector512.ConvertToDouble(shift));
+        return new((value._v.AsInt64() - (shift << 52)).AsDouble());
+    }
 }
 
 [method: MethodImpl(Jit.Inline)]
@@ -77,6 +85,14 @@ internal readonly unsafe struct Lanes256(Vector256<double> v) : ILanes<Lanes256>
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256 AddToExponent(Lanes256 value, Lanes256 bits) => new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256 Split(Lanes256 value, out Lanes256 exponent)
+    {
+        var shift = (value._v.AsInt64() - Vector256.Create(PortableMath.RootHalfBits)) >>> 52;
+        exponent = new(Vector256.ConvertToDouble(shift));
+        return new((value._v.AsInt64() - (shift << 52)).AsDouble());
+    }
 }
 
 [method: MethodImpl(Jit.Inline)]
@@ -115,4 +131,12 @@ internal readonly unsafe struct Lanes128(Vector128<double> v) : ILanes<Lanes128>
 
     [MethodImpl(Jit.Inline)]
     public static Lanes128 AddToExponent(Lanes128 value, Lanes128 bits) => new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128 Split(Lanes128 value, out Lanes128 exponent)
+    {
+        var shift = (value._v.AsInt64() - Vector128.Create(PortableMath.RootHalfBits)) >>> 52;
+        exponent = new(Vector128.ConvertToDouble(shift));
+        return new((value._v.AsInt64() - (shift << 52)).AsDouble());
+    }
 }

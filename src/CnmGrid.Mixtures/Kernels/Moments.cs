@@ -38,10 +38,12 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
     [MethodImpl(Jit.Hot)]
     public void Finish(ClusterStack means, Posterior posterior)
     {
+        Span<ClusterTotals> totals = stackalloc ClusterTotals[clusters];
+        posterior.Summarise(Stack, columns, totals);
         var rows = 0.0;
-        for (var g = 0; g < clusters; g++)
+        foreach (var cluster in totals)
         {
-            rows += Stack[g, 0] + Stack[g, 1];
+            rows += cluster.Mass;
         }
 
         Span<double> weights = stackalloc double[ClusterStack.Lanes];
@@ -52,12 +54,8 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
             sizes.Fill(1);
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
             {
-                var (good, bad, badDistance) = (Stack[g, 0], Stack[g, 1], Stack[g, 2]);
-                weights[lane] = posterior.TotalWeight(g, good, bad);
-                sizes[lane] = good + bad;
-                Stack[g, Share] = (good + bad) / rows;
-                Stack[g, GoodShare] = good / (good + bad);
-                Stack[g, Inflation] = bad > 0 ? badDistance / (columns * bad) : 1;
+                (weights[lane], sizes[lane]) = (totals[g].Weight, totals[g].Size);
+                (Stack[g, Share], Stack[g, GoodShare], Stack[g, Inflation]) = (totals[g].Mass / rows, totals[g].GoodShare, totals[g].Inflation);
             }
 
             Recentre(group, means.Group(group), Quad.One / Vector256.Create<double>(weights), Quad.One / Vector256.Create<double>(sizes));

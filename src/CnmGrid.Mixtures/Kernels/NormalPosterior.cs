@@ -18,44 +18,13 @@ internal sealed unsafe class NormalPosterior(int clusters) : Posterior
     [MethodImpl(Jit.Hot)]
     public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
     {
-        double* peak = tile.Peak, total = tile.Total;
-        nint rows = tile.Length;
-        var slope = T.Splat(Slope);
-        for (nint i = 0; i < rows; i += T.Count)
-        {
-            T.Store(peak + i, T.Splat(double.MinValue));
-            T.Store(total + i, default);
-        }
-
         for (var g = 0; g < clusters; g++)
         {
-            var distance = tile.Distance + (g * Tile.Rows);
-            var height = T.Splat(_heights[g]);
-            for (nint i = 0; i < rows; i += T.Count)
-            {
-                T.Store(peak + i, T.Max(T.Fma(T.Load(distance + i), slope, height), T.Load(peak + i)));
-            }
+            LogTerms<T>(tile, g, tile.Weight, _heights[g], Slope);
         }
 
-        for (var g = 0; g < clusters; g++)
-        {
-            double* distance = tile.Distance + (g * Tile.Rows), weight = tile.Weight + (g * Tile.Rows);
-            var height = T.Splat(_heights[g]);
-            for (nint i = 0; i < rows; i += T.Count)
-            {
-                var term = PortableMath.Exp2(T.Fma(T.Load(distance + i), slope, height) - T.Load(peak + i));
-                T.Store(weight + i, term);
-                T.Store(total + i, term + T.Load(total + i));
-            }
-        }
-
-        var logLikelihood = Normalise<T>(tile);
-        if (MeasuresOverlap)
-        {
-            overlap += Overlap(tile, clusters, null);
-        }
-
-        Tally<T>(tile, clusters, total);
+        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref overlap);
+        Tally<T>(tile, clusters, tile.Total);
         return logLikelihood;
     }
 }

@@ -33,6 +33,11 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
 
     public double[] LogDeterminants { get; } = new double[clusters];
 
+    /// <summary>For the normal-uniform family, each cluster's box. It is replaced, and never changed in place.</summary>
+    public double[][]? Boxes { get; set; }
+
+    public double Deviation(int cluster, int column) => Math.Sqrt(Covariances[cluster, diagonal ? column : ClusterStack.At(column, column)]);
+
     /// <summary>Derives what a pass needs from the means and covariances. False if a covariance is singular.</summary>
     [MethodImpl(Jit.Hot)]
     public bool Factorise()

@@ -8,6 +8,7 @@ internal static unsafe class PortableMath
     public const double Ln2 = 0.6931471805599453;
     public const double Log2E = 1.4426950408889634;
     public const double LnTwoPi = 1.8378770664093456;
+    public const long RootHalfBits = 0x3FE6A09E667F3BCD;
 
     /// <summary>Adding this rounds a double to a whole number, and leaves that number in the low bits.</summary>
     private const double Rounder = 6755399441055744.0;
@@ -37,6 +38,46 @@ internal static unsafe class PortableMath
         return T.AddToExponent(T.Fma(odd, r, even), rounded);
     }
 
+    /// <summary>ln x for x of at least 1, by the series of <see cref="Log"/>.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static T LogFromOne<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        var mantissa = T.Split(x, out var exponent);
+        var s = (mantissa - T.Splat(1)) / (mantissa + T.Splat(1));
+        var square = s * s;
+        var series = T.Fma(T.Fma(T.Fma(square, T.Splat(2.0 / 17), T.Splat(2.0 / 15)), square, T.Splat(2.0 / 13)), square, T.Splat(2.0 / 11));
+        series = T.Fma(T.Fma(T.Fma(series, square, T.Splat(2.0 / 9)), square, T.Splat(2.0 / 7)), square, T.Splat(2.0 / 5));
+        series = T.Fma(T.Fma(series, square, T.Splat(2.0 / 3)), square, T.Splat(2));
+        return T.Fma(exponent, T.Splat(Ln2), series * s);
+    }
+
+    /// <summary>ln Γ(x) for x above 0, by Stirling's series once the recurrence has raised x to 16.</summary>
+    public static double LogGamma(double x)
+    {
+        var product = 1.0;
+        for (; x < 16; x++)
+        {
+            product *= x;
+        }
+
+        var r = 1 / (x * x);
+        return ((x - 0.5) * Log(x)) - x + (0.5 * LnTwoPi) - Log(product) + (((1.0 / 12) - (r * ((1.0 / 360) - (r * ((1.0 / 1260) - (r / 1680)))))) / x);
+    }
+
+    /// <summary>ln x − ψ(x) for x above 0, in the same way.</summary>
+    public static double LogMinusDigamma(double x)
+    {
+        var (start, sum) = (x, 0.0);
+        for (; x < 16; x++)
+        {
+            sum += 1 / x;
+        }
+
+        var r = 1 / (x * x);
+        return Log(start / x) + sum + (0.5 / x) + (r * ((1.0 / 12) - (r * ((1.0 / 120) - (r * ((1.0 / 252) - (r / 240)))))));
+    }
+
     [MethodImpl(Jit.Hot)]
     public static double Exp(double x)
     {
@@ -61,7 +102,7 @@ internal static unsafe class PortableMath
 
         var exponent = double.IsNormal(x) ? 0 : -64;
         var bits = BitConverter.DoubleToInt64Bits(exponent == 0 ? x : x * 18446744073709551616.0);
-        var shift = (bits - 0x3FE6A09E667F3BCD) >> 52;
+        var shift = (bits - RootHalfBits) >> 52;
         var mantissa = BitConverter.Int64BitsToDouble(bits - (shift << 52));
 
         // With the mantissa in [√½, √2), ln m = 2 atanh s for |s| < 0.172, and ten terms of the series reach full precision.

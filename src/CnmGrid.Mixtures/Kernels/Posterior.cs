@@ -2,11 +2,19 @@ using System.Runtime.CompilerServices;
 
 namespace CnmGrid.Mixtures.Kernels;
 
+/// <param name="Mass">What the cluster's share is in proportion to.</param>
+/// <param name="Size">What its scatter is divided by.</param>
+/// <param name="Weight">Σw, which its mean is divided by.</param>
+internal readonly record struct ClusterTotals(double Mass, double Size, double Weight, double GoodShare, double Inflation);
+
 /// <summary>The part of a pass that differs between families: from a tile's distances to its weights.</summary>
 internal abstract unsafe class Posterior
 {
     /// <summary>The slope of a normal log₂ density in δ.</summary>
     protected const double Slope = -0.5 * PortableMath.Log2E;
+
+    /// <summary>The log₂ term of something that a row is known not to be.</summary>
+    protected const double Excluded = -1e300;
 
     /// <summary>Whether the pass measures <see cref="Moments.Overlap"/>, in place of the means and scatter.</summary>
     public bool MeasuresOverlap { get; set; }
@@ -20,8 +28,14 @@ internal abstract unsafe class Posterior
     public abstract double Weigh<T>(Tile tile, int clusters, ref double overlap)
         where T : unmanaged, ILanes<T>;
 
-    /// <summary>Σw for a cluster, given Σzv and Σz(1−v).</summary>
-    public virtual double TotalWeight(int cluster, double good, double bad) => good;
+    /// <summary>Reads each cluster's three sums, as <see cref="Weigh"/> left them. By default the first is its size, and the rest are unused.</summary>
+    public virtual void Summarise(ClusterStack heads, int p, Span<ClusterTotals> totals)
+    {
+        for (var g = 0; g < totals.Length; g++)
+        {
+            totals[g] = new ClusterTotals(heads[g, 0], heads[g, 0], heads[g, 0], 1, 1);
+        }
+    }
 
     /// <summary>log₂ of π × the normal density at the mean.</summary>
     protected static double Height(Parameters parameters, int cluster) => PortableMath.Log2E *
@@ -58,7 +72,7 @@ internal abstract unsafe class Posterior
 
     /// <summary>−Σ ln max z over a tile, after <see cref="Normalise"/>; <paramref name="bad"/> is null for a family without bad rows.</summary>
     [MethodImpl(Jit.Hot)]
-    protected static double Overlap(Tile tile, int clusters, double* bad)
+    protected virtual double Overlap(Tile tile, int clusters, double* bad)
     {
         var product = 1.0;
         for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
@@ -75,27 +89,88 @@ internal abstract unsafe class Posterior
         return -PortableMath.Log(product);
     }
 
+    /// <summary>
+    /// The general way from log₂ terms in <see cref="Tile.Weight"/> and <see cref="Tile.Bad"/> to the terms themselves, held to
+    /// what is known of the rows. Returns the tile's log-likelihood, after <see cref="Normalise"/>.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    protected double FromLogTerms<T>(Tile tile, int clusters, bool hasBad, ref double overlap)
+        where T : unmanaged, ILanes<T>
+    {
+        var known = tile.Known;
+        for (var i = 0; i < known.Length; i++)
+        {
+            for (var g = 0; g < clusters && known[i] != Data.Known.Nothing; g++)
+            {
+                var (at, elsewhere) = ((g * Tile.Rows) + i, known[i].Cluster >= 0 && known[i].Cluster != g);
+                tile.Weight[at] = elsewhere || known[i].IsOutlier == true ? Excluded : tile.Weight[at];
+                tile.Bad[at] = hasBad && (elsewhere || known[i].IsOutlier == false) ? Excluded : tile.Bad[at];
+            }
+        }
+
+        // The bad terms lie straight after the good ones.
+        var end = tile.Weight + ((hasBad ? 2 : 1) * clusters * Tile.Rows);
+        for (nint i = 0; i < tile.Length; i += T.Count)
+        {
+            T peak = T.Splat(double.MinValue), total = default;
+            for (var term = tile.Weight + i; term < end; term += Tile.Rows)
+            {
+                peak = T.Max(T.Load(term), peak);
+            }
+
+            for (var term = tile.Weight + i; term < end; term += Tile.Rows)
+            {
+                var value = PortableMath.Exp2(T.Load(term) - peak);
+                T.Store(term, value);
+                total += value;
+            }
+
+            T.Store(tile.Peak + i, peak);
+            T.Store(tile.Total + i, total);
+        }
+
+        var logLikelihood = Normalise<T>(tile);
+        overlap += MeasuresOverlap ? Overlap(tile, clusters, hasBad ? tile.Bad : null) : 0;
+        return logLikelihood;
+    }
+
+    /// <summary>Writes height + slope × δ for one cluster.</summary>
+    [MethodImpl(Jit.Hot)]
+    protected static void LogTerms<T>(Tile tile, int cluster, double* terms, double height, double slope)
+        where T : unmanaged, ILanes<T>
+    {
+        for (nint i = cluster * Tile.Rows, end = i + tile.Length; i < end; i += T.Count)
+        {
+            T.Store(terms + i, T.Fma(T.Load(tile.Distance + i), T.Splat(slope), T.Splat(height)));
+        }
+    }
+
     /// <summary>Scales each cluster's <see cref="Tile.Weight"/> by <paramref name="factor"/>, row by row, and adds it to the cluster's size.</summary>
     [MethodImpl(Jit.Hot)]
     protected static void Tally<T>(Tile tile, int clusters, double* factor)
         where T : unmanaged, ILanes<T>
     {
-        nint rows = tile.Length;
         for (var g = 0; g < clusters; g++)
         {
-            double* weight = tile.Weight + (g * Tile.Rows), size = tile.Heads + (g * Moments.Head * Tile.SumLanes);
-            for (nint lane = 0; lane < Tile.SumLanes; lane += T.Count)
-            {
-                T sum = default;
-                for (var i = lane; i < rows; i += Tile.SumLanes)
-                {
-                    var z = T.Load(weight + i) * T.Load(factor + i);
-                    T.Store(weight + i, z);
-                    sum += z;
-                }
+            Tally<T>(tile.Weight + (g * Tile.Rows), factor, tile.Length, tile.Heads + (g * Moments.Head * Tile.SumLanes));
+        }
+    }
 
-                T.Store(size + lane, T.Load(size + lane) + sum);
+    [MethodImpl(Jit.Inline)]
+    protected static void Tally<T>(double* terms, double* factor, nint rows, double* size)
+        where T : unmanaged, ILanes<T>
+    {
+        for (nint lane = 0; lane < Tile.SumLanes; lane += T.Count)
+        {
+            T sum = default;
+            for (var i = lane; i < rows; i += Tile.SumLanes)
+            {
+                var z = T.Load(terms + i) * T.Load(factor + i);
+                T.Store(terms + i, z);
+                sum += z;
             }
+
+            T.Store(size + lane, T.Load(size + lane) + sum);
         }
     }
 }

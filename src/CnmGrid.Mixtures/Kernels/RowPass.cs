@@ -116,13 +116,14 @@ internal sealed unsafe class RowPass : IBlockWork
         var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
         var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
         double logLikelihood = 0, overlap = 0;
+        tile.AllKnown = _rows.Known;
         Array.Clear(result.Stack.Values);
         new Span<double>(tile.Live, Tile.Rows).Fill(1);
         fixed (double* whiteners = model.Whiteners.Values, offsets = model.Offsets.Values, means = model.Means.Values)
         {
             for (var index = firstTile; index < endTile && !_cancellation.IsCancellationRequested; index++)
             {
-                var x = _rows.TileAt(index);
+                var x = tile.Values = _rows.TileAt(index);
                 tile.FirstRow = index * Tile.Rows;
                 var live = Math.Min(Tile.Rows, _rows.Count - tile.FirstRow);
                 var rows = tile.Length = (live + Tile.Granule - 1) & -Tile.Granule;

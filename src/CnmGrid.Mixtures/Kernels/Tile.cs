@@ -18,6 +18,14 @@ internal sealed unsafe class Tile
 
     public int FirstRow { get; set; }
 
+    /// <summary>The tile's values, by column.</summary>
+    public double* Values { get; set; }
+
+    public Data.Known[]? AllKnown { get; set; }
+
+    /// <summary>What is known of each of the tile's rows; empty if nothing is.</summary>
+    public ReadOnlySpan<Data.Known> Known => AllKnown is null ? [] : AllKnown.AsSpan(FirstRow, Math.Min(Rows, AllKnown.Length - FirstRow));
+
     /// <summary>The rows to process: a multiple of <see cref="Granule"/>.</summary>
     public int Length { get; set; }
 

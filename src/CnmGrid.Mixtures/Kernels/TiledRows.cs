@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Data;
+
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>Rows in tiles of <see cref="Tile.Rows"/>, each tile stored by column, so that a vector runs across rows.</summary>
@@ -8,6 +10,9 @@ internal sealed unsafe class TiledRows(int count, int columns)
     public int Count => count;
 
     public int Columns => columns;
+
+    /// <summary>What is known of each row, if anything is of any.</summary>
+    public Known[]? Known { get; set; }
 
     public int Tiles => (count + Tile.Rows - 1) / Tile.Rows;
 
@@ -26,6 +31,15 @@ internal sealed unsafe class TiledRows(int count, int columns)
             }
         }
 
+        selection.Known = Known is null ? null : Array.ConvertAll(rows.ToArray(), row => Known[row]);
         return selection;
+    }
+
+    /// <summary>The same values, shared, with the classes forgotten.</summary>
+    public TiledRows WithoutLabels()
+    {
+        var copy = (TiledRows)MemberwiseClone();
+        copy.Known = Array.ConvertAll(Known!, row => row with { Cluster = -1 });
+        return copy;
     }
 }

@@ -28,6 +28,12 @@ public enum Criterion
 
     /// <summary>−2l − 2 Σ ln z + 2m(3/2 + ln n).</summary>
     Awe,
+
+    /// <summary>With labels: the percentage of labelled rows that are misclassified in cross-validation. Ties go to BIC.</summary>
+    Cv,
+
+    /// <summary>With labels: −2 ln p(labels | rows), plus four times the log-likelihood that the rows would gain without their labels.</summary>
+    AicCond,
 }
 
 internal static class Criteria
@@ -38,8 +44,13 @@ internal static class Criteria
         {
             Criterion.Aicc => "AICc",
             Criterion.Aicu => "AICu",
+            Criterion.Cv => "CV error %",
+            Criterion.AicCond => "AICcond",
             _ => criterion.ToString().ToUpperInvariant(),
         };
+
+        /// <summary>Whether it takes further fits of each cell. Until those are in, BIC stands for it.</summary>
+        public bool NeedsLabels => criterion is Criterion.Cv or Criterion.AicCond;
 
         public bool IsDefined(int m, int n) => criterion is not (Criterion.Aicc or Criterion.Aicu) || n - m - 1 > 0;
 
@@ -50,7 +61,7 @@ internal static class Criteria
             var corrected = (2.0 * m) + (2.0 * m * (m + 1) / (n - m - 1));
             return (-2 * logLikelihood) + criterion switch
             {
-                Criterion.Bic => m * logN,
+                Criterion.Bic or Criterion.Cv or Criterion.AicCond => m * logN,
                 Criterion.Icl => (m * logN) + (2 * overlap),
                 Criterion.Aic => 2.0 * m,
                 Criterion.Aic3 => 3.0 * m,

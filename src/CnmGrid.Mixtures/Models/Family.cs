@@ -8,4 +8,13 @@ public enum Family
 
     /// <summary>A plain normal, which flags no outliers.</summary>
     Normal,
+
+    /// <summary>A multivariate t. A row is an outlier if its distance is beyond a percentile of χ².</summary>
+    T,
+
+    /// <summary>Normal clusters, and one uniform component for the outliers.</summary>
+    Noise,
+
+    /// <summary>Good rows from a normal, and bad rows from a uniform on the cluster's own box.</summary>
+    NormalUniform,
 }

@@ -4,7 +4,7 @@ namespace CnmGrid.Mixtures;
 internal static class Names
 {
     public static string Of<T>(T value)
-        where T : struct, Enum => value is Structure ? value.ToString() : value.ToString().ToLowerInvariant();
+        where T : struct, Enum => value is Structure ? value.ToString() : value is Family.NormalUniform ? "normal-uniform" : value.ToString().ToLowerInvariant();
 
     /// <exception cref="InputException">No choice has that name, in any letter case.</exception>
     public static T Parse<T>(string name)
@@ -12,7 +12,7 @@ internal static class Names
     {
         foreach (var value in Enum.GetValues<T>())
         {
-            if (value.ToString().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+            if (Of(value).Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
             {
                 return value;
             }

@@ -28,6 +28,9 @@ internal sealed class CellRace(Cell cell)
     /// <summary>Rises whenever the best fit moves to another maximum.</summary>
     public int Version { get; private set; }
 
+    /// <summary>The cell's score as a classifier, once that has been measured.</summary>
+    public double? Assessment { get; private set; }
+
     public int Starts { get; private set; }
 
     /// <summary>How many starts ended at the best maximum. Starts taken from the best itself do not count.</summary>
@@ -43,6 +46,12 @@ internal sealed class CellRace(Cell cell)
     /// <param name="isNew">False if the fit carries on a start that was counted already.</param>
     public void Record(FitSpec spec, FitResult result, bool isNew)
     {
+        if (result.Figures is [var figure])
+        {
+            Assessment = (Assessment ?? 0) + figure;
+            return;
+        }
+
         Starts += isNew ? 1 : 0;
         if (result.IsDegenerate)
         {

@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Mixtures.Searching;
@@ -29,12 +30,15 @@ internal sealed class Grid
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
     /// <summary>The races that have a sound fit, best first. Ties go to the earlier cell.</summary>
-    public IEnumerable<CellRace> Ranked(int rows) => Races.Where(race => race.Best is not null && !race.Crashed).OrderBy(race => Score(race, rows));
+    public IEnumerable<CellRace> Ranked(int rows) => Races.Where(race => race.Best is not null && !race.Crashed).OrderBy(race => (race.Assessment, Score(race, rows)));
 
     /// <summary>The criterion of a race's best fit, which saw <paramref name="rows"/> rows, scaled up to the whole data set.</summary>
     public double Score(CellRace race, int rows) => Score(race.Cell, race.Best!, rows);
 
     public double Score(Cell cell, FitResult fit, int rows) => Score(_options.Criterion, cell, fit, (double)_data.Rows / rows);
+
+    /// <summary>A race's score under a criterion that needs labels, once it has one.</summary>
+    public double? Assessed(CellRace race) => _options.Criterion == Criterion.Cv ? 100 * race.Assessment / _data.Source.Supervision!.Labelled : race.Assessment;
 
     /// <summary>The first cell of the options that this race stands for.</summary>
     public Cell ListedAs(CellRace race) => _listedAs[race.Cell];
@@ -66,7 +70,7 @@ internal sealed class Grid
     /// <summary>Every cell of the options as it stands, on all rows.</summary>
     public IReadOnlyList<CellResult> Results()
     {
-        var overtaken = _givenClusters is null ? Overtaken(sameClusters: false) : [];
+        var overtaken = _givenClusters is null && !_options.Criterion.NeedsLabels ? Overtaken(sameClusters: false) : [];
         return [.. _options.Cells.Select(cell =>
         {
             var count = _settings.ParameterCount(cell, _data.Columns);
@@ -93,7 +97,7 @@ internal sealed class Grid
                 LogLikelihood = fit.LogLikelihood + _data.LogLikelihoodShift,
                 ParameterCount = count,
                 Bic = Score(Criterion.Bic, cell, fit, 1),
-                Score = Score(_options.Criterion, cell, fit, 1),
+                Score = Assessed(race) ?? Score(_options.Criterion, cell, fit, 1),
                 Iterations = held ? 0 : fit.Iterations,
                 Converged = !held && fit.Outcome == Outcome.Converged,
                 Starts = race.Starts,
@@ -109,7 +113,11 @@ internal sealed class Grid
     private string? SkipReason(Cell cell)
     {
         var count = _settings.ParameterCount(cell, _data.Columns);
-        return _givenClusters is { } given && given != cell.Clusters ? $"the starting partition has {Names.Count(given, "cluster")}"
+        var (known, rules) = (_data.Source.Supervision, FamilyRules.Of(cell.Family));
+        return cell.Clusters < _data.Classes ? $"the labels name {_data.Classes} clusters"
+            : cell.Clusters > _data.Classes && known?.Labelled == _data.Rows ? "the labels leave no row for a further cluster"
+            : (known?.HasOutliers == true && !rules.TakesKnownOutliers) || (known?.HasGoodRows == true && cell.Family == Family.T) ? "the family cannot hold rows to be good or bad"
+            : _givenClusters is { } given && given != cell.Clusters ? $"the starting partition has {Names.Count(given, "cluster")}"
             : Guard.Impossible(cell.Canonical, _data.Rows, _data.Columns)
             ?? (_options.Criterion.IsDefined(count, _data.Rows) ? null : $"{_options.Criterion.Label} needs more rows than its {count} parameters + 1");
     }

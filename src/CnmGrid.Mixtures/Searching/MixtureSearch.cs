@@ -23,7 +23,7 @@ public static class MixtureSearch
         int? threads = null,
         CancellationToken cancellation = default)
     {
-        var suited = (options ?? new SearchOptions()).For(data.Columns.Count);
+        var suited = (options ?? new SearchOptions()).For(data);
         using var pool = new LocalThreads(threads is null or >= 1 ? threads ?? Environment.ProcessorCount : throw new InputException("Use at least 1 thread."));
 
         // Off the caller's synchronisation context, so that a caller who blocks on the task cannot deadlock.

@@ -50,7 +50,16 @@ public sealed record SearchOptions
     /// <summary>Whether to scale each column by its robust spread before fitting. Results stay in the data's own units.</summary>
     public bool Standardize { get; init; }
 
-    internal FitSettings Settings => new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize);
+    /// <summary>Whether the t family's clusters share one estimate of the degrees of freedom.</summary>
+    public bool SharedDegreesOfFreedom { get; init; }
+
+    /// <summary>In the t family, a row is an outlier if its squared distance is beyond this percentile of χ².</summary>
+    public double OutlierPercentile { get; init; } = 95;
+
+    /// <summary>The folds for <see cref="Criterion.Cv"/>.</summary>
+    public int Folds { get; init; } = 10;
+
+    internal FitSettings Settings => new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize, SharedDegreesOfFreedom, Folds);
 
     /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
     internal long SeededFits => (long)Families.Count * Structures.Count * Clusters.Count * (Starts ?? Budget.Of(Effort).Starts);
@@ -72,7 +81,15 @@ public sealed record SearchOptions
         Require(EtaMax is > 1 and <= 1e100, "The upper bound on eta inflates a covariance: give more than 1 and at most 1e100.");
         Require(Eta is null or (> 1 and <= 1e100), "Eta inflates a covariance: give more than 1 and at most 1e100.");
         Require(Tolerance is > 0 and < double.PositiveInfinity, "The tolerance must be a number above 0, such as 1e-4.");
+        Require(OutlierPercentile is >= 50 and <= 99.9999, "The outlier percentile lies between 50 and 99.9999, such as 95.");
+        Require(Folds is >= 2 and <= 100, "Cross-validation takes 2 to 100 folds.");
         Require(MaxIterations >= 1, "The limit on iterations must be at least 1.");
+    }
+
+    internal SearchOptions For(DataSet data)
+    {
+        Require(!Criterion.NeedsLabels || data.Supervision?.Classes.Count > 1, $"{Criterion.Label} judges a classifier, so it needs labels of at least two classes.");
+        return For(data.Columns.Count);
     }
 
     /// <summary>The same search with its lists sorted and suited to the data, so that equal searches have equal options.</summary>

@@ -8,7 +8,7 @@ namespace CnmGrid.Mixtures.Searching;
 internal sealed class SearchPlan
 {
     /// <summary>A larger round is run in parts, which bounds memory.</summary>
-    private const int PartSize = 4096;
+    public const int PartSize = 32_768;
 
     private const int HeatIterations = 10;
 
@@ -41,7 +41,7 @@ internal sealed class SearchPlan
 
         // Enough for a cluster of 1% to have a few times the rows that its covariance needs.
         var sample = Math.Max(_budget.SampleRows * Math.Clamp(data.Columns + 1, 5, 125), 4 * options.Clusters[^1] * (data.Columns + 1));
-        _sampleRows = data.Rows > 2 * sample && data.Source.Partition is null ? sample : data.Rows;
+        _sampleRows = data.Rows > 2 * sample && data.Source is { Partition: null, Supervision: null } ? sample : data.Rows;
     }
 
     private bool Sampled => _sampleRows < _data.Rows;
@@ -52,7 +52,7 @@ internal sealed class SearchPlan
         if (_data.Source.Partition is not null)
         {
             _meter.Begin("fitting", 1);
-            await RunAsync(_grid.Races.SelectMany(race => Enumerable.Range(0, race.Cell.Family == Family.Normal ? 1 : 2)
+            await RunAsync(_grid.Races.SelectMany(race => Enumerable.Range(0, race.Cell.Family == Family.Contaminated ? 2 : 1)
                 .Select(number => Spec(race, StartKind.Given, number))));
             return _grid;
         }
@@ -65,6 +65,13 @@ internal sealed class SearchPlan
         if (Sampled)
         {
             await FinishAsync();
+        }
+
+        if (_options.Criterion.NeedsLabels)
+        {
+            var (kind, count) = _options.Criterion == Criterion.Cv ? (StartKind.Fold, _options.Folds) : (StartKind.Unlabelled, 1);
+            _meter.Begin("assessing", 1);
+            await RunAsync(_grid.Ranked(_data.Rows).SelectMany(race => Enumerable.Range(0, count).Select(fold => Spec(race, kind, fold) with { Parent = race.Best!.Estimate })));
         }
 
         return _grid;
@@ -172,10 +179,11 @@ internal sealed class SearchPlan
             }
         }
 
-        if (_grid.Ranked(_stage.Rows).FirstOrDefault() is { } leader)
+        double Shown(CellRace race) => _grid.Assessed(race) ?? _grid.Score(race, _stage.Rows);
+        if (_grid.Ranked(_stage.Rows).FirstOrDefault() is { } leader && (leader.Assessment is not null || !_options.Criterion.NeedsLabels))
         {
-            _meter.Lead(_grid.ListedAs(leader), _grid.Score(leader, _stage.Rows));
-            _runner.Show(_options.Cells.Where(cell => _grid[cell]?.Best is not null).Select(cell => (cell, _grid.Score(_grid[cell]!, _stage.Rows))));
+            _meter.Lead(_grid.ListedAs(leader), Shown(leader));
+            _runner.Show(_options.Cells.Where(cell => _grid[cell]?.Best is not null).Select(cell => (cell, Shown(_grid[cell]!))));
         }
 
         return count > 0;

@@ -81,10 +81,6 @@ public sealed record SearchResult
 
     /// <summary>For each cluster, the rows assigned to it and how many of those are outliers.</summary>
     internal IReadOnlyList<(int Rows, int Outliers)> Counts { get; init; } = [];
-
-    /// <summary>The fitted cells, best first, each distinct model once.</summary>
-    internal IEnumerable<CellResult> Ranked => Grid.Where(cell => cell.Status == CellStatus.Fitted && cell.HeldAt is null)
-        .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score)).DistinctBy(cell => cell.Cell.Canonical);
 }
 
 /// <summary>No cell of the grid has a sound fit. The message says why, and what to try.</summary>

@@ -17,8 +17,8 @@ internal static class Verdict
                 $"No model could be fitted. For {cells[0].Cell}, {cells[0].Reason}. Try fewer clusters, simpler structures such as EII, or fewer columns.");
         }
 
-        var estimate = WorkingData.InCanonicalOrder(winner.Best!.Estimate!);
-        var mixture = data.ToMixture(estimate, winner.Cell.Family);
+        var estimate = data.InCanonicalOrder(winner.Best!.Estimate!);
+        var mixture = data.ToMixture(estimate, options.OutlierPercentile);
         var result = new SearchResult
         {
             Best = cells.First(cell => cell.Cell == grid.ListedAs(winner)),
@@ -38,9 +38,12 @@ internal static class Verdict
         {
             cancellation.ThrowIfCancellationRequested();
             data.CopyRow(i, row);
-            var prediction = mixture.Predict(row);
-            counts[prediction.Cluster].Rows++;
-            counts[prediction.Cluster].Outliers += prediction.IsOutlier ? 1 : 0;
+            var prediction = mixture.Predict(row, data.KnownOf(i));
+            if (prediction.Cluster >= 0)
+            {
+                counts[prediction.Cluster].Rows++;
+                counts[prediction.Cluster].Outliers += prediction.IsOutlier ? 1 : 0;
+            }
         }
 
         return counts;
@@ -50,7 +53,8 @@ internal static class Verdict
     {
         var (best, range) = (result.Best, result.Options.Clusters);
         var clusters = best.Cell.Clusters;
-        if (range.Count > 1 && data.Source.Partition is null && (clusters == range[^1] || (clusters == range[0] && clusters > 1)))
+        if (range.Count > 1 && data.Source.Partition is null && data.Source.Supervision?.Labelled != data.Rows
+            && (clusters == range[^1] || (clusters == range[0] && clusters > Math.Max(1, data.Classes))))
         {
             var side = clusters == range[^1] ? "more" : "fewer";
             yield return $"The winner's {clusters} clusters are on the edge of the range searched. Try {side} clusters too.";
@@ -80,10 +84,10 @@ internal static class Verdict
         var pass = new RowPass(data.All, cancellation: cancellation);
         var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust) { MeasuresOverlap = true };
         var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
-        var price = options.Settings.TailParameters(Family.Contaminated) * PortableMath.Log(data.Rows);
+        var price = Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings) * PortableMath.Log(data.Rows);
         for (var g = 0; g < clusters.Length; g++)
         {
-            if (result.Counts[g].Outliers == 0)
+            if (result.Counts[g].Outliers == 0 || estimate.Family != Family.Contaminated)
             {
                 continue;
             }
@@ -91,7 +95,7 @@ internal static class Verdict
             // The rival is the same mixture with this cluster replaced by the one normal that has its overall covariance.
             var (alpha, eta) = (clusters[g].GoodShare, clusters[g].Inflation);
             var plain = clusters[g] with { Inflation = 1, Covariance = [.. clusters[g].Covariance.Select(v => v * (alpha + ((1 - alpha) * eta)))] };
-            pass.Run(new Estimate([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!, posterior, moments);
+            pass.Run(estimate.With([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!, posterior, moments);
             var gain = 2 * (result.Best.LogLikelihood - data.LogLikelihoodShift - moments.LogLikelihood);
             var reason = options.Alpha is null && alpha <= options.AlphaMin + 1e-6
                 ? FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}")

@@ -8,26 +8,30 @@ internal static class Moves
 {
     private const int Candidates = 32;
 
-    public static Estimate Apply(FitSpec spec, RowPass pass, RandomStream random)
+    /// <param name="classes">How many clusters, the first ones, have labels. Those stay in their places.</param>
+    public static Estimate Apply(FitSpec spec, RowPass pass, RandomStream random, int classes)
     {
         var parent = spec.Parent!;
-        ClusterEstimate[] bySize = [.. parent.Clusters.OrderBy(c => c.Share)];
+        var bySize = parent.Clusters.OrderBy(c => c.Share).ToArray();
+        var loose = parent.Clusters[classes..].OrderBy(c => c.Share).ToArray();
         return spec.Start switch
         {
-            StartKind.Split => Split(bySize, bySize[^(1 + (spec.Number % bySize.Length))], random),
+            StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], random),
             StartKind.Insert => Insert(parent, pass, random),
-            StartKind.Merge => Merge(parent, spec.Number),
-            StartKind.Drop => Drop(bySize, spec.Number % bySize.Length),
-            StartKind.Relocate when Drop(bySize, random.Next(bySize.Length)) is var rest =>
-                spec.Number % 2 == 0 ? Insert(rest, pass, random) : Split(rest.Clusters, rest.Clusters[random.Next(rest.Clusters.Length)], random),
+            StartKind.Merge => Merge(parent, spec.Number, classes),
+            StartKind.Drop => Without(parent, loose[spec.Number % loose.Length]),
+            StartKind.Relocate when loose.Length > 0 && Without(parent, loose[random.Next(loose.Length)]) is var rest =>
+                spec.Number % 2 == 0 ? Insert(rest, pass, random) : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], random),
             _ => parent,
         };
     }
 
-    private static Estimate Drop(ClusterEstimate[] clusters, int index) => new([.. clusters[..index], .. clusters[(index + 1)..]]);
+    private static Estimate Without(Estimate parent, ClusterEstimate dropped) => parent.With([.. parent.Clusters.Where(c => !ReferenceEquals(c, dropped))]);
+
+    private static IEnumerable<ClusterEstimate> Replace(Estimate parent, ClusterEstimate old, ClusterEstimate now) => parent.Clusters.Select(c => ReferenceEquals(c, old) ? now : c);
 
     /// <summary>Moves two copies apart along a random direction, which one power step leans towards the cluster's long axis.</summary>
-    private static Estimate Split(ClusterEstimate[] clusters, ClusterEstimate cut, RandomStream random)
+    private static Estimate Split(Estimate parent, ClusterEstimate cut, RandomStream random)
     {
         var p = cut.Mean.Length;
         var normal = new double[p];
@@ -50,14 +54,14 @@ internal static class Moves
 
         ClusterEstimate Half(double side) =>
             cut with { Share = cut.Share / 2, Mean = [.. cut.Mean.Select((mean, j) => mean + (side * step[j] / Math.Sqrt(variance)))] };
-        return new Estimate([.. clusters.Where(c => !ReferenceEquals(c, cut)), Half(-1), Half(1)]);
+        return parent.With([.. Replace(parent, cut, Half(-1)), Half(1)]);
     }
 
     /// <summary>Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.</summary>
     private static Estimate Insert(Estimate parent, RowPass pass, RandomStream random)
     {
         var (n, p) = (pass.Rows.Count, pass.Rows.Columns);
-        var density = PeakLogDensities(parent.ToParameters()!, pass);
+        var density = PeakLogDensities(parent.ToParameters()!, pass, parent.Family == Family.Contaminated);
         var unlikely = Enumerable.Range(0, n).ToArray();
         Array.Sort((double[])density.Clone(), unlikely);
         var count = Math.Clamp(n / 16, 2, Candidates);
@@ -72,20 +76,19 @@ internal static class Moves
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
         var mean = Enumerable.Range(0, p).Select(j => near.Average(i => pass.Rows[i, j]));
         var size = Math.Min(1, radii[best] / p);
-        var like = parent.Clusters[0];
-        var (alpha, eta) = like.Inflation == 1 ? (1.0, 1.0) : (0.99, 1.5);
-        return new Estimate([.. parent.Clusters, new(2.0 * near.Length / n, alpha, eta, [.. mean], [.. pooled.Select(v => v * size)])]);
+        var like = parent.Family == Family.Contaminated ? parent.Clusters[0] with { GoodShare = 0.99, Inflation = 1.5 } : parent.Clusters[0];
+        return parent.With([.. parent.Clusters, like with { Share = 2.0 * near.Length / n, Mean = [.. mean], Covariance = [.. pooled.Select(v => v * size)] }]);
     }
 
-    /// <summary>For each row, the largest log density that any cluster's good rows give it, up to a constant.</summary>
-    private static double[] PeakLogDensities(Parameters parent, RowPass pass)
+    /// <summary>For each row, the largest log term of any cluster's normal rows, up to a constant.</summary>
+    private static double[] PeakLogDensities(Parameters parent, RowPass pass, bool contaminated)
     {
         var distances = pass.Distances(parent);
         var peaks = new double[pass.Rows.Count];
         Array.Fill(peaks, double.MinValue);
         for (var g = 0; g < parent.Clusters; g++)
         {
-            var (alpha, eta) = (parent.GoodShares[g], parent.Inflations[g]);
+            var (alpha, eta) = contaminated ? (parent.GoodShares[g], parent.Inflations[g]) : (1, 1);
             var height = PortableMath.Log(parent.Shares[g]) - (0.5 * parent.LogDeterminants[g]);
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parent.Columns * PortableMath.Log(eta));
             for (var i = 0; i < peaks.Length; i++)
@@ -98,7 +101,7 @@ internal static class Moves
     }
 
     /// <summary>The k-th smallest value.</summary>
-    private static double Smallest(double[] values, int k)
+    public static double Smallest(double[] values, int k)
     {
         Span<double> least = stackalloc double[k];
         least.Fill(double.MaxValue);
@@ -120,11 +123,11 @@ internal static class Moves
     }
 
     /// <summary>Joins the pair that is <paramref name="rank"/>-th closest by Ward's cost, keeping their mean and covariance.</summary>
-    private static Estimate Merge(Estimate parent, int rank)
+    private static Estimate Merge(Estimate parent, int rank, int classes)
     {
         var clusters = parent.Clusters;
         var (p, pooled) = (clusters[0].Mean.Length, clusters[0] with { Covariance = parent.PooledCovariance() });
-        var pairs = clusters.SelectMany((a, g) => clusters.Take(g).Select(b => (a, b))).OrderBy(pair =>
+        var pairs = clusters.SelectMany((a, g) => clusters.Take(g < classes ? 0 : g).Select(b => (a, b))).OrderBy(pair =>
         {
             var sum = 0.0;
             for (var j = 0; j < p; j++)
@@ -155,6 +158,6 @@ internal static class Moves
             Mean = [.. first.Mean.Select((mean, j) => (u * mean) + (v * second.Mean[j]))],
             Covariance = covariance,
         };
-        return new Estimate([.. clusters.Where(c => !ReferenceEquals(c, first) && !ReferenceEquals(c, second)), joined]);
+        return Without(parent.With([.. Replace(parent, second, joined)]), first);
     }
 }

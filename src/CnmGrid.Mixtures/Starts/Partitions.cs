@@ -48,12 +48,18 @@ internal static class Partitions
         for (var draw = 0; draw < Draws; draw++)
         {
             var rows = kind is Kind.KMeans or Kind.FarRows && draw < 2 ? Spread(pass, metric, cell.Clusters, random) : random.Subset(cell.Clusters, pass.Rows.Count);
+            for (var g = 0; g < data.Classes; g++)
+            {
+                var members = Enumerable.Range(0, pass.Rows.Count).Where(i => pass.Rows.Known![i].Cluster == g).ToArray();
+                rows[g] = members[random.Next(members.Length)];
+            }
+
             if (Around(pass.Rows, rows, metric) is not { } centres)
             {
                 continue;
             }
 
-            for (var step = 0; kind == Kind.KMeans && step < 10; step++)
+            for (var step = 0; step < (kind == Kind.KMeans ? 10 : data.Classes > 0 ? 1 : 0); step++)
             {
                 pass.Run(centres, new HardPosterior(null), means);
                 Recentre(centres, means);

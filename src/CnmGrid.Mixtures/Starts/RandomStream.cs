@@ -35,6 +35,26 @@ internal sealed class RandomStream
         }
     }
 
+    /// <summary>Gamma with unit scale, by the method of Marsaglia and Tsang (2000).</summary>
+    public double NextGamma(double shape)
+    {
+        if (shape < 1)
+        {
+            return NextGamma(shape + 1) * PortableMath.Exp(PortableMath.Log(1 - NextDouble()) / shape);
+        }
+
+        for (var d = shape - (1.0 / 3); ;)
+        {
+            var x = NextNormal();
+            var root = 1 + (x / Math.Sqrt(9 * d));
+            var v = root * root * root;
+            if (v > 0 && PortableMath.Log(1 - NextDouble()) < (0.5 * x * x) + (d * (1 - v + PortableMath.Log(v))))
+            {
+                return d * v;
+            }
+        }
+    }
+
     /// <summary>An index, with probability in proportion to its weight.</summary>
     public int Choose(ReadOnlySpan<double> weights)
     {

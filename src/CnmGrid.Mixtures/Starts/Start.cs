@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 
@@ -7,8 +8,8 @@ namespace CnmGrid.Mixtures.Starts;
 /// <summary>Turns a fit's start into the moments for its first M-step.</summary>
 internal static class Start
 {
-    /// <summary>α and η for a fresh cluster. The paper's 0.999 and 1.001 sit beside a saddle, where the climb stalls.</summary>
-    private static readonly (double Alpha, double Eta)[] FreshTails = [(0.9, 4), (0.6, 2.5), (0.98, 12)];
+    /// <summary>The α and η that a shake tries in a contaminated cluster.</summary>
+    private static readonly (double Alpha, double Eta)[] OtherTails = [(0.9, 4), (0.6, 2.5), (0.98, 12)];
 
     /// <returns>The moments, and the parameters they were taken at if those hint at the axes; null if the parent is singular.</returns>
     public static (Moments Moments, Parameters? Parent)? Make(
@@ -20,25 +21,32 @@ internal static class Start
         var sample = spec.StartRows == spec.Rows ? pass : new RowPass(data.Sample(spec.StartRows, settings.Seed), cancellation: cancellation);
         if (spec.Parent is null)
         {
+            var tail = FamilyRules.Of(cell.Family).FreshTail;
             if (spec.Start == StartKind.Given)
             {
                 Partitions.Given(data.Source.Partition!, pass, moments);
             }
             else
             {
+                // Noise starts from the crowded rows alone, but for every fourth start, in case the clutter is a thin cluster.
+                if (cell.Family == Family.Noise && data.Classes == 0 && spec.Number % 4 != 3 && data.Clutter(settings.Seed) is var clutter && clutter.Crowded.Count > cell.Clusters)
+                {
+                    (sample, tail) = (new RowPass(clutter.Crowded, cancellation: cancellation), (1 - clutter.Share, 1));
+                }
+
                 Partitions.Draw(data, spec, sample, random, moments);
                 Steady(moments, sample.Rows.Count);
             }
 
-            for (var g = 0; g < cell.Clusters && cell.Family == Family.Contaminated; g++)
+            for (var g = 0; g < cell.Clusters; g++)
             {
-                SetTail(moments, g, FreshTails[0], settings);
+                SetTail(moments, g, tail, cell.Family, settings);
             }
 
             return (moments, null);
         }
 
-        if (Moves.Apply(spec, sample, random).ToParameters() is not { } parent)
+        if (Moves.Apply(spec, sample, random, data.Classes).ToParameters() is not { } parent)
         {
             return null;
         }
@@ -52,27 +60,30 @@ internal static class Start
             pass = new RowPass(sample.Rows.Select(random.Subset(Math.Max(count, 1), rows)), cancellation: cancellation);
         }
 
-        Inherit(parent, spec, settings, pass, random, moments);
-        if (spec.Start != StartKind.Continue)
+        var continues = spec.Start == StartKind.Continue || spec.IsAssessment;
+        Inherit(parent, data, spec, continues, settings, pass, random, moments);
+        if (!continues)
         {
             Steady(moments, pass.Rows.Count);
         }
 
-        return (moments, spec.Start == StartKind.Continue || (!parent.Diagonal && spec.Number % 2 == 0) ? parent : null);
+        return (moments, continues || (!parent.Diagonal && spec.Number % 2 == 0) ? parent : null);
     }
 
-    /// <summary>The E-step at a parent's parameters, with α and η supplied or dropped where the families differ.</summary>
-    private static void Inherit(Parameters parent, FitSpec spec, FitSettings settings, RowPass pass, RandomStream random, Moments moments)
+    /// <summary>The E-step at a parent's parameters, under the parent's family. Where the families differ, the tails start afresh.</summary>
+    private static void Inherit(Parameters parent, WorkingData data, FitSpec spec, bool continues, FitSettings settings, RowPass pass, RandomStream random, Moments moments)
     {
-        var (clusters, contaminated) = (parent.Clusters, spec.Cell.Family == Family.Contaminated);
-        if (parent.Inflations[0] == 1 && contaminated && spec.Start == StartKind.Continue)
+        var (clusters, family, source) = (parent.Clusters, spec.Cell.Family, spec.Parent!.Family);
+        if (source == Family.Normal && family == Family.Contaminated && continues)
         {
+            source = family;
             Array.Fill(parent.GoodShares, settings.BoundAlpha(settings.Eta is null ? 0.999 : 1));
             Array.Fill(parent.Inflations, settings.BoundEta(1));
         }
 
-        var weighting = contaminated ? ContaminatedPosterior.Weighting.Robust : ContaminatedPosterior.Weighting.Membership;
-        Posterior posterior = parent.Inflations[0] == 1 ? new NormalPosterior(clusters) : new ContaminatedPosterior(clusters, weighting);
+        var contaminated = (family, source) == (Family.Contaminated, Family.Contaminated);
+        var posterior = (family, source) == (Family.Normal, Family.Contaminated) ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership)
+            : FamilyRules.Of(source).CreatePosterior(clusters, data, settings);
         pass.Run(parent, posterior, moments);
 
         // A parent from a sample may never have met the whole data's gross outliers.
@@ -86,29 +97,37 @@ internal static class Start
             pass.Run(parent, posterior, moments);
         }
 
-        for (var g = 0; g < clusters && contaminated; g++)
+        var fresh = FamilyRules.Of(family).FreshTail;
+        for (var g = 0; g < clusters; g++)
         {
             var (alpha, eta) = (parent.GoodShares[g], parent.Inflations[g]);
-            (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);
+            if (contaminated)
+            {
+                (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);
+            }
 
             // A cluster that has lost its bad rows cannot regain them unaided. A shake also tries other tails, but keeps gross outliers out.
-            if (spec.Start == StartKind.Shake && eta < 50 && random.Next(2) == 0)
+            if (source != family)
             {
-                SetTail(moments, g, FreshTails[random.Next(FreshTails.Length)], settings, alpha + ((1 - alpha) * eta));
+                SetTail(moments, g, continues ? (1, 1) : fresh, family, settings);
             }
-            else if (spec.Start != StartKind.Continue && (1 - alpha) * (eta - 1) < 0.01)
+            else if (contaminated && spec.Start == StartKind.Shake && eta < 50 && random.Next(2) == 0)
             {
-                SetTail(moments, g, FreshTails[0], settings);
+                SetTail(moments, g, OtherTails[random.Next(OtherTails.Length)], family, settings, alpha + ((1 - alpha) * eta));
+            }
+            else if (!continues && (contaminated ? (1 - alpha) * (eta - 1) < 0.01 : FamilyRules.Of(family).HasUniformRows && moments.Stack[g, Moments.GoodShare] > 0.999))
+            {
+                SetTail(moments, g, fresh, family, settings);
             }
         }
     }
 
-    /// <summary>Gives every row of a cluster the same chance of being good, which scales its scatter by α + (1 − α)/η.</summary>
-    private static void SetTail(Moments moments, int g, (double Alpha, double Eta) tail, FitSettings settings, double scale = 1)
+    /// <summary>In a contaminated cluster every row gets the same chance of being good, which scales its scatter by α + (1 − α)/η.</summary>
+    private static void SetTail(Moments moments, int g, (double Alpha, double Eta) tail, Family family, FitSettings settings, double scale = 1)
     {
-        var (alpha, eta) = (settings.BoundAlpha(tail.Alpha), settings.BoundEta(tail.Eta));
+        var (alpha, eta) = FamilyRules.Of(family).Bound(tail.Alpha, tail.Eta, settings);
         (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);
-        scale *= alpha + ((1 - alpha) / eta);
+        scale *= family == Family.Contaminated ? alpha + ((1 - alpha) / eta) : 1;
         for (var entry = Moments.Head + moments.Columns; entry < moments.Stack.Entries; entry++)
         {
             moments.Stack[g, entry] *= scale;

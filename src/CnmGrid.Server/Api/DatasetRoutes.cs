@@ -1,5 +1,6 @@
 using CnmGrid.Files;
 using CnmGrid.Grains.Tenants;
+using CnmGrid.Grains.Work;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -9,9 +10,6 @@ namespace CnmGrid.Server.Api;
 
 internal static class DatasetRoutes
 {
-    /// <summary>Reading a file takes a core and memory outside the compute threads' account, so only a few requests do it at once.</summary>
-    private static readonly SemaphoreSlim Readers = new(2);
-
     public static void Map(RouteGroupBuilder routes)
     {
         routes.MapPost("", UploadAsync).TakesFile().ProducesProblem(413).WithSummary("Uploads a file, which is the whole body.");
@@ -65,19 +63,6 @@ internal static class DatasetRoutes
         }
     }
 
-    public static async Task<T> AsReaderAsync<T>(Func<Task<T>> read, CancellationToken cancellation)
-    {
-        await Readers.WaitAsync(cancellation);
-        try
-        {
-            return await read();
-        }
-        finally
-        {
-            Readers.Release();
-        }
-    }
-
     private static async Task<Created<Dataset>> UploadAsync(
         HttpContext context, Caller caller, Intake intake, string? name, [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey)
     {
@@ -86,8 +71,9 @@ internal static class DatasetRoutes
         return TypedResults.Created($"/v1/datasets/{dataset.Id}", dataset);
     }
 
-    private static Task<Inspection> InspectAsync(Caller caller, StoredFiles files, string id, [AsParameters] Reading reading, string[] exclude, CancellationToken cancellation) =>
-        AsReaderAsync(
+    private static Task<Inspection> InspectAsync(Caller caller, StoredFiles files, Readers readers, string id, [AsParameters] Reading reading, string[] exclude, CancellationToken cancellation) =>
+        readers.RunAsync(
+            caller.Name,
             async () =>
             {
                 var (file, input) = await files.ReadAsync(caller.Name, id, reading.ToRequest() with { Exclude = exclude }, cancellation);
@@ -96,7 +82,7 @@ internal static class DatasetRoutes
                 {
                     var modelled = input.Data.Columns.ToHashSet();
                     return new Inspection(
-                        input.Data.Rows, [.. input.Survey.Columns.Select(c => new InspectedColumn(c.Name, c.IsNumeric, modelled.Contains(c.Name)))], input.Warnings);
+                        input.Data.Rows, [.. ((Files.Columns.Measurements)input).Survey.Columns.Select(c => new InspectedColumn(c.Name, c.IsNumeric, modelled.Contains(c.Name)))], input.Warnings);
                 }
             },
             cancellation);

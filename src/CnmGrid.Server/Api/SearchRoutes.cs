@@ -6,6 +6,7 @@ using CnmGrid.Files.Reading;
 using CnmGrid.Files.Report;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains.Tenants;
+using CnmGrid.Grains.Work;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
@@ -21,6 +22,9 @@ internal static class SearchRoutes
     [
         ("rows", RowsFile.FileName, Csv), ("report", ReportPage.FileName, "text/html; charset=utf-8"), ("result", ResultDocument.FileName, "application/json"),
     ];
+
+    /// <summary>What a study has in place of rows.</summary>
+    public static readonly (string Route, string File, string ContentType) Tables = ("tables", Files.Studies.StudyInput.TablesName, Csv);
 
     public static void Map(RouteGroupBuilder routes)
     {
@@ -45,7 +49,7 @@ internal static class SearchRoutes
             return TypedResults.NoContent();
         }).WithSummary("Deletes a search, running or not, with its results and fits.");
 
-        foreach (var (route, file, contentType) in Downloads)
+        foreach (var (route, file, contentType) in Downloads.Append(Tables))
         {
             routes.MapGet($"/{{id}}/{route}", async (HttpContext context, Caller caller, Intake intake, Store store, string id) =>
             {
@@ -106,14 +110,14 @@ internal static class SearchRoutes
         }
     }
 
-    private static async Task PredictAsync(HttpContext context, Caller caller, Intake intake, Store store, string id, [AsParameters] Reading reading)
+    private static async Task PredictAsync(HttpContext context, Caller caller, Intake intake, Store store, Readers readers, string id, [AsParameters] Reading reading)
     {
         await intake.RequireDoneAsync(caller.Search(id));
         using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller), saved = new(), rows = new();
         await store.Searches.Results.CopyToAsync(caller.Name, id, ResultDocument.FileName, saved.Stream, context.RequestAborted);
         IReadOnlyList<string> Predict() => RowsFile.Predict(
             ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName), new InputFile("", body.OpenRead), reading.ToRequest().Reading, () => rows.Stream, context.RequestAborted);
-        await DatasetRoutes.AsReaderAsync(() => StoredFiles.OnOwnThreadAsync(Predict), context.RequestAborted);
+        await readers.RunAsync(caller.Name, () => StoredFiles.OnOwnThreadAsync(Predict), context.RequestAborted);
         await Results.Stream(rows.OpenRead(), Csv).ExecuteAsync(context);
     }
 }

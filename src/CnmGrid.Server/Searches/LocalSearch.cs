@@ -1,8 +1,8 @@
 using CnmGrid.Files;
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Searching;
 using CnmGrid.Server.Hosting;
 using Microsoft.Data.Sqlite;
 
@@ -21,7 +21,7 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
     private readonly string _folder;
     private readonly Store _store;
     private readonly Task<IHost> _silo;
-    private (Measurements Input, string Name, SearchRequest Request) _job;
+    private (IInput Input, string Name, SearchRequest Request) _job;
 
     /// <summary>Begins to start the silo, so that the caller can read its file meanwhile. Nothing is written yet.</summary>
     public LocalSearch(string folder, int? threads)
@@ -55,7 +55,7 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
     /// <param name="path">Where the input came from, for a later rerun.</param>
     /// <exception cref="NoModelException">The search failed.</exception>
     public async Task<SearchPulse> RunAsync(
-        Measurements input, string path, SearchRequest request, bool fresh, Action<SearchPulse> progress, CancellationToken cancellation)
+        IInput input, string path, SearchRequest request, bool fresh, Action<SearchPulse> progress, CancellationToken cancellation)
     {
         _job = (input, Path.GetFileName(path), request);
         ResultFolder.Prepare(_folder);
@@ -98,11 +98,11 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
 
     SearchOptions ISearchData.Options(NewSearch search) => _job.Request.ToOptions(Data);
 
-    async Task ISearchData.PublishAsync(StoredSearch search, SearchResult result, CancellationToken cancellation)
+    async Task ISearchData.PublishAsync(StoredSearch search, Findings findings, CancellationToken cancellation)
     {
         using (var folder = new ResultFolder(_folder))
         {
-            ResultFiles.Write(_job.Input, _job.Name, _job.Request, result, folder.Create);
+            _job.Input.Write(_job.Name, _job.Request, findings, folder.Create);
             folder.Commit();
         }
 

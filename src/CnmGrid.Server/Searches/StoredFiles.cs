@@ -1,8 +1,7 @@
 using CnmGrid.Files;
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
 using CnmGrid.Grains;
+using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Server.Searches;
 
@@ -22,6 +21,9 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
             Exclude = request.Exclude,
             StartFrom = request.StartFrom,
             Truth = request.Truth,
+            Labels = request.Labels,
+            KnownOutliers = request.KnownOutliers,
+            Study = request.Study,
             Standardize = request.Standardize == true,
         };
         return $"{search.Dataset} {reading.ToJson()} {request.Reading}";
@@ -34,7 +36,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
     }
 
     /// <summary>Reads a stored data set as a request asks. The caller disposes both results.</summary>
-    public async Task<(InputFile File, Measurements Input)> ReadAsync(string tenant, string dataset, SearchRequest request, CancellationToken cancellation)
+    public async Task<(InputFile File, IInput Input)> ReadAsync(string tenant, string dataset, SearchRequest request, CancellationToken cancellation)
     {
         var name = (await store.Datasets.GetAsync(tenant, dataset)).Name;
         var copy = new ScratchFile();
@@ -42,7 +44,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
-            return (file, await OnOwnThreadAsync(() => Measurements.Read(file, request, cancellation, Admit)));
+            return (file, await OnOwnThreadAsync(() => IInput.Read(file, request, cancellation, Admit)));
         }
         catch
         {
@@ -60,15 +62,15 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         }
     }
 
-    private sealed class StoredTable(Store store, InputFile file, Measurements input) : ISearchData
+    private sealed class StoredTable(Store store, InputFile file, IInput input) : ISearchData
     {
         public DataSet Data => input.Data;
 
         public SearchOptions Options(NewSearch search) => SearchRequest.FromJson(search.Request).ToOptions(Data);
 
-        public async Task PublishAsync(StoredSearch search, SearchResult result, CancellationToken cancellation)
+        public async Task PublishAsync(StoredSearch search, Findings findings, CancellationToken cancellation)
         {
-            var written = ResultFiles.All.ToDictionary(name => name, _ => new ScratchFile());
+            var written = new Dictionary<string, ScratchFile>();
             try
             {
                 var files = await OnOwnThreadAsync(() =>
@@ -76,7 +78,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
                     // A table serves one reader at a time.
                     lock (input)
                     {
-                        ResultFiles.Write(input, file.Name, SearchRequest.FromJson(search.Order.Request), result, name => written[name].Stream);
+                        input.Write(file.Name, SearchRequest.FromJson(search.Order.Request), findings, name => (written[name] = new ScratchFile()).Stream);
                     }
 
                     return written.Select(pair => (pair.Key, (Stream)pair.Value.Stream)).ToList();

@@ -21,7 +21,7 @@ export async function showSearch(signal, id) {
   for await (const search of watch(id, signal)) {
     showStatus(search);
     if (gridAt === 0) $('title').textContent = `Search of ${(await json(`datasets/${search.datasetId}`, { signal })).name}`;
-    if (search.state === 'done') {
+    if (search.state === 'done' && !search.options.study) {
       const result = await json(`searches/${id}/result`, { signal });
       $('warnings').replaceChildren(...items(result.warnings));
       showGrid(result.grid, search);
@@ -43,7 +43,7 @@ function showStatus(search) {
   Object.assign($('progress'), { value: search.progress, hidden: !isRunning(search) });
   const best = search.best ? ` Best${search.state === 'done' ? '' : ' so far'}: ${search.best}, ${criterion(search)} ${number(search.score, 1)}.` : '';
   $('leader').textContent = search.fitsDone ? `${number(search.fitsDone)} fits.${best}` : '';
-  for (const control of [$('open-report'), ...downloads]) control.hidden = search.state !== 'done';
+  for (const control of [$('open-report'), ...downloads]) control.hidden = search.state !== 'done' || (search.options.study && control.dataset.route === 'rows');
   $('cancel').hidden = !isRunning(search);
   $('rerun').hidden = $('delete').hidden = isRunning(search) || search.state === 'loading';
 }

@@ -28,6 +28,18 @@ public class FairQueueTests
     }
 
     [Fact]
+    public void A_tenant_with_little_to_run_does_not_set_the_level_for_a_newcomer()
+    {
+        Add("light", "s");
+        var held = _queue.Take();
+        Add("busy", "s");
+        Run(1000);
+        Add("new", "s");
+        Assert.Equal(5, Run(10).Count(turn => turn.Tenant == "busy"));
+        _queue.Return(held, finished: true);
+    }
+
+    [Fact]
     public void A_fit_waits_for_memory_and_one_over_the_budget_runs_alone()
     {
         Add("a", "small", bytes: 60, slices: 2);

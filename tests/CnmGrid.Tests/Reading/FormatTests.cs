@@ -26,6 +26,10 @@ public class FormatTests
     [InlineData("größe,b\n150%,($2000.25)\n225%,$3\n400 %,1234567.5 €\n-50%,8\n")]
     [InlineData("Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: the lab\n")]
     [InlineData("größe,b\n-,-\n１．５,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
+    [InlineData(",name,größe,b\n,a,1.5,-2000.25\n,b,2.25,3\n,c,4,1234567.5\n,Max,-0.5,8\n,Mean,1.8,3\n,SD,1,2\n")]
+    [InlineData("# made by the lab in May\n# größe b\n1.5 -2000.25\n2.25 3\n4 1234567.5\n-0.5 8\n")]
+    [InlineData("# größe,b\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
+    [InlineData("größe,b\nyears,mmHg\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData("Survey,\ngröße,b\n(cm),(kg)\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData("name,größe,b\n\"a\nb\",1.5,-2000.25\n5\" nail,2.25,3\nc,4,1234567.5\n#4,-0.5,8\nTotal,7.25,1232578.25\n")]
     [InlineData("\"\",\"größe\",\"b\"\n\"1\",1.5,-2000.25\n\"2\",2.25,3\n\"5\",4,1234567.5\n\"9\",-0.5,8\n")]
@@ -83,6 +87,8 @@ public class FormatTests
     [InlineData("x\n1,5\n2\n2,75\n2,1\n", "x", 1.5)]
     [InlineData("x\n1,5\n3,25\n7,5\n9,1\n", "x", 1.5)]
     [InlineData("x\n\"1,234.5\"\n2\n\"\"\n3\n", "x", 1234.5)]
+    [InlineData("Body mass\n3750\n3800\n3250\n", "Body mass", 3750)]
+    [InlineData("# written by the lab today\n1.5 2\n3 4.5\n5 1\n7 3\n", "x1 x2", 1.5)]
     [InlineData("a,b\n1,5\n2,7\n9,1\n4,4\n", "a b", 1)]
     [InlineData("1.5,2\n3,4.5\n5,1\n7,3\n", "x1 x2", 1.5)]
     [InlineData("0,1\n1.5,2\n3,4.5\n5,1\n7,3\n", "0 1", 1.5)]
@@ -110,6 +116,10 @@ public class FormatTests
     [InlineData("a b c\n1 5 2\n2 3\n4 7 1\n", "Line 3 has 2 fields", "NA")]
     [InlineData("a,b\n1,5,2,25\n1,3,4,5\n4,7,1,5\n", "Line 1 has 2 names", "--decimal")]
     [InlineData("a,b,c\n1,5,x\n2,3,\"y\n4,7,z\n5,1,z\n", "line 3", "quote")]
+    [InlineData("name,score\nAnn,absent\nBob,3\nCy,4\nDi,9\n", "Line 2, column 'score'", "'absent'")]
+    [InlineData("a,b\n1,5\n#DIV/0!,#DIV/0!\n4,7\n2,2\n", "Line 3, column 'a'", "#DIV/0!")]
+    [InlineData("land,size,2019,2020\nu,1,5,2\nv,2,3,9\nw,4,7,1\n", "Line 1", "--header-line 1")]
+    [InlineData("a,b\n1.234,\"1,3\"\n12.500,2\n4.111,7\n", "Line 2, column 'a'", "--decimal")]
     [InlineData("", "empty", "")]
     [InlineData("a,b\n", "no rows", "")]
     [InlineData("a,b\nx,y\nz,w\nq,r\n", "no column of measurements", "'a' and 'b'")]
@@ -127,6 +137,15 @@ public class FormatTests
         Assert.Equal([[1.5], [2.75], [9.1]], Tables.Read("1,5\n2,75\n9,1\n", new() { Decimal = "comma" }).Values());
         Assert.Equal(["10", "20"], Tables.Read("title\n10:20\n1:5\n2:3\n7:4\n", new() { Delimiter = ":", HeaderLine = 2 }).Data.Columns);
         Assert.Equal(4, Tables.Read("0,1\n1.5,2\n3,4.5\n5,1\n", new() { HeaderLine = 0 }).Data.Rows);
+    }
+
+    [Fact]
+    public void A_blank_line_in_one_column_is_a_missing_value_and_a_comment_is_named()
+    {
+        var input = Tables.Read("x\n1.5\n\n2\n7\n# checked\n3\n\n");
+        Assert.Equal((4, 5), (input.Data.Rows, input.RowsInFile));
+        Assert.Matches(@"(?s)line 6, starting with #.*missing values \(line 3\)", input.Said());
+        Assert.Equal(["a", "b"], Tables.Read("a,b\nfurlongs,stones\n1,5\n2,3\n7,4\n", new() { HeaderLine = 1 }).Data.Columns);
     }
 
     [Fact]

@@ -17,7 +17,7 @@ public class FitTests
     {
         var data = new WorkingData(Samples.Load("blue-crabs"), standardize: false);
         var ecm = Begin(data, new Cell(Family.Contaminated, Structure.VVV, 2), new SearchOptions { Accelerate = false });
-        IReadOnlyList<Component> model = data.ToMixture(Estimate.From(ecm.Current), Family.Contaminated).Components;
+        IReadOnlyList<Component> model = data.ToMixture(Estimate.From(ecm.Current, Family.Contaminated)).Components;
         for (var step = 0; step < 30; step++)
         {
             model = new PlainEcm(PlainEcm.Rows(data.Source), model).Step();
@@ -45,7 +45,7 @@ public class FitTests
             return;
         }
 
-        var model = data.ToMixture(Estimate.From(ecm.Current), family).Components;
+        var model = data.ToMixture(Estimate.From(ecm.Current, family)).Components;
         Check.Close(new PlainEcm(PlainEcm.Rows(data.Source), model).LogLikelihood, ecm.LogLikelihood);
         Assert.All(model, c => Assert.True(c.Alpha is null or (>= 0.7 and < 1) && c.Eta is null or (> 1 and <= 8)));
         AssertMeets(structure, model);

@@ -38,5 +38,12 @@ spec:
         limits: {memory: 256Mi}
       volumeMounts:
         - {name: scratch, mountPath: /tmp}
+        {{- if .Values.database.caSecret }}
+        - {name: database-ca, mountPath: /database-ca, readOnly: true}
+        {{- end }}
   volumes:
+    {{- with .Values.database.caSecret }}
+    - name: database-ca
+      secret: {secretName: {{ . }}, items: [{key: ca.crt, path: ca.crt}]}
+    {{- end }}
     - {name: scratch, emptyDir: {}}

@@ -1,0 +1,72 @@
+using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Remote;
+using CnmGrid.Files;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+using CnmGrid.Server.Hosting;
+using CnmGrid.Server.Searches;
+
+namespace CnmGrid.Cli.Commands;
+
+/// <summary>The options that say where a search or a study runs, and where its results go.</summary>
+internal sealed class RunFlags(Command command)
+{
+    private readonly Option<string?> _folder = command.Text("--out", "dir", "Where the results go. Default: <file stem>.cnmgrid, here.");
+    private readonly Option<bool> _fresh = command.Flag("--fresh", "Compute every fit anew, whatever is stored.");
+    private readonly Option<string?> _threads = command.Text("--threads", "n", "Compute threads. Default: all cores.");
+    private readonly Option<string?> _server = ApiClient.AddOption(command);
+    private readonly Option<bool> _detach = command.Flag("--detach", "With --server: print the search's id, and do not wait.");
+
+    /// <summary>Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.</summary>
+    public static async Task<int> RunHereAsync(string path, SearchRequest request, string folder, bool fresh, int? threads)
+    {
+        var cancellation = Interruption.Token;
+        using var file = InputFile.At(Spared(path, folder), cancellation);
+        var search = new LocalSearch(folder, threads);
+        try
+        {
+            using var input = IInput.Read(file, request, cancellation);
+            var criterion = request.ToOptions(input.Data).Criterion;
+            Terminal.Warn(input.Warnings);
+            await ProgressView.ShowAsync(criterion, report => search.RunAsync(input, path, request, fresh, report, cancellation));
+            return input.Warnings.Count;
+        }
+        catch (OperationCanceledException)
+        {
+            Terminal.Note("Interrupted. The same command carries on from the fits so far.");
+            throw;
+        }
+        finally
+        {
+            search.Close();
+        }
+    }
+
+    /// <summary>Returns the folder of results and how many warnings were shown; or null after printing the id of a search left running.</summary>
+    public async Task<(string Folder, int WarningsShown)?> RunAsync(ParseResult parsed, string path, SearchRequest request)
+    {
+        var (folder, fresh, detach) = (Folder(parsed.GetValue(_folder), path), parsed.GetValue(_fresh), parsed.GetValue(_detach));
+        var threads = (int?)Usage.Whole(parsed.GetValue(_threads), _threads, 1, 4096);
+        using var tracing = Telemetry.ForCommand();
+        using var client = ApiClient.Open(parsed.GetSetting(_server));
+        if (client is null)
+        {
+            return detach ? throw new InputException("--detach needs a --server to leave the search with.") : (folder, await RunHereAsync(path, request, folder, fresh, threads));
+        }
+
+        var id = await RemoteSearch.FitAsync(client, Spared(path, folder), request, fresh, detach ? null : folder);
+        Terminal.Print(detach ? [id] : []);
+        return detach ? null : (folder, 0);
+    }
+
+    private static string Spared(string path, string folder) =>
+        path.Length > 0 && ResultFiles.All.Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
+            ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.") : path;
+
+    private static string Folder(string? given, string path)
+    {
+        var name = Path.GetFileName(path);
+        var stem = path == "-" ? "stdin" : Path.GetFileNameWithoutExtension(name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name);
+        return given is "" ? throw new InputException("--out needs a folder's name.") : given ?? $"{stem}.cnmgrid";
+    }
+}

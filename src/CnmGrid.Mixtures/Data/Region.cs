@@ -1,0 +1,44 @@
+using CnmGrid.Mixtures.Kernels;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace CnmGrid.Mixtures.Data;
+
+/// <summary>The box that noise is spread over: the smaller of the rows' bounds along the columns and along their principal axes.</summary>
+/// <remarks>That is the volume which mclust documents for its hypvol function.</remarks>
+internal sealed record Region(double LogVolume, double[] Corner, double[][] Edges)
+{
+    public static Region Around(TiledRows rows)
+    {
+        var (p, total) = (rows.Columns, RoundingFloor.Total(rows, diagonal: false));
+        var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.At(Math.Max(j, k), Math.Min(j, k))]);
+        var plain = Along(rows, Matrix<double>.Build.DenseIdentity(p).ToColumnArrays());
+
+        // Without more rows than columns, or with a column made of others, the turned box is flat.
+        return new Fitting.Estimate([new(1, 1, 1, new double[p], total)]).ToParameters() is not null
+            && Along(rows, covariance.Evd(Symmetricity.Symmetric).EigenVectors.ToColumnArrays()) is var turned && turned.LogVolume < plain.LogVolume ? turned : plain;
+    }
+
+    private static Region Along(TiledRows rows, double[][] axes)
+    {
+        var (low, high) = (Array.ConvertAll(axes, _ => double.MaxValue), Array.ConvertAll(axes, _ => double.MinValue));
+        for (var i = 0; i < rows.Count; i++)
+        {
+            var row = Starts.Partitions.Row(rows, i);
+            for (var k = 0; k < axes.Length; k++)
+            {
+                var score = 0.0;
+                for (var j = 0; j < row.Length; j++)
+                {
+                    score += axes[k][j] * row[j];
+                }
+
+                (low[k], high[k]) = (Math.Min(low[k], score), Math.Max(high[k], score));
+            }
+        }
+
+        return new Region(
+            low.Zip(high, (a, b) => PortableMath.Log(b - a)).Sum(),
+            [.. axes.Select((_, j) => axes.Select((axis, k) => axis[j] * low[k]).Sum())],
+            [.. axes.Select((axis, k) => Array.ConvertAll(axis, part => part * (high[k] - low[k])))]);
+    }
+}

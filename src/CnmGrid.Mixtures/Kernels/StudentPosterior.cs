@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>The E-step of a t mixture: a row's weight is z u, with u = (ν + p) / (ν + δ). Its sums are Σz, Σzu and Σz(ln u − u).</summary>
+internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) : Posterior
+{
+    public const double LeastDegrees = 2;
+    public const double MostDegrees = 200;
+
+    private readonly double[] _heights = new double[clusters];
+    private readonly double[] _degrees = new double[clusters];
+    private int _p;
+
+    /// <summary>ln of the t density's constant over the normal's.</summary>
+    public static double LogCorrection(double degrees, int p) =>
+        PortableMath.LogGamma((degrees + p) / 2) - PortableMath.LogGamma(degrees / 2) - (0.5 * p * PortableMath.Log(degrees / 2));
+
+    public override void Load(Parameters parameters)
+    {
+        _p = parameters.Columns;
+        for (var g = 0; g < clusters; g++)
+        {
+            _degrees[g] = parameters.Inflations[g];
+            _heights[g] = Height(parameters, g) + (PortableMath.Log2E * LogCorrection(_degrees[g], _p));
+        }
+    }
+
+    public override void Summarise(ClusterStack heads, int p, Span<ClusterTotals> totals)
+    {
+        // ν solves ln(ν/2) − ψ(ν/2) = −1 − the mean of E(ln u) − u.
+        double Target(int g) => (heads[g, 0] * (PortableMath.LogMinusDigamma((_degrees[g] + p) / 2) - 1)) - heads[g, 2];
+        double pooled = 0, rows = 0;
+        for (var g = 0; g < clusters; g++)
+        {
+            (pooled, rows) = (pooled + Target(g), rows + heads[g, 0]);
+        }
+
+        for (var g = 0; g < clusters; g++)
+        {
+            var degrees = !sharedDegrees ? Solve(Target(g) / heads[g, 0]) : g == 0 ? Solve(pooled / rows) : totals[0].Inflation;
+            totals[g] = new ClusterTotals(heads[g, 0], heads[g, 0], heads[g, 1], 1, degrees);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    {
+        const int Lanes = Tile.SumLanes;
+        nint rows = tile.Length;
+        for (var g = 0; g < clusters; g++)
+        {
+            double* distance = tile.Distance + (g * Tile.Rows), term = tile.Weight + (g * Tile.Rows), logs = tile.Bad + (g * Tile.Rows);
+            T perDegree = T.Splat(1 / _degrees[g]), slope = T.Splat(Slope * (_degrees[g] + _p)), height = T.Splat(_heights[g]);
+            for (nint i = 0; i < rows; i += T.Count)
+            {
+                var log = PortableMath.LogFromOne(T.Fma(T.Load(distance + i), perDegree, T.Splat(1)));
+                T.Store(logs + i, log);
+                T.Store(term + i, T.Fma(log, slope, height));
+            }
+        }
+
+        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref overlap);
+        for (var g = 0; g < clusters; g++)
+        {
+            double* distance = tile.Distance + (g * Tile.Rows), weight = tile.Weight + (g * Tile.Rows), logs = tile.Bad + (g * Tile.Rows);
+            var heads = tile.Heads + (g * Moments.Head * Lanes);
+            T degrees = T.Splat(_degrees[g]), top = T.Splat(_degrees[g] + _p), logTop = T.Splat(PortableMath.Log(1 + (_p / _degrees[g])));
+            for (nint lane = 0; lane < Lanes; lane += T.Count)
+            {
+                T size = T.Load(heads + lane), total = T.Load(heads + Lanes + lane), shape = T.Load(heads + (2 * Lanes) + lane);
+                for (var i = lane; i < rows; i += Lanes)
+                {
+                    T z = T.Load(weight + i) * T.Load(tile.Total + i), u = top / (degrees + T.Load(distance + i));
+                    T.Store(weight + i, z * u);
+                    (size, total, shape) = (size + z, T.Fma(z, u, total), T.Fma(z, logTop - T.Load(logs + i) - u, shape));
+                }
+
+                T.Store(heads + lane, size);
+                T.Store(heads + Lanes + lane, total);
+                T.Store(heads + (2 * Lanes) + lane, shape);
+            }
+        }
+
+        return logLikelihood;
+    }
+
+    /// <summary>ln(ν/2) − ψ(ν/2) falls, and its reciprocal is nearly ν − 1/3, so a few fixed-point steps settle it.</summary>
+    private static double Solve(double target)
+    {
+        var degrees = Math.Clamp(1 / Math.Max(target, 1e-9), LeastDegrees, MostDegrees);
+        for (var step = 0; step < 8; step++)
+        {
+            degrees = Math.Clamp(degrees + (1 / Math.Max(target, 1e-9)) - (1 / PortableMath.LogMinusDigamma(degrees / 2)), LeastDegrees, MostDegrees);
+        }
+
+        return degrees;
+    }
+}
