@@ -44,6 +44,9 @@ internal enum StartKind : byte
 
     /// <summary>No fit of the data at all, but a <see cref="Studies.Batch"/> of a study.</summary>
     Replications = 13,
+
+    /// <summary>The partition of plain k-means, as in the paper's study.</summary>
+    KMeans = 14,
 }
 
 /// <summary>One fit. With the data and the <see cref="FitSettings"/>, it fixes the result to the last bit.</summary>

@@ -6,7 +6,7 @@ namespace CnmGrid.Mixtures.Kernels;
 internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) : Posterior
 {
     public const double LeastDegrees = 2;
-    public const double MostDegrees = 200;
+    public const double MostDegrees = 1000;
 
     private readonly double[] _heights = new double[clusters];
     private readonly double[] _degrees = new double[clusters];

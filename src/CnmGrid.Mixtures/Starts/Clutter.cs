@@ -29,8 +29,8 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
             sparse = Array.ConvertAll(volumes, volume => 1 / (1 + PortableMath.Exp(odds - ((denseRate - sparseRate) * volume))));
         }
 
-        // If most rows look like clutter, the crowd is only some cluster's core.
-        var crowded = Enumerable.Range(0, n).Where(i => !(sparse[i] > 0.5) || logs[i] <= sorted[n / 2]).ToArray();
+        // Without real noise the sparse rows are the clusters' fringes, or a whole thin cluster. So a quarter at most is set aside.
+        var crowded = Enumerable.Range(0, n).Where(i => !(sparse[i] > 0.5) || logs[i] <= sorted[3 * n / 4]).ToArray();
         return new Clutter(rows.Select(crowded), Math.Max(0.01, 1 - ((double)crowded.Length / n)));
     }
 }

@@ -37,6 +37,12 @@ internal static class Partitions
     /// <summary>Gives each row to the nearest of G centres, and draws again, a few times, while a cluster has too few rows.</summary>
     public static void Draw(WorkingData data, FitSpec spec, RowPass pass, RandomStream random, Moments moments)
     {
+        if (spec.Start == StartKind.KMeans)
+        {
+            KMeans(pass, random, moments);
+            return;
+        }
+
         var (cell, kind) = (spec.Cell, spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length]);
         var metric = kind == Kind.Sphered && !cell.Structure.IsDiagonal ? RoundingFloor.Total(pass.Rows, diagonal: false)
             : data.Spreads.Select(spread => cell.Structure.Shape == Freedom.Identity ? data.Spreads.Average(s => s * s) : spread * spread).ToArray();
@@ -59,19 +65,23 @@ internal static class Partitions
                 continue;
             }
 
-            for (var step = 0; step < (kind == Kind.KMeans ? 10 : data.Classes > 0 ? 1 : 0); step++)
-            {
-                pass.Run(centres, new HardPosterior(null), means);
-                Recentre(centres, means);
-                centres.Factorise();
-            }
-
+            Settle(centres, pass, means, kind == Kind.KMeans ? 10 : data.Classes > 0 ? 1 : 0);
             pass.Run(centres, new HardPosterior(null, reach), moments);
             if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
             {
                 return;
             }
         }
+    }
+
+    /// <summary>The tightest of several runs of k-means from random rows, in the data's own units.</summary>
+    private static void KMeans(RowPass pass, RandomStream random, Moments moments)
+    {
+        var (means, metric) = (new Moments(moments.Clusters, moments.Columns, diagonal: true), Enumerable.Repeat(1.0, moments.Columns).ToArray());
+        var runs = Enumerable.Range(0, 2 * Draws).Select(_ => Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!).ToList();
+        runs.ForEach(centres => Settle(centres, pass, means, 12));
+        double Spread(double[][] distances) => Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
+        pass.Run(runs.MinBy(centres => Spread(pass.Distances(centres)))!, new HardPosterior(null), moments);
     }
 
     /// <summary>Clusters centred on the given rows, all with one covariance; null if that is singular.</summary>
@@ -108,6 +118,17 @@ internal static class Partitions
         }
 
         return rows;
+    }
+
+    /// <summary>Lloyd's steps.</summary>
+    private static void Settle(Parameters centres, RowPass pass, Moments means, int steps)
+    {
+        for (var step = 0; step < steps; step++)
+        {
+            pass.Run(centres, new HardPosterior(null), means);
+            Recentre(centres, means);
+            centres.Factorise();
+        }
     }
 
     private static void Recentre(Parameters centres, Moments moments)

@@ -33,7 +33,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
         FitResult? best = null;
         for (var start = 0; start < design.Starts || (best is null && start < design.Starts + SpareStarts); start++)
         {
-            var fit = Fit.Run(data, settings, new FitSpec(spec.Cell, start == 0 ? StartKind.Paper : StartKind.Seeded, start, data.Rows, spec.Tolerance), cancellation);
+            var fit = Fit.Run(data, settings, new FitSpec(spec.Cell, start == 0 ? StartKind.KMeans : StartKind.Seeded, start, data.Rows, spec.Tolerance), cancellation);
             best = fit.Estimate is not null && !(fit.LogLikelihood <= best?.LogLikelihood) ? fit : best;
         }
 
@@ -55,9 +55,10 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
     /// <summary>The errors of the parameters, and the three rates; NaN for one that does not apply.</summary>
     private IEnumerable<double> Measure(List<SampledRow> rows, Mixture mixture)
     {
-        // Clusters are matched to the true ones by the least distance between the means.
+        // Clusters are matched to the true ones by the least distance between the means, and for misclassification by the fewest errors.
         var (means, found) = (_setting.Overlap.Means, mixture.Components);
-        var match = Orders([.. Enumerable.Range(0, means.Length)]).MinBy(order => order.Select((g, truth) => found[g].Mean.Zip(means[truth], (a, b) => (a - b) * (a - b)).Sum()).Sum())!;
+        var orders = Orders([.. Enumerable.Range(0, means.Length)]).ToList();
+        var match = orders.MinBy(order => order.Select((g, truth) => found[g].Mean.Zip(means[truth], (a, b) => (a - b) * (a - b)).Sum()).Sum())!;
         var judged = rows.ConvertAll(row => (Row: row, Said: mixture.Predict([.. row.Values])));
         static double Rate<T>(IEnumerable<T> items, Func<T, bool> test) => items.Select(item => test(item) ? 1.0 : 0).DefaultIfEmpty(double.NaN).Average();
         var flags = spec.Cell.Family == Family.Normal ? [] : judged;
@@ -65,7 +66,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
         [
             .. design.Weights.SkipLast(1).Select((weight, truth) => found[match[truth]].Weight - weight),
             .. means.SelectMany((mean, truth) => found[match[truth]].Mean.Zip(mean, (a, b) => a - b)),
-            Rate(judged.Where(pair => pair.Row.Cluster >= 0 && pair.Said.Cluster >= 0), pair => pair.Said.Cluster != match[pair.Row.Cluster]),
+            orders.Min(order => Rate(judged.Where(pair => pair.Row.Cluster >= 0 && pair.Said.Cluster >= 0), pair => pair.Said.Cluster != order[pair.Row.Cluster])),
             Rate(flags.Where(pair => pair.Row.IsOutlier), pair => pair.Said.IsOutlier),
             Rate(flags.Where(pair => !pair.Row.IsOutlier), pair => pair.Said.IsOutlier),
         ];

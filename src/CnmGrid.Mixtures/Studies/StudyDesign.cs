@@ -14,7 +14,7 @@ internal sealed record Scenario(string Name, double[]? DegreesOfFreedom = null, 
 internal sealed record Setting(Scenario Scenario, Overlap Overlap, int Rows);
 
 /// <summary>A replicated simulation. docs/paper.md describes its file.</summary>
-/// <param name="Starts">Per fit: the paper's, and then seeded ones.</param>
+/// <param name="Starts">Per fit: k-means, and then seeded ones.</param>
 internal sealed record StudyDesign(
     int FormatVersion, int Replications, int[] Sizes, double[] Weights, double[][][] Covariances, Overlap[] Overlaps, Scenario[] Scenarios, string[] Families,
     string Structure = "VVV", long Seed = 1, int Starts = 1, bool PlainEcm = false)
