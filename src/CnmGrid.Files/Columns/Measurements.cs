@@ -11,7 +11,7 @@ internal sealed class Measurements : IInput
     private readonly Survey _survey;
     private readonly bool _explicit;
     private readonly long[] _lines;
-    private List<(int Index, double[] Values)> _columns;
+    private readonly List<(int Index, double[] Values)> _columns;
 
     private Measurements(Table table, Survey survey, SearchRequest request, CancellationToken cancellation)
     {

@@ -4,10 +4,10 @@ namespace CnmGrid.Grains.Coordination;
 /// <remarks>A silo gets a new fit only as it ends an old one, so a faster or larger silo gets more without being told apart.</remarks>
 internal sealed class Window(SlotBoard board)
 {
-    private const int MostDepth = 64;
+    private const int MostDepth = 256;
 
     /// <summary>Each slot holds about this much work, which hides the round trip of a short fit and strands no long one in a queue.</summary>
-    private static readonly TimeSpan Backlog = TimeSpan.FromMilliseconds(30);
+    private static readonly TimeSpan Backlog = TimeSpan.FromMilliseconds(100);
 
     private readonly Dictionary<SiloAddress, Lane> _lanes = [];
     private List<Lane> _live = [];

@@ -36,6 +36,30 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(1 + 7, (await Start(["sample", "one/result.json", "-n", 7]).SucceededAsync()).Output.Count(c => c == '\n'));
     }
 
+    [Fact]
+    public async Task Every_family_gives_the_same_bytes_at_every_vector_width_and_predicts_its_own_rows()
+    {
+        foreach (var family in new[] { "t", "noise", "normal-uniform" })
+        {
+            await Start(["fit", Shell.Data("noise"), "--families", family, "--clusters", "2,3", "--out", family], new() { ["DOTNET_EnableAVX512"] = "0" }).SucceededAsync();
+            (await Expected.FilesAsync(Shell.Data("noise"), new SearchRequest { Families = [family], Clusters = [2, 3] })).AssertIn(_folder[family]);
+            Assert.Equal(File.ReadAllText(_folder[$"{family}/rows.csv"]), (await Start(["predict", family, Shell.Data("noise")]).SucceededAsync()).Output);
+        }
+
+        Assert.Equal(13, File.ReadLines(_folder["noise/rows.csv"]).Count(line => line.Split(',')[1] == "0"));
+    }
+
+    [Fact]
+    public async Task A_classifier_is_chosen_by_cross_validation_and_predicts_in_the_labels_names()
+    {
+        var run = await Start(["fit", Shell.Data("iris"), "--labels", "species", "--criterion", "cv", "--out", "out"]).SucceededAsync();
+        Assert.Contains("virginica", run.Output);
+        (await Expected.FilesAsync(Shell.Data("iris"), new SearchRequest { Labels = "species", Criterion = "cv" })).AssertIn(_folder["out"]);
+        var header = string.Join(',', File.ReadLines(Shell.Data("iris")).First().Split(',').Where(name => name.Contains("al")));
+        var said = await Start(["predict", "out", _folder.Write("new.csv", $"{header}\n5.0,3.4,1.5,0.2\n6.9,3.1,5.9,2.2\n")]).SucceededAsync();
+        Assert.Matches("label.*\n.*setosa.*\n.*virginica", said.Output);
+    }
+
     [Theory]
     [InlineData("INT", 130)]
     [InlineData("KILL", 137)]

@@ -10,7 +10,9 @@ public class FitTests
 {
     public static TheoryData<Structure> EveryStructure => [.. Structures.Multivariate];
 
-    private static Gen<(Family Family, int P, int Clusters, int Seed)> Problems => Gen.Select(Gen.Enum<Family>(), Gen.Int[2, 6], Gen.Int[2, 5], Gen.Int[1, 1000]);
+    private static Gen<(Family Family, int P, int Clusters, int Seed)> Problems => ProblemsOf(Gen.Int[0, 1].Select(number => (Family)number));
+
+    private static Gen<(Family Family, int P, int Clusters, int Seed)> ProblemsOf(Gen<Family> families) => Gen.Select(families, Gen.Int[2, 6], Gen.Int[2, 5], Gen.Int[1, 1000]);
 
     [Fact]
     public void The_plain_ECM_retraces_the_papers_equations_step_by_step()
@@ -29,7 +31,7 @@ public class FitTests
 
     [Theory]
     [MemberData(nameof(EveryStructure))]
-    public void The_likelihood_never_falls_and_the_constraints_hold(Structure structure) => Check.ForAll(Gen.Select(Problems, Gen.Bool), 12, pair =>
+    public void The_likelihood_never_falls_and_the_constraints_hold(Structure structure) => Check.ForAll(Gen.Select(ProblemsOf(Gen.Enum<Family>()), Gen.Bool), 25, pair =>
     {
         var ((family, p, clusters, seed), accelerate) = pair;
         var data = new WorkingData(Samples.Draw(Samples.Overlapping(p, 3, seed), 250), standardize: false);
@@ -45,8 +47,9 @@ public class FitTests
             return;
         }
 
-        var model = data.ToMixture(Estimate.From(ecm.Current, family)).Components;
-        Check.Close(new PlainEcm(PlainEcm.Rows(data.Source), model).LogLikelihood, ecm.LogLikelihood);
+        var mixture = data.ToMixture(Estimate.From(ecm.Current, family));
+        var model = mixture.Components;
+        Check.Close(family is Family.Contaminated or Family.Normal ? new PlainEcm(PlainEcm.Rows(data.Source), model).LogLikelihood : new RivalEm(data.Source, mixture).LogLikelihood, ecm.LogLikelihood);
         Assert.All(model, c => Assert.True(c.Alpha is null or (>= 0.7 and < 1) && c.Eta is null or (> 1 and <= 8)));
         AssertMeets(structure, model);
     });
@@ -149,7 +152,7 @@ public class FitTests
         Assert.True(Converges(1e-3, 1e-5, 1e-6));
     }
 
-    private static Ecm Begin(WorkingData data, Cell cell, SearchOptions options)
+    internal static Ecm Begin(WorkingData data, Cell cell, SearchOptions options)
     {
         var pass = new RowPass(data.All);
         var ecm = new Ecm(cell, data, pass, options.Settings, 1e-10);

@@ -166,7 +166,7 @@ public class SearchTests
     public void The_bits_of_fits_are_those_of_this_version_of_the_algorithm()
     {
         var (data, settings, bytes) = (new WorkingData(Samples.Load("banknote"), standardize: false), new SearchOptions().Settings, new List<byte>());
-        foreach (var cell in new SearchOptions { Clusters = [3] }.Cells)
+        foreach (var cell in new SearchOptions { Families = Enum.GetValues<Family>(), Clusters = [3] }.Cells)
         {
             FitResult Run(StartKind kind, int clusters, Estimate parent = null) =>
                 Fit.Run(data, settings, new FitSpec(cell with { Clusters = clusters }, kind, (int)cell.Structure, data.Rows, 1e-4) { Parent = parent }, default);
@@ -179,7 +179,7 @@ public class SearchTests
             bytes.AddRange(fits.SelectMany(FitCodec.Encode));
         }
 
-        Assert.Equal("1: f0baddb76d31b48a8be86cd7e7cc28c7", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
+        Assert.Equal("1: 200a93907f777606e096f4b3a84e7800", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
     }
 
     private sealed class Watcher(Action<SearchProgress> report) : IProgress<SearchProgress>
