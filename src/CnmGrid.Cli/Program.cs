@@ -9,8 +9,8 @@ using CnmGrid.Server.Hosting;
 Console.OutputEncoding = new System.Text.UTF8Encoding(false);
 var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.")
 {
-    new FitCommand(), new PredictCommand(), new SampleCommand(), new RerunCommand(), new StudyCommand(), new SearchesCommand(),
-    new ServeCommand(), new TenantCommand(), new CompletionCommand(),
+    new FitCommand(), new PredictCommand(), new SampleCommand(), new RerunCommand(), new BootstrapCommand(), new StudyCommand(),
+    new SearchesCommand(), new ServeCommand(), new TenantCommand(), new CompletionCommand(),
 };
 var help = root.Options.OfType<HelpOption>().Single();
 help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);

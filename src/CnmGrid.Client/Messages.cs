@@ -25,6 +25,12 @@ public sealed record SearchOrder
     /// <summary>A column that says good or bad, blank where unknown.</summary>
     public string? KnownOutliers { get; init; }
 
+    /// <summary>drop, the default, leaves incomplete rows out; model keeps them in the fit.</summary>
+    public string? Missing { get; init; }
+
+    /// <summary>A column of how many observations each row stands for.</summary>
+    public string? Weights { get; init; }
+
     /// <summary>A column with the only partition to start from.</summary>
     public string? StartFrom { get; init; }
 
@@ -73,6 +79,7 @@ public sealed record SearchOrder
             SharedDf = o.SharedDegreesOfFreedom,
             o.OutlierPercentile,
             o.Folds,
+            Bootstrap = o.Replicates,
         };
         foreach (var (name, value) in JsonSerializer.SerializeToNode(grid, JsonSerializerOptions.Web)!.AsObject())
         {

@@ -41,6 +41,7 @@ internal static class FitCodec
         w.Write(MemoryMarshal.AsBytes<int>([spec.Number, spec.Rows, spec.StartRows, spec.Heat]));
         w.Write(spec.Tolerance);
         w.Write(spec.Bar);
+        w.Write(spec.Price);
         w.Write(MemoryMarshal.AsBytes([parent]));
     });
 
@@ -55,6 +56,7 @@ internal static class FitCodec
             StartRows = startRows,
             Heat = heat,
             Bar = r.ReadDouble(),
+            Price = r.ReadDouble(),
             Parent = parentReader is null ? null : ReadEstimate(parentReader),
         };
     }
@@ -122,7 +124,7 @@ internal static class FitCodec
         return values;
     }
 
-    private static byte[] Write(Action<BinaryWriter> write, int size = 52)
+    private static byte[] Write(Action<BinaryWriter> write, int size = 60)
     {
         var stream = new MemoryStream(size);
         using var writer = new BinaryWriter(stream);

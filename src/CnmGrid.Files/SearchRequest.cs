@@ -55,6 +55,12 @@ internal record SearchRequest
 
     public int? Folds { get; init; }
 
+    public string? Missing { get; init; }
+
+    public string? Weights { get; init; }
+
+    public int? Bootstrap { get; init; }
+
     /// <summary>The file is the specification of a study, which holds all its own options.</summary>
     public bool? Study { get; init; }
 
@@ -71,6 +77,9 @@ internal record SearchRequest
     public string? Encoding { get; init; }
 
     public int? HeaderLine { get; init; }
+
+    [JsonIgnore]
+    public bool ModelsMissing => string.Equals(Missing, "model", StringComparison.OrdinalIgnoreCase);
 
     [JsonIgnore]
     public ReadOptions Reading => new(Sheet, Delimiter, Decimal, Encoding, HeaderLine);
@@ -105,6 +114,16 @@ internal record SearchRequest
             throw new InputException("Alpha, eta, their bounds and the tolerance must be finite numbers.");
         }
 
+        if (Missing?.ToLowerInvariant() is not (null or "drop" or "model"))
+        {
+            throw new InputException($"--missing takes drop or model, not {Wording.Quote(Missing)}.");
+        }
+
+        if (Study == true && Bootstrap is not null)
+        {
+            throw new InputException("A study cannot be bootstrapped. Its figures have Monte Carlo errors already.");
+        }
+
         var defaults = new SearchOptions();
         var options = new SearchOptions
         {
@@ -126,6 +145,7 @@ internal record SearchRequest
             SharedDegreesOfFreedom = SharedDf == true,
             OutlierPercentile = OutlierPercentile ?? defaults.OutlierPercentile,
             Folds = Folds ?? defaults.Folds,
+            Replicates = Bootstrap ?? 0,
         };
         options.Validate();
         return options;
@@ -174,6 +194,8 @@ internal record SearchRequest
         SharedDf = used.SharedDegreesOfFreedom,
         OutlierPercentile = used.OutlierPercentile,
         Folds = used.Folds,
+        Missing = ModelsMissing ? "model" : "drop",
+        Bootstrap = used.Replicates > 0 ? used.Replicates : null,
     };
 
     private static IReadOnlyList<T> Choices<T>(IReadOnlyList<string>? given, IReadOnlyList<T> defaults, IReadOnlyList<T> all)

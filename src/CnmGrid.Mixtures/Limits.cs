@@ -12,6 +12,8 @@ internal static class Limits
     /// <summary>Products of variances must stay within a double's range.</summary>
     public const double Magnitude = 1e50;
 
+    public static bool IsWeight(double weight) => weight is >= 0 and <= 1e12;
+
     public static void CheckSize(long rows, int columns)
     {
         if (columns > Columns)

@@ -27,12 +27,15 @@ internal sealed class RequestFlags(Command command)
     private readonly Option<string[]> _columns = command.List("--columns", "a,b", "The columns to model. By default, every measurement.");
     private readonly Option<string[]> _exclude = command.List("--exclude", "a,b", "Columns to leave out.");
     private readonly Option<string?> _clusters = command.Text("--clusters", "range", "Such as 3, 1-4 or 2,4,6. Default: 1-9.");
-    private readonly Option<string[]> _families = command.List("--families", "list", "contaminated, normal, t, noise, normal-uniform or all. Default: contaminated,normal.", Choices<Family>());
+    private readonly Option<string[]> _families = command.List("--families", "list", "contaminated, normal, selective, t, noise, normal-uniform or all. Default: contaminated,normal.", Choices<Family>());
     private readonly Option<string[]> _structures = command.List("--structures", "list", "Such as EEE,VVV; E and V for one column. Default: all 14.", Choices<Structure>());
     private readonly Option<string?> _criterion = command.Text("--criterion", "name", "bic (the default), icl, aic, aic3, aicc, aicu, caic or awe; with labels also cv or aiccond.", Choices<Criterion>());
     private readonly Option<string?> _effort = command.Text("--effort", "level", "quick, standard (the default) or thorough.", Choices<Effort>());
     private readonly Option<bool> _standardize = command.Flag("--standardize", "Scale each column by its robust spread. Results stay in the data's units.");
     private readonly Option<string?> _truth = command.Text("--truth", "column", "Compare the clusters with these known classes, which are never fitted.");
+    private readonly Option<string?> _missing = command.Text("--missing", "rule", "drop (the default) leaves incomplete rows out; model keeps them in the fit.", "drop", "model");
+    private readonly Option<string?> _weights = command.Text("--weights", "column", "How many observations each row stands for.");
+    private readonly Option<string?> _bootstrap = command.Text("--bootstrap", "n", "Go on to this many bootstrap replicates.");
     private readonly Option<string?> _labels = command.Text("--labels", "column", "Known clusters by name, blank where unknown.");
     private readonly Option<string?> _known = command.Text("--known-outliers", "column", "Rows known to be good or bad, blank where unknown.");
     private readonly Option<string?> _folds = command.Text("--folds", "n", "For --criterion cv. Default: 10.");
@@ -77,6 +80,9 @@ internal sealed class RequestFlags(Command command)
             Standardize = parsed.GetValue(_standardize),
             SharedDf = parsed.GetValue(_sharedDf),
             OutlierPercentile = Real(_percentile),
+            Missing = parsed.GetValue(_missing),
+            Weights = parsed.GetValue(_weights),
+            Bootstrap = Count(_bootstrap),
             Labels = parsed.GetValue(_labels),
             KnownOutliers = parsed.GetValue(_known),
             Folds = Count(_folds),

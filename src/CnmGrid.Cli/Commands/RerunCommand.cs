@@ -41,12 +41,18 @@ internal sealed class RerunCommand : ExampleCommand
         });
     }
 
+    /// <summary>A stored result's folder, and the file to fit: the one given, or else the one that the folder was last fitted from.</summary>
+    public static async Task<(string Folder, string Data)> LocateAsync(string stored, string? data)
+    {
+        var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
+        return (home, data ?? (await LocalSearch.LastInputAsync(home) is { } last and not "-" ? last
+            : throw new InputException("The result does not say where its data is. Name the file with --data.")));
+    }
+
     private static async Task RunHereAsync(string stored, string? data, string? folder, bool fresh, int? threads)
     {
         var before = ResultDocument.Load(stored);
-        var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
-        data ??= await LocalSearch.LastInputAsync(home) is { } last and not "-" ? last
-            : throw new InputException("The result does not say where its data is. Name the file with --data.");
+        (var home, data) = await LocateAsync(stored, data);
         var shown = await RunFlags.RunHereAsync(data, before.Options, folder ?? home, fresh, threads);
         var after = ResultDocument.Load(folder ?? home);
         Terminal.Print(Changes.Between(before, after));

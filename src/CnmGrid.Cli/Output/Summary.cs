@@ -46,6 +46,11 @@ internal static class Summary
         }
 
         lines = gaps == 0 ? lines : lines.Append($"{gaps} of the {result.Grid.Count} models had no sound fit; the report says why.");
+        if (result.Bootstrap is { } bootstrap)
+        {
+            lines = [.. lines, "", Trust.Lead(bootstrap), .. Trust.Tables(result, bootstrap).SelectMany(table => (string[])["", $"{table.Caption}:", .. Terminal.Table("lr", table.Headings, table.Rows)])];
+        }
+
         return result.Truth is not { } truth ? lines :
         [
             .. lines,

@@ -14,7 +14,13 @@ internal static class RemoteSearch
     public static async Task<string> FitAsync(ApiClient client, string path, SearchRequest request, bool fresh, string? folder)
     {
         using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
-        var search = await client.StartAsync("searches", new Submission(request) { DatasetId = await client.UploadAsync(path), Fresh = fresh });
+        return await RunAsync(client, new Submission(request) { DatasetId = await client.UploadAsync(path), Fresh = fresh }, folder);
+    }
+
+    /// <summary>The same, for data that the server has.</summary>
+    public static async Task<string> RunAsync(ApiClient client, Submission order, string? folder)
+    {
+        var search = await client.StartAsync("searches", order);
         if (folder is null)
         {
             return search.Id;

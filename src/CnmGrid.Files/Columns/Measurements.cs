@@ -4,18 +4,18 @@ using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Files.Columns;
 
-/// <summary>The part of a user's table that is modelled: its measurement columns, in the rows that have them all.</summary>
+/// <summary>The part of a user's table that is modelled: its measurement columns, in the rows that have them all, or if so asked any.</summary>
 internal sealed class Measurements : IInput
 {
     private readonly List<string> _warnings = [];
     private readonly Survey _survey;
-    private readonly bool _explicit;
+    private readonly bool _explicit, _keepsGaps;
     private readonly long[] _lines;
     private readonly List<(int Index, double[] Values)> _columns;
 
     private Measurements(Table table, Survey survey, SearchRequest request, CancellationToken cancellation)
     {
-        (Table, _survey, _explicit) = (table, survey, request.Columns is { Count: > 0 });
+        (Table, _survey, _explicit, _keepsGaps) = (table, survey, request.Columns is { Count: > 0 }, request.ModelsMissing);
         if (survey.Rows == 0)
         {
             throw new InputException("The file has a header and no rows. It needs one row per observation.");
@@ -26,21 +26,22 @@ internal sealed class Measurements : IInput
         var (truth, start) = (Label(request.Truth, "--truth", 1000), Label(request.StartFrom, "--start-from", Limits.Clusters));
         var (labels, outliers) = (Label(request.Labels, "--labels", Limits.Clusters), Label(request.KnownOutliers, "--known-outliers", 20));
         _lines = new long[survey.Rows];
-        _columns = Load(KeepNumeric(Wanted(table, request)), [.. new[] { truth, start, labels, outliers }.OfType<Labels>()]);
+        var weighing = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
+        _columns = Load(KeepNumeric(Wanted(table, request)), [.. new[] { truth, start, labels, outliers }.OfType<Labels>()], weighing);
         if (!_explicit)
         {
             Drop(_columns.Select(c => (c.Index, ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0]))));
         }
 
         Limits.CheckSize(survey.Rows, Math.Min(_columns.Count, Limits.Columns));
-        var complete = CompleteRows();
-        if (!_explicit)
+        var complete = RowsWith(every: true);
+        if (!_explicit && !_keepsGaps)
         {
             Drop(_columns.Select(c => (c.Index, ColumnRoles.Distinct(Take(c.Values, complete), 2) < 2 ? "constant in the complete rows" : null)));
         }
 
         DropCombinations(complete, cancellation);
-        UsedRows = CompleteRows();
+        UsedRows = RowsWith(every: !_keepsGaps);
         WarnOfMissing();
         _columns = [.. _columns.Select(c => (c.Index, Take(c.Values, UsedRows)))];
         if (_columns.Where(c => ColumnRoles.IsCoarse(c.Values)).Select(c => table.Names[c.Index]).ToList() is { Count: > 0 } coarse)
@@ -50,7 +51,9 @@ internal sealed class Measurements : IInput
         }
 
         Truth = truth;
-        Data = new DataSet([.. _columns.Select(c => c.Values)], [.. _columns.Select(c => table.Names[c.Index])], start is null ? null : Partition(start));
+        Data = new DataSet([.. _columns.Select(c => c.Values)], [.. _columns.Select(c => table.Names[c.Index])], start is null ? null : Partition(start), _keepsGaps);
+        Data = weighing is null ? Data : Data.WithWeights(Take(weighing.Values, UsedRows));
+        _warnings.AddRange(Data.Mass < 0.5 * Data.Rows ? [$"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. If they are shares, scale them up."] : []);
         Data = (labels ?? outliers) is null ? Data : Supervise(labels, outliers);
         Warnings = [.. table.Notes, .. _warnings];
     }
@@ -98,12 +101,12 @@ internal sealed class Measurements : IInput
 
     private static List<int> Wanted(Table table, SearchRequest request)
     {
-        var labels = new[] { (request.Truth, "--truth"), (request.StartFrom, "--start-from"), (request.Labels, "--labels"), (request.KnownOutliers, "--known-outliers") }
+        var labels = new[] { (request.Truth, "--truth"), (request.StartFrom, "--start-from"), (request.Labels, "--labels"), (request.KnownOutliers, "--known-outliers"), (request.Weights, "--weights") }
             .Where(label => label.Item1 is not null).Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2)).ToList();
         var named = request.Columns is { Count: > 0 } ? ColumnNames.FindAll(table.Names, request.Columns, "--columns") : null;
         if (named?.Intersect(labels).ToList() is [var both, ..])
         {
-            throw new InputException($"Column {Wording.Quote(table.Names[both])} holds labels, so it cannot be modelled too. Take it out of --columns.");
+            throw new InputException($"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. Take it out of --columns.");
         }
 
         return [.. (named ?? Enumerable.Range(0, table.Names.Count)).Except(labels).Except(ColumnNames.FindAll(table.Names, request.Exclude ?? [], "--exclude"))];
@@ -124,7 +127,7 @@ internal sealed class Measurements : IInput
         return wanted.FindAll(j => _survey.Columns[j].IsNumeric);
     }
 
-    private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels)
+    private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels, RowWeights? weights)
     {
         var marks = _survey.Settle(numeric);
         var values = numeric.Select(_ => new double[_survey.Rows]).ToArray();
@@ -151,6 +154,7 @@ internal sealed class Measurements : IInput
                 label.Read(i, row);
             }
 
+            weights?.Read(i, row);
             _lines[i++] = row.Line;
         }
 
@@ -169,7 +173,8 @@ internal sealed class Measurements : IInput
         .GroupBy(column => column.Role, column => Table.Names[column.Index])
         .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}."));
 
-    private int[] CompleteRows()
+    /// <summary>The rows that have a value in every column, or else in any.</summary>
+    private int[] RowsWith(bool every)
     {
         if (_columns.Count == 0)
         {
@@ -177,24 +182,24 @@ internal sealed class Measurements : IInput
                 _survey.Rows < 3 ? "Clustering needs at least 3 rows." : "Name columns with --columns, or check the --delimiter and --header-line."]));
         }
 
-        var incomplete = new bool[_survey.Rows];
+        var gaps = new int[_survey.Rows];
         foreach (var (_, values) in _columns)
         {
             for (var i = 0; i < values.Length; i++)
             {
-                incomplete[i] |= double.IsNaN(values[i]);
+                gaps[i] += double.IsNaN(values[i]) ? 1 : 0;
             }
         }
 
-        var rows = Enumerable.Range(0, incomplete.Length).Where(i => !incomplete[i]).ToArray();
-        return rows.Length >= 3 || rows.Length == incomplete.Length ? rows
-            : throw new InputException($"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in {Gaps()}: leave the emptiest out with --exclude.");
+        var rows = Enumerable.Range(0, gaps.Length).Where(i => gaps[i] < (every ? 1 : _columns.Count)).ToArray();
+        return rows.Length >= 3 || rows.Length == gaps.Length || _keepsGaps ? rows
+            : throw new InputException($"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in {Gaps()}: leave the emptiest out with --exclude, or give --missing model.");
     }
 
     private void DropCombinations(int[] rows, CancellationToken cancellation)
     {
         Limits.CheckSize(rows.Length, _columns.Count > Limits.Columns + 10 ? _columns.Count : 1);
-        var found = _columns.Count == 0 ? [] : Combinations.Find([.. _columns.Select(c => Take(c.Values, rows))], cancellation);
+        var found = _columns.Count == 0 || (_keepsGaps && rows.Length < _survey.Rows && rows.Length < 3 * _columns.Count) ? [] : Combinations.Find([.. _columns.Select(c => Take(c.Values, rows))], cancellation);
         var roles = found.Select(f => (_columns[f.Column].Index, Role: (string?)$"an exact combination of {Wording.List(f.Sources.Select(k => Table.Names[_columns[k].Index]))}")).ToList();
         if (_explicit)
         {
@@ -223,7 +228,8 @@ internal sealed class Measurements : IInput
 
         if (tally.Count > 0)
         {
-            _warnings.Add($"Left out {Names.Count(tally.Count, "row")} of {_lines.Length:N0} for missing values ({tally}), in {Gaps()}.");
+            _warnings.Add($"Left out {Names.Count(tally.Count, "row")} of {_lines.Length:N0} "
+                + (_keepsGaps ? $"with no value at all ({tally})." : $"for missing values ({tally}), in {Gaps()}. --missing model would keep them."));
         }
     }
 

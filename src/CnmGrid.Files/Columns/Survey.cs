@@ -31,7 +31,8 @@ internal sealed class Survey
                 values += Columns[j].Add(row[j], row.Line) && isWanted[j] ? 1 : 0;
             }
 
-            if (limited && (++Rows is 20 or > Limits.Rows || values > 1.1 * Limits.Values))
+            Rows += Rows < int.MaxValue ? 1 : 0;
+            if (limited && (Rows is 20 or > Limits.Rows || values > 1.1 * Limits.Values))
             {
                 CheckSize(wanted);
             }
@@ -45,7 +46,6 @@ internal sealed class Survey
 
     public ColumnSurvey[] Columns { get; }
 
-    /// <summary>Counted only for a table that is to be held.</summary>
     public int Rows { get; }
 
     /// <summary>The decimal mark of each of these columns.</summary>

@@ -90,10 +90,10 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         var width = (axis.High - axis.Low) / Math.Clamp(2 * Math.Sqrt(data.Rows), 10, 80);
         width = gap > width / 20 ? Math.Max(1, Math.Round(width / gap)) * gap : width;
         var start = _rows[0].Values[0] - (gap / 2) - (Math.Ceiling((_rows[0].Values[0] - axis.Low) / width) * width);
-        var counts = new int[(int)((axis.High - start) / width) + 1];
-        foreach (var value in data.Column(0))
+        var counts = new double[(int)((axis.High - start) / width) + 1];
+        for (var i = 0; i < data.Rows; i++)
         {
-            counts[(int)Math.Clamp((value - start) / width, 0, counts.Length - 1)]++;
+            counts[(int)Math.Clamp((data.Column(0)[i] - start) / width, 0, counts.Length - 1)] += data.WeightOf(i);
         }
 
         var curves = _clusters.Select(c =>
@@ -101,7 +101,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             var (alone, deviation) = (new Mixture([c.ToComponent() with { Weight = 1 }]), Math.Sqrt(c.Covariance[0][0]));
             return Enumerable.Range(0, 121).Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
                 .Concat(Enumerable.Range(-20, 41).Select(i => c.Mean[0] + (i * deviation / 5))).Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude).Order()
-                .Select(v => (X: v, Y: data.Rows * width * c.Weight * PortableMath.Exp(alone.LogDensity([v])))).ToArray();
+                .Select(v => (X: v, Y: data.Mass * width * c.Weight * PortableMath.Exp(alone.LogDensity([v])))).ToArray();
         }).ToArray();
 
         var top = 1.08 * Math.Clamp(curves.SelectMany(curve => curve).Max(point => point.Y), counts.Max(), 2.0 * counts.Max());

@@ -18,6 +18,8 @@ internal static class ReportPage
 
         page.Add($"<h2>The clusters</h2>");
         new ClusterCharts(result, picks, data).Write(page);
+        page.AddTrusted(result.Data.IncompleteRows is null ? "" : """<p class="note">A missing value is drawn at its expectation, which is nearer the cluster's centre than the true one tends to be.</p>""")
+            .AddTrusted(result.Data.TotalWeight is null ? "" : """<p class="note">Marks and counts are of the table's rows. The clusters' weights follow the rows' weights.</p>""");
         RowTables.WriteClusters(page, result);
         page.Add($"<h2>Cluster profiles</h2>");
         RowTables.WriteProfiles(page, result);
@@ -29,6 +31,15 @@ internal static class ReportPage
         {
             page.Add($"<h2>Against the known classes</h2>");
             RowTables.WriteAgreement(page, truth, result.Best);
+        }
+
+        if (result.Bootstrap is { } bootstrap)
+        {
+            page.Add($"<h2>How far to trust it</h2><p>{Trust.Lead(bootstrap)} rows.csv says how often each row is flagged.</p>");
+            foreach (var table in Trust.Tables(result, bootstrap))
+            {
+                RowTables.WritePlain(page, table);
+            }
         }
 
         page.Add($"<h2>How the model was chosen</h2>");

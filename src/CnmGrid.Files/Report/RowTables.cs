@@ -22,6 +22,19 @@ internal static class RowTables
         page.Add($"</tr></table></div>");
     }
 
+    public static void WritePlain(Markup page, TextTable table)
+    {
+        page.Add($"""<p>{table.Caption}.</p><div class="scroll"><table><tr>""");
+        Array.ForEach(table.Headings, heading => page.Add($"""<th scope="col">{heading}</th>"""));
+        foreach (var row in table.Rows)
+        {
+            page.Add($"""</tr><tr><th scope="row">{row[0]}</th>""");
+            Array.ForEach(row[1..], cell => page.Add($"<td>{cell}</td>"));
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+
     /// <summary>Each cluster's mean and deviation, the columns that part the clusters most coming first.</summary>
     public static void WriteProfiles(Markup page, ResultDocument result)
     {

@@ -11,13 +11,11 @@ internal sealed record Agreement(string Column, IReadOnlyList<string> Classes, I
     {
         var truth = input.Truth!;
         var table = truth.Classes.Select(_ => new int[mixture.Components.Count + (mixture.Noise is null ? 0 : 1)]).ToArray();
-        var row = new double[mixture.Columns];
-        for (var i = 0; i < input.Data.Rows; i++)
+        foreach (var (i, row) in input.Data.Predictions(mixture, CancellationToken.None).Index())
         {
             if (truth.Codes[input.UsedRows[i]] is >= 0 and var code)
             {
-                input.Data.CopyRow(i, row);
-                table[code][mixture.Predict(row, input.Data.KnownOf(i)).Cluster is >= 0 and var cluster ? cluster : ^1]++;
+                table[code][row.Cluster >= 0 ? row.Cluster : ^1]++;
             }
         }
 
@@ -35,38 +33,5 @@ internal sealed record Agreement(string Column, IReadOnlyList<string> Classes, I
         return new Agreement(column, classes, table, total - BestPairing(table.Length <= clusters.Length ? table : clusters), room == 0 ? 1 : (both - chance) / room);
     }
 
-    /// <summary>The largest sum that takes one entry from each row and no two from a column, by the Hungarian method. Rows ≤ columns.</summary>
-    private static int BestPairing(int[][] gain)
-    {
-        var columns = gain.FirstOrDefault()?.Length ?? 0;
-        var (owner, price) = (Enumerable.Repeat(-1, columns).ToArray(), new long[columns]);
-        for (var row = 0; row < gain.Length; row++)
-        {
-            // Dijkstra's search for the cheapest chain of displacements that ends in a free column.
-            var cost = Enumerable.Range(0, columns).Select(c => price[c] - gain[row][c]).ToArray();
-            var (from, settled) = (Enumerable.Repeat(-1, columns).ToArray(), new bool[columns]);
-            int end;
-            while (owner[end = Enumerable.Range(0, columns).Where(c => !settled[c]).MinBy(c => cost[c])] is >= 0 and var displaced)
-            {
-                settled[end] = true;
-                for (var c = 0; c < columns; c++)
-                {
-                    var through = cost[end] + (price[c] - gain[displaced][c]) - (price[end] - gain[displaced][end]);
-                    (cost[c], from[c]) = !settled[c] && through < cost[c] ? (through, end) : (cost[c], from[c]);
-                }
-            }
-
-            for (var c = 0; c < columns; c++)
-            {
-                price[c] += settled[c] ? cost[end] - cost[c] : 0;
-            }
-
-            for (; end >= 0; end = from[end])
-            {
-                owner[end] = from[end] < 0 ? row : owner[from[end]];
-            }
-        }
-
-        return Enumerable.Range(0, columns).Sum(c => owner[c] < 0 ? 0 : gain[owner[c]][c]);
-    }
+    private static int BestPairing(int[][] gain) => Pairing.Best(gain).Select((row, column) => row < 0 ? 0 : gain[row][column]).Sum();
 }

@@ -28,8 +28,8 @@ internal static class Narrative
             ("Inflation η", c => c.Eta is { } eta ? Wording.Number(eta) : null, ""),
             ("Degrees of freedom", c => c.DegreesOfFreedom is { } degrees ? Wording.Number(degrees) : null, ""),
         ];
-        var shown = all.Where(column => column.Cell(best.Components[0]) is not null).ToList();
-        var rows = best.Components.Select((c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c)!)]);
+        var shown = all.Where(column => best.Components.Any(c => column.Cell(c) is not null)).ToList();
+        var rows = best.Components.Select((c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c) ?? "")]);
         return (["Cluster", .. shown.Select(column => column.Heading)], [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]);
     }
 
@@ -90,6 +90,9 @@ internal static class Narrative
         Add("--labels", r => r.Labels);
         Add("--known-outliers", r => r.KnownOutliers);
         Add("--folds", r => r.Folds);
+        Add("--missing", r => r.Missing);
+        Add("--weights", r => r.Weights);
+        Add("--bootstrap", r => r.Bootstrap);
         Add("--start-from", r => r.StartFrom);
         Add("--truth", r => r.Truth);
         Add("--sheet", r => r.Sheet);

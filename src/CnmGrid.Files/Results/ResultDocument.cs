@@ -8,7 +8,8 @@ namespace CnmGrid.Files.Results;
 
 /// <summary>result.json. It holds no time, host, path or id, so equal searches give equal bytes. docs/results.md describes each field.</summary>
 internal sealed record ResultDocument(
-    int FormatVersion, DataEntry Data, SearchRequest Options, WinnerEntry Best, IReadOnlyList<CellEntry> Grid, IReadOnlyList<string> Warnings, Agreement? Truth = null)
+    int FormatVersion, DataEntry Data, SearchRequest Options, WinnerEntry Best, IReadOnlyList<CellEntry> Grid, IReadOnlyList<string> Warnings, Agreement? Truth = null,
+    Bootstrap? Bootstrap = null)
 {
     public const int CurrentVersion = 1;
     public const string FileName = "result.json";
@@ -23,6 +24,10 @@ internal sealed record ResultDocument(
     public IEnumerable<CellEntry> Ranked => Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
         .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score, cell.Bic)).DistinctBy(cell => cell.Cell.Canonical);
 
+    /// <summary>Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.</summary>
+    [JsonIgnore]
+    public bool ScoresGaps => Options.ModelsMissing || Data.RowsLeftOut == 0;
+
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
         var (best, cell) = (result.Best, result.Best.Cell);
@@ -30,7 +35,8 @@ internal sealed record ResultDocument(
             result.Counts, (c, count) => new ComponentEntry(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta, c.DegreesOfFreedom, c.OutlierDistance, c.Box, c.Label, count.Rows, count.Outliers));
         return new ResultDocument(
             CurrentVersion,
-            new DataEntry(input.Data.Rows, input.Data.Columns, input.RowsInFile - input.Data.Rows),
+            new DataEntry(
+                input.Data.Rows, input.Data.Columns, input.RowsInFile - input.Data.Rows, input.Data.IncompleteRows > 0 ? input.Data.IncompleteRows : null, input.Data.Weights?.Sum()),
             request.Resolved(result.Options),
             new WinnerEntry(
                 Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters, best.LogLikelihood!.Value, best.ParameterCount, best.Bic!.Value,
@@ -38,7 +44,8 @@ internal sealed record ResultDocument(
                 result.Mixture.Noise is null ? null : input.Data.Rows - result.Counts.Sum(count => count.Rows)),
             [.. result.Grid.Select(CellEntry.From)],
             [.. input.Warnings, .. result.Warnings],
-            input.Truth is null ? null : Agreement.Between(input, result.Mixture));
+            input.Truth is null ? null : Agreement.Between(input, result.Mixture),
+            result.Bootstrap);
     }
 
     /// <summary>Reads result.json, given it or its folder.</summary>
@@ -87,7 +94,7 @@ internal sealed record ResultDocument(
     private static InputException NotAResult(string name) => new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that fit wrote.");
 }
 
-internal sealed record DataEntry(int Rows, IReadOnlyList<string> Columns, int RowsLeftOut);
+internal sealed record DataEntry(int Rows, IReadOnlyList<string> Columns, int RowsLeftOut, int? IncompleteRows = null, double? TotalWeight = null);
 
 internal sealed record WinnerEntry(
     string Family, string Structure, int Clusters, double LogLikelihood, int ParameterCount, double Bic, double Score,

@@ -14,7 +14,7 @@ internal static class ResultFiles
     {
         var document = ResultDocument.Create(input, request, result);
         var picks = new RowPicks(document);
-        RowsFile.Write(input.Table, input.Survey, input.UsedColumns, result.Mixture, () => create(RowsFile.FileName), input.Data, picks.See);
+        RowsFile.Write(input.Table, input.Survey, input.UsedColumns, document, () => create(RowsFile.FileName), new RowsFile.Fitted(input.Data, result.OutlierFrequencies, picks));
         ReportPage.Write(document, picks, input.Data, inputName, create(ReportPage.FileName));
         document.Write(create(ResultDocument.FileName));
     }

@@ -1,5 +1,6 @@
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
+using CnmGrid.Files.Report;
 using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Results;
@@ -21,23 +22,23 @@ internal static class RowsFile
         var (table, survey) = Table.Open(file, options, table => new Survey(table, Match(table), limited: false), cancellation);
         using (table)
         {
-            var unscored = Write(table, survey, Match(table), result.ToMixture(), output);
+            var unscored = Write(table, survey, Match(table), result, output);
             return unscored.Count == 0 ? [.. table.Notes]
-                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values ({unscored})."];
+                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values ({unscored}).{(result.ScoresGaps ? "" : " A fit with --missing model scores such rows.")}"];
         }
     }
 
     /// <param name="columns">The table's index of each of the mixture's columns.</param>
-    /// <param name="fitted">The data set of the complete rows, if they are to be held to what is known of them.</param>
-    /// <param name="seen">Told of each scored row: its number, its first carried text, its values (in a reused array) and its prediction.</param>
-    /// <returns>The lines of the rows that had no value in some column.</returns>
-    public static LineTally Write(Table table, Survey survey, int[] columns, Mixture mixture, Func<Stream> output, DataSet? fitted = null, Action<long, string, double[], Prediction>? seen = null)
+    /// <returns>The lines of the rows that were not scored, for want of values.</returns>
+    public static LineTally Write(Table table, Survey survey, int[] columns, ResultDocument result, Func<Stream> output, Fitted? fitted = null)
     {
-        var marks = survey.Settle(columns);
+        var (marks, mixture) = (survey.Settle(columns), result.ToMixture());
         var carried = Enumerable.Range(0, table.Names.Count).Except(columns)
             .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0).Take(MostCarried).ToArray();
+        var (labelled, frequencies) = (mixture.Components[0].Label is not null, fitted?.OutlierFrequencies);
+        var imputed = Enumerable.Range(0, columns.Length).Where(k => result.ScoresGaps && mixture.TakesGaps && survey.Columns[columns[k]].Numbers < survey.Rows).ToArray();
+        string[] headings = [.. Headings, .. labelled ? ["label"] : (string[])[], .. frequencies is null ? [] : (string[])["outlier_frequency"], .. imputed.Select(k => $"imputed_{result.Data.Columns[k]}")];
         using var csv = new CsvOutput(output());
-        string[] headings = mixture.Components[0].Label is null ? Headings : [.. Headings, "label"];
         foreach (var heading in WithoutClashes(headings, carried.Select(j => table.Names[j])))
         {
             csv.Text(heading);
@@ -47,23 +48,36 @@ internal static class RowsFile
         var (values, number, unscored) = (new double[columns.Length], 0L, new LineTally());
         foreach (var row in table.Rows())
         {
-            var complete = true;
+            var (gaps, tooLarge) = (0, false);
             for (var k = 0; k < values.Length; k++)
             {
-                complete &= Math.Abs(values[k] = NumberText.Parse(row[columns[k]], marks[k])) <= Limits.Magnitude;
+                tooLarge |= Math.Abs(values[k] = NumberText.Parse(row[columns[k]], marks[k])) > Limits.Magnitude;
+                gaps += double.IsNaN(values[k]) ? 1 : 0;
             }
 
             csv.Number(++number);
-            if (complete)
+            if (!tooLarge && (gaps == 0 || (gaps < values.Length && imputed.Length > 0)))
             {
-                var prediction = mixture.Predict(values, fitted?.KnownOf((int)(number - 1 - unscored.Count)) ?? Known.Nothing);
+                var index = (int)(number - 1 - unscored.Count);
+                var known = fitted?.Data.KnownOf(index) ?? Known.Nothing;
+                var (prediction, filled) = (mixture.Predict(values, known), gaps == 0 ? values : mixture.Impute(values, known));
                 WritePrediction(csv, prediction);
-                if (headings != Headings)
+                if (labelled)
                 {
                     csv.Text(prediction.Cluster < 0 ? "" : mixture.Components[prediction.Cluster].Label ?? "");
                 }
 
-                seen?.Invoke(number, carried.Length > 0 ? row[carried[0]].Text : "", values, prediction);
+                if (frequencies is not null)
+                {
+                    csv.Number(frequencies[index]);
+                }
+
+                foreach (var k in imputed)
+                {
+                    csv.Number(filled[k]);
+                }
+
+                fitted?.Picks.See(number, carried.Length > 0 ? row[carried[0]].Text : "", filled, prediction);
             }
             else
             {
@@ -135,4 +149,7 @@ internal static class RowsFile
         csv.Number(prediction.LogDensity);
         csv.Number(prediction.Distance);
     }
+
+    /// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them, and shown to the report.</summary>
+    public sealed record Fitted(DataSet Data, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks);
 }

@@ -5,21 +5,40 @@ namespace CnmGrid.Mixtures.Data;
 /// <param name="Gap">The smallest step between two of its values, h.</param>
 internal readonly record struct ColumnProfile(double Median, double Spread, double Gap)
 {
-    public static ColumnProfile Of(ReadOnlySpan<double> column)
+    /// <summary>Over the values that are there, each counted as its weight says.</summary>
+    public static ColumnProfile Of(ReadOnlySpan<double> column, double[]? weights = null)
     {
-        var sorted = column.ToArray();
-        Array.Sort(sorted);
-        var (n, gap, deviation) = (sorted.Length, sorted[^1] - sorted[0], 0.0);
-        var median = sorted[n / 2];
+        var (values, counts, n) = (column.ToArray(), weights?.ToArray(), 0);
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[n] = values[i];
+            counts?[n] = counts[i];
+            n += double.IsNaN(values[i]) || counts?[i] == 0 ? 0 : 1;
+        }
+
+        Array.Sort(values, counts, 0, n);
+        var mass = counts?.Take(n).Sum() ?? n;
+        double Beyond(double share, bool fromTop)
+        {
+            var (i, passed) = (fromTop ? n - 1 : 0, 0.0);
+            while ((passed += counts?[i] ?? 1) <= share * mass)
+            {
+                i += fromTop ? -1 : 1;
+            }
+
+            return values[i];
+        }
+
+        var (median, gap, deviation) = (Beyond(0.5, fromTop: false), values[n - 1] - values[0], 0.0);
         for (var i = 0; i < n; i++)
         {
             // 0.1 + 0.2 and 0.3 are one recorded value.
-            var step = i == 0 ? 0 : sorted[i] - sorted[i - 1];
-            gap = step > 1e-15 * Math.Abs(sorted[i]) ? Math.Min(gap, step) : gap;
-            deviation += Math.Abs(sorted[i] - median);
+            var step = i == 0 ? 0 : values[i] - values[i - 1];
+            gap = step > 1e-15 * Math.Abs(values[i]) ? Math.Min(gap, step) : gap;
+            deviation += (counts?[i] ?? 1) * Math.Abs(values[i] - median);
         }
 
-        var range = sorted[n - 1 - (n / 4)] - sorted[n / 4];
-        return new ColumnProfile(median, range >= gap ? range / 1.349 : 1.253 * deviation / n, gap);
+        var range = Beyond(0.25, fromTop: true) - Beyond(0.25, fromTop: false);
+        return new ColumnProfile(median, range >= gap ? range / 1.349 : 1.253 * deviation / mass, gap);
     }
 }

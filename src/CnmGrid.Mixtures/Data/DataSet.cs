@@ -4,7 +4,7 @@ using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Mixtures;
 
-/// <summary>A complete table of measurements: one row per observation, and a finite number in every cell.</summary>
+/// <summary>A table of measurements, with one row per observation.</summary>
 public sealed class DataSet
 {
     private readonly double[][] _columns;
@@ -12,7 +12,8 @@ public sealed class DataSet
 
     /// <summary>Takes the arrays as its own.</summary>
     /// <param name="partition">Each row's starting cluster, from 0, if the search is to start there only.</param>
-    internal DataSet(double[][] columns, IReadOnlyList<string> names, int[]? partition = null)
+    /// <param name="incomplete">Whether NaN may stand for a missing value.</param>
+    internal DataSet(double[][] columns, IReadOnlyList<string> names, int[]? partition = null, bool incomplete = false)
     {
         if (columns.Length == 0 || columns[0].Length < 3)
         {
@@ -27,10 +28,15 @@ public sealed class DataSet
 
         for (var j = 0; j < columns.Length; j++)
         {
-            CheckColumn(columns[j], names[j]);
+            CheckColumn(columns[j], names[j], incomplete);
         }
 
-        (_columns, Columns, Partition) = (columns, names, partition);
+        (_columns, Columns, Partition, Mass) = (columns, names, partition, columns[0].Length);
+        for (var i = 0; i < Rows && incomplete; i++)
+        {
+            var gaps = columns.Count(column => double.IsNaN(column[i]));
+            IncompleteRows += gaps == 0 ? 0 : gaps < columns.Length ? 1 : throw new InputException($"Row {i + 1} has no value at all. Remove it.");
+        }
     }
 
     /// <summary>The number of rows.</summary>
@@ -41,10 +47,17 @@ public sealed class DataSet
 
     internal int[]? Partition { get; }
 
-    internal Supervision? Supervision { get; private init; }
+    internal Supervision? Supervision { get; private set; }
+
+    internal double[]? Weights { get; private set; }
+
+    /// <summary>How many rows the data stand for: the n of the criteria.</summary>
+    internal double Mass { get; private set; }
+
+    internal int IncompleteRows { get; }
 
     /// <summary>Set on a study's stand-in data set, which is its first replication. That lets a study run as a search does.</summary>
-    internal (Studies.StudyDesign Design, string Recipe)? Study { get; init; }
+    internal (Studies.StudyDesign Design, string Recipe)? Study { get; private set; }
 
     /// <summary>Names the content: the values and all that is known of the rows, but not the columns' names, on which no fit depends.</summary>
     internal string Hash => _hash ??= ComputeHash();
@@ -53,7 +66,89 @@ public sealed class DataSet
     /// <param name="rows">The observations, all of one length.</param>
     /// <param name="columns">The columns' names, for messages; x1, x2 and so on by default.</param>
     /// <exception cref="InputException">The rows are ragged, too few or too many, or a column is constant or not finite.</exception>
-    public static DataSet FromRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null)
+    public static DataSet FromRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null) => From(rows, columns, incomplete: false);
+
+    /// <summary>The same, with NaN for a missing value. Such rows stay in the fit, on the assumption that values are missing at random.</summary>
+    /// <exception cref="InputException">As for <see cref="FromRows"/>, or a row has no value at all.</exception>
+    public static DataSet FromIncompleteRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null) => From(rows, columns, incomplete: true);
+
+    /// <summary>The same rows, each counted as many times as its weight says. Criteria take the weights' sum for the number of rows.</summary>
+    /// <exception cref="InputException">The list has the wrong length, a weight is out of range, or there is too little weight.</exception>
+    public DataSet WithWeights(IReadOnlyList<double> weights)
+    {
+        if (weights.Count != Rows || !weights.All(Limits.IsWeight))
+        {
+            throw new InputException($"Weights take one number for each of the {Rows} rows, from 0 to 1e12.");
+        }
+
+        if (weights.Sum() < 3 || weights.Count(weight => weight > 0) < 3)
+        {
+            throw new InputException("A weight says how many observations a row stands for, and clustering needs at least 3 of each. Scale the weights to sum to the sample's size.");
+        }
+
+        var copy = Copy();
+        (copy.Weights, copy.Mass) = ([.. weights], weights.Sum());
+        for (var j = 0; j < _columns.Length && weights.Contains(0); j++)
+        {
+            CheckColumn([.. _columns[j].Where((_, i) => weights[i] > 0)], Columns[j], IncompleteRows > 0);
+        }
+
+        return copy;
+    }
+
+    /// <summary>The same rows, with the clusters of some or all of them known: for semi-supervised learning or discriminant analysis.</summary>
+    /// <param name="labels">Each row's class, or null where it is unknown.</param>
+    /// <param name="outliers">Whether each row is bad, or null where that is unknown.</param>
+    /// <exception cref="InputException">A list has the wrong length, or there are too many classes.</exception>
+    public DataSet WithKnown(IReadOnlyList<string?>? labels, IReadOnlyList<bool?>? outliers = null)
+    {
+        var classes = labels?.OfType<string>().Distinct().Order(StringComparer.Ordinal).ToList() ?? [];
+        if ((labels?.Count ?? Rows) != Rows || (outliers?.Count ?? Rows) != Rows || classes.Count > Limits.Clusters || Partition is not null)
+        {
+            throw new InputException($"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no starting partition beside them.");
+        }
+
+        var known = Enumerable.Range(0, Rows).Select(i => new Known(labels?[i] is { } label ? classes.BinarySearch(label, StringComparer.Ordinal) : -1, outliers?[i]));
+        var copy = Copy();
+        copy.Supervision = new Supervision(classes, [.. known]);
+        return copy;
+    }
+
+    /// <param name="recipe">All of the design on which a batch's result depends.</param>
+    internal static DataSet StandIn(Studies.StudyDesign design, string recipe)
+    {
+        var first = FromRows(design.Draw(design.Settings[0], 0).Select(row => row.Values));
+        first.Study = (design, recipe);
+        return first;
+    }
+
+    internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
+
+    internal double WeightOf(int row) => Weights?[row] ?? 1;
+
+    /// <summary>What a mixture says of each row, held to what is known of it.</summary>
+    internal IEnumerable<Prediction> Predictions(Mixture mixture, CancellationToken cancellation)
+    {
+        var row = new double[_columns.Length];
+        for (var i = 0; i < Rows; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            CopyRow(i, row);
+            yield return mixture.Predict(row, KnownOf(i));
+        }
+    }
+
+    internal ReadOnlySpan<double> Column(int column) => _columns[column];
+
+    internal void CopyRow(int row, Span<double> values)
+    {
+        for (var j = 0; j < values.Length; j++)
+        {
+            values[j] = _columns[j][row];
+        }
+    }
+
+    private static DataSet From(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns, bool incomplete)
     {
         var all = rows as IReadOnlyList<IReadOnlyList<double>> ?? [.. rows];
         var values = new double[all.Count == 0 ? 0 : all[0].Count][];
@@ -71,49 +166,19 @@ public sealed class DataSet
             }
         }
 
-        return new DataSet(values, [.. columns ?? Enumerable.Range(1, values.Length).Select(j => $"x{j}")]);
+        return new DataSet(values, [.. columns ?? Enumerable.Range(1, values.Length).Select(j => $"x{j}")], incomplete: incomplete);
     }
 
-    /// <summary>The same rows, with the clusters of some or all of them known: for semi-supervised learning or discriminant analysis.</summary>
-    /// <param name="labels">Each row's class, or null where it is unknown.</param>
-    /// <param name="outliers">Whether each row is bad, or null where that is unknown.</param>
-    /// <exception cref="InputException">A list has the wrong length, or there are too many classes.</exception>
-    public DataSet WithKnown(IReadOnlyList<string?>? labels, IReadOnlyList<bool?>? outliers = null)
-    {
-        var classes = labels?.OfType<string>().Distinct().Order(StringComparer.Ordinal).ToList() ?? [];
-        if ((labels?.Count ?? Rows) != Rows || (outliers?.Count ?? Rows) != Rows || classes.Count > Limits.Clusters || Partition is not null)
-        {
-            throw new InputException($"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no starting partition beside them.");
-        }
-
-        var known = Enumerable.Range(0, Rows).Select(i => new Known(labels?[i] is { } label ? classes.BinarySearch(label, StringComparer.Ordinal) : -1, outliers?[i]));
-        return new DataSet(_columns, Columns) { Supervision = new Supervision(classes, [.. known]) };
-    }
-
-    /// <param name="recipe">All of the design on which a batch's result depends.</param>
-    internal static DataSet StandIn(Studies.StudyDesign design, string recipe)
-    {
-        var first = FromRows(design.Draw(design.Settings[0], 0).Select(row => row.Values));
-        return new DataSet(first._columns, first.Columns) { Study = (design, recipe) };
-    }
-
-    internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
-
-    internal ReadOnlySpan<double> Column(int column) => _columns[column];
-
-    internal void CopyRow(int row, Span<double> values)
-    {
-        for (var j = 0; j < values.Length; j++)
-        {
-            values[j] = _columns[j][row];
-        }
-    }
-
-    private static void CheckColumn(double[] values, string name)
+    private static void CheckColumn(double[] values, string name, bool incomplete)
     {
         double low = double.MaxValue, high = double.MinValue;
         for (var i = 0; i < values.Length; i++)
         {
+            if (incomplete && double.IsNaN(values[i]))
+            {
+                continue;
+            }
+
             if (!(Math.Abs(values[i]) <= Limits.Magnitude))
             {
                 throw new InputException($"Column '{name}' is not a finite number within ±1e50 in row {i + 1}. Correct or remove that row.");
@@ -124,16 +189,23 @@ public sealed class DataSet
 
         if (high - low < 1 / Limits.Magnitude)
         {
-            throw new InputException(high == low
+            throw new InputException(high <= low
                 ? $"Column '{name}' has the same value in every row, so it cannot be modelled. Leave it out."
                 : $"Column '{name}' varies by less than 1e-50. Give it in smaller units.");
         }
     }
 
+    private DataSet Copy()
+    {
+        var copy = (DataSet)MemberwiseClone();
+        copy._hash = null;
+        return copy;
+    }
+
     private string ComputeHash()
     {
         var hash = new XxHash128();
-        hash.Append(MemoryMarshal.AsBytes<int>([Rows, _columns.Length]));
+        hash.Append(MemoryMarshal.AsBytes<int>([Rows, _columns.Length, Partition is null ? 0 : 1, Supervision is null ? 0 : 1]));
         foreach (var column in _columns)
         {
             hash.Append(MemoryMarshal.AsBytes(column.AsSpan()));
@@ -141,6 +213,7 @@ public sealed class DataSet
 
         hash.Append(MemoryMarshal.AsBytes(Partition.AsSpan()));
         hash.Append(MemoryMarshal.AsBytes(Array.ConvertAll(Supervision?.Rows ?? [], row => (4 * row.Cluster) + (row.IsOutlier is { } bad ? (bad ? 2 : 1) : 0)).AsSpan()));
+        hash.Append(MemoryMarshal.AsBytes(Weights.AsSpan()));
         hash.Append(MemoryMarshal.AsBytes((Study?.Recipe).AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());
     }

@@ -24,7 +24,7 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
         for (var i = 0; i < rows.Count; i++)
         {
             var row = Starts.Partitions.Row(rows, i);
-            for (var k = 0; k < axes.Length; k++)
+            for (var k = 0; k < axes.Length && rows.Weights?[i] != 0; k++)
             {
                 var score = 0.0;
                 for (var j = 0; j < row.Length; j++)

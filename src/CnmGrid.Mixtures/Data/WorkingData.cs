@@ -18,21 +18,24 @@ internal sealed class WorkingData
     public WorkingData(DataSet source, bool standardize)
     {
         var p = source.Columns.Count;
-        var profiles = Enumerable.Range(0, p).Select(j => ColumnProfile.Of(source.Column(j))).ToArray();
+        var profiles = Enumerable.Range(0, p).Select(j => ColumnProfile.Of(source.Column(j), source.Weights)).ToArray();
         _centres = [.. profiles.Select(c => c.Median)];
         _units = [.. profiles.Select(c => standardize ? c.Spread : 1)];
         Source = source;
         Spreads = [.. profiles.Select((c, j) => c.Spread / _units[j])];
-        LogLikelihoodShift = -source.Rows * _units.Sum(PortableMath.Log);
-        All = new TiledRows(source.Rows, p) { Known = source.Supervision?.Rows };
+        All = new TiledRows(source.Rows, p) { Known = source.Supervision?.Rows, Weights = source.Weights, Observed = source.IncompleteRows > 0 ? Observed(source) : null };
+        Size = All.Size();
         _region = new(() => Region.Around(All));
         for (var j = 0; j < p; j++)
         {
             var column = source.Column(j);
+            var seen = 0.0;
             for (var i = 0; i < column.Length; i++)
             {
-                All[i, j] = (column[i] - _centres[j]) / _units[j];
+                (All[i, j], seen) = double.IsNaN(column[i]) ? (0, seen) : (InWorkingUnits(j, column[i]), seen + source.WeightOf(i));
             }
+
+            LogLikelihoodShift -= seen * PortableMath.Log(_units[j]);
         }
 
         Floor = new RoundingFloor(All, [.. profiles.Select((c, j) => c.Gap / _units[j])]);
@@ -43,6 +46,9 @@ internal sealed class WorkingData
     public TiledRows All { get; }
 
     public int Rows => All.Count;
+
+    /// <inheritdoc cref="TiledRows.Size"/>
+    public double Size { get; }
 
     public int Columns => All.Columns;
 
@@ -78,6 +84,8 @@ internal sealed class WorkingData
 
     public Clutter Clutter(long seed) => _clutter.GetOrAdd(seed, _ => new(() => Starts.Clutter.Detect(Sample(Starts.Clutter.MostRows, seed), Spreads))).Value;
 
+    public double InWorkingUnits(int column, double value) => (value - _centres[column]) / _units[column];
+
     public double InOwnUnits(int column, double value) => _centres[column] + (value * _units[column]);
 
     /// <summary>The labelled clusters first, then the largest; of two the same size, the one lower in the first column.</summary>
@@ -95,9 +103,20 @@ internal sealed class WorkingData
         };
         var noise = estimate.Family != Family.Noise ? null : new Noise(
             1 - estimate.Clusters[0].GoodShare,
-            Region.LogVolume - (LogLikelihoodShift / Rows),
+            Region.LogVolume - (LogLikelihoodShift / Source.Mass),
             [.. Region.Corner.Select((value, j) => InOwnUnits(j, value))],
             [.. Region.Edges.Select(edge => edge.Zip(_units, (part, unit) => part * unit).ToArray())]);
         return new Mixture(estimate.Clusters.Select((c, g) => FamilyRules.Of(estimate.Family).Describe(Plain(c, g), c, estimate, this, outlierPercentile)), noise);
+    }
+
+    private static int[][] Observed(DataSet source)
+    {
+        var (patterns, row) = (new Dictionary<string, int[]>(), new double[source.Columns.Count]);
+        return [.. Enumerable.Range(0, source.Rows).Select(i =>
+        {
+            source.CopyRow(i, row);
+            var key = Marginal.Key(row);
+            return patterns.TryGetValue(key, out var known) ? known : patterns[key] = Marginal.Columns(key);
+        })];
     }
 }

@@ -48,7 +48,7 @@ internal static class BoxStep
     public static double[]? Improve(Parameters parameters, int cluster, TiledRows rows, double[] ratios, double tolerance)
     {
         var (box, n, p) = ((double[])parameters.Boxes![cluster].Clone(), rows.Count, rows.Columns);
-        var (outside, places, weights) = (new int[n], new double[n], new double[n]);
+        var (outside, places, weights) = (new int[n], new double[n], new (double Ratio, double Rows)[n]);
         int IsOut(int i, int j) => rows[i, j] < box[2 * j] || rows[i, j] > box[(2 * j) + 1] ? 1 : 0;
         for (var at = 0; at < n * p; at++)
         {
@@ -64,7 +64,7 @@ internal static class BoxStep
             {
                 if ((outside[i] -= IsOut(i, j)) == 0)
                 {
-                    (places[count], weights[count++]) = (rows[i, j], ratios[i] * shrunk * (box[(2 * j) + 1] - box[2 * j]));
+                    (places[count], weights[count++]) = (rows[i, j], (ratios[i] * shrunk * (box[(2 * j) + 1] - box[2 * j]), rows.Weights?[i] ?? 1));
                 }
             }
 
@@ -83,7 +83,7 @@ internal static class BoxStep
 
     /// <summary>Tries each end 0, 1, 2, 4 and so on rows from where it is, and returns the gain.</summary>
     [MethodImpl(Jit.Hot)]
-    private static double MoveEnds(ReadOnlySpan<double> places, double[] weights, Span<double> ends, double leastSide, int leastRows)
+    private static double MoveEnds(ReadOnlySpan<double> places, (double Ratio, double Rows)[] weights, Span<double> ends, double leastSide, int leastRows)
     {
         var start = Score(places, weights, ends[0], ends[1], out _);
         var best = start;
@@ -109,9 +109,9 @@ internal static class BoxStep
         return best - start;
     }
 
-    /// <summary>Σ ln(1 + weight / side) over the rows between two ends: what the uniform adds to the log-likelihood.</summary>
+    /// <summary>Σ ln(1 + ratio / side) over the rows between two ends: what the uniform adds to the log-likelihood.</summary>
     [MethodImpl(Jit.Hot)]
-    private static double Score(ReadOnlySpan<double> places, double[] weights, double low, double high, out int inside)
+    private static double Score(ReadOnlySpan<double> places, (double Ratio, double Rows)[] weights, double low, double high, out double inside)
     {
         var (sum, product, perSide) = (0.0, 1.0, 1 / (high - low));
         inside = 0;
@@ -119,7 +119,8 @@ internal static class BoxStep
         {
             if (places[i] >= low)
             {
-                (product, inside) = (product * (1 + (weights[i] * perSide)), inside + 1);
+                var (term, count) = (1 + (weights[i].Ratio * perSide), weights[i].Rows);
+                (sum, product, inside) = count == 1 ? (sum, product * term, inside + 1) : (sum + (count * PortableMath.Log(term)), product, inside + count);
                 (sum, product) = product > 1e30 ? (sum + PortableMath.Log(product), 1) : (sum, product);
             }
         }

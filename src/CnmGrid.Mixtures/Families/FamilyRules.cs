@@ -8,7 +8,7 @@ namespace CnmGrid.Mixtures.Families;
 internal abstract class FamilyRules
 {
     /// <summary>In the order of <see cref="Family"/>.</summary>
-    private static readonly FamilyRules[] All = [new ContaminatedRules(), new NormalRules(), new StudentRules(), new NoiseRules(), new NormalUniformRules()];
+    private static readonly FamilyRules[] All = [new ContaminatedRules(), new NormalRules(), new StudentRules(), new NoiseRules(), new NormalUniformRules(), new SelectiveRules()];
 
     /// <summary>The two numbers for a fresh cluster.</summary>
     public abstract (double Alpha, double Eta) FreshTail { get; }

@@ -11,7 +11,7 @@ internal static class Assessment
     /// <summary>The rows that such a fit sees.</summary>
     public static TiledRows Rows(WorkingData data, FitSettings settings, FitSpec spec) => spec.Start == StartKind.Fold
         ? data.All.Select([.. Enumerable.Range(0, data.Rows).Except(Fold(data, settings, spec.Number))])
-        : data.All.WithoutLabels();
+        : data.All.With(Array.ConvertAll(data.All.Known!, row => row with { Cluster = -1 }), data.All.Weights);
 
     /// <summary>A fold's misclassified rows; or AICcond (Vandewalle and others, 2013), of which lower is better.</summary>
     public static double Measure(WorkingData data, FitSettings settings, FitSpec spec, Estimate? fitted, double logLikelihood, RowPass pass)
@@ -21,10 +21,10 @@ internal static class Assessment
         {
             // A model that collapses without the fold classifies none of it.
             var (mixture, row) = (fitted is null ? null : data.ToMixture(fitted), new double[data.Columns]);
-            return Fold(data, settings, spec.Number).Count(i =>
+            return Fold(data, settings, spec.Number).Sum(i =>
             {
                 data.Source.CopyRow(i, row);
-                return mixture?.Predict(row).Cluster != known[i].Cluster;
+                return mixture?.Predict(row).Cluster != known[i].Cluster ? data.Source.WeightOf(i) : 0;
             });
         }
 

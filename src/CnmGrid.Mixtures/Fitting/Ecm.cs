@@ -42,7 +42,7 @@ internal sealed class Ecm
         _family = FamilyRules.Of(cell.Family);
         _posterior = _family.CreatePosterior(clusters, data, settings);
         _covariances = CovarianceStep.For(cell.Structure, clusters, p);
-        (_guard, _good) = (new Guard(cell, data, pass.Rows.Count), new double[clusters]);
+        (_guard, _good) = (new Guard(cell, data, pass.Rows.Size()), new double[clusters]);
         (_current, _trial) = (new(clusters, p, diagonal), new(clusters, p, diagonal));
         (_moments, _trialMoments, _proposal) = (new(clusters, p, diagonal), new(clusters, p, diagonal), new(clusters, p, diagonal));
         _extrapolator = settings.Accelerate ? new Extrapolator(_proposal, tails: cell.Family != Family.Normal) : null;

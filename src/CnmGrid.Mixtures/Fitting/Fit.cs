@@ -6,33 +6,52 @@ namespace CnmGrid.Mixtures.Fitting;
 
 /// <summary>One fit from its start to its end: a pure function of the data, the settings and the spec.</summary>
 /// <remarks>It advances an iteration at a time, on any thread, so that a scheduler can set it aside.</remarks>
-internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
+/// <param name="rows">Other rows to fit in place of the data's, in its working units.</param>
+internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation, TiledRows? rows = null)
 {
     /// <summary>A fit's pace is its gain over this many steps.</summary>
     private const int PaceWindow = 4;
 
     private readonly double[] _recent = new double[PaceWindow];
     private readonly Arena _arena = new();
-    private FitSpec _spec = spec;
+    private readonly Family _family = spec.Cell.Family;
+    private readonly FitSettings _settings = spec.Cell.Family == Family.Selective ? settings with { KeepsPlain = true } : settings;
+    private FitSpec _spec = spec.Cell.Family != Family.Selective ? spec : spec with
+    {
+        Cell = spec.Cell with { Family = Family.Contaminated },
+        Parent = spec.Parent?.Family == Family.Selective ? new Estimate(spec.Parent.Clusters, Family.Contaminated) : spec.Parent,
+    };
+
     private RowPass? _pass;
     private Ecm? _ecm;
     private int _steps;
 
     /// <summary>The plain normal fit that comes first in the paper's start.</summary>
-    private Fit? _prelude = spec.Cell.Family == Family.Contaminated && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
-        ? new Fit(data, settings, spec with { Cell = spec.Cell with { Family = Family.Normal }, Number = 0 }, cancellation)
+    private Fit? _prelude = spec.Cell.Family is Family.Contaminated or Family.Selective && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
+        ? new Fit(data, settings, spec with { Cell = spec.Cell with { Family = Family.Normal }, Number = 0 }, cancellation, rows)
         : null;
 
+    /// <summary>The log-likelihood, less what the selective family pays for its contaminated clusters.</summary>
+    private double Score => _ecm!.LogLikelihood - (_spec.Price == 0 ? 0 : _spec.Price * _ecm.Current.Inflations.Count(eta => eta > 1));
+
     /// <summary>The function that advances whatever the spec names.</summary>
-    public static Func<FitResult?> Begin(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation) => spec.Start == StartKind.Replications
-        ? new Studies.Batch(data.Source.Study!.Value.Design, settings, spec, cancellation).Step
-        : new Fit(data, settings, spec, cancellation).Step;
+    public static Func<FitResult?> Begin(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
+    {
+        static Func<FitResult?> Through(IEnumerator<FitResult?> steps) => () => steps.MoveNext() ? steps.Current : null;
+        return spec.Start switch
+        {
+            StartKind.Replications => new Studies.Batch(data.Source.Study!.Value.Design, settings, spec, cancellation).Step,
+            StartKind.Resample => Resampling.Replicate.Resample(data, settings, spec, cancellation),
+            StartKind.RatioTest => Through(Resampling.Replicate.Test(data, settings, spec, cancellation).GetEnumerator()),
+            _ => new Fit(data, settings, spec, cancellation).Step,
+        };
+    }
 
     public static FitResult Run(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
     {
-        var fit = new Fit(data, settings, spec, cancellation);
+        var step = Begin(data, settings, spec, cancellation);
         FitResult? result;
-        while ((result = fit.Step()) is null)
+        while ((result = step()) is null)
         {
         }
 
@@ -73,14 +92,14 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
 
     private Outcome? Enter()
     {
-        var pass = _pass = new RowPass(_spec.IsAssessment ? Assessment.Rows(data, settings, _spec) : data.Sample(_spec.Rows, settings.Seed), cancellation: cancellation);
-        if (Start.Make(data, settings, _spec, pass, cancellation) is not var (moments, parent))
+        var pass = _pass = new RowPass(rows ?? (_spec.IsAssessment ? Assessment.Rows(data, _settings, _spec) : data.Sample(_spec.Rows, _settings.Seed)), cancellation: cancellation);
+        if (Start.Make(data, _settings, _spec, pass, cancellation) is not var (moments, parent))
         {
             return Outcome.Singular;
         }
 
-        _ecm = new Ecm(_spec.Cell, data, pass, settings, _spec.Tolerance);
-        return _ecm.Enter(moments, parent, _spec.Start == StartKind.Continue || _spec.IsAssessment ? parent?.Boxes : null);
+        _ecm = new Ecm(_spec.Cell, data, pass, _settings, _spec.Tolerance);
+        return _ecm.Enter(moments, parent, _spec.Continues ? parent?.Boxes : null);
     }
 
     private Outcome? Climb(Ecm ecm)
@@ -98,7 +117,7 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
         // It gives up when several more windows at this pace would not do. While it still moves, it gets the benefit of a small doubt.
         var pace = ecm.LogLikelihood - _recent[_steps % PaceWindow];
         _recent[_steps++ % PaceWindow] = ecm.LogLikelihood;
-        return _steps > PaceWindow && ecm.LogLikelihood + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.Bar ? Outcome.Outrun : null;
+        return _steps > PaceWindow && Score + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.Bar ? Outcome.Outrun : null;
     }
 
     private FitResult End(Outcome outcome)
@@ -106,8 +125,8 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
         var result = new FitResult(outcome, _ecm?.Iterations ?? 0);
         if (_spec.IsAssessment)
         {
-            var fitted = result.IsSound ? Estimate.From(_ecm!.Current, _spec.Cell.Family) : null;
-            return result with { Figures = [Assessment.Measure(data, settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)] };
+            var fitted = result.IsSound ? Estimate.From(_ecm!.Current, _family) : null;
+            return result with { Figures = [Assessment.Measure(data, _settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)] };
         }
 
         if (result.IsDegenerate)
@@ -115,9 +134,9 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
             return result;
         }
 
-        result = result with { LogLikelihood = _ecm!.LogLikelihood };
-        return _spec.Heat > 0 ? result with { Sizes = [.. _ecm.Current.Shares.Select(share => (float)share).Order()] }
-            : result.IsSound && result.LogLikelihood > _spec.Bar ? result with { Overlap = _ecm.MeasureOverlap(), Estimate = Estimate.From(_ecm.Current, _spec.Cell.Family) }
+        result = result with { LogLikelihood = Score };
+        return _spec.Heat > 0 ? result with { Sizes = [.. _ecm!.Current.Shares.Select(share => (float)share).Order()] }
+            : result.IsSound && result.LogLikelihood > _spec.Bar ? result with { Overlap = _ecm!.MeasureOverlap(), Estimate = Estimate.From(_ecm.Current, _family) }
             : result;
     }
 }

@@ -12,9 +12,12 @@ internal sealed record FitSettings(
     /// <summary>η stays above 1, where α would have no meaning.</summary>
     public const double EtaMin = 1.001;
 
+    /// <summary>Set within a fit of the selective family, where an η of exactly 1 marks a plain cluster.</summary>
+    public bool KeepsPlain { get; init; }
+
     public double BoundAlpha(double alpha) => Alpha ?? Math.Min(Math.Max(alpha, Math.Max(AlphaMin, 1e-9)), AlphaMax);
 
-    public double BoundEta(double eta) => Eta ?? Math.Min(Math.Max(eta, EtaMin), EtaMax);
+    public double BoundEta(double eta) => KeepsPlain && eta == 1 ? 1 : Eta ?? Math.Min(Math.Max(eta, EtaMin), EtaMax);
 
     public int ParameterCount(Cell cell, int p) =>
         (cell.Clusters * (1 + p)) - 1 + cell.Structure.ParameterCount(cell.Clusters, p) + FamilyRules.Of(cell.Family).ExtraParameters(cell.Clusters, p, this);

@@ -47,6 +47,15 @@ internal enum StartKind : byte
 
     /// <summary>The partition of plain k-means, as in the paper's study.</summary>
     KMeans = 14,
+
+    /// <summary>This cell's best, with one cluster turned from contaminated to plain, or back.</summary>
+    Toggle = 15,
+
+    /// <summary>This cell's best, refitted to a bootstrap resample.</summary>
+    Resample = 16,
+
+    /// <summary>One statistic of a likelihood-ratio test of this cell against the parent.</summary>
+    RatioTest = 17,
 }
 
 /// <summary>One fit. With the data and the <see cref="FitSettings"/>, it fixes the result to the last bit.</summary>
@@ -56,6 +65,12 @@ internal enum StartKind : byte
 internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows, double Tolerance)
 {
     public bool IsAssessment => Start is StartKind.Fold or StartKind.Unlabelled;
+
+    /// <summary>Whether the fit carries on from its parent's parameters as they are.</summary>
+    public bool Continues => Start is StartKind.Continue or StartKind.Toggle || IsAssessment;
+
+    /// <summary>For the selective family: what each contaminated cluster takes off the log-likelihood.</summary>
+    public double Price { get; init; }
 
     public Estimate? Parent { get; init; }
 
@@ -75,7 +90,7 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 /// <param name="Estimate">The parameters, if the fit is sound and not below its bar.</param>
 internal sealed record FitResult(Outcome Outcome, int Iterations, double LogLikelihood = 0, double Overlap = 0, float[]? Sizes = null, Estimate? Estimate = null)
 {
-    /// <summary>What an assessment or a batch of a study measured.</summary>
+    /// <summary>What an assessment, a test or a batch of a study measured.</summary>
     public double[]? Figures { get; init; }
 
     public bool IsSound => Outcome is Outcome.Converged or Outcome.OutOfIterations;

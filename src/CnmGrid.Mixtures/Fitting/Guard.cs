@@ -30,7 +30,7 @@ internal enum Outcome : byte
 }
 
 /// <summary>Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on units.</summary>
-internal sealed class Guard(Cell cell, WorkingData data, int rows)
+internal sealed class Guard(Cell cell, WorkingData data, double rows)
 {
     private const double ThinRatio = 0.001;
 
@@ -79,7 +79,7 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
     public Outcome? Inspect(Parameters parameters, double[] good)
     {
         // One plain normal is the data's own covariance: there is nothing for it to collapse onto.
-        if (cell is { Clusters: 1, Family: Family.Normal })
+        if (cell is { Clusters: 1, Family: Family.Normal } && data.All.Observed is null)
         {
             return null;
         }
@@ -121,7 +121,7 @@ internal sealed class Guard(Cell cell, WorkingData data, int rows)
         SmallMatrices.SumLanes(_pooled);
 
         // Judged by the good rows that the cluster has in the whole data set, of which this fit may see a sample.
-        return IsThicker(parameters, good, ThinRatio, 10.0 * (data.Columns + 1) / data.Rows) ? null : Outcome.SmallAndThin;
+        return IsThicker(parameters, good, ThinRatio, 10.0 * (data.Columns + 1) / data.Size) ? null : Outcome.SmallAndThin;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -21,6 +21,16 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         BadRows,
     }
 
+    public override bool ModelsGaps => true;
+
+    /// <summary>A bad row's gaps vary η times as much, and each adds η to its δ.</summary>
+    public override double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed)
+    {
+        var inflated = heads[cluster, 1] * whole.Inflations[cluster];
+        heads[cluster, 2] += inflated * (whole.Columns - observed);
+        return (heads[cluster, 0] * _goodWeight) + (inflated * _constants[cluster].BadWeight);
+    }
+
     public override void Load(Parameters parameters)
     {
         for (var g = 0; g < _constants.Length; g++)
@@ -41,6 +51,9 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         {
             var (good, bad) = (heads[g, 0], heads[g, 1]);
             totals[g] = new(good + bad, good + bad, (good * _goodWeight) + (bad * _constants[g].BadWeight), good / (good + bad), bad > 0 ? heads[g, 2] / (p * bad) : 1);
+
+            // A cluster with an η of exactly 1 is plain, and stays so.
+            totals[g] = _constants[g].BadSlope == Slope ? totals[g] with { GoodShare = 1, Inflation = 1 } : totals[g];
         }
     }
 

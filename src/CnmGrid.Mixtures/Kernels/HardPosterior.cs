@@ -10,7 +10,7 @@ internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.
     public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
     {
         new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
-        for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
+        for (var i = 0; i < tile.Count; i++)
         {
             var known = i < tile.Known.Length && clusters > 1 ? tile.Known[i] : Data.Known.Nothing;
             var at = ((labels?[tile.FirstRow + i] ?? (known.Cluster >= 0 ? known.Cluster : Nearest(tile.Distance + i, clusters))) * Tile.Rows) + i;

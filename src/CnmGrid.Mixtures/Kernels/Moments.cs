@@ -34,6 +34,23 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
     public ref double Variance(int cluster, int column) =>
         ref Stack[cluster, Head + columns + (diagonal ? column : ClusterStack.At(column, column))];
 
+    /// <summary>The kernels leave some products as Σw(xⱼ − μⱼ)xₖ. This takes them about the mean as well.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Centre(ClusterStack means)
+    {
+        for (var group = 0; group < Stack.Groups && !diagonal; group++)
+        {
+            Span<Quad> first = Mean(group), second = Scatter(group), centre = means.Group(group);
+            for (var j = 4; j < columns; j++)
+            {
+                for (int k = 0, entry = ClusterStack.At(j, 0); k < (j & ~3); k++, entry++)
+                {
+                    second[entry] = Vector256.FusedMultiplyAdd(-first[j], centre[k], second[entry]);
+                }
+            }
+        }
+    }
+
     /// <summary>Turns the raw sums, taken about <paramref name="means"/>, into shares, means and scatter about the new means.</summary>
     [MethodImpl(Jit.Hot)]
     public void Finish(ClusterStack means, Posterior posterior)
@@ -82,8 +99,7 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
             var shift = first[j] * perWeight;
             for (var k = diagonal ? j : 0; k <= j; k++, entry++)
             {
-                var centred = k < (j & ~3) ? Vector256.FusedMultiplyAdd(-first[j], centre[k], second[entry]) : second[entry];
-                second[entry] = Vector256.FusedMultiplyAdd(-shift, first[k], centred) * perSize;
+                second[entry] = Vector256.FusedMultiplyAdd(-shift, first[k], second[entry]) * perSize;
             }
         }
 

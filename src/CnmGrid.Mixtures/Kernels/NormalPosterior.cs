@@ -7,6 +7,8 @@ internal sealed unsafe class NormalPosterior(int clusters) : Posterior
 {
     private readonly double[] _heights = new double[clusters];
 
+    public override bool ModelsGaps => true;
+
     public override void Load(Parameters parameters)
     {
         for (var g = 0; g < _heights.Length; g++)

@@ -19,6 +19,15 @@ internal abstract unsafe class Posterior
     /// <summary>Whether the pass measures <see cref="Moments.Overlap"/>, in place of the means and scatter.</summary>
     public bool MeasuresOverlap { get; set; }
 
+    /// <summary>Whether it scores a row with gaps by the columns that it has. Otherwise a gap counts as the column's median.</summary>
+    public virtual bool ModelsGaps => false;
+
+    /// <summary>
+    /// Amends a cluster's three sums over <paramref name="observed"/> columns to what is expected over all of them. Returns what
+    /// the gaps' conditional covariance counts for in its scatter.
+    /// </summary>
+    public virtual double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed) => heads[cluster, 0];
+
     /// <summary>Takes the constants of the next pass from its parameters.</summary>
     public virtual void Load(Parameters parameters)
     {
@@ -47,6 +56,11 @@ internal abstract unsafe class Posterior
     protected static double Normalise<T>(Tile tile)
         where T : unmanaged, ILanes<T>
     {
+        if (tile.HasWeights)
+        {
+            return NormaliseWeighted<T>(tile);
+        }
+
         var lanes = stackalloc double[2 * Tile.SumLanes];
         double* live = tile.Live, peak = tile.Peak, total = tile.Total;
         nint rows = tile.Length;
@@ -72,21 +86,28 @@ internal abstract unsafe class Posterior
 
     /// <summary>−Σ ln max z over a tile, after <see cref="Normalise"/>; <paramref name="bad"/> is null for a family without bad rows.</summary>
     [MethodImpl(Jit.Hot)]
-    protected virtual double Overlap(Tile tile, int clusters, double* bad)
+    protected double Overlap(Tile tile, int clusters, double* bad)
     {
-        var product = 1.0;
-        for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
+        var (product, sum) = (1.0, 0.0);
+        for (var i = 0; i < tile.Count; i++)
         {
-            var top = 0.0;
-            for (var at = i; at < clusters * Tile.Rows; at += Tile.Rows)
-            {
-                top = double.MaxNative(top, tile.Weight[at] + (bad == null ? 0 : bad[at]));
-            }
-
-            product *= top * tile.Total[i];
+            var (z, weight) = (Likeliest(tile, clusters, bad, i) * tile.Total[i], tile.Live[i]);
+            (product, sum) = weight == 1 ? (product * z, sum) : (product, weight == 0 ? sum : sum + (weight * PortableMath.Log(z / weight)));
         }
 
-        return -PortableMath.Log(product);
+        return -PortableMath.Log(product) - sum;
+    }
+
+    /// <summary>The largest term of any one class in a row's density.</summary>
+    protected virtual double Likeliest(Tile tile, int clusters, double* bad, int row)
+    {
+        var top = 0.0;
+        for (var at = row; at < clusters * Tile.Rows; at += Tile.Rows)
+        {
+            top = double.MaxNative(top, tile.Weight[at] + (bad == null ? 0 : bad[at]));
+        }
+
+        return top;
     }
 
     /// <summary>
@@ -172,5 +193,26 @@ internal abstract unsafe class Posterior
 
             T.Store(size + lane, T.Load(size + lane) + sum);
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static double NormaliseWeighted<T>(Tile tile)
+        where T : unmanaged, ILanes<T>
+    {
+        var lanes = stackalloc double[Tile.SumLanes];
+        for (nint lane = 0; lane < Tile.SumLanes; lane += T.Count)
+        {
+            T logLikelihood = default;
+            for (var i = lane; i < tile.Length; i += Tile.SumLanes)
+            {
+                T weight = T.Load(tile.Live + i), sum = T.Load(tile.Total + i);
+                logLikelihood = T.Fma(T.Fma(T.Load(tile.Peak + i), T.Splat(PortableMath.Ln2), PortableMath.LogFromOne(sum)), weight, logLikelihood);
+                T.Store(tile.Total + i, weight / sum);
+            }
+
+            T.Store(lanes + lane, logLikelihood);
+        }
+
+        return Tile.Fold(lanes);
     }
 }

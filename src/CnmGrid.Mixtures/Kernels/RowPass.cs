@@ -18,6 +18,7 @@ internal sealed unsafe class RowPass : IBlockWork
     private readonly TiledRows _rows;
     private readonly int _width;
     private readonly CancellationToken _cancellation;
+    private PatternPass? _patterns;
     private Moments[] _blocks = [];
     private Parameters _parameters = null!;
     private Posterior _posterior = null!;
@@ -35,6 +36,22 @@ internal sealed unsafe class RowPass : IBlockWork
 
     /// <summary>Runs the E-step at <paramref name="parameters"/>.</summary>
     public void Run(Parameters parameters, Posterior posterior, Moments result)
+    {
+        if (_rows.Observed is not null && posterior.ModelsGaps)
+        {
+            (_patterns ??= new PatternPass(_rows, _width, _cancellation)).Sum(parameters, posterior, result);
+        }
+        else
+        {
+            Sum(parameters, posterior, result);
+            result.Centre(parameters.Means);
+        }
+
+        result.Finish(parameters.Means, posterior);
+    }
+
+    /// <summary>Leaves the raw sums in <paramref name="result"/>, taking every row as complete.</summary>
+    public void Sum(Parameters parameters, Posterior posterior, Moments result)
     {
         var count = Math.Clamp(Math.Min(_rows.Tiles / LeastTilesPerBlock, SumBudget / result.Stack.Values.Length), 1, MostBlocks);
         if (_blocks.Length != count || _blocks[0].Stack.Values.Length != result.Stack.Values.Length || _blocks[0].Clusters != result.Clusters)
@@ -56,8 +73,6 @@ internal sealed unsafe class RowPass : IBlockWork
             result.LogLikelihood += _blocks[block].LogLikelihood;
             result.Overlap += _blocks[block].Overlap;
         }
-
-        result.Finish(parameters.Means, posterior);
     }
 
     /// <summary>δ of every row from each cluster, as [cluster][row].</summary>
@@ -116,7 +131,7 @@ internal sealed unsafe class RowPass : IBlockWork
         var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
         var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
         double logLikelihood = 0, overlap = 0;
-        tile.AllKnown = _rows.Known;
+        (tile.AllKnown, tile.HasWeights) = (_rows.Known, _rows.Weights is not null);
         Array.Clear(result.Stack.Values);
         new Span<double>(tile.Live, Tile.Rows).Fill(1);
         fixed (double* whiteners = model.Whiteners.Values, offsets = model.Offsets.Values, means = model.Means.Values)
@@ -125,8 +140,9 @@ internal sealed unsafe class RowPass : IBlockWork
             {
                 var x = tile.Values = _rows.TileAt(index);
                 tile.FirstRow = index * Tile.Rows;
-                var live = Math.Min(Tile.Rows, _rows.Count - tile.FirstRow);
+                var live = tile.Count = Math.Min(Tile.Rows, _rows.Count - tile.FirstRow);
                 var rows = tile.Length = (live + Tile.Granule - 1) & -Tile.Granule;
+                _rows.Weights?.AsSpan(tile.FirstRow, live).CopyTo(new Span<double>(tile.Live, live));
                 new Span<double>(tile.Live + live, rows - live).Clear();
                 for (var g = 0; g < clusters; g++)
                 {

@@ -16,6 +16,16 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
     public static double LogCorrection(double degrees, int p) =>
         PortableMath.LogGamma((degrees + p) / 2) - PortableMath.LogGamma(degrees / 2) - (0.5 * p * PortableMath.Log(degrees / 2));
 
+    public override bool ModelsGaps => true;
+
+    /// <summary>E(ln u) depends on how many columns were seen, and <see cref="Summarise"/> takes them all to be.</summary>
+    public override double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed)
+    {
+        heads[cluster, 2] += heads[cluster, 0]
+            * (PortableMath.LogMinusDigamma((_degrees[cluster] + whole.Columns) / 2) - PortableMath.LogMinusDigamma((_degrees[cluster] + observed) / 2));
+        return heads[cluster, 0];
+    }
+
     public override void Load(Parameters parameters)
     {
         _p = parameters.Columns;

@@ -26,10 +26,15 @@ internal sealed unsafe class Tile
     /// <summary>What is known of each of the tile's rows; empty if nothing is.</summary>
     public ReadOnlySpan<Data.Known> Known => AllKnown is null ? [] : AllKnown.AsSpan(FirstRow, Math.Min(Rows, AllKnown.Length - FirstRow));
 
+    public bool HasWeights { get; set; }
+
+    /// <summary>The rows that are not padding.</summary>
+    public int Count { get; set; }
+
     /// <summary>The rows to process: a multiple of <see cref="Granule"/>.</summary>
     public int Length { get; set; }
 
-    /// <summary>By row: 1, or 0 for padding.</summary>
+    /// <summary>By row: its weight, which is usually 1, and is 0 for padding.</summary>
     public double* Live { get; private set; }
 
     /// <summary>By row: the largest log₂ term of the density.</summary>

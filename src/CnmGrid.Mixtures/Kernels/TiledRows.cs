@@ -6,40 +6,59 @@ namespace CnmGrid.Mixtures.Kernels;
 internal sealed unsafe class TiledRows(int count, int columns)
 {
     private readonly AlignedBuffer _values = new(checked((count + Tile.Rows - 1) / Tile.Rows * Tile.Rows * columns));
+    private Pattern[]? _patterns;
 
-    public int Count => count;
+    public int Count { get; private set; } = count;
 
     public int Columns => columns;
 
     /// <summary>What is known of each row, if anything is of any.</summary>
     public Known[]? Known { get; set; }
 
-    public int Tiles => (count + Tile.Rows - 1) / Tile.Rows;
+    /// <summary>How many rows each row stands for, if not one.</summary>
+    public double[]? Weights { get; set; }
+
+    /// <summary>If any row has gaps: the columns that each row has. Rows alike share one array, and a gap holds 0.</summary>
+    public int[][]? Observed { get; set; }
+
+    public int Tiles => (Count + Tile.Rows - 1) / Tile.Rows;
+
+    public IReadOnlyList<Pattern> Patterns => LazyInitializer.EnsureInitialized(ref _patterns, () => Pattern.Group(this));
 
     public ref double this[int row, int column] => ref _values.Span[((row / Tile.Rows * columns) + column) * Tile.Rows + (row % Tile.Rows)];
 
     public double* TileAt(int tile) => _values.Pointer + ((long)tile * Tile.Rows * columns);
 
-    public TiledRows Select(ReadOnlySpan<int> rows)
-    {
-        var selection = new TiledRows(rows.Length, columns);
-        for (var i = 0; i < rows.Length; i++)
-        {
-            for (var j = 0; j < columns; j++)
-            {
-                selection[i, j] = this[rows[i], j];
-            }
-        }
+    /// <summary>How many rows there are for the guard: weights below 1 do not make a row count for less.</summary>
+    public double Size() => Weights is null ? Count : Math.Max(Weights.Count(weight => weight > 0), Weights.Sum());
 
-        selection.Known = Known is null ? null : Array.ConvertAll(rows.ToArray(), row => Known[row]);
+    public TiledRows Select(int[] rows)
+    {
+        var selection = new TiledRows(rows.Length, columns) { Known = Pick(Known, rows), Weights = Pick(Weights, rows), Observed = Pick(Observed, rows) };
+        selection.Gather(this, rows, [.. Enumerable.Range(0, columns)]);
         return selection;
     }
 
-    /// <summary>The same values, shared, with the classes forgotten.</summary>
-    public TiledRows WithoutLabels()
+    /// <summary>Replaces the values with some rows and columns of another table, which must fit.</summary>
+    public void Gather(TiledRows source, int[] rows, int[] from)
+    {
+        Count = rows.Length;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            for (var j = 0; j < from.Length; j++)
+            {
+                this[i, j] = source[rows[i], from[j]];
+            }
+        }
+    }
+
+    /// <summary>The same values, shared, with other knowledge or weights.</summary>
+    public TiledRows With(Known[]? known, double[]? weights)
     {
         var copy = (TiledRows)MemberwiseClone();
-        copy.Known = Array.ConvertAll(Known!, row => row with { Cluster = -1 });
+        (copy.Known, copy.Weights, copy._patterns) = (known, weights, null);
         return copy;
     }
+
+    public static T[]? Pick<T>(T[]? values, int[] rows) => values is null ? null : Array.ConvertAll(rows, row => values[row]);
 }

@@ -100,32 +100,21 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
     }
 
     /// <summary>Noise is one class, however it is split here.</summary>
-    protected override double Overlap(Tile tile, int clusters, double* bad)
+    protected override double Likeliest(Tile tile, int clusters, double* bad, int row)
     {
-        if (logVolume is null)
+        var noise = 0.0;
+        for (var at = row; at < clusters * Tile.Rows; at += Tile.Rows)
         {
-            return base.Overlap(tile, clusters, bad);
+            noise += bad[at];
         }
 
-        var product = 1.0;
-        for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
-        {
-            double top = 0, noise = 0;
-            for (var at = i; at < clusters * Tile.Rows; at += Tile.Rows)
-            {
-                (top, noise) = (Math.Max(top, tile.Weight[at]), noise + bad[at]);
-            }
-
-            product *= Math.Max(top, noise) * tile.Total[i];
-        }
-
-        return -PortableMath.Log(product);
+        return logVolume is null ? base.Likeliest(tile, clusters, bad, row) : Math.Max(noise, base.Likeliest(tile, clusters, null, row));
     }
 
     [MethodImpl(Jit.Hot)]
     private void WriteRatios(Tile tile, int probed, double[] ratios)
     {
-        for (var i = 0; i < tile.Length && tile.Live[i] != 0; i++)
+        for (var i = 0; i < tile.Count; i++)
         {
             var rest = 0.0;
             for (var g = 0; g < clusters; g++)

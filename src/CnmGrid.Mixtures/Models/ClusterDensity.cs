@@ -67,6 +67,23 @@ internal sealed class ClusterDensity
         return (delta, good, box is null ? _badHeight - (0.5 * delta / (_component.Eta ?? 1)) : inside ? _badHeight : double.NegativeInfinity);
     }
 
+    /// <summary>The logarithm of the weighted density, and Σ⁻¹(x − μ).</summary>
+    public (double LogTerm, double[] Pull) Pull(double[] row)
+    {
+        var pull = new double[row.Length];
+        var (_, good, bad) = At(row, pull);
+        for (var j = pull.Length - 1; j >= 0; j--)
+        {
+            pull[j] /= _lower[ClusterStack.At(j, j)];
+            for (var k = 0; k < j; k++)
+            {
+                pull[k] -= _lower[ClusterStack.At(j, k)] * pull[j];
+            }
+        }
+
+        return (Mixture.LogSum(good, bad), pull);
+    }
+
     public (double[] Values, bool IsBad) Draw(RandomStream random)
     {
         var bad = random.NextDouble() >= (_component.Alpha ?? 1);

@@ -52,10 +52,10 @@ internal static class Criteria
         /// <summary>Whether it takes further fits of each cell. Until those are in, BIC stands for it.</summary>
         public bool NeedsLabels => criterion is Criterion.Cv or Criterion.AicCond;
 
-        public bool IsDefined(int m, int n) => criterion is not (Criterion.Aicc or Criterion.Aicu) || n - m - 1 > 0;
+        public bool IsDefined(int m, double n) => criterion is not (Criterion.Aicc or Criterion.Aicu) || n - m - 1 > 0;
 
         /// <param name="overlap">−Σ ln z over each row's own cluster.</param>
-        public double Score(double logLikelihood, double overlap, int m, int n)
+        public double Score(double logLikelihood, double overlap, int m, double n)
         {
             var logN = PortableMath.Log(n);
             var corrected = (2.0 * m) + (2.0 * m * (m + 1) / (n - m - 1));

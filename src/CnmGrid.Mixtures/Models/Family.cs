@@ -17,4 +17,7 @@ public enum Family
 
     /// <summary>Good rows from a normal, and bad rows from a uniform on the cluster's own box.</summary>
     NormalUniform,
+
+    /// <summary>Each cluster is contaminated only if that earns its α and η under the criterion, and is otherwise a plain normal.</summary>
+    Selective,
 }

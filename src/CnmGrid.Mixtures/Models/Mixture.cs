@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Starts;
@@ -9,6 +10,7 @@ public sealed class Mixture
 {
     private readonly ClusterDensity[] _clusters;
     private readonly double _noiseTerm;
+    private readonly ConcurrentDictionary<string, Marginal> _marginals = new();
 
     /// <summary>Builds a mixture from its parameters, such as ones that were saved.</summary>
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
@@ -36,13 +38,22 @@ public sealed class Mixture
     /// <summary>The number of values in a row.</summary>
     public int Columns { get; }
 
-    /// <summary>Assigns a row to a cluster, and judges whether it is an outlier there.</summary>
+    /// <summary>Whether it can score a row with gaps. The families with uniform parts cannot.</summary>
+    internal bool TakesGaps => Noise is null && Components.All(c => c.Box is null);
+
+    internal IReadOnlyList<ClusterDensity> Densities => _clusters;
+
+    /// <summary>Assigns a row to a cluster, and judges whether it is an outlier there. A row with NaN for missing values is judged by the rest.</summary>
     /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
     public Prediction Predict(ReadOnlySpan<double> row) => Predict(row, Known.Nothing);
 
     /// <summary>The natural logarithm of the density at a row.</summary>
     /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
     public double LogDensity(ReadOnlySpan<double> row) => Predict(row).LogDensity;
+
+    /// <summary>A copy of the row, with each NaN replaced by its expectation given the row's other values.</summary>
+    /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
+    public double[] Impute(ReadOnlySpan<double> row) => Impute(row, Known.Nothing);
 
     /// <summary>Draws rows, lazily. The same seed gives the same rows on every machine.</summary>
     public IEnumerable<SampledRow> Sample(int count, long seed = 1)
@@ -53,10 +64,21 @@ public sealed class Mixture
         }
     }
 
-    /// <summary>The same, held to what is known of the row. The density is still that of its values alone.</summary>
+    internal double[] Impute(ReadOnlySpan<double> row, Known known)
+    {
+        var filled = row.ToArray();
+        CheckRow(row)?.Fill(filled, known.Cluster);
+        return filled;
+    }
+
+    /// <summary>A prediction held to what is known of the row. The density is still that of its values alone.</summary>
     internal Prediction Predict(ReadOnlySpan<double> row, Known known)
     {
-        CheckRow(row);
+        if (CheckRow(row) is { } marginal)
+        {
+            return marginal.Mixture.Predict(marginal.Take(row), known);
+        }
+
         Span<double> scratch = stackalloc double[Columns];
         var (best, bestTerm, bestGood, bestDelta) = (-1, double.NegativeInfinity, 0.0, 0.0);
         var (density, allowed) = (_noiseTerm, known.IsOutlier == true || (known.IsOutlier is null && known.Cluster < 0) ? _noiseTerm : double.NegativeInfinity);
@@ -93,7 +115,7 @@ public sealed class Mixture
         }
     }
 
-    private static double LogSum(double a, double b) =>
+    internal static double LogSum(double a, double b) =>
         Math.Min(a, b) == double.NegativeInfinity ? Math.Max(a, b) : Math.Max(a, b) + PortableMath.Log(1 + PortableMath.Exp(-Math.Abs(a - b)));
 
     private double[] DrawNoise(RandomStream random)
@@ -102,19 +124,31 @@ public sealed class Mixture
         return [.. Noise.Corner.Select((corner, j) => corner + Noise.Edges.Zip(steps, (edge, step) => edge[j] * step).Sum())];
     }
 
-    private void CheckRow(ReadOnlySpan<double> row)
+    /// <summary>Returns the marginal for a row that has gaps.</summary>
+    private Marginal? CheckRow(ReadOnlySpan<double> row)
     {
         if (row.Length != Columns)
         {
             throw new InputException($"The mixture has {Names.Count(Columns, "column")}, and the row has {row.Length}.");
         }
 
+        var gaps = 0;
         foreach (var value in row)
         {
-            if (!(Math.Abs(value) <= Limits.Magnitude))
-            {
-                throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
-            }
+            gaps += double.IsNaN(value) ? 1 : Math.Abs(value) <= Limits.Magnitude ? 0 : throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
         }
+
+        if (gaps == 0)
+        {
+            return null;
+        }
+
+        if ((long)_marginals.Count * _clusters.Length * Columns * Columns > 1 << 22)
+        {
+            _marginals.Clear();
+        }
+
+        return gaps < Columns && TakesGaps ? _marginals.GetOrAdd(Marginal.Key(row), key => new Marginal(this, Marginal.Columns(key)))
+            : throw new InputException("A row needs at least one value, and all of them for the noise and normal-uniform families.");
     }
 }

@@ -73,7 +73,7 @@ internal sealed class CellRace(Cell cell)
         }
 
         Version += moved ? 1 : 0;
-        if (moved || (spec.Start is not (StartKind.Shake or StartKind.Relocate) && (isNew || spec.Start != StartKind.Continue)))
+        if (moved || (spec.Start is not (StartKind.Shake or StartKind.Relocate or StartKind.Toggle) && (isNew || spec.Start != StartKind.Continue)))
         {
             _finishes.Add(result.LogLikelihood);
         }

@@ -13,10 +13,13 @@ internal sealed class Grid
     private readonly Dictionary<Cell, CellRace> _races = [];
     private readonly Dictionary<Cell, Cell> _listedAs = [];
     private readonly int? _givenClusters;
+    private readonly double _price, _labelled;
 
     public Grid(WorkingData data, SearchOptions options)
     {
         (_data, _options, _settings, _givenClusters) = (data, options, options.Settings, data.Source.Partition?.Max() + 1);
+        _price = SelectiveRules.Price(options.Criterion, data.Source.Mass, _settings);
+        _labelled = data.Source.Supervision?.Rows.Select((row, i) => row.Cluster < 0 ? 0 : data.Source.WeightOf(i)).Sum() ?? 0;
         foreach (var cell in options.Cells.Where(cell => SkipReason(cell) is null))
         {
             _listedAs.TryAdd(cell.Canonical, cell);
@@ -26,6 +29,9 @@ internal sealed class Grid
     }
 
     public IReadOnlyList<CellRace> Races { get; }
+
+    /// <summary>Set once the winner has been bootstrapped.</summary>
+    public Resampling.Resamples? Resamples { get; set; }
 
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
@@ -37,8 +43,11 @@ internal sealed class Grid
 
     public double Score(Cell cell, FitResult fit, int rows) => Score(_options.Criterion, cell, fit, (double)_data.Rows / rows);
 
+    /// <inheritdoc cref="FitSpec.Price"/>
+    public double Price(Cell cell) => cell.Family == Family.Selective ? _price : 0;
+
     /// <summary>A race's score under a criterion that needs labels, once it has one.</summary>
-    public double? Assessed(CellRace race) => _options.Criterion == Criterion.Cv ? 100 * race.Assessment / _data.Source.Supervision!.Labelled : race.Assessment;
+    public double? Assessed(CellRace race) => _options.Criterion == Criterion.Cv ? 100 * race.Assessment / _labelled : race.Assessment;
 
     /// <summary>The first cell of the options that this race stands for.</summary>
     public Cell ListedAs(CellRace race) => _listedAs[race.Cell];
@@ -94,8 +103,8 @@ internal sealed class Grid
             {
                 Cell = cell,
                 Status = CellStatus.Fitted,
-                LogLikelihood = fit.LogLikelihood + _data.LogLikelihoodShift,
-                ParameterCount = count,
+                LogLikelihood = LogLikelihood(fit) + _data.LogLikelihoodShift,
+                ParameterCount = ParameterCount(cell, SelectiveRules.Charged(fit.Estimate)),
                 Bic = Score(Criterion.Bic, cell, fit, 1),
                 Score = Assessed(race) ?? Score(_options.Criterion, cell, fit, 1),
                 Iterations = held ? 0 : fit.Iterations,
@@ -108,17 +117,24 @@ internal sealed class Grid
     }
 
     private double Score(Criterion criterion, Cell cell, FitResult fit, double scale) => criterion.Score(
-        (fit.LogLikelihood * scale) + _data.LogLikelihoodShift, fit.Overlap * scale, _settings.ParameterCount(cell, _data.Columns), _data.Rows);
+        (LogLikelihood(fit) * scale) + _data.LogLikelihoodShift, fit.Overlap * scale, ParameterCount(cell, SelectiveRules.Charged(fit.Estimate)), _data.Source.Mass);
+
+    private double LogLikelihood(FitResult fit) => fit.LogLikelihood + (_price * SelectiveRules.Charged(fit.Estimate));
+
+    /// <param name="charged">For the selective family, how many of its clusters are contaminated.</param>
+    private int ParameterCount(Cell cell, int charged) =>
+        _settings.ParameterCount(cell, _data.Columns) + FamilyRules.Of(Family.Contaminated).ExtraParameters(charged, _data.Columns, _settings);
 
     private string? SkipReason(Cell cell)
     {
-        var count = _settings.ParameterCount(cell, _data.Columns);
+        var count = ParameterCount(cell, cell.Family == Family.Selective ? cell.Clusters : 0);
         var (known, rules) = (_data.Source.Supervision, FamilyRules.Of(cell.Family));
         return cell.Clusters < _data.Classes ? $"the labels name {_data.Classes} clusters"
             : cell.Clusters > _data.Classes && known?.Labelled == _data.Rows ? "the labels leave no row for a further cluster"
             : (known?.HasOutliers == true && !rules.TakesKnownOutliers) || (known?.HasGoodRows == true && cell.Family == Family.T) ? "the family cannot hold rows to be good or bad"
+            : _data.Source.IncompleteRows > 0 && rules.HasUniformRows ? "the family cannot model missing values"
             : _givenClusters is { } given && given != cell.Clusters ? $"the starting partition has {Names.Count(given, "cluster")}"
             : Guard.Impossible(cell.Canonical, _data.Rows, _data.Columns)
-            ?? (_options.Criterion.IsDefined(count, _data.Rows) ? null : $"{_options.Criterion.Label} needs more rows than its {count} parameters + 1");
+            ?? (_options.Criterion.IsDefined(count, _data.Source.Mass) ? null : $"{_options.Criterion.Label} needs more rows than its {count} parameters + 1");
     }
 }

@@ -8,12 +8,15 @@ internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
     private double _until;
     private double _perFit;
 
-    public double Fraction => _state.Fraction;
+    /// <summary>The part of the bar that the stages to come are fitted into.</summary>
+    public double Scale { get; set; } = 1;
+
+    public double Reached => _state.Fraction / Scale;
 
     /// <summary>The next round takes the bar up to <paramref name="until"/>.</summary>
-    public void Begin(string stage, double until) => (_state, _until) = (_state with { Stage = stage }, until);
+    public void Begin(string stage, double until) => (_state, _until) = (_state with { Stage = stage }, until * Scale);
 
-    public void Expect(int fits) => _perFit = Math.Max(0, _until - Fraction) / Math.Max(fits, 1);
+    public void Expect(int fits) => _perFit = Math.Max(0, _until - _state.Fraction) / Math.Max(fits, 1);
 
     public void FitFinished()
     {

@@ -59,10 +59,14 @@ public sealed record SearchOptions
     /// <summary>The folds for <see cref="Criterion.Cv"/>.</summary>
     public int Folds { get; init; } = 10;
 
+    /// <summary>Bootstrap replicates, for <see cref="SearchResult.Bootstrap"/>: 0 for none, or from 19 to 10,000.</summary>
+    public int Replicates { get; init; }
+
     internal FitSettings Settings => new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize, SharedDegreesOfFreedom, Folds);
 
     /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
-    internal long SeededFits => (long)Families.Count * Structures.Count * Clusters.Count * (Starts ?? Budget.Of(Effort).Starts);
+    internal long SeededFits =>
+        ((long)Families.Count * Structures.Count * Clusters.Count * (Starts ?? Budget.Of(Effort).Starts)) + ((long)Replicates * (Clusters.Count + 2));
 
     /// <summary>The grid in its fixed order: family, structure, clusters.</summary>
     internal IEnumerable<Cell> Cells =>
@@ -83,6 +87,7 @@ public sealed record SearchOptions
         Require(Tolerance is > 0 and < double.PositiveInfinity, "The tolerance must be a number above 0, such as 1e-4.");
         Require(OutlierPercentile is >= 50 and <= 99.9999, "The outlier percentile lies between 50 and 99.9999, such as 95.");
         Require(Folds is >= 2 and <= 100, "Cross-validation takes 2 to 100 folds.");
+        Require(Replicates is 0 or (>= 19 and <= 10_000), "The bootstrap takes 19 to 10,000 replicates.");
         Require(MaxIterations >= 1, "The limit on iterations must be at least 1.");
     }
 

@@ -37,31 +37,46 @@ internal sealed class SearchPlan
         _grid = new Grid(data, options);
         _budget = Budget.Of(options.Effort).For(_grid.Races.Count(race => race.Cell.Clusters > 1));
         _sharing = new Sharing(_grid, _budget);
-        _meter = new ProgressMeter(progress);
+        _meter = new ProgressMeter(progress) { Scale = options.Replicates > 0 ? 0.5 : 1 };
 
         // Enough for a cluster of 1% to have a few times the rows that its covariance needs.
         var sample = Math.Max(_budget.SampleRows * Math.Clamp(data.Columns + 1, 5, 125), 4 * options.Clusters[^1] * (data.Columns + 1));
-        _sampleRows = data.Rows > 2 * sample && data.Source is { Partition: null, Supervision: null } ? sample : data.Rows;
+        _sampleRows = data.Rows > 2 * sample && data.Source is { Partition: null, Supervision: null, Weights: null } ? sample : data.Rows;
     }
 
     private bool Sampled => _sampleRows < _data.Rows;
 
     public async Task<Grid> RunAsync()
     {
+        await SearchAsync();
+        if (_options.Replicates > 0 && _grid.Ranked(_data.Rows).FirstOrDefault() is { } winner)
+        {
+            _meter.Scale = 1;
+            _grid.Resamples = await new Resampling.BootstrapPlan(_data, _options, _grid, _runner, _meter, _cancellation).RunAsync(winner);
+        }
+
+        return _grid;
+    }
+
+    private async Task SearchAsync()
+    {
         _stage = (_sampleRows, Sampled ? Math.Max(_options.Tolerance, SampleTolerance) : _options.Tolerance);
         if (_data.Source.Partition is not null)
         {
             _meter.Begin("fitting", 1);
-            await RunAsync(_grid.Races.SelectMany(race => Enumerable.Range(0, race.Cell.Family == Family.Contaminated ? 2 : 1)
+            await RunAsync(_grid.Races.SelectMany(race => Enumerable.Range(0, race.Cell.Family is Family.Contaminated or Family.Selective ? 2 : 1)
                 .Select(number => Spec(race, StartKind.Given, number))));
-            return _grid;
+            await SelectAsync(_grid.Races);
+            return;
         }
 
         var early = Sampled ? Math.Clamp(25.0 * _sampleRows / _data.Rows, 0.1, 0.7) : 0.98;
         await RaceAsync(0.3 * early);
         await ShareAsync(early);
         _meter.Begin("checking", early + 0.01);
+        await SelectAsync(_grid.Races);
         await RaiseNestedAsync();
+        await SelectAsync(_grid.Races);
         if (Sampled)
         {
             await FinishAsync();
@@ -73,8 +88,6 @@ internal sealed class SearchPlan
             _meter.Begin("assessing", 1);
             await RunAsync(_grid.Ranked(_data.Rows).SelectMany(race => Enumerable.Range(0, count).Select(fold => Spec(race, kind, fold) with { Parent = race.Best!.Estimate })));
         }
-
-        return _grid;
     }
 
     /// <summary>Short heats from every seeded start, then the best distinct ones, and the paper's start, to the end.</summary>
@@ -100,8 +113,20 @@ internal sealed class SearchPlan
     {
         for (var round = 0; round < _budget.Rounds; round++)
         {
-            _meter.Begin("sharing", _meter.Fraction + ((until - _meter.Fraction) * Math.Max(0.4, 1.0 / (_budget.Rounds - round))));
+            _meter.Begin("sharing", _meter.Reached + ((until - _meter.Reached) * Math.Max(0.4, 1.0 / (_budget.Rounds - round))));
+            await SelectAsync(_grid.Races);
             await RunAsync(Offers(_grid.Races, round));
+        }
+    }
+
+    /// <summary>Turns the selective family's clusters from contaminated to plain or back, one at a time, while that pays.</summary>
+    private async Task SelectAsync(IReadOnlyList<CellRace> races)
+    {
+        while (await RunAsync(
+            races.Where(race => race.Cell.Family == Family.Selective && race.IsNews(race, StartKind.Toggle)).SelectMany(race => Enumerable.Range(0, race.Cell.Clusters)
+                .Select(g => Spec(race, StartKind.Toggle, g) with { Parent = race.Best!.Estimate, Bar = race.Best.LogLikelihood + 0.01 })),
+            isNew: _ => false))
+        {
         }
     }
 
@@ -137,6 +162,7 @@ internal sealed class SearchPlan
         _meter.Begin("finishing", 0.96);
         await RunAsync(Offers([.. _grid.Ranked(_stage.Rows).Take(_budget.Moves + 1)], _budget.Rounds));
         await RaiseNestedAsync();
+        await SelectAsync([.. _grid.Ranked(_stage.Rows).Where(race => race.Cell.Family == Family.Selective).Take(_budget.Moves + 3)]);
 
         _meter.Begin("finishing", 0.99);
         var margin = 10 + (100 * _stage.Tolerance);
@@ -160,7 +186,7 @@ internal sealed class SearchPlan
         }));
     }
 
-    private FitSpec Spec(CellRace race, StartKind kind, int number) => new(race.Cell, kind, number, _stage.Rows, _stage.Tolerance) { StartRows = _sampleRows };
+    private FitSpec Spec(CellRace race, StartKind kind, int number) => new(race.Cell, kind, number, _stage.Rows, _stage.Tolerance) { StartRows = _sampleRows, Price = _grid.Price(race.Cell) };
 
     /// <summary>Runs a round and records it. False if it was empty.</summary>
     /// <param name="count">The round's size, if it may be drawn lazily: that is, if no result can change its later fits.</param>
@@ -169,6 +195,11 @@ internal sealed class SearchPlan
         // The largest models go first, so that no thread is left with a long fit at the end.
         round = count is null ? [.. round.OrderByDescending(spec => (spec.Cell.Clusters, !spec.Cell.Structure.IsDiagonal))] : round;
         count ??= round.Count();
+        if (count == 0)
+        {
+            return false;
+        }
+
         _meter.Expect(count.Value);
         foreach (var part in round.Chunk(PartSize))
         {
@@ -186,6 +217,6 @@ internal sealed class SearchPlan
             _runner.Show(_options.Cells.Where(cell => _grid[cell]?.Best is not null).Select(cell => (cell, Shown(_grid[cell]!))));
         }
 
-        return count > 0;
+        return true;
     }
 }

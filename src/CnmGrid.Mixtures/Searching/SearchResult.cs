@@ -79,6 +79,12 @@ public sealed record SearchResult
     /// <summary>The options that were used, with their lists sorted and suited to the data.</summary>
     public SearchOptions Options { get; internal init; } = null!;
 
+    /// <summary>Present if <see cref="SearchOptions.Replicates"/> asked for it.</summary>
+    public Bootstrap? Bootstrap { get; internal init; }
+
+    /// <summary>With the bootstrap: for each row, the share of the refitted winners that flag it.</summary>
+    public IReadOnlyList<double>? OutlierFrequencies { get; internal init; }
+
     /// <summary>For each cluster, the rows assigned to it and how many of those are outliers.</summary>
     internal IReadOnlyList<(int Rows, int Outliers)> Counts { get; init; } = [];
 }

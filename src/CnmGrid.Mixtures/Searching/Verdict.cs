@@ -27,23 +27,17 @@ internal static class Verdict
             Options = options,
             Counts = Count(data.Source, mixture, cancellation),
         };
-        return result with { Warnings = [.. SearchWarnings(result, data), .. OutlierWarnings(result, estimate, data, cancellation)] };
+        result = result with { Warnings = [.. SearchWarnings(result, data), .. OutlierWarnings(result, estimate, data, cancellation)] };
+        return grid.Resamples is null ? result : Resampling.Intervals.AddTo(result, data, grid.Resamples, cancellation);
     }
 
     private static (int Rows, int Outliers)[] Count(DataSet data, Mixture mixture, CancellationToken cancellation)
     {
         var counts = new (int Rows, int Outliers)[mixture.Components.Count];
-        var row = new double[mixture.Columns];
-        for (var i = 0; i < data.Rows; i++)
+        foreach (var prediction in data.Predictions(mixture, cancellation).Where(row => row.Cluster >= 0))
         {
-            cancellation.ThrowIfCancellationRequested();
-            data.CopyRow(i, row);
-            var prediction = mixture.Predict(row, data.KnownOf(i));
-            if (prediction.Cluster >= 0)
-            {
-                counts[prediction.Cluster].Rows++;
-                counts[prediction.Cluster].Outliers += prediction.IsOutlier ? 1 : 0;
-            }
+            counts[prediction.Cluster].Rows++;
+            counts[prediction.Cluster].Outliers += prediction.IsOutlier ? 1 : 0;
         }
 
         return counts;
@@ -84,7 +78,7 @@ internal static class Verdict
         var pass = new RowPass(data.All, cancellation: cancellation);
         var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust) { MeasuresOverlap = true };
         var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
-        var price = Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings) * PortableMath.Log(data.Rows);
+        var price = Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings) * PortableMath.Log(data.Source.Mass);
         for (var g = 0; g < clusters.Length; g++)
         {
             if (result.Counts[g].Outliers == 0 || estimate.Family != Family.Contaminated)
@@ -103,7 +97,7 @@ internal static class Verdict
             if (reason is not null)
             {
                 yield return $"Cluster {g + 1} has {Names.Count(result.Counts[g].Outliers, "outlier")} on weak evidence: {reason}. "
-                    + "Read the flag as the cluster's fringe, not as an error.";
+                    + "Read the flag as the cluster's fringe, not as an error. The selective family flags only what the data support.";
             }
         }
     }

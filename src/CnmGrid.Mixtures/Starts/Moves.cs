@@ -19,6 +19,7 @@ internal static class Moves
             StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], random),
             StartKind.Insert => Insert(parent, pass, random),
             StartKind.Merge => Merge(parent, spec.Number, classes),
+            StartKind.Toggle => parent.With([.. parent.Clusters.Select((c, g) => g == spec.Number ? Families.SelectiveRules.Toggle(c) : c)]),
             StartKind.Drop => Without(parent, loose[spec.Number % loose.Length]),
             StartKind.Relocate when loose.Length > 0 && Without(parent, loose[random.Next(loose.Length)]) is var rest =>
                 spec.Number % 2 == 0 ? Insert(rest, pass, random) : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], random),

@@ -35,7 +35,7 @@ internal static class Start
                 }
 
                 Partitions.Draw(data, spec, sample, random, moments);
-                Steady(moments, sample.Rows.Count);
+                Steady(moments, sample.Rows.Size());
             }
 
             for (var g = 0; g < cell.Clusters; g++)
@@ -60,11 +60,11 @@ internal static class Start
             pass = new RowPass(sample.Rows.Select(random.Subset(Math.Max(count, 1), rows)), cancellation: cancellation);
         }
 
-        var continues = spec.Start == StartKind.Continue || spec.IsAssessment;
+        var continues = spec.Continues;
         Inherit(parent, data, spec, continues, settings, pass, random, moments);
         if (!continues)
         {
-            Steady(moments, pass.Rows.Count);
+            Steady(moments, pass.Rows.Size());
         }
 
         return (moments, continues || (!parent.Diagonal && spec.Number % 2 == 0) ? parent : null);
@@ -82,7 +82,7 @@ internal static class Start
         }
 
         var contaminated = (family, source) == (Family.Contaminated, Family.Contaminated);
-        var posterior = (family, source) == (Family.Normal, Family.Contaminated) ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership)
+        var posterior = family == Family.Normal && source is Family.Contaminated or Family.Selective ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership)
             : FamilyRules.Of(source).CreatePosterior(clusters, data, settings);
         pass.Run(parent, posterior, moments);
 
@@ -104,6 +104,11 @@ internal static class Start
             if (contaminated)
             {
                 (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);
+            }
+
+            if (contaminated && settings.KeepsPlain && eta == 1)
+            {
+                continue;
             }
 
             // A cluster that has lost its bad rows cannot regain them unaided. A shake also tries other tails, but keeps gross outliers out.
@@ -135,7 +140,7 @@ internal static class Start
     }
 
     /// <summary>Blends a little of the pooled scatter into each cluster, so that one with few rows gets a chance to grow.</summary>
-    private static void Steady(Moments moments, int rows)
+    private static void Steady(Moments moments, double rows)
     {
         var pooled = new Quad[moments.Scatter(0).Length];
         for (var group = 0; group < moments.Stack.Groups; group++)

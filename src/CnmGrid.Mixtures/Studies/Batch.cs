@@ -30,11 +30,22 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
     {
         var rows = design.Draw(_setting, (spec.Number * StudyDesign.BatchSize) + _done);
         var data = new WorkingData(DataSet.FromRows(rows.Select(row => row.Values)), standardize: false);
+        var price = spec.Cell.Family == Family.Selective ? Families.SelectiveRules.Price(Criterion.Bic, data.Rows, settings) : 0;
         FitResult? best = null;
+        bool Improves(StartKind kind, int number, Estimate? parent = null)
+        {
+            var fit = Fit.Run(data, settings, new FitSpec(spec.Cell, kind, number, data.Rows, spec.Tolerance) { Parent = parent, Price = price }, cancellation);
+            best = fit.Estimate is not null && !(fit.LogLikelihood <= best?.LogLikelihood + 0.01) ? fit : best;
+            return ReferenceEquals(best, fit);
+        }
+
         for (var start = 0; start < design.Starts || (best is null && start < design.Starts + SpareStarts); start++)
         {
-            var fit = Fit.Run(data, settings, new FitSpec(spec.Cell, start == 0 ? StartKind.KMeans : StartKind.Seeded, start, data.Rows, spec.Tolerance), cancellation);
-            best = fit.Estimate is not null && !(fit.LogLikelihood <= best?.LogLikelihood) ? fit : best;
+            Improves(start == 0 ? StartKind.KMeans : StartKind.Seeded, start);
+        }
+
+        while (price > 0 && best is not null && Enumerable.Range(0, spec.Cell.Clusters).Count(g => Improves(StartKind.Toggle, g, best.Estimate)) > 0)
+        {
         }
 
         foreach (var (index, value) in best is null ? [] : Measure(rows, data.ToMixture(best.Estimate!)).Index())

@@ -10,6 +10,8 @@ public class FamilyTests
 {
     public static TheoryData<Family> Rivals => [Family.T, Family.Noise, Family.NormalUniform];
 
+    internal static double[] Numbers(Component c) => [c.Weight, c.Alpha ?? 0, c.Eta ?? 0, c.DegreesOfFreedom ?? 0, .. c.Mean, .. c.Covariance.SelectMany(row => row)];
+
     [Theory]
     [MemberData(nameof(Rivals))]
     public void Each_plain_step_is_the_textbook_one(Family family) => Check.ForAll(Gen.Select(Gen.Int[2, 5], Gen.Int[1, 1000]), 4, problem =>
@@ -24,7 +26,6 @@ public class FamilyTests
             Assert.Null(ecm.Step());
             foreach (var (wanted, found) in oracle.Step().OrderBy(c => c.Mean[0]).Zip(Now().Components.OrderBy(c => c.Mean[0])))
             {
-                static double[] Numbers(Component c) => [c.Weight, c.Alpha ?? 0, c.DegreesOfFreedom ?? 0, .. c.Mean, .. c.Covariance.SelectMany(row => row)];
                 Assert.Equal(Numbers(wanted), Numbers(found), (a, b) => Math.Abs(a - b) < 1e-6);
             }
         }

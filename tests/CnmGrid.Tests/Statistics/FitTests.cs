@@ -31,7 +31,7 @@ public class FitTests
 
     [Theory]
     [MemberData(nameof(EveryStructure))]
-    public void The_likelihood_never_falls_and_the_constraints_hold(Structure structure) => Check.ForAll(Gen.Select(ProblemsOf(Gen.Enum<Family>()), Gen.Bool), 25, pair =>
+    public void The_likelihood_never_falls_and_the_constraints_hold(Structure structure) => Check.ForAll(Gen.Select(ProblemsOf(Gen.Int[0, (int)Family.NormalUniform].Select(number => (Family)number)), Gen.Bool), 25, pair =>
     {
         var ((family, p, clusters, seed), accelerate) = pair;
         var data = new WorkingData(Samples.Draw(Samples.Overlapping(p, 3, seed), 250), standardize: false);

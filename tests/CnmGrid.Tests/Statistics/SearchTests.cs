@@ -179,7 +179,7 @@ public class SearchTests
             bytes.AddRange(fits.SelectMany(FitCodec.Encode));
         }
 
-        Assert.Equal("1: 200a93907f777606e096f4b3a84e7800", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
+        Assert.Equal("1: 127ea6f407bffc947cf2fab4dabe10a7", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
     }
 
     private sealed class Watcher(Action<SearchProgress> report) : IProgress<SearchProgress>

@@ -1,0 +1,47 @@
+using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Remote;
+using CnmGrid.Files.Results;
+using CnmGrid.Server.Api;
+using CnmGrid.Server.Hosting;
+
+namespace CnmGrid.Cli.Commands;
+
+/// <summary>Runs a stored search again with replicates. Its own fits are reused, so only the replicates cost time.</summary>
+internal sealed class BootstrapCommand : ExampleCommand
+{
+    public BootstrapCommand()
+        : base(
+            "bootstrap",
+            "Add intervals, stabilities and likelihood-ratio tests to a result.",
+            "cnmgrid bootstrap faithful.cnmgrid --replicates 999",
+            "cnmgrid bootstrap ID --server https://cnmgrid.example.com --out trusted")
+    {
+        var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
+        var replicates = this.Text("--replicates", "n", "From 19 to 10,000. Default: 199.");
+        var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
+        var folder = this.Text("--out", "dir", "Where the results go. By default they replace the old ones; from a server, <id>.cnmgrid.");
+        var json = this.Flag("--json", "Print result.json in place of the summary.");
+        var threads = this.Text("--threads", "n", "Compute threads. Default: all cores.");
+        var server = ApiClient.AddOption(this);
+        SetAction(async (parsed, _) =>
+        {
+            using var tracing = Telemetry.ForCommand();
+            using var client = ApiClient.Open(parsed.GetSetting(server));
+            var (named, count) = (parsed.GetRequiredValue(search), (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199);
+            if (client is null)
+            {
+                var options = ResultDocument.Load(named).Options with { Bootstrap = count };
+                var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
+                var target = parsed.GetValue(folder) ?? home;
+                Summary.Print(target, parsed.GetValue(json), await RunFlags.RunHereAsync(path, options, target, fresh: false, (int?)Usage.Whole(parsed.GetValue(threads), threads, 1, 4096)));
+                return;
+            }
+
+            var earlier = await client.StatusAsync(named);
+            var order = new Submission(earlier.Options with { Bootstrap = count }) { DatasetId = parsed.GetValue(data) is { } file ? await client.UploadAsync(file) : earlier.DatasetId };
+            var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
+            await RemoteSearch.RunAsync(client, order, into);
+            Summary.Print(into, parsed.GetValue(json), 0);
+        });
+    }
+}

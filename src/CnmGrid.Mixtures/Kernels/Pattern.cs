@@ -1,0 +1,25 @@
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>The rows that have values in the same columns.</summary>
+internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[]? Known, double[]? Weights)
+{
+    /// <summary>The observed values, for a pattern of more than a tile. A smaller one is gathered at each pass, which keeps memory in proportion to the rows.</summary>
+    public TiledRows? Values { get; private init; }
+
+    /// <summary>In the order of each pattern's first row.</summary>
+    public static Pattern[] Group(TiledRows all) => [.. Enumerable.Range(0, all.Count).GroupBy(row => all.Observed![row]).Select(group =>
+    {
+        int[] rows = [.. group];
+        var pattern = new Pattern(group.Key, [.. Enumerable.Range(0, all.Columns).Except(group.Key)], rows, TiledRows.Pick(all.Known, rows), TiledRows.Pick(all.Weights, rows));
+        return rows.Length <= Tile.Rows ? pattern : pattern with { Values = pattern.Into(new TiledRows(rows.Length, group.Key.Length), all) };
+    })];
+
+    public TiledRows Into(TiledRows target, TiledRows all)
+    {
+        target.Gather(all, Rows, Observed);
+        (target.Known, target.Weights) = (Known, Weights);
+        return target;
+    }
+}

@@ -1,0 +1,162 @@
+using System.Runtime.CompilerServices;
+
+namespace CnmGrid.Mixtures.Kernels;
+
+/// <summary>The exact E-step for rows with gaps, under missing at random.</summary>
+/// <remarks>
+/// Each pattern gets an ordinary pass over its observed columns, under the clusters' marginals. A gap's expectation is linear in
+/// the observed values, x̂ₘ − μₘ = B(xₒ − μₒ) with B = ΣₘₒΣₒₒ⁻¹. So the sums over all columns follow from the pass's sums, with no work per row.
+/// </remarks>
+internal sealed class PatternPass(TiledRows rows, int width, CancellationToken cancellation)
+{
+    /// <summary>By the number of observed columns.</summary>
+    private readonly Marginal?[] _marginals = new Marginal?[rows.Columns + 1];
+    private readonly RowPass?[] _passes = new RowPass?[rows.Patterns.Count];
+    private Quad[] _scratch = [];
+
+    /// <summary>Leaves the raw sums, about the means, in <paramref name="result"/>.</summary>
+    public void Sum(Parameters parameters, Posterior posterior, Moments result)
+    {
+        Array.Clear(result.Stack.Values);
+        (result.LogLikelihood, result.Overlap) = (0, 0);
+        Span<double> absent = stackalloc double[ClusterStack.Lanes];
+        for (var index = 0; index < _passes.Length; index++)
+        {
+            var pattern = rows.Patterns[index];
+            var (marginal, sums, gathered) = MarginalFor(pattern.Observed.Length, parameters, result.Diagonal && parameters.Diagonal);
+            var sound = Project(parameters, pattern.Observed, marginal);
+            if (pattern.Values is null)
+            {
+                pattern.Into(gathered.Rows, rows);
+            }
+
+            (pattern.Values is null ? gathered : _passes[index] ??= new RowPass(pattern.Values, width, cancellation)).Sum(marginal, posterior, sums);
+            (result.LogLikelihood, result.Overlap) = (sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN, result.Overlap + sums.Overlap);
+            sums.Centre(marginal.Means);
+            for (var group = 0; group < sums.Stack.Groups; group++)
+            {
+                for (int lane = 0, g = group * ClusterStack.Lanes; lane < absent.Length; lane++, g++)
+                {
+                    absent[lane] = g < parameters.Clusters ? posterior.AllowForGaps(sums.Stack, g, parameters, pattern.Observed.Length) : 0;
+                }
+
+                SmallMatrices.AddScaled(result.Stack.Group(group)[..Moments.Head], sums.Stack.Group(group)[..Moments.Head], Quad.One);
+                Expand(pattern, group, parameters, marginal, sums, System.Runtime.Intrinsics.Vector256.Create<double>(absent), result);
+            }
+        }
+
+        for (var spare = parameters.Clusters; spare % ClusterStack.Lanes != 0; spare++)
+        {
+            for (var entry = 0; entry < result.Stack.Entries; entry++)
+            {
+                result.Stack[spare, entry] = 0;
+            }
+        }
+
+        posterior.Load(parameters);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static int Entry(int j, int k) => j >= k ? ClusterStack.At(j, k) : ClusterStack.At(k, j);
+
+    [MethodImpl(Jit.Hot)]
+    private static bool Project(Parameters whole, int[] observed, Parameters marginal)
+    {
+        whole.Shares.CopyTo(marginal.Shares, 0);
+        whole.GoodShares.CopyTo(marginal.GoodShares, 0);
+        whole.Inflations.CopyTo(marginal.Inflations, 0);
+        for (var group = 0; group < whole.Means.Groups; group++)
+        {
+            Span<Quad> from = whole.Covariances.Group(group), to = marginal.Covariances.Group(group), means = marginal.Means.Group(group);
+            for (int j = 0, entry = 0; j < observed.Length; j++)
+            {
+                means[j] = whole.Means.Group(group)[observed[j]];
+                for (var k = whole.Diagonal ? j : 0; k <= j; k++)
+                {
+                    to[entry++] = from[whole.Diagonal ? observed[j] : ClusterStack.At(observed[j], observed[k])];
+                }
+            }
+        }
+
+        return marginal.Factorise();
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Add(Span<Quad> scatter, bool diagonal, int j, int k, Quad value)
+    {
+        if (!diagonal || j == k)
+        {
+            scatter[diagonal ? j : Entry(j, k)] += value;
+        }
+    }
+
+    /// <summary>Adds a pattern's sums to those over all columns.</summary>
+    /// <param name="absent">What the gaps' conditional covariance counts for in each cluster.</param>
+    [MethodImpl(Jit.Hot)]
+    private void Expand(Pattern pattern, int group, Parameters whole, Parameters marginal, Moments sums, Quad absent, Moments result)
+    {
+        var (observed, missing, q, diagonal) = (pattern.Observed, pattern.Missing, pattern.Observed.Length, result.Diagonal);
+        Span<Quad> first = sums.Mean(group), second = sums.Scatter(group), mean = result.Mean(group), scatter = result.Scatter(group);
+        Span<Quad> sigma = whole.Covariances.Group(group), whitener = marginal.Whiteners.Group(group);
+        for (int j = 0, entry = 0; j < q; j++)
+        {
+            mean[observed[j]] += first[j];
+            for (var k = sums.Diagonal ? j : 0; k <= j; k++)
+            {
+                Add(scatter, diagonal, observed[j], observed[k], second[entry++]);
+            }
+        }
+
+        _scratch = _scratch.Length < ((2 * missing.Length) + 2) * q ? new Quad[((2 * missing.Length) + 2) * q] : _scratch;
+        for (var a = 0; a < missing.Length; a++)
+        {
+            var gap = missing[a];
+            if (whole.Diagonal)
+            {
+                Add(scatter, diagonal, gap, gap, absent * sigma[gap]);
+                continue;
+            }
+
+            // With UᵀU = Σₒₒ⁻¹, the gap's column of Σ is whitened to t, its row of B is Uᵀt, and its cross products are the scatter times that.
+            Span<Quad> column = _scratch.AsSpan(0, q), cross = _scratch.AsSpan(q, q), white = _scratch.AsSpan(((2 * a) + 2) * q, q), slopes = _scratch.AsSpan(((2 * a) + 3) * q, q);
+            slopes.Clear();
+            cross.Clear();
+            for (var j = 0; j < q; j++)
+            {
+                var row = whitener.Slice(ClusterStack.At(j, 0), j + 1);
+                column[j] = sigma[Entry(gap, observed[j])];
+                white[j] = SmallMatrices.Dot(row, column);
+                SmallMatrices.AddScaled(slopes[..(j + 1)], row, white[j]);
+            }
+
+            for (var j = 0; j < q; j++)
+            {
+                var row = second.Slice(ClusterStack.At(j, 0), j + 1);
+                cross[j] = SmallMatrices.Dot(row, slopes);
+                SmallMatrices.AddScaled(cross[..j], row[..j], slopes[j]);
+            }
+
+            mean[gap] += SmallMatrices.Dot(slopes, first);
+            for (var j = 0; j < q; j++)
+            {
+                Add(scatter, diagonal, gap, observed[j], cross[j]);
+            }
+
+            for (var b = 0; b <= a; b++)
+            {
+                var unexplained = sigma[Entry(gap, missing[b])] - SmallMatrices.Dot(white, _scratch.AsSpan(((2 * b) + 2) * q, q));
+                Add(scatter, diagonal, gap, missing[b], SmallMatrices.Dot(cross, _scratch.AsSpan(((2 * b) + 3) * q, q)) + (absent * unexplained));
+            }
+        }
+    }
+
+    private Marginal MarginalFor(int columns, Parameters whole, bool diagonalSums)
+    {
+        var kept = _marginals[columns];
+        return kept?.Sums.Clusters == whole.Clusters && kept.Parameters.Diagonal == whole.Diagonal && kept.Sums.Diagonal == diagonalSums ? kept
+            : _marginals[columns] = new Marginal(
+                new(whole.Clusters, columns, whole.Diagonal), new(whole.Clusters, columns, diagonalSums), kept?.Gathered ?? new(new TiledRows(Tile.Rows, columns), width, cancellation));
+    }
+
+    private sealed record Marginal(Parameters Parameters, Moments Sums, RowPass Gathered);
+}

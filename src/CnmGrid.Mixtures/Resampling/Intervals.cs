@@ -1,0 +1,75 @@
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Mixtures.Resampling;
+
+/// <summary>Sets the refitted winners beside the winner itself. Each is matched to it by the rows that their clusters share.</summary>
+internal static class Intervals
+{
+    public static SearchResult AddTo(SearchResult result, WorkingData data, Resamples resamples, CancellationToken cancellation)
+    {
+        var (clusters, flagged) = (result.Mixture.Components.Count, new double[data.Rows]);
+        var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
+        var (matches, noises) = (new List<(Component Component, double Jaccard)[]>(), new List<double>());
+        foreach (var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options.OutlierPercentile)))
+        {
+            // The last row and column are for noise.
+            var shared = Enumerable.Range(0, clusters + 1).Select(_ => new int[clusters + 1]).ToArray();
+            foreach (var (i, row) in data.Source.Predictions(mixture, cancellation).Index())
+            {
+                shared[own[i] < 0 ? clusters : own[i]][row.Cluster < 0 ? clusters : row.Cluster]++;
+                flagged[i] += row.IsOutlier ? 1 : 0;
+            }
+
+            double Jaccard(int g, int h) => (double)shared[g][h] / Math.Max(1, shared[g].Sum() + shared.Sum(counts => counts[h]) - shared[g][h]);
+            var owners = Pairing.Best([.. shared[..clusters].Select(counts => counts[..clusters])]);
+            matches.Add([.. owners.Index().OrderBy(pair => pair.Item).Select(pair => (mixture.Components[pair.Index], Jaccard(pair.Item, pair.Index)))]);
+            noises.AddRange(mixture.Noise is { } noise ? [noise.Weight] : []);
+        }
+
+        var components = Enumerable.Range(0, matches.Count > 0 ? clusters : 0).Select(g => matches.ConvertAll(match => match[g]))
+            .Select(all => new ComponentInterval(all.Average(one => one.Jaccard), End(all.ConvertAll(one => one.Component), 0.025), End(all.ConvertAll(one => one.Component), 0.975)));
+        var replicates = result.Options.Replicates;
+        var bootstrap = new Bootstrap(
+            replicates, replicates - matches.Count, [.. components], resamples.Wins, resamples.Tests, noises.Count == 0 ? null : [Quantile(noises, 0.025), Quantile(noises, 0.975)]);
+        return result with
+        {
+            Bootstrap = bootstrap,
+            OutlierFrequencies = matches.Count == 0 ? null : Array.ConvertAll(flagged, count => count / matches.Count),
+            Warnings = [.. result.Warnings, .. Warnings(bootstrap)],
+        };
+    }
+
+    private static IEnumerable<string> Warnings(Bootstrap bootstrap)
+    {
+        if (bootstrap.Failed > 0)
+        {
+            yield return $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap replicates. They are left out, so the intervals may be too narrow.";
+        }
+
+        if (bootstrap.Tests.Count < 2)
+        {
+            yield return "Not every likelihood-ratio test could be made. They need unlabelled rows, at most a million in weight, and a sound fit of the simpler model.";
+        }
+    }
+
+    /// <summary>Each parameter's own quantile, over the replicates that have it.</summary>
+    private static Component End(List<Component> all, double share)
+    {
+        double Of(Func<Component, double> part) => Quantile(all.ConvertAll(one => part(one)), share);
+        double? Any(Func<Component, double?> part) => all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Quantile(values, share) : null;
+        double[] Each(Func<Component, IReadOnlyList<double>> part) => [.. all[0].Mean.Select((_, j) => Of(one => part(one)[j]))];
+        return new Component(Of(c => c.Weight), Each(c => c.Mean), [.. all[0].Mean.Select((_, j) => Each(c => c.Covariance[j]))], Any(c => c.Alpha), Any(c => c.Eta))
+        {
+            DegreesOfFreedom = Any(c => c.DegreesOfFreedom),
+            Box = all[0].Box is null ? null : new Box(Each(c => c.Box!.Lower), Each(c => c.Box!.Upper)),
+        };
+    }
+
+    /// <summary>The k-th of n ordered values stands at k / (n + 1), which keeps the interval's coverage for few replicates.</summary>
+    private static double Quantile(List<double> values, double share)
+    {
+        values.Sort();
+        var place = Math.Clamp((share * (values.Count + 1)) - 1, 0, values.Count - 1);
+        return values[(int)place] + ((place - (int)place) * (values[(int)Math.Ceiling(place)] - values[(int)place]));
+    }
+}
