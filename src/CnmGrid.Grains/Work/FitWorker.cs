@@ -84,7 +84,7 @@ internal sealed partial class FitWorker(
 
         try
         {
-            var bytes = alone ? capacity.FitBytes + 1 : Fit.Bytes(spec.Cell, lease.Data.Columns);
+            var bytes = alone ? capacity.FitBytes + 1 : Fit.Bytes(spec, lease.Data.Source);
             var (result, busy) = await workshop.RunAsync(new Owner(order.Search, lease.Weight), bytes, Step, cancellation).ConfigureAwait(false);
             metrics.FitEnded(result.Outcome, busy);
             span?.SetTag("cnmgrid.outcome", GridMetrics.NameOf(result.Outcome)).SetTag("cnmgrid.iterations", result.Iterations).SetTag(

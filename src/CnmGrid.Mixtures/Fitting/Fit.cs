@@ -61,6 +61,14 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
     /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
     public static long Bytes(Cell cell, int p) => (1 << 16) + (8L * 48 * ((cell.Clusters + 3) & ~3) * (ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p));
 
+    /// <summary>The same, with the rows that a fit may copy or draw for itself.</summary>
+    public static long Bytes(FitSpec spec, DataSet data) => Bytes(spec.Cell, data.Columns.Count) + (long)(8.0 * (data.Columns.Count + 2) * spec.Start switch
+    {
+        StartKind.RatioTest => data.Mass * (data.IncompleteRows > 0 ? 2 : 1),
+        StartKind.Fold or StartKind.Resample => data.Rows,
+        _ => 0,
+    });
+
     /// <summary>Runs one iteration. Returns the result once the fit has ended.</summary>
     public FitResult? Step()
     {

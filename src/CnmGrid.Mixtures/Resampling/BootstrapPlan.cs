@@ -11,8 +11,8 @@ internal sealed record Resamples(IReadOnlyList<Estimate> Refits, IReadOnlyList<C
 /// <summary>The rounds of fits that follow a search when it is to be bootstrapped.</summary>
 internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Grid grid, IFitRunner runner, ProgressMeter meter, CancellationToken cancellation)
 {
-    /// <summary>Weighted rows that stand for more than this are not simulated.</summary>
-    private const int MostSimulated = 1_000_000;
+    /// <summary>Weighted rows that stand for more values than this are not simulated.</summary>
+    private const int MostSimulated = 10_000_000;
 
     public async Task<Resamples> RunAsync(CellRace winner)
     {
@@ -32,7 +32,7 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
         }
 
         // The models are for unlabelled rows, so none can simulate labelled ones.
-        var tests = data.Source.Supervision is null && data.Source.Mass <= Math.Max(data.Rows, MostSimulated) ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
+        var tests = data.Source.Supervision is null && data.Source.Mass <= Math.Max(data.Rows, MostSimulated / data.Columns) ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
         return new Resamples(refits, [.. failures.Select(pair => new ClusterWins(pair.Key, leaders.Count(leader => leader.Clusters == pair.Key), pair.Value))], tests);
     }
 
