@@ -44,7 +44,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
             Improves(start == 0 ? StartKind.KMeans : StartKind.Seeded, start);
         }
 
-        while (price > 0 && best is not null && Enumerable.Range(0, spec.Cell.Clusters).Count(g => Improves(StartKind.Toggle, g, best.Estimate)) > 0)
+        while (price > 0 && best is not null && Enumerable.Range(0, spec.Cell.Clusters).Any(g => Improves(StartKind.Toggle, g, best.Estimate)))
         {
         }
 
