@@ -30,15 +30,15 @@ internal sealed class BootstrapCommand : ExampleCommand
             var (named, count) = (parsed.GetRequiredValue(search), (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199);
             if (client is null)
             {
-                var options = ResultDocument.Load(named).Options with { Bootstrap = count };
+                var (before, cores) = (ResultDocument.Load(named), (int?)Usage.Whole(parsed.GetValue(threads), threads, 1, 4096));
                 var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
                 var target = parsed.GetValue(folder) ?? home;
-                Summary.Print(target, parsed.GetValue(json), await RunFlags.RunHereAsync(path, options, target, fresh: false, (int?)Usage.Whole(parsed.GetValue(threads), threads, 1, 4096)));
+                Summary.Print(target, parsed.GetValue(json), await RunFlags.RunHereAsync(path, before.Options with { Bootstrap = count }, target, fresh: false, cores, before));
                 return;
             }
 
-            var earlier = await client.StatusAsync(named);
-            var order = new Submission(earlier.Options with { Bootstrap = count }) { DatasetId = parsed.GetValue(data) is { } file ? await client.UploadAsync(file) : earlier.DatasetId };
+            var earlier = parsed.GetValue(data) is null ? await client.StatusAsync(named) : throw new InputException("A server keeps the search's data, so leave --data out.");
+            var order = new Submission(earlier.Options with { Bootstrap = count }) { DatasetId = earlier.DatasetId };
             var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
             await RemoteSearch.RunAsync(client, order, into);
             Summary.Print(into, parsed.GetValue(json), 0);

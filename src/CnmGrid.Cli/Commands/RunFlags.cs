@@ -18,7 +18,8 @@ internal sealed class RunFlags(Command command)
     private readonly Option<bool> _detach = command.Flag("--detach", "With --server: print the search's id, and do not wait.");
 
     /// <summary>Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.</summary>
-    public static async Task<int> RunHereAsync(string path, SearchRequest request, string folder, bool fresh, int? threads)
+    /// <param name="of">A result whose data the file must still be.</param>
+    public static async Task<int> RunHereAsync(string path, SearchRequest request, string folder, bool fresh, int? threads, ResultDocument? of = null)
     {
         var cancellation = Interruption.Token;
         using var file = InputFile.At(Spared(path, folder), cancellation);
@@ -26,6 +27,11 @@ internal sealed class RunFlags(Command command)
         try
         {
             using var input = IInput.Read(file, request, cancellation);
+            if (of?.Describes(input.Data) == false)
+            {
+                throw new InputException($"'{path}' is not the data that the result was fitted to. Name that with --data, or first bring the result up to date with 'cnmgrid rerun'.");
+            }
+
             var criterion = request.ToOptions(input.Data).Criterion;
             Terminal.Warn(input.Warnings);
             await ProgressView.ShowAsync(criterion, report => search.RunAsync(input, path, request, fresh, report, cancellation));

@@ -27,6 +27,7 @@ internal sealed class StudyCommand : ExampleCommand
             }
 
             var study = StudyDocument.Load(folder);
+            Terminal.Warn(study.Warnings);
             Terminal.Print(Rates(study));
             if (comparison is not null)
             {

@@ -45,7 +45,7 @@ internal static class Summary
                 "lr", ["Runners-up", label, $"Δ{label}"], rivals.Select(cell => new[] { cell.Cell.ToString(), $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" }))];
         }
 
-        lines = gaps == 0 ? lines : lines.Append($"{gaps} of the {result.Grid.Count} models had no sound fit; the report says why.");
+        lines = gaps == 0 ? lines : lines.Append($"{gaps} of the {result.Grid.Count} models were skipped or had no sound fit; the report says why.");
         if (result.Bootstrap is { } bootstrap)
         {
             lines = [.. lines, "", Trust.Lead(bootstrap), .. Trust.Tables(result, bootstrap).SelectMany(table => (string[])["", $"{table.Caption}:", .. Terminal.Table("lr", table.Headings, table.Rows)])];

@@ -14,6 +14,11 @@ internal static class StudyPage
         page.Add($"<h1>{Names.Count(study.Replications, "replication")} of {Names.Count(study.Settings.Count, "setting")}, fitted with {study.Structure}</h1>")
             .Add($"<p>Each figure is followed by its Monte Carlo standard error. mean2_1 is the mean of cluster 2 in column 1. ")
             .Add($"A figure marked * rests on fewer replications, because some had no sound fit or nothing to measure; tables.csv has the counts.</p>");
+        foreach (var warning in document.Warnings)
+        {
+            page.Add($"""<p class="warnings">{warning}</p>""");
+        }
+
         foreach (var scenario in document.Figures.GroupBy(figure => figure.Scenario))
         {
             page.Add($"<h2>Scenario {scenario.Key}</h2>");

@@ -69,6 +69,11 @@ internal sealed record ResultDocument(
                 throw new InputException($"'{name}' is in format {version}, from a later CnmGrid. Upgrade to read it.");
             }
 
+            if (json.RootElement is { ValueKind: JsonValueKind.Object } whole && whole.TryGetProperty("study", out _))
+            {
+                throw new InputException($"'{name}' is the result of a study, which holds no model. Run 'cnmgrid study' on its specification to repeat it.");
+            }
+
             var document = json.Deserialize(FilesJson.Default.ResultDocument);
             return document is { FormatVersion: CurrentVersion } && document.ToMixture().Columns == document.Data.Columns.Count
                 && document.Data.Columns.All(column => column is not null) ? document : throw NotAResult(name);
@@ -78,6 +83,10 @@ internal sealed record ResultDocument(
             throw NotAResult(name);
         }
     }
+
+    /// <summary>Whether these are the rows that it was fitted to, as far as their size and likelihood can tell.</summary>
+    public bool Describes(DataSet data) => data.Rows == Data.Rows && data.Columns.SequenceEqual(Data.Columns) && (data.Supervision is not null
+        || Math.Abs(data.Predictions(ToMixture(), CancellationToken.None).Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum() - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood)));
 
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
 

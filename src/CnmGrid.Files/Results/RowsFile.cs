@@ -24,7 +24,7 @@ internal static class RowsFile
         {
             var unscored = Write(table, survey, Match(table), result, output);
             return unscored.Count == 0 ? [.. table.Notes]
-                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values ({unscored}).{(result.ScoresGaps ? "" : " A fit with --missing model scores such rows.")}"];
+                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " A fit with --missing model scores such rows.")}"];
         }
     }
 

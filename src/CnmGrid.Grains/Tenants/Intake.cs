@@ -58,8 +58,8 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
                 Refusal.TooLarge, $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or a smaller grid.");
         }
 
-        var (rows, p) = (lease.Data.Rows, lease.Data.Columns);
-        if (options.Cells.Where(cell => Guard.Impossible(cell, rows, p) is null && Fit.Bytes(cell, p) > capacity.FitBytes).Take(1).ToList() is [var large])
+        var p = lease.Data.Columns;
+        if (options.Cells.Where(cell => lease.Data.Impossible(cell) is null && Fit.Bytes(cell, p) > capacity.FitBytes).Take(1).ToList() is [var large])
         {
             throw new RefusalException(Refusal.TooLarge, $"A fit of {large} needs about {Fit.Bytes(large, p) >> 20:N0} MB, over this server's limit of "
                 + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. Ask for fewer columns or clusters, or for diagonal structures.");

@@ -82,6 +82,9 @@ internal sealed class WorkingData
         return _samples.GetOrAdd((rows, seed), _ => new(() => All.Select(new RandomStream(seed, rows).Subset(rows, Rows)))).Value;
     }
 
+    /// <summary>Why no sound fit of a cell can exist, or null. Weighted rows count as repeated ones, as long as each cluster can start from its own.</summary>
+    public string? Impossible(Cell cell) => Guard.Impossible(cell, Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows, Columns);
+
     public Clutter Clutter(long seed) => _clutter.GetOrAdd(seed, _ => new(() => Starts.Clutter.Detect(Sample(Starts.Clutter.MostRows, seed), Spreads))).Value;
 
     public double InWorkingUnits(int column, double value) => (value - _centres[column]) / _units[column];

@@ -67,6 +67,10 @@ internal sealed class ClusterDensity
         return (delta, good, box is null ? _badHeight - (0.5 * delta / (_component.Eta ?? 1)) : inside ? _badHeight : double.NegativeInfinity);
     }
 
+    /// <summary>Outside its box a row could only be good, however far out. So one that would be bad inside is judged as if it were.</summary>
+    public double Goodness(double modelled, double good) =>
+        _component.Box is not null && good <= _badHeight ? PortableMath.Exp(good - Mixture.LogSum(good, _badHeight)) : modelled;
+
     /// <summary>The logarithm of the weighted density, and Σ⁻¹(x − μ).</summary>
     public (double LogTerm, double[] Pull) Pull(double[] row)
     {

@@ -98,7 +98,8 @@ public sealed class Mixture
 
         var distance = Math.Sqrt(bestDelta);
         var goodness = known.IsOutlier is { } isBad ? (isBad ? 0 : 1)
-            : Components[best].OutlierDistance is { } limit ? (distance > limit ? 0 : 1) : PortableMath.Exp(bestGood - LogSum(bestTerm, noise));
+            : Components[best].OutlierDistance is { } limit ? (distance > limit ? 0 : 1)
+            : _clusters[best].Goodness(PortableMath.Exp(bestGood - LogSum(bestTerm, noise)), bestGood);
         var isNoise = Noise is not null && goodness <= 0.5;
         var probability = isNoise && known.IsOutlier == true ? 1 : PortableMath.Exp((isNoise ? noise : bestTerm) - allowed);
         return new Prediction(isNoise ? -1 : best, probability, goodness, density, distance) { Nearest = best };

@@ -40,7 +40,7 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
     {
         var (more, normal) = (cell with { Clusters = cell.Clusters + 1 }, cell with { Family = Family.Normal });
         meter.Begin("testing", 0.9);
-        var clusters = more.Clusters > Limits.Clusters || Guard.Impossible(more, data.Rows, data.Columns) is not null ? null : await TestAsync(cell, more, winner);
+        var clusters = more.Clusters > Limits.Clusters || data.Impossible(more) is not null ? null : await TestAsync(cell, more, winner);
         var plain = grid[normal]?.Best?.Estimate ?? (await RunAsync([Spec(normal, StartKind.Adopt, 0, winner)]))[0].Estimate;
         meter.Begin("testing", 1);
         var tails = plain is null ? null : await TestAsync(normal, cell with { Family = Family.Contaminated }, plain);

@@ -48,7 +48,7 @@ internal static class Intervals
 
         if (bootstrap.Tests.Count < 2)
         {
-            yield return "Not every likelihood-ratio test could be made. They need unlabelled rows, weights that stand for at most 10 million values, and a sound fit of the simpler model.";
+            yield return "Not every likelihood-ratio test could be made. They need unlabelled rows, weights that stand for at most 10 million values, and sound fits of both models.";
         }
     }
 

@@ -31,6 +31,7 @@ internal static class Replicate
         IEnumerable<(StartKind, int)> starts = simpler.Family != cell.Family ? [(StartKind.Adopt, 0), (StartKind.Shake, 0), (StartKind.Shake, 1)]
             : [.. Enumerable.Range(0, Math.Clamp(simpler.Clusters, 2, 8)).Select(number => (StartKind.Split, number)), (StartKind.Insert, 0), (StartKind.Insert, 1)];
         FitResult? basis = null, best = null;
+        var sound = 0;
         foreach (var (start, number) in starts.Prepend((StartKind.Continue, 0)))
         {
             var origin = basis is null ? spec with { Cell = simpler } : spec with { Parent = (start == StartKind.Shake ? best! : basis).Estimate };
@@ -47,10 +48,12 @@ internal static class Replicate
                 yield break;
             }
 
+            sound += result.IsSound ? 1 : 0;
             best = result.Estimate is not null && !(result.LogLikelihood <= best?.LogLikelihood) ? result : best;
         }
 
-        yield return new FitResult(Outcome.Converged, 0) { Figures = [2 * (best!.LogLikelihood - basis!.LogLikelihood)] };
+        // If the richer model has no sound fit to the data, there is nothing to test.
+        yield return sound < 2 && spec.Number == 0 ? new FitResult(Outcome.Singular, 0) : new FitResult(Outcome.Converged, 0) { Figures = [2 * (best!.LogLikelihood - basis!.LogLikelihood)] };
     }
 
     /// <summary>As many rows as the data stand for, with the data's gaps.</summary>

@@ -72,6 +72,8 @@ internal sealed class CellRace(Cell cell)
             _agreedOnSample = 1;
         }
 
+        // Every start that agreed before a toggle would have gained as much by it.
+        _agreedOnSample = moved && spec.Start == StartKind.Toggle ? Math.Max(Agreed, 1) : _agreedOnSample;
         Version += moved ? 1 : 0;
         if (moved || (spec.Start is not (StartKind.Shake or StartKind.Relocate or StartKind.Toggle) && (isNew || spec.Start != StartKind.Continue)))
         {

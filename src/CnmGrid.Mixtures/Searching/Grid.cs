@@ -134,7 +134,7 @@ internal sealed class Grid
             : (known?.HasOutliers == true && !rules.TakesKnownOutliers) || (known?.HasGoodRows == true && cell.Family == Family.T) ? "the family cannot hold rows to be good or bad"
             : _data.Source.IncompleteRows > 0 && rules.HasUniformRows ? "the family cannot model missing values"
             : _givenClusters is { } given && given != cell.Clusters ? $"the starting partition has {Names.Count(given, "cluster")}"
-            : Guard.Impossible(cell.Canonical, _data.Rows, _data.Columns)
+            : _data.Impossible(cell.Canonical)
             ?? (_options.Criterion.IsDefined(count, _data.Source.Mass) ? null : $"{_options.Criterion.Label} needs more rows than its {count} parameters + 1");
     }
 }

@@ -94,6 +94,16 @@ public sealed record SearchOptions
     internal SearchOptions For(DataSet data)
     {
         Require(!Criterion.NeedsLabels || data.Supervision?.Classes.Count > 1, $"{Criterion.Label} judges a classifier, so it needs labels of at least two classes.");
+        if (data.Supervision is { } known)
+        {
+            // Unlabelled rows may join a small class, but it needs some weight to begin from.
+            var sizes = known.Rows.Index().Where(row => row.Item.Cluster >= 0).AggregateBy(row => row.Item.Cluster, 0.0, (sum, row) => sum + data.WeightOf(row.Index));
+            foreach (var (label, size) in sizes.Where(pair => pair.Value == 0 || (pair.Value < 2.9 && known.Labelled == data.Rows)))
+            {
+                throw new InputException($"Class '{known.Classes[label]}' counts for {size:0.##} of the 3 rows that a cluster needs. Blank its labels, or merge it with another.");
+            }
+        }
+
         return For(data.Columns.Count);
     }
 

@@ -13,8 +13,11 @@ internal static class Verdict
         var cells = grid.Results();
         if (grid.Ranked(data.Rows).FirstOrDefault() is not { } winner)
         {
-            throw new NoModelException(
-                $"No model could be fitted. For {cells[0].Cell}, {cells[0].Reason}. Try fewer clusters, simpler structures such as EII, or fewer columns.");
+            var example = cells.FirstOrDefault(cell => cell.Status == CellStatus.Degenerate) ?? cells.FirstOrDefault(cell => cell.Cell.Clusters >= data.Classes) ?? cells[0];
+            var remedy = example.Reason!.StartsWith("the family", StringComparison.Ordinal) ? "the contaminated family"
+                : example.Reason.StartsWith("the labels", StringComparison.Ordinal) ? "one cluster for each label"
+                : $"{(data.Classes > 0 ? "merging the smallest classes" : "fewer clusters")}, simpler structures such as EII, or fewer columns";
+            throw new NoModelException($"No model could be fitted. For {example.Cell}, {example.Reason}. Try {remedy}.");
         }
 
         var estimate = data.InCanonicalOrder(winner.Best!.Estimate!);
@@ -27,7 +30,7 @@ internal static class Verdict
             Options = options,
             Counts = Count(data.Source, mixture, cancellation),
         };
-        result = result with { Warnings = [.. SearchWarnings(result, data), .. OutlierWarnings(result, estimate, data, cancellation)] };
+        result = result with { Warnings = [.. SearchWarnings(result, data), .. OutlierWarnings(result, estimate, data, cancellation), .. GapWarnings.For(result, data, cancellation)] };
         return grid.Resamples is null ? result : Resampling.Intervals.AddTo(result, data, grid.Resamples, cancellation);
     }
 

@@ -49,12 +49,25 @@ internal sealed record StudyDesign(
         Require(Overlaps.Length > 0 && Overlaps.All(overlap => overlap.Means.Length == clusters), "there is at least one overlap, with a mean for each cluster");
         Require(Scenarios.Length > 0 && Scenarios.All(s => new[] { s.DegreesOfFreedom, s.Alpha, s.Eta }.All(list => (list?.Length ?? clusters) == clusters) && s.Alpha is null == s.Eta is null),
             "there is at least one scenario, with an entry for each cluster in its lists, and alpha and eta together");
-        Require(Scenarios.All(s => s.Replace is not { } r || (r.Share is > 0 and <= 0.5 && r.Lower.Length == Covariances[0].Length && r.Upper.Length == r.Lower.Length)),
-            "replace needs a share up to 0.5, and a lower and an upper end for each column");
+        Require(Scenarios.All(s => s.Replace is not { } r || (r.Share is > 0 and <= 0.5 && r.Lower.Length == Covariances[0].Length && r.Upper.Length == r.Lower.Length
+            && r.Lower.Concat(r.Upper).All(end => Math.Abs(end) < Limits.Magnitude))),
+            "replace needs a share up to 0.5, and a lower and an upper end within ±1e50 for each column");
         Require((long)Scenarios.Length * Overlaps.Length * Sizes.Length is <= 10_000 and var settings && settings * Options.Families.Count * Batches <= Limits.Fits,
             $"there are at most 10,000 settings, and {Limits.Fits:N0} batches of {BatchSize} fits");
         Require(Settings.DistinctBy(s => (s.Scenario.Name, s.Overlap.Name, s.Rows)).Count() == Settings.Count, "no name or size is repeated");
-        _ = Settings.Select(Truth).ToList();
+        Require(Scenarios.All(s => s.DegreesOfFreedom is null || (s.Alpha is null && s.DegreesOfFreedom.All(degrees => degrees is >= 1 and <= 1e6))),
+            "degreesOfFreedom lie between 1 and a million, in a scenario without alpha and eta");
+        foreach (var setting in Settings)
+        {
+            try
+            {
+                Truth(setting);
+            }
+            catch (InputException fault)
+            {
+                throw new InputException($"In scenario '{setting.Scenario.Name}' with overlap '{setting.Overlap.Name}': {fault.Message}");
+            }
+        }
     }
 
     /// <summary>One replication's rows. It depends on the setting's names and size, so adding settings or replications changes no other.</summary>

@@ -35,6 +35,9 @@ public sealed class GapsAndTrustTests : IDisposable
             path, new SearchRequest { Missing = "model", Weights = "N", Families = ["selective", "t"], Structures = ["EEE", "VVI"], Clusters = [2, 3], Bootstrap = 19 });
         expected.AssertIn(_folder["here"]);
 
+        var other = _folder.Write("other.csv", File.ReadAllText(path).Replace(",79,", ",97,"));
+        Assert.Contains("not the data", (await Start("bootstrap", "here", "--data", other).EndedAsync()).Errors);
+
         var url = $"http://127.0.0.1:{Shell.FreePort()}";
         using var server = new Child(Shell.Program, ["serve", "--urls", url], _folder.Path, new Dictionary<string, string> { ["DOTNET_EnableAVX512"] = "0" });
         await Shell.UntilAsync(() => Task.FromResult(server.Output.EndsWith('\n')), "the first key");

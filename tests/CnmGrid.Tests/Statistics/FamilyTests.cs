@@ -106,5 +106,6 @@ public class FamilyTests
         var result = await MixtureSearch.FitAsync(data, new Cell(Family.NormalUniform, Structure.VVV, 2));
         Assert.All(result.Mixture.Components, c => Assert.All([0, 1], j => Assert.True(c.Box.Upper[j] - c.Box.Lower[j] >= Math.Sqrt(c.Covariance[j][j]))));
         Assert.Equal(11 + (2 * 5), result.Best.ParameterCount);
+        Assert.True(result.Mixture.Predict([40, -500]).IsOutlier, "A row far beyond every box");
     }
 }

@@ -64,6 +64,16 @@ public class MissingTests
     }
 
     [Fact]
+    public async Task A_warning_names_what_the_observed_values_say_nothing_of()
+    {
+        async Task<string> WarningsAsync(Func<double[], int, double[]> blank) => string.Join(' ', (await MixtureSearch.FitAsync(
+            DataSet.FromIncompleteRows(PlainEcm.Rows(Samples.Load("iris")).Select(blank)), new Cell(Family.Normal, Structure.EEE, 2))).Warnings);
+        Assert.Contains("hardly any value of 'x1'", await WarningsAsync((row, i) => [i < 50 ? double.NaN : row[0], .. row[1..]]));
+        Assert.Contains("both 'x1' and 'x2'", await WarningsAsync((row, i) => [i % 2 == 0 ? double.NaN : row[0], i % 2 == 1 ? double.NaN : row[1], .. row[2..]]));
+        Assert.DoesNotContain("arbitrary", await WarningsAsync((row, i) => [i % 3 == 0 ? double.NaN : row[0], .. row[1..]]));
+    }
+
+    [Fact]
     public async Task With_a_fifth_of_the_cells_blank_modelling_beats_dropping_rows()
     {
         var (modelled, dropped) = (0.0, 0.0);

@@ -12,6 +12,7 @@ public class SelectiveTests
             var result = await MixtureSearch.FitAsync(DataSet.FromRows(rows), new Cell(Family.Selective, Structure.VVV, 2));
             Assert.True(result.Mixture.Predict(rows[6]).IsOutlier);
             Assert.InRange(rows.Count(row => result.Mixture.Predict(row).IsOutlier), 1, 2);
+            Assert.True(result.Best.Agreed > 1);
             Assert.Equal(11 + 2, result.Best.ParameterCount);
             Check.Close(new PlainEcm(rows, result.Mixture.Components).LogLikelihood, result.Best.LogLikelihood.Value);
         }

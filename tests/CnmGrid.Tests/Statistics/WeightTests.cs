@@ -25,6 +25,14 @@ public class WeightTests
     });
 
     [Fact]
+    public async Task A_short_table_of_counts_may_have_as_many_clusters_as_its_repeated_rows()
+    {
+        double[][] rows = [[0, 0], [1, 1], [10, 0], [11, 1], [0, 10], [1, 11], [1, 10]];
+        var result = await MixtureSearch.FitAsync(DataSet.FromRows(rows).WithWeights([.. rows.Select(_ => 40.0)]), new Cell(Family.Normal, Structure.EII, 3));
+        Assert.Equal([3.0 / 7, 2.0 / 7, 2.0 / 7], result.Mixture.Components.Select(c => c.Weight), (a, b) => Math.Abs(a - b) < 1e-9);
+    }
+
+    [Fact]
     public async Task A_search_of_every_family_reports_the_weighted_likelihood_of_fractional_weights()
     {
         var (data, random) = (Samples.Load("noise"), new Random(1));

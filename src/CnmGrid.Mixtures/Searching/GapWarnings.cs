@@ -1,0 +1,50 @@
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Mixtures.Searching;
+
+/// <summary>Finds the parameters that the observed values say nothing of. EM leaves those wherever they started.</summary>
+internal static class GapWarnings
+{
+    private const int LeastValues = 3;
+
+    /// <summary>Pairs are checked up to this many columns.</summary>
+    private const int MostPaired = 100;
+
+    public static IEnumerable<string> For(SearchResult result, WorkingData data, CancellationToken cancellation)
+    {
+        if (data.All.Observed is not { } observed)
+        {
+            yield break;
+        }
+
+        var (names, p, structure) = (data.Source.Columns, data.Columns, result.Best.Cell.Structure);
+        var clusters = data.Source.Predictions(result.Mixture, cancellation).Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
+            .AggregateBy(row => (row.Cluster, row.Columns), 0.0, (sum, row) => sum + row.Weight).Where(group => group.Value > 0).ToLookup(group => group.Key.Cluster);
+        foreach (var cluster in clusters.OrderBy(cluster => cluster.Key))
+        {
+            var (seen, paired) = (new double[p], p <= MostPaired && !structure.IsDiagonal ? new bool[p * p] : []);
+
+            // Where the clusters share their axes, any cluster's rows can tell how two columns go together.
+            foreach (var ((owner, columns), weight) in structure.Orientation == Freedom.Variable ? cluster : clusters.SelectMany(all => all))
+            {
+                foreach (var j in columns)
+                {
+                    seen[j] += owner == cluster.Key ? weight : 0;
+                    for (var k = 0; k < columns.Length && paired.Length > 0; k++)
+                    {
+                        paired[(j * p) + columns[k]] = true;
+                    }
+                }
+            }
+
+            if (Array.FindIndex(seen, count => count < LeastValues) is >= 0 and var unseen)
+            {
+                yield return $"Cluster {cluster.Key + 1} has hardly any value of '{names[unseen]}', so its mean there, any interval for it, and the imputed values are arbitrary.";
+            }
+            else if (Array.IndexOf(paired, false) is >= 0 and var pair)
+            {
+                yield return $"No row of cluster {cluster.Key + 1} has both '{names[pair / p]}' and '{names[pair % p]}', so their covariance and the imputed values are arbitrary.";
+            }
+        }
+    }
+}
