@@ -17,7 +17,7 @@ public sealed class StudyTests : IDisposable
         var figures = File.ReadLines(_folder["out/comparison.csv"]).Skip(1).Select(line => line.Split(',')).Where(f => f[0] != "b")
             .Select(f => (Scenario: f[0], Family: f[3], Measure: f[4], Statistic: f[5], Gap: double.Parse(f[6]) - double.Parse(f[9]), Differs: f[10] == "true")).ToList();
         var robust = figures.FindAll(f => f.Family is "contaminated" or "t");
-        Assert.Equal(184, robust.Count);
+        Assert.Equal(192, robust.Count);
         Assert.InRange(figures.Count(f => f.Scenario == "a" && f.Family != "noise" && f.Differs), 0, 3);
         Assert.InRange(robust.Count(f => f.Family == "contaminated" && f.Statistic == "bias" && f.Differs), 0, 2);
         Assert.All(robust.Where(f => f.Statistic == "rate"), f => Assert.InRange(Math.Abs(f.Gap), 0, f.Measure == "true_positives" ? 0.06 : 0.03));

@@ -31,9 +31,13 @@ public class ResultTests
     public void Prediction_matches_columns_by_name_and_keeps_the_line_of_an_incomplete_row()
     {
         var result = ResultDocument.Load(Check.Fixture("format-1"));
-        var lines = Predict(result, "petal.width;tag;Sepal.Width;Petal.Length;Sepal.Length\n0,2;a;3,5;1,4;5,1\n;b;3;1;5\n").Split('\n');
+        const string Rows = "petal.width;tag;Sepal.Width;Petal.Length;Sepal.Length\n0,2;a;3,5;1,4;5,1\n;b;3;1;5\n";
+        var lines = Predict(result with { Data = result.Data with { RowsLeftOut = 1 } }, Rows).Split('\n');
         Assert.Equal(File.ReadLines(Check.Fixture("format-1/rows.csv")).ElementAt(1).Replace("setosa", "a"), lines[1]);
         Assert.Equal("2,,,,,,,b", lines[2]);
+
+        // Only a search that left incomplete rows out does the same here.
+        Assert.Matches($"^2,{lines[1].Split(',')[1]},.*,0\\.\\d+,b$", Predict(result, Rows).Split('\n')[2]);
         Assert.Contains("'Sepal.Width'", Assert.Throws<InputException>(() => Predict(result, "Sepal.Length\n5\n")).Message);
     }
 
