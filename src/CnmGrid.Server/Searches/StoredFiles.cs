@@ -23,6 +23,8 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
             Truth = request.Truth,
             Labels = request.Labels,
             KnownOutliers = request.KnownOutliers,
+            Missing = request.Missing,
+            Weights = request.Weights,
             Study = request.Study,
             Standardize = request.Standardize == true,
         };
