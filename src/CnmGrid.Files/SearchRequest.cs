@@ -198,6 +198,31 @@ internal record SearchRequest
         Bootstrap = used.Replicates > 0 ? used.Replicates : null,
     };
 
+    /// <summary>The request without the options that only steer the search. Two that agree in the rest can share one table in memory.</summary>
+    /// <remarks>It names what to leave out, so an option that is forgotten here costs a second read, and never gives the wrong table.</remarks>
+    public SearchRequest ForTable() => new(this)
+    {
+        Families = null,
+        Structures = null,
+        Clusters = null,
+        Criterion = null,
+        Effort = null,
+        Starts = null,
+        Seed = null,
+        AlphaMin = null,
+        EtaMax = null,
+        Alpha = null,
+        Eta = null,
+        Tolerance = null,
+        MaxIterations = null,
+        PlainEcm = null,
+        SharedDf = null,
+        OutlierPercentile = null,
+        Folds = null,
+        Bootstrap = null,
+        Standardize = Standardize == true,
+    };
+
     private static IReadOnlyList<T> Choices<T>(IReadOnlyList<string>? given, IReadOnlyList<T> defaults, IReadOnlyList<T> all)
         where T : struct, Enum
     {

@@ -12,24 +12,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
     public static Task<T> OnOwnThreadAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    public string DataKey(NewSearch search)
-    {
-        var request = SearchRequest.FromJson(search.Request);
-        var reading = new SearchRequest
-        {
-            Columns = request.Columns,
-            Exclude = request.Exclude,
-            StartFrom = request.StartFrom,
-            Truth = request.Truth,
-            Labels = request.Labels,
-            KnownOutliers = request.KnownOutliers,
-            Missing = request.Missing,
-            Weights = request.Weights,
-            Study = request.Study,
-            Standardize = request.Standardize == true,
-        };
-        return $"{search.Dataset} {reading.ToJson()} {request.Reading}";
-    }
+    public string DataKey(NewSearch search) => $"{search.Dataset} {SearchRequest.FromJson(search.Request).ForTable().ToJson()}";
 
     public async Task<ISearchData> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation)
     {

@@ -53,6 +53,21 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
     }
 
     [Fact]
+    public async Task Searches_of_one_upload_that_read_it_differently_each_get_their_own_table()
+    {
+        var lines = File.ReadLines(Shell.Data("faithful")).Select((line, i) => i == 0 ? $"{line},n" : $"{(i % 9 == 0 ? "" : line.Split(',')[0])},{line.Split(',')[1]},{1 + (i % 3)}");
+        var (api, path) = (await node.AddTenantAsync(), node.Scratch.Write("counts.csv", string.Join('\n', lines)));
+        var datasetId = await api.UploadAsync(path);
+        var plain = new SearchRequest { Exclude = ["n"], Structures = ["VVV"], Clusters = [2] };
+        foreach (var request in new[] { plain, plain with { Weights = "n" }, plain with { Missing = "model" }, plain with { Standardize = true } })
+        {
+            var body = JsonNode.Parse(request.ToJson());
+            body["datasetId"] = datasetId;
+            await (await Expected.FilesAsync(path, request)).AssertServedAsync(api, await api.SubmitAsync(body));
+        }
+    }
+
+    [Fact]
     public async Task Two_tenants_with_one_file_and_one_idempotency_key_share_nothing()
     {
         var statuses = new List<JsonNode>();
