@@ -3,7 +3,6 @@ using System.Net.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
-using Orleans.Connections.Security;
 using Orleans.Messaging;
 
 namespace CnmGrid.Client;
@@ -36,12 +35,7 @@ public static class Registration
                 .Services.AddSingleton<IGatewayListProvider>(list);
             if (secrets is not null)
             {
-                client.UseTls(secrets.Certificate, secure =>
-                {
-                    secure.RemoteCertificateMode = secure.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
-                    secure.RemoteCertificateValidation = (peer, _, _) => secrets.Trusts(peer);
-                    secure.OnAuthenticateAsClient = (_, options) => options.TargetHost = ClusterName.Value;
-                });
+                client.UseTls(secrets.Certificate, secrets.Require);
             }
         });
     }

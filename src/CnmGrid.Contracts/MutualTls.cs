@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using CnmGrid.Mixtures;
+using Orleans.Connections.Security;
 
 namespace CnmGrid.Contracts;
 
@@ -38,7 +39,15 @@ internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2C
         }
     }
 
-    public bool Trusts(X509Certificate2? peer)
+    /// <summary>Both ends of a connection must show a certificate from the authority.</summary>
+    public void Require(TlsOptions secure)
+    {
+        secure.RemoteCertificateMode = secure.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        secure.RemoteCertificateValidation = (peer, _, _) => Trusts(peer);
+        secure.OnAuthenticateAsClient = (_, client) => client.TargetHost = ClusterName.Value;
+    }
+
+    private bool Trusts(X509Certificate2? peer)
     {
         using var chain = new X509Chain();
         (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);

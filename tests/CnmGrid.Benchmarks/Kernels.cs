@@ -43,7 +43,7 @@ internal static class Kernels
         ClusterStack packed = new(4, ClusterStack.At(P, 0)), factor = new(4, packed.Entries), axes = new(4, P * P), projected = new(4, P * P), scratch = new(4, (P * P) + P);
         foreach (var (g, j, k) in Enumerable.Range(0, 4 * P * P).Select(i => (i % 4, i / 4 / P, i / 4 % P)))
         {
-            (packed[g, ClusterStack.At(Math.Max(j, k), Math.Min(j, k))], axes[g, (j * P) + k]) = (matrices[g][j, k], j == k ? 1 : 0);
+            (packed[g, ClusterStack.Either(j, k)], axes[g, (j * P) + k]) = (matrices[g][j, k], j == k ? 1 : 0);
         }
 
         var start = (double[])axes.Values.Clone();

@@ -21,7 +21,7 @@ internal sealed class BootstrapCommand : ExampleCommand
         var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
         var folder = this.Text("--out", "dir", "Where the results go. By default they replace the old ones; from a server, <id>.cnmgrid.");
         var json = this.Flag("--json", "Print result.json in place of the summary.");
-        var threads = this.Text("--threads", "n", "Compute threads. Default: all cores.");
+        var threads = new ThreadsFlag(this);
         var server = ApiClient.AddOption(this);
         SetAction(async (parsed, _) =>
         {
@@ -30,7 +30,7 @@ internal sealed class BootstrapCommand : ExampleCommand
             var (named, count) = (parsed.GetRequiredValue(search), (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199);
             if (client is null)
             {
-                var (before, cores) = (ResultDocument.Load(named), (int?)Usage.Whole(parsed.GetValue(threads), threads, 1, 4096));
+                var (before, cores) = (ResultDocument.Load(named), threads.Read(parsed));
                 var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
                 var target = parsed.GetValue(folder) ?? home;
                 Summary.Print(target, parsed.GetValue(json), await RunFlags.RunHereAsync(path, before.Options with { Bootstrap = count }, target, fresh: false, cores, before));

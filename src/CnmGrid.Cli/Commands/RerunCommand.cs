@@ -23,7 +23,7 @@ internal sealed class RerunCommand : ExampleCommand
         var data = this.Text("--data", "file", "New data. By default, the search's own.");
         var fresh = this.Flag("--fresh", "Compute every fit anew, whatever is stored.");
         var folder = this.Text("--out", "dir", "Where the new results go. By default a local rerun replaces the old ones, and a server keeps both.");
-        var threads = this.Text("--threads", "n", "Compute threads. Default: all cores.");
+        var threads = new ThreadsFlag(this);
         var server = ApiClient.AddOption(this);
         SetAction(async (parsed, _) =>
         {
@@ -36,7 +36,7 @@ internal sealed class RerunCommand : ExampleCommand
             }
 
             await (client is null
-                ? RunHereAsync(named[0], parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh), (int?)Usage.Whole(parsed.GetValue(threads), threads, 1, 4096))
+                ? RunHereAsync(named[0], parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh), threads.Read(parsed))
                 : RunThereAsync(client, named, parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh)));
         });
     }

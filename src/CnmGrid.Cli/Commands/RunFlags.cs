@@ -8,12 +8,20 @@ using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;
 
+/// <summary>The --threads of a command that may compute on this machine.</summary>
+internal sealed class ThreadsFlag(Command command)
+{
+    private readonly Option<string?> _option = command.Text("--threads", "n", "Compute threads. Default: all cores.");
+
+    public int? Read(ParseResult parsed) => (int?)Usage.Whole(parsed.GetValue(_option), _option, 1, 4096);
+}
+
 /// <summary>The options that say where a search or a study runs, and where its results go.</summary>
 internal sealed class RunFlags(Command command)
 {
     private readonly Option<string?> _folder = command.Text("--out", "dir", "Where the results go. Default: <file stem>.cnmgrid, here.");
     private readonly Option<bool> _fresh = command.Flag("--fresh", "Compute every fit anew, whatever is stored.");
-    private readonly Option<string?> _threads = command.Text("--threads", "n", "Compute threads. Default: all cores.");
+    private readonly ThreadsFlag _threads = new(command);
     private readonly Option<string?> _server = ApiClient.AddOption(command);
     private readonly Option<bool> _detach = command.Flag("--detach", "With --server: print the search's id, and do not wait.");
 
@@ -52,7 +60,7 @@ internal sealed class RunFlags(Command command)
     public async Task<(string Folder, int WarningsShown)?> RunAsync(ParseResult parsed, string path, SearchRequest request)
     {
         var (folder, fresh, detach) = (Folder(parsed.GetValue(_folder), path), parsed.GetValue(_fresh), parsed.GetValue(_detach));
-        var threads = (int?)Usage.Whole(parsed.GetValue(_threads), _threads, 1, 4096);
+        var threads = _threads.Read(parsed);
         using var tracing = Telemetry.ForCommand();
         using var client = ApiClient.Open(parsed.GetSetting(_server));
         if (client is null)

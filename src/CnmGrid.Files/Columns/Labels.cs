@@ -9,8 +9,6 @@ internal sealed class Labels(string option, string name, int column, int rows, i
 
     public string Name => name;
 
-    public int Column => column;
-
     public int[] Codes { get; } = new int[rows];
 
     public List<string> Classes { get; } = [];

@@ -81,14 +81,15 @@ public sealed class DataSet
             throw new InputException($"Weights take one number for each of the {Rows} rows, from 0 to 1e12.");
         }
 
-        if (weights.Sum() < 3 || weights.Count(weight => weight > 0) < 3)
+        var (mass, counted) = (weights.Sum(), weights.Count(weight => weight > 0));
+        if (mass < 3 || counted < 3)
         {
             throw new InputException("A weight says how many observations a row stands for, and clustering needs at least 3 of each. Scale the weights to sum to the sample's size.");
         }
 
         var copy = Copy();
-        (copy.Weights, copy.Mass) = ([.. weights], weights.Sum());
-        for (var j = 0; j < _columns.Length && weights.Contains(0); j++)
+        (copy.Weights, copy.Mass) = ([.. weights], mass);
+        for (var j = 0; j < _columns.Length && counted < Rows; j++)
         {
             CheckColumn([.. _columns[j].Where((_, i) => weights[i] > 0)], Columns[j], IncompleteRows > 0);
         }

@@ -10,7 +10,7 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
     public static Region Around(TiledRows rows)
     {
         var (p, total) = (rows.Columns, RoundingFloor.Total(rows, diagonal: false));
-        var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.At(Math.Max(j, k), Math.Min(j, k))]);
+        var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.Either(j, k)]);
         var plain = Along(rows, Matrix<double>.Build.DenseIdentity(p).ToColumnArrays());
 
         // Without more rows than columns, or with a column made of others, the turned box is flat.

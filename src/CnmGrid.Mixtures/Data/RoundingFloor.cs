@@ -44,7 +44,7 @@ internal sealed class RoundingFloor(TiledRows rows, double[] gaps)
         // Where a column's variance dwarfs its rounding, a cap keeps the small eigenvalues clear of the large ones' errors.
         var p = gaps.Length;
         var units = gaps.Select((h, j) => Math.Max(h / Math.Sqrt(12), 1e-6 * Math.Sqrt(total[ClusterStack.At(j, j)]))).ToArray();
-        var scaled = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.At(Math.Max(j, k), Math.Min(j, k))] / (units[j] * units[k]));
+        var scaled = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.Either(j, k)] / (units[j] * units[k]));
         var eigen = scaled.Evd(Symmetricity.Symmetric);
         var kept = Matrix<double>.Build.Diagonal([.. eigen.EigenValues.Select(value => Math.Clamp(value.Real / 2, 0, 1))]);
         var floor = (eigen.EigenVectors * kept).TransposeAndMultiply(eigen.EigenVectors);

@@ -8,7 +8,7 @@ internal sealed record ClusterEstimate(double Share, double GoodShare, double In
     public bool Diagonal => Covariance.Length == Mean.Length;
 
     public double CovarianceAt(int j, int k) =>
-        !Diagonal ? Covariance[ClusterStack.At(Math.Max(j, k), Math.Min(j, k))] : j == k ? Covariance[j] : 0;
+        !Diagonal ? Covariance[ClusterStack.Either(j, k)] : j == k ? Covariance[j] : 0;
 }
 
 /// <summary>A fit's parameters at rest: what is stored, sent, and handed to other cells as a start. Never changed once made.</summary>

@@ -32,6 +32,10 @@ internal sealed class ClusterStack(int clusters, int entries)
     [MethodImpl(Jit.Inline)]
     public static int At(int j, int k) => (j * (j + 1) >> 1) + k;
 
+    /// <summary>The same for a symmetric matrix, with j and k in either order.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static int Either(int j, int k) => j >= k ? At(j, k) : At(k, j);
+
     /// <summary>How many entries a covariance matrix of p columns takes.</summary>
     public static int MatrixSize(int p, bool diagonal) => diagonal ? p : At(p, 0);
 

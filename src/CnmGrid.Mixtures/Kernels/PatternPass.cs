@@ -56,9 +56,6 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         posterior.Load(parameters);
     }
 
-    [MethodImpl(Jit.Inline)]
-    private static int Entry(int j, int k) => j >= k ? ClusterStack.At(j, k) : ClusterStack.At(k, j);
-
     [MethodImpl(Jit.Hot)]
     private static bool Project(Parameters whole, int[] observed, Parameters marginal)
     {
@@ -86,7 +83,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     {
         if (!diagonal || j == k)
         {
-            scatter[diagonal ? j : Entry(j, k)] += value;
+            scatter[diagonal ? j : ClusterStack.Either(j, k)] += value;
         }
     }
 
@@ -124,7 +121,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             for (var j = 0; j < q; j++)
             {
                 var row = whitener.Slice(ClusterStack.At(j, 0), j + 1);
-                column[j] = sigma[Entry(gap, observed[j])];
+                column[j] = sigma[ClusterStack.Either(gap, observed[j])];
                 white[j] = SmallMatrices.Dot(row, column);
                 SmallMatrices.AddScaled(slopes[..(j + 1)], row, white[j]);
             }
@@ -144,7 +141,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
 
             for (var b = 0; b <= a; b++)
             {
-                var unexplained = sigma[Entry(gap, missing[b])] - SmallMatrices.Dot(white, _scratch.AsSpan(((2 * b) + 2) * q, q));
+                var unexplained = sigma[ClusterStack.Either(gap, missing[b])] - SmallMatrices.Dot(white, _scratch.AsSpan(((2 * b) + 2) * q, q));
                 Add(scatter, diagonal, gap, missing[b], SmallMatrices.Dot(cross, _scratch.AsSpan(((2 * b) + 3) * q, q)) + (absent * unexplained));
             }
         }

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Orleans.Configuration;
-using Orleans.Connections.Security;
 
 namespace CnmGrid.Server.Hosting;
 
@@ -27,12 +26,7 @@ internal static partial class ClusterSilo
                 (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(3), 4);
                 (members.DefunctSiloExpiration, members.DefunctSiloCleanupPeriod) = (TimeSpan.FromHours(1), TimeSpan.FromMinutes(10));
             });
-        return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls ? silo : silo.UseTls(tls.Certificate, secure =>
-        {
-            secure.RemoteCertificateMode = secure.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
-            secure.RemoteCertificateValidation = (peer, _, _) => tls.Trusts(peer);
-            secure.OnAuthenticateAsClient = (_, client) => client.TargetHost = ClusterName.Value;
-        });
+        return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls ? silo : silo.UseTls(tls.Certificate, tls.Require);
     }
 
     /// <summary>Orleans lets two silos share a port without a word, so check first.</summary>
