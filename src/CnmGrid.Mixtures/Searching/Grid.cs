@@ -20,7 +20,7 @@ internal sealed class Grid
         (_data, _options, _settings, _givenClusters) = (data, options, options.Settings, data.Source.Partition?.Max() + 1);
         _price = SelectiveRules.Price(options.Criterion, data.Source.Mass, _settings);
         _labelled = data.Source.Supervision?.Rows.Select((row, i) => row.Cluster < 0 ? 0 : data.Source.WeightOf(i)).Sum() ?? 0;
-        foreach (var cell in options.Cells.Where(cell => SkipReason(cell) is null))
+        foreach (var cell in options.Cells.Where(cell => Obstacle(cell) is null))
         {
             _listedAs.TryAdd(cell.Canonical, cell);
         }
@@ -85,7 +85,7 @@ internal sealed class Grid
             var count = _settings.ParameterCount(cell, _data.Columns);
             if (this[cell] is not { } race)
             {
-                return new CellResult { Cell = cell, Status = CellStatus.Skipped, Reason = SkipReason(cell), ParameterCount = count };
+                return new CellResult { Cell = cell, Status = CellStatus.Skipped, Reason = Obstacle(cell)?.Reason, ParameterCount = count };
             }
 
             if (race.Best is null || race.Crashed)
@@ -116,6 +116,21 @@ internal sealed class Grid
         })];
     }
 
+    /// <summary>Why a cell is skipped, or null. It names a remedy unless that is a simpler model.</summary>
+    public (string Reason, string? Remedy)? Obstacle(Cell cell)
+    {
+        const string Labels = "one cluster for each label", Contaminated = "the contaminated family";
+        var count = ParameterCount(cell, cell.Family == Family.Selective ? cell.Clusters : 0);
+        var (known, rules) = (_data.Source.Supervision, FamilyRules.Of(cell.Family));
+        return cell.Clusters < _data.Classes ? ($"the labels name {_data.Classes} clusters", Labels)
+            : cell.Clusters > _data.Classes && known?.Labelled == _data.Rows ? ("the labels leave no row for a further cluster", Labels)
+            : (known?.HasOutliers == true && !rules.TakesKnownOutliers) || (known?.HasGoodRows == true && cell.Family == Family.T) ? ("the family cannot hold rows to be good or bad", Contaminated)
+            : _data.Source.IncompleteRows > 0 && rules.HasUniformRows ? ("the family cannot model missing values", Contaminated)
+            : _givenClusters is { } given && given != cell.Clusters ? ($"the starting partition has {Names.Count(given, "cluster")}", Names.Count(given, "cluster"))
+            : _data.Impossible(cell.Canonical) is { } reason ? (reason, null)
+            : _options.Criterion.IsDefined(count, _data.Source.Mass) ? null : ($"{_options.Criterion.Label} needs more rows than its {count} parameters + 1", null);
+    }
+
     private double Score(Criterion criterion, Cell cell, FitResult fit, double scale) => criterion.Score(
         (LogLikelihood(fit) * scale) + _data.LogLikelihoodShift, fit.Overlap * scale, ParameterCount(cell, SelectiveRules.Charged(fit.Estimate)), _data.Source.Mass);
 
@@ -124,17 +139,4 @@ internal sealed class Grid
     /// <param name="charged">For the selective family, how many of its clusters are contaminated.</param>
     private int ParameterCount(Cell cell, int charged) =>
         _settings.ParameterCount(cell, _data.Columns) + FamilyRules.Of(Family.Contaminated).ExtraParameters(charged, _data.Columns, _settings);
-
-    private string? SkipReason(Cell cell)
-    {
-        var count = ParameterCount(cell, cell.Family == Family.Selective ? cell.Clusters : 0);
-        var (known, rules) = (_data.Source.Supervision, FamilyRules.Of(cell.Family));
-        return cell.Clusters < _data.Classes ? $"the labels name {_data.Classes} clusters"
-            : cell.Clusters > _data.Classes && known?.Labelled == _data.Rows ? "the labels leave no row for a further cluster"
-            : (known?.HasOutliers == true && !rules.TakesKnownOutliers) || (known?.HasGoodRows == true && cell.Family == Family.T) ? "the family cannot hold rows to be good or bad"
-            : _data.Source.IncompleteRows > 0 && rules.HasUniformRows ? "the family cannot model missing values"
-            : _givenClusters is { } given && given != cell.Clusters ? $"the starting partition has {Names.Count(given, "cluster")}"
-            : _data.Impossible(cell.Canonical)
-            ?? (_options.Criterion.IsDefined(count, _data.Source.Mass) ? null : $"{_options.Criterion.Label} needs more rows than its {count} parameters + 1");
-    }
 }

@@ -14,9 +14,7 @@ internal static class Verdict
         if (grid.Ranked(data.Rows).FirstOrDefault() is not { } winner)
         {
             var example = cells.FirstOrDefault(cell => cell.Status == CellStatus.Degenerate) ?? cells.FirstOrDefault(cell => cell.Cell.Clusters >= data.Classes) ?? cells[0];
-            var remedy = example.Reason!.StartsWith("the family", StringComparison.Ordinal) ? "the contaminated family"
-                : example.Reason.StartsWith("the labels", StringComparison.Ordinal) ? "one cluster for each label"
-                : $"{(data.Classes > 0 ? "merging the smallest classes" : "fewer clusters")}, simpler structures such as EII, or fewer columns";
+            var remedy = grid.Obstacle(example.Cell)?.Remedy ?? $"{(data.Classes > 0 ? "merging the smallest classes" : "fewer clusters")}, simpler structures such as EII, or fewer columns";
             throw new NoModelException($"No model could be fitted. For {example.Cell}, {example.Reason}. Try {remedy}.");
         }
 

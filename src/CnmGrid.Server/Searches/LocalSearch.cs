@@ -1,7 +1,6 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
-using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Server.Hosting;
 using Microsoft.Data.Sqlite;
@@ -61,7 +60,7 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
         ResultFolder.Prepare(_folder);
         if (!_silo.IsCompleted && Environment.ProcessorCount > 1)
         {
-            _ = Task.Run(() => WarmUp.RunAsync(Data, cancellation), cancellation);
+            _ = Task.Run(() => WarmUp.RunAsync(Data.Columns.Count, cancellation), cancellation);
         }
 
         var key = await Guarded(_folder, () => RecordAsync(path == "-" ? path : Path.GetFullPath(path), request, fresh));
