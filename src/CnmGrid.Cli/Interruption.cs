@@ -22,6 +22,8 @@ internal static class Interruption
         }
     }
 
+    public static string Advice(bool fresh) => fresh ? "With --fresh, the same command starts over." : "The same command carries on from the fits so far.";
+
     private static void Handle(PosixSignalContext signal)
     {
         signal.Cancel = true;

@@ -63,7 +63,7 @@ public sealed record SearchOrder
         {
             Families = o.Families.Select(Names.Of),
             Structures = o.Structures.Select(Names.Of),
-            Clusters = (StartFrom ?? Labels) is not null && o.Clusters.SequenceEqual(new SearchOptions().Clusters) ? null : o.Clusters,
+            o.Clusters,
             Criterion = Names.Of(o.Criterion),
             Effort = Names.Of(o.Effort),
             o.Starts,

@@ -20,13 +20,14 @@ internal interface IFitGrain : IGrainWithStringKey
     Task AbandonAsync();
 }
 
+/// <param name="Scope">The table, settings and algorithm as the coordinator has them. A silo of another version, which may read the file another way, declines the fit.</param>
 /// <param name="Spec">See <see cref="FitCodec"/>. The data itself never rides in a message.</param>
 /// <param name="Suspect">The fit may have brought a silo down, so each try is counted in the store before it begins.</param>
 /// <param name="TraceParent">The cell's span, or null if this fit gets no span of its own.</param>
 [GenerateSerializer, Immutable, Alias("cnmgrid.fit-order")]
 internal sealed record FitOrder(
     [property: Id(0)] SearchKey Search,
-    [property: Id(1)] int Algorithm,
+    [property: Id(1)] string Scope,
     [property: Id(2)] byte[] Spec,
     [property: Id(3)] byte[]? Parent,
     [property: Id(4)] bool Suspect,

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
@@ -97,6 +98,15 @@ internal record SearchRequest
         }
     }
 
+    /// <summary>The same for a request that is about to be run, where an option from a later version must not be passed over.</summary>
+    public static SearchRequest FromKnownJson(string json)
+    {
+        var request = FromJson(json);
+        var given = JsonNode.Parse(json)?.AsObject().Where(option => option.Value is not null).Select(option => option.Key) ?? [];
+        return given.Except(FilesJson.Default.SearchRequest.Properties.Select(option => option.Name)).FirstOrDefault() is { } unknown
+            ? throw new InputException($"This server has no option {Wording.Quote(unknown)}. Upgrade it, or leave the option out.") : request;
+    }
+
     public string ToJson() => JsonSerializer.Serialize(this, FilesJson.Default.SearchRequest);
 
     /// <summary>The options, checked as far as they can be without the data.</summary>
@@ -119,9 +129,9 @@ internal record SearchRequest
             throw new InputException($"--missing takes drop or model, not {Wording.Quote(Missing)}.");
         }
 
-        if (Study == true && Bootstrap is not null)
+        if (Study == true && ToJson() != new SearchRequest { Study = true }.ToJson())
         {
-            throw new InputException("A study cannot be bootstrapped. Its figures have Monte Carlo errors already.");
+            throw new InputException("A study's specification holds all its options, and it cannot be bootstrapped. Leave the other options out.");
         }
 
         var defaults = new SearchOptions();
@@ -129,7 +139,7 @@ internal record SearchRequest
         {
             Families = Choices(Families, defaults.Families, Enum.GetValues<Family>()),
             Structures = Choices(Structures, defaults.Structures, defaults.Structures),
-            Clusters = Clusters ?? defaults.Clusters,
+            Clusters = Clusters,
             Criterion = Criterion is null ? defaults.Criterion : Names.Parse<Criterion>(Criterion),
             Effort = Effort is null ? defaults.Effort : Names.Parse<Effort>(Effort),
             Starts = Starts,
@@ -151,37 +161,22 @@ internal record SearchRequest
         return options;
     }
 
-    /// <summary>The options for this data. A starting partition sets the number of clusters, and labels set the default range.</summary>
-    public SearchOptions ToOptions(DataSet data)
-    {
-        if (data.Study is var (design, _))
-        {
-            return design.Options;
-        }
-
-        var options = ToOptions();
-        if (Clusters is null && data.Supervision is { Classes.Count: > 0 and var classes } known)
-        {
-            options = options with { Clusters = [.. Enumerable.Range(classes, known.Labelled == data.Rows ? 1 : 4).Where(g => g <= Limits.Clusters)] };
-        }
-
-        if (data.Partition?.Max() + 1 is { } given)
-        {
-            options = Clusters is null || Clusters.Contains(given) ? options with { Clusters = Clusters ?? [given] }
-                : throw new InputException($"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out.");
-        }
-
-        return options.For(data);
-    }
+    /// <summary>The options for this data.</summary>
+    public SearchOptions ToOptions(DataSet data) =>
+        data.Study is var (design, _) ? design.Options
+        : data.Partition?.Max() + 1 is { } given && Clusters?.Contains(given) == false
+            ? throw new InputException($"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out.")
+        : ToOptions().For(data);
 
     /// <summary>The request with the search's defaults written out, so that it means the same if a default changes.</summary>
+    /// <remarks>What the data decided is left open, so that a rerun on other data decides it anew.</remarks>
     public SearchRequest Resolved(SearchOptions used) => new(this)
     {
         Columns = Columns is { Count: > 0 } ? Columns : null,
         Exclude = Exclude is { Count: > 0 } ? Exclude : null,
         Families = [.. used.Families.Select(Names.Of)],
-        Structures = [.. used.Structures.Select(Names.Of)],
-        Clusters = used.Clusters,
+        Structures = [.. ToOptions().Structures.Distinct().Order().Select(Names.Of)],
+        Clusters = Clusters is null && (Labels ?? StartFrom) is not null ? null : used.Range,
         Criterion = Names.Of(used.Criterion),
         Effort = Names.Of(used.Effort),
         Seed = used.Seed,

@@ -20,8 +20,8 @@ internal sealed record Capacity(int Threads, long MemoryBytes)
     public static Capacity Of(int? threads, long? memoryBytes = null) =>
         new(threads ?? Environment.ProcessorCount, memoryBytes ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 
-    /// <summary>A table is held twice, as read and as tiled, with a little more per row.</summary>
-    public static long BytesFor(long rows, int columns) => rows * ((16L * columns) + 24);
+    /// <summary>A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.</summary>
+    public static long BytesFor(long rows, int columns, bool gaps) => rows * (((gaps ? 24L : 16L) * columns) + 24);
 }
 
 internal static class GridServices

@@ -96,7 +96,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
         session.NumberAsync($"SELECT tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {fit}")) ?? 0;
 
     /// <summary>Adds 1 before a try begins, so that the count outlives a crash; and −1 when it ends or stops in good order.</summary>
-    public Task AddAttemptAsync(SearchKey key, string fit, long change) => database.WriteAsync(session => session.ExecuteAsync($"""
+    public Task<int> AddAttemptAsync(SearchKey key, string fit, long change) => database.WriteAsync(session => session.ExecuteAsync($"""
         INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}
         ON CONFLICT (tenant, id, fit) DO UPDATE SET tries = attempts.tries + {change}
         """));

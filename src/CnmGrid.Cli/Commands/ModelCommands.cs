@@ -11,10 +11,11 @@ internal sealed class PredictCommand : ExampleCommand
     {
         var result = this.Required("result", "A result.json, or its folder.");
         var file = this.Required("file", "The rows to score, with the model's columns by name; - for standard input.");
+        var missing = this.Text("--missing", "rule", "model scores incomplete rows, even if the search left such rows out.", "model");
         var reading = new ReadingFlags(this);
         SetAction(parsed =>
         {
-            var saved = ResultDocument.Load(parsed.GetRequiredValue(result));
+            var saved = ResultDocument.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
             Terminal.Warn(RowsFile.Predict(saved, input, reading.Read(parsed).Reading, Console.OpenStandardOutput, Interruption.Token));
         });

@@ -47,7 +47,7 @@ internal sealed class RunFlags(Command command)
         }
         catch (OperationCanceledException)
         {
-            Terminal.Note("Interrupted. The same command carries on from the fits so far.");
+            Terminal.Note($"Interrupted. {Interruption.Advice(fresh)}");
             throw;
         }
         finally

@@ -36,7 +36,7 @@ internal static class RemoteSearch
         {
             using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
             await client.CancelAsync(search.Id, brief.Token);
-            Terminal.Note("Interrupted, and cancelled on the server. The same command carries on from the fits so far.");
+            Terminal.Note($"Interrupted, and cancelled on the server. {Interruption.Advice(order.Fresh)}");
             throw;
         }
 

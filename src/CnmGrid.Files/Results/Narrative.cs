@@ -52,14 +52,14 @@ internal static class Narrative
     /// <summary>The command that gives this result again, with only the options that differ from the defaults, quoted for a POSIX shell.</summary>
     public static string Command(SearchRequest request, string file)
     {
-        var usual = new SearchRequest().Resolved(new SearchOptions());
+        var usual = (new SearchRequest { Labels = request.Labels ?? request.StartFrom }).Resolved(new SearchOptions()) with { Labels = null };
         var words = new List<string> { "cnmgrid", "fit", file is ['-', _, ..] ? "./" + file : file };
         void Add(string option, Func<SearchRequest, object?> get)
         {
             static string? Show(object? value) => value switch
             {
                 IReadOnlyList<int> list => list.Count > 1 && list[^1] - list[0] == list.Count - 1 ? $"{list[0]}-{list[^1]}" : string.Join(',', list),
-                IReadOnlyList<string> list => list is ["E", "V"] ? null : string.Join(',', list),
+                IReadOnlyList<string> list => string.Join(',', list),
                 _ => value is null ? null : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture),
             };
             if (Show(get(request)) is { } shown && shown != Show(get(usual)))

@@ -3,13 +3,14 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Files.Results;
 
 /// <summary>result.json. It holds no time, host, path or id, so equal searches give equal bytes. docs/results.md describes each field.</summary>
 internal sealed record ResultDocument(
     int FormatVersion, DataEntry Data, SearchRequest Options, WinnerEntry Best, IReadOnlyList<CellEntry> Grid, IReadOnlyList<string> Warnings, Agreement? Truth = null,
-    Bootstrap? Bootstrap = null)
+    BootstrapEntry? Bootstrap = null)
 {
     public const int CurrentVersion = 1;
     public const string FileName = "result.json";
@@ -45,7 +46,7 @@ internal sealed record ResultDocument(
             [.. result.Grid.Select(CellEntry.From)],
             [.. input.Warnings, .. result.Warnings],
             input.Truth is null ? null : Agreement.Between(input, result.Mixture),
-            result.Bootstrap);
+            result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap));
     }
 
     /// <summary>Reads result.json, given it or its folder.</summary>
@@ -84,9 +85,20 @@ internal sealed record ResultDocument(
         }
     }
 
-    /// <summary>Whether these are the rows that it was fitted to, as far as their size and likelihood can tell.</summary>
-    public bool Describes(DataSet data) => data.Rows == Data.Rows && data.Columns.SequenceEqual(Data.Columns) && (data.Supervision is not null
-        || Math.Abs(data.Predictions(ToMixture(), CancellationToken.None).Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum() - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood)));
+    /// <summary>Whether these are the rows that it was fitted to, as far as their likelihood can tell, or with labels their counts.</summary>
+    public bool Describes(DataSet data)
+    {
+        var predictions = data.Predictions(ToMixture(), CancellationToken.None);
+        return data.Rows == Data.Rows && data.Columns.SequenceEqual(Data.Columns) && (data.Supervision is null
+            ? Math.Abs(predictions.Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum() - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood))
+            : data.Supervision.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
+                && Verdict.Count(data, ToMixture(), CancellationToken.None).SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers))));
+    }
+
+    /// <summary>The result as predict uses it: "model" scores incomplete rows even if the search left them out.</summary>
+    public ResultDocument Scoring(string? missing) => missing is null ? this
+        : missing.Equals("model", StringComparison.OrdinalIgnoreCase) ? this with { Options = Options with { Missing = missing } }
+        : throw new InputException($"For predict, --missing takes only model, not {Wording.Quote(missing)}.");
 
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
 
@@ -104,6 +116,13 @@ internal sealed record ResultDocument(
 }
 
 internal sealed record DataEntry(int Rows, IReadOnlyList<string> Columns, int RowsLeftOut, int? IncompleteRows = null, double? TotalWeight = null);
+
+internal sealed record ModelEntry(string Family, string Structure, int Clusters)
+{
+    public static ModelEntry From(Cell cell) => new(Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters);
+
+    public override string ToString() => new Cell(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters).ToString();
+}
 
 internal sealed record WinnerEntry(
     string Family, string Structure, int Clusters, double LogLikelihood, int ParameterCount, double Bic, double Score,
@@ -125,7 +144,7 @@ internal sealed record ComponentEntry(
 
 internal sealed record CellEntry(
     string Family, string Structure, int Clusters, string Status, string? Reason = null, double? LogLikelihood = null, int? ParameterCount = null,
-    double? Bic = null, double? Score = null, int? Iterations = null, bool? Converged = null, int? Starts = null, int? Agreed = null, string? HeldAt = null)
+    double? Bic = null, double? Score = null, int? Iterations = null, bool? Converged = null, int? Starts = null, int? Agreed = null, ModelEntry? HeldAt = null)
 {
     [JsonIgnore]
     public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
@@ -144,7 +163,7 @@ internal sealed record CellEntry(
             Converged = result.Converged,
             Starts = result.Starts,
             Agreed = result.Agreed,
-            HeldAt = result.HeldAt?.ToString(),
+            HeldAt = result.HeldAt is { } inner ? ModelEntry.From(inner) : null,
         };
     }
 }

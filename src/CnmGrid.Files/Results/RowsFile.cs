@@ -24,7 +24,7 @@ internal static class RowsFile
         {
             var unscored = Write(table, survey, Match(table), result, output);
             return unscored.Count == 0 ? [.. table.Notes]
-                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " A fit with --missing model scores such rows.")}"];
+                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}"];
         }
     }
 
@@ -45,7 +45,7 @@ internal static class RowsFile
         }
 
         csv.EndLine();
-        var (values, number, unscored) = (new double[columns.Length], 0L, new LineTally());
+        var (values, held, number, unscored) = (new double[columns.Length], new double[columns.Length], 0L, new LineTally());
         foreach (var row in table.Rows())
         {
             var (gaps, tooLarge) = (0, false);
@@ -59,6 +59,11 @@ internal static class RowsFile
             if (!tooLarge && (gaps == 0 || (gaps < values.Length && imputed.Length > 0)))
             {
                 var index = (int)(number - 1 - unscored.Count);
+                if (fitted?.Holds(index, values, held) == false)
+                {
+                    throw Changed();
+                }
+
                 var known = fitted?.Data.KnownOf(index) ?? Known.Nothing;
                 var (prediction, filled) = (mixture.Predict(values, known), gaps == 0 ? values : mixture.Impute(values, known));
                 WritePrediction(csv, prediction);
@@ -93,7 +98,7 @@ internal static class RowsFile
             csv.EndLine();
         }
 
-        return unscored;
+        return fitted is null || number - unscored.Count == fitted.Data.Rows ? unscored : throw Changed();
     }
 
     /// <summary>Writes rows drawn from a saved result, each with the cluster it came from and whether it is one of the bad rows.</summary>
@@ -120,6 +125,8 @@ internal static class RowsFile
             csv.EndLine();
         }
     }
+
+    private static InputException Changed() => new("The file changed during the search, so no results were written. Run the command again.");
 
     private static List<string> WithoutClashes(IEnumerable<string> kept, IEnumerable<string> added, string prefix = "input_")
     {
@@ -151,5 +158,17 @@ internal static class RowsFile
     }
 
     /// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them, and shown to the report.</summary>
-    public sealed record Fitted(DataSet Data, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks);
+    public sealed record Fitted(DataSet Data, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks)
+    {
+        public bool Holds(int row, double[] values, double[] scratch)
+        {
+            if (row >= Data.Rows)
+            {
+                return false;
+            }
+
+            Data.CopyRow(row, scratch);
+            return values.AsSpan().SequenceEqual(scratch);
+        }
+    }
 }

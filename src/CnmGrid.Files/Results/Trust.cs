@@ -7,10 +7,10 @@ internal static class Trust
 {
     private const int MostColumns = 40;
 
-    public static string Lead(Bootstrap bootstrap) =>
+    public static string Lead(BootstrapEntry bootstrap) =>
         $"Of {bootstrap.Replicates:N0} bootstrap replicates, {(bootstrap.Failed == 0 ? "none" : $"{bootstrap.Failed:N0}")} failed. Stability is a cluster's mean overlap with its match, from 0 to 1.";
 
-    public static IEnumerable<TextTable> Tables(ResultDocument result, Bootstrap bootstrap)
+    public static IEnumerable<TextTable> Tables(ResultDocument result, BootstrapEntry bootstrap)
     {
         (string Name, Func<Component, double?> Value)[] parameters =
         [
@@ -23,10 +23,10 @@ internal static class Trust
         [
             new("Stability and 95% intervals; result.json also has those of the covariances", ["Figure", .. Narrative.ClusterNames(result.Best).Take(bootstrap.Components.Count)],
                 [.. intervals.Prepend(["Stability", .. bootstrap.Components.Select(c => $"{c.Stability:F2}")]).Where(row => row[1..].Any(cell => cell != ""))]),
-            new("How often each number of clusters wins; repeated rows favour more of them", ["Clusters", "Wins", "No sound fit"],
+            new($"How often each number of clusters wins{(result.Criterion.NeedsLabels ? " by BIC" : "")}; repeated rows favour more of them", ["Clusters", "Wins", "No sound fit"],
                 [.. bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" })]),
             new("Likelihood-ratio tests; a small p-value favours the richer model", ["Simpler", "Richer", "Statistic", "p-value", "Failed"],
-                [.. bootstrap.Tests.Select(test => new[] { test.Null, test.Alternative, $"{test.Statistic:F2}", $"{test.PValue:F4}", $"{test.Failed:N0}" })]),
+                [.. bootstrap.Tests.Select(test => new[] { $"{test.Simpler}", $"{test.Richer}", $"{test.Statistic:F2}", $"{test.PValue:F4}", $"{test.Failed:N0}" })]),
         ];
         return tables.Where(table => table.Rows.Count > 0);
     }

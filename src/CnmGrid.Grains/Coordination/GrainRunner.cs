@@ -6,7 +6,7 @@ using CnmGrid.Mixtures.Searching;
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>Runs a plan's rounds as fit grains: it reuses what is stored, fans out the rest within a window, and retries what is lost.</summary>
-internal sealed class GrainRunner(Run run, Ledger ledger, Window window, IGrainFactory grains, SearchTrace trace, GridMetrics metrics) : IFitRunner
+internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window window, IGrainFactory grains, SearchTrace trace, GridMetrics metrics) : IFitRunner
 {
     private readonly HashSet<Cell> _crashed = [];
     private readonly HashSet<Pending> _inHand = [];
@@ -80,7 +80,7 @@ internal sealed class GrainRunner(Run run, Ledger ledger, Window window, IGrainF
         {
             var parent = spec.Parent is null ? default : parents[spec.Parent];
             var bytes = FitCodec.Encode(spec, parent.Hash);
-            return new Pending(index, spec.Cell, FitCodec.Key(bytes), new FitOrder(run.Search, FitCodec.Algorithm, bytes, parent.Bytes, false, null));
+            return new Pending(index, spec.Cell, FitCodec.Key(bytes), new FitOrder(run.Search, scope, bytes, parent.Bytes, false, null));
         })];
     }
 

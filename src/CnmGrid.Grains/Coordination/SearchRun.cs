@@ -83,7 +83,7 @@ internal sealed partial class SearchRun(
         var key = search.Key;
         using var lease = await cache.AcquireAsync(key);
         var options = lease.Source.Options(search.Order);
-        var scope = FitCodec.Scope(lease.Data.Source, options.Settings) + (search.Order.Fresh ? $"/{key.Id}" : "");
+        var scope = lease.Scope + (search.Order.Fresh ? $"/{key.Id}" : "");
         using var span = Tracing.Start("search", search.Order.TraceParent)?.SetTag("cnmgrid.tenant", key.Tenant).SetTag("cnmgrid.search", key.Id)
             .SetTag("cnmgrid.rows", lease.Data.Rows).SetTag("cnmgrid.columns", lease.Data.Columns);
         Activity.Current = span;
@@ -101,7 +101,7 @@ internal sealed partial class SearchRun(
         using var trace = new SearchTrace(span, options.Cells.Count());
         using var ledger = new Ledger(store, run);
         _pulse = () => ledger.Pulse;
-        var runner = new GrainRunner(run, ledger, new Window(board), grains, trace, metrics);
+        var runner = new GrainRunner(run, lease.Scope, ledger, new Window(board), grains, trace, metrics);
         var keeping = ledger.KeepAsync(stop.Token);
         var stopping = keeping.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
         try
@@ -148,7 +148,8 @@ internal sealed partial class SearchRun(
         }
 
         var grid = await new SearchPlan(lease.Data, options, runner, ledger, cancellation).RunAsync();
-        return new Findings((await workshop.RunAsync(owner, 0, () => Verdict.Reach(lease.Data, options, grid, cancellation), cancellation)).Result);
+        using var steps = Verdict.Steps(lease.Data, options, grid, cancellation).GetEnumerator();
+        return new Findings((await workshop.RunAsync(owner, 0, () => steps.MoveNext() ? steps.Current : null, cancellation)).Result);
     }
 
     private async Task FailAsync(SearchKey key, Exception failure)

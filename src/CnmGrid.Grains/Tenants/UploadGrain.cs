@@ -3,7 +3,7 @@ namespace CnmGrid.Grains.Tenants;
 /// <summary>Keeps an upload in a temporary file on its own silo. If that silo is lost, the caller is told to start again.</summary>
 internal sealed class UploadGrain(Store store, Intake intake, RequestRate rate) : Grain, IUploadGrain, IDisposable
 {
-    private readonly FileStream _file = new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+    private readonly FileStream _file = CreateNameless();
     private Tenant? _tenant;
 
     public async Task AppendAsync(long position, byte[] bytes)
@@ -19,6 +19,14 @@ internal sealed class UploadGrain(Store store, Intake intake, RequestRate rate) 
     }
 
     public void Dispose() => _file.Dispose();
+
+    /// <summary>A file with no name is gone even if the process is killed.</summary>
+    private static FileStream CreateNameless()
+    {
+        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        File.Delete(file.Name);
+        return file;
+    }
 
     private async Task<Tenant> ExpectAsync(long length)
     {

@@ -94,7 +94,8 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         try
         {
             var table = await entry.Loading;
-            return new Lease(table.Data, table.Working, search.Settings ??= table.Data.Options(search.Order).Settings, search.Weight, () => Release(entry));
+            var settings = search.Settings ??= table.Data.Options(search.Order).Settings;
+            return new Lease(table.Data, table.Working, settings, search.Scope ??= FitCodec.Scope(table.Data.Data, settings), search.Weight, () => Release(entry));
         }
         catch
         {
@@ -111,7 +112,7 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
             data = await files.LoadAsync(tenant, search.Order, _disposed.Token);
             lock (_gate)
             {
-                var bytes = Capacity.BytesFor(data.Data.Rows, data.Data.Columns.Count);
+                var bytes = Capacity.BytesFor(data.Data.Rows, data.Data.Columns.Count, data.Data.IncompleteRows > 0);
                 RequireRoom((tenant, search.DataKey), bytes);
                 (entry.Bytes, Bytes) = (bytes, Bytes + bytes);
             }
@@ -164,7 +165,7 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         }
     }
 
-    public sealed record Lease(ISearchData Source, WorkingData Data, FitSettings Settings, double Weight, Action Release) : IDisposable
+    public sealed record Lease(ISearchData Source, WorkingData Data, FitSettings Settings, string Scope, double Weight, Action Release) : IDisposable
     {
         public void Dispose() => Release();
     }
@@ -172,6 +173,8 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
     private sealed record Search(NewSearch Order, string DataKey, double Weight)
     {
         public FitSettings? Settings { get; set; }
+
+        public string? Scope { get; set; }
     }
 
     private sealed class Entry

@@ -18,7 +18,7 @@ internal sealed partial class FitWorker(
 
     public async Task<FitReply> RunAsync(FitOrder order, CancellationToken cancellation)
     {
-        if (order.Algorithm != FitCodec.Algorithm || cancellation.IsCancellationRequested)
+        if (cancellation.IsCancellationRequested)
         {
             return new FitReply(FitStatus.HandedBack);
         }
@@ -26,7 +26,8 @@ internal sealed partial class FitWorker(
         try
         {
             using var lease = await cache.AcquireAsync(order.Search).ConfigureAwait(false);
-            return await (order.Suspect ? ComputeSuspectAsync(order, lease, cancellation) : ComputeAsync(order, lease, alone: false, cancellation)).ConfigureAwait(false);
+            return lease.Scope != order.Scope ? new FitReply(FitStatus.HandedBack)
+                : await (order.Suspect ? ComputeSuspectAsync(order, lease, cancellation) : ComputeAsync(order, lease, alone: false, cancellation)).ConfigureAwait(false);
         }
         catch (Exception failure)
         {
@@ -59,7 +60,7 @@ internal sealed partial class FitWorker(
         });
         if (counted && reply.Status != FitStatus.Failed)
         {
-            await store.Runs.AddAttemptAsync(order.Search, fit, -1);
+            await Store.PatientlyAsync(() => store.Runs.AddAttemptAsync(order.Search, fit, -1), cancellation);
         }
 
         return reply;

@@ -18,14 +18,12 @@ internal sealed class ComputePool : IDisposable
 
     public ComputePool(int threads, IJobQueue queue)
     {
-        (Threads, _queue) = (threads, queue);
+        _queue = queue;
         for (var i = 0; i < threads; i++)
         {
             new Thread(Serve) { IsBackground = true, Name = "cnmgrid compute" }.UnsafeStart();
         }
     }
-
-    public int Threads { get; }
 
     /// <summary>Runs every block, with the help of the calling thread's pool if it has one.</summary>
     public static void Share(IBlockWork work, int blocks)

@@ -1,31 +1,78 @@
 namespace CnmGrid.Mixtures;
 
 /// <summary>How far the winner can be trusted.</summary>
-/// <param name="Replicates">The resamples that were drawn.</param>
-/// <param name="Failed">Those in which the winner had no sound fit. They are left out of the intervals, stabilities and frequencies.</param>
-/// <param name="Components">One for each of the winner's clusters. Empty if every replicate failed.</param>
-/// <param name="Wins">How often each number of clusters won.</param>
-/// <param name="Tests">One more cluster against the winner's number, and contaminated against normal, where each can be made.</param>
-/// <param name="NoiseWeight">For the noise family, the two ends of the interval for the noise's weight.</param>
-public sealed record Bootstrap(
-    int Replicates, int Failed, IReadOnlyList<ComponentInterval> Components, IReadOnlyList<ClusterWins> Wins, IReadOnlyList<RatioTest> Tests, IReadOnlyList<double>? NoiseWeight = null);
+public sealed record Bootstrap
+{
+    internal Bootstrap(
+        int replicates, int failed, IReadOnlyList<ComponentInterval> components, IReadOnlyList<ClusterWins> wins, IReadOnlyList<RatioTest> tests, (double, double)? noiseWeight) =>
+        (Replicates, Failed, Components, Wins, Tests, NoiseWeight) = (replicates, failed, components, wins, tests, noiseWeight);
+
+    /// <summary>The resamples that were drawn.</summary>
+    public int Replicates { get; }
+
+    /// <summary>Those in which the winner had no sound fit. They are left out of the intervals, stabilities and frequencies.</summary>
+    public int Failed { get; }
+
+    /// <summary>One for each of the winner's clusters. Empty if every replicate failed.</summary>
+    public IReadOnlyList<ComponentInterval> Components { get; }
+
+    /// <summary>How often each number of clusters won.</summary>
+    public IReadOnlyList<ClusterWins> Wins { get; }
+
+    /// <summary>One more cluster against the winner's number, and contaminated against normal, where each can be made.</summary>
+    public IReadOnlyList<RatioTest> Tests { get; }
+
+    /// <summary>For the noise family, the interval for the noise's weight.</summary>
+    public (double Lower, double Upper)? NoiseWeight { get; }
+}
 
 /// <summary>One cluster across the replicates.</summary>
-/// <param name="Stability">The mean Jaccard overlap between its rows and those of its match, from 0 to 1.</param>
-/// <param name="Lower">Each parameter's 2.5th percentile. Together they need not make a distribution.</param>
-/// <param name="Upper">Each parameter's 97.5th percentile.</param>
-public sealed record ComponentInterval(double Stability, Component Lower, Component Upper);
+public sealed record ComponentInterval
+{
+    internal ComponentInterval(double stability, Component lower, Component upper) => (Stability, Lower, Upper) = (stability, lower, upper);
+
+    /// <summary>The mean Jaccard overlap between its rows and those of its match, from 0 to 1.</summary>
+    public double Stability { get; }
+
+    /// <summary>Each parameter's 2.5th percentile. Together they need not make a distribution.</summary>
+    public Component Lower { get; }
+
+    /// <summary>Each parameter's 97.5th percentile.</summary>
+    public Component Upper { get; }
+}
 
 /// <summary>How the best model with some number of clusters fared.</summary>
-/// <param name="Clusters">G.</param>
-/// <param name="Wins">The replicates in which it had the best criterion.</param>
-/// <param name="Failed">The replicates in which it had no sound fit.</param>
-public sealed record ClusterWins(int Clusters, int Wins, int Failed);
+public sealed record ClusterWins
+{
+    internal ClusterWins(int clusters, int wins, int failed) => (Clusters, Wins, Failed) = (clusters, wins, failed);
+
+    /// <summary>G.</summary>
+    public int Clusters { get; }
+
+    /// <summary>The replicates in which it had the best criterion; the best BIC, if the criterion judges a classifier.</summary>
+    public int Wins { get; }
+
+    /// <summary>The replicates in which it had no sound fit.</summary>
+    public int Failed { get; }
+}
 
 /// <summary>A likelihood-ratio test, against rows simulated from the simpler model.</summary>
-/// <param name="Null">The simpler model, such as "normal VVV, G = 2".</param>
-/// <param name="Alternative">The richer one.</param>
-/// <param name="Statistic">Twice the gain in log-likelihood on the data.</param>
-/// <param name="PValue">The share of simulations that gained as much, counting the data as one of them.</param>
-/// <param name="Failed">The simulations in which the simpler model had no sound fit. They are left out.</param>
-public sealed record RatioTest(string Null, string Alternative, double Statistic, double PValue, int Failed);
+public sealed record RatioTest
+{
+    internal RatioTest(Cell simpler, Cell richer, double statistic, double pValue, int failed) => (Simpler, Richer, Statistic, PValue, Failed) = (simpler, richer, statistic, pValue, failed);
+
+    /// <summary>The null hypothesis.</summary>
+    public Cell Simpler { get; }
+
+    /// <summary>The alternative.</summary>
+    public Cell Richer { get; }
+
+    /// <summary>Twice the gain in log-likelihood on the data.</summary>
+    public double Statistic { get; }
+
+    /// <summary>The share of simulations that gained as much, counting the data as one of them.</summary>
+    public double PValue { get; }
+
+    /// <summary>The simulations in which either model had no sound fit. They are left out.</summary>
+    public int Failed { get; }
+}

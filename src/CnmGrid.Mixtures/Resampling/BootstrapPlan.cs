@@ -6,13 +6,15 @@ namespace CnmGrid.Mixtures.Resampling;
 
 /// <summary>What the bootstrap's fits found.</summary>
 /// <param name="Refits">The winner in each resample in which it was sound.</param>
-internal sealed record Resamples(IReadOnlyList<Estimate> Refits, IReadOnlyList<ClusterWins> Wins, IReadOnlyList<RatioTest> Tests);
+internal sealed record Resamples(IReadOnlyList<Estimate> Refits, IReadOnlyList<ClusterWins> Wins, IReadOnlyList<RatioTest> Tests, bool Crashed);
 
 /// <summary>The rounds of fits that follow a search when it is to be bootstrapped.</summary>
 internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Grid grid, IFitRunner runner, ProgressMeter meter, CancellationToken cancellation)
 {
     /// <summary>Weighted rows that stand for more values than this are not simulated.</summary>
     private const int MostSimulated = 10_000_000;
+
+    private bool _crashed;
 
     public async Task<Resamples> RunAsync(CellRace winner)
     {
@@ -33,7 +35,7 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
 
         // The models are for unlabelled rows, so none can simulate labelled ones.
         var tests = data.Source.Supervision is null && data.Source.Mass <= Math.Max(data.Rows, MostSimulated / data.Columns) ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
-        return new Resamples(refits, [.. failures.Select(pair => new ClusterWins(pair.Key, leaders.Count(leader => leader.Clusters == pair.Key), pair.Value))], tests);
+        return new Resamples(refits, [.. failures.Select(pair => new ClusterWins(pair.Key, leaders.Count(leader => leader.Clusters == pair.Key), pair.Value))], tests, _crashed);
     }
 
     private async Task<List<RatioTest>> TestAsync(Cell cell, Estimate winner)
@@ -52,16 +54,24 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
         var results = await RunAsync(Enumerable.Range(0, options.Replicates + 1).Select(number => Spec(richer, StartKind.RatioTest, number, fitted)));
         var simulated = results[1..].SelectMany(result => result.Figures ?? []).ToList();
         return results[0].Figures is not [var statistic] ? null : new RatioTest(
-            simpler.ToString(), richer.ToString(), statistic, (1.0 + simulated.Count(other => other >= statistic - 1e-6)) / (1 + simulated.Count), options.Replicates - simulated.Count);
+            simpler, richer, statistic, (1.0 + simulated.Count(other => other >= statistic - 1e-6)) / (1 + simulated.Count), options.Replicates - simulated.Count);
     }
 
     private FitSpec Spec(Cell cell, StartKind kind, int number, Estimate parent) =>
         new(cell, kind, number, data.Rows, Math.Max(options.Tolerance, 1e-3)) { Parent = parent, Price = grid.Price(cell) };
 
-    private Task<FitResult[]> RunAsync(IEnumerable<FitSpec> specs)
+    private async Task<FitResult[]> RunAsync(IEnumerable<FitSpec> specs)
     {
         var round = specs.ToList();
         meter.Expect(round.Count);
-        return runner.RunAsync(round, meter.FitFinished, cancellation);
+        var results = await runner.RunAsync(round, meter.FitFinished, cancellation);
+        if (Array.Find(results, result => result.Outcome == Outcome.Crashed) is { } crash)
+        {
+            // Which of the others ended before the crash is a matter of timing.
+            Array.Fill(results, crash);
+            _crashed = true;
+        }
+
+        return results;
     }
 }

@@ -5,7 +5,8 @@ namespace CnmGrid.Mixtures.Resampling;
 /// <summary>Sets the refitted winners beside the winner itself. Each is matched to it by the rows that their clusters share.</summary>
 internal static class Intervals
 {
-    public static SearchResult AddTo(SearchResult result, WorkingData data, Resamples resamples, CancellationToken cancellation)
+    /// <summary>Null after each refit, and then the result.</summary>
+    public static IEnumerable<SearchResult?> AddTo(SearchResult result, WorkingData data, Resamples resamples, CancellationToken cancellation)
     {
         var (clusters, flagged) = (result.Mixture.Components.Count, new double[data.Rows]);
         var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
@@ -24,23 +25,29 @@ internal static class Intervals
             var owners = Pairing.Best([.. shared[..clusters].Select(counts => counts[..clusters])]);
             matches.Add([.. owners.Index().OrderBy(pair => pair.Item).Select(pair => (mixture.Components[pair.Index], Jaccard(pair.Item, pair.Index)))]);
             noises.AddRange(mixture.Noise is { } noise ? [noise.Weight] : []);
+            yield return null;
         }
 
         var components = Enumerable.Range(0, matches.Count > 0 ? clusters : 0).Select(g => matches.ConvertAll(match => match[g]))
             .Select(all => new ComponentInterval(all.Average(one => one.Jaccard), End(all.ConvertAll(one => one.Component), 0.025), End(all.ConvertAll(one => one.Component), 0.975)));
         var replicates = result.Options.Replicates;
         var bootstrap = new Bootstrap(
-            replicates, replicates - matches.Count, [.. components], resamples.Wins, resamples.Tests, noises.Count == 0 ? null : [Quantile(noises, 0.025), Quantile(noises, 0.975)]);
-        return result with
+            replicates, replicates - matches.Count, [.. components], resamples.Wins, resamples.Tests, noises.Count == 0 ? null : (Quantile(noises, 0.025), Quantile(noises, 0.975)));
+        yield return result with
         {
             Bootstrap = bootstrap,
             OutlierFrequencies = matches.Count == 0 ? null : Array.ConvertAll(flagged, count => count / matches.Count),
-            Warnings = [.. result.Warnings, .. Warnings(bootstrap)],
+            Warnings = [.. result.Warnings, .. Warnings(bootstrap, resamples.Crashed)],
         };
     }
 
-    private static IEnumerable<string> Warnings(Bootstrap bootstrap)
+    private static IEnumerable<string> Warnings(Bootstrap bootstrap, bool crashed)
     {
+        if (crashed)
+        {
+            yield return "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of its model count as failed.";
+        }
+
         if (bootstrap.Failed > 0)
         {
             yield return $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap replicates. They are left out, so the intervals may be too narrow.";

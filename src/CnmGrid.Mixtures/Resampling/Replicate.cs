@@ -52,8 +52,8 @@ internal static class Replicate
             best = result.Estimate is not null && !(result.LogLikelihood <= best?.LogLikelihood) ? result : best;
         }
 
-        // If the richer model has no sound fit to the data, there is nothing to test.
-        yield return sound < 2 && spec.Number == 0 ? new FitResult(Outcome.Singular, 0) : new FitResult(Outcome.Converged, 0) { Figures = [2 * (best!.LogLikelihood - basis!.LogLikelihood)] };
+        // The data are tested only if the richer model has a sound fit, so the simulations are held to the same.
+        yield return sound < 2 ? new FitResult(Outcome.Singular, 0) : new FitResult(Outcome.Converged, 0) { Figures = [2 * (best!.LogLikelihood - basis!.LogLikelihood)] };
     }
 
     /// <summary>As many rows as the data stand for, with the data's gaps.</summary>

@@ -36,9 +36,9 @@ internal sealed class CellRace(Cell cell)
     /// <summary>How many starts ended at the best maximum. Starts taken from the best itself do not count.</summary>
     public int Agreed { get; private set; }
 
-    public bool Crashed => _failures[(int)Outcome.Crashed] > 0;
+    public bool Crashed { get; private set; }
 
-    public Outcome CommonestFailure => (Outcome)Array.IndexOf(_failures, _failures.Max());
+    public Outcome CommonestFailure => Crashed ? Outcome.Crashed : (Outcome)Array.IndexOf(_failures, _failures.Max());
 
     /// <summary>True the first time that a donor's present best is offered to this cell in this way.</summary>
     public bool IsNews(CellRace donor, StartKind kind) => donor.Best is not null && _offers.Add((donor.Cell, donor.Version, kind));
@@ -46,6 +46,13 @@ internal sealed class CellRace(Cell cell)
     /// <param name="isNew">False if the fit carries on a start that was counted already.</param>
     public void Record(FitSpec spec, FitResult result, bool isNew)
     {
+        if (Crashed || result.Outcome == Outcome.Crashed)
+        {
+            // Which of its fits ended before the crash is a matter of timing, so none of them counts.
+            (Crashed, Leaders, _heats, Starts) = (true, [], [], 0);
+            return;
+        }
+
         if (result.Figures is [var figure])
         {
             Assessment = (Assessment ?? 0) + figure;

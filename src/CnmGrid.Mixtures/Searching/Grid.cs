@@ -36,7 +36,7 @@ internal sealed class Grid
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
     /// <summary>The races that have a sound fit, best first. Ties go to the earlier cell.</summary>
-    public IEnumerable<CellRace> Ranked(int rows) => Races.Where(race => race.Best is not null && !race.Crashed).OrderBy(race => (race.Assessment, Score(race, rows)));
+    public IEnumerable<CellRace> Ranked(int rows) => Races.Where(race => race.Best is not null).OrderBy(race => (race.Assessment, Score(race, rows)));
 
     /// <summary>The criterion of a race's best fit, which saw <paramref name="rows"/> rows, scaled up to the whole data set.</summary>
     public double Score(CellRace race, int rows) => Score(race.Cell, race.Best!, rows);
@@ -61,7 +61,7 @@ internal sealed class Grid
         foreach (var level in Races.GroupBy(race => race.Cell.Clusters))
         {
             // Of the cells with fewer clusters, only the best of each family and structure can matter.
-            leaders = [.. leaders.Where(_ => !sameClusters).Concat(level.Where(race => race.Best is not null && !race.Crashed))
+            leaders = [.. leaders.Where(_ => !sameClusters).Concat(level.Where(race => race.Best is not null))
                 .OrderByDescending(race => race.Best!.LogLikelihood).DistinctBy(race => (race.Cell.Family, race.Cell.Structure))];
             foreach (var race in level)
             {
@@ -88,9 +88,9 @@ internal sealed class Grid
                 return new CellResult { Cell = cell, Status = CellStatus.Skipped, Reason = Obstacle(cell)?.Reason, ParameterCount = count };
             }
 
-            if (race.Best is null || race.Crashed)
+            if (race.Best is null)
             {
-                var reason = Guard.Describe(race.Crashed ? Outcome.Crashed : race.CommonestFailure, cell, _data.Columns);
+                var reason = Guard.Describe(race.CommonestFailure, cell, _data.Columns);
                 return new CellResult { Cell = cell, Status = CellStatus.Degenerate, Reason = reason, ParameterCount = count, Starts = race.Starts };
             }
 

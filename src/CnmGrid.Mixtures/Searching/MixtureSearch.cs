@@ -32,7 +32,7 @@ public static class MixtureSearch
             {
                 var working = await pool.RunAsync(() => new WorkingData(data, suited.Standardize), cancellation);
                 var grid = await new SearchPlan(working, suited, new PoolRunner(pool, working, suited.Settings), progress, cancellation).RunAsync();
-                return await pool.RunAsync(() => Verdict.Reach(working, suited, grid, cancellation), cancellation);
+                return await pool.RunAsync(() => Verdict.Steps(working, suited, grid, cancellation).Last()!, cancellation);
             },
             cancellation).ConfigureAwait(false);
     }

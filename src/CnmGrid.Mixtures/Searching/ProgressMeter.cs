@@ -4,7 +4,7 @@ namespace CnmGrid.Mixtures.Searching;
 internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
 {
     private readonly Lock _gate = new();
-    private SearchProgress _state = new("starting", 0, 0, null, null);
+    private SearchProgress _state = new();
     private double _until;
     private double _perFit;
 

@@ -11,8 +11,11 @@ public sealed record SearchOptions
     /// <summary>The structures to try; all 14 by default. For one column only the first letter of each counts.</summary>
     public IReadOnlyList<Structure> Structures { get; init; } = Mixtures.Structures.Multivariate;
 
-    /// <summary>The numbers of clusters to try, each at most 100; 1 to 9 by default.</summary>
-    public IReadOnlyList<int> Clusters { get; init; } = [1, 2, 3, 4, 5, 6, 7, 8, 9];
+    /// <summary>
+    /// The numbers of clusters to try, each at most 100. Null means 1 to 9; with labels it means one for each class, and up to
+    /// three more if some rows have no label.
+    /// </summary>
+    public IReadOnlyList<int>? Clusters { get; init; }
 
     /// <summary>How the winner is chosen; BIC by default.</summary>
     public Criterion Criterion { get; init; }
@@ -62,15 +65,17 @@ public sealed record SearchOptions
     /// <summary>Bootstrap replicates, for <see cref="SearchResult.Bootstrap"/>: 0 for none, or from 19 to 10,000.</summary>
     public int Replicates { get; init; }
 
+    internal IReadOnlyList<int> Range => Clusters ?? [1, 2, 3, 4, 5, 6, 7, 8, 9];
+
     internal FitSettings Settings => new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize, SharedDegreesOfFreedom, Folds);
 
     /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
     internal long SeededFits =>
-        ((long)Families.Count * Structures.Count * Clusters.Count * (Starts ?? Budget.Of(Effort).Starts)) + ((long)Replicates * (Clusters.Count + 2));
+        ((long)Families.Count * Structures.Count * Range.Count * (Starts ?? Budget.Of(Effort).Starts)) + ((long)Replicates * (Range.Count + 2));
 
     /// <summary>The grid in its fixed order: family, structure, clusters.</summary>
     internal IEnumerable<Cell> Cells =>
-        Families.SelectMany(family => Structures.SelectMany(structure => Clusters.Select(clusters => new Cell(family, structure, clusters))));
+        Families.SelectMany(family => Structures.SelectMany(structure => Range.Select(clusters => new Cell(family, structure, clusters))));
 
     /// <exception cref="InputException">An option is out of range.</exception>
     internal void Validate()
@@ -78,7 +83,7 @@ public sealed record SearchOptions
         Require(Families.Count > 0 && Families.All(Enum.IsDefined), "Name at least one family.");
         Require(Structures.Count > 0 && Structures.All(Enum.IsDefined), "Name at least one structure.");
         Require(Enum.IsDefined(Criterion) && Enum.IsDefined(Effort), "There is no such criterion or effort.");
-        Require(Clusters.Count > 0 && Clusters.All(g => g is >= 1 and <= Limits.Clusters), $"Numbers of clusters must lie between 1 and {Limits.Clusters}.");
+        Require(Range.Count > 0 && Range.All(g => g is >= 1 and <= Limits.Clusters), $"Numbers of clusters must lie between 1 and {Limits.Clusters}.");
         Require(Starts is null or >= 1, "The number of starts must be at least 1.");
         Require(AlphaMin is >= 0 and < 1, "The lower bound on alpha is a share of the rows: give at least 0 and less than 1.");
         Require(Alpha is null or (> 0 and < 1), "Alpha is a share of the rows: give more than 0 and less than 1.");
@@ -104,7 +109,9 @@ public sealed record SearchOptions
             }
         }
 
-        return For(data.Columns.Count);
+        IReadOnlyList<int>? implied = data.Partition?.Max() + 1 is { } given ? [given]
+            : data.Supervision is { Classes.Count: > 0 and var classes, Labelled: var labelled } ? [.. Enumerable.Range(classes, labelled == data.Rows ? 1 : 4).Where(g => g <= Limits.Clusters)] : null;
+        return (this with { Clusters = Clusters ?? implied }).For(data.Columns.Count);
     }
 
     /// <summary>The same search with its lists sorted and suited to the data, so that equal searches have equal options.</summary>
@@ -118,7 +125,7 @@ public sealed record SearchOptions
         {
             Families = [.. Families.Distinct().Order()],
             Structures = [.. Structures.Select(s => columns > 1 ? s : s.Volume == Freedom.Equal ? Structure.E : Structure.V).Distinct().Order()],
-            Clusters = [.. Clusters.Distinct().Order()],
+            Clusters = [.. Range.Distinct().Order()],
         };
         Require(suited.SeededFits <= Limits.Fits, $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or a smaller grid.");
         return suited;

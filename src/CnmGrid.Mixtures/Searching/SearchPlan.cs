@@ -40,7 +40,7 @@ internal sealed class SearchPlan
         _meter = new ProgressMeter(progress) { Scale = options.Replicates > 0 ? 0.5 : 1 };
 
         // Enough for a cluster of 1% to have a few times the rows that its covariance needs.
-        var sample = Math.Max(_budget.SampleRows * Math.Clamp(data.Columns + 1, 5, 125), 4 * options.Clusters[^1] * (data.Columns + 1));
+        var sample = Math.Max(_budget.SampleRows * Math.Clamp(data.Columns + 1, 5, 125), 4 * options.Range[^1] * (data.Columns + 1));
         _sampleRows = data.Rows > 2 * sample && data.Source is { Partition: null, Supervision: null, Weights: null } ? sample : data.Rows;
     }
 

@@ -7,8 +7,9 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>Picks the winner of a finished grid, and finds what its user should be warned of.</summary>
 internal static class Verdict
 {
+    /// <summary>Null after each step, so that other work can come between them, and then the result.</summary>
     /// <exception cref="NoModelException">No cell has a sound fit.</exception>
-    public static SearchResult Reach(WorkingData data, SearchOptions options, Grid grid, CancellationToken cancellation)
+    public static IEnumerable<SearchResult?> Steps(WorkingData data, SearchOptions options, Grid grid, CancellationToken cancellation)
     {
         var cells = grid.Results();
         if (grid.Ranked(data.Rows).FirstOrDefault() is not { } winner)
@@ -29,10 +30,13 @@ internal static class Verdict
             Counts = Count(data.Source, mixture, cancellation),
         };
         result = result with { Warnings = [.. SearchWarnings(result, data), .. OutlierWarnings(result, estimate, data, cancellation), .. GapWarnings.For(result, data, cancellation)] };
-        return grid.Resamples is null ? result : Resampling.Intervals.AddTo(result, data, grid.Resamples, cancellation);
+        foreach (var step in grid.Resamples is null ? [result] : Resampling.Intervals.AddTo(result, data, grid.Resamples, cancellation))
+        {
+            yield return step;
+        }
     }
 
-    private static (int Rows, int Outliers)[] Count(DataSet data, Mixture mixture, CancellationToken cancellation)
+    public static (int Rows, int Outliers)[] Count(DataSet data, Mixture mixture, CancellationToken cancellation)
     {
         var counts = new (int Rows, int Outliers)[mixture.Components.Count];
         foreach (var prediction in data.Predictions(mixture, cancellation).Where(row => row.Cluster >= 0))
@@ -46,7 +50,7 @@ internal static class Verdict
 
     private static IEnumerable<string> SearchWarnings(SearchResult result, WorkingData data)
     {
-        var (best, range) = (result.Best, result.Options.Clusters);
+        var (best, range) = (result.Best, result.Options.Range);
         var clusters = best.Cell.Clusters;
         if (range.Count > 1 && data.Source.Partition is null && data.Source.Supervision?.Labelled != data.Rows
             && (clusters == range[^1] || (clusters == range[0] && clusters > Math.Max(1, data.Classes))))

@@ -110,13 +110,13 @@ internal static class SearchRoutes
         }
     }
 
-    private static async Task PredictAsync(HttpContext context, Caller caller, Intake intake, Store store, Readers readers, string id, [AsParameters] Reading reading)
+    private static async Task PredictAsync(HttpContext context, Caller caller, Intake intake, Store store, Readers readers, string id, string? missing, [AsParameters] Reading reading)
     {
         await intake.RequireDoneAsync(caller.Search(id));
         using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller), saved = new(), rows = new();
         await store.Searches.Results.CopyToAsync(caller.Name, id, ResultDocument.FileName, saved.Stream, context.RequestAborted);
         IReadOnlyList<string> Predict() => RowsFile.Predict(
-            ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName), new InputFile("", body.OpenRead), reading.ToRequest().Reading, () => rows.Stream, context.RequestAborted);
+            ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName).Scoring(missing), new InputFile("", body.OpenRead), reading.ToRequest().Reading, () => rows.Stream, context.RequestAborted);
         await readers.RunAsync(caller.Name, () => StoredFiles.OnOwnThreadAsync(Predict), context.RequestAborted);
         await Results.Stream(rows.OpenRead(), Csv).ExecuteAsync(context);
     }

@@ -12,7 +12,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
     public static Task<T> OnOwnThreadAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    public string DataKey(NewSearch search) => $"{search.Dataset} {SearchRequest.FromJson(search.Request).ForTable().ToJson()}";
+    public string DataKey(NewSearch search) => $"{search.Dataset} {SearchRequest.FromKnownJson(search.Request).ForTable().ToJson()}";
 
     public async Task<ISearchData> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation)
     {
@@ -29,7 +29,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
-            return (file, await OnOwnThreadAsync(() => IInput.Read(file, request, cancellation, Admit)));
+            return (file, await OnOwnThreadAsync(() => IInput.Read(file, request, cancellation, (rows, columns) => Admit(Capacity.BytesFor(rows, columns, request.ModelsMissing)))));
         }
         catch
         {
@@ -38,9 +38,9 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         }
     }
 
-    private void Admit(int rows, int columns)
+    private void Admit(long bytes)
     {
-        if (Capacity.BytesFor(rows, columns) is var bytes && bytes > capacity.DataBytes)
+        if (bytes > capacity.DataBytes)
         {
             throw new RefusalException(Refusal.TooLarge, $"The table needs about {bytes >> 20:N0} MB, over this server's limit of "
                 + $"{capacity.DataBytes >> 20:N0} MB of memory for data. Send fewer rows or columns.");

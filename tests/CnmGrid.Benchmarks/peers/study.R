@@ -1,4 +1,4 @@
-# The paper's scenario d or e (far clusters, 100 rows) by the paper's recipe for the normal family: R's k-means, then EM, here mclust's.
+# The paper's scenario d or e (far clusters, 100 rows) by the paper's recipe for the normal family: the best of some k-means runs, then EM, here mclust's.
 # Prints the standard deviation of the first cluster's weight over 1,000 replications.
 suppressMessages(library(mclust))
 scenario <- commandArgs(TRUE)[1]

@@ -58,6 +58,17 @@ public sealed class GapsAndTrustTests : IDisposable
         Assert.Matches("\n1,1,.*,4.4,80\\.\\d+\n2,2,.*,1.9,52\n3,,", said.Output);
     }
 
+    [Fact]
+    public async Task A_search_that_left_incomplete_rows_out_scores_them_on_request()
+    {
+        var path = _folder.Write("gappy.csv", File.ReadAllText(Shell.Data("faithful")).Replace("3.6,79", "3.6,"));
+        File.WriteAllBytes(_folder["result.json"], (await Expected.FilesAsync(path, new SearchRequest { Clusters = [2], Structures = ["VVV"] }))["result.json"]);
+        var plain = await Start("predict", "result.json", path).SucceededAsync();
+        Assert.Contains("\n1,,", plain.Output);
+        Assert.Contains("--missing model", plain.Errors);
+        Assert.Contains("\n1,1,", (await Start("predict", "result.json", path, "--missing", "model").SucceededAsync()).Output);
+    }
+
     [Theory]
     [InlineData("-1", "Line 4, column 'w': '-1' is not a weight")]
     [InlineData("", "Line 4, column 'w': the weight is missing")]

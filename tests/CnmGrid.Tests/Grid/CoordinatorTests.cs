@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using CnmGrid.Contracts;
 using CnmGrid.Files;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
@@ -97,6 +98,64 @@ public sealed class CoordinatorTests : IAsyncLifetime
         Assert.Equal(poisoned, Assert.Single(result.Grid, cell => cell.Status != "fitted").Cell);
         Assert.Contains(result.Warnings, warning => warning.Contains("crashed"));
         Assert.Equal(1 + FitWorker.MostTries, failures);
+    }
+
+    [Fact]
+    public async Task A_crash_gives_the_same_result_however_many_of_its_cells_fits_ended_first()
+    {
+        var poisoned = new Cell(Family.Contaminated, Structure.VVV, 2);
+        async Task<byte[]> ResultAsync(int number)
+        {
+            _beforeFit = spec => _ = (spec.Cell, spec.Start, spec.Number) == (poisoned, StartKind.Seeded, number) ? throw new InsufficientMemoryException() : 0;
+            return await _store.Searches.Results.ReadAsync("t", (await SearchAsync(Small with { Starts = 400 }, fresh: true)).Key.Id, "result.json", 0);
+        }
+
+        Assert.Equal(await ResultAsync(0), await ResultAsync(398));
+    }
+
+    [Fact]
+    public async Task A_crashed_replicate_fails_all_of_its_models_replicates_and_says_so()
+    {
+        _beforeFit = spec => _ = (spec.Start, spec.Cell.Clusters, spec.Number) == (StartKind.Resample, 3, 30) ? throw new InsufficientMemoryException() : 0;
+        var search = await SearchAsync(Small with { Bootstrap = 39 });
+        var result = ResultDocument.Read(new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)), "");
+        Assert.Equal([0, 0, 39], result.Bootstrap.Wins.Select(g => g.Failed));
+        Assert.Contains(result.Warnings, warning => warning.Contains("bootstrap crashed"));
+    }
+
+    [Fact]
+    public async Task A_fit_that_outlasts_the_time_out_of_a_call_and_its_own_lease_is_computed_once()
+    {
+        var begun = 0;
+        _beforeFit = spec => Thread.Sleep(spec is { Start: StartKind.Paper, Cell: { Family: Family.Normal, Structure: Structure.VVV, Clusters: 2 } } && Interlocked.Increment(ref begun) == 1 ? 68_000 : 0);
+        await AssertAsLibraryAsync(await SearchAsync(Small), Small);
+        Assert.Equal(1, begun);
+    }
+
+    [Fact]
+    public async Task A_silo_that_joins_in_the_middle_of_a_search_gets_work()
+    {
+        // The first silos crawl until the new one, which has five threads, has had a fit.
+        _beforeFit = _ => Thread.Sleep(_fitsByThreads.ContainsKey(5) ? 0 : 200);
+        var search = SearchAsync(Small with { Starts = 300 });
+        await Shell.UntilAsync(() => Task.FromResult(!_fitsByThreads.IsEmpty), "a fit");
+        await _cluster.StartAdditionalSiloAsync();
+        await AssertAsLibraryAsync(await search, Small with { Starts = 300 });
+        Assert.Contains(5, _fitsByThreads.Keys);
+    }
+
+    [Fact]
+    public async Task A_silo_declines_a_fit_of_a_table_that_it_reads_another_way_and_a_search_with_an_option_that_it_lacks()
+    {
+        var search = await SearchAsync(Small);
+        var services = _cluster.Silos[0].ServiceProvider;
+        using var lease = await services.GetRequiredService<DataCache>().AcquireAsync(search.Key);
+        var order = new FitOrder(search.Key, lease.Scope, FitCodec.Encode(new FitSpec(new Cell(Family.Normal, Structure.VVV, 2), StartKind.Paper, 0, 150, 1e-4), default), null, false, null);
+        Assert.Equal(FitStatus.Done, (await services.GetRequiredService<FitWorker>().RunAsync(order, default)).Status);
+        Assert.Equal(FitStatus.HandedBack, (await services.GetRequiredService<FitWorker>().RunAsync(order with { Scope = "another" }, default)).Status);
+
+        var later = search.Order with { Request = """{"unset": null, "skew": true}""" };
+        Assert.Contains("no option 'skew'", (await Assert.ThrowsAsync<InputException>(() => services.GetRequiredService<Intake>().SubmitAsync("t", later, null))).Message);
     }
 
     [Fact]

@@ -34,11 +34,11 @@ public class BootstrapTests
     public async Task The_tests_reject_too_few_clusters_and_too_light_tails()
     {
         var few = await MixtureSearch.RunAsync(Samples.Draw(Two, 200), Normal with { Clusters = [1] });
-        Assert.Equal(("normal VVV, G = 2", 1.0 / 40), (few.Bootstrap.Tests[0].Alternative, few.Bootstrap.Tests[0].PValue));
+        Assert.Equal(("normal VVV, G = 2", 1.0 / 40), (few.Bootstrap.Tests[0].Richer.ToString(), few.Bootstrap.Tests[0].PValue));
 
         var heavy = new Mixture(Two.Components.Select(c => c with { Mean = [4 * c.Mean[0], 0], Alpha = 0.9, Eta = 15 }));
         var tails = await MixtureSearch.RunAsync(Samples.Draw(heavy, 300), Normal with { Families = [Family.Contaminated] });
-        Assert.Equal(("normal VVV, G = 2", "contaminated VVV, G = 2", 1.0 / 40), (tails.Bootstrap.Tests[1].Null, tails.Bootstrap.Tests[1].Alternative, tails.Bootstrap.Tests[1].PValue));
+        Assert.Equal(("normal VVV, G = 2", "contaminated VVV, G = 2", 1.0 / 40), (tails.Bootstrap.Tests[1].Simpler.ToString(), tails.Bootstrap.Tests[1].Richer.ToString(), tails.Bootstrap.Tests[1].PValue));
     }
 
     [Fact]
