@@ -95,6 +95,10 @@ internal sealed class RunStore(Database database, SearchStore searches)
     public async Task<long> CountAttemptsAsync(SearchKey key, string fit) => await database.ReadAsync(session =>
         session.NumberAsync($"SELECT tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {fit}")) ?? 0;
 
+    /// <summary>The same for every fit that has any.</summary>
+    public async Task<Dictionary<string, long>> ListAttemptsAsync(SearchKey key) => (await database.ReadAsync(session =>
+        session.QueryAsync($"SELECT fit, tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND tries > 0", row => (row.GetString(0), row.GetInt64(1))))).ToDictionary();
+
     /// <summary>Adds 1 before a try begins, so that the count outlives a crash; and −1 when it ends or stops in good order.</summary>
     public Task<int> AddAttemptAsync(SearchKey key, string fit, long change) => database.WriteAsync(session => session.ExecuteAsync($"""
         INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}

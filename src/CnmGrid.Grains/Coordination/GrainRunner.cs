@@ -9,8 +9,8 @@ namespace CnmGrid.Grains.Coordination;
 internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window window, IGrainFactory grains, SearchTrace trace, GridMetrics metrics) : IFitRunner
 {
     private readonly HashSet<Cell> _crashed = [];
-    private readonly HashSet<Pending> _inHand = [];
-    private readonly Channel<(Pending Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(Pending, FitReply?)>(new() { SingleReader = true });
+    private readonly HashSet<PendingFit> _inHand = [];
+    private readonly Channel<(PendingFit Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(PendingFit, FitReply?)>(new() { SingleReader = true });
 
     /// <summary>If a fit killed the last coordinator's silo, it is among the first that are missing.</summary>
     private int _suspects = run.Recovered ? 256 : 0;
@@ -21,7 +21,7 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
     {
         var fits = Prepare(round);
         var results = await ledger.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
-        var waiting = new LinkedList<Pending>(fits.Where(fit => results[fit.Index] is null));
+        var waiting = await QueueAsync([.. fits.Where(fit => results[fit.Index] is null)], cancellation);
         for (var reused = fits.Length - waiting.Count; reused > 0; reused--)
         {
             finished();
@@ -34,9 +34,9 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         {
             while (true)
             {
-                while (waiting.First?.Value is { } next && !ledger.IsFull && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null))
+                while (waiting.Peek() is { } next && !ledger.IsFull && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null))
                 {
-                    waiting.RemoveFirst();
+                    waiting.Dequeue();
                     Send(next, cancellation);
                 }
 
@@ -72,7 +72,7 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         }
     }
 
-    private Pending[] Prepare(IReadOnlyList<FitSpec> round)
+    private PendingFit[] Prepare(IReadOnlyList<FitSpec> round)
     {
         var parents = round.Select(spec => spec.Parent).OfType<Estimate>().Distinct()
             .ToDictionary(parent => parent, parent => FitCodec.Encode(parent) is var bytes ? (Bytes: bytes, Hash: FitCodec.Key(bytes)) : default);
@@ -80,13 +80,26 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         {
             var parent = spec.Parent is null ? default : parents[spec.Parent];
             var bytes = FitCodec.Encode(spec, parent.Hash);
-            return new Pending(index, spec.Cell, FitCodec.Key(bytes), new FitOrder(run.Search, scope, bytes, parent.Bytes, false, null));
+            return new PendingFit(index, spec.Cell, FitCodec.Key(bytes), new FitOrder(run.Search, scope, bytes, parent.Bytes, false, null));
         })];
     }
 
-    private IFitGrain Grain(Pending fit) => grains.GetGrain<IFitGrain>($"{run.Search}/{fit.Key:x32}/{fit.Refusals}");
+    /// <summary>After a crash, the store knows which fits were under way in the ones before it.</summary>
+    private async Task<Backlog> QueueAsync(List<PendingFit> missing, CancellationToken cancellation)
+    {
+        var waiting = new Backlog(missing);
+        if (_suspects > 0 && missing.Count > 0 && await ledger.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts)
+        {
+            long Tries(PendingFit fit) => attempts.GetValueOrDefault($"{fit.Key:x32}");
+            missing.Where(fit => Tries(fit) > 0).OrderByDescending(Tries).ToList().ForEach(waiting.Accuse);
+        }
 
-    private void Send(Pending fit, CancellationToken cancellation)
+        return waiting;
+    }
+
+    private IFitGrain Grain(PendingFit fit) => grains.GetGrain<IFitGrain>($"{run.Search}/{fit.Key:x32}/{fit.Refusals}");
+
+    private void Send(PendingFit fit, CancellationToken cancellation)
     {
         _inHand.Add(fit);
         if (fit.Lane is null)
@@ -101,7 +114,7 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         _ = CallAsync(fit, fit.Lane.Silo, cancellation);
     }
 
-    private async Task CallAsync(Pending fit, SiloAddress silo, CancellationToken cancellation)
+    private async Task CallAsync(PendingFit fit, SiloAddress silo, CancellationToken cancellation)
     {
         FitReply? reply;
         try
@@ -123,7 +136,7 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
     }
 
     /// <summary>The fit's result, or null if it has gone back to the front of the queue.</summary>
-    private FitResult? Receive(Pending fit, FitReply? reply, LinkedList<Pending> waiting)
+    private FitResult? Receive(PendingFit fit, FitReply? reply, Backlog waiting)
     {
         _inHand.Remove(fit);
         if (fit.Lane is { } lane)
@@ -135,11 +148,22 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         if (reply is not { Status: FitStatus.Done, Result: { } bytes })
         {
             metrics.Retried(reply is null ? "lost" : reply.Status == FitStatus.Failed ? "failed" : "handed_back");
-            fit.Order = fit.Order with { Suspect = fit.Order.Suspect || reply is null or { Status: FitStatus.Failed } };
+            if (reply is null or { Status: FitStatus.Failed })
+            {
+                if (fit.Order.Suspect)
+                {
+                    waiting.Accuse(fit);
+                }
+
+                fit.Order = fit.Order with { Suspect = true };
+            }
+
             fit.Refusals += reply is null ? 0 : 1;
-            waiting.AddFirst(fit);
+            waiting.PutBack(fit);
             return null;
         }
+
+        waiting.Settle(fit);
 
         // A crash says nothing of the fit on a healthier silo, so it is not stored for other searches.
         var result = FitCodec.DecodeResult(bytes);
@@ -153,21 +177,5 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         }
 
         return result;
-    }
-
-    private sealed class Pending(int index, Cell cell, UInt128 key, FitOrder order)
-    {
-        public int Index => index;
-
-        public Cell Cell => cell;
-
-        public UInt128 Key => key;
-
-        public FitOrder Order { get; set; } = order;
-
-        /// <summary>How often a silo has given it back. A lost call keeps its key, since the fit may still be running.</summary>
-        public int Refusals { get; set; }
-
-        public Window.Lane? Lane { get; set; }
     }
 }

@@ -43,6 +43,9 @@ internal sealed class Ledger(Store store, Run run) : IProgress<SearchProgress>, 
         return Array.ConvertAll(keys, key => found.TryGetValue(key, out var bytes) ? FitCodec.DecodeResult(bytes) : null);
     }
 
+    /// <summary>By fit, the tries that began and never ended.</summary>
+    public Task<Dictionary<string, long>> FindAttemptsAsync(CancellationToken cancellation) => Store.PatientlyAsync(() => store.Runs.ListAttemptsAsync(run.Search), cancellation);
+
     public void Add(UInt128 key, byte[] result, TimeSpan busy)
     {
         lock (_gate)

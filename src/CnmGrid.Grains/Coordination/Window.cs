@@ -7,12 +7,12 @@ internal sealed class Window(SlotBoard board)
     private const int MostDepth = 256;
 
     /// <summary>Each slot holds about this much work, which hides the round trip of a short fit and strands no long one in a queue.</summary>
-    private static readonly TimeSpan Backlog = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan Reserve = TimeSpan.FromMilliseconds(100);
 
     private readonly Dictionary<SiloAddress, Lane> _lanes = [];
     private List<Lane> _live = [];
     private long _readAt;
-    private double _fitSeconds = Backlog.TotalSeconds;
+    private double _fitSeconds = Reserve.TotalSeconds;
 
     /// <summary>Takes a place on the silo with the most free slots for its size; null if all are full.</summary>
     public Lane? Take()
@@ -24,7 +24,7 @@ internal sealed class Window(SlotBoard board)
             _live = board.Read().ConvertAll(entry => _lanes.TryGetValue(entry.Silo, out var lane) ? lane : _lanes[entry.Silo] = new Lane(entry.Silo, entry.Slots));
         }
 
-        var (best, least) = ((Lane?)null, Math.Min(MostDepth, 1 + Math.Round(4 * Backlog.TotalSeconds / _fitSeconds) / 4));
+        var (best, least) = ((Lane?)null, Math.Min(MostDepth, 1 + Math.Round(4 * Reserve.TotalSeconds / _fitSeconds) / 4));
         foreach (var lane in _live)
         {
             if ((double)lane.InHand / lane.Slots < least && lane.RestsUntil <= now)

@@ -101,30 +101,6 @@ public class OutageTests(SharedPostgres shared) : FaultTests
     }
 
     [Fact]
-    public async Task A_fit_that_kills_its_silo_every_time_fails_only_its_cell()
-    {
-        // One node on SQLite restarts at once, and there the coordinator always dies with the fit, which is the harder case.
-        using var folder = new Folder();
-        using var cluster = new Cluster(folder["node.db"]) { Environment = { ["RIG"] = "crash:3" } };
-        var silo = await cluster.StartAsync();
-        var api = silo.As(await cluster.AddTenantAsync("t"));
-        var id = await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("iris")), families = new[] { "normal" }, structures = new[] { "VVV" }, clusters = new[] { 1, 2, 3 } });
-        var deaths = 0;
-        await Shell.UntilAsync(
-            async () =>
-            {
-                (silo, deaths) = silo.Process.HasExited ? (cluster.Launch(url: silo.Url), deaths + 1) : (silo, deaths);
-                return (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"] == "done";
-            },
-            "the search");
-
-        var grid = (await api.JsonAsync($"/v1/searches/{id}/result"))["grid"].AsArray();
-        Assert.Equal(["fitted", "fitted", "degenerate"], grid.Select(cell => (string)cell["status"]));
-        Assert.Contains("crashed", (string)grid[2]["reason"]);
-        Assert.InRange(deaths, 4, 6);
-    }
-
-    [Fact]
     public async Task The_command_rides_out_a_restart_of_its_server()
     {
         using var folder = new Folder();
@@ -139,5 +115,35 @@ public class OutageTests(SharedPostgres shared) : FaultTests
 
         Assert.Contains("Waiting for the server", (await fit.SucceededAsync()).Errors);
         (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5] })).AssertIn(folder.Path);
+    }
+}
+
+public class DeadlyFitTests(SharedPostgres postgres)
+{
+    /// <summary>On one node the coordinator always dies with the fit. On two, the cell's starts may kill both at once.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task A_fit_that_kills_its_silo_every_time_fails_only_its_cell(int count)
+    {
+        using var folder = new Folder();
+        using var cluster = new Cluster(count == 1 ? folder["node.db"] : await postgres.NewDatabaseAsync()) { Environment = { ["RIG"] = "crash:3" } };
+        var silos = await Task.WhenAll(Enumerable.Range(0, count).Select(_ => cluster.StartAsync()));
+        var api = silos[0].As(await cluster.AddTenantAsync("t"));
+        var id = await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("iris")), families = new[] { "normal" }, structures = new[] { "VVV" }, clusters = new[] { 1, 2, 3 } });
+        var deaths = 0;
+        await Shell.UntilAsync(
+            async () =>
+            {
+                silos = Array.ConvertAll(silos, silo => silo.Process.HasExited && ++deaths > 0 ? cluster.Launch(url: silo.Url) : silo);
+                return (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"] == "done";
+            },
+            "the search",
+            400);
+
+        var grid = (await api.JsonAsync($"/v1/searches/{id}/result"))["grid"].AsArray();
+        Assert.Equal(["fitted", "fitted", "degenerate"], grid.Select(cell => (string)cell["status"]));
+        Assert.Contains("crashed", (string)grid[2]["reason"]);
+        Assert.InRange(deaths, 4, 4 * count);
     }
 }

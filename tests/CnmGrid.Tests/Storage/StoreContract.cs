@@ -158,6 +158,19 @@ public abstract class StoreContract : IAsyncLifetime
         Assert.Empty(await _store.Searches.ListSilentAsync(TimeSpan.Zero));
     }
 
+    [Fact]
+    public async Task Only_the_tries_that_never_ended_are_listed_and_only_the_searchs_own()
+    {
+        var (run, other) = (await BeginAsync("a"), await BeginAsync("b"));
+        foreach (var (fit, change) in new[] { ("lost", 1), ("ended", 1), ("lost", 1), ("ended", -1) })
+        {
+            await _store.Runs.AddAttemptAsync(run.Search, fit, change);
+        }
+
+        Assert.Equal(new() { ["lost"] = 2 }, await _store.Runs.ListAttemptsAsync(run.Search));
+        Assert.Empty(await _store.Runs.ListAttemptsAsync(other.Search));
+    }
+
     [Theory]
     [InlineData("search")]
     [InlineData("data set")]
