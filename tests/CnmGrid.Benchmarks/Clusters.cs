@@ -2,25 +2,27 @@ namespace CnmGrid.Benchmarks;
 
 internal static class Clusters
 {
-    /// <summary>The local command, one silo and two, each with one thread, on the same search.</summary>
+    /// <summary>The local command, a cluster of one silo and one of two, each with one thread, in turn on the same search.</summary>
     public static async Task SilosAsync()
     {
         await using var postgres = await Postgres.CreateAsync();
         using var folder = new Folder();
-        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
-        var file = Samples.Write(Samples.Overlapping(16, 5), 30_000, folder["rows.csv"]);
-        var environment = new Dictionary<string, string> { ["CNMGRID_API_KEY"] = await cluster.AddTenantAsync("bench") };
-        var local = await Measure.SecondsAsync(() => Measure.FitAsync(file, "--threads", 1));
-        var url = (await cluster.StartAsync()).Url;
-        Task<double> RemoteAsync(params object[] options) => Measure.SecondsAsync(() =>
-            new Child(Shell.Program, ["fit", file, "--server", url, "--fresh", "--out", folder["out"], .. options], environment: environment).SucceededAsync());
-        var one = await RemoteAsync();
+        using Cluster one = new(await postgres.NewDatabaseAsync()), two = new(await postgres.NewDatabaseAsync());
+        var file = Samples.Write(Samples.Overlapping(11, 5), 30_000, folder["rows.csv"]);
+        async Task<Func<Task>> StartAsync(Cluster cluster, int silos)
+        {
+            var environment = new Dictionary<string, string> { ["CNMGRID_API_KEY"] = await cluster.AddTenantAsync("bench") };
+            var url = (await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => cluster.StartAsync())))[0].Url;
+            Task FitAsync(params object[] options) =>
+                new Child(Shell.Program, ["fit", file, "--server", url, "--fresh", "--out", folder["out"], .. options], environment: environment).SucceededAsync();
 
-        // The second silo gets a short search first, as the first has had, so that neither is timed while it compiles.
-        await cluster.StartAsync();
-        await RemoteAsync("--clusters", "1-3");
-        var two = await RemoteAsync();
-        Console.WriteLine($"Local {local:F1} s; one silo {one:F1} s ({(one / local) - 1:+0%;-0%}); two silos {two:F1} s ({one / two:F2}x)");
+            // A short search first, so that no silo is timed while it compiles.
+            await FitAsync("--clusters", "1-3");
+            return () => FitAsync();
+        }
+
+        var times = await Measure.SideBySideAsync(5, () => Measure.FitAsync(file, "--threads", 1), await StartAsync(one, 1), await StartAsync(two, 2));
+        Console.WriteLine($"Local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)");
     }
 
     public static async Task ManyFitsAsync()

@@ -25,7 +25,7 @@ internal static class Searches
 
         static async Task CompareAsync(string what, string file, params object[] options)
         {
-            var times = await Measure.SideBySideAsync(1, () => Measure.FitAsync(file, ["--threads", 1, .. options]), () => Measure.FitAsync(file, ["--threads", 2, .. options]));
+            var times = await Measure.SideBySideAsync(3, () => Measure.FitAsync(file, ["--threads", 1, .. options]), () => Measure.FitAsync(file, ["--threads", 2, .. options]));
             Console.WriteLine($"{what}: {times[0]:F1} s on one thread, {times[1]:F1} s on two: {times[0] / times[1]:F2}x");
         }
     }
