@@ -26,8 +26,8 @@ internal sealed class BootstrapCommand : ExampleCommand
         SetAction(async (parsed, _) =>
         {
             using var tracing = Telemetry.ForCommand();
-            using var client = ApiClient.Open(parsed.GetSetting(server));
             var (named, count) = (parsed.GetRequiredValue(search), (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199);
+            using var client = RerunCommand.ServerFor([named], parsed, server);
             if (client is null)
             {
                 var (before, cores) = (ResultDocument.Load(named), threads.Read(parsed));

@@ -54,14 +54,15 @@ internal sealed partial class ColumnSurvey(string name)
 
     /// <summary>The decimal mark to read the column with.</summary>
     /// <param name="elsewhere">The marks that the file's other numeric columns prove.</param>
+    /// <param name="remedy">For a cell that is not a number, if not the usual one.</param>
     /// <exception cref="InputException">A cell is not a number, or the mark cannot be told.</exception>
-    public Readings Settle(Table table, Readings elsewhere)
+    public Readings Settle(Table table, Readings elsewhere, string? remedy)
     {
         InputException Fault((long Line, string Text) cell, string fault) => new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
         if (_word is { } word)
         {
             var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
-            throw Fault(word, $"is not a finite number{others}. Correct it, blank it to leave its row out, or leave the column out with --exclude."
+            throw Fault(word, $"is not a finite number{others}. {remedy ?? "Correct it, blank it to leave its row out, or leave the column out with --exclude."}"
                 + (word.Line == table.FirstLine ? $" If that line holds the names, give --header-line {word.Line}." : ""));
         }
 

@@ -50,10 +50,10 @@ internal sealed class Survey
 
     /// <summary>The decimal mark of each of these columns.</summary>
     /// <exception cref="InputException">One has a cell that is not a number, or a mark that cannot be told.</exception>
-    public Readings[] Settle(IEnumerable<int> columns)
+    public Readings[] Settle(IEnumerable<int> columns, string? remedy = null)
     {
         var evidence = Columns.Where(column => column.IsNumeric).Aggregate(Readings.None, (all, column) => all | column.Evidence);
-        return [.. columns.Select(j => Columns[j].Settle(_table, evidence))];
+        return [.. columns.Select(j => Columns[j].Settle(_table, evidence, remedy))];
     }
 
     private void CheckSize(IReadOnlyList<int> wanted)

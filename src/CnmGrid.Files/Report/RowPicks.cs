@@ -22,6 +22,9 @@ internal sealed class RowPicks(ResultDocument result)
     /// <summary>The outliers farthest from their clusters, or the farthest rows if none is flagged; the worst first.</summary>
     public IReadOnlyList<PickedRow> Farthest => [.. _farthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
 
+    /// <summary>The column that the rows' labels come from.</summary>
+    public string LabelColumn { get; set; } = "";
+
     private bool AnyOutliers { get; } = result.Best.Outliers > 0;
 
     public void See(long number, string label, double[] values, Prediction prediction)

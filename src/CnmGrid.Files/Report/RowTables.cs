@@ -73,8 +73,13 @@ internal static class RowTables
         var p = result.Data.Columns.Count;
         var precisions = rows.Select(row => row.Prediction.Nearest).Distinct().ToDictionary(
             g => g, g => Matrix<double>.Build.Dense(p, p, (j, k) => result.Best.Components[g].Covariance[j][k]).Cholesky().Solve(Matrix<double>.Build.DenseIdentity(p)));
-        page.Add($"""<div class="scroll"><table><tr><th scope="col">Row</th>""").AddTrusted(labelled ? """<th scope="col" class="words">Label</th>""" : "")
-            .Add($"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>""");
+        page.Add($"""<div class="scroll"><table><tr><th scope="col">Row</th>""");
+        if (labelled)
+        {
+            page.Add($"""<th scope="col" class="words">{Wording.Shorten(picks.LabelColumn, 40)}</th>""");
+        }
+
+        page.Add($"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>""");
         foreach (var row in rows)
         {
             // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its expectation.
@@ -87,7 +92,7 @@ internal static class RowTables
                 page.Add($"""<td class="words">{Wording.Shorten(row.Label, 40)}</td>""");
             }
 
-            page.Add($"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words">""");
+            page.Add($"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words prose">""");
             foreach (var (j, _) in ranked.Take(3).Where((c, rank) => rank == 0 || c.Surprise > Math.Max(2.5, 0.6 * ranked[0].Surprise)))
             {
                 var (value, deviation) = (row.Values[j], 1 / Math.Sqrt(precision[j, j]));

@@ -21,13 +21,26 @@ internal static class StudyPage
 
         foreach (var scenario in document.Figures.GroupBy(figure => figure.Scenario))
         {
-            page.Add($"<h2>Scenario {scenario.Key}</h2>");
+            page.Add($"<h2>Scenario {scenario.Key}</h2><p>{Describe(study.Scenarios.First(one => one.Name == scenario.Key))}</p>");
             WriteTable(page, "Rates", scenario.Where(figure => figure.Statistic == "rate"), study.Replications);
             WriteTable(page, "Bias", scenario.Where(figure => figure.Statistic == "bias"), study.Replications);
             WriteTable(page, "Standard deviation", scenario.Where(figure => figure.Statistic == "deviation"), study.Replications);
         }
 
         output.Write(Encoding.UTF8.GetBytes(page.Add($"</main></body></html>\n").ToString()));
+    }
+
+    private static string Describe(Scenario scenario)
+    {
+        static string List(double[] values) => string.Join(", ", values.Select(value => Wording.Number(value)));
+        var clusters = scenario switch
+        {
+            { DegreesOfFreedom: { } degrees } => $"Clusters from t distributions, with degrees of freedom {List(degrees)}.",
+            { Alpha: { } alpha, Eta: { } eta } => $"Contaminated clusters, with α of {List(alpha)} and η of {List(eta)}.",
+            _ => "Normal clusters.",
+        };
+        return scenario.Replace is not { } replace ? clusters
+            : $"{clusters} Outliers replace {Wording.Number(100 * replace.Share)}% of the rows, and are uniform between ({List(replace.Lower)}) and ({List(replace.Upper)}).";
     }
 
     private static void WriteTable(Markup page, string caption, IEnumerable<StudyFigure> figures, int replications)
@@ -41,7 +54,7 @@ internal static class StudyPage
             foreach (var figure in families.Select(family => row.FirstOrDefault(figure => figure.Family == family)))
             {
                 _ = figure is null ? page.Add($"<td></td>")
-                    : page.Add($"<td>{(figure.Replications < replications ? "* " : "")}{figure.Value:0.000} <small>± {figure.Error:0.000}</small></td>");
+                    : page.Add($"<td>{(figure.Replications < replications ? "* " : "")}{Math.Round(figure.Value, 3) + 0.0:0.000} <small>± {figure.Error:0.000}</small></td>");
             }
         }
 

@@ -38,6 +38,10 @@ internal static class RowsFile
         var (labelled, frequencies) = (mixture.Components[0].Label is not null, fitted?.OutlierFrequencies);
         var imputed = Enumerable.Range(0, columns.Length).Where(k => result.ScoresGaps && mixture.TakesGaps && survey.Columns[columns[k]].Numbers < survey.Rows).ToArray();
         string[] headings = [.. Headings, .. labelled ? ["label"] : (string[])[], .. frequencies is null ? [] : (string[])["outlier_frequency"], .. imputed.Select(k => $"imputed_{result.Data.Columns[k]}")];
+
+        // The report names a row by a column of words if there is one.
+        var naming = carried.OrderBy(j => survey.Columns[j].IsNumeric).FirstOrDefault(-1);
+        fitted?.Picks.LabelColumn = naming < 0 ? "" : table.Names[naming];
         using var csv = new CsvOutput(output());
         foreach (var heading in WithoutClashes(headings, carried.Select(j => table.Names[j])))
         {
@@ -82,7 +86,7 @@ internal static class RowsFile
                     csv.Number(filled[k]);
                 }
 
-                fitted?.Picks.See(number, carried.Length > 0 ? row[carried[0]].Text : "", filled, prediction);
+                fitted?.Picks.See(number, naming < 0 ? "" : row[naming].Text, filled, prediction);
             }
             else
             {

@@ -55,7 +55,7 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && fits > most)
         {
             throw new RefusalException(
-                Refusal.TooLarge, $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or a smaller grid.");
+                Refusal.TooLarge, $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or replicates, or a smaller grid.");
         }
 
         var p = lease.Data.Columns;

@@ -84,7 +84,8 @@ public sealed class DataSet
         var (mass, counted) = (weights.Sum(), weights.Count(weight => weight > 0));
         if (mass < 3 || counted < 3)
         {
-            throw new InputException("A weight says how many observations a row stands for, and clustering needs at least 3 of each. Scale the weights to sum to the sample's size.");
+            throw new InputException(counted < 3 ? $"Clustering needs at least 3 rows with a weight above 0, and there are {counted}."
+                : FormattableString.Invariant($"The weights sum to {mass:G3}, and clustering needs at least 3 observations. Scale them to sum to the sample's size."));
         }
 
         var copy = Copy();

@@ -6,7 +6,8 @@ namespace CnmGrid.Mixtures.Resampling;
 
 /// <summary>What the bootstrap's fits found.</summary>
 /// <param name="Refits">The winner in each resample in which it was sound.</param>
-internal sealed record Resamples(IReadOnlyList<Estimate> Refits, IReadOnlyList<ClusterWins> Wins, IReadOnlyList<RatioTest> Tests, bool Crashed);
+/// <param name="Untestable">Why the data cannot be simulated, or null.</param>
+internal sealed record Resamples(IReadOnlyList<Estimate> Refits, IReadOnlyList<ClusterWins> Wins, IReadOnlyList<RatioTest> Tests, string? Untestable, bool Crashed);
 
 /// <summary>The rounds of fits that follow a search when it is to be bootstrapped.</summary>
 internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Grid grid, IFitRunner runner, ProgressMeter meter, CancellationToken cancellation)
@@ -33,9 +34,10 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
             }
         }
 
-        // The models are for unlabelled rows, so none can simulate labelled ones.
-        var tests = data.Source.Supervision is null && data.Source.Mass <= Math.Max(data.Rows, MostSimulated / data.Columns) ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
-        return new Resamples(refits, [.. failures.Select(pair => new ClusterWins(pair.Key, leaders.Count(leader => leader.Clusters == pair.Key), pair.Value))], tests, _crashed);
+        var untestable = data.Source.Supervision is not null ? "the models cannot simulate labelled rows"
+            : data.Source.Mass > Math.Max(data.Rows, MostSimulated / data.Columns) ? "the weights stand for over 10 million values, which is too many to simulate" : null;
+        var tests = untestable is null ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
+        return new Resamples(refits, [.. failures.Select(pair => new ClusterWins(pair.Key, leaders.Count(leader => leader.Clusters == pair.Key), pair.Value))], tests, untestable, _crashed);
     }
 
     private async Task<List<RatioTest>> TestAsync(Cell cell, Estimate winner)

@@ -37,13 +37,13 @@ internal static class Intervals
         {
             Bootstrap = bootstrap,
             OutlierFrequencies = matches.Count == 0 ? null : Array.ConvertAll(flagged, count => count / matches.Count),
-            Warnings = [.. result.Warnings, .. Warnings(bootstrap, resamples.Crashed)],
+            Warnings = [.. result.Warnings, .. Warnings(bootstrap, resamples)],
         };
     }
 
-    private static IEnumerable<string> Warnings(Bootstrap bootstrap, bool crashed)
+    private static IEnumerable<string> Warnings(Bootstrap bootstrap, Resamples resamples)
     {
-        if (crashed)
+        if (resamples.Crashed)
         {
             yield return "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of its model count as failed.";
         }
@@ -55,7 +55,8 @@ internal static class Intervals
 
         if (bootstrap.Tests.Count < 2)
         {
-            yield return "Not every likelihood-ratio test could be made. They need unlabelled rows, weights that stand for at most 10 million values, and sound fits of both models.";
+            yield return resamples.Untestable is { } reason ? $"No likelihood-ratio test was made, because {reason}."
+                : "Not every likelihood-ratio test could be made: each needs a sound fit of both its models to the data.";
         }
     }
 

@@ -127,7 +127,7 @@ public sealed record SearchOptions
             Structures = [.. Structures.Select(s => columns > 1 ? s : s.Volume == Freedom.Equal ? Structure.E : Structure.V).Distinct().Order()],
             Clusters = [.. Range.Distinct().Order()],
         };
-        Require(suited.SeededFits <= Limits.Fits, $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or a smaller grid.");
+        Require(suited.SeededFits <= Limits.Fits, $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or replicates, or a smaller grid.");
         return suited;
     }
 

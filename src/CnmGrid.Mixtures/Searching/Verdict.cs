@@ -84,9 +84,11 @@ internal static class Verdict
         var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust) { MeasuresOverlap = true };
         var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
         var price = Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings) * PortableMath.Log(data.Source.Mass);
+        var advice = estimate.Family == Family.Contaminated ? " The selective family flags only what the data support."
+            : result.Best.Cell.Structure.Volume == Freedom.Equal ? " The contamination may stand in for a larger volume, so try structures that begin with V." : "";
         for (var g = 0; g < clusters.Length; g++)
         {
-            if (result.Counts[g].Outliers == 0 || estimate.Family != Family.Contaminated)
+            if (result.Counts[g].Outliers == 0 || estimate.Family is not (Family.Contaminated or Family.Selective))
             {
                 continue;
             }
@@ -98,11 +100,11 @@ internal static class Verdict
             var gain = 2 * (result.Best.LogLikelihood - data.LogLikelihoodShift - moments.LogLikelihood);
             var reason = options.Alpha is null && alpha <= options.AlphaMin + 1e-6
                 ? FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}")
-                : gain < price ? "a plain normal fits it almost as well" : null;
+                : gain < price && estimate.Family == Family.Contaminated ? "a plain normal fits it almost as well" : null;
             if (reason is not null)
             {
                 yield return $"Cluster {g + 1} has {Names.Count(result.Counts[g].Outliers, "outlier")} on weak evidence: {reason}. "
-                    + "Read the flag as the cluster's fringe, not as an error. The selective family flags only what the data support.";
+                    + $"Read the flag as the cluster's fringe, not as an error.{advice}";
             }
         }
     }

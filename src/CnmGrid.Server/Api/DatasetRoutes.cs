@@ -71,12 +71,13 @@ internal static class DatasetRoutes
         return TypedResults.Created($"/v1/datasets/{dataset.Id}", dataset);
     }
 
-    private static Task<Inspection> InspectAsync(Caller caller, StoredFiles files, Readers readers, string id, [AsParameters] Reading reading, string[] exclude, CancellationToken cancellation) =>
+    private static Task<Inspection> InspectAsync(
+        Caller caller, StoredFiles files, Readers readers, string id, [AsParameters] Reading reading, string[] exclude, string? missing, string? weights, CancellationToken cancellation) =>
         readers.RunAsync(
             caller.Name,
             async () =>
             {
-                var (file, input) = await files.ReadAsync(caller.Name, id, reading.ToRequest() with { Exclude = exclude }, cancellation);
+                var (file, input) = await files.ReadAsync(caller.Name, id, reading.ToRequest() with { Exclude = exclude, Missing = missing, Weights = weights }, cancellation);
                 using (file)
                 using (input)
                 {

@@ -32,13 +32,13 @@ async function inspect() {
   columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric }) }));
   $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, column.numeric ? '' : ' (not numbers)')));
   $('notes').replaceChildren(...items(found.warnings));
-  $('upload-status').textContent = `${dataset.name} has ${number(found.rows)} complete rows.`;
+  $('upload-status').textContent = `${dataset.name} has ${number(found.rows)} ${reading.missing ? '' : 'complete '}rows.`;
   $('order').hidden = false;
 }
 
 handle($('reading-form'), inspect);
 handle($('order'), async () => {
-  const { fewest, most, effort, standardize } = $('order').elements;
+  const { fewest, most, effort, families, standardize, bootstrap } = $('order').elements;
   const chosen = columns.filter(column => column.box.checked).map(column => column.name);
   if (chosen.length === 0) throw new Error('Choose at least one column.');
   if (fewest.valueAsNumber > most.valueAsNumber) throw new Error('The fewest clusters cannot be more than the most.');
@@ -53,7 +53,9 @@ handle($('order'), async () => {
       columns: columns.some(column => column.box.checked !== column.modelled) ? chosen : undefined,
       clusters: Array.from({ length: most.valueAsNumber - fewest.valueAsNumber + 1 }, (_, i) => fewest.valueAsNumber + i),
       effort: effort.value,
+      families: families.value ? [families.value] : undefined,
       standardize: standardize.checked,
+      bootstrap: bootstrap.checked ? 199 : undefined,
     },
   });
   location.hash = `search/${search.id}`;

@@ -45,6 +45,11 @@ public sealed class GapsAndTrustTests : IDisposable
         var id = (await new Child(Shell.Program, [.. fit, "--detach"], _folder.Path, environment).SucceededAsync()).Output.Trim();
         await new Child(Shell.Program, ["bootstrap", id, "--replicates", 19, "--out", "there"], _folder.Path, environment).SucceededAsync();
         expected.AssertIn(_folder["there"]);
+
+        // A folder is run here, though the environment names a server.
+        await new Child(Shell.Program, ["bootstrap", "here", "--replicates", 19, "--out", "again"], _folder.Path, environment).SucceededAsync();
+        expected.AssertIn(_folder["again"]);
+        Assert.Contains("leave --server out", (await Start("rerun", "here", "--server", url).EndedAsync()).Errors);
     }
 
     [Fact]
@@ -72,7 +77,7 @@ public sealed class GapsAndTrustTests : IDisposable
     [Theory]
     [InlineData("-1", "Line 4, column 'w': '-1' is not a weight")]
     [InlineData("", "Line 4, column 'w': the weight is missing")]
-    [InlineData("many", "Line 4, column 'w'")]
+    [InlineData("many", "Line 4, column 'w': 'many' is not a finite number. Give a number from 0")]
     public async Task A_bad_weight_is_named_by_its_line(string weight, string expected)
     {
         var lines = File.ReadLines(Shell.Data("faithful")).Select((line, i) => $"{line},{(i == 0 ? "w" : i == 3 ? weight : "2")}");

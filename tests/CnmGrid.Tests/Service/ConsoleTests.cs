@@ -77,4 +77,36 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         Assert.DoesNotContain(browser.Errors, error => !error.Contains("Failed to load resource"));
         Assert.All(browser.Requests, url => Assert.StartsWith(node.Url, url.Replace("blob:", "")));
     }
+
+    [Fact]
+    public async Task Gaps_weights_the_selective_family_and_the_bootstrap_reach_the_search()
+    {
+        SetDefaultExpectTimeout(90_000);
+        using var folder = new Folder();
+        var api = await node.AddTenantAsync(new(), "survey");
+        var lines = File.ReadLines(Shell.Data("faithful")).Select((line, i) => i == 0 ? $"{line},n" : $"{(i % 4 == 0 ? line[line.IndexOf(',')..] : line)},{1 + (i % 3)}");
+        await using var browser = await Browser.OpenAsync();
+        var page = browser.Page;
+        await page.GotoAsync(node.Url);
+        await page.GetByLabel("API key").FillAsync(api.Key);
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#drop")).ToBeVisibleAsync();
+        await page.SetInputFilesAsync("#file", folder.Write("survey.csv", string.Join('\n', lines)));
+        await Expect(page.Locator("#upload-status")).ToContainTextAsync("204 complete rows");
+
+        await page.Locator("#reading summary").ClickAsync();
+        await page.GetByLabel("Missing values").SelectOptionAsync("model");
+        await page.GetByLabel("Column of weights").FillAsync("n");
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#upload-status")).ToContainTextAsync("272 rows");
+        await page.GetByLabel("Families").SelectOptionAsync("selective");
+        await page.GetByLabel("Most clusters").FillAsync("2");
+        await page.GetByLabel("bootstrap replicates").CheckAsync();
+        await browser.LookAsync("console-options");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Start search" }).ClickAsync();
+        await Expect(page.Locator("#state")).ToHaveTextAsync("Done.");
+
+        var result = await api.JsonAsync($"/v1/searches/{page.Url.Split('/')[^1]}/result");
+        Assert.Equal((68, "n", "selective", 199), ((int)result["data"]["incompleteRows"], (string)result["options"]["weights"], (string)result["best"]["family"], (int)result["bootstrap"]["replicates"]));
+    }
 }

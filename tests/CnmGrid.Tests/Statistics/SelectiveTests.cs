@@ -26,6 +26,14 @@ public class SelectiveTests
         Assert.DoesNotContain(PlainEcm.Rows(data), row => result.Mixture.Predict(row).IsOutlier);
     }
 
+    [Fact]
+    public async Task Contamination_that_stands_in_for_a_volume_is_called_weak_evidence()
+    {
+        var options = new SearchOptions { Families = [Family.Selective], Structures = [Structure.EEE, Structure.EVE], Clusters = [2, 3, 4] };
+        var result = await MixtureSearch.RunAsync(Samples.Load("wine"), options);
+        Assert.Contains(result.Warnings, warning => warning.Contains("weak evidence") && warning.EndsWith("begin with V.", StringComparison.Ordinal));
+    }
+
     [Theory]
     [InlineData(600, Criterion.Bic)]
     [InlineData(600, Criterion.Caic)]
