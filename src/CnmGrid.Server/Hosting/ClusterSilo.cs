@@ -7,6 +7,19 @@ namespace CnmGrid.Server.Hosting;
 /// <summary>A silo that finds its peers through PostgreSQL.</summary>
 internal static partial class ClusterSilo
 {
+    private const int MissedHeartbeats = 4;
+
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(3);
+
+    /// <summary>Makes sure that the silos which this one is about to join use the same database.</summary>
+    public static async Task PrepareAsync(PostgresDatabase database, ServeOptions options)
+    {
+        if (await Membership.DismissAbsentAsync(database, new IPEndPoint(options.AdvertisedIp, options.SiloPort), MissedHeartbeats * Heartbeat) is > 0 and var absent)
+        {
+            Console.Error.WriteLine($"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a restore. Starting a new cluster on it.");
+        }
+    }
+
     public static ISiloBuilder UseCluster(this ISiloBuilder silo, PostgresDatabase database, ServeOptions options)
     {
         RequireFree(options.AdvertisedIp, options.SiloPort, "--silo-port");
@@ -23,7 +36,7 @@ internal static partial class ClusterSilo
                 members.TableRefreshTimeout = TimeSpan.FromSeconds(2);
 
                 // A newcomer waits for every silo that the table lists as alive, until that silo's heartbeat is this stale.
-                (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (TimeSpan.FromSeconds(3), 4);
+                (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (Heartbeat, MissedHeartbeats);
                 (members.DefunctSiloExpiration, members.DefunctSiloCleanupPeriod) = (TimeSpan.FromHours(1), TimeSpan.FromMinutes(10));
             });
         return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls ? silo : silo.UseTls(tls.Certificate, tls.Require);

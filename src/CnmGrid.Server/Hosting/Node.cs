@@ -54,6 +54,11 @@ internal static partial class Node
         }
 
         await using var app = Build(options, store, configure);
+        if (store.Database is PostgresDatabase postgres)
+        {
+            await ClusterSilo.PrepareAsync(postgres, options);
+        }
+
         try
         {
             await app.StartAsync();

@@ -118,6 +118,29 @@ public class OutageTests(SharedPostgres shared) : FaultTests
     }
 }
 
+public class RestoreTests(SharedPostgres postgres) : FaultTests
+{
+    [Fact]
+    public async Task A_backup_restored_beside_its_running_cluster_makes_a_cluster_of_its_own()
+    {
+        using var folder = new Folder();
+        using Cluster live = new(await postgres.NewDatabaseAsync()), copy = new(await postgres.NewDatabaseAsync());
+        var search = await BeginAsync(live);
+        await Shell.RunAsync(Path.Combine(Postgres.Programs, "pg_dump"), "--format=custom", "--exclude-table-data=fits", "--file", folder["dump"], live.Database);
+        await Shell.RunAsync(Path.Combine(Postgres.Programs, "pg_restore"), "--no-owner", "--dbname", copy.Database, folder["dump"]);
+
+        var restored = await copy.StartAsync();
+        await search.AssertEndsWellAsync(restored);
+        await search.AssertEndsWellAsync(search.Worker);
+        Assert.Contains("lists 2 silos, but none writes to it", restored.Process.Errors);
+        foreach (var (cluster, silos) in new[] { (live, 2L), (copy, 1L) })
+        {
+            using var database = new CnmGrid.Storage.PostgresDatabase(cluster.Database);
+            Assert.Equal(silos, await database.ReadAsync(session => session.NumberAsync($"SELECT count(*) FROM cluster_members WHERE status = 3")));
+        }
+    }
+}
+
 public class DeadlyFitTests(SharedPostgres postgres)
 {
     /// <summary>On one node the coordinator always dies with the fit. On two, the cell's starts may kill both at once.</summary>
