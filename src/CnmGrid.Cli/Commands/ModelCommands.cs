@@ -11,7 +11,7 @@ internal sealed class PredictCommand : ExampleCommand
     {
         var result = this.Required("result", "A result.json, or its folder.");
         var file = this.Required("file", "The rows to score, with the model's columns by name; - for standard input.");
-        var missing = this.Text("--missing", "rule", "model scores incomplete rows, even if the search left such rows out.", "model");
+        var missing = this.Text("--missing", "rule", "model scores incomplete rows, and drop does not. Default: model, unless the search left such rows out.", "drop", "model");
         var reading = new ReadingFlags(this);
         SetAction(parsed =>
         {

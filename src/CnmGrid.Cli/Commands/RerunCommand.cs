@@ -68,7 +68,7 @@ internal sealed class RerunCommand : ExampleCommand
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, bool fresh)
     {
         var originals = ids.Length > 0 ? await ids.ToAsyncEnumerable().Select(async (string id, CancellationToken _) => await client.StatusAsync(id)).ToListAsync()
-            : await client.ListAsync().Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Study: not true }).Reverse().ToListAsync();
+            : await client.ListAsync<SearchStatus>("searches").Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Study: not true }).Reverse().ToListAsync();
         if (originals.Exists(search => search.Options.Study == true))
         {
             throw new InputException("That is a study. Run 'cnmgrid study' on its specification again.");

@@ -20,7 +20,7 @@ internal sealed class SearchesCommand : Command
 
         var list = Add("list", "List the searches, newest first.");
         var listJson = list.Flag("--json", "Print JSON.");
-        Act(list, async (client, parsed) => Show(await client.ListAsync().ToListAsync(), parsed.GetValue(listJson)));
+        Act(list, (client, parsed) => ListAsync(client, parsed.GetValue(listJson)));
 
         var (show, showId) = AddWithId("show", "Tell where a search stands.");
         var showJson = show.Flag("--json", "Print JSON.");
@@ -52,7 +52,11 @@ internal sealed class SearchesCommand : Command
         });
 
         var (cancel, cancelId) = AddWithId("cancel", "Stop a search. Its fits are kept for a rerun.");
-        Act(cancel, async (client, parsed) => Terminal.Print([$"The search is {(await client.CancelAsync(parsed.GetRequiredValue(cancelId), Interruption.Token)).State}."]));
+        Act(cancel, async (client, parsed) => Terminal.Print((await client.CancelAsync(parsed.GetRequiredValue(cancelId), Interruption.Token)).State switch
+        {
+            Storage.SearchState.Cancelled => ["The search is cancelled."],
+            var state => [$"There was nothing to cancel: the search had ended as {state}."],
+        }));
 
         var (delete, deleteId) = AddWithId("delete", "Delete a search with its results and fits.");
         var withData = delete.Flag("--with-data", "Also delete its data set, and with that every other search of the data set.");
@@ -64,16 +68,20 @@ internal sealed class SearchesCommand : Command
         });
     }
 
-    private static void Show(List<SearchStatus> searches, bool json)
+    private static async Task ListAsync(ApiClient client, bool json)
     {
+        var searches = await client.ListAsync<SearchStatus>("searches").ToListAsync();
         if (json)
         {
             Console.WriteLine(JsonSerializer.Serialize(searches, Indented));
             return;
         }
 
+        var files = await client.ListAsync<Storage.Dataset>("datasets").ToDictionaryAsync(dataset => dataset.Id, dataset => Files.Wording.Shorten(dataset.Name, 30));
         Terminal.Print(searches.Count == 0 ? ["There are no searches."] : Terminal.Table(
-            "lllrl", ["Id", "Started (UTC)", "State", "Fits", "Best so far"], searches.Select(s => new[] { s.Id, $"{s.Created:yyyy-MM-dd HH:mm}", s.State, $"{s.FitsDone:N0}", s.Best ?? "" })));
+            "llllrl",
+            ["Id", "File", "Started (UTC)", "State", "Fits", "Best so far"],
+            searches.Select(s => new[] { s.Id, files.GetValueOrDefault(s.DatasetId, ""), $"{s.Created:yyyy-MM-dd HH:mm}", s.State, $"{s.FitsDone:N0}", s.Best ?? "" })));
     }
 
     private static void Show(SearchStatus search, bool json)

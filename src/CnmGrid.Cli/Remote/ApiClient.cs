@@ -78,14 +78,14 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
     public Task DeleteAsync(string route) => SendAsync(() => new(HttpMethod.Delete, route), (_, _) => Task.FromResult(true), Interruption.Token);
 
-    public async IAsyncEnumerable<SearchStatus> ListAsync()
+    public async IAsyncEnumerable<T> ListAsync<T>(string route)
     {
         for (var query = ""; query is not null;)
         {
-            var page = await CallAsync<Page<SearchStatus>>(() => new(HttpMethod.Get, $"searches{query}"));
-            foreach (var search in page.Items)
+            var page = await CallAsync<Page<T>>(() => new(HttpMethod.Get, route + query));
+            foreach (var item in page.Items)
             {
-                yield return search;
+                yield return item;
             }
 
             query = page.Next is null ? null : $"?after={Uri.EscapeDataString(page.Next)}";

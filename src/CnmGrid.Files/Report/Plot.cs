@@ -92,7 +92,7 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     public Markup Render()
     {
         var (right, bottom) = (width - Left - Right, height - Top - Bottom);
-        var svg = new Markup().Add($"""<svg class="plot" viewBox="{-Left} {-Top} {width} {height}" role="img" aria-label="{description}">""");
+        var svg = new Markup().Add($"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" role="img" aria-label="{description}">""");
         foreach (var (value, label) in x.Ticks(x.Whole ? 12 : width / 90))
         {
             svg.Add($"""<path class="rule" d="M{X(value)} 0V{bottom}"/><text x="{X(value)}" y="{bottom + 15}" text-anchor="middle">{label}</text>""");

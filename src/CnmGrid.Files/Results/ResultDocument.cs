@@ -27,7 +27,9 @@ internal sealed record ResultDocument(
 
     /// <summary>Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.</summary>
     [JsonIgnore]
-    public bool ScoresGaps => Options.ModelsMissing || Data.RowsLeftOut == 0;
+    public bool ScoresGaps => AskedToScoreGaps ?? (Options.ModelsMissing || Data.RowsLeftOut == 0);
+
+    private bool? AskedToScoreGaps { get; init; }
 
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
@@ -95,10 +97,10 @@ internal sealed record ResultDocument(
                 && Verdict.Count(data, ToMixture(), CancellationToken.None).SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers))));
     }
 
-    /// <summary>The result as predict uses it: "model" scores incomplete rows even if the search left them out.</summary>
+    /// <summary>The result as predict uses it, whose --missing overrides what the search did with incomplete rows.</summary>
     public ResultDocument Scoring(string? missing) => missing is null ? this
-        : missing.Equals("model", StringComparison.OrdinalIgnoreCase) ? this with { Options = Options with { Missing = missing } }
-        : throw new InputException($"For predict, --missing takes only model, not {Wording.Quote(missing)}.");
+        : missing.ToLowerInvariant() is "drop" or "model" ? this with { AskedToScoreGaps = missing.Equals("model", StringComparison.OrdinalIgnoreCase) }
+        : throw new InputException($"--missing takes drop or model, not {Wording.Quote(missing)}.");
 
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
 

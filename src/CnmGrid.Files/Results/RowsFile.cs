@@ -24,7 +24,7 @@ internal static class RowsFile
         {
             var unscored = Write(table, survey, Match(table), result, output);
             return unscored.Count == 0 ? [.. table.Notes]
-                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with missing values, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}"];
+                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with {(result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values")}, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}"];
         }
     }
 

@@ -136,8 +136,7 @@ internal static partial class ApiPipeline
             {
                 RefusalException refusal => ((int)refusal.Reason, refusal.Message),
                 InputException => (400, failure.Message),
-                BadHttpRequestException { InnerException: JsonException json } =>
-                    (400, $"The JSON is not valid at {json.Path}: a name is unknown, a value has the wrong type, or the text is cut short. See /openapi/v1.json."),
+                BadHttpRequestException { InnerException: JsonException json } => (400, $"The JSON is not valid at {json.Path}: {Cause(json)}. See /openapi/v1.json."),
                 BadHttpRequestException bad => (bad.StatusCode, bad.Message),
                 OperationCanceledException or ObjectDisposedException => (503, "The server is stopping. Try again."),
                 _ => (500, "The server met an error, which its log has under this traceId."),
@@ -167,6 +166,10 @@ internal static partial class ApiPipeline
     }
 
     private static ILogger Logger(HttpContext context) => context.RequestServices.GetRequiredService<ILoggerFactory>().CreateLogger("CnmGrid.Api");
+
+    /// <summary>The serializer's own message names the server's types, and only its wording tells an unknown name from a wrong value.</summary>
+    private static string Cause(JsonException fault) => fault.InnerException is JsonException ? "the text is malformed or cut short"
+        : fault.Message.Contains("could not be mapped", StringComparison.Ordinal) ? "this route takes no such name" : "a value is absent or has the wrong type";
 
     [LoggerMessage(LogLevel.Debug, "A response was cut short: {Reason}")]
     private static partial void LogCut(ILogger logger, string reason);

@@ -19,7 +19,7 @@ async function upload(file) {
 }
 
 async function inspect() {
-  reading = Object.fromEntries([...new FormData($('reading-form'))].filter(([, value]) => value));
+  const asked = reading = Object.fromEntries([...new FormData($('reading-form'))].filter(([, value]) => value));
   $('order').hidden = true;
   $('reading').hidden = false;
   $('upload-status').textContent = `Reading ${dataset.name}…`;
@@ -28,6 +28,7 @@ async function inspect() {
     $('reading').open = true;
     throw failure;
   });
+  if (asked !== reading) return;
 
   columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric }) }));
   $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, column.numeric ? '' : ' (not numbers)')));
@@ -37,6 +38,7 @@ async function inspect() {
 }
 
 handle($('reading-form'), inspect);
+$('reading-form').addEventListener('change', () => attempt(inspect));
 handle($('order'), async () => {
   const { fewest, most, effort, families, standardize, bootstrap } = $('order').elements;
   const chosen = columns.filter(column => column.box.checked).map(column => column.name);

@@ -61,6 +61,8 @@ public sealed class GapsAndTrustTests : IDisposable
         File.WriteAllBytes(_folder["result.json"], usual["result.json"]);
         var said = await Start("predict", "result.json", _folder.Write("new.csv", "eruptions,waiting\n4.4,\n1.9,52\nNA,NA\n")).SucceededAsync();
         Assert.Matches("\n1,1,.*,4.4,80\\.\\d+\n2,2,.*,1.9,52\n3,,", said.Output);
+        Assert.Contains("1 row with no value at all", said.Errors);
+        Assert.Contains("distance\n1,,", (await Start("predict", "result.json", "new.csv", "--missing", "drop").SucceededAsync()).Output);
     }
 
     [Fact]

@@ -45,7 +45,8 @@ public class ServerCommandTests
         await Shell.UntilAsync(() => Task.FromResult(again.Errors.Contains("Listening")), "the server");
         Assert.Contains("wrong or revoked", (await Start("searches", "list").EndedAsync()).Errors);
         environment["CNMGRID_API_KEY"] = await SayAsync("tenant", "key", "rotate", "default");
-        Assert.Contains(id, await SayAsync("searches", "list"));
+        Assert.Matches($"{id} +\\w+\\.csv ", await SayAsync("searches", "list"));
+        Assert.Contains("nothing to cancel", await SayAsync("searches", "cancel", id));
         Assert.Equal("", again.Output);
     }
 }

@@ -128,15 +128,15 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
     }
 
     [Theory]
-    [InlineData("""{"datasetId": "ID", "cluster": [2]}""", 400, "$.cluster")]
-    [InlineData("""{"datasetId": "ID", "clusters": "many"}""", 400, "$.clusters")]
+    [InlineData("""{"datasetId": "ID", "cluster": [2]}""", 400, "$.cluster: this route takes no such name")]
+    [InlineData("""{"datasetId": "ID", "clusters": "many"}""", 400, "$.clusters: a value is absent or has the wrong type")]
     [InlineData("""{"datasetId": "ID", "clusters": [0]}""", 400, "between 1 and 100")]
     [InlineData("""{"datasetId": "ID", "families": [null]}""", 400, "nulls")]
     [InlineData("""{"datasetId": "ID", "columns": ["nope"]}""", 400, "no such column")]
     [InlineData("""{"datasetId": "ID", "starts": 100000}""", 400, "1,000,000")]
     [InlineData("""{"datasetId": "a\u0000"}""", 400, "control character")]
     [InlineData("""{"clusters": [2]}""", 400, "datasetId")]
-    [InlineData("{", 400, "JSON")]
+    [InlineData("{", 400, "cut short")]
     public async Task A_bad_search_gets_a_problem_that_names_the_cause(string json, int status, string detail)
     {
         var api = await node.AddTenantAsync();
