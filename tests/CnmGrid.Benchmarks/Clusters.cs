@@ -9,7 +9,7 @@ internal static class Clusters
         using var folder = new Folder();
         using Cluster one = new(await postgres.NewDatabaseAsync()), two = new(await postgres.NewDatabaseAsync());
         var file = Samples.Write(Samples.Overlapping(11, 5), 30_000, folder["rows.csv"]);
-        async Task<Func<Task>> StartAsync(Cluster cluster, int silos)
+        async Task<Func<object[], Task>> StartAsync(Cluster cluster, int silos)
         {
             var environment = new Dictionary<string, string> { ["CNMGRID_API_KEY"] = await cluster.AddTenantAsync("bench") };
             var url = (await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => cluster.StartAsync())))[0].Url;
@@ -18,11 +18,16 @@ internal static class Clusters
 
             // A short search first, so that no silo is timed while it compiles.
             await FitAsync("--clusters", "1-3");
-            return () => FitAsync();
+            return FitAsync;
         }
 
-        var times = await Measure.SideBySideAsync(5, () => Measure.FitAsync(file, "--threads", 1), await StartAsync(one, 1), await StartAsync(two, 2));
-        Console.WriteLine($"Local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)");
+        var (onOne, onTwo) = (await StartAsync(one, 1), await StartAsync(two, 2));
+        object[] narrow = ["--families", "contaminated", "--structures", "EEE,VVV", "--clusters", "4-7", "--effort", "thorough"];
+        foreach (var (what, options) in new[] { ("The default grid", []), ("Eight cells, thoroughly", narrow) })
+        {
+            var times = await Measure.SideBySideAsync(5, () => Measure.FitAsync(file, ["--threads", 1, .. options]), () => onOne(options), () => onTwo(options));
+            Console.WriteLine($"{what}: local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)");
+        }
     }
 
     public static async Task ManyFitsAsync()

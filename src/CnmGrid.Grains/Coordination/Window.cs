@@ -6,6 +6,9 @@ internal sealed class Window(SlotBoard board)
 {
     private const int MostDepth = 256;
 
+    /// <summary>A silo is topped up by this many fits at a time, or half its reserve, since messages that travel together cost less.</summary>
+    private const int Burst = 32;
+
     /// <summary>Each slot holds about this much work, which hides the round trip of a short fit and strands no long one in a queue.</summary>
     private static readonly TimeSpan Reserve = TimeSpan.FromMilliseconds(100);
 
@@ -24,10 +27,13 @@ internal sealed class Window(SlotBoard board)
             _live = board.Read().ConvertAll(entry => _lanes.TryGetValue(entry.Silo, out var lane) ? lane : _lanes[entry.Silo] = new Lane(entry.Silo, entry.Slots));
         }
 
-        var (best, least) = ((Lane?)null, Math.Min(MostDepth, 1 + Math.Round(4 * Reserve.TotalSeconds / _fitSeconds) / 4));
+        var depth = Math.Min(MostDepth, 1 + Math.Round(4 * Reserve.TotalSeconds / _fitSeconds) / 4);
+        var (best, least) = ((Lane?)null, depth);
         foreach (var lane in _live)
         {
-            if ((double)lane.InHand / lane.Slots < least && lane.RestsUntil <= now)
+            var room = (depth * lane.Slots) - lane.InHand;
+            lane.Filling = room > 0 && (lane.Filling || room >= Math.Min(Burst, (depth - 1) * lane.Slots / 2));
+            if (lane.Filling && (double)lane.InHand / lane.Slots < least && lane.RestsUntil <= now)
             {
                 (best, least) = (lane, (double)lane.InHand / lane.Slots);
             }
@@ -54,6 +60,8 @@ internal sealed class Window(SlotBoard board)
     public sealed record Lane(SiloAddress Silo, int Slots)
     {
         public int InHand { get; set; }
+
+        public bool Filling { get; set; }
 
         public long RestsUntil { get; set; }
     }
