@@ -107,6 +107,16 @@ internal record SearchRequest
             ? throw new InputException($"This server has no option {Wording.Quote(unknown)}. Upgrade it, or leave the option out.") : request;
     }
 
+    /// <summary>True for model, false for drop, and null if no rule is given.</summary>
+    /// <exception cref="InputException">It is neither.</exception>
+    public static bool? ParseMissing(string? rule) => rule?.ToLowerInvariant() switch
+    {
+        null => null,
+        "model" => true,
+        "drop" => false,
+        _ => throw new InputException($"--missing takes drop or model, not {Wording.Quote(rule)}."),
+    };
+
     public string ToJson() => JsonSerializer.Serialize(this, FilesJson.Default.SearchRequest);
 
     /// <summary>The options, checked as far as they can be without the data.</summary>
@@ -124,11 +134,7 @@ internal record SearchRequest
             throw new InputException("Alpha, eta, their bounds and the tolerance must be finite numbers.");
         }
 
-        if (Missing?.ToLowerInvariant() is not (null or "drop" or "model"))
-        {
-            throw new InputException($"--missing takes drop or model, not {Wording.Quote(Missing)}.");
-        }
-
+        _ = ParseMissing(Missing);
         if (Study == true && ToJson() != new SearchRequest { Study = true }.ToJson())
         {
             throw new InputException("A study's specification holds all its options, and it cannot be bootstrapped. Leave the other options out.");

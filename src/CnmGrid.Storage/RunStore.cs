@@ -20,6 +20,9 @@ internal sealed class RunStore(Database database, SearchStore searches)
     /// <summary>The name under which the coordinator's own attempts are counted. Storing a fit clears the count.</summary>
     public const string Coordinator = "coordinator";
 
+    /// <summary>The name under which a fit's attempts are counted.</summary>
+    public static string NameOf(UInt128 fit) => fit.ToString("x32", null);
+
     /// <summary>Marks the search as running, and ties it to the fits of its scope. Null if it has ended or is gone.</summary>
     public Task<Run?> BeginAsync(SearchKey key, string scope, string? span) => database.WriteAsync(async session =>
     {

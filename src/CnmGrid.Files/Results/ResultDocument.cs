@@ -98,9 +98,7 @@ internal sealed record ResultDocument(
     }
 
     /// <summary>The result as predict uses it, whose --missing overrides what the search did with incomplete rows.</summary>
-    public ResultDocument Scoring(string? missing) => missing is null ? this
-        : missing.ToLowerInvariant() is "drop" or "model" ? this with { AskedToScoreGaps = missing.Equals("model", StringComparison.OrdinalIgnoreCase) }
-        : throw new InputException($"--missing takes drop or model, not {Wording.Quote(missing)}.");
+    public ResultDocument Scoring(string? missing) => this with { AskedToScoreGaps = SearchRequest.ParseMissing(missing) };
 
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
 

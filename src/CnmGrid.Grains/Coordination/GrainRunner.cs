@@ -90,7 +90,7 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         var waiting = new Backlog(missing);
         if (_suspects > 0 && missing.Count > 0 && await ledger.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts)
         {
-            long Tries(PendingFit fit) => attempts.GetValueOrDefault($"{fit.Key:x32}");
+            long Tries(PendingFit fit) => attempts.GetValueOrDefault(RunStore.NameOf(fit.Key));
             missing.Where(fit => Tries(fit) > 0).OrderByDescending(Tries).ToList().ForEach(waiting.Accuse);
         }
 

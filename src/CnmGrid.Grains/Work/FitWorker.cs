@@ -44,7 +44,7 @@ internal sealed partial class FitWorker(
     private async Task<FitReply> ComputeSuspectAsync(FitOrder order, DataCache.Lease lease, CancellationToken cancellation)
     {
         // Fits that wait for a thread are blameless, so a try is counted only as it is about to compute.
-        var fit = FitCodec.Key(order.Spec).ToString("x32");
+        var fit = RunStore.NameOf(FitCodec.Key(order.Spec));
         var tries = await store.Runs.CountAttemptsAsync(order.Search, fit);
         if (tries >= MostTries)
         {

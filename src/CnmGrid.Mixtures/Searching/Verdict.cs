@@ -86,6 +86,16 @@ internal static class Verdict
         var price = Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings) * PortableMath.Log(data.Source.Mass);
         var advice = estimate.Family == Family.Contaminated ? " The selective family flags only what the data support."
             : result.Best.Cell.Structure.Volume == Freedom.Equal ? " The contamination may stand in for a larger volume, so try structures that begin with V." : "";
+
+        // The rival is the same mixture with this cluster replaced by the one normal that has its overall covariance.
+        double? Gain(int g)
+        {
+            var (alpha, eta) = (clusters[g].GoodShare, clusters[g].Inflation);
+            var plain = clusters[g] with { Inflation = 1, Covariance = [.. clusters[g].Covariance.Select(v => v * (alpha + ((1 - alpha) * eta)))] };
+            pass.Run(estimate.With([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!, posterior, moments);
+            return 2 * (result.Best.LogLikelihood - data.LogLikelihoodShift - moments.LogLikelihood);
+        }
+
         for (var g = 0; g < clusters.Length; g++)
         {
             if (result.Counts[g].Outliers == 0 || estimate.Family is not (Family.Contaminated or Family.Selective))
@@ -93,14 +103,9 @@ internal static class Verdict
                 continue;
             }
 
-            // The rival is the same mixture with this cluster replaced by the one normal that has its overall covariance.
-            var (alpha, eta) = (clusters[g].GoodShare, clusters[g].Inflation);
-            var plain = clusters[g] with { Inflation = 1, Covariance = [.. clusters[g].Covariance.Select(v => v * (alpha + ((1 - alpha) * eta)))] };
-            pass.Run(estimate.With([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!, posterior, moments);
-            var gain = 2 * (result.Best.LogLikelihood - data.LogLikelihoodShift - moments.LogLikelihood);
-            var reason = options.Alpha is null && alpha <= options.AlphaMin + 1e-6
+            var reason = options.Alpha is null && clusters[g].GoodShare <= options.AlphaMin + 1e-6
                 ? FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}")
-                : gain < price && estimate.Family == Family.Contaminated ? "a plain normal fits it almost as well" : null;
+                : estimate.Family == Family.Contaminated && Gain(g) < price ? "a plain normal fits it almost as well" : null;
             if (reason is not null)
             {
                 yield return $"Cluster {g + 1} has {Names.Count(result.Counts[g].Outliers, "outlier")} on weak evidence: {reason}. "

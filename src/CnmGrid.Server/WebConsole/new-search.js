@@ -2,7 +2,7 @@
 import { json } from './api.js';
 import { $, attempt, handle, items, make, number } from './page.js';
 
-let dataset, reading, columns;
+let dataset, reading, columns, awaited;
 
 /** @param {File | undefined} file */
 async function upload(file) {
@@ -19,16 +19,23 @@ async function upload(file) {
 }
 
 async function inspect() {
-  const asked = reading = Object.fromEntries([...new FormData($('reading-form'))].filter(([, value]) => value));
+  reading = Object.fromEntries([...new FormData($('reading-form'))].filter(([, value]) => value));
+  const route = `datasets/${dataset.id}/columns?${new URLSearchParams(reading)}`;
+
+  // Enter in a field both changes and submits the form.
+  if (route === awaited) return;
+  awaited = route;
   $('order').hidden = true;
   $('reading').hidden = false;
   $('upload-status').textContent = `Reading ${dataset.name}…`;
-  const found = await json(`datasets/${dataset.id}/columns?${new URLSearchParams(reading)}`).catch(failure => {
+  const found = await json(route).catch(failure => {
+    if (route === awaited) awaited = undefined;
     $('upload-status').textContent = `${dataset.name} could not be read.`;
     $('reading').open = true;
     throw failure;
   });
-  if (asked !== reading) return;
+  if (route !== awaited) return;
+  awaited = undefined;
 
   columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric }) }));
   $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, column.numeric ? '' : ' (not numbers)')));

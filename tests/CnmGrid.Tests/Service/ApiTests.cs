@@ -136,7 +136,7 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
     [InlineData("""{"datasetId": "ID", "starts": 100000}""", 400, "1,000,000")]
     [InlineData("""{"datasetId": "a\u0000"}""", 400, "control character")]
     [InlineData("""{"clusters": [2]}""", 400, "datasetId")]
-    [InlineData("{", 400, "cut short")]
+    [InlineData("{", 400, "The JSON is not valid at $: the text is malformed or cut short")]
     public async Task A_bad_search_gets_a_problem_that_names_the_cause(string json, int status, string detail)
     {
         var api = await node.AddTenantAsync();

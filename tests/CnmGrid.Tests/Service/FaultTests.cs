@@ -158,11 +158,15 @@ public class DeadlyFitTests(SharedPostgres postgres)
         await Shell.UntilAsync(
             async () =>
             {
-                silos = Array.ConvertAll(silos, silo => silo.Process.HasExited && ++deaths > 0 ? cluster.Launch(url: silo.Url) : silo);
+                foreach (var i in Enumerable.Range(0, count).Where(i => silos[i].Process.HasExited))
+                {
+                    (silos[i], deaths) = (cluster.Launch(url: silos[i].Url), deaths + 1);
+                }
+
                 return (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"] == "done";
             },
             "the search",
-            400);
+            count == 1 ? 180 : 400);
 
         var grid = (await api.JsonAsync($"/v1/searches/{id}/result"))["grid"].AsArray();
         Assert.Equal(["fitted", "fitted", "degenerate"], grid.Select(cell => (string)cell["status"]));

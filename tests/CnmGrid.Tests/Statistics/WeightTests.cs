@@ -46,6 +46,6 @@ public class WeightTests
         }
 
         Assert.Throws<InputException>(() => data.WithWeights([.. weights.Select(weight => weight - 1)]));
-        Assert.Contains("The weights sum to 1,", Assert.Throws<InputException>(() => data.WithWeights([.. weights.Select(weight => weight / weights.Sum())])).Message);
+        Assert.Contains("The weights sum to 1, and clustering needs at least 3 observations. Scale them", Assert.Throws<InputException>(() => data.WithWeights([.. weights.Select(weight => weight / weights.Sum())])).Message);
     }
 }
