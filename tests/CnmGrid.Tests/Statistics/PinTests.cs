@@ -1,0 +1,96 @@
+using CnmGrid.Contracts;
+using CnmGrid.Files;
+
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Studies;
+
+namespace CnmGrid.Tests.Statistics;
+
+/// <summary>
+/// Stored work is reused by key, so a change to the bits of any key or result must come with a new
+/// <see cref="FitCodec.Algorithm"/>. Each pin is a hash of all the work of one job.
+/// </summary>
+public class PinTests
+{
+    /// <summary>The place of the byte that names the kind of work in an encoded item.</summary>
+    private const int KindByte = 3;
+
+    private const string Study = """
+        {
+          "formatVersion": 1, "replications": 27, "sizes": [60], "families": ["normal", "t", "contaminated", "normal-uniform", "noise", "selective"],
+          "weights": [0.3, 0.3, 0.4], "covariances": [[[1, 0], [0, 1]], [[1, 0.5], [0.5, 1]], [[2, 0], [0, 1]]], "starts": 2,
+          "overlaps": [{ "name": "near", "means": [[0, -2], [0, 3], [4, 0]] }],
+          "scenarios": [{ "name": "c", "alpha": [0.9, 0.8, 0.9], "eta": [20, 30, 5] }]
+        }
+        """;
+
+    private static readonly Dictionary<string, (string File, string Options)> Jobs = new()
+    {
+        ["families"] = (Text("noise"), """ "families": ["all"], "clusters": [1, 2, 3], "effort": "quick" """),
+        ["plain ECM"] = (Text("blue-crabs"), """ "families": ["all"], "structures": ["VEI,VVV"], "clusters": [2], "plainEcm": true, "sharedDf": true, "standardize": true """),
+        ["fixed tails"] = (Text("blue-crabs"), """ "families": ["contaminated,normal,selective"], "structures": ["EEE"], "clusters": [1, 2], "eta": 6 """),
+        ["sampled"] = (Text("gvhd-positive"), """ "families": ["all"], "structures": ["VVI"], "clusters": [2, 3], "effort": "quick", "starts": 2 """),
+        ["gaps"] = (Iris((i, line) => i % 5 == 0 ? line[line.IndexOf(',')..] : line), """ "families": ["all"], "structures": ["VVI,EEE"], "clusters": [2, 3], "missing": "model", "effort": "quick" """),
+        ["weights"] = (Iris((i, line) => $"{line},{i % 4}", ",w"), """ "families": ["all"], "structures": ["EEE"], "clusters": [2], "weights": "w", "bootstrap": 19 """),
+        ["folds"] = (Iris((_, line) => line), """ "families": ["all"], "structures": ["VVI,EEE"], "labels": "Species", "criterion": "cv", "folds": 3 """),
+        ["some labels"] = (Iris((i, line) => i % 3 == 0 ? line : line[..(line.LastIndexOf(',') + 1)]), """ "families": ["all"], "structures": ["EEE"], "clusters": [3, 4], "labels": "Species", "criterion": "aiccond" """),
+        ["known outliers"] = (Iris((i, line) => $"{line},{(i == 42 ? "bad" : i < 9 ? "good" : "")}", ",k"), """ "families": ["all"], "structures": ["EEE"], "clusters": [2], "knownOutliers": "k" """),
+        ["given"] = (Text("iris"), """ "families": ["all"], "structures": ["VVV"], "startFrom": "Species" """),
+        ["bootstrap"] = (Text("blue-crabs"), """ "families": ["selective"], "structures": ["VVV"], "clusters": [1, 2], "bootstrap": 19 """),
+        ["study"] = (Study, """ "study": true """),
+    };
+
+    [Fact]
+    public async Task The_bits_of_every_kind_of_work_are_those_of_this_version_of_the_algorithm()
+    {
+        var kinds = new SortedSet<int>();
+        var pins = new List<string> { $"algorithm {FitCodec.Algorithm}" };
+        foreach (var (name, job) in Jobs)
+        {
+            var work = await RunAsync(job.File, SearchRequest.FromJson($"{{{job.Options}}}"));
+            kinds.UnionWith(work.Kinds);
+            pins.Add($"{name}: scope {work.Scope}, work {FitCodec.Key([.. work.Bytes]):x32}");
+        }
+
+        Assert.Equal(File.ReadAllLines(Check.Fixture("pins.txt")), pins);
+
+        // K-means starts run within a study's batches, and have no key of their own.
+        Assert.Equal(Enumerable.Range(0, 18), kinds.Append((int)StartKind.KMeans).Order());
+    }
+
+    private static string Text(string name) => File.ReadAllText(Shell.Data(name));
+
+    private static string Iris(Func<int, string, string> change, string addedNames = "") =>
+        string.Join('\n', File.ReadLines(Shell.Data("iris")).Select((line, i) => i == 0 ? line + addedNames : change(i, line)));
+
+    private static async Task<Recorder> RunAsync(string file, SearchRequest request)
+    {
+        using var input = IInput.Read(Reading.Tables.File(System.Text.Encoding.UTF8.GetBytes(file)), request, default);
+        var options = request.ToOptions(input.Data);
+        var recorder = new Recorder(new WorkingData(input.Data, options.Standardize), options.Settings);
+        await (input.Data.Study is var (design, _) ? StudyPlan.RunAsync(design, recorder, null, default) : (Task)new SearchPlan(recorder.Data, options, recorder, null, default).RunAsync());
+        return recorder;
+    }
+
+    /// <summary>Sends each item and its result through their bytes, as the grains do, and keeps those.</summary>
+    private sealed record Recorder(WorkingData Data, FitSettings Settings) : IFitRunner
+    {
+        public string Scope => FitCodec.Scope(Data.Source, Settings);
+
+        public List<byte> Bytes { get; } = [];
+
+        public HashSet<int> Kinds { get; } = [];
+
+        public Task<FitResult[]> RunAsync(IReadOnlyList<FitSpec> round, Action finished, CancellationToken cancellation) => Task.FromResult(round.Select(spec =>
+        {
+            var parent = spec.Parent is null ? null : FitCodec.Encode(spec.Parent);
+            var item = FitCodec.Encode(spec, parent is null ? 0 : FitCodec.Key(parent));
+            var result = FitCodec.Encode(Fit.Run(Data, Settings, FitCodec.DecodeSpec(item, parent), cancellation));
+            Bytes.AddRange([.. item, .. result]);
+            Kinds.Add(item[KindByte]);
+            return FitCodec.DecodeResult(result);
+        }).ToArray());
+    }
+}
