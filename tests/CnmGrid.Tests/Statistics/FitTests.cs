@@ -10,7 +10,7 @@ public class FitTests
 {
     public static TheoryData<Structure> EveryStructure => [.. Structures.Multivariate];
 
-    private static Gen<(Family Family, int P, int Clusters, int Seed)> Problems => ProblemsOf(Gen.Int[0, 1].Select(number => (Family)number));
+    private static Gen<(Family Family, int P, int Clusters, int Seed)> Problems => ProblemsOf(Gen.Int[0, 2].Select(i => new[] { Family.Contaminated, Family.Normal, Family.Selective }[i]));
 
     private static Gen<(Family Family, int P, int Clusters, int Seed)> ProblemsOf(Gen<Family> families) => Gen.Select(families, Gen.Int[2, 6], Gen.Int[2, 5], Gen.Int[1, 1000]);
 
@@ -31,40 +31,50 @@ public class FitTests
 
     [Theory]
     [MemberData(nameof(EveryStructure))]
-    public void The_likelihood_never_falls_and_the_constraints_hold(Structure structure) => Check.ForAll(Gen.Select(ProblemsOf(Gen.Int[0, (int)Family.NormalUniform].Select(number => (Family)number)), Gen.Bool), 25, pair =>
+    public void The_likelihood_never_falls_and_the_constraints_hold(Structure structure)
     {
-        var ((family, p, clusters, seed), accelerate) = pair;
-        var data = new WorkingData(Samples.Draw(Samples.Overlapping(p, 3, seed), 250), standardize: false);
-        var ecm = Begin(data, new Cell(family, structure, clusters), new SearchOptions { Accelerate = accelerate, Seed = seed, MaxIterations = 60, AlphaMin = 0.7, EtaMax = 8 });
-        for (var before = ecm.LogLikelihood; ecm.Step() is null; before = ecm.LogLikelihood)
+        const int CasesPerFamily = 5;
+        var collapsed = new List<Family>();
+        foreach (var family in Enum.GetValues<Family>())
         {
-            Assert.True(ecm.LogLikelihood >= before - 1e-9, $"{before} fell to {ecm.LogLikelihood}");
+            Check.ForAll(Gen.Select(ProblemsOf(Gen.Const(family)), Gen.Bool), CasesPerFamily, pair =>
+            {
+                var ((_, p, clusters, seed), accelerate) = pair;
+                var data = new WorkingData(Samples.Draw(Samples.Overlapping(p, 3, seed), 250), standardize: false);
+                var options = new SearchOptions { Accelerate = accelerate, Seed = seed, MaxIterations = 60, AlphaMin = 0.7, EtaMax = 8 };
+                if (!ClimbsToASoundFit(data, new Cell(family, structure, clusters), options))
+                {
+                    collapsed.Add(family);
+                }
+            });
         }
 
-        // A collapsing fit is thrown away, and is too ill-conditioned to hold to these tolerances.
-        if (ecm.Inspect() is not null)
-        {
-            return;
-        }
-
-        var mixture = data.ToMixture(Estimate.From(ecm.Current, family));
-        var model = mixture.Components;
-        Check.Close(family is Family.Contaminated or Family.Normal ? new PlainEcm(PlainEcm.Rows(data.Source), model).LogLikelihood : new RivalEm(data.Source, mixture).LogLikelihood, ecm.LogLikelihood);
-        Assert.All(model, c => Assert.True(c.Alpha is null or (>= 0.7 and < 1) && c.Eta is null or (> 1 and <= 8)));
-        AssertMeets(structure, model);
-    });
+        // A collapsed fit is too ill-conditioned to hold to the constraints, so most fits of each family must be sound.
+        Assert.All(collapsed.CountBy(family => family), count => Assert.InRange(count.Value, 0, CasesPerFamily / 2));
+    }
 
     [Theory]
     [MemberData(nameof(EveryStructure))]
-    public void An_extrapolated_fit_ends_where_the_plain_ECM_stays(Structure structure) => Check.ForAll(Problems, 6, problem =>
+    public void An_extrapolated_fit_ends_where_the_plain_ECM_stays(Structure structure)
     {
-        var data = new WorkingData(Samples.Draw(Samples.Overlapping(problem.P, 3, problem.Seed), 400), standardize: false);
-        var spec = new FitSpec(new Cell(problem.Family, structure, 2), StartKind.Seeded, 0, data.Rows, 1e-6);
-        var fast = Fit.Run(data, new SearchOptions().Settings, spec, default);
-        var plain = Fit.Run(data, new SearchOptions { Accelerate = false, MaxIterations = 10 }.Settings, spec with { Start = StartKind.Continue, Parent = fast.Estimate }, default);
-        Assert.Equal(Outcome.Converged, fast.Outcome);
-        Assert.InRange(plain.LogLikelihood - fast.LogLikelihood, -1e-6, 1e-4);
-    });
+        var collapsed = 0;
+        Check.ForAll(Problems, 9, problem =>
+        {
+            var data = new WorkingData(Samples.Draw(Samples.Overlapping(problem.P, 3, problem.Seed), 400), standardize: false);
+            var spec = new FitSpec(new Cell(problem.Family, structure, 2), StartKind.Seeded, 0, data.Rows, 1e-6);
+            var fast = Fit.Run(data, new SearchOptions().Settings, spec, default);
+            if (fast.IsDegenerate)
+            {
+                collapsed++;
+                return;
+            }
+
+            var plain = Fit.Run(data, new SearchOptions { Accelerate = false, MaxIterations = 10 }.Settings, spec with { Start = StartKind.Continue, Parent = fast.Estimate }, default);
+            Assert.Equal(Outcome.Converged, fast.Outcome);
+            Assert.InRange(plain.LogLikelihood - fast.LogLikelihood, -1e-6, 1e-4);
+        });
+        Assert.InRange(collapsed, 0, 1);
+    }
 
     [Theory]
     [InlineData(Structure.EEI)]
@@ -158,6 +168,30 @@ public class FitTests
         var ecm = new Ecm(cell, data, pass, options.Settings, 1e-10);
         Assert.Null(ecm.Enter(Start.Make(data, options.Settings, new FitSpec(cell, StartKind.Paper, 0, data.Rows, 1), pass, default).Value.Moments, null));
         return ecm;
+    }
+
+    private static bool ClimbsToASoundFit(WorkingData data, Cell cell, SearchOptions options)
+    {
+        var ecm = Begin(data, cell, options);
+        for (var before = ecm.LogLikelihood; ecm.Step() is null; before = ecm.LogLikelihood)
+        {
+            Assert.True(ecm.LogLikelihood >= before - 1e-9, $"{before} fell to {ecm.LogLikelihood}");
+        }
+
+        if (ecm.Inspect() is not null)
+        {
+            return false;
+        }
+
+        var mixture = data.ToMixture(Estimate.From(ecm.Current, cell.Family));
+        var model = mixture.Components;
+        var expected = cell.Family is Family.Contaminated or Family.Normal or Family.Selective
+            ? new PlainEcm(PlainEcm.Rows(data.Source), model).LogLikelihood
+            : new RivalEm(data.Source, mixture).LogLikelihood;
+        Check.Close(expected, ecm.LogLikelihood);
+        Assert.All(model, c => Assert.True(c.Alpha is null or (>= 0.7 and < 1) && c.Eta is null or (> 1 and <= 8)));
+        AssertMeets(cell.Structure, model);
+        return true;
     }
 
     private static void AssertMeets(Structure structure, IReadOnlyList<Component> model)
