@@ -18,6 +18,9 @@ internal sealed class Cluster(string database) : IDisposable
     /// <summary>Passed to every silo.</summary>
     public Dictionary<string, string> Environment { get; } = [];
 
+    /// <summary>The program that further silos run.</summary>
+    public string Program { get; set; } = Shell.Program;
+
     public IReadOnlyList<SiloProcess> Living => [.. _silos.Where(silo => !silo.Process.HasExited)];
 
     /// <summary>Adds a tenant, and returns its key.</summary>
@@ -32,7 +35,7 @@ internal sealed class Cluster(string database) : IDisposable
     public SiloProcess Launch(int threads = 1, string? url = null, params object[] options)
     {
         var (address, gateway) = (url ?? $"http://127.0.0.1:{Shell.FreePort()}", Shell.FreePort());
-        var program = Environment.ContainsKey("RIG") ? Path.Combine(AppContext.BaseDirectory, "CnmGrid.Harness") : Shell.Program;
+        var program = Environment.ContainsKey("RIG") ? Path.Combine(AppContext.BaseDirectory, "CnmGrid.Harness") : Program;
         object[] arguments = ["serve", "--database", database, "--urls", address, "--silo-port", Shell.FreePort(), "--gateway-port", gateway, "--threads", threads, .. options];
         var silo = new SiloProcess(new Child(program, arguments, environment: Environment), address, gateway);
         lock (_silos)
