@@ -17,12 +17,17 @@ internal static class Interruption
     {
         get
         {
-            s_handlers ??= [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+            s_handlers ??=
+            [
+                PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+                PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
+            ];
             return Source.Token;
         }
     }
 
-    public static string Advice(bool fresh) => fresh ? "With --fresh, the same command starts over." : "The same command carries on from the fits so far.";
+    public static string Advice(bool fresh) =>
+        fresh ? "With --fresh, the same command starts over." : "The same command carries on from the fits so far.";
 
     private static void Handle(PosixSignalContext signal)
     {
@@ -33,6 +38,8 @@ internal static class Interruption
             Thread.Sleep(1500);
             Environment.Exit(ExitCode);
         })
-        { IsBackground = true }.Start();
+        {
+            IsBackground = true,
+        }.Start();
     }
 }

@@ -9,8 +9,16 @@ using CnmGrid.Server.Hosting;
 Console.OutputEncoding = new System.Text.UTF8Encoding(false);
 var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.")
 {
-    new FitCommand(), new PredictCommand(), new SampleCommand(), new RerunCommand(), new BootstrapCommand(), new StudyCommand(),
-    new SearchesCommand(), new ServeCommand(), new TenantCommand(), new CompletionCommand(),
+    new FitCommand(),
+    new PredictCommand(),
+    new SampleCommand(),
+    new RerunCommand(),
+    new BootstrapCommand(),
+    new StudyCommand(),
+    new SearchesCommand(),
+    new ServeCommand(),
+    new TenantCommand(),
+    new CompletionCommand(),
 };
 var help = root.Options.OfType<HelpOption>().Single();
 help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);
@@ -18,9 +26,14 @@ help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);
 try
 {
     // A file's name may start with @, so that is not read as a file of arguments.
-    var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+    var parsed = root.Parse(
+        args.Length == 0 ? ["--help"] : args,
+        new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
+    );
     Usage.Check(parsed);
-    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    return await parsed.InvokeAsync(
+        new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+    );
 }
 catch (Exception) when (Interruption.IsRequested)
 {
@@ -28,11 +41,23 @@ catch (Exception) when (Interruption.IsRequested)
 }
 catch (Exception failure)
 {
-    var usersFault = failure is InputException or RefusalException { Reason: not (Refusal.Unavailable or Refusal.TooMany or Refusal.Conflict) };
+    var usersFault =
+        failure
+        is InputException
+            or RefusalException { Reason: not (Refusal.Unavailable or Refusal.TooMany or Refusal.Conflict) };
     Terminal.Error(
-        failure is OutOfMemoryException ? "The machine ran out of memory. Fit fewer rows or columns, then predict the rest."
-        : usersFault || failure is NoModelException or FailureException or RefusalException or IOException or UnauthorizedAccessException ? failure.Message
-        : $"{failure.Message} ({failure.GetType().Name}; set CNMGRID_DEBUG=1 for the details to report.)");
+        failure is OutOfMemoryException
+            ? "The machine ran out of memory. Fit fewer rows or columns, then predict the rest."
+        : usersFault
+        || failure
+            is NoModelException
+                or FailureException
+                or RefusalException
+                or IOException
+                or UnauthorizedAccessException
+            ? failure.Message
+        : $"{failure.Message} ({failure.GetType().Name}; set CNMGRID_DEBUG=1 for the details to report.)"
+    );
     if (Environment.GetEnvironmentVariable("CNMGRID_DEBUG") == "1")
     {
         Console.Error.WriteLine(failure);

@@ -18,7 +18,9 @@ internal sealed class HelpWithExamples(SynchronousCommandLineAction plain) : Syn
     {
         var code = plain.Invoke(parseResult);
         var command = parseResult.CommandResult.Command;
-        var examples = command is ExampleCommand own ? own.Examples : [.. command.Subcommands.OfType<ExampleCommand>().Take(2).Select(sub => sub.Examples[0])];
+        var examples = command is ExampleCommand own
+            ? own.Examples
+            : [.. command.Subcommands.OfType<ExampleCommand>().Take(2).Select(sub => sub.Examples[0])];
         if (examples.Count > 0)
         {
             parseResult.InvocationConfiguration.Output.WriteLine($"Examples:\n  {string.Join("\n  ", examples)}");
@@ -41,13 +43,23 @@ internal static class Usage
 
         // The parser takes a misspelt option for the file's name.
         var command = parsed.CommandResult.Command;
-        var positional = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
-        var unknown = positional.Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))?.Split('=')[0];
-        var like = command.Options.Select(option => option.Name).Where(name => unknown is { Length: > 3 } && name.AsSpan().CommonPrefixLength(unknown) > 4)
+        var positional = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value);
+        var unknown = positional
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))
+            ?.Split('=')[0];
+        var like = command
+            .Options.Select(option => option.Name)
+            .Where(name => unknown is { Length: > 3 } && name.AsSpan().CommonPrefixLength(unknown) > 4)
             .MaxBy(name => name.AsSpan().CommonPrefixLength(unknown));
-        var fault = unknown is not null ? $"There is no option {unknown}.{(like is null ? "" : $" Did you mean {like}?")}"
+        var fault =
+            unknown is not null ? $"There is no option {unknown}.{(like is null ? "" : $" Did you mean {like}?")}"
             : parsed.UnmatchedTokens is [var word, ..] ? $"'{word}' was not expected here."
-            : parsed.Errors is [var first, ..] ? first.Message : null;
+            : parsed.Errors is [var first, ..] ? first.Message
+            : null;
         if (fault is not null)
         {
             var path = new List<string>();
@@ -60,7 +72,13 @@ internal static class Usage
         }
     }
 
-    public static Option<string?> Text(this Command command, string name, string value, string description, params string[] choices)
+    public static Option<string?> Text(
+        this Command command,
+        string name,
+        string value,
+        string description,
+        params string[] choices
+    )
     {
         var option = new Option<string?>(name) { Description = description, HelpName = value };
         option.CompletionSources.Add(choices);
@@ -69,7 +87,13 @@ internal static class Usage
     }
 
     /// <summary>An option that may be repeated, each time with a list joined by commas.</summary>
-    public static Option<string[]> List(this Command command, string name, string value, string description, params string[] choices)
+    public static Option<string[]> List(
+        this Command command,
+        string name,
+        string value,
+        string description,
+        params string[] choices
+    )
     {
         var option = new Option<string[]>(name) { Description = description, HelpName = value };
         option.CompletionSources.Add(choices);
@@ -92,20 +116,33 @@ internal static class Usage
     }
 
     /// <summary>An option that its environment variable stands in for: CNMGRID_SILO_PORT for --silo-port.</summary>
-    public static Option<string?> Setting(this Command command, string name, string value, string description, params string[] choices) =>
-        command.Text(name, value, $"{description} [{Variable(name)}]", choices);
+    public static Option<string?> Setting(
+        this Command command,
+        string name,
+        string value,
+        string description,
+        params string[] choices
+    ) => command.Text(name, value, $"{description} [{Variable(name)}]", choices);
 
     public static string? GetSetting(this ParseResult parsed, Option<string?> option) =>
-        parsed.GetValue(option) ?? (Environment.GetEnvironmentVariable(Variable(option.Name)) is { Length: > 0 } value ? value : null);
+        parsed.GetValue(option)
+        ?? (Environment.GetEnvironmentVariable(Variable(option.Name)) is { Length: > 0 } value ? value : null);
 
     public static long? Whole(string? text, Option option, long least = int.MinValue, long most = int.MaxValue) =>
         text is null ? null
-        : long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most ? value
-        : throw new InputException($"{option.Name} takes a whole number{(least < 0 ? "" : most >= int.MaxValue ? $" of at least {least}" : $" from {least} to {most}")}; not '{text}'.");
+        : long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var value)
+        && value >= least
+        && value <= most
+            ? value
+        : throw new InputException(
+            $"{option.Name} takes a whole number{(least < 0 ? "" : most >= int.MaxValue ? $" of at least {least}" : $" from {least} to {most}")}; not '{text}'."
+        );
 
     public static double? Real(string? text, Option option) =>
         text is null ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        && double.IsFinite(value)
+            ? value
         : throw new InputException($"{option.Name} takes a number such as 0.5 or 1e-4; not '{text}'.");
 
     /// <summary>A number of bytes, perhaps with a suffix such as MB or Gi.</summary>
@@ -124,5 +161,6 @@ internal static class Usage
             : throw new InputException($"{option.Name} takes a size such as 500MB or 2Gi; not '{text}'.");
     }
 
-    private static string Variable(string option) => "CNMGRID_" + option.TrimStart('-').Replace('-', '_').ToUpperInvariant();
+    private static string Variable(string option) =>
+        "CNMGRID_" + option.TrimStart('-').Replace('-', '_').ToUpperInvariant();
 }

@@ -12,9 +12,10 @@ public sealed class CnmGridClient
     internal CnmGridClient(IClusterClient cluster) => _cluster = cluster;
 
     /// <summary>Acts for a tenant that exists, under its quotas. No key is asked for: choosing the right tenant is up to the caller.</summary>
-    public TenantClient ForTenant(string tenant) => tenant.Length > 0 && !tenant.Contains('/')
-        ? new TenantClient(_cluster, tenant)
-        : throw new InputException("A tenant's name is not empty, and has no slash.");
+    public TenantClient ForTenant(string tenant) =>
+        tenant.Length > 0 && !tenant.Contains('/')
+            ? new TenantClient(_cluster, tenant)
+            : throw new InputException("A tenant's name is not empty, and has no slash.");
 }
 
 /// <summary>One tenant's data sets and searches. Every method throws <see cref="CnmGridException"/> when the cluster refuses.</summary>
@@ -35,15 +36,34 @@ public sealed class TenantClient
     /// <param name="name">Its name, for the report.</param>
     /// <param name="idempotencyKey">A repeat with the same key and file gives the same id.</param>
     /// <param name="cancellation">Stops the upload.</param>
-    public async Task<string> UploadAsync(Stream content, string name, string? idempotencyKey = null, CancellationToken cancellation = default)
+    public async Task<string> UploadAsync(
+        Stream content,
+        string name,
+        string? idempotencyKey = null,
+        CancellationToken cancellation = default
+    )
     {
-        var (upload, buffer, position) = (_cluster.GetGrain<IUploadGrain>($"{_name}/{Guid.NewGuid():N}"), new byte[1 << 20], 0L);
-        for (int read; (read = await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellation).ConfigureAwait(false)) > 0; position += read)
+        var (upload, buffer, position) = (
+            _cluster.GetGrain<IUploadGrain>($"{_name}/{Guid.NewGuid():N}"),
+            new byte[1 << 20],
+            0L
+        );
+        for (
+            int read;
+            (
+                read = await content
+                    .ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellation)
+                    .ConfigureAwait(false)
+            ) > 0;
+            position += read
+        )
         {
-            await CallAsync(() => Done(upload.AppendAsync(position, buffer[..read])), TimeSpan.Zero, cancellation).ConfigureAwait(false);
+            await CallAsync(() => Done(upload.AppendAsync(position, buffer[..read])), TimeSpan.Zero, cancellation)
+                .ConfigureAwait(false);
         }
 
-        return await CallAsync(() => upload.CompleteAsync(position, name, idempotencyKey), TimeSpan.Zero, cancellation).ConfigureAwait(false);
+        return await CallAsync(() => upload.CompleteAsync(position, name, idempotencyKey), TimeSpan.Zero, cancellation)
+            .ConfigureAwait(false);
     }
 
     /// <summary>Starts a search, and returns its id. A fault in the options or the file is refused at once.</summary>
@@ -52,19 +72,38 @@ public sealed class TenantClient
     /// <param name="idempotencyKey">A repeat with the same key and order gives the same id.</param>
     /// <param name="cancellation">Stops waiting; the search may start all the same.</param>
     /// <exception cref="InputException">An option is out of range.</exception>
-    public Task<string> SubmitAsync(string datasetId, SearchOrder? order = null, string? idempotencyKey = null, CancellationToken cancellation = default)
+    public Task<string> SubmitAsync(
+        string datasetId,
+        SearchOrder? order = null,
+        string? idempotencyKey = null,
+        CancellationToken cancellation = default
+    )
     {
-        var (request, key, trace) = ((order ?? new SearchOrder()).ToJson(), idempotencyKey ?? Guid.NewGuid().ToString(), Activity.Current?.Id);
-        return CallAsync(() => Tenant.SubmitAsync(datasetId, request, order?.Fresh ?? false, key, trace), Patience, cancellation);
+        var (request, key, trace) = (
+            (order ?? new SearchOrder()).ToJson(),
+            idempotencyKey ?? Guid.NewGuid().ToString(),
+            Activity.Current?.Id
+        );
+        return CallAsync(
+            () => Tenant.SubmitAsync(datasetId, request, order?.Fresh ?? false, key, trace),
+            Patience,
+            cancellation
+        );
     }
 
     /// <summary>The search's status now, and at each change, up to and including the one in which it has ended.</summary>
-    public async IAsyncEnumerable<SearchStatus> WatchAsync(string searchId, [EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<SearchStatus> WatchAsync(
+        string searchId,
+        [EnumeratorCancellation] CancellationToken cancellation = default
+    )
     {
-        for (SearchStatus? last = null; last?.State is null or SearchState.Queued or SearchState.Running;)
+        for (SearchStatus? last = null; last?.State is null or SearchState.Queued or SearchState.Running; )
         {
             await Task.Delay(last is null ? 0 : 200, cancellation).ConfigureAwait(false);
-            var status = new SearchStatus(await CallAsync(() => Tenant.GetStatusAsync(searchId, last is not null), Patience, cancellation).ConfigureAwait(false));
+            var status = new SearchStatus(
+                await CallAsync(() => Tenant.GetStatusAsync(searchId, last is not null), Patience, cancellation)
+                    .ConfigureAwait(false)
+            );
             if (status != last)
             {
                 yield return last = status;
@@ -73,21 +112,39 @@ public sealed class TenantClient
     }
 
     /// <summary>Stops a search, unless it has ended. Its fits are kept, so that the same order carries on.</summary>
-    public Task CancelAsync(string searchId, CancellationToken cancellation = default) => CallAsync(() => Done(Tenant.CancelAsync(searchId)), Patience, cancellation);
+    public Task CancelAsync(string searchId, CancellationToken cancellation = default) =>
+        CallAsync(() => Done(Tenant.CancelAsync(searchId)), Patience, cancellation);
 
     /// <summary>Deletes a search with its results and fits.</summary>
-    public Task DeleteSearchAsync(string searchId, CancellationToken cancellation = default) => CallAsync(() => Done(Tenant.DeleteSearchAsync(searchId)), Patience, cancellation);
+    public Task DeleteSearchAsync(string searchId, CancellationToken cancellation = default) =>
+        CallAsync(() => Done(Tenant.DeleteSearchAsync(searchId)), Patience, cancellation);
 
     /// <summary>Deletes a data set with all its searches.</summary>
-    public Task DeleteDatasetAsync(string datasetId, CancellationToken cancellation = default) => CallAsync(() => Done(Tenant.DeleteDatasetAsync(datasetId)), Patience, cancellation);
+    public Task DeleteDatasetAsync(string datasetId, CancellationToken cancellation = default) =>
+        CallAsync(() => Done(Tenant.DeleteDatasetAsync(datasetId)), Patience, cancellation);
 
     /// <summary>Copies one of a finished search's files, which has the bytes of a local run's.</summary>
-    public async Task DownloadAsync(string searchId, ResultFile file, Stream target, CancellationToken cancellation = default)
+    public async Task DownloadAsync(
+        string searchId,
+        ResultFile file,
+        Stream target,
+        CancellationToken cancellation = default
+    )
     {
-        var name = file switch { ResultFile.Rows => "rows.csv", ResultFile.Report => "report.html", _ => "result.json" };
-        for (var (position, isLast) = (0L, false); !isLast;)
+        var name = file switch
         {
-            (var bytes, isLast) = await CallAsync(() => Tenant.ReadAsync(searchId, name, position), Patience, cancellation).ConfigureAwait(false);
+            ResultFile.Rows => "rows.csv",
+            ResultFile.Report => "report.html",
+            _ => "result.json",
+        };
+        for (var (position, isLast) = (0L, false); !isLast; )
+        {
+            (var bytes, isLast) = await CallAsync(
+                    () => Tenant.ReadAsync(searchId, name, position),
+                    Patience,
+                    cancellation
+                )
+                .ConfigureAwait(false);
             await target.WriteAsync(bytes, cancellation).ConfigureAwait(false);
             position += bytes.Length;
         }
@@ -120,11 +177,22 @@ public sealed class TenantClient
             {
                 throw new CnmGridException(refusal.Reason, refusal.Message, refusal.RetryAfter);
             }
-            catch (Exception failure) when (failure is RefusalException or OrleansException or TimeoutException or Orleans.Runtime.Messaging.ConnectionFailedException)
+            catch (Exception failure)
+                when (failure
+                        is RefusalException
+                            or OrleansException
+                            or TimeoutException
+                            or Orleans.Runtime.Messaging.ConnectionFailedException
+                )
             {
                 if (clock.Elapsed >= patience)
                 {
-                    throw new CnmGridException(Refusal.Unavailable, $"The cluster cannot be reached: {failure.Message}", TimeSpan.FromSeconds(2), failure);
+                    throw new CnmGridException(
+                        Refusal.Unavailable,
+                        $"The cluster cannot be reached: {failure.Message}",
+                        TimeSpan.FromSeconds(2),
+                        failure
+                    );
                 }
             }
         }

@@ -112,8 +112,15 @@ public enum SearchState
 /// <summary>Where a search stands.</summary>
 public sealed record SearchStatus
 {
-    internal SearchStatus(SearchSnapshot snapshot) => (State, Error, Progress, FitsDone, Best, Score) =
-        (Names.Parse<SearchState>(snapshot.State), snapshot.Error, snapshot.Pulse.Fraction, snapshot.Pulse.FitsDone, snapshot.Pulse.Leader, snapshot.Pulse.Score);
+    internal SearchStatus(SearchSnapshot snapshot) =>
+        (State, Error, Progress, FitsDone, Best, Score) = (
+            Names.Parse<SearchState>(snapshot.State),
+            snapshot.Error,
+            snapshot.Pulse.Fraction,
+            snapshot.Pulse.FitsDone,
+            snapshot.Pulse.Leader,
+            snapshot.Pulse.Score
+        );
 
     /// <summary>Where it is in its life.</summary>
     public SearchState State { get; }
@@ -153,11 +160,16 @@ public sealed record Winner
     internal Winner(JsonElement result)
     {
         var best = result.GetProperty("best");
-        Cell = new Cell(Names.Parse<Family>(best.GetProperty("family").GetString()!), Names.Parse<Structure>(best.GetProperty("structure").GetString()!), best.GetProperty("clusters").GetInt32());
+        Cell = new Cell(
+            Names.Parse<Family>(best.GetProperty("family").GetString()!),
+            Names.Parse<Structure>(best.GetProperty("structure").GetString()!),
+            best.GetProperty("clusters").GetInt32()
+        );
         Bic = best.GetProperty("bic").GetDouble();
         Mixture = new Mixture(
             best.GetProperty("components").Deserialize<Component[]>(JsonSerializerOptions.Web)!,
-            best.TryGetProperty("noise", out var noise) ? noise.Deserialize<Noise>(JsonSerializerOptions.Web) : null);
+            best.TryGetProperty("noise", out var noise) ? noise.Deserialize<Noise>(JsonSerializerOptions.Web) : null
+        );
         Columns = result.GetProperty("data").GetProperty("columns").Deserialize<string[]>()!;
         Warnings = result.GetProperty("warnings").Deserialize<string[]>()!;
     }

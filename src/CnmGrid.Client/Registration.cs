@@ -22,22 +22,35 @@ public static class Registration
     /// <param name="gateways">One or more host:port, joined by commas. A name may stand for many silos, as a headless Service's does.</param>
     /// <param name="tls">Needed if the silos use mutual TLS.</param>
     /// <exception cref="InputException">A gateway has no port, or the TLS files cannot be read.</exception>
-    public static IServiceCollection AddCnmGridClient(this IServiceCollection services, string gateways, TlsFiles? tls = null)
+    public static IServiceCollection AddCnmGridClient(
+        this IServiceCollection services,
+        string gateways,
+        TlsFiles? tls = null
+    )
     {
-        var list = new GatewayList([.. gateways.Split(',', StringSplitOptions.TrimEntries).Select(gateway =>
-            Uri.TryCreate($"gateway://{gateway}", UriKind.Absolute, out var address) && address.Port > 0 ? address
-            : throw new InputException($"A gateway is host:port, such as 127.0.0.1:30000; not '{gateway}'."))]);
+        var list = new GatewayList([
+            .. gateways
+                .Split(',', StringSplitOptions.TrimEntries)
+                .Select(gateway =>
+                    Uri.TryCreate($"gateway://{gateway}", UriKind.Absolute, out var address) && address.Port > 0
+                        ? address
+                        : throw new InputException($"A gateway is host:port, such as 127.0.0.1:30000; not '{gateway}'.")
+                ),
+        ]);
         var secrets = MutualTls.Load(tls?.Certificate, tls?.Key, tls?.Authority);
-        return services.AddSingleton(provider => new CnmGridClient(provider.GetRequiredService<IClusterClient>())).AddOrleansClient(client =>
-        {
-            client.Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName.Value)
-                .Configure<GatewayOptions>(gateway => gateway.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
-                .Services.AddSingleton<IGatewayListProvider>(list);
-            if (secrets is not null)
+        return services
+            .AddSingleton(provider => new CnmGridClient(provider.GetRequiredService<IClusterClient>()))
+            .AddOrleansClient(client =>
             {
-                client.UseTls(secrets.Certificate, secrets.Require);
-            }
-        });
+                client
+                    .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName.Value)
+                    .Configure<GatewayOptions>(gateway => gateway.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
+                    .Services.AddSingleton<IGatewayListProvider>(list);
+                if (secrets is not null)
+                {
+                    client.UseTls(secrets.Certificate, secrets.Require);
+                }
+            });
     }
 
     /// <summary>Looks the names up afresh each time, so that the client follows silos as they are replaced.</summary>
@@ -49,13 +62,16 @@ public static class Registration
 
         public Task InitializeGatewayListProvider() => Task.CompletedTask;
 
-        public async Task<IList<Uri>> GetGateways() => [.. (await Task.WhenAll(gateways.Select(ResolveAsync))).SelectMany(found => found)];
+        public async Task<IList<Uri>> GetGateways() =>
+            [.. (await Task.WhenAll(gateways.Select(ResolveAsync))).SelectMany(found => found)];
 
         private static async Task<IEnumerable<Uri>> ResolveAsync(Uri gateway)
         {
             try
             {
-                return (await Dns.GetHostAddressesAsync(gateway.DnsSafeHost)).Select(address => new IPEndPoint(address, gateway.Port).ToGatewayUri());
+                return (await Dns.GetHostAddressesAsync(gateway.DnsSafeHost)).Select(address =>
+                    new IPEndPoint(address, gateway.Port).ToGatewayUri()
+                );
             }
             catch (SocketException)
             {

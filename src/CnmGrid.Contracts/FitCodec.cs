@@ -15,41 +15,53 @@ internal static class FitCodec
     public const int Algorithm = 1;
 
     /// <summary>Names everything but the spec that a fit depends on. Searches with one scope share their fits.</summary>
-    public static string Scope(DataSet data, FitSettings settings) => Convert.ToHexStringLower(XxHash128.Hash(Write(w =>
-    {
-        w.Write(Algorithm);
-        w.Write(data.Hash);
-        w.Write(settings.Seed);
-        w.Write(settings.AlphaMin);
-        w.Write(settings.EtaMax);
-        w.Write(settings.Alpha ?? 0);
-        w.Write(settings.Eta ?? 0);
-        w.Write(settings.MaxIterations);
-        w.Write(settings.Accelerate);
-        w.Write(settings.Standardize);
-        w.Write(settings.SharedDegrees);
-        w.Write(settings.Folds);
-    })));
+    public static string Scope(DataSet data, FitSettings settings) =>
+        Convert.ToHexStringLower(
+            XxHash128.Hash(
+                Write(w =>
+                {
+                    w.Write(Algorithm);
+                    w.Write(data.Hash);
+                    w.Write(settings.Seed);
+                    w.Write(settings.AlphaMin);
+                    w.Write(settings.EtaMax);
+                    w.Write(settings.Alpha ?? 0);
+                    w.Write(settings.Eta ?? 0);
+                    w.Write(settings.MaxIterations);
+                    w.Write(settings.Accelerate);
+                    w.Write(settings.Standardize);
+                    w.Write(settings.SharedDegrees);
+                    w.Write(settings.Folds);
+                })
+            )
+        );
 
     /// <summary>A fit's key within its scope.</summary>
     public static UInt128 Key(byte[] spec) => XxHash128.HashToUInt128(spec);
 
     /// <param name="parent">The hash of the encoded parent, or 0.</param>
-    public static byte[] Encode(FitSpec spec, UInt128 parent) => Write(w =>
-    {
-        w.Write([(byte)spec.Cell.Family, (byte)spec.Cell.Structure, (byte)spec.Cell.Clusters, (byte)spec.Start]);
-        w.Write(MemoryMarshal.AsBytes<int>([spec.Number, spec.Rows, spec.StartRows, spec.Heat]));
-        w.Write(spec.Tolerance);
-        w.Write(spec.Bar);
-        w.Write(spec.Price);
-        w.Write(MemoryMarshal.AsBytes([parent]));
-    });
+    public static byte[] Encode(FitSpec spec, UInt128 parent) =>
+        Write(w =>
+        {
+            w.Write([(byte)spec.Cell.Family, (byte)spec.Cell.Structure, (byte)spec.Cell.Clusters, (byte)spec.Start]);
+            w.Write(MemoryMarshal.AsBytes<int>([spec.Number, spec.Rows, spec.StartRows, spec.Heat]));
+            w.Write(spec.Tolerance);
+            w.Write(spec.Bar);
+            w.Write(spec.Price);
+            w.Write(MemoryMarshal.AsBytes([parent]));
+        });
 
     public static FitSpec DecodeSpec(byte[] spec, byte[]? parent)
     {
         using var r = new BinaryReader(new MemoryStream(spec));
         var cell = new Cell((Family)r.ReadByte(), (Structure)r.ReadByte(), r.ReadByte());
-        var (start, number, rows, startRows, heat) = ((StartKind)r.ReadByte(), r.ReadInt32(), r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
+        var (start, number, rows, startRows, heat) = (
+            (StartKind)r.ReadByte(),
+            r.ReadInt32(),
+            r.ReadInt32(),
+            r.ReadInt32(),
+            r.ReadInt32()
+        );
         using var parentReader = parent is null ? null : new BinaryReader(new MemoryStream(parent));
         return new FitSpec(cell, start, number, rows, r.ReadDouble())
         {
@@ -63,32 +75,41 @@ internal static class FitCodec
 
     public static byte[] Encode(Estimate estimate) => Write(w => WriteEstimate(w, estimate), Size(estimate));
 
-    public static byte[] Encode(FitResult result) => Write(
-        w =>
-        {
-            w.Write((byte)result.Outcome);
-            w.Write(result.Iterations);
-            w.Write(result.LogLikelihood);
-            w.Write(result.Overlap);
-            w.Write((byte)(result.Sizes?.Length ?? 0));
-            w.Write(MemoryMarshal.AsBytes(result.Sizes.AsSpan()));
-            WriteEstimate(w, result.Estimate);
-            w.Write7BitEncodedInt(result.Figures?.Length ?? 0);
-            w.Write(MemoryMarshal.AsBytes(result.Figures.AsSpan()));
-        },
-        23 + (4 * (result.Sizes?.Length ?? 0)) + Size(result.Estimate));
+    public static byte[] Encode(FitResult result) =>
+        Write(
+            w =>
+            {
+                w.Write((byte)result.Outcome);
+                w.Write(result.Iterations);
+                w.Write(result.LogLikelihood);
+                w.Write(result.Overlap);
+                w.Write((byte)(result.Sizes?.Length ?? 0));
+                w.Write(MemoryMarshal.AsBytes(result.Sizes.AsSpan()));
+                WriteEstimate(w, result.Estimate);
+                w.Write7BitEncodedInt(result.Figures?.Length ?? 0);
+                w.Write(MemoryMarshal.AsBytes(result.Figures.AsSpan()));
+            },
+            23 + (4 * (result.Sizes?.Length ?? 0)) + Size(result.Estimate)
+        );
 
     public static FitResult DecodeResult(byte[] bytes)
     {
         using var r = new BinaryReader(new MemoryStream(bytes));
         return new FitResult(
-            (Outcome)r.ReadByte(), r.ReadInt32(), r.ReadDouble(), r.ReadDouble(), r.ReadByte() is > 0 and var sizes ? Read<float>(r, sizes) : null, ReadEstimate(r))
+            (Outcome)r.ReadByte(),
+            r.ReadInt32(),
+            r.ReadDouble(),
+            r.ReadDouble(),
+            r.ReadByte() is > 0 and var sizes ? Read<float>(r, sizes) : null,
+            ReadEstimate(r)
+        )
         {
             Figures = r.Read7BitEncodedInt() is > 0 and var figures ? Read<double>(r, figures) : null,
         };
     }
 
-    private static int Size(Estimate? estimate) => 2 + (estimate?.Clusters.Sum(c => 32 + (8 * (c.Mean.Length + c.Covariance.Length + (c.Box?.Length ?? 0)))) ?? 0);
+    private static int Size(Estimate? estimate) =>
+        2 + (estimate?.Clusters.Sum(c => 32 + (8 * (c.Mean.Length + c.Covariance.Length + (c.Box?.Length ?? 0)))) ?? 0);
 
     private static void WriteEstimate(BinaryWriter w, Estimate? estimate)
     {
@@ -110,7 +131,13 @@ internal static class FitCodec
         {
             var (p, entries) = (r.ReadInt32(), r.ReadInt32());
             clusters[g] = new ClusterEstimate(
-                r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), Read<double>(r, p), Read<double>(r, entries), family == Family.NormalUniform ? Read<double>(r, 2 * p) : null);
+                r.ReadDouble(),
+                r.ReadDouble(),
+                r.ReadDouble(),
+                Read<double>(r, p),
+                Read<double>(r, entries),
+                family == Family.NormalUniform ? Read<double>(r, 2 * p) : null
+            );
         }
 
         return clusters.Length == 0 ? null : new Estimate(clusters, family);

@@ -31,7 +31,8 @@ internal sealed record FitOrder(
     [property: Id(2)] byte[] Spec,
     [property: Id(3)] byte[]? Parent,
     [property: Id(4)] bool Suspect,
-    [property: Id(5)] string? TraceParent);
+    [property: Id(5)] string? TraceParent
+);
 
 internal enum FitStatus
 {
@@ -47,4 +48,8 @@ internal enum FitStatus
 
 /// <param name="Busy">The time that it spent on a compute thread.</param>
 [GenerateSerializer, Immutable, Alias("cnmgrid.fit-reply")]
-internal sealed record FitReply([property: Id(0)] FitStatus Status, [property: Id(1)] byte[]? Result = null, [property: Id(2)] TimeSpan Busy = default);
+internal sealed record FitReply(
+    [property: Id(0)] FitStatus Status,
+    [property: Id(1)] byte[]? Result = null,
+    [property: Id(2)] TimeSpan Busy = default
+);

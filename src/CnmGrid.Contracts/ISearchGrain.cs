@@ -24,7 +24,8 @@ internal interface ISearchGrain : IGrainWithStringKey
 [GenerateSerializer, Immutable, Alias("cnmgrid.search-key")]
 internal readonly record struct SearchKey([property: Id(0)] string Tenant, [property: Id(1)] string Id)
 {
-    public static SearchKey Parse(string key) => key.Split('/') is [var tenant, var id, ..] ? new(tenant, id) : throw new FormatException(key);
+    public static SearchKey Parse(string key) =>
+        key.Split('/') is [var tenant, var id, ..] ? new(tenant, id) : throw new FormatException(key);
 
     public override string ToString() => $"{Tenant}/{Id}";
 }
@@ -39,4 +40,5 @@ internal sealed record SearchPulse(
     [property: Id(2)] int FitsDone = 0,
     [property: Id(3)] int FitsReused = 0,
     [property: Id(4)] string? Leader = null,
-    [property: Id(5)] double? Score = null);
+    [property: Id(5)] double? Score = null
+);

@@ -42,4 +42,8 @@ internal interface IUploadGrain : IGrainWithStringKey
 }
 
 [GenerateSerializer, Immutable, Alias("cnmgrid.search-snapshot")]
-internal sealed record SearchSnapshot([property: Id(0)] string State, [property: Id(1)] string? Error, [property: Id(2)] SearchPulse Pulse);
+internal sealed record SearchSnapshot(
+    [property: Id(0)] string State,
+    [property: Id(1)] string? Error,
+    [property: Id(2)] SearchPulse Pulse
+);

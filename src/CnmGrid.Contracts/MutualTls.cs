@@ -20,7 +20,9 @@ internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2C
     {
         if (certificate is null || key is null || authority is null)
         {
-            return (certificate ?? key ?? authority) is null ? null : throw new InputException("Mutual TLS needs a certificate, its key and an authority. Give all three.");
+            return (certificate ?? key ?? authority) is null
+                ? null
+                : throw new InputException("Mutual TLS needs a certificate, its key and an authority. Give all three.");
         }
 
         try
@@ -30,12 +32,16 @@ internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2C
 
             // Through PKCS #12, because Windows cannot use a key straight from PEM for TLS.
             using var pem = X509Certificate2.CreateFromPemFile(certificate, key);
-            return authorities.Count > 0 ? new MutualTls(X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null), authorities)
+            return authorities.Count > 0
+                ? new MutualTls(X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null), authorities)
                 : throw new CryptographicException($"'{authority}' holds no certificate");
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new InputException($"The TLS files cannot be read ({failure.Message.TrimEnd('.')}). Each must be in PEM form.");
+            throw new InputException(
+                $"The TLS files cannot be read ({failure.Message.TrimEnd('.')}). Each must be in PEM form."
+            );
         }
     }
 
@@ -50,7 +56,10 @@ internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2C
     private bool Trusts(X509Certificate2? peer)
     {
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
+        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (
+            X509ChainTrustMode.CustomRootTrust,
+            X509RevocationMode.NoCheck
+        );
         chain.ChainPolicy.DisableCertificateDownloads = true;
         chain.ChainPolicy.CustomTrustStore.AddRange(Authorities);
         return peer is not null && chain.Build(peer);

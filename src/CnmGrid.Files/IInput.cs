@@ -13,8 +13,12 @@ internal interface IInput : IDisposable
     IReadOnlyList<string> Warnings { get; }
 
     /// <param name="admit">Told a table's rows and numeric columns before they are loaded, so that it can refuse them.</param>
-    static IInput Read(InputFile file, SearchRequest request, CancellationToken cancellation, Action<int, int>? admit = null) =>
-        request.Study == true ? StudyInput.Read(file) : Measurements.Read(file, request, cancellation, admit);
+    static IInput Read(
+        InputFile file,
+        SearchRequest request,
+        CancellationToken cancellation,
+        Action<int, int>? admit = null
+    ) => request.Study == true ? StudyInput.Read(file) : Measurements.Read(file, request, cancellation, admit);
 
     /// <summary>Writes the result files. A local run and a cluster both come through here.</summary>
     /// <param name="create">Gives the stream for a file by its name. The caller closes it.</param>

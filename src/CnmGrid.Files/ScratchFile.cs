@@ -6,7 +6,14 @@ internal sealed class ScratchFile : IDisposable
     public ScratchFile()
     {
         var path = Path.GetTempFileName();
-        Stream = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 1 << 16, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        Stream = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            1 << 16,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
         if (!OperatingSystem.IsWindows())
         {
             File.Delete(path);
@@ -24,13 +31,15 @@ internal sealed class ScratchFile : IDisposable
         try
         {
             var buffer = new byte[1 << 16];
-            for (int read; (read = source.Read(buffer)) > 0;)
+            for (int read; (read = source.Read(buffer)) > 0; )
             {
                 cancellation.ThrowIfCancellationRequested();
                 scratch.Stream.Write(buffer, 0, read);
                 if (scratch.Stream.Position > limit)
                 {
-                    throw new InputException($"The input is larger than the limit of {limit >> 30} GB. Fit a sample of its rows.");
+                    throw new InputException(
+                        $"The input is larger than the limit of {limit >> 30} GB. Fit a sample of its rows."
+                    );
                 }
             }
 
@@ -71,11 +80,16 @@ internal sealed class ScratchFile : IDisposable
             return read;
         }
 
-        public override long Seek(long offset, SeekOrigin origin) => Position = offset + (origin == SeekOrigin.Begin ? 0 : origin == SeekOrigin.End ? Length : Position);
+        public override long Seek(long offset, SeekOrigin origin) =>
+            Position =
+                offset
+                + (
+                    origin == SeekOrigin.Begin ? 0
+                    : origin == SeekOrigin.End ? Length
+                    : Position
+                );
 
-        public override void Flush()
-        {
-        }
+        public override void Flush() { }
 
         public override void SetLength(long value) => throw new NotSupportedException();
 

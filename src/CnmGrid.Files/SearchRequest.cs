@@ -102,20 +102,31 @@ internal record SearchRequest
     public static SearchRequest FromKnownJson(string json)
     {
         var request = FromJson(json);
-        var given = JsonNode.Parse(json)?.AsObject().Where(option => option.Value is not null).Select(option => option.Key) ?? [];
-        return given.Except(FilesJson.Default.SearchRequest.Properties.Select(option => option.Name)).FirstOrDefault() is { } unknown
-            ? throw new InputException($"This server has no option {Wording.Quote(unknown)}. Upgrade it, or leave the option out.") : request;
+        var given = JsonNode
+            .Parse(json)
+            ?.AsObject()
+            .Where(option => option.Value is not null)
+            .Select(option => option.Key)
+            ?? [];
+        return
+            given.Except(FilesJson.Default.SearchRequest.Properties.Select(option => option.Name)).FirstOrDefault()
+                is { } unknown
+            ? throw new InputException(
+                $"This server has no option {Wording.Quote(unknown)}. Upgrade it, or leave the option out."
+            )
+            : request;
     }
 
     /// <summary>True for model, false for drop, and null if no rule is given.</summary>
     /// <exception cref="InputException">It is neither.</exception>
-    public static bool? ParseMissing(string? rule) => rule?.ToLowerInvariant() switch
-    {
-        null => null,
-        "model" => true,
-        "drop" => false,
-        _ => throw new InputException($"--missing takes drop or model, not {Wording.Quote(rule)}."),
-    };
+    public static bool? ParseMissing(string? rule) =>
+        rule?.ToLowerInvariant() switch
+        {
+            null => null,
+            "model" => true,
+            "drop" => false,
+            _ => throw new InputException($"--missing takes drop or model, not {Wording.Quote(rule)}."),
+        };
 
     public string ToJson() => JsonSerializer.Serialize(this, FilesJson.Default.SearchRequest);
 
@@ -129,7 +140,11 @@ internal record SearchRequest
             throw new InputException("Lists of columns, families and structures hold names, and no nulls.");
         }
 
-        if (new[] { AlphaMin, EtaMax, Alpha, Eta, Tolerance, OutlierPercentile }.Any(value => value is { } number && !double.IsFinite(number)))
+        if (
+            new[] { AlphaMin, EtaMax, Alpha, Eta, Tolerance, OutlierPercentile }.Any(value =>
+                value is { } number && !double.IsFinite(number)
+            )
+        )
         {
             throw new InputException("Alpha, eta, their bounds and the tolerance must be finite numbers.");
         }
@@ -137,7 +152,9 @@ internal record SearchRequest
         _ = ParseMissing(Missing);
         if (Study == true && ToJson() != new SearchRequest { Study = true }.ToJson())
         {
-            throw new InputException("A study's specification holds all its options, and it cannot be bootstrapped. Leave the other options out.");
+            throw new InputException(
+                "A study's specification holds all its options, and it cannot be bootstrapped. Leave the other options out."
+            );
         }
 
         var defaults = new SearchOptions();
@@ -171,63 +188,80 @@ internal record SearchRequest
     public SearchOptions ToOptions(DataSet data) =>
         data.Study is var (design, _) ? design.Options
         : data.Partition?.Max() + 1 is { } given && Clusters?.Contains(given) == false
-            ? throw new InputException($"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out.")
+            ? throw new InputException(
+                $"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out."
+            )
         : ToOptions().For(data);
 
     /// <summary>The request with the search's defaults written out, so that it means the same if a default changes.</summary>
     /// <remarks>What the data decided is left open, so that a rerun on other data decides it anew.</remarks>
-    public SearchRequest Resolved(SearchOptions used) => new(this)
-    {
-        Columns = Columns is { Count: > 0 } ? Columns : null,
-        Exclude = Exclude is { Count: > 0 } ? Exclude : null,
-        Families = [.. used.Families.Select(Names.Of)],
-        Structures = [.. ToOptions().Structures.Distinct().Order().Select(Names.Of)],
-        Clusters = Clusters is null && (Labels ?? StartFrom) is not null ? null : used.Range,
-        Criterion = Names.Of(used.Criterion),
-        Effort = Names.Of(used.Effort),
-        Seed = used.Seed,
-        AlphaMin = used.AlphaMin,
-        EtaMax = used.EtaMax,
-        Tolerance = used.Tolerance,
-        MaxIterations = used.MaxIterations,
-        PlainEcm = !used.Accelerate,
-        Standardize = used.Standardize,
-        SharedDf = used.SharedDegreesOfFreedom,
-        OutlierPercentile = used.OutlierPercentile,
-        Folds = used.Folds,
-        Missing = ModelsMissing ? "model" : "drop",
-        Bootstrap = used.Replicates > 0 ? used.Replicates : null,
-    };
+    public SearchRequest Resolved(SearchOptions used) =>
+        new(this)
+        {
+            Columns = Columns is { Count: > 0 } ? Columns : null,
+            Exclude = Exclude is { Count: > 0 } ? Exclude : null,
+            Families = [.. used.Families.Select(Names.Of)],
+            Structures = [.. ToOptions().Structures.Distinct().Order().Select(Names.Of)],
+            Clusters = Clusters is null && (Labels ?? StartFrom) is not null ? null : used.Range,
+            Criterion = Names.Of(used.Criterion),
+            Effort = Names.Of(used.Effort),
+            Seed = used.Seed,
+            AlphaMin = used.AlphaMin,
+            EtaMax = used.EtaMax,
+            Tolerance = used.Tolerance,
+            MaxIterations = used.MaxIterations,
+            PlainEcm = !used.Accelerate,
+            Standardize = used.Standardize,
+            SharedDf = used.SharedDegreesOfFreedom,
+            OutlierPercentile = used.OutlierPercentile,
+            Folds = used.Folds,
+            Missing = ModelsMissing ? "model" : "drop",
+            Bootstrap = used.Replicates > 0 ? used.Replicates : null,
+        };
 
     /// <summary>The request without the options that only steer the search. Two that agree in the rest can share one table in memory.</summary>
     /// <remarks>It names what to leave out, so an option that is forgotten here costs a second read, and never gives the wrong table.</remarks>
-    public SearchRequest ForTable() => new(this)
-    {
-        Families = null,
-        Structures = null,
-        Clusters = null,
-        Criterion = null,
-        Effort = null,
-        Starts = null,
-        Seed = null,
-        AlphaMin = null,
-        EtaMax = null,
-        Alpha = null,
-        Eta = null,
-        Tolerance = null,
-        MaxIterations = null,
-        PlainEcm = null,
-        SharedDf = null,
-        OutlierPercentile = null,
-        Folds = null,
-        Bootstrap = null,
-        Standardize = Standardize == true,
-    };
+    public SearchRequest ForTable() =>
+        new(this)
+        {
+            Families = null,
+            Structures = null,
+            Clusters = null,
+            Criterion = null,
+            Effort = null,
+            Starts = null,
+            Seed = null,
+            AlphaMin = null,
+            EtaMax = null,
+            Alpha = null,
+            Eta = null,
+            Tolerance = null,
+            MaxIterations = null,
+            PlainEcm = null,
+            SharedDf = null,
+            OutlierPercentile = null,
+            Folds = null,
+            Bootstrap = null,
+            Standardize = Standardize == true,
+        };
 
-    private static IReadOnlyList<T> Choices<T>(IReadOnlyList<string>? given, IReadOnlyList<T> defaults, IReadOnlyList<T> all)
+    private static IReadOnlyList<T> Choices<T>(
+        IReadOnlyList<string>? given,
+        IReadOnlyList<T> defaults,
+        IReadOnlyList<T> all
+    )
         where T : struct, Enum
     {
-        var names = given?.SelectMany(entry => entry.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
-        return names is null ? defaults : [.. names.SelectMany(name => name.Equals("all", StringComparison.OrdinalIgnoreCase) ? all : [Names.Parse<T>(name)])];
+        var names = given?.SelectMany(entry =>
+            entry.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+        );
+        return names is null
+            ? defaults
+            :
+            [
+                .. names.SelectMany(name =>
+                    name.Equals("all", StringComparison.OrdinalIgnoreCase) ? all : [Names.Parse<T>(name)]
+                ),
+            ];
     }
 }

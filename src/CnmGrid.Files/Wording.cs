@@ -15,21 +15,33 @@ internal static class Wording
 
     public static string Quote(string text) => $"'{Shorten(text, 60)}'";
 
-    public static string Shorten(string text, int most) => text.Length <= most ? text : text[..(most - (char.IsHighSurrogate(text[most - 2]) ? 2 : 1))] + "…";
+    public static string Shorten(string text, int most) =>
+        text.Length <= most ? text : text[..(most - (char.IsHighSurrogate(text[most - 2]) ? 2 : 1))] + "…";
 
     /// <summary>Such as "line 4" or "lines 4, 9 and 12 more", given the first few of <paramref name="count"/>.</summary>
     public static string Lines(IReadOnlyList<long> first, long count)
     {
         var shown = first.Take(5).Select(line => line.ToString(CultureInfo.InvariantCulture)).ToList();
-        return (count == 1 ? "line " : "lines ") + (count > shown.Count ? $"{string.Join(", ", shown)} and {count - shown.Count:N0} more" : Join(shown));
+        return (count == 1 ? "line " : "lines ")
+            + (count > shown.Count ? $"{string.Join(", ", shown)} and {count - shown.Count:N0} more" : Join(shown));
     }
 
     /// <summary>Four significant digits, without an exponent where a person would not write one.</summary>
-    public static string Number(double value) => Math.Abs(value) is >= 1000 and < 1e12
-        ? value.ToString("F0", CultureInfo.InvariantCulture)
-        : value.ToString("G4", CultureInfo.InvariantCulture).Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
+    public static string Number(double value) =>
+        Math.Abs(value) is >= 1000 and < 1e12
+            ? value.ToString("F0", CultureInfo.InvariantCulture)
+            : value
+                .ToString("G4", CultureInfo.InvariantCulture)
+                .Replace("E+", "e", StringComparison.Ordinal)
+                .Replace('E', 'e');
 
     /// <summary>Text with control and direction characters spelt out, so that it cannot steer a terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(c =>
-        char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069') ? $"\\u{(int)c:x4}" : c.ToString()));
+    public static string Printable(string text) =>
+        string.Concat(
+            text.Select(c =>
+                char.IsControl(c) || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069')
+                    ? $"\\u{(int)c:x4}"
+                    : c.ToString()
+            )
+        );
 }

@@ -29,8 +29,15 @@ internal static class GridServices
     /// <summary>Adds what the grains need, but for a <see cref="Store"/> and an <see cref="ISearchFiles"/>.</summary>
     public static ISiloBuilder AddGrid(this ISiloBuilder silo, Capacity capacity)
     {
-        silo.Services.AddSingleton(capacity).AddSingleton<Readers>().AddSingleton<DataCache>().AddSingleton<Workshop>().AddSingleton<FitWorker>()
-            .AddSingleton<SlotBoard>().AddSingleton<GridMetrics>().AddSingleton<Intake>().AddSingleton<RequestRate>()
+        silo.Services.AddSingleton(capacity)
+            .AddSingleton<Readers>()
+            .AddSingleton<DataCache>()
+            .AddSingleton<Workshop>()
+            .AddSingleton<FitWorker>()
+            .AddSingleton<SlotBoard>()
+            .AddSingleton<GridMetrics>()
+            .AddSingleton<Intake>()
+            .AddSingleton<RequestRate>()
             .TryAddSingleton(FitEngine.Real);
 
         // A parent's parameters at a thousand columns are far larger than Orleans allows by default.

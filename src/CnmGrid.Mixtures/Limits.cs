@@ -20,13 +20,16 @@ internal static class Limits
         {
             throw new InputException(
                 $"There are {Names.Count(columns, "numeric column")}, and at most {Names.Count(Columns, "column")} can be modelled. "
-                + "Choose fewer; or, if each column is an observation, transpose the table.");
+                    + "Choose fewer; or, if each column is an observation, transpose the table."
+            );
         }
 
         if (rows > Rows || rows * columns > Values)
         {
             var limit = rows > Rows ? Names.Count(Rows, "row") : Names.Count(Values, "value");
-            throw new InputException($"The table has more than the limit of {limit}. Fit a sample of its rows, then predict the rest.");
+            throw new InputException(
+                $"The table has more than the limit of {limit}. Fit a sample of its rows, then predict the rest."
+            );
         }
     }
 }

@@ -16,7 +16,9 @@ internal sealed class Chunks(Database database, string table)
         for (var read = buffer.Length; read == buffer.Length; position += read)
         {
             read = await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false);
-            await session.ExecuteAsync($"INSERT INTO {_table} VALUES ({tenant}, {id}, {name}, {position}, {buffer[..read]})");
+            await session.ExecuteAsync(
+                $"INSERT INTO {_table} VALUES ({tenant}, {id}, {name}, {position}, {buffer[..read]})"
+            );
         }
 
         return position;
@@ -25,9 +27,14 @@ internal sealed class Chunks(Database database, string table)
     /// <summary>The chunk that starts at a position. One shorter than <see cref="Size"/> is the last.</summary>
     /// <exception cref="RefusalException">The file is not there, or was deleted meanwhile.</exception>
     public async Task<byte[]> ReadAsync(string tenant, string id, string name, long position) =>
-        (await database.ReadAsync(session => session.QueryAsync(
-            $"SELECT data FROM {_table} WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}", row => (byte[])row[0])))
-        .FirstOrDefault() ?? throw RefusalException.NotFound("file");
+        (
+            await database.ReadAsync(session =>
+                session.QueryAsync(
+                    $"SELECT data FROM {_table} WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}",
+                    row => (byte[])row[0]
+                )
+            )
+        ).FirstOrDefault() ?? throw RefusalException.NotFound("file");
 
     /// <summary>No connection is held while the reader takes its time.</summary>
     public async Task CopyToAsync(string tenant, string id, string name, Stream target, CancellationToken cancellation)

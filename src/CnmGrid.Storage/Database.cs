@@ -25,32 +25,43 @@ internal abstract class Database : IDisposable
 
     /// <summary>Creates or upgrades the schema. Any number of processes may do so at once.</summary>
     /// <exception cref="InputException">The schema comes from a later version.</exception>
-    public Task MigrateAsync() => WriteAsync(async session =>
-    {
-        await LockSchemaAsync(session);
-        await session.ExecuteAsync($"CREATE TABLE IF NOT EXISTS cnmgrid_schema (version bigint PRIMARY KEY)");
-        var version = await session.NumberAsync($"SELECT max(version) FROM cnmgrid_schema") ?? 0;
-        if (version > SchemaVersion)
+    public Task MigrateAsync() =>
+        WriteAsync(async session =>
         {
-            throw new InputException($"The database has schema version {version}, from a later CnmGrid; this one reads up to {SchemaVersion}. Upgrade CnmGrid.");
-        }
-
-        while (++version <= SchemaVersion)
-        {
-            foreach (var stream in new[] { $"{version}.sql", $"{version}.{Engine}.sql" }.Select(typeof(Database).Assembly.GetManifestResourceStream).OfType<Stream>())
+            await LockSchemaAsync(session);
+            await session.ExecuteAsync($"CREATE TABLE IF NOT EXISTS cnmgrid_schema (version bigint PRIMARY KEY)");
+            var version = await session.NumberAsync($"SELECT max(version) FROM cnmgrid_schema") ?? 0;
+            if (version > SchemaVersion)
             {
-                using var script = new StreamReader(stream);
-                await session.ExecuteAsync($"{new SqlText(await script.ReadToEndAsync())}");
+                throw new InputException(
+                    $"The database has schema version {version}, from a later CnmGrid; this one reads up to {SchemaVersion}. Upgrade CnmGrid."
+                );
             }
 
-            await session.ExecuteAsync($"INSERT INTO cnmgrid_schema VALUES ({version})");
-        }
+            while (++version <= SchemaVersion)
+            {
+                foreach (
+                    var stream in new[] { $"{version}.sql", $"{version}.{Engine}.sql" }
+                        .Select(typeof(Database).Assembly.GetManifestResourceStream)
+                        .OfType<Stream>()
+                )
+                {
+                    using var script = new StreamReader(stream);
+                    await session.ExecuteAsync($"{new SqlText(await script.ReadToEndAsync())}");
+                }
 
-        return version;
-    });
+                await session.ExecuteAsync($"INSERT INTO cnmgrid_schema VALUES ({version})");
+            }
+
+            return version;
+        });
 
     /// <summary>Adds the fits that are not there yet, and returns the bytes that they take.</summary>
-    public abstract Task<long> AddFitsAsync(Session session, long scope, IReadOnlyList<(byte[] Key, byte[] Result)> fits);
+    public abstract Task<long> AddFitsAsync(
+        Session session,
+        long scope,
+        IReadOnlyList<(byte[] Key, byte[] Result)> fits
+    );
 
     public abstract Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(Session session, long scope, byte[][] keys);
 
@@ -75,7 +86,11 @@ internal abstract class Database : IDisposable
         }
         catch (Exception failure) when (IsOutage(failure))
         {
-            throw new RefusalException(Refusal.Unavailable, "The database cannot be reached just now. Try again shortly.", TimeSpan.FromSeconds(2));
+            throw new RefusalException(
+                Refusal.Unavailable,
+                "The database cannot be reached just now. Try again shortly.",
+                TimeSpan.FromSeconds(2)
+            );
         }
     }
 }

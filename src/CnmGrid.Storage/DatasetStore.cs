@@ -17,46 +17,74 @@ internal sealed class DatasetStore(Database database)
 
     /// <summary>Stores a file, or returns the one that was stored under the same idempotency key.</summary>
     /// <param name="content">Null to record only the name, as a local run does.</param>
-    public Task<Dataset> AddAsync(string tenant, string name, string hash, Stream? content, string? idempotencyKey) => database.WriteAsync(async session =>
-    {
-        var dataset = new Dataset(Database.NewId(), name, content?.Length ?? 0, hash, DateTimeOffset.FromUnixTimeMilliseconds(Database.Now));
-
-        // A second request with the key waits here for the first to commit.
-        if (await session.ExecuteAsync($"""
-            INSERT INTO datasets SELECT name, {dataset.Id}, {name}, {dataset.Bytes}, {hash}, {idempotencyKey}, {dataset.Created.ToUnixTimeMilliseconds()}
-            FROM tenants WHERE name = {tenant} ON CONFLICT DO NOTHING
-            """) == 0)
+    public Task<Dataset> AddAsync(string tenant, string name, string hash, Stream? content, string? idempotencyKey) =>
+        database.WriteAsync(async session =>
         {
-            var first = await session.QueryAsync($"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}", Read);
-            return first.Count == 0 ? throw RefusalException.NotFound("tenant") : first[0].Sha256 == hash ? first[0] : throw SearchStore.KeyReused();
-        }
+            var dataset = new Dataset(
+                Database.NewId(),
+                name,
+                content?.Length ?? 0,
+                hash,
+                DateTimeOffset.FromUnixTimeMilliseconds(Database.Now)
+            );
 
-        if (content is not null)
-        {
-            await _chunks.WriteAsync(session, tenant, dataset.Id, Content, content);
-        }
+            // A second request with the key waits here for the first to commit.
+            if (
+                await session.ExecuteAsync(
+                    $"""
+                    INSERT INTO datasets SELECT name, {dataset.Id}, {name}, {dataset.Bytes}, {hash}, {idempotencyKey}, {dataset.Created.ToUnixTimeMilliseconds()}
+                    FROM tenants WHERE name = {tenant} ON CONFLICT DO NOTHING
+                    """
+                ) == 0
+            )
+            {
+                var first = await session.QueryAsync(
+                    $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}",
+                    Read
+                );
+                return first.Count == 0 ? throw RefusalException.NotFound("tenant")
+                    : first[0].Sha256 == hash ? first[0]
+                    : throw SearchStore.KeyReused();
+            }
 
-        await TenantStore.CheckRoomAsync(session, tenant, await TenantStore.LockAsync(session, tenant), adding: 0);
-        return dataset;
-    });
+            if (content is not null)
+            {
+                await _chunks.WriteAsync(session, tenant, dataset.Id, Content, content);
+            }
+
+            await TenantStore.CheckRoomAsync(session, tenant, await TenantStore.LockAsync(session, tenant), adding: 0);
+            return dataset;
+        });
 
     public async Task<Dataset> GetAsync(string tenant, string id) =>
-        (await database.ReadAsync(session => session.QueryAsync($"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id = {id}", Read)))
-        .FirstOrDefault() ?? throw RefusalException.NotFound("data set");
+        (
+            await database.ReadAsync(session =>
+                session.QueryAsync($"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id = {id}", Read)
+            )
+        ).FirstOrDefault() ?? throw RefusalException.NotFound("data set");
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
-    public Task<List<Dataset>> ListAsync(string tenant, string? before, int limit) => database.ReadAsync(session => session.QueryAsync(
-        $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}", Read));
+    public Task<List<Dataset>> ListAsync(string tenant, string? before, int limit) =>
+        database.ReadAsync(session =>
+            session.QueryAsync(
+                $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}",
+                Read
+            )
+        );
 
-    public Task CopyToAsync(string tenant, string id, Stream target, CancellationToken cancellation) => _chunks.CopyToAsync(tenant, id, Content, target, cancellation);
+    public Task CopyToAsync(string tenant, string id, Stream target, CancellationToken cancellation) =>
+        _chunks.CopyToAsync(tenant, id, Content, target, cancellation);
 
     /// <summary>Removes the file, with its searches and their fits.</summary>
-    public Task DeleteAsync(string tenant, string id) => database.WriteAsync(async session =>
-    {
-        await TenantStore.LockAsync(session, tenant);
-        return await session.ExecuteAsync($"DELETE FROM datasets WHERE tenant = {tenant} AND id = {id}") > 0
-            ? await SearchStore.DropUnusedFitsAsync(session, tenant) : throw RefusalException.NotFound("data set");
-    });
+    public Task DeleteAsync(string tenant, string id) =>
+        database.WriteAsync(async session =>
+        {
+            await TenantStore.LockAsync(session, tenant);
+            return await session.ExecuteAsync($"DELETE FROM datasets WHERE tenant = {tenant} AND id = {id}") > 0
+                ? await SearchStore.DropUnusedFitsAsync(session, tenant)
+                : throw RefusalException.NotFound("data set");
+        });
 
-    private static Dataset Read(DbDataReader row) => new(row.GetString(0), row.GetString(1), row.GetInt64(2), row.GetString(3), row.Time(4));
+    private static Dataset Read(DbDataReader row) =>
+        new(row.GetString(0), row.GetString(1), row.GetInt64(2), row.GetString(3), row.Time(4));
 }

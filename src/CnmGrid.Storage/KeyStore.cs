@@ -19,43 +19,68 @@ internal sealed class KeyStore(Database database)
     public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
     /// <summary>Makes a key, which cannot be read back later. With <paramref name="retireOthersAfterSeconds"/>, this is a rotation.</summary>
-    public Task<(string Id, string Key)> AddAsync(string? tenant, double? retireOthersAfterSeconds = null) => database.WriteAsync(async session =>
-    {
-        if (retireOthersAfterSeconds is not (null or (>= 0 and <= 1e9)))
+    public Task<(string Id, string Key)> AddAsync(string? tenant, double? retireOthersAfterSeconds = null) =>
+        database.WriteAsync(async session =>
         {
-            throw new RefusalException(Refusal.Invalid, "The time for which the old keys still work is 0 or more seconds.");
-        }
+            if (retireOthersAfterSeconds is not (null or (>= 0 and <= 1e9)))
+            {
+                throw new RefusalException(
+                    Refusal.Invalid,
+                    "The time for which the old keys still work is 0 or more seconds."
+                );
+            }
 
-        if (tenant is not null)
-        {
-            await TenantStore.LockAsync(session, tenant);
-        }
+            if (tenant is not null)
+            {
+                await TenantStore.LockAsync(session, tenant);
+            }
 
-        if (Database.Now + (long?)(retireOthersAfterSeconds * 1000) is { } end)
-        {
-            await session.ExecuteAsync($"UPDATE api_keys SET expires = {end} WHERE coalesce(tenant, '') = {tenant ?? ""} AND (expires IS NULL OR expires > {end})");
-        }
+            if (Database.Now + (long?)(retireOthersAfterSeconds * 1000) is { } end)
+            {
+                await session.ExecuteAsync(
+                    $"UPDATE api_keys SET expires = {end} WHERE coalesce(tenant, '') = {tenant ?? ""} AND (expires IS NULL OR expires > {end})"
+                );
+            }
 
-        var id = Prefix + RandomNumberGenerator.GetHexString(12, lowercase: true);
-        var key = $"{id}_{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32))}";
-        await session.ExecuteAsync($"INSERT INTO api_keys VALUES ({id}, {tenant}, {Hash(key)}, {Database.Now}, NULL)");
-        return (id, key);
-    });
+            var id = Prefix + RandomNumberGenerator.GetHexString(12, lowercase: true);
+            var key = $"{id}_{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32))}";
+            await session.ExecuteAsync(
+                $"INSERT INTO api_keys VALUES ({id}, {tenant}, {Hash(key)}, {Database.Now}, NULL)"
+            );
+            return (id, key);
+        });
 
     /// <summary>The key with this hash, if it works now.</summary>
-    public async Task<KeyInfo?> FindAsync(string hash) => (await database.ReadAsync(session => session.QueryAsync(
-        $"SELECT id, tenant, created, expires FROM api_keys WHERE hash = {hash} AND (expires IS NULL OR expires > {Database.Now})", Read))).FirstOrDefault();
+    public async Task<KeyInfo?> FindAsync(string hash) =>
+        (
+            await database.ReadAsync(session =>
+                session.QueryAsync(
+                    $"SELECT id, tenant, created, expires FROM api_keys WHERE hash = {hash} AND (expires IS NULL OR expires > {Database.Now})",
+                    Read
+                )
+            )
+        ).FirstOrDefault();
 
-    public Task<List<KeyInfo>> ListAsync(string? tenant) => database.ReadAsync(session => session.QueryAsync(
-        $"SELECT id, tenant, created, expires FROM api_keys WHERE coalesce(tenant, '') = {tenant ?? ""} ORDER BY created, id", Read));
+    public Task<List<KeyInfo>> ListAsync(string? tenant) =>
+        database.ReadAsync(session =>
+            session.QueryAsync(
+                $"SELECT id, tenant, created, expires FROM api_keys WHERE coalesce(tenant, '') = {tenant ?? ""} ORDER BY created, id",
+                Read
+            )
+        );
 
-    public Task RevokeAsync(string? tenant, string id) => database.WriteAsync(async session =>
-    {
-        var now = Database.Now;
-        return await session.ExecuteAsync(
-            $"UPDATE api_keys SET expires = CASE WHEN expires < {now} THEN expires ELSE {now} END WHERE id = {id} AND coalesce(tenant, '') = {tenant ?? ""}") > 0
-            ? true : throw RefusalException.NotFound("key");
-    });
+    public Task RevokeAsync(string? tenant, string id) =>
+        database.WriteAsync(async session =>
+        {
+            var now = Database.Now;
+            return
+                await session.ExecuteAsync(
+                    $"UPDATE api_keys SET expires = CASE WHEN expires < {now} THEN expires ELSE {now} END WHERE id = {id} AND coalesce(tenant, '') = {tenant ?? ""}"
+                ) > 0
+                ? true
+                : throw RefusalException.NotFound("key");
+        });
 
-    private static KeyInfo Read(DbDataReader row) => new(row.GetString(0), row.Text(1), row.Time(2), row.IsDBNull(3) ? null : row.Time(3));
+    private static KeyInfo Read(DbDataReader row) =>
+        new(row.GetString(0), row.Text(1), row.Time(2), row.IsDBNull(3) ? null : row.Time(3));
 }

@@ -18,13 +18,16 @@ internal static class Membership
     public static async Task<int> DismissAbsentAsync(PostgresDatabase database, IPEndPoint own, TimeSpan patience)
     {
         var address = own.Address.ToString();
-        Task<List<string>> ReadAsync(Session session) => session.QueryAsync(
-            $"""
-            SELECT concat_ws(' ', address, port, generation, status, extract(epoch FROM iamalivetime)) FROM cluster_members
-            WHERE status <> {Dead} AND (address, port) <> ({address}, {own.Port}) ORDER BY 1
-            """,
-            row => row.GetString(0));
-        Task<List<string>> LookAsync() => Store.PatientlyAsync(() => database.ReadAsync(ReadAsync), CancellationToken.None);
+        Task<List<string>> ReadAsync(Session session) =>
+            session.QueryAsync(
+                $"""
+                SELECT concat_ws(' ', address, port, generation, status, extract(epoch FROM iamalivetime)) FROM cluster_members
+                WHERE status <> {Dead} AND (address, port) <> ({address}, {own.Port}) ORDER BY 1
+                """,
+                row => row.GetString(0)
+            );
+        Task<List<string>> LookAsync() =>
+            Store.PatientlyAsync(() => database.ReadAsync(ReadAsync), CancellationToken.None);
 
         // Looks are counted in place of time, so that an outage is not taken for silence.
         var listed = await LookAsync();
@@ -40,11 +43,17 @@ internal static class Membership
 
         // Every change of membership takes the version's row first, so no silo can join between the last look and the verdict.
         return await Store.PatientlyAsync(
-            () => database.WriteAsync(async session =>
-            {
-                await session.ExecuteAsync($"UPDATE cluster_versions SET version = version + 1");
-                return listed.SequenceEqual(await ReadAsync(session)) ? await session.ExecuteAsync($"UPDATE cluster_members SET status = {Dead} WHERE status <> {Dead}") : 0;
-            }),
-            CancellationToken.None);
+            () =>
+                database.WriteAsync(async session =>
+                {
+                    await session.ExecuteAsync($"UPDATE cluster_versions SET version = version + 1");
+                    return listed.SequenceEqual(await ReadAsync(session))
+                        ? await session.ExecuteAsync(
+                            $"UPDATE cluster_members SET status = {Dead} WHERE status <> {Dead}"
+                        )
+                        : 0;
+                }),
+            CancellationToken.None
+        );
     }
 }

@@ -17,9 +17,23 @@ internal static class SearchState
 /// <param name="Request">The options, as JSON.</param>
 /// <param name="Fresh">Whether to compute every fit anew, whatever is stored.</param>
 /// <param name="TraceParent">The span under which the search was asked for.</param>
-internal sealed record NewSearch(string Dataset, string Request, bool Fresh = false, string? RerunOf = null, string? TraceParent = null);
+internal sealed record NewSearch(
+    string Dataset,
+    string Request,
+    bool Fresh = false,
+    string? RerunOf = null,
+    string? TraceParent = null
+);
 
-internal sealed record StoredSearch(SearchKey Key, NewSearch Order, string State, string? Error, SearchPulse Pulse, DateTimeOffset Created, DateTimeOffset Updated);
+internal sealed record StoredSearch(
+    SearchKey Key,
+    NewSearch Order,
+    string State,
+    string? Error,
+    SearchPulse Pulse,
+    DateTimeOffset Created,
+    DateTimeOffset Updated
+);
 
 /// <summary>Searches as their users see them: asked for, listed, cancelled and deleted.</summary>
 internal sealed class SearchStore(Database database)
@@ -27,105 +41,177 @@ internal sealed class SearchStore(Database database)
     public static readonly SqlText Unfinished = new("state IN ('queued', 'running')");
 
     private static readonly SqlText Columns = new(
-        "tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done, fits_reused, leader, score, created, updated");
+        "tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done, fits_reused, leader, score, created, updated"
+    );
 
     /// <summary>The result files of finished searches.</summary>
     public Chunks Results { get; } = new(database, "result_chunks");
 
-    public static RefusalException KeyReused() => new(Refusal.KeyReused, "That Idempotency-Key was used for a different request. Send a new key.");
+    public static RefusalException KeyReused() =>
+        new(Refusal.KeyReused, "That Idempotency-Key was used for a different request. Send a new key.");
 
     public static async Task<long> CountUnfinishedAsync(Session session, string tenant) =>
         await session.NumberAsync($"SELECT count(*) FROM searches WHERE tenant = {tenant} AND {Unfinished}") ?? 0;
 
     /// <summary>Call with the tenant locked.</summary>
     public static Task<int> DropUnusedFitsAsync(Session session, string tenant) =>
-        session.ExecuteAsync($"DELETE FROM scopes WHERE tenant = {tenant} AND NOT EXISTS (SELECT 1 FROM searches WHERE searches.scope = scopes.id)");
+        session.ExecuteAsync(
+            $"DELETE FROM scopes WHERE tenant = {tenant} AND NOT EXISTS (SELECT 1 FROM searches WHERE searches.scope = scopes.id)"
+        );
 
     /// <summary>Stores a search within the tenant's quotas, or returns the one that was stored under the same idempotency key.</summary>
     /// <param name="checkOnly">Apply the same tests, and store nothing: null if they pass and the key is new.</param>
-    public Task<StoredSearch?> AddAsync(string tenant, NewSearch order, string? idempotencyKey, bool checkOnly = false) => database.WriteAsync(async session =>
-    {
-        var limits = await TenantStore.LockAsync(session, tenant);
-        if (idempotencyKey is not null
-            && await session.QueryAsync($"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey}", Read) is [var first])
+    public Task<StoredSearch?> AddAsync(
+        string tenant,
+        NewSearch order,
+        string? idempotencyKey,
+        bool checkOnly = false
+    ) =>
+        database.WriteAsync(async session =>
         {
-            return first.Order with { TraceParent = order.TraceParent } == order ? first : throw KeyReused();
-        }
+            var limits = await TenantStore.LockAsync(session, tenant);
+            if (
+                idempotencyKey is not null
+                && await session.QueryAsync(
+                    $"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey}",
+                    Read
+                )
+                    is [var first]
+            )
+            {
+                return first.Order with { TraceParent = order.TraceParent } == order ? first : throw KeyReused();
+            }
 
-        _ = await session.NumberAsync($"SELECT 1 FROM datasets WHERE tenant = {tenant} AND id = {order.Dataset}") ?? throw RefusalException.NotFound("data set");
-        if (limits.MaxSearches is { } most && await CountUnfinishedAsync(session, tenant) >= most)
-        {
-            throw new RefusalException(
-                Refusal.TooMany, $"The limit of {most} searches at once (maxSearches) is reached. Wait for one to end, or cancel one.", TimeSpan.FromSeconds(2));
-        }
+            _ = await session.NumberAsync($"SELECT 1 FROM datasets WHERE tenant = {tenant} AND id = {order.Dataset}")
+                ?? throw RefusalException.NotFound("data set");
+            if (limits.MaxSearches is { } most && await CountUnfinishedAsync(session, tenant) >= most)
+            {
+                throw new RefusalException(
+                    Refusal.TooMany,
+                    $"The limit of {most} searches at once (maxSearches) is reached. Wait for one to end, or cancel one.",
+                    TimeSpan.FromSeconds(2)
+                );
+            }
 
-        await TenantStore.CheckRoomAsync(session, tenant, limits, adding: 1);
-        var now = Database.Now;
-        return checkOnly ? null : (await session.QueryAsync(
-            $"""
-            INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key, trace_parent, created, updated)
-            VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {(order.Fresh ? 1L : 0)}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now})
-            RETURNING {Columns}
-            """,
-            Read))[0];
-    });
+            await TenantStore.CheckRoomAsync(session, tenant, limits, adding: 1);
+            var now = Database.Now;
+            return checkOnly
+                ? null
+                : (
+                    await session.QueryAsync(
+                        $"""
+                        INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key, trace_parent, created, updated)
+                        VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {(
+                            order.Fresh ? 1L : 0
+                        )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now})
+                        RETURNING {Columns}
+                        """,
+                        Read
+                    )
+                )[0];
+        });
 
     public async Task<StoredSearch> GetAsync(SearchKey key) =>
-        (await database.ReadAsync(session => session.QueryAsync($"SELECT {Columns} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}", Read)))
-        .FirstOrDefault() ?? throw RefusalException.NotFound("search");
+        (
+            await database.ReadAsync(session =>
+                session.QueryAsync(
+                    $"SELECT {Columns} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}",
+                    Read
+                )
+            )
+        ).FirstOrDefault() ?? throw RefusalException.NotFound("search");
 
     /// <summary>Each cell's score so far, as JSON; null before the first.</summary>
     public async Task<string?> StandingsAsync(SearchKey key) =>
-        await database.ReadAsync(session => session.QueryAsync($"SELECT standings FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}", row => row.Text(0)))
-            is [var standings] ? standings : throw RefusalException.NotFound("search");
+        await database.ReadAsync(session =>
+            session.QueryAsync($"SELECT standings FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}", row =>
+                row.Text(0)
+            )
+        )
+            is [var standings]
+            ? standings
+            : throw RefusalException.NotFound("search");
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
-    public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit) => database.ReadAsync(session => session.QueryAsync(
-        $"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}", Read));
+    public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit) =>
+        database.ReadAsync(session =>
+            session.QueryAsync(
+                $"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}",
+                Read
+            )
+        );
 
     /// <summary>The unfinished searches of every tenant whose coordinator has been silent for this long.</summary>
-    public Task<List<SearchKey>> ListSilentAsync(TimeSpan silence) => database.ReadAsync(session => session.QueryAsync(
-        $"SELECT tenant, id FROM searches WHERE {Unfinished} AND updated <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id",
-        row => new SearchKey(row.GetString(0), row.GetString(1))));
+    public Task<List<SearchKey>> ListSilentAsync(TimeSpan silence) =>
+        database.ReadAsync(session =>
+            session.QueryAsync(
+                $"SELECT tenant, id FROM searches WHERE {Unfinished} AND updated <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id",
+                row => new SearchKey(row.GetString(0), row.GetString(1))
+            )
+        );
 
     /// <summary>Ends an unfinished search as failed or cancelled. Its fits stay, for a rerun.</summary>
-    public Task EndAsync(SearchKey key, string state, string? error) => database.WriteAsync(session => session.ExecuteAsync(
-        $"UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now} WHERE tenant = {key.Tenant} AND id = {key.Id} AND {Unfinished}"));
+    public Task EndAsync(SearchKey key, string state, string? error) =>
+        database.WriteAsync(session =>
+            session.ExecuteAsync(
+                $"UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now} WHERE tenant = {key.Tenant} AND id = {key.Id} AND {Unfinished}"
+            )
+        );
 
     /// <summary>Removes the search with its results, and its fits unless another search shares them.</summary>
-    public Task DeleteAsync(SearchKey key) => database.WriteAsync(async session =>
-    {
-        await TenantStore.LockAsync(session, key.Tenant);
-        return await session.ExecuteAsync($"DELETE FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}") > 0
-            ? await DropUnusedFitsAsync(session, key.Tenant) : throw RefusalException.NotFound("search");
-    });
+    public Task DeleteAsync(SearchKey key) =>
+        database.WriteAsync(async session =>
+        {
+            await TenantStore.LockAsync(session, key.Tenant);
+            return await session.ExecuteAsync($"DELETE FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}") > 0
+                ? await DropUnusedFitsAsync(session, key.Tenant)
+                : throw RefusalException.NotFound("search");
+        });
 
     /// <summary>Deletes what each tenant's retention no longer covers: ended searches, and data sets that no search uses.</summary>
     public async Task ExpireAsync(DateTimeOffset now)
     {
-        foreach (var (tenant, days) in await database.ReadAsync(session =>
-            session.QueryAsync($"SELECT name, retention_days FROM tenants WHERE retention_days IS NOT NULL", row => (row.GetString(0), row.GetDouble(1)))))
+        foreach (
+            var (tenant, days) in await database.ReadAsync(session =>
+                session.QueryAsync($"SELECT name, retention_days FROM tenants WHERE retention_days IS NOT NULL", row =>
+                    (row.GetString(0), row.GetDouble(1))
+                )
+            )
+        )
         {
             var before = now.AddDays(-days).ToUnixTimeMilliseconds();
             await database.WriteAsync(async session =>
             {
                 await TenantStore.LockAsync(session, tenant);
-                await session.ExecuteAsync($"DELETE FROM searches WHERE tenant = {tenant} AND updated < {before} AND NOT {Unfinished}");
-                await session.ExecuteAsync($"""
+                await session.ExecuteAsync(
+                    $"DELETE FROM searches WHERE tenant = {tenant} AND updated < {before} AND NOT {Unfinished}"
+                );
+                await session.ExecuteAsync(
+                    $"""
                     DELETE FROM datasets WHERE tenant = {tenant} AND created < {before}
                       AND NOT EXISTS (SELECT 1 FROM searches WHERE searches.tenant = datasets.tenant AND searches.dataset = datasets.id)
-                    """);
+                    """
+                );
                 return await DropUnusedFitsAsync(session, tenant);
             });
         }
     }
 
-    private static StoredSearch Read(DbDataReader row) => new(
-        new SearchKey(row.GetString(0), row.GetString(1)),
-        new NewSearch(row.GetString(2), row.GetString(3), row.GetInt64(4) != 0, row.Text(5), row.Text(6)),
-        row.GetString(7),
-        row.Text(8),
-        new SearchPulse(row.GetString(9), row.GetDouble(10), (int)row.GetInt64(11), (int)row.GetInt64(12), row.Text(13), row.Real(14)),
-        row.Time(15),
-        row.Time(16));
+    private static StoredSearch Read(DbDataReader row) =>
+        new(
+            new SearchKey(row.GetString(0), row.GetString(1)),
+            new NewSearch(row.GetString(2), row.GetString(3), row.GetInt64(4) != 0, row.Text(5), row.Text(6)),
+            row.GetString(7),
+            row.Text(8),
+            new SearchPulse(
+                row.GetString(9),
+                row.GetDouble(10),
+                (int)row.GetInt64(11),
+                (int)row.GetInt64(12),
+                row.Text(13),
+                row.Real(14)
+            ),
+            row.Time(15),
+            row.Time(16)
+        );
 }

@@ -50,7 +50,9 @@ internal sealed class Session(DbConnection connection, DbTransaction? transactio
 
     /// <summary>The first column of the first row as a whole number; null if there is none.</summary>
     public async Task<long?> NumberAsync(Sql sql) =>
-        (await QueryAsync(sql, row => row.IsDBNull(0) ? (long?)null : Convert.ToInt64(row.GetValue(0), null))).FirstOrDefault();
+        (
+            await QueryAsync(sql, row => row.IsDBNull(0) ? (long?)null : Convert.ToInt64(row.GetValue(0), null))
+        ).FirstOrDefault();
 
     public DbCommand Command(Sql sql)
     {

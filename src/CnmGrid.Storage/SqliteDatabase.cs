@@ -9,14 +9,23 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
 {
     private const int Busy = 5;
 
-    private readonly string _connection = new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(path), ForeignKeys = true, DefaultTimeout = 60 }.ToString();
+    private readonly string _connection = new SqliteConnectionStringBuilder
+    {
+        DataSource = Path.GetFullPath(path),
+        ForeignKeys = true,
+        DefaultTimeout = 60,
+    }.ToString();
 
     // SQLite has one writer, and makes the others poll for their turn. Within a process they queue here instead.
     private readonly SemaphoreSlim _writer = new(1);
 
     protected override string Engine => "sqlite";
 
-    public override async Task<long> AddFitsAsync(Session session, long scope, IReadOnlyList<(byte[] Key, byte[] Result)> fits)
+    public override async Task<long> AddFitsAsync(
+        Session session,
+        long scope,
+        IReadOnlyList<(byte[] Key, byte[] Result)> fits
+    )
     {
         await using var insert = session.Command($"INSERT INTO fits VALUES ({scope}, {0}, {0}) ON CONFLICT DO NOTHING");
         var bytes = 0L;
@@ -29,7 +38,11 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
         return bytes;
     }
 
-    public override async Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(Session session, long scope, byte[][] keys)
+    public override async Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(
+        Session session,
+        long scope,
+        byte[][] keys
+    )
     {
         await using var select = session.Command($"SELECT result FROM fits WHERE scope = {scope} AND key = {0}");
         var found = new List<(byte[], byte[])>();
@@ -57,7 +70,8 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
         var connection = new SqliteConnection(_connection);
         await connection.OpenAsync();
         await new Session(connection, null).ExecuteAsync(
-            $"PRAGMA journal_mode = WAL; PRAGMA {new SqlText(durable ? "synchronous = FULL; PRAGMA secure_delete = ON" : "synchronous = NORMAL")}");
+            $"PRAGMA journal_mode = WAL; PRAGMA {new SqlText(durable ? "synchronous = FULL; PRAGMA secure_delete = ON" : "synchronous = NORMAL")}"
+        );
         return connection;
     }
 

@@ -7,7 +7,13 @@ internal sealed class Store : IDisposable
 {
     public Store(Database database)
     {
-        (Database, Tenants, Keys, Datasets, Searches) = (database, new(database), new(database), new(database), new(database));
+        (Database, Tenants, Keys, Datasets, Searches) = (
+            database,
+            new(database),
+            new(database),
+            new(database),
+            new(database)
+        );
         Runs = new RunStore(database, Searches);
     }
 

@@ -9,61 +9,105 @@ namespace CnmGrid.Storage;
 /// <param name="MaxSearches">Searches queued or running at once.</param>
 /// <param name="RetentionDays">How long finished searches and unused data sets are kept.</param>
 internal sealed record TenantLimits(
-    double Weight = 1, long? MaxStoredBytes = null, long? MaxUploadBytes = null, long? MaxFits = null, long? MaxSearches = null,
-    long? MaxRequestsPerMinute = null, double? RetentionDays = null);
+    double Weight = 1,
+    long? MaxStoredBytes = null,
+    long? MaxUploadBytes = null,
+    long? MaxFits = null,
+    long? MaxSearches = null,
+    long? MaxRequestsPerMinute = null,
+    double? RetentionDays = null
+);
 
 internal sealed record Tenant(string Name, TenantLimits Limits, DateTimeOffset Created);
 
-internal sealed record Usage(string Tenant, double CpuSeconds, long Fits, long StoredBytes, long SearchesRunning, TenantLimits Limits);
+internal sealed record Usage(
+    string Tenant,
+    double CpuSeconds,
+    long Fits,
+    long StoredBytes,
+    long SearchesRunning,
+    TenantLimits Limits
+);
 
 /// <summary>Tenants, their limits and their usage.</summary>
 internal sealed partial class TenantStore(Database database)
 {
     private static readonly SqlText Columns = new(
-        "name, weight, max_stored_bytes, max_upload_bytes, max_fits, max_searches, max_requests_per_minute, retention_days, created");
+        "name, weight, max_stored_bytes, max_upload_bytes, max_fits, max_searches, max_requests_per_minute, retention_days, created"
+    );
 
     /// <summary>Holds the tenant's row until the transaction ends. Quotas are checked under it, so they hold across silos.</summary>
     public static async Task<TenantLimits> LockAsync(Session session, string name) =>
-        (await session.QueryAsync($"UPDATE tenants SET weight = weight WHERE name = {name} RETURNING {Columns}", Read)).FirstOrDefault()?.Limits
+        (await session.QueryAsync($"UPDATE tenants SET weight = weight WHERE name = {name} RETURNING {Columns}", Read))
+            .FirstOrDefault()
+            ?.Limits
         ?? throw RefusalException.NotFound("tenant");
 
     /// <exception cref="RefusalException">The tenant would be over its quota with <paramref name="adding"/> more bytes.</exception>
     public static async Task CheckRoomAsync(Session session, string name, TenantLimits limits, long adding)
     {
-        if (limits.MaxStoredBytes is { } most && await StoredBytesAsync(session, name) is var stored && stored + adding > most)
+        if (
+            limits.MaxStoredBytes is { } most
+            && await StoredBytesAsync(session, name) is var stored
+            && stored + adding > most
+        )
         {
-            throw new RefusalException(Refusal.TooLarge, $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). Delete data sets or searches.");
+            throw new RefusalException(
+                Refusal.TooLarge,
+                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). Delete data sets or searches."
+            );
         }
     }
 
     public static bool IsName(string name) => Name().IsMatch(name);
 
     /// <returns>False if the tenant exists already.</returns>
-    public Task<bool> AddAsync(string name, TenantLimits limits) => database.WriteAsync(async session =>
-    {
-        if (!IsName(name))
+    public Task<bool> AddAsync(string name, TenantLimits limits) =>
+        database.WriteAsync(async session =>
         {
-            throw new RefusalException(Refusal.Invalid, "A tenant's name is 1 to 64 letters, digits, dots, hyphens or underscores, and starts with a letter or digit.");
-        }
+            if (!IsName(name))
+            {
+                throw new RefusalException(
+                    Refusal.Invalid,
+                    "A tenant's name is 1 to 64 letters, digits, dots, hyphens or underscores, and starts with a letter or digit."
+                );
+            }
 
-        return await session.ExecuteAsync($"INSERT INTO tenants (name, created) VALUES ({name}, {Database.Now}) ON CONFLICT DO NOTHING") > 0
-            && await SetAsync(session, name, limits);
-    });
+            return await session.ExecuteAsync(
+                    $"INSERT INTO tenants (name, created) VALUES ({name}, {Database.Now}) ON CONFLICT DO NOTHING"
+                ) > 0
+                && await SetAsync(session, name, limits);
+        });
 
     public Task SetAsync(string name, TenantLimits limits) =>
-        database.WriteAsync(async session => await SetAsync(session, name, limits) ? true : throw RefusalException.NotFound("tenant"));
+        database.WriteAsync(async session =>
+            await SetAsync(session, name, limits) ? true : throw RefusalException.NotFound("tenant")
+        );
 
-    public async Task<Tenant?> FindAsync(string name) => !IsName(name) ? null
-        : (await database.ReadAsync(session => session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name = {name}", Read))).FirstOrDefault();
+    public async Task<Tenant?> FindAsync(string name) =>
+        !IsName(name)
+            ? null
+            : (
+                await database.ReadAsync(session =>
+                    session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name = {name}", Read)
+                )
+            ).FirstOrDefault();
 
-    public async Task<Tenant> GetAsync(string name) => await FindAsync(name) ?? throw RefusalException.NotFound("tenant");
+    public async Task<Tenant> GetAsync(string name) =>
+        await FindAsync(name) ?? throw RefusalException.NotFound("tenant");
 
     public Task<List<Tenant>> ListAsync(string after, int limit) =>
-        database.ReadAsync(session => session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name > {after} ORDER BY name LIMIT {limit}", Read));
+        database.ReadAsync(session =>
+            session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name > {after} ORDER BY name LIMIT {limit}", Read)
+        );
 
     /// <summary>Removes the tenant with its keys, data sets, searches and fits.</summary>
-    public Task DeleteAsync(string name) => database.WriteAsync(async session =>
-        await session.ExecuteAsync($"DELETE FROM tenants WHERE name = {name}") > 0 ? true : throw RefusalException.NotFound("tenant"));
+    public Task DeleteAsync(string name) =>
+        database.WriteAsync(async session =>
+            await session.ExecuteAsync($"DELETE FROM tenants WHERE name = {name}") > 0
+                ? true
+                : throw RefusalException.NotFound("tenant")
+        );
 
     public async Task<Usage> UsageAsync(string name)
     {
@@ -74,43 +118,79 @@ internal sealed partial class TenantStore(Database database)
             await session.NumberAsync($"SELECT fits_computed FROM tenants WHERE name = {name}") ?? 0,
             await StoredBytesAsync(session, name),
             await SearchStore.CountUnfinishedAsync(session, name),
-            tenant.Limits));
+            tenant.Limits
+        ));
     }
 
     /// <summary>Counts a request against the tenant's rate, which allows a minute's worth in a burst. False if it is over.</summary>
-    public Task<bool> TryRequestAsync(string name, long perMinute) => database.WriteAsync(async session =>
-    {
-        double now = Database.Now, cost = 60_000.0 / perMinute;
-        return await session.ExecuteAsync($"""
-            UPDATE tenants SET rate_debt_until = CASE WHEN rate_debt_until > {now} THEN rate_debt_until ELSE {now} END + {cost}
-            WHERE name = {name} AND rate_debt_until <= {now + 60_000.5 - cost}
-            """) > 0;
-    });
+    public Task<bool> TryRequestAsync(string name, long perMinute) =>
+        database.WriteAsync(async session =>
+        {
+            double now = Database.Now,
+                cost = 60_000.0 / perMinute;
+            return await session.ExecuteAsync(
+                    $"""
+                    UPDATE tenants SET rate_debt_until = CASE WHEN rate_debt_until > {now} THEN rate_debt_until ELSE {now} END + {cost}
+                    WHERE name = {name} AND rate_debt_until <= {now + 60_000.5 - cost}
+                    """
+                ) > 0;
+        });
 
-    private static async Task<long> StoredBytesAsync(Session session, string name) => await session.NumberAsync($"""
-        SELECT (SELECT coalesce(sum(bytes), 0) FROM datasets WHERE tenant = {name})
-          + (SELECT coalesce(sum(result_bytes), 0) FROM searches WHERE tenant = {name})
-          + (SELECT coalesce(sum(bytes), 0) FROM scopes WHERE tenant = {name})
-        """) ?? 0;
+    private static async Task<long> StoredBytesAsync(Session session, string name) =>
+        await session.NumberAsync(
+            $"""
+            SELECT (SELECT coalesce(sum(bytes), 0) FROM datasets WHERE tenant = {name})
+              + (SELECT coalesce(sum(result_bytes), 0) FROM searches WHERE tenant = {name})
+              + (SELECT coalesce(sum(bytes), 0) FROM scopes WHERE tenant = {name})
+            """
+        ) ?? 0;
 
     private static async Task<bool> SetAsync(Session session, string name, TenantLimits limits)
     {
-        long?[] quotas = [limits.MaxStoredBytes, limits.MaxUploadBytes, limits.MaxFits, limits.MaxSearches, limits.MaxRequestsPerMinute];
-        if (limits.Weight is not (>= 0.001 and <= 1000) || limits.RetentionDays is not (null or (> 0 and <= 36500)) || quotas.Any(quota => quota < 1))
+        long?[] quotas =
+        [
+            limits.MaxStoredBytes,
+            limits.MaxUploadBytes,
+            limits.MaxFits,
+            limits.MaxSearches,
+            limits.MaxRequestsPerMinute,
+        ];
+        if (
+            limits.Weight is not (>= 0.001 and <= 1000)
+            || limits.RetentionDays is not (null or (> 0 and <= 36500))
+            || quotas.Any(quota => quota < 1)
+        )
         {
-            throw new RefusalException(Refusal.Invalid, "A weight lies between 0.001 and 1000, a quota is at least 1, and retention is above 0 days.");
+            throw new RefusalException(
+                Refusal.Invalid,
+                "A weight lies between 0.001 and 1000, a quota is at least 1, and retention is above 0 days."
+            );
         }
 
-        return await session.ExecuteAsync($"""
-            UPDATE tenants SET weight = {limits.Weight}, max_stored_bytes = {limits.MaxStoredBytes}, max_upload_bytes = {limits.MaxUploadBytes},
-              max_fits = {limits.MaxFits}, max_searches = {limits.MaxSearches}, max_requests_per_minute = {limits.MaxRequestsPerMinute},
-              retention_days = {limits.RetentionDays}, rate_debt_until = 0
-            WHERE name = {name}
-            """) > 0;
+        return await session.ExecuteAsync(
+                $"""
+                UPDATE tenants SET weight = {limits.Weight}, max_stored_bytes = {limits.MaxStoredBytes}, max_upload_bytes = {limits.MaxUploadBytes},
+                  max_fits = {limits.MaxFits}, max_searches = {limits.MaxSearches}, max_requests_per_minute = {limits.MaxRequestsPerMinute},
+                  retention_days = {limits.RetentionDays}, rate_debt_until = 0
+                WHERE name = {name}
+                """
+            ) > 0;
     }
 
-    private static Tenant Read(DbDataReader row) => new(
-        row.GetString(0), new TenantLimits(row.GetDouble(1), row.Number(2), row.Number(3), row.Number(4), row.Number(5), row.Number(6), row.Real(7)), row.Time(8));
+    private static Tenant Read(DbDataReader row) =>
+        new(
+            row.GetString(0),
+            new TenantLimits(
+                row.GetDouble(1),
+                row.Number(2),
+                row.Number(3),
+                row.Number(4),
+                row.Number(5),
+                row.Number(6),
+                row.Real(7)
+            ),
+            row.Time(8)
+        );
 
     [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}\z")]
     private static partial Regex Name();

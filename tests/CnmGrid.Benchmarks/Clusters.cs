@@ -7,14 +7,22 @@ internal static class Clusters
     {
         await using var postgres = await Postgres.CreateAsync();
         using var folder = new Folder();
-        using Cluster one = new(await postgres.NewDatabaseAsync()), two = new(await postgres.NewDatabaseAsync());
+        using Cluster one = new(await postgres.NewDatabaseAsync()),
+            two = new(await postgres.NewDatabaseAsync());
         var file = Samples.Write(Samples.Overlapping(11, 5), 30_000, folder["rows.csv"]);
         async Task<Func<object[], Task>> StartAsync(Cluster cluster, int silos)
         {
-            var environment = new Dictionary<string, string> { ["CNMGRID_API_KEY"] = await cluster.AddTenantAsync("bench") };
+            var environment = new Dictionary<string, string>
+            {
+                ["CNMGRID_API_KEY"] = await cluster.AddTenantAsync("bench"),
+            };
             var url = (await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => cluster.StartAsync())))[0].Url;
             Task FitAsync(params object[] options) =>
-                new Child(Shell.Program, ["fit", file, "--server", url, "--fresh", "--out", folder["out"], .. options], environment: environment).SucceededAsync();
+                new Child(
+                    Shell.Program,
+                    ["fit", file, "--server", url, "--fresh", "--out", folder["out"], .. options],
+                    environment: environment
+                ).SucceededAsync();
 
             // A short search first, so that no silo is timed while it compiles.
             await FitAsync("--clusters", "1-3");
@@ -22,11 +30,28 @@ internal static class Clusters
         }
 
         var (onOne, onTwo) = (await StartAsync(one, 1), await StartAsync(two, 2));
-        object[] narrow = ["--families", "contaminated", "--structures", "EEE,VVV", "--clusters", "4-7", "--effort", "thorough"];
+        object[] narrow =
+        [
+            "--families",
+            "contaminated",
+            "--structures",
+            "EEE,VVV",
+            "--clusters",
+            "4-7",
+            "--effort",
+            "thorough",
+        ];
         foreach (var (what, options) in new[] { ("The default grid", []), ("Eight cells, thoroughly", narrow) })
         {
-            var times = await Measure.SideBySideAsync(5, () => Measure.FitAsync(file, ["--threads", 1, .. options]), () => onOne(options), () => onTwo(options));
-            Console.WriteLine($"{what}: local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)");
+            var times = await Measure.SideBySideAsync(
+                5,
+                () => Measure.FitAsync(file, ["--threads", 1, .. options]),
+                () => onOne(options),
+                () => onTwo(options)
+            );
+            Console.WriteLine(
+                $"{what}: local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)"
+            );
         }
     }
 
@@ -41,8 +66,26 @@ internal static class Clusters
         {
             var fits = 0;
             var seconds = await Measure.SecondsAsync(async () =>
-                fits = (int)(await api.EndOfAsync(await api.SubmitAsync(new { datasetId, clusters = new[] { 2, 3, 4 }, starts, fresh = true })))["fitsDone"]!);
-            Console.Write(shown ? $"{fits:N0} fits: {1e6 * seconds / fits:F0} µs each; the silo has peaked at {silo.Process.PeakMemory / 1e6:F0} MB\n" : "");
+                fits = (int)
+                    (
+                        await api.EndOfAsync(
+                            await api.SubmitAsync(
+                                new
+                                {
+                                    datasetId,
+                                    clusters = new[] { 2, 3, 4 },
+                                    starts,
+                                    fresh = true,
+                                }
+                            )
+                        )
+                    )["fitsDone"]!
+            );
+            Console.Write(
+                shown
+                    ? $"{fits:N0} fits: {1e6 * seconds / fits:F0} µs each; the silo has peaked at {silo.Process.PeakMemory / 1e6:F0} MB\n"
+                    : ""
+            );
         }
     }
 
@@ -52,7 +95,10 @@ internal static class Clusters
         await using var postgres = await Postgres.CreateAsync();
         foreach (var (slots, wait) in new[] { (1000, 1000), (1000, 250), (1000, 100), (4000, 1000) })
         {
-            using var cluster = new Cluster(await postgres.NewDatabaseAsync()) { Environment = { ["RIG"] = $"wait:{wait}" } };
+            using var cluster = new Cluster(await postgres.NewDatabaseAsync())
+            {
+                Environment = { ["RIG"] = $"wait:{wait}" },
+            };
             var silos = await Task.WhenAll(cluster.StartAsync(slots / 2), cluster.StartAsync(slots / 2));
             var api = silos[0].As(await cluster.AddTenantAsync("bench"));
             await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("iris")), starts = 3900 });
@@ -60,7 +106,9 @@ internal static class Clusters
             await Task.Delay(8000);
             var (before, clock) = (await BusyAsync(), Stopwatch.StartNew());
             await Task.Delay(16_000);
-            Console.WriteLine($"{slots:N0} slots, fits of {wait} ms: {(await BusyAsync() - before) / clock.Elapsed.TotalSeconds / slots:P0} busy");
+            Console.WriteLine(
+                $"{slots:N0} slots, fits of {wait} ms: {(await BusyAsync() - before) / clock.Elapsed.TotalSeconds / slots:P0} busy"
+            );
         }
     }
 }

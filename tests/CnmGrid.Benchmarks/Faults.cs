@@ -14,10 +14,15 @@ internal static class Faults
             var key = await cluster.AddTenantAsync("bench");
             var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
             var api = silos[0].As(key);
-            var id = await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("gvhd-positive")), effort = "thorough" });
+            var id = await api.SubmitAsync(
+                new { datasetId = await api.UploadAsync(Shell.Data("gvhd-positive")), effort = "thorough" }
+            );
             await Shell.UntilAsync(async () => await api.FitsDoneAsync(id) > 500, "the search to begin");
             var coordinator = await api.MetricAsync("cnmgrid_searches_active") > 0 ? 0 : 1;
-            var (victim, other) = fault == "worker" ? (silos[1 - coordinator], silos[coordinator]) : (silos[coordinator], silos[1 - coordinator]);
+            var (victim, other) =
+                fault == "worker"
+                    ? (silos[1 - coordinator], silos[coordinator])
+                    : (silos[coordinator], silos[1 - coordinator]);
 
             var clock = Stopwatch.StartNew();
             await victim.Process.SignalAsync(fault == "SIGTERM" ? "TERM" : "KILL");
@@ -30,11 +35,19 @@ internal static class Faults
             // The longest pause in the count is the fault's: it may come a little later, at the end of a round.
             api = other.As(key);
             var (count, movedAt, pause) = (await api.FitsDoneAsync(id), TimeSpan.Zero, TimeSpan.Zero);
-            for (var until = clock.Elapsed + TimeSpan.FromSeconds(16); clock.Elapsed < until || movedAt < until - TimeSpan.FromSeconds(2); await Task.Delay(100))
+            for (
+                var until = clock.Elapsed + TimeSpan.FromSeconds(16);
+                clock.Elapsed < until || movedAt < until - TimeSpan.FromSeconds(2);
+                await Task.Delay(100)
+            )
             {
                 if (await api.FitsDoneAsync(id) is var now && now > count)
                 {
-                    (count, pause, movedAt) = (now, clock.Elapsed - movedAt > pause ? clock.Elapsed - movedAt : pause, clock.Elapsed);
+                    (count, pause, movedAt) = (
+                        now,
+                        clock.Elapsed - movedAt > pause ? clock.Elapsed - movedAt : pause,
+                        clock.Elapsed
+                    );
                 }
             }
 
@@ -51,38 +64,64 @@ internal static class Faults
         var (key, random, kills) = (await cluster.AddTenantAsync("soak"), new Random(1), 0);
         await Shell.RunAsync(Shell.Program, "fit", Shell.Data("gvhd-positive"), "--out", folder.Path);
         var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync(), cluster.StartAsync());
-        var (datasetId, searches) = (await silos[0].As(key).UploadAsync(Shell.Data("gvhd-positive")), new List<string>());
+        var (datasetId, searches) = (
+            await silos[0].As(key).UploadAsync(Shell.Data("gvhd-positive")),
+            new List<string>()
+        );
         async Task<T> AnywhereAsync<T>(Func<Api, Task<T>> call)
         {
             var (result, turn) = (default(T)!, 0);
-            await Shell.UntilAsync(async () => (result = await call(silos[turn++ % silos.Length].As(key))) is not null, "any silo to answer");
+            await Shell.UntilAsync(
+                async () => (result = await call(silos[turn++ % silos.Length].As(key))) is not null,
+                "any silo to answer"
+            );
             return result;
         }
 
         while (kills < 50)
         {
-            if (searches.Count == 0 || (string)(await AnywhereAsync(api => api.JsonAsync($"/v1/searches/{searches[^1]}")))["state"]! is not ("queued" or "running"))
+            if (
+                searches.Count == 0
+                || (string)(await AnywhereAsync(api => api.JsonAsync($"/v1/searches/{searches[^1]}")))["state"]!
+                    is not ("queued" or "running")
+            )
             {
                 searches.Add(await AnywhereAsync(api => api.SubmitAsync(new { datasetId, fresh = true })));
             }
 
             await Task.Delay(random.Next(500, 9000));
             silos[random.Next(silos.Length)].Process.Kill();
-            (silos, kills) = (Array.ConvertAll(silos, silo => silo.Process.HasExited ? cluster.Launch() : silo), kills + 1);
+            (silos, kills) = (
+                Array.ConvertAll(silos, silo => silo.Process.HasExited ? cluster.Launch() : silo),
+                kills + 1
+            );
         }
 
         foreach (var id in searches)
         {
-            await Shell.UntilAsync(async () => Storage.SearchState.HasEnded((string)(await AnywhereAsync(api => api.JsonAsync($"/v1/searches/{id}")))["state"]!), "the end", 600);
+            await Shell.UntilAsync(
+                async () =>
+                    Storage.SearchState.HasEnded(
+                        (string)(await AnywhereAsync(api => api.JsonAsync($"/v1/searches/{id}")))["state"]!
+                    ),
+                "the end",
+                600
+            );
             foreach (var (route, file, _) in Server.Api.SearchRoutes.Downloads)
             {
-                if (!(await AnywhereAsync(api => api.BytesAsync($"/v1/searches/{id}/{route}"))).SequenceEqual(File.ReadAllBytes(folder[file])))
+                if (
+                    !(await AnywhereAsync(api => api.BytesAsync($"/v1/searches/{id}/{route}"))).SequenceEqual(
+                        File.ReadAllBytes(folder[file])
+                    )
+                )
                 {
                     throw new InvalidOperationException($"{file} of search {id} differs from the local run's.");
                 }
             }
         }
 
-        Console.WriteLine($"{kills} kills; {searches.Count} searches, each with the {ResultFiles.All.Count} files of a local run");
+        Console.WriteLine(
+            $"{kills} kills; {searches.Count} searches, each with the {ResultFiles.All.Count} files of a local run"
+        );
     }
 }

@@ -14,13 +14,24 @@ internal static class Kernels
     {
         using var folder = new Folder();
         int[] widths = [.. new[] { RowPass.BestWidth, 256 }.Where(width => width <= RowPass.BestWidth).Distinct()];
-        var peaks = widths.ToDictionary(width => width, width => width == 512 ? Peak<Lanes512>() : width == 256 ? Peak<Lanes256>() : Peak<Lanes128>());
-        Console.WriteLine("Peak: " + string.Join(", ", peaks.Select(peak => $"{peak.Value / 1e9:F0} GFLOP/s at {peak.Key} bits")));
+        var peaks = widths.ToDictionary(
+            width => width,
+            width =>
+                width == 512 ? Peak<Lanes512>()
+                : width == 256 ? Peak<Lanes256>()
+                : Peak<Lanes128>()
+        );
+        Console.WriteLine(
+            "Peak: " + string.Join(", ", peaks.Select(peak => $"{peak.Value / 1e9:F0} GFLOP/s at {peak.Key} bits"))
+        );
         foreach (var (n, p, clusters) in new[] { (100_000, 2, 3), (100_000, 10, 5), (20_000, 30, 4) })
         {
             var truth = Samples.Overlapping(p, clusters);
             var file = Samples.Write(truth, n, folder["rows.csv"]);
-            var (mclust, sklearn) = (await Measure.PeerAsync("iteration.R", file, clusters), await Measure.PeerAsync("iteration.py", file, clusters));
+            var (mclust, sklearn) = (
+                await Measure.PeerAsync("iteration.R", file, clusters),
+                await Measure.PeerAsync("iteration.py", file, clusters)
+            );
             Console.WriteLine($"{n:N0} x {p}, G = {clusters}: mclust {mclust:F1} ms, scikit-learn {sklearn:F1} ms");
             var data = new WorkingData(Samples.Draw(truth, n), standardize: false);
 
@@ -29,8 +40,10 @@ internal static class Kernels
             foreach (var (width, accelerate) in widths.Select(width => (width, true)).Append((widths[0], false)))
             {
                 var seconds = Measure.Fastest(() => Iteration(data, clusters, width, accelerate), 2);
-                Console.WriteLine($"  {width} bits{(accelerate ? "" : ", --plain-ecm")}: {1000 * seconds:F2} ms, {Math.Min(mclust, sklearn) / (1000 * seconds):F1}x"
-                    + (accelerate ? $", {operations / seconds / peaks[width]:P0} of peak" : ""));
+                Console.WriteLine(
+                    $"  {width} bits{(accelerate ? "" : ", --plain-ecm")}: {1000 * seconds:F2} ms, {Math.Min(mclust, sklearn) / (1000 * seconds):F1}x"
+                        + (accelerate ? $", {operations / seconds / peaks[width]:P0} of peak" : "")
+                );
             }
         }
     }
@@ -39,8 +52,15 @@ internal static class Kernels
     public static Task FactorisationsAsync()
     {
         const int P = 13;
-        var matrices = Samples.Overlapping(P, 4).Components.Select(c => Matrix<double>.Build.DenseOfRows(c.Covariance)).ToArray();
-        ClusterStack packed = new(4, ClusterStack.At(P, 0)), factor = new(4, packed.Entries), axes = new(4, P * P), projected = new(4, P * P), scratch = new(4, (P * P) + P);
+        var matrices = Samples
+            .Overlapping(P, 4)
+            .Components.Select(c => Matrix<double>.Build.DenseOfRows(c.Covariance))
+            .ToArray();
+        ClusterStack packed = new(4, ClusterStack.At(P, 0)),
+            factor = new(4, packed.Entries),
+            axes = new(4, P * P),
+            projected = new(4, P * P),
+            scratch = new(4, (P * P) + P);
         foreach (var (g, j, k) in Enumerable.Range(0, 4 * P * P).Select(i => (i % 4, i / 4 / P, i / 4 % P)))
         {
             (packed[g, ClusterStack.Either(j, k)], axes[g, (j * P) + k]) = (matrices[g][j, k], j == k ? 1 : 0);
@@ -48,7 +68,9 @@ internal static class Kernels
 
         var start = (double[])axes.Values.Clone();
         void Compare(string what, Action ours, Action<Matrix<double>> theirs) =>
-            Console.WriteLine($"{what}: {Microseconds(ours):F1} µs, against MathNet's {Microseconds(() => Array.ForEach(matrices, theirs)):F1} µs");
+            Console.WriteLine(
+                $"{what}: {Microseconds(ours):F1} µs, against MathNet's {Microseconds(() => Array.ForEach(matrices, theirs)):F1} µs"
+            );
         Compare(
             "Cholesky factors and their inverses",
             () =>
@@ -56,7 +78,8 @@ internal static class Kernels
                 Cholesky.Factor(packed.Quads, factor.Quads, P);
                 Cholesky.Invert(factor.Quads, P);
             },
-            matrix => matrix.Cholesky());
+            matrix => matrix.Cholesky()
+        );
         Compare(
             "Axes, by one sweep",
             () =>
@@ -65,37 +88,52 @@ internal static class Kernels
                 SmallMatrices.Project(packed.Quads, axes.Quads, projected.Quads, scratch.Quads, P);
                 PlaneRotations.SweepOwn(projected.Quads, axes.Quads, P);
             },
-            matrix => matrix.Evd(Symmetricity.Symmetric));
+            matrix => matrix.Evd(Symmetricity.Symmetric)
+        );
         return Task.CompletedTask;
     }
 
-    private static double Microseconds(Action work) => 1e6 * Measure.Fastest(() =>
-    {
-        var clock = Stopwatch.StartNew();
-        for (var i = 0; i < 200; i++)
+    private static double Microseconds(Action work) =>
+        1e6
+        * Measure.Fastest(() =>
         {
-            work();
-        }
+            var clock = Stopwatch.StartNew();
+            for (var i = 0; i < 200; i++)
+            {
+                work();
+            }
 
-        return clock.Elapsed.TotalSeconds / 200;
-    });
+            return clock.Elapsed.TotalSeconds / 200;
+        });
 
     private static double Iteration(WorkingData data, int clusters, int width, bool accelerate)
     {
-        var (cell, settings, pass) = (new Cell(Family.Contaminated, Structure.VVV, clusters), new SearchOptions { Accelerate = accelerate }.Settings, new RowPass(data.All, width));
+        var (cell, settings, pass) = (
+            new Cell(Family.Contaminated, Structure.VVV, clusters),
+            new SearchOptions { Accelerate = accelerate }.Settings,
+            new RowPass(data.All, width)
+        );
         var ecm = new Ecm(cell, data, pass, settings, tolerance: 1e-12);
-        ecm.Enter(Start.Make(data, settings, new FitSpec(cell, StartKind.Seeded, 0, data.Rows, 1), pass, default)!.Value.Moments, null);
+        ecm.Enter(
+            Start
+                .Make(data, settings, new FitSpec(cell, StartKind.Seeded, 0, data.Rows, 1), pass, default)!
+                .Value.Moments,
+            null
+        );
         var clock = Stopwatch.StartNew();
-        while (ecm.Iterations <= 12 && ecm.Step() is null)
-        {
-        }
+        while (ecm.Iterations <= 12 && ecm.Step() is null) { }
 
         return clock.Elapsed.TotalSeconds / (ecm.Iterations - 1);
     }
 
     /// <summary>The core's operations per second on independent fused multiply-adds that never leave the registers.</summary>
     private static double Peak<T>()
-        where T : unmanaged, ILanes<T> => 2.0 * 12 * T.Count * 1_000_000 / Measure.Fastest(() =>
+        where T : unmanaged, ILanes<T> =>
+        2.0
+        * 12
+        * T.Count
+        * 1_000_000
+        / Measure.Fastest(() =>
         {
             var clock = Stopwatch.StartNew();
             Spin(T.Splat(0.5), T.Splat(0.25));
@@ -106,7 +144,18 @@ internal static class Kernels
     private static T Spin<T>(T x, T y)
         where T : unmanaged, ILanes<T>
     {
-        T a = x, b = a + y, c = b + y, d = c + y, e = d + y, f = e + y, g = f + y, h = g + y, i = h + y, j = i + y, k = j + y, l = k + y;
+        T a = x,
+            b = a + y,
+            c = b + y,
+            d = c + y,
+            e = d + y,
+            f = e + y,
+            g = f + y,
+            h = g + y,
+            i = h + y,
+            j = i + y,
+            k = j + y,
+            l = k + y;
         for (var round = 0; round < 1_000_000; round++)
         {
             a = T.Fma(x, y, a);

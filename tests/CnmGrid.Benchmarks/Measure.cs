@@ -2,7 +2,11 @@ namespace CnmGrid.Benchmarks;
 
 internal static class Measure
 {
-    private static readonly Dictionary<string, string> OneCore = new() { ["OPENBLAS_NUM_THREADS"] = "1", ["OMP_NUM_THREADS"] = "1" };
+    private static readonly Dictionary<string, string> OneCore = new()
+    {
+        ["OPENBLAS_NUM_THREADS"] = "1",
+        ["OMP_NUM_THREADS"] = "1",
+    };
 
     /// <summary>Runs a script of the peers folder on one core, and returns the number that it prints.</summary>
     public static async Task<double> PeerAsync(string script, params object[] arguments)
@@ -10,7 +14,9 @@ internal static class Measure
         // Debian's Python, which is the one that has Debian's scikit-learn.
         var program = script.EndsWith(".R", StringComparison.Ordinal) ? "Rscript" : "/usr/bin/python3";
         var path = Path.Combine(Shell.Root, "tests/CnmGrid.Benchmarks/peers", script);
-        return double.Parse((await new Child(program, [path, .. arguments], environment: OneCore).SucceededAsync()).Output);
+        return double.Parse(
+            (await new Child(program, [path, .. arguments], environment: OneCore).SucceededAsync()).Output
+        );
     }
 
     public static async Task<double> SecondsAsync(Func<Task> work)
@@ -44,7 +50,8 @@ internal static class Measure
         return least;
     }
 
-    public static double Quantile(IEnumerable<double> values, double share) => values.Order().ToList() is var sorted ? sorted[(int)(share * sorted.Count)] : 0;
+    public static double Quantile(IEnumerable<double> values, double share) =>
+        values.Order().ToList() is var sorted ? sorted[(int)(share * sorted.Count)] : 0;
 
     /// <summary>Runs cnmgrid fit into a new folder, so that nothing is reused, and returns its result.</summary>
     public static async Task<Files.Results.ResultDocument> FitAsync(string file, params object[] options)

@@ -11,22 +11,48 @@ internal static class Searches
         {
             var (ours, theirs) = (0.0, 0.0);
             var times = await Measure.SideBySideAsync(
-                5, async () => ours = (await Measure.FitAsync(Shell.Data(name))).Best.Bic, async () => theirs = await Measure.PeerAsync("search.R", Shell.Data(name)));
-            Console.WriteLine($"{name}: {times[0]:F2} s and BIC {ours:F1}, against Mclust's {times[1]:F2} s and {theirs:F1}: {times[1] / times[0]:F2}x");
+                5,
+                async () => ours = (await Measure.FitAsync(Shell.Data(name))).Best.Bic,
+                async () => theirs = await Measure.PeerAsync("search.R", Shell.Data(name))
+            );
+            Console.WriteLine(
+                $"{name}: {times[0]:F2} s and BIC {ours:F1}, against Mclust's {times[1]:F2} s and {theirs:F1}: {times[1] / times[0]:F2}x"
+            );
         }
     }
 
     public static async Task ThreadsAsync()
     {
         using var folder = new Folder();
-        var (file, tall) = (Samples.Write(Samples.Overlapping(10, 5), 50_000, folder["rows.csv"]), Samples.Write(Samples.Overlapping(10, 5), 100_000, folder["tall.csv"]));
+        var (file, tall) = (
+            Samples.Write(Samples.Overlapping(10, 5), 50_000, folder["rows.csv"]),
+            Samples.Write(Samples.Overlapping(10, 5), 100_000, folder["tall.csv"])
+        );
         await CompareAsync("The default grid on 50,000 x 10", file);
-        await CompareAsync("One cell, held to 1e-9, on 100,000 x 10", tall, "--families", "contaminated", "--structures", "VVV", "--clusters", 9, "--plain-ecm", "--tolerance", 1e-9);
+        await CompareAsync(
+            "One cell, held to 1e-9, on 100,000 x 10",
+            tall,
+            "--families",
+            "contaminated",
+            "--structures",
+            "VVV",
+            "--clusters",
+            9,
+            "--plain-ecm",
+            "--tolerance",
+            1e-9
+        );
 
         static async Task CompareAsync(string what, string file, params object[] options)
         {
-            var times = await Measure.SideBySideAsync(3, () => Measure.FitAsync(file, ["--threads", 1, .. options]), () => Measure.FitAsync(file, ["--threads", 2, .. options]));
-            Console.WriteLine($"{what}: {times[0]:F1} s on one thread, {times[1]:F1} s on two: {times[0] / times[1]:F2}x");
+            var times = await Measure.SideBySideAsync(
+                3,
+                () => Measure.FitAsync(file, ["--threads", 1, .. options]),
+                () => Measure.FitAsync(file, ["--threads", 2, .. options])
+            );
+            Console.WriteLine(
+                $"{what}: {times[0]:F1} s on one thread, {times[1]:F1} s on two: {times[0] / times[1]:F2}x"
+            );
         }
     }
 
@@ -36,10 +62,15 @@ internal static class Searches
         foreach (var rows in new[] { 100_000, 1_000_000 })
         {
             var file = Samples.Write(Samples.Overlapping(10, 5), rows, folder["rows.csv"]);
-            var run = await new Child("/usr/bin/time", ["-f", "%e %M", Shell.Program, "fit", file, "--out", folder[$"{rows}"]]).SucceededAsync(3600);
+            var run = await new Child(
+                "/usr/bin/time",
+                ["-f", "%e %M", Shell.Program, "fit", file, "--out", folder[$"{rows}"]]
+            ).SucceededAsync(3600);
             var figures = run.Errors.Trim().Split('\n')[^1].Split(' ');
-            Console.WriteLine($"{rows:N0} x 10: {ResultDocument.Load(folder[$"{rows}"]).Best.Cell} in {figures[0]} s and {long.Parse(figures[1]) / 1000} MB; "
-                + $"report of {new FileInfo(folder[$"{rows}/report.html"]).Length / 1000} kB");
+            Console.WriteLine(
+                $"{rows:N0} x 10: {ResultDocument.Load(folder[$"{rows}"]).Best.Cell} in {figures[0]} s and {long.Parse(figures[1]) / 1000} MB; "
+                    + $"report of {new FileInfo(folder[$"{rows}/report.html"]).Length / 1000} kB"
+            );
         }
     }
 }

@@ -35,8 +35,24 @@ internal sealed class Cluster(string database) : IDisposable
     public SiloProcess Launch(int threads = 1, string? url = null, params object[] options)
     {
         var (address, gateway) = (url ?? $"http://127.0.0.1:{Shell.FreePort()}", Shell.FreePort());
-        var program = Environment.ContainsKey("RIG") ? Path.Combine(AppContext.BaseDirectory, "CnmGrid.Harness") : Program;
-        object[] arguments = ["serve", "--database", database, "--urls", address, "--silo-port", Shell.FreePort(), "--gateway-port", gateway, "--threads", threads, .. options];
+        var program = Environment.ContainsKey("RIG")
+            ? Path.Combine(AppContext.BaseDirectory, "CnmGrid.Harness")
+            : Program;
+        object[] arguments =
+        [
+            "serve",
+            "--database",
+            database,
+            "--urls",
+            address,
+            "--silo-port",
+            Shell.FreePort(),
+            "--gateway-port",
+            gateway,
+            "--threads",
+            threads,
+            .. options,
+        ];
         var silo = new SiloProcess(new Child(program, arguments, environment: Environment), address, gateway);
         lock (_silos)
         {
@@ -50,8 +66,12 @@ internal sealed class Cluster(string database) : IDisposable
     {
         var silo = Launch(threads, url, options);
         await Shell.UntilAsync(
-            async () => silo.Process.HasExited ? throw new InvalidOperationException(silo.Process.Errors) : (await silo.As(null).SendAsync("GET", "/readyz")).IsSuccessStatusCode,
-            "a silo to be ready");
+            async () =>
+                silo.Process.HasExited
+                    ? throw new InvalidOperationException(silo.Process.Errors)
+                    : (await silo.As(null).SendAsync("GET", "/readyz")).IsSuccessStatusCode,
+            "a silo to be ready"
+        );
         return silo;
     }
 

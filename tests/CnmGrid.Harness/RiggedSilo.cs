@@ -12,23 +12,29 @@ internal static class RiggedSilo
 {
     private static Task<int> Main(string[] args)
     {
-        var (kind, value) = Environment.GetEnvironmentVariable("RIG")!.Split(':') is [var k, var v] ? (k, int.Parse(v)) : default;
-        var engine = new FitEngine((data, settings, spec, cancellation) => () =>
-        {
-            if (kind == "wait")
-            {
-                cancellation.WaitHandle.WaitOne(value);
-                return new FitResult(Outcome.Paused, 1, -spec.Number, Sizes: new float[spec.Cell.Clusters]);
-            }
+        var (kind, value) = Environment.GetEnvironmentVariable("RIG")!.Split(':') is [var k, var v]
+            ? (k, int.Parse(v))
+            : default;
+        var engine = new FitEngine(
+            (data, settings, spec, cancellation) =>
+                () =>
+                {
+                    if (kind == "wait")
+                    {
+                        cancellation.WaitHandle.WaitOne(value);
+                        return new FitResult(Outcome.Paused, 1, -spec.Number, Sizes: new float[spec.Cell.Clusters]);
+                    }
 
-            if (spec.Cell.Clusters == value)
-            {
-                Process.GetCurrentProcess().Kill();
-            }
+                    if (spec.Cell.Clusters == value)
+                    {
+                        Process.GetCurrentProcess().Kill();
+                    }
 
-            return Fit.Run(data, settings, spec, cancellation);
-        });
-        return new ServeCommand(options => Node.RunAsync(options, services => services.AddSingleton(engine))).Parse(args[1..])
+                    return Fit.Run(data, settings, spec, cancellation);
+                }
+        );
+        return new ServeCommand(options => Node.RunAsync(options, services => services.AddSingleton(engine)))
+            .Parse(args[1..])
             .InvokeAsync(new() { ProcessTerminationTimeout = null });
     }
 }

@@ -8,11 +8,18 @@ namespace CnmGrid.Harness;
 /// <summary>A process that a test started, with all that it has printed. Disposing it kills it.</summary>
 internal sealed class Child : IDisposable
 {
-    private readonly StringBuilder _output = new(), _errors = new();
+    private readonly StringBuilder _output = new(),
+        _errors = new();
     private readonly Process _process;
     private readonly Task _drained;
 
-    public Child(string program, IEnumerable<object> arguments, string? folder = null, IReadOnlyDictionary<string, string>? environment = null, byte[]? input = null)
+    public Child(
+        string program,
+        IEnumerable<object> arguments,
+        string? folder = null,
+        IReadOnlyDictionary<string, string>? environment = null,
+        byte[]? input = null
+    )
     {
         var start = new ProcessStartInfo(program, arguments.Select(argument => $"{argument}"))
         {
@@ -21,7 +28,14 @@ internal sealed class Child : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal) || name.StartsWith("CNMGRID_", StringComparison.Ordinal)).ToList())
+        foreach (
+            var name in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("OTEL_", StringComparison.Ordinal)
+                    || name.StartsWith("CNMGRID_", StringComparison.Ordinal)
+                )
+                .ToList()
+        )
         {
             start.Environment.Remove(name);
         }
@@ -44,7 +58,13 @@ internal sealed class Child : IDisposable
     public string Errors => Read(_errors);
 
     /// <summary>The most memory it has held so far, in bytes.</summary>
-    public long PeakMemory => 1024 * long.Parse(File.ReadLines($"/proc/{Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal)).Split()[^2]);
+    public long PeakMemory =>
+        1024
+        * long.Parse(
+            File.ReadLines($"/proc/{Id}/status")
+                .First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))
+                .Split()[^2]
+        );
 
     public async Task<Child> EndedAsync(int seconds = 600)
     {
@@ -52,8 +72,12 @@ internal sealed class Child : IDisposable
         return this;
     }
 
-    public async Task<Child> SucceededAsync(int seconds = 600) => (await EndedAsync(seconds)).ExitCode == 0 ? this
-        : throw new InvalidOperationException($"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} exited with {ExitCode}:\n{Errors}\n{Output}");
+    public async Task<Child> SucceededAsync(int seconds = 600) =>
+        (await EndedAsync(seconds)).ExitCode == 0
+            ? this
+            : throw new InvalidOperationException(
+                $"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} exited with {ExitCode}:\n{Errors}\n{Output}"
+            );
 
     /// <param name="name">Such as INT, TERM, STOP or CONT.</param>
     public Task SignalAsync(string name) => Shell.RunAsync("sh", "-c", $"kill -{name} {Id}");
@@ -74,21 +98,23 @@ internal sealed class Child : IDisposable
         }
     }
 
-    private static Task Drain(StreamReader reader, StringBuilder text) => Task.Factory.StartNew(
-        () =>
-        {
-            var buffer = new char[4096];
-            for (int read; (read = reader.Read(buffer)) > 0;)
+    private static Task Drain(StreamReader reader, StringBuilder text) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                lock (text)
+                var buffer = new char[4096];
+                for (int read; (read = reader.Read(buffer)) > 0; )
                 {
-                    text.Append(buffer, 0, read);
+                    lock (text)
+                    {
+                        text.Append(buffer, 0, read);
+                    }
                 }
-            }
-        },
-        CancellationToken.None,
-        TaskCreationOptions.LongRunning,
-        TaskScheduler.Default);
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }
 
 internal static class Shell
@@ -100,11 +126,17 @@ internal static class Shell
 
     /// <summary>The program under test: the one that CNMGRID names, or else the one built beside this assembly.</summary>
     public static string Program { get; } =
-        Environment.GetEnvironmentVariable("CNMGRID") is { Length: > 0 } named ? Path.GetFullPath(named) : Path.Combine(AppContext.BaseDirectory, "cnmgrid");
+        Environment.GetEnvironmentVariable("CNMGRID") is { Length: > 0 } named
+            ? Path.GetFullPath(named)
+            : Path.Combine(AppContext.BaseDirectory, "cnmgrid");
 
-    public static string Data(string name) => new[] { "examples", "tests/data" }.Select(folder => Path.Combine(Root, folder, $"{name}.csv")).First(File.Exists);
+    public static string Data(string name) =>
+        new[] { "examples", "tests/data" }
+            .Select(folder => Path.Combine(Root, folder, $"{name}.csv"))
+            .First(File.Exists);
 
-    public static Task<Child> RunAsync(string program, params object[] arguments) => new Child(program, arguments).SucceededAsync();
+    public static Task<Child> RunAsync(string program, params object[] arguments) =>
+        new Child(program, arguments).SucceededAsync();
 
     /// <summary>A loopback port that is free now, from below the range that the system hands out by itself.</summary>
     public static int FreePort()
@@ -118,9 +150,7 @@ internal static class Shell
                 socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
                 return port;
             }
-            catch (SocketException)
-            {
-            }
+            catch (SocketException) { }
         }
     }
 
@@ -136,15 +166,14 @@ internal static class Shell
                     return clock.Elapsed;
                 }
             }
-            catch (HttpRequestException)
-            {
-            }
+            catch (HttpRequestException) { }
         }
 
         throw new TimeoutException($"Gave up waiting for {what}.");
     }
 
-    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "CnmGrid.sln")) ? folder.FullName : FindRoot(folder.Parent!);
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "CnmGrid.sln")) ? folder.FullName : FindRoot(folder.Parent!);
 }
 
 /// <summary>A temporary folder, removed on disposal.</summary>

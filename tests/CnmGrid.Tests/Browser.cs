@@ -13,10 +13,25 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
 
     public static async Task<Browser> OpenAsync()
     {
-        var program = Environment.GetEnvironmentVariable("PATH").Split(':').Select(folder => Path.Combine(folder, "chromium")).First(File.Exists);
+        var program = Environment
+            .GetEnvironmentVariable("PATH")
+            .Split(':')
+            .Select(folder => Path.Combine(folder, "chromium"))
+            .First(File.Exists);
         var playwright = await Playwright.CreateAsync();
-        var chromium = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = ["--disable-quic", "--disable-gpu"] });
-        var opened = new Browser(playwright, chromium, await chromium.NewPageAsync(new() { ViewportSize = new() { Width = 1100, Height = 800 } }));
+        var chromium = await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = program, Args = ["--disable-quic", "--disable-gpu"] }
+        );
+        var opened = new Browser(
+            playwright,
+            chromium,
+            await chromium.NewPageAsync(
+                new()
+                {
+                    ViewportSize = new() { Width = 1100, Height = 800 },
+                }
+            )
+        );
         opened.Page.SetDefaultTimeout(90_000);
         opened.Page.Request += (_, request) => opened.Requests.Add(request.Url);
         opened.Page.Console += (_, message) => opened.Errors.AddRange(message.Type == "error" ? [message.Text] : []);
@@ -30,7 +45,9 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
         foreach (var width in new[] { 360, 1100 })
         {
             await page.SetViewportSizeAsync(width, 800);
-            await page.ScreenshotAsync(new() { Path = Path.Combine(Shell.Root, $"artifacts/screenshots/{name}-{width}.png"), FullPage = true });
+            await page.ScreenshotAsync(
+                new() { Path = Path.Combine(Shell.Root, $"artifacts/screenshots/{name}-{width}.png"), FullPage = true }
+            );
             Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, width);
         }
     }

@@ -14,34 +14,63 @@ internal sealed class BootstrapCommand : ExampleCommand
             "bootstrap",
             "Add intervals, stabilities and likelihood-ratio tests to a result.",
             "cnmgrid bootstrap faithful.cnmgrid --replicates 999",
-            "cnmgrid bootstrap ID --server https://cnmgrid.example.com --out trusted")
+            "cnmgrid bootstrap ID --server https://cnmgrid.example.com --out trusted"
+        )
     {
         var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
         var replicates = this.Text("--replicates", "n", "From 19 to 10,000. Default: 199.");
         var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
-        var folder = this.Text("--out", "dir", "Where the results go. By default they replace the old ones; from a server, <id>.cnmgrid.");
+        var folder = this.Text(
+            "--out",
+            "dir",
+            "Where the results go. By default they replace the old ones; from a server, <id>.cnmgrid."
+        );
         var json = this.Flag("--json", "Print result.json in place of the summary.");
         var threads = new ThreadsFlag(this);
         var server = ApiClient.AddOption(this);
-        SetAction(async (parsed, _) =>
-        {
-            using var tracing = Telemetry.ForCommand();
-            var (named, count) = (parsed.GetRequiredValue(search), (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199);
-            using var client = RerunCommand.ServerFor([named], parsed, server);
-            if (client is null)
+        SetAction(
+            async (parsed, _) =>
             {
-                var (before, cores) = (ResultDocument.Load(named), threads.Read(parsed));
-                var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
-                var target = parsed.GetValue(folder) ?? home;
-                Summary.Print(target, parsed.GetValue(json), await RunFlags.RunHereAsync(path, before.Options with { Bootstrap = count }, target, fresh: false, cores, before));
-                return;
-            }
+                using var tracing = Telemetry.ForCommand();
+                var (named, count) = (
+                    parsed.GetRequiredValue(search),
+                    (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199
+                );
+                using var client = RerunCommand.ServerFor([named], parsed, server);
+                if (client is null)
+                {
+                    var (before, cores) = (ResultDocument.Load(named), threads.Read(parsed));
+                    var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
+                    var target = parsed.GetValue(folder) ?? home;
+                    Summary.Print(
+                        target,
+                        parsed.GetValue(json),
+                        await RunFlags.RunHereAsync(
+                            path,
+                            before.Options with
+                            {
+                                Bootstrap = count,
+                            },
+                            target,
+                            fresh: false,
+                            cores,
+                            before
+                        )
+                    );
+                    return;
+                }
 
-            var earlier = parsed.GetValue(data) is null ? await client.StatusAsync(named) : throw new InputException("A server keeps the search's data, so leave --data out.");
-            var order = new Submission(earlier.Options with { Bootstrap = count }) { DatasetId = earlier.DatasetId };
-            var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
-            await RemoteSearch.RunAsync(client, order, into);
-            Summary.Print(into, parsed.GetValue(json), 0);
-        });
+                var earlier = parsed.GetValue(data) is null
+                    ? await client.StatusAsync(named)
+                    : throw new InputException("A server keeps the search's data, so leave --data out.");
+                var order = new Submission(earlier.Options with { Bootstrap = count })
+                {
+                    DatasetId = earlier.DatasetId,
+                };
+                var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
+                await RemoteSearch.RunAsync(client, order, into);
+                Summary.Print(into, parsed.GetValue(json), 0);
+            }
+        );
     }
 }

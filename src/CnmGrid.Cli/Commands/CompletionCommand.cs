@@ -22,7 +22,11 @@ internal sealed class CompletionCommand : ExampleCommand
         """;
 
     public CompletionCommand()
-        : base("completion", "Print the script that completes commands and options in a shell.", "source <(cnmgrid completion bash)")
+        : base(
+            "completion",
+            "Print the script that completes commands and options in a shell.",
+            "source <(cnmgrid completion bash)"
+        )
     {
         var shell = this.Required("shell", "The shell.").AcceptOnlyFromAmong([.. Scripts.Keys]);
         SetAction(parsed => Console.WriteLine(Scripts[parsed.GetRequiredValue(shell)]));

@@ -7,17 +7,35 @@ namespace CnmGrid.Cli.Commands;
 internal sealed class PredictCommand : ExampleCommand
 {
     public PredictCommand()
-        : base("predict", "Print each new row's cluster and outlier flag under a saved result.", "cnmgrid predict wine.cnmgrid/result.json new.csv > scored.csv")
+        : base(
+            "predict",
+            "Print each new row's cluster and outlier flag under a saved result.",
+            "cnmgrid predict wine.cnmgrid/result.json new.csv > scored.csv"
+        )
     {
         var result = this.Required("result", "A result.json, or its folder.");
         var file = this.Required("file", "The rows to score, with the model's columns by name; - for standard input.");
-        var missing = this.Text("--missing", "rule", "model scores incomplete rows, and drop does not. Default: model, unless the search left such rows out.", "drop", "model");
+        var missing = this.Text(
+            "--missing",
+            "rule",
+            "model scores incomplete rows, and drop does not. Default: model, unless the search left such rows out.",
+            "drop",
+            "model"
+        );
         var reading = new ReadingFlags(this);
         SetAction(parsed =>
         {
             var saved = ResultDocument.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
-            Terminal.Warn(RowsFile.Predict(saved, input, reading.Read(parsed).Reading, Console.OpenStandardOutput, Interruption.Token));
+            Terminal.Warn(
+                RowsFile.Predict(
+                    saved,
+                    input,
+                    reading.Read(parsed).Reading,
+                    Console.OpenStandardOutput,
+                    Interruption.Token
+                )
+            );
         });
     }
 }
@@ -25,7 +43,11 @@ internal sealed class PredictCommand : ExampleCommand
 internal sealed class SampleCommand : ExampleCommand
 {
     public SampleCommand()
-        : base("sample", "Print rows drawn from a saved result, as CSV.", "cnmgrid sample wine.cnmgrid/result.json --rows 500 > simulated.csv")
+        : base(
+            "sample",
+            "Print rows drawn from a saved result, as CSV.",
+            "cnmgrid sample wine.cnmgrid/result.json --rows 500 > simulated.csv"
+        )
     {
         var result = this.Required("result", "A result.json, or its folder.");
         var rows = this.Text("--rows", "n", "How many. Default: as many as were fitted.");
@@ -39,7 +61,8 @@ internal sealed class SampleCommand : ExampleCommand
                 (int?)Usage.Whole(parsed.GetValue(rows), rows, least: 1) ?? saved.Data.Rows,
                 Usage.Whole(parsed.GetValue(seed), seed, long.MinValue, long.MaxValue) ?? 1,
                 Console.OpenStandardOutput(),
-                Interruption.Token);
+                Interruption.Token
+            );
         });
     }
 }

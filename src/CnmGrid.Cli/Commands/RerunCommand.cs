@@ -15,44 +15,86 @@ internal sealed class RerunCommand : ExampleCommand
             "rerun",
             "Repeat stored searches with their own options, and report what changed.",
             "cnmgrid rerun wine.cnmgrid --data wine-2027.csv --out wine-2027.cnmgrid",
-            "cnmgrid rerun --all --fresh --server https://cnmgrid.example.com")
+            "cnmgrid rerun --all --fresh --server https://cnmgrid.example.com"
+        )
     {
-        var searches = new Argument<string[]>("search") { Description = "A result folder or result.json; with --server, the ids of searches." };
+        var searches = new Argument<string[]>("search")
+        {
+            Description = "A result folder or result.json; with --server, the ids of searches.",
+        };
         Arguments.Add(searches);
-        var all = this.Flag("--all", "With --server: each of the tenant's finished searches, but for those that are reruns themselves.");
+        var all = this.Flag(
+            "--all",
+            "With --server: each of the tenant's finished searches, but for those that are reruns themselves."
+        );
         var data = this.Text("--data", "file", "New data. By default, the search's own.");
         var fresh = this.Flag("--fresh", "Compute every fit anew, whatever is stored.");
-        var folder = this.Text("--out", "dir", "Where the new results go. By default a local rerun replaces the old ones, and a server keeps both.");
+        var folder = this.Text(
+            "--out",
+            "dir",
+            "Where the new results go. By default a local rerun replaces the old ones, and a server keeps both."
+        );
         var threads = new ThreadsFlag(this);
         var server = ApiClient.AddOption(this);
-        SetAction(async (parsed, _) =>
-        {
-            using var tracing = Telemetry.ForCommand();
-            var (named, every) = (parsed.GetValue(searches) ?? [], parsed.GetValue(all));
-            using var client = ServerFor(named, parsed, server);
-            if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
+        SetAction(
+            async (parsed, _) =>
             {
-                throw new InputException("Name one result folder to rerun; or with --server, the ids of searches, or --all.");
-            }
+                using var tracing = Telemetry.ForCommand();
+                var (named, every) = (parsed.GetValue(searches) ?? [], parsed.GetValue(all));
+                using var client = ServerFor(named, parsed, server);
+                if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
+                {
+                    throw new InputException(
+                        "Name one result folder to rerun; or with --server, the ids of searches, or --all."
+                    );
+                }
 
-            await (client is null
-                ? RunHereAsync(named[0], parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh), threads.Read(parsed))
-                : RunThereAsync(client, named, parsed.GetValue(data), parsed.GetValue(folder), parsed.GetValue(fresh)));
-        });
+                await (
+                    client is null
+                        ? RunHereAsync(
+                            named[0],
+                            parsed.GetValue(data),
+                            parsed.GetValue(folder),
+                            parsed.GetValue(fresh),
+                            threads.Read(parsed)
+                        )
+                        : RunThereAsync(
+                            client,
+                            named,
+                            parsed.GetValue(data),
+                            parsed.GetValue(folder),
+                            parsed.GetValue(fresh)
+                        )
+                );
+            }
+        );
     }
 
     /// <summary>The server that holds the named searches. A result on this machine is run here, whatever CNMGRID_SERVER says.</summary>
     public static ApiClient? ServerFor(string[] named, ParseResult parsed, Option<string?> server) =>
-        Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName))) is not { } local ? ApiClient.Open(parsed.GetSetting(server))
+        Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName)))
+            is not { } local
+            ? ApiClient.Open(parsed.GetSetting(server))
         : parsed.GetValue(server) is null ? null
-        : throw new InputException($"'{local}' is a result on this machine, so leave --server out. A server takes a search's id, which 'cnmgrid searches list' shows.");
+        : throw new InputException(
+            $"'{local}' is a result on this machine, so leave --server out. A server takes a search's id, which 'cnmgrid searches list' shows."
+        );
 
     /// <summary>A stored result's folder, and the file to fit: the one given, or else the one that the folder was last fitted from.</summary>
     public static async Task<(string Folder, string Data)> LocateAsync(string stored, string? data)
     {
         var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
-        return (home, data ?? (await LocalSearch.LastInputAsync(home) is { } last and not "-" ? last
-            : throw new InputException("The result does not say where its data is. Name the file with --data.")));
+        return (
+            home,
+            data
+                ?? (
+                    await LocalSearch.LastInputAsync(home) is { } last and not "-"
+                        ? last
+                        : throw new InputException(
+                            "The result does not say where its data is. Name the file with --data."
+                        )
+                )
+        );
     }
 
     private static async Task RunHereAsync(string stored, string? data, string? folder, bool fresh, int? threads)
@@ -67,8 +109,16 @@ internal sealed class RerunCommand : ExampleCommand
 
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, bool fresh)
     {
-        var originals = ids.Length > 0 ? await ids.ToAsyncEnumerable().Select(async (string id, CancellationToken _) => await client.StatusAsync(id)).ToListAsync()
-            : await client.ListAsync<SearchStatus>("searches").Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Study: not true }).Reverse().ToListAsync();
+        var originals =
+            ids.Length > 0
+                ? await ids.ToAsyncEnumerable()
+                    .Select(async (string id, CancellationToken _) => await client.StatusAsync(id))
+                    .ToListAsync()
+                : await client
+                    .ListAsync<SearchStatus>("searches")
+                    .Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Study: not true })
+                    .Reverse()
+                    .ToListAsync();
         if (originals.Exists(search => search.Options.Study == true))
         {
             throw new InputException("That is a study. Run 'cnmgrid study' on its specification again.");
@@ -80,20 +130,41 @@ internal sealed class RerunCommand : ExampleCommand
         // A few run at once, which keeps the cluster busy without filling the tenant's quota of searches.
         foreach (var batch in originals.Chunk(8))
         {
-            var reruns = await Task.WhenAll(batch.Select(async original =>
-            {
-                try
+            var reruns = await Task.WhenAll(
+                batch.Select(async original =>
                 {
-                    var rerun = await client.WatchAsync((await client.StartAsync($"searches/{original.Id}/rerun", order)).Id, _ => { });
-                    return (Id: rerun.Id, Lines: await CompareAsync(client, original, rerun, folder is null ? null : originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id)));
-                }
-                catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
-                {
-                    Interlocked.Increment(ref failures);
-                    return (Id: "nothing", Lines: [failure.Message]);
-                }
-            }));
-            Terminal.Print(batch.Zip(reruns).SelectMany(pair => pair.Second.Lines.Select(line => $"  {line}").Prepend($"{pair.First.Id} -> {pair.Second.Id}")));
+                    try
+                    {
+                        var rerun = await client.WatchAsync(
+                            (await client.StartAsync($"searches/{original.Id}/rerun", order)).Id,
+                            _ => { }
+                        );
+                        return (
+                            Id: rerun.Id,
+                            Lines: await CompareAsync(
+                                client,
+                                original,
+                                rerun,
+                                folder is null ? null
+                                    : originals.Count == 1 ? folder
+                                    : Path.Combine(folder, rerun.Id)
+                            )
+                        );
+                    }
+                    catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
+                    {
+                        Interlocked.Increment(ref failures);
+                        return (Id: "nothing", Lines: [failure.Message]);
+                    }
+                })
+            );
+            Terminal.Print(
+                batch
+                    .Zip(reruns)
+                    .SelectMany(pair =>
+                        pair.Second.Lines.Select(line => $"  {line}").Prepend($"{pair.First.Id} -> {pair.Second.Id}")
+                    )
+            );
         }
 
         Terminal.Note($"Reran {originals.Count - failures} of {originals.Count}.");
@@ -103,7 +174,12 @@ internal sealed class RerunCommand : ExampleCommand
         }
     }
 
-    private static async Task<List<string>> CompareAsync(ApiClient client, SearchStatus original, SearchStatus rerun, string? folder)
+    private static async Task<List<string>> CompareAsync(
+        ApiClient client,
+        SearchStatus original,
+        SearchStatus rerun,
+        string? folder
+    )
     {
         RemoteSearch.RequireDone(rerun);
         if (folder is not null)
@@ -112,6 +188,8 @@ internal sealed class RerunCommand : ExampleCommand
         }
 
         var after = await client.ResultAsync(rerun.Id);
-        return original.State == SearchState.Done ? [.. Changes.Between(await client.ResultAsync(original.Id), after)] : [Narrative.Answer(after)];
+        return original.State == SearchState.Done
+            ? [.. Changes.Between(await client.ResultAsync(original.Id), after)]
+            : [Narrative.Answer(after)];
     }
 }

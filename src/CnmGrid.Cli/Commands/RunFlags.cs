@@ -19,15 +19,29 @@ internal sealed class ThreadsFlag(Command command)
 /// <summary>The options that say where a search or a study runs, and where its results go.</summary>
 internal sealed class RunFlags(Command command)
 {
-    private readonly Option<string?> _folder = command.Text("--out", "dir", "Where the results go. Default: <file stem>.cnmgrid, here.");
+    private readonly Option<string?> _folder = command.Text(
+        "--out",
+        "dir",
+        "Where the results go. Default: <file stem>.cnmgrid, here."
+    );
     private readonly Option<bool> _fresh = command.Flag("--fresh", "Compute every fit anew, whatever is stored.");
     private readonly ThreadsFlag _threads = new(command);
     private readonly Option<string?> _server = ApiClient.AddOption(command);
-    private readonly Option<bool> _detach = command.Flag("--detach", "With --server: print the search's id, and do not wait.");
+    private readonly Option<bool> _detach = command.Flag(
+        "--detach",
+        "With --server: print the search's id, and do not wait."
+    );
 
     /// <summary>Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.</summary>
     /// <param name="of">A result whose data the file must still be.</param>
-    public static async Task<int> RunHereAsync(string path, SearchRequest request, string folder, bool fresh, int? threads, ResultDocument? of = null)
+    public static async Task<int> RunHereAsync(
+        string path,
+        SearchRequest request,
+        string folder,
+        bool fresh,
+        int? threads,
+        ResultDocument? of = null
+    )
     {
         var cancellation = Interruption.Token;
         using var file = InputFile.At(Spared(path, folder), cancellation);
@@ -37,12 +51,16 @@ internal sealed class RunFlags(Command command)
             using var input = IInput.Read(file, request, cancellation);
             if (of?.Describes(input.Data) == false)
             {
-                throw new InputException($"'{path}' is not the data that the result was fitted to. Name that with --data, or first bring the result up to date with 'cnmgrid rerun'.");
+                throw new InputException(
+                    $"'{path}' is not the data that the result was fitted to. Name that with --data, or first bring the result up to date with 'cnmgrid rerun'."
+                );
             }
 
             var criterion = request.ToOptions(input.Data).Criterion;
             Terminal.Warn(input.Warnings);
-            await ProgressView.ShowAsync(criterion, report => search.RunAsync(input, path, request, fresh, report, cancellation));
+            await ProgressView.ShowAsync(criterion, report =>
+                search.RunAsync(input, path, request, fresh, report, cancellation)
+            );
             return input.Warnings.Count;
         }
         catch (OperationCanceledException)
@@ -57,15 +75,25 @@ internal sealed class RunFlags(Command command)
     }
 
     /// <summary>Returns the folder of results and how many warnings were shown; or null after printing the id of a search left running.</summary>
-    public async Task<(string Folder, int WarningsShown)?> RunAsync(ParseResult parsed, string path, SearchRequest request)
+    public async Task<(string Folder, int WarningsShown)?> RunAsync(
+        ParseResult parsed,
+        string path,
+        SearchRequest request
+    )
     {
-        var (folder, fresh, detach) = (Folder(parsed.GetValue(_folder), path), parsed.GetValue(_fresh), parsed.GetValue(_detach));
+        var (folder, fresh, detach) = (
+            Folder(parsed.GetValue(_folder), path),
+            parsed.GetValue(_fresh),
+            parsed.GetValue(_detach)
+        );
         var threads = _threads.Read(parsed);
         using var tracing = Telemetry.ForCommand();
         using var client = ApiClient.Open(parsed.GetSetting(_server));
         if (client is null)
         {
-            return detach ? throw new InputException("--detach needs a --server to leave the search with.") : (folder, await RunHereAsync(path, request, folder, fresh, threads));
+            return detach
+                ? throw new InputException("--detach needs a --server to leave the search with.")
+                : (folder, await RunHereAsync(path, request, folder, fresh, threads));
         }
 
         var id = await RemoteSearch.FitAsync(client, Spared(path, folder), request, fresh, detach ? null : folder);
@@ -74,13 +102,20 @@ internal sealed class RunFlags(Command command)
     }
 
     private static string Spared(string path, string folder) =>
-        path.Length > 0 && ResultFiles.All.Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
-            ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.") : path;
+        path.Length > 0
+        && ResultFiles.All.Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
+            ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.")
+            : path;
 
     private static string Folder(string? given, string path)
     {
         var name = Path.GetFileName(path);
-        var stem = path == "-" ? "stdin" : Path.GetFileNameWithoutExtension(name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name);
+        var stem =
+            path == "-"
+                ? "stdin"
+                : Path.GetFileNameWithoutExtension(
+                    name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name
+                );
         return given is "" ? throw new InputException("--out needs a folder's name.") : given ?? $"{stem}.cnmgrid";
     }
 }

@@ -24,7 +24,9 @@ internal sealed class SearchesCommand : Command
 
         var (show, showId) = AddWithId("show", "Tell where a search stands.");
         var showJson = show.Flag("--json", "Print JSON.");
-        Act(show, async (client, parsed) => Show(await client.StatusAsync(parsed.GetRequiredValue(showId)), parsed.GetValue(showJson)));
+        Act(show, async (client, parsed) =>
+            Show(await client.StatusAsync(parsed.GetRequiredValue(showId)), parsed.GetValue(showJson))
+        );
 
         var (watch, watchId) = AddWithId("watch", "Show a search's progress until it ends. Ctrl-C leaves it running.");
         Act(watch, async (client, parsed) =>
@@ -52,18 +54,25 @@ internal sealed class SearchesCommand : Command
         });
 
         var (cancel, cancelId) = AddWithId("cancel", "Stop a search. Its fits are kept for a rerun.");
-        Act(cancel, async (client, parsed) => Terminal.Print((await client.CancelAsync(parsed.GetRequiredValue(cancelId), Interruption.Token)).State switch
-        {
-            Storage.SearchState.Cancelled => ["The search is cancelled."],
-            var state => [$"There was nothing to cancel: the search had ended as {state}."],
-        }));
+        Act(cancel, async (client, parsed) => Terminal.Print(
+                (await client.CancelAsync(parsed.GetRequiredValue(cancelId), Interruption.Token)).State switch
+                {
+                    Storage.SearchState.Cancelled => ["The search is cancelled."],
+                    var state => [$"There was nothing to cancel: the search had ended as {state}."],
+                }
+            ));
 
         var (delete, deleteId) = AddWithId("delete", "Delete a search with its results and fits.");
-        var withData = delete.Flag("--with-data", "Also delete its data set, and with that every other search of the data set.");
+        var withData = delete.Flag(
+            "--with-data",
+            "Also delete its data set, and with that every other search of the data set."
+        );
         Act(delete, async (client, parsed) =>
         {
             var search = await client.StatusAsync(parsed.GetRequiredValue(deleteId));
-            await client.DeleteAsync(parsed.GetValue(withData) ? $"datasets/{search.DatasetId}" : $"searches/{search.Id}");
+            await client.DeleteAsync(
+                parsed.GetValue(withData) ? $"datasets/{search.DatasetId}" : $"searches/{search.Id}"
+            );
             Terminal.Print(["The search is deleted."]);
         });
     }
@@ -77,11 +86,28 @@ internal sealed class SearchesCommand : Command
             return;
         }
 
-        var files = await client.ListAsync<Storage.Dataset>("datasets").ToDictionaryAsync(dataset => dataset.Id, dataset => Files.Wording.Shorten(dataset.Name, 30));
-        Terminal.Print(searches.Count == 0 ? ["There are no searches."] : Terminal.Table(
-            "llllrl",
-            ["Id", "File", "Started (UTC)", "State", "Fits", "Best so far"],
-            searches.Select(s => new[] { s.Id, files.GetValueOrDefault(s.DatasetId, ""), $"{s.Created:yyyy-MM-dd HH:mm}", s.State, $"{s.FitsDone:N0}", s.Best ?? "" })));
+        var files = await client
+            .ListAsync<Storage.Dataset>("datasets")
+            .ToDictionaryAsync(dataset => dataset.Id, dataset => Files.Wording.Shorten(dataset.Name, 30));
+        Terminal.Print(
+            searches.Count == 0
+                ? ["There are no searches."]
+                : Terminal.Table(
+                    "llllrl",
+                    ["Id", "File", "Started (UTC)", "State", "Fits", "Best so far"],
+                    searches.Select(s =>
+                        new[]
+                        {
+                            s.Id,
+                            files.GetValueOrDefault(s.DatasetId, ""),
+                            $"{s.Created:yyyy-MM-dd HH:mm}",
+                            s.State,
+                            $"{s.FitsDone:N0}",
+                            s.Best ?? "",
+                        }
+                    )
+                )
+        );
     }
 
     private static void Show(SearchStatus search, bool json)
@@ -94,17 +120,26 @@ internal sealed class SearchesCommand : Command
 
         string?[] lines =
         [
-            $"Search:   {search.Id}", $"Data set: {search.DatasetId}", $"State:    {search.State}, {search.Progress:P0}",
+            $"Search:   {search.Id}",
+            $"Data set: {search.DatasetId}",
+            $"State:    {search.State}, {search.Progress:P0}",
             $"Fits:     {search.FitsDone:N0}, of which {search.FitsReused:N0} were stored already",
-            search.Best is null ? null : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
-            search.Error is null ? null : $"Error:    {search.Error}", $"Command:  {(search.Options.Study == true ? "cnmgrid study FILE" : Narrative.Command(search.Options, "FILE"))}",
+            search.Best is null
+                ? null
+                : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
+            search.Error is null ? null : $"Error:    {search.Error}",
+            $"Command:  {(search.Options.Study == true ? "cnmgrid study FILE" : Narrative.Command(search.Options, "FILE"))}",
         ];
         Terminal.Print(lines.OfType<string>());
     }
 
     private ExampleCommand Add(string name, string description, string arguments = "")
     {
-        var command = new ExampleCommand(name, description, $"cnmgrid searches {name}{arguments} --server https://cnmgrid.example.com");
+        var command = new ExampleCommand(
+            name,
+            description,
+            $"cnmgrid searches {name}{arguments} --server https://cnmgrid.example.com"
+        );
         Subcommands.Add(command);
         return command;
     }
@@ -112,9 +147,13 @@ internal sealed class SearchesCommand : Command
     private (Command Command, Argument<string> Id) AddWithId(string name, string description) =>
         Add(name, description, " ID") is var command ? (command, command.Required("id", "The search's id.")) : default;
 
-    private void Act(Command command, Func<ApiClient, ParseResult, Task> action) => command.SetAction(async (parsed, _) =>
-    {
-        using var client = ApiClient.Open(parsed.GetSetting(_server)) ?? throw new InputException("Name the server with --server or CNMGRID_SERVER.");
-        await action(client, parsed);
-    });
+    private void Act(Command command, Func<ApiClient, ParseResult, Task> action) =>
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                using var client = ApiClient.Open(parsed.GetSetting(_server))
+                    ?? throw new InputException("Name the server with --server or CNMGRID_SERVER.");
+                await action(client, parsed);
+            }
+        );
 }

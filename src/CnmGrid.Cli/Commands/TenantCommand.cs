@@ -36,39 +36,103 @@ internal sealed class TenantCommand : Command
         var fits = command.Text("--max-fits", "n", "A search's cells times its starts; or none.");
         var searches = command.Text("--max-searches", "n", "Searches at once; or none.");
         var rate = command.Text("--max-requests-per-minute", "n", "Over all silos; or none.");
-        var retention = command.Text("--retention-days", "x", "Delete ended searches and unused data sets after this long; or none.");
+        var retention = command.Text(
+            "--retention-days",
+            "x",
+            "Delete ended searches and unused data sets after this long; or none."
+        );
         return (parsed, old) =>
         {
             T? Read<T>(Option<string?> option, T? kept, Func<string, Option, T?> parse)
-                where T : struct => parsed.GetValue(option) is not { } text ? kept : text == "none" ? null : parse(text, option);
+                where T : struct =>
+                parsed.GetValue(option) is not { } text ? kept
+                : text == "none" ? null
+                : parse(text, option);
             static long? Count(string text, Option option) => Usage.Whole(text, option, least: 1);
             return new TenantLimits(
-                Usage.Real(parsed.GetValue(weight), weight) ?? old.Weight, Read(stored, old.MaxStoredBytes, Usage.Bytes), Read(upload, old.MaxUploadBytes, Usage.Bytes),
-                Read(fits, old.MaxFits, Count), Read(searches, old.MaxSearches, Count), Read(rate, old.MaxRequestsPerMinute, Count), Read(retention, old.RetentionDays, Usage.Real));
+                Usage.Real(parsed.GetValue(weight), weight) ?? old.Weight,
+                Read(stored, old.MaxStoredBytes, Usage.Bytes),
+                Read(upload, old.MaxUploadBytes, Usage.Bytes),
+                Read(fits, old.MaxFits, Count),
+                Read(searches, old.MaxSearches, Count),
+                Read(rate, old.MaxRequestsPerMinute, Count),
+                Read(retention, old.RetentionDays, Usage.Real)
+            );
         };
     }
 
-    private static void Show(IEnumerable<Storage.Usage> tenants) => Terminal.Print(Terminal.Table(
-        "lrrrrrrrrr",
-        ["Tenant", "Weight", "CPU seconds", "Fits", "Stored bytes", "Searches", "Max upload", "Max fits", "Requests/min", "Days kept"],
-        tenants.Select(u => new[]
-        {
-            u.Tenant, $"{u.Limits.Weight}", $"{u.CpuSeconds:N1}", $"{u.Fits:N0}", $"{u.StoredBytes:N0}{u.Limits.MaxStoredBytes: of #,0}", $"{u.SearchesRunning}{u.Limits.MaxSearches: of #,0}",
-            $"{u.Limits.MaxUploadBytes:N0}", $"{u.Limits.MaxFits:N0}", $"{u.Limits.MaxRequestsPerMinute:N0}", $"{u.Limits.RetentionDays}",
-        })));
+    private static void Show(IEnumerable<Storage.Usage> tenants) =>
+        Terminal.Print(
+            Terminal.Table(
+                "lrrrrrrrrr",
+                [
+                    "Tenant",
+                    "Weight",
+                    "CPU seconds",
+                    "Fits",
+                    "Stored bytes",
+                    "Searches",
+                    "Max upload",
+                    "Max fits",
+                    "Requests/min",
+                    "Days kept",
+                ],
+                tenants.Select(u =>
+                    new[]
+                    {
+                        u.Tenant,
+                        $"{u.Limits.Weight}",
+                        $"{u.CpuSeconds:N1}",
+                        $"{u.Fits:N0}",
+                        $"{u.StoredBytes:N0}{u.Limits.MaxStoredBytes: of #,0}",
+                        $"{u.SearchesRunning}{u.Limits.MaxSearches: of #,0}",
+                        $"{u.Limits.MaxUploadBytes:N0}",
+                        $"{u.Limits.MaxFits:N0}",
+                        $"{u.Limits.MaxRequestsPerMinute:N0}",
+                        $"{u.Limits.RetentionDays}",
+                    }
+                )
+            )
+        );
 
     private void AddTenantVerbs()
     {
-        var add = Verb(this, "add", "Add a tenant, and print its first API key.", "add acme --database postgres://cnmgrid:secret@db/cnmgrid");
-        var (added, addLimits) = (add.Required("name", "Letters, digits, dots, hyphens and underscores."), LimitFlags(add));
-        Act(add, async (store, parsed) => Console.WriteLine(await store.Tenants.AddAsync(parsed.GetRequiredValue(added), addLimits(parsed, new TenantLimits()))
-            ? (await store.Keys.AddAsync(parsed.GetRequiredValue(added))).Key
-            : throw new InputException("That tenant exists already. 'cnmgrid tenant key add' gives it another key.")));
+        var add = Verb(
+            this,
+            "add",
+            "Add a tenant, and print its first API key.",
+            "add acme --database postgres://cnmgrid:secret@db/cnmgrid"
+        );
+        var (added, addLimits) = (
+            add.Required("name", "Letters, digits, dots, hyphens and underscores."),
+            LimitFlags(add)
+        );
+        Act(add, async (store, parsed) =>
+            Console.WriteLine(
+                await store.Tenants.AddAsync(parsed.GetRequiredValue(added), addLimits(parsed, new TenantLimits()))
+                    ? (await store.Keys.AddAsync(parsed.GetRequiredValue(added))).Key
+                    : throw new InputException(
+                        "That tenant exists already. 'cnmgrid tenant key add' gives it another key."
+                    )
+            )
+        );
 
         Act(Verb(this, "list", "List the tenants with their usage and limits.", "list"), async (store, _) =>
-            Show(await Task.WhenAll((await store.Tenants.ListAsync("", int.MaxValue)).Select(tenant => store.Tenants.UsageAsync(tenant.Name)))));
+            Show(
+                await Task.WhenAll(
+                    (await store.Tenants.ListAsync("", int.MaxValue)).Select(tenant =>
+                        store.Tenants.UsageAsync(tenant.Name)
+                    )
+                )
+            )
+        );
 
-        var set = Verb(this, "set", "Change a tenant's weight, quotas or retention.", "set acme --weight 2 --max-stored-bytes 10GB --max-searches none");
+        var set = Verb(
+            this,
+            "set",
+            "Change a tenant's weight, quotas or retention.",
+            "set acme --weight 2 --max-stored-bytes 10GB --max-searches none"
+        );
         var (changed, setLimits) = (set.Required("name", "The tenant."), LimitFlags(set));
         Act(set, async (store, parsed) =>
         {
@@ -77,10 +141,21 @@ internal sealed class TenantCommand : Command
             Show([await store.Tenants.UsageAsync(tenant.Name)]);
         });
 
-        var delete = Verb(this, "delete", "Delete a tenant with all its keys, data sets and searches.", "delete acme --yes");
-        var (deleted, yes) = (delete.Required("name", "The tenant."), delete.Flag("--yes", "Confirm it: this cannot be undone."));
-        Act(delete, (store, parsed) => parsed.GetValue(yes) ? store.Tenants.DeleteAsync(parsed.GetRequiredValue(deleted))
-            : throw new InputException("This deletes all the tenant's data for good. Add --yes to go ahead."));
+        var delete = Verb(
+            this,
+            "delete",
+            "Delete a tenant with all its keys, data sets and searches.",
+            "delete acme --yes"
+        );
+        var (deleted, yes) = (
+            delete.Required("name", "The tenant."),
+            delete.Flag("--yes", "Confirm it: this cannot be undone.")
+        );
+        Act(delete, (store, parsed) =>
+            parsed.GetValue(yes)
+                ? store.Tenants.DeleteAsync(parsed.GetRequiredValue(deleted))
+                : throw new InputException("This deletes all the tenant's data for good. Add --yes to go ahead.")
+        );
     }
 
     private void AddKeyVerbs(Command keys)
@@ -90,34 +165,79 @@ internal sealed class TenantCommand : Command
             var name = new Argument<string?>("tenant") { Description = "The tenant.", Arity = ArgumentArity.ZeroOrOne };
             command.Arguments.Add(name);
             var admin = command.Flag("--admin", "In place of a tenant: the keys that manage tenants over HTTP.");
-            return async (store, parsed) => parsed.GetValue(name) is null != parsed.GetValue(admin) ? throw new InputException("Name a tenant, or give --admin.")
-                : parsed.GetValue(name) is { } tenant ? (await store.Tenants.GetAsync(tenant)).Name : null;
+            return async (store, parsed) =>
+                parsed.GetValue(name) is null != parsed.GetValue(admin)
+                    ? throw new InputException("Name a tenant, or give --admin.")
+                : parsed.GetValue(name) is { } tenant ? (await store.Tenants.GetAsync(tenant)).Name
+                : null;
         }
 
         var list = Verb(keys, "list", "List keys by id. Their secrets are not stored.", "key list acme");
         var listed = Owner(list);
-        Act(list, async (store, parsed) => Terminal.Print(Terminal.Table("lll", ["Id", "Made (UTC)", "State"], (await store.Keys.ListAsync(await listed(store, parsed))).Select(key => new[]
-        {
-            key.Id, $"{key.Created:yyyy-MM-dd HH:mm}", key.Expires is null ? "active" : key.Expires > DateTimeOffset.UtcNow ? $"active until {key.Expires:yyyy-MM-dd HH:mm}" : "revoked",
-        }))));
+        Act(list, async (store, parsed) => Terminal.Print(
+                Terminal.Table(
+                    "lll",
+                    ["Id", "Made (UTC)", "State"],
+                    (await store.Keys.ListAsync(await listed(store, parsed))).Select(key =>
+                        new[]
+                        {
+                            key.Id,
+                            $"{key.Created:yyyy-MM-dd HH:mm}",
+                            key.Expires is null ? "active"
+                            : key.Expires > DateTimeOffset.UtcNow ? $"active until {key.Expires:yyyy-MM-dd HH:mm}"
+                            : "revoked",
+                        }
+                    )
+                )
+            ));
 
         var add = Verb(keys, "add", "Print a new key.", "key add --admin");
         var added = Owner(add);
-        Act(add, async (store, parsed) => Console.WriteLine((await store.Keys.AddAsync(await added(store, parsed))).Key));
+        Act(add, async (store, parsed) =>
+            Console.WriteLine((await store.Keys.AddAsync(await added(store, parsed))).Key)
+        );
 
         var rotate = Verb(keys, "rotate", "Print a new key, and retire the others.", "key rotate acme --grace 3600");
-        var (rotated, grace) = (Owner(rotate), rotate.Text("--grace", "seconds", "How long the old keys still work. Default: 0."));
-        Act(rotate, async (store, parsed) => Console.WriteLine((await store.Keys.AddAsync(await rotated(store, parsed), Usage.Real(parsed.GetValue(grace), grace) ?? 0)).Key));
+        var (rotated, grace) = (
+            Owner(rotate),
+            rotate.Text("--grace", "seconds", "How long the old keys still work. Default: 0.")
+        );
+        Act(rotate, async (store, parsed) =>
+            Console.WriteLine(
+                (
+                    await store.Keys.AddAsync(
+                        await rotated(store, parsed),
+                        Usage.Real(parsed.GetValue(grace), grace) ?? 0
+                    )
+                ).Key
+            )
+        );
 
-        var revoke = Verb(keys, "revoke", "Revoke a key. Every silo refuses it within two seconds.", "key revoke acme --id cnm_0123456789ab");
-        var (revoked, id) = (Owner(revoke), revoke.Text("--id", "id", "The key's id, which is its first 16 characters."));
+        var revoke = Verb(
+            keys,
+            "revoke",
+            "Revoke a key. Every silo refuses it within two seconds.",
+            "key revoke acme --id cnm_0123456789ab"
+        );
+        var (revoked, id) = (
+            Owner(revoke),
+            revoke.Text("--id", "id", "The key's id, which is its first 16 characters.")
+        );
         id.Required = true;
-        Act(revoke, async (store, parsed) => await store.Keys.RevokeAsync(await revoked(store, parsed), parsed.GetValue(id)!));
+        Act(revoke, async (store, parsed) =>
+            await store.Keys.RevokeAsync(await revoked(store, parsed), parsed.GetValue(id)!)
+        );
     }
 
-    private void Act(Command command, Func<Store, ParseResult, Task> action) => command.SetAction(async (parsed, _) =>
-    {
-        using var store = await Stores.OpenAsync(parsed.GetSetting(_database) ?? ServeOptions.DefaultDatabase, TimeSpan.FromSeconds(3));
-        await action(store, parsed);
-    });
+    private void Act(Command command, Func<Store, ParseResult, Task> action) =>
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                using var store = await Stores.OpenAsync(
+                    parsed.GetSetting(_database) ?? ServeOptions.DefaultDatabase,
+                    TimeSpan.FromSeconds(3)
+                );
+                await action(store, parsed);
+            }
+        );
 }

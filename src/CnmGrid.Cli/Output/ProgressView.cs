@@ -10,34 +10,60 @@ internal static class ProgressView
     public static async Task ShowAsync(Criterion criterion, Func<Action<SearchPulse>, Task<SearchPulse>> search)
     {
         string Describe(SearchPulse pulse) =>
-            Names.Count(pulse.FitsDone, "fit") + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
+            Names.Count(pulse.FitsDone, "fit")
+            + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
         var plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
         var end = await (plain ? ShowLinesAsync(search, Describe) : ShowBarAsync(search, Describe));
-        Terminal.Note($"Searched {Names.Count(end.FitsDone, "fit")}{(end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "")}.");
+        Terminal.Note(
+            $"Searched {Names.Count(end.FitsDone, "fit")}{(end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "")}."
+        );
     }
 
-    private static Task<SearchPulse> ShowLinesAsync(Func<Action<SearchPulse>, Task<SearchPulse>> search, Func<SearchPulse, string> describe)
+    private static Task<SearchPulse> ShowLinesAsync(
+        Func<Action<SearchPulse>, Task<SearchPulse>> search,
+        Func<SearchPulse, string> describe
+    )
     {
         var (began, stage, shownAt) = (Environment.TickCount64, "", 0L);
         return search(pulse =>
         {
             // The lines thin out as the search goes on, so that an hour's search does not fill a log.
             var now = Environment.TickCount64;
-            if (pulse.FitsDone > 0 && (pulse.Stage != stage || now - shownAt > Math.Clamp((now - began) / 5, 2000, 60_000)))
+            if (
+                pulse.FitsDone > 0
+                && (pulse.Stage != stage || now - shownAt > Math.Clamp((now - began) / 5, 2000, 60_000))
+            )
             {
                 (stage, shownAt) = (pulse.Stage, now);
-                Terminal.Note($"{100 * pulse.Fraction,3:F0}% {stage}: {describe(pulse)}");
+                Terminal.Note($"{100 * pulse.Fraction, 3:F0}% {stage}: {describe(pulse)}");
             }
         });
     }
 
-    private static Task<SearchPulse> ShowBarAsync(Func<Action<SearchPulse>, Task<SearchPulse>> search, Func<SearchPulse, string> describe) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }).Progress()
+    private static Task<SearchPulse> ShowBarAsync(
+        Func<Action<SearchPulse>, Task<SearchPulse>> search,
+        Func<SearchPulse, string> describe
+    ) =>
+        AnsiConsole
+            .Create(
+                new AnsiConsoleSettings
+                {
+                    Out = new AnsiConsoleOutput(Console.Error),
+                    Interactive = InteractionSupport.Yes,
+                }
+            )
+            .Progress()
             .AutoClear(true)
-            .Columns(new ProgressBarColumn { Width = 12 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+            .Columns(
+                new ProgressBarColumn { Width = 12 },
+                new PercentageColumn(),
+                new TaskDescriptionColumn { Alignment = Justify.Left }
+            )
             .StartAsync(view =>
             {
                 var bar = view.AddTask("starting", maxValue: 1);
-                return search(pulse => (bar.Value, bar.Description) = (Math.Max(bar.Value, pulse.Fraction), Markup.Escape(describe(pulse))));
+                return search(pulse =>
+                    (bar.Value, bar.Description) = (Math.Max(bar.Value, pulse.Fraction), Markup.Escape(describe(pulse)))
+                );
             });
 }

@@ -23,7 +23,8 @@ internal static class Summary
         Terminal.Warn(result.Warnings.Skip(warningsShown));
     }
 
-    public static string Files(string folder) => $"Wrote report.html, {(File.Exists(Path.Combine(folder, RowsFile.FileName)) ? "rows" : "tables")}.csv and result.json in {folder}";
+    public static string Files(string folder) =>
+        $"Wrote report.html, {(File.Exists(Path.Combine(folder, RowsFile.FileName)) ? "rows" : "tables")}.csv and result.json in {folder}";
 
     public static IEnumerable<string> Lines(ResultDocument result)
     {
@@ -41,25 +42,55 @@ internal static class Summary
         ];
         if (result.Ranked.Skip(1).Take(5).ToList() is { Count: > 0 } rivals)
         {
-            lines = [.. lines, "", .. Terminal.Table(
-                "lr", ["Runners-up", label, $"Δ{label}"], rivals.Select(cell => new[] { cell.Cell.ToString(), $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" }))];
+            lines =
+            [
+                .. lines,
+                "",
+                .. Terminal.Table(
+                    "lr",
+                    ["Runners-up", label, $"Δ{label}"],
+                    rivals.Select(cell =>
+                        new[] { cell.Cell.ToString(), $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" }
+                    )
+                ),
+            ];
         }
 
-        lines = gaps == 0 ? lines : lines.Append($"{gaps} of the {result.Grid.Count} models were skipped or had no sound fit; the report says why.");
+        lines =
+            gaps == 0
+                ? lines
+                : lines.Append(
+                    $"{gaps} of the {result.Grid.Count} models were skipped or had no sound fit; the report says why."
+                );
         if (result.Bootstrap is { } bootstrap)
         {
-            lines = [.. lines, "", Trust.Lead(bootstrap), .. Trust.Tables(result, bootstrap).SelectMany(table => (string[])["", $"{table.Caption}:", .. Terminal.Table("lr", table.Headings, table.Rows)])];
+            lines =
+            [
+                .. lines,
+                "",
+                Trust.Lead(bootstrap),
+                .. Trust
+                    .Tables(result, bootstrap)
+                    .SelectMany(table =>
+                        (string[])["", $"{table.Caption}:", .. Terminal.Table("lr", table.Headings, table.Rows)]
+                    ),
+            ];
         }
 
-        return result.Truth is not { } truth ? lines :
-        [
-            .. lines,
-            "",
-            .. Terminal.Table(
-                "lr",
-                [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(best)],
-                truth.Classes.Zip(truth.Confusion, (name, counts) => (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")])),
-            $"{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:F3}",
-        ];
+        return result.Truth is not { } truth
+            ? lines
+            :
+            [
+                .. lines,
+                "",
+                .. Terminal.Table(
+                    "lr",
+                    [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(best)],
+                    truth.Classes.Zip(truth.Confusion, (name, counts) =>
+                        (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")]
+                    )
+                ),
+                $"{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:F3}",
+            ];
     }
 }

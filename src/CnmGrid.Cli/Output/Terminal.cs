@@ -5,7 +5,8 @@ namespace CnmGrid.Cli.Output;
 /// <summary>Results go to standard output and all else to standard error, with control characters in users' text spelt out.</summary>
 internal static class Terminal
 {
-    public static void Print(IEnumerable<string> lines) => Console.Out.Write(string.Concat(lines.Select(line => Wording.Printable(line) + Environment.NewLine)));
+    public static void Print(IEnumerable<string> lines) =>
+        Console.Out.Write(string.Concat(lines.Select(line => Wording.Printable(line) + Environment.NewLine)));
 
     public static void Note(string text) => Console.Error.WriteLine(Wording.Printable(text));
 
@@ -24,7 +25,17 @@ internal static class Terminal
     {
         var all = rows.Prepend(headings).Select(row => Array.ConvertAll(row, Wording.Printable)).ToList();
         var widths = headings.Select((_, j) => all.Max(row => row[j].Length)).ToArray();
-        return all.Select(row => string.Join("  ", widths.Select((width, j) =>
-            alignment[Math.Min(j, alignment.Length - 1)] == 'l' ? row[j].PadRight(width) : row[j].PadLeft(width))).TrimEnd());
+        return all.Select(row =>
+            string.Join(
+                    "  ",
+                    widths.Select(
+                        (width, j) =>
+                            alignment[Math.Min(j, alignment.Length - 1)] == 'l'
+                                ? row[j].PadRight(width)
+                                : row[j].PadLeft(width)
+                    )
+                )
+                .TrimEnd()
+        );
     }
 }

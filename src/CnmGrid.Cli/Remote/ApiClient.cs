@@ -18,14 +18,16 @@ namespace CnmGrid.Cli.Remote;
 internal sealed class ApiClient(HttpClient http) : IDisposable
 {
     /// <summary>A server that has never answered is probably misnamed. One that has is probably restarting.</summary>
-    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(4), LaterPatience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(4),
+        LaterPatience = TimeSpan.FromMinutes(10);
 
     /// <summary>The server repeats its status every few seconds, so a longer silence means that the connection is dead.</summary>
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
 
     private bool _hasAnswered;
 
-    public static Option<string?> AddOption(Command command) => command.Setting("--server", "url", "A CnmGrid server to use, with the key in CNMGRID_API_KEY.");
+    public static Option<string?> AddOption(Command command) =>
+        command.Setting("--server", "url", "A CnmGrid server to use, with the key in CNMGRID_API_KEY.");
 
     /// <summary>Null if no server is named.</summary>
     public static ApiClient? Open(string? server)
@@ -35,7 +37,10 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             return null;
         }
 
-        if (!Uri.TryCreate(server.TrimEnd('/') + "/v1/", UriKind.Absolute, out var address) || address.Scheme is not ("http" or "https"))
+        if (
+            !Uri.TryCreate(server.TrimEnd('/') + "/v1/", UriKind.Absolute, out var address)
+            || address.Scheme is not ("http" or "https")
+        )
         {
             throw new InputException($"--server takes a URL such as http://127.0.0.1:5080; not '{server}'.");
         }
@@ -46,8 +51,20 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             throw new InputException("Put the server's API key, alone, in the environment variable CNMGRID_API_KEY.");
         }
 
-        var handler = new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(5), AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(1) };
-        return new ApiClient(new HttpClient(handler) { BaseAddress = address, Timeout = Timeout.InfiniteTimeSpan, DefaultRequestHeaders = { Authorization = new("Bearer", key) } });
+        var handler = new SocketsHttpHandler
+        {
+            ConnectTimeout = TimeSpan.FromSeconds(5),
+            AllowAutoRedirect = false,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(1),
+        };
+        return new ApiClient(
+            new HttpClient(handler)
+            {
+                BaseAddress = address,
+                Timeout = Timeout.InfiniteTimeSpan,
+                DefaultRequestHeaders = { Authorization = new("Bearer", key) },
+            }
+        );
     }
 
     /// <summary>Uploads a file and returns its id. The same file under the same name is stored once.</summary>
@@ -58,29 +75,46 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         // A quick first call proves the server and the key, so that a break in a long upload is known for a restart.
         await CallAsync<JsonElement>(() => new(HttpMethod.Get, "usage"));
         await using var whole = file.Open();
-        var key = Convert.ToHexStringLower(SHA256.HashData([.. await SHA256.HashDataAsync(whole, Interruption.Token), .. Encoding.UTF8.GetBytes(file.Name)]));
-        return (await CallAsync<Dataset>(() => new(HttpMethod.Post, $"datasets?name={Uri.EscapeDataString(file.Name)}")
-        {
-            Content = new StreamContent(file.Open()),
-            Headers = { { "Idempotency-Key", key }, { "Expect", "100-continue" } },
-        })).Id;
+        var key = Convert.ToHexStringLower(
+            SHA256.HashData([
+                .. await SHA256.HashDataAsync(whole, Interruption.Token),
+                .. Encoding.UTF8.GetBytes(file.Name),
+            ])
+        );
+        return (
+            await CallAsync<Dataset>(() =>
+                new(HttpMethod.Post, $"datasets?name={Uri.EscapeDataString(file.Name)}")
+                {
+                    Content = new StreamContent(file.Open()),
+                    Headers = { { "Idempotency-Key", key }, { "Expect", "100-continue" } },
+                }
+            )
+        ).Id;
     }
 
     public Task<SearchStatus> StartAsync<T>(string route, T order)
     {
         var key = Guid.NewGuid().ToString();
-        return CallAsync<SearchStatus>(() => new(HttpMethod.Post, route) { Content = JsonContent.Create(order, options: Wire.Json), Headers = { { "Idempotency-Key", key } } });
+        return CallAsync<SearchStatus>(() =>
+            new(HttpMethod.Post, route)
+            {
+                Content = JsonContent.Create(order, options: Wire.Json),
+                Headers = { { "Idempotency-Key", key } },
+            }
+        );
     }
 
     public Task<SearchStatus> StatusAsync(string id) => CallAsync<SearchStatus>(() => new(HttpMethod.Get, Search(id)));
 
-    public Task<SearchStatus> CancelAsync(string id, CancellationToken cancellation) => CallAsync<SearchStatus>(() => new(HttpMethod.Post, $"{Search(id)}/cancel"), cancellation);
+    public Task<SearchStatus> CancelAsync(string id, CancellationToken cancellation) =>
+        CallAsync<SearchStatus>(() => new(HttpMethod.Post, $"{Search(id)}/cancel"), cancellation);
 
-    public Task DeleteAsync(string route) => SendAsync(() => new(HttpMethod.Delete, route), (_, _) => Task.FromResult(true), Interruption.Token);
+    public Task DeleteAsync(string route) =>
+        SendAsync(() => new(HttpMethod.Delete, route), (_, _) => Task.FromResult(true), Interruption.Token);
 
     public async IAsyncEnumerable<T> ListAsync<T>(string route)
     {
-        for (var query = ""; query is not null;)
+        for (var query = ""; query is not null; )
         {
             var page = await CallAsync<Page<T>>(() => new(HttpMethod.Get, route + query));
             foreach (var item in page.Items)
@@ -93,38 +127,56 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     }
 
     /// <summary>Follows a search to its end, and returns its last status.</summary>
-    public Task<SearchStatus> WatchAsync(string id, Action<SearchPulse> progress) => SendAsync(
-        () => new(HttpMethod.Get, $"{Search(id)}/events"),
-        async (content, silence) =>
-        {
-            var events = SseParser.Create(await content.ReadAsStreamAsync(silence.Token), (_, data) => JsonSerializer.Deserialize<SearchStatus>(data, Wire.Json)!);
-            await foreach (var item in events.EnumerateAsync(silence.Token))
+    public Task<SearchStatus> WatchAsync(string id, Action<SearchPulse> progress) =>
+        SendAsync(
+            () => new(HttpMethod.Get, $"{Search(id)}/events"),
+            async (content, silence) =>
             {
-                silence.CancelAfter(Silence);
-                progress(item.Data.Pulse);
-                if (SearchState.HasEnded(item.Data.State))
+                var events = SseParser.Create(await content.ReadAsStreamAsync(silence.Token), (_, data) =>
+                    JsonSerializer.Deserialize<SearchStatus>(data, Wire.Json)!
+                );
+                await foreach (var item in events.EnumerateAsync(silence.Token))
                 {
-                    return item.Data;
+                    silence.CancelAfter(Silence);
+                    progress(item.Data.Pulse);
+                    if (SearchState.HasEnded(item.Data.State))
+                    {
+                        return item.Data;
+                    }
                 }
-            }
 
-            throw new IOException("the server closed the stream");
-        },
-        Interruption.Token);
+                throw new IOException("the server closed the stream");
+            },
+            Interruption.Token
+        );
 
-    public Task<ResultDocument> ResultAsync(string id) => SendAsync(
-        () => new(HttpMethod.Get, $"{Search(id)}/result"),
-        async (content, silence) => ResultDocument.Read(new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token)), "the server's result"),
-        Interruption.Token);
+    public Task<ResultDocument> ResultAsync(string id) =>
+        SendAsync(
+            () => new(HttpMethod.Get, $"{Search(id)}/result"),
+            async (content, silence) =>
+                ResultDocument.Read(
+                    new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token)),
+                    "the server's result"
+                ),
+            Interruption.Token
+        );
 
     public async Task DownloadAsync(SearchStatus search, string folder)
     {
         ResultFolder.Prepare(folder);
         using var files = new ResultFolder(folder);
-        foreach (var (route, name, _) in search.Options.Study == true ? [SearchRoutes.Tables, .. SearchRoutes.Downloads.Skip(1)] : SearchRoutes.Downloads)
+        foreach (
+            var (route, name, _) in search.Options.Study == true
+                ? [SearchRoutes.Tables, .. SearchRoutes.Downloads.Skip(1)]
+                : SearchRoutes.Downloads
+        )
         {
             var target = files.Create(name);
-            await SendAsync(() => new(HttpMethod.Get, $"{Search(search.Id)}/{route}"), (content, silence) => SaveAsync(content, target, silence), Interruption.Token);
+            await SendAsync(
+                () => new(HttpMethod.Get, $"{Search(search.Id)}/{route}"),
+                (content, silence) => SaveAsync(content, target, silence),
+                Interruption.Token
+            );
         }
 
         files.Commit();
@@ -132,7 +184,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
     public void Dispose() => http.Dispose();
 
-    private static string Search(string id) => id.Trim('.').Length > 0 ? $"searches/{Uri.EscapeDataString(id)}" : throw RefusalException.NotFound("search");
+    private static string Search(string id) =>
+        id.Trim('.').Length > 0 ? $"searches/{Uri.EscapeDataString(id)}" : throw RefusalException.NotFound("search");
 
     private static async Task<long> SaveAsync(HttpContent content, Stream target, CancellationTokenSource silence)
     {
@@ -154,9 +207,17 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     }
 
     private Task<T> CallAsync<T>(Func<HttpRequestMessage> request, CancellationToken? cancellation = null) =>
-        SendAsync(request, async (content, silence) => (await content.ReadFromJsonAsync<T>(Wire.Json, silence.Token))!, cancellation ?? Interruption.Token);
+        SendAsync(
+            request,
+            async (content, silence) => (await content.ReadFromJsonAsync<T>(Wire.Json, silence.Token))!,
+            cancellation ?? Interruption.Token
+        );
 
-    private async Task<T> SendAsync<T>(Func<HttpRequestMessage> make, Func<HttpContent, CancellationTokenSource, Task<T>> read, CancellationToken cancellation)
+    private async Task<T> SendAsync<T>(
+        Func<HttpRequestMessage> make,
+        Func<HttpContent, CancellationTokenSource, Task<T>> read,
+        CancellationToken cancellation
+    )
     {
         var (failingSince, told) = ((DateTime?)null, "");
         while (true)
@@ -168,7 +229,11 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             {
                 // A POST may have a large file to send or to read before it answers.
                 silence.CancelAfter(request.Method == HttpMethod.Get ? Silence : TimeSpan.FromHours(1));
-                using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
+                using var response = await http.SendAsync(
+                    request,
+                    HttpCompletionOption.ResponseHeadersRead,
+                    silence.Token
+                );
                 silence.CancelAfter(Silence);
                 if (response.IsSuccessStatusCode)
                 {
@@ -176,22 +241,32 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                     return await read(response.Content, silence);
                 }
 
-                (trouble, wait) = (await ExplainAsync(response, silence.Token), response.Headers.RetryAfter?.Delta ?? wait);
+                (trouble, wait) = (
+                    await ExplainAsync(response, silence.Token),
+                    response.Headers.RetryAfter?.Delta ?? wait
+                );
                 _hasAnswered |= response.Headers.RetryAfter is not null;
                 failingSince = response.StatusCode == HttpStatusCode.TooManyRequests ? null : failingSince;
             }
             catch (JsonException)
             {
-                throw new FailureException($"{http.BaseAddress} does not answer as a CnmGrid server does. Check --server.");
+                throw new FailureException(
+                    $"{http.BaseAddress} does not answer as a CnmGrid server does. Check --server."
+                );
             }
-            catch (Exception failure) when (failure is HttpRequestException or IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
+            catch (Exception failure)
+                when (failure is HttpRequestException or IOException or OperationCanceledException
+                    && !cancellation.IsCancellationRequested
+                )
             {
                 trouble = failure is OperationCanceledException ? "it does not answer" : failure.Message;
             }
 
             if (DateTime.UtcNow - (failingSince ??= DateTime.UtcNow) > (_hasAnswered ? LaterPatience : FirstPatience))
             {
-                throw new FailureException($"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. Check --server, and that it is running.");
+                throw new FailureException(
+                    $"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. Check --server, and that it is running."
+                );
             }
 
             if (_hasAnswered && told != trouble)
@@ -206,14 +281,26 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     /// <summary>The reason for a refusal that waiting may cure. Any other is thrown.</summary>
     private async Task<string> ExplainAsync(HttpResponseMessage response, CancellationToken cancellation)
     {
-        var detail = response.Content.Headers.ContentType?.MediaType == "application/problem+json"
-            ? (await response.Content.ReadFromJsonAsync<Microsoft.AspNetCore.Mvc.ProblemDetails>(Wire.Json, cancellation))?.Detail : null;
+        var detail =
+            response.Content.Headers.ContentType?.MediaType == "application/problem+json"
+                ? (
+                    await response.Content.ReadFromJsonAsync<Microsoft.AspNetCore.Mvc.ProblemDetails>(
+                        Wire.Json,
+                        cancellation
+                    )
+                )?.Detail
+                : null;
         return (int)response.StatusCode switch
         {
             429 or 502 or 503 or 504 => detail ?? $"it answers {(int)response.StatusCode}",
             401 => throw new InputException("The server refused the key in CNMGRID_API_KEY: it is wrong or revoked."),
-            >= 400 and < 500 and var status when detail is not null => throw new RefusalException((Refusal)status, detail),
-            var status => throw new FailureException($"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. {detail ?? "Check --server."}"),
+            >= 400 and < 500 and var status when detail is not null => throw new RefusalException(
+                (Refusal)status,
+                detail
+            ),
+            var status => throw new FailureException(
+                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. {detail ?? "Check --server."}"
+            ),
         };
     }
 }

@@ -11,10 +11,20 @@ namespace CnmGrid.Cli.Remote;
 internal static class RemoteSearch
 {
     /// <summary>Uploads the file and starts the search. With a folder, waits and fetches the results into it. Returns the search's id.</summary>
-    public static async Task<string> FitAsync(ApiClient client, string path, SearchRequest request, bool fresh, string? folder)
+    public static async Task<string> FitAsync(
+        ApiClient client,
+        string path,
+        SearchRequest request,
+        bool fresh,
+        string? folder
+    )
     {
         using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
-        return await RunAsync(client, new Submission(request) { DatasetId = await client.UploadAsync(path), Fresh = fresh }, folder);
+        return await RunAsync(
+            client,
+            new Submission(request) { DatasetId = await client.UploadAsync(path), Fresh = fresh },
+            folder
+        );
     }
 
     /// <summary>The same, for data that the server has.</summary>
@@ -46,8 +56,12 @@ internal static class RemoteSearch
 
     /// <exception cref="NoModelException">The search failed or was cancelled.</exception>
     public static Task FollowAsync(ApiClient client, SearchStatus search) =>
-        ProgressView.ShowAsync(search.Options.ToOptions().Criterion, async report => RequireDone(await client.WatchAsync(search.Id, report)).Pulse);
+        ProgressView.ShowAsync(search.Options.ToOptions().Criterion, async report =>
+            RequireDone(await client.WatchAsync(search.Id, report)).Pulse
+        );
 
     public static SearchStatus RequireDone(SearchStatus search) =>
-        search.State == SearchState.Done ? search : throw new NoModelException(search.Error ?? $"The search was {search.State}.");
+        search.State == SearchState.Done
+            ? search
+            : throw new NoModelException(search.Error ?? $"The search was {search.State}.");
 }

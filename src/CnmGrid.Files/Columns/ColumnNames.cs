@@ -7,10 +7,13 @@ internal static class ColumnNames
     public static int Find(IReadOnlyList<string> names, string name, string source)
     {
         var matches = Matches(names, name);
-        return matches.Count == 1 ? matches[0]
-            : throw new InputException(matches.Count == 0
-                ? $"{source} names {Wording.Quote(name)}, and the file has no such column. Its columns are {Wording.List(names, 30)}."
-                : $"{source} names {Wording.Quote(name)}, which could be {Wording.List(matches.Select(j => names[j]))}. Write it in its exact letter case.");
+        return matches.Count == 1
+            ? matches[0]
+            : throw new InputException(
+                matches.Count == 0
+                    ? $"{source} names {Wording.Quote(name)}, and the file has no such column. Its columns are {Wording.List(names, 30)}."
+                    : $"{source} names {Wording.Quote(name)}, which could be {Wording.List(matches.Select(j => names[j]))}. Write it in its exact letter case."
+            );
     }
 
     /// <summary>Each entry is a name, or several joined by commas. A name that itself holds commas is recognised whole.</summary>
@@ -40,7 +43,10 @@ internal static class ColumnNames
     private static List<int> Matches(IReadOnlyList<string> names, string name)
     {
         name = name.Trim();
-        var loose = Enumerable.Range(0, names.Count).Where(j => names[j].Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
+        var loose = Enumerable
+            .Range(0, names.Count)
+            .Where(j => names[j].Equals(name, StringComparison.OrdinalIgnoreCase))
+            .ToList();
         return loose.Exists(j => names[j] == name) ? loose.FindAll(j => names[j] == name) : loose;
     }
 }

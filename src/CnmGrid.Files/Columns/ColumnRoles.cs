@@ -24,7 +24,9 @@ internal static partial class ColumnRoles
 
     /// <summary>Whether it holds so few whole numbers that clusters may form on them.</summary>
     public static bool IsCoarse(double[] values) =>
-        Distinct(values, FewValues + 1) is <= FewValues and var count && values.Length >= 3 * count && values.All(double.IsInteger);
+        Distinct(values, FewValues + 1) is <= FewValues and var count
+        && values.Length >= 3 * count
+        && values.All(double.IsInteger);
 
     public static int Distinct(double[] values, int most)
     {
@@ -51,11 +53,17 @@ internal static partial class ColumnRoles
         }
 
         var sorted = values.Order().ToArray();
-        return !sorted.Where((value, i) => i > 0 && value == sorted[i - 1]).Any() && (named || values.Length >= 10 || sorted.SequenceEqual(values));
+        return !sorted.Where((value, i) => i > 0 && value == sorted[i - 1]).Any()
+            && (named || values.Length >= 10 || sorted.SequenceEqual(values));
     }
 
-    private static bool IsCompactDate(double value) => value is >= 19000101 and <= 21001231 && (int)value / 100 % 100 is >= 1 and <= 12 && (int)value % 100 is >= 1 and <= 31;
+    private static bool IsCompactDate(double value) =>
+        value is >= 19000101 and <= 21001231
+        && (int)value / 100 % 100 is >= 1 and <= 12
+        && (int)value % 100 is >= 1 and <= 31;
 
-    [GeneratedRegex(@"^((?i:id|index|idx|row|rownames?|row[ _.]?(no|num|number)|no\.?|nr\.?|#|obs|record|case|unnamed: \d+|__index_level_\d+__|\.\.\.1|.*[ _.]id)|.*[a-z](ID|Id))$")]
+    [GeneratedRegex(
+        @"^((?i:id|index|idx|row|rownames?|row[ _.]?(no|num|number)|no\.?|nr\.?|#|obs|record|case|unnamed: \d+|__index_level_\d+__|\.\.\.1|.*[ _.]id)|.*[a-z](ID|Id))$"
+    )]
     private static partial Regex Identifier();
 }

@@ -6,7 +6,10 @@ namespace CnmGrid.Files.Columns;
 /// <summary>What one full read shows of a column, in constant memory.</summary>
 internal sealed partial class ColumnSurvey(string name)
 {
-    private (long Line, string Text)? _word, _pointOnly, _commaOnly, _ambiguous;
+    private (long Line, string Text)? _word,
+        _pointOnly,
+        _commaOnly,
+        _ambiguous;
     private bool _ambiguousComma;
     private long _infinities;
 
@@ -58,25 +61,39 @@ internal sealed partial class ColumnSurvey(string name)
     /// <exception cref="InputException">A cell is not a number, or the mark cannot be told.</exception>
     public Readings Settle(Table table, Readings elsewhere, string? remedy)
     {
-        InputException Fault((long Line, string Text) cell, string fault) => new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
+        InputException Fault((long Line, string Text) cell, string fault) =>
+            new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
         if (_word is { } word)
         {
             var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
-            throw Fault(word, $"is not a finite number{others}. {remedy ?? "Correct it, blank it to leave its row out, or leave the column out with --exclude."}"
-                + (word.Line == table.FirstLine ? $" If that line holds the names, give --header-line {word.Line}." : ""));
+            throw Fault(
+                word,
+                $"is not a finite number{others}. {remedy ?? "Correct it, blank it to leave its row out, or leave the column out with --exclude."}"
+                    + (
+                        word.Line == table.FirstLine
+                            ? $" If that line holds the names, give --header-line {word.Line}."
+                            : ""
+                    )
+            );
         }
 
         if (table.Options.DecimalMark is { } given)
         {
             return (given == Readings.Point ? _commaOnly : _pointOnly) is { } misfit
-                ? throw Fault(misfit, $"is not a number with a decimal {Names.Of(given)}. Correct it, or check --decimal.")
+                ? throw Fault(
+                    misfit,
+                    $"is not a number with a decimal {Names.Of(given)}. Correct it, or check --decimal."
+                )
                 : given;
         }
 
         if (_pointOnly is { } point && _commaOnly is { } comma)
         {
             var (early, late) = point.Line < comma.Line ? (point, comma) : (comma, point);
-            throw Fault(late, $"has another decimal mark than {Wording.Quote(early.Text)} on line {early.Line}. Use one mark throughout the column.");
+            throw Fault(
+                late,
+                $"has another decimal mark than {Wording.Quote(early.Text)} on line {early.Line}. Use one mark throughout the column."
+            );
         }
 
         if (Evidence != Readings.None || _ambiguous is not { } ambiguous)
@@ -86,9 +103,14 @@ internal sealed partial class ColumnSurvey(string name)
 
         // With nothing to go by, 1.234 is a decimal, unless semicolons suggest a country where it is not.
         // In a file of commas, another column's "1,3" may be a list, which is too little to make 1.234 a thousand times larger.
-        return elsewhere == Readings.Point || (elsewhere == Readings.Comma && (_ambiguousComma || table.Delimiter != ',')) ? elsewhere
+        return elsewhere == Readings.Point
+            || (elsewhere == Readings.Comma && (_ambiguousComma || table.Delimiter != ','))
+                ? elsewhere
             : elsewhere == Readings.None && !_ambiguousComma && table.Delimiter != ';' ? Readings.Point
-            : throw Fault(ambiguous, "could have a decimal mark or a thousands separator. Say which the file uses with --decimal point or --decimal comma.");
+            : throw Fault(
+                ambiguous,
+                "could have a decimal mark or a thousands separator. Say which the file uses with --decimal point or --decimal comma."
+            );
     }
 
     [GeneratedRegex(@"^(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d\d?:\d\d)")]

@@ -8,7 +8,10 @@ internal static class Combinations
     private const double Exact = 1e-6;
 
     /// <summary>Each such column with the earlier ones that it is made of. The columns are complete, and none is constant.</summary>
-    public static List<(int Column, int[] Sources)> Find(IReadOnlyList<double[]> columns, CancellationToken cancellation)
+    public static List<(int Column, int[] Sources)> Find(
+        IReadOnlyList<double[]> columns,
+        CancellationToken cancellation
+    )
     {
         var (n, p) = (columns[0].Length, columns.Count);
         var found = new List<(int, int[])>();
@@ -21,8 +24,10 @@ internal static class Combinations
         var count = Math.Min(n, Math.Max(2000, 3 * p));
         var rows = Enumerable.Range(0, count).Select(i => (int)((long)i * n / count)).ToArray();
         var profiles = columns.Select(column => ColumnProfile.Of([.. rows.Select(i => column[i])])).ToArray();
-        double Scaled(int j, int i) => (columns[j][i] - profiles[j].Median) / (profiles[j].Spread > 0 ? profiles[j].Spread : 1);
-        var shrink = rows.Select(i => 1 / Math.Max(1, Enumerable.Range(0, p).Max(j => Math.Abs(Scaled(j, i))))).ToArray();
+        double Scaled(int j, int i) =>
+            (columns[j][i] - profiles[j].Median) / (profiles[j].Spread > 0 ? profiles[j].Spread : 1);
+        var shrink = rows.Select(i => 1 / Math.Max(1, Enumerable.Range(0, p).Max(j => Math.Abs(Scaled(j, i)))))
+            .ToArray();
 
         // Gram-Schmidt, keeping each basis vector's recipe in terms of the columns; the last entry is the constant's.
         var basis = new List<(double[] Vector, double[] Recipe)>();
@@ -48,7 +53,9 @@ internal static class Combinations
             }
 
             var terms = Enumerable.Range(0, j + 1).Where(k => Math.Abs(recipe[k]) > Exact).ToArray();
-            bool Holds(int i) => Math.Abs(recipe[p] + terms.Sum(k => recipe[k] * Scaled(k, i))) <= 100 * Exact * (1 + terms.Sum(k => Math.Abs(Scaled(k, i))));
+            bool Holds(int i) =>
+                Math.Abs(recipe[p] + terms.Sum(k => recipe[k] * Scaled(k, i)))
+                <= 100 * Exact * (1 + terms.Sum(k => Math.Abs(Scaled(k, i))));
             if (terms.Length > 1 && Enumerable.Range(0, n).All(Holds))
             {
                 found.Add((j, terms[..^1]));

@@ -30,7 +30,11 @@ internal sealed class Labels(string option, string name, int column, int rows, i
             Classes.Add(text);
         }
 
-        Codes[row] = Classes.Count <= most ? _codes[text]
-            : throw new InputException($"{option} column {Wording.Quote(name)} has more than {most} different values. Name a column of class labels.");
+        Codes[row] =
+            Classes.Count <= most
+                ? _codes[text]
+                : throw new InputException(
+                    $"{option} column {Wording.Quote(name)} has more than {most} different values. Name a column of class labels."
+                );
     }
 }

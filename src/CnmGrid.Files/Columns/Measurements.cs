@@ -9,51 +9,97 @@ internal sealed class Measurements : IInput
 {
     private readonly List<string> _warnings = [];
     private readonly Survey _survey;
-    private readonly bool _explicit, _keepsGaps;
+    private readonly bool _explicit,
+        _keepsGaps;
     private readonly long[] _lines;
     private readonly List<(int Index, double[] Values)> _columns;
 
     private Measurements(Table table, Survey survey, SearchRequest request, CancellationToken cancellation)
     {
-        (Table, _survey, _explicit, _keepsGaps) = (table, survey, request.Columns is { Count: > 0 }, request.ModelsMissing);
+        (Table, _survey, _explicit, _keepsGaps) = (
+            table,
+            survey,
+            request.Columns is { Count: > 0 },
+            request.ModelsMissing
+        );
         if (survey.Rows == 0)
         {
             throw new InputException("The file has a header and no rows. It needs one row per observation.");
         }
 
         Labels? Label(string? name, string option, int most) =>
-            name is not null && ColumnNames.Find(table.Names, name, option) is var j ? new Labels(option, table.Names[j], j, survey.Rows, most) : null;
-        var (truth, start) = (Label(request.Truth, "--truth", 1000), Label(request.StartFrom, "--start-from", Limits.Clusters));
-        var (labels, outliers) = (Label(request.Labels, "--labels", Limits.Clusters), Label(request.KnownOutliers, "--known-outliers", 20));
+            name is not null && ColumnNames.Find(table.Names, name, option) is var j
+                ? new Labels(option, table.Names[j], j, survey.Rows, most)
+                : null;
+        var (truth, start) = (
+            Label(request.Truth, "--truth", 1000),
+            Label(request.StartFrom, "--start-from", Limits.Clusters)
+        );
+        var (labels, outliers) = (
+            Label(request.Labels, "--labels", Limits.Clusters),
+            Label(request.KnownOutliers, "--known-outliers", 20)
+        );
         _lines = new long[survey.Rows];
         var weighing = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
-        _columns = Load(KeepNumeric(Wanted(table, request)), [.. new[] { truth, start, labels, outliers }.OfType<Labels>()], weighing);
+        _columns = Load(
+            KeepNumeric(Wanted(table, request)),
+            [.. new[] { truth, start, labels, outliers }.OfType<Labels>()],
+            weighing
+        );
         if (!_explicit)
         {
-            Drop(_columns.Select(c => (c.Index, ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0]))));
+            Drop(
+                _columns.Select(c =>
+                    (c.Index, ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0]))
+                )
+            );
         }
 
         Limits.CheckSize(survey.Rows, Math.Min(_columns.Count, Limits.Columns));
         var complete = RowsWith(every: true);
         if (!_explicit && !_keepsGaps)
         {
-            Drop(_columns.Select(c => (c.Index, ColumnRoles.Distinct(Take(c.Values, complete), 2) < 2 ? "constant in the complete rows" : null)));
+            Drop(
+                _columns.Select(c =>
+                    (
+                        c.Index,
+                        ColumnRoles.Distinct(Take(c.Values, complete), 2) < 2 ? "constant in the complete rows" : null
+                    )
+                )
+            );
         }
 
         DropCombinations(complete, cancellation);
         UsedRows = RowsWith(every: !_keepsGaps);
         WarnOfMissing();
         _columns = [.. _columns.Select(c => (c.Index, Take(c.Values, UsedRows)))];
-        if (_columns.Where(c => ColumnRoles.IsCoarse(c.Values)).Select(c => table.Names[c.Index]).ToList() is { Count: > 0 } coarse)
+        if (
+            _columns.Where(c => ColumnRoles.IsCoarse(c.Values)).Select(c => table.Names[c.Index]).ToList() is
+            { Count: > 0 } coarse
+        )
         {
-            _warnings.Add($"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters may form on them. "
-                + "If they are codes, leave them out with --exclude.");
+            _warnings.Add(
+                $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters may form on them. "
+                    + "If they are codes, leave them out with --exclude."
+            );
         }
 
         Truth = truth;
-        Data = new DataSet([.. _columns.Select(c => c.Values)], [.. _columns.Select(c => table.Names[c.Index])], start is null ? null : Partition(start), _keepsGaps);
+        Data = new DataSet(
+            [.. _columns.Select(c => c.Values)],
+            [.. _columns.Select(c => table.Names[c.Index])],
+            start is null ? null : Partition(start),
+            _keepsGaps
+        );
         Data = weighing is null ? Data : Data.WithWeights(Take(weighing.Values, UsedRows));
-        _warnings.AddRange(Data.Mass < 0.5 * Data.Rows ? [$"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. If they are shares, scale them up."] : []);
+        _warnings.AddRange(
+            Data.Mass < 0.5 * Data.Rows
+                ?
+                [
+                    $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. If they are shares, scale them up.",
+                ]
+                : []
+        );
         Data = (labels ?? outliers) is null ? Data : Supervise(labels, outliers);
         Warnings = [.. table.Notes, .. _warnings];
     }
@@ -79,9 +125,19 @@ internal sealed class Measurements : IInput
 
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
     /// <param name="admit">Told the rows and numeric columns before they are loaded, so that it can refuse them.</param>
-    public static Measurements Read(InputFile file, SearchRequest request, CancellationToken cancellation, Action<int, int>? admit = null)
+    public static Measurements Read(
+        InputFile file,
+        SearchRequest request,
+        CancellationToken cancellation,
+        Action<int, int>? admit = null
+    )
     {
-        var (table, survey) = Table.Open(file, request.Reading, table => new Survey(table, Wanted(table, request), limited: true), cancellation);
+        var (table, survey) = Table.Open(
+            file,
+            request.Reading,
+            table => new Survey(table, Wanted(table, request), limited: true),
+            cancellation
+        );
         try
         {
             admit?.Invoke(survey.Rows, Wanted(table, request).Count(j => survey.Columns[j].IsNumeric));
@@ -101,29 +157,61 @@ internal sealed class Measurements : IInput
 
     private static List<int> Wanted(Table table, SearchRequest request)
     {
-        var labels = new[] { (request.Truth, "--truth"), (request.StartFrom, "--start-from"), (request.Labels, "--labels"), (request.KnownOutliers, "--known-outliers"), (request.Weights, "--weights") }
-            .Where(label => label.Item1 is not null).Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2)).ToList();
-        var named = request.Columns is { Count: > 0 } ? ColumnNames.FindAll(table.Names, request.Columns, "--columns") : null;
+        var labels = new[]
+        {
+            (request.Truth, "--truth"),
+            (request.StartFrom, "--start-from"),
+            (request.Labels, "--labels"),
+            (request.KnownOutliers, "--known-outliers"),
+            (request.Weights, "--weights"),
+        }
+            .Where(label => label.Item1 is not null)
+            .Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2))
+            .ToList();
+        var named = request.Columns is { Count: > 0 }
+            ? ColumnNames.FindAll(table.Names, request.Columns, "--columns")
+            : null;
         if (named?.Intersect(labels).ToList() is [var both, ..])
         {
-            throw new InputException($"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. Take it out of --columns.");
+            throw new InputException(
+                $"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. Take it out of --columns."
+            );
         }
 
-        return [.. (named ?? Enumerable.Range(0, table.Names.Count)).Except(labels).Except(ColumnNames.FindAll(table.Names, request.Exclude ?? [], "--exclude"))];
+        return
+        [
+            .. (named ?? Enumerable.Range(0, table.Names.Count))
+                .Except(labels)
+                .Except(ColumnNames.FindAll(table.Names, request.Exclude ?? [], "--exclude")),
+        ];
     }
 
-    private static T[] Take<T>(T[] values, int[] rows) => rows.Length == values.Length ? values : Array.ConvertAll(rows, i => values[i]);
+    private static T[] Take<T>(T[] values, int[] rows) =>
+        rows.Length == values.Length ? values : Array.ConvertAll(rows, i => values[i]);
 
     private List<int> KeepNumeric(List<int> wanted)
     {
-        string? Role(ColumnSurvey column) => column.IsNumeric ? null : column.Words == 0 ? "empty" : column.IsDate ? "dates" : column.Numbers > 0 ? "mostly text" : "text";
-        if (_explicit && wanted.Select(j => _survey.Columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit)
+        string? Role(ColumnSurvey column) =>
+            column.IsNumeric ? null
+            : column.Words == 0 ? "empty"
+            : column.IsDate ? "dates"
+            : column.Numbers > 0 ? "mostly text"
+            : "text";
+        if (
+            _explicit && wanted.Select(j => _survey.Columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit
+        )
         {
-            throw new InputException($"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. Take it out of --columns.");
+            throw new InputException(
+                $"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. Take it out of --columns."
+            );
         }
 
         // A trailing delimiter makes a column with no name and no cells, which nobody thinks of as one.
-        Warn(wanted.Where(j => !(Table.Unnamed[j] && Role(_survey.Columns[j]) == "empty")).Select(j => (j, Role(_survey.Columns[j]))));
+        Warn(
+            wanted
+                .Where(j => !(Table.Unnamed[j] && Role(_survey.Columns[j]) == "empty"))
+                .Select(j => (j, Role(_survey.Columns[j])))
+        );
         return wanted.FindAll(j => _survey.Columns[j].IsNumeric);
     }
 
@@ -144,8 +232,10 @@ internal sealed class Measurements : IInput
             {
                 if (Math.Abs(values[k][i] = NumberText.Parse(row[numeric[k]], marks[k])) > Limits.Magnitude)
                 {
-                    throw new InputException($"Line {row.Line}, column {Wording.Quote(Table.Names[numeric[k]])}: {Wording.Quote(row[numeric[k]].Text)} "
-                        + "is beyond ±1e50. Blank it if it marks a missing value, or give the column in larger units.");
+                    throw new InputException(
+                        $"Line {row.Line}, column {Wording.Quote(Table.Names[numeric[k]])}: {Wording.Quote(row[numeric[k]].Text)} "
+                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column in larger units."
+                    );
                 }
             }
 
@@ -158,7 +248,9 @@ internal sealed class Measurements : IInput
             _lines[i++] = row.Line;
         }
 
-        return i == _lines.Length ? [.. numeric.Zip(values)] : throw new InputException("The file changed while it was being read. Run the command again.");
+        return i == _lines.Length
+            ? [.. numeric.Zip(values)]
+            : throw new InputException("The file changed while it was being read. Run the command again.");
     }
 
     private void Drop(IEnumerable<(int Index, string? Role)> roles)
@@ -169,17 +261,31 @@ internal sealed class Measurements : IInput
         _columns.RemoveAll(column => dropped.Contains(column.Index));
     }
 
-    private void Warn(IEnumerable<(int Index, string? Role)> roles) => _warnings.AddRange(roles.Where(column => column.Role is not null)
-        .GroupBy(column => column.Role, column => Table.Names[column.Index])
-        .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}."));
+    private void Warn(IEnumerable<(int Index, string? Role)> roles) =>
+        _warnings.AddRange(
+            roles
+                .Where(column => column.Role is not null)
+                .GroupBy(column => column.Role, column => Table.Names[column.Index])
+                .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}.")
+        );
 
     /// <summary>The rows that have a value in every column, or else in any.</summary>
     private int[] RowsWith(bool every)
     {
         if (_columns.Count == 0)
         {
-            throw new InputException(string.Join(' ', ["There is no column of measurements to model.", .. _warnings,
-                _survey.Rows < 3 ? "Clustering needs at least 3 rows." : "Name columns with --columns, or check the --delimiter and --header-line."]));
+            throw new InputException(
+                string.Join(
+                    ' ',
+                    [
+                        "There is no column of measurements to model.",
+                        .. _warnings,
+                        _survey.Rows < 3
+                            ? "Clustering needs at least 3 rows."
+                            : "Name columns with --columns, or check the --delimiter and --header-line.",
+                    ]
+                )
+            );
         }
 
         var gaps = new int[_survey.Rows];
@@ -192,18 +298,36 @@ internal sealed class Measurements : IInput
         }
 
         var rows = Enumerable.Range(0, gaps.Length).Where(i => gaps[i] < (every ? 1 : _columns.Count)).ToArray();
-        return rows.Length >= 3 || rows.Length == gaps.Length || _keepsGaps ? rows
-            : throw new InputException($"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in {Gaps()}: leave the emptiest out with --exclude, or give --missing model.");
+        return rows.Length >= 3 || rows.Length == gaps.Length || _keepsGaps
+            ? rows
+            : throw new InputException(
+                $"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in {Gaps()}: leave the emptiest out with --exclude, or give --missing model."
+            );
     }
 
     private void DropCombinations(int[] rows, CancellationToken cancellation)
     {
         Limits.CheckSize(rows.Length, _columns.Count > Limits.Columns + 10 ? _columns.Count : 1);
-        var found = _columns.Count == 0 || (_keepsGaps && rows.Length < _survey.Rows && rows.Length < 3 * _columns.Count) ? [] : Combinations.Find([.. _columns.Select(c => Take(c.Values, rows))], cancellation);
-        var roles = found.Select(f => (_columns[f.Column].Index, Role: (string?)$"an exact combination of {Wording.List(f.Sources.Select(k => Table.Names[_columns[k].Index]))}")).ToList();
+        var found =
+            _columns.Count == 0 || (_keepsGaps && rows.Length < _survey.Rows && rows.Length < 3 * _columns.Count)
+                ? []
+                : Combinations.Find([.. _columns.Select(c => Take(c.Values, rows))], cancellation);
+        var roles = found
+            .Select(f =>
+                (
+                    _columns[f.Column].Index,
+                    Role: (string?)
+                        $"an exact combination of {Wording.List(f.Sources.Select(k => Table.Names[_columns[k].Index]))}"
+                )
+            )
+            .ToList();
         if (_explicit)
         {
-            _warnings.AddRange(roles.Select(c => $"Column {Wording.Quote(Table.Names[c.Index])} is {c.Role}, so only diagonal structures can be trusted."));
+            _warnings.AddRange(
+                roles.Select(c =>
+                    $"Column {Wording.Quote(Table.Names[c.Index])} is {c.Role}, so only diagonal structures can be trusted."
+                )
+            );
         }
         else
         {
@@ -228,27 +352,45 @@ internal sealed class Measurements : IInput
 
         if (tally.Count > 0)
         {
-            _warnings.Add($"Left out {Names.Count(tally.Count, "row")} of {_lines.Length:N0} "
-                + (_keepsGaps ? $"with no value at all ({tally})." : $"for missing values ({tally}), in {Gaps()}. --missing model would keep them."));
+            _warnings.Add(
+                $"Left out {Names.Count(tally.Count, "row")} of {_lines.Length:N0} "
+                    + (
+                        _keepsGaps
+                            ? $"with no value at all ({tally})."
+                            : $"for missing values ({tally}), in {Gaps()}. --missing model would keep them."
+                    )
+            );
         }
     }
 
-    private string Gaps() => Wording.Join(
-        [.. _columns.Select(c => (Name: Table.Names[c.Index], Count: c.Values.Count(double.IsNaN))).Where(c => c.Count > 0)
-            .OrderByDescending(c => c.Count).Select(c => $"{Wording.Quote(c.Name)} ({c.Count:N0})")],
-        5);
+    private string Gaps() =>
+        Wording.Join(
+            [
+                .. _columns
+                    .Select(c => (Name: Table.Names[c.Index], Count: c.Values.Count(double.IsNaN)))
+                    .Where(c => c.Count > 0)
+                    .OrderByDescending(c => c.Count)
+                    .Select(c => $"{Wording.Quote(c.Name)} ({c.Count:N0})"),
+            ],
+            5
+        );
 
     private DataSet Supervise(Labels? labels, Labels? outliers)
     {
-        bool? IsBad(int row) => outliers!.At(row)?.ToLowerInvariant() switch
-        {
-            null => null,
-            "bad" or "outlier" or "true" or "yes" or "1" => true,
-            "good" or "false" or "no" or "0" => false,
-            _ => throw new InputException(
-                $"Line {_lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} does not say whether the row is an outlier. Write good or bad, or leave it blank."),
-        };
-        return Data.WithKnown(labels is null ? null : Array.ConvertAll(UsedRows, labels.At), outliers is null ? null : Array.ConvertAll(UsedRows, IsBad));
+        bool? IsBad(int row) =>
+            outliers!.At(row)?.ToLowerInvariant() switch
+            {
+                null => null,
+                "bad" or "outlier" or "true" or "yes" or "1" => true,
+                "good" or "false" or "no" or "0" => false,
+                _ => throw new InputException(
+                    $"Line {_lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} does not say whether the row is an outlier. Write good or bad, or leave it blank."
+                ),
+            };
+        return Data.WithKnown(
+            labels is null ? null : Array.ConvertAll(UsedRows, labels.At),
+            outliers is null ? null : Array.ConvertAll(UsedRows, IsBad)
+        );
     }
 
     private int[] Partition(Labels start)
@@ -256,7 +398,9 @@ internal sealed class Measurements : IInput
         var codes = Take(start.Codes, UsedRows);
         if (Array.IndexOf(codes, -1) is >= 0 and var blank)
         {
-            throw new InputException($"Line {_lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: --start-from needs a label in every row. Fill it in.");
+            throw new InputException(
+                $"Line {_lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: --start-from needs a label in every row. Fill it in."
+            );
         }
 
         var present = codes.Distinct().Index().ToDictionary(pair => pair.Item, pair => pair.Index);

@@ -14,7 +14,11 @@ internal sealed class RowWeights
     public RowWeights(Table table, Survey survey, string name)
     {
         _column = ColumnNames.Find(table.Names, name, "--weights");
-        (_name, _mark, Values) = (table.Names[_column], survey.Columns[_column].IsNumeric ? survey.Settle([_column], Remedy)[0] : Readings.Point, new double[survey.Rows]);
+        (_name, _mark, Values) = (
+            table.Names[_column],
+            survey.Columns[_column].IsNumeric ? survey.Settle([_column], Remedy)[0] : Readings.Point,
+            new double[survey.Rows]
+        );
     }
 
     public double[] Values { get; }
@@ -23,7 +27,9 @@ internal sealed class RowWeights
     {
         if (!Limits.IsWeight(Values[index] = NumberText.Parse(row[_column], _mark)))
         {
-            var fault = row[_column].Text.Trim() is { Length: > 0 } text ? $"{Wording.Quote(text)} is not a weight" : "the weight is missing";
+            var fault = row[_column].Text.Trim() is { Length: > 0 } text
+                ? $"{Wording.Quote(text)} is not a weight"
+                : "the weight is missing";
             throw new InputException($"Line {row.Line}, column {Wording.Quote(_name)}: {fault}. {Remedy}");
         }
     }

@@ -52,13 +52,20 @@ internal sealed class Survey
     /// <exception cref="InputException">One has a cell that is not a number, or a mark that cannot be told.</exception>
     public Readings[] Settle(IEnumerable<int> columns, string? remedy = null)
     {
-        var evidence = Columns.Where(column => column.IsNumeric).Aggregate(Readings.None, (all, column) => all | column.Evidence);
+        var evidence = Columns
+            .Where(column => column.IsNumeric)
+            .Aggregate(Readings.None, (all, column) => all | column.Evidence);
         return [.. columns.Select(j => Columns[j].Settle(_table, evidence, remedy))];
     }
 
     private void CheckSize(IReadOnlyList<int> wanted)
     {
         var numeric = wanted.Count(j => Columns[j].IsNumeric);
-        Limits.CheckSize(Rows, numeric > Limits.Columns + SpareColumns ? numeric : Math.Min(Limits.Columns, (int)Math.Ceiling(numeric / 1.1)));
+        Limits.CheckSize(
+            Rows,
+            numeric > Limits.Columns + SpareColumns
+                ? numeric
+                : Math.Min(Limits.Columns, (int)Math.Ceiling(numeric / 1.1))
+        );
     }
 }

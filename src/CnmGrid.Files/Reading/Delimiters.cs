@@ -8,7 +8,8 @@ internal static class Delimiters
 
     public static (char Delimiter, Layout Layout) Detect(Func<TextReader> open, ReadOptions options, List<string> notes)
     {
-        Layout Try(char delimiter) => new(Table.Sample(TextRecords.Read(open(), delimiter).Where(record => !IsHint(record))), options.HeaderLine);
+        Layout Try(char delimiter) =>
+            new(Table.Sample(TextRecords.Read(open(), delimiter).Where(record => !IsHint(record))), options.HeaderLine);
         if (options.DelimiterChar is { } given)
         {
             return (given, Try(given));
@@ -33,7 +34,10 @@ internal static class Delimiters
             }
         }
 
-        var split = layouts.Where(pair => pair.Layout.Splits).OrderByDescending(pair => Score(pair.Delimiter, pair.Layout)).FirstOrDefault();
+        var split = layouts
+            .Where(pair => pair.Layout.Splits)
+            .OrderByDescending(pair => Score(pair.Delimiter, pair.Layout))
+            .FirstOrDefault();
         if (split.Layout is { Header.Count: > 1, Coverage: > 0 })
         {
             return split;
@@ -46,7 +50,13 @@ internal static class Delimiters
 
         // No delimiter gives a header of several names. The file may be one column, with 1,5 meaning one and a half.
         var single = Try(TextRecords.NoDelimiter);
-        if (split.Layout is null || (single.Coverage > split.Layout.Coverage && (single.Header.Count == 1 || options.DecimalMark == Readings.Comma)))
+        if (
+            split.Layout is null
+            || (
+                single.Coverage > split.Layout.Coverage
+                && (single.Header.Count == 1 || options.DecimalMark == Readings.Comma)
+            )
+        )
         {
             return (TextRecords.NoDelimiter, single);
         }
@@ -60,8 +70,11 @@ internal static class Delimiters
     }
 
     /// <summary>Excel's "sep=;" line, which only repeats what the rows show.</summary>
-    private static bool IsHint(Record record) => record is { Line: 1, Fields.Length: <= 2 } && record[0].Raw is { Length: <= 5 } text
+    private static bool IsHint(Record record) =>
+        record is { Line: 1, Fields.Length: <= 2 }
+        && record[0].Raw is { Length: <= 5 } text
         && text.StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
 
-    private static double Score(char delimiter, Layout layout) => layout.Coverage * (layout.Header.Count > 1 ? 2 : 1) * (delimiter == ' ' ? 0.6 : 1);
+    private static double Score(char delimiter, Layout layout) =>
+        layout.Coverage * (layout.Header.Count > 1 ? 2 : 1) * (delimiter == ' ' ? 0.6 : 1);
 }

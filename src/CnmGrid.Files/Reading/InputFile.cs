@@ -19,14 +19,18 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
         {
             Stream Open() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);
             using var probe = Open();
-            return probe.CanSeek ? new InputFile(Path.GetFileName(path), Open) : Spool(Path.GetFileName(path), probe, cancellation);
+            return probe.CanSeek
+                ? new InputFile(Path.GetFileName(path), Open)
+                : Spool(Path.GetFileName(path), probe, cancellation);
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException and not InputException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or ArgumentException and not InputException)
         {
             throw new InputException(
                 Directory.Exists(path) ? $"'{path}' is a folder. Name a file in it."
                 : !File.Exists(path) ? $"There is no file '{path}'. Check its name and folder."
-                : $"'{path}' cannot be read: {failure.Message}");
+                : $"'{path}' cannot be read: {failure.Message}"
+            );
         }
     }
 

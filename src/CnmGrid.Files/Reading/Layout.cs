@@ -22,19 +22,38 @@ internal sealed partial class Layout
         // Records with a number say what the rows look like. Titles and comments mostly have none.
         var body = below.FindAll(record => record.Fields.Any(IsNumber));
         body = body.Count > 0 ? body : below;
-        var usual = body.GroupBy(record => record.Fields.Length).MaxBy(group => (group.Count(), group.Key))?.ToList() ?? [];
+        var usual = body.GroupBy(record => record.Fields.Length).MaxBy(group => (group.Count(), group.Key))?.ToList()
+            ?? [];
         Width = usual.Count == 0 ? 0 : usual.Max(record => record.Extent);
-        _numeric = [.. Enumerable.Range(0, Width).Where(j => usual.Count(r => IsNumber(r[j])) is > 0 and var numbers && numbers >= usual.Count(r => IsWord(r[j])))];
+        _numeric =
+        [
+            .. Enumerable
+                .Range(0, Width)
+                .Where(j =>
+                    usual.Count(r => IsNumber(r[j])) is > 0 and var numbers && numbers >= usual.Count(r => IsWord(r[j]))
+                ),
+        ];
         Splits = Width > 1;
-        Coverage = usual.Sum(record => _numeric.Sum(j => IsNumber(record[j]) ? record[j].Text.Length : 0)) / (double)Math.Max(1, sample.Count);
+        Coverage =
+            usual.Sum(record => _numeric.Sum(j => IsNumber(record[j]) ? record[j].Text.Length : 0))
+            / (double)Math.Max(1, sample.Count);
 
         if (headerLine is not null)
         {
             _header = sample.FindIndex(record => record.Line == headerLine);
             _first = _header + 1;
-            _first += _header >= 0 && _first < sample.Count && _numeric.Length > 0 && _numeric.All(j => IsWord(sample[_first][j]))
-                && (_numeric.Length > 1 || Unit().IsMatch(sample[_first][_numeric[0]].Text)) ? 1 : 0;
-            Fault = _header < 0 && headerLine > 0 ? $"Line {headerLine} is blank or past the end, so it cannot be the header. Check --header-line." : null;
+            _first +=
+                _header >= 0
+                && _first < sample.Count
+                && _numeric.Length > 0
+                && _numeric.All(j => IsWord(sample[_first][j]))
+                && (_numeric.Length > 1 || Unit().IsMatch(sample[_first][_numeric[0]].Text))
+                    ? 1
+                    : 0;
+            Fault =
+                _header < 0 && headerLine > 0
+                    ? $"Line {headerLine} is blank or past the end, so it cannot be the header. Check --header-line."
+                    : null;
         }
         else
         {
@@ -42,18 +61,32 @@ internal sealed partial class Layout
         }
 
         // numpy and gnuplot write the header as a comment.
-        if (_header >= 0 && sample[_header] is { Fields: [{ Raw: "#" or ['#', ' ', ..] } mark, .. var rest] } commented && (mark.Raw != "#" || rest.Length == Width))
+        if (
+            _header >= 0
+            && sample[_header] is { Fields: [{ Raw: "#" or ['#', ' ', ..] } mark, .. var rest] } commented
+            && (mark.Raw != "#" || rest.Length == Width)
+        )
         {
-            sample[_header] = commented with { Fields = mark.Raw == "#" ? rest : [new Field(mark.Raw![1..].Trim()), .. rest] };
+            sample[_header] = commented with
+            {
+                Fields = mark.Raw == "#" ? rest : [new Field(mark.Raw![1..].Trim()), .. rest],
+            };
         }
 
         HasRowNames = _header >= 0 && LacksFirstName(sample[_header]);
         var header = _header < 0 ? [] : sample[_header].Fields[..sample[_header].Extent].Select(field => field.Text);
         Header = [.. HasRowNames ? header.Prepend("") : header];
         Width = Math.Max(Width, Header.Count);
-        if (headerLine is null && _header < 0 && _first > 0 && sample[_first - 1] is { Extent: > 1 } above && !IsComment(above))
+        if (
+            headerLine is null
+            && _header < 0
+            && _first > 0
+            && sample[_first - 1] is { Extent: > 1 } above
+            && !IsComment(above)
+        )
         {
-            Fault = $"Line {above.Line} has {above.Extent} names, and the rows below it have {Width} fields. "
+            Fault =
+                $"Line {above.Line} has {above.Extent} names, and the rows below it have {Width} fields. "
                 + "Check the --delimiter and --decimal, name the --header-line, or give --header-line 0 if there is none.";
         }
     }
@@ -64,7 +97,8 @@ internal sealed partial class Layout
     public bool Splits { get; }
 
     /// <summary>Whether a blank line follows every row, and so says nothing.</summary>
-    public bool IsDoubleSpaced => _sample.Skip(_first).Zip(_sample.Skip(_first + 1)).All(pair => pair.Second.Line > pair.First.Line + 1);
+    public bool IsDoubleSpaced =>
+        _sample.Skip(_first).Zip(_sample.Skip(_first + 1)).All(pair => pair.Second.Line > pair.First.Line + 1);
 
     /// <summary>The header's cells, as written; empty if there is no header.</summary>
     public IReadOnlyList<string> Header { get; }
@@ -78,13 +112,20 @@ internal sealed partial class Layout
     /// <summary>Why the file cannot be read this way, or null.</summary>
     public string? Fault { get; }
 
-    public long FirstLine => _first < _sample.Count ? _sample[_first].Line : _sample.Count == 0 ? 1 : _sample[^1].Line + 1;
+    public long FirstLine =>
+        _first < _sample.Count ? _sample[_first].Line
+        : _sample.Count == 0 ? 1
+        : _sample[^1].Line + 1;
 
     /// <summary>The lines above the data that are neither blank nor the header.</summary>
-    public IReadOnlyList<long> Skipped => [.. _sample.Take(_first).Where((_, index) => index != _header).Select(record => record.Line)];
+    public IReadOnlyList<long> Skipped =>
+        [.. _sample.Take(_first).Where((_, index) => index != _header).Select(record => record.Line)];
 
     /// <summary>Whether the names are numbers, such as years, and so might have been a row.</summary>
-    public bool HasNumbersForNames => _header >= 0 && !_numeric.Any(j => IsWord(_sample[_header][j])) && _numeric.Any(j => IsNumber(_sample[_header][j]));
+    public bool HasNumbersForNames =>
+        _header >= 0
+        && !_numeric.Any(j => IsWord(_sample[_header][j]))
+        && _numeric.Any(j => IsNumber(_sample[_header][j]));
 
     public static bool IsNumber(Field field) => NumberText.Classify(field) != Readings.None;
 
@@ -92,26 +133,48 @@ internal sealed partial class Layout
 
     /// <summary>A line that starts with #, and is not a row whose first cell happens to.</summary>
     public bool IsComment(Record record) =>
-        record[0].Raw is ['#', ..] and var first && first is not [.., '!' or '?'] && !NumberText.IsMissing(record[0])
-        && (Width == 1 ? first is "#" or ['#', ' ' or '#', ..] : !_numeric.Any(j => IsNumber(record[j])) || first is "#" or ['#', ' ', ..]);
+        record[0].Raw is ['#', ..] and var first
+        && first is not [.., '!' or '?']
+        && !NumberText.IsMissing(record[0])
+        && (
+            Width == 1
+                ? first is "#" or ['#', ' ' or '#', ..]
+                : !_numeric.Any(j => IsNumber(record[j])) || first is "#" or ['#', ' ', ..]
+        );
 
     /// <summary>A note or a row of totals, which is passed over if only such lines follow it.</summary>
     /// <param name="belowAnother">Words such as "Max" could name a row, so they count only under another footer.</param>
-    public bool IsFooter(Record record, bool belowAnother) => Width > 1 && Array.FindIndex(record.Fields, field => !field.IsEmpty) is >= 0 and var first && IsWord(record[first])
-        && ((record.Extent == first + 1 && !_numeric.Any(j => j < first)) || Totals().IsMatch(record[first].Text) || (belowAnother && Summaries().IsMatch(record[first].Text)));
+    public bool IsFooter(Record record, bool belowAnother) =>
+        Width > 1
+        && Array.FindIndex(record.Fields, field => !field.IsEmpty) is >= 0 and var first
+        && IsWord(record[first])
+        && (
+            (record.Extent == first + 1 && !_numeric.Any(j => j < first))
+            || Totals().IsMatch(record[first].Text)
+            || (belowAnother && Summaries().IsMatch(record[first].Text))
+        );
 
     [GeneratedRegex(@"^(grand )?(totals?|sum|mean|average):?$", RegexOptions.IgnoreCase)]
     private static partial Regex Totals();
 
-    [GeneratedRegex(@"^(s\.?[de]\.?|sem|st(andar)?d?\.? ?(dev(iation)?|error)?\.?|var(iance)?|median|m(in|ax)(imum)?|range|count|n):?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(s\.?[de]\.?|sem|st(andar)?d?\.? ?(dev(iation)?|error)?\.?|var(iance)?|median|m(in|ax)(imum)?|range|count|n):?$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Summaries();
 
-    [GeneratedRegex(@"^([\[(].*[\])]|[kcmµμn]?[mgls](/.*|[²³23])?|min|h|%|°.?|[kM]?(Hz|Pa|W|V|J|N)|pp[mb]|units?|-|(year|month|week|day|hour|minute|second|degree|count)s?|yrs?|mmHg|bpm|[mµμ]?mol(/.*)?|lbs?|oz|ft|in|USD|EUR|[$€£])$")]
+    [GeneratedRegex(
+        @"^([\[(].*[\])]|[kcmµμn]?[mgls](/.*|[²³23])?|min|h|%|°.?|[kM]?(Hz|Pa|W|V|J|N)|pp[mb]|units?|-|(year|month|week|day|hour|minute|second|degree|count)s?|yrs?|mmHg|bpm|[mµμ]?mol(/.*)?|lbs?|oz|ft|in|USD|EUR|[$€£])$"
+    )]
     private static partial Regex Unit();
 
     private (int Header, int First) FindHeader()
     {
-        bool IsRow(Record r) => r.Fields.Length >= Width && !IsComment(r) && _numeric.Any(j => IsNumber(r[j])) && !_numeric.Any(j => IsWord(r[j]));
+        bool IsRow(Record r) =>
+            r.Fields.Length >= Width
+            && !IsComment(r)
+            && _numeric.Any(j => IsNumber(r[j]))
+            && !_numeric.Any(j => IsWord(r[j]));
         var first = _sample.FindIndex(IsRow);
         if (first < 0)
         {
@@ -120,9 +183,17 @@ internal sealed partial class Layout
 
         // A line of metadata such as "Year,2024" can pass for a row. It is not one if a full header follows within a few lines.
         var later = _sample.FindIndex(first, r => !IsRow(r));
-        if (later > 0 && later - first <= 3 && Width > 1 && later + 1 < _sample.Count && !_sample.Take(first).Any(IsHeader)
-            && _sample[later].Extent == Width && _sample[later].Fields.Take(Width).All(IsWord)
-            && _sample[first..later].All(r => r.Extent < Width) && IsRow(_sample[later + 1]))
+        if (
+            later > 0
+            && later - first <= 3
+            && Width > 1
+            && later + 1 < _sample.Count
+            && !_sample.Take(first).Any(IsHeader)
+            && _sample[later].Extent == Width
+            && _sample[later].Fields.Take(Width).All(IsWord)
+            && _sample[first..later].All(r => r.Extent < Width)
+            && IsRow(_sample[later + 1])
+        )
         {
             first = later + 1;
         }
@@ -131,22 +202,39 @@ internal sealed partial class Layout
         {
             if (IsHeader(_sample[index]))
             {
-                var units = index > 0 && IsHeader(_sample[index - 1]) && _numeric.All(j => _sample[index][j].IsEmpty || Unit().IsMatch(_sample[index][j].Text))
+                var units =
+                    index > 0
+                    && IsHeader(_sample[index - 1])
+                    && _numeric.All(j => _sample[index][j].IsEmpty || Unit().IsMatch(_sample[index][j].Text))
                     && _numeric.All(j => !_sample[index - 1][j].IsEmpty);
 
                 // With one numeric column, a first row with a stray word looks just like a header under a header.
-                if (!units && Width > 1 && _numeric.Length == 1 && index > 0 && IsHeader(_sample[index - 1]) && _sample[index - 1].Fields.Take(Width).All(IsWord) && _sample[index - 1].Extent == Width)
+                if (
+                    !units
+                    && Width > 1
+                    && _numeric.Length == 1
+                    && index > 0
+                    && IsHeader(_sample[index - 1])
+                    && _sample[index - 1].Fields.Take(Width).All(IsWord)
+                    && _sample[index - 1].Extent == Width
+                )
                 {
                     return (index - 1, index);
                 }
 
-                var dashes = index + 1 < first && _sample[index + 1].Fields.All(field => field.Raw is "-" or "") && Width > 1;
+                var dashes =
+                    index + 1 < first && _sample[index + 1].Fields.All(field => field.Raw is "-" or "") && Width > 1;
                 return (units ? index - 1 : index, index + (dashes ? 2 : 1));
             }
         }
 
         // With no header, a line that holds a number and is as wide as the rows is a row, even if it has a stray word.
-        while (first > 0 && _sample[first - 1].Extent >= Width && !IsComment(_sample[first - 1]) && _numeric.Any(j => IsNumber(_sample[first - 1][j])))
+        while (
+            first > 0
+            && _sample[first - 1].Extent >= Width
+            && !IsComment(_sample[first - 1])
+            && _numeric.Any(j => IsNumber(_sample[first - 1][j]))
+        )
         {
             first--;
         }
@@ -156,7 +244,10 @@ internal sealed partial class Layout
 
     private bool IsHeader(Record record)
     {
-        if (record[0].Raw is ['#', ..] && record.Extent != Width + (record[0].Raw == "#" && record.Extent > Width ? 1 : 0))
+        if (
+            record[0].Raw is ['#', ..]
+            && record.Extent != Width + (record[0].Raw == "#" && record.Extent > Width ? 1 : 0)
+        )
         {
             return false;
         }
@@ -167,9 +258,20 @@ internal sealed partial class Layout
         var filled = record.Fields.Count(field => !field.IsEmpty);
 
         // A label that recurs further down belongs to a row.
-        bool Recurs(int j) => IsWord(record[j]) && _sample.Count(other => other.Line > record.Line && other[j] == record[j]) > 1;
-        return record.Fields.Length + shift >= Width && words > cells.Count(IsNumber) && (filled > 1 || Width - shift == 1 || (Width == 2 && record[0].IsEmpty) || _numeric.Length == 1 && record[0].IsEmpty)
-            && (words == cells.Count || _sample.TakeWhile(other => other.Line < record.Line).All(other => other.Extent < Width))
+        bool Recurs(int j) =>
+            IsWord(record[j]) && _sample.Count(other => other.Line > record.Line && other[j] == record[j]) > 1;
+        return record.Fields.Length + shift >= Width
+            && words > cells.Count(IsNumber)
+            && (
+                filled > 1
+                || Width - shift == 1
+                || (Width == 2 && record[0].IsEmpty)
+                || _numeric.Length == 1 && record[0].IsEmpty
+            )
+            && (
+                words == cells.Count
+                || _sample.TakeWhile(other => other.Line < record.Line).All(other => other.Extent < Width)
+            )
             && !Enumerable.Range(0, Width).Except(_numeric).Any(Recurs);
     }
 
@@ -177,9 +279,22 @@ internal sealed partial class Layout
     /// <remarks>Under a single name the numbers must count from 1, or a column of decimal commas would pass.</remarks>
     private bool LacksFirstName(Record header)
     {
-        var rows = _sample.Where(record => record.Line > header.Line && record.Fields.Length >= Width).Select(record => record[0]).ToList();
-        return header.Fields.Length == Width - 1 && rows.Count > 1 && rows.Distinct().Count() == rows.Count
-            && rows.Index().All(row => IsWord(row.Item) || (Width > 2 ? NumberText.Classify(row.Item) == Readings.Either : row.Item.Text == $"{row.Index + 1}"));
+        var rows = _sample
+            .Where(record => record.Line > header.Line && record.Fields.Length >= Width)
+            .Select(record => record[0])
+            .ToList();
+        return header.Fields.Length == Width - 1
+            && rows.Count > 1
+            && rows.Distinct().Count() == rows.Count
+            && rows.Index()
+                .All(row =>
+                    IsWord(row.Item)
+                    || (
+                        Width > 2
+                            ? NumberText.Classify(row.Item) == Readings.Either
+                            : row.Item.Text == $"{row.Index + 1}"
+                    )
+                );
     }
 
     /// <summary>Names such as 0, 1, 2 or 2019, 2020, 2021: whole numbers in even steps, over rows that do not look like that.</summary>
@@ -187,16 +302,29 @@ internal sealed partial class Layout
     {
         bool IsSeries(Record record)
         {
-            var values = _numeric.Where(j => j > 0 || IsNumber(record[j])).Select(j => NumberText.Parse(record[j], Readings.Point)).ToList();
-            return values.Count > 0 && values.All(double.IsInteger)
-                && (values.Count > 2 ? values[1] > values[0] : values[0] is 0 or (>= 1900 and <= 2100) && values[^1] == values[0] + values.Count - 1)
+            var values = _numeric
+                .Where(j => j > 0 || IsNumber(record[j]))
+                .Select(j => NumberText.Parse(record[j], Readings.Point))
+                .ToList();
+            return values.Count > 0
+                && values.All(double.IsInteger)
+                && (
+                    values.Count > 2
+                        ? values[1] > values[0]
+                        : values[0] is 0 or (>= 1900 and <= 2100) && values[^1] == values[0] + values.Count - 1
+                )
                 && values.Zip(values.Skip(1), (a, b) => b - a).Distinct().Count() <= 1;
         }
 
         var (top, rest) = (_sample[index], _sample[(index + 1)..]);
-        bool Typical(int j) => rest.Exists(r => NumberText.Parse(r[j], Readings.Point) <= NumberText.Parse(top[j], Readings.Point))
+        bool Typical(int j) =>
+            rest.Exists(r => NumberText.Parse(r[j], Readings.Point) <= NumberText.Parse(top[j], Readings.Point))
             && rest.Exists(r => NumberText.Parse(r[j], Readings.Point) >= NumberText.Parse(top[j], Readings.Point))
             && rest.TrueForAll(r => NumberText.Classify(r[j]) is Readings.Either or Readings.None);
-        return rest.Count > 1 && Width > 1 && IsSeries(top) && !rest.Exists(IsSeries) && (top[0].IsEmpty || !_numeric.All(Typical));
+        return rest.Count > 1
+            && Width > 1
+            && IsSeries(top)
+            && !rest.Exists(IsSeries)
+            && (top[0].IsEmpty || !_numeric.All(Typical));
     }
 }

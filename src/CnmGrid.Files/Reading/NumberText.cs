@@ -24,19 +24,64 @@ internal static class NumberText
 {
     private const int Longest = 400;
 
-    private static readonly char[] Invisible = [' ', '\t', '\r', '\n', '\u00A0', '\u202F', '\u2009', '\u3000', '\u200B', '\u200E', '\u200F', '\uFEFF', '\u001A'];
+    private static readonly char[] Invisible =
+    [
+        ' ',
+        '\t',
+        '\r',
+        '\n',
+        '\u00A0',
+        '\u202F',
+        '\u2009',
+        '\u3000',
+        '\u200B',
+        '\u200E',
+        '\u200F',
+        '\uFEFF',
+        '\u001A',
+    ];
     private static readonly SearchValues<char> Minuses = SearchValues.Create("-\u2212\u2013\u2012\u2010\u2011\uFF0D");
     private static readonly SearchValues<char> Spacers = SearchValues.Create(" '\u2019\u00A0\u202F\u2009");
 
     private static readonly FrozenSet<string> Missing = FrozenSet.Create(
         StringComparer.OrdinalIgnoreCase,
-        ["", "NA", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaN", "-NaN", "NaT", "NULL", "(null)", "None", "nil", "missing", "\\N", ".", "..", "-", "--", "?", "\u2013", "\u2014"]);
+        [
+            "",
+            "NA",
+            "N/A",
+            "N.A.",
+            "#N/A",
+            "#NA",
+            "<NA>",
+            "NaN",
+            "-NaN",
+            "NaT",
+            "NULL",
+            "(null)",
+            "None",
+            "nil",
+            "missing",
+            "\\N",
+            ".",
+            "..",
+            "-",
+            "--",
+            "?",
+            "\u2013",
+            "\u2014",
+        ]
+    );
 
-    public static string Trim(string text) => text.Length > 0 && text[0] is > ' ' and < '\u007F' && text[^1] is > ' ' and < '\u007F' ? text : text.Trim(Invisible);
+    public static string Trim(string text) =>
+        text.Length > 0 && text[0] is > ' ' and < '\u007F' && text[^1] is > ' ' and < '\u007F'
+            ? text
+            : text.Trim(Invisible);
 
-    public static bool IsMissing(Field field) => field.IsTyped ? double.IsNaN(field.Number) : Missing.Contains(field.Raw!);
+    public static bool IsMissing(Field field) =>
+        field.IsTyped ? double.IsNaN(field.Number) : Missing.Contains(field.Raw!);
 
-    public static bool IsInfinity(string text) => text.TrimStart('+', '-', '\u2212').ToLowerInvariant() is "inf" or "infinity" or "\u221E";
+    public static bool IsInfinity(string text) =>
+        text.TrimStart('+', '-', '\u2212').ToLowerInvariant() is "inf" or "infinity" or "\u221E";
 
     public static Readings Classify(Field field)
     {
@@ -51,27 +96,46 @@ internal static class NumberText
             return plain;
         }
 
-        var (point, comma) = (TryParse(text, Readings.Point, out var first), TryParse(text, Readings.Comma, out var second));
-        return point && comma && first != second ? Readings.Ambiguous : (point ? Readings.Point : 0) | (comma ? Readings.Comma : 0);
+        var (point, comma) = (
+            TryParse(text, Readings.Point, out var first),
+            TryParse(text, Readings.Comma, out var second)
+        );
+        return point && comma && first != second
+            ? Readings.Ambiguous
+            : (point ? Readings.Point : 0) | (comma ? Readings.Comma : 0);
     }
 
     /// <summary>The cell's value under a decimal mark; NaN if it is not a number.</summary>
     public static double Parse(Field field, Readings mark) =>
         field.IsTyped ? field.Number
-        : mark == Readings.Point && ClassifyPlain(field.Raw!) is not null ? double.Parse(field.Raw!, NumberStyles.Float, CultureInfo.InvariantCulture)
-        : TryParse(field.Raw!, mark, out var value) ? value : double.NaN;
+        : mark == Readings.Point && ClassifyPlain(field.Raw!) is not null
+            ? double.Parse(field.Raw!, NumberStyles.Float, CultureInfo.InvariantCulture)
+        : TryParse(field.Raw!, mark, out var value) ? value
+        : double.NaN;
 
     /// <summary>The common case, digits with perhaps a minus and a point, told without parsing. Null for anything else.</summary>
     private static Readings? ClassifyPlain(string text)
     {
         var digits = text.AsSpan(text.StartsWith('-') ? 1 : 0);
         var point = digits.IndexOfAnyExceptInRange('0', '9');
-        if (digits.Length is 0 or > 40 || (point >= 0 && (digits[point] != '.' || digits.Length == 1 || digits[(point + 1)..].ContainsAnyExceptInRange('0', '9'))))
+        if (
+            digits.Length is 0 or > 40
+            || (
+                point >= 0
+                && (
+                    digits[point] != '.'
+                    || digits.Length == 1
+                    || digits[(point + 1)..].ContainsAnyExceptInRange('0', '9')
+                )
+            )
+        )
         {
             return null;
         }
 
-        return point < 0 ? Readings.Either : point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0' ? Readings.Ambiguous : Readings.Point;
+        return point < 0 ? Readings.Either
+            : point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0' ? Readings.Ambiguous
+            : Readings.Point;
     }
 
     private static bool TryParse(ReadOnlySpan<char> text, Readings mark, out double value)
@@ -116,16 +180,34 @@ internal static class NumberText
                 return false;
             }
 
-            clean[length++] = c == point ? '.' : c == 'E' ? 'e' : exponentSign && c != '+' ? '-' : c;
+            clean[length++] =
+                c == point ? '.'
+                : c == 'E' ? 'e'
+                : exponentSign && c != '+' ? '-'
+                : c;
         }
 
-        if (!double.TryParse(clean[..length], NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out value))
+        if (
+            !double.TryParse(
+                clean[..length],
+                NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
+                CultureInfo.InvariantCulture,
+                out value
+            )
+        )
         {
             return false;
         }
 
         // Through decimal, so that 3.6% is exactly the double that 0.036 is.
-        value = !percent ? value : value is > 1e-10 and < 1e15 ? double.Parse(((decimal)value / 100).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : value / 100;
+        value =
+            !percent ? value
+            : value is > 1e-10 and < 1e15
+                ? double.Parse(
+                    ((decimal)value / 100).ToString(CultureInfo.InvariantCulture),
+                    CultureInfo.InvariantCulture
+                )
+            : value / 100;
         value = negative ? -value : value;
         return double.IsFinite(value);
     }
@@ -148,7 +230,10 @@ internal static class NumberText
                 break;
             }
 
-            var sound = separator == '\0' ? run is >= 1 and <= 3 && digits[0] != '0' : c == separator && (run == 3 || (run == 2 && c == ','));
+            var sound =
+                separator == '\0'
+                    ? run is >= 1 and <= 3 && digits[0] != '0'
+                    : c == separator && (run == 3 || (run == 2 && c == ','));
             if (!sound)
             {
                 return -1;

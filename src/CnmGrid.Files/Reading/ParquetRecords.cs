@@ -8,9 +8,15 @@ namespace CnmGrid.Files.Reading;
 internal static class ParquetRecords
 {
     /// <summary>A row group is held whole, before anything else can judge the table's size.</summary>
-    private static readonly long MostGroupBytes = Math.Min(4L << 30, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8);
+    private static readonly long MostGroupBytes = Math.Min(
+        4L << 30,
+        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8
+    );
 
-    private static readonly MethodInfo ValuesMethod = typeof(ParquetRecords).GetMethod(nameof(Values), BindingFlags.NonPublic | BindingFlags.Static)!;
+    private static readonly MethodInfo ValuesMethod = typeof(ParquetRecords).GetMethod(
+        nameof(Values),
+        BindingFlags.NonPublic | BindingFlags.Static
+    )!;
 
     public static IReadOnlyList<string> Names(Func<Stream> open, List<string> notes)
     {
@@ -37,9 +43,15 @@ internal static class ParquetRecords
             // The footer tells the sizes before anything is unpacked.
             Limits.CheckSize(reader.RowGroups.Sum(other => other.RowCount), 1);
             Limits.CheckSize(group.RowCount, Math.Min(fields.Length, Limits.Columns));
-            if (group.RowGroup.TotalByteSize + (group.RowCount * fields.Sum(field => field.ClrType.IsPrimitive ? 16L : 64)) > MostGroupBytes)
+            if (
+                group.RowGroup.TotalByteSize
+                    + (group.RowCount * fields.Sum(field => field.ClrType.IsPrimitive ? 16L : 64))
+                > MostGroupBytes
+            )
             {
-                throw new InputException($"A row group of the Parquet file unpacks to more than the limit of {MostGroupBytes >> 20:N0} MB. Write it with smaller row groups.");
+                throw new InputException(
+                    $"A row group of the Parquet file unpacks to more than the limit of {MostGroupBytes >> 20:N0} MB. Write it with smaller row groups."
+                );
             }
 
             var columns = Array.ConvertAll(fields, field => Column(group, field));
@@ -50,7 +62,8 @@ internal static class ParquetRecords
         }
     }
 
-    private static DataField[] Plain(ParquetSchema schema) => [.. schema.Fields.OfType<DataField>().Where(field => !field.IsArray)];
+    private static DataField[] Plain(ParquetSchema schema) =>
+        [.. schema.Fields.OfType<DataField>().Where(field => !field.IsArray)];
 
     private static Array Column(ParquetRowGroupReader group, DataField field)
     {
@@ -68,7 +81,9 @@ internal static class ParquetRecords
             return blobs;
         }
 
-        return ValuesMethod.MakeGenericMethod(field.ClrType).CreateDelegate<Func<ParquetRowGroupReader, DataField, Array>>()(group, field);
+        return ValuesMethod
+            .MakeGenericMethod(field.ClrType)
+            .CreateDelegate<Func<ParquetRowGroupReader, DataField, Array>>()(group, field);
     }
 
     private static Array Values<T>(ParquetRowGroupReader group, DataField field)

@@ -19,8 +19,7 @@ internal static class SheetRecords
         do
         {
             sheets.Add((reader.Name, reader.VisibleState == "visible" && reader.RowCount > 1));
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
 
         var list = Wording.List(sheets.Select(sheet => sheet.Name));
         if (wanted is not null)
@@ -33,8 +32,16 @@ internal static class SheetRecords
 
         // A cover page or a sheet of notes often comes first.
         var usable = Enumerable.Range(0, sheets.Count).Where(index => sheets[index].Usable).ToList();
-        var chosen = usable.Count < 2 ? usable.FirstOrDefault()
-            : usable.FirstOrDefault(index => Read(open(), index).Take(50).Count(row => row.Fields.Any(f => NumberText.Classify(f) != Readings.None)) >= 3, usable[0]);
+        var chosen =
+            usable.Count < 2
+                ? usable.FirstOrDefault()
+                : usable.FirstOrDefault(
+                    index =>
+                        Read(open(), index)
+                            .Take(50)
+                            .Count(row => row.Fields.Any(f => NumberText.Classify(f) != Readings.None)) >= 3,
+                    usable[0]
+                );
         if (usable.Count > 1)
         {
             notes.Add($"Read sheet '{sheets[chosen].Name}' of {list}. Choose another with --sheet.");
@@ -81,12 +88,25 @@ internal static class SheetRecords
         using var package = new ZipArchive(stream);
         if (!package.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)))
         {
-            throw new InputException("The file is a zip archive, and not an Excel workbook. Unpack it, or save the table as .xlsx or CSV.");
+            throw new InputException(
+                "The file is a zip archive, and not an Excel workbook. Unpack it, or save the table as .xlsx or CSV."
+            );
         }
 
-        if (package.Entries.Any(entry => entry.Length > (entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase) ? MostUnpacked : MostSharedText)))
+        if (
+            package.Entries.Any(entry =>
+                entry.Length
+                > (
+                    entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)
+                        ? MostUnpacked
+                        : MostSharedText
+                )
+            )
+        )
         {
-            throw new InputException("The workbook unpacks to more than the limit of 8 GB a sheet and 256 MB of text. Save the table as CSV or Parquet.");
+            throw new InputException(
+                "The workbook unpacks to more than the limit of 8 GB a sheet and 256 MB of text. Save the table as CSV or Parquet."
+            );
         }
     }
 }

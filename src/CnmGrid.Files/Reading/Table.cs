@@ -15,7 +15,9 @@ internal sealed class Table : IDisposable
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
     private readonly List<string> _notes = [];
-    private readonly LineTally _footers = new(), _comments = new(), _short = new();
+    private readonly LineTally _footers = new(),
+        _comments = new(),
+        _short = new();
 
     private Table(InputFile file, ReadOptions options, Encoding? encoding, CancellationToken cancellation)
     {
@@ -55,7 +57,8 @@ internal sealed class Table : IDisposable
             {
                 RefuseOtherFormats(head);
                 var chosen = encoding ?? TextEncodings.Guess(head);
-                TextReader OpenText() => new StreamReader(open(), chosen, detectEncodingFromByteOrderMarks: true, 1 << 16);
+                TextReader OpenText() =>
+                    new StreamReader(open(), chosen, detectEncodingFromByteOrderMarks: true, 1 << 16);
                 (Delimiter, _layout) = Delimiters.Detect(OpenText, options, _notes);
                 _records = () => TextRecords.Read(OpenText(), Delimiter);
             }
@@ -81,15 +84,25 @@ internal sealed class Table : IDisposable
     public IReadOnlyList<bool> Unnamed { get; }
 
     /// <summary>What the reader guessed or passed over. Complete once the rows have been read.</summary>
-    public IEnumerable<string> Notes => _notes.Concat(new[]
-    {
-        _footers.Count == 0 ? null : $"Passed over {_footers}, below the table, as notes or totals.",
-        _comments.Count == 0 ? null : $"Passed over {_comments}, starting with #, as comments.",
-        _short.Count == 0 ? null : $"There are fewer fields than columns on {_short}. The last columns count as missing there.",
-    }.OfType<string>());
+    public IEnumerable<string> Notes =>
+        _notes.Concat(
+            new[]
+            {
+                _footers.Count == 0 ? null : $"Passed over {_footers}, below the table, as notes or totals.",
+                _comments.Count == 0 ? null : $"Passed over {_comments}, starting with #, as comments.",
+                _short.Count == 0
+                    ? null
+                    : $"There are fewer fields than columns on {_short}. The last columns count as missing there.",
+            }.OfType<string>()
+        );
 
     /// <summary>Opens a file and runs a first full read of it, which also proves the guess of its encoding.</summary>
-    public static (Table Table, T Result) Open<T>(InputFile file, ReadOptions options, Func<Table, T> survey, CancellationToken cancellation)
+    public static (Table Table, T Result) Open<T>(
+        InputFile file,
+        ReadOptions options,
+        Func<Table, T> survey,
+        CancellationToken cancellation
+    )
     {
         options.Validate();
         (Table, T) Try(Encoding? encoding)
@@ -113,7 +126,9 @@ internal sealed class Table : IDisposable
         catch (DecoderFallbackException)
         {
             var (table, result) = Try(TextEncodings.Western);
-            table._notes.Add("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding.");
+            table._notes.Add(
+                "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding."
+            );
             return (table, result);
         }
     }
@@ -122,7 +137,9 @@ internal sealed class Table : IDisposable
     public static List<Record> Sample(IEnumerable<Record> records)
     {
         var (sample, fields) = (new List<Record>(), 0);
-        foreach (var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0))
+        foreach (
+            var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0)
+        )
         {
             sample.Add(record);
             if (sample.Count == SampleRecords || ((fields += record.Fields.Length) > SampleFields && sample.Count > 3))
@@ -145,7 +162,7 @@ internal sealed class Table : IDisposable
         // In a single column, a blank line between rows is the only way to write a missing value.
         var (blanksAreGaps, blanks) = (_layout is { Width: 1, IsDoubleSpaced: false }, 0);
         using var records = Guarded(() => _records().GetEnumerator());
-        for (Func<bool> next = records.MoveNext; Guarded(next);)
+        for (Func<bool> next = records.MoveNext; Guarded(next); )
         {
             _cancellation.ThrowIfCancellationRequested();
             var record = records.Current;
@@ -198,9 +215,19 @@ internal sealed class Table : IDisposable
         {
             return read();
         }
-        catch (Exception failure) when (failure is not (InputException or DecoderFallbackException or OperationCanceledException or OutOfMemoryException))
+        catch (Exception failure)
+            when (failure
+                    is not (
+                        InputException
+                        or DecoderFallbackException
+                        or OperationCanceledException
+                        or OutOfMemoryException
+                    )
+            )
         {
-            throw new InputException($"The file is damaged, cut short or locked with a password ({failure.Message.TrimEnd('.')}). Save or export it again.");
+            throw new InputException(
+                $"The file is damaged, cut short or locked with a password ({failure.Message.TrimEnd('.')}). Save or export it again."
+            );
         }
     }
 
@@ -213,7 +240,8 @@ internal sealed class Table : IDisposable
 
     private static bool IsWorkbook(byte[] head) => head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    private static bool IsParquet(byte[] head) => head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
+    private static bool IsParquet(byte[] head) =>
+        head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
 
     private static void RefuseOtherFormats(byte[] head)
     {
@@ -228,7 +256,9 @@ internal sealed class Table : IDisposable
         };
         if (format is not null)
         {
-            throw new InputException($"The file is in {format} format, which is not read. Give CSV or other delimited text (plain or gzip), Excel or Parquet.");
+            throw new InputException(
+                $"The file is in {format} format, which is not read. Give CSV or other delimited text (plain or gzip), Excel or Parquet."
+            );
         }
     }
 
@@ -236,7 +266,9 @@ internal sealed class Table : IDisposable
     {
         if (layout.Fault is not null || layout.Width == 0)
         {
-            throw new InputException(layout.Fault ?? "The file is empty. It needs one row per observation, and one column per measurement.");
+            throw new InputException(
+                layout.Fault ?? "The file is empty. It needs one row per observation, and one column per measurement."
+            );
         }
 
         if (Options.HeaderLine is not null)
@@ -246,16 +278,22 @@ internal sealed class Table : IDisposable
 
         if (layout.Skipped is { Count: > 0 } skipped)
         {
-            _notes.Add($"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. --header-line names the header's line.");
+            _notes.Add(
+                $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. --header-line names the header's line."
+            );
         }
 
         if (layout.Header.Count == 0)
         {
-            _notes.Add($"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. --header-line names a header's line.");
+            _notes.Add(
+                $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. --header-line names a header's line."
+            );
         }
         else if (layout.HasNumbersForNames)
         {
-            _notes.Add($"Took the numbers {Wording.List(layout.Header, 4)} for column names. If they are data, give --header-line 0.");
+            _notes.Add(
+                $"Took the numbers {Wording.List(layout.Header, 4)} for column names. If they are data, give --header-line 0."
+            );
         }
     }
 
@@ -295,7 +333,8 @@ internal sealed class Table : IDisposable
         {
             throw new InputException(
                 $"Line {row.Line} has {Mixtures.Names.Count(row.Extent, "field")}, and the table has {Mixtures.Names.Count(Names.Count, "column")}. "
-                + "Put quotes around a cell that holds the delimiter, write NA for a missing value, or name the --delimiter.");
+                    + "Put quotes around a cell that holds the delimiter, write NA for a missing value, or name the --delimiter."
+            );
         }
 
         if (row.Fields.Length < Names.Count)

@@ -15,11 +15,15 @@ internal static class TextEncodings
         try
         {
             var number = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
-            return int.TryParse(number, out var page) ? Encoding.GetEncoding(page) : Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
+            return int.TryParse(number, out var page)
+                ? Encoding.GetEncoding(page)
+                : Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
         }
         catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"There is no encoding named '{name}'. Try utf-8, utf-16, windows-1252, windows-1251 or shift_jis.");
+            throw new InputException(
+                $"There is no encoding named '{name}'. Try utf-8, utf-16, windows-1252, windows-1251 or shift_jis."
+            );
         }
     }
 

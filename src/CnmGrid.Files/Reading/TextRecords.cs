@@ -17,23 +17,28 @@ internal static class TextRecords
     {
         var line = 1L;
         using var metered = new MeteredReader(text, tabsToSpaces: delimiter == ' ', () => line);
-        using var parser = new CsvParser(metered, new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter.ToString(),
-            IgnoreBlankLines = false,
-            BufferSize = 1 << 16,
-            TrimOptions = delimiter == ' ' ? TrimOptions.None : TrimOptions.Trim,
-            WhiteSpaceChars = delimiter == ' ' ? [] : [' '],
-
-            // An inch mark in a cell is harmless. A quote that swallows the lines after it is not.
-            BadDataFound = bad =>
+        using var parser = new CsvParser(
+            metered,
+            new CsvConfiguration(CultureInfo.InvariantCulture)
             {
-                if (bad.Field.AsSpan().TrimEnd().ContainsAny('\n', '\r'))
+                Delimiter = delimiter.ToString(),
+                IgnoreBlankLines = false,
+                BufferSize = 1 << 16,
+                TrimOptions = delimiter == ' ' ? TrimOptions.None : TrimOptions.Trim,
+                WhiteSpaceChars = delimiter == ' ' ? [] : [' '],
+
+                // An inch mark in a cell is harmless. A quote that swallows the lines after it is not.
+                BadDataFound = bad =>
                 {
-                    throw new InputException($"A quote that opens on line {line} is not closed properly. Close it, or double a quote that is part of the text.");
-                }
-            },
-        });
+                    if (bad.Field.AsSpan().TrimEnd().ContainsAny('\n', '\r'))
+                    {
+                        throw new InputException(
+                            $"A quote that opens on line {line} is not closed properly. Close it, or double a quote that is part of the text."
+                        );
+                    }
+                },
+            }
+        );
         for (; parser.Read(); line = parser.RawRow + 1, metered.StartRecord())
         {
             var (fields, count) = (new Field[parser.Count], 0);
@@ -48,7 +53,12 @@ internal static class TextRecords
 
             // pandas writes a lone missing value as "", to tell it from a blank line.
             var lone = fields is [{ Raw: "" or null }] && parser.RawRecord.Contains('"');
-            yield return new Record(line, lone ? [new Field("NA")] : count == fields.Length ? fields : fields[..count]);
+            yield return new Record(
+                line,
+                lone ? [new Field("NA")]
+                    : count == fields.Length ? fields
+                    : fields[..count]
+            );
         }
     }
 
@@ -66,14 +76,18 @@ internal static class TextRecords
             _total += read;
             if (_total - _recordStart > LongestRecord || _total > LongestFile)
             {
-                throw new InputException(_total > LongestFile
-                    ? "The file holds more than the limit of 20 GB of text. Fit a sample of its rows."
-                    : $"Line {line()} is longer than the limit of 8 million characters. Check for a quote that is not closed, or far too many columns.");
+                throw new InputException(
+                    _total > LongestFile
+                        ? "The file holds more than the limit of 20 GB of text. Fit a sample of its rows."
+                        : $"Line {line()} is longer than the limit of 8 million characters. Check for a quote that is not closed, or far too many columns."
+                );
             }
 
             if (buffer.AsSpan(index, read).Contains('\0'))
             {
-                throw new InputException("The file is not text, or is damaged: it holds zero bytes. Save it as CSV, Excel or Parquet, or name its --encoding.");
+                throw new InputException(
+                    "The file is not text, or is damaged: it holds zero bytes. Save it as CSV, Excel or Parquet, or name its --encoding."
+                );
             }
 
             if (tabsToSpaces)

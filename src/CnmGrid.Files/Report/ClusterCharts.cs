@@ -17,9 +17,16 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
     {
         var p = result.Data.Columns.Count;
         var columns = Enumerable.Range(0, Math.Min(p, 4)).Select(j => Projection.Column(result, j)).ToArray();
-        var pairs = p > 4 ? [Projection.Discriminants(result)] : columns.SelectMany((x, j) => columns.Skip(j + 1).Select(y => new[] { x, y })).ToArray();
+        var pairs =
+            p > 4
+                ? [Projection.Discriminants(result)]
+                : columns.SelectMany((x, j) => columns.Skip(j + 1).Select(y => new[] { x, y })).ToArray();
         page.Add($"""<figure><div class="{(pairs.Length > 1 ? "panels pairs" : "panels")}">""");
-        foreach (var chart in p == 1 ? [Histogram(columns[0])] : pairs.Select(pair => Scatter(pair[0], pair[1], pairs.Length > 1)))
+        foreach (
+            var chart in p == 1
+                ? [Histogram(columns[0])]
+                : pairs.Select(pair => Scatter(pair[0], pair[1], pairs.Length > 1))
+        )
         {
             page.Add($"{chart.Render()}");
         }
@@ -32,15 +39,22 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
         if (result.Best.Outliers > 0)
         {
-            page.Add($"""<span><svg class="swatch" viewBox="-8 -8 16 16" aria-hidden="true"><circle class="ring" r="6"/></svg> Outlier</span>""");
+            page.Add(
+                $"""<span><svg class="swatch" viewBox="-8 -8 16 16" aria-hidden="true"><circle class="ring" r="6"/></svg> Outlier</span>"""
+            );
         }
 
         string?[] caption =
         [
             p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density."
-                : _clusters[0].DegreesOfFreedom is null ? "Each ellipse holds 95% of a cluster's good rows." : "Each ellipse would hold 95% of a normal cluster of the same scale.",
-            p > 4 ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may lie inside its ellipse here." : null,
-            _rows.Count < result.Data.Rows ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones." : null,
+            : _clusters[0].DegreesOfFreedom is null ? "Each ellipse holds 95% of a cluster's good rows."
+            : "Each ellipse would hold 95% of a normal cluster of the same scale.",
+            p > 4
+                ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may lie inside its ellipse here."
+                : null,
+            _rows.Count < result.Data.Rows
+                ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones."
+                : null,
             _clamped ? "Rows beyond the axes are drawn at the edge." : null,
         ];
         page.Add($"</p><figcaption>{string.Join(' ', caption.OfType<string>())}</figcaption></figure>");
@@ -48,7 +62,9 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
     private Axis AxisFor(Projection along)
     {
-        var reach = _clusters.SelectMany(c => new[] { -Radius, Radius }.Select(side => along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c)))));
+        var reach = _clusters.SelectMany(c =>
+            new[] { -Radius, Radius }.Select(side => along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c))))
+        );
         var values = _rows.ConvertAll(row => along.Of(row.Values));
         var axis = Axis.Around(along.Title, values, [.. reach]);
         _clamped |= !values.TrueForAll(axis.Holds);
@@ -57,7 +73,13 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
     private Plot Scatter(Projection x, Projection y, bool small)
     {
-        var plot = new Plot(AxisFor(x), AxisFor(y), small ? 420 : 900, small ? 340 : 520, $"The clusters by {x.Title} and {y.Title}");
+        var plot = new Plot(
+            AxisFor(x),
+            AxisFor(y),
+            small ? 420 : 900,
+            small ? 340 : 520,
+            $"The clusters by {x.Title} and {y.Title}"
+        );
         (double, double) Place(PickedRow row) => (x.Of(row.Values), y.Of(row.Values));
         foreach (var members in _rows.GroupBy(row => row.Prediction.Cluster).OrderBy(group => group.Key))
         {
@@ -72,10 +94,14 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             var b = x.Covariance(y, cluster) / a;
             var c = Math.Sqrt(Math.Max(0, y.Covariance(y, cluster) - (b * b)));
             var (cx, cy) = (x.Of(cluster.Mean), y.Of(cluster.Mean));
-            var outline = Enumerable.Range(0, 65).Select(i => Math.SinCos(i * Math.PI / 32))
+            var outline = Enumerable
+                .Range(0, 65)
+                .Select(i => Math.SinCos(i * Math.PI / 32))
                 .Select(turn => (cx + (Radius * a * turn.Cos), cy + (Radius * ((b * turn.Cos) + (c * turn.Sin)))));
             plot.Line(Plot.Colour(g), outline, title: $"Cluster {g + 1}");
-            plot.Marks.Add($"""<text class="label" x="{plot.X(cx)}" y="{plot.Y(cy) + 5}" text-anchor="middle">{g + 1}</text>""");
+            plot.Marks.Add(
+                $"""<text class="label" x="{plot.X(cx)}" y="{plot.Y(cy) + 5}" text-anchor="middle">{g + 1}</text>"""
+            );
         }
 
         return plot;
@@ -96,26 +122,51 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             counts[(int)Math.Clamp((data.Column(0)[i] - start) / width, 0, counts.Length - 1)] += data.WeightOf(i);
         }
 
-        var curves = _clusters.Select(c =>
-        {
-            var (alone, deviation) = (new Mixture([c.ToComponent() with { Weight = 1 }]), Math.Sqrt(c.Covariance[0][0]));
-            return Enumerable.Range(0, 121).Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
-                .Concat(Enumerable.Range(-20, 41).Select(i => c.Mean[0] + (i * deviation / 5))).Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude).Order()
-                .Select(v => (X: v, Y: data.Mass * width * c.Weight * PortableMath.Exp(alone.LogDensity([v])))).ToArray();
-        }).ToArray();
+        var curves = _clusters
+            .Select(c =>
+            {
+                var (alone, deviation) = (
+                    new Mixture([c.ToComponent() with { Weight = 1 }]),
+                    Math.Sqrt(c.Covariance[0][0])
+                );
+                return Enumerable
+                    .Range(0, 121)
+                    .Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
+                    .Concat(Enumerable.Range(-20, 41).Select(i => c.Mean[0] + (i * deviation / 5)))
+                    .Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude)
+                    .Order()
+                    .Select(v => (X: v, Y: data.Mass * width * c.Weight * PortableMath.Exp(alone.LogDensity([v]))))
+                    .ToArray();
+            })
+            .ToArray();
 
-        var top = 1.08 * Math.Clamp(curves.SelectMany(curve => curve).Max(point => point.Y), counts.Max(), 2.0 * counts.Max());
-        var plot = new Plot(axis, new Axis("Rows", -0.06 * top, top, Whole: true), 900, 420, $"Histogram of {column.Title} with the clusters' densities");
+        var top =
+            1.08
+            * Math.Clamp(curves.SelectMany(curve => curve).Max(point => point.Y), counts.Max(), 2.0 * counts.Max());
+        var plot = new Plot(
+            axis,
+            new Axis("Rows", -0.06 * top, top, Whole: true),
+            900,
+            420,
+            $"Histogram of {column.Title} with the clusters' densities"
+        );
         foreach (var (bar, count) in counts.Index().Where(bar => bar.Item > 0))
         {
-            double left = plot.X(start + (bar * width)), right = plot.X(start + ((bar + 1) * width));
-            plot.Marks.Add($"""<rect class="bar" x="{left}" y="{plot.Y(count)}" width="{right - left}" height="{plot.Y(0) - plot.Y(count)}"/>""");
+            double left = plot.X(start + (bar * width)),
+                right = plot.X(start + ((bar + 1) * width));
+            plot.Marks.Add(
+                $"""<rect class="bar" x="{left}" y="{plot.Y(count)}" width="{right - left}" height="{plot.Y(0) - plot.Y(count)}"/>"""
+            );
         }
 
         for (var g = 0; g < curves.Length; g++)
         {
             plot.Line(Plot.Colour(g), curves[g], title: $"Cluster {g + 1}");
-            plot.Points(g, _rows.Where(row => row.Prediction.Cluster == g).Select(row => (row.Values[0], -0.03 * top)), "dots");
+            plot.Points(
+                g,
+                _rows.Where(row => row.Prediction.Cluster == g).Select(row => (row.Values[0], -0.03 * top)),
+                "dots"
+            );
         }
 
         plot.Rings(_rows.Where(row => row.Prediction.IsOutlier).Select(row => (row.Values[0], -0.03 * top)));

@@ -16,7 +16,12 @@ internal static class GridCharts
         var scores = fitted.Select(cell => cell.Score!.Value - best.Score).Order().ToList();
         var span = Math.Max(10, Math.Min(scores[^1], 2.5 * scores[scores.Count / 2]));
         var y = new Axis($"{label} (lower is better)", best.Score - (0.06 * span), best.Score + (1.04 * span));
-        var x = new Axis("Clusters, G", result.Grid.Min(cell => cell.Clusters) - 0.3, result.Grid.Max(cell => cell.Clusters) + 0.3, Whole: true);
+        var x = new Axis(
+            "Clusters, G",
+            result.Grid.Min(cell => cell.Clusters) - 0.3,
+            result.Grid.Max(cell => cell.Clusters) + 0.3,
+            Whole: true
+        );
         page.Add($"""<figure><div class="panels pairs">""");
         foreach (var family in fitted.GroupBy(cell => cell.Family))
         {
@@ -24,10 +29,20 @@ internal static class GridCharts
             foreach (var line in family.GroupBy(cell => structures.IndexOf(cell.Structure)))
             {
                 var points = line.Select(cell => (X: (double)cell.Clusters, Y: cell.Score!.Value)).ToList();
-                foreach (var (a, b) in points.Zip(points.Skip(1)).Where(pair => y.Holds(pair.First.Y) || y.Holds(pair.Second.Y)))
+                foreach (
+                    var (a, b) in points
+                        .Zip(points.Skip(1))
+                        .Where(pair => y.Holds(pair.First.Y) || y.Holds(pair.Second.Y))
+                )
                 {
-                    (double, double) Cut((double X, double Y) end) => y.Holds(end.Y) ? end : (a.X + ((b.X - a.X) * (y.High - a.Y) / (b.Y - a.Y)), y.High);
-                    plot.Line(Plot.Colour(line.Key), [Cut(a), Cut(b)], line.Key < 7 ? "thin dashed" : "thin", structures[line.Key]);
+                    (double, double) Cut((double X, double Y) end) =>
+                        y.Holds(end.Y) ? end : (a.X + ((b.X - a.X) * (y.High - a.Y) / (b.Y - a.Y)), y.High);
+                    plot.Line(
+                        Plot.Colour(line.Key),
+                        [Cut(a), Cut(b)],
+                        line.Key < 7 ? "thin dashed" : "thin",
+                        structures[line.Key]
+                    );
                 }
 
                 plot.Points(line.Key, points.Where(point => y.Holds(point.Y)), "marks");
@@ -47,7 +62,9 @@ internal static class GridCharts
             page.Add($"<span>{Plot.Swatch(index)} {structure}</span> ");
         }
 
-        var hidden = fitted.TrueForAll(cell => y.Holds(cell.Score!.Value)) ? "" : " Models far behind lie above the chart; the grid below has them all.";
+        var hidden = fitted.TrueForAll(cell => y.Holds(cell.Score!.Value))
+            ? ""
+            : " Models far behind lie above the chart; the grid below has them all.";
         page.Add($"</p><figcaption>The ring marks the winner.{hidden}</figcaption></figure>");
     }
 
@@ -56,13 +73,19 @@ internal static class GridCharts
     {
         var reasons = result.Grid.Where(cell => cell.Reason is not null).Select(Explain).Distinct().ToList();
         var winner = result.Best.Cell;
-        page.Add($"<p>Each figure is a model's {result.Criterion.Label} less the winner's. A model within about 10 is a serious rival.</p>");
+        page.Add(
+            $"<p>Each figure is a model's {result.Criterion.Label} less the winner's. A model within about 10 is a serious rival.</p>"
+        );
         foreach (var family in result.Grid.GroupBy(cell => cell.Family))
         {
-            page.Add($"""<div class="scroll"><table class="grid"><caption>{family.Key}</caption><tr><th scope="col">G</th>""");
+            page.Add(
+                $"""<div class="scroll"><table class="grid"><caption>{family.Key}</caption><tr><th scope="col">G</th>"""
+            );
             foreach (var cell in family.DistinctBy(cell => cell.Structure))
             {
-                page.Add($"""<th scope="col" title="{Narrative.Meaning(cell.Cell with { Clusters = 2 })}">{cell.Structure}</th>""");
+                page.Add(
+                    $"""<th scope="col" title="{Narrative.Meaning(cell.Cell with { Clusters = 2 })}">{cell.Structure}</th>"""
+                );
             }
 
             foreach (var row in family.GroupBy(cell => cell.Clusters))
@@ -72,13 +95,23 @@ internal static class GridCharts
                 {
                     if (cell.Score - result.Best.Score is { } behind)
                     {
-                        var shade = cell.Cell == winner ? "winner" : behind <= 10 ? "close" : behind <= 100 ? "near" : "";
-                        var found = cell.HeldAt is null ? $"{cell.Agreed} of {cell.Starts} starts agreed" : $"the fit of {cell.HeldAt}";
-                        page.Add($"""<td class="{shade}" title="{found}">{behind.ToString(behind < 100 ? "0.0" : "N0", null)}</td>""");
+                        var shade =
+                            cell.Cell == winner ? "winner"
+                            : behind <= 10 ? "close"
+                            : behind <= 100 ? "near"
+                            : "";
+                        var found = cell.HeldAt is null
+                            ? $"{cell.Agreed} of {cell.Starts} starts agreed"
+                            : $"the fit of {cell.HeldAt}";
+                        page.Add(
+                            $"""<td class="{shade}" title="{found}">{behind.ToString(behind < 100 ? "0.0" : "N0", null)}</td>"""
+                        );
                     }
                     else
                     {
-                        page.Add($"""<td class="gap" title="{cell.Reason}">[{reasons.IndexOf(Explain(cell)) + 1}]</td>""");
+                        page.Add(
+                            $"""<td class="gap" title="{cell.Reason}">[{reasons.IndexOf(Explain(cell)) + 1}]</td>"""
+                        );
                     }
                 }
             }
@@ -94,5 +127,6 @@ internal static class GridCharts
 
     private static string Explain(CellEntry cell) =>
         cell.Status != "skipped" ? $"No sound fit: {cell.Reason}"
-        : cell.Reason!.StartsWith("the", StringComparison.Ordinal) ? $"Not tried: {cell.Reason}" : "Not tried: the model needs more rows than there are";
+        : cell.Reason!.StartsWith("the", StringComparison.Ordinal) ? $"Not tried: {cell.Reason}"
+        : "Not tried: the model needs more rows than there are";
 }

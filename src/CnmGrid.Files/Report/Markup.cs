@@ -42,10 +42,13 @@ internal sealed class Markup
         public void AppendFormatted(Markup markup) => Target._text.Append(markup._text);
 
         /// <summary>With no format, a coordinate: a tenth of a pixel is enough.</summary>
-        public void AppendFormatted(double value, string format = "0.#") => Target._text.Append(value.ToString(format, CultureInfo.InvariantCulture));
+        public void AppendFormatted(double value, string format = "0.#") =>
+            Target._text.Append(value.ToString(format, CultureInfo.InvariantCulture));
 
-        public void AppendFormatted(long value, string? format = null) => Target._text.Append(value.ToString(format, CultureInfo.InvariantCulture));
+        public void AppendFormatted(long value, string? format = null) =>
+            Target._text.Append(value.ToString(format, CultureInfo.InvariantCulture));
 
-        public void AppendFormatted(string? text) => Target._text.Append(WebUtility.HtmlEncode(Wording.Printable(text ?? "")));
+        public void AppendFormatted(string? text) =>
+            Target._text.Append(WebUtility.HtmlEncode(Wording.Printable(text ?? "")));
     }
 }

@@ -6,8 +6,13 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
     /// <summary>The range of the values with a margin, leaving out any so far off that the rest would shrink to a dot.</summary>
     public static Axis Around(string title, IEnumerable<double> values, IEnumerable<double> mustShow)
     {
-        double low = mustShow.Min(), high = mustShow.Max();
-        var near = values.Where(v => v >= low - (2 * (high - low)) && v <= high + (2 * (high - low))).Append(low).Append(high).ToList();
+        double low = mustShow.Min(),
+            high = mustShow.Max();
+        var near = values
+            .Where(v => v >= low - (2 * (high - low)) && v <= high + (2 * (high - low)))
+            .Append(low)
+            .Append(high)
+            .ToList();
         var margin = 0.04 * (near.Max() - near.Min());
         return new Axis(title, near.Min() - margin, near.Max() + margin);
     }
@@ -20,12 +25,25 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
         var rough = Math.Max((High - Low) / count, Whole ? 1 : 1e-300);
         var exponent = (int)Math.Floor(Mixtures.Kernels.PortableMath.Log(rough) / 2.302585092994046 + 1e-9);
         var unit = double.Parse($"1e{exponent}", System.Globalization.CultureInfo.InvariantCulture);
-        var step = unit * (rough / unit <= 1.001 ? 1 : rough / unit <= 2.2 ? 2 : rough / unit <= 5.5 ? 5 : 10);
+        var step =
+            unit
+            * (
+                rough / unit <= 1.001 ? 1
+                : rough / unit <= 2.2 ? 2
+                : rough / unit <= 5.5 ? 5
+                : 10
+            );
         var first = Math.Ceiling(Low / step);
         for (var i = 0; i <= 2 * count && (first + i) * step <= High; i++)
         {
             var value = ((first + i) * step) + 0.0;
-            yield return (value, value.ToString(exponent is < -5 or > 6 ? "0.##e0" : "#,0.######", System.Globalization.CultureInfo.InvariantCulture));
+            yield return (
+                value,
+                value.ToString(
+                    exponent is < -5 or > 6 ? "0.##e0" : "#,0.######",
+                    System.Globalization.CultureInfo.InvariantCulture
+                )
+            );
         }
     }
 }
@@ -33,16 +51,32 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
 /// <summary>An SVG plot with two axes, and the marks drawn in it.</summary>
 internal sealed class Plot(Axis x, Axis y, int width, int height, string description)
 {
-    private const int Left = 66, Right = 12, Top = 10, Bottom = 42;
+    private const int Left = 66,
+        Right = 12,
+        Top = 10,
+        Bottom = 42;
 
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>
-    private static readonly string[] Colours = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000"];
+    private static readonly string[] Colours =
+    [
+        "#0072B2",
+        "#E69F00",
+        "#009E73",
+        "#CC79A7",
+        "#56B4E9",
+        "#D55E00",
+        "#000000",
+    ];
 
     /// <summary>Outlines about the origin. With seven colours they give 42 different marks.</summary>
     private static readonly string[] Shapes =
     [
-        "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "m0-3.6l3.4 6h-6.8z", "m-2.6-2.6h5.2v5.2h-5.2z", "m0-3.8l3.8 3.8l-3.8 3.8l-3.8-3.8z",
-        "m0 3.6l3.4-6h-6.8z", "m-1-3.5h2v2.5h2.5v2h-2.5v2.5h-2v-2.5h-2.5v-2h2.5z",
+        "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
+        "m0-3.6l3.4 6h-6.8z",
+        "m-2.6-2.6h5.2v5.2h-5.2z",
+        "m0-3.8l3.8 3.8l-3.8 3.8l-3.8-3.8z",
+        "m0 3.6l3.4-6h-6.8z",
+        "m-1-3.5h2v2.5h2.5v2h-2.5v2.5h-2v-2.5h-2.5v-2h2.5z",
     ];
 
     public Markup Marks { get; } = new();
@@ -51,13 +85,16 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     public static string Colour(int series) => series < 0 ? "#8a94a3" : Colours[series % Colours.Length];
 
     /// <summary>A series' mark as a small inline picture, for legends and tables.</summary>
-    public static Markup Swatch(int series) => new Markup().Add(
-        $"""<svg class="swatch" viewBox="-5 -5 10 10" aria-hidden="true"><path d="M0 0{Shapes[Math.Max(series, 0) % Shapes.Length]}" fill="{Colour(series)}"/></svg>""");
+    public static Markup Swatch(int series) =>
+        new Markup().Add(
+            $"""<svg class="swatch" viewBox="-5 -5 10 10" aria-hidden="true"><path d="M0 0{Shapes[Math.Max(series, 0) % Shapes.Length]}" fill="{Colour(series)}"/></svg>"""
+        );
 
     /// <summary>A value's place across the plot. One beyond the axis stays at its edge.</summary>
     public double X(double value) => Math.Clamp((value - x.Low) / (x.High - x.Low), 0, 1) * (width - Left - Right);
 
-    public double Y(double value) => (1 - Math.Clamp((value - y.Low) / (y.High - y.Low), 0, 1)) * (height - Top - Bottom);
+    public double Y(double value) =>
+        (1 - Math.Clamp((value - y.Low) / (y.High - y.Low), 0, 1)) * (height - Top - Bottom);
 
     public void Points(int series, IEnumerable<(double X, double Y)> points, string style)
     {
@@ -78,7 +115,12 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
         }
     }
 
-    public void Line(string colour, IEnumerable<(double X, double Y)> points, string style = "line", string? title = null)
+    public void Line(
+        string colour,
+        IEnumerable<(double X, double Y)> points,
+        string style = "line",
+        string? title = null
+    )
     {
         Marks.Add($"""<polyline class="{style}" stroke="{colour}" points=" """);
         foreach (var point in points)
@@ -92,19 +134,29 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     public Markup Render()
     {
         var (right, bottom) = (width - Left - Right, height - Top - Bottom);
-        var svg = new Markup().Add($"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" role="img" aria-label="{description}">""");
+        var svg = new Markup().Add(
+            $"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" role="img" aria-label="{description}">"""
+        );
         foreach (var (value, label) in x.Ticks(x.Whole ? 12 : width / 90))
         {
-            svg.Add($"""<path class="rule" d="M{X(value)} 0V{bottom}"/><text x="{X(value)}" y="{bottom + 15}" text-anchor="middle">{label}</text>""");
+            svg.Add(
+                $"""<path class="rule" d="M{X(value)} 0V{bottom}"/><text x="{X(value)}" y="{bottom + 15}" text-anchor="middle">{label}</text>"""
+            );
         }
 
         foreach (var (value, label) in y.Ticks(height / 60))
         {
-            svg.Add($"""<path class="rule" d="M0 {Y(value)}H{right}"/><text x="-6" y="{Y(value) + 4}" text-anchor="end">{label}</text>""");
+            svg.Add(
+                $"""<path class="rule" d="M0 {Y(value)}H{right}"/><text x="-6" y="{Y(value) + 4}" text-anchor="end">{label}</text>"""
+            );
         }
 
         return svg.Add($"""<rect class="frame" width="{right}" height="{bottom}"/>{Marks}""")
-            .Add($"""<text class="title" x="{right / 2}" y="{bottom + 34}" text-anchor="middle">{Wording.Shorten(x.Title, width / 9)}</text>""")
-            .Add($"""<text class="title" transform="rotate(-90)" x="{-bottom / 2}" y="{12 - Left}" text-anchor="middle">{Wording.Shorten(y.Title, height / 9)}</text></svg>""");
+            .Add(
+                $"""<text class="title" x="{right / 2}" y="{bottom + 34}" text-anchor="middle">{Wording.Shorten(x.Title, width / 9)}</text>"""
+            )
+            .Add(
+                $"""<text class="title" transform="rotate(-90)" x="{-bottom / 2}" y="{12 - Left}" text-anchor="middle">{Wording.Shorten(y.Title, height / 9)}</text></svg>"""
+            );
     }
 }

@@ -18,25 +18,39 @@ internal sealed record Projection(string Title, double[] Weights, double Origin 
         var within = Matrix<double>.Build.Dense(p, p, (j, k) => clusters.Sum(c => c.Weight * c.Covariance[j][k]));
         var spread = within.Diagonal().PointwiseSqrt();
         within.MapIndexedInplace((j, k, value) => (value / (spread[j] * spread[k])) + (j == k ? 1e-9 : 0));
-        var offsets = Matrix<double>.Build.Dense(p, clusters.Count, (j, g) => Math.Sqrt(clusters[g].Weight) * (clusters[g].Mean[j] - centre[j]) / spread[j]);
+        var offsets = Matrix<double>.Build.Dense(p, clusters.Count, (j, g) =>
+            Math.Sqrt(clusters[g].Weight) * (clusters[g].Mean[j] - centre[j]) / spread[j]
+        );
 
         var lower = within.Cholesky().Factor;
         var whiten = lower.Inverse();
-        var between = (whiten * offsets).TransposeAndMultiply(whiten * offsets) + (lower.TransposeThisAndMultiply(lower) * (1e-4 / p));
+        var between =
+            (whiten * offsets).TransposeAndMultiply(whiten * offsets)
+            + (lower.TransposeThisAndMultiply(lower) * (1e-4 / p));
         var axes = ((between + between.Transpose()) / 2).Evd(Symmetricity.Symmetric).EigenVectors;
-        return [.. Enumerable.Range(1, 2).Select(rank =>
-        {
-            var standard = whiten.TransposeThisAndMultiply(axes.Column(p - rank));
-            var leading = Enumerable.Range(0, p).OrderByDescending(j => Math.Abs(standard[j])).Take(2).ToArray();
-            var weights = standard.PointwiseDivide(spread) * Math.Sign(standard[leading[0]]);
-            var names = string.Join(", ", leading.Select(j => Wording.Shorten(result.Data.Columns[j], 16)));
-            return new Projection($"Direction {rank} (most: {names})", weights.ToArray(), weights * centre);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(1, 2)
+                .Select(rank =>
+                {
+                    var standard = whiten.TransposeThisAndMultiply(axes.Column(p - rank));
+                    var leading = Enumerable
+                        .Range(0, p)
+                        .OrderByDescending(j => Math.Abs(standard[j]))
+                        .Take(2)
+                        .ToArray();
+                    var weights = standard.PointwiseDivide(spread) * Math.Sign(standard[leading[0]]);
+                    var names = string.Join(", ", leading.Select(j => Wording.Shorten(result.Data.Columns[j], 16)));
+                    return new Projection($"Direction {rank} (most: {names})", weights.ToArray(), weights * centre);
+                }),
+        ];
     }
 
     public double Of(IReadOnlyList<double> values) => Dot(values) - Origin;
 
-    public double Covariance(Projection other, ComponentEntry cluster) => Weights.Select((weight, j) => weight == 0 ? 0 : weight * other.Dot(cluster.Covariance[j])).Sum();
+    public double Covariance(Projection other, ComponentEntry cluster) =>
+        Weights.Select((weight, j) => weight == 0 ? 0 : weight * other.Dot(cluster.Covariance[j])).Sum();
 
     private double Dot(IReadOnlyList<double> values) => Weights.Select((weight, j) => weight * values[j]).Sum();
 }

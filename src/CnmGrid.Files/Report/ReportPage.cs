@@ -18,14 +18,26 @@ internal static class ReportPage
 
         page.Add($"<h2>The clusters</h2>");
         new ClusterCharts(result, picks, data).Write(page);
-        page.AddTrusted(result.Data.IncompleteRows is null ? "" : """<p class="note">A missing value is drawn at its expectation, which is nearer the cluster's centre than the true one tends to be.</p>""")
-            .AddTrusted(result.Data.TotalWeight is null ? "" : """<p class="note">Marks and counts are of the table's rows. The clusters' weights follow the rows' weights.</p>""");
+        page.AddTrusted(
+                result.Data.IncompleteRows is null
+                    ? ""
+                    : """<p class="note">A missing value is drawn at its expectation, which is nearer the cluster's centre than the true one tends to be.</p>"""
+            )
+            .AddTrusted(
+                result.Data.TotalWeight is null
+                    ? ""
+                    : """<p class="note">Marks and counts are of the table's rows. The clusters' weights follow the rows' weights.</p>"""
+            );
         RowTables.WriteClusters(page, result);
         page.Add($"<h2>Cluster profiles</h2>");
         RowTables.WriteProfiles(page, result);
 
         page.Add($"<h2>{(result.Best.Outliers > 0 ? "The worst outliers" : "The farthest rows")}</h2>");
-        page.AddTrusted(result.Best.Outliers > 0 ? "" : "<p>The model flags no row as an outlier. These lie farthest from their clusters.</p>");
+        page.AddTrusted(
+            result.Best.Outliers > 0
+                ? ""
+                : "<p>The model flags no row as an outlier. These lie farthest from their clusters.</p>"
+        );
         RowTables.WriteFarthest(page, result, picks);
         if (result.Truth is { } truth)
         {
@@ -35,7 +47,9 @@ internal static class ReportPage
 
         if (result.Bootstrap is { } bootstrap)
         {
-            page.Add($"<h2>How far to trust it</h2><p>{Trust.Lead(bootstrap)} rows.csv says how often each row is flagged.</p>");
+            page.Add(
+                $"<h2>How far to trust it</h2><p>{Trust.Lead(bootstrap)} rows.csv says how often each row is flagged.</p>"
+            );
             foreach (var table in Trust.Tables(result, bootstrap))
             {
                 RowTables.WritePlain(page, table);
@@ -54,16 +68,23 @@ internal static class ReportPage
     public static void WriteHead(Markup page, string subject)
     {
         using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
-        page.Add($"""<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">""")
-            .Add($"""<meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}"><link rel="icon" href="data:,">""")
-            .Add($"<title>{subject}</title><style>").AddTrusted(style.ReadToEnd())
+        page.Add(
+                $"""<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">"""
+            )
+            .Add(
+                $"""<meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}"><link rel="icon" href="data:,">"""
+            )
+            .Add($"<title>{subject}</title><style>")
+            .AddTrusted(style.ReadToEnd())
             .Add($"""</style></head><body><main><p class="subject">{subject}</p>""");
     }
 
     private static void WriteAnswer(Markup page, ResultDocument result)
     {
         var (best, label) = (result.Best, result.Criterion.Label);
-        page.Add($"<h1>{Narrative.Answer(result)}</h1><p>Of {Names.Count(result.Grid.Count, "model")}, the best is <b>{best.Cell.ToString()}</b> ")
+        page.Add(
+                $"<h1>{Narrative.Answer(result)}</h1><p>Of {Names.Count(result.Grid.Count, "model")}, the best is <b>{best.Cell.ToString()}</b> "
+            )
             .Add($"({Narrative.Meaning(best.Cell)}), with {label} {best.Score:N1}.");
         if (result.Ranked.Skip(1).FirstOrDefault() is { Score: { } score } rival)
         {

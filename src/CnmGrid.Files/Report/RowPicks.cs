@@ -20,7 +20,8 @@ internal sealed class RowPicks(ResultDocument result)
     public List<PickedRow> Sample { get; } = [];
 
     /// <summary>The outliers farthest from their clusters, or the farthest rows if none is flagged; the worst first.</summary>
-    public IReadOnlyList<PickedRow> Farthest => [.. _farthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
+    public IReadOnlyList<PickedRow> Farthest =>
+        [.. _farthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
 
     /// <summary>The column that the rows' labels come from.</summary>
     public string LabelColumn { get; set; } = "";
@@ -29,13 +30,24 @@ internal sealed class RowPicks(ResultDocument result)
 
     public void See(long number, string label, double[] values, Prediction prediction)
     {
-        var chance = Math.Max((double)Drawn / result.Data.Rows, (double)LeastPerCluster / (prediction.Cluster < 0 ? result.Best.NoiseRows ?? 1 : result.Best.Components[prediction.Cluster].Rows));
+        var chance = Math.Max(
+            (double)Drawn / result.Data.Rows,
+            (double)LeastPerCluster
+                / (
+                    prediction.Cluster < 0
+                        ? result.Best.NoiseRows ?? 1
+                        : result.Best.Components[prediction.Cluster].Rows
+                )
+        );
         if (_random.NextDouble() < chance)
         {
             Sample.Add(new PickedRow(number, "", [.. values], prediction));
         }
 
-        if ((prediction.IsOutlier || !AnyOutliers) && (_farthest.Count < Listed || prediction.Distance > _farthest.Peek().Prediction.Distance))
+        if (
+            (prediction.IsOutlier || !AnyOutliers)
+            && (_farthest.Count < Listed || prediction.Distance > _farthest.Peek().Prediction.Distance)
+        )
         {
             _farthest.Enqueue(new PickedRow(number, label, [.. values], prediction), (prediction.Distance, -number));
             if (_farthest.Count > Listed)

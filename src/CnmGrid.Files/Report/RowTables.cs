@@ -39,17 +39,30 @@ internal static class RowTables
     public static void WriteProfiles(Markup page, ResultDocument result)
     {
         var clusters = result.Best.Components;
-        var columns = result.Data.Columns.Select((name, j) =>
-        {
-            var centre = clusters.Sum(c => c.Weight * c.Mean[j]);
-            var between = clusters.Sum(c => c.Weight * (c.Mean[j] - centre) * (c.Mean[j] - centre));
-            var total = between + clusters.Sum(c => c.Weight * c.Covariance[j][j]);
-            return (Name: name, Index: j, Centre: centre, Spread: Math.Sqrt(total), Parting: between / total);
-        }).OrderByDescending(column => column.Parting).Take(ProfiledColumns).ToList();
+        var columns = result
+            .Data.Columns.Select(
+                (name, j) =>
+                {
+                    var centre = clusters.Sum(c => c.Weight * c.Mean[j]);
+                    var between = clusters.Sum(c => c.Weight * (c.Mean[j] - centre) * (c.Mean[j] - centre));
+                    var total = between + clusters.Sum(c => c.Weight * c.Covariance[j][j]);
+                    return (Name: name, Index: j, Centre: centre, Spread: Math.Sqrt(total), Parting: between / total);
+                }
+            )
+            .OrderByDescending(column => column.Parting)
+            .Take(ProfiledColumns)
+            .ToList();
 
-        var cut = columns.Count < result.Data.Columns.Count ? $" Only the first {ProfiledColumns} are shown; result.json has them all." : "";
-        page.Add($"<p>Mean ± {(clusters[0].DegreesOfFreedom is null ? "standard deviation" : "scale")} of each cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below ")
-            .Add($"""that of the whole table. The columns that part the clusters most come first.{cut}</p><div class="scroll"><table><tr><th scope="col">Column</th>""");
+        var cut =
+            columns.Count < result.Data.Columns.Count
+                ? $" Only the first {ProfiledColumns} are shown; result.json has them all."
+                : "";
+        page.Add(
+                $"<p>Mean ± {(clusters[0].DegreesOfFreedom is null ? "standard deviation" : "scale")} of each cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below "
+            )
+            .Add(
+                $"""that of the whole table. The columns that part the clusters most come first.{cut}</p><div class="scroll"><table><tr><th scope="col">Column</th>"""
+            );
         WriteHeadings(page, result.Best, clusters.Count);
         foreach (var column in columns)
         {
@@ -57,8 +70,15 @@ internal static class RowTables
             foreach (var c in clusters)
             {
                 var (mean, deviation) = (c.Mean[column.Index], Math.Sqrt(c.Covariance[column.Index][column.Index]));
-                var (shade, mark) = ((mean - column.Centre) / column.Spread) switch { > 0.5 => ("high", "▲ "), < -0.5 => ("low", "▼ "), _ => ("", "") };
-                page.Add($"""<td class="{shade}">{mark}{Beside(mean, deviation)} <small>± {Beside(deviation, deviation)}</small></td>""");
+                var (shade, mark) = ((mean - column.Centre) / column.Spread) switch
+                {
+                    > 0.5 => ("high", "▲ "),
+                    < -0.5 => ("low", "▼ "),
+                    _ => ("", ""),
+                };
+                page.Add(
+                    $"""<td class="{shade}">{mark}{Beside(mean, deviation)} <small>± {Beside(deviation, deviation)}</small></td>"""
+                );
             }
         }
 
@@ -71,45 +91,72 @@ internal static class RowTables
         var rows = result.Best.Outliers > 0 ? picks.Farthest : [.. picks.Farthest.Take(5)];
         var labelled = rows.Any(row => row.Label.Length > 0);
         var p = result.Data.Columns.Count;
-        var precisions = rows.Select(row => row.Prediction.Nearest).Distinct().ToDictionary(
-            g => g, g => Matrix<double>.Build.Dense(p, p, (j, k) => result.Best.Components[g].Covariance[j][k]).Cholesky().Solve(Matrix<double>.Build.DenseIdentity(p)));
+        var precisions = rows.Select(row => row.Prediction.Nearest)
+            .Distinct()
+            .ToDictionary(
+                g => g,
+                g =>
+                    Matrix<double>
+                        .Build.Dense(p, p, (j, k) => result.Best.Components[g].Covariance[j][k])
+                        .Cholesky()
+                        .Solve(Matrix<double>.Build.DenseIdentity(p))
+            );
         page.Add($"""<div class="scroll"><table><tr><th scope="col">Row</th>""");
         if (labelled)
         {
             page.Add($"""<th scope="col" class="words">{Wording.Shorten(picks.LabelColumn, 40)}</th>""");
         }
 
-        page.Add($"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>""");
+        page.Add(
+            $"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>"""
+        );
         foreach (var row in rows)
         {
             // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its expectation.
             var (g, precision) = (row.Prediction.Nearest, precisions[row.Prediction.Nearest]);
-            var pull = precision * Vector<double>.Build.Dense(p, j => row.Values[j] - result.Best.Components[g].Mean[j]);
-            var ranked = Enumerable.Range(0, p).Select(j => (Index: j, Surprise: Math.Abs(pull[j]) / Math.Sqrt(precision[j, j]))).OrderByDescending(c => c.Surprise).ToList();
+            var pull =
+                precision * Vector<double>.Build.Dense(p, j => row.Values[j] - result.Best.Components[g].Mean[j]);
+            var ranked = Enumerable
+                .Range(0, p)
+                .Select(j => (Index: j, Surprise: Math.Abs(pull[j]) / Math.Sqrt(precision[j, j])))
+                .OrderByDescending(c => c.Surprise)
+                .ToList();
             page.Add($"""</tr><tr><th scope="row">{row.Number}</th>""");
             if (labelled)
             {
                 page.Add($"""<td class="words">{Wording.Shorten(row.Label, 40)}</td>""");
             }
 
-            page.Add($"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words prose">""");
-            foreach (var (j, _) in ranked.Take(3).Where((c, rank) => rank == 0 || c.Surprise > Math.Max(2.5, 0.6 * ranked[0].Surprise)))
+            page.Add(
+                $"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words prose">"""
+            );
+            foreach (
+                var (j, _) in ranked
+                    .Take(3)
+                    .Where((c, rank) => rank == 0 || c.Surprise > Math.Max(2.5, 0.6 * ranked[0].Surprise))
+            )
             {
                 var (value, deviation) = (row.Values[j], 1 / Math.Sqrt(precision[j, j]));
                 page.Add($"<div><b>{Wording.Shorten(result.Data.Columns[j], 40)}</b> is {value:G10}, ")
-                    .Add($"against {Beside(value - (pull[j] / precision[j, j]), deviation)} ± {Beside(deviation, deviation)} expected</div>");
+                    .Add(
+                        $"against {Beside(value - (pull[j] / precision[j, j]), deviation)} ± {Beside(deviation, deviation)} expected</div>"
+                    );
             }
 
             page.Add($"</td>");
         }
 
-        page.Add($"""</tr></table></div><p class="note">Distance is the Mahalanobis distance from the cluster's good rows. """)
+        page.Add(
+                $"""</tr></table></div><p class="note">Distance is the Mahalanobis distance from the cluster's good rows. """
+            )
             .Add($"An expected value takes the row's other columns into account. rows.csv has every row.</p>");
     }
 
     public static void WriteAgreement(Markup page, Agreement truth, WinnerEntry best)
     {
-        page.Add($"<p>{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>")
+        page.Add(
+                $"<p>{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>"
+            )
             .Add($"""<div class="scroll"><table><tr><th scope="col">{Wording.Shorten(truth.Column, 60)}</th>""");
         WriteHeadings(page, best, int.MaxValue);
         foreach (var (name, counts) in truth.Classes.Zip(truth.Confusion).Take(100))
@@ -136,6 +183,8 @@ internal static class RowTables
     private static string Beside(double value, double deviation, int digits = 2)
     {
         var decimals = Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(deviation))) + (digits == 1 ? 1 : 0);
-        return decimals > 8 || Math.Abs(value) >= 1e12 ? Wording.Number(value) : value.ToString($"N{decimals}", System.Globalization.CultureInfo.InvariantCulture);
+        return decimals > 8 || Math.Abs(value) >= 1e12
+            ? Wording.Number(value)
+            : value.ToString($"N{decimals}", System.Globalization.CultureInfo.InvariantCulture);
     }
 }

@@ -5,12 +5,20 @@ namespace CnmGrid.Files.Results;
 /// <summary>How the clusters compare with known classes, over the modelled rows that have one.</summary>
 /// <param name="Confusion">Rows of each class, by cluster, with any noise last.</param>
 /// <param name="Misallocated">Rows outside the best one-to-one pairing of classes with clusters.</param>
-internal sealed record Agreement(string Column, IReadOnlyList<string> Classes, IReadOnlyList<IReadOnlyList<int>> Confusion, int Misallocated, double AdjustedRandIndex)
+internal sealed record Agreement(
+    string Column,
+    IReadOnlyList<string> Classes,
+    IReadOnlyList<IReadOnlyList<int>> Confusion,
+    int Misallocated,
+    double AdjustedRandIndex
+)
 {
     public static Agreement Between(Measurements input, Mixture mixture)
     {
         var truth = input.Truth!;
-        var table = truth.Classes.Select(_ => new int[mixture.Components.Count + (mixture.Noise is null ? 0 : 1)]).ToArray();
+        var table = truth
+            .Classes.Select(_ => new int[mixture.Components.Count + (mixture.Noise is null ? 0 : 1)])
+            .ToArray();
         foreach (var (i, row) in input.Data.Predictions(mixture, CancellationToken.None).Index())
         {
             if (truth.Codes[input.UsedRows[i]] is >= 0 and var code)
@@ -25,13 +33,25 @@ internal sealed record Agreement(string Column, IReadOnlyList<string> Classes, I
     public static Agreement Of(string column, IReadOnlyList<string> classes, int[][] table)
     {
         static double Pairs(int count) => count * (count - 1.0) / 2;
-        var clusters = Enumerable.Range(0, table.FirstOrDefault()?.Length ?? 0).Select(g => table.Select(row => row[g]).ToArray()).ToArray();
+        var clusters = Enumerable
+            .Range(0, table.FirstOrDefault()?.Length ?? 0)
+            .Select(g => table.Select(row => row[g]).ToArray())
+            .ToArray();
         var total = table.Sum(row => row.Sum());
-        double both = table.Sum(row => row.Sum(Pairs)), byClass = table.Sum(row => Pairs(row.Sum())), byCluster = clusters.Sum(counts => Pairs(counts.Sum()));
+        double both = table.Sum(row => row.Sum(Pairs)),
+            byClass = table.Sum(row => Pairs(row.Sum())),
+            byCluster = clusters.Sum(counts => Pairs(counts.Sum()));
         var chance = total < 2 ? 0 : byClass * byCluster / Pairs(total);
         var room = ((byClass + byCluster) / 2) - chance;
-        return new Agreement(column, classes, table, total - BestPairing(table.Length <= clusters.Length ? table : clusters), room == 0 ? 1 : (both - chance) / room);
+        return new Agreement(
+            column,
+            classes,
+            table,
+            total - BestPairing(table.Length <= clusters.Length ? table : clusters),
+            room == 0 ? 1 : (both - chance) / room
+        );
     }
 
-    private static int BestPairing(int[][] gain) => Pairing.Best(gain).Select((row, column) => row < 0 ? 0 : gain[row][column]).Sum();
+    private static int BestPairing(int[][] gain) =>
+        Pairing.Best(gain).Select((row, column) => row < 0 ? 0 : gain[row][column]).Sum();
 }

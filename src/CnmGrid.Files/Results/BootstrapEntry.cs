@@ -2,15 +2,31 @@ namespace CnmGrid.Files.Results;
 
 /// <summary>The bootstrap's part of result.json.</summary>
 internal sealed record BootstrapEntry(
-    int Replicates, int Failed, IReadOnlyList<IntervalEntry> Components, IReadOnlyList<WinsEntry> Wins, IReadOnlyList<TestEntry> Tests, EndsEntry? NoiseWeight = null)
+    int Replicates,
+    int Failed,
+    IReadOnlyList<IntervalEntry> Components,
+    IReadOnlyList<WinsEntry> Wins,
+    IReadOnlyList<TestEntry> Tests,
+    EndsEntry? NoiseWeight = null
+)
 {
-    public static BootstrapEntry From(Bootstrap bootstrap) => new(
-        bootstrap.Replicates,
-        bootstrap.Failed,
-        [.. bootstrap.Components.Select(c => new IntervalEntry(c.Stability, c.Lower, c.Upper))],
-        [.. bootstrap.Wins.Select(g => new WinsEntry(g.Clusters, g.Wins, g.Failed))],
-        [.. bootstrap.Tests.Select(test => new TestEntry(ModelEntry.From(test.Simpler), ModelEntry.From(test.Richer), test.Statistic, test.PValue, test.Failed))],
-        bootstrap.NoiseWeight is var (lower, upper) ? new EndsEntry(lower, upper) : null);
+    public static BootstrapEntry From(Bootstrap bootstrap) =>
+        new(
+            bootstrap.Replicates,
+            bootstrap.Failed,
+            [.. bootstrap.Components.Select(c => new IntervalEntry(c.Stability, c.Lower, c.Upper))],
+            [.. bootstrap.Wins.Select(g => new WinsEntry(g.Clusters, g.Wins, g.Failed))],
+            [
+                .. bootstrap.Tests.Select(test => new TestEntry(
+                    ModelEntry.From(test.Simpler),
+                    ModelEntry.From(test.Richer),
+                    test.Statistic,
+                    test.PValue,
+                    test.Failed
+                )),
+            ],
+            bootstrap.NoiseWeight is var (lower, upper) ? new EndsEntry(lower, upper) : null
+        );
 }
 
 internal sealed record IntervalEntry(double Stability, Component Lower, Component Upper);

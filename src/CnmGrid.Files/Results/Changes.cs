@@ -14,11 +14,19 @@ internal static class Changes
         static string Sizes(ResultDocument result) => string.Join(", ", result.Best.Components.Select(c => c.Rows));
         var (old, now) = (before.Best, after.Best);
         var scores = before.Grid.ToDictionary(cell => cell.Cell, cell => cell.Score);
-        var moved = after.Grid.Count(cell => scores.GetValueOrDefault(cell.Cell) is var score && score != cell.Score && !(Math.Abs(score - cell.Score ?? 1) <= 0.01));
+        var moved = after.Grid.Count(cell =>
+            scores.GetValueOrDefault(cell.Cell) is var score
+            && score != cell.Score
+            && !(Math.Abs(score - cell.Score ?? 1) <= 0.01)
+        );
         string?[] lines =
         [
             Line("Rows", $"{before.Data.Rows:N0}", $"{after.Data.Rows:N0}"),
-            Line("Columns", Wording.List(before.Data.Columns, Limits.Columns), Wording.List(after.Data.Columns, Limits.Columns)),
+            Line(
+                "Columns",
+                Wording.List(before.Data.Columns, Limits.Columns),
+                Wording.List(after.Data.Columns, Limits.Columns)
+            ),
             Line("Winner", old.Cell.ToString(), now.Cell.ToString()) ?? $"The winner is still {now.Cell}.",
             Line(after.Criterion.Label, $"{old.Score:F2}", $"{now.Score:F2}"),
             Line("Rows by cluster", Sizes(before), Sizes(after)),

@@ -18,7 +18,9 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     {
         Separate();
         text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', _, ..] && !IsPlainNumber(text) ? "'" + text : text;
-        _writer.Write(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
+        _writer.Write(
+            text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text
+        );
     }
 
     public void Number(double value, string? format = null)
@@ -37,7 +39,8 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
 
     public void Dispose() => _writer.Dispose();
 
-    private static bool IsPlainNumber(string text) => text[0] != '=' && NumberText.Classify(new Field(text)) != Readings.None;
+    private static bool IsPlainNumber(string text) =>
+        text[0] != '=' && NumberText.Classify(new Field(text)) != Readings.None;
 
     private void Separate()
     {

@@ -6,14 +6,20 @@ internal static class Narrative
     public static string Answer(ResultDocument result)
     {
         var (best, data) = (result.Best, result.Data);
-        var outliers = best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}"
-            : best.Cell.Family == Family.Normal && result.Options.Families is [_] ? "under a model that flags no outliers" : "with no outliers";
+        var outliers =
+            best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}"
+            : best.Cell.Family == Family.Normal && result.Options.Families is [_]
+                ? "under a model that flags no outliers"
+            : "with no outliers";
         return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form {Names.Count(best.Clusters, "cluster")}, {outliers}.";
     }
 
     /// <summary>Each cluster's name, and then the noise's if there is any.</summary>
     public static List<string> ClusterNames(WinnerEntry best) =>
-        [.. best.Components.Select((c, g) => c.Label is null ? $"Cluster {g + 1}" : Wording.Shorten(c.Label, 30)), .. best.Noise is null ? [] : (string[])["Noise"]];
+        [
+            .. best.Components.Select((c, g) => c.Label is null ? $"Cluster {g + 1}" : Wording.Shorten(c.Label, 30)),
+            .. best.Noise is null ? [] : (string[])["Noise"],
+        ];
 
     /// <summary>A row for each cluster, and for any noise, under the headings that the winner's family has figures for.</summary>
     public static (string[] Headings, List<string[]> Rows) ClusterTable(WinnerEntry best)
@@ -29,8 +35,13 @@ internal static class Narrative
             ("Degrees of freedom", c => c.DegreesOfFreedom is { } degrees ? Wording.Number(degrees) : null, ""),
         ];
         var shown = all.Where(column => best.Components.Any(c => column.Cell(c) is not null)).ToList();
-        var rows = best.Components.Select((c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c) ?? "")]);
-        return (["Cluster", .. shown.Select(column => column.Heading)], [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]);
+        var rows = best.Components.Select(
+            (c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c) ?? "")]
+        );
+        return (
+            ["Cluster", .. shown.Select(column => column.Heading)],
+            [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]
+        );
     }
 
     /// <summary>What a structure's letters mean.</summary>
@@ -39,32 +50,63 @@ internal static class Narrative
         var structure = cell.Structure;
         if (structure >= Structure.E)
         {
-            return cell.Clusters == 1 ? "one variance" : structure == Structure.E ? "equal variances" : "a variance for each cluster";
+            return cell.Clusters == 1 ? "one variance"
+                : structure == Structure.E ? "equal variances"
+                : "a variance for each cluster";
         }
 
-        var form = structure.Shape == Freedom.Identity ? "spherical" : structure.IsDiagonal ? "axis-aligned" : "ellipsoidal";
-        (string Name, Freedom Freedom)[] parts = [("volume", structure.Volume), ("shape", structure.Shape), ("orientation", structure.Orientation)];
+        var form =
+            structure.Shape == Freedom.Identity ? "spherical"
+            : structure.IsDiagonal ? "axis-aligned"
+            : "ellipsoidal";
+        (string Name, Freedom Freedom)[] parts =
+        [
+            ("volume", structure.Volume),
+            ("shape", structure.Shape),
+            ("orientation", structure.Orientation),
+        ];
         string? Group(Freedom freedom, string word) =>
-            parts.Where(part => part.Freedom == freedom).Select(part => part.Name).ToList() is { Count: > 0 } names ? $"{word} {Wording.Join(names)}" : null;
-        return cell.Clusters == 1 ? form : string.Join("; ", new[] { form, Group(Freedom.Equal, "equal"), Group(Freedom.Variable, "varying") }.OfType<string>());
+            parts.Where(part => part.Freedom == freedom).Select(part => part.Name).ToList() is { Count: > 0 } names
+                ? $"{word} {Wording.Join(names)}"
+                : null;
+        return cell.Clusters == 1
+            ? form
+            : string.Join(
+                "; ",
+                new[] { form, Group(Freedom.Equal, "equal"), Group(Freedom.Variable, "varying") }.OfType<string>()
+            );
     }
 
     /// <summary>The command that gives this result again, with only the options that differ from the defaults, quoted for a POSIX shell.</summary>
     public static string Command(SearchRequest request, string file)
     {
-        var usual = (new SearchRequest { Labels = request.Labels ?? request.StartFrom }).Resolved(new SearchOptions()) with { Labels = null };
+        var usual = (new SearchRequest { Labels = request.Labels ?? request.StartFrom }).Resolved(
+            new SearchOptions()
+        ) with
+        {
+            Labels = null,
+        };
         var words = new List<string> { "cnmgrid", "fit", file is ['-', _, ..] ? "./" + file : file };
         void Add(string option, Func<SearchRequest, object?> get)
         {
-            static string? Show(object? value) => value switch
-            {
-                IReadOnlyList<int> list => list.Count > 1 && list[^1] - list[0] == list.Count - 1 ? $"{list[0]}-{list[^1]}" : string.Join(',', list),
-                IReadOnlyList<string> list => string.Join(',', list),
-                _ => value is null ? null : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture),
-            };
+            static string? Show(object? value) =>
+                value switch
+                {
+                    IReadOnlyList<int> list => list.Count > 1 && list[^1] - list[0] == list.Count - 1
+                        ? $"{list[0]}-{list[^1]}"
+                        : string.Join(',', list),
+                    IReadOnlyList<string> list => string.Join(',', list),
+                    _ => value is null
+                        ? null
+                        : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture),
+                };
             if (Show(get(request)) is { } shown && shown != Show(get(usual)))
             {
-                words.AddRange(get(request) is true ? [option] : shown.StartsWith('-') ? [$"{option}={shown}"] : [option, shown]);
+                words.AddRange(
+                    get(request) is true ? [option]
+                    : shown.StartsWith('-') ? [$"{option}={shown}"]
+                    : [option, shown]
+                );
             }
         }
 
@@ -100,7 +142,13 @@ internal static class Narrative
         Add("--decimal", r => r.Decimal);
         Add("--encoding", r => r.Encoding);
         Add("--header-line", r => r.HeaderLine);
-        return string.Join(' ', words.Select(word => word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_.,/=+".Contains(c))
-            ? word : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"));
+        return string.Join(
+            ' ',
+            words.Select(word =>
+                word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_.,/=+".Contains(c))
+                    ? word
+                    : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"
+            )
+        );
     }
 }

@@ -9,8 +9,15 @@ namespace CnmGrid.Files.Results;
 
 /// <summary>result.json. It holds no time, host, path or id, so equal searches give equal bytes. docs/results.md describes each field.</summary>
 internal sealed record ResultDocument(
-    int FormatVersion, DataEntry Data, SearchRequest Options, WinnerEntry Best, IReadOnlyList<CellEntry> Grid, IReadOnlyList<string> Warnings, Agreement? Truth = null,
-    BootstrapEntry? Bootstrap = null)
+    int FormatVersion,
+    DataEntry Data,
+    SearchRequest Options,
+    WinnerEntry Best,
+    IReadOnlyList<CellEntry> Grid,
+    IReadOnlyList<string> Warnings,
+    Agreement? Truth = null,
+    BootstrapEntry? Bootstrap = null
+)
 {
     public const int CurrentVersion = 1;
     public const string FileName = "result.json";
@@ -22,8 +29,10 @@ internal sealed record ResultDocument(
 
     /// <summary>The fitted cells, the winner first and then by score, each distinct model once.</summary>
     [JsonIgnore]
-    public IEnumerable<CellEntry> Ranked => Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
-        .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score, cell.Bic)).DistinctBy(cell => cell.Cell.Canonical);
+    public IEnumerable<CellEntry> Ranked =>
+        Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
+            .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score, cell.Bic))
+            .DistinctBy(cell => cell.Cell.Canonical);
 
     /// <summary>Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.</summary>
     [JsonIgnore]
@@ -34,21 +43,52 @@ internal sealed record ResultDocument(
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
         var (best, cell) = (result.Best, result.Best.Cell);
-        var components = result.Mixture.Components.Zip(
-            result.Counts, (c, count) => new ComponentEntry(c.Weight, c.Mean, c.Covariance, c.Alpha, c.Eta, c.DegreesOfFreedom, c.OutlierDistance, c.Box, c.Label, count.Rows, count.Outliers));
+        var components = result.Mixture.Components.Zip(result.Counts, (c, count) =>
+            new ComponentEntry(
+                c.Weight,
+                c.Mean,
+                c.Covariance,
+                c.Alpha,
+                c.Eta,
+                c.DegreesOfFreedom,
+                c.OutlierDistance,
+                c.Box,
+                c.Label,
+                count.Rows,
+                count.Outliers
+            )
+        );
         return new ResultDocument(
             CurrentVersion,
             new DataEntry(
-                input.Data.Rows, input.Data.Columns, input.RowsInFile - input.Data.Rows, input.Data.IncompleteRows > 0 ? input.Data.IncompleteRows : null, input.Data.Weights?.Sum()),
+                input.Data.Rows,
+                input.Data.Columns,
+                input.RowsInFile - input.Data.Rows,
+                input.Data.IncompleteRows > 0 ? input.Data.IncompleteRows : null,
+                input.Data.Weights?.Sum()
+            ),
             request.Resolved(result.Options),
             new WinnerEntry(
-                Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters, best.LogLikelihood!.Value, best.ParameterCount, best.Bic!.Value,
-                best.Score!.Value, best.Iterations, best.Converged, best.Starts, best.Agreed, [.. components], result.Mixture.Noise,
-                result.Mixture.Noise is null ? null : input.Data.Rows - result.Counts.Sum(count => count.Rows)),
+                Names.Of(cell.Family),
+                Names.Of(cell.Structure),
+                cell.Clusters,
+                best.LogLikelihood!.Value,
+                best.ParameterCount,
+                best.Bic!.Value,
+                best.Score!.Value,
+                best.Iterations,
+                best.Converged,
+                best.Starts,
+                best.Agreed,
+                [.. components],
+                result.Mixture.Noise,
+                result.Mixture.Noise is null ? null : input.Data.Rows - result.Counts.Sum(count => count.Rows)
+            ),
             [.. result.Grid.Select(CellEntry.From)],
             [.. input.Warnings, .. result.Warnings],
             input.Truth is null ? null : Agreement.Between(input, result.Mixture),
-            result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap));
+            result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap)
+        );
     }
 
     /// <summary>Reads result.json, given it or its folder.</summary>
@@ -67,21 +107,32 @@ internal sealed record ResultDocument(
         {
             // Through a text reader, because editors and shells add byte-order marks or save as UTF-16.
             using var json = JsonDocument.Parse(new StreamReader(stream).ReadToEnd());
-            if (json.RootElement is { ValueKind: JsonValueKind.Object } root && root.TryGetProperty("formatVersion", out var version) && version.GetInt32() > CurrentVersion)
+            if (
+                json.RootElement is { ValueKind: JsonValueKind.Object } root
+                && root.TryGetProperty("formatVersion", out var version)
+                && version.GetInt32() > CurrentVersion
+            )
             {
                 throw new InputException($"'{name}' is in format {version}, from a later CnmGrid. Upgrade to read it.");
             }
 
             if (json.RootElement is { ValueKind: JsonValueKind.Object } whole && whole.TryGetProperty("study", out _))
             {
-                throw new InputException($"'{name}' is the result of a study, which holds no model. Run 'cnmgrid study' on its specification to repeat it.");
+                throw new InputException(
+                    $"'{name}' is the result of a study, which holds no model. Run 'cnmgrid study' on its specification to repeat it."
+                );
             }
 
             var document = json.Deserialize(FilesJson.Default.ResultDocument);
-            return document is { FormatVersion: CurrentVersion } && document.ToMixture().Columns == document.Data.Columns.Count
-                && document.Data.Columns.All(column => column is not null) ? document : throw NotAResult(name);
+            return
+                document is { FormatVersion: CurrentVersion }
+                && document.ToMixture().Columns == document.Data.Columns.Count
+                && document.Data.Columns.All(column => column is not null)
+                ? document
+                : throw NotAResult(name);
         }
-        catch (Exception failure) when (failure is JsonException or InvalidOperationException or FormatException or NullReferenceException)
+        catch (Exception failure)
+            when (failure is JsonException or InvalidOperationException or FormatException or NullReferenceException)
         {
             throw NotAResult(name);
         }
@@ -91,20 +142,43 @@ internal sealed record ResultDocument(
     public bool Describes(DataSet data)
     {
         var predictions = data.Predictions(ToMixture(), CancellationToken.None);
-        return data.Rows == Data.Rows && data.Columns.SequenceEqual(Data.Columns) && (data.Supervision is null
-            ? Math.Abs(predictions.Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum() - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood))
-            : data.Supervision.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
-                && Verdict.Count(data, ToMixture(), CancellationToken.None).SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers))));
+        return data.Rows == Data.Rows
+            && data.Columns.SequenceEqual(Data.Columns)
+            && (
+                data.Supervision is null
+                    ? Math.Abs(
+                        predictions.Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum() - Best.LogLikelihood
+                    )
+                        < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood))
+                    : data.Supervision.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
+                        && Verdict
+                            .Count(data, ToMixture(), CancellationToken.None)
+                            .SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers)))
+            );
     }
 
     /// <summary>The result as predict uses it, whose --missing overrides what the search did with incomplete rows.</summary>
-    public ResultDocument Scoring(string? missing) => this with { AskedToScoreGaps = SearchRequest.ParseMissing(missing) };
+    public ResultDocument Scoring(string? missing) =>
+        this with
+        {
+            AskedToScoreGaps = SearchRequest.ParseMissing(missing),
+        };
 
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
 
     public void Write(Stream stream)
     {
-        using (var writer = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = FilesJson.Readable }))
+        using (
+            var writer = new Utf8JsonWriter(
+                stream,
+                new JsonWriterOptions
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = FilesJson.Readable,
+                }
+            )
+        )
         {
             JsonSerializer.Serialize(writer, this, FilesJson.Default.ResultDocument);
         }
@@ -112,21 +186,42 @@ internal sealed record ResultDocument(
         stream.WriteByte((byte)'\n');
     }
 
-    private static InputException NotAResult(string name) => new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that fit wrote.");
+    private static InputException NotAResult(string name) =>
+        new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that fit wrote.");
 }
 
-internal sealed record DataEntry(int Rows, IReadOnlyList<string> Columns, int RowsLeftOut, int? IncompleteRows = null, double? TotalWeight = null);
+internal sealed record DataEntry(
+    int Rows,
+    IReadOnlyList<string> Columns,
+    int RowsLeftOut,
+    int? IncompleteRows = null,
+    double? TotalWeight = null
+);
 
 internal sealed record ModelEntry(string Family, string Structure, int Clusters)
 {
     public static ModelEntry From(Cell cell) => new(Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters);
 
-    public override string ToString() => new Cell(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters).ToString();
+    public override string ToString() =>
+        new Cell(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters).ToString();
 }
 
 internal sealed record WinnerEntry(
-    string Family, string Structure, int Clusters, double LogLikelihood, int ParameterCount, double Bic, double Score,
-    int Iterations, bool Converged, int Starts, int Agreed, IReadOnlyList<ComponentEntry> Components, Noise? Noise = null, int? NoiseRows = null)
+    string Family,
+    string Structure,
+    int Clusters,
+    double LogLikelihood,
+    int ParameterCount,
+    double Bic,
+    double Score,
+    int Iterations,
+    bool Converged,
+    int Starts,
+    int Agreed,
+    IReadOnlyList<ComponentEntry> Components,
+    Noise? Noise = null,
+    int? NoiseRows = null
+)
 {
     [JsonIgnore]
     public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
@@ -136,15 +231,45 @@ internal sealed record WinnerEntry(
 }
 
 internal sealed record ComponentEntry(
-    double Weight, IReadOnlyList<double> Mean, IReadOnlyList<IReadOnlyList<double>> Covariance, double? Alpha = null, double? Eta = null,
-    double? DegreesOfFreedom = null, double? OutlierDistance = null, Box? Box = null, string? Label = null, int Rows = 0, int Outliers = 0)
+    double Weight,
+    IReadOnlyList<double> Mean,
+    IReadOnlyList<IReadOnlyList<double>> Covariance,
+    double? Alpha = null,
+    double? Eta = null,
+    double? DegreesOfFreedom = null,
+    double? OutlierDistance = null,
+    Box? Box = null,
+    string? Label = null,
+    int Rows = 0,
+    int Outliers = 0
+)
 {
-    public Component ToComponent() => new(Weight, Mean, Covariance, Alpha, Eta) { DegreesOfFreedom = DegreesOfFreedom, OutlierDistance = OutlierDistance, Box = Box, Label = Label };
+    public Component ToComponent() =>
+        new(Weight, Mean, Covariance, Alpha, Eta)
+        {
+            DegreesOfFreedom = DegreesOfFreedom,
+            OutlierDistance = OutlierDistance,
+            Box = Box,
+            Label = Label,
+        };
 }
 
 internal sealed record CellEntry(
-    string Family, string Structure, int Clusters, string Status, string? Reason = null, double? LogLikelihood = null, int? ParameterCount = null,
-    double? Bic = null, double? Score = null, int? Iterations = null, bool? Converged = null, int? Starts = null, int? Agreed = null, ModelEntry? HeldAt = null)
+    string Family,
+    string Structure,
+    int Clusters,
+    string Status,
+    string? Reason = null,
+    double? LogLikelihood = null,
+    int? ParameterCount = null,
+    double? Bic = null,
+    double? Score = null,
+    int? Iterations = null,
+    bool? Converged = null,
+    int? Starts = null,
+    int? Agreed = null,
+    ModelEntry? HeldAt = null
+)
 {
     [JsonIgnore]
     public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
@@ -152,19 +277,27 @@ internal sealed record CellEntry(
     public static CellEntry From(CellResult result)
     {
         var cell = result.Cell;
-        var entry = new CellEntry(Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters, Names.Of(result.Status), result.Reason);
-        return result.Status != CellStatus.Fitted ? entry : entry with
-        {
-            LogLikelihood = result.LogLikelihood,
-            ParameterCount = result.ParameterCount,
-            Bic = result.Bic,
-            Score = result.Score,
-            Iterations = result.Iterations,
-            Converged = result.Converged,
-            Starts = result.Starts,
-            Agreed = result.Agreed,
-            HeldAt = result.HeldAt is { } inner ? ModelEntry.From(inner) : null,
-        };
+        var entry = new CellEntry(
+            Names.Of(cell.Family),
+            Names.Of(cell.Structure),
+            cell.Clusters,
+            Names.Of(result.Status),
+            result.Reason
+        );
+        return result.Status != CellStatus.Fitted
+            ? entry
+            : entry with
+            {
+                LogLikelihood = result.LogLikelihood,
+                ParameterCount = result.ParameterCount,
+                Bic = result.Bic,
+                Score = result.Score,
+                Iterations = result.Iterations,
+                Converged = result.Converged,
+                Starts = result.Starts,
+                Agreed = result.Agreed,
+                HeldAt = result.HeldAt is { } inner ? ModelEntry.From(inner) : null,
+            };
     }
 }
 
@@ -172,7 +305,8 @@ internal sealed record CellEntry(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(ResultDocument))]
 [JsonSerializable(typeof(SearchRequest))]
 internal sealed partial class FilesJson : JsonSerializerContext

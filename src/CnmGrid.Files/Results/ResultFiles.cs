@@ -7,14 +7,32 @@ namespace CnmGrid.Files.Results;
 internal static class ResultFiles
 {
     /// <summary>In the order they are put in place: a result.json is never newer than the files beside it.</summary>
-    public static readonly IReadOnlyList<string> All = [RowsFile.FileName, ReportPage.FileName, ResultDocument.FileName];
+    public static readonly IReadOnlyList<string> All =
+    [
+        RowsFile.FileName,
+        ReportPage.FileName,
+        ResultDocument.FileName,
+    ];
 
     /// <param name="create">Gives the stream for a file by its name. The caller closes it.</param>
-    public static void Write(Measurements input, string inputName, SearchRequest request, SearchResult result, Func<string, Stream> create)
+    public static void Write(
+        Measurements input,
+        string inputName,
+        SearchRequest request,
+        SearchResult result,
+        Func<string, Stream> create
+    )
     {
         var document = ResultDocument.Create(input, request, result);
         var picks = new RowPicks(document);
-        RowsFile.Write(input.Table, input.Survey, input.UsedColumns, document, () => create(RowsFile.FileName), new RowsFile.Fitted(input.Data, result.OutlierFrequencies, picks));
+        RowsFile.Write(
+            input.Table,
+            input.Survey,
+            input.UsedColumns,
+            document,
+            () => create(RowsFile.FileName),
+            new RowsFile.Fitted(input.Data, result.OutlierFrequencies, picks)
+        );
         ReportPage.Write(document, picks, input.Data, inputName, create(ReportPage.FileName));
         document.Write(create(ResultDocument.FileName));
     }

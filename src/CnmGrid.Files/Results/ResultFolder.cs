@@ -16,13 +16,21 @@ internal sealed class ResultFolder(string path) : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"Results cannot be written to '{path}' ({failure.Message.TrimEnd('.')}). Choose another folder with --out.");
+            throw new InputException(
+                $"Results cannot be written to '{path}' ({failure.Message.TrimEnd('.')}). Choose another folder with --out."
+            );
         }
     }
 
     public Stream Create(string name)
     {
-        var stream = new FileStream(Path.Combine(path, $".{name}.{Guid.NewGuid():N}.partial"), FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
+        var stream = new FileStream(
+            Path.Combine(path, $".{name}.{Guid.NewGuid():N}.partial"),
+            FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.None,
+            bufferSize: 0
+        );
         _pending.Add((stream, Path.Combine(path, name)));
         return stream;
     }

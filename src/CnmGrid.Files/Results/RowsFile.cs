@@ -12,32 +12,78 @@ internal static class RowsFile
 
     private const int MostCarried = 100;
 
-    private static readonly string[] Headings = ["row", "cluster", "probability", "good_probability", "outlier", "log_density", "distance"];
+    private static readonly string[] Headings =
+    [
+        "row",
+        "cluster",
+        "probability",
+        "good_probability",
+        "outlier",
+        "log_density",
+        "distance",
+    ];
 
     /// <summary>Scores a new file with a saved result, matching columns by name. Returns the warnings.</summary>
     /// <exception cref="InputException">A column is absent or holds something else than numbers. Nothing has been written then.</exception>
-    public static IReadOnlyList<string> Predict(ResultDocument result, InputFile file, ReadOptions options, Func<Stream> output, CancellationToken cancellation)
+    public static IReadOnlyList<string> Predict(
+        ResultDocument result,
+        InputFile file,
+        ReadOptions options,
+        Func<Stream> output,
+        CancellationToken cancellation
+    )
     {
-        int[] Match(Table table) => [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
-        var (table, survey) = Table.Open(file, options, table => new Survey(table, Match(table), limited: false), cancellation);
+        int[] Match(Table table) =>
+            [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
+        var (table, survey) = Table.Open(
+            file,
+            options,
+            table => new Survey(table, Match(table), limited: false),
+            cancellation
+        );
         using (table)
         {
             var unscored = Write(table, survey, Match(table), result, output);
-            return unscored.Count == 0 ? [.. table.Notes]
-                : [.. table.Notes, $"Gave no cluster to {Names.Count(unscored.Count, "row")} with {(result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values")}, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}"];
+            return unscored.Count == 0
+                ? [.. table.Notes]
+                :
+                [
+                    .. table.Notes,
+                    $"Gave no cluster to {Names.Count(unscored.Count, "row")} with {(result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values")}, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}",
+                ];
         }
     }
 
     /// <param name="columns">The table's index of each of the mixture's columns.</param>
     /// <returns>The lines of the rows that were not scored, for want of values.</returns>
-    public static LineTally Write(Table table, Survey survey, int[] columns, ResultDocument result, Func<Stream> output, Fitted? fitted = null)
+    public static LineTally Write(
+        Table table,
+        Survey survey,
+        int[] columns,
+        ResultDocument result,
+        Func<Stream> output,
+        Fitted? fitted = null
+    )
     {
         var (marks, mixture) = (survey.Settle(columns), result.ToMixture());
-        var carried = Enumerable.Range(0, table.Names.Count).Except(columns)
-            .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0).Take(MostCarried).ToArray();
+        var carried = Enumerable
+            .Range(0, table.Names.Count)
+            .Except(columns)
+            .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
+            .Take(MostCarried)
+            .ToArray();
         var (labelled, frequencies) = (mixture.Components[0].Label is not null, fitted?.OutlierFrequencies);
-        var imputed = Enumerable.Range(0, columns.Length).Where(k => result.ScoresGaps && mixture.TakesGaps && survey.Columns[columns[k]].Numbers < survey.Rows).ToArray();
-        string[] headings = [.. Headings, .. labelled ? ["label"] : (string[])[], .. frequencies is null ? [] : (string[])["outlier_frequency"], .. imputed.Select(k => $"imputed_{result.Data.Columns[k]}")];
+        var imputed = Enumerable
+            .Range(0, columns.Length)
+            .Where(k => result.ScoresGaps && mixture.TakesGaps && survey.Columns[columns[k]].Numbers < survey.Rows)
+            .ToArray();
+        string[] headings =
+        [
+            .. Headings,
+            .. labelled ? ["label"] : (string[])[],
+            .. frequencies is null ? [] : (string[])["outlier_frequency"],
+            .. imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
+        ];
 
         // The report names a row by a column of words if there is one.
         var naming = carried.OrderBy(j => survey.Columns[j].IsNumeric).FirstOrDefault(-1);
@@ -49,7 +95,12 @@ internal static class RowsFile
         }
 
         csv.EndLine();
-        var (values, held, number, unscored) = (new double[columns.Length], new double[columns.Length], 0L, new LineTally());
+        var (values, held, number, unscored) = (
+            new double[columns.Length],
+            new double[columns.Length],
+            0L,
+            new LineTally()
+        );
         foreach (var row in table.Rows())
         {
             var (gaps, tooLarge) = (0, false);
@@ -69,7 +120,10 @@ internal static class RowsFile
                 }
 
                 var known = fitted?.Data.KnownOf(index) ?? Known.Nothing;
-                var (prediction, filled) = (mixture.Predict(values, known), gaps == 0 ? values : mixture.Impute(values, known));
+                var (prediction, filled) = (
+                    mixture.Predict(values, known),
+                    gaps == 0 ? values : mixture.Impute(values, known)
+                );
                 WritePrediction(csv, prediction);
                 if (labelled)
                 {
@@ -106,7 +160,13 @@ internal static class RowsFile
     }
 
     /// <summary>Writes rows drawn from a saved result, each with the cluster it came from and whether it is one of the bad rows.</summary>
-    public static void Sample(ResultDocument result, int count, long seed, Stream output, CancellationToken cancellation)
+    public static void Sample(
+        ResultDocument result,
+        int count,
+        long seed,
+        Stream output,
+        CancellationToken cancellation
+    )
     {
         using var csv = new CsvOutput(output);
         foreach (var heading in WithoutClashes(result.Data.Columns, ["source", "outlier"], "true_"))
@@ -124,15 +184,22 @@ internal static class RowsFile
             }
 
             // As text, so that fitting the sample does not take the cluster's number for a measurement.
-            csv.Text(row.Cluster < 0 ? "noise" : result.Best.Components[row.Cluster].Label ?? $"cluster {row.Cluster + 1}");
+            csv.Text(
+                row.Cluster < 0 ? "noise" : result.Best.Components[row.Cluster].Label ?? $"cluster {row.Cluster + 1}"
+            );
             csv.Text(row.IsOutlier ? "true" : "false");
             csv.EndLine();
         }
     }
 
-    private static InputException Changed() => new("The file changed during the search, so no results were written. Run the command again.");
+    private static InputException Changed() =>
+        new("The file changed during the search, so no results were written. Run the command again.");
 
-    private static List<string> WithoutClashes(IEnumerable<string> kept, IEnumerable<string> added, string prefix = "input_")
+    private static List<string> WithoutClashes(
+        IEnumerable<string> kept,
+        IEnumerable<string> added,
+        string prefix = "input_"
+    )
     {
         var headings = kept.ToList();
         foreach (var name in added)

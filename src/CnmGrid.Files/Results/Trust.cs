@@ -14,19 +14,59 @@ internal static class Trust
     {
         (string Name, Func<Component, double?> Value)[] parameters =
         [
-            ("Weight", c => c.Weight), ("Good share α", c => c.Alpha), ("Inflation η", c => c.Eta), ("Degrees of freedom", c => c.DegreesOfFreedom),
-            .. result.Data.Columns.Take(MostColumns).Select((name, j) => ($"Mean of {Wording.Shorten(name, 30)}", (Func<Component, double?>)(c => c.Mean[j]))),
+            ("Weight", c => c.Weight),
+            ("Good share α", c => c.Alpha),
+            ("Inflation η", c => c.Eta),
+            ("Degrees of freedom", c => c.DegreesOfFreedom),
+            .. result
+                .Data.Columns.Take(MostColumns)
+                .Select(
+                    (name, j) => ($"Mean of {Wording.Shorten(name, 30)}", (Func<Component, double?>)(c => c.Mean[j]))
+                ),
         ];
-        var intervals = parameters.Select(parameter => (string[])[parameter.Name, .. bootstrap.Components.Select(c =>
-            (parameter.Value(c.Lower), parameter.Value(c.Upper)) is ({ } low, { } high) ? $"{Wording.Number(low)} to {Wording.Number(high)}" : "")]);
+        var intervals = parameters.Select(parameter =>
+            (string[])
+                [
+                    parameter.Name,
+                    .. bootstrap.Components.Select(c =>
+                        (parameter.Value(c.Lower), parameter.Value(c.Upper)) is ({ } low, { } high)
+                            ? $"{Wording.Number(low)} to {Wording.Number(high)}"
+                            : ""
+                    ),
+                ]
+        );
         TextTable[] tables =
         [
-            new("Stability and 95% intervals; result.json also has those of the covariances", ["Figure", .. Narrative.ClusterNames(result.Best).Take(bootstrap.Components.Count)],
-                [.. intervals.Prepend(["Stability", .. bootstrap.Components.Select(c => $"{c.Stability:F2}")]).Where(row => row[1..].Any(cell => cell != ""))]),
-            new($"How often each number of clusters wins{(result.Criterion.NeedsLabels ? " by BIC" : "")}; repeated rows favour more of them", ["Clusters", "Wins", "No sound fit"],
-                [.. bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" })]),
-            new("Likelihood-ratio tests; a small p-value favours the richer model", ["Simpler", "Richer", "Statistic", "p-value", "Failed"],
-                [.. bootstrap.Tests.Select(test => new[] { $"{test.Simpler}", $"{test.Richer}", $"{test.Statistic:F2}", $"{test.PValue:F4}", $"{test.Failed:N0}" })]),
+            new(
+                "Stability and 95% intervals; result.json also has those of the covariances",
+                ["Figure", .. Narrative.ClusterNames(result.Best).Take(bootstrap.Components.Count)],
+                [
+                    .. intervals
+                        .Prepend(["Stability", .. bootstrap.Components.Select(c => $"{c.Stability:F2}")])
+                        .Where(row => row[1..].Any(cell => cell != "")),
+                ]
+            ),
+            new(
+                $"How often each number of clusters wins{(result.Criterion.NeedsLabels ? " by BIC" : "")}; repeated rows favour more of them",
+                ["Clusters", "Wins", "No sound fit"],
+                [.. bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" })]
+            ),
+            new(
+                "Likelihood-ratio tests; a small p-value favours the richer model",
+                ["Simpler", "Richer", "Statistic", "p-value", "Failed"],
+                [
+                    .. bootstrap.Tests.Select(test =>
+                        new[]
+                        {
+                            $"{test.Simpler}",
+                            $"{test.Richer}",
+                            $"{test.Statistic:F2}",
+                            $"{test.PValue:F4}",
+                            $"{test.Failed:N0}",
+                        }
+                    ),
+                ]
+            ),
         ];
         return tables.Where(table => table.Rows.Count > 0);
     }

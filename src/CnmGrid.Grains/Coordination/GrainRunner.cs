@@ -6,18 +6,33 @@ using CnmGrid.Mixtures.Searching;
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>Runs a plan's rounds as fit grains: it reuses what is stored, fans out the rest within a window, and retries what is lost.</summary>
-internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window window, IGrainFactory grains, SearchTrace trace, GridMetrics metrics) : IFitRunner
+internal sealed class GrainRunner(
+    Run run,
+    string scope,
+    Ledger ledger,
+    Window window,
+    IGrainFactory grains,
+    SearchTrace trace,
+    GridMetrics metrics
+) : IFitRunner
 {
     private readonly HashSet<Cell> _crashed = [];
     private readonly HashSet<PendingFit> _inHand = [];
-    private readonly Channel<(PendingFit Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(PendingFit, FitReply?)>(new() { SingleReader = true });
+    private readonly Channel<(PendingFit Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(
+        PendingFit,
+        FitReply?
+    )>(new() { SingleReader = true });
 
     /// <summary>If a fit killed the last coordinator's silo, it is among the first that are missing.</summary>
     private int _suspects = run.Recovered ? 256 : 0;
 
     public void Show(IEnumerable<(Cell Cell, double Score)> standings) => ledger.Show(standings);
 
-    public async Task<FitResult[]> RunAsync(IReadOnlyList<FitSpec> round, Action finished, CancellationToken cancellation)
+    public async Task<FitResult[]> RunAsync(
+        IReadOnlyList<FitSpec> round,
+        Action finished,
+        CancellationToken cancellation
+    )
     {
         var fits = Prepare(round);
         var results = await ledger.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
@@ -34,7 +49,11 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         {
             while (true)
             {
-                while (waiting.Peek() is { } next && !ledger.IsFull && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null))
+                while (
+                    waiting.Peek() is { } next
+                    && !ledger.IsFull
+                    && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null)
+                )
                 {
                     waiting.Dequeue();
                     Send(next, cancellation);
@@ -74,21 +93,41 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
 
     private PendingFit[] Prepare(IReadOnlyList<FitSpec> round)
     {
-        var parents = round.Select(spec => spec.Parent).OfType<Estimate>().Distinct()
-            .ToDictionary(parent => parent, parent => FitCodec.Encode(parent) is var bytes ? (Bytes: bytes, Hash: FitCodec.Key(bytes)) : default);
-        return [.. round.Select((spec, index) =>
-        {
-            var parent = spec.Parent is null ? default : parents[spec.Parent];
-            var bytes = FitCodec.Encode(spec, parent.Hash);
-            return new PendingFit(index, spec.Cell, FitCodec.Key(bytes), new FitOrder(run.Search, scope, bytes, parent.Bytes, false, null));
-        })];
+        var parents = round
+            .Select(spec => spec.Parent)
+            .OfType<Estimate>()
+            .Distinct()
+            .ToDictionary(
+                parent => parent,
+                parent => FitCodec.Encode(parent) is var bytes ? (Bytes: bytes, Hash: FitCodec.Key(bytes)) : default
+            );
+        return
+        [
+            .. round.Select(
+                (spec, index) =>
+                {
+                    var parent = spec.Parent is null ? default : parents[spec.Parent];
+                    var bytes = FitCodec.Encode(spec, parent.Hash);
+                    return new PendingFit(
+                        index,
+                        spec.Cell,
+                        FitCodec.Key(bytes),
+                        new FitOrder(run.Search, scope, bytes, parent.Bytes, false, null)
+                    );
+                }
+            ),
+        ];
     }
 
     /// <summary>After a crash, the store knows which fits were under way in the ones before it.</summary>
     private async Task<Backlog> QueueAsync(List<PendingFit> missing, CancellationToken cancellation)
     {
         var waiting = new Backlog(missing);
-        if (_suspects > 0 && missing.Count > 0 && await ledger.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts)
+        if (
+            _suspects > 0
+            && missing.Count > 0
+            && await ledger.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts
+        )
         {
             long Tries(PendingFit fit) => attempts.GetValueOrDefault(RunStore.NameOf(fit.Key));
             missing.Where(fit => Tries(fit) > 0).OrderByDescending(Tries).ToList().ForEach(waiting.Accuse);
@@ -105,11 +144,17 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
         if (fit.Lane is null)
         {
             // Its cell has failed. The cell's other fits would only take more silos down.
-            _replies.Writer.TryWrite((fit, new FitReply(FitStatus.Done, FitCodec.Encode(new FitResult(Outcome.Crashed, 0)))));
+            _replies.Writer.TryWrite(
+                (fit, new FitReply(FitStatus.Done, FitCodec.Encode(new FitResult(Outcome.Crashed, 0))))
+            );
             return;
         }
 
-        fit.Order = fit.Order with { Suspect = fit.Order.Suspect || _suspects-- > 0, TraceParent = fit.Order.TraceParent ?? trace.NextFit(fit.Cell) };
+        fit.Order = fit.Order with
+        {
+            Suspect = fit.Order.Suspect || _suspects-- > 0,
+            TraceParent = fit.Order.TraceParent ?? trace.NextFit(fit.Cell),
+        };
         _suspects = Math.Max(_suspects, 0);
         _ = CallAsync(fit, fit.Lane.Silo, cancellation);
     }
@@ -123,8 +168,7 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
             do
             {
                 reply = await SlotBoard.CallAt(silo, () => grain.RunAsync(fit.Order));
-            }
-            while (reply.Status == FitStatus.Running && !cancellation.IsCancellationRequested);
+            } while (reply.Status == FitStatus.Running && !cancellation.IsCancellationRequested);
         }
         catch (Exception)
         {
@@ -147,7 +191,11 @@ internal sealed class GrainRunner(Run run, string scope, Ledger ledger, Window w
 
         if (reply is not { Status: FitStatus.Done, Result: { } bytes })
         {
-            metrics.Retried(reply is null ? "lost" : reply.Status == FitStatus.Failed ? "failed" : "handed_back");
+            metrics.Retried(
+                reply is null ? "lost"
+                : reply.Status == FitStatus.Failed ? "failed"
+                : "handed_back"
+            );
             if (reply is null or { Status: FitStatus.Failed })
             {
                 if (fit.Order.Suspect)

@@ -20,8 +20,17 @@ internal sealed class Ledger(Store store, Run run) : IProgress<SearchProgress>, 
     private SearchProgress? _progress;
     private int _reused;
 
-    public SearchPulse Pulse => _progress is not { } now ? new SearchPulse("starting")
-        : new SearchPulse(now.Stage, now.Fraction, now.FitsDone, Math.Min(_reused, now.FitsDone), now.Leader?.ToString(), now.Score);
+    public SearchPulse Pulse =>
+        _progress is not { } now
+            ? new SearchPulse("starting")
+            : new SearchPulse(
+                now.Stage,
+                now.Fraction,
+                now.FitsDone,
+                Math.Min(_reused, now.FitsDone),
+                now.Leader?.ToString(),
+                now.Score
+            );
 
     /// <summary>Whether so much awaits the store that no more should be computed.</summary>
     public bool IsFull => _unwrittenBytes > MostUnwritten;
@@ -30,21 +39,40 @@ internal sealed class Ledger(Store store, Run run) : IProgress<SearchProgress>, 
 
     public void Report(SearchProgress value) => _progress = value;
 
-    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => _standings = "[" + string.Join(',', standings.Select(entry => string.Create(
-        CultureInfo.InvariantCulture,
-        $$"""{"family":"{{Names.Of(entry.Cell.Family)}}","structure":"{{entry.Cell.Structure}}","clusters":{{entry.Cell.Clusters}},"score":{{entry.Score}}}"""))) + "]";
+    public void Show(IEnumerable<(Cell Cell, double Score)> standings) =>
+        _standings =
+            "["
+            + string.Join(
+                ',',
+                standings.Select(entry =>
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $$"""{"family":"{{Names.Of(entry.Cell.Family)}}","structure":"{{entry.Cell.Structure}}","clusters":{{entry.Cell.Clusters}},"score":{{entry.Score}}}"""
+                    )
+                )
+            )
+            + "]";
 
     /// <summary>The stored result of each key, or null.</summary>
     public async Task<FitResult?[]> FindAsync(UInt128[] keys, CancellationToken cancellation)
     {
-        var rows = run.HasFits ? await Store.PatientlyAsync(() => store.Runs.FindFitsAsync(run, Array.ConvertAll(keys, BitConverter.GetBytes)), cancellation) : [];
-        var found = rows.DistinctBy(row => BitConverter.ToUInt128(row.Key)).ToDictionary(row => BitConverter.ToUInt128(row.Key), row => row.Result);
+        var rows = run.HasFits
+            ? await Store.PatientlyAsync(
+                () => store.Runs.FindFitsAsync(run, Array.ConvertAll(keys, BitConverter.GetBytes)),
+                cancellation
+            )
+            : [];
+        var found = rows.DistinctBy(row => BitConverter.ToUInt128(row.Key))
+            .ToDictionary(row => BitConverter.ToUInt128(row.Key), row => row.Result);
         _reused += keys.Count(found.ContainsKey);
-        return Array.ConvertAll(keys, key => found.TryGetValue(key, out var bytes) ? FitCodec.DecodeResult(bytes) : null);
+        return Array.ConvertAll(keys, key =>
+            found.TryGetValue(key, out var bytes) ? FitCodec.DecodeResult(bytes) : null
+        );
     }
 
     /// <summary>By fit, the tries that began and never ended.</summary>
-    public Task<Dictionary<string, long>> FindAttemptsAsync(CancellationToken cancellation) => Store.PatientlyAsync(() => store.Runs.ListAttemptsAsync(run.Search), cancellation);
+    public Task<Dictionary<string, long>> FindAttemptsAsync(CancellationToken cancellation) =>
+        Store.PatientlyAsync(() => store.Runs.ListAttemptsAsync(run.Search), cancellation);
 
     public void Add(UInt128 key, byte[] result, TimeSpan busy)
     {
@@ -61,8 +89,7 @@ internal sealed class Ledger(Store store, Run run) : IProgress<SearchProgress>, 
         do
         {
             await Task.Delay(Interval, cancellation);
-        }
-        while (await Store.PatientlyAsync(() => WriteAsync(leaving: false), cancellation));
+        } while (await Store.PatientlyAsync(() => WriteAsync(leaving: false), cancellation));
     }
 
     /// <returns>False if the search has ended or is gone.</returns>

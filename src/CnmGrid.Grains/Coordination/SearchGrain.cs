@@ -14,7 +14,10 @@ internal sealed class SearchGrain : Grain, ISearchGrain, IDisposable
         if (_running.IsCompleted)
         {
             _stop.Dispose();
-            (_run, _stop) = (ActivatorUtilities.CreateInstance<SearchRun>(ServiceProvider), new CancellationTokenSource());
+            (_run, _stop) = (
+                ActivatorUtilities.CreateInstance<SearchRun>(ServiceProvider),
+                new CancellationTokenSource()
+            );
 
             // Work outside a call counts as idle. The run is on the thread pool, so that a busy one never holds up a call.
             DelayDeactivation(TimeSpan.FromDays(3650));
@@ -36,7 +39,8 @@ internal sealed class SearchGrain : Grain, ISearchGrain, IDisposable
         await Task.WhenAny(_running, Task.Delay(TimeSpan.FromSeconds(5)));
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => StopAsync();
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
+        StopAsync();
 
     public void Dispose() => _stop.Dispose();
 

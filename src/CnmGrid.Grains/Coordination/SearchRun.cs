@@ -9,7 +9,15 @@ namespace CnmGrid.Grains.Coordination;
 
 /// <summary>One attempt to take a stored search to its end, by replaying its plan over the stored fits and computing the rest.</summary>
 internal sealed partial class SearchRun(
-    Store store, DataCache cache, Workshop workshop, SlotBoard board, IGrainFactory grains, GridMetrics metrics, FitWorker worker, ILogger<SearchRun> logger)
+    Store store,
+    DataCache cache,
+    Workshop workshop,
+    SlotBoard board,
+    IGrainFactory grains,
+    GridMetrics metrics,
+    FitWorker worker,
+    ILogger<SearchRun> logger
+)
 {
     /// <summary>A search fails after this many runs in a row that died with their silo and computed nothing. An error counts as five.</summary>
     private const int MostFruitlessRuns = 20;
@@ -48,7 +56,8 @@ internal sealed partial class SearchRun(
     }
 
     private bool IsPassing(Exception failure) =>
-        failure is OperationCanceledException or RefusalException { Reason: Refusal.Unavailable or Refusal.NotFound } || worker.Stopping.IsCancellationRequested;
+        failure is OperationCanceledException or RefusalException { Reason: Refusal.Unavailable or Refusal.NotFound }
+        || worker.Stopping.IsCancellationRequested;
 
     /// <summary>Counts the run before it begins, so that a search which kills each silo as it loads or publishes is not started for ever.</summary>
     private async Task<bool> DriveCountedAsync(StoredSearch search, CancellationTokenSource stop)
@@ -56,7 +65,9 @@ internal sealed partial class SearchRun(
         var fruitless = await store.Runs.CountAttemptsAsync(search.Key, RunStore.Coordinator);
         if (fruitless >= MostFruitlessRuns)
         {
-            throw new NoModelException("The search brought down every silo that took it on, probably for lack of memory.");
+            throw new NoModelException(
+                "The search brought down every silo that took it on, probably for lack of memory."
+            );
         }
 
         await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, 1);
@@ -69,7 +80,8 @@ internal sealed partial class SearchRun(
             await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, -1);
             throw;
         }
-        catch (Exception failure) when (failure is not (NoModelException or InputException) && fruitless + 5 < MostFruitlessRuns)
+        catch (Exception failure)
+            when (failure is not (NoModelException or InputException) && fruitless + 5 < MostFruitlessRuns)
         {
             // A full disk or too little memory may be this silo's alone.
             await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, 4);
@@ -84,8 +96,12 @@ internal sealed partial class SearchRun(
         using var lease = await cache.AcquireAsync(key);
         var options = lease.Source.Options(search.Order);
         var scope = lease.Scope + (search.Order.Fresh ? $"/{key.Id}" : "");
-        using var span = Tracing.Start("search", search.Order.TraceParent)?.SetTag("cnmgrid.tenant", key.Tenant).SetTag("cnmgrid.search", key.Id)
-            .SetTag("cnmgrid.rows", lease.Data.Rows).SetTag("cnmgrid.columns", lease.Data.Columns);
+        using var span = Tracing
+            .Start("search", search.Order.TraceParent)
+            ?.SetTag("cnmgrid.tenant", key.Tenant)
+            .SetTag("cnmgrid.search", key.Id)
+            .SetTag("cnmgrid.rows", lease.Data.Rows)
+            .SetTag("cnmgrid.columns", lease.Data.Columns);
         Activity.Current = span;
         if (await store.Runs.BeginAsync(key, scope, span?.Id) is not { } run)
         {
@@ -119,7 +135,10 @@ internal sealed partial class SearchRun(
         }
         catch (Exception failure)
         {
-            span?.SetStatus(failure is OperationCanceledException ? ActivityStatusCode.Unset : ActivityStatusCode.Error, failure.Message);
+            span?.SetStatus(
+                failure is OperationCanceledException ? ActivityStatusCode.Unset : ActivityStatusCode.Error,
+                failure.Message
+            );
 
             // When only this silo is leaving, the fits elsewhere run on for the next coordinator.
             if (!worker.Stopping.IsCancellationRequested)
@@ -140,7 +159,14 @@ internal sealed partial class SearchRun(
         }
     }
 
-    private async Task<Findings> FindAsync(DataCache.Lease lease, SearchOptions options, Owner owner, GrainRunner runner, Ledger ledger, CancellationToken cancellation)
+    private async Task<Findings> FindAsync(
+        DataCache.Lease lease,
+        SearchOptions options,
+        Owner owner,
+        GrainRunner runner,
+        Ledger ledger,
+        CancellationToken cancellation
+    )
     {
         if (lease.Data.Source.Study is var (design, _))
         {
@@ -149,7 +175,9 @@ internal sealed partial class SearchRun(
 
         var grid = await new SearchPlan(lease.Data, options, runner, ledger, cancellation).RunAsync();
         using var steps = Verdict.Steps(lease.Data, options, grid, cancellation).GetEnumerator();
-        return new Findings((await workshop.RunAsync(owner, 0, () => steps.MoveNext() ? steps.Current : null, cancellation)).Result);
+        return new Findings(
+            (await workshop.RunAsync(owner, 0, () => steps.MoveNext() ? steps.Current : null, cancellation)).Result
+        );
     }
 
     private async Task FailAsync(SearchKey key, Exception failure)
@@ -158,7 +186,11 @@ internal sealed partial class SearchRun(
         LogFailed(expected ? LogLevel.Information : LogLevel.Error, key, failure.Message, expected ? null : failure);
         try
         {
-            await store.Searches.EndAsync(key, SearchState.Failed, expected ? failure.Message : $"The search failed: {failure.Message}");
+            await store.Searches.EndAsync(
+                key,
+                SearchState.Failed,
+                expected ? failure.Message : $"The search failed: {failure.Message}"
+            );
         }
         catch (Exception outage)
         {
@@ -166,10 +198,16 @@ internal sealed partial class SearchRun(
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Search {Search} began on {Rows} rows of {Columns} columns; after a crash: {Recovered}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "Search {Search} began on {Rows} rows of {Columns} columns; after a crash: {Recovered}"
+    )]
     private partial void LogBegan(SearchKey search, int rows, int columns, bool recovered);
 
-    [LoggerMessage(LogLevel.Information, "Search {Search} is done after {Fits} fits, {Reused} of them stored; it chose {Winner}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "Search {Search} is done after {Fits} fits, {Reused} of them stored; it chose {Winner}"
+    )]
     private partial void LogDone(SearchKey search, Cell? winner, int fits, int reused);
 
     [LoggerMessage(LogLevel.Information, "Search {Search} stopped on this silo: {Reason}")]

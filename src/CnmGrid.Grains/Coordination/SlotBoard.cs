@@ -5,7 +5,12 @@ namespace CnmGrid.Grains.Coordination;
 
 /// <summary>The live silos and their compute slots, as this silo knows them.</summary>
 /// <remarks>Orleans' load-based placement sends a whole burst to one silo, so coordinators place fits themselves, by this.</remarks>
-internal sealed class SlotBoard(IClusterMembershipService membership, IGrainFactory grains, ILocalSiloDetails local, Capacity capacity)
+internal sealed class SlotBoard(
+    IClusterMembershipService membership,
+    IGrainFactory grains,
+    ILocalSiloDetails local,
+    Capacity capacity
+)
 {
     private readonly ConcurrentDictionary<SiloAddress, (Task<int> Slots, long AskedAt)> _known = new();
 
@@ -34,9 +39,16 @@ internal sealed class SlotBoard(IClusterMembershipService membership, IGrainFact
         }
 
         var board = new List<(SiloAddress, int)> { (local.SiloAddress, capacity.Threads) };
-        foreach (var silo in members.Members.Values.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress).Except([local.SiloAddress]))
+        foreach (
+            var silo in members
+                .Members.Values.Where(member => member.Status == SiloStatus.Active)
+                .Select(member => member.SiloAddress)
+                .Except([local.SiloAddress])
+        )
         {
-            if (_known.TryGetValue(silo, out var known) && known.Slots is { IsCompletedSuccessfully: true, Result: > 0 })
+            if (
+                _known.TryGetValue(silo, out var known) && known.Slots is { IsCompletedSuccessfully: true, Result: > 0 }
+            )
             {
                 board.Add((silo, known.Slots.Result));
             }
@@ -53,7 +65,11 @@ internal sealed class SlotBoard(IClusterMembershipService membership, IGrainFact
     {
         try
         {
-            return await CallAt(silo, () => grains.GetGrain<IWorkerGrain>($"{silo.ToParsableString()}/{Guid.NewGuid():N}").GetSlotsAsync(FitCodec.Algorithm));
+            return await CallAt(silo, () =>
+                grains
+                    .GetGrain<IWorkerGrain>($"{silo.ToParsableString()}/{Guid.NewGuid():N}")
+                    .GetSlotsAsync(FitCodec.Algorithm)
+            );
         }
         catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)
         {

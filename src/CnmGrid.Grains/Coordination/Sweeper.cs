@@ -6,7 +6,13 @@ namespace CnmGrid.Grains.Coordination;
 
 /// <summary>Every server's silo looks for searches whose coordinator has gone quiet, and starts them again. It also applies retention.</summary>
 /// <remarks>Orleans' reminders would do the same, but at most once a minute.</remarks>
-internal sealed partial class Sweeper(Store store, IGrainFactory grains, DataCache cache, IHostApplicationLifetime host, ILogger<Sweeper> logger) : BackgroundService
+internal sealed partial class Sweeper(
+    Store store,
+    IGrainFactory grains,
+    DataCache cache,
+    IHostApplicationLifetime host,
+    ILogger<Sweeper> logger
+) : BackgroundService
 {
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(1.5);
 
@@ -14,13 +20,19 @@ internal sealed partial class Sweeper(Store store, IGrainFactory grains, DataCac
     {
         var starting = new Dictionary<SearchKey, Task>();
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));
-        for (var tick = 0; await timer.WaitForNextTickAsync(stoppingToken) && !host.ApplicationStopping.IsCancellationRequested; tick++)
+        for (
+            var tick = 0;
+            await timer.WaitForNextTickAsync(stoppingToken) && !host.ApplicationStopping.IsCancellationRequested;
+            tick++
+        )
         {
             try
             {
                 // A call to a frozen silo hangs until it is voted out, and must not hold up the other searches.
                 starting = starting.Where(call => !call.Value.IsCompleted).ToDictionary();
-                foreach (var key in (await store.Searches.ListSilentAsync(Silence)).Where(key => !starting.ContainsKey(key)))
+                foreach (
+                    var key in (await store.Searches.ListSilentAsync(Silence)).Where(key => !starting.ContainsKey(key))
+                )
                 {
                     starting[key] = StartAsync(grains, key);
                 }
@@ -50,8 +62,7 @@ internal sealed partial class Sweeper(Store store, IGrainFactory grains, DataCac
             await grains.GetGrain<ISearchGrain>(key.ToString()).StartAsync();
         }
         catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)
-        {
-        }
+        { }
     }
 
     [LoggerMessage(Message = "The sweep for unfinished searches failed: {Reason}")]

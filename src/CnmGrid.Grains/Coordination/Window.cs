@@ -24,7 +24,13 @@ internal sealed class Window(SlotBoard board)
         if (now - _readAt > 100)
         {
             _readAt = now;
-            _live = board.Read().ConvertAll(entry => _lanes.TryGetValue(entry.Silo, out var lane) ? lane : _lanes[entry.Silo] = new Lane(entry.Silo, entry.Slots));
+            _live = board
+                .Read()
+                .ConvertAll(entry =>
+                    _lanes.TryGetValue(entry.Silo, out var lane)
+                        ? lane
+                        : _lanes[entry.Silo] = new Lane(entry.Silo, entry.Slots)
+                );
         }
 
         var depth = Math.Min(MostDepth, 1 + Math.Round(4 * Reserve.TotalSeconds / _fitSeconds) / 4);

@@ -7,28 +7,59 @@ namespace CnmGrid.Grains.Observability;
 /// <summary>A silo's metrics. No label names a tenant or a search, so the number of series is fixed.</summary>
 internal sealed class GridMetrics : IDisposable
 {
-    private static readonly string[] Outcomes = [.. Enum.GetNames<Outcome>().Select(System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName)];
+    private static readonly string[] Outcomes =
+    [
+        .. Enum.GetNames<Outcome>().Select(System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName),
+    ];
 
     private readonly Meter _meter = new(Tracing.Name);
-    private readonly Counter<long> _fits, _retries, _searches;
-    private readonly Histogram<double> _fitDuration, _searchDuration;
+    private readonly Counter<long> _fits,
+        _retries,
+        _searches;
+    private readonly Histogram<double> _fitDuration,
+        _searchDuration;
     private long _waiting;
     private long _coordinating;
 
     public GridMetrics(Workshop workshop, DataCache cache, Capacity capacity)
     {
         _fits = _meter.CreateCounter<long>("cnmgrid.fits", description: "Fits computed on this silo, by outcome.");
-        _retries = _meter.CreateCounter<long>("cnmgrid.fit.retries", description: "Fits that this silo's coordinators sent again, by reason.");
-        _searches = _meter.CreateCounter<long>("cnmgrid.searches", description: "Runs of a search that ended on this silo, by how.");
+        _retries = _meter.CreateCounter<long>(
+            "cnmgrid.fit.retries",
+            description: "Fits that this silo's coordinators sent again, by reason."
+        );
+        _searches = _meter.CreateCounter<long>(
+            "cnmgrid.searches",
+            description: "Runs of a search that ended on this silo, by how."
+        );
         _fitDuration = _meter.CreateHistogram<double>(
-            "cnmgrid.fit.duration", "s", "A fit's time on a compute thread.", advice: new() { HistogramBucketBoundaries = [0.0001, 0.001, 0.01, 0.1, 1, 10, 100, 1000] });
+            "cnmgrid.fit.duration",
+            "s",
+            "A fit's time on a compute thread.",
+            advice: new() { HistogramBucketBoundaries = [0.0001, 0.001, 0.01, 0.1, 1, 10, 100, 1000] }
+        );
         _searchDuration = _meter.CreateHistogram<double>(
-            "cnmgrid.search.duration", "s", "From a search's submission to its result.", advice: new() { HistogramBucketBoundaries = [0.1, 1, 3, 10, 30, 100, 300, 1000, 10000] });
+            "cnmgrid.search.duration",
+            "s",
+            "From a search's submission to its result.",
+            advice: new() { HistogramBucketBoundaries = [0.1, 1, 3, 10, 30, 100, 300, 1000, 10000] }
+        );
         _meter.CreateObservableGauge("cnmgrid.slots", () => capacity.Threads, description: "Compute threads.");
-        _meter.CreateObservableGauge("cnmgrid.slots.busy", () => workshop.Busy, description: "Compute threads at work.");
         _meter.CreateObservableGauge(
-            "cnmgrid.queue.depth", () => Interlocked.Read(ref _waiting) + workshop.Waiting, description: "Fits waiting here, for a silo or for a thread.");
-        _meter.CreateObservableGauge("cnmgrid.searches.active", () => Interlocked.Read(ref _coordinating), description: "Searches that this silo coordinates.");
+            "cnmgrid.slots.busy",
+            () => workshop.Busy,
+            description: "Compute threads at work."
+        );
+        _meter.CreateObservableGauge(
+            "cnmgrid.queue.depth",
+            () => Interlocked.Read(ref _waiting) + workshop.Waiting,
+            description: "Fits waiting here, for a silo or for a thread."
+        );
+        _meter.CreateObservableGauge(
+            "cnmgrid.searches.active",
+            () => Interlocked.Read(ref _coordinating),
+            description: "Searches that this silo coordinates."
+        );
         _meter.CreateObservableGauge("cnmgrid.cache.size", () => cache.Bytes, "By", "Memory held by data sets.");
     }
 

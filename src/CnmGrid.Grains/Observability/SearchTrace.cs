@@ -18,18 +18,27 @@ internal sealed class SearchTrace(Activity? search, int cellCount) : IDisposable
             return null;
         }
 
-        var (span, fits) = _cells.TryGetValue(cell, out var known) ? known : (Tracing.Start("cell", search.Id)?.SetCell(cell), 0);
+        var (span, fits) = _cells.TryGetValue(cell, out var known)
+            ? known
+            : (Tracing.Start("cell", search.Id)?.SetCell(cell), 0);
         _cells[cell] = (span, ++fits);
         return fits <= Math.Min(200, MostFitSpans / cellCount) ? span?.Id : null;
     }
 
     public void Describe(SearchResult result)
     {
-        search?.SetCell(result.Best.Cell).SetTag("cnmgrid.bic", result.Best.Bic).SetTag("cnmgrid.log_likelihood", result.Best.LogLikelihood);
+        search
+            ?.SetCell(result.Best.Cell)
+            .SetTag("cnmgrid.bic", result.Best.Bic)
+            .SetTag("cnmgrid.log_likelihood", result.Best.LogLikelihood);
         foreach (var cell in result.Grid.DistinctBy(cell => cell.Cell.Canonical))
         {
-            _cells.GetValueOrDefault(cell.Cell.Canonical).Span?.SetTag("cnmgrid.outcome", Names.Of(cell.Status))
-                .SetTag("cnmgrid.log_likelihood", cell.LogLikelihood).SetTag("cnmgrid.bic", cell.Bic).SetTag("cnmgrid.reason", cell.Reason);
+            _cells
+                .GetValueOrDefault(cell.Cell.Canonical)
+                .Span?.SetTag("cnmgrid.outcome", Names.Of(cell.Status))
+                .SetTag("cnmgrid.log_likelihood", cell.LogLikelihood)
+                .SetTag("cnmgrid.bic", cell.Bic)
+                .SetTag("cnmgrid.reason", cell.Reason);
         }
     }
 

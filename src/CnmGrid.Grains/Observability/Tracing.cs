@@ -26,5 +26,7 @@ internal static class Tracing
     }
 
     public static Activity SetCell(this Activity span, Cell cell) =>
-        span.SetTag("cnmgrid.family", Names.Of(cell.Family)).SetTag("cnmgrid.structure", Names.Of(cell.Structure)).SetTag("cnmgrid.clusters", cell.Clusters);
+        span.SetTag("cnmgrid.family", Names.Of(cell.Family))
+            .SetTag("cnmgrid.structure", Names.Of(cell.Structure))
+            .SetTag("cnmgrid.clusters", cell.Clusters);
 }

@@ -14,12 +14,19 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
     /// <summary>Refuses an upload as soon as it is known to be too large, before the rest of it is read.</summary>
     public static void CheckUpload(TenantLimits limits, long bytes)
     {
-        var (most, name) = limits.MaxStoredBytes < (limits.MaxUploadBytes ?? MostUploadBytes)
-            ? (limits.MaxStoredBytes.Value, "stored bytes (maxStoredBytes)")
-            : (Math.Min(limits.MaxUploadBytes ?? MostUploadBytes, MostUploadBytes), "bytes in one upload (maxUploadBytes)");
+        var (most, name) =
+            limits.MaxStoredBytes < (limits.MaxUploadBytes ?? MostUploadBytes)
+                ? (limits.MaxStoredBytes.Value, "stored bytes (maxStoredBytes)")
+                : (
+                    Math.Min(limits.MaxUploadBytes ?? MostUploadBytes, MostUploadBytes),
+                    "bytes in one upload (maxUploadBytes)"
+                );
         if (bytes > most)
         {
-            throw new RefusalException(Refusal.TooLarge, $"The file is over the limit of {most:N0} {name}. Compress it with gzip, or send fewer rows.");
+            throw new RefusalException(
+                Refusal.TooLarge,
+                $"The file is over the limit of {most:N0} {name}. Compress it with gzip, or send fewer rows."
+            );
         }
     }
 
@@ -30,7 +37,10 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         CheckText(idempotencyKey, "An Idempotency-Key");
         if (content.Length == 0)
         {
-            throw new RefusalException(Refusal.Invalid, "The upload is empty. Send the file itself as the body, as curl's --data-binary @FILE does.");
+            throw new RefusalException(
+                Refusal.Invalid,
+                "The upload is empty. Send the file itself as the body, as curl's --data-binary @FILE does."
+            );
         }
 
         content.Position = 0;
@@ -55,14 +65,25 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && fits > most)
         {
             throw new RefusalException(
-                Refusal.TooLarge, $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or replicates, or a smaller grid.");
+                Refusal.TooLarge,
+                $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or replicates, or a smaller grid."
+            );
         }
 
         var p = lease.Data.Columns;
-        if (options.Cells.Where(cell => lease.Data.Impossible(cell) is null && Fit.Bytes(cell, p) > capacity.FitBytes).Take(1).ToList() is [var large])
+        if (
+            options
+                .Cells.Where(cell => lease.Data.Impossible(cell) is null && Fit.Bytes(cell, p) > capacity.FitBytes)
+                .Take(1)
+                .ToList()
+            is [var large]
+        )
         {
-            throw new RefusalException(Refusal.TooLarge, $"A fit of {large} needs about {Fit.Bytes(large, p) >> 20:N0} MB, over this server's limit of "
-                + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. Ask for fewer columns or clusters, or for diagonal structures.");
+            throw new RefusalException(
+                Refusal.TooLarge,
+                $"A fit of {large} needs about {Fit.Bytes(large, p) >> 20:N0} MB, over this server's limit of "
+                    + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. Ask for fewer columns or clusters, or for diagonal structures."
+            );
         }
 
         var search = (await store.Searches.AddAsync(tenant, order, idempotencyKey))!;
@@ -83,8 +104,15 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         if (await store.Searches.GetAsync(key) is { State: not SearchState.Done } search)
         {
             throw SearchState.HasEnded(search.State)
-                ? new RefusalException(Refusal.Conflict, $"The search has no results: its state is '{search.State}'. {search.Error}".TrimEnd())
-                : new RefusalException(Refusal.Conflict, $"The search is still {search.State}. Wait until its state is 'done'.", TimeSpan.FromSeconds(1));
+                ? new RefusalException(
+                    Refusal.Conflict,
+                    $"The search has no results: its state is '{search.State}'. {search.Error}".TrimEnd()
+                )
+                : new RefusalException(
+                    Refusal.Conflict,
+                    $"The search is still {search.State}. Wait until its state is 'done'.",
+                    TimeSpan.FromSeconds(1)
+                );
         }
     }
 
@@ -92,7 +120,10 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
     {
         if (text is not null && (text.Length is 0 or > 255 || text.Any(char.IsControl)))
         {
-            throw new RefusalException(Refusal.Invalid, $"{what} is 1 to 255 characters, none of them a control character.");
+            throw new RefusalException(
+                Refusal.Invalid,
+                $"{what} is 1 to 255 characters, none of them a control character."
+            );
         }
     }
 }

@@ -28,6 +28,9 @@ internal sealed class RequestRate(Store store)
         }
 
         throw new RefusalException(
-            Refusal.TooMany, $"The limit of {most:N0} requests a minute (maxRequestsPerMinute) is reached. Slow down.", TimeSpan.FromSeconds(Math.Ceiling(gap / 1000)));
+            Refusal.TooMany,
+            $"The limit of {most:N0} requests a minute (maxRequestsPerMinute) is reached. Slow down.",
+            TimeSpan.FromSeconds(Math.Ceiling(gap / 1000))
+        );
     }
 }

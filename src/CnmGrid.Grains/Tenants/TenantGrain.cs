@@ -8,12 +8,26 @@ internal sealed class TenantGrain(Store store, Intake intake, RequestRate rate) 
 {
     private string Tenant => this.GetPrimaryKeyString();
 
-    public async Task<string> SubmitAsync(string dataset, string request, bool fresh, string idempotencyKey, string? traceParent)
+    public async Task<string> SubmitAsync(
+        string dataset,
+        string request,
+        bool fresh,
+        string idempotencyKey,
+        string? traceParent
+    )
     {
         await CountAsync();
         try
         {
-            return (await intake.SubmitAsync(Tenant, new NewSearch(dataset, request, fresh, TraceParent: traceParent), idempotencyKey)).Key.Id;
+            return (
+                await intake.SubmitAsync(
+                    Tenant,
+                    new NewSearch(dataset, request, fresh, TraceParent: traceParent),
+                    idempotencyKey
+                )
+            )
+                .Key
+                .Id;
         }
         catch (InputException fault)
         {

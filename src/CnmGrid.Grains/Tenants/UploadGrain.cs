@@ -23,7 +23,14 @@ internal sealed class UploadGrain(Store store, Intake intake, RequestRate rate) 
     /// <summary>A file with no name is gone even if the process is killed.</summary>
     private static FileStream CreateNameless()
     {
-        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        var file = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            0,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
         File.Delete(file.Name);
         return file;
     }
@@ -32,9 +39,17 @@ internal sealed class UploadGrain(Store store, Intake intake, RequestRate rate) 
     {
         if (_tenant is null)
         {
-            await rate.CountAsync(_tenant = await store.Tenants.GetAsync(SearchKey.Parse(this.GetPrimaryKeyString()).Tenant));
+            await rate.CountAsync(
+                _tenant = await store.Tenants.GetAsync(SearchKey.Parse(this.GetPrimaryKeyString()).Tenant)
+            );
         }
 
-        return _file.Length == length ? _tenant : throw new RefusalException(Refusal.Unavailable, "The silo that held the upload was lost. Upload the file again.", TimeSpan.Zero);
+        return _file.Length == length
+            ? _tenant
+            : throw new RefusalException(
+                Refusal.Unavailable,
+                "The silo that held the upload was lost. Upload the file again.",
+                TimeSpan.Zero
+            );
     }
 }

@@ -49,7 +49,8 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
     }
 
     /// <summary>The same for a search that is not stored yet, which proves that it can run.</summary>
-    public Task<Lease> AcquireAsync(string tenant, NewSearch order) => AcquireAsync(tenant, new Search(order, files.DataKey(order), 1));
+    public Task<Lease> AcquireAsync(string tenant, NewSearch order) =>
+        AcquireAsync(tenant, new Search(order, files.DataKey(order), 1));
 
     /// <summary>Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call every few seconds.</summary>
     public void Trim()
@@ -85,7 +86,9 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
             {
                 RequireRoom((tenant, search.DataKey), _turnedAway.GetValueOrDefault((tenant, search.DataKey)));
                 var fresh = entry = _entries[(tenant, search.DataKey)] = new Entry();
-                entry.Loading = Task.Run(() => readers.RunAsync(tenant, () => LoadAsync(tenant, search, fresh), _disposed.Token));
+                entry.Loading = Task.Run(() =>
+                    readers.RunAsync(tenant, () => LoadAsync(tenant, search, fresh), _disposed.Token)
+                );
             }
 
             entry.Leases++;
@@ -95,7 +98,14 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         {
             var table = await entry.Loading;
             var settings = search.Settings ??= table.Data.Options(search.Order).Settings;
-            return new Lease(table.Data, table.Working, settings, search.Scope ??= FitCodec.Scope(table.Data.Data, settings), search.Weight, () => Release(entry));
+            return new Lease(
+                table.Data,
+                table.Working,
+                settings,
+                search.Scope ??= FitCodec.Scope(table.Data.Data, settings),
+                search.Weight,
+                () => Release(entry)
+            );
         }
         catch
         {
@@ -118,7 +128,15 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
             }
 
             var standardize = data.Options(search.Order).Standardize;
-            return (data, await Task.Factory.StartNew(() => new WorkingData(data.Data, standardize), _disposed.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+            return (
+                data,
+                await Task.Factory.StartNew(
+                    () => new WorkingData(data.Data, standardize),
+                    _disposed.Token,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+            );
         }
         catch
         {
@@ -139,7 +157,11 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         if (Bytes > 0 && bytes > 0 && Bytes + bytes > capacity.DataBytes)
         {
             _turnedAway[table] = bytes;
-            throw new RefusalException(Refusal.Unavailable, "The server's memory is taken by other searches. Try again shortly.", TimeSpan.FromSeconds(10));
+            throw new RefusalException(
+                Refusal.Unavailable,
+                "The server's memory is taken by other searches. Try again shortly.",
+                TimeSpan.FromSeconds(10)
+            );
         }
 
         _turnedAway.Remove(table);
@@ -156,7 +178,10 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
     /// <summary>Drops unused tables, the longest unused first, for as long as the test holds.</summary>
     private void Evict(Func<Entry, bool> test)
     {
-        var unused = _entries.Where(pair => pair.Value is { Leases: 0, Loading.IsCompletedSuccessfully: true }).OrderBy(pair => pair.Value.LastUsed).ToList();
+        var unused = _entries
+            .Where(pair => pair.Value is { Leases: 0, Loading.IsCompletedSuccessfully: true })
+            .OrderBy(pair => pair.Value.LastUsed)
+            .ToList();
         foreach (var (key, entry) in unused.TakeWhile(pair => test(pair.Value)))
         {
             _entries.Remove(key);
@@ -165,7 +190,14 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         }
     }
 
-    public sealed record Lease(ISearchData Source, WorkingData Data, FitSettings Settings, string Scope, double Weight, Action Release) : IDisposable
+    public sealed record Lease(
+        ISearchData Source,
+        WorkingData Data,
+        FitSettings Settings,
+        string Scope,
+        double Weight,
+        Action Release
+    ) : IDisposable
     {
         public void Dispose() => Release();
     }

@@ -49,7 +49,11 @@ internal sealed class FairQueue(long budget) : IJobQueue
     {
         // When the next job does not fit, only those that hold memory already go on, until it does. One over the whole budget runs alone.
         var search = _tenants.Next(admittedOnly: false);
-        if (search?.Jobs.First!.Value is { Admitted: false, IsCancelled: false } next && _held > 0 && _held + next.Bytes > budget)
+        if (
+            search?.Jobs.First!.Value is { Admitted: false, IsCancelled: false } next
+            && _held > 0
+            && _held + next.Bytes > budget
+        )
         {
             search = _tenants.Next(admittedOnly: true);
         }
@@ -109,7 +113,11 @@ internal sealed class FairQueue(long budget) : IJobQueue
             var isNew = !Members.TryGetValue(name, out var member);
             if (member?.Next(admittedOnly: false) is null)
             {
-                var level = Members.Values.Where(other => other.Next(admittedOnly: false) is not null).Min(other => (double?)other.Served) ?? Members.Values.Max(other => (double?)other.Served) ?? 0;
+                var level = Members
+                    .Values.Where(other => other.Next(admittedOnly: false) is not null)
+                    .Min(other => (double?)other.Served)
+                    ?? Members.Values.Max(other => (double?)other.Served)
+                    ?? 0;
                 Members[name] = member ??= new Share();
                 member.Served = isNew ? level : Math.Max(member.Served, level - MostCredit);
             }
@@ -129,7 +137,10 @@ internal sealed class FairQueue(long budget) : IJobQueue
         /// <summary>The search whose turn it is, among those with a job to give.</summary>
         public Share? Next(bool admittedOnly)
         {
-            var (next, least) = (Jobs.First is { } first && (first.Value.Admitted || !admittedOnly) ? this : null, double.MaxValue);
+            var (next, least) = (
+                Jobs.First is { } first && (first.Value.Admitted || !admittedOnly) ? this : null,
+                double.MaxValue
+            );
             foreach (var member in Members.Values)
             {
                 if (member.Served < least && member.Next(admittedOnly) is { } search)

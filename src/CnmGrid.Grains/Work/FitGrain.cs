@@ -13,7 +13,9 @@ internal sealed class FitGrain(FitWorker worker) : Grain, IFitGrain, IDisposable
     {
         _lease?.Dispose();
         var run = _run ??= worker.RunAsync(order, _stop.Token);
-        await ((Task)run).WaitAsync(Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ((Task)run)
+            .WaitAsync(Patience)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         if (run.IsCompleted)
         {
             DeactivateOnIdle();
@@ -21,7 +23,10 @@ internal sealed class FitGrain(FitWorker worker) : Grain, IFitGrain, IDisposable
         }
 
         _lease?.Dispose();
-        _lease = this.RegisterGrainTimer(AbandonAsync, new GrainTimerCreationOptions(TimeSpan.FromMinutes(1), Timeout.InfiniteTimeSpan) { Interleave = true });
+        _lease = this.RegisterGrainTimer(
+            AbandonAsync,
+            new GrainTimerCreationOptions(TimeSpan.FromMinutes(1), Timeout.InfiniteTimeSpan) { Interleave = true }
+        );
         return new FitReply(FitStatus.Running);
     }
 

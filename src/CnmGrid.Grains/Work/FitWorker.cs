@@ -8,7 +8,15 @@ namespace CnmGrid.Grains.Work;
 
 /// <summary>Carries out fit orders on this silo.</summary>
 internal sealed partial class FitWorker(
-    DataCache cache, Workshop workshop, FitEngine engine, Store store, Capacity capacity, GridMetrics metrics, IHostApplicationLifetime host, ILogger<FitWorker> logger)
+    DataCache cache,
+    Workshop workshop,
+    FitEngine engine,
+    Store store,
+    Capacity capacity,
+    GridMetrics metrics,
+    IHostApplicationLifetime host,
+    ILogger<FitWorker> logger
+)
 {
     /// <summary>A suspect fit is tried twice among others and once alone. Then it is given up, and its cell with it.</summary>
     public const int MostTries = 3;
@@ -26,8 +34,13 @@ internal sealed partial class FitWorker(
         try
         {
             using var lease = await cache.AcquireAsync(order.Search).ConfigureAwait(false);
-            return lease.Scope != order.Scope ? new FitReply(FitStatus.HandedBack)
-                : await (order.Suspect ? ComputeSuspectAsync(order, lease, cancellation) : ComputeAsync(order, lease, alone: false, cancellation)).ConfigureAwait(false);
+            return lease.Scope != order.Scope
+                ? new FitReply(FitStatus.HandedBack)
+                : await (
+                    order.Suspect
+                        ? ComputeSuspectAsync(order, lease, cancellation)
+                        : ComputeAsync(order, lease, alone: false, cancellation)
+                ).ConfigureAwait(false);
         }
         catch (Exception failure)
         {
@@ -41,7 +54,11 @@ internal sealed partial class FitWorker(
         }
     }
 
-    private async Task<FitReply> ComputeSuspectAsync(FitOrder order, DataCache.Lease lease, CancellationToken cancellation)
+    private async Task<FitReply> ComputeSuspectAsync(
+        FitOrder order,
+        DataCache.Lease lease,
+        CancellationToken cancellation
+    )
     {
         // Fits that wait for a thread are blameless, so a try is counted only as it is about to compute.
         var fit = RunStore.NameOf(FitCodec.Key(order.Spec));
@@ -66,7 +83,13 @@ internal sealed partial class FitWorker(
         return reply;
     }
 
-    private async Task<FitReply> ComputeAsync(FitOrder order, DataCache.Lease lease, bool alone, CancellationToken cancellation, Action? beforehand = null)
+    private async Task<FitReply> ComputeAsync(
+        FitOrder order,
+        DataCache.Lease lease,
+        bool alone,
+        CancellationToken cancellation,
+        Action? beforehand = null
+    )
     {
         var spec = FitCodec.DecodeSpec(order.Spec, order.Parent);
         var (span, step) = ((Activity?)null, (Func<FitResult?>?)null);
@@ -75,8 +98,13 @@ internal sealed partial class FitWorker(
             if (step is null)
             {
                 beforehand?.Invoke();
-                span = order.TraceParent is null ? null : Tracing.Start("fit", order.TraceParent)?.SetCell(spec.Cell)
-                    .SetTag("cnmgrid.start", $"{Names.Of(spec.Start)} {spec.Number}").SetTag("cnmgrid.rows", spec.Rows);
+                span = order.TraceParent is null
+                    ? null
+                    : Tracing
+                        .Start("fit", order.TraceParent)
+                        ?.SetCell(spec.Cell)
+                        .SetTag("cnmgrid.start", $"{Names.Of(spec.Start)} {spec.Number}")
+                        .SetTag("cnmgrid.rows", spec.Rows);
                 step = engine.Begin(lease.Data, lease.Settings, spec, cancellation);
             }
 
@@ -86,10 +114,18 @@ internal sealed partial class FitWorker(
         try
         {
             var bytes = alone ? capacity.FitBytes + 1 : Fit.Bytes(spec, lease.Data.Source);
-            var (result, busy) = await workshop.RunAsync(new Owner(order.Search, lease.Weight), bytes, Step, cancellation).ConfigureAwait(false);
+            var (result, busy) = await workshop
+                .RunAsync(new Owner(order.Search, lease.Weight), bytes, Step, cancellation)
+                .ConfigureAwait(false);
             metrics.FitEnded(result.Outcome, busy);
-            span?.SetTag("cnmgrid.outcome", GridMetrics.NameOf(result.Outcome)).SetTag("cnmgrid.iterations", result.Iterations).SetTag(
-                "cnmgrid.log_likelihood", result.IsDegenerate ? null : result.LogLikelihood + (lease.Data.LogLikelihoodShift * spec.Rows / lease.Data.Rows));
+            span?.SetTag("cnmgrid.outcome", GridMetrics.NameOf(result.Outcome))
+                .SetTag("cnmgrid.iterations", result.Iterations)
+                .SetTag(
+                    "cnmgrid.log_likelihood",
+                    result.IsDegenerate
+                        ? null
+                        : result.LogLikelihood + (lease.Data.LogLikelihoodShift * spec.Rows / lease.Data.Rows)
+                );
             return new FitReply(FitStatus.Done, FitCodec.Encode(result), busy);
         }
         catch (Exception failure) when (failure is OperationCanceledException or RefusalException)
@@ -99,7 +135,9 @@ internal sealed partial class FitWorker(
         }
         catch (Exception failure)
         {
-            Activity.Current = span?.SetTag("cnmgrid.outcome", "failed").SetStatus(ActivityStatusCode.Error, failure.Message);
+            Activity.Current = span
+                ?.SetTag("cnmgrid.outcome", "failed")
+                .SetStatus(ActivityStatusCode.Error, failure.Message);
             LogFailed(spec.Cell, order.Search, failure);
             return new FitReply(FitStatus.Failed);
         }

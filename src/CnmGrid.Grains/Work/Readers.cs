@@ -9,7 +9,11 @@ internal sealed class Readers : IDisposable
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _byTenant = new();
 
     public Task<T> RunAsync<T>(string tenant, Func<Task<T>> read, CancellationToken cancellation) =>
-        HoldingAsync(_byTenant.GetOrAdd(tenant, _ => new SemaphoreSlim(1)), () => HoldingAsync(_all, read, cancellation), cancellation);
+        HoldingAsync(
+            _byTenant.GetOrAdd(tenant, _ => new SemaphoreSlim(1)),
+            () => HoldingAsync(_all, read, cancellation),
+            cancellation
+        );
 
     public void Dispose() => _all.Dispose();
 

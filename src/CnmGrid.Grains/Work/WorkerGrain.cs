@@ -6,7 +6,10 @@ internal sealed class WorkerGrain(Capacity capacity, FitWorker worker, ILocalSil
     {
         // Orleans passes a placement hint over while it does not know the silo well enough. Then the caller asks again.
         DeactivateOnIdle();
-        var here = this.GetPrimaryKeyString().StartsWith($"{silo.SiloAddress.ToParsableString()}/", StringComparison.Ordinal);
-        return Task.FromResult(here && algorithm == FitCodec.Algorithm && !worker.Stopping.IsCancellationRequested ? capacity.Threads : 0);
+        var here = this.GetPrimaryKeyString()
+            .StartsWith($"{silo.SiloAddress.ToParsableString()}/", StringComparison.Ordinal);
+        return Task.FromResult(
+            here && algorithm == FitCodec.Algorithm && !worker.Stopping.IsCancellationRequested ? capacity.Threads : 0
+        );
     }
 }

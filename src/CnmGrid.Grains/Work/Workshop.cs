@@ -11,14 +11,20 @@ internal sealed class Workshop : IDisposable
     private readonly FairQueue _queue;
     private readonly ComputePool _pool;
 
-    public Workshop(Capacity capacity) => _pool = new ComputePool(capacity.Threads, _queue = new FairQueue(capacity.FitBytes));
+    public Workshop(Capacity capacity) =>
+        _pool = new ComputePool(capacity.Threads, _queue = new FairQueue(capacity.FitBytes));
 
     public int Busy => _queue.Running;
 
     public int Waiting => _queue.Waiting;
 
     /// <summary>Calls <paramref name="step"/> until it gives a result. Returns that, and the time spent in it.</summary>
-    public Task<(T Result, TimeSpan Busy)> RunAsync<T>(Owner owner, long bytes, Func<T?> step, CancellationToken cancellation)
+    public Task<(T Result, TimeSpan Busy)> RunAsync<T>(
+        Owner owner,
+        long bytes,
+        Func<T?> step,
+        CancellationToken cancellation
+    )
         where T : class
     {
         var job = new Job<T>(owner, bytes, step, cancellation);
@@ -28,12 +34,14 @@ internal sealed class Workshop : IDisposable
 
     public void Dispose() => _pool.Dispose();
 
-    private sealed class Job<T>(Owner owner, long bytes, Func<T?> step, CancellationToken cancellation) : OwnedJob(owner, bytes)
+    private sealed class Job<T>(Owner owner, long bytes, Func<T?> step, CancellationToken cancellation)
+        : OwnedJob(owner, bytes)
         where T : class
     {
         private TimeSpan _busy;
 
-        public TaskCompletionSource<(T, TimeSpan)> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<(T, TimeSpan)> Done { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public override bool IsCancelled => cancellation.IsCancellationRequested;
 
@@ -42,7 +50,7 @@ internal sealed class Workshop : IDisposable
             var began = Stopwatch.GetTimestamp();
             try
             {
-                for (LastSlice = default; LastSlice < Slice && !IsCancelled;)
+                for (LastSlice = default; LastSlice < Slice && !IsCancelled; )
                 {
                     var result = step();
                     LastSlice = Stopwatch.GetElapsedTime(began);

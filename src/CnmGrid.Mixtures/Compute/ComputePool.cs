@@ -111,7 +111,11 @@ internal sealed class ComputePool : IDisposable
     private void Help(int added)
     {
         Interlocked.Increment(ref _idle);
-        for (var spin = new SpinWait(); spin.Count < 200 && Volatile.Read(ref _added) == added; spin.SpinOnce(sleep1Threshold: -1))
+        for (
+            var spin = new SpinWait();
+            spin.Count < 200 && Volatile.Read(ref _added) == added;
+            spin.SpinOnce(sleep1Threshold: -1)
+        )
         {
             foreach (var offer in Volatile.Read(ref _offers))
             {
@@ -152,7 +156,7 @@ internal sealed class ComputePool : IDisposable
                 pool._offers = [.. pool._offers.AsSpan(0, place), .. pool._offers.AsSpan(place + 1)];
             }
 
-            for (var spin = new SpinWait(); Volatile.Read(ref _unfinished) > 0;)
+            for (var spin = new SpinWait(); Volatile.Read(ref _unfinished) > 0; )
             {
                 spin.SpinOnce(sleep1Threshold: -1);
             }
@@ -167,7 +171,7 @@ internal sealed class ComputePool : IDisposable
         public bool RunBlocks()
         {
             var ran = false;
-            for (int left; (left = Volatile.Read(ref _unclaimed)) > 0;)
+            for (int left; (left = Volatile.Read(ref _unclaimed)) > 0; )
             {
                 if (Interlocked.CompareExchange(ref _unclaimed, left - 1, left) != left)
                 {

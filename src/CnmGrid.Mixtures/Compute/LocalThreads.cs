@@ -34,7 +34,9 @@ internal sealed class LocalThreads : IJobQueue, IDisposable
         {
             try
             {
-                _ = cancellation.IsCancellationRequested ? Done.TrySetCanceled(cancellation) : Done.TrySetResult(work());
+                _ = cancellation.IsCancellationRequested
+                    ? Done.TrySetCanceled(cancellation)
+                    : Done.TrySetResult(work());
             }
             catch (Exception failure)
             {

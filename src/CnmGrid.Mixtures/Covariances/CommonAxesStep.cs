@@ -8,7 +8,11 @@ internal sealed class CommonAxesStep : CovarianceStep
 {
     private readonly int _p;
     private readonly VolumeAndShape _rule;
-    private readonly ClusterStack _axes, _keptAxes, _projected, _variances, _weights;
+    private readonly ClusterStack _axes,
+        _keptAxes,
+        _projected,
+        _variances,
+        _weights;
     private readonly ClusterStack _scratch;
     private bool _primed;
 
@@ -80,9 +84,11 @@ internal sealed class CommonAxesStep : CovarianceStep
     private void StartFromEigenvectors(ReadOnlySpan<Quad> matrix)
     {
         SmallMatrices.Project(matrix, _keptAxes.Quads, _projected.Group(0), _scratch.Quads, _p);
-        for (var sweep = 0; sweep < 30 && PlaneRotations.SweepOwn(_projected.Group(0), _keptAxes.Quads, _p) > 1e-6; sweep++)
-        {
-        }
+        for (
+            var sweep = 0;
+            sweep < 30 && PlaneRotations.SweepOwn(_projected.Group(0), _keptAxes.Quads, _p) > 1e-6;
+            sweep++
+        ) { }
     }
 
     [MethodImpl(Jit.Hot)]
@@ -90,7 +96,8 @@ internal sealed class CommonAxesStep : CovarianceStep
     {
         for (var group = 0; group < _variances.Groups; group++)
         {
-            Span<Quad> variances = _variances.Group(group), projected = _projected.Group(group);
+            Span<Quad> variances = _variances.Group(group),
+                projected = _projected.Group(group);
             for (var j = 0; j < variances.Length; j++)
             {
                 variances[j] = projected[(j * _p) + j];
@@ -100,7 +107,8 @@ internal sealed class CommonAxesStep : CovarianceStep
         _rule.Apply(_variances, moments);
         for (var group = 0; group < _variances.Groups; group++)
         {
-            Span<Quad> variances = _variances.Group(group), weights = _weights.Group(group);
+            Span<Quad> variances = _variances.Group(group),
+                weights = _weights.Group(group);
             var share = moments.Stack.Group(group)[Moments.Share];
             for (var j = 0; j < variances.Length; j++)
             {

@@ -13,9 +13,7 @@ internal abstract class CovarianceStep
         : new OwnAxesStep(structure, clusters, p);
 
     /// <summary>Offers the covariances of the fit that this one starts from, before the first update.</summary>
-    public virtual void Prime(Parameters parent)
-    {
-    }
+    public virtual void Prime(Parameters parent) { }
 
     public abstract void Update(Moments moments, ClusterStack covariances);
 

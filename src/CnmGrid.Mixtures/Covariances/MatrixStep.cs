@@ -30,7 +30,11 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
 
         for (var group = 0; group < covariances.Groups; group++)
         {
-            SmallMatrices.Scale(covariances.Group(group), _equalShapes ? _common : moments.Scatter(group), _volumes.Quads[group]);
+            SmallMatrices.Scale(
+                covariances.Group(group),
+                _equalShapes ? _common : moments.Scatter(group),
+                _volumes.Quads[group]
+            );
         }
     }
 
@@ -48,7 +52,11 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
             Array.Clear(_common);
             for (var group = 0; group < _volumes.Groups; group++)
             {
-                SmallMatrices.AddScaled(_common, moments.Scatter(group), moments.Stack.Group(group)[Moments.Share] / _volumes.Quads[group]);
+                SmallMatrices.AddScaled(
+                    _common,
+                    moments.Scatter(group),
+                    moments.Stack.Group(group)[Moments.Share] / _volumes.Quads[group]
+                );
             }
 
             SmallMatrices.SumLanes(_common);

@@ -8,7 +8,11 @@ internal sealed class OwnAxesStep : CovarianceStep
 {
     private readonly int _p;
     private readonly VolumeAndShape _rule;
-    private readonly ClusterStack _axes, _keptAxes, _ranked, _variances, _projected;
+    private readonly ClusterStack _axes,
+        _keptAxes,
+        _ranked,
+        _variances,
+        _projected;
     private readonly ClusterStack _scratch;
 
     /// <summary>For each cluster, its axes from the shortest to the longest.</summary>
@@ -39,9 +43,11 @@ internal sealed class OwnAxesStep : CovarianceStep
             SmallMatrices.Project(moments.Scatter(group), _axes.Group(group), _projected.Quads, _scratch.Quads, p);
 
             // Sweeps converge quadratically: one that met little leaves next to nothing.
-            for (var sweep = 0; sweep < 30 && PlaneRotations.SweepOwn(_projected.Quads, _axes.Group(group), p) > 0.02; sweep++)
-            {
-            }
+            for (
+                var sweep = 0;
+                sweep < 30 && PlaneRotations.SweepOwn(_projected.Quads, _axes.Group(group), p) > 0.02;
+                sweep++
+            ) { }
 
             for (var j = 0; j < p; j++)
             {
@@ -65,7 +71,13 @@ internal sealed class OwnAxesStep : CovarianceStep
 
         for (var group = 0; group < _axes.Groups; group++)
         {
-            SmallMatrices.Compose(_axes.Group(group), _variances.Group(group), covariances.Group(group), _scratch.Quads, p);
+            SmallMatrices.Compose(
+                _axes.Group(group),
+                _variances.Group(group),
+                covariances.Group(group),
+                _scratch.Quads,
+                p
+            );
         }
     }
 

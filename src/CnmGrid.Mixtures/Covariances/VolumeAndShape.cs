@@ -34,7 +34,10 @@ internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
                 sum += spreads[g, j];
             }
 
-            _volumes[g] = _shape == Freedom.Identity ? sum / p : PortableMath.Exp(SmallMatrices.LogDiagonal(spreads, g, p, diagonal: true) / p);
+            _volumes[g] =
+                _shape == Freedom.Identity
+                    ? sum / p
+                    : PortableMath.Exp(SmallMatrices.LogDiagonal(spreads, g, p, diagonal: true) / p);
             pooled += moments.Stack[g, Moments.Share] * _volumes[g];
         }
 

@@ -23,7 +23,9 @@ public sealed class DataSet
         Limits.CheckSize(columns[0].Length, columns.Length);
         if (names.Count != columns.Length)
         {
-            throw new InputException($"There are {Names.Count(names.Count, "name")} for {Names.Count(columns.Length, "column")}.");
+            throw new InputException(
+                $"There are {Names.Count(names.Count, "name")} for {Names.Count(columns.Length, "column")}."
+            );
         }
 
         for (var j = 0; j < columns.Length; j++)
@@ -35,7 +37,10 @@ public sealed class DataSet
         for (var i = 0; i < Rows && incomplete; i++)
         {
             var gaps = columns.Count(column => double.IsNaN(column[i]));
-            IncompleteRows += gaps == 0 ? 0 : gaps < columns.Length ? 1 : throw new InputException($"Row {i + 1} has no value at all. Remove it.");
+            IncompleteRows +=
+                gaps == 0 ? 0
+                : gaps < columns.Length ? 1
+                : throw new InputException($"Row {i + 1} has no value at all. Remove it.");
         }
     }
 
@@ -66,11 +71,15 @@ public sealed class DataSet
     /// <param name="rows">The observations, all of one length.</param>
     /// <param name="columns">The columns' names, for messages; x1, x2 and so on by default.</param>
     /// <exception cref="InputException">The rows are ragged, too few or too many, or a column is constant or not finite.</exception>
-    public static DataSet FromRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null) => From(rows, columns, incomplete: false);
+    public static DataSet FromRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null) =>
+        From(rows, columns, incomplete: false);
 
     /// <summary>The same, with NaN for a missing value. Such rows stay in the fit, on the assumption that values are missing at random.</summary>
     /// <exception cref="InputException">As for <see cref="FromRows"/>, or a row has no value at all.</exception>
-    public static DataSet FromIncompleteRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null) => From(rows, columns, incomplete: true);
+    public static DataSet FromIncompleteRows(
+        IEnumerable<IReadOnlyList<double>> rows,
+        IReadOnlyList<string>? columns = null
+    ) => From(rows, columns, incomplete: true);
 
     /// <summary>The same rows, each counted as many times as its weight says. Criteria take the weights' sum for the number of rows.</summary>
     /// <exception cref="InputException">The list has the wrong length, a weight is out of range, or there is too little weight.</exception>
@@ -84,8 +93,13 @@ public sealed class DataSet
         var (mass, counted) = (weights.Sum(), weights.Count(weight => weight > 0));
         if (mass < 3 || counted < 3)
         {
-            throw new InputException(counted < 3 ? $"Clustering needs at least 3 rows with a weight above 0, and there are {counted}."
-                : FormattableString.Invariant($"The weights sum to {mass:G3}, and clustering needs at least 3 observations. Scale them to sum to the sample's size."));
+            throw new InputException(
+                counted < 3
+                    ? $"Clustering needs at least 3 rows with a weight above 0, and there are {counted}."
+                    : FormattableString.Invariant(
+                        $"The weights sum to {mass:G3}, and clustering needs at least 3 observations. Scale them to sum to the sample's size."
+                    )
+            );
         }
 
         var copy = Copy();
@@ -105,12 +119,24 @@ public sealed class DataSet
     public DataSet WithKnown(IReadOnlyList<string?>? labels, IReadOnlyList<bool?>? outliers = null)
     {
         var classes = labels?.OfType<string>().Distinct().Order(StringComparer.Ordinal).ToList() ?? [];
-        if ((labels?.Count ?? Rows) != Rows || (outliers?.Count ?? Rows) != Rows || classes.Count > Limits.Clusters || Partition is not null)
+        if (
+            (labels?.Count ?? Rows) != Rows
+            || (outliers?.Count ?? Rows) != Rows
+            || classes.Count > Limits.Clusters
+            || Partition is not null
+        )
         {
-            throw new InputException($"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no starting partition beside them.");
+            throw new InputException(
+                $"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no starting partition beside them."
+            );
         }
 
-        var known = Enumerable.Range(0, Rows).Select(i => new Known(labels?[i] is { } label ? classes.BinarySearch(label, StringComparer.Ordinal) : -1, outliers?[i]));
+        var known = Enumerable
+            .Range(0, Rows)
+            .Select(i => new Known(
+                labels?[i] is { } label ? classes.BinarySearch(label, StringComparer.Ordinal) : -1,
+                outliers?[i]
+            ));
         var copy = Copy();
         copy.Supervision = new Supervision(classes, [.. known]);
         return copy;
@@ -150,7 +176,11 @@ public sealed class DataSet
         }
     }
 
-    private static DataSet From(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns, bool incomplete)
+    private static DataSet From(
+        IEnumerable<IReadOnlyList<double>> rows,
+        IReadOnlyList<string>? columns,
+        bool incomplete
+    )
     {
         var all = rows as IReadOnlyList<IReadOnlyList<double>> ?? [.. rows];
         var values = new double[all.Count == 0 ? 0 : all[0].Count][];
@@ -159,7 +189,9 @@ public sealed class DataSet
         {
             if (all[i].Count != values.Length)
             {
-                throw new InputException($"Row {i + 1} has {Names.Count(all[i].Count, "value")}, and row 1 has {values.Length}.");
+                throw new InputException(
+                    $"Row {i + 1} has {Names.Count(all[i].Count, "value")}, and row 1 has {values.Length}."
+                );
             }
 
             for (var j = 0; j < values.Length; j++)
@@ -168,12 +200,17 @@ public sealed class DataSet
             }
         }
 
-        return new DataSet(values, [.. columns ?? Enumerable.Range(1, values.Length).Select(j => $"x{j}")], incomplete: incomplete);
+        return new DataSet(
+            values,
+            [.. columns ?? Enumerable.Range(1, values.Length).Select(j => $"x{j}")],
+            incomplete: incomplete
+        );
     }
 
     private static void CheckColumn(double[] values, string name, bool incomplete)
     {
-        double low = double.MaxValue, high = double.MinValue;
+        double low = double.MaxValue,
+            high = double.MinValue;
         for (var i = 0; i < values.Length; i++)
         {
             if (incomplete && double.IsNaN(values[i]))
@@ -183,7 +220,9 @@ public sealed class DataSet
 
             if (!(Math.Abs(values[i]) <= Limits.Magnitude))
             {
-                throw new InputException($"Column '{name}' is not a finite number within ±1e50 in row {i + 1}. Correct or remove that row.");
+                throw new InputException(
+                    $"Column '{name}' is not a finite number within ±1e50 in row {i + 1}. Correct or remove that row."
+                );
             }
 
             (low, high) = (Math.Min(low, values[i]), Math.Max(high, values[i]));
@@ -191,9 +230,11 @@ public sealed class DataSet
 
         if (high - low < 1 / Limits.Magnitude)
         {
-            throw new InputException(high <= low
-                ? $"Column '{name}' has the same value in every row, so it cannot be modelled. Leave it out."
-                : $"Column '{name}' varies by less than 1e-50. Give it in smaller units.");
+            throw new InputException(
+                high <= low
+                    ? $"Column '{name}' has the same value in every row, so it cannot be modelled. Leave it out."
+                    : $"Column '{name}' varies by less than 1e-50. Give it in smaller units."
+            );
         }
     }
 
@@ -207,14 +248,24 @@ public sealed class DataSet
     private string ComputeHash()
     {
         var hash = new XxHash128();
-        hash.Append(MemoryMarshal.AsBytes<int>([Rows, _columns.Length, Partition is null ? 0 : 1, Supervision is null ? 0 : 1]));
+        hash.Append(
+            MemoryMarshal.AsBytes<int>([Rows, _columns.Length, Partition is null ? 0 : 1, Supervision is null ? 0 : 1])
+        );
         foreach (var column in _columns)
         {
             hash.Append(MemoryMarshal.AsBytes(column.AsSpan()));
         }
 
         hash.Append(MemoryMarshal.AsBytes(Partition.AsSpan()));
-        hash.Append(MemoryMarshal.AsBytes(Array.ConvertAll(Supervision?.Rows ?? [], row => (4 * row.Cluster) + (row.IsOutlier is { } bad ? (bad ? 2 : 1) : 0)).AsSpan()));
+        hash.Append(
+            MemoryMarshal.AsBytes(
+                Array
+                    .ConvertAll(Supervision?.Rows ?? [], row =>
+                        (4 * row.Cluster) + (row.IsOutlier is { } bad ? (bad ? 2 : 1) : 0)
+                    )
+                    .AsSpan()
+            )
+        );
         hash.Append(MemoryMarshal.AsBytes(Weights.AsSpan()));
         hash.Append(MemoryMarshal.AsBytes((Study?.Recipe).AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());

@@ -14,8 +14,12 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
         var plain = Along(rows, Matrix<double>.Build.DenseIdentity(p).ToColumnArrays());
 
         // Without more rows than columns, or with a column made of others, the turned box is flat.
-        return new Fitting.Estimate([new(1, 1, 1, new double[p], total)]).ToParameters() is not null
-            && Along(rows, covariance.Evd(Symmetricity.Symmetric).EigenVectors.ToColumnArrays()) is var turned && turned.LogVolume < plain.LogVolume ? turned : plain;
+        return
+            new Fitting.Estimate([new(1, 1, 1, new double[p], total)]).ToParameters() is not null
+            && Along(rows, covariance.Evd(Symmetricity.Symmetric).EigenVectors.ToColumnArrays()) is var turned
+            && turned.LogVolume < plain.LogVolume
+            ? turned
+            : plain;
     }
 
     private static Region Along(TiledRows rows, double[][] axes)
@@ -39,6 +43,7 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
         return new Region(
             low.Zip(high, (a, b) => PortableMath.Log(b - a)).Sum(),
             [.. axes.Select((_, j) => axes.Select((axis, k) => axis[j] * low[k]).Sum())],
-            [.. axes.Select((axis, k) => Array.ConvertAll(axis, part => part * (high[k] - low[k])))]);
+            [.. axes.Select((axis, k) => Array.ConvertAll(axis, part => part * (high[k] - low[k])))]
+        );
     }
 }

@@ -10,7 +10,9 @@ namespace CnmGrid.Mixtures.Data;
 /// </remarks>
 internal sealed class RoundingFloor(TiledRows rows, double[] gaps)
 {
-    private readonly Lazy<double[]> _diagonal = new(() => [.. Total(rows, diagonal: true).Select((v, j) => Math.Min(gaps[j] * gaps[j] / 12, v / 2))]);
+    private readonly Lazy<double[]> _diagonal = new(() =>
+        [.. Total(rows, diagonal: true).Select((v, j) => Math.Min(gaps[j] * gaps[j] / 12, v / 2))]
+    );
     private readonly Lazy<double[]> _full = new(() => Full(Total(rows, diagonal: false), gaps));
 
     /// <summary>The floor as a packed matrix, or as its diagonal.</summary>
@@ -43,11 +45,21 @@ internal sealed class RoundingFloor(TiledRows rows, double[] gaps)
     {
         // Where a column's variance dwarfs its rounding, a cap keeps the small eigenvalues clear of the large ones' errors.
         var p = gaps.Length;
-        var units = gaps.Select((h, j) => Math.Max(h / Math.Sqrt(12), 1e-6 * Math.Sqrt(total[ClusterStack.At(j, j)]))).ToArray();
-        var scaled = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.Either(j, k)] / (units[j] * units[k]));
+        var units = gaps.Select((h, j) => Math.Max(h / Math.Sqrt(12), 1e-6 * Math.Sqrt(total[ClusterStack.At(j, j)])))
+            .ToArray();
+        var scaled = Matrix<double>.Build.Dense(p, p, (j, k) =>
+            total[ClusterStack.Either(j, k)] / (units[j] * units[k])
+        );
         var eigen = scaled.Evd(Symmetricity.Symmetric);
-        var kept = Matrix<double>.Build.Diagonal([.. eigen.EigenValues.Select(value => Math.Clamp(value.Real / 2, 0, 1))]);
+        var kept = Matrix<double>.Build.Diagonal([
+            .. eigen.EigenValues.Select(value => Math.Clamp(value.Real / 2, 0, 1)),
+        ]);
         var floor = (eigen.EigenVectors * kept).TransposeAndMultiply(eigen.EigenVectors);
-        return [.. Enumerable.Range(0, p).SelectMany(j => Enumerable.Range(0, j + 1).Select(k => floor[j, k] * units[j] * units[k]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, p)
+                .SelectMany(j => Enumerable.Range(0, j + 1).Select(k => floor[j, k] * units[j] * units[k])),
+        ];
     }
 }

@@ -23,7 +23,12 @@ internal sealed class WorkingData
         _units = [.. profiles.Select(c => standardize ? c.Spread : 1)];
         Source = source;
         Spreads = [.. profiles.Select((c, j) => c.Spread / _units[j])];
-        All = new TiledRows(source.Rows, p) { Known = source.Supervision?.Rows, Weights = source.Weights, Observed = source.IncompleteRows > 0 ? Observed(source) : null };
+        All = new TiledRows(source.Rows, p)
+        {
+            Known = source.Supervision?.Rows,
+            Weights = source.Weights,
+            Observed = source.IncompleteRows > 0 ? Observed(source) : null,
+        };
         Size = All.Size();
         _region = new(() => Region.Around(All));
         for (var j = 0; j < p; j++)
@@ -32,7 +37,9 @@ internal sealed class WorkingData
             var seen = 0.0;
             for (var i = 0; i < column.Length; i++)
             {
-                (All[i, j], seen) = double.IsNaN(column[i]) ? (0, seen) : (InWorkingUnits(j, column[i]), seen + source.WeightOf(i));
+                (All[i, j], seen) = double.IsNaN(column[i])
+                    ? (0, seen)
+                    : (InWorkingUnits(j, column[i]), seen + source.WeightOf(i));
             }
 
             LogLikelihoodShift -= seen * PortableMath.Log(_units[j]);
@@ -79,13 +86,19 @@ internal sealed class WorkingData
             _clutter.Clear();
         }
 
-        return _samples.GetOrAdd((rows, seed), _ => new(() => All.Select(new RandomStream(seed, rows).Subset(rows, Rows)))).Value;
+        return _samples
+            .GetOrAdd((rows, seed), _ => new(() => All.Select(new RandomStream(seed, rows).Subset(rows, Rows))))
+            .Value;
     }
 
     /// <summary>Why no sound fit of a cell can exist, or null. Weighted rows count as repeated ones, as long as each cluster can start from its own.</summary>
-    public string? Impossible(Cell cell) => Guard.Impossible(cell, Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows, Columns);
+    public string? Impossible(Cell cell) =>
+        Guard.Impossible(cell, Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows, Columns);
 
-    public Clutter Clutter(long seed) => _clutter.GetOrAdd(seed, _ => new(() => Starts.Clutter.Detect(Sample(Starts.Clutter.MostRows, seed), Spreads))).Value;
+    public Clutter Clutter(long seed) =>
+        _clutter
+            .GetOrAdd(seed, _ => new(() => Starts.Clutter.Detect(Sample(Starts.Clutter.MostRows, seed), Spreads)))
+            .Value;
 
     public double InWorkingUnits(int column, double value) => (value - _centres[column]) / _units[column];
 
@@ -93,33 +106,54 @@ internal sealed class WorkingData
 
     /// <summary>The labelled clusters first, then the largest; of two the same size, the one lower in the first column.</summary>
     public Estimate InCanonicalOrder(Estimate estimate) =>
-        estimate.With([.. estimate.Clusters[..Classes], .. estimate.Clusters[Classes..].OrderByDescending(c => Math.Round(c.Share, 9)).ThenBy(c => c.Mean[0])]);
+        estimate.With([
+            .. estimate.Clusters[..Classes],
+            .. estimate.Clusters[Classes..].OrderByDescending(c => Math.Round(c.Share, 9)).ThenBy(c => c.Mean[0]),
+        ]);
 
     /// <summary>An estimate in the data's own units.</summary>
     public Mixture ToMixture(Estimate estimate, double outlierPercentile = 95)
     {
         var columns = Enumerable.Range(0, Columns).ToArray();
-        Component Plain(ClusterEstimate c, int g) => new(
-            c.Share, [.. c.Mean.Select((mean, j) => InOwnUnits(j, mean))], [.. columns.Select(j => columns.Select(k => c.CovarianceAt(j, k) * (_units[j] * _units[k])).ToArray())])
-        {
-            Label = g < Classes ? Source.Supervision!.Classes[g] : null,
-        };
-        var noise = estimate.Family != Family.Noise ? null : new Noise(
-            1 - estimate.Clusters[0].GoodShare,
-            Region.LogVolume - (LogLikelihoodShift / Source.Mass),
-            [.. Region.Corner.Select((value, j) => InOwnUnits(j, value))],
-            [.. Region.Edges.Select(edge => edge.Zip(_units, (part, unit) => part * unit).ToArray())]);
-        return new Mixture(estimate.Clusters.Select((c, g) => FamilyRules.Of(estimate.Family).Describe(Plain(c, g), c, estimate, this, outlierPercentile)), noise);
+        Component Plain(ClusterEstimate c, int g) =>
+            new(
+                c.Share,
+                [.. c.Mean.Select((mean, j) => InOwnUnits(j, mean))],
+                [.. columns.Select(j => columns.Select(k => c.CovarianceAt(j, k) * (_units[j] * _units[k])).ToArray())]
+            )
+            {
+                Label = g < Classes ? Source.Supervision!.Classes[g] : null,
+            };
+        var noise =
+            estimate.Family != Family.Noise
+                ? null
+                : new Noise(
+                    1 - estimate.Clusters[0].GoodShare,
+                    Region.LogVolume - (LogLikelihoodShift / Source.Mass),
+                    [.. Region.Corner.Select((value, j) => InOwnUnits(j, value))],
+                    [.. Region.Edges.Select(edge => edge.Zip(_units, (part, unit) => part * unit).ToArray())]
+                );
+        return new Mixture(
+            estimate.Clusters.Select(
+                (c, g) => FamilyRules.Of(estimate.Family).Describe(Plain(c, g), c, estimate, this, outlierPercentile)
+            ),
+            noise
+        );
     }
 
     private static int[][] Observed(DataSet source)
     {
         var (patterns, row) = (new Dictionary<string, int[]>(), new double[source.Columns.Count]);
-        return [.. Enumerable.Range(0, source.Rows).Select(i =>
-        {
-            source.CopyRow(i, row);
-            var key = Marginal.Key(row);
-            return patterns.TryGetValue(key, out var known) ? known : patterns[key] = Marginal.Columns(key);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, source.Rows)
+                .Select(i =>
+                {
+                    source.CopyRow(i, row);
+                    var key = Marginal.Key(row);
+                    return patterns.TryGetValue(key, out var known) ? known : patterns[key] = Marginal.Columns(key);
+                }),
+        ];
     }
 }

@@ -20,7 +20,15 @@ internal static class BoxStep
         var boxes = new double[parameters.Clusters][];
         for (var g = 0; g < boxes.Length; g++)
         {
-            boxes[g] = [.. Enumerable.Range(0, 2 * rows.Columns).Select(end => parameters.Means[g, end / 2] + (((end % 2) - 0.5) * LeastSide * parameters.Deviation(g, end / 2)))];
+            boxes[g] =
+            [
+                .. Enumerable
+                    .Range(0, 2 * rows.Columns)
+                    .Select(end =>
+                        parameters.Means[g, end / 2]
+                        + (((end % 2) - 0.5) * LeastSide * parameters.Deviation(g, end / 2))
+                    ),
+            ];
         }
 
         for (var i = 0; i < rows.Count; i++)
@@ -35,7 +43,10 @@ internal static class BoxStep
             for (var j = 0; j < rows.Columns; j++)
             {
                 var box = boxes[nearest];
-                (box[2 * j], box[(2 * j) + 1]) = (Math.Min(box[2 * j], rows[i, j]), Math.Max(box[(2 * j) + 1], rows[i, j]));
+                (box[2 * j], box[(2 * j) + 1]) = (
+                    Math.Min(box[2 * j], rows[i, j]),
+                    Math.Max(box[(2 * j) + 1], rows[i, j])
+                );
             }
         }
 
@@ -45,7 +56,13 @@ internal static class BoxStep
     /// <summary>One sweep over a cluster's faces. Returns its new box, or null if none gains more than <paramref name="tolerance"/>.</summary>
     /// <param name="ratios">For each row, the uniform's density if the row were inside, over the rest of the mixture's.</param>
     [MethodImpl(Jit.Hot)]
-    public static double[]? Improve(Parameters parameters, int cluster, TiledRows rows, double[] ratios, double tolerance)
+    public static double[]? Improve(
+        Parameters parameters,
+        int cluster,
+        TiledRows rows,
+        double[] ratios,
+        double tolerance
+    )
     {
         var (box, n, p) = ((double[])parameters.Boxes![cluster].Clone(), rows.Count, rows.Columns);
         var (outside, places, weights) = (new int[n], new double[n], new (double Ratio, double Rows)[n]);
@@ -64,13 +81,22 @@ internal static class BoxStep
             {
                 if ((outside[i] -= IsOut(i, j)) == 0)
                 {
-                    (places[count], weights[count++]) = (rows[i, j], (ratios[i] * shrunk * (box[(2 * j) + 1] - box[2 * j]), rows.Weights?[i] ?? 1));
+                    (places[count], weights[count++]) = (
+                        rows[i, j],
+                        (ratios[i] * shrunk * (box[(2 * j) + 1] - box[2 * j]), rows.Weights?[i] ?? 1)
+                    );
                 }
             }
 
             Array.Sort(places, weights, 0, count);
             var side = box[(2 * j) + 1] - box[2 * j];
-            gained += MoveEnds(places.AsSpan(0, count), weights, box.AsSpan(2 * j, 2), LeastSide * parameters.Deviation(cluster, j), Math.Max(10, 2 * (p + 1)));
+            gained += MoveEnds(
+                places.AsSpan(0, count),
+                weights,
+                box.AsSpan(2 * j, 2),
+                LeastSide * parameters.Deviation(cluster, j),
+                Math.Max(10, 2 * (p + 1))
+            );
             shrunk *= side / (box[(2 * j) + 1] - box[2 * j]);
             for (var i = 0; i < n; i++)
             {
@@ -83,7 +109,13 @@ internal static class BoxStep
 
     /// <summary>Tries each end 0, 1, 2, 4 and so on rows from where it is, and returns the gain.</summary>
     [MethodImpl(Jit.Hot)]
-    private static double MoveEnds(ReadOnlySpan<double> places, (double Ratio, double Rows)[] weights, Span<double> ends, double leastSide, int leastRows)
+    private static double MoveEnds(
+        ReadOnlySpan<double> places,
+        (double Ratio, double Rows)[] weights,
+        Span<double> ends,
+        double leastSide,
+        int leastRows
+    )
     {
         var start = Score(places, weights, ends[0], ends[1], out _);
         var best = start;
@@ -99,7 +131,12 @@ internal static class BoxStep
             {
                 var place = places[Math.Clamp(from + step, 0, places.Length - 1)];
                 var (low, high) = end == 0 ? (place, other) : (other, place);
-                if (high - low >= leastSide && Score(places, weights, low, high, out var inside) is var score && score > best && inside >= leastRows)
+                if (
+                    high - low >= leastSide
+                    && Score(places, weights, low, high, out var inside) is var score
+                    && score > best
+                    && inside >= leastRows
+                )
                 {
                     (best, ends[end]) = (score, place);
                 }
@@ -111,7 +148,13 @@ internal static class BoxStep
 
     /// <summary>Σ ln(1 + ratio / side) over the rows between two ends: what the uniform adds to the log-likelihood.</summary>
     [MethodImpl(Jit.Hot)]
-    private static double Score(ReadOnlySpan<double> places, (double Ratio, double Rows)[] weights, double low, double high, out double inside)
+    private static double Score(
+        ReadOnlySpan<double> places,
+        (double Ratio, double Rows)[] weights,
+        double low,
+        double high,
+        out double inside
+    )
     {
         var (sum, product, perSide) = (0.0, 1.0, 1 / (high - low));
         inside = 0;
@@ -120,7 +163,10 @@ internal static class BoxStep
             if (places[i] >= low)
             {
                 var (term, count) = (1 + (weights[i].Ratio * perSide), weights[i].Rows);
-                (sum, product, inside) = count == 1 ? (sum, product * term, inside + 1) : (sum + (count * PortableMath.Log(term)), product, inside + count);
+                (sum, product, inside) =
+                    count == 1
+                        ? (sum, product * term, inside + 1)
+                        : (sum + (count * PortableMath.Log(term)), product, inside + count);
                 (sum, product) = product > 1e30 ? (sum + PortableMath.Log(product), 1) : (sum, product);
             }
         }

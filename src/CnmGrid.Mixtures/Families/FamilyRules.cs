@@ -8,7 +8,15 @@ namespace CnmGrid.Mixtures.Families;
 internal abstract class FamilyRules
 {
     /// <summary>In the order of <see cref="Family"/>.</summary>
-    private static readonly FamilyRules[] All = [new ContaminatedRules(), new NormalRules(), new StudentRules(), new NoiseRules(), new NormalUniformRules(), new SelectiveRules()];
+    private static readonly FamilyRules[] All =
+    [
+        new ContaminatedRules(),
+        new NormalRules(),
+        new StudentRules(),
+        new NoiseRules(),
+        new NormalUniformRules(),
+        new SelectiveRules(),
+    ];
 
     /// <summary>The two numbers for a fresh cluster.</summary>
     public abstract (double Alpha, double Eta) FreshTail { get; }
@@ -32,7 +40,13 @@ internal abstract class FamilyRules
     public abstract Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings);
 
     /// <summary>Adds this family's own parameters to a cluster that is otherwise in the data's units.</summary>
-    public abstract Component Describe(Component plain, ClusterEstimate cluster, Estimate all, WorkingData data, double outlierPercentile);
+    public abstract Component Describe(
+        Component plain,
+        ClusterEstimate cluster,
+        Estimate all,
+        WorkingData data,
+        double outlierPercentile
+    );
 }
 
 internal sealed class NormalRules : FamilyRules
@@ -43,9 +57,16 @@ internal sealed class NormalRules : FamilyRules
 
     public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) => (1, 1);
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) => new NormalPosterior(clusters);
+    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+        new NormalPosterior(clusters);
 
-    public override Component Describe(Component plain, ClusterEstimate cluster, Estimate all, WorkingData data, double outlierPercentile) => plain;
+    public override Component Describe(
+        Component plain,
+        ClusterEstimate cluster,
+        Estimate all,
+        WorkingData data,
+        double outlierPercentile
+    ) => plain;
 }
 
 internal sealed class ContaminatedRules : FamilyRules
@@ -55,15 +76,22 @@ internal sealed class ContaminatedRules : FamilyRules
 
     public override bool TakesKnownOutliers => true;
 
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) => clusters * ((settings.Alpha is null ? 1 : 0) + (settings.Eta is null ? 1 : 0));
+    public override int ExtraParameters(int clusters, int p, FitSettings settings) =>
+        clusters * ((settings.Alpha is null ? 1 : 0) + (settings.Eta is null ? 1 : 0));
 
     public override bool ContainsNormal(FitSettings settings) => settings.Alpha is null || settings.Eta is null;
 
-    public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) => (settings.BoundAlpha(alpha), settings.BoundEta(eta));
+    public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) =>
+        (settings.BoundAlpha(alpha), settings.BoundEta(eta));
 
     public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
         new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Robust);
 
-    public override Component Describe(Component plain, ClusterEstimate cluster, Estimate all, WorkingData data, double outlierPercentile) =>
-        plain with { Alpha = cluster.GoodShare, Eta = cluster.Inflation };
+    public override Component Describe(
+        Component plain,
+        ClusterEstimate cluster,
+        Estimate all,
+        WorkingData data,
+        double outlierPercentile
+    ) => plain with { Alpha = cluster.GoodShare, Eta = cluster.Inflation };
 }

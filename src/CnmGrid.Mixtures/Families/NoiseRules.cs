@@ -16,10 +16,17 @@ internal sealed class NoiseRules : FamilyRules
     /// <summary>The noise's weight, and its volume, as mclust counts them.</summary>
     public override int ExtraParameters(int clusters, int p, FitSettings settings) => 2;
 
-    public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) => (Math.Min(Math.Max(alpha, 1e-9), FitSettings.AlphaMax), 1);
+    public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) =>
+        (Math.Min(Math.Max(alpha, 1e-9), FitSettings.AlphaMax), 1);
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) => new UniformPosterior(clusters, data.Region.LogVolume, leastGood: 0);
+    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+        new UniformPosterior(clusters, data.Region.LogVolume, leastGood: 0);
 
-    public override Component Describe(Component plain, ClusterEstimate cluster, Estimate all, WorkingData data, double outlierPercentile) =>
-        plain with { Weight = cluster.Share * all.Clusters[0].GoodShare };
+    public override Component Describe(
+        Component plain,
+        ClusterEstimate cluster,
+        Estimate all,
+        WorkingData data,
+        double outlierPercentile
+    ) => plain with { Weight = cluster.Share * all.Clusters[0].GoodShare };
 }

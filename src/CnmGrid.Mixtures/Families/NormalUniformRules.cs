@@ -17,9 +17,16 @@ internal sealed class NormalUniformRules : FamilyRules
     public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) =>
         (Math.Min(Math.Max(alpha, Math.Max(settings.AlphaMin, 1e-9)), FitSettings.AlphaMax), 1);
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) => new UniformPosterior(clusters, logVolume: null, settings.AlphaMin);
+    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+        new UniformPosterior(clusters, logVolume: null, settings.AlphaMin);
 
-    public override Component Describe(Component plain, ClusterEstimate cluster, Estimate all, WorkingData data, double outlierPercentile)
+    public override Component Describe(
+        Component plain,
+        ClusterEstimate cluster,
+        Estimate all,
+        WorkingData data,
+        double outlierPercentile
+    )
     {
         // A face passes through a row, which must stay inside once both are in the data's units.
         var (box, p) = (cluster.Box!, data.Columns);
@@ -33,7 +40,10 @@ internal sealed class NormalUniformRules : FamilyRules
         {
             Weight = cluster.Share / cluster.GoodShare / all.Clusters.Sum(c => c.Share / c.GoodShare),
             Alpha = cluster.GoodShare,
-            Box = new Box([.. Enumerable.Range(0, p).Select(j => Face(j, -1))], [.. Enumerable.Range(0, p).Select(j => Face(j, 1))]),
+            Box = new Box(
+                [.. Enumerable.Range(0, p).Select(j => Face(j, -1))],
+                [.. Enumerable.Range(0, p).Select(j => Face(j, 1))]
+            ),
         };
     }
 }

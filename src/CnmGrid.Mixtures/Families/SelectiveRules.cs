@@ -24,19 +24,37 @@ internal sealed class SelectiveRules : FamilyRules
     }
 
     /// <summary>How many of a fit's clusters were charged that price.</summary>
-    public static int Charged(Estimate? estimate) => estimate?.Family == Family.Selective ? estimate.Clusters.Count(cluster => cluster.Inflation > 1) : 0;
+    public static int Charged(Estimate? estimate) =>
+        estimate?.Family == Family.Selective ? estimate.Clusters.Count(cluster => cluster.Inflation > 1) : 0;
 
     /// <summary>The cluster made plain if it was contaminated, and the other way round.</summary>
-    public static ClusterEstimate Toggle(ClusterEstimate cluster) => cluster.Inflation > 1 ? cluster with { GoodShare = FitSettings.AlphaMax, Inflation = 1 }
-        : cluster with { GoodShare = Contaminated.FreshTail.Alpha, Inflation = Contaminated.FreshTail.Eta };
+    public static ClusterEstimate Toggle(ClusterEstimate cluster) =>
+        cluster.Inflation > 1
+            ? cluster with
+            {
+                GoodShare = FitSettings.AlphaMax,
+                Inflation = 1,
+            }
+            : cluster with
+            {
+                GoodShare = Contaminated.FreshTail.Alpha,
+                Inflation = Contaminated.FreshTail.Eta,
+            };
 
     /// <summary>Those of the plain clusters. The rest depend on the fit.</summary>
     public override int ExtraParameters(int clusters, int p, FitSettings settings) => 0;
 
-    public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) => Contaminated.Bound(alpha, eta, settings with { KeepsPlain = true });
+    public override (double Alpha, double Eta) Bound(double alpha, double eta, FitSettings settings) =>
+        Contaminated.Bound(alpha, eta, settings with { KeepsPlain = true });
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) => Contaminated.CreatePosterior(clusters, data, settings);
+    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+        Contaminated.CreatePosterior(clusters, data, settings);
 
-    public override Component Describe(Component plain, ClusterEstimate cluster, Estimate all, WorkingData data, double outlierPercentile) =>
-        cluster.Inflation > 1 ? Contaminated.Describe(plain, cluster, all, data, outlierPercentile) : plain;
+    public override Component Describe(
+        Component plain,
+        ClusterEstimate cluster,
+        Estimate all,
+        WorkingData data,
+        double outlierPercentile
+    ) => cluster.Inflation > 1 ? Contaminated.Describe(plain, cluster, all, data, outlierPercentile) : plain;
 }

@@ -27,8 +27,10 @@ internal sealed class Ecm
     private readonly double _tolerance;
     private readonly Extrapolator? _extrapolator;
     private readonly SecondCmStep? _secondStep;
-    private Parameters _current, _trial;
-    private Moments _moments, _trialMoments;
+    private Parameters _current,
+        _trial;
+    private Moments _moments,
+        _trialMoments;
     private AitkenRule _rule;
     private bool _confirming;
     private int _slowSteps;
@@ -44,9 +46,16 @@ internal sealed class Ecm
         _covariances = CovarianceStep.For(cell.Structure, clusters, p);
         (_guard, _good) = (new Guard(cell, data, pass.Rows.Size()), new double[clusters]);
         (_current, _trial) = (new(clusters, p, diagonal), new(clusters, p, diagonal));
-        (_moments, _trialMoments, _proposal) = (new(clusters, p, diagonal), new(clusters, p, diagonal), new(clusters, p, diagonal));
+        (_moments, _trialMoments, _proposal) = (
+            new(clusters, p, diagonal),
+            new(clusters, p, diagonal),
+            new(clusters, p, diagonal)
+        );
         _extrapolator = settings.Accelerate ? new Extrapolator(_proposal, tails: cell.Family != Family.Normal) : null;
-        _secondStep = _contaminated && !settings.Accelerate && settings.Eta is null ? new SecondCmStep(clusters, p, diagonal) : null;
+        _secondStep =
+            _contaminated && !settings.Accelerate && settings.Eta is null
+                ? new SecondCmStep(clusters, p, diagonal)
+                : null;
     }
 
     public Parameters Current => _current;
@@ -62,7 +71,10 @@ internal sealed class Ecm
     {
         for (var g = 0; g < parameters.Clusters; g++)
         {
-            if (parameters.Inflations[g] > 1 && settings.BoundEta(moments.Stack[g, Moments.Inflation]) > 20 * parameters.Inflations[g])
+            if (
+                parameters.Inflations[g] > 1
+                && settings.BoundEta(moments.Stack[g, Moments.Inflation]) > 20 * parameters.Inflations[g]
+            )
             {
                 return true;
             }
@@ -123,7 +135,10 @@ internal sealed class Ecm
             (_confirming, _rule) = (false, new AitkenRule(_tolerance));
         }
 
-        var ended = _rule.Converged ? Outcome.Converged : Iterations >= _settings.MaxIterations ? Outcome.OutOfIterations : (Outcome?)null;
+        var ended =
+            _rule.Converged ? Outcome.Converged
+            : Iterations >= _settings.MaxIterations ? Outcome.OutOfIterations
+            : (Outcome?)null;
         return ended is not null || Iterations / InspectionInterval != inspected ? Inspect() ?? ended : null;
     }
 

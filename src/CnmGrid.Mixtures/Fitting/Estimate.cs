@@ -3,12 +3,21 @@ using CnmGrid.Mixtures.Kernels;
 namespace CnmGrid.Mixtures.Fitting;
 
 /// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. Each family says what its α and η are.</summary>
-internal sealed record ClusterEstimate(double Share, double GoodShare, double Inflation, double[] Mean, double[] Covariance, double[]? Box = null)
+internal sealed record ClusterEstimate(
+    double Share,
+    double GoodShare,
+    double Inflation,
+    double[] Mean,
+    double[] Covariance,
+    double[]? Box = null
+)
 {
     public bool Diagonal => Covariance.Length == Mean.Length;
 
     public double CovarianceAt(int j, int k) =>
-        !Diagonal ? Covariance[ClusterStack.Either(j, k)] : j == k ? Covariance[j] : 0;
+        !Diagonal ? Covariance[ClusterStack.Either(j, k)]
+        : j == k ? Covariance[j]
+        : 0;
 }
 
 /// <summary>A fit's parameters at rest: what is stored, sent, and handed to other cells as a start. Never changed once made.</summary>
@@ -26,7 +35,13 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
         for (var g = 0; g < clusters.Length; g++)
         {
             clusters[g] = new ClusterEstimate(
-                parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g], Read(parameters.Means, g), Read(parameters.Covariances, g), parameters.Boxes?[g]);
+                parameters.Shares[g],
+                parameters.GoodShares[g],
+                parameters.Inflations[g],
+                Read(parameters.Means, g),
+                Read(parameters.Covariances, g),
+                parameters.Boxes?[g]
+            );
         }
 
         return new Estimate(clusters, family);
@@ -40,7 +55,11 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
         for (var g = 0; g < clusters.Length; g++)
         {
             var cluster = clusters[g];
-            (parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g]) = (cluster.Share / total, cluster.GoodShare, cluster.Inflation);
+            (parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g]) = (
+                cluster.Share / total,
+                cluster.GoodShare,
+                cluster.Inflation
+            );
             Write(cluster.Mean, parameters.Means, g);
             Write(cluster.Covariance, parameters.Covariances, g);
         }

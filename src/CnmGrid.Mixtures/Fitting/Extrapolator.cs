@@ -17,7 +17,11 @@ internal sealed class Extrapolator
     private const int PlainSteps = 3;
 
     private readonly bool _tails;
-    private readonly ClusterStack _scales, _output, _residual, _lastOutput, _lastResidual;
+    private readonly ClusterStack _scales,
+        _output,
+        _residual,
+        _lastOutput,
+        _lastResidual;
     private readonly ClusterStack[] _outputSteps = new ClusterStack[Memory];
     private readonly ClusterStack[] _residualSteps = new ClusterStack[Memory];
     private readonly double[] _gram = new double[Memory * Memory];
@@ -48,7 +52,9 @@ internal sealed class Extrapolator
 
         Encode(input, _residual);
         Encode(output, _output);
-        Span<Quad> residual = _residual.Quads, result = _output.Quads, scales = _scales.Quads;
+        Span<Quad> residual = _residual.Quads,
+            result = _output.Quads,
+            scales = _scales.Quads;
         for (var i = 0; i < residual.Length; i++)
         {
             residual[i] = (result[i] - residual[i]) * scales[i];
@@ -58,10 +64,17 @@ internal sealed class Extrapolator
         {
             var slot = _steps % Memory;
             Subtract(result, _lastOutput.Quads, (_outputSteps[slot] ??= new(_output.Clusters, _output.Entries)).Quads);
-            Subtract(residual, _lastResidual.Quads, (_residualSteps[slot] ??= new(_output.Clusters, _output.Entries)).Quads);
+            Subtract(
+                residual,
+                _lastResidual.Quads,
+                (_residualSteps[slot] ??= new(_output.Clusters, _output.Entries)).Quads
+            );
             for (var other = 0; other < Math.Min(_steps + 1, Memory); other++)
             {
-                _gram[(slot * Memory) + other] = _gram[(other * Memory) + slot] = Dot(_residualSteps[slot].Quads, _residualSteps[other].Quads);
+                _gram[(slot * Memory) + other] = _gram[(other * Memory) + slot] = Dot(
+                    _residualSteps[slot].Quads,
+                    _residualSteps[other].Quads
+                );
             }
         }
 
@@ -89,7 +102,9 @@ internal sealed class Extrapolator
         }
 
         // Anderson's method finds any fixed point. When it points back at a saddle, go on the way of the last step instead, twice as far.
-        Span<Quad> residual = _residual.Quads, scales = _scales.Quads, output = _output.Quads;
+        Span<Quad> residual = _residual.Quads,
+            scales = _scales.Quads,
+            output = _output.Quads;
         var along = Quad.Zero;
         for (var i = 0; i < jump.Length; i++)
         {
@@ -112,7 +127,8 @@ internal sealed class Extrapolator
     [MethodImpl(Jit.Hot)]
     private static double Dot(ReadOnlySpan<Quad> a, ReadOnlySpan<Quad> b)
     {
-        Quad even = Quad.Zero, odd = (a.Length & 1) == 0 ? Quad.Zero : a[^1] * b[a.Length - 1];
+        Quad even = Quad.Zero,
+            odd = (a.Length & 1) == 0 ? Quad.Zero : a[^1] * b[a.Length - 1];
         for (var i = 0; i + 1 < a.Length; i += 2)
         {
             even = Vector256.FusedMultiplyAdd(a[i], b[i], even);

@@ -7,7 +7,13 @@ namespace CnmGrid.Mixtures.Fitting;
 /// <summary>One fit from its start to its end: a pure function of the data, the settings and the spec.</summary>
 /// <remarks>It advances an iteration at a time, on any thread, so that a scheduler can set it aside.</remarks>
 /// <param name="rows">Other rows to fit in place of the data's, in its working units.</param>
-internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation, TiledRows? rows = null)
+internal sealed class Fit(
+    WorkingData data,
+    FitSettings settings,
+    FitSpec spec,
+    CancellationToken cancellation,
+    TiledRows? rows = null
+)
 {
     /// <summary>A fit's pace is its gain over this many steps.</summary>
     private const int PaceWindow = 4;
@@ -15,34 +21,66 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
     private readonly double[] _recent = new double[PaceWindow];
     private readonly Arena _arena = new();
     private readonly Family _family = spec.Cell.Family;
-    private readonly FitSettings _settings = spec.Cell.Family == Family.Selective ? settings with { KeepsPlain = true } : settings;
-    private FitSpec _spec = spec.Cell.Family != Family.Selective ? spec : spec with
-    {
-        Cell = spec.Cell with { Family = Family.Contaminated },
-        Parent = spec.Parent?.Family == Family.Selective ? new Estimate(spec.Parent.Clusters, Family.Contaminated) : spec.Parent,
-    };
+    private readonly FitSettings _settings =
+        spec.Cell.Family == Family.Selective ? settings with { KeepsPlain = true } : settings;
+    private FitSpec _spec =
+        spec.Cell.Family != Family.Selective
+            ? spec
+            : spec with
+            {
+                Cell = spec.Cell with { Family = Family.Contaminated },
+                Parent =
+                    spec.Parent?.Family == Family.Selective
+                        ? new Estimate(spec.Parent.Clusters, Family.Contaminated)
+                        : spec.Parent,
+            };
 
     private RowPass? _pass;
     private Ecm? _ecm;
     private int _steps;
 
     /// <summary>The plain normal fit that comes first in the paper's start.</summary>
-    private Fit? _prelude = spec.Cell.Family is Family.Contaminated or Family.Selective && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
-        ? new Fit(data, settings, spec with { Cell = spec.Cell with { Family = Family.Normal }, Number = 0 }, cancellation, rows)
-        : null;
+    private Fit? _prelude =
+        spec.Cell.Family is Family.Contaminated or Family.Selective
+        && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
+            ? new Fit(
+                data,
+                settings,
+                spec with
+                {
+                    Cell = spec.Cell with { Family = Family.Normal },
+                    Number = 0,
+                },
+                cancellation,
+                rows
+            )
+            : null;
 
     /// <summary>The log-likelihood, less what the selective family pays for its contaminated clusters.</summary>
-    private double Score => _ecm!.LogLikelihood - (_spec.Price == 0 ? 0 : _spec.Price * _ecm.Current.Inflations.Count(eta => eta > 1));
+    private double Score =>
+        _ecm!.LogLikelihood - (_spec.Price == 0 ? 0 : _spec.Price * _ecm.Current.Inflations.Count(eta => eta > 1));
 
     /// <summary>The function that advances whatever the spec names.</summary>
-    public static Func<FitResult?> Begin(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation)
+    public static Func<FitResult?> Begin(
+        WorkingData data,
+        FitSettings settings,
+        FitSpec spec,
+        CancellationToken cancellation
+    )
     {
         static Func<FitResult?> Through(IEnumerator<FitResult?> steps) => () => steps.MoveNext() ? steps.Current : null;
         return spec.Start switch
         {
-            StartKind.Replications => new Studies.Batch(data.Source.Study!.Value.Design, settings, spec, cancellation).Step,
+            StartKind.Replications => new Studies.Batch(
+                data.Source.Study!.Value.Design,
+                settings,
+                spec,
+                cancellation
+            ).Step,
             StartKind.Resample => Resampling.Replicate.Resample(data, settings, spec, cancellation),
-            StartKind.RatioTest => Through(Resampling.Replicate.Test(data, settings, spec, cancellation).GetEnumerator()),
+            StartKind.RatioTest => Through(
+                Resampling.Replicate.Test(data, settings, spec, cancellation).GetEnumerator()
+            ),
             _ => new Fit(data, settings, spec, cancellation).Step,
         };
     }
@@ -51,23 +89,29 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
     {
         var step = Begin(data, settings, spec, cancellation);
         FitResult? result;
-        while ((result = step()) is null)
-        {
-        }
+        while ((result = step()) is null) { }
 
         return result;
     }
 
     /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
-    public static long Bytes(Cell cell, int p) => (1 << 16) + (8L * 48 * ((cell.Clusters + 3) & ~3) * (ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p));
+    public static long Bytes(Cell cell, int p) =>
+        (1 << 16)
+        + (8L * 48 * ((cell.Clusters + 3) & ~3) * (ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p));
 
     /// <summary>The same, with the rows that a fit may copy or draw for itself.</summary>
-    public static long Bytes(FitSpec spec, DataSet data) => Bytes(spec.Cell, data.Columns.Count) + (long)(8.0 * (data.Columns.Count + 2) * spec.Start switch
-    {
-        StartKind.RatioTest => data.Mass * (data.IncompleteRows > 0 ? 2 : 1),
-        StartKind.Fold or StartKind.Resample => data.Rows,
-        _ => 0,
-    });
+    public static long Bytes(FitSpec spec, DataSet data) =>
+        Bytes(spec.Cell, data.Columns.Count)
+        + (long)(
+            8.0
+            * (data.Columns.Count + 2)
+            * spec.Start switch
+            {
+                StartKind.RatioTest => data.Mass * (data.IncompleteRows > 0 ? 2 : 1),
+                StartKind.Fold or StartKind.Resample => data.Rows,
+                _ => 0,
+            }
+        );
 
     /// <summary>Runs one iteration. Returns the result once the fit has ended.</summary>
     public FitResult? Step()
@@ -100,7 +144,15 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
 
     private Outcome? Enter()
     {
-        var pass = _pass = new RowPass(rows ?? (_spec.IsAssessment ? Assessment.Rows(data, _settings, _spec) : data.Sample(_spec.Rows, _settings.Seed)), cancellation: cancellation);
+        var pass = _pass = new RowPass(
+            rows
+                ?? (
+                    _spec.IsAssessment
+                        ? Assessment.Rows(data, _settings, _spec)
+                        : data.Sample(_spec.Rows, _settings.Seed)
+                ),
+            cancellation: cancellation
+        );
         if (Start.Make(data, _settings, _spec, pass, cancellation) is not var (moments, parent))
         {
             return Outcome.Singular;
@@ -125,7 +177,9 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
         // It gives up when several more windows at this pace would not do. While it still moves, it gets the benefit of a small doubt.
         var pace = ecm.LogLikelihood - _recent[_steps % PaceWindow];
         _recent[_steps++ % PaceWindow] = ecm.LogLikelihood;
-        return _steps > PaceWindow && Score + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.Bar ? Outcome.Outrun : null;
+        return _steps > PaceWindow && Score + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.Bar
+            ? Outcome.Outrun
+            : null;
     }
 
     private FitResult End(Outcome outcome)
@@ -134,7 +188,10 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
         if (_spec.IsAssessment)
         {
             var fitted = result.IsSound ? Estimate.From(_ecm!.Current, _family) : null;
-            return result with { Figures = [Assessment.Measure(data, _settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)] };
+            return result with
+            {
+                Figures = [Assessment.Measure(data, _settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)],
+            };
         }
 
         if (result.IsDegenerate)
@@ -144,7 +201,12 @@ internal sealed class Fit(WorkingData data, FitSettings settings, FitSpec spec, 
 
         result = result with { LogLikelihood = Score };
         return _spec.Heat > 0 ? result with { Sizes = [.. _ecm!.Current.Shares.Select(share => (float)share).Order()] }
-            : result.IsSound && result.LogLikelihood > _spec.Bar ? result with { Overlap = _ecm!.MeasureOverlap(), Estimate = Estimate.From(_ecm.Current, _family) }
+            : result.IsSound && result.LogLikelihood > _spec.Bar
+                ? result with
+                {
+                    Overlap = _ecm!.MeasureOverlap(),
+                    Estimate = Estimate.From(_ecm.Current, _family),
+                }
             : result;
     }
 }

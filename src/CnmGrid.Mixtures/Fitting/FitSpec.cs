@@ -88,7 +88,14 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 /// <param name="Overlap">−Σ ln z over each row's own cluster.</param>
 /// <param name="Sizes">For a heat: its clusters' shares in rising order, which tell whether two heats found the same thing.</param>
 /// <param name="Estimate">The parameters, if the fit is sound and not below its bar.</param>
-internal sealed record FitResult(Outcome Outcome, int Iterations, double LogLikelihood = 0, double Overlap = 0, float[]? Sizes = null, Estimate? Estimate = null)
+internal sealed record FitResult(
+    Outcome Outcome,
+    int Iterations,
+    double LogLikelihood = 0,
+    double Overlap = 0,
+    float[]? Sizes = null,
+    Estimate? Estimate = null
+)
 {
     /// <summary>What an assessment, a test or a batch of a study measured.</summary>
     public double[]? Figures { get; init; }

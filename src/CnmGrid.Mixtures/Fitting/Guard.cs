@@ -39,24 +39,29 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     private readonly ClusterStack _slack = new(1, ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal));
     private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
 
-    public static int LeastRows(Structure structure, int p) => structure.Orientation == Freedom.Variable ? Math.Max(p + 1, 3) : 3;
+    public static int LeastRows(Structure structure, int p) =>
+        structure.Orientation == Freedom.Variable ? Math.Max(p + 1, 3) : 3;
 
     /// <summary>Why no sound fit of a cell can exist on n rows, or null.</summary>
     public static string? Impossible(Cell cell, int n, int p)
     {
-        var needed = Math.Max(cell.Clusters * LeastRows(cell.Structure, p), cell.Structure.IsDiagonal ? 0 : p + cell.Clusters);
+        var needed = Math.Max(
+            cell.Clusters * LeastRows(cell.Structure, p),
+            cell.Structure.IsDiagonal ? 0 : p + cell.Clusters
+        );
         return n < needed ? $"it needs at least {needed} rows, and there are {n}" : null;
     }
 
-    public static string Describe(Outcome outcome, Cell cell, int p) => outcome switch
-    {
-        Outcome.TooFewRows => $"a cluster shrank to fewer than {LeastRows(cell.Structure, p)} rows",
-        Outcome.BelowRounding => "a cluster collapsed onto tied values, thinner than the data's rounding",
-        Outcome.SmallAndThin => "a small cluster became nearly flat",
-        Outcome.NarrowBox => "a uniform's box shrank onto a few rows",
-        Outcome.Crashed => "its fit crashed or ran out of memory on every try",
-        _ => "a covariance matrix became singular",
-    };
+    public static string Describe(Outcome outcome, Cell cell, int p) =>
+        outcome switch
+        {
+            Outcome.TooFewRows => $"a cluster shrank to fewer than {LeastRows(cell.Structure, p)} rows",
+            Outcome.BelowRounding => "a cluster collapsed onto tied values, thinner than the data's rounding",
+            Outcome.SmallAndThin => "a small cluster became nearly flat",
+            Outcome.NarrowBox => "a uniform's box shrank onto a few rows",
+            Outcome.Crashed => "its fit crashed or ran out of memory on every try",
+            _ => "a covariance matrix became singular",
+        };
 
     /// <summary>The cheap test, for every iteration.</summary>
     [MethodImpl(Jit.Hot)]
@@ -64,7 +69,12 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     {
         for (var g = 0; g < moments.Clusters; g++)
         {
-            if (!(moments.Stack[g, Moments.Share] * (_uniformRows ? moments.Stack[g, Moments.GoodShare] : 1) * rows >= _leastRows))
+            if (
+                !(
+                    moments.Stack[g, Moments.Share] * (_uniformRows ? moments.Stack[g, Moments.GoodShare] : 1) * rows
+                    >= _leastRows
+                )
+            )
             {
                 return false;
             }
@@ -112,16 +122,23 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
         {
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < shares.Length; lane++, g++)
             {
-                shares[lane] = g < parameters.Clusters ? parameters.Shares[g] * (good[g] < 0.5 ? parameters.Inflations[g] : 1) : 0;
+                shares[lane] =
+                    g < parameters.Clusters ? parameters.Shares[g] * (good[g] < 0.5 ? parameters.Inflations[g] : 1) : 0;
             }
 
-            SmallMatrices.AddScaled(_pooled, parameters.Covariances.Group(group), System.Runtime.Intrinsics.Vector256.Create<double>(shares));
+            SmallMatrices.AddScaled(
+                _pooled,
+                parameters.Covariances.Group(group),
+                System.Runtime.Intrinsics.Vector256.Create<double>(shares)
+            );
         }
 
         SmallMatrices.SumLanes(_pooled);
 
         // Judged by the good rows that the cluster has in the whole data set, of which this fit may see a sample.
-        return IsThicker(parameters, good, ThinRatio, 10.0 * (data.Columns + 1) / data.Size) ? null : Outcome.SmallAndThin;
+        return IsThicker(parameters, good, ThinRatio, 10.0 * (data.Columns + 1) / data.Size)
+            ? null
+            : Outcome.SmallAndThin;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -144,7 +161,11 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
                 }
             }
 
-            if (double.IsNaN(SmallMatrices.LogDiagonal(_slack, g % ClusterStack.Lanes, data.Columns, parameters.Diagonal)))
+            if (
+                double.IsNaN(
+                    SmallMatrices.LogDiagonal(_slack, g % ClusterStack.Lanes, data.Columns, parameters.Diagonal)
+                )
+            )
             {
                 return false;
             }

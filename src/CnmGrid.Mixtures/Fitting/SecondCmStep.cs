@@ -21,7 +21,9 @@ internal sealed class SecondCmStep(int clusters, int p, bool diagonal)
             for (var j = 0; j < p; j++)
             {
                 _shift[j] = _bad.Mean(group)[j] - updated.Means.Group(group)[j];
-                var y = diagonal ? whitener[j] * _shift[j] : SmallMatrices.Dot(whitener.Slice(ClusterStack.At(j, 0), j + 1), _shift);
+                var y = diagonal
+                    ? whitener[j] * _shift[j]
+                    : SmallMatrices.Dot(whitener.Slice(ClusterStack.At(j, 0), j + 1), _shift);
                 offset += y * y;
                 _weights[j] = whitener[j] * whitener[j];
             }
@@ -36,7 +38,10 @@ internal sealed class SecondCmStep(int clusters, int p, bool diagonal)
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
             {
                 var badShare = 1 - _bad.Stack[g, Moments.GoodShare];
-                updated.Inflations[g] = badShare > 1e-12 ? settings.BoundEta(((trace[lane] / badShare) + offset[lane]) / p) : old.Inflations[g];
+                updated.Inflations[g] =
+                    badShare > 1e-12
+                        ? settings.BoundEta(((trace[lane] / badShare) + offset[lane]) / p)
+                        : old.Inflations[g];
             }
         }
     }

@@ -58,7 +58,13 @@ internal sealed class Arena
 
         foreach (var array in length <= MostSpare ? _lent : [])
         {
-            (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(t_spare, array.Length, out _) ??= []).Push(array);
+            (
+                System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                    t_spare,
+                    array.Length,
+                    out _
+                ) ??= []
+            ).Push(array);
             t_spareLength += array.Length;
         }
 

@@ -13,7 +13,10 @@ internal static unsafe class Cholesky
     [MethodImpl(Jit.Hot)]
     public static void Factor(ReadOnlySpan<Quad> matrix, Span<Quad> factor, int p)
     {
-        fixed (Quad* a = matrix, l = factor)
+        fixed (
+            Quad* a = matrix,
+                l = factor
+        )
         {
             // By column, so that the entries below a pivot do not wait for each other.
             for (var k = 0; k < p; k++)
@@ -27,7 +30,8 @@ internal static unsafe class Cholesky
                 }
 
                 var sound = Vector256.GreaterThan(pivot, Vector256.Abs(entry) * LeastPivot);
-                var scale = top[k] = Quad.One / Vector256.Sqrt(Vector256.ConditionalSelect(sound, pivot, Vector256.Create(double.NaN)));
+                var scale = top[k] =
+                    Quad.One / Vector256.Sqrt(Vector256.ConditionalSelect(sound, pivot, Vector256.Create(double.NaN)));
                 for (int j = k + 1, row = ClusterStack.At(j, 0); j < p; row += ++j)
                 {
                     var sum = Quad.Zero;

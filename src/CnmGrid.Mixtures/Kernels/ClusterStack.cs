@@ -43,7 +43,8 @@ internal sealed class ClusterStack(int clusters, int entries)
     public int Offset(int cluster) => ((cluster >> 2) * entries * Lanes) + (cluster & 3);
 
     [MethodImpl(Jit.Inline)]
-    public Span<Quad> Group(int group) => MemoryMarshal.Cast<double, Quad>(Values.AsSpan(group * entries * Lanes, entries * Lanes));
+    public Span<Quad> Group(int group) =>
+        MemoryMarshal.Cast<double, Quad>(Values.AsSpan(group * entries * Lanes, entries * Lanes));
 
     public void CopyFrom(ClusterStack source) => source.Values.AsSpan().CopyTo(Values);
 }

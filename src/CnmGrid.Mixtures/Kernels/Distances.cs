@@ -21,11 +21,15 @@ internal static unsafe class Distances<T>
     {
         for (var i = 0; i < rows; i += 4 * T.Count)
         {
-            T d0 = default, d1 = default, d2 = default, d3 = default;
+            T d0 = default,
+                d1 = default,
+                d2 = default,
+                d3 = default;
             var column = x + i;
             for (var j = 0; j < p; j++, column += Tile.Rows)
             {
-                T scale = T.Splat(u[j * Step]), shift = T.Splat(b[j * Step]);
+                T scale = T.Splat(u[j * Step]),
+                    shift = T.Splat(b[j * Step]);
                 var y0 = T.Fma(T.Load(column), scale, shift);
                 var y1 = T.Fma(T.Load(column + T.Count), scale, shift);
                 var y2 = T.Fma(T.Load(column + (2 * T.Count)), scale, shift);
@@ -46,10 +50,18 @@ internal static unsafe class Distances<T>
         var lead = ((p - 1) & 3) + 1;
         switch (lead)
         {
-            case 1: Lead<One>(x, rows, u, b, distance); break;
-            case 2: Lead<Two>(x, rows, u, b, distance); break;
-            case 3: Lead<Three>(x, rows, u, b, distance); break;
-            default: Lead<Four>(x, rows, u, b, distance); break;
+            case 1:
+                Lead<One>(x, rows, u, b, distance);
+                break;
+            case 2:
+                Lead<Two>(x, rows, u, b, distance);
+                break;
+            case 3:
+                Lead<Three>(x, rows, u, b, distance);
+                break;
+            default:
+                Lead<Four>(x, rows, u, b, distance);
+                break;
         }
 
         for (var j = lead; j < p; j += 4)
@@ -82,7 +94,11 @@ internal static unsafe class Distances<T>
                     if (TSize.Value > 3)
                     {
                         y = T.Fma(x1, T.Splat(u[7 * Step]), T.Fma(x0, T.Splat(u[6 * Step]), T.Splat(b[3 * Step])));
-                        y = T.Fma(T.Load(x + (3 * Tile.Rows)), T.Splat(u[9 * Step]), T.Fma(x2, T.Splat(u[8 * Step]), y));
+                        y = T.Fma(
+                            T.Load(x + (3 * Tile.Rows)),
+                            T.Splat(u[9 * Step]),
+                            T.Fma(x2, T.Splat(u[8 * Step]), y)
+                        );
                         sum = T.Fma(y, y, sum);
                     }
                 }
@@ -103,7 +119,10 @@ internal static unsafe class Distances<T>
         var stride = (Wide ? 4 : 2) * T.Count;
         for (var end = x + rows; x < end; x += stride, distance += stride)
         {
-            Strip y0 = new(b[0]), y1 = new(b[Step]), y2 = new(b[2 * Step]), y3 = new(b[3 * Step]);
+            Strip y0 = new(b[0]),
+                y1 = new(b[Step]),
+                y2 = new(b[2 * Step]),
+                y3 = new(b[3 * Step]);
             var column = x;
             nint k = 0;
             Strip values;
@@ -116,8 +135,7 @@ internal static unsafe class Distances<T>
                 y3.Add(values, u3[k]);
                 column += Tile.Rows;
                 k += Step;
-            }
-            while (k < shared);
+            } while (k < shared);
 
             values = new Strip(column);
             y1.Add(values, u1[k]);
@@ -141,7 +159,10 @@ internal static unsafe class Distances<T>
     /// <summary>Two vectors of consecutive rows, or four when <see cref="Wide"/>.</summary>
     private struct Strip
     {
-        private T _a, _b, _c, _d;
+        private T _a,
+            _b,
+            _c,
+            _d;
 
         [MethodImpl(Jit.Inline)]
         public Strip(double value) => _a = _b = _c = _d = T.Splat(value);

@@ -13,7 +13,13 @@ internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.
         for (var i = 0; i < tile.Count; i++)
         {
             var known = i < tile.Known.Length && clusters > 1 ? tile.Known[i] : Data.Known.Nothing;
-            var at = ((labels?[tile.FirstRow + i] ?? (known.Cluster >= 0 ? known.Cluster : Nearest(tile.Distance + i, clusters))) * Tile.Rows) + i;
+            var at =
+                (
+                    (
+                        labels?[tile.FirstRow + i]
+                        ?? (known.Cluster >= 0 ? known.Cluster : Nearest(tile.Distance + i, clusters))
+                    ) * Tile.Rows
+                ) + i;
             tile.Weight[at] = tile.Distance[at] > reach ? 0 : 1;
         }
 

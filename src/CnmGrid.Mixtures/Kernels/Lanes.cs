@@ -38,7 +38,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> v) : ILanes<Lanes512>
     public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a._v, b._v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes512 AddToExponent(Lanes512 value, Lanes512 bits) => new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
+    public static Lanes512 AddToExponent(Lanes512 value, Lanes512 bits) =>
+        new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512 Split(Lanes512 value, out Lanes512 exponent)
@@ -84,7 +85,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> v) : ILanes<Lanes256>
     public static Lanes256 Max(Lanes256 a, Lanes256 b) => new(Vector256.MaxNative(a._v, b._v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256 AddToExponent(Lanes256 value, Lanes256 bits) => new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
+    public static Lanes256 AddToExponent(Lanes256 value, Lanes256 bits) =>
+        new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256 Split(Lanes256 value, out Lanes256 exponent)
@@ -130,7 +132,8 @@ internal readonly unsafe struct Lanes128(Vector128<double> v) : ILanes<Lanes128>
     public static Lanes128 Max(Lanes128 a, Lanes128 b) => new(Vector128.MaxNative(a._v, b._v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128 AddToExponent(Lanes128 value, Lanes128 bits) => new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
+    public static Lanes128 AddToExponent(Lanes128 value, Lanes128 bits) =>
+        new((value._v.AsInt64() + (bits._v.AsInt64() << 52)).AsDouble());
 
     [MethodImpl(Jit.Inline)]
     public static Lanes128 Split(Lanes128 value, out Lanes128 exponent)

@@ -40,7 +40,9 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
     {
         for (var group = 0; group < Stack.Groups && !diagonal; group++)
         {
-            Span<Quad> first = Mean(group), second = Scatter(group), centre = means.Group(group);
+            Span<Quad> first = Mean(group),
+                second = Scatter(group),
+                centre = means.Group(group);
             for (var j = 4; j < columns; j++)
             {
                 for (int k = 0, entry = ClusterStack.At(j, 0); k < (j & ~3); k++, entry++)
@@ -72,10 +74,19 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
             {
                 (weights[lane], sizes[lane]) = (totals[g].Weight, totals[g].Size);
-                (Stack[g, Share], Stack[g, GoodShare], Stack[g, Inflation]) = (totals[g].Mass / rows, totals[g].GoodShare, totals[g].Inflation);
+                (Stack[g, Share], Stack[g, GoodShare], Stack[g, Inflation]) = (
+                    totals[g].Mass / rows,
+                    totals[g].GoodShare,
+                    totals[g].Inflation
+                );
             }
 
-            Recentre(group, means.Group(group), Quad.One / Vector256.Create<double>(weights), Quad.One / Vector256.Create<double>(sizes));
+            Recentre(
+                group,
+                means.Group(group),
+                Quad.One / Vector256.Create<double>(weights),
+                Quad.One / Vector256.Create<double>(sizes)
+            );
         }
 
         // A spare lane has no share and a unit matrix, so that it passes through every factorisation unnoticed.

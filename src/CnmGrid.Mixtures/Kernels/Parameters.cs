@@ -36,7 +36,8 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
     /// <summary>For the normal-uniform family, each cluster's box. It is replaced, and never changed in place.</summary>
     public double[][]? Boxes { get; set; }
 
-    public double Deviation(int cluster, int column) => Math.Sqrt(Covariances[cluster, diagonal ? column : ClusterStack.At(column, column)]);
+    public double Deviation(int cluster, int column) =>
+        Math.Sqrt(Covariances[cluster, diagonal ? column : ClusterStack.At(column, column)]);
 
     /// <summary>Derives what a pass needs from the means and covariances. False if a covariance is singular.</summary>
     [MethodImpl(Jit.Hot)]
@@ -44,7 +45,9 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
     {
         for (var group = 0; group < Means.Groups; group++)
         {
-            Span<Quad> whitener = Whiteners.Group(group), mean = Means.Group(group), offset = Offsets.Group(group);
+            Span<Quad> whitener = Whiteners.Group(group),
+                mean = Means.Group(group),
+                offset = Offsets.Group(group);
             if (diagonal)
             {
                 var variance = Covariances.Group(group);

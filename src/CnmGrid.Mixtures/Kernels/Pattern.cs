@@ -9,12 +9,29 @@ internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[
     public TiledRows? Values { get; private init; }
 
     /// <summary>In the order of each pattern's first row.</summary>
-    public static Pattern[] Group(TiledRows all) => [.. Enumerable.Range(0, all.Count).GroupBy(row => all.Observed![row]).Select(group =>
-    {
-        int[] rows = [.. group];
-        var pattern = new Pattern(group.Key, [.. Enumerable.Range(0, all.Columns).Except(group.Key)], rows, TiledRows.Pick(all.Known, rows), TiledRows.Pick(all.Weights, rows));
-        return rows.Length <= Tile.Rows ? pattern : pattern with { Values = pattern.Into(new TiledRows(rows.Length, group.Key.Length), all) };
-    })];
+    public static Pattern[] Group(TiledRows all) =>
+        [
+            .. Enumerable
+                .Range(0, all.Count)
+                .GroupBy(row => all.Observed![row])
+                .Select(group =>
+                {
+                    int[] rows = [.. group];
+                    var pattern = new Pattern(
+                        group.Key,
+                        [.. Enumerable.Range(0, all.Columns).Except(group.Key)],
+                        rows,
+                        TiledRows.Pick(all.Known, rows),
+                        TiledRows.Pick(all.Weights, rows)
+                    );
+                    return rows.Length <= Tile.Rows
+                        ? pattern
+                        : pattern with
+                        {
+                            Values = pattern.Into(new TiledRows(rows.Length, group.Key.Length), all),
+                        };
+                }),
+        ];
 
     public TiledRows Into(TiledRows target, TiledRows all)
     {

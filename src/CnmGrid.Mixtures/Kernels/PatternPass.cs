@@ -23,25 +23,49 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         for (var index = 0; index < _passes.Length; index++)
         {
             var pattern = rows.Patterns[index];
-            var (marginal, sums, gathered) = MarginalFor(pattern.Observed.Length, parameters, result.Diagonal && parameters.Diagonal);
+            var (marginal, sums, gathered) = MarginalFor(
+                pattern.Observed.Length,
+                parameters,
+                result.Diagonal && parameters.Diagonal
+            );
             var sound = Project(parameters, pattern.Observed, marginal);
             if (pattern.Values is null)
             {
                 pattern.Into(gathered.Rows, rows);
             }
 
-            (pattern.Values is null ? gathered : _passes[index] ??= new RowPass(pattern.Values, width, cancellation)).Sum(marginal, posterior, sums);
-            (result.LogLikelihood, result.Overlap) = (sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN, result.Overlap + sums.Overlap);
+            (
+                pattern.Values is null ? gathered : _passes[index] ??= new RowPass(pattern.Values, width, cancellation)
+            ).Sum(marginal, posterior, sums);
+            (result.LogLikelihood, result.Overlap) = (
+                sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN,
+                result.Overlap + sums.Overlap
+            );
             sums.Centre(marginal.Means);
             for (var group = 0; group < sums.Stack.Groups; group++)
             {
                 for (int lane = 0, g = group * ClusterStack.Lanes; lane < absent.Length; lane++, g++)
                 {
-                    absent[lane] = g < parameters.Clusters ? posterior.AllowForGaps(sums.Stack, g, parameters, pattern.Observed.Length) : 0;
+                    absent[lane] =
+                        g < parameters.Clusters
+                            ? posterior.AllowForGaps(sums.Stack, g, parameters, pattern.Observed.Length)
+                            : 0;
                 }
 
-                SmallMatrices.AddScaled(result.Stack.Group(group)[..Moments.Head], sums.Stack.Group(group)[..Moments.Head], Quad.One);
-                Expand(pattern, group, parameters, marginal, sums, System.Runtime.Intrinsics.Vector256.Create<double>(absent), result);
+                SmallMatrices.AddScaled(
+                    result.Stack.Group(group)[..Moments.Head],
+                    sums.Stack.Group(group)[..Moments.Head],
+                    Quad.One
+                );
+                Expand(
+                    pattern,
+                    group,
+                    parameters,
+                    marginal,
+                    sums,
+                    System.Runtime.Intrinsics.Vector256.Create<double>(absent),
+                    result
+                );
             }
         }
 
@@ -64,7 +88,9 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         whole.Inflations.CopyTo(marginal.Inflations, 0);
         for (var group = 0; group < whole.Means.Groups; group++)
         {
-            Span<Quad> from = whole.Covariances.Group(group), to = marginal.Covariances.Group(group), means = marginal.Means.Group(group);
+            Span<Quad> from = whole.Covariances.Group(group),
+                to = marginal.Covariances.Group(group),
+                means = marginal.Means.Group(group);
             for (int j = 0, entry = 0; j < observed.Length; j++)
             {
                 means[j] = whole.Means.Group(group)[observed[j]];
@@ -90,11 +116,28 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     /// <summary>Adds a pattern's sums to those over all columns.</summary>
     /// <param name="absent">What the gaps' conditional covariance counts for in each cluster.</param>
     [MethodImpl(Jit.Hot)]
-    private void Expand(Pattern pattern, int group, Parameters whole, Parameters marginal, Moments sums, Quad absent, Moments result)
+    private void Expand(
+        Pattern pattern,
+        int group,
+        Parameters whole,
+        Parameters marginal,
+        Moments sums,
+        Quad absent,
+        Moments result
+    )
     {
-        var (observed, missing, q, diagonal) = (pattern.Observed, pattern.Missing, pattern.Observed.Length, result.Diagonal);
-        Span<Quad> first = sums.Mean(group), second = sums.Scatter(group), mean = result.Mean(group), scatter = result.Scatter(group);
-        Span<Quad> sigma = whole.Covariances.Group(group), whitener = marginal.Whiteners.Group(group);
+        var (observed, missing, q, diagonal) = (
+            pattern.Observed,
+            pattern.Missing,
+            pattern.Observed.Length,
+            result.Diagonal
+        );
+        Span<Quad> first = sums.Mean(group),
+            second = sums.Scatter(group),
+            mean = result.Mean(group),
+            scatter = result.Scatter(group);
+        Span<Quad> sigma = whole.Covariances.Group(group),
+            whitener = marginal.Whiteners.Group(group);
         for (int j = 0, entry = 0; j < q; j++)
         {
             mean[observed[j]] += first[j];
@@ -104,7 +147,8 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             }
         }
 
-        _scratch = _scratch.Length < ((2 * missing.Length) + 2) * q ? new Quad[((2 * missing.Length) + 2) * q] : _scratch;
+        _scratch =
+            _scratch.Length < ((2 * missing.Length) + 2) * q ? new Quad[((2 * missing.Length) + 2) * q] : _scratch;
         for (var a = 0; a < missing.Length; a++)
         {
             var gap = missing[a];
@@ -115,7 +159,10 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             }
 
             // With UᵀU = Σₒₒ⁻¹, the gap's column of Σ is whitened to t, its row of B is Uᵀt, and its cross products are the scatter times that.
-            Span<Quad> column = _scratch.AsSpan(0, q), cross = _scratch.AsSpan(q, q), white = _scratch.AsSpan(((2 * a) + 2) * q, q), slopes = _scratch.AsSpan(((2 * a) + 3) * q, q);
+            Span<Quad> column = _scratch.AsSpan(0, q),
+                cross = _scratch.AsSpan(q, q),
+                white = _scratch.AsSpan(((2 * a) + 2) * q, q),
+                slopes = _scratch.AsSpan(((2 * a) + 3) * q, q);
             slopes.Clear();
             cross.Clear();
             for (var j = 0; j < q; j++)
@@ -141,8 +188,16 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
 
             for (var b = 0; b <= a; b++)
             {
-                var unexplained = sigma[ClusterStack.Either(gap, missing[b])] - SmallMatrices.Dot(white, _scratch.AsSpan(((2 * b) + 2) * q, q));
-                Add(scatter, diagonal, gap, missing[b], SmallMatrices.Dot(cross, _scratch.AsSpan(((2 * b) + 3) * q, q)) + (absent * unexplained));
+                var unexplained =
+                    sigma[ClusterStack.Either(gap, missing[b])]
+                    - SmallMatrices.Dot(white, _scratch.AsSpan(((2 * b) + 2) * q, q));
+                Add(
+                    scatter,
+                    diagonal,
+                    gap,
+                    missing[b],
+                    SmallMatrices.Dot(cross, _scratch.AsSpan(((2 * b) + 3) * q, q)) + (absent * unexplained)
+                );
             }
         }
     }
@@ -150,9 +205,16 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     private Marginal MarginalFor(int columns, Parameters whole, bool diagonalSums)
     {
         var kept = _marginals[columns];
-        return kept?.Sums.Clusters == whole.Clusters && kept.Parameters.Diagonal == whole.Diagonal && kept.Sums.Diagonal == diagonalSums ? kept
+        return
+            kept?.Sums.Clusters == whole.Clusters
+            && kept.Parameters.Diagonal == whole.Diagonal
+            && kept.Sums.Diagonal == diagonalSums
+            ? kept
             : _marginals[columns] = new Marginal(
-                new(whole.Clusters, columns, whole.Diagonal), new(whole.Clusters, columns, diagonalSums), kept?.Gathered ?? new(new TiledRows(Tile.Rows, columns), width, cancellation));
+                new(whole.Clusters, columns, whole.Diagonal),
+                new(whole.Clusters, columns, diagonalSums),
+                kept?.Gathered ?? new(new TiledRows(Tile.Rows, columns), width, cancellation)
+            );
     }
 
     private sealed record Marginal(Parameters Parameters, Moments Sums, RowPass Gathered);

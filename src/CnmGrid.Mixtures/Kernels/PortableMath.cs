@@ -46,8 +46,16 @@ internal static unsafe class PortableMath
         var mantissa = T.Split(x, out var exponent);
         var s = (mantissa - T.Splat(1)) / (mantissa + T.Splat(1));
         var square = s * s;
-        var series = T.Fma(T.Fma(T.Fma(square, T.Splat(2.0 / 17), T.Splat(2.0 / 15)), square, T.Splat(2.0 / 13)), square, T.Splat(2.0 / 11));
-        series = T.Fma(T.Fma(T.Fma(series, square, T.Splat(2.0 / 9)), square, T.Splat(2.0 / 7)), square, T.Splat(2.0 / 5));
+        var series = T.Fma(
+            T.Fma(T.Fma(square, T.Splat(2.0 / 17), T.Splat(2.0 / 15)), square, T.Splat(2.0 / 13)),
+            square,
+            T.Splat(2.0 / 11)
+        );
+        series = T.Fma(
+            T.Fma(T.Fma(series, square, T.Splat(2.0 / 9)), square, T.Splat(2.0 / 7)),
+            square,
+            T.Splat(2.0 / 5)
+        );
         series = T.Fma(T.Fma(series, square, T.Splat(2.0 / 3)), square, T.Splat(2));
         return T.Fma(exponent, T.Splat(Ln2), series * s);
     }
@@ -62,7 +70,11 @@ internal static unsafe class PortableMath
         }
 
         var r = 1 / (x * x);
-        return ((x - 0.5) * Log(x)) - x + (0.5 * LnTwoPi) - Log(product) + (((1.0 / 12) - (r * ((1.0 / 360) - (r * ((1.0 / 1260) - (r / 1680)))))) / x);
+        return ((x - 0.5) * Log(x))
+            - x
+            + (0.5 * LnTwoPi)
+            - Log(product)
+            + (((1.0 / 12) - (r * ((1.0 / 360) - (r * ((1.0 / 1260) - (r / 1680)))))) / x);
     }
 
     /// <summary>ln x − ψ(x) for x above 0, in the same way.</summary>
@@ -75,7 +87,10 @@ internal static unsafe class PortableMath
         }
 
         var r = 1 / (x * x);
-        return Log(start / x) + sum + (0.5 / x) + (r * ((1.0 / 12) - (r * ((1.0 / 120) - (r * ((1.0 / 252) - (r / 240)))))));
+        return Log(start / x)
+            + sum
+            + (0.5 / x)
+            + (r * ((1.0 / 12) - (r * ((1.0 / 120) - (r * ((1.0 / 252) - (r / 240)))))));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -109,7 +124,10 @@ internal static unsafe class PortableMath
         var s = (mantissa - 1) / (mantissa + 1);
         var square = s * s;
         var series = 0.0;
-        foreach (var term in (ReadOnlySpan<double>)[2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11, 2.0 / 9, 2.0 / 7, 2.0 / 5, 2.0 / 3, 2])
+        foreach (
+            var term in (ReadOnlySpan<double>)
+                [2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11, 2.0 / 9, 2.0 / 7, 2.0 / 5, 2.0 / 3, 2]
+        )
         {
             series = Math.FusedMultiplyAdd(series, square, term);
         }

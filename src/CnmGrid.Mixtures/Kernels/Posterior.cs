@@ -5,7 +5,13 @@ namespace CnmGrid.Mixtures.Kernels;
 /// <param name="Mass">What the cluster's share is in proportion to.</param>
 /// <param name="Size">What its scatter is divided by.</param>
 /// <param name="Weight">Σw, which its mean is divided by.</param>
-internal readonly record struct ClusterTotals(double Mass, double Size, double Weight, double GoodShare, double Inflation);
+internal readonly record struct ClusterTotals(
+    double Mass,
+    double Size,
+    double Weight,
+    double GoodShare,
+    double Inflation
+);
 
 /// <summary>The part of a pass that differs between families: from a tile's distances to its weights.</summary>
 internal abstract unsafe class Posterior
@@ -26,12 +32,11 @@ internal abstract unsafe class Posterior
     /// Amends a cluster's three sums over <paramref name="observed"/> columns to what is expected over all of them. Returns what
     /// the gaps' conditional covariance counts for in its scatter.
     /// </summary>
-    public virtual double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed) => heads[cluster, 0];
+    public virtual double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed) =>
+        heads[cluster, 0];
 
     /// <summary>Takes the constants of the next pass from its parameters.</summary>
-    public virtual void Load(Parameters parameters)
-    {
-    }
+    public virtual void Load(Parameters parameters) { }
 
     /// <summary>Fills <see cref="Tile.Weight"/>, adds to <see cref="Tile.Heads"/>, and returns the tile's log-likelihood.</summary>
     public abstract double Weigh<T>(Tile tile, int clusters, ref double overlap)
@@ -47,8 +52,12 @@ internal abstract unsafe class Posterior
     }
 
     /// <summary>log₂ of π × the normal density at the mean.</summary>
-    protected static double Height(Parameters parameters, int cluster) => PortableMath.Log2E *
-        (PortableMath.Log(parameters.Shares[cluster]) - (0.5 * (parameters.LogDeterminants[cluster] + (parameters.Columns * PortableMath.LnTwoPi))));
+    protected static double Height(Parameters parameters, int cluster) =>
+        PortableMath.Log2E
+        * (
+            PortableMath.Log(parameters.Shares[cluster])
+            - (0.5 * (parameters.LogDeterminants[cluster] + (parameters.Columns * PortableMath.LnTwoPi)))
+        );
 
     /// <summary>Turns <see cref="Tile.Total"/> into its live reciprocal, and returns the tile's log-likelihood.</summary>
     /// <remarks>A total lies between 1 and 2G, so the product over a tile cannot overflow for G ≤ 100, and one logarithm serves it.</remarks>
@@ -62,15 +71,19 @@ internal abstract unsafe class Posterior
         }
 
         var lanes = stackalloc double[2 * Tile.SumLanes];
-        double* live = tile.Live, peak = tile.Peak, total = tile.Total;
+        double* live = tile.Live,
+            peak = tile.Peak,
+            total = tile.Total;
         nint rows = tile.Length;
         var one = T.Splat(1);
         for (nint lane = 0; lane < Tile.SumLanes; lane += T.Count)
         {
-            T peaks = default, product = one;
+            T peaks = default,
+                product = one;
             for (var i = lane; i < rows; i += Tile.SumLanes)
             {
-                T alive = T.Load(live + i), sum = T.Load(total + i);
+                T alive = T.Load(live + i),
+                    sum = T.Load(total + i);
                 peaks = T.Fma(T.Load(peak + i), alive, peaks);
                 product *= T.Fma(sum, alive, one - alive);
                 T.Store(total + i, alive / sum);
@@ -92,7 +105,10 @@ internal abstract unsafe class Posterior
         for (var i = 0; i < tile.Count; i++)
         {
             var (z, weight) = (Likeliest(tile, clusters, bad, i) * tile.Total[i], tile.Live[i]);
-            (product, sum) = weight == 1 ? (product * z, sum) : (product, weight == 0 ? sum : sum + (weight * PortableMath.Log(z / weight)));
+            (product, sum) =
+                weight == 1
+                    ? (product * z, sum)
+                    : (product, weight == 0 ? sum : sum + (weight * PortableMath.Log(z / weight)));
         }
 
         return -PortableMath.Log(product) - sum;
@@ -133,7 +149,8 @@ internal abstract unsafe class Posterior
         var end = tile.Weight + ((hasBad ? 2 : 1) * clusters * Tile.Rows);
         for (nint i = 0; i < tile.Length; i += T.Count)
         {
-            T peak = T.Splat(double.MinValue), total = default;
+            T peak = T.Splat(double.MinValue),
+                total = default;
             for (var term = tile.Weight + i; term < end; term += Tile.Rows)
             {
                 peak = T.Max(T.Load(term), peak);
@@ -173,7 +190,12 @@ internal abstract unsafe class Posterior
     {
         for (var g = 0; g < clusters; g++)
         {
-            Tally<T>(tile.Weight + (g * Tile.Rows), factor, tile.Length, tile.Heads + (g * Moments.Head * Tile.SumLanes));
+            Tally<T>(
+                tile.Weight + (g * Tile.Rows),
+                factor,
+                tile.Length,
+                tile.Heads + (g * Moments.Head * Tile.SumLanes)
+            );
         }
     }
 
@@ -205,8 +227,13 @@ internal abstract unsafe class Posterior
             T logLikelihood = default;
             for (var i = lane; i < tile.Length; i += Tile.SumLanes)
             {
-                T weight = T.Load(tile.Live + i), sum = T.Load(tile.Total + i);
-                logLikelihood = T.Fma(T.Fma(T.Load(tile.Peak + i), T.Splat(PortableMath.Ln2), PortableMath.LogFromOne(sum)), weight, logLikelihood);
+                T weight = T.Load(tile.Live + i),
+                    sum = T.Load(tile.Total + i);
+                logLikelihood = T.Fma(
+                    T.Fma(T.Load(tile.Peak + i), T.Splat(PortableMath.Ln2), PortableMath.LogFromOne(sum)),
+                    weight,
+                    logLikelihood
+                );
                 T.Store(tile.Total + i, weight / sum);
             }
 

@@ -30,7 +30,10 @@ internal sealed unsafe class RowPass : IBlockWork
         _width = width != 0 ? width : BestWidth;
     }
 
-    public static int BestWidth => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    public static int BestWidth =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector256.IsHardwareAccelerated ? 256
+        : 128;
 
     public TiledRows Rows => _rows;
 
@@ -53,8 +56,16 @@ internal sealed unsafe class RowPass : IBlockWork
     /// <summary>Leaves the raw sums in <paramref name="result"/>, taking every row as complete.</summary>
     public void Sum(Parameters parameters, Posterior posterior, Moments result)
     {
-        var count = Math.Clamp(Math.Min(_rows.Tiles / LeastTilesPerBlock, SumBudget / result.Stack.Values.Length), 1, MostBlocks);
-        if (_blocks.Length != count || _blocks[0].Stack.Values.Length != result.Stack.Values.Length || _blocks[0].Clusters != result.Clusters)
+        var count = Math.Clamp(
+            Math.Min(_rows.Tiles / LeastTilesPerBlock, SumBudget / result.Stack.Values.Length),
+            1,
+            MostBlocks
+        );
+        if (
+            _blocks.Length != count
+            || _blocks[0].Stack.Values.Length != result.Stack.Values.Length
+            || _blocks[0].Clusters != result.Clusters
+        )
         {
             _blocks = new Moments[count];
             for (var block = 1; block < count; block++)
@@ -78,19 +89,29 @@ internal sealed unsafe class RowPass : IBlockWork
     /// <summary>δ of every row from each cluster, as [cluster][row].</summary>
     public double[][] Distances(Parameters parameters)
     {
-        var probe = new DistanceProbe([.. parameters.Shares.Select(_ => new double[_rows.Count])]) { MeasuresOverlap = true };
+        var probe = new DistanceProbe([.. parameters.Shares.Select(_ => new double[_rows.Count])])
+        {
+            MeasuresOverlap = true,
+        };
         Run(parameters, probe, new Moments(parameters.Clusters, parameters.Columns, diagonal: true));
         return probe.Found;
     }
 
     void IBlockWork.RunBlock(int block)
     {
-        int first = (int)((long)_rows.Tiles * block / _blocks.Length), end = (int)((long)_rows.Tiles * (block + 1) / _blocks.Length);
+        int first = (int)((long)_rows.Tiles * block / _blocks.Length),
+            end = (int)((long)_rows.Tiles * (block + 1) / _blocks.Length);
         switch (_width)
         {
-            case 512: Run<Lanes512>(first, end, _blocks[block]); break;
-            case 256: Run<Lanes256>(first, end, _blocks[block]); break;
-            default: Run<Lanes128>(first, end, _blocks[block]); break;
+            case 512:
+                Run<Lanes512>(first, end, _blocks[block]);
+                break;
+            case 256:
+                Run<Lanes256>(first, end, _blocks[block]);
+                break;
+            default:
+                Run<Lanes128>(first, end, _blocks[block]);
+                break;
         }
     }
 
@@ -124,17 +145,24 @@ internal sealed unsafe class RowPass : IBlockWork
         where T : unmanaged, ILanes<T>
     {
         var model = _parameters;
-        int p = _rows.Columns, clusters = result.Clusters, sums = result.Stack.Entries - Moments.Head;
+        int p = _rows.Columns,
+            clusters = result.Clusters,
+            sums = result.Stack.Entries - Moments.Head;
 
         // With very many columns the clusters take turns in one set of lanes.
         var stride = (long)clusters * sums * Tile.SumLanes <= SumBudget ? sums * Tile.SumLanes : 0;
         var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
         var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
-        double logLikelihood = 0, overlap = 0;
+        double logLikelihood = 0,
+            overlap = 0;
         (tile.AllKnown, tile.HasWeights) = (_rows.Known, _rows.Weights is not null);
         Array.Clear(result.Stack.Values);
         new Span<double>(tile.Live, Tile.Rows).Fill(1);
-        fixed (double* whiteners = model.Whiteners.Values, offsets = model.Offsets.Values, means = model.Means.Values)
+        fixed (
+            double* whiteners = model.Whiteners.Values,
+                offsets = model.Offsets.Values,
+                means = model.Means.Values
+        )
         {
             for (var index = firstTile; index < endTile && !_cancellation.IsCancellationRequested; index++)
             {
@@ -146,7 +174,8 @@ internal sealed unsafe class RowPass : IBlockWork
                 new Span<double>(tile.Live + live, rows - live).Clear();
                 for (var g = 0; g < clusters; g++)
                 {
-                    double* u = whiteners + model.Whiteners.Offset(g), b = offsets + model.Offsets.Offset(g);
+                    double* u = whiteners + model.Whiteners.Offset(g),
+                        b = offsets + model.Offsets.Offset(g);
                     if (model.Diagonal)
                     {
                         Distances<T>.Diagonal(x, p, rows, u, b, tile.Distance + (g * Tile.Rows));
@@ -161,7 +190,9 @@ internal sealed unsafe class RowPass : IBlockWork
                 for (var g = 0; g < clusters && !_posterior.MeasuresOverlap; g++)
                 {
                     Prefetch(x + (p * Tile.Rows) + (g * ahead), x + (p * Tile.Rows) + ((g + 1) * ahead));
-                    double* mean = means + model.Means.Offset(g), weight = tile.Weight + (g * Tile.Rows), lanes = tile.Sums + (g * stride);
+                    double* mean = means + model.Means.Offset(g),
+                        weight = tile.Weight + (g * Tile.Rows),
+                        lanes = tile.Sums + (g * stride);
                     if (result.Diagonal)
                     {
                         Scatter<T>.Diagonal(x, p, rows, mean, weight, lanes);
@@ -198,7 +229,9 @@ internal sealed unsafe class RowPass : IBlockWork
             for (var g = 0; g < clusters; g++)
             {
                 var target = found[g].AsSpan(tile.FirstRow);
-                new ReadOnlySpan<double>(tile.Distance + (g * Tile.Rows), Math.Min(Tile.Rows, target.Length)).CopyTo(target);
+                new ReadOnlySpan<double>(tile.Distance + (g * Tile.Rows), Math.Min(Tile.Rows, target.Length)).CopyTo(
+                    target
+                );
             }
 
             return 0;

@@ -22,11 +22,16 @@ internal static unsafe class Scatter<T>
             var centre = T.Splat(mean[j * Step]);
             for (nint lane = 0; lane < Lanes; lane += T.Count)
             {
-                T first0 = default, first1 = default, second0 = default, second1 = default;
+                T first0 = default,
+                    first1 = default,
+                    second0 = default,
+                    second1 = default;
                 for (var i = lane; i < rows; i += 2 * Lanes)
                 {
-                    T d0 = T.Load(x + i) - centre, d1 = T.Load(x + i + Lanes) - centre;
-                    T w0 = d0 * T.Load(weight + i), w1 = d1 * T.Load(weight + i + Lanes);
+                    T d0 = T.Load(x + i) - centre,
+                        d1 = T.Load(x + i + Lanes) - centre;
+                    T w0 = d0 * T.Load(weight + i),
+                        w1 = d1 * T.Load(weight + i + Lanes);
                     first0 += w0;
                     first1 += w1;
                     second0 = T.Fma(w0, d0, second0);
@@ -46,21 +51,47 @@ internal static unsafe class Scatter<T>
         {
             switch (p - j)
             {
-                case 1: Band<One>(x, p, j, rows, mean, weight, weighted, sums); break;
-                case 2: Band<Two>(x, p, j, rows, mean, weight, weighted, sums); break;
-                case 3: Band<Three>(x, p, j, rows, mean, weight, weighted, sums); break;
-                default: Band<Four>(x, p, j, rows, mean, weight, weighted, sums); break;
+                case 1:
+                    Band<One>(x, p, j, rows, mean, weight, weighted, sums);
+                    break;
+                case 2:
+                    Band<Two>(x, p, j, rows, mean, weight, weighted, sums);
+                    break;
+                case 3:
+                    Band<Three>(x, p, j, rows, mean, weight, weighted, sums);
+                    break;
+                default:
+                    Band<Four>(x, p, j, rows, mean, weight, weighted, sums);
+                    break;
             }
         }
     }
 
     /// <summary>Rows j onward of the matrix, up to four of them.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void Band<TSize>(double* x, int p, int j, int rows, double* mean, double* weight, double* weighted, double* sums)
+    private static void Band<TSize>(
+        double* x,
+        int p,
+        int j,
+        int rows,
+        double* mean,
+        double* weight,
+        double* weighted,
+        double* sums
+    )
         where TSize : struct, ISize
     {
         var band = sums + ((p + ClusterStack.At(j, 0)) * Lanes);
-        Corner<TSize>(x + (j * Column), j, rows, mean + (j * Step), weight, weighted, sums + (j * Lanes), band + (j * Lanes));
+        Corner<TSize>(
+            x + (j * Column),
+            j,
+            rows,
+            mean + (j * Step),
+            weight,
+            weighted,
+            sums + (j * Lanes),
+            band + (j * Lanes)
+        );
 
         // Sixteen accumulators need AVX-512's 32 registers.
         if (T.Count == 8 || TSize.Value <= 2)
@@ -75,14 +106,34 @@ internal static unsafe class Scatter<T>
 
     /// <summary>The band's triangle on the diagonal and its first moments; leaves w(x−μ) in <paramref name="weighted"/>.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void Corner<TSize>(double* x, int j, int rows, double* mean, double* weight, double* weighted, double* first, double* second)
+    private static void Corner<TSize>(
+        double* x,
+        int j,
+        int rows,
+        double* mean,
+        double* weight,
+        double* weighted,
+        double* first,
+        double* second
+    )
         where TSize : struct, ISize
     {
         for (nint lane = 0; lane < Lanes; lane += T.Count)
         {
-            T t0 = default, t1 = default, t2 = default, t3 = default;
-            T s00 = default, s10 = default, s11 = default, s20 = default, s21 = default;
-            T s22 = default, s30 = default, s31 = default, s32 = default, s33 = default;
+            T t0 = default,
+                t1 = default,
+                t2 = default,
+                t3 = default;
+            T s00 = default,
+                s10 = default,
+                s11 = default,
+                s20 = default,
+                s21 = default;
+            T s22 = default,
+                s30 = default,
+                s31 = default,
+                s32 = default,
+                s33 = default;
             for (var i = lane; i < rows; i += Lanes)
             {
                 var w = T.Load(weight + i);
@@ -153,7 +204,10 @@ internal static unsafe class Scatter<T>
         {
             for (nint lane = 0; lane < Lanes; lane += T.Count)
             {
-                Row<TWidth> s0 = default, s1 = default, s2 = default, s3 = default;
+                Row<TWidth> s0 = default,
+                    s1 = default,
+                    s2 = default,
+                    s3 = default;
                 for (var i = lane; i < rows; i += Lanes)
                 {
                     var values = new Row<TWidth>(x + i);
@@ -222,7 +276,10 @@ internal static unsafe class Scatter<T>
     private struct Row<TWidth>
         where TWidth : struct, ISize
     {
-        private T _a, _b, _c, _d;
+        private T _a,
+            _b,
+            _c,
+            _d;
 
         [MethodImpl(Jit.Inline)]
         public Row(double* x)

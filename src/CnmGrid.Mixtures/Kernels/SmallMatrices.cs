@@ -59,7 +59,8 @@ internal static unsafe class SmallMatrices
     [MethodImpl(Jit.Hot)]
     public static double LogDiagonal(ClusterStack matrices, int cluster, int p, bool diagonal)
     {
-        double sum = 0, product = 1;
+        double sum = 0,
+            product = 1;
         for (var j = 0; j < p; j++)
         {
             var entry = matrices[cluster, diagonal ? j : ClusterStack.At(j, j)];
@@ -83,11 +84,15 @@ internal static unsafe class SmallMatrices
     public static void TraceWeights(ReadOnlySpan<Quad> whitener, Span<Quad> weights, int p)
     {
         weights.Clear();
-        fixed (Quad* u = whitener, w = weights)
+        fixed (
+            Quad* u = whitener,
+                w = weights
+        )
         {
             for (var i = 0; i < p; i++)
             {
-                Quad* row = u + ClusterStack.At(i, 0), target = w;
+                Quad* row = u + ClusterStack.At(i, 0),
+                    target = w;
                 for (var j = 0; j <= i; j++, target++)
                 {
                     var twice = row[j] + row[j];
@@ -104,9 +109,20 @@ internal static unsafe class SmallMatrices
 
     /// <summary>The full matrix D S Dᵀ: a packed S as seen along the axes D. The scratch holds p² + p entries.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Project(ReadOnlySpan<Quad> matrix, ReadOnlySpan<Quad> axes, Span<Quad> projected, Span<Quad> scratch, int p)
+    public static void Project(
+        ReadOnlySpan<Quad> matrix,
+        ReadOnlySpan<Quad> axes,
+        Span<Quad> projected,
+        Span<Quad> scratch,
+        int p
+    )
     {
-        fixed (Quad* s = matrix, d = axes, t = projected, full = scratch)
+        fixed (
+            Quad* s = matrix,
+                d = axes,
+                t = projected,
+                full = scratch
+        )
         {
             var image = full + (p * p);
             for (int j = 0, entry = 0; j < p; j++)
@@ -131,9 +147,20 @@ internal static unsafe class SmallMatrices
 
     /// <summary>The packed matrix Dᵀ diag(variances) D. The scratch holds p² + p entries.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Compose(ReadOnlySpan<Quad> axes, ReadOnlySpan<Quad> variances, Span<Quad> matrix, Span<Quad> scratch, int p)
+    public static void Compose(
+        ReadOnlySpan<Quad> axes,
+        ReadOnlySpan<Quad> variances,
+        Span<Quad> matrix,
+        Span<Quad> scratch,
+        int p
+    )
     {
-        fixed (Quad* d = axes, v = variances, s = matrix, transposed = scratch)
+        fixed (
+            Quad* d = axes,
+                v = variances,
+                s = matrix,
+                transposed = scratch
+        )
         {
             var scaled = transposed + (p * p);
             for (var j = 0; j < p; j++)
@@ -154,8 +181,13 @@ internal static unsafe class SmallMatrices
     {
         for (; rows >= 4; rows -= 4, matrix += 4 * p, result += 4)
         {
-            Quad a = Quad.Zero, b = a, c = a, d = a;
-            Quad* second = matrix + p, third = second + p, fourth = third + p;
+            Quad a = Quad.Zero,
+                b = a,
+                c = a,
+                d = a;
+            Quad* second = matrix + p,
+                third = second + p,
+                fourth = third + p;
             for (nint k = 0; k < p; k++)
             {
                 var x = vector[k];

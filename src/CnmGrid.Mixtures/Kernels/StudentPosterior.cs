@@ -14,15 +14,21 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
 
     /// <summary>ln of the t density's constant over the normal's.</summary>
     public static double LogCorrection(double degrees, int p) =>
-        PortableMath.LogGamma((degrees + p) / 2) - PortableMath.LogGamma(degrees / 2) - (0.5 * p * PortableMath.Log(degrees / 2));
+        PortableMath.LogGamma((degrees + p) / 2)
+        - PortableMath.LogGamma(degrees / 2)
+        - (0.5 * p * PortableMath.Log(degrees / 2));
 
     public override bool ModelsGaps => true;
 
     /// <summary>E(ln u) depends on how many columns were seen, and <see cref="Summarise"/> takes them all to be.</summary>
     public override double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed)
     {
-        heads[cluster, 2] += heads[cluster, 0]
-            * (PortableMath.LogMinusDigamma((_degrees[cluster] + whole.Columns) / 2) - PortableMath.LogMinusDigamma((_degrees[cluster] + observed) / 2));
+        heads[cluster, 2] +=
+            heads[cluster, 0]
+            * (
+                PortableMath.LogMinusDigamma((_degrees[cluster] + whole.Columns) / 2)
+                - PortableMath.LogMinusDigamma((_degrees[cluster] + observed) / 2)
+            );
         return heads[cluster, 0];
     }
 
@@ -40,7 +46,8 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
     {
         // ν solves ln(ν/2) − ψ(ν/2) = −1 − the mean of E(ln u) − u.
         double Target(int g) => (heads[g, 0] * (PortableMath.LogMinusDigamma((_degrees[g] + p) / 2) - 1)) - heads[g, 2];
-        double pooled = 0, rows = 0;
+        double pooled = 0,
+            rows = 0;
         for (var g = 0; g < clusters; g++)
         {
             (pooled, rows) = (pooled + Target(g), rows + heads[g, 0]);
@@ -48,7 +55,10 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
 
         for (var g = 0; g < clusters; g++)
         {
-            var degrees = !sharedDegrees ? Solve(Target(g) / heads[g, 0]) : g == 0 ? Solve(pooled / rows) : totals[0].Inflation;
+            var degrees =
+                !sharedDegrees ? Solve(Target(g) / heads[g, 0])
+                : g == 0 ? Solve(pooled / rows)
+                : totals[0].Inflation;
             totals[g] = new ClusterTotals(heads[g, 0], heads[g, 0], heads[g, 1], 1, degrees);
         }
     }
@@ -60,8 +70,12 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         nint rows = tile.Length;
         for (var g = 0; g < clusters; g++)
         {
-            double* distance = tile.Distance + (g * Tile.Rows), term = tile.Weight + (g * Tile.Rows), logs = tile.Bad + (g * Tile.Rows);
-            T perDegree = T.Splat(1 / _degrees[g]), slope = T.Splat(Slope * (_degrees[g] + _p)), height = T.Splat(_heights[g]);
+            double* distance = tile.Distance + (g * Tile.Rows),
+                term = tile.Weight + (g * Tile.Rows),
+                logs = tile.Bad + (g * Tile.Rows);
+            T perDegree = T.Splat(1 / _degrees[g]),
+                slope = T.Splat(Slope * (_degrees[g] + _p)),
+                height = T.Splat(_heights[g]);
             for (nint i = 0; i < rows; i += T.Count)
             {
                 var log = PortableMath.LogFromOne(T.Fma(T.Load(distance + i), perDegree, T.Splat(1)));
@@ -73,17 +87,28 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref overlap);
         for (var g = 0; g < clusters; g++)
         {
-            double* distance = tile.Distance + (g * Tile.Rows), weight = tile.Weight + (g * Tile.Rows), logs = tile.Bad + (g * Tile.Rows);
+            double* distance = tile.Distance + (g * Tile.Rows),
+                weight = tile.Weight + (g * Tile.Rows),
+                logs = tile.Bad + (g * Tile.Rows);
             var heads = tile.Heads + (g * Moments.Head * Lanes);
-            T degrees = T.Splat(_degrees[g]), top = T.Splat(_degrees[g] + _p), logTop = T.Splat(PortableMath.Log(1 + (_p / _degrees[g])));
+            T degrees = T.Splat(_degrees[g]),
+                top = T.Splat(_degrees[g] + _p),
+                logTop = T.Splat(PortableMath.Log(1 + (_p / _degrees[g])));
             for (nint lane = 0; lane < Lanes; lane += T.Count)
             {
-                T size = T.Load(heads + lane), total = T.Load(heads + Lanes + lane), shape = T.Load(heads + (2 * Lanes) + lane);
+                T size = T.Load(heads + lane),
+                    total = T.Load(heads + Lanes + lane),
+                    shape = T.Load(heads + (2 * Lanes) + lane);
                 for (var i = lane; i < rows; i += Lanes)
                 {
-                    T z = T.Load(weight + i) * T.Load(tile.Total + i), u = top / (degrees + T.Load(distance + i));
+                    T z = T.Load(weight + i) * T.Load(tile.Total + i),
+                        u = top / (degrees + T.Load(distance + i));
                     T.Store(weight + i, z * u);
-                    (size, total, shape) = (size + z, T.Fma(z, u, total), T.Fma(z, logTop - T.Load(logs + i) - u, shape));
+                    (size, total, shape) = (
+                        size + z,
+                        T.Fma(z, u, total),
+                        T.Fma(z, logTop - T.Load(logs + i) - u, shape)
+                    );
                 }
 
                 T.Store(heads + lane, size);
@@ -101,7 +126,11 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         var degrees = Math.Clamp(1 / Math.Max(target, 1e-9), LeastDegrees, MostDegrees);
         for (var step = 0; step < 8; step++)
         {
-            degrees = Math.Clamp(degrees + (1 / Math.Max(target, 1e-9)) - (1 / PortableMath.LogMinusDigamma(degrees / 2)), LeastDegrees, MostDegrees);
+            degrees = Math.Clamp(
+                degrees + (1 / Math.Max(target, 1e-9)) - (1 / PortableMath.LogMinusDigamma(degrees / 2)),
+                LeastDegrees,
+                MostDegrees
+            );
         }
 
         return degrees;

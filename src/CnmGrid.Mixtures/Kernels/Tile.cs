@@ -24,7 +24,8 @@ internal sealed unsafe class Tile
     public Data.Known[]? AllKnown { get; set; }
 
     /// <summary>What is known of each of the tile's rows; empty if nothing is.</summary>
-    public ReadOnlySpan<Data.Known> Known => AllKnown is null ? [] : AllKnown.AsSpan(FirstRow, Math.Min(Rows, AllKnown.Length - FirstRow));
+    public ReadOnlySpan<Data.Known> Known =>
+        AllKnown is null ? [] : AllKnown.AsSpan(FirstRow, Math.Min(Rows, AllKnown.Length - FirstRow));
 
     public bool HasWeights { get; set; }
 
@@ -85,5 +86,6 @@ internal sealed unsafe class Tile
         return tile;
     }
 
-    public static double Fold(double* lanes) => (lanes[0] + lanes[4] + (lanes[2] + lanes[6])) + (lanes[1] + lanes[5] + (lanes[3] + lanes[7]));
+    public static double Fold(double* lanes) =>
+        (lanes[0] + lanes[4] + (lanes[2] + lanes[6])) + (lanes[1] + lanes[5] + (lanes[3] + lanes[7]));
 }

@@ -23,9 +23,11 @@ internal sealed unsafe class TiledRows(int count, int columns)
 
     public int Tiles => (Count + Tile.Rows - 1) / Tile.Rows;
 
-    public IReadOnlyList<Pattern> Patterns => LazyInitializer.EnsureInitialized(ref _patterns, () => Pattern.Group(this));
+    public IReadOnlyList<Pattern> Patterns =>
+        LazyInitializer.EnsureInitialized(ref _patterns, () => Pattern.Group(this));
 
-    public ref double this[int row, int column] => ref _values.Span[((row / Tile.Rows * columns) + column) * Tile.Rows + (row % Tile.Rows)];
+    public ref double this[int row, int column] =>
+        ref _values.Span[((row / Tile.Rows * columns) + column) * Tile.Rows + (row % Tile.Rows)];
 
     public double* TileAt(int tile) => _values.Pointer + ((long)tile * Tile.Rows * columns);
 
@@ -34,7 +36,12 @@ internal sealed unsafe class TiledRows(int count, int columns)
 
     public TiledRows Select(int[] rows)
     {
-        var selection = new TiledRows(rows.Length, columns) { Known = Pick(Known, rows), Weights = Pick(Weights, rows), Observed = Pick(Observed, rows) };
+        var selection = new TiledRows(rows.Length, columns)
+        {
+            Known = Pick(Known, rows),
+            Weights = Pick(Weights, rows),
+            Observed = Pick(Observed, rows),
+        };
         selection.Gather(this, rows, [.. Enumerable.Range(0, columns)]);
         return selection;
     }
@@ -60,5 +67,6 @@ internal sealed unsafe class TiledRows(int count, int columns)
         return copy;
     }
 
-    public static T[]? Pick<T>(T[]? values, int[] rows) => values is null ? null : Array.ConvertAll(rows, row => values[row]);
+    public static T[]? Pick<T>(T[]? values, int[] rows) =>
+        values is null ? null : Array.ConvertAll(rows, row => values[row]);
 }

@@ -33,13 +33,16 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
             }
 
             _goodHeights[g] = Height(parameters, g) - (PortableMath.Log2E * PortableMath.Log(total));
-            _badHeights[g] = PortableMath.Log2E * (PortableMath.Log(parameters.Shares[g] * ((1 / parameters.GoodShares[g]) - 1) / total) - volume);
+            _badHeights[g] =
+                PortableMath.Log2E
+                * (PortableMath.Log(parameters.Shares[g] * ((1 / parameters.GoodShares[g]) - 1) / total) - volume);
         }
     }
 
     public override void Summarise(ClusterStack heads, int p, Span<ClusterTotals> totals)
     {
-        double allGood = 0, all = 0;
+        double allGood = 0,
+            all = 0;
         for (var g = 0; g < clusters; g++)
         {
             (allGood, all) = (allGood + heads[g, 0], all + heads[g, 0] + heads[g, 1]);
@@ -48,7 +51,9 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
         for (var g = 0; g < clusters; g++)
         {
             var (good, size) = (heads[g, 0], heads[g, 0] + heads[g, 1]);
-            totals[g] = logVolume is null ? new(Math.Max(good, leastGood * size), good, good, good / size, 1) : new(good, good, good, allGood / all, 1);
+            totals[g] = logVolume is null
+                ? new(Math.Max(good, leastGood * size), good, good, good / size, 1)
+                : new(good, good, good, allGood / all, 1);
         }
     }
 
@@ -58,7 +63,9 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
         nint rows = tile.Length;
         for (var g = 0; g < clusters; g++)
         {
-            double* distance = tile.Distance + (g * Tile.Rows), good = tile.Weight + (g * Tile.Rows), bad = tile.Bad + (g * Tile.Rows);
+            double* distance = tile.Distance + (g * Tile.Rows),
+                good = tile.Weight + (g * Tile.Rows),
+                bad = tile.Bad + (g * Tile.Rows);
             ReadOnlySpan<double> box = _boxes?[g];
             for (nint i = 0; i < rows; i += T.Count)
             {
@@ -92,7 +99,12 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
 
         for (var g = 0; g < clusters; g++)
         {
-            Tally<T>(tile.Bad + (g * Tile.Rows), tile.Total, tile.Length, tile.Heads + (((g * Moments.Head) + 1) * Tile.SumLanes));
+            Tally<T>(
+                tile.Bad + (g * Tile.Rows),
+                tile.Total,
+                tile.Length,
+                tile.Heads + (((g * Moments.Head) + 1) * Tile.SumLanes)
+            );
         }
 
         Tally<T>(tile, clusters, tile.Total);
@@ -108,7 +120,9 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
             noise += bad[at];
         }
 
-        return logVolume is null ? base.Likeliest(tile, clusters, bad, row) : Math.Max(noise, base.Likeliest(tile, clusters, null, row));
+        return logVolume is null
+            ? base.Likeliest(tile, clusters, bad, row)
+            : Math.Max(noise, base.Likeliest(tile, clusters, null, row));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -122,8 +136,12 @@ internal sealed unsafe class UniformPosterior(int clusters, double? logVolume, d
                 rest += tile.Weight[(g * Tile.Rows) + i] + (g == probed ? 0 : tile.Bad[(g * Tile.Rows) + i]);
             }
 
-            var barred = i < tile.Known.Length && (tile.Known[i].IsOutlier == false || (tile.Known[i].Cluster is >= 0 and var own && own != probed));
-            ratios[tile.FirstRow + i] = barred ? 0 : Math.Min(1e200, PortableMath.Exp(PortableMath.Ln2 * (_badHeights[probed] - tile.Peak[i])) / rest);
+            var barred =
+                i < tile.Known.Length
+                && (tile.Known[i].IsOutlier == false || (tile.Known[i].Cluster is >= 0 and var own && own != probed));
+            ratios[tile.FirstRow + i] = barred
+                ? 0
+                : Math.Min(1e200, PortableMath.Exp(PortableMath.Ln2 * (_badHeights[probed] - tile.Peak[i])) / rest);
         }
     }
 }

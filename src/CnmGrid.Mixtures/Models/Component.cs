@@ -7,7 +7,12 @@ namespace CnmGrid.Mixtures;
 /// <param name="Alpha">The share of its rows that are good, α; for the contaminated and normal-uniform families.</param>
 /// <param name="Eta">How many times larger the covariance of its bad rows is, η; for the contaminated family.</param>
 public sealed record Component(
-    double Weight, IReadOnlyList<double> Mean, IReadOnlyList<IReadOnlyList<double>> Covariance, double? Alpha = null, double? Eta = null)
+    double Weight,
+    IReadOnlyList<double> Mean,
+    IReadOnlyList<IReadOnlyList<double>> Covariance,
+    double? Alpha = null,
+    double? Eta = null
+)
 {
     /// <summary>ν, for a t cluster.</summary>
     public double? DegreesOfFreedom { get; init; }
@@ -32,7 +37,12 @@ public sealed record Box(IReadOnlyList<double> Lower, IReadOnlyList<double> Uppe
 /// <param name="LogVolume">The natural logarithm of its region's volume.</param>
 /// <param name="Corner">A corner of the region, which is a box that may be turned.</param>
 /// <param name="Edges">The box's edges from that corner.</param>
-public sealed record Noise(double Weight, double LogVolume, IReadOnlyList<double> Corner, IReadOnlyList<IReadOnlyList<double>> Edges);
+public sealed record Noise(
+    double Weight,
+    double LogVolume,
+    IReadOnlyList<double> Corner,
+    IReadOnlyList<IReadOnlyList<double>> Edges
+);
 
 /// <summary>What a mixture says of one row.</summary>
 /// <param name="Cluster">The most probable cluster: an index, from 0, into <see cref="Mixture.Components"/>; −1 for noise.</param>
@@ -40,7 +50,13 @@ public sealed record Noise(double Weight, double LogVolume, IReadOnlyList<double
 /// <param name="GoodProbability">The probability that the row is a good one of that cluster. For a t cluster, 1 or 0 by its distance.</param>
 /// <param name="LogDensity">The natural logarithm of the mixture's density at the row.</param>
 /// <param name="Distance">The Mahalanobis distance (not squared) from that cluster's good rows; for noise, from the likeliest cluster's.</param>
-public readonly record struct Prediction(int Cluster, double Probability, double GoodProbability, double LogDensity, double Distance)
+public readonly record struct Prediction(
+    int Cluster,
+    double Probability,
+    double GoodProbability,
+    double LogDensity,
+    double Distance
+)
 {
     /// <summary>Whether the row is at least as likely to be bad as good.</summary>
     public bool IsOutlier => GoodProbability <= 0.5;

@@ -40,14 +40,15 @@ internal static class Criteria
 {
     extension(Criterion criterion)
     {
-        public string Label => criterion switch
-        {
-            Criterion.Aicc => "AICc",
-            Criterion.Aicu => "AICu",
-            Criterion.Cv => "CV error %",
-            Criterion.AicCond => "AICcond",
-            _ => criterion.ToString().ToUpperInvariant(),
-        };
+        public string Label =>
+            criterion switch
+            {
+                Criterion.Aicc => "AICc",
+                Criterion.Aicu => "AICu",
+                Criterion.Cv => "CV error %",
+                Criterion.AicCond => "AICcond",
+                _ => criterion.ToString().ToUpperInvariant(),
+            };
 
         /// <summary>Whether it takes further fits of each cell. Until those are in, BIC stands for it.</summary>
         public bool NeedsLabels => criterion is Criterion.Cv or Criterion.AicCond;
@@ -59,17 +60,18 @@ internal static class Criteria
         {
             var logN = PortableMath.Log(n);
             var corrected = (2.0 * m) + (2.0 * m * (m + 1) / (n - m - 1));
-            return (-2 * logLikelihood) + criterion switch
-            {
-                Criterion.Bic or Criterion.Cv or Criterion.AicCond => m * logN,
-                Criterion.Icl => (m * logN) + (2 * overlap),
-                Criterion.Aic => 2.0 * m,
-                Criterion.Aic3 => 3.0 * m,
-                Criterion.Aicc => corrected,
-                Criterion.Aicu => corrected + (n * PortableMath.Log(n / (n - m - 1.0))),
-                Criterion.Caic => m * (1 + logN),
-                _ => (2 * overlap) + (2 * m * (1.5 + logN)),
-            };
+            return (-2 * logLikelihood)
+                + criterion switch
+                {
+                    Criterion.Bic or Criterion.Cv or Criterion.AicCond => m * logN,
+                    Criterion.Icl => (m * logN) + (2 * overlap),
+                    Criterion.Aic => 2.0 * m,
+                    Criterion.Aic3 => 3.0 * m,
+                    Criterion.Aicc => corrected,
+                    Criterion.Aicu => corrected + (n * PortableMath.Log(n / (n - m - 1.0))),
+                    Criterion.Caic => m * (1 + logN),
+                    _ => (2 * overlap) + (2 * m * (1.5 + logN)),
+                };
         }
     }
 }

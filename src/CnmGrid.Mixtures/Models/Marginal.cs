@@ -5,23 +5,33 @@ namespace CnmGrid.Mixtures;
 /// <summary>A mixture's distribution over some of its columns, for rows that lack the others.</summary>
 internal sealed class Marginal(Mixture whole, int[] observed)
 {
-    public Mixture Mixture { get; } = new(whole.Components.Select(c => c with
-    {
-        Mean = [.. observed.Select(j => c.Mean[j])],
-        Covariance = [.. observed.Select(j => Array.ConvertAll(observed, k => c.Covariance[j][k]))],
+    public Mixture Mixture { get; } =
+        new(
+            whole.Components.Select(c =>
+                c with
+                {
+                    Mean = [.. observed.Select(j => c.Mean[j])],
+                    Covariance = [.. observed.Select(j => Array.ConvertAll(observed, k => c.Covariance[j][k]))],
 
-        // The same percentile of χ² with fewer degrees of freedom. It is rounded, because MathNet's last digits may differ between machines.
-        OutlierDistance = c.OutlierDistance is { } limit ? Math.Round(Math.Sqrt(ChiSquared.InvCDF(observed.Length, ChiSquared.CDF(whole.Columns, limit * limit))), 5) : null,
-    }));
+                    // The same percentile of χ² with fewer degrees of freedom. It is rounded, because MathNet's last digits may differ between machines.
+                    OutlierDistance = c.OutlierDistance is { } limit
+                        ? Math.Round(
+                            Math.Sqrt(ChiSquared.InvCDF(observed.Length, ChiSquared.CDF(whole.Columns, limit * limit))),
+                            5
+                        )
+                        : null,
+                }
+            )
+        );
 
     /// <summary>Names the columns in which a row has values.</summary>
     public static string Key(ReadOnlySpan<double> row) => string.Create(row.Length, row, (key, values) =>
-    {
-        for (var j = 0; j < key.Length; j++)
         {
-            key[j] = double.IsNaN(values[j]) ? '-' : 'x';
-        }
-    });
+            for (var j = 0; j < key.Length; j++)
+            {
+                key[j] = double.IsNaN(values[j]) ? '-' : 'x';
+            }
+        });
 
     public static int[] Columns(string key) => [.. Enumerable.Range(0, key.Length).Where(j => key[j] == 'x')];
 
@@ -41,14 +51,21 @@ internal sealed class Marginal(Mixture whole, int[] observed)
     public void Fill(double[] row, int cluster)
     {
         var values = Take(row);
-        var parts = Mixture.Densities.Select((density, g) => (Cluster: g, Fit: density.Pull(values))).Where(part => cluster < 0 || part.Cluster == cluster).ToList();
+        var parts = Mixture
+            .Densities.Select((density, g) => (Cluster: g, Fit: density.Pull(values)))
+            .Where(part => cluster < 0 || part.Cluster == cluster)
+            .ToList();
         var peak = parts.Max(part => part.Fit.LogTerm);
         var odds = parts.ConvertAll(part => Kernels.PortableMath.Exp(part.Fit.LogTerm - peak));
         foreach (var gap in Enumerable.Range(0, row.Length).Except(observed))
         {
-            row[gap] = parts.Zip(odds, (part, weight) => weight * Regress(whole.Components[part.Cluster], gap, part.Fit.Pull)).Sum() / odds.Sum();
+            row[gap] =
+                parts
+                    .Zip(odds, (part, weight) => weight * Regress(whole.Components[part.Cluster], gap, part.Fit.Pull))
+                    .Sum() / odds.Sum();
         }
     }
 
-    private double Regress(Component c, int gap, double[] pull) => c.Mean[gap] + observed.Zip(pull, (j, by) => c.Covariance[gap][j] * by).Sum();
+    private double Regress(Component c, int gap, double[] pull) =>
+        c.Mean[gap] + observed.Zip(pull, (j, by) => c.Covariance[gap][j] * by).Sum();
 }

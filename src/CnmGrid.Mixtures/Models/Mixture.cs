@@ -17,16 +17,25 @@ public sealed class Mixture
     public Mixture(IEnumerable<Component> components, Noise? noise = null)
     {
         (Components, Noise) = ([.. components], noise);
-        if (Components.Count is 0 or > Limits.Clusters || !(Math.Abs(Components.Sum(c => c.Weight) + (noise?.Weight ?? 0) - 1) < 1e-6))
+        if (
+            Components.Count is 0 or > Limits.Clusters
+            || !(Math.Abs(Components.Sum(c => c.Weight) + (noise?.Weight ?? 0) - 1) < 1e-6)
+        )
         {
             throw new InputException($"A mixture needs 1 to {Limits.Clusters} components, with weights that sum to 1.");
         }
 
         Columns = Components[0].Mean.Count;
         _clusters = [.. Components.Select((component, g) => new ClusterDensity(component, Columns, g))];
-        _noiseTerm = noise is null ? double.NegativeInfinity
-            : noise.Weight > 0 && double.IsFinite(noise.LogVolume) && noise.Edges.Append(noise.Corner).All(point => point.Count == Columns) ? PortableMath.Log(noise.Weight) - noise.LogVolume
-            : throw new InputException($"The noise needs a weight above 0, a finite volume, and a corner and edges of {Columns} values.");
+        _noiseTerm =
+            noise is null ? double.NegativeInfinity
+            : noise.Weight > 0
+            && double.IsFinite(noise.LogVolume)
+            && noise.Edges.Append(noise.Corner).All(point => point.Count == Columns)
+                ? PortableMath.Log(noise.Weight) - noise.LogVolume
+            : throw new InputException(
+                $"The noise needs a weight above 0, a finite volume, and a corner and edges of {Columns} values."
+            );
     }
 
     /// <summary>The clusters. A search puts those with labels first, and then the largest.</summary>
@@ -81,7 +90,12 @@ public sealed class Mixture
 
         Span<double> scratch = stackalloc double[Columns];
         var (best, bestTerm, bestGood, bestDelta) = (-1, double.NegativeInfinity, 0.0, 0.0);
-        var (density, allowed) = (_noiseTerm, known.IsOutlier == true || (known.IsOutlier is null && known.Cluster < 0) ? _noiseTerm : double.NegativeInfinity);
+        var (density, allowed) = (
+            _noiseTerm,
+            known.IsOutlier == true || (known.IsOutlier is null && known.Cluster < 0)
+                ? _noiseTerm
+                : double.NegativeInfinity
+        );
         var noise = allowed;
         for (var g = 0; g < _clusters.Length; g++)
         {
@@ -90,18 +104,24 @@ public sealed class Mixture
             density = LogSum(density, whole);
             if (known.Cluster < 0 || known.Cluster == g)
             {
-                var term = known.IsOutlier is null || Noise is not null ? whole : known.IsOutlier.Value ? bad : good;
+                var term =
+                    known.IsOutlier is null || Noise is not null ? whole
+                    : known.IsOutlier.Value ? bad
+                    : good;
                 allowed = known == Known.Nothing ? density : LogSum(allowed, term);
-                (best, bestTerm, bestGood, bestDelta) = best < 0 || term > bestTerm ? (g, term, good, delta) : (best, bestTerm, bestGood, bestDelta);
+                (best, bestTerm, bestGood, bestDelta) =
+                    best < 0 || term > bestTerm ? (g, term, good, delta) : (best, bestTerm, bestGood, bestDelta);
             }
         }
 
         var distance = Math.Sqrt(bestDelta);
-        var goodness = known.IsOutlier is { } isBad ? (isBad ? 0 : 1)
+        var goodness =
+            known.IsOutlier is { } isBad ? (isBad ? 0 : 1)
             : Components[best].OutlierDistance is { } limit ? (distance > limit ? 0 : 1)
             : _clusters[best].Goodness(PortableMath.Exp(bestGood - LogSum(bestTerm, noise)), bestGood);
         var isNoise = Noise is not null && goodness <= 0.5;
-        var probability = isNoise && known.IsOutlier == true ? 1 : PortableMath.Exp((isNoise ? noise : bestTerm) - allowed);
+        var probability =
+            isNoise && known.IsOutlier == true ? 1 : PortableMath.Exp((isNoise ? noise : bestTerm) - allowed);
         return new Prediction(isNoise ? -1 : best, probability, goodness, density, distance) { Nearest = best };
     }
 
@@ -117,12 +137,19 @@ public sealed class Mixture
     }
 
     internal static double LogSum(double a, double b) =>
-        Math.Min(a, b) == double.NegativeInfinity ? Math.Max(a, b) : Math.Max(a, b) + PortableMath.Log(1 + PortableMath.Exp(-Math.Abs(a - b)));
+        Math.Min(a, b) == double.NegativeInfinity
+            ? Math.Max(a, b)
+            : Math.Max(a, b) + PortableMath.Log(1 + PortableMath.Exp(-Math.Abs(a - b)));
 
     private double[] DrawNoise(RandomStream random)
     {
         var steps = Noise!.Edges.Select(_ => random.NextDouble()).ToArray();
-        return [.. Noise.Corner.Select((corner, j) => corner + Noise.Edges.Zip(steps, (edge, step) => edge[j] * step).Sum())];
+        return
+        [
+            .. Noise.Corner.Select(
+                (corner, j) => corner + Noise.Edges.Zip(steps, (edge, step) => edge[j] * step).Sum()
+            ),
+        ];
     }
 
     /// <summary>Returns the marginal for a row that has gaps.</summary>
@@ -130,13 +157,18 @@ public sealed class Mixture
     {
         if (row.Length != Columns)
         {
-            throw new InputException($"The mixture has {Names.Count(Columns, "column")}, and the row has {row.Length}.");
+            throw new InputException(
+                $"The mixture has {Names.Count(Columns, "column")}, and the row has {row.Length}."
+            );
         }
 
         var gaps = 0;
         foreach (var value in row)
         {
-            gaps += double.IsNaN(value) ? 1 : Math.Abs(value) <= Limits.Magnitude ? 0 : throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
+            gaps +=
+                double.IsNaN(value) ? 1
+                : Math.Abs(value) <= Limits.Magnitude ? 0
+                : throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
         }
 
         if (gaps == 0)
@@ -149,7 +181,10 @@ public sealed class Mixture
             _marginals.Clear();
         }
 
-        return gaps < Columns && TakesGaps ? _marginals.GetOrAdd(Marginal.Key(row), key => new Marginal(this, Marginal.Columns(key)))
-            : throw new InputException("A row needs at least one value, and all of them for the noise and normal-uniform families.");
+        return gaps < Columns && TakesGaps
+            ? _marginals.GetOrAdd(Marginal.Key(row), key => new Marginal(this, Marginal.Columns(key)))
+            : throw new InputException(
+                "A row needs at least one value, and all of them for the noise and normal-uniform families."
+            );
     }
 }

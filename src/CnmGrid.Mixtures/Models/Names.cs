@@ -4,7 +4,10 @@ namespace CnmGrid.Mixtures;
 internal static class Names
 {
     public static string Of<T>(T value)
-        where T : struct, Enum => value is Structure ? value.ToString() : value is Family.NormalUniform ? "normal-uniform" : value.ToString().ToLowerInvariant();
+        where T : struct, Enum =>
+        value is Structure ? value.ToString()
+        : value is Family.NormalUniform ? "normal-uniform"
+        : value.ToString().ToLowerInvariant();
 
     /// <exception cref="InputException">No choice has that name, in any letter case.</exception>
     public static T Parse<T>(string name)
@@ -19,9 +22,12 @@ internal static class Names
         }
 
         var choices = string.Join(", ", Enum.GetValues<T>().Select(Of));
-        throw new InputException($"There is no {typeof(T).Name.ToLowerInvariant()} named '{name}'. Choose from {choices}.");
+        throw new InputException(
+            $"There is no {typeof(T).Name.ToLowerInvariant()} named '{name}'. Choose from {choices}."
+        );
     }
 
     /// <summary>Such as "1 row" or "1,200 rows".</summary>
-    public static string Count(long count, string noun) => FormattableString.Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    public static string Count(long count, string noun) =>
+        FormattableString.Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 }

@@ -14,7 +14,11 @@ internal static class Pairing
             var cost = Enumerable.Range(0, columns).Select(c => price[c] - gain[row][c]).ToArray();
             var (from, settled) = (Enumerable.Repeat(-1, columns).ToArray(), new bool[columns]);
             int end;
-            while (owner[end = Enumerable.Range(0, columns).Where(c => !settled[c]).MinBy(c => cost[c])] is >= 0 and var displaced)
+            while (
+                owner[end = Enumerable.Range(0, columns).Where(c => !settled[c]).MinBy(c => cost[c])]
+                    is >= 0
+                        and var displaced
+            )
             {
                 settled[end] = true;
                 for (var c = 0; c < columns; c++)

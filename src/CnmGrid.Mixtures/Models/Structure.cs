@@ -81,16 +81,21 @@ internal static class Structures
 
         /// <summary>The free parameters of all the covariance matrices together.</summary>
         public int ParameterCount(int clusters, int p) =>
-            Copies(structure.Volume, clusters) + (Copies(structure.Shape, clusters) * (p - 1))
+            Copies(structure.Volume, clusters)
+            + (Copies(structure.Shape, clusters) * (p - 1))
             + (Copies(structure.Orientation, clusters) * p * (p - 1) / 2);
 
         /// <summary>Whether every set of matrices that meets <paramref name="inner"/> also meets this structure.</summary>
         public bool Contains(Structure inner) =>
-            inner.Volume <= structure.Volume && inner.Shape <= structure.Shape && inner.Orientation <= structure.Orientation;
+            inner.Volume <= structure.Volume
+            && inner.Shape <= structure.Shape
+            && inner.Orientation <= structure.Orientation;
 
         /// <summary>How many single steps of freedom lie between two structures.</summary>
         public int StepsTo(Structure other) =>
-            Math.Abs(other.Volume - structure.Volume) + Math.Abs(other.Shape - structure.Shape) + Math.Abs(other.Orientation - structure.Orientation);
+            Math.Abs(other.Volume - structure.Volume)
+            + Math.Abs(other.Shape - structure.Shape)
+            + Math.Abs(other.Orientation - structure.Orientation);
 
         /// <summary>With one cluster, Variable is the same as Equal.</summary>
         public Structure ForOneCluster => Enum.Parse<Structure>(Names[(int)structure].Replace('V', 'E'));
@@ -101,6 +106,8 @@ internal static class Structures
     private static Freedom Letter(Structure structure, int place)
     {
         var name = Names[(int)structure];
-        return place >= name.Length || name[place] == 'I' ? Freedom.Identity : name[place] == 'E' ? Freedom.Equal : Freedom.Variable;
+        return place >= name.Length || name[place] == 'I' ? Freedom.Identity
+            : name[place] == 'E' ? Freedom.Equal
+            : Freedom.Variable;
     }
 }

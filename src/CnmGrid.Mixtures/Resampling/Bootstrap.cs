@@ -4,8 +4,21 @@ namespace CnmGrid.Mixtures;
 public sealed record Bootstrap
 {
     internal Bootstrap(
-        int replicates, int failed, IReadOnlyList<ComponentInterval> components, IReadOnlyList<ClusterWins> wins, IReadOnlyList<RatioTest> tests, (double, double)? noiseWeight) =>
-        (Replicates, Failed, Components, Wins, Tests, NoiseWeight) = (replicates, failed, components, wins, tests, noiseWeight);
+        int replicates,
+        int failed,
+        IReadOnlyList<ComponentInterval> components,
+        IReadOnlyList<ClusterWins> wins,
+        IReadOnlyList<RatioTest> tests,
+        (double, double)? noiseWeight
+    ) =>
+        (Replicates, Failed, Components, Wins, Tests, NoiseWeight) = (
+            replicates,
+            failed,
+            components,
+            wins,
+            tests,
+            noiseWeight
+        );
 
     /// <summary>The resamples that were drawn.</summary>
     public int Replicates { get; }
@@ -29,7 +42,8 @@ public sealed record Bootstrap
 /// <summary>One cluster across the replicates.</summary>
 public sealed record ComponentInterval
 {
-    internal ComponentInterval(double stability, Component lower, Component upper) => (Stability, Lower, Upper) = (stability, lower, upper);
+    internal ComponentInterval(double stability, Component lower, Component upper) =>
+        (Stability, Lower, Upper) = (stability, lower, upper);
 
     /// <summary>The mean Jaccard overlap between its rows and those of its match, from 0 to 1.</summary>
     public double Stability { get; }
@@ -59,7 +73,8 @@ public sealed record ClusterWins
 /// <summary>A likelihood-ratio test, against rows simulated from the simpler model.</summary>
 public sealed record RatioTest
 {
-    internal RatioTest(Cell simpler, Cell richer, double statistic, double pValue, int failed) => (Simpler, Richer, Statistic, PValue, Failed) = (simpler, richer, statistic, pValue, failed);
+    internal RatioTest(Cell simpler, Cell richer, double statistic, double pValue, int failed) =>
+        (Simpler, Richer, Statistic, PValue, Failed) = (simpler, richer, statistic, pValue, failed);
 
     /// <summary>The null hypothesis.</summary>
     public Cell Simpler { get; }

@@ -6,12 +6,19 @@ namespace CnmGrid.Mixtures.Resampling;
 internal static class Intervals
 {
     /// <summary>Null after each refit, and then the result.</summary>
-    public static IEnumerable<SearchResult?> AddTo(SearchResult result, WorkingData data, Resamples resamples, CancellationToken cancellation)
+    public static IEnumerable<SearchResult?> AddTo(
+        SearchResult result,
+        WorkingData data,
+        Resamples resamples,
+        CancellationToken cancellation
+    )
     {
         var (clusters, flagged) = (result.Mixture.Components.Count, new double[data.Rows]);
         var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
         var (matches, noises) = (new List<(Component Component, double Jaccard)[]>(), new List<double>());
-        foreach (var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options.OutlierPercentile)))
+        foreach (
+            var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options.OutlierPercentile))
+        )
         {
             // The last row and column are for noise.
             var shared = Enumerable.Range(0, clusters + 1).Select(_ => new int[clusters + 1]).ToArray();
@@ -21,18 +28,36 @@ internal static class Intervals
                 flagged[i] += row.IsOutlier ? 1 : 0;
             }
 
-            double Jaccard(int g, int h) => (double)shared[g][h] / Math.Max(1, shared[g].Sum() + shared.Sum(counts => counts[h]) - shared[g][h]);
+            double Jaccard(int g, int h) =>
+                (double)shared[g][h] / Math.Max(1, shared[g].Sum() + shared.Sum(counts => counts[h]) - shared[g][h]);
             var owners = Pairing.Best([.. shared[..clusters].Select(counts => counts[..clusters])]);
-            matches.Add([.. owners.Index().OrderBy(pair => pair.Item).Select(pair => (mixture.Components[pair.Index], Jaccard(pair.Item, pair.Index)))]);
+            matches.Add([
+                .. owners
+                    .Index()
+                    .OrderBy(pair => pair.Item)
+                    .Select(pair => (mixture.Components[pair.Index], Jaccard(pair.Item, pair.Index))),
+            ]);
             noises.AddRange(mixture.Noise is { } noise ? [noise.Weight] : []);
             yield return null;
         }
 
-        var components = Enumerable.Range(0, matches.Count > 0 ? clusters : 0).Select(g => matches.ConvertAll(match => match[g]))
-            .Select(all => new ComponentInterval(all.Average(one => one.Jaccard), End(all.ConvertAll(one => one.Component), 0.025), End(all.ConvertAll(one => one.Component), 0.975)));
+        var components = Enumerable
+            .Range(0, matches.Count > 0 ? clusters : 0)
+            .Select(g => matches.ConvertAll(match => match[g]))
+            .Select(all => new ComponentInterval(
+                all.Average(one => one.Jaccard),
+                End(all.ConvertAll(one => one.Component), 0.025),
+                End(all.ConvertAll(one => one.Component), 0.975)
+            ));
         var replicates = result.Options.Replicates;
         var bootstrap = new Bootstrap(
-            replicates, replicates - matches.Count, [.. components], resamples.Wins, resamples.Tests, noises.Count == 0 ? null : (Quantile(noises, 0.025), Quantile(noises, 0.975)));
+            replicates,
+            replicates - matches.Count,
+            [.. components],
+            resamples.Wins,
+            resamples.Tests,
+            noises.Count == 0 ? null : (Quantile(noises, 0.025), Quantile(noises, 0.975))
+        );
         yield return result with
         {
             Bootstrap = bootstrap,
@@ -55,7 +80,8 @@ internal static class Intervals
 
         if (bootstrap.Tests.Count < 2)
         {
-            yield return resamples.Untestable is { } reason ? $"No likelihood-ratio test was made, because {reason}."
+            yield return resamples.Untestable is { } reason
+                ? $"No likelihood-ratio test was made, because {reason}."
                 : "Not every likelihood-ratio test could be made: each needs a sound fit of both its models to the data.";
         }
     }
@@ -64,9 +90,17 @@ internal static class Intervals
     private static Component End(List<Component> all, double share)
     {
         double Of(Func<Component, double> part) => Quantile(all.ConvertAll(one => part(one)), share);
-        double? Any(Func<Component, double?> part) => all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Quantile(values, share) : null;
-        double[] Each(Func<Component, IReadOnlyList<double>> part) => [.. all[0].Mean.Select((_, j) => Of(one => part(one)[j]))];
-        return new Component(Of(c => c.Weight), Each(c => c.Mean), [.. all[0].Mean.Select((_, j) => Each(c => c.Covariance[j]))], Any(c => c.Alpha), Any(c => c.Eta))
+        double? Any(Func<Component, double?> part) =>
+            all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Quantile(values, share) : null;
+        double[] Each(Func<Component, IReadOnlyList<double>> part) =>
+            [.. all[0].Mean.Select((_, j) => Of(one => part(one)[j]))];
+        return new Component(
+            Of(c => c.Weight),
+            Each(c => c.Mean),
+            [.. all[0].Mean.Select((_, j) => Each(c => c.Covariance[j]))],
+            Any(c => c.Alpha),
+            Any(c => c.Eta)
+        )
         {
             DegreesOfFreedom = Any(c => c.DegreesOfFreedom),
             Box = all[0].Box is null ? null : new Box(Each(c => c.Box!.Lower), Each(c => c.Box!.Upper)),

@@ -41,7 +41,8 @@ internal sealed class CellRace(Cell cell)
     public Outcome CommonestFailure => Crashed ? Outcome.Crashed : (Outcome)Array.IndexOf(_failures, _failures.Max());
 
     /// <summary>True the first time that a donor's present best is offered to this cell in this way.</summary>
-    public bool IsNews(CellRace donor, StartKind kind) => donor.Best is not null && _offers.Add((donor.Cell, donor.Version, kind));
+    public bool IsNews(CellRace donor, StartKind kind) =>
+        donor.Best is not null && _offers.Add((donor.Cell, donor.Version, kind));
 
     /// <param name="isNew">False if the fit carries on a start that was counted already.</param>
     public void Record(FitSpec spec, FitResult result, bool isNew)
@@ -69,7 +70,10 @@ internal sealed class CellRace(Cell cell)
         if (spec.Heat > 0)
         {
             _heats.Add((spec, result));
-            _heats = _heats.Count > 512 ? [.. _heats.OrderByDescending(heat => heat.Result.LogLikelihood).Take(256)] : _heats;
+            _heats =
+                _heats.Count > 512
+                    ? [.. _heats.OrderByDescending(heat => heat.Result.LogLikelihood).Take(256)]
+                    : _heats;
             return;
         }
 
@@ -82,7 +86,13 @@ internal sealed class CellRace(Cell cell)
         // Every start that agreed before a toggle would have gained as much by it.
         _agreedOnSample = moved && spec.Start == StartKind.Toggle ? Math.Max(Agreed, 1) : _agreedOnSample;
         Version += moved ? 1 : 0;
-        if (moved || (spec.Start is not (StartKind.Shake or StartKind.Relocate or StartKind.Toggle) && (isNew || spec.Start != StartKind.Continue)))
+        if (
+            moved
+            || (
+                spec.Start is not (StartKind.Shake or StartKind.Relocate or StartKind.Toggle)
+                && (isNew || spec.Start != StartKind.Continue)
+            )
+        )
         {
             _finishes.Add(result.LogLikelihood);
         }
@@ -138,18 +148,27 @@ internal sealed class CellRace(Cell cell)
     }
 
     private static bool Alike(FitResult a, FitResult b) =>
-        Math.Abs(a.LogLikelihood - b.LogLikelihood) < 2 && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < 0.02);
+        Math.Abs(a.LogLikelihood - b.LogLikelihood) < 2
+        && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < 0.02);
 
     private void Admit(FitSpec spec, FitResult result)
     {
-        var twin = Leaders.FindIndex(leader => Math.Abs(leader.Result.LogLikelihood - result.LogLikelihood) <= SameMaximum);
+        var twin = Leaders.FindIndex(leader =>
+            Math.Abs(leader.Result.LogLikelihood - result.LogLikelihood) <= SameMaximum
+        );
         if (twin >= 0 && Leaders[twin].Result.LogLikelihood >= result.LogLikelihood)
         {
             return;
         }
 
         // The parent is dropped, or each leader would keep its whole ancestry in memory.
-        Leaders = [.. Leaders.Where((_, i) => i != twin).Append((Spec: spec with { Parent = null }, Result: result))
-            .OrderByDescending(leader => leader.Result.LogLikelihood).Take(LeadersKept)];
+        Leaders =
+        [
+            .. Leaders
+                .Where((_, i) => i != twin)
+                .Append((Spec: spec with { Parent = null }, Result: result))
+                .OrderByDescending(leader => leader.Result.LogLikelihood)
+                .Take(LeadersKept),
+        ];
     }
 }

@@ -22,18 +22,39 @@ public enum Effort
 /// <param name="Shakes">Shakes, and relocations, of the cell's own best in a round.</param>
 /// <param name="SampleRows">The racing sample's rows for each column.</param>
 /// <param name="Persists">Whether a cell is shaken in every round, and not only after its best has changed.</param>
-internal sealed record Budget(int Starts, int Finalists, int Rounds, int Donors, int Moves, int Shakes, int SampleRows, bool Persists = false)
+internal sealed record Budget(
+    int Starts,
+    int Finalists,
+    int Rounds,
+    int Donors,
+    int Moves,
+    int Shakes,
+    int SampleRows,
+    bool Persists = false
+)
 {
-    public static Budget Of(Effort effort) => effort switch
-    {
-        Effort.Quick => new(Starts: 3, Finalists: 1, Rounds: 2, Donors: 1, Moves: 1, Shakes: 1, SampleRows: 400),
-        Effort.Standard => new(Starts: 8, Finalists: 3, Rounds: 6, Donors: 2, Moves: 2, Shakes: 2, SampleRows: 400),
-        _ => new(Starts: 40, Finalists: 8, Rounds: 12, Donors: 8, Moves: 4, Shakes: 8, SampleRows: 1200, Persists: true),
-    };
+    public static Budget Of(Effort effort) =>
+        effort switch
+        {
+            Effort.Quick => new(Starts: 3, Finalists: 1, Rounds: 2, Donors: 1, Moves: 1, Shakes: 1, SampleRows: 400),
+            Effort.Standard => new(Starts: 8, Finalists: 3, Rounds: 6, Donors: 2, Moves: 2, Shakes: 2, SampleRows: 400),
+            _ => new(
+                Starts: 40,
+                Finalists: 8,
+                Rounds: 12,
+                Donors: 8,
+                Moves: 4,
+                Shakes: 8,
+                SampleRows: 1200,
+                Persists: true
+            ),
+        };
 
     /// <summary>The most costly cells, with far more clusters than the leader, are the least likely to win. They get less until the leader nears.</summary>
-    public Budget For(Cell cell, Cell? leader) => !(cell.Clusters > leader?.Clusters + 2) ? this
-        : Persists ? this with { Persists = false } : this with { Rounds = 1, Finalists = 1, Donors = 1, Moves = 1, Shakes = 1 };
+    public Budget For(Cell cell, Cell? leader) =>
+        !(cell.Clusters > leader?.Clusters + 2) ? this
+        : Persists ? this with { Persists = false }
+        : this with { Rounds = 1, Finalists = 1, Donors = 1, Moves = 1, Shakes = 1 };
 
     /// <summary>A narrow grid has few neighbours to learn from and time to spare, so each of its cells gets more.</summary>
     public Budget For(int cells)

@@ -18,14 +18,22 @@ internal static class GapWarnings
         }
 
         var (names, p, structure) = (data.Source.Columns, data.Columns, result.Best.Cell.Structure);
-        var clusters = data.Source.Predictions(result.Mixture, cancellation).Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
-            .AggregateBy(row => (row.Cluster, row.Columns), 0.0, (sum, row) => sum + row.Weight).Where(group => group.Value > 0).ToLookup(group => group.Key.Cluster);
+        var clusters = data
+            .Source.Predictions(result.Mixture, cancellation)
+            .Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
+            .AggregateBy(row => (row.Cluster, row.Columns), 0.0, (sum, row) => sum + row.Weight)
+            .Where(group => group.Value > 0)
+            .ToLookup(group => group.Key.Cluster);
         foreach (var cluster in clusters.OrderBy(cluster => cluster.Key))
         {
             var (seen, paired) = (new double[p], p <= MostPaired && !structure.IsDiagonal ? new bool[p * p] : []);
 
             // Where the clusters share their axes, any cluster's rows can tell how two columns go together.
-            foreach (var ((owner, columns), weight) in structure.Orientation == Freedom.Variable ? cluster : clusters.SelectMany(all => all))
+            foreach (
+                var ((owner, columns), weight) in structure.Orientation == Freedom.Variable
+                    ? cluster
+                    : clusters.SelectMany(all => all)
+            )
             {
                 foreach (var j in columns)
                 {

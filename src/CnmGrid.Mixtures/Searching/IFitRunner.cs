@@ -10,7 +10,5 @@ internal interface IFitRunner
     Task<FitResult[]> RunAsync(IReadOnlyList<FitSpec> round, Action finished, CancellationToken cancellation);
 
     /// <summary>Told after each round of every cell's score so far, for those who watch.</summary>
-    void Show(IEnumerable<(Cell Cell, double Score)> standings)
-    {
-    }
+    void Show(IEnumerable<(Cell Cell, double Score)> standings) { }
 }

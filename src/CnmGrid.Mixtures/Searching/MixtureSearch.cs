@@ -21,38 +21,72 @@ public static class MixtureSearch
         SearchOptions? options = null,
         IProgress<SearchProgress>? progress = null,
         int? threads = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         var suited = (options ?? new SearchOptions()).For(data);
-        using var pool = new LocalThreads(threads is null or >= 1 ? threads ?? Environment.ProcessorCount : throw new InputException("Use at least 1 thread."));
+        using var pool = new LocalThreads(
+            threads is null or >= 1
+                ? threads ?? Environment.ProcessorCount
+                : throw new InputException("Use at least 1 thread.")
+        );
 
         // Off the caller's synchronisation context, so that a caller who blocks on the task cannot deadlock.
         return await Task.Run(
-            async () =>
-            {
-                var working = await pool.RunAsync(() => new WorkingData(data, suited.Standardize), cancellation);
-                var grid = await new SearchPlan(working, suited, new PoolRunner(pool, working, suited.Settings), progress, cancellation).RunAsync();
-                return await pool.RunAsync(() => Verdict.Steps(working, suited, grid, cancellation).Last()!, cancellation);
-            },
-            cancellation).ConfigureAwait(false);
+                async () =>
+                {
+                    var working = await pool.RunAsync(() => new WorkingData(data, suited.Standardize), cancellation);
+                    var grid = await new SearchPlan(
+                        working,
+                        suited,
+                        new PoolRunner(pool, working, suited.Settings),
+                        progress,
+                        cancellation
+                    ).RunAsync();
+                    return await pool.RunAsync(
+                        () => Verdict.Steps(working, suited, grid, cancellation).Last()!,
+                        cancellation
+                    );
+                },
+                cancellation
+            )
+            .ConfigureAwait(false);
     }
 
     /// <summary>Fits one model from many starts: a search of a single cell.</summary>
     /// <exception cref="InputException">The cell is out of range.</exception>
     /// <exception cref="NoModelException">The cell has no sound fit.</exception>
-    public static Task<SearchResult> FitAsync(DataSet data, Cell cell, CancellationToken cancellation = default) => RunAsync(
-        data, new SearchOptions { Families = [cell.Family], Structures = [cell.Structure], Clusters = [cell.Clusters] }, cancellation: cancellation);
+    public static Task<SearchResult> FitAsync(DataSet data, Cell cell, CancellationToken cancellation = default) =>
+        RunAsync(
+            data,
+            new SearchOptions
+            {
+                Families = [cell.Family],
+                Structures = [cell.Structure],
+                Clusters = [cell.Clusters],
+            },
+            cancellation: cancellation
+        );
 
     private sealed class PoolRunner(LocalThreads pool, WorkingData data, FitSettings settings) : IFitRunner
     {
-        public Task<FitResult[]> RunAsync(IReadOnlyList<FitSpec> round, Action finished, CancellationToken cancellation) =>
-            Task.WhenAll(round.Select(spec => pool.RunAsync(
-                () =>
-                {
-                    var result = Fit.Run(data, settings, spec, cancellation);
-                    finished();
-                    return result;
-                },
-                cancellation)));
+        public Task<FitResult[]> RunAsync(
+            IReadOnlyList<FitSpec> round,
+            Action finished,
+            CancellationToken cancellation
+        ) =>
+            Task.WhenAll(
+                round.Select(spec =>
+                    pool.RunAsync(
+                        () =>
+                        {
+                            var result = Fit.Run(data, settings, spec, cancellation);
+                            finished();
+                            return result;
+                        },
+                        cancellation
+                    )
+                )
+            );
     }
 }

@@ -27,5 +27,6 @@ internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
         }
     }
 
-    public void Lead(Cell leader, double score) => progress?.Report(_state = _state with { Leader = leader, Score = score });
+    public void Lead(Cell leader, double score) =>
+        progress?.Report(_state = _state with { Leader = leader, Score = score });
 }

@@ -67,15 +67,19 @@ public sealed record SearchOptions
 
     internal IReadOnlyList<int> Range => Clusters ?? [1, 2, 3, 4, 5, 6, 7, 8, 9];
 
-    internal FitSettings Settings => new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize, SharedDegreesOfFreedom, Folds);
+    internal FitSettings Settings =>
+        new(Seed, AlphaMin, EtaMax, Alpha, Eta, MaxIterations, Accelerate, Standardize, SharedDegreesOfFreedom, Folds);
 
     /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
     internal long SeededFits =>
-        ((long)Families.Count * Structures.Count * Range.Count * (Starts ?? Budget.Of(Effort).Starts)) + ((long)Replicates * (Range.Count + 2));
+        ((long)Families.Count * Structures.Count * Range.Count * (Starts ?? Budget.Of(Effort).Starts))
+        + ((long)Replicates * (Range.Count + 2));
 
     /// <summary>The grid in its fixed order: family, structure, clusters.</summary>
     internal IEnumerable<Cell> Cells =>
-        Families.SelectMany(family => Structures.SelectMany(structure => Range.Select(clusters => new Cell(family, structure, clusters))));
+        Families.SelectMany(family =>
+            Structures.SelectMany(structure => Range.Select(clusters => new Cell(family, structure, clusters)))
+        );
 
     /// <exception cref="InputException">An option is out of range.</exception>
     internal void Validate()
@@ -83,14 +87,29 @@ public sealed record SearchOptions
         Require(Families.Count > 0 && Families.All(Enum.IsDefined), "Name at least one family.");
         Require(Structures.Count > 0 && Structures.All(Enum.IsDefined), "Name at least one structure.");
         Require(Enum.IsDefined(Criterion) && Enum.IsDefined(Effort), "There is no such criterion or effort.");
-        Require(Range.Count > 0 && Range.All(g => g is >= 1 and <= Limits.Clusters), $"Numbers of clusters must lie between 1 and {Limits.Clusters}.");
+        Require(
+            Range.Count > 0 && Range.All(g => g is >= 1 and <= Limits.Clusters),
+            $"Numbers of clusters must lie between 1 and {Limits.Clusters}."
+        );
         Require(Starts is null or >= 1, "The number of starts must be at least 1.");
-        Require(AlphaMin is >= 0 and < 1, "The lower bound on alpha is a share of the rows: give at least 0 and less than 1.");
+        Require(
+            AlphaMin is >= 0 and < 1,
+            "The lower bound on alpha is a share of the rows: give at least 0 and less than 1."
+        );
         Require(Alpha is null or (> 0 and < 1), "Alpha is a share of the rows: give more than 0 and less than 1.");
-        Require(EtaMax is > 1 and <= 1e100, "The upper bound on eta inflates a covariance: give more than 1 and at most 1e100.");
+        Require(
+            EtaMax is > 1 and <= 1e100,
+            "The upper bound on eta inflates a covariance: give more than 1 and at most 1e100."
+        );
         Require(Eta is null or (> 1 and <= 1e100), "Eta inflates a covariance: give more than 1 and at most 1e100.");
-        Require(Tolerance is > 0 and < double.PositiveInfinity, "The tolerance must be a number above 0, such as 1e-4.");
-        Require(OutlierPercentile is >= 50 and <= 99.9999, "The outlier percentile lies between 50 and 99.9999, such as 95.");
+        Require(
+            Tolerance is > 0 and < double.PositiveInfinity,
+            "The tolerance must be a number above 0, such as 1e-4."
+        );
+        Require(
+            OutlierPercentile is >= 50 and <= 99.9999,
+            "The outlier percentile lies between 50 and 99.9999, such as 95."
+        );
         Require(Folds is >= 2 and <= 100, "Cross-validation takes 2 to 100 folds.");
         Require(Replicates is 0 or (>= 19 and <= 10_000), "The bootstrap takes 19 to 10,000 replicates.");
         Require(MaxIterations >= 1, "The limit on iterations must be at least 1.");
@@ -98,19 +117,34 @@ public sealed record SearchOptions
 
     internal SearchOptions For(DataSet data)
     {
-        Require(!Criterion.NeedsLabels || data.Supervision?.Classes.Count > 1, $"{Criterion.Label} judges a classifier, so it needs labels of at least two classes.");
+        Require(
+            !Criterion.NeedsLabels || data.Supervision?.Classes.Count > 1,
+            $"{Criterion.Label} judges a classifier, so it needs labels of at least two classes."
+        );
         if (data.Supervision is { } known)
         {
             // Unlabelled rows may join a small class, but it needs some weight to begin from.
-            var sizes = known.Rows.Index().Where(row => row.Item.Cluster >= 0).AggregateBy(row => row.Item.Cluster, 0.0, (sum, row) => sum + data.WeightOf(row.Index));
-            foreach (var (label, size) in sizes.Where(pair => pair.Value == 0 || (pair.Value < 2.9 && known.Labelled == data.Rows)))
+            var sizes = known
+                .Rows.Index()
+                .Where(row => row.Item.Cluster >= 0)
+                .AggregateBy(row => row.Item.Cluster, 0.0, (sum, row) => sum + data.WeightOf(row.Index));
+            foreach (
+                var (label, size) in sizes.Where(pair =>
+                    pair.Value == 0 || (pair.Value < 2.9 && known.Labelled == data.Rows)
+                )
+            )
             {
-                throw new InputException($"Class '{known.Classes[label]}' counts for {size:0.##} of the 3 rows that a cluster needs. Blank its labels, or merge it with another.");
+                throw new InputException(
+                    $"Class '{known.Classes[label]}' counts for {size:0.##} of the 3 rows that a cluster needs. Blank its labels, or merge it with another."
+                );
             }
         }
 
-        IReadOnlyList<int>? implied = data.Partition?.Max() + 1 is { } given ? [given]
-            : data.Supervision is { Classes.Count: > 0 and var classes, Labelled: var labelled } ? [.. Enumerable.Range(classes, labelled == data.Rows ? 1 : 4).Where(g => g <= Limits.Clusters)] : null;
+        IReadOnlyList<int>? implied =
+            data.Partition?.Max() + 1 is { } given ? [given]
+            : data.Supervision is { Classes.Count: > 0 and var classes, Labelled: var labelled }
+                ? [.. Enumerable.Range(classes, labelled == data.Rows ? 1 : 4).Where(g => g <= Limits.Clusters)]
+            : null;
         return (this with { Clusters = Clusters ?? implied }).For(data.Columns.Count);
     }
 
@@ -120,14 +154,28 @@ public sealed record SearchOptions
         Validate();
         Require(
             columns == 1 || Structures.All(s => s < Structure.E),
-            $"Structures E and V are for one column, and there are {columns}. Choose from {string.Join(", ", Mixtures.Structures.Multivariate)}.");
+            $"Structures E and V are for one column, and there are {columns}. Choose from {string.Join(", ", Mixtures.Structures.Multivariate)}."
+        );
         var suited = this with
         {
             Families = [.. Families.Distinct().Order()],
-            Structures = [.. Structures.Select(s => columns > 1 ? s : s.Volume == Freedom.Equal ? Structure.E : Structure.V).Distinct().Order()],
+            Structures =
+            [
+                .. Structures
+                    .Select(s =>
+                        columns > 1 ? s
+                        : s.Volume == Freedom.Equal ? Structure.E
+                        : Structure.V
+                    )
+                    .Distinct()
+                    .Order(),
+            ],
             Clusters = [.. Range.Distinct().Order()],
         };
-        Require(suited.SeededFits <= Limits.Fits, $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or replicates, or a smaller grid.");
+        Require(
+            suited.SeededFits <= Limits.Fits,
+            $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or replicates, or a smaller grid."
+        );
         return suited;
     }
 

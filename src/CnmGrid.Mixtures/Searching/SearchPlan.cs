@@ -31,7 +31,13 @@ internal sealed class SearchPlan
     /// <summary>The rows and tolerance of the stage in hand.</summary>
     private (int Rows, double Tolerance) _stage;
 
-    public SearchPlan(WorkingData data, SearchOptions options, IFitRunner runner, IProgress<SearchProgress>? progress, CancellationToken cancellation)
+    public SearchPlan(
+        WorkingData data,
+        SearchOptions options,
+        IFitRunner runner,
+        IProgress<SearchProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         (_data, _options, _runner, _cancellation) = (data, options, runner, cancellation);
         _grid = new Grid(data, options);
@@ -40,8 +46,14 @@ internal sealed class SearchPlan
         _meter = new ProgressMeter(progress) { Scale = options.Replicates > 0 ? 0.5 : 1 };
 
         // Enough for a cluster of 1% to have a few times the rows that its covariance needs.
-        var sample = Math.Max(_budget.SampleRows * Math.Clamp(data.Columns + 1, 5, 125), 4 * options.Range[^1] * (data.Columns + 1));
-        _sampleRows = data.Rows > 2 * sample && data.Source is { Partition: null, Supervision: null, Weights: null } ? sample : data.Rows;
+        var sample = Math.Max(
+            _budget.SampleRows * Math.Clamp(data.Columns + 1, 5, 125),
+            4 * options.Range[^1] * (data.Columns + 1)
+        );
+        _sampleRows =
+            data.Rows > 2 * sample && data.Source is { Partition: null, Supervision: null, Weights: null }
+                ? sample
+                : data.Rows;
     }
 
     private bool Sampled => _sampleRows < _data.Rows;
@@ -52,7 +64,14 @@ internal sealed class SearchPlan
         if (_options.Replicates > 0 && _grid.Ranked(_data.Rows).FirstOrDefault() is { } winner)
         {
             _meter.Scale = 1;
-            _grid.Resamples = await new Resampling.BootstrapPlan(_data, _options, _grid, _runner, _meter, _cancellation).RunAsync(winner);
+            _grid.Resamples = await new Resampling.BootstrapPlan(
+                _data,
+                _options,
+                _grid,
+                _runner,
+                _meter,
+                _cancellation
+            ).RunAsync(winner);
         }
 
         return _grid;
@@ -64,8 +83,13 @@ internal sealed class SearchPlan
         if (_data.Source.Partition is not null)
         {
             _meter.Begin("fitting", 1);
-            await RunAsync(_grid.Races.SelectMany(race => Enumerable.Range(0, race.Cell.Family is Family.Contaminated or Family.Selective ? 2 : 1)
-                .Select(number => Spec(race, StartKind.Given, number))));
+            await RunAsync(
+                _grid.Races.SelectMany(race =>
+                    Enumerable
+                        .Range(0, race.Cell.Family is Family.Contaminated or Family.Selective ? 2 : 1)
+                        .Select(number => Spec(race, StartKind.Given, number))
+                )
+            );
             await SelectAsync(_grid.Races);
             return;
         }
@@ -84,36 +108,64 @@ internal sealed class SearchPlan
 
         if (_options.Criterion.NeedsLabels)
         {
-            var (kind, count) = _options.Criterion == Criterion.Cv ? (StartKind.Fold, _options.Folds) : (StartKind.Unlabelled, 1);
+            var (kind, count) =
+                _options.Criterion == Criterion.Cv ? (StartKind.Fold, _options.Folds) : (StartKind.Unlabelled, 1);
             _meter.Begin("assessing", 1);
-            await RunAsync(_grid.Ranked(_data.Rows).SelectMany(race => Enumerable.Range(0, count).Select(fold => Spec(race, kind, fold) with { Parent = race.Best!.Estimate })));
+            await RunAsync(
+                _grid
+                    .Ranked(_data.Rows)
+                    .SelectMany(race =>
+                        Enumerable
+                            .Range(0, count)
+                            .Select(fold => Spec(race, kind, fold) with { Parent = race.Best!.Estimate })
+                    )
+            );
         }
     }
 
     /// <summary>Short heats from every seeded start, then the best distinct ones, and the paper's start, to the end.</summary>
     private async Task RaceAsync(double until)
     {
-        int Heats(CellRace race) => race.Cell.Clusters == 1 ? (race.Cell.Family == Family.Normal ? 0 : 1) : (_options.Starts ?? _budget.Starts) - 1;
+        int Heats(CellRace race) =>
+            race.Cell.Clusters == 1
+                ? (race.Cell.Family == Family.Normal ? 0 : 1)
+                : (_options.Starts ?? _budget.Starts) - 1;
         _meter.Begin("racing", until / 2);
         await RunAsync(
-            _grid.Races.SelectMany(race => Enumerable.Range(0, Heats(race)).Select(number => Spec(race, StartKind.Seeded, number) with { Heat = HeatIterations })),
-            _grid.Races.Sum(Heats));
+            _grid.Races.SelectMany(race =>
+                Enumerable
+                    .Range(0, Heats(race))
+                    .Select(number => Spec(race, StartKind.Seeded, number) with { Heat = HeatIterations })
+            ),
+            _grid.Races.Sum(Heats)
+        );
 
         // A heat is run again from its seed, which costs less than keeping the parameters of every start.
-        var leader = _grid.Races.Where(race => race.BestHeat is not null).MinBy(race => _grid.Score(race.Cell, race.BestHeat!, _stage.Rows))?.Cell;
-        int Finalists(CellRace race) => Math.Max(_budget.For(race.Cell, leader).Finalists, (int)Math.Sqrt(_options.Starts ?? 0));
+        var leader = _grid
+            .Races.Where(race => race.BestHeat is not null)
+            .MinBy(race => _grid.Score(race.Cell, race.BestHeat!, _stage.Rows))
+            ?.Cell;
+        int Finalists(CellRace race) =>
+            Math.Max(_budget.For(race.Cell, leader).Finalists, (int)Math.Sqrt(_options.Starts ?? 0));
         _meter.Begin("racing", until);
         await RunAsync(
             _grid.Races.SelectMany(race => race.TakeFinalists(Finalists(race)).Append(Spec(race, StartKind.Paper, 0))),
-            isNew: spec => spec.Start == StartKind.Paper);
-        await RunAsync(_grid.Races.Where(race => race.Best is null).SelectMany(race => race.TakeFinalists(Finalists(race))), isNew: _ => false);
+            isNew: spec => spec.Start == StartKind.Paper
+        );
+        await RunAsync(
+            _grid.Races.Where(race => race.Best is null).SelectMany(race => race.TakeFinalists(Finalists(race))),
+            isNew: _ => false
+        );
     }
 
     private async Task ShareAsync(double until)
     {
         for (var round = 0; round < _budget.Rounds; round++)
         {
-            _meter.Begin("sharing", _meter.Reached + ((until - _meter.Reached) * Math.Max(0.4, 1.0 / (_budget.Rounds - round))));
+            _meter.Begin(
+                "sharing",
+                _meter.Reached + ((until - _meter.Reached) * Math.Max(0.4, 1.0 / (_budget.Rounds - round)))
+            );
             await SelectAsync(_grid.Races);
             await RunAsync(Offers(_grid.Races, round));
         }
@@ -122,23 +174,41 @@ internal sealed class SearchPlan
     /// <summary>Turns the selective family's clusters from contaminated to plain or back, one at a time, while that pays.</summary>
     private async Task SelectAsync(IReadOnlyList<CellRace> races)
     {
-        while (await RunAsync(
-            races.Where(race => race.Cell.Family == Family.Selective && race.IsNews(race, StartKind.Toggle)).SelectMany(race => Enumerable.Range(0, race.Cell.Clusters)
-                .Select(g => Spec(race, StartKind.Toggle, g) with { Parent = race.Best!.Estimate, Bar = race.Best.LogLikelihood + 0.01 })),
-            isNew: _ => false))
-        {
-        }
+        while (
+            await RunAsync(
+                races
+                    .Where(race => race.Cell.Family == Family.Selective && race.IsNews(race, StartKind.Toggle))
+                    .SelectMany(race =>
+                        Enumerable
+                            .Range(0, race.Cell.Clusters)
+                            .Select(g =>
+                                Spec(race, StartKind.Toggle, g) with
+                                {
+                                    Parent = race.Best!.Estimate,
+                                    Bar = race.Best.LogLikelihood + 0.01,
+                                }
+                            )
+                    ),
+                isNew: _ => false
+            )
+        ) { }
     }
 
     /// <summary>Starts each cell that lies below a model nested in it from that model's fit, from where it can only climb.</summary>
     private async Task RaiseNestedAsync()
     {
         bool IsWorthRaising(KeyValuePair<CellRace, CellRace> pair) =>
-            !(pair.Value.Best!.LogLikelihood <= pair.Key.Best?.LogLikelihood + (10 * _stage.Tolerance)) && pair.Key.IsNews(pair.Value, StartKind.Continue);
-        while (await RunAsync(_grid.Overtaken(sameClusters: true).Where(IsWorthRaising).OrderBy(pair => (pair.Key.Cell.Clusters, pair.Key.Cell.Family, pair.Key.Cell.Structure))
-            .Select(pair => Spec(pair.Key, StartKind.Continue, 0) with { Parent = pair.Value.Best!.Estimate })))
-        {
-        }
+            !(pair.Value.Best!.LogLikelihood <= pair.Key.Best?.LogLikelihood + (10 * _stage.Tolerance))
+            && pair.Key.IsNews(pair.Value, StartKind.Continue);
+        while (
+            await RunAsync(
+                _grid
+                    .Overtaken(sameClusters: true)
+                    .Where(IsWorthRaising)
+                    .OrderBy(pair => (pair.Key.Cell.Clusters, pair.Key.Cell.Family, pair.Key.Cell.Structure))
+                    .Select(pair => Spec(pair.Key, StartKind.Continue, 0) with { Parent = pair.Value.Best!.Estimate })
+            )
+        ) { }
     }
 
     /// <summary>Carries each cell from the sample to all rows. Only the cells that could win are held to the full tolerance.</summary>
@@ -147,10 +217,14 @@ internal sealed class SearchPlan
         _stage = (_data.Rows, Math.Max(_options.Tolerance, ToleranceByRow * _data.Rows));
         _meter.Begin("finishing", 0.9);
         var waiting = _grid.Races.ToDictionary(race => race, race => race.LeaveSample());
-        while (await RunAsync(
-            _grid.Races.Where(race => race.Best is null && waiting[race].Count > 0)
-                .Select(race => Spec(race, StartKind.Continue, 0) with { Parent = waiting[race].Dequeue() }),
-            isNew: _ => false))
+        while (
+            await RunAsync(
+                _grid
+                    .Races.Where(race => race.Best is null && waiting[race].Count > 0)
+                    .Select(race => Spec(race, StartKind.Continue, 0) with { Parent = waiting[race].Dequeue() }),
+                isNew: _ => false
+            )
+        )
         {
             _meter.Begin("finishing", 0.91);
         }
@@ -162,38 +236,59 @@ internal sealed class SearchPlan
         _meter.Begin("finishing", 0.96);
         await RunAsync(Offers([.. _grid.Ranked(_stage.Rows).Take(_budget.Moves + 1)], _budget.Rounds));
         await RaiseNestedAsync();
-        await SelectAsync([.. _grid.Ranked(_stage.Rows).Where(race => race.Cell.Family == Family.Selective).Take(_budget.Moves + 3)]);
+        await SelectAsync([
+            .. _grid.Ranked(_stage.Rows).Where(race => race.Cell.Family == Family.Selective).Take(_budget.Moves + 3),
+        ]);
 
         _meter.Begin("finishing", 0.99);
         var margin = 10 + (100 * _stage.Tolerance);
         _stage = (_data.Rows, _options.Tolerance);
-        IEnumerable<CellRace> Contenders(List<CellRace> ranked) => ranked.Where(race =>
-            race.Leaders[0].Spec.Tolerance > _options.Tolerance && _grid.Score(race, _data.Rows) <= _grid.Score(ranked[0], _data.Rows) + margin);
-        while (await RunAsync(
-            Contenders([.. _grid.Ranked(_data.Rows)]).ToList().Select(race => Spec(race, StartKind.Continue, 0) with { Parent = race.Reopen() }),
-            isNew: _ => false))
-        {
-        }
+        IEnumerable<CellRace> Contenders(List<CellRace> ranked) =>
+            ranked.Where(race =>
+                race.Leaders[0].Spec.Tolerance > _options.Tolerance
+                && _grid.Score(race, _data.Rows) <= _grid.Score(ranked[0], _data.Rows) + margin
+            );
+        while (
+            await RunAsync(
+                Contenders([.. _grid.Ranked(_data.Rows)])
+                    .ToList()
+                    .Select(race => Spec(race, StartKind.Continue, 0) with { Parent = race.Reopen() }),
+                isNew: _ => false
+            )
+        ) { }
     }
 
     private IEnumerable<FitSpec> Offers(IEnumerable<CellRace> races, int round)
     {
         var ranked = _grid.Ranked(_stage.Rows).ToList();
-        return races.SelectMany(race => _sharing.Offers(race, ranked, round).Select(offer => Spec(race, offer.Kind, offer.Number) with
-        {
-            Parent = offer.Parent,
-            Bar = race.Best?.LogLikelihood + 0.01 ?? double.NegativeInfinity,
-        }));
+        return races.SelectMany(race =>
+            _sharing
+                .Offers(race, ranked, round)
+                .Select(offer =>
+                    Spec(race, offer.Kind, offer.Number) with
+                    {
+                        Parent = offer.Parent,
+                        Bar = race.Best?.LogLikelihood + 0.01 ?? double.NegativeInfinity,
+                    }
+                )
+        );
     }
 
-    private FitSpec Spec(CellRace race, StartKind kind, int number) => new(race.Cell, kind, number, _stage.Rows, _stage.Tolerance) { StartRows = _sampleRows, Price = _grid.Price(race.Cell) };
+    private FitSpec Spec(CellRace race, StartKind kind, int number) =>
+        new(race.Cell, kind, number, _stage.Rows, _stage.Tolerance)
+        {
+            StartRows = _sampleRows,
+            Price = _grid.Price(race.Cell),
+        };
 
     /// <summary>Runs a round and records it. False if it was empty.</summary>
     /// <param name="count">The round's size, if it may be drawn lazily: that is, if no result can change its later fits.</param>
     private async Task<bool> RunAsync(IEnumerable<FitSpec> round, int? count = null, Func<FitSpec, bool>? isNew = null)
     {
         // The largest models go first, so that no thread is left with a long fit at the end.
-        round = count is null ? [.. round.OrderByDescending(spec => (spec.Cell.Clusters, !spec.Cell.Structure.IsDiagonal))] : round;
+        round = count is null
+            ? [.. round.OrderByDescending(spec => (spec.Cell.Clusters, !spec.Cell.Structure.IsDiagonal))]
+            : round;
         count ??= round.Count();
         if (count == 0)
         {
@@ -211,10 +306,15 @@ internal sealed class SearchPlan
         }
 
         double Shown(CellRace race) => _grid.Assessed(race) ?? _grid.Score(race, _stage.Rows);
-        if (_grid.Ranked(_stage.Rows).FirstOrDefault() is { } leader && (leader.Assessment is not null || !_options.Criterion.NeedsLabels))
+        if (
+            _grid.Ranked(_stage.Rows).FirstOrDefault() is { } leader
+            && (leader.Assessment is not null || !_options.Criterion.NeedsLabels)
+        )
         {
             _meter.Lead(_grid.ListedAs(leader), Shown(leader));
-            _runner.Show(_options.Cells.Where(cell => _grid[cell]?.Best is not null).Select(cell => (cell, Shown(_grid[cell]!))));
+            _runner.Show(
+                _options.Cells.Where(cell => _grid[cell]?.Best is not null).Select(cell => (cell, Shown(_grid[cell]!)))
+            );
         }
 
         return true;

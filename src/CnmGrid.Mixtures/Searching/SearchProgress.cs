@@ -3,9 +3,7 @@ namespace CnmGrid.Mixtures;
 /// <summary>How far a search has come.</summary>
 public sealed record SearchProgress
 {
-    internal SearchProgress()
-    {
-    }
+    internal SearchProgress() { }
 
     /// <summary>What it is doing, in a word for a person to read.</summary>
     public string Stage { get; internal init; } = "starting";

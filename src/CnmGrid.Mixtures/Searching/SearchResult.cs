@@ -16,9 +16,7 @@ public enum CellStatus
 /// <summary>The best fit of one cell. The scores are null unless it is <see cref="CellStatus.Fitted"/>.</summary>
 public sealed record CellResult
 {
-    internal CellResult()
-    {
-    }
+    internal CellResult() { }
 
     /// <summary>The model.</summary>
     public Cell Cell { get; internal init; }
@@ -60,9 +58,7 @@ public sealed record CellResult
 /// <summary>The answer of a search.</summary>
 public sealed record SearchResult
 {
-    internal SearchResult()
-    {
-    }
+    internal SearchResult() { }
 
     /// <summary>The winning cell.</summary>
     public CellResult Best { get; internal init; } = null!;

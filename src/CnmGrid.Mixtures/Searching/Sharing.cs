@@ -5,11 +5,21 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>Names the starts that one cell can take from the best fits of the others, and from its own.</summary>
 internal sealed class Sharing(Grid grid, Budget budget)
 {
-    private static readonly (int Step, StartKind Kind)[] Neighbours = [(-1, StartKind.Split), (-1, StartKind.Insert), (1, StartKind.Merge), (1, StartKind.Drop)];
+    private static readonly (int Step, StartKind Kind)[] Neighbours =
+    [
+        (-1, StartKind.Split),
+        (-1, StartKind.Insert),
+        (1, StartKind.Merge),
+        (1, StartKind.Drop),
+    ];
 
     /// <summary>Offers for a round. A donor's fit is offered to a cell once, so the offers dry up as the grid settles.</summary>
     /// <param name="ranked">The races that have a fit, best first.</param>
-    public IEnumerable<(StartKind Kind, int Number, Estimate Parent)> Offers(CellRace race, IReadOnlyList<CellRace> ranked, int round)
+    public IEnumerable<(StartKind Kind, int Number, Estimate Parent)> Offers(
+        CellRace race,
+        IReadOnlyList<CellRace> ranked,
+        int round
+    )
     {
         var cell = race.Cell;
         var allowed = budget.For(cell, ranked is [var leader, ..] ? leader.Cell : null);
@@ -24,7 +34,8 @@ internal sealed class Sharing(Grid grid, Budget budget)
         var offers = Enumerable.Empty<(StartKind, int, Estimate)>();
         if (race.IsNews(race, StartKind.Shake) || (race.Best is not null && (allowed.Persists || race.Agreed < 2)))
         {
-            offers = Several(StartKind.Shake, allowed.Shakes, race).Concat(Several(StartKind.Relocate, cell.Clusters > 1 ? allowed.Shakes : 0, race));
+            offers = Several(StartKind.Shake, allowed.Shakes, race)
+                .Concat(Several(StartKind.Relocate, cell.Clusters > 1 ? allowed.Shakes : 0, race));
         }
 
         if (cell.Clusters > 1)
@@ -32,13 +43,26 @@ internal sealed class Sharing(Grid grid, Budget budget)
             // The best cell of this G comes first, then the most similar models.
             var level = ranked.Where(other => other != race && other.Cell.Clusters == cell.Clusters).ToList();
             var donors = level.Take(1).Concat(level.Skip(1).OrderBy(other => Distance(cell, other.Cell)));
-            offers = offers.Concat(donors.Where(donor => race.IsNews(donor, StartKind.Adopt)).Take(allowed.Donors).SelectMany(donor => Several(StartKind.Adopt, 1, donor)))
-                .Concat(Neighbours.SelectMany(move => grid[cell with { Clusters = cell.Clusters + move.Step }] is { } donor && race.IsNews(donor, move.Kind)
-                    ? Several(move.Kind, allowed.Moves, donor) : []));
+            offers = offers
+                .Concat(
+                    donors
+                        .Where(donor => race.IsNews(donor, StartKind.Adopt))
+                        .Take(allowed.Donors)
+                        .SelectMany(donor => Several(StartKind.Adopt, 1, donor))
+                )
+                .Concat(
+                    Neighbours.SelectMany(move =>
+                        grid[cell with { Clusters = cell.Clusters + move.Step }] is { } donor
+                        && race.IsNews(donor, move.Kind)
+                            ? Several(move.Kind, allowed.Moves, donor)
+                            : []
+                    )
+                );
         }
 
         return [.. offers];
     }
 
-    private static int Distance(Cell a, Cell b) => (2 * a.Structure.StepsTo(b.Structure)) + (a.Family == b.Family ? 0 : 1);
+    private static int Distance(Cell a, Cell b) =>
+        (2 * a.Structure.StepsTo(b.Structure)) + (a.Family == b.Family ? 0 : 1);
 }

@@ -9,14 +9,24 @@ internal static class Verdict
 {
     /// <summary>Null after each step, so that other work can come between them, and then the result.</summary>
     /// <exception cref="NoModelException">No cell has a sound fit.</exception>
-    public static IEnumerable<SearchResult?> Steps(WorkingData data, SearchOptions options, Grid grid, CancellationToken cancellation)
+    public static IEnumerable<SearchResult?> Steps(
+        WorkingData data,
+        SearchOptions options,
+        Grid grid,
+        CancellationToken cancellation
+    )
     {
         var cells = grid.Results();
         if (grid.Ranked(data.Rows).FirstOrDefault() is not { } winner)
         {
-            var example = cells.FirstOrDefault(cell => cell.Status == CellStatus.Degenerate) ?? cells.FirstOrDefault(cell => cell.Cell.Clusters >= data.Classes) ?? cells[0];
-            var remedy = grid.Obstacle(example.Cell)?.Remedy ?? $"{(data.Classes > 0 ? "merging the smallest classes" : "fewer clusters")}, simpler structures such as EII, or fewer columns";
-            throw new NoModelException($"No model could be fitted. For {example.Cell}, {example.Reason}. Try {remedy}.");
+            var example = cells.FirstOrDefault(cell => cell.Status == CellStatus.Degenerate)
+                ?? cells.FirstOrDefault(cell => cell.Cell.Clusters >= data.Classes)
+                ?? cells[0];
+            var remedy = grid.Obstacle(example.Cell)?.Remedy
+                ?? $"{(data.Classes > 0 ? "merging the smallest classes" : "fewer clusters")}, simpler structures such as EII, or fewer columns";
+            throw new NoModelException(
+                $"No model could be fitted. For {example.Cell}, {example.Reason}. Try {remedy}."
+            );
         }
 
         var estimate = data.InCanonicalOrder(winner.Best!.Estimate!);
@@ -29,8 +39,20 @@ internal static class Verdict
             Options = options,
             Counts = Count(data.Source, mixture, cancellation),
         };
-        result = result with { Warnings = [.. SearchWarnings(result, data), .. OutlierWarnings(result, estimate, data, cancellation), .. GapWarnings.For(result, data, cancellation)] };
-        foreach (var step in grid.Resamples is null ? [result] : Resampling.Intervals.AddTo(result, data, grid.Resamples, cancellation))
+        result = result with
+        {
+            Warnings =
+            [
+                .. SearchWarnings(result, data),
+                .. OutlierWarnings(result, estimate, data, cancellation),
+                .. GapWarnings.For(result, data, cancellation),
+            ],
+        };
+        foreach (
+            var step in grid.Resamples is null
+                ? [result]
+                : Resampling.Intervals.AddTo(result, data, grid.Resamples, cancellation)
+        )
         {
             yield return step;
         }
@@ -52,8 +74,12 @@ internal static class Verdict
     {
         var (best, range) = (result.Best, result.Options.Range);
         var clusters = best.Cell.Clusters;
-        if (range.Count > 1 && data.Source.Partition is null && data.Source.Supervision?.Labelled != data.Rows
-            && (clusters == range[^1] || (clusters == range[0] && clusters > Math.Max(1, data.Classes))))
+        if (
+            range.Count > 1
+            && data.Source.Partition is null
+            && data.Source.Supervision?.Labelled != data.Rows
+            && (clusters == range[^1] || (clusters == range[0] && clusters > Math.Max(1, data.Classes)))
+        )
         {
             var side = clusters == range[^1] ? "more" : "fewer";
             yield return $"The winner's {clusters} clusters are on the edge of the range searched. Try {side} clusters too.";
@@ -70,29 +96,54 @@ internal static class Verdict
                 + "Try more effort, more starts or another seed.";
         }
 
-        if (result.Grid.Count(cell => cell.Reason == Guard.Describe(Outcome.Crashed, cell.Cell, data.Columns)) is > 0 and var crashed)
+        if (
+            result.Grid.Count(cell => cell.Reason == Guard.Describe(Outcome.Crashed, cell.Cell, data.Columns))
+            is > 0
+                and var crashed
+        )
         {
             yield return $"{Names.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or ran out of memory on every try.";
         }
     }
 
     /// <summary>On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood.</summary>
-    private static IEnumerable<string> OutlierWarnings(SearchResult result, Estimate estimate, WorkingData data, CancellationToken cancellation)
+    private static IEnumerable<string> OutlierWarnings(
+        SearchResult result,
+        Estimate estimate,
+        WorkingData data,
+        CancellationToken cancellation
+    )
     {
         var (options, clusters) = (result.Options, estimate.Clusters);
         var pass = new RowPass(data.All, cancellation: cancellation);
-        var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust) { MeasuresOverlap = true };
+        var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust)
+        {
+            MeasuresOverlap = true,
+        };
         var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
-        var price = Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings) * PortableMath.Log(data.Source.Mass);
-        var advice = estimate.Family == Family.Contaminated ? " The selective family flags only what the data support."
-            : result.Best.Cell.Structure.Volume == Freedom.Equal ? " The contamination may stand in for a larger volume, so try structures that begin with V." : "";
+        var price =
+            Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings)
+            * PortableMath.Log(data.Source.Mass);
+        var advice =
+            estimate.Family == Family.Contaminated ? " The selective family flags only what the data support."
+            : result.Best.Cell.Structure.Volume == Freedom.Equal
+                ? " The contamination may stand in for a larger volume, so try structures that begin with V."
+            : "";
 
         // The rival is the same mixture with this cluster replaced by the one normal that has its overall covariance.
         double? Gain(int g)
         {
             var (alpha, eta) = (clusters[g].GoodShare, clusters[g].Inflation);
-            var plain = clusters[g] with { Inflation = 1, Covariance = [.. clusters[g].Covariance.Select(v => v * (alpha + ((1 - alpha) * eta)))] };
-            pass.Run(estimate.With([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!, posterior, moments);
+            var plain = clusters[g] with
+            {
+                Inflation = 1,
+                Covariance = [.. clusters[g].Covariance.Select(v => v * (alpha + ((1 - alpha) * eta)))],
+            };
+            pass.Run(
+                estimate.With([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!,
+                posterior,
+                moments
+            );
             return 2 * (result.Best.LogLikelihood - data.LogLikelihoodShift - moments.LogLikelihood);
         }
 
@@ -103,9 +154,13 @@ internal static class Verdict
                 continue;
             }
 
-            var reason = options.Alpha is null && clusters[g].GoodShare <= options.AlphaMin + 1e-6
-                ? FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}")
-                : estimate.Family == Family.Contaminated && Gain(g) < price ? "a plain normal fits it almost as well" : null;
+            var reason =
+                options.Alpha is null && clusters[g].GoodShare <= options.AlphaMin + 1e-6
+                    ? FormattableString.Invariant(
+                        $"its share of good rows sits on its lower bound of {options.AlphaMin}"
+                    )
+                : estimate.Family == Family.Contaminated && Gain(g) < price ? "a plain normal fits it almost as well"
+                : null;
             if (reason is not null)
             {
                 yield return $"Cluster {g + 1} has {Names.Count(result.Counts[g].Outliers, "outlier")} on weak evidence: {reason}. "

@@ -16,8 +16,14 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
     {
         var (n, k) = (rows.Count, Math.Clamp(rows.Count / 20, 2, 15));
         var (pass, metric) = (new RowPass(rows), Array.ConvertAll(spreads, spread => spread * spread));
-        var logs = Enumerable.Range(0, n).Chunk(32).SelectMany(part => pass.Distances(Partitions.Around(rows, part, metric)!))
-            .Select(distances => 0.5 * rows.Columns * PortableMath.Log(Math.Max(Moves.Smallest(distances, k + 1), 1e-12))).ToArray();
+        var logs = Enumerable
+            .Range(0, n)
+            .Chunk(32)
+            .SelectMany(part => pass.Distances(Partitions.Around(rows, part, metric)!))
+            .Select(distances =>
+                0.5 * rows.Columns * PortableMath.Log(Math.Max(Moves.Smallest(distances, k + 1), 1e-12))
+            )
+            .ToArray();
         var sorted = logs.Order().ToArray();
         var volumes = Array.ConvertAll(logs, log => PortableMath.Exp(Math.Clamp(log - sorted[n / 2], -200, 200)));
         var sparse = Array.ConvertAll(logs, log => log >= sorted[Math.Min(n - 1, (int)(0.95 * n))] ? 1.0 : 0);
@@ -26,7 +32,9 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
             var sparseRate = k * count / sparse.Zip(volumes, (w, v) => w * v).Sum();
             var denseRate = k * (n - count) / sparse.Zip(volumes, (w, v) => (1 - w) * v).Sum();
             var odds = PortableMath.Log((n - count) / count) + (k * PortableMath.Log(denseRate / sparseRate));
-            sparse = Array.ConvertAll(volumes, volume => 1 / (1 + PortableMath.Exp(odds - ((denseRate - sparseRate) * volume))));
+            sparse = Array.ConvertAll(volumes, volume =>
+                1 / (1 + PortableMath.Exp(odds - ((denseRate - sparseRate) * volume)))
+            );
         }
 
         // Without real noise the sparse rows are the clusters' fringes, or a whole thin cluster. So a quarter at most is set aside.

@@ -19,17 +19,23 @@ internal static class Moves
             StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], random),
             StartKind.Insert => Insert(parent, pass, random),
             StartKind.Merge => Merge(parent, spec.Number, classes),
-            StartKind.Toggle => parent.With([.. parent.Clusters.Select((c, g) => g == spec.Number ? Families.SelectiveRules.Toggle(c) : c)]),
+            StartKind.Toggle => parent.With([
+                .. parent.Clusters.Select((c, g) => g == spec.Number ? Families.SelectiveRules.Toggle(c) : c),
+            ]),
             StartKind.Drop => Without(parent, loose[spec.Number % loose.Length]),
             StartKind.Relocate when loose.Length > 0 && Without(parent, loose[random.Next(loose.Length)]) is var rest =>
-                spec.Number % 2 == 0 ? Insert(rest, pass, random) : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], random),
+                spec.Number % 2 == 0
+                    ? Insert(rest, pass, random)
+                    : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], random),
             _ => parent,
         };
     }
 
-    private static Estimate Without(Estimate parent, ClusterEstimate dropped) => parent.With([.. parent.Clusters.Where(c => !ReferenceEquals(c, dropped))]);
+    private static Estimate Without(Estimate parent, ClusterEstimate dropped) =>
+        parent.With([.. parent.Clusters.Where(c => !ReferenceEquals(c, dropped))]);
 
-    private static IEnumerable<ClusterEstimate> Replace(Estimate parent, ClusterEstimate old, ClusterEstimate now) => parent.Clusters.Select(c => ReferenceEquals(c, old) ? now : c);
+    private static IEnumerable<ClusterEstimate> Replace(Estimate parent, ClusterEstimate old, ClusterEstimate now) =>
+        parent.Clusters.Select(c => ReferenceEquals(c, old) ? now : c);
 
     /// <summary>Moves two copies apart along a random direction, which one power step leans towards the cluster's long axis.</summary>
     private static Estimate Split(Estimate parent, ClusterEstimate cut, RandomStream random)
@@ -54,7 +60,11 @@ internal static class Moves
         }
 
         ClusterEstimate Half(double side) =>
-            cut with { Share = cut.Share / 2, Mean = [.. cut.Mean.Select((mean, j) => mean + (side * step[j] / Math.Sqrt(variance)))] };
+            cut with
+            {
+                Share = cut.Share / 2,
+                Mean = [.. cut.Mean.Select((mean, j) => mean + (side * step[j] / Math.Sqrt(variance)))],
+            };
         return parent.With([.. Replace(parent, cut, Half(-1)), Half(1)]);
     }
 
@@ -66,7 +76,10 @@ internal static class Moves
         var unlikely = Enumerable.Range(0, n).ToArray();
         Array.Sort((double[])density.Clone(), unlikely);
         var count = Math.Clamp(n / 16, 2, Candidates);
-        var rows = Enumerable.Range(0, count).Select(i => unlikely[random.Next(i % 4 == 3 ? n : Math.Max(1, n / (i % 4 == 0 ? 50 : 8)))]).ToArray();
+        var rows = Enumerable
+            .Range(0, count)
+            .Select(i => unlikely[random.Next(i % 4 == 3 ? n : Math.Max(1, n / (i % 4 == 0 ? 50 : 8)))])
+            .ToArray();
 
         var pooled = parent.PooledCovariance();
         var distances = pass.Distances(Partitions.Around(pass.Rows, rows, pooled)!);
@@ -77,8 +90,23 @@ internal static class Moves
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
         var mean = Enumerable.Range(0, p).Select(j => near.Average(i => pass.Rows[i, j]));
         var size = Math.Min(1, radii[best] / p);
-        var like = parent.Family == Family.Contaminated ? parent.Clusters[0] with { GoodShare = 0.99, Inflation = 1.5 } : parent.Clusters[0];
-        return parent.With([.. parent.Clusters, like with { Share = 2.0 * near.Length / n, Mean = [.. mean], Covariance = [.. pooled.Select(v => v * size)] }]);
+        var like =
+            parent.Family == Family.Contaminated
+                ? parent.Clusters[0] with
+                {
+                    GoodShare = 0.99,
+                    Inflation = 1.5,
+                }
+                : parent.Clusters[0];
+        return parent.With([
+            .. parent.Clusters,
+            like with
+            {
+                Share = 2.0 * near.Length / n,
+                Mean = [.. mean],
+                Covariance = [.. pooled.Select(v => v * size)],
+            },
+        ]);
     }
 
     /// <summary>For each row, the largest log term of any cluster's normal rows, up to a constant.</summary>
@@ -94,7 +122,10 @@ internal static class Moves
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parent.Columns * PortableMath.Log(eta));
             for (var i = 0; i < peaks.Length; i++)
             {
-                peaks[i] = Math.Max(peaks[i], height + Math.Max(-0.5 * distances[g][i], bad - (0.5 * distances[g][i] / eta)));
+                peaks[i] = Math.Max(
+                    peaks[i],
+                    height + Math.Max(-0.5 * distances[g][i], bad - (0.5 * distances[g][i] / eta))
+                );
             }
         }
 
@@ -128,17 +159,20 @@ internal static class Moves
     {
         var clusters = parent.Clusters;
         var (p, pooled) = (clusters[0].Mean.Length, clusters[0] with { Covariance = parent.PooledCovariance() });
-        var pairs = clusters.SelectMany((a, g) => clusters.Take(g < classes ? 0 : g).Select(b => (a, b))).OrderBy(pair =>
-        {
-            var sum = 0.0;
-            for (var j = 0; j < p; j++)
+        var pairs = clusters
+            .SelectMany((a, g) => clusters.Take(g < classes ? 0 : g).Select(b => (a, b)))
+            .OrderBy(pair =>
             {
-                var gap = pair.a.Mean[j] - pair.b.Mean[j];
-                sum += gap * gap / pooled.CovarianceAt(j, j);
-            }
+                var sum = 0.0;
+                for (var j = 0; j < p; j++)
+                {
+                    var gap = pair.a.Mean[j] - pair.b.Mean[j];
+                    sum += gap * gap / pooled.CovarianceAt(j, j);
+                }
 
-            return sum * pair.a.Share * pair.b.Share / (pair.a.Share + pair.b.Share);
-        }).ToArray();
+                return sum * pair.a.Share * pair.b.Share / (pair.a.Share + pair.b.Share);
+            })
+            .ToArray();
 
         var (first, second) = pairs[rank % pairs.Length];
         var share = first.Share + second.Share;
@@ -148,7 +182,9 @@ internal static class Moves
         {
             for (var k = first.Diagonal ? j : 0; k <= j; k++, entry++)
             {
-                covariance[entry] = (u * first.Covariance[entry]) + (v * second.Covariance[entry])
+                covariance[entry] =
+                    (u * first.Covariance[entry])
+                    + (v * second.Covariance[entry])
                     + (u * v * (first.Mean[j] - second.Mean[j]) * (first.Mean[k] - second.Mean[k]));
             }
         }

@@ -44,8 +44,14 @@ internal static class Partitions
         }
 
         var (cell, kind) = (spec.Cell, spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length]);
-        var metric = kind == Kind.Sphered && !cell.Structure.IsDiagonal ? RoundingFloor.Total(pass.Rows, diagonal: false)
-            : data.Spreads.Select(spread => cell.Structure.Shape == Freedom.Identity ? data.Spreads.Average(s => s * s) : spread * spread).ToArray();
+        var metric =
+            kind == Kind.Sphered && !cell.Structure.IsDiagonal
+                ? RoundingFloor.Total(pass.Rows, diagonal: false)
+                : data
+                    .Spreads.Select(spread =>
+                        cell.Structure.Shape == Freedom.Identity ? data.Spreads.Average(s => s * s) : spread * spread
+                    )
+                    .ToArray();
 
         // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts without it.
         var reach = cell.Family == Family.Normal ? double.PositiveInfinity : 100.0 * data.Columns;
@@ -53,10 +59,16 @@ internal static class Partitions
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
         for (var draw = 0; draw < Draws; draw++)
         {
-            var rows = kind is Kind.KMeans or Kind.FarRows && draw < 2 ? Spread(pass, metric, cell.Clusters, random) : random.Subset(cell.Clusters, pass.Rows.Count);
+            var rows =
+                kind is Kind.KMeans or Kind.FarRows && draw < 2
+                    ? Spread(pass, metric, cell.Clusters, random)
+                    : random.Subset(cell.Clusters, pass.Rows.Count);
             for (var g = 0; g < data.Classes; g++)
             {
-                var members = Enumerable.Range(0, pass.Rows.Count).Where(i => pass.Rows.Known![i].Cluster == g).ToArray();
+                var members = Enumerable
+                    .Range(0, pass.Rows.Count)
+                    .Where(i => pass.Rows.Known![i].Cluster == g)
+                    .ToArray();
                 rows[g] = members[random.Next(members.Length)];
             }
 
@@ -65,7 +77,14 @@ internal static class Partitions
                 continue;
             }
 
-            Settle(centres, pass, means, kind == Kind.KMeans ? 10 : data.Classes > 0 ? 1 : 0);
+            Settle(
+                centres,
+                pass,
+                means,
+                kind == Kind.KMeans ? 10
+                    : data.Classes > 0 ? 1
+                    : 0
+            );
             pass.Run(centres, new HardPosterior(null, reach), moments);
             if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
             {
@@ -77,10 +96,17 @@ internal static class Partitions
     /// <summary>The tightest of several runs of k-means from random rows, in the data's own units.</summary>
     private static void KMeans(RowPass pass, RandomStream random, Moments moments)
     {
-        var (means, metric) = (new Moments(moments.Clusters, moments.Columns, diagonal: true), Enumerable.Repeat(1.0, moments.Columns).ToArray());
-        var runs = Enumerable.Range(0, 2 * Draws).Select(_ => Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!).ToList();
+        var (means, metric) = (
+            new Moments(moments.Clusters, moments.Columns, diagonal: true),
+            Enumerable.Repeat(1.0, moments.Columns).ToArray()
+        );
+        var runs = Enumerable
+            .Range(0, 2 * Draws)
+            .Select(_ => Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)
+            .ToList();
         runs.ForEach(centres => Settle(centres, pass, means, 12));
-        double Spread(double[][] distances) => Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
+        double Spread(double[][] distances) =>
+            Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
         pass.Run(runs.MinBy(centres => Spread(pass.Distances(centres)))!, new HardPosterior(null), moments);
     }
 

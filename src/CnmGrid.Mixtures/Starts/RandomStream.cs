@@ -27,7 +27,9 @@ internal sealed class RandomStream
     {
         while (true)
         {
-            double x = (2 * NextDouble()) - 1, y = (2 * NextDouble()) - 1, square = (x * x) + (y * y);
+            double x = (2 * NextDouble()) - 1,
+                y = (2 * NextDouble()) - 1,
+                square = (x * x) + (y * y);
             if (square is > 0 and < 1)
             {
                 return x * Math.Sqrt(-2 * PortableMath.Log(square) / square);
@@ -43,7 +45,7 @@ internal sealed class RandomStream
             return NextGamma(shape + 1) * PortableMath.Exp(PortableMath.Log(1 - NextDouble()) / shape);
         }
 
-        for (var d = shape - (1.0 / 3); ;)
+        for (var d = shape - (1.0 / 3); ; )
         {
             var x = NextNormal();
             var root = 1 + (x / Math.Sqrt(9 * d));

@@ -13,12 +13,27 @@ internal static class Start
 
     /// <returns>The moments, and the parameters they were taken at if those hint at the axes; null if the parent is singular.</returns>
     public static (Moments Moments, Parameters? Parent)? Make(
-        WorkingData data, FitSettings settings, FitSpec spec, RowPass pass, CancellationToken cancellation)
+        WorkingData data,
+        FitSettings settings,
+        FitSpec spec,
+        RowPass pass,
+        CancellationToken cancellation
+    )
     {
         var cell = spec.Cell;
-        var random = new RandomStream(settings.Seed, (long)cell.Family, (long)cell.Structure, cell.Clusters, (long)spec.Start, spec.Number);
+        var random = new RandomStream(
+            settings.Seed,
+            (long)cell.Family,
+            (long)cell.Structure,
+            cell.Clusters,
+            (long)spec.Start,
+            spec.Number
+        );
         var moments = new Moments(cell.Clusters, data.Columns, cell.Structure.IsDiagonal);
-        var sample = spec.StartRows == spec.Rows ? pass : new RowPass(data.Sample(spec.StartRows, settings.Seed), cancellation: cancellation);
+        var sample =
+            spec.StartRows == spec.Rows
+                ? pass
+                : new RowPass(data.Sample(spec.StartRows, settings.Seed), cancellation: cancellation);
         if (spec.Parent is null)
         {
             var tail = FamilyRules.Of(cell.Family).FreshTail;
@@ -29,7 +44,13 @@ internal static class Start
             else
             {
                 // Noise starts from the crowded rows alone, but for every fourth start, in case the clutter is a thin cluster.
-                if (cell.Family == Family.Noise && data.Classes == 0 && spec.Number % 4 != 3 && data.Clutter(settings.Seed) is var clutter && clutter.Crowded.Count > cell.Clusters)
+                if (
+                    cell.Family == Family.Noise
+                    && data.Classes == 0
+                    && spec.Number % 4 != 3
+                    && data.Clutter(settings.Seed) is var clutter
+                    && clutter.Crowded.Count > cell.Clusters
+                )
                 {
                     (sample, tail) = (new RowPass(clutter.Crowded, cancellation: cancellation), (1 - clutter.Share, 1));
                 }
@@ -56,7 +77,11 @@ internal static class Start
             var rows = sample.Rows.Count;
 
             // The fewer the rows for each parameter, the harder the shake. On long data half of them would hardly move the fit.
-            var count = (int)Math.Min(rows * (0.15 + (0.35 * random.NextDouble())), 5 * cell.Clusters * (data.Columns + 1) * (0.3 + random.NextDouble()));
+            var count = (int)
+                Math.Min(
+                    rows * (0.15 + (0.35 * random.NextDouble())),
+                    5 * cell.Clusters * (data.Columns + 1) * (0.3 + random.NextDouble())
+                );
             pass = new RowPass(sample.Rows.Select(random.Subset(Math.Max(count, 1), rows)), cancellation: cancellation);
         }
 
@@ -71,7 +96,16 @@ internal static class Start
     }
 
     /// <summary>The E-step at a parent's parameters, under the parent's family. Where the families differ, the tails start afresh.</summary>
-    private static void Inherit(Parameters parent, WorkingData data, FitSpec spec, bool continues, FitSettings settings, RowPass pass, RandomStream random, Moments moments)
+    private static void Inherit(
+        Parameters parent,
+        WorkingData data,
+        FitSpec spec,
+        bool continues,
+        FitSettings settings,
+        RowPass pass,
+        RandomStream random,
+        Moments moments
+    )
     {
         var (clusters, family, source) = (parent.Clusters, spec.Cell.Family, spec.Parent!.Family);
         if (source == Family.Normal && family == Family.Contaminated && continues)
@@ -82,8 +116,10 @@ internal static class Start
         }
 
         var contaminated = (family, source) == (Family.Contaminated, Family.Contaminated);
-        var posterior = family == Family.Normal && source is Family.Contaminated or Family.Selective ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership)
-            : FamilyRules.Of(source).CreatePosterior(clusters, data, settings);
+        var posterior =
+            family == Family.Normal && source is Family.Contaminated or Family.Selective
+                ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership)
+                : FamilyRules.Of(source).CreatePosterior(clusters, data, settings);
         pass.Run(parent, posterior, moments);
 
         // A parent from a sample may never have met the whole data's gross outliers.
@@ -118,9 +154,23 @@ internal static class Start
             }
             else if (contaminated && spec.Start == StartKind.Shake && eta < 50 && random.Next(2) == 0)
             {
-                SetTail(moments, g, OtherTails[random.Next(OtherTails.Length)], family, settings, alpha + ((1 - alpha) * eta));
+                SetTail(
+                    moments,
+                    g,
+                    OtherTails[random.Next(OtherTails.Length)],
+                    family,
+                    settings,
+                    alpha + ((1 - alpha) * eta)
+                );
             }
-            else if (!continues && (contaminated ? (1 - alpha) * (eta - 1) < 0.01 : FamilyRules.Of(family).HasUniformRows && moments.Stack[g, Moments.GoodShare] > 0.999))
+            else if (
+                !continues
+                && (
+                    contaminated
+                        ? (1 - alpha) * (eta - 1) < 0.01
+                        : FamilyRules.Of(family).HasUniformRows && moments.Stack[g, Moments.GoodShare] > 0.999
+                )
+            )
             {
                 SetTail(moments, g, fresh, family, settings);
             }
@@ -128,7 +178,14 @@ internal static class Start
     }
 
     /// <summary>In a contaminated cluster every row gets the same chance of being good, which scales its scatter by α + (1 − α)/η.</summary>
-    private static void SetTail(Moments moments, int g, (double Alpha, double Eta) tail, Family family, FitSettings settings, double scale = 1)
+    private static void SetTail(
+        Moments moments,
+        int g,
+        (double Alpha, double Eta) tail,
+        Family family,
+        FitSettings settings,
+        double scale = 1
+    )
     {
         var (alpha, eta) = FamilyRules.Of(family).Bound(tail.Alpha, tail.Eta, settings);
         (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);

@@ -19,22 +19,34 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
 
     /// <summary>Each measure's name, and its true value if it is a parameter.</summary>
     public static List<(string Name, double? Truth)> Measures(StudyDesign design, Setting setting) =>
-    [
-        .. design.Weights.SkipLast(1).Select((weight, g) => ($"weight{g + 1}", (double?)weight)),
-        .. setting.Overlap.Means.SelectMany((mean, g) => mean.Select((value, j) => ($"mean{g + 1}_{j + 1}", (double?)value))),
-        ("misclassified", null), ("true_positives", null), ("false_positives", null),
-    ];
+        [
+            .. design.Weights.SkipLast(1).Select((weight, g) => ($"weight{g + 1}", (double?)weight)),
+            .. setting.Overlap.Means.SelectMany(
+                (mean, g) => mean.Select((value, j) => ($"mean{g + 1}_{j + 1}", (double?)value))
+            ),
+            ("misclassified", null),
+            ("true_positives", null),
+            ("false_positives", null),
+        ];
 
     /// <summary>Runs one replication. Returns the result after the last.</summary>
     public FitResult? Step()
     {
         var rows = design.Draw(_setting, (spec.Number * StudyDesign.BatchSize) + _done);
         var data = new WorkingData(DataSet.FromRows(rows.Select(row => row.Values)), standardize: false);
-        var price = spec.Cell.Family == Family.Selective ? Families.SelectiveRules.Price(Criterion.Bic, data.Rows, settings) : 0;
+        var price =
+            spec.Cell.Family == Family.Selective
+                ? Families.SelectiveRules.Price(Criterion.Bic, data.Rows, settings)
+                : 0;
         FitResult? best = null;
         bool Improves(StartKind kind, int number, Estimate? parent = null)
         {
-            var fit = Fit.Run(data, settings, new FitSpec(spec.Cell, kind, number, data.Rows, spec.Tolerance) { Parent = parent, Price = price }, cancellation);
+            var fit = Fit.Run(
+                data,
+                settings,
+                new FitSpec(spec.Cell, kind, number, data.Rows, spec.Tolerance) { Parent = parent, Price = price },
+                cancellation
+            );
             best = fit.Estimate is not null && !(fit.LogLikelihood <= best?.LogLikelihood + 0.01) ? fit : best;
             return ReferenceEquals(best, fit);
         }
@@ -44,9 +56,11 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
             Improves(start == 0 ? StartKind.KMeans : StartKind.Seeded, start);
         }
 
-        while (price > 0 && best is not null && Enumerable.Range(0, spec.Cell.Clusters).Any(g => Improves(StartKind.Toggle, g, best.Estimate)))
-        {
-        }
+        while (
+            price > 0
+            && best is not null
+            && Enumerable.Range(0, spec.Cell.Clusters).Any(g => Improves(StartKind.Toggle, g, best.Estimate))
+        ) { }
 
         foreach (var (index, value) in best is null ? [] : Measure(rows, data.ToMixture(best.Estimate!)).Index())
         {
@@ -61,7 +75,14 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
     }
 
     private static IEnumerable<int[]> Orders(int[] items) =>
-        items.Length == 0 ? [[]] : items.SelectMany(first => Orders([.. items.Where(item => item != first)]).Select(rest => (int[])[first, .. rest]));
+        items.Length == 0
+            ?
+            [
+                [],
+            ]
+            : items.SelectMany(first =>
+                Orders([.. items.Where(item => item != first)]).Select(rest => (int[])[first, .. rest])
+            );
 
     /// <summary>The errors of the parameters, and the three rates; NaN for one that does not apply.</summary>
     private IEnumerable<double> Measure(List<SampledRow> rows, Mixture mixture)
@@ -69,15 +90,22 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
         // Clusters are matched to the true ones by the least distance between the means, and for misclassification by the fewest errors.
         var (means, found) = (_setting.Overlap.Means, mixture.Components);
         var orders = Orders([.. Enumerable.Range(0, means.Length)]).ToList();
-        var match = orders.MinBy(order => order.Select((g, truth) => found[g].Mean.Zip(means[truth], (a, b) => (a - b) * (a - b)).Sum()).Sum())!;
+        var match = orders.MinBy(order =>
+            order.Select((g, truth) => found[g].Mean.Zip(means[truth], (a, b) => (a - b) * (a - b)).Sum()).Sum()
+        )!;
         var judged = rows.ConvertAll(row => (Row: row, Said: mixture.Predict([.. row.Values])));
-        static double Rate<T>(IEnumerable<T> items, Func<T, bool> test) => items.Select(item => test(item) ? 1.0 : 0).DefaultIfEmpty(double.NaN).Average();
+        static double Rate<T>(IEnumerable<T> items, Func<T, bool> test) =>
+            items.Select(item => test(item) ? 1.0 : 0).DefaultIfEmpty(double.NaN).Average();
         var flags = spec.Cell.Family == Family.Normal ? [] : judged;
         return
         [
             .. design.Weights.SkipLast(1).Select((weight, truth) => found[match[truth]].Weight - weight),
             .. means.SelectMany((mean, truth) => found[match[truth]].Mean.Zip(mean, (a, b) => a - b)),
-            orders.Min(order => Rate(judged.Where(pair => pair.Row.Cluster >= 0 && pair.Said.Cluster >= 0), pair => pair.Said.Cluster != order[pair.Row.Cluster])),
+            orders.Min(order =>
+                Rate(judged.Where(pair => pair.Row.Cluster >= 0 && pair.Said.Cluster >= 0), pair =>
+                    pair.Said.Cluster != order[pair.Row.Cluster]
+                )
+            ),
             Rate(flags.Where(pair => pair.Row.IsOutlier), pair => pair.Said.IsOutlier),
             Rate(flags.Where(pair => !pair.Row.IsOutlier), pair => pair.Said.IsOutlier),
         ];

@@ -14,7 +14,11 @@ internal static partial class ApiPipeline
 {
     public static void AddApi(this IServiceCollection services, ServeOptions options)
     {
-        services.AddRouting().AddProblemDetails().AddSingleton<Authenticator>().Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
+        services
+            .AddRouting()
+            .AddProblemDetails()
+            .AddSingleton<Authenticator>()
+            .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(http =>
         {
             // A misspelt option must not be passed over in silence.
@@ -22,13 +26,23 @@ internal static partial class ApiPipeline
             http.SerializerOptions.DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull;
             http.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
         });
-        services.AddOpenApi(api => api.AddDocumentTransformer((document, _, _) =>
-        {
-            (document.Info.Title, document.Servers) = ("CnmGrid", []);
-            document.AddComponent("key", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
-            document.Security = [new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference("key", document)] = [] }];
-            return Task.CompletedTask;
-        }));
+        services.AddOpenApi(api =>
+            api.AddDocumentTransformer(
+                (document, _, _) =>
+                {
+                    (document.Info.Title, document.Servers) = ("CnmGrid", []);
+                    document.AddComponent(
+                        "key",
+                        new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
+                    );
+                    document.Security =
+                    [
+                        new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference("key", document)] = [] },
+                    ];
+                    return Task.CompletedTask;
+                }
+            )
+        );
         if (options.OidcIssuer is not null)
         {
             AddOidc(services, options);
@@ -38,18 +52,32 @@ internal static partial class ApiPipeline
     public static void MapApi(this WebApplication app)
     {
         app.Use(TranslateFailuresAsync);
-        app.UseStatusCodePages(page => WriteProblemAsync(page.HttpContext, page.HttpContext.Response.StatusCode, page.HttpContext.Response.StatusCode switch
-        {
-            415 => "Send the body as JSON, with the header 'Content-Type: application/json'.",
-            _ => "There is no such route. /openapi/v1.json lists them.",
-        }));
+        app.UseStatusCodePages(page =>
+            WriteProblemAsync(
+                page.HttpContext,
+                page.HttpContext.Response.StatusCode,
+                page.HttpContext.Response.StatusCode switch
+                {
+                    415 => "Send the body as JSON, with the header 'Content-Type: application/json'.",
+                    _ => "There is no such route. /openapi/v1.json lists them.",
+                }
+            )
+        );
         app.UseWhen(context => context.Request.Path.StartsWithSegments("/v1"), guarded => guarded.Use(AuthoriseAsync));
 
-        var v1 = app.MapGroup("/v1").ProducesProblem(400).ProducesProblem(401).ProducesProblem(403).ProducesProblem(404).ProducesProblem(429).ProducesProblem(503);
+        var v1 = app.MapGroup("/v1")
+            .ProducesProblem(400)
+            .ProducesProblem(401)
+            .ProducesProblem(403)
+            .ProducesProblem(404)
+            .ProducesProblem(429)
+            .ProducesProblem(503);
         DatasetRoutes.Map(v1.MapGroup("/datasets").WithTags("Data sets"));
         SearchRoutes.Map(v1.MapGroup("/searches").WithTags("Searches"));
         AdminRoutes.Map(v1.MapGroup("/admin/tenants").WithTags("Tenants"));
-        v1.MapGet("/usage", (Caller caller, Store store) => store.Tenants.UsageAsync(caller.Name)).WithTags("Usage").WithSummary("The tenant's usage and limits.");
+        v1.MapGet("/usage", (Caller caller, Store store) => store.Tenants.UsageAsync(caller.Name))
+            .WithTags("Usage")
+            .WithSummary("The tenant's usage and limits.");
 
         app.MapOpenApi();
         app.MapPrometheusScrapingEndpoint().DisableHttpMetrics();
@@ -60,38 +88,63 @@ internal static partial class ApiPipeline
 
     private static void AddOidc(IServiceCollection services, ServeOptions options)
     {
-        if (!Uri.TryCreate(options.OidcIssuer, UriKind.Absolute, out var issuer) || !(issuer.Scheme == "https" || issuer.IsLoopback) || options.OidcAudience is null)
+        if (
+            !Uri.TryCreate(options.OidcIssuer, UriKind.Absolute, out var issuer)
+            || !(issuer.Scheme == "https" || issuer.IsLoopback)
+            || options.OidcAudience is null
+        )
         {
-            throw new InputException("--oidc-issuer takes an https URL, and needs --oidc-audience too, so that tokens meant for other services are refused.");
+            throw new InputException(
+                "--oidc-issuer takes an https URL, and needs --oidc-audience too, so that tokens meant for other services are refused."
+            );
         }
 
         services.AddDataProtection().UseEphemeralDataProtectionProvider();
-        services.AddAuthentication().AddJwtBearer(jwt =>
-        {
-            (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata, jwt.MapInboundClaims) = (options.OidcIssuer, options.OidcAudience, !issuer.IsLoopback, false);
-            jwt.TokenValidationParameters.ClockSkew = TimeSpan.FromSeconds(30);
-            jwt.Events = new JwtBearerEvents
+        services
+            .AddAuthentication()
+            .AddJwtBearer(jwt =>
             {
-                OnMessageReceived = message =>
+                (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata, jwt.MapInboundClaims) = (
+                    options.OidcIssuer,
+                    options.OidcAudience,
+                    !issuer.IsLoopback,
+                    false
+                );
+                jwt.TokenValidationParameters.ClockSkew = TimeSpan.FromSeconds(30);
+                jwt.Events = new JwtBearerEvents
                 {
-                    // An API key is no token, and must not reach a parser that might log it.
-                    if (message.Request.Headers.Authorization.ToString().Contains($" {KeyStore.Prefix}", StringComparison.Ordinal))
+                    OnMessageReceived = message =>
                     {
-                        message.NoResult();
-                    }
+                        // An API key is no token, and must not reach a parser that might log it.
+                        if (
+                            message
+                                .Request.Headers.Authorization.ToString()
+                                .Contains($" {KeyStore.Prefix}", StringComparison.Ordinal)
+                        )
+                        {
+                            message.NoResult();
+                        }
 
-                    return Task.CompletedTask;
-                },
-            };
-        });
+                        return Task.CompletedTask;
+                    },
+                };
+            });
     }
 
     /// <summary>Liveness never asks the database, or an outage would restart every silo. Readiness does.</summary>
     private static async Task<string> ReadyAsync(Store store, IHostApplicationLifetime host)
     {
         var probe = store.Tenants.ListAsync("", 1);
-        var ready = !host.ApplicationStopping.IsCancellationRequested && await Task.WhenAny(probe, Task.Delay(2000)) == probe && await probe is not null;
-        return ready ? "ready\n" : throw new RefusalException(Refusal.Unavailable, "The server is stopping, or its database is slow to answer.");
+        var ready =
+            !host.ApplicationStopping.IsCancellationRequested
+            && await Task.WhenAny(probe, Task.Delay(2000)) == probe
+            && await probe is not null;
+        return ready
+            ? "ready\n"
+            : throw new RefusalException(
+                Refusal.Unavailable,
+                "The server is stopping, or its database is slow to answer."
+            );
     }
 
     private static async Task AuthoriseAsync(HttpContext context, RequestDelegate next)
@@ -99,7 +152,12 @@ internal static partial class ApiPipeline
         var tenant = await context.RequestServices.GetRequiredService<Authenticator>().IdentifyAsync(context);
         if (context.Request.Path.StartsWithSegments("/v1/admin") != tenant is null)
         {
-            throw new RefusalException(Refusal.Forbidden, tenant is null ? "An admin key only manages tenants. Use a tenant's key." : "Managing tenants takes an admin key.");
+            throw new RefusalException(
+                Refusal.Forbidden,
+                tenant is null
+                    ? "An admin key only manages tenants. Use a tenant's key."
+                    : "Managing tenants takes an admin key."
+            );
         }
 
         if (context.Request.QueryString.Value?.Contains("%00", StringComparison.Ordinal) == true)
@@ -136,7 +194,10 @@ internal static partial class ApiPipeline
             {
                 RefusalException refusal => ((int)refusal.Reason, refusal.Message),
                 InputException => (400, failure.Message),
-                BadHttpRequestException { InnerException: JsonException json } => (400, $"The JSON is not valid at {json.Path}: {Cause(json)}. See /openapi/v1.json."),
+                BadHttpRequestException { InnerException: JsonException json } => (
+                    400,
+                    $"The JSON is not valid at {json.Path}: {Cause(json)}. See /openapi/v1.json."
+                ),
                 BadHttpRequestException bad => (bad.StatusCode, bad.Message),
                 OperationCanceledException or ObjectDisposedException => (503, "The server is stopping. Try again."),
                 _ => (500, "The server met an error, which its log has under this traceId."),
@@ -162,14 +223,28 @@ internal static partial class ApiPipeline
         context.Response.StatusCode = status;
         var title = Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(status);
         var traceId = status == 500 ? System.Diagnostics.Activity.Current?.TraceId.ToString() : null;
-        return context.Response.WriteAsJsonAsync(new { type = "about:blank", title, status, detail, traceId }, Wire.Json, "application/problem+json");
+        return context.Response.WriteAsJsonAsync(
+            new
+            {
+                type = "about:blank",
+                title,
+                status,
+                detail,
+                traceId,
+            },
+            Wire.Json,
+            "application/problem+json"
+        );
     }
 
-    private static ILogger Logger(HttpContext context) => context.RequestServices.GetRequiredService<ILoggerFactory>().CreateLogger("CnmGrid.Api");
+    private static ILogger Logger(HttpContext context) =>
+        context.RequestServices.GetRequiredService<ILoggerFactory>().CreateLogger("CnmGrid.Api");
 
     /// <summary>The serializer's own message names the server's types, and only its wording tells an unknown name from a wrong value.</summary>
-    private static string Cause(JsonException fault) => fault.InnerException is JsonException ? "the text is malformed or cut short"
-        : fault.Message.Contains("could not be mapped", StringComparison.Ordinal) ? "this route takes no such name" : "a value is absent or has the wrong type";
+    private static string Cause(JsonException fault) =>
+        fault.InnerException is JsonException ? "the text is malformed or cut short"
+        : fault.Message.Contains("could not be mapped", StringComparison.Ordinal) ? "this route takes no such name"
+        : "a value is absent or has the wrong type";
 
     [LoggerMessage(LogLevel.Debug, "A response was cut short: {Reason}")]
     private static partial void LogCut(ILogger logger, string reason);

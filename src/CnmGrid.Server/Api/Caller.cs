@@ -36,23 +36,39 @@ internal sealed class Authenticator(Store store, ServeOptions options) : IDispos
             return key.Tenant is null ? null : await FindTenantAsync(key.Tenant) ?? throw Unknown();
         }
 
-        if (options.OidcIssuer is null || token.Length == 0 || await context.AuthenticateAsync(JwtBearerDefaults.AuthenticationScheme) is not { Succeeded: true } user)
+        if (
+            options.OidcIssuer is null
+            || token.Length == 0
+            || await context.AuthenticateAsync(JwtBearerDefaults.AuthenticationScheme) is not { Succeeded: true } user
+        )
         {
             throw Unknown();
         }
 
-        return (user.Principal.FindAll(options.OidcTenantClaim).ToList() is [var claim] ? await FindTenantAsync(claim.Value) : null)
-            ?? throw new RefusalException(Refusal.Forbidden, $"The token's '{options.OidcTenantClaim}' claim must name exactly one tenant of this server.");
+        return (
+            user.Principal.FindAll(options.OidcTenantClaim).ToList() is [var claim]
+                ? await FindTenantAsync(claim.Value)
+                : null
+        )
+            ?? throw new RefusalException(
+                Refusal.Forbidden,
+                $"The token's '{options.OidcTenantClaim}' claim must name exactly one tenant of this server."
+            );
     }
 
     public void Dispose() => _known.Dispose();
 
     private static RefusalException Unknown() =>
-        new(Refusal.Unauthenticated, "The API key is missing, wrong or revoked. Send a valid one as 'Authorization: Bearer KEY'.");
+        new(
+            Refusal.Unauthenticated,
+            "The API key is missing, wrong or revoked. Send a valid one as 'Authorization: Bearer KEY'."
+        );
 
-    private Task<Tenant?> FindTenantAsync(string name) => RememberAsync(("tenant", name), () => store.Tenants.FindAsync(name));
+    private Task<Tenant?> FindTenantAsync(string name) =>
+        RememberAsync(("tenant", name), () => store.Tenants.FindAsync(name));
 
     /// <summary>Only hits are remembered, so a new key works at once and guesses cannot fill the cache.</summary>
     private async Task<T?> RememberAsync<T>((string Kind, string Name) key, Func<Task<T?>> find)
-        where T : class => _known.Get<T>(key) ?? (await find() is { } found ? _known.Set(key, found, Remembered) : null);
+        where T : class =>
+        _known.Get<T>(key) ?? (await find() is { } found ? _known.Set(key, found, Remembered) : null);
 }

@@ -12,35 +12,57 @@ internal static class DatasetRoutes
 {
     public static void Map(RouteGroupBuilder routes)
     {
-        routes.MapPost("", UploadAsync).TakesFile().ProducesProblem(413).WithSummary("Uploads a file, which is the whole body.");
-        routes.MapGet("", (Caller caller, Store store, string? after, int? limit) => Wire.PageAsync(limit, size => store.Datasets.ListAsync(caller.Name, after, size), d => d.Id))
+        routes
+            .MapPost("", UploadAsync)
+            .TakesFile()
+            .ProducesProblem(413)
+            .WithSummary("Uploads a file, which is the whole body.");
+        routes
+            .MapGet("", (Caller caller, Store store, string? after, int? limit) =>
+                Wire.PageAsync(limit, size => store.Datasets.ListAsync(caller.Name, after, size), d => d.Id)
+            )
             .WithSummary("Lists data sets, newest first.");
-        routes.MapGet("/{id}", (Caller caller, Store store, string id) => store.Datasets.GetAsync(caller.Name, id)).WithSummary("Describes a data set.");
-        routes.MapGet("/{id}/columns", InspectAsync).WithSummary("Reads the file, and tells which columns a search would model.");
-        routes.MapDelete("/{id}", async (Caller caller, Store store, string id) =>
-        {
-            await store.Datasets.DeleteAsync(caller.Name, id);
-            return TypedResults.NoContent();
-        }).WithSummary("Deletes a data set, with its searches and their fits.");
+        routes
+            .MapGet("/{id}", (Caller caller, Store store, string id) => store.Datasets.GetAsync(caller.Name, id))
+            .WithSummary("Describes a data set.");
+        routes
+            .MapGet("/{id}/columns", InspectAsync)
+            .WithSummary("Reads the file, and tells which columns a search would model.");
+        routes
+            .MapDelete("/{id}", async (Caller caller, Store store, string id) =>
+            {
+                await store.Datasets.DeleteAsync(caller.Name, id);
+                return TypedResults.NoContent();
+            })
+            .WithSummary("Deletes a data set, with its searches and their fits.");
     }
 
     /// <summary>Documents a body of any content type. Declaring it with Accepts would turn the other types away.</summary>
-    public static RouteHandlerBuilder TakesFile(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer((operation, _, _) =>
-    {
-        operation.RequestBody = new Microsoft.OpenApi.OpenApiRequestBody
-        {
-            Required = true,
-            Content = new Dictionary<string, Microsoft.OpenApi.OpenApiMediaType> { ["application/octet-stream"] = new() },
-        };
-        return Task.CompletedTask;
-    });
+    public static RouteHandlerBuilder TakesFile(this RouteHandlerBuilder route) =>
+        route.AddOpenApiOperationTransformer(
+            (operation, _, _) =>
+            {
+                operation.RequestBody = new Microsoft.OpenApi.OpenApiRequestBody
+                {
+                    Required = true,
+                    Content = new Dictionary<string, Microsoft.OpenApi.OpenApiMediaType>
+                    {
+                        ["application/octet-stream"] = new(),
+                    },
+                };
+                return Task.CompletedTask;
+            }
+        );
 
     /// <summary>Streams a request's body to a scratch file, within the tenant's limit on uploads.</summary>
     public static async Task<ScratchFile> ReceiveAsync(HttpContext context, Caller caller)
     {
         if (context.Request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
         {
-            throw new RefusalException(Refusal.Invalid, "Send the file itself as the body, not a form: curl's --data-binary @FILE, not -F.");
+            throw new RefusalException(
+                Refusal.Invalid,
+                "Send the file itself as the body, not a form: curl's --data-binary @FILE, not -F."
+            );
         }
 
         Intake.CheckUpload(caller.Tenant.Limits, context.Request.ContentLength ?? 0);
@@ -48,7 +70,7 @@ internal static class DatasetRoutes
         var (scratch, buffer) = (new ScratchFile(), new byte[1 << 16]);
         try
         {
-            for (int read; (read = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0;)
+            for (int read; (read = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0; )
             {
                 Intake.CheckUpload(caller.Tenant.Limits, scratch.Stream.Position + read);
                 await scratch.Stream.WriteAsync(buffer.AsMemory(0, read), context.RequestAborted);
@@ -64,7 +86,12 @@ internal static class DatasetRoutes
     }
 
     private static async Task<Created<Dataset>> UploadAsync(
-        HttpContext context, Caller caller, Intake intake, string? name, [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey)
+        HttpContext context,
+        Caller caller,
+        Intake intake,
+        string? name,
+        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
+    )
     {
         using var file = await ReceiveAsync(context, caller);
         var dataset = await intake.AddDatasetAsync(caller.Name, name ?? "data", file.Stream, idempotencyKey);
@@ -72,21 +99,50 @@ internal static class DatasetRoutes
     }
 
     private static Task<Inspection> InspectAsync(
-        Caller caller, StoredFiles files, Readers readers, string id, [AsParameters] Reading reading, string[] exclude, string? missing, string? weights, CancellationToken cancellation) =>
+        Caller caller,
+        StoredFiles files,
+        Readers readers,
+        string id,
+        [AsParameters] Reading reading,
+        string[] exclude,
+        string? missing,
+        string? weights,
+        CancellationToken cancellation
+    ) =>
         readers.RunAsync(
             caller.Name,
             async () =>
             {
-                var (file, input) = await files.ReadAsync(caller.Name, id, reading.ToRequest() with { Exclude = exclude, Missing = missing, Weights = weights }, cancellation);
+                var (file, input) = await files.ReadAsync(
+                    caller.Name,
+                    id,
+                    reading.ToRequest() with
+                    {
+                        Exclude = exclude,
+                        Missing = missing,
+                        Weights = weights,
+                    },
+                    cancellation
+                );
                 using (file)
                 using (input)
                 {
                     var modelled = input.Data.Columns.ToHashSet();
                     return new Inspection(
-                        input.Data.Rows, [.. ((Files.Columns.Measurements)input).Survey.Columns.Select(c => new InspectedColumn(c.Name, c.IsNumeric, modelled.Contains(c.Name)))], input.Warnings);
+                        input.Data.Rows,
+                        [
+                            .. ((Files.Columns.Measurements)input).Survey.Columns.Select(c => new InspectedColumn(
+                                c.Name,
+                                c.IsNumeric,
+                                modelled.Contains(c.Name)
+                            )),
+                        ],
+                        input.Warnings
+                    );
                 }
             },
-            cancellation);
+            cancellation
+        );
 }
 
 /// <summary>The reader's options, in a query.</summary>
@@ -95,7 +151,16 @@ internal sealed record Reading(
     [FromQuery(Name = "delimiter")] string? Delimiter,
     [FromQuery(Name = "decimal")] string? Decimal,
     [FromQuery(Name = "encoding")] string? Encoding,
-    [FromQuery(Name = "headerLine")] int? HeaderLine)
+    [FromQuery(Name = "headerLine")] int? HeaderLine
+)
 {
-    public SearchRequest ToRequest() => new() { Sheet = Sheet, Delimiter = Delimiter, Decimal = Decimal, Encoding = Encoding, HeaderLine = HeaderLine };
+    public SearchRequest ToRequest() =>
+        new()
+        {
+            Sheet = Sheet,
+            Delimiter = Delimiter,
+            Decimal = Decimal,
+            Encoding = Encoding,
+            HeaderLine = HeaderLine,
+        };
 }

@@ -7,14 +7,10 @@ namespace CnmGrid.Server.Api;
 /// <summary>A search to run.</summary>
 internal sealed record Submission : SearchRequest
 {
-    public Submission()
-    {
-    }
+    public Submission() { }
 
     public Submission(SearchRequest options)
-        : base(options)
-    {
-    }
+        : base(options) { }
 
     public string? DatasetId { get; init; }
 
@@ -34,15 +30,42 @@ internal sealed record Rerun(string? DatasetId = null, bool Fresh = false);
 /// <param name="Best">The best model so far, in words.</param>
 /// <param name="Score">Its criterion.</param>
 internal sealed record SearchStatus(
-    string Id, string DatasetId, string State, string Stage, double Progress, int FitsDone, int FitsReused, string? Best, double? Score,
-    string? Error, string? RerunOf, SearchRequest Options, DateTimeOffset Created, DateTimeOffset Updated)
+    string Id,
+    string DatasetId,
+    string State,
+    string Stage,
+    double Progress,
+    int FitsDone,
+    int FitsReused,
+    string? Best,
+    double? Score,
+    string? Error,
+    string? RerunOf,
+    SearchRequest Options,
+    DateTimeOffset Created,
+    DateTimeOffset Updated
+)
 {
     [JsonIgnore]
     public SearchPulse Pulse => new(Stage, Progress, FitsDone, FitsReused, Best, Score);
 
-    public static SearchStatus Of(StoredSearch search) => new(
-        search.Key.Id, search.Order.Dataset, search.State, search.Pulse.Stage, search.Pulse.Fraction, search.Pulse.FitsDone, search.Pulse.FitsReused,
-        search.Pulse.Leader, search.Pulse.Score, search.Error, search.Order.RerunOf, SearchRequest.FromJson(search.Order.Request), search.Created, search.Updated);
+    public static SearchStatus Of(StoredSearch search) =>
+        new(
+            search.Key.Id,
+            search.Order.Dataset,
+            search.State,
+            search.Pulse.Stage,
+            search.Pulse.Fraction,
+            search.Pulse.FitsDone,
+            search.Pulse.FitsReused,
+            search.Pulse.Leader,
+            search.Pulse.Score,
+            search.Error,
+            search.Order.RerunOf,
+            SearchRequest.FromJson(search.Order.Request),
+            search.Created,
+            search.Updated
+        );
 }
 
 /// <summary>A cell's criterion so far.</summary>
@@ -70,12 +93,15 @@ internal sealed record KeyRequest(double? RetireOthersAfterSeconds = null);
 internal static class Wire
 {
     /// <summary>For a client, which must bear with fields that a later server adds.</summary>
-    public static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    public static JsonSerializerOptions Json { get; } =
+        new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
     /// <summary>Fetches one item more than the page holds, which tells whether another page follows.</summary>
     public static async Task<Page<T>> PageAsync<T>(int? limit, Func<int, Task<List<T>>> fetch, Func<T, string> id)
     {
-        var size = limit is null or (>= 1 and <= 1000) ? limit ?? 100 : throw new RefusalException(Refusal.Invalid, "A page's limit lies between 1 and 1000.");
+        var size = limit is null or (>= 1 and <= 1000)
+            ? limit ?? 100
+            : throw new RefusalException(Refusal.Invalid, "A page's limit lies between 1 and 1000.");
         var items = await fetch(size + 1);
         return items.Count > size ? new Page<T>(items[..size], id(items[size - 1])) : new Page<T>(items);
     }

@@ -20,77 +20,171 @@ internal static class SearchRoutes
     /// <summary>Each result file by its route.</summary>
     public static readonly IReadOnlyList<(string Route, string File, string ContentType)> Downloads =
     [
-        ("rows", RowsFile.FileName, Csv), ("report", ReportPage.FileName, "text/html; charset=utf-8"), ("result", ResultDocument.FileName, "application/json"),
+        ("rows", RowsFile.FileName, Csv),
+        ("report", ReportPage.FileName, "text/html; charset=utf-8"),
+        ("result", ResultDocument.FileName, "application/json"),
     ];
 
     /// <summary>What a study has in place of rows.</summary>
-    public static readonly (string Route, string File, string ContentType) Tables = ("tables", Files.Studies.StudyInput.TablesName, Csv);
+    public static readonly (string Route, string File, string ContentType) Tables = (
+        "tables",
+        Files.Studies.StudyInput.TablesName,
+        Csv
+    );
 
     public static void Map(RouteGroupBuilder routes)
     {
-        routes.MapPost("", SubmitAsync).ProducesProblem(413).WithSummary("Starts a search. A fault in the options or the file is refused at once.");
-        routes.MapGet("", (Caller caller, Store store, string? after, int? limit) =>
-            Wire.PageAsync(limit, async size => (await store.Searches.ListAsync(caller.Name, after, size)).ConvertAll(SearchStatus.Of), search => search.Id))
+        routes
+            .MapPost("", SubmitAsync)
+            .ProducesProblem(413)
+            .WithSummary("Starts a search. A fault in the options or the file is refused at once.");
+        routes
+            .MapGet("", (Caller caller, Store store, string? after, int? limit) =>
+                Wire.PageAsync(
+                    limit,
+                    async size =>
+                        (await store.Searches.ListAsync(caller.Name, after, size)).ConvertAll(SearchStatus.Of),
+                    search => search.Id
+                )
+            )
             .WithSummary("Lists searches, newest first.");
-        routes.MapGet("/{id}", async (Caller caller, Store store, string id) => SearchStatus.Of(await store.Searches.GetAsync(caller.Search(id))))
+        routes
+            .MapGet("/{id}", async (Caller caller, Store store, string id) =>
+                SearchStatus.Of(await store.Searches.GetAsync(caller.Search(id)))
+            )
             .WithSummary("Tells where a search stands.");
-        routes.MapGet("/{id}/grid", async (Caller caller, Store store, string id) =>
-            Results.Text(await store.Searches.StandingsAsync(caller.Search(id)) ?? "[]", "application/json"))
-            .Produces<Standing[]>().WithSummary("Each fitted cell's criterion so far.");
-        routes.MapGet("/{id}/events", WatchAsync).WithSummary("The search's status as server-sent events, named for its state, until it ends.");
-        routes.MapPost("/{id}/cancel", async (Caller caller, Intake intake, string id) => SearchStatus.Of(await intake.CancelAsync(caller.Search(id))))
+        routes
+            .MapGet("/{id}/grid", async (Caller caller, Store store, string id) =>
+                Results.Text(await store.Searches.StandingsAsync(caller.Search(id)) ?? "[]", "application/json")
+            )
+            .Produces<Standing[]>()
+            .WithSummary("Each fitted cell's criterion so far.");
+        routes
+            .MapGet("/{id}/events", WatchAsync)
+            .WithSummary("The search's status as server-sent events, named for its state, until it ends.");
+        routes
+            .MapPost("/{id}/cancel", async (Caller caller, Intake intake, string id) =>
+                SearchStatus.Of(await intake.CancelAsync(caller.Search(id)))
+            )
             .WithSummary("Stops a search, and keeps its fits for a rerun.");
         routes.MapPost("/{id}/rerun", RerunAsync).WithSummary("Starts a new search with this one's options.");
-        routes.MapPost("/{id}/predict", PredictAsync).TakesFile().Produces<string>(200, "text/csv").ProducesProblem(409)
+        routes
+            .MapPost("/{id}/predict", PredictAsync)
+            .TakesFile()
+            .Produces<string>(200, "text/csv")
+            .ProducesProblem(409)
             .WithSummary("Scores the file in the body with a finished search's winner.");
-        routes.MapDelete("/{id}", async (Caller caller, Store store, string id) =>
-        {
-            await store.Searches.DeleteAsync(caller.Search(id));
-            return TypedResults.NoContent();
-        }).WithSummary("Deletes a search, running or not, with its results and fits.");
+        routes
+            .MapDelete("/{id}", async (Caller caller, Store store, string id) =>
+            {
+                await store.Searches.DeleteAsync(caller.Search(id));
+                return TypedResults.NoContent();
+            })
+            .WithSummary("Deletes a search, running or not, with its results and fits.");
 
         foreach (var (route, file, contentType) in Downloads.Append(Tables))
         {
-            routes.MapGet($"/{{id}}/{route}", async (HttpContext context, Caller caller, Intake intake, Store store, string id) =>
-            {
-                await intake.RequireDoneAsync(caller.Search(id));
-                context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
-                return Results.Stream(body => store.Searches.Results.CopyToAsync(caller.Name, id, file, body, context.RequestAborted), contentType);
-            }).Produces<string>(200, contentType.Split(';')[0]).ProducesProblem(409).WithSummary($"A finished search's {file}.");
+            routes
+                .MapGet(
+                    $"/{{id}}/{route}",
+                    async (HttpContext context, Caller caller, Intake intake, Store store, string id) =>
+                    {
+                        await intake.RequireDoneAsync(caller.Search(id));
+                        context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
+                        return Results.Stream(
+                            body =>
+                                store.Searches.Results.CopyToAsync(caller.Name, id, file, body, context.RequestAborted),
+                            contentType
+                        );
+                    }
+                )
+                .Produces<string>(200, contentType.Split(';')[0])
+                .ProducesProblem(409)
+                .WithSummary($"A finished search's {file}.");
         }
     }
 
-    private static Task<Accepted<SearchStatus>> SubmitAsync(Caller caller, Intake intake, Submission submission, [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey)
+    private static Task<Accepted<SearchStatus>> SubmitAsync(
+        Caller caller,
+        Intake intake,
+        Submission submission,
+        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
+    )
     {
         submission.ToOptions();
-        var dataset = submission.DatasetId ?? throw new RefusalException(Refusal.Invalid, "A search needs a datasetId. POST the file to /v1/datasets to get one.");
-        return StartAsync(caller, intake, new NewSearch(dataset, submission.ToJson(), submission.Fresh), idempotencyKey);
+        var dataset = submission.DatasetId
+            ?? throw new RefusalException(
+                Refusal.Invalid,
+                "A search needs a datasetId. POST the file to /v1/datasets to get one."
+            );
+        return StartAsync(
+            caller,
+            intake,
+            new NewSearch(dataset, submission.ToJson(), submission.Fresh),
+            idempotencyKey
+        );
     }
 
     private static async Task<Accepted<SearchStatus>> RerunAsync(
-        Caller caller, Intake intake, Store store, string id, Rerun? rerun, [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey)
+        Caller caller,
+        Intake intake,
+        Store store,
+        string id,
+        Rerun? rerun,
+        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
+    )
     {
         var earlier = (await store.Searches.GetAsync(caller.Search(id))).Order;
-        return await StartAsync(caller, intake, new NewSearch(rerun?.DatasetId ?? earlier.Dataset, earlier.Request, rerun?.Fresh ?? false, id), idempotencyKey);
+        return await StartAsync(
+            caller,
+            intake,
+            new NewSearch(rerun?.DatasetId ?? earlier.Dataset, earlier.Request, rerun?.Fresh ?? false, id),
+            idempotencyKey
+        );
     }
 
-    private static async Task<Accepted<SearchStatus>> StartAsync(Caller caller, Intake intake, NewSearch order, string? idempotencyKey)
+    private static async Task<Accepted<SearchStatus>> StartAsync(
+        Caller caller,
+        Intake intake,
+        NewSearch order,
+        string? idempotencyKey
+    )
     {
-        var search = await intake.SubmitAsync(caller.Name, order with { TraceParent = Activity.Current?.Id }, idempotencyKey);
+        var search = await intake.SubmitAsync(
+            caller.Name,
+            order with
+            {
+                TraceParent = Activity.Current?.Id,
+            },
+            idempotencyKey
+        );
         return TypedResults.Accepted($"/v1/searches/{search.Key.Id}", SearchStatus.Of(search));
     }
 
     private static async Task<ServerSentEventsResult<SearchStatus>> WatchAsync(
-        HttpContext context, Caller caller, Store store, Authenticator authenticator, IHostApplicationLifetime host, string id)
+        HttpContext context,
+        Caller caller,
+        Store store,
+        Authenticator authenticator,
+        IHostApplicationLifetime host,
+        string id
+    )
     {
         var first = await store.Searches.GetAsync(caller.Search(id));
         context.Response.Headers["X-Accel-Buffering"] = "no";
         return TypedResults.ServerSentEvents(Events(first, context.RequestAborted));
 
-        async IAsyncEnumerable<SseItem<SearchStatus>> Events(StoredSearch search, [EnumeratorCancellation] CancellationToken cancellation)
+        async IAsyncEnumerable<SseItem<SearchStatus>> Events(
+            StoredSearch search,
+            [EnumeratorCancellation] CancellationToken cancellation
+        )
         {
             // A repeat every few seconds keeps proxies from closing a quiet stream.
-            for (var (shown, quiet) = (((string, SearchPulse)?)null, 0); !host.ApplicationStopping.IsCancellationRequested; quiet++)
+            for (
+                var (shown, quiet) = (((string, SearchPulse)?)null, 0);
+                !host.ApplicationStopping.IsCancellationRequested;
+                quiet++
+            )
             {
                 if (shown != (search.State, search.Pulse) || quiet > 25)
                 {
@@ -110,13 +204,36 @@ internal static class SearchRoutes
         }
     }
 
-    private static async Task PredictAsync(HttpContext context, Caller caller, Intake intake, Store store, Readers readers, string id, string? missing, [AsParameters] Reading reading)
+    private static async Task PredictAsync(
+        HttpContext context,
+        Caller caller,
+        Intake intake,
+        Store store,
+        Readers readers,
+        string id,
+        string? missing,
+        [AsParameters] Reading reading
+    )
     {
         await intake.RequireDoneAsync(caller.Search(id));
-        using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller), saved = new(), rows = new();
-        await store.Searches.Results.CopyToAsync(caller.Name, id, ResultDocument.FileName, saved.Stream, context.RequestAborted);
-        IReadOnlyList<string> Predict() => RowsFile.Predict(
-            ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName).Scoring(missing), new InputFile("", body.OpenRead), reading.ToRequest().Reading, () => rows.Stream, context.RequestAborted);
+        using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller),
+            saved = new(),
+            rows = new();
+        await store.Searches.Results.CopyToAsync(
+            caller.Name,
+            id,
+            ResultDocument.FileName,
+            saved.Stream,
+            context.RequestAborted
+        );
+        IReadOnlyList<string> Predict() =>
+            RowsFile.Predict(
+                ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName).Scoring(missing),
+                new InputFile("", body.OpenRead),
+                reading.ToRequest().Reading,
+                () => rows.Stream,
+                context.RequestAborted
+            );
         await readers.RunAsync(caller.Name, () => StoredFiles.OnOwnThreadAsync(Predict), context.RequestAborted);
         await Results.Stream(rows.OpenRead(), Csv).ExecuteAsync(context);
     }

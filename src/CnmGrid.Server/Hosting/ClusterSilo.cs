@@ -14,9 +14,19 @@ internal static partial class ClusterSilo
     /// <summary>Makes sure that the silos which this one is about to join use the same database.</summary>
     public static async Task PrepareAsync(PostgresDatabase database, ServeOptions options)
     {
-        if (await Membership.DismissAbsentAsync(database, new IPEndPoint(options.AdvertisedIp, options.SiloPort), MissedHeartbeats * Heartbeat) is > 0 and var absent)
+        if (
+            await Membership.DismissAbsentAsync(
+                database,
+                new IPEndPoint(options.AdvertisedIp, options.SiloPort),
+                MissedHeartbeats * Heartbeat
+            )
+            is > 0
+                and var absent
+        )
         {
-            Console.Error.WriteLine($"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a restore. Starting a new cluster on it.");
+            Console.Error.WriteLine(
+                $"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a restore. Starting a new cluster on it."
+            );
         }
     }
 
@@ -25,7 +35,9 @@ internal static partial class ClusterSilo
         RequireFree(options.AdvertisedIp, options.SiloPort, "--silo-port");
         RequireFree(options.AdvertisedIp, options.GatewayPort, "--gateway-port");
         silo.Services.AddSingleton<IFatalErrorHandler, ExitWhenVotedOut>();
-        silo.UseAdoNetClustering(ado => (ado.Invariant, ado.ConnectionString) = ("Npgsql", database.Settings.ConnectionString))
+        silo.UseAdoNetClustering(ado =>
+                (ado.Invariant, ado.ConnectionString) = ("Npgsql", database.Settings.ConnectionString)
+            )
             .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName.Value)
             .Configure<SiloOptions>(own => own.SiloName = options.SiloName ?? own.SiloName)
             .ConfigureEndpoints(options.AdvertisedIp, options.SiloPort, options.GatewayPort)
@@ -36,10 +48,18 @@ internal static partial class ClusterSilo
                 members.TableRefreshTimeout = TimeSpan.FromSeconds(2);
 
                 // A newcomer waits for every silo that the table lists as alive, until that silo's heartbeat is this stale.
-                (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (Heartbeat, MissedHeartbeats);
-                (members.DefunctSiloExpiration, members.DefunctSiloCleanupPeriod) = (TimeSpan.FromHours(1), TimeSpan.FromMinutes(10));
+                (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (
+                    Heartbeat,
+                    MissedHeartbeats
+                );
+                (members.DefunctSiloExpiration, members.DefunctSiloCleanupPeriod) = (
+                    TimeSpan.FromHours(1),
+                    TimeSpan.FromMinutes(10)
+                );
             });
-        return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls ? silo : silo.UseTls(tls.Certificate, tls.Require);
+        return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls
+            ? silo
+            : silo.UseTls(tls.Certificate, tls.Require);
     }
 
     /// <summary>Orleans lets two silos share a port without a word, so check first.</summary>
@@ -52,9 +72,11 @@ internal static partial class ClusterSilo
         }
         catch (SocketException failure)
         {
-            throw new InputException(failure.SocketErrorCode == SocketError.AddressNotAvailable
-                ? $"{address} is not an address of this machine. Check --advertised-ip."
-                : $"Port {port} of {address} cannot be used ({failure.Message}). Choose another with {option}.");
+            throw new InputException(
+                failure.SocketErrorCode == SocketError.AddressNotAvailable
+                    ? $"{address} is not an address of this machine. Check --advertised-ip."
+                    : $"Port {port} of {address} cannot be used ({failure.Message}). Choose another with {option}."
+            );
         }
     }
 
@@ -70,7 +92,10 @@ internal static partial class ClusterSilo
             Environment.Exit(1);
         }
 
-        [LoggerMessage(LogLevel.Critical, "This silo is out of the cluster, and exits so that it can be restarted: {Reason}")]
+        [LoggerMessage(
+            LogLevel.Critical,
+            "This silo is out of the cluster, and exits so that it can be restarted: {Reason}"
+        )]
         private partial void LogFatal(string? reason);
     }
 }

@@ -16,9 +16,11 @@ internal static class EmbeddedSilo
     }
 
     /// <summary>Two silos on one port would both listen, silently. So this listens on a port of the system's choosing, which nothing calls.</summary>
-    public static ISiloBuilder UseSingleNode(this ISiloBuilder silo) => silo
-        .UseLocalhostClustering(gatewayPort: 0, clusterId: Guid.NewGuid().ToString("N"))
-        .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0));
+    public static ISiloBuilder UseSingleNode(this ISiloBuilder silo) =>
+        silo.UseLocalhostClustering(gatewayPort: 0, clusterId: Guid.NewGuid().ToString("N"))
+            .Configure<EndpointOptions>(endpoints =>
+                endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0)
+            );
 
     /// <summary>The command handles Ctrl-C itself.</summary>
     private sealed class NoSignals : IHostLifetime

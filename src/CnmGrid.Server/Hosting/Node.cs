@@ -17,20 +17,38 @@ internal static partial class Node
     /// <param name="configure">Lets a test replace a service.</param>
     public static WebApplication Build(ServeOptions options, Store store, Action<IServiceCollection>? configure = null)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = "cnmgrid", ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ApplicationName = "cnmgrid", ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.Configuration.AddEnvironmentVariables();
-        builder.WebHost.UseKestrel(kestrel => (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, 1 << 20)).UseUrls(options.Urls);
+        builder
+            .WebHost.UseKestrel(kestrel =>
+                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, 1 << 20)
+            )
+            .UseUrls(options.Urls);
 
         // Orleans reports each failed probe and message of a dead silo, with stack traces. The coordinator's own log says what matters.
         var debugging = options.LogLevel <= LogLevel.Debug;
-        builder.Logging.SetMinimumLevel(debugging ? LogLevel.Information : LogLevel.Error).AddFilter("cnmgrid", options.LogLevel).AddFilter("Polly", LogLevel.None)
-            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None).AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.None);
+        builder
+            .Logging.SetMinimumLevel(debugging ? LogLevel.Information : LogLevel.Error)
+            .AddFilter("cnmgrid", options.LogLevel)
+            .AddFilter("Polly", LogLevel.None)
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.None);
         builder.AddTelemetry(options.JsonLogs);
         configure?.Invoke(builder.Services);
-        builder.Services.AddSingleton(options).AddSingleton(store).AddSingleton<StoredFiles>().AddSingleton<ISearchFiles>(s => s.GetRequiredService<StoredFiles>())
-            .Configure<HostOptions>(host => host.ShutdownTimeout = Drain).AddApi(options);
-        builder.UseOrleans(silo => (store.Database is PostgresDatabase postgres ? silo.UseCluster(postgres, options) : silo.UseSingleNode())
-            .AddGrid(Capacity.Of(options.Threads, options.MemoryBytes)));
+        builder
+            .Services.AddSingleton(options)
+            .AddSingleton(store)
+            .AddSingleton<StoredFiles>()
+            .AddSingleton<ISearchFiles>(s => s.GetRequiredService<StoredFiles>())
+            .Configure<HostOptions>(host => host.ShutdownTimeout = Drain)
+            .AddApi(options);
+        builder.UseOrleans(silo =>
+            (
+                store.Database is PostgresDatabase postgres ? silo.UseCluster(postgres, options) : silo.UseSingleNode()
+            ).AddGrid(Capacity.Of(options.Threads, options.MemoryBytes))
+        );
         builder.Services.AddHostedService<Sweeper>();
 
         var app = builder.Build();
@@ -47,10 +65,14 @@ internal static partial class Node
     /// <summary>Serves until SIGTERM or Ctrl-C. A single node with no tenant yet makes one, and prints its key.</summary>
     public static async Task RunAsync(ServeOptions options, Action<IServiceCollection>? configure = null)
     {
-        using var store = await Stores.OpenAsync(options.Database, TimeSpan.FromSeconds(60), () => Console.Error.WriteLine("Waiting for the database."));
+        using var store = await Stores.OpenAsync(options.Database, TimeSpan.FromSeconds(60), () =>
+            Console.Error.WriteLine("Waiting for the database.")
+        );
         if (store.Database is SqliteDatabase && (options.GatewayPort != 0 || options.TlsCertificate is not null))
         {
-            Console.Error.WriteLine("warning: A single node on SQLite has no silo traffic and no gateway, so their options do nothing.");
+            Console.Error.WriteLine(
+                "warning: A single node on SQLite has no silo traffic and no gateway, so their options do nothing."
+            );
         }
 
         await using var app = Build(options, store, configure);
@@ -70,14 +92,26 @@ internal static partial class Node
         catch (Exception failure)
         {
             await app.StopAsync();
-            throw failure is IOException or FormatException or InvalidOperationException or System.Net.Sockets.SocketException
-                ? new InputException($"The server cannot listen on '{options.Urls}' ({failure.Message.Split('\n')[0].TrimEnd('.')}). Choose another address with --urls.")
+            throw failure
+                is IOException
+                    or FormatException
+                    or InvalidOperationException
+                    or System.Net.Sockets.SocketException
+                ? new InputException(
+                    $"The server cannot listen on '{options.Urls}' ({failure.Message.Split('\n')[0].TrimEnd('.')}). Choose another address with --urls."
+                )
                 : new FailureException($"The silo could not join its cluster: {failure.Message}");
         }
 
-        if (store.Database is SqliteDatabase && await store.Tenants.ListAsync("", 1) is [] && await store.Tenants.AddAsync("default", new TenantLimits()))
+        if (
+            store.Database is SqliteDatabase
+            && await store.Tenants.ListAsync("", 1) is []
+            && await store.Tenants.AddAsync("default", new TenantLimits())
+        )
         {
-            Console.Error.WriteLine("This is the first API key, for the tenant 'default'. Keep it: it is not shown again.");
+            Console.Error.WriteLine(
+                "This is the first API key, for the tenant 'default'. Keep it: it is not shown again."
+            );
             Console.WriteLine((await store.Keys.AddAsync("default")).Key);
         }
 

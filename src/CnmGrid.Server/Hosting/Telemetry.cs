@@ -17,54 +17,83 @@ internal static class Telemetry
 
     public static void AddTelemetry(this WebApplicationBuilder builder, bool jsonLogs)
     {
-        builder.Logging.Configure(logging => logging.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId);
+        builder.Logging.Configure(logging =>
+            logging.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId
+        );
         _ = jsonLogs
-            ? builder.Logging.AddJsonConsole(json => (json.IncludeScopes, json.TimestampFormat, json.UseUtcTimestamp) = (true, "O", true))
+            ? builder.Logging.AddJsonConsole(json =>
+                (json.IncludeScopes, json.TimestampFormat, json.UseUtcTimestamp) = (true, "O", true)
+            )
             : builder.Logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss "));
         builder.Logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
 
-        var telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(Name).WithMetrics(metrics =>
-        {
-            metrics.AddMeter(Tracing.Name, "Microsoft.AspNetCore.Hosting", "System.Runtime").AddPrometheusExporter();
-            if (IsWanted("METRICS"))
+        var telemetry = builder
+            .Services.AddOpenTelemetry()
+            .ConfigureResource(Name)
+            .WithMetrics(metrics =>
             {
-                metrics.AddOtlpExporter("metrics", exporter => Aim(exporter, "METRICS"));
-            }
-        });
+                metrics
+                    .AddMeter(Tracing.Name, "Microsoft.AspNetCore.Hosting", "System.Runtime")
+                    .AddPrometheusExporter();
+                if (IsWanted("METRICS"))
+                {
+                    metrics.AddOtlpExporter("metrics", exporter => Aim(exporter, "METRICS"));
+                }
+            });
         if (IsWanted("TRACES"))
         {
             // Probes and polling would bury the requests that start work.
-            telemetry.WithTracing(tracing => Export(tracing).AddAspNetCoreInstrumentation(http => http.Filter = context => !HttpMethods.IsGet(context.Request.Method)));
+            telemetry.WithTracing(tracing =>
+                Export(tracing)
+                    .AddAspNetCoreInstrumentation(http =>
+                        http.Filter = context => !HttpMethods.IsGet(context.Request.Method)
+                    )
+            );
         }
 
         if (IsWanted("LOGS"))
         {
-            telemetry.WithLogging(logs => logs.AddOtlpExporter("logs", exporter => Aim(exporter, "LOGS")), logs => logs.IncludeFormattedMessage = true);
+            telemetry.WithLogging(
+                logs => logs.AddOtlpExporter("logs", exporter => Aim(exporter, "LOGS")),
+                logs => logs.IncludeFormattedMessage = true
+            );
         }
     }
 
     // Apart from ForCommand, so that a command without tracing never loads OpenTelemetry.
-    private static Flush StartTracing() => new(Export(Sdk.CreateTracerProviderBuilder().ConfigureResource(Name).AddSource("System.Net.Http")).Build());
+    private static Flush StartTracing() =>
+        new(Export(Sdk.CreateTracerProviderBuilder().ConfigureResource(Name).AddSource("System.Net.Http")).Build());
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
-    private static bool IsWanted(string signal) => Variable($"OTEL_{signal}_EXPORTER") is { } exporters
-        ? exporters.Contains("otlp", StringComparison.OrdinalIgnoreCase)
-        : (Variable("OTEL_EXPORTER_OTLP_ENDPOINT") ?? Variable($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT")) is not null;
+    private static bool IsWanted(string signal) =>
+        Variable($"OTEL_{signal}_EXPORTER") is { } exporters
+            ? exporters.Contains("otlp", StringComparison.OrdinalIgnoreCase)
+            : (Variable("OTEL_EXPORTER_OTLP_ENDPOINT") ?? Variable($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT"))
+                is not null;
 
-    private static void Name(ResourceBuilder resource) => resource
-        .AddService("cnmgrid", serviceVersion: typeof(Telemetry).Assembly.GetName().Version?.ToString(3), serviceInstanceId: $"{Environment.MachineName}:{Environment.ProcessId}")
-        .AddEnvironmentVariableDetector();
+    private static void Name(ResourceBuilder resource) =>
+        resource
+            .AddService(
+                "cnmgrid",
+                serviceVersion: typeof(Telemetry).Assembly.GetName().Version?.ToString(3),
+                serviceInstanceId: $"{Environment.MachineName}:{Environment.ProcessId}"
+            )
+            .AddEnvironmentVariableDetector();
 
-    private static TracerProviderBuilder Export(TracerProviderBuilder tracing) => tracing.AddSource(Tracing.Name).AddOtlpExporter("traces", exporter =>
-    {
-        // The default queue of 2,048 spans would drop most of a burst of short fits.
-        Aim(exporter, "TRACES");
-        if (Variable("OTEL_BSP_MAX_QUEUE_SIZE") is null)
-        {
-            exporter.BatchExportProcessorOptions.MaxQueueSize = 2 * SearchTrace.MostFitSpans;
-        }
-    });
+    private static TracerProviderBuilder Export(TracerProviderBuilder tracing) =>
+        tracing
+            .AddSource(Tracing.Name)
+            .AddOtlpExporter("traces", exporter =>
+            {
+                // The default queue of 2,048 spans would drop most of a burst of short fits.
+                Aim(exporter, "TRACES");
+                if (Variable("OTEL_BSP_MAX_QUEUE_SIZE") is null)
+                {
+                    exporter.BatchExportProcessorOptions.MaxQueueSize = 2 * SearchTrace.MostFitSpans;
+                }
+            });
 
     /// <summary>Applies the variables that are specific to one signal, which a single exporter does not read by itself.</summary>
     private static void Aim(OtlpExporterOptions exporter, string signal)

@@ -46,15 +46,24 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
 
         using var store = OpenStore(folder);
         return await Guarded(folder, async () =>
-            (await store.Searches.ListAsync(Tenant, null, RunsKept)).Find(search => search.State == SearchState.Done) is { } last
-                ? (await store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name : null);
+            (await store.Searches.ListAsync(Tenant, null, RunsKept)).Find(search => search.State == SearchState.Done)
+                is { } last
+                ? (await store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name
+                : null
+        );
     }
 
     /// <summary>Runs the search and writes its files. If cancelled, it stores the fits so far for the next run.</summary>
     /// <param name="path">Where the input came from, for a later rerun.</param>
     /// <exception cref="NoModelException">The search failed.</exception>
     public async Task<SearchPulse> RunAsync(
-        IInput input, string path, SearchRequest request, bool fresh, Action<SearchPulse> progress, CancellationToken cancellation)
+        IInput input,
+        string path,
+        SearchRequest request,
+        bool fresh,
+        Action<SearchPulse> progress,
+        CancellationToken cancellation
+    )
     {
         _job = (input, Path.GetFileName(path), request);
         ResultFolder.Prepare(_folder);
@@ -63,12 +72,16 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
             _ = Task.Run(() => WarmUp.RunAsync(Data.Columns.Count, cancellation), cancellation);
         }
 
-        var key = await Guarded(_folder, () => RecordAsync(path == "-" ? path : Path.GetFullPath(path), request, fresh));
-        var coordinator = (await _silo.WaitAsync(cancellation)).Services.GetRequiredService<IGrainFactory>().GetGrain<ISearchGrain>(key.ToString());
+        var key = await Guarded(_folder, () =>
+            RecordAsync(path == "-" ? path : Path.GetFullPath(path), request, fresh)
+        );
+        var coordinator = (await _silo.WaitAsync(cancellation))
+            .Services.GetRequiredService<IGrainFactory>()
+            .GetGrain<ISearchGrain>(key.ToString());
         while (true)
         {
             await coordinator.StartAsync();
-            for (var running = true; running;)
+            for (var running = true; running; )
             {
                 if (cancellation.IsCancellationRequested)
                 {
@@ -83,7 +96,9 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
             if (await _store.Searches.GetAsync(key) is var search && SearchState.HasEnded(search.State))
             {
                 cancellation.ThrowIfCancellationRequested();
-                return search.State == SearchState.Done ? search.Pulse : throw new NoModelException(search.Error ?? "The search was cancelled.");
+                return search.State == SearchState.Done
+                    ? search.Pulse
+                    : throw new NoModelException(search.Error ?? "The search was cancelled.");
             }
         }
     }
@@ -93,7 +108,8 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
 
     string ISearchFiles.DataKey(NewSearch search) => "";
 
-    Task<ISearchData> ISearchFiles.LoadAsync(string tenant, NewSearch search, CancellationToken cancellation) => Task.FromResult<ISearchData>(this);
+    Task<ISearchData> ISearchFiles.LoadAsync(string tenant, NewSearch search, CancellationToken cancellation) =>
+        Task.FromResult<ISearchData>(this);
 
     SearchOptions ISearchData.Options(NewSearch search) => _job.Request.ToOptions(Data);
 
@@ -113,7 +129,8 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
         // The input belongs to the caller.
     }
 
-    private static Store OpenStore(string folder) => new(new SqliteDatabase(Path.Combine(folder, StoreName), durable: false));
+    private static Store OpenStore(string folder) =>
+        new(new SqliteDatabase(Path.Combine(folder, StoreName), durable: false));
 
     private static async Task<T> Guarded<T>(string folder, Func<Task<T>> work)
     {
@@ -123,8 +140,10 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
         }
         catch (SqliteException failure)
         {
-            throw new InputException($"The fits stored in '{Path.Combine(folder, StoreName)}' cannot be used ({failure.Message.TrimEnd('.')}). "
-                + "Delete that file, which only saves time, or choose another --out.");
+            throw new InputException(
+                $"The fits stored in '{Path.Combine(folder, StoreName)}' cannot be used ({failure.Message.TrimEnd('.')}). "
+                    + "Delete that file, which only saves time, or choose another --out."
+            );
         }
     }
 
@@ -138,6 +157,12 @@ internal sealed class LocalSearch : ISearchFiles, ISearchData
         }
 
         var dataset = await _store.Datasets.AddAsync(Tenant, path, "", content: null, idempotencyKey: null);
-        return (await _store.Searches.AddAsync(Tenant, new NewSearch(dataset.Id, request.ToJson(), fresh), idempotencyKey: null))!.Key;
+        return (
+            await _store.Searches.AddAsync(
+                Tenant,
+                new NewSearch(dataset.Id, request.ToJson(), fresh),
+                idempotencyKey: null
+            )
+        )!.Key;
     }
 }

@@ -12,16 +12,27 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
     public static Task<T> OnOwnThreadAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    public string DataKey(NewSearch search) => $"{search.Dataset} {SearchRequest.FromKnownJson(search.Request).ForTable().ToJson()}";
+    public string DataKey(NewSearch search) =>
+        $"{search.Dataset} {SearchRequest.FromKnownJson(search.Request).ForTable().ToJson()}";
 
     public async Task<ISearchData> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation)
     {
-        var (file, input) = await ReadAsync(tenant, search.Dataset, SearchRequest.FromJson(search.Request), cancellation);
+        var (file, input) = await ReadAsync(
+            tenant,
+            search.Dataset,
+            SearchRequest.FromJson(search.Request),
+            cancellation
+        );
         return new StoredTable(store, file, input);
     }
 
     /// <summary>Reads a stored data set as a request asks. The caller disposes both results.</summary>
-    public async Task<(InputFile File, IInput Input)> ReadAsync(string tenant, string dataset, SearchRequest request, CancellationToken cancellation)
+    public async Task<(InputFile File, IInput Input)> ReadAsync(
+        string tenant,
+        string dataset,
+        SearchRequest request,
+        CancellationToken cancellation
+    )
     {
         var name = (await store.Datasets.GetAsync(tenant, dataset)).Name;
         var copy = new ScratchFile();
@@ -29,7 +40,14 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
-            return (file, await OnOwnThreadAsync(() => IInput.Read(file, request, cancellation, (rows, columns) => Admit(Capacity.BytesFor(rows, columns, request.ModelsMissing)))));
+            return (
+                file,
+                await OnOwnThreadAsync(() =>
+                    IInput.Read(file, request, cancellation, (rows, columns) =>
+                        Admit(Capacity.BytesFor(rows, columns, request.ModelsMissing))
+                    )
+                )
+            );
         }
         catch
         {
@@ -42,8 +60,11 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
     {
         if (bytes > capacity.DataBytes)
         {
-            throw new RefusalException(Refusal.TooLarge, $"The table needs about {bytes >> 20:N0} MB, over this server's limit of "
-                + $"{capacity.DataBytes >> 20:N0} MB of memory for data. Send fewer rows or columns.");
+            throw new RefusalException(
+                Refusal.TooLarge,
+                $"The table needs about {bytes >> 20:N0} MB, over this server's limit of "
+                    + $"{capacity.DataBytes >> 20:N0} MB of memory for data. Send fewer rows or columns."
+            );
         }
     }
 
@@ -63,7 +84,9 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
                     // A table serves one reader at a time.
                     lock (input)
                     {
-                        input.Write(file.Name, SearchRequest.FromJson(search.Order.Request), findings, name => (written[name] = new ScratchFile()).Stream);
+                        input.Write(file.Name, SearchRequest.FromJson(search.Order.Request), findings, name =>
+                            (written[name] = new ScratchFile()).Stream
+                        );
                     }
 
                     return written.Select(pair => (pair.Key, (Stream)pair.Value.Stream)).ToList();

@@ -15,10 +15,30 @@ internal static class WarmUp
         // The kernels differ by the number of columns modulo four.
         var p = columns > 8 ? 5 + ((columns - 1) % 4) : columns;
         var random = new RandomStream(1);
-        var table = Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 64).Select(i => string.Join(',', Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5))))));
-        var request = new SearchRequest { Structures = ["VEI", "VEE", "EVE", "VEV"], Clusters = [1, 2], Effort = "quick", Tolerance = 0.1 };
+        var table = Encoding.UTF8.GetBytes(
+            string.Join(
+                '\n',
+                Enumerable
+                    .Range(0, 64)
+                    .Select(i =>
+                        string.Join(',', Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5)))
+                    )
+            )
+        );
+        var request = new SearchRequest
+        {
+            Structures = ["VEI", "VEE", "EVE", "VEV"],
+            Clusters = [1, 2],
+            Effort = "quick",
+            Tolerance = 0.1,
+        };
         using var input = IInput.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
-        var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data), threads: 1, cancellation: cancellation);
+        var result = await MixtureSearch.RunAsync(
+            input.Data,
+            request.ToOptions(input.Data),
+            threads: 1,
+            cancellation: cancellation
+        );
         using var saved = new MemoryStream();
         input.Write("", request, new Findings(result), name => name == ResultDocument.FileName ? saved : Stream.Null);
         saved.Position = 0;

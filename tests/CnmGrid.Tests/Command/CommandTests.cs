@@ -14,26 +14,60 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task The_readmes_command_prints_the_readmes_output()
     {
-        var command = Check.CodeIn("README.md", "sh").SelectMany(block => block.Split('\n')).First(line => line.Contains(" -- fit "));
-        var run = await Start([.. command.Split(" -- ")[1].Replace("examples/", $"{Shell.Root}/examples/").Split(' ')]).SucceededAsync();
+        var command = Check
+            .CodeIn("README.md", "sh")
+            .SelectMany(block => block.Split('\n'))
+            .First(line => line.Contains(" -- fit "));
+        var run = await Start([.. command.Split(" -- ")[1].Replace("examples/", $"{Shell.Root}/examples/").Split(' ')])
+            .SucceededAsync();
         Assert.StartsWith(Check.CodeIn("README.md", "text")[0], run.Output);
         Assert.Contains("warning: Left out 'Cultivar': text.", run.Errors);
-        Assert.Equal(["fits.db", "report.html", "result.json", "rows.csv"], Directory.GetFiles(_folder["wine.cnmgrid"]).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["fits.db", "report.html", "result.json", "rows.csv"],
+            Directory.GetFiles(_folder["wine.cnmgrid"]).Select(Path.GetFileName).Order()
+        );
     }
 
     [Fact]
     public async Task Runs_side_by_side_on_other_threads_and_instruction_sets_give_the_librarys_bytes()
     {
-        object[] command = ["fit", Shell.Data("gvhd-positive"), "--structures", "vei,EVE,vev", "--clusters", "2,3", "--json", "--out"];
+        object[] command =
+        [
+            "fit",
+            Shell.Data("gvhd-positive"),
+            "--structures",
+            "vei,EVE,vev",
+            "--clusters",
+            "2,3",
+            "--json",
+            "--out",
+        ];
         var runs = await Task.WhenAll(
             Start([.. command, "one", "--threads", 1]).SucceededAsync(),
-            Start([.. command, "two", "--threads", 2], new() { ["DOTNET_EnableAVX512"] = "0", ["LC_ALL"] = "de_DE.UTF-8" }).SucceededAsync());
-        var expected = await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Structures = ["VEI", "EVE", "VEV"], Clusters = [2, 3] });
+            Start(
+                    [.. command, "two", "--threads", 2],
+                    new() { ["DOTNET_EnableAVX512"] = "0", ["LC_ALL"] = "de_DE.UTF-8" }
+                )
+                .SucceededAsync()
+        );
+        var expected = await Expected.FilesAsync(
+            Shell.Data("gvhd-positive"),
+            new SearchRequest { Structures = ["VEI", "EVE", "VEV"], Clusters = [2, 3] }
+        );
         expected.AssertIn(_folder["one"]);
         expected.AssertIn(_folder["two"]);
         Assert.Equal(File.ReadAllText(_folder["one/result.json"]), runs[0].Output);
-        Assert.Equal(File.ReadAllText(_folder["one/rows.csv"]), (await Start(["predict", "one", "-"], input: File.ReadAllBytes(Shell.Data("gvhd-positive"))).SucceededAsync()).Output);
-        Assert.Equal(1 + 7, (await Start(["sample", "one/result.json", "-n", 7]).SucceededAsync()).Output.Count(c => c == '\n'));
+        Assert.Equal(
+            File.ReadAllText(_folder["one/rows.csv"]),
+            (
+                await Start(["predict", "one", "-"], input: File.ReadAllBytes(Shell.Data("gvhd-positive")))
+                    .SucceededAsync()
+            ).Output
+        );
+        Assert.Equal(
+            1 + 7,
+            (await Start(["sample", "one/result.json", "-n", 7]).SucceededAsync()).Output.Count(c => c == '\n')
+        );
     }
 
     [Fact]
@@ -41,9 +75,21 @@ public sealed class CommandTests : IDisposable
     {
         foreach (var family in new[] { "t", "noise", "normal-uniform" })
         {
-            await Start(["fit", Shell.Data("noise"), "--families", family, "--clusters", "2,3", "--out", family], new() { ["DOTNET_EnableAVX512"] = "0" }).SucceededAsync();
-            (await Expected.FilesAsync(Shell.Data("noise"), new SearchRequest { Families = [family], Clusters = [2, 3] })).AssertIn(_folder[family]);
-            Assert.Equal(File.ReadAllText(_folder[$"{family}/rows.csv"]), (await Start(["predict", family, Shell.Data("noise")]).SucceededAsync()).Output);
+            await Start(
+                    ["fit", Shell.Data("noise"), "--families", family, "--clusters", "2,3", "--out", family],
+                    new() { ["DOTNET_EnableAVX512"] = "0" }
+                )
+                .SucceededAsync();
+            (
+                await Expected.FilesAsync(
+                    Shell.Data("noise"),
+                    new SearchRequest { Families = [family], Clusters = [2, 3] }
+                )
+            ).AssertIn(_folder[family]);
+            Assert.Equal(
+                File.ReadAllText(_folder[$"{family}/rows.csv"]),
+                (await Start(["predict", family, Shell.Data("noise")]).SucceededAsync()).Output
+            );
         }
 
         Assert.Equal(13, File.ReadLines(_folder["noise/rows.csv"]).Count(line => line.Split(',')[1] == "0"));
@@ -52,11 +98,22 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task A_classifier_is_chosen_by_cross_validation_and_predicts_in_the_labels_names()
     {
-        var run = await Start(["fit", Shell.Data("iris"), "--labels", "species", "--criterion", "cv", "--out", "out"]).SucceededAsync();
+        var run = await Start(["fit", Shell.Data("iris"), "--labels", "species", "--criterion", "cv", "--out", "out"])
+            .SucceededAsync();
         Assert.Contains("virginica", run.Output);
-        (await Expected.FilesAsync(Shell.Data("iris"), new SearchRequest { Labels = "species", Criterion = "cv" })).AssertIn(_folder["out"]);
-        var header = string.Join(',', File.ReadLines(Shell.Data("iris")).First().Split(',').Where(name => name.Contains("al")));
-        var said = await Start(["predict", "out", _folder.Write("new.csv", $"{header}\n5.0,3.4,1.5,0.2\n6.9,3.1,5.9,2.2\n")]).SucceededAsync();
+        (
+            await Expected.FilesAsync(Shell.Data("iris"), new SearchRequest { Labels = "species", Criterion = "cv" })
+        ).AssertIn(_folder["out"]);
+        var header = string.Join(
+            ',',
+            File.ReadLines(Shell.Data("iris")).First().Split(',').Where(name => name.Contains("al"))
+        );
+        var said = await Start([
+                "predict",
+                "out",
+                _folder.Write("new.csv", $"{header}\n5.0,3.4,1.5,0.2\n6.9,3.1,5.9,2.2\n"),
+            ])
+            .SucceededAsync();
         Assert.Matches("label.*\n.*setosa.*\n.*virginica", said.Output);
     }
 
@@ -75,27 +132,52 @@ public sealed class CommandTests : IDisposable
         Assert.False(File.Exists(_folder["out/result.json"]));
 
         Assert.Matches("[1-9][0-9,]* reused, [1-9][0-9,]* computed", (await Start(command).SucceededAsync()).Errors);
-        (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5, 6] })).AssertIn(_folder["out"]);
+        (
+            await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5, 6] })
+        ).AssertIn(_folder["out"]);
     }
 
     [Fact]
     public async Task A_rerun_takes_its_options_from_the_result_and_says_what_changed()
     {
-        await Start(["fit", Shell.Data("iris"), "--clusters", "2-3", "--structures", "EEE", "--exclude", "sepal.width", "--seed", 9, "--out", "first"]).SucceededAsync();
+        await Start([
+                "fit",
+                Shell.Data("iris"),
+                "--clusters",
+                "2-3",
+                "--structures",
+                "EEE",
+                "--exclude",
+                "sepal.width",
+                "--seed",
+                9,
+                "--out",
+                "first",
+            ])
+            .SucceededAsync();
         Assert.StartsWith("Nothing changed", (await Start(["rerun", "first", "--fresh"]).SucceededAsync()).Output);
 
         File.WriteAllLines(_folder["fewer.csv"], File.ReadLines(Shell.Data("iris")).Take(101));
-        var changed = await Start(["rerun", "first/result.json", "--data", "fewer.csv", "--out", "second"]).SucceededAsync();
+        var changed = await Start(["rerun", "first/result.json", "--data", "fewer.csv", "--out", "second"])
+            .SucceededAsync();
         Assert.Contains("Rows: 150 -> 100", changed.Output);
-        Assert.Equal(ResultDocument.Load(_folder["first"]).Options.ToJson(), ResultDocument.Load(_folder["second"]).Options.ToJson());
+        Assert.Equal(
+            ResultDocument.Load(_folder["first"]).Options.ToJson(),
+            ResultDocument.Load(_folder["second"]).Options.ToJson()
+        );
     }
 
     [Fact]
     public async Task A_folder_of_format_1_can_be_run_again_and_a_damaged_store_is_named()
     {
         Directory.CreateDirectory(_folder["old"]);
-        Array.ForEach(Directory.GetFiles(Check.Fixture("format-1")), file => File.Copy(file, _folder[$"old/{Path.GetFileName(file)}"]));
-        Assert.Matches("Nothing changed|winner is still", (await Start(["rerun", "old", "--data", Shell.Data("iris")]).SucceededAsync()).Output);
+        Array.ForEach(Directory.GetFiles(Check.Fixture("format-1")), file =>
+            File.Copy(file, _folder[$"old/{Path.GetFileName(file)}"])
+        );
+        Assert.Matches(
+            "Nothing changed|winner is still",
+            (await Start(["rerun", "old", "--data", Shell.Data("iris")]).SucceededAsync()).Output
+        );
 
         _folder.Write("old/fits.db", new string('x', 5000));
         var run = await Start(["rerun", "old", "--data", Shell.Data("iris")]).EndedAsync();
@@ -107,7 +189,22 @@ public sealed class CommandTests : IDisposable
     public async Task Truth_is_tabulated_and_users_text_cannot_steer_the_terminal()
     {
         var text = File.ReadAllText(Shell.Data("wine")).Replace("Barolo", "\u001b[2JBarolo");
-        var run = await Start(["fit", "-", "--truth", "cultivar", "--families", "contaminated", "--structures", "EEE", "--clusters", 3], input: System.Text.Encoding.UTF8.GetBytes(text)).SucceededAsync();
+        var run = await Start(
+                [
+                    "fit",
+                    "-",
+                    "--truth",
+                    "cultivar",
+                    "--families",
+                    "contaminated",
+                    "--structures",
+                    "EEE",
+                    "--clusters",
+                    3,
+                ],
+                input: System.Text.Encoding.UTF8.GetBytes(text)
+            )
+            .SucceededAsync();
         Assert.Matches(@"\\u001b\[2JBarolo +0 +59 +0", run.Output);
         Assert.Matches(@"[01] rows? misallocated; adjusted Rand index (0\.98|1\.00)", run.Output);
         Assert.DoesNotContain('\u001b', run.Output + run.Errors);
@@ -142,21 +239,40 @@ public sealed class CommandTests : IDisposable
     {
         Assert.Contains("Examples:\n  cnmgrid fit wine.csv", (await Start(["fit", "--help"]).SucceededAsync()).Output);
         Assert.Matches(@"^\d+\.\d+\.\d+\n$", (await Start(["--version"]).SucceededAsync()).Output);
-        async Task<string> CompleteAsync(string line) => (await Shell.RunAsync("bash", "-c", $$"""
-            source <("$0" completion bash); COMP_LINE="$0 {{line}}"; COMP_POINT=${#COMP_LINE}; COMP_WORDS=($COMP_LINE); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
-            _cnmgrid; echo -n "${COMPREPLY[*]}"
-            """, Shell.Program)).Output;
-        Assert.Equal(["predict", "--criterion", "thorough"], await Task.WhenAll(CompleteAsync("pre"), CompleteAsync("fit a.csv --cri"), CompleteAsync("fit a.csv --effort th")));
+        async Task<string> CompleteAsync(string line) =>
+            (
+                await Shell.RunAsync(
+                    "bash",
+                    "-c",
+                    $$"""
+                    source <("$0" completion bash); COMP_LINE="$0 {{line}}"; COMP_POINT=${#COMP_LINE}; COMP_WORDS=($COMP_LINE); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+                    _cnmgrid; echo -n "${COMPREPLY[*]}"
+                    """,
+                    Shell.Program
+                )
+            ).Output;
+        Assert.Equal(
+            ["predict", "--criterion", "thorough"],
+            await Task.WhenAll(
+                CompleteAsync("pre"),
+                CompleteAsync("fit a.csv --cri"),
+                CompleteAsync("fit a.csv --effort th")
+            )
+        );
     }
 
     [Fact]
     public async Task The_librarys_example_is_the_one_in_the_manual_and_runs()
     {
-        Assert.Equal(File.ReadAllText(Path.Combine(Shell.Root, "examples/Library/Program.cs")), Check.CodeIn("docs/library.md", "csharp")[0]);
+        Assert.Equal(
+            File.ReadAllText(Path.Combine(Shell.Root, "examples/Library/Program.cs")),
+            Check.CodeIn("docs/library.md", "csharp")[0]
+        );
         var output = (await Shell.RunAsync(Check.Example("Library"), Shell.Data("faithful"))).Output;
         Assert.StartsWith("normal EEE, G = 3: BIC 2314.30\n", output);
         Assert.Contains("outlier: True", output);
     }
 
-    private Child Start(object[] arguments, Dictionary<string, string> environment = null, byte[] input = null) => new(Shell.Program, arguments, _folder.Path, environment, input);
+    private Child Start(object[] arguments, Dictionary<string, string> environment = null, byte[] input = null) =>
+        new(Shell.Program, arguments, _folder.Path, environment, input);
 }

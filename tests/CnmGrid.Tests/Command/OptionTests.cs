@@ -55,30 +55,52 @@ public class OptionTests
     public void Every_option_survives_the_client_the_reports_command_and_the_flags()
     {
         var request = SearchRequest.FromKnownJson(Everything.ToJson());
-        Assert.Equal([nameof(request.Study)], typeof(SearchRequest).GetProperties().Where(option => option.GetValue(request) is null).Select(option => option.Name));
+        Assert.Equal(
+            [nameof(request.Study)],
+            typeof(SearchRequest)
+                .GetProperties()
+                .Where(option => option.GetValue(request) is null)
+                .Select(option => option.Name)
+        );
         Assert.Equivalent(Everything.Options, request.ToOptions(), strict: true);
 
         var command = new System.CommandLine.Command("fit");
         var flags = new RequestFlags(command);
-        Assert.Equal(request.ToJson(), flags.Read(command.Parse(Narrative.Command(request, "x.csv").Split(' ')[3..])).ToJson());
+        Assert.Equal(
+            request.ToJson(),
+            flags.Read(command.Parse(Narrative.Command(request, "x.csv").Split(' ')[3..])).ToJson()
+        );
     }
 
     [Fact]
     public void A_study_takes_no_other_option() =>
-        Assert.Contains("Leave the other options out", Assert.Throws<InputException>(() => new SearchRequest { Study = true, Clusters = [2] }.ToOptions()).Message);
+        Assert.Contains(
+            "Leave the other options out",
+            Assert.Throws<InputException>(() => new SearchRequest { Study = true, Clusters = [2] }.ToOptions()).Message
+        );
 
     [Fact]
     public async Task What_the_data_decided_is_decided_anew_on_other_data_and_alike_in_the_library()
     {
         using var folder = new Folder();
-        var two = folder.Write("two.csv", string.Join('\n', File.ReadLines(Shell.Data("iris")).Take(101).Select(line => string.Join(',', line.Split(',')[3..]))));
+        var two = folder.Write(
+            "two.csv",
+            string.Join(
+                '\n',
+                File.ReadLines(Shell.Data("iris")).Take(101).Select(line => string.Join(',', line.Split(',')[3..]))
+            )
+        );
         static async Task<ResultDocument> FitAsync(string path, SearchRequest request) =>
             ResultDocument.Read(new MemoryStream((await Expected.FilesAsync(path, request))["result.json"]), "");
         var before = await FitAsync(two, new SearchRequest { Labels = "Species" });
         var after = await FitAsync(Shell.Data("iris"), before.Options);
         Assert.Equal((2, 4, 3, 28), (before.Best.Clusters, before.Grid.Count, after.Best.Clusters, after.Grid.Count));
 
-        var library = await MixtureSearch.RunAsync(Samples.Load("iris").WithKnown([.. File.ReadLines(Shell.Data("iris")).Skip(1).Select(line => line.Split(',')[^1])]));
+        var library = await MixtureSearch.RunAsync(
+            Samples
+                .Load("iris")
+                .WithKnown([.. File.ReadLines(Shell.Data("iris")).Skip(1).Select(line => line.Split(',')[^1])])
+        );
         Assert.Equal(after.Grid.Select(cell => cell.Bic), library.Grid.Select(cell => cell.Bic));
     }
 
@@ -90,11 +112,19 @@ public class OptionTests
     public async Task A_file_that_changes_during_its_search_gets_no_results(string old, string changed)
     {
         using var folder = new Folder();
-        var (text, request) = (File.ReadAllText(Shell.Data("faithful")), new SearchRequest { Clusters = [1], Structures = ["VVV"] });
+        var (text, request) = (
+            File.ReadAllText(Shell.Data("faithful")),
+            new SearchRequest { Clusters = [1], Structures = ["VVV"] }
+        );
         using var file = InputFile.At(folder.Write("live.csv", text), default);
         using var input = Measurements.Read(file, request, default);
         var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data));
         folder.Write("live.csv", text.Replace(old, changed));
-        Assert.Contains("The file changed", Assert.Throws<InputException>(() => ResultFiles.Write(input, file.Name, request, result, _ => Stream.Null)).Message);
+        Assert.Contains(
+            "The file changed",
+            Assert
+                .Throws<InputException>(() => ResultFiles.Write(input, file.Name, request, result, _ => Stream.Null))
+                .Message
+        );
     }
 }

@@ -13,7 +13,8 @@ public class ServerCommandTests
         var url = $"http://127.0.0.1:{Shell.FreePort()}";
         var environment = new Dictionary<string, string> { ["CNMGRID_URLS"] = url, ["CNMGRID_SERVER"] = url };
         Child Start(params object[] arguments) => new(Shell.Program, arguments, folder.Path, environment);
-        async Task<string> SayAsync(params object[] arguments) => (await Start(arguments).SucceededAsync()).Output.TrimEnd();
+        async Task<string> SayAsync(params object[] arguments) =>
+            (await Start(arguments).SucceededAsync()).Output.TrimEnd();
 
         using var server = Start("serve");
         await Shell.UntilAsync(() => Task.FromResult(server.Output.EndsWith('\n')), "the first key");
@@ -24,7 +25,9 @@ public class ServerCommandTests
         Assert.Contains("Best model", await SayAsync("searches", "watch", id));
         Assert.Contains("--structures EEE --clusters 2-3", await SayAsync("searches", "show", id));
         await SayAsync("searches", "download", id, "--out", "got");
-        (await Expected.FilesAsync(Shell.Data("iris"), new SearchRequest { Structures = ["EEE"], Clusters = [2, 3] })).AssertIn(folder["got"]);
+        (
+            await Expected.FilesAsync(Shell.Data("iris"), new SearchRequest { Structures = ["EEE"], Clusters = [2, 3] })
+        ).AssertIn(folder["got"]);
         Assert.Matches($"{id} -> \\w+\n  Nothing changed", await SayAsync("rerun", "--all", "--fresh"));
         Assert.Contains("Rows: 150 -> 272", await SayAsync("rerun", id, "--data", Shell.Data("faithful")));
 

@@ -14,14 +14,31 @@ public sealed class StudyTests : IDisposable
     {
         var study = Design(replications: 100, [200], ["normal", "t", "contaminated", "noise"]);
         await Start("study", study, "--out", "out", "--compare", Shell.Data("paper-study-published")).SucceededAsync();
-        var figures = File.ReadLines(_folder["out/comparison.csv"]).Skip(1).Select(line => line.Split(',')).Where(f => f[0] != "b")
-            .Select(f => (Scenario: f[0], Family: f[3], Measure: f[4], Statistic: f[5], Gap: double.Parse(f[6]) - double.Parse(f[9]), Differs: f[10] == "true")).ToList();
+        var figures = File.ReadLines(_folder["out/comparison.csv"])
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .Where(f => f[0] != "b")
+            .Select(f =>
+                (
+                    Scenario: f[0],
+                    Family: f[3],
+                    Measure: f[4],
+                    Statistic: f[5],
+                    Gap: double.Parse(f[6]) - double.Parse(f[9]),
+                    Differs: f[10] == "true"
+                )
+            )
+            .ToList();
         var robust = figures.FindAll(f => f.Family is "contaminated" or "t");
         Assert.Equal(192, robust.Count);
         Assert.InRange(figures.Count(f => f.Scenario == "a" && f.Family != "noise" && f.Differs), 0, 3);
         Assert.InRange(robust.Count(f => f.Family == "contaminated" && f.Statistic == "bias" && f.Differs), 0, 2);
-        Assert.All(robust.Where(f => f.Statistic == "rate"), f => Assert.InRange(Math.Abs(f.Gap), 0, f.Measure == "true_positives" ? 0.06 : 0.03));
-        Assert.All(figures.Where(f => f.Family == "noise" && f.Measure == "misclassified"), f => Assert.InRange(f.Gap, -1, 0.01));
+        Assert.All(robust.Where(f => f.Statistic == "rate"), f =>
+            Assert.InRange(Math.Abs(f.Gap), 0, f.Measure == "true_positives" ? 0.06 : 0.03)
+        );
+        Assert.All(figures.Where(f => f.Family == "noise" && f.Measure == "misclassified"), f =>
+            Assert.InRange(f.Gap, -1, 0.01)
+        );
         Assert.Contains("<table", File.ReadAllText(_folder["out/report.html"]));
     }
 
@@ -30,14 +47,24 @@ public sealed class StudyTests : IDisposable
     {
         await Start("study", Design(25, [100], ["t"]), "--out", "here", "--threads", 1).SucceededAsync();
         var study = Design(30, [100], ["t", "normal-uniform"]);
-        Assert.Contains("10 reused", (await Start("study", study, "--out", "here", "--threads", 1).SucceededAsync()).Errors);
+        Assert.Contains(
+            "10 reused",
+            (await Start("study", study, "--out", "here", "--threads", 1).SucceededAsync()).Errors
+        );
 
         var url = $"http://127.0.0.1:{Shell.FreePort()}";
         using var server = Start("serve", "--urls", url);
         await Shell.UntilAsync(() => Task.FromResult(server.Output.EndsWith('\n')), "the first key");
         var environment = new Dictionary<string, string> { ["CNMGRID_API_KEY"] = server.Output.Trim() };
-        await new Child(Shell.Program, ["study", study, "--out", "there", "--server", url], _folder.Path, environment).SucceededAsync();
-        Assert.All(["tables.csv", "report.html", "result.json"], name => Assert.Equal(File.ReadAllText(_folder[$"here/{name}"]), File.ReadAllText(_folder[$"there/{name}"])));
+        await new Child(
+            Shell.Program,
+            ["study", study, "--out", "there", "--server", url],
+            _folder.Path,
+            environment
+        ).SucceededAsync();
+        Assert.All(["tables.csv", "report.html", "result.json"], name =>
+            Assert.Equal(File.ReadAllText(_folder[$"here/{name}"]), File.ReadAllText(_folder[$"there/{name}"]))
+        );
     }
 
     [Theory]

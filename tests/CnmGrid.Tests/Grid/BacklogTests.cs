@@ -8,8 +8,15 @@ public class BacklogTests
     [Fact]
     public void An_accused_fit_holds_back_its_own_cell_until_it_has_a_result()
     {
-        var fits = Enumerable.Range(0, 6)
-            .Select(i => new PendingFit(i, new Cell(Family.Normal, Structure.VVV, 2 + (i % 2)), (UInt128)i, new FitOrder(default, "", [], null, false, null))).ToArray();
+        var fits = Enumerable
+            .Range(0, 6)
+            .Select(i => new PendingFit(
+                i,
+                new Cell(Family.Normal, Structure.VVV, 2 + (i % 2)),
+                (UInt128)i,
+                new FitOrder(default, "", [], null, false, null)
+            ))
+            .ToArray();
         var backlog = new Backlog(fits);
         IEnumerable<int> Send()
         {

@@ -33,18 +33,26 @@ public sealed class CoordinatorTests : IAsyncLifetime
         await _store.Tenants.AddAsync("t", new());
         var (builder, silos) = (new InProcessTestClusterBuilder(2), 0);
         builder.Options.ConfigureFileLogging = false;
-        builder.ConfigureSilo((_, silo) =>
-        {
-            var threads = (2 * Interlocked.Increment(ref silos)) - 1;
-            silo.Services.AddSingleton(_store).AddSingleton<ISearchFiles, StoredFiles>().AddSingleton(new FitEngine((data, settings, spec, cancellation) =>
+        builder.ConfigureSilo(
+            (_, silo) =>
             {
-                Assert.Equal("cnmgrid compute", Thread.CurrentThread.Name);
-                _fitsByThreads.AddOrUpdate(threads, 1, (_, count) => count + 1);
-                _beforeFit(spec);
-                return FitEngine.Real.Begin(data, settings, spec, cancellation);
-            }));
-            silo.AddGrid(new Capacity(threads, 1L << 30));
-        });
+                var threads = (2 * Interlocked.Increment(ref silos)) - 1;
+                silo.Services.AddSingleton(_store)
+                    .AddSingleton<ISearchFiles, StoredFiles>()
+                    .AddSingleton(
+                        new FitEngine(
+                            (data, settings, spec, cancellation) =>
+                            {
+                                Assert.Equal("cnmgrid compute", Thread.CurrentThread.Name);
+                                _fitsByThreads.AddOrUpdate(threads, 1, (_, count) => count + 1);
+                                _beforeFit(spec);
+                                return FitEngine.Real.Begin(data, settings, spec, cancellation);
+                            }
+                        )
+                    );
+                silo.AddGrid(new Capacity(threads, 1L << 30));
+            }
+        );
         await (_cluster = builder.Build()).DeployAsync();
     }
 
@@ -67,7 +75,10 @@ public sealed class CoordinatorTests : IAsyncLifetime
     {
         var first = await SearchAsync(Small);
         var again = (await SearchAsync(Small)).Pulse;
-        Assert.Equal((first.Pulse.FitsDone, first.Pulse.FitsDone), (again.FitsReused, _fitsByThreads.Values.Sum() + Duplicates(first)));
+        Assert.Equal(
+            (first.Pulse.FitsDone, first.Pulse.FitsDone),
+            (again.FitsReused, _fitsByThreads.Values.Sum() + Duplicates(first))
+        );
 
         foreach (var wider in new[] { Small with { Clusters = [1, 2, 3, 4] }, Small with { Starts = 60 } })
         {
@@ -77,7 +88,20 @@ public sealed class CoordinatorTests : IAsyncLifetime
         }
 
         Assert.Equal(0, (await SearchAsync(Small with { AlphaMin = 0.6 })).Pulse.FitsReused);
-        Assert.Equal(0, (await SearchAsync(Small, Scratch.Write("iris.csv", File.ReadAllText(Shell.Data("iris")).Replace("5.1,3.5,1.4,0.2", "5.1,3.5,1.4,0.3")))).Pulse.FitsReused);
+        Assert.Equal(
+            0,
+            (
+                await SearchAsync(
+                    Small,
+                    Scratch.Write(
+                        "iris.csv",
+                        File.ReadAllText(Shell.Data("iris")).Replace("5.1,3.5,1.4,0.2", "5.1,3.5,1.4,0.3")
+                    )
+                )
+            )
+                .Pulse
+                .FitsReused
+        );
         Assert.Equal(0, (await SearchAsync(Small, fresh: true)).Pulse.FitsReused);
 
         // Two donors with one fit make the same offer, which one grain may answer for both.
@@ -92,9 +116,16 @@ public sealed class CoordinatorTests : IAsyncLifetime
         await AssertAsLibraryAsync(await SearchAsync(Small), Small);
 
         var poisoned = new Cell(Family.Normal, Structure.VVV, 2);
-        _beforeFit = spec => _ = spec.Cell == poisoned && Interlocked.Increment(ref failures) > 0 ? throw new InsufficientMemoryException() : 0;
+        _beforeFit = spec =>
+            _ =
+                spec.Cell == poisoned && Interlocked.Increment(ref failures) > 0
+                    ? throw new InsufficientMemoryException()
+                    : 0;
         var search = await SearchAsync(Small with { Starts = 2 }, fresh: true);
-        var result = ResultDocument.Read(new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)), "");
+        var result = ResultDocument.Read(
+            new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
+            ""
+        );
         Assert.Equal(poisoned, Assert.Single(result.Grid, cell => cell.Status != "fitted").Cell);
         Assert.Contains(result.Warnings, warning => warning.Contains("crashed"));
         Assert.Equal(1 + FitWorker.MostTries, failures);
@@ -106,8 +137,17 @@ public sealed class CoordinatorTests : IAsyncLifetime
         var poisoned = new Cell(Family.Contaminated, Structure.VVV, 2);
         async Task<byte[]> ResultAsync(int number)
         {
-            _beforeFit = spec => _ = (spec.Cell, spec.Start, spec.Number) == (poisoned, StartKind.Seeded, number) ? throw new InsufficientMemoryException() : 0;
-            return await _store.Searches.Results.ReadAsync("t", (await SearchAsync(Small with { Starts = 400 }, fresh: true)).Key.Id, "result.json", 0);
+            _beforeFit = spec =>
+                _ =
+                    (spec.Cell, spec.Start, spec.Number) == (poisoned, StartKind.Seeded, number)
+                        ? throw new InsufficientMemoryException()
+                        : 0;
+            return await _store.Searches.Results.ReadAsync(
+                "t",
+                (await SearchAsync(Small with { Starts = 400 }, fresh: true)).Key.Id,
+                "result.json",
+                0
+            );
         }
 
         Assert.Equal(await ResultAsync(0), await ResultAsync(398));
@@ -116,9 +156,16 @@ public sealed class CoordinatorTests : IAsyncLifetime
     [Fact]
     public async Task A_crashed_replicate_fails_all_of_its_models_replicates_and_says_so()
     {
-        _beforeFit = spec => _ = (spec.Start, spec.Cell.Clusters, spec.Number) == (StartKind.Resample, 3, 30) ? throw new InsufficientMemoryException() : 0;
+        _beforeFit = spec =>
+            _ =
+                (spec.Start, spec.Cell.Clusters, spec.Number) == (StartKind.Resample, 3, 30)
+                    ? throw new InsufficientMemoryException()
+                    : 0;
         var search = await SearchAsync(Small with { Bootstrap = 39 });
-        var result = ResultDocument.Read(new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)), "");
+        var result = ResultDocument.Read(
+            new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
+            ""
+        );
         Assert.Equal([0, 0, 39], result.Bootstrap.Wins.Select(g => g.Failed));
         Assert.Contains(result.Warnings, warning => warning.Contains("bootstrap crashed"));
     }
@@ -127,7 +174,17 @@ public sealed class CoordinatorTests : IAsyncLifetime
     public async Task A_fit_that_outlasts_the_time_out_of_a_call_and_its_own_lease_is_computed_once()
     {
         var begun = 0;
-        _beforeFit = spec => Thread.Sleep(spec is { Start: StartKind.Paper, Cell: { Family: Family.Normal, Structure: Structure.VVV, Clusters: 2 } } && Interlocked.Increment(ref begun) == 1 ? 68_000 : 0);
+        _beforeFit = spec =>
+            Thread.Sleep(
+                spec
+                    is {
+                        Start: StartKind.Paper,
+                        Cell: { Family: Family.Normal, Structure: Structure.VVV, Clusters: 2 }
+                    }
+                && Interlocked.Increment(ref begun) == 1
+                    ? 68_000
+                    : 0
+            );
         await AssertAsLibraryAsync(await SearchAsync(Small), Small);
         Assert.Equal(1, begun);
     }
@@ -150,12 +207,32 @@ public sealed class CoordinatorTests : IAsyncLifetime
         var search = await SearchAsync(Small);
         var services = _cluster.Silos[0].ServiceProvider;
         using var lease = await services.GetRequiredService<DataCache>().AcquireAsync(search.Key);
-        var order = new FitOrder(search.Key, lease.Scope, FitCodec.Encode(new FitSpec(new Cell(Family.Normal, Structure.VVV, 2), StartKind.Paper, 0, 150, 1e-4), default), null, false, null);
+        var order = new FitOrder(
+            search.Key,
+            lease.Scope,
+            FitCodec.Encode(
+                new FitSpec(new Cell(Family.Normal, Structure.VVV, 2), StartKind.Paper, 0, 150, 1e-4),
+                default
+            ),
+            null,
+            false,
+            null
+        );
         Assert.Equal(FitStatus.Done, (await services.GetRequiredService<FitWorker>().RunAsync(order, default)).Status);
-        Assert.Equal(FitStatus.HandedBack, (await services.GetRequiredService<FitWorker>().RunAsync(order with { Scope = "another" }, default)).Status);
+        Assert.Equal(
+            FitStatus.HandedBack,
+            (await services.GetRequiredService<FitWorker>().RunAsync(order with { Scope = "another" }, default)).Status
+        );
 
         var later = search.Order with { Request = """{"unset": null, "skew": true}""" };
-        Assert.Contains("no option 'skew'", (await Assert.ThrowsAsync<InputException>(() => services.GetRequiredService<Intake>().SubmitAsync("t", later, null))).Message);
+        Assert.Contains(
+            "no option 'skew'",
+            (
+                await Assert.ThrowsAsync<InputException>(() =>
+                    services.GetRequiredService<Intake>().SubmitAsync("t", later, null)
+                )
+            ).Message
+        );
     }
 
     [Fact]
@@ -165,12 +242,23 @@ public sealed class CoordinatorTests : IAsyncLifetime
         using var listener = new ActivityListener
         {
             ShouldListenTo = source => source.Name == "CnmGrid",
-            Sample = (ref options) => options.TraceId == root ? ActivitySamplingResult.AllDataAndRecorded : ActivitySamplingResult.None,
+            Sample = (ref options) =>
+                options.TraceId == root ? ActivitySamplingResult.AllDataAndRecorded : ActivitySamplingResult.None,
             ActivityStopped = spans.Add,
         };
         ActivitySource.AddActivityListener(listener);
-        var stored = await SearchAsync(Small with { Clusters = [2, 3], Starts = 300 }, trace: $"00-{root}-0000000000000001-01");
-        await Shell.UntilAsync(() => Task.FromResult(spans.Any(span => span.OperationName == "search")), "the search's span");
+        var stored = await SearchAsync(
+            Small with
+            {
+                Clusters = [2, 3],
+                Starts = 300,
+            },
+            trace: $"00-{root}-0000000000000001-01"
+        );
+        await Shell.UntilAsync(
+            () => Task.FromResult(spans.Any(span => span.OperationName == "search")),
+            "the search's span"
+        );
 
         var search = Assert.Single(spans, span => span.OperationName == "search");
         var cells = spans.Where(span => span.OperationName == "cell").ToDictionary(span => span.SpanId);
@@ -178,18 +266,42 @@ public sealed class CoordinatorTests : IAsyncLifetime
         Assert.Equal((8, 8 * 200), (cells.Count, fits.Count));
         Assert.Equal(stored.Pulse.FitsDone, cells.Values.Sum(cell => (int)cell.GetTagItem("cnmgrid.fits")));
         Assert.All(cells.Values, cell => Assert.Equal(search.SpanId, cell.ParentSpanId));
-        Assert.All(fits, fit => Assert.Equal(cells[fit.ParentSpanId].GetTagItem("cnmgrid.structure"), fit.GetTagItem("cnmgrid.structure")));
-        Assert.All(fits, fit => Assert.True(fit.GetTagItem("cnmgrid.outcome") is string && fit.GetTagItem("cnmgrid.iterations") is int));
+        Assert.All(fits, fit =>
+            Assert.Equal(cells[fit.ParentSpanId].GetTagItem("cnmgrid.structure"), fit.GetTagItem("cnmgrid.structure"))
+        );
+        Assert.All(fits, fit =>
+            Assert.True(fit.GetTagItem("cnmgrid.outcome") is string && fit.GetTagItem("cnmgrid.iterations") is int)
+        );
         Assert.Contains(fits, fit => fit.GetTagItem("cnmgrid.log_likelihood") is < -100.0);
-        Assert.Equal(cells.Values.Min(cell => (double)cell.GetTagItem("cnmgrid.bic")), search.GetTagItem("cnmgrid.bic"));
+        Assert.Equal(
+            cells.Values.Min(cell => (double)cell.GetTagItem("cnmgrid.bic")),
+            search.GetTagItem("cnmgrid.bic")
+        );
     }
 
-    private async Task<StoredSearch> SearchAsync(SearchRequest request, string path = null, bool fresh = false, string trace = null)
+    private async Task<StoredSearch> SearchAsync(
+        SearchRequest request,
+        string path = null,
+        bool fresh = false,
+        string trace = null
+    )
     {
         var intake = _cluster.Silos[0].ServiceProvider.GetRequiredService<Intake>();
-        var dataset = await intake.AddDatasetAsync("t", "iris.csv", new MemoryStream(File.ReadAllBytes(path ?? Shell.Data("iris"))), null);
-        var search = await intake.SubmitAsync("t", new NewSearch(dataset.Id, request.ToJson(), fresh, TraceParent: trace), null);
-        await Shell.UntilAsync(async () => SearchState.HasEnded((search = await _store.Searches.GetAsync(search.Key)).State), "the search");
+        var dataset = await intake.AddDatasetAsync(
+            "t",
+            "iris.csv",
+            new MemoryStream(File.ReadAllBytes(path ?? Shell.Data("iris"))),
+            null
+        );
+        var search = await intake.SubmitAsync(
+            "t",
+            new NewSearch(dataset.Id, request.ToJson(), fresh, TraceParent: trace),
+            null
+        );
+        await Shell.UntilAsync(
+            async () => SearchState.HasEnded((search = await _store.Searches.GetAsync(search.Key)).State),
+            "the search"
+        );
         Assert.Null(search.Error);
         return search;
     }

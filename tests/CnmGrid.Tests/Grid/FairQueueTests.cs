@@ -15,7 +15,9 @@ public class FairQueueTests
         Enumerable.Range(0, 500).ToList().ForEach(i => Add("many", $"s{i % 5}"));
         var turns = Run(300);
         Assert.InRange(turns.Count(turn => turn.Tenant == "heavy"), 199, 201);
-        Assert.All(turns.Where(turn => turn.Tenant == "many").CountBy(turn => turn.Id), search => Assert.InRange(search.Value, 19, 21));
+        Assert.All(turns.Where(turn => turn.Tenant == "many").CountBy(turn => turn.Id), search =>
+            Assert.InRange(search.Value, 19, 21)
+        );
     }
 
     [Fact]
@@ -59,12 +61,17 @@ public class FairQueueTests
     private void Add(string tenant, string search, double weight = 1, long bytes = 0, int slices = int.MaxValue) =>
         _queue.Add(new Job(new Owner(new SearchKey(tenant, search), weight), bytes, slices));
 
-    private List<SearchKey> Run(int slices) => [.. Enumerable.Range(0, slices).Select(_ =>
-    {
-        var job = (Job)_queue.Take();
-        _queue.Return(job, job.RunSlice());
-        return job.Owner.Search;
-    })];
+    private List<SearchKey> Run(int slices) =>
+        [
+            .. Enumerable
+                .Range(0, slices)
+                .Select(_ =>
+                {
+                    var job = (Job)_queue.Take();
+                    _queue.Return(job, job.RunSlice());
+                    return job.Owner.Search;
+                }),
+        ];
 
     private sealed class Job(Owner owner, long bytes, int slices) : OwnedJob(owner, bytes)
     {

@@ -4,12 +4,21 @@ public class ColumnTests
 {
     private static readonly string[] Faithful = File.ReadAllLines(Shell.Data("faithful"));
 
-    public static TheoryData<string, string> NotMeasurements => new()
-    {
-        { "batch", "constant" }, { "total", "an exact combination of 'eruptions' and 'waiting'" }, { "fahrenheit", "an exact combination of 'waiting'" },
-        { "record", "row numbers" }, { "shuffled", "row numbers" }, { "sample_id", "row numbers" }, { "sex", "a code with two values" },
-        { "day", "dates" }, { "stamp", "dates" }, { "note", "text" }, { "blank", "empty" },
-    };
+    public static TheoryData<string, string> NotMeasurements =>
+        new()
+        {
+            { "batch", "constant" },
+            { "total", "an exact combination of 'eruptions' and 'waiting'" },
+            { "fahrenheit", "an exact combination of 'waiting'" },
+            { "record", "row numbers" },
+            { "shuffled", "row numbers" },
+            { "sample_id", "row numbers" },
+            { "sex", "a code with two values" },
+            { "day", "dates" },
+            { "stamp", "dates" },
+            { "note", "text" },
+            { "blank", "empty" },
+        };
 
     [Theory]
     [MemberData(nameof(NotMeasurements))]
@@ -25,11 +34,20 @@ public class ColumnTests
     {
         Assert.Equal(["sex", "waiting"], Tables.Read(With("sex"), new() { Columns = ["SEX, Waiting"] }).Data.Columns);
         Assert.Equal(["eruptions"], Tables.Read(With("note"), new() { Exclude = ["WAITING"] }).Data.Columns);
-        Assert.Contains("only diagonal structures", Tables.Read(With("total"), new() { Columns = ["eruptions,waiting", "total"] }).Said());
+        Assert.Contains(
+            "only diagonal structures",
+            Tables.Read(With("total"), new() { Columns = ["eruptions,waiting", "total"] }).Said()
+        );
         Assert.Contains("same value", Tables.Refusal(With("batch"), new() { Columns = ["batch,waiting"] }));
         Assert.Contains("only numbers", Tables.Refusal(With("note"), new() { Columns = ["note"] }));
-        Assert.Contains("'eruptions', 'waiting' and 'note'", Tables.Refusal(With("note"), new() { Columns = ["wait"] }));
-        Assert.Equal(["c", "a, mm"], Tables.Read("\"a, mm\",b,c\n1,2,3\n5,3,1\n2,2.5,9\n", new() { Columns = ["c,a, mm"] }).Data.Columns);
+        Assert.Contains(
+            "'eruptions', 'waiting' and 'note'",
+            Tables.Refusal(With("note"), new() { Columns = ["wait"] })
+        );
+        Assert.Equal(
+            ["c", "a, mm"],
+            Tables.Read("\"a, mm\",b,c\n1,2,3\n5,3,1\n2,2.5,9\n", new() { Columns = ["c,a, mm"] }).Data.Columns
+        );
     }
 
     [Fact]
@@ -56,7 +74,10 @@ public class ColumnTests
     {
         var input = Tables.Read(string.Join('\n', Faithful.Select((line, i) => i is 3 or 9 ? $"{mark},60" : line)));
         Assert.Equal((270, 272), (input.Data.Rows, input.RowsInFile));
-        Assert.Equal("Left out 2 rows of 272 for missing values (lines 4 and 10), in 'eruptions' (2). --missing model would keep them.", input.Said());
+        Assert.Equal(
+            "Left out 2 rows of 272 for missing values (lines 4 and 10), in 'eruptions' (2). --missing model would keep them.",
+            input.Said()
+        );
     }
 
     [Fact]
@@ -68,23 +89,35 @@ public class ColumnTests
         Assert.Contains("Line 2", Tables.Refusal(With("blank"), new() { StartFrom = "blank" }));
     }
 
-    private static string With(string name) => string.Join('\n', Faithful.Select((line, i) =>
-    {
-        var row = i == 0 ? [] : Array.ConvertAll(line.Split(','), double.Parse);
-        return line + "," + (i == 0 ? name : name switch
-        {
-            "batch" => "7",
-            "total" => $"{row[0] + row[1]:F3}",
-            "fahrenheit" => $"{32 + (1.8 * row[1])}",
-            "record" => $"{i}",
-            "shuffled" => $"{i * 5 % 272}",
-            "sample_id" => $"{1000 + (i * i)}",
-            "sex" => $"{i % 2}",
-            "grade" => $"{i % 4}",
-            "day" => $"{DateTime.UnixEpoch.AddDays(i):dd/MM/yyyy}",
-            "stamp" => $"{DateTime.UnixEpoch.AddDays(3 * i):yyyyMMdd}",
-            "note" => $"visit {i}",
-            _ => "",
-        });
-    }));
+    private static string With(string name) =>
+        string.Join(
+            '\n',
+            Faithful.Select(
+                (line, i) =>
+                {
+                    var row = i == 0 ? [] : Array.ConvertAll(line.Split(','), double.Parse);
+                    return line
+                        + ","
+                        + (
+                            i == 0
+                                ? name
+                                : name switch
+                                {
+                                    "batch" => "7",
+                                    "total" => $"{row[0] + row[1]:F3}",
+                                    "fahrenheit" => $"{32 + (1.8 * row[1])}",
+                                    "record" => $"{i}",
+                                    "shuffled" => $"{i * 5 % 272}",
+                                    "sample_id" => $"{1000 + (i * i)}",
+                                    "sex" => $"{i % 2}",
+                                    "grade" => $"{i % 4}",
+                                    "day" => $"{DateTime.UnixEpoch.AddDays(i):dd/MM/yyyy}",
+                                    "stamp" => $"{DateTime.UnixEpoch.AddDays(3 * i):yyyyMMdd}",
+                                    "note" => $"visit {i}",
+                                    _ => "",
+                                }
+                        );
+                }
+            )
+        );
 }

@@ -10,7 +10,13 @@ public class FormatTests
 {
     private const string Clean = "größe,b\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n";
 
-    private static readonly double[][] Expected = [[1.5, -2000.25], [2.25, 3], [4, 1234567.5], [-0.5, 8]];
+    private static readonly double[][] Expected =
+    [
+        [1.5, -2000.25],
+        [2.25, 3],
+        [4, 1234567.5],
+        [-0.5, 8],
+    ];
 
     [Theory]
     [InlineData("größe,b\r\n1.5,-2000.25\r\n2.25,3\r\n4,1234567.5\r\n-0.5,8")]
@@ -24,14 +30,18 @@ public class FormatTests
     [InlineData("größe,b\n\"1,5\",\"-2000,25\"\n\"2,25\",3\n4,\"1234567,5\"\n\"-0,5\",8\n")]
     [InlineData(" größe , b \n 1.5 , \u22122000.25\n2.25,\u00A03\n4, \"1,234,567.5\"\n\u20130.5,8\n")]
     [InlineData("größe,b\n150%,($2000.25)\n225%,$3\n400 %,1234567.5 €\n-50%,8\n")]
-    [InlineData("Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: the lab\n")]
+    [InlineData(
+        "Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: the lab\n"
+    )]
     [InlineData("größe,b\n-,-\n１．５,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData(",name,größe,b\n,a,1.5,-2000.25\n,b,2.25,3\n,c,4,1234567.5\n,Max,-0.5,8\n,Mean,1.8,3\n,SD,1,2\n")]
     [InlineData("# made by the lab in May\n# größe b\n1.5 -2000.25\n2.25 3\n4 1234567.5\n-0.5 8\n")]
     [InlineData("# größe,b\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData("größe,b\nyears,mmHg\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData("Survey,\ngröße,b\n(cm),(kg)\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
-    [InlineData("name,größe,b\n\"a\nb\",1.5,-2000.25\n5\" nail,2.25,3\nc,4,1234567.5\n#4,-0.5,8\nTotal,7.25,1232578.25\n")]
+    [InlineData(
+        "name,größe,b\n\"a\nb\",1.5,-2000.25\n5\" nail,2.25,3\nc,4,1234567.5\n#4,-0.5,8\nTotal,7.25,1232578.25\n"
+    )]
     [InlineData("\"\",\"größe\",\"b\"\n\"1\",1.5,-2000.25\n\"2\",2.25,3\n\"5\",4,1234567.5\n\"9\",-0.5,8\n")]
     [InlineData("\"größe\" \"b\"\n\"1\" 1.5 -2000.25\n\"2\" 2.25 3\n\"3\" 4 1234567.5\n\"4\" -0.5 8\n")]
     [InlineData("Unnamed: 0,größe,b\n0,1.5,-2000.25\n3,2.25,3\n4,4,1234567.5\n7,-0.5,8\n")]
@@ -64,21 +74,64 @@ public class FormatTests
     [Fact]
     public void A_workbook_is_read_from_its_first_sheet_of_numbers_or_the_one_named()
     {
-        var book = Workbook(("Notes", [["Read me"], ["first"]]), ("Data", [["A title"], ["größe", "b"], .. Expected.Select(row => row.Cast<object>().ToArray())]), ("Old", [["c"], [1.0], [5.0], [2.5]]));
+        var book = Workbook(
+            (
+                "Notes",
+                [
+                    ["Read me"],
+                    ["first"],
+                ]
+            ),
+            (
+                "Data",
+                [
+                    ["A title"],
+                    ["größe", "b"],
+                    .. Expected.Select(row => row.Cast<object>().ToArray()),
+                ]
+            ),
+            (
+                "Old",
+                [
+                    ["c"],
+                    [1.0],
+                    [5.0],
+                    [2.5],
+                ]
+            )
+        );
         AssertClean(book);
         Assert.Contains("--sheet", Tables.Read(book).Said());
         Assert.Equal(["c"], Tables.Read(book, new() { Sheet = "old" }).Data.Columns);
-        Assert.Contains("'Notes', 'Data' and 'Old'", Assert.Throws<InputException>(() => Tables.Read(book, new() { Sheet = "New" })).Message);
+        Assert.Contains(
+            "'Notes', 'Data' and 'Old'",
+            Assert.Throws<InputException>(() => Tables.Read(book, new() { Sheet = "New" })).Message
+        );
     }
 
     [Fact]
     public async Task Parquet_keeps_its_types_and_its_nulls()
     {
         var file = new MemoryStream();
-        var rows = Expected.Select(row => new Reading { Single = (float)row[0] + 0.1f, Amount = (decimal)row[1], Count = (int)(row[0] * 4), Name = "n", Day = DateTime.UnixEpoch });
+        var rows = Expected.Select(row => new Reading
+        {
+            Single = (float)row[0] + 0.1f,
+            Amount = (decimal)row[1],
+            Count = (int)(row[0] * 4),
+            Name = "n",
+            Day = DateTime.UnixEpoch,
+        });
         await ParquetSerializer.SerializeAsync(rows.Append(new Reading { Single = 9 }), file);
         var input = Tables.Read(file.ToArray());
-        Assert.Equal([[1.6, -2000.25, 6], [2.35, 3, 9], [4.1, 1234567.5, 16], [-0.4, 8, -2]], Tables.Read(file.ToArray(), new() { Columns = ["single,amount,count"] }).Values());
+        Assert.Equal(
+            [
+                [1.6, -2000.25, 6],
+                [2.35, 3, 9],
+                [4.1, 1234567.5, 16],
+                [-0.4, 8, -2],
+            ],
+            Tables.Read(file.ToArray(), new() { Columns = ["single,amount,count"] }).Values()
+        );
         Assert.Contains("'Day': dates", input.Said());
         Assert.Contains("1 row of 5", input.Said());
     }
@@ -134,8 +187,18 @@ public class FormatTests
     public void Options_settle_what_cannot_be_told()
     {
         Assert.Equal(1234, Tables.Read("a;b\n1,234;5\n2,345;1\n4,111;7\n", new() { Decimal = "point" }).Values()[0][0]);
-        Assert.Equal([[1.5], [2.75], [9.1]], Tables.Read("1,5\n2,75\n9,1\n", new() { Decimal = "comma" }).Values());
-        Assert.Equal(["10", "20"], Tables.Read("title\n10:20\n1:5\n2:3\n7:4\n", new() { Delimiter = ":", HeaderLine = 2 }).Data.Columns);
+        Assert.Equal(
+            [
+                [1.5],
+                [2.75],
+                [9.1],
+            ],
+            Tables.Read("1,5\n2,75\n9,1\n", new() { Decimal = "comma" }).Values()
+        );
+        Assert.Equal(
+            ["10", "20"],
+            Tables.Read("title\n10:20\n1:5\n2:3\n7:4\n", new() { Delimiter = ":", HeaderLine = 2 }).Data.Columns
+        );
         Assert.Equal(4, Tables.Read("0,1\n1.5,2\n3,4.5\n5,1\n", new() { HeaderLine = 0 }).Data.Rows);
     }
 
@@ -145,38 +208,99 @@ public class FormatTests
         var input = Tables.Read("x\n1.5\n\n2\n7\n# checked\n3\n\n");
         Assert.Equal((4, 5), (input.Data.Rows, input.RowsInFile));
         Assert.Matches(@"(?s)line 6, starting with #.*missing values \(line 3\)", input.Said());
-        Assert.Equal(["a", "b"], Tables.Read("a,b\nfurlongs,stones\n1,5\n2,3\n7,4\n", new() { HeaderLine = 1 }).Data.Columns);
+        Assert.Equal(
+            ["a", "b"],
+            Tables.Read("a,b\nfurlongs,stones\n1,5\n2,3\n7,4\n", new() { HeaderLine = 1 }).Data.Columns
+        );
     }
 
     [Fact]
     public void A_compressed_file_that_is_cut_short_is_refused()
     {
         var whole = Tables.Gzip(File.ReadAllBytes(Shell.Data("gvhd-positive")));
-        Assert.Contains("damaged", Assert.Throws<InputException>(() => Tables.Read(whole[..(whole.Length / 2)])).Message);
+        Assert.Contains(
+            "damaged",
+            Assert.Throws<InputException>(() => Tables.Read(whole[..(whole.Length / 2)])).Message
+        );
     }
 
     [Fact]
     public void Files_beyond_the_limits_are_refused_by_name()
     {
-        static string Refusal(string head, string repeated, int times) => Assert.Throws<InputException>(() =>
-            Tables.Read(Tables.Gzip([Encoding.ASCII.GetBytes(head), .. Enumerable.Repeat(Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat(repeated, 100_000))), times)]))).Message;
+        static string Refusal(string head, string repeated, int times) =>
+            Assert
+                .Throws<InputException>(() =>
+                    Tables.Read(
+                        Tables.Gzip([
+                            Encoding.ASCII.GetBytes(head),
+                            .. Enumerable.Repeat(
+                                Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat(repeated, 100_000))),
+                                times
+                            ),
+                        ])
+                    )
+                )
+                .Message;
         Assert.Contains("20,000,000 rows", Refusal("x\n", "1\n", 201));
         Assert.Contains("8 million characters", Refusal("x,y\n", "1,", 100));
-        Assert.Contains("46,000 numeric columns", Tables.Refusal(string.Join('\n', Enumerable.Range(0, 3).Select(i => string.Join(',', Enumerable.Range(0, 46_000).Select(j => i == 0 ? $"v{j}" : $"{i + (j / 7.0)}"))))));
-        Assert.Contains("500,000,000 values", Assert.Throws<InputException>(() => Limits.CheckSize(1_000_000, 501)).Message);
+        Assert.Contains(
+            "46,000 numeric columns",
+            Tables.Refusal(
+                string.Join(
+                    '\n',
+                    Enumerable
+                        .Range(0, 3)
+                        .Select(i =>
+                            string.Join(
+                                ',',
+                                Enumerable.Range(0, 46_000).Select(j => i == 0 ? $"v{j}" : $"{i + (j / 7.0)}")
+                            )
+                        )
+                )
+            )
+        );
+        Assert.Contains(
+            "500,000,000 values",
+            Assert.Throws<InputException>(() => Limits.CheckSize(1_000_000, 501)).Message
+        );
     }
 
     [Fact]
     public void Any_table_survives_any_dialect()
     {
-        var tables = Gen.Select(Gen.Int[12, 30], Gen.Int[1, 5]).SelectMany(size => Gen.Int[-30_000_000, 30_000_000].Select(value => value / 100.0).Array[size.Item2].Array[size.Item1]);
-        var dialects = Gen.Select(Pick(",", ";", "\t", "|", "  "), Gen.Bool, Gen.Bool, Pick("\n", "\r\n", "\r"), Pick("", "Results for May", "# note"), Gen.Bool);
+        var tables = Gen.Select(Gen.Int[12, 30], Gen.Int[1, 5])
+            .SelectMany(size =>
+                Gen.Int[-30_000_000, 30_000_000].Select(value => value / 100.0).Array[size.Item2].Array[size.Item1]
+            );
+        var dialects = Gen.Select(
+            Pick(",", ";", "\t", "|", "  "),
+            Gen.Bool,
+            Gen.Bool,
+            Pick("\n", "\r\n", "\r"),
+            Pick("", "Results for May", "# note"),
+            Gen.Bool
+        );
         Check.ForAll(Gen.Select(tables, dialects), 400, pair =>
         {
             var (rows, (delimiter, comma, grouped, end, title, quoted)) = pair;
-            string Cell(double value) => string.Concat(value.ToString(grouped ? "N2" : "F2").Select(c => !comma ? c : c == '.' ? ',' : c == ',' ? '.' : c)) is var text
-                && (quoted || text.Contains(delimiter)) ? $"\"{text}\"" : text;
-            var lines = rows.Select(row => row.Select(Cell)).Prepend(rows[0].Select((_, j) => $"col{j}")).Select(cells => string.Join(delimiter, cells));
+            string Cell(double value) =>
+                string.Concat(
+                    value
+                        .ToString(grouped ? "N2" : "F2")
+                        .Select(c =>
+                            !comma ? c
+                            : c == '.' ? ','
+                            : c == ',' ? '.'
+                            : c
+                        )
+                )
+                    is var text
+                && (quoted || text.Contains(delimiter))
+                    ? $"\"{text}\""
+                    : text;
+            var lines = rows.Select(row => row.Select(Cell))
+                .Prepend(rows[0].Select((_, j) => $"col{j}"))
+                .Select(cells => string.Join(delimiter, cells));
             Assert.Equal(rows, Tables.Read(string.Join(end, title.Length > 0 ? lines.Prepend(title) : lines)).Values());
         });
     }
@@ -184,8 +308,28 @@ public class FormatTests
     [Fact]
     public void Mangled_files_are_read_or_refused_and_never_crash()
     {
-        byte[][] seeds = [Encoding.UTF8.GetBytes(Clean), Encoding.UTF8.GetBytes("t\n;a;b\n1;1,5;x\n2;2,5;\"y\"\n3;4;z\nTotal;8;\n"), Tables.Gzip(Encoding.UTF8.GetBytes(Clean)), Workbook(("S", [["a"], [1.0], [2.5], [7.0]]))];
-        var edits = Gen.Select(Gen.Double[0, 0.999], Gen.OneOf(Gen.Byte, Gen.Char[",;\t \"\r\n#-.e%(0"].Select(c => (byte)c)), Gen.Int[0, 2]).Array[1, 6];
+        byte[][] seeds =
+        [
+            Encoding.UTF8.GetBytes(Clean),
+            Encoding.UTF8.GetBytes("t\n;a;b\n1;1,5;x\n2;2,5;\"y\"\n3;4;z\nTotal;8;\n"),
+            Tables.Gzip(Encoding.UTF8.GetBytes(Clean)),
+            Workbook(
+                (
+                    "S",
+                    [
+                        ["a"],
+                        [1.0],
+                        [2.5],
+                        [7.0],
+                    ]
+                )
+            ),
+        ];
+        var edits = Gen.Select(
+            Gen.Double[0, 0.999],
+            Gen.OneOf(Gen.Byte, Gen.Char[",;\t \"\r\n#-.e%(0"].Select(c => (byte)c)),
+            Gen.Int[0, 2]
+        ).Array[1, 6];
         Check.ForAll(Gen.Select(Pick(seeds), edits), 4000, pair =>
         {
             var bytes = pair.Item1.ToList();
@@ -204,17 +348,21 @@ public class FormatTests
     }
 
     [Fact]
-    public void Any_text_that_is_called_a_number_parses_and_plain_ones_parse_as_the_framework_does() => Check.ForAll(Gen.String[Gen.Char["0112.,-+eE %$()'=\"\u2212"], 0, 9], 50_000, text =>
-    {
-        var field = new Field(NumberText.Trim(text));
-        var readings = NumberText.Classify(field);
-        Assert.Equal(readings.HasFlag(Readings.Point), double.IsFinite(NumberText.Parse(field, Readings.Point)));
-        Assert.Equal(readings.HasFlag(Readings.Comma), double.IsFinite(NumberText.Parse(field, Readings.Comma)));
-        if (double.TryParse(text, System.Globalization.NumberStyles.Float, null, out var plain) && double.IsFinite(plain))
+    public void Any_text_that_is_called_a_number_parses_and_plain_ones_parse_as_the_framework_does() =>
+        Check.ForAll(Gen.String[Gen.Char["0112.,-+eE %$()'=\"\u2212"], 0, 9], 50_000, text =>
         {
-            Assert.Equal(plain, NumberText.Parse(field, Readings.Point));
-        }
-    });
+            var field = new Field(NumberText.Trim(text));
+            var readings = NumberText.Classify(field);
+            Assert.Equal(readings.HasFlag(Readings.Point), double.IsFinite(NumberText.Parse(field, Readings.Point)));
+            Assert.Equal(readings.HasFlag(Readings.Comma), double.IsFinite(NumberText.Parse(field, Readings.Comma)));
+            if (
+                double.TryParse(text, System.Globalization.NumberStyles.Float, null, out var plain)
+                && double.IsFinite(plain)
+            )
+            {
+                Assert.Equal(plain, NumberText.Parse(field, Readings.Point));
+            }
+        });
 
     private static Gen<T> Pick<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 
@@ -229,7 +377,8 @@ public class FormatTests
     /// <summary>The least that makes an .xlsx file.</summary>
     private static byte[] Workbook(params (string Name, object[][] Rows)[] sheets)
     {
-        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main", Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+            Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         var file = new MemoryStream();
         using (var zip = new ZipArchive(file, ZipArchiveMode.Create))
         {
@@ -239,12 +388,24 @@ public class FormatTests
                 writer.Write(xml);
             }
 
-            Add("xl/workbook.xml", $"""<workbook xmlns="{Main}" xmlns:r="{Relations}"><sheets>{string.Concat(sheets.Select((s, i) => $"""<sheet name="{s.Name}" sheetId="{i + 1}" r:id="r{i}"/>"""))}</sheets></workbook>""");
-            Add("xl/_rels/workbook.xml.rels", $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relations}/worksheet" Target="worksheets/{i}.xml"/>"""))}</Relationships>""");
+            Add(
+                "xl/workbook.xml",
+                $"""<workbook xmlns="{Main}" xmlns:r="{Relations}"><sheets>{string.Concat(sheets.Select((s, i) => $"""<sheet name="{s.Name}" sheetId="{i + 1}" r:id="r{i}"/>"""))}</sheets></workbook>"""
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relations}/worksheet" Target="worksheets/{i}.xml"/>"""))}</Relationships>"""
+            );
             foreach (var (i, sheet) in sheets.Index())
             {
-                var rows = sheet.Rows.Select((row, r) => $"<row r=\"{r + 1}\">{string.Concat(row.Select((cell, c) => $"<c r=\"{(char)('A' + c)}{r + 1}\"{(cell is string ? " t=\"str\"" : "")}><v>{cell}</v></c>"))}</row>");
-                Add($"xl/worksheets/{i}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{string.Concat(rows)}</sheetData></worksheet>""");
+                var rows = sheet.Rows.Select(
+                    (row, r) =>
+                        $"<row r=\"{r + 1}\">{string.Concat(row.Select((cell, c) => $"<c r=\"{(char)('A' + c)}{r + 1}\"{(cell is string ? " t=\"str\"" : "")}><v>{cell}</v></c>"))}</row>"
+                );
+                Add(
+                    $"xl/worksheets/{i}.xml",
+                    $"""<worksheet xmlns="{Main}"><sheetData>{string.Concat(rows)}</sheetData></worksheet>"""
+                );
             }
         }
 

@@ -10,11 +10,14 @@ internal static class Tables
 {
     public static InputFile File(byte[] bytes) => new("test.csv", () => new MemoryStream(bytes));
 
-    public static Measurements Read(byte[] bytes, SearchRequest request = null) => Measurements.Read(File(bytes), request ?? new SearchRequest(), default);
+    public static Measurements Read(byte[] bytes, SearchRequest request = null) =>
+        Measurements.Read(File(bytes), request ?? new SearchRequest(), default);
 
-    public static Measurements Read(string text, SearchRequest request = null) => Read(Encoding.UTF8.GetBytes(text), request);
+    public static Measurements Read(string text, SearchRequest request = null) =>
+        Read(Encoding.UTF8.GetBytes(text), request);
 
-    public static string Refusal(string text, SearchRequest request = null) => Assert.Throws<InputException>(() => Read(text, request)).Message;
+    public static string Refusal(string text, SearchRequest request = null) =>
+        Assert.Throws<InputException>(() => Read(text, request)).Message;
 
     public static double[][] Values(this Measurements input) => [.. PlainEcm.Rows(input.Data)];
 

@@ -16,7 +16,10 @@ public class ResultTests
     {
         var result = ResultDocument.Load(Check.Fixture("format-1"));
         Assert.Equal((1, 150, "Species"), (result.FormatVersion, result.Data.Rows, result.Truth.Column));
-        Assert.Equal(File.ReadAllText(Check.Fixture("format-1/rows.csv")), Predict(result, File.ReadAllText(Shell.Data("iris"))));
+        Assert.Equal(
+            File.ReadAllText(Check.Fixture("format-1/rows.csv")),
+            Predict(result, File.ReadAllText(Shell.Data("iris")))
+        );
     }
 
     [Theory]
@@ -25,7 +28,12 @@ public class ResultTests
     [InlineData("[1]", "not a CnmGrid result")]
     [InlineData("a,b", "not a CnmGrid result")]
     public void Anything_else_is_refused(string json, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => ResultDocument.Read(new MemoryStream(Encoding.UTF8.GetBytes(json)), "x")).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() => ResultDocument.Read(new MemoryStream(Encoding.UTF8.GetBytes(json)), "x"))
+                .Message
+        );
 
     [Fact]
     public void Prediction_matches_columns_by_name_and_keeps_the_line_of_an_incomplete_row()
@@ -38,14 +46,19 @@ public class ResultTests
 
         // Only a search that left incomplete rows out does the same here.
         Assert.Matches($"^2,{lines[1].Split(',')[1]},.*,0\\.\\d+,b$", Predict(result, Rows).Split('\n')[2]);
-        Assert.Contains("'Sepal.Width'", Assert.Throws<InputException>(() => Predict(result, "Sepal.Length\n5\n")).Message);
+        Assert.Contains(
+            "'Sepal.Width'",
+            Assert.Throws<InputException>(() => Predict(result, "Sepal.Length\n5\n")).Message
+        );
     }
 
     [Fact]
     public async Task Users_text_cannot_become_a_formula_or_shadow_a_result_column()
     {
         using var folder = new Folder();
-        var lines = Encoding.UTF8.GetString((await Expected.FilesAsync(folder.Write("h.csv", Expected.Hostile), Small))["rows.csv"]).Split('\n');
+        var lines = Encoding
+            .UTF8.GetString((await Expected.FilesAsync(folder.Write("h.csv", Expected.Hostile), Small))["rows.csv"])
+            .Split('\n');
         Assert.Equal("row,cluster,probability,good_probability,outlier,log_density,distance,input_cluster", lines[0]);
         Assert.EndsWith(",'@SUM(A1)", lines[1]);
         Assert.Contains(",true,", lines[3]);
@@ -66,24 +79,49 @@ public class ResultTests
         Assert.NotEqual(Draw(1), Draw(2));
         var drawn = Tables.Read(Draw(1));
         Assert.Equal(result.Data.Columns, drawn.Data.Columns);
-        Assert.Equal(result.Best.Components.Sum(c => c.Weight * c.Mean[2]), drawn.Values().Average(row => row[2]), 0.04);
+        Assert.Equal(
+            result.Best.Components.Sum(c => c.Weight * c.Mean[2]),
+            drawn.Values().Average(row => row[2]),
+            0.04
+        );
     }
 
     [Fact]
-    public void Misallocations_are_the_fewest_over_every_pairing_and_the_Rand_index_counts_pairs() => Check.ForAll(
-        Gen.Select(Gen.Int[1, 5], Gen.Int[1, 5]).SelectMany(size => Gen.Int[0, 6].Array[size.Item1].Array[size.Item2]), 300, table =>
-        {
-            int Best(int row, int used) => row == table.Length ? 0
-                : table[row].Select((count, g) => (used >> g & 1) == 1 ? 0 : count + Best(row + 1, used | (1 << g))).Append(Best(row + 1, used)).Max();
-            var rows = table.SelectMany((counts, label) => counts.SelectMany((count, g) => Enumerable.Repeat((label, g), count))).ToList();
-            var pairs = rows.SelectMany((a, i) => rows.Take(i).Select(b => (Class: a.label == b.label, Cluster: a.g == b.g))).ToList();
-            double Count(bool sameClass, bool sameCluster) => pairs.Count(pair => pair == (sameClass, sameCluster));
-            double a = Count(true, true), b = Count(true, false), c = Count(false, true), d = Count(false, false), room = ((a + b) * (b + d)) + ((a + c) * (c + d));
+    public void Misallocations_are_the_fewest_over_every_pairing_and_the_Rand_index_counts_pairs() =>
+        Check.ForAll(
+            Gen.Select(Gen.Int[1, 5], Gen.Int[1, 5])
+                .SelectMany(size => Gen.Int[0, 6].Array[size.Item1].Array[size.Item2]),
+            300,
+            table =>
+            {
+                int Best(int row, int used) =>
+                    row == table.Length
+                        ? 0
+                        : table[row]
+                            .Select((count, g) => (used >> g & 1) == 1 ? 0 : count + Best(row + 1, used | (1 << g)))
+                            .Append(Best(row + 1, used))
+                            .Max();
+                var rows = table
+                    .SelectMany(
+                        (counts, label) => counts.SelectMany((count, g) => Enumerable.Repeat((label, g), count))
+                    )
+                    .ToList();
+                var pairs = rows.SelectMany(
+                        (a, i) => rows.Take(i).Select(b => (Class: a.label == b.label, Cluster: a.g == b.g))
+                    )
+                    .ToList();
+                double Count(bool sameClass, bool sameCluster) => pairs.Count(pair => pair == (sameClass, sameCluster));
+                double a = Count(true, true),
+                    b = Count(true, false),
+                    c = Count(false, true),
+                    d = Count(false, false),
+                    room = ((a + b) * (b + d)) + ((a + c) * (c + d));
 
-            var agreement = Agreement.Of("truth", [], table);
-            Assert.Equal(rows.Count - Best(0, 0), agreement.Misallocated);
-            Check.Close(room == 0 ? 1 : 2 * ((a * d) - (b * c)) / room, agreement.AdjustedRandIndex);
-        });
+                var agreement = Agreement.Of("truth", [], table);
+                Assert.Equal(rows.Count - Best(0, 0), agreement.Misallocated);
+                Check.Close(room == 0 ? 1 : 2 * ((a * d) - (b * c)) / room, agreement.AdjustedRandIndex);
+            }
+        );
 
     [Fact]
     public void A_folder_keeps_its_old_files_until_all_the_new_ones_are_whole()
@@ -101,9 +139,31 @@ public class ResultTests
     [Fact]
     public async Task The_command_in_the_report_quotes_users_text_for_the_shell()
     {
-        var command = Narrative.Command(new SearchRequest { Columns = ["a b", "$(x)'"], Seed = -4, Standardize = true, Clusters = [2, 3, 4] }, "-my file.csv");
+        var command = Narrative.Command(
+            new SearchRequest
+            {
+                Columns = ["a b", "$(x)'"],
+                Seed = -4,
+                Standardize = true,
+                Clusters = [2, 3, 4],
+            },
+            "-my file.csv"
+        );
         var words = (await Shell.RunAsync("sh", "-c", $"printf '%s\\n' {command}")).Output.TrimEnd().Split('\n');
-        Assert.Equal(["cnmgrid", "fit", "./-my file.csv", "--columns", "a b,$(x)'", "--clusters", "2-4", "--seed=-4", "--standardize"], words);
+        Assert.Equal(
+            [
+                "cnmgrid",
+                "fit",
+                "./-my file.csv",
+                "--columns",
+                "a b,$(x)'",
+                "--clusters",
+                "2-4",
+                "--seed=-4",
+                "--standardize",
+            ],
+            words
+        );
     }
 
     [Fact]
@@ -113,9 +173,18 @@ public class ResultTests
         await using var browser = await Browser.OpenAsync();
         (string Name, string File, SearchRequest Request, int Charts)[] cases =
         [
-            ("1-column", Shell.Data("faithful"), new() { Columns = ["eruptions"] }, 1), ("4-columns", Shell.Data("iris"), Small with { Truth = "Species" }, 6),
+            ("1-column", Shell.Data("faithful"), new() { Columns = ["eruptions"] }, 1),
+            ("4-columns", Shell.Data("iris"), Small with { Truth = "Species" }, 6),
             ("13-columns", Shell.Data("wine"), new() { Clusters = [1, 2, 3, 4, 13], Effort = "quick" }, 1),
-            ("large", Samples.Write(Samples.Overlapping(4, 3), 100_000, folder["large.csv"]), Small with { Effort = "quick" }, 6),
+            (
+                "large",
+                Samples.Write(Samples.Overlapping(4, 3), 100_000, folder["large.csv"]),
+                Small with
+                {
+                    Effort = "quick",
+                },
+                6
+            ),
             ("2-columns", folder.Write("h.csv", Expected.Hostile), Small, 1),
         ];
         foreach (var (name, file, request, charts) in cases)

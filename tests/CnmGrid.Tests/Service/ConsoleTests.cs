@@ -13,11 +13,20 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         var api = await node.AddTenantAsync(new(MaxStoredBytes: 500_000_000), "acme");
         await using var browser = await Browser.OpenAsync();
         var page = browser.Page;
-        Task PressAsync(string name, AriaRole role = AriaRole.Button) => page.GetByRole(role, new() { Name = name, Exact = true }).PressAsync("Enter");
-        async Task DropAsync(string name, string text) => await page.DispatchEventAsync("#drop", "drop", new
-        {
-            dataTransfer = await page.EvaluateHandleAsync("([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d; }", new[] { name, text }),
-        });
+        Task PressAsync(string name, AriaRole role = AriaRole.Button) =>
+            page.GetByRole(role, new() { Name = name, Exact = true }).PressAsync("Enter");
+        async Task DropAsync(string name, string text) =>
+            await page.DispatchEventAsync(
+                "#drop",
+                "drop",
+                new
+                {
+                    dataTransfer = await page.EvaluateHandleAsync(
+                        "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d; }",
+                        new[] { name, text }
+                    ),
+                }
+            );
 
         var policy = (await page.GotoAsync(node.Url)).Headers["content-security-policy"];
         Assert.DoesNotContain("unsafe", policy);
@@ -58,7 +67,10 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await Expect(page.Locator("#warnings")).ToContainTextAsync("Left out 'cluster'");
         await browser.LookAsync("console-done");
         var download = await page.RunAndWaitForDownloadAsync(() => PressAsync("Download rows.csv"));
-        Assert.Equal(await api.BytesAsync($"/v1/searches/{page.Url.Split('/')[^1]}/rows"), File.ReadAllBytes(await download.PathAsync()));
+        Assert.Equal(
+            await api.BytesAsync($"/v1/searches/{page.Url.Split('/')[^1]}/rows"),
+            File.ReadAllBytes(await download.PathAsync())
+        );
 
         await PressAsync("Open the report", AriaRole.Link);
         await Expect(page.FrameLocator("#report").Locator("main")).ToContainTextAsync("</td><script>alert(2)</script>");
@@ -84,7 +96,10 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         SetDefaultExpectTimeout(90_000);
         using var folder = new Folder();
         var api = await node.AddTenantAsync(new(), "survey");
-        var lines = File.ReadLines(Shell.Data("faithful")).Select((line, i) => i == 0 ? $"{line},n" : $"{(i % 4 == 0 ? line[line.IndexOf(',')..] : line)},{1 + (i % 3)}");
+        var lines = File.ReadLines(Shell.Data("faithful"))
+            .Select(
+                (line, i) => i == 0 ? $"{line},n" : $"{(i % 4 == 0 ? line[line.IndexOf(',')..] : line)},{1 + (i % 3)}"
+            );
         await using var browser = await Browser.OpenAsync();
         var page = browser.Page;
         await page.GotoAsync(node.Url);
@@ -107,6 +122,14 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await Expect(page.Locator("#state")).ToHaveTextAsync("Done.");
 
         var result = await api.JsonAsync($"/v1/searches/{page.Url.Split('/')[^1]}/result");
-        Assert.Equal((68, "n", "selective", 199), ((int)result["data"]["incompleteRows"], (string)result["options"]["weights"], (string)result["best"]["family"], (int)result["bootstrap"]["replicates"]));
+        Assert.Equal(
+            (68, "n", "selective", 199),
+            (
+                (int)result["data"]["incompleteRows"],
+                (string)result["options"]["weights"],
+                (string)result["best"]["family"],
+                (int)result["bootstrap"]["replicates"]
+            )
+        );
     }
 }

@@ -9,14 +9,23 @@ namespace CnmGrid.Tests.Service;
 public abstract class FaultTests
 {
     private static readonly SearchRequest Request = new() { Clusters = [3, 4, 5, 6, 7] };
-    private static readonly Lazy<Task<Dictionary<string, byte[]>>> Undisturbed = new(() => Expected.FilesAsync(Shell.Data("gvhd-positive"), Request));
+    private static readonly Lazy<Task<Dictionary<string, byte[]>>> Undisturbed = new(() =>
+        Expected.FilesAsync(Shell.Data("gvhd-positive"), Request)
+    );
 
     internal static async Task<UnderWay> BeginAsync(Cluster cluster)
     {
         var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
         var api = silos[0].As(await cluster.AddTenantAsync("t"));
-        var id = await api.SubmitAsync(new Server.Api.Submission(Request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) });
-        await Shell.UntilAsync(async () => await api.FitsDoneAsync(id) > 0 && (await Task.WhenAll(silos.Select(s => s.As(null).MetricAsync("cnmgrid_fits_total")))).Min() > 0, "both silos to work");
+        var id = await api.SubmitAsync(
+            new Server.Api.Submission(Request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) }
+        );
+        await Shell.UntilAsync(
+            async () =>
+                await api.FitsDoneAsync(id) > 0
+                && (await Task.WhenAll(silos.Select(s => s.As(null).MetricAsync("cnmgrid_fits_total")))).Min() > 0,
+            "both silos to work"
+        );
         var coordinator = await api.MetricAsync("cnmgrid_searches_active") > 0 ? 0 : 1;
         Assert.Equal("running", (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"]);
         return new UnderWay(silos[coordinator], silos[1 - coordinator], api.Key, id);
@@ -24,7 +33,8 @@ public abstract class FaultTests
 
     internal sealed record UnderWay(SiloProcess Coordinator, SiloProcess Worker, string Key, string Id)
     {
-        public async Task AssertEndsWellAsync(SiloProcess silo) => await (await Undisturbed.Value).AssertServedAsync(silo.As(Key), Id);
+        public async Task AssertEndsWellAsync(SiloProcess silo) =>
+            await (await Undisturbed.Value).AssertServedAsync(silo.As(Key), Id);
     }
 }
 
@@ -38,7 +48,9 @@ public class LostSiloTests(SharedPostgres postgres) : FaultTests
     {
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         var search = await BeginAsync(cluster);
-        var (victim, survivor) = coordinator ? (search.Coordinator, search.Worker) : (search.Worker, search.Coordinator);
+        var (victim, survivor) = coordinator
+            ? (search.Coordinator, search.Worker)
+            : (search.Worker, search.Coordinator);
         await victim.Process.SignalAsync(signal);
         Assert.Equal(signal == "TERM" ? 0 : 137, (await victim.Process.EndedAsync(60)).ExitCode);
         await search.AssertEndsWellAsync(survivor);
@@ -66,11 +78,18 @@ public class FrozenSiloTests(SharedPostgres postgres) : FaultTests
     {
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         var search = await BeginAsync(cluster);
-        var (victim, survivor) = coordinator ? (search.Coordinator, search.Worker) : (search.Worker, search.Coordinator);
+        var (victim, survivor) = coordinator
+            ? (search.Coordinator, search.Worker)
+            : (search.Worker, search.Coordinator);
         await victim.Process.SignalAsync("STOP");
         using var database = new CnmGrid.Storage.PostgresDatabase(cluster.Database);
         await using var source = NpgsqlDataSource.Create(database.Settings);
-        await Shell.UntilAsync(async () => await source.CreateCommand("SELECT count(*) FROM cluster_members WHERE status = 6").ExecuteScalarAsync() is 1L, "the vote");
+        await Shell.UntilAsync(
+            async () =>
+                await source.CreateCommand("SELECT count(*) FROM cluster_members WHERE status = 6").ExecuteScalarAsync()
+                    is 1L,
+            "the vote"
+        );
         await victim.Process.SignalAsync("CONT");
 
         await search.AssertEndsWellAsync(survivor);
@@ -91,7 +110,10 @@ public class OutageTests(SharedPostgres shared) : FaultTests
         {
             var api = cluster.Living[second % 2].As(search.Key);
             using var refused = await api.SendAsync("GET", $"/v1/searches/{search.Id}");
-            Assert.Equal((HttpStatusCode.ServiceUnavailable, true), (refused.StatusCode, refused.Headers.RetryAfter is not null));
+            Assert.Equal(
+                (HttpStatusCode.ServiceUnavailable, true),
+                (refused.StatusCode, refused.Headers.RetryAfter is not null)
+            );
             Assert.Equal(HttpStatusCode.OK, (await api.SendAsync("GET", "/healthz")).StatusCode);
         }
 
@@ -105,16 +127,24 @@ public class OutageTests(SharedPostgres shared) : FaultTests
     {
         using var folder = new Folder();
         using var cluster = new Cluster(await shared.NewDatabaseAsync());
-        var key = (await Shell.RunAsync(Shell.Program, "tenant", "add", "t", "--database", cluster.Database)).Output.TrimEnd('\n');
+        var key = (
+            await Shell.RunAsync(Shell.Program, "tenant", "add", "t", "--database", cluster.Database)
+        ).Output.TrimEnd('\n');
         var silo = await cluster.StartAsync();
-        using var fit = new Child(Shell.Program, ["fit", Shell.Data("gvhd-positive"), "--clusters", "3-5", "--server", silo.Url, "--out", folder.Path], environment: new Dictionary<string, string> { ["CNMGRID_API_KEY"] = key });
+        using var fit = new Child(
+            Shell.Program,
+            ["fit", Shell.Data("gvhd-positive"), "--clusters", "3-5", "--server", silo.Url, "--out", folder.Path],
+            environment: new Dictionary<string, string> { ["CNMGRID_API_KEY"] = key }
+        );
         await Shell.UntilAsync(() => Task.FromResult(fit.Errors.Contains("racing")), "progress");
         await silo.Process.SignalAsync("TERM");
         await silo.Process.SucceededAsync(60);
         cluster.Launch(url: silo.Url);
 
         Assert.Contains("Waiting for the server", (await fit.SucceededAsync()).Errors);
-        (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5] })).AssertIn(folder.Path);
+        (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5] })).AssertIn(
+            folder.Path
+        );
     }
 }
 
@@ -124,10 +154,24 @@ public class RestoreTests(SharedPostgres postgres) : FaultTests
     public async Task A_backup_restored_beside_its_running_cluster_makes_a_cluster_of_its_own()
     {
         using var folder = new Folder();
-        using Cluster live = new(await postgres.NewDatabaseAsync()), copy = new(await postgres.NewDatabaseAsync());
+        using Cluster live = new(await postgres.NewDatabaseAsync()),
+            copy = new(await postgres.NewDatabaseAsync());
         var search = await BeginAsync(live);
-        await Shell.RunAsync(Path.Combine(Postgres.Programs, "pg_dump"), "--format=custom", "--exclude-table-data=fits", "--file", folder["dump"], live.Database);
-        await Shell.RunAsync(Path.Combine(Postgres.Programs, "pg_restore"), "--no-owner", "--dbname", copy.Database, folder["dump"]);
+        await Shell.RunAsync(
+            Path.Combine(Postgres.Programs, "pg_dump"),
+            "--format=custom",
+            "--exclude-table-data=fits",
+            "--file",
+            folder["dump"],
+            live.Database
+        );
+        await Shell.RunAsync(
+            Path.Combine(Postgres.Programs, "pg_restore"),
+            "--no-owner",
+            "--dbname",
+            copy.Database,
+            folder["dump"]
+        );
 
         var restored = await copy.StartAsync();
         await search.AssertEndsWellAsync(restored);
@@ -136,7 +180,12 @@ public class RestoreTests(SharedPostgres postgres) : FaultTests
         foreach (var (cluster, silos) in new[] { (live, 2L), (copy, 1L) })
         {
             using var database = new CnmGrid.Storage.PostgresDatabase(cluster.Database);
-            Assert.Equal(silos, await database.ReadAsync(session => session.NumberAsync($"SELECT count(*) FROM cluster_members WHERE status = 3")));
+            Assert.Equal(
+                silos,
+                await database.ReadAsync(session =>
+                    session.NumberAsync($"SELECT count(*) FROM cluster_members WHERE status = 3")
+                )
+            );
         }
     }
 }
@@ -150,10 +199,21 @@ public class DeadlyFitTests(SharedPostgres postgres)
     public async Task A_fit_that_kills_its_silo_every_time_fails_only_its_cell(int count)
     {
         using var folder = new Folder();
-        using var cluster = new Cluster(count == 1 ? folder["node.db"] : await postgres.NewDatabaseAsync()) { Environment = { ["RIG"] = "crash:3" } };
+        using var cluster = new Cluster(count == 1 ? folder["node.db"] : await postgres.NewDatabaseAsync())
+        {
+            Environment = { ["RIG"] = "crash:3" },
+        };
         var silos = await Task.WhenAll(Enumerable.Range(0, count).Select(_ => cluster.StartAsync()));
         var api = silos[0].As(await cluster.AddTenantAsync("t"));
-        var id = await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("iris")), families = new[] { "normal" }, structures = new[] { "VVV" }, clusters = new[] { 1, 2, 3 } });
+        var id = await api.SubmitAsync(
+            new
+            {
+                datasetId = await api.UploadAsync(Shell.Data("iris")),
+                families = new[] { "normal" },
+                structures = new[] { "VVV" },
+                clusters = new[] { 1, 2, 3 },
+            }
+        );
         var deaths = 0;
         await Shell.UntilAsync(
             async () =>
@@ -166,7 +226,8 @@ public class DeadlyFitTests(SharedPostgres postgres)
                 return (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"] == "done";
             },
             "the search",
-            count == 1 ? 180 : 400);
+            count == 1 ? 180 : 400
+        );
 
         var grid = (await api.JsonAsync($"/v1/searches/{id}/result"))["grid"].AsArray();
         Assert.Equal(["fitted", "fitted", "degenerate"], grid.Select(cell => (string)cell["status"]));

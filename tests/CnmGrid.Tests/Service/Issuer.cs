@@ -23,7 +23,20 @@ internal sealed class Issuer : IAsyncDisposable
         _app = builder.Build();
         var key = _key.Rsa.ExportParameters(false);
         _app.MapGet("/.well-known/openid-configuration", () => new { issuer = Url, jwks_uri = $"{Url}/keys" });
-        _app.MapGet("/keys", () => new { keys = new[] { new { kty = "RSA", kid = "test", use = "sig", n = Base64UrlEncoder.Encode(key.Modulus), e = Base64UrlEncoder.Encode(key.Exponent) } } });
+        _app.MapGet("/keys", () => new
+            {
+                keys = new[]
+                {
+                    new
+                    {
+                        kty = "RSA",
+                        kid = "test",
+                        use = "sig",
+                        n = Base64UrlEncoder.Encode(key.Modulus),
+                        e = Base64UrlEncoder.Encode(key.Exponent),
+                    },
+                },
+            });
         return _app.StartAsync();
     }
 

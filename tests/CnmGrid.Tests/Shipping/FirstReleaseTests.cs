@@ -20,13 +20,23 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
     [InlineData("noise", "--families t --clusters 2 --structures VVV --bootstrap 19")]
     [InlineData("noise", "--families normal-uniform --clusters 2 --structures VVV --bootstrap 19")]
     [InlineData("wine", "--families selective,contaminated --clusters 3,20 --structures EEE,EVE")]
-    public async Task A_fit_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(string name, string options)
+    public async Task A_fit_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(
+        string name,
+        string options
+    )
     {
         await AssertSameFilesAsync(["fit", Shell.Data(name), .. options.Split(' ')]);
-        object[][] commands = [["predict", _folder["old"], Shell.Data(name)], ["sample", _folder["old"]]];
+        object[][] commands =
+        [
+            ["predict", _folder["old"], Shell.Data(name)],
+            ["sample", _folder["old"]],
+        ];
         foreach (var command in commands)
         {
-            Assert.Equal((await Shell.RunAsync(FirstRelease.Program, command)).Output, (await Shell.RunAsync(Shell.Program, command)).Output);
+            Assert.Equal(
+                (await Shell.RunAsync(FirstRelease.Program, command)).Output,
+                (await Shell.RunAsync(Shell.Program, command)).Output
+            );
         }
     }
 
@@ -42,7 +52,15 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
     [Fact]
     public async Task The_releases_folder_is_bootstrapped_and_rerun_as_the_release_does_it()
     {
-        await Shell.RunAsync(FirstRelease.Program, "fit", Shell.Data("faithful"), "--clusters", "1-3", "--out", _folder["first"]);
+        await Shell.RunAsync(
+            FirstRelease.Program,
+            "fit",
+            Shell.Data("faithful"),
+            "--clusters",
+            "1-3",
+            "--out",
+            _folder["first"]
+        );
         await AssertSameFilesAsync(["bootstrap", _folder["first"], "--replicates", 19]);
         Assert.StartsWith("Nothing changed", (await Shell.RunAsync(Shell.Program, "rerun", _folder["first"])).Output);
     }
@@ -57,7 +75,16 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
         using var cluster = new Cluster(database) { Program = FirstRelease.Program };
         var old = await cluster.StartAsync();
         var dataset = await old.As(key).UploadAsync(Shell.Data("iris"));
-        var id = await old.As(key).SubmitAsync(new { datasetId = dataset, clusters = new[] { 2, 3 }, effort = "quick", plainEcm = true });
+        var id = await old.As(key)
+            .SubmitAsync(
+                new
+                {
+                    datasetId = dataset,
+                    clusters = new[] { 2, 3 },
+                    effort = "quick",
+                    plainEcm = true,
+                }
+            );
         var files = await FilesAsync(old.As(key), id);
         var status = await old.As(key).BytesAsync($"/v1/searches/{id}");
         await StopAsync(old);
@@ -79,9 +106,17 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
         using var cluster = new Cluster(database) { Program = FirstRelease.Program };
         var first = await cluster.StartAsync();
         var dataset = await first.As(key).UploadAsync(Shell.Data("gvhd-positive"));
-        var id = await first.As(key).SubmitAsync(new { datasetId = dataset, clusters = new[] { 5, 6, 7, 8 }, starts = 600 });
+        var id = await first
+            .As(key)
+            .SubmitAsync(
+                new
+                {
+                    datasetId = dataset,
+                    clusters = new[] { 5, 6, 7, 8 },
+                    starts = 600,
+                }
+            );
         await Shell.UntilAsync(async () => await first.As(key).FitsDoneAsync(id) > 0, "the search to begin");
-        
 
         // A new silo takes orders from the old coordinator. Then the old silo stops, while the search still runs.
         cluster.Program = Shell.Program;
@@ -97,7 +132,17 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
         var files = await FilesAsync(api, id);
         Assert.True(await restored.MetricAsync("cnmgrid_fits_total") > 0);
 
-        await Shell.RunAsync(FirstRelease.Program, "fit", Shell.Data("gvhd-positive"), "--clusters", "5-8", "--starts", 600, "--out", _folder["old"]);
+        await Shell.RunAsync(
+            FirstRelease.Program,
+            "fit",
+            Shell.Data("gvhd-positive"),
+            "--clusters",
+            "5-8",
+            "--starts",
+            600,
+            "--out",
+            _folder["old"]
+        );
         Assert.Equal(File.ReadAllText(_folder["old/result.json"]), files[0]);
     }
 
@@ -121,7 +166,10 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
     private async Task AssertSameFilesAsync(object[] command)
     {
         Dictionary<string, string> FilesIn(string folder) =>
-            Directory.GetFiles(_folder[folder]).Where(path => !path.Contains("fits.db")).ToDictionary(Path.GetFileName, File.ReadAllText);
+            Directory
+                .GetFiles(_folder[folder])
+                .Where(path => !path.Contains("fits.db"))
+                .ToDictionary(Path.GetFileName, File.ReadAllText);
 
         var old = await Shell.RunAsync(FirstRelease.Program, [.. command, "--out", _folder["old"]]);
         var released = FilesIn("old");

@@ -7,5 +7,8 @@ public class PackageTests
 {
     [Fact]
     public async Task The_tool_installs_from_a_clone_and_from_its_package_and_new_projects_build_against_the_libraries() =>
-        Assert.EndsWith("The packages work.\n", (await Shell.RunAsync(Path.Combine(Shell.Root, "tests/packages"))).Output);
+        Assert.EndsWith(
+            "The packages work.\n",
+            (await Shell.RunAsync(Path.Combine(Shell.Root, "tests/packages"))).Output
+        );
 }

@@ -21,15 +21,26 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
     public async Task A_search_survives_a_rolling_replacement_of_silos_started_from_the_rendered_manifest()
     {
         _database = await postgres.NewDatabaseAsync();
-        await Shell.RunAsync("sh", "-c", "cp -r \"$0\" \"$1/app\" && mkdir -m 1777 \"$1/tmp\" && chmod a+rx \"$1\" && chmod -R a+rX \"$1/app\"", Path.GetDirectoryName(Shell.Program), _image.Path);
-        var manifests = await Chart.RenderAsync("--set", $"database.existingSecret=db,gateway.enabled=true,ports.http={Shell.FreePort()},ports.silo={Shell.FreePort()},ports.gateway={Shell.FreePort()}");
+        await Shell.RunAsync(
+            "sh",
+            "-c",
+            "cp -r \"$0\" \"$1/app\" && mkdir -m 1777 \"$1/tmp\" && chmod a+rx \"$1\" && chmod -R a+rX \"$1/app\"",
+            Path.GetDirectoryName(Shell.Program),
+            _image.Path
+        );
+        var manifests = await Chart.RenderAsync(
+            "--set",
+            $"database.existingSecret=db,gateway.enabled=true,ports.http={Shell.FreePort()},ports.silo={Shell.FreePort()},ports.gateway={Shell.FreePort()}"
+        );
         var template = manifests.One("Deployment").Pod();
         var old = await Task.WhenAll(StartAsync(template, 1), StartAsync(template, 2));
 
         using var tenants = new Cluster(_database);
         var key = await tenants.AddTenantAsync("t");
         var (api, request) = (new Api(old[0].Url, key), new SearchRequest { Clusters = [5, 6, 7, 8], Starts = 100 });
-        var id = await api.SubmitAsync(new Server.Api.Submission(request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) });
+        var id = await api.SubmitAsync(
+            new Server.Api.Submission(request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) }
+        );
         foreach (var (index, pod) in old.Index())
         {
             api = new Api((await StartAsync(template, 3 + index)).Url, key);
@@ -40,18 +51,31 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
         }
 
         await (await Expected.FilesAsync(Shell.Data("gvhd-positive"), request)).AssertServedAsync(api, id);
-        Assert.Contains("form 2 clusters", (await Run(manifests.One("Pod").Pod(), "127.0.0.1", api.Url).SucceededAsync()).Output);
+        Assert.Contains(
+            "form 2 clusters",
+            (await Run(manifests.One("Pod").Pod(), "127.0.0.1", api.Url).SucceededAsync()).Output
+        );
     }
 
     private async Task<(Child Process, string Url)> StartAsync(JsonNode pod, int number)
     {
         var (address, container) = ($"127.0.7.{number}", pod["containers"][0]);
         var (process, url) = (Run(pod, address), "");
-        foreach (var probe in new[] { "startupProbe", "readinessProbe", "livenessProbe" }.Select(name => container[name]["httpGet"]))
+        foreach (
+            var probe in new[] { "startupProbe", "readinessProbe", "livenessProbe" }.Select(name =>
+                container[name]["httpGet"]
+            )
+        )
         {
-            url = $"http://{address}:{container["ports"].AsArray().Single(port => (string)port["name"] == (string)probe["port"])["containerPort"]}";
+            url =
+                $"http://{address}:{container["ports"].AsArray().Single(port => (string)port["name"] == (string)probe["port"])["containerPort"]}";
             await Shell.UntilAsync(
-                async () => process.HasExited ? throw new InvalidOperationException(process.Errors) : (await new Api(url, null).SendAsync("GET", (string)probe["path"])).IsSuccessStatusCode, "a probe");
+                async () =>
+                    process.HasExited
+                        ? throw new InvalidOperationException(process.Errors)
+                        : (await new Api(url, null).SendAsync("GET", (string)probe["path"])).IsSuccessStatusCode,
+                "a probe"
+            );
         }
 
         Assert.DoesNotMatch(@"Uid:\s+0\s", File.ReadAllText($"/proc/{process.Id}/status"));
@@ -61,22 +85,40 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
     private Child Run(JsonNode pod, string address, string service = null)
     {
         var container = pod["containers"][0];
-        string Resolve(JsonNode variable) => variable["valueFrom"] switch
-        {
-            null => (string)variable["name"] == "CNMGRID_SERVER" ? service : ((string)variable["value"]).Replace("//*:", $"//{address}:"),
-            var from when from["secretKeyRef"] is not null => _database,
-            var from when from["fieldRef"] is { } field => (string)field["fieldPath"] switch { "status.podIP" => address, "metadata.name" => $"pod-{address}", _ => null },
-            var from when ((string)from["resourceFieldRef"]["resource"]).Split('.') is [var bound, var resource] =>
-                $"{Math.Ceiling(new k8s.Models.ResourceQuantity((string)container["resources"][bound][resource]).ToDecimal())}",
-            _ => null,
-        };
+        string Resolve(JsonNode variable) =>
+            variable["valueFrom"] switch
+            {
+                null => (string)variable["name"] == "CNMGRID_SERVER"
+                    ? service
+                    : ((string)variable["value"]).Replace("//*:", $"//{address}:"),
+                var from when from["secretKeyRef"] is not null => _database,
+                var from when from["fieldRef"] is { } field => (string)field["fieldPath"] switch
+                {
+                    "status.podIP" => address,
+                    "metadata.name" => $"pod-{address}",
+                    _ => null,
+                },
+                var from when ((string)from["resourceFieldRef"]["resource"]).Split('.') is [var bound, var resource] =>
+                    $"{Math.Ceiling(new k8s.Models.ResourceQuantity((string)container["resources"][bound][resource]).ToDecimal())}",
+                _ => null,
+            };
         var environment = container["env"].AsArray().ToDictionary(variable => (string)variable["name"], Resolve);
-        (environment["PATH"], environment["TMPDIR"], environment["HOME"]) = ($"{_image["app"]}:{Environment.GetEnvironmentVariable("PATH")}", _image["tmp"], "/nonexistent");
+        (environment["PATH"], environment["TMPDIR"], environment["HOME"]) = (
+            $"{_image["app"]}:{Environment.GetEnvironmentVariable("PATH")}",
+            _image["tmp"],
+            "/nonexistent"
+        );
 
         // The image's entry point is the program itself.
         var user = pod["securityContext"]["runAsUser"];
-        object[] asUser = Environment.IsPrivilegedProcess ? ["setpriv", $"--reuid={user}", $"--regid={user}", "--clear-groups", "--no-new-privs"] : [];
-        object[] command = [.. container["command"]?.AsArray().Select(word => (string)word) ?? ["cnmgrid"], .. container["args"].AsArray().Select(word => (string)word)];
+        object[] asUser = Environment.IsPrivilegedProcess
+            ? ["setpriv", $"--reuid={user}", $"--regid={user}", "--clear-groups", "--no-new-privs"]
+            : [];
+        object[] command =
+        [
+            .. container["command"]?.AsArray().Select(word => (string)word) ?? ["cnmgrid"],
+            .. container["args"].AsArray().Select(word => (string)word),
+        ];
         var process = new Child("env", [.. asUser, .. command], _image["tmp"], environment);
         lock (_pods)
         {

@@ -10,26 +10,47 @@ public class FamilyTests
 {
     public static TheoryData<Family> Rivals => [Family.T, Family.Noise, Family.NormalUniform];
 
-    internal static double[] Numbers(Component c) => [c.Weight, c.Alpha ?? 0, c.Eta ?? 0, c.DegreesOfFreedom ?? 0, .. c.Mean, .. c.Covariance.SelectMany(row => row)];
+    internal static double[] Numbers(Component c) =>
+        [
+            c.Weight,
+            c.Alpha ?? 0,
+            c.Eta ?? 0,
+            c.DegreesOfFreedom ?? 0,
+            .. c.Mean,
+            .. c.Covariance.SelectMany(row => row),
+        ];
 
     [Theory]
     [MemberData(nameof(Rivals))]
-    public void Each_plain_step_is_the_textbook_one(Family family) => Check.ForAll(Gen.Select(Gen.Int[2, 5], Gen.Int[1, 1000]), 4, problem =>
-    {
-        var data = new WorkingData(Samples.Draw(Samples.Overlapping(problem.Item1, 2, problem.Item2), 300), standardize: false);
-        var ecm = FitTests.Begin(data, new Cell(family, Structure.VVV, 2), new SearchOptions { Accelerate = false });
-        Mixture Now() => data.ToMixture(Estimate.From(ecm.Current, family));
-        for (var step = 0; step < 10; step++)
+    public void Each_plain_step_is_the_textbook_one(Family family) =>
+        Check.ForAll(Gen.Select(Gen.Int[2, 5], Gen.Int[1, 1000]), 4, problem =>
         {
-            var oracle = new RivalEm(data.Source, Now());
-            Check.Close(oracle.LogLikelihood, ecm.LogLikelihood);
-            Assert.Null(ecm.Step());
-            foreach (var (wanted, found) in oracle.Step().OrderBy(c => c.Mean[0]).Zip(Now().Components.OrderBy(c => c.Mean[0])))
+            var data = new WorkingData(
+                Samples.Draw(Samples.Overlapping(problem.Item1, 2, problem.Item2), 300),
+                standardize: false
+            );
+            var ecm = FitTests.Begin(
+                data,
+                new Cell(family, Structure.VVV, 2),
+                new SearchOptions { Accelerate = false }
+            );
+            Mixture Now() => data.ToMixture(Estimate.From(ecm.Current, family));
+            for (var step = 0; step < 10; step++)
             {
-                Assert.Equal(Numbers(wanted), Numbers(found), (a, b) => Math.Abs(a - b) < 1e-6);
+                var oracle = new RivalEm(data.Source, Now());
+                Check.Close(oracle.LogLikelihood, ecm.LogLikelihood);
+                Assert.Null(ecm.Step());
+                foreach (
+                    var (wanted, found) in oracle
+                        .Step()
+                        .OrderBy(c => c.Mean[0])
+                        .Zip(Now().Components.OrderBy(c => c.Mean[0]))
+                )
+                {
+                    Assert.Equal(Numbers(wanted), Numbers(found), (a, b) => Math.Abs(a - b) < 1e-6);
+                }
             }
-        }
-    });
+        });
 
     [Theory]
     [MemberData(nameof(Rivals))]
@@ -39,13 +60,20 @@ public class FamilyTests
         var result = await MixtureSearch.FitAsync(data, cell);
         var oracle = new RivalEm(data, result.Mixture);
         Check.Close(oracle.LogLikelihood, result.Best.LogLikelihood.Value);
-        Assert.Equal(oracle.Densities.Select(density => Math.Log(density)), PlainEcm.Rows(data).Select(row => result.Mixture.LogDensity(row)), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(
+            oracle.Densities.Select(density => Math.Log(density)),
+            PlainEcm.Rows(data).Select(row => result.Mixture.LogDensity(row)),
+            (a, b) => Math.Abs(a - b) < 1e-9
+        );
 
         var sample = Samples.Draw(result.Mixture, 12_000);
         var again = await MixtureSearch.FitAsync(sample, cell);
 
         // The noise's region is set by the rows, and is not estimated.
-        var truth = new Mixture(result.Mixture.Components, again.Mixture.Noise is { } noise ? noise with { Weight = result.Mixture.Noise.Weight } : null);
+        var truth = new Mixture(
+            result.Mixture.Components,
+            again.Mixture.Noise is { } noise ? noise with { Weight = result.Mixture.Noise.Weight } : null
+        );
         Assert.InRange(again.Best.LogLikelihood.Value - new RivalEm(sample, truth).LogLikelihood, -15, 40);
     }
 
@@ -57,12 +85,20 @@ public class FamilyTests
         {
             var rows = PlainEcm.Rows(Samples.Load("blue-crabs")).ToArray();
             rows[6][1] = double.Parse(line[0]);
-            Task<SearchResult> FitAsync(Family family) => MixtureSearch.FitAsync(DataSet.FromRows(rows), new Cell(family, Structure.VVV, 2));
-            var (t, noise, boxes) = (await FitAsync(Family.T), await FitAsync(Family.Noise), await FitAsync(Family.NormalUniform));
+            Task<SearchResult> FitAsync(Family family) =>
+                MixtureSearch.FitAsync(DataSet.FromRows(rows), new Cell(family, Structure.VVV, 2));
+            var (t, noise, boxes) = (
+                await FitAsync(Family.T),
+                await FitAsync(Family.Noise),
+                await FitAsync(Family.NormalUniform)
+            );
             Assert.InRange(t.Best.Bic.Value - double.Parse(line[2]), -0.2, 0.005);
             Assert.Equal(double.Parse(line[3]), t.Mixture.Components.Min(c => c.DegreesOfFreedom.Value), 0.06);
             Assert.True(boxes.Best.Bic < double.Parse(line[6]));
-            Assert.True(line[7] == "" || Math.Abs(noise.Best.Bic.Value - double.Parse(line[7])) < 0.05, $"{noise.Best.Bic} for {line[7]}");
+            Assert.True(
+                line[7] == "" || Math.Abs(noise.Best.Bic.Value - double.Parse(line[7])) < 0.05,
+                $"{noise.Best.Bic} for {line[7]}"
+            );
             Assert.All([t, noise, boxes], result => Assert.True(result.Mixture.Predict(rows[6]).IsOutlier));
         }
     }
@@ -79,32 +115,55 @@ public class FamilyTests
         var data = Samples.Load("noise");
         var result = await MixtureSearch.FitAsync(data, new Cell(Family.Noise, structure, 2));
         Assert.Equal(logLikelihood, result.Best.LogLikelihood.Value, 1e-3);
-        Assert.Equal((parameters, noiseRows), (result.Best.ParameterCount, PlainEcm.Rows(data).Count(row => result.Mixture.Predict(row).Cluster < 0)));
+        Assert.Equal(
+            (parameters, noiseRows),
+            (result.Best.ParameterCount, PlainEcm.Rows(data).Count(row => result.Mixture.Predict(row).Cluster < 0))
+        );
     }
 
     /// <summary>The figures are the logarithms of mclust's hypvol().</summary>
     [Theory]
     [InlineData("noise", 5.49243121608)]
     [InlineData("iris", 3.30473051931)]
-    public void The_noises_region_has_mclusts_volume(string name, double expected) => Check.Close(expected, new WorkingData(Samples.Load(name), standardize: false).Region.LogVolume);
+    public void The_noises_region_has_mclusts_volume(string name, double expected) =>
+        Check.Close(expected, new WorkingData(Samples.Load(name), standardize: false).Region.LogVolume);
 
     [Fact]
     public async Task A_t_fit_can_share_its_degrees_of_freedom_and_flags_rows_at_the_chosen_percentile()
     {
-        var (data, options) = (Samples.Load("noise"), new SearchOptions { Families = [Family.T], Structures = [Structure.VVV], Clusters = [2] });
-        var (free, shared) = (await MixtureSearch.RunAsync(data, options), await MixtureSearch.RunAsync(data, options with { SharedDegreesOfFreedom = true, OutlierPercentile = 99 }));
+        var (data, options) = (
+            Samples.Load("noise"),
+            new SearchOptions
+            {
+                Families = [Family.T],
+                Structures = [Structure.VVV],
+                Clusters = [2],
+            }
+        );
+        var (free, shared) = (
+            await MixtureSearch.RunAsync(data, options),
+            await MixtureSearch.RunAsync(data, options with { SharedDegreesOfFreedom = true, OutlierPercentile = 99 })
+        );
         Assert.Single(shared.Mixture.Components.DistinctBy(c => c.DegreesOfFreedom));
         Assert.Equal((13, 12), (free.Best.ParameterCount, shared.Best.ParameterCount));
-        Assert.All([(free, 0.95), (shared, 0.99)], pair => Assert.All(
-            PlainEcm.Rows(data).Select(row => pair.Item1.Mixture.Predict(row)), row => Assert.Equal(ChiSquared.CDF(2, row.Distance * row.Distance) > pair.Item2, row.IsOutlier)));
+        Assert.All([(free, 0.95), (shared, 0.99)], pair =>
+            Assert.All(PlainEcm.Rows(data).Select(row => pair.Item1.Mixture.Predict(row)), row =>
+                Assert.Equal(ChiSquared.CDF(2, row.Distance * row.Distance) > pair.Item2, row.IsOutlier)
+            )
+        );
     }
 
     [Fact]
     public async Task No_box_shrinks_onto_repeated_rows()
     {
-        var data = DataSet.FromRows([.. PlainEcm.Rows(Samples.Load("faithful")), .. Enumerable.Repeat<double[]>([3, 70], 12)]);
+        var data = DataSet.FromRows([
+            .. PlainEcm.Rows(Samples.Load("faithful")),
+            .. Enumerable.Repeat<double[]>([3, 70], 12),
+        ]);
         var result = await MixtureSearch.FitAsync(data, new Cell(Family.NormalUniform, Structure.VVV, 2));
-        Assert.All(result.Mixture.Components, c => Assert.All([0, 1], j => Assert.True(c.Box.Upper[j] - c.Box.Lower[j] >= Math.Sqrt(c.Covariance[j][j]))));
+        Assert.All(result.Mixture.Components, c =>
+            Assert.All([0, 1], j => Assert.True(c.Box.Upper[j] - c.Box.Lower[j] >= Math.Sqrt(c.Covariance[j][j])))
+        );
         Assert.Equal(11 + (2 * 5), result.Best.ParameterCount);
         Assert.True(result.Mixture.Predict([40, -500]).IsOutlier, "A row far beyond every box");
     }

@@ -10,15 +10,21 @@ public class FitTests
 {
     public static TheoryData<Structure> EveryStructure => [.. Structures.Multivariate];
 
-    private static Gen<(Family Family, int P, int Clusters, int Seed)> Problems => ProblemsOf(Gen.Int[0, 2].Select(i => new[] { Family.Contaminated, Family.Normal, Family.Selective }[i]));
+    private static Gen<(Family Family, int P, int Clusters, int Seed)> Problems =>
+        ProblemsOf(Gen.Int[0, 2].Select(i => new[] { Family.Contaminated, Family.Normal, Family.Selective }[i]));
 
-    private static Gen<(Family Family, int P, int Clusters, int Seed)> ProblemsOf(Gen<Family> families) => Gen.Select(families, Gen.Int[2, 6], Gen.Int[2, 5], Gen.Int[1, 1000]);
+    private static Gen<(Family Family, int P, int Clusters, int Seed)> ProblemsOf(Gen<Family> families) =>
+        Gen.Select(families, Gen.Int[2, 6], Gen.Int[2, 5], Gen.Int[1, 1000]);
 
     [Fact]
     public void The_plain_ECM_retraces_the_papers_equations_step_by_step()
     {
         var data = new WorkingData(Samples.Load("blue-crabs"), standardize: false);
-        var ecm = Begin(data, new Cell(Family.Contaminated, Structure.VVV, 2), new SearchOptions { Accelerate = false });
+        var ecm = Begin(
+            data,
+            new Cell(Family.Contaminated, Structure.VVV, 2),
+            new SearchOptions { Accelerate = false }
+        );
         IReadOnlyList<Component> model = data.ToMixture(Estimate.From(ecm.Current, Family.Contaminated)).Components;
         for (var step = 0; step < 30; step++)
         {
@@ -41,7 +47,14 @@ public class FitTests
             {
                 var ((_, p, clusters, seed), accelerate) = pair;
                 var data = new WorkingData(Samples.Draw(Samples.Overlapping(p, 3, seed), 250), standardize: false);
-                var options = new SearchOptions { Accelerate = accelerate, Seed = seed, MaxIterations = 60, AlphaMin = 0.7, EtaMax = 8 };
+                var options = new SearchOptions
+                {
+                    Accelerate = accelerate,
+                    Seed = seed,
+                    MaxIterations = 60,
+                    AlphaMin = 0.7,
+                    EtaMax = 8,
+                };
                 if (!ClimbsToASoundFit(data, new Cell(family, structure, clusters), options))
                 {
                     collapsed.Add(family);
@@ -60,7 +73,10 @@ public class FitTests
         var collapsed = 0;
         Check.ForAll(Problems, 9, problem =>
         {
-            var data = new WorkingData(Samples.Draw(Samples.Overlapping(problem.P, 3, problem.Seed), 400), standardize: false);
+            var data = new WorkingData(
+                Samples.Draw(Samples.Overlapping(problem.P, 3, problem.Seed), 400),
+                standardize: false
+            );
             var spec = new FitSpec(new Cell(problem.Family, structure, 2), StartKind.Seeded, 0, data.Rows, 1e-6);
             var fast = Fit.Run(data, new SearchOptions().Settings, spec, default);
             if (fast.IsDegenerate)
@@ -69,7 +85,16 @@ public class FitTests
                 return;
             }
 
-            var plain = Fit.Run(data, new SearchOptions { Accelerate = false, MaxIterations = 10 }.Settings, spec with { Start = StartKind.Continue, Parent = fast.Estimate }, default);
+            var plain = Fit.Run(
+                data,
+                new SearchOptions { Accelerate = false, MaxIterations = 10 }.Settings,
+                spec with
+                {
+                    Start = StartKind.Continue,
+                    Parent = fast.Estimate,
+                },
+                default
+            );
             Assert.Equal(Outcome.Converged, fast.Outcome);
             Assert.InRange(plain.LogLikelihood - fast.LogLikelihood, -1e-6, 1e-4);
         });
@@ -85,15 +110,33 @@ public class FitTests
     [InlineData(Structure.VEE)]
     [InlineData(Structure.EVV)]
     [InlineData(Structure.VVV)]
-    public void A_scale_invariant_structure_ignores_units_and_origin(Structure structure) => Check.ForAll(Gen.Select(Problems, Gen.Double[-15, 15].Array[6]), 5, pair =>
-    {
-        var ((family, p, _, seed), logScales) = pair;
-        var original = Samples.Draw(Samples.Overlapping(p, 2, seed), 300);
-        var rescaled = DataSet.FromRows(PlainEcm.Rows(original).Select(row => row.Select((value, j) => (value + 1000) * Math.Exp(logScales[j])).ToArray()));
-        double Maximum(DataSet data) => Enumerable.Range(0, 4).Select(number => new FitSpec(new Cell(family, structure, 2), StartKind.Seeded, number, data.Rows, 1e-7))
-            .Select(spec => Fit.Run(new WorkingData(data, standardize: false), new SearchOptions().Settings, spec, default)).Where(fit => fit.IsSound).Max(fit => fit.LogLikelihood);
-        Assert.Equal(Maximum(original) - (300 * logScales[..p].Sum()), Maximum(rescaled), 1e-3);
-    });
+    public void A_scale_invariant_structure_ignores_units_and_origin(Structure structure) =>
+        Check.ForAll(Gen.Select(Problems, Gen.Double[-15, 15].Array[6]), 5, pair =>
+        {
+            var ((family, p, _, seed), logScales) = pair;
+            var original = Samples.Draw(Samples.Overlapping(p, 2, seed), 300);
+            var rescaled = DataSet.FromRows(
+                PlainEcm
+                    .Rows(original)
+                    .Select(row => row.Select((value, j) => (value + 1000) * Math.Exp(logScales[j])).ToArray())
+            );
+            double Maximum(DataSet data) =>
+                Enumerable
+                    .Range(0, 4)
+                    .Select(number => new FitSpec(
+                        new Cell(family, structure, 2),
+                        StartKind.Seeded,
+                        number,
+                        data.Rows,
+                        1e-7
+                    ))
+                    .Select(spec =>
+                        Fit.Run(new WorkingData(data, standardize: false), new SearchOptions().Settings, spec, default)
+                    )
+                    .Where(fit => fit.IsSound)
+                    .Max(fit => fit.LogLikelihood);
+            Assert.Equal(Maximum(original) - (300 * logScales[..p].Sum()), Maximum(rescaled), 1e-3);
+        });
 
     /// <summary>The figures are the output of mclust's me() from the species, run to a tolerance of 1e-12.</summary>
     [Theory]
@@ -114,11 +157,29 @@ public class FitTests
     public async Task From_the_iris_species_a_normal_fit_reaches_mclusts_maximum(Structure structure, double expected)
     {
         var iris = Samples.Load("iris");
-        var data = new DataSet([.. iris.Columns.Select((_, j) => iris.Column(j).ToArray())], iris.Columns, [.. Enumerable.Range(0, 150).Select(i => i / 50)]);
-        var result = await MixtureSearch.RunAsync(data, new SearchOptions { Families = [Family.Normal], Structures = [structure], Clusters = [3], Accelerate = false, Tolerance = 1e-7 });
+        var data = new DataSet(
+            [.. iris.Columns.Select((_, j) => iris.Column(j).ToArray())],
+            iris.Columns,
+            [.. Enumerable.Range(0, 150).Select(i => i / 50)]
+        );
+        var result = await MixtureSearch.RunAsync(
+            data,
+            new SearchOptions
+            {
+                Families = [Family.Normal],
+                Structures = [structure],
+                Clusters = [3],
+                Accelerate = false,
+                Tolerance = 1e-7,
+            }
+        );
 
         // mclust's VVE stops short of the maximum.
-        Assert.InRange(result.Best.LogLikelihood.Value, expected - 2e-4, expected + (structure == Structure.VVE ? 2 : 2e-4));
+        Assert.InRange(
+            result.Best.LogLikelihood.Value,
+            expected - 2e-4,
+            expected + (structure == Structure.VVE ? 2 : 2e-4)
+        );
         Assert.Equal(1, result.Best.Starts);
     }
 
@@ -126,7 +187,10 @@ public class FitTests
     [Fact]
     public void Parameter_counts_follow_the_papers_table()
     {
-        Assert.Equal([1, 3, 5, 7, 13, 15, 15, 17, 23, 35, 25, 37, 43, 45], Structures.Multivariate.Select(structure => structure.ParameterCount(3, 5)));
+        Assert.Equal(
+            [1, 3, 5, 7, 13, 15, 15, 17, 23, 35, 25, 37, 43, 45],
+            Structures.Multivariate.Select(structure => structure.ParameterCount(3, 5))
+        );
         Assert.Equal([1, 3], new[] { Structure.E, Structure.V }.Select(structure => structure.ParameterCount(3, 1)));
         var cell = new Cell(Family.Contaminated, Structure.VVV, 3);
         SearchOptions[] tails = [new(), new() { Alpha = 0.9 }, new() { Alpha = 0.9, Eta = 5 }];
@@ -166,7 +230,14 @@ public class FitTests
     {
         var pass = new RowPass(data.All);
         var ecm = new Ecm(cell, data, pass, options.Settings, 1e-10);
-        Assert.Null(ecm.Enter(Start.Make(data, options.Settings, new FitSpec(cell, StartKind.Paper, 0, data.Rows, 1), pass, default).Value.Moments, null));
+        Assert.Null(
+            ecm.Enter(
+                Start
+                    .Make(data, options.Settings, new FitSpec(cell, StartKind.Paper, 0, data.Rows, 1), pass, default)
+                    .Value.Moments,
+                null
+            )
+        );
         return ecm;
     }
 
@@ -199,14 +270,32 @@ public class FitTests
         var sigmas = model.Select(PlainEcm.Sigma).ToList();
         var volumes = sigmas.ConvertAll(sigma => Math.Pow(sigma.Determinant(), 1.0 / sigma.RowCount));
         var units = sigmas.Zip(volumes, (sigma, volume) => sigma / volume).ToList();
-        var shapes = units.ConvertAll(unit => structure.Orientation == Freedom.Variable ? [.. unit.Evd().EigenValues.Select(value => value.Real).Order()] : unit.ToRowMajorArray());
+        var shapes = units.ConvertAll(unit =>
+            structure.Orientation == Freedom.Variable
+                ? [.. unit.Evd().EigenValues.Select(value => value.Real).Order()]
+                : unit.ToRowMajorArray()
+        );
         for (var g = 0; g < model.Count; g++)
         {
-            Assert.True(structure.Volume != Freedom.Equal || Math.Abs((volumes[g] / volumes[0]) - 1) < 1e-9, "equal volumes");
-            Assert.True(structure.Shape != Freedom.Identity || units[g].Diagonal().All(value => Math.Abs(value - 1) < 1e-9), "spherical");
-            Assert.True(structure.Shape != Freedom.Equal || shapes[g].Zip(shapes[0]).All(pair => Math.Abs(pair.First - pair.Second) < 1e-8), "equal shapes");
+            Assert.True(
+                structure.Volume != Freedom.Equal || Math.Abs((volumes[g] / volumes[0]) - 1) < 1e-9,
+                "equal volumes"
+            );
+            Assert.True(
+                structure.Shape != Freedom.Identity || units[g].Diagonal().All(value => Math.Abs(value - 1) < 1e-9),
+                "spherical"
+            );
+            Assert.True(
+                structure.Shape != Freedom.Equal
+                    || shapes[g].Zip(shapes[0]).All(pair => Math.Abs(pair.First - pair.Second) < 1e-8),
+                "equal shapes"
+            );
             Assert.True(!structure.IsDiagonal || units[g].StrictlyLowerTriangle().FrobeniusNorm() == 0, "diagonal");
-            Assert.True(structure.Orientation != Freedom.Equal || ((units[g] * units[0]) - (units[0] * units[g])).FrobeniusNorm() < 1e-8, "common axes");
+            Assert.True(
+                structure.Orientation != Freedom.Equal
+                    || ((units[g] * units[0]) - (units[0] * units[g])).FrobeniusNorm() < 1e-8,
+                "common axes"
+            );
         }
     }
 }

@@ -14,9 +14,27 @@ public class KernelTests
 
     [Theory]
     [MemberData(nameof(Variants))]
-    public void A_pass_agrees_with_the_plain_equations_at_sizes_that_fill_no_vector(int width, bool contaminated, bool diagonal)
+    public void A_pass_agrees_with_the_plain_equations_at_sizes_that_fill_no_vector(
+        int width,
+        bool contaminated,
+        bool diagonal
+    )
     {
-        foreach (var (n, p, clusters) in new[] { (5, 1, 1), (31, 2, 2), (33, 3, 5), (127, 4, 3), (129, 5, 2), (97, 6, 4), (261, 7, 1), (150, 8, 2), (203, 13, 9), (90, 19, 2) })
+        foreach (
+            var (n, p, clusters) in new[]
+            {
+                (5, 1, 1),
+                (31, 2, 2),
+                (33, 3, 5),
+                (127, 4, 3),
+                (129, 5, 2),
+                (97, 6, 4),
+                (261, 7, 1),
+                (150, 8, 2),
+                (203, 13, 9),
+                (90, 19, 2),
+            }
+        )
         {
             AssertAgrees(n, p, clusters, width, contaminated, diagonal || p == 1);
         }
@@ -36,7 +54,8 @@ public class KernelTests
     public async Task Neither_the_vector_width_nor_helping_threads_change_a_bit(int n, int p, bool diagonal)
     {
         var (rows, model) = Problem(n, p, 3, contaminated: true, diagonal);
-        double[] Bits(int width) => Pass(rows, model, width, diagonal) is var moments ? [moments.LogLikelihood, .. moments.Stack.Values] : [];
+        double[] Bits(int width) =>
+            Pass(rows, model, width, diagonal) is var moments ? [moments.LogLikelihood, .. moments.Stack.Values] : [];
         using var threads = new LocalThreads(4);
         Assert.Equal(Bits(512), Bits(256));
         Assert.Equal(Bits(512), Bits(128));
@@ -48,9 +67,18 @@ public class KernelTests
     public void An_iteration_allocates_nothing(Structure structure)
     {
         var data = new WorkingData(Samples.Load("gvhd-positive"), standardize: false);
-        var (cell, settings, pass) = (new Cell(Family.Contaminated, structure, 6), new SearchOptions().Settings, new RowPass(data.All));
+        var (cell, settings, pass) = (
+            new Cell(Family.Contaminated, structure, 6),
+            new SearchOptions().Settings,
+            new RowPass(data.All)
+        );
         var ecm = new Ecm(cell, data, pass, settings, 1e-12);
-        ecm.Enter(Start.Make(data, settings, new FitSpec(cell, StartKind.Seeded, 0, data.Rows, 1), pass, default).Value.Moments, null);
+        ecm.Enter(
+            Start
+                .Make(data, settings, new FitSpec(cell, StartKind.Seeded, 0, data.Rows, 1), pass, default)
+                .Value.Moments,
+            null
+        );
 
         // The extrapolator makes its history as it first needs each part, so a few early iterations do allocate.
         var quiet = 0;
@@ -73,7 +101,10 @@ public class KernelTests
             Check.Close(x, PortableMath.Log(Math.Exp(x)), 1e-15);
         });
         Check.Close(Math.Log(double.Epsilon), PortableMath.Log(double.Epsilon), 1e-15);
-        Assert.Equal([0, double.PositiveInfinity, double.NegativeInfinity, 1], [PortableMath.Exp(-1e9), PortableMath.Exp(1e9), PortableMath.Log(0), PortableMath.Exp(0)]);
+        Assert.Equal(
+            [0, double.PositiveInfinity, double.NegativeInfinity, 1],
+            [PortableMath.Exp(-1e9), PortableMath.Exp(1e9), PortableMath.Log(0), PortableMath.Exp(0)]
+        );
     }
 
     [Theory]
@@ -84,36 +115,72 @@ public class KernelTests
     {
         var model = Samples.Overlapping(p, 3).Components;
         var parameters = ToEstimate(model, diagonal: false).ToParameters();
-        ClusterStack axes = new(4, p * p), projected = new(4, p * p);
-        Enumerable.Range(0, p).ToList().ForEach(j => axes.Quads[(j * p) + j] = System.Runtime.Intrinsics.Vector256<double>.One);
-        SmallMatrices.Project(parameters.Covariances.Quads, axes.Quads, projected.Quads, new ClusterStack(4, (p * p) + p).Quads, p);
+        ClusterStack axes = new(4, p * p),
+            projected = new(4, p * p);
+        Enumerable
+            .Range(0, p)
+            .ToList()
+            .ForEach(j => axes.Quads[(j * p) + j] = System.Runtime.Intrinsics.Vector256<double>.One);
+        SmallMatrices.Project(
+            parameters.Covariances.Quads,
+            axes.Quads,
+            projected.Quads,
+            new ClusterStack(4, (p * p) + p).Quads,
+            p
+        );
         Enumerable.Range(0, 10).ToList().ForEach(_ => PlaneRotations.SweepOwn(projected.Quads, axes.Quads, p));
 
         foreach (var (g, sigma) in model.Select(PlainEcm.Sigma).Index())
         {
-            var whitener = Matrix<double>.Build.Dense(p, p, (j, k) => k <= j ? parameters.Whiteners[g, ClusterStack.At(j, k)] : 0);
+            var whitener = Matrix<double>.Build.Dense(p, p, (j, k) =>
+                k <= j ? parameters.Whiteners[g, ClusterStack.At(j, k)] : 0
+            );
             Assert.True((whitener - sigma.Cholesky().Factor.Inverse()).FrobeniusNorm() < 1e-10);
             Check.Close(sigma.Cholesky().DeterminantLn, parameters.LogDeterminants[g]);
-            Assert.Equal(sigma.Evd().EigenValues.Select(value => value.Real).Order(), Enumerable.Range(0, p).Select(j => projected[g, (j * p) + j]).Order(), (a, b) => Math.Abs(a - b) < 1e-10);
+            Assert.Equal(
+                sigma.Evd().EigenValues.Select(value => value.Real).Order(),
+                Enumerable.Range(0, p).Select(j => projected[g, (j * p) + j]).Order(),
+                (a, b) => Math.Abs(a - b) < 1e-10
+            );
         }
 
         Assert.Null(new Estimate([new(1, 1, 1, [0, 0], [1, 2, 4])]).ToParameters());
     }
 
-    private static (double[][] Rows, Component[] Model) Problem(int n, int p, int clusters, bool contaminated, bool diagonal)
+    private static (double[][] Rows, Component[] Model) Problem(
+        int n,
+        int p,
+        int clusters,
+        bool contaminated,
+        bool diagonal
+    )
     {
         var truth = Samples.Overlapping(p, clusters, seed: n);
-        Component Vary(Component c, int g) => c with
-        {
-            Alpha = contaminated ? 0.95 - (0.04 * g) : null,
-            Eta = contaminated ? 3 + g : null,
-            Covariance = [.. c.Covariance.Select((row, j) => row.Select((value, k) => diagonal && j != k ? 0 : 2 * value).ToArray())],
-        };
+        Component Vary(Component c, int g) =>
+            c with
+            {
+                Alpha = contaminated ? 0.95 - (0.04 * g) : null,
+                Eta = contaminated ? 3 + g : null,
+                Covariance =
+                [
+                    .. c.Covariance.Select(
+                        (row, j) => row.Select((value, k) => diagonal && j != k ? 0 : 2 * value).ToArray()
+                    ),
+                ],
+            };
         return ([.. truth.Sample(n).Select(row => row.Values.ToArray())], [.. truth.Components.Select(Vary)]);
     }
 
-    private static Estimate ToEstimate(IEnumerable<Component> model, bool diagonal) => new([.. model.Select(c => new ClusterEstimate(
-        c.Weight, c.Alpha ?? 1, c.Eta ?? 1, [.. c.Mean], [.. c.Covariance.SelectMany((row, j) => diagonal ? [row[j]] : row.Take(j + 1))]))]);
+    private static Estimate ToEstimate(IEnumerable<Component> model, bool diagonal) =>
+        new([
+            .. model.Select(c => new ClusterEstimate(
+                c.Weight,
+                c.Alpha ?? 1,
+                c.Eta ?? 1,
+                [.. c.Mean],
+                [.. c.Covariance.SelectMany((row, j) => diagonal ? [row[j]] : row.Take(j + 1))]
+            )),
+        ]);
 
     private static Moments Pass(double[][] rows, Component[] model, int width, bool diagonal, bool overlap = false)
     {
@@ -124,23 +191,46 @@ public class KernelTests
         }
 
         var moments = new Moments(model.Length, tiled.Columns, diagonal);
-        Posterior posterior = model[0].Alpha is null ? new NormalPosterior(model.Length) : new ContaminatedPosterior(model.Length, ContaminatedPosterior.Weighting.Robust);
+        Posterior posterior = model[0].Alpha is null
+            ? new NormalPosterior(model.Length)
+            : new ContaminatedPosterior(model.Length, ContaminatedPosterior.Weighting.Robust);
         posterior.MeasuresOverlap = overlap;
         new RowPass(tiled, width).Run(ToEstimate(model, diagonal).ToParameters(), posterior, moments);
         return moments;
     }
 
-    private static void AssertAgrees(int n, int p, int clusters, int width, bool contaminated, bool diagonal, int clustersChecked = 100)
+    private static void AssertAgrees(
+        int n,
+        int p,
+        int clusters,
+        int width,
+        bool contaminated,
+        bool diagonal,
+        int clustersChecked = 100
+    )
     {
         var (rows, model) = Problem(n, p, clusters, contaminated, diagonal);
         var (oracle, moments) = (new PlainEcm(rows, model), Pass(rows, model, width, diagonal));
         Check.Close(oracle.LogLikelihood, moments.LogLikelihood);
-        Check.Close(-rows.Select((_, i) => Math.Log(oracle.Z.Max(z => z[i]))).Sum(), Pass(rows, model, width, diagonal, overlap: true).Overlap);
-        foreach (var (g, c) in oracle.FirstStep().Index().Where(cluster => cluster.Item.Weight > 1e-6).TakeLast(clustersChecked))
+        Check.Close(
+            -rows.Select((_, i) => Math.Log(oracle.Z.Max(z => z[i]))).Sum(),
+            Pass(rows, model, width, diagonal, overlap: true).Overlap
+        );
+        foreach (
+            var (g, c) in oracle
+                .FirstStep()
+                .Index()
+                .Where(cluster => cluster.Item.Weight > 1e-6)
+                .TakeLast(clustersChecked)
+        )
         {
             double[] expected =
             [
-                c.Weight, c.Alpha ?? 1, contaminated ? oracle.Eta(g, model[g]) : 1, .. c.Mean, .. c.Covariance.SelectMany((row, j) => diagonal ? [row[j]] : row.Take(j + 1)),
+                c.Weight,
+                c.Alpha ?? 1,
+                contaminated ? oracle.Eta(g, model[g]) : 1,
+                .. c.Mean,
+                .. c.Covariance.SelectMany((row, j) => diagonal ? [row[j]] : row.Take(j + 1)),
             ];
             expected.Index().ToList().ForEach(entry => Check.Close(entry.Item, moments.Stack[g, entry.Index]));
         }

@@ -1,6 +1,5 @@
 using CnmGrid.Contracts;
 using CnmGrid.Files;
-
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Searching;
@@ -29,16 +28,43 @@ public class PinTests
     private static readonly Dictionary<string, (string File, string Options)> Jobs = new()
     {
         ["families"] = (Text("noise"), """ "families": ["all"], "clusters": [1, 2, 3], "effort": "quick" """),
-        ["plain ECM"] = (Text("blue-crabs"), """ "families": ["all"], "structures": ["VEI,VVV"], "clusters": [2], "plainEcm": true, "sharedDf": true, "standardize": true """),
-        ["fixed tails"] = (Text("blue-crabs"), """ "families": ["contaminated,normal,selective"], "structures": ["EEE"], "clusters": [1, 2], "eta": 6 """),
-        ["sampled"] = (Text("gvhd-positive"), """ "families": ["all"], "structures": ["VVI"], "clusters": [2, 3], "effort": "quick", "starts": 2 """),
-        ["gaps"] = (Iris((i, line) => i % 5 == 0 ? line[line.IndexOf(',')..] : line), """ "families": ["all"], "structures": ["VVI,EEE"], "clusters": [2, 3], "missing": "model", "effort": "quick" """),
-        ["weights"] = (Iris((i, line) => $"{line},{i % 4}", ",w"), """ "families": ["all"], "structures": ["EEE"], "clusters": [2], "weights": "w", "bootstrap": 19 """),
-        ["folds"] = (Iris((_, line) => line), """ "families": ["all"], "structures": ["VVI,EEE"], "labels": "Species", "criterion": "cv", "folds": 3 """),
-        ["some labels"] = (Iris((i, line) => i % 3 == 0 ? line : line[..(line.LastIndexOf(',') + 1)]), """ "families": ["all"], "structures": ["EEE"], "clusters": [3, 4], "labels": "Species", "criterion": "aiccond" """),
-        ["known outliers"] = (Iris((i, line) => $"{line},{(i == 42 ? "bad" : i < 9 ? "good" : "")}", ",k"), """ "families": ["all"], "structures": ["EEE"], "clusters": [2], "knownOutliers": "k" """),
+        ["plain ECM"] = (
+            Text("blue-crabs"),
+            """ "families": ["all"], "structures": ["VEI,VVV"], "clusters": [2], "plainEcm": true, "sharedDf": true, "standardize": true """
+        ),
+        ["fixed tails"] = (
+            Text("blue-crabs"),
+            """ "families": ["contaminated,normal,selective"], "structures": ["EEE"], "clusters": [1, 2], "eta": 6 """
+        ),
+        ["sampled"] = (
+            Text("gvhd-positive"),
+            """ "families": ["all"], "structures": ["VVI"], "clusters": [2, 3], "effort": "quick", "starts": 2 """
+        ),
+        ["gaps"] = (
+            Iris((i, line) => i % 5 == 0 ? line[line.IndexOf(',')..] : line),
+            """ "families": ["all"], "structures": ["VVI,EEE"], "clusters": [2, 3], "missing": "model", "effort": "quick" """
+        ),
+        ["weights"] = (
+            Iris((i, line) => $"{line},{i % 4}", ",w"),
+            """ "families": ["all"], "structures": ["EEE"], "clusters": [2], "weights": "w", "bootstrap": 19 """
+        ),
+        ["folds"] = (
+            Iris((_, line) => line),
+            """ "families": ["all"], "structures": ["VVI,EEE"], "labels": "Species", "criterion": "cv", "folds": 3 """
+        ),
+        ["some labels"] = (
+            Iris((i, line) => i % 3 == 0 ? line : line[..(line.LastIndexOf(',') + 1)]),
+            """ "families": ["all"], "structures": ["EEE"], "clusters": [3, 4], "labels": "Species", "criterion": "aiccond" """
+        ),
+        ["known outliers"] = (
+            Iris((i, line) => $"{line},{(i == 42 ? "bad" : i < 9 ? "good" : "")}", ",k"),
+            """ "families": ["all"], "structures": ["EEE"], "clusters": [2], "knownOutliers": "k" """
+        ),
         ["given"] = (Text("iris"), """ "families": ["all"], "structures": ["VVV"], "startFrom": "Species" """),
-        ["bootstrap"] = (Text("blue-crabs"), """ "families": ["selective"], "structures": ["VVV"], "clusters": [1, 2], "bootstrap": 19 """),
+        ["bootstrap"] = (
+            Text("blue-crabs"),
+            """ "families": ["selective"], "structures": ["VVV"], "clusters": [1, 2], "bootstrap": 19 """
+        ),
         ["study"] = (Study, """ "study": true """),
     };
 
@@ -63,14 +89,21 @@ public class PinTests
     private static string Text(string name) => File.ReadAllText(Shell.Data(name));
 
     private static string Iris(Func<int, string, string> change, string addedNames = "") =>
-        string.Join('\n', File.ReadLines(Shell.Data("iris")).Select((line, i) => i == 0 ? line + addedNames : change(i, line)));
+        string.Join(
+            '\n',
+            File.ReadLines(Shell.Data("iris")).Select((line, i) => i == 0 ? line + addedNames : change(i, line))
+        );
 
     private static async Task<Recorder> RunAsync(string file, SearchRequest request)
     {
         using var input = IInput.Read(Reading.Tables.File(System.Text.Encoding.UTF8.GetBytes(file)), request, default);
         var options = request.ToOptions(input.Data);
         var recorder = new Recorder(new WorkingData(input.Data, options.Standardize), options.Settings);
-        await (input.Data.Study is var (design, _) ? StudyPlan.RunAsync(design, recorder, null, default) : (Task)new SearchPlan(recorder.Data, options, recorder, null, default).RunAsync());
+        await (
+            input.Data.Study is var (design, _)
+                ? StudyPlan.RunAsync(design, recorder, null, default)
+                : (Task)new SearchPlan(recorder.Data, options, recorder, null, default).RunAsync()
+        );
         return recorder;
     }
 
@@ -83,14 +116,25 @@ public class PinTests
 
         public HashSet<int> Kinds { get; } = [];
 
-        public Task<FitResult[]> RunAsync(IReadOnlyList<FitSpec> round, Action finished, CancellationToken cancellation) => Task.FromResult(round.Select(spec =>
-        {
-            var parent = spec.Parent is null ? null : FitCodec.Encode(spec.Parent);
-            var item = FitCodec.Encode(spec, parent is null ? 0 : FitCodec.Key(parent));
-            var result = FitCodec.Encode(Fit.Run(Data, Settings, FitCodec.DecodeSpec(item, parent), cancellation));
-            Bytes.AddRange([.. item, .. result]);
-            Kinds.Add(item[KindByte]);
-            return FitCodec.DecodeResult(result);
-        }).ToArray());
+        public Task<FitResult[]> RunAsync(
+            IReadOnlyList<FitSpec> round,
+            Action finished,
+            CancellationToken cancellation
+        ) =>
+            Task.FromResult(
+                round
+                    .Select(spec =>
+                    {
+                        var parent = spec.Parent is null ? null : FitCodec.Encode(spec.Parent);
+                        var item = FitCodec.Encode(spec, parent is null ? 0 : FitCodec.Key(parent));
+                        var result = FitCodec.Encode(
+                            Fit.Run(Data, Settings, FitCodec.DecodeSpec(item, parent), cancellation)
+                        );
+                        Bytes.AddRange([.. item, .. result]);
+                        Kinds.Add(item[KindByte]);
+                        return FitCodec.DecodeResult(result);
+                    })
+                    .ToArray()
+            );
     }
 }

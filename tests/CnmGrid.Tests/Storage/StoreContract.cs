@@ -19,7 +19,10 @@ public sealed class SqliteStoreTests : StoreContract
 public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
 {
     [Theory]
-    [InlineData("postgres://me:p%40ss@db.example:6000/data?sslmode=verify-full", "db.example 6000 me p@ss data VerifyFull")]
+    [InlineData(
+        "postgres://me:p%40ss@db.example:6000/data?sslmode=verify-full",
+        "db.example 6000 me p@ss data VerifyFull"
+    )]
     [InlineData("postgresql:///data?host=/run/postgresql&user=me", "/run/postgresql 5432 me  data Prefer")]
     [InlineData("Host=db;Username=me;Password=x;Database=data;Port=7", "db 7 me x data Prefer")]
     public void A_connection_is_read_in_either_form(string connection, string expected)
@@ -27,7 +30,10 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
         using var database = new PostgresDatabase(connection);
         var s = database.Settings;
         Assert.Equal(expected, $"{s.Host} {s.Port} {s.Username} {s.Password} {s.Database} {s.SslMode}");
-        Assert.DoesNotContain("secret", Assert.Throws<InputException>(() => new PostgresDatabase("Hots=db;Password=secret")).Message);
+        Assert.DoesNotContain(
+            "secret",
+            Assert.Throws<InputException>(() => new PostgresDatabase("Hots=db;Password=secret")).Message
+        );
     }
 
     protected override Task<string> NewDatabaseAsync() => postgres.NewDatabaseAsync();
@@ -35,7 +41,13 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
     protected override async Task<string> RestoreFixtureAsync()
     {
         var url = await NewDatabaseAsync();
-        await Shell.RunAsync(Path.Combine(Postgres.Programs, "pg_restore"), "--exit-on-error", "--dbname", url, Check.Fixture("schema-1/server.pgdump"));
+        await Shell.RunAsync(
+            Path.Combine(Postgres.Programs, "pg_restore"),
+            "--exit-on-error",
+            "--dbname",
+            url,
+            Check.Fixture("schema-1/server.pgdump")
+        );
         return url;
     }
 }
@@ -68,10 +80,18 @@ public abstract class StoreContract : IAsyncLifetime
     public async Task Many_processes_may_create_the_schema_at_once_and_a_later_schema_is_refused()
     {
         var database = await NewDatabaseAsync();
-        var stores = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => Task.Run(() => Stores.OpenAsync(database, TimeSpan.FromSeconds(20)))));
-        Assert.Equal(1, await stores[0].Database.ReadAsync(session => session.NumberAsync($"SELECT count(*) FROM cnmgrid_schema")));
+        var stores = await Task.WhenAll(
+            Enumerable.Range(0, 6).Select(_ => Task.Run(() => Stores.OpenAsync(database, TimeSpan.FromSeconds(20))))
+        );
+        Assert.Equal(
+            1,
+            await stores[0].Database.ReadAsync(session => session.NumberAsync($"SELECT count(*) FROM cnmgrid_schema"))
+        );
         await stores[0].Database.WriteAsync(session => session.ExecuteAsync($"INSERT INTO cnmgrid_schema VALUES (99)"));
-        Assert.Contains("later CnmGrid", (await Assert.ThrowsAsync<InputException>(stores[1].Database.MigrateAsync)).Message);
+        Assert.Contains(
+            "later CnmGrid",
+            (await Assert.ThrowsAsync<InputException>(stores[1].Database.MigrateAsync)).Message
+        );
         Array.ForEach(stores, store => store.Dispose());
     }
 
@@ -80,14 +100,19 @@ public abstract class StoreContract : IAsyncLifetime
     {
         using var store = await Stores.OpenAsync(await RestoreFixtureAsync(), TimeSpan.Zero);
         var search = Assert.Single(await store.Searches.ListAsync("acme", null, 10));
-        MemoryStream data = new(), rows = new();
+        MemoryStream data = new(),
+            rows = new();
         await store.Datasets.CopyToAsync("acme", search.Order.Dataset, data, default);
         await store.Searches.Results.CopyToAsync("acme", search.Key.Id, "rows.csv", rows, default);
         Assert.Equal(File.ReadAllBytes(Shell.Data("iris")), data.ToArray());
         Assert.Equal(File.ReadAllBytes(Check.Fixture("format-1/rows.csv")), rows.ToArray());
         Assert.Equal(("done", 2.0), (search.State, (await store.Tenants.GetAsync("acme")).Limits.Weight));
         Assert.Single(await store.Keys.ListAsync("acme"));
-        Assert.NotEmpty(await store.Database.ReadAsync(session => session.QueryAsync($"SELECT result FROM fits", row => FitCodec.DecodeResult((byte[])row[0]))));
+        Assert.NotEmpty(
+            await store.Database.ReadAsync(session =>
+                session.QueryAsync($"SELECT result FROM fits", row => FitCodec.DecodeResult((byte[])row[0]))
+            )
+        );
     }
 
     [Theory]
@@ -96,7 +121,13 @@ public abstract class StoreContract : IAsyncLifetime
     [InlineData((2 << 20) + 5)]
     public async Task A_file_comes_back_whole_and_only_to_its_tenant(int length)
     {
-        var dataset = await _store.Datasets.AddAsync("a", "x'; DROP TABLE fits; --", "hash", new MemoryStream(File3MB, 0, length), null);
+        var dataset = await _store.Datasets.AddAsync(
+            "a",
+            "x'; DROP TABLE fits; --",
+            "hash",
+            new MemoryStream(File3MB, 0, length),
+            null
+        );
         var copy = new MemoryStream();
         await _store.Datasets.CopyToAsync("a", dataset.Id, copy, default);
         Assert.True(File3MB.AsSpan(0, length).SequenceEqual(copy.ToArray()));
@@ -108,37 +139,93 @@ public abstract class StoreContract : IAsyncLifetime
     [Fact]
     public async Task An_idempotency_key_gives_one_thing_per_tenant_however_many_ask_at_once()
     {
-        var uploads = await AtOnceAsync(6, i => _store.Datasets.AddAsync(i < 3 ? "a" : "b", "f", "hash", new MemoryStream([1]), "key"));
+        var uploads = await AtOnceAsync(6, i =>
+            _store.Datasets.AddAsync(i < 3 ? "a" : "b", "f", "hash", new MemoryStream([1]), "key")
+        );
         Assert.Equal(2, uploads.DistinctBy(upload => upload.Id).Count());
-        Assert.Single((await AtOnceAsync(6, _ => _store.Searches.AddAsync("a", new(uploads[0].Id, "{}"), "key"))).DistinctBy(search => search.Key));
-        await RefusedAsync(Refusal.KeyReused, () => _store.Datasets.AddAsync("a", "f", "other", new MemoryStream([2]), "key"));
-        await RefusedAsync(Refusal.KeyReused, () => _store.Searches.AddAsync("a", new(uploads[0].Id, "{\"seed\":2}"), "key"));
+        Assert.Single(
+            (await AtOnceAsync(6, _ => _store.Searches.AddAsync("a", new(uploads[0].Id, "{}"), "key"))).DistinctBy(
+                search => search.Key
+            )
+        );
+        await RefusedAsync(Refusal.KeyReused, () =>
+            _store.Datasets.AddAsync("a", "f", "other", new MemoryStream([2]), "key")
+        );
+        await RefusedAsync(Refusal.KeyReused, () =>
+            _store.Searches.AddAsync("a", new(uploads[0].Id, "{\"seed\":2}"), "key")
+        );
     }
 
     [Fact]
     public async Task Quotas_hold_under_requests_at_once()
     {
-        async Task<int> AcceptedAsync(Func<Task> request) => (await AtOnceAsync(12, async _ => await Xunit.Record.ExceptionAsync(request))).Count(failure => failure is not RefusalException);
+        async Task<int> AcceptedAsync(Func<Task> request) =>
+            (await AtOnceAsync(12, async _ => await Xunit.Record.ExceptionAsync(request))).Count(failure =>
+                failure is not RefusalException
+            );
         await _store.Tenants.SetAsync("a", new(MaxStoredBytes: 350, MaxSearches: 2));
-        Assert.Equal(3, await AcceptedAsync(() => _store.Datasets.AddAsync("a", "f", "hash", new MemoryStream(new byte[100]), null)));
+        Assert.Equal(
+            3,
+            await AcceptedAsync(() => _store.Datasets.AddAsync("a", "f", "hash", new MemoryStream(new byte[100]), null))
+        );
         var dataset = (await _store.Datasets.ListAsync("a", null, 1))[0];
         Assert.Equal(2, await AcceptedAsync(() => _store.Searches.AddAsync("a", new(dataset.Id, "{}"), null)));
-        Assert.Equal(2, (await AtOnceAsync(12, _ => _store.Tenants.TryRequestAsync("a", perMinute: 2))).Count(allowed => allowed));
-        Assert.Equal((300, 2), ((await _store.Tenants.UsageAsync("a")).StoredBytes, (await _store.Tenants.UsageAsync("a")).SearchesRunning));
+        Assert.Equal(
+            2,
+            (await AtOnceAsync(12, _ => _store.Tenants.TryRequestAsync("a", perMinute: 2))).Count(allowed => allowed)
+        );
+        Assert.Equal(
+            (300, 2),
+            ((await _store.Tenants.UsageAsync("a")).StoredBytes, (await _store.Tenants.UsageAsync("a")).SearchesRunning)
+        );
     }
 
     [Fact]
     public async Task Fits_are_stored_once_and_shared_only_within_a_tenants_scope()
     {
-        var (first, update) = (await BeginAsync("a"), new RunUpdate([([1], [10, 11]), ([2], [20]), ([1], [10, 11])], TimeSpan.FromSeconds(1), new("racing", FitsDone: 3)));
+        var (first, update) = (
+            await BeginAsync("a"),
+            new RunUpdate(
+                [([1], [10, 11]), ([2], [20]), ([1], [10, 11])],
+                TimeSpan.FromSeconds(1),
+                new("racing", FitsDone: 3)
+            )
+        );
         Assert.True(await _store.Runs.RecordAsync(first, update));
         Assert.True(await _store.Runs.RecordAsync(first, update with { Pulse = new("racing", FitsDone: 1) }));
         Assert.Equal(3, (await _store.Searches.GetAsync(first.Search)).Pulse.FitsDone);
         Assert.Equal(1 + 3, (await _store.Tenants.UsageAsync("a")).StoredBytes);
 
-        Assert.Equal([10, 11], Assert.Single(await _store.Runs.FindFitsAsync(await BeginAsync("a"), [[1], [3]])).Result);
-        Assert.Empty(await _store.Runs.FindFitsAsync(await BeginAsync("b"), [[1]]));
-        Assert.Empty(await _store.Runs.FindFitsAsync(await BeginAsync("a", "other scope"), [[1]]));
+        Assert.Equal(
+            [10, 11],
+            Assert
+                .Single(
+                    await _store.Runs.FindFitsAsync(
+                        await BeginAsync("a"),
+                        [
+                            [1],
+                            [3],
+                        ]
+                    )
+                )
+                .Result
+        );
+        Assert.Empty(
+            await _store.Runs.FindFitsAsync(
+                await BeginAsync("b"),
+                [
+                    [1],
+                ]
+            )
+        );
+        Assert.Empty(
+            await _store.Runs.FindFitsAsync(
+                await BeginAsync("a", "other scope"),
+                [
+                    [1],
+                ]
+            )
+        );
     }
 
     [Fact]
@@ -189,20 +276,38 @@ public abstract class StoreContract : IAsyncLifetime
         await _store.Tenants.SetAsync("a", new(RetentionDays: 2));
         await _store.Searches.ExpireAsync(DateTimeOffset.UtcNow.AddDays(1));
         var dataset = (await _store.Searches.GetAsync(runs[0].Search)).Order.Dataset;
-        await (what switch
-        {
-            "search" => _store.Searches.DeleteAsync(runs[0].Search),
-            "data set" => _store.Datasets.DeleteAsync("a", dataset),
-            "tenant" => _store.Tenants.DeleteAsync("a"),
-            _ => _store.Searches.ExpireAsync(DateTimeOffset.UtcNow.AddDays(3)),
-        });
+        await (
+            what switch
+            {
+                "search" => _store.Searches.DeleteAsync(runs[0].Search),
+                "data set" => _store.Datasets.DeleteAsync("a", dataset),
+                "tenant" => _store.Tenants.DeleteAsync("a"),
+                _ => _store.Searches.ExpireAsync(DateTimeOffset.UtcNow.AddDays(3)),
+            }
+        );
 
         // A coordinator that has not heard yet must not put anything back.
         Assert.False(await _store.Runs.RecordAsync(runs[0], new([([2], [2])], default, new())));
-        foreach (var table in new[] { "searches", "result_chunks", "scopes", "fits", "attempts", "datasets", "dataset_chunks" })
+        foreach (
+            var table in new[]
+            {
+                "searches",
+                "result_chunks",
+                "scopes",
+                "fits",
+                "attempts",
+                "datasets",
+                "dataset_chunks",
+            }
+        )
         {
             var kept = what == "search" && table.StartsWith("dataset", StringComparison.Ordinal) ? 2 : 1;
-            Assert.Equal(kept, await _store.Database.ReadAsync(session => session.NumberAsync($"SELECT count(*) FROM {new SqlText(table)}")));
+            Assert.Equal(
+                kept,
+                await _store.Database.ReadAsync(session =>
+                    session.NumberAsync($"SELECT count(*) FROM {new SqlText(table)}")
+                )
+            );
         }
     }
 
@@ -214,25 +319,40 @@ public abstract class StoreContract : IAsyncLifetime
         Assert.Equal("a", (await _store.Keys.FindAsync(KeyStore.Hash(old.Key))).Tenant);
         var latest = await _store.Keys.AddAsync("a", retireOthersAfterSeconds: 0);
         await RefusedAsync(Refusal.NotFound, () => _store.Keys.RevokeAsync("a", other.Id));
-        var working = await Task.WhenAll(new[] { old, overlapping, latest, other }.Select(async key => await _store.Keys.FindAsync(KeyStore.Hash(key.Key)) is not null));
+        var working = await Task.WhenAll(
+            new[] { old, overlapping, latest, other }.Select(async key =>
+                await _store.Keys.FindAsync(KeyStore.Hash(key.Key)) is not null
+            )
+        );
         Assert.Equal([false, false, true, true], working);
 
         await _store.Keys.RevokeAsync("a", latest.Id);
         Assert.Null(await _store.Keys.FindAsync(KeyStore.Hash(latest.Key)));
-        Assert.DoesNotContain(await _store.Database.ReadAsync(session => session.QueryAsync($"SELECT id || hash FROM api_keys", row => row.GetString(0))), row => row.Contains(latest.Key[17..]));
+        Assert.DoesNotContain(
+            await _store.Database.ReadAsync(session =>
+                session.QueryAsync($"SELECT id || hash FROM api_keys", row => row.GetString(0))
+            ),
+            row => row.Contains(latest.Key[17..])
+        );
     }
 
     protected abstract Task<string> NewDatabaseAsync();
 
     protected abstract Task<string> RestoreFixtureAsync();
 
-    private static Task<T[]> AtOnceAsync<T>(int count, Func<int, Task<T>> work) => Task.WhenAll(Enumerable.Range(0, count).Select(i => Task.Run(() => work(i))));
+    private static Task<T[]> AtOnceAsync<T>(int count, Func<int, Task<T>> work) =>
+        Task.WhenAll(Enumerable.Range(0, count).Select(i => Task.Run(() => work(i))));
 
-    private static async Task RefusedAsync(Refusal reason, Func<Task> work) => Assert.Equal(reason, (await Assert.ThrowsAsync<RefusalException>(work)).Reason);
+    private static async Task RefusedAsync(Refusal reason, Func<Task> work) =>
+        Assert.Equal(reason, (await Assert.ThrowsAsync<RefusalException>(work)).Reason);
 
     private async Task<Run> BeginAsync(string tenant, string scope = "scope")
     {
         var dataset = await _store.Datasets.AddAsync(tenant, "f", "hash", new MemoryStream([1]), null);
-        return await _store.Runs.BeginAsync((await _store.Searches.AddAsync(tenant, new(dataset.Id, "{}"), null)).Key, scope, null);
+        return await _store.Runs.BeginAsync(
+            (await _store.Searches.AddAsync(tenant, new(dataset.Id, "{}"), null)).Key,
+            scope,
+            null
+        );
     }
 }
