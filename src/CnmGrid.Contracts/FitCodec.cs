@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using CnmGrid.Mixtures;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Contracts;
@@ -109,7 +110,8 @@ internal static class FitCodec
     }
 
     private static int Size(Estimate? estimate) =>
-        2 + (estimate?.Clusters.Sum(c => 32 + (8 * (c.Mean.Length + c.Covariance.Length + (c.Box?.Length ?? 0)))) ?? 0);
+        2
+        + (estimate?.Clusters.Sum(c => 32 + (8 * (c.Mean.Length + c.Covariance.Length + (c.Extra?.Length ?? 0)))) ?? 0);
 
     private static void WriteEstimate(BinaryWriter w, Estimate? estimate)
     {
@@ -117,10 +119,10 @@ internal static class FitCodec
         foreach (var cluster in estimate?.Clusters ?? [])
         {
             w.Write(MemoryMarshal.AsBytes<int>([cluster.Mean.Length, cluster.Covariance.Length]));
-            w.Write(MemoryMarshal.AsBytes<double>([cluster.Share, cluster.GoodShare, cluster.Inflation]));
+            w.Write(MemoryMarshal.AsBytes<double>([cluster.Share, cluster.GoodShare, cluster.TailShape]));
             w.Write(MemoryMarshal.AsBytes(cluster.Mean.AsSpan()));
             w.Write(MemoryMarshal.AsBytes(cluster.Covariance.AsSpan()));
-            w.Write(MemoryMarshal.AsBytes(cluster.Box.AsSpan()));
+            w.Write(MemoryMarshal.AsBytes(cluster.Extra.AsSpan()));
         }
     }
 
@@ -136,7 +138,7 @@ internal static class FitCodec
                 r.ReadDouble(),
                 Read<double>(r, p),
                 Read<double>(r, entries),
-                family == Family.NormalUniform ? Read<double>(r, 2 * p) : null
+                FamilyRules.Of(family).ExtraLength(p) is > 0 and var extra ? Read<double>(r, extra) : null
             );
         }
 

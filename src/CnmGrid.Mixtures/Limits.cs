@@ -9,6 +9,9 @@ internal static class Limits
     public const int Clusters = 100;
     public const int Fits = 1_000_000;
 
+    /// <summary>Beyond this a t density's constant loses its digits.</summary>
+    public const double DegreesOfFreedom = 1e6;
+
     /// <summary>Products of variances must stay within a double's range.</summary>
     public const double Magnitude = 1e50;
 

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Families;
+
 namespace CnmGrid.Files.Results;
 
 /// <summary>A result in words, the same on the terminal and in the report.</summary>
@@ -8,8 +10,7 @@ internal static class Narrative
         var (best, data) = (result.Best, result.Data);
         var outliers =
             best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}"
-            : best.Cell.Family == Family.Normal && result.Options.Families is [_]
-                ? "under a model that flags no outliers"
+            : best.Cell.Rules.IsPlain && result.Options.Families is [_] ? "under a model that flags no outliers"
             : "with no outliers";
         return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form {Names.Count(best.Clusters, "cluster")}, {outliers}.";
     }
@@ -29,10 +30,14 @@ internal static class Narrative
             ("Label", c => best.Components[0].Label is null ? null : Wording.Shorten(c.Label ?? "", 30), "noise"),
             ("Rows", c => $"{c.Rows:N0}", $"{best.NoiseRows:N0}"),
             ("Weight", c => $"{c.Weight:F3}", $"{best.Noise?.Weight:F3}"),
-            ("Outliers", c => (c.Alpha ?? c.DegreesOfFreedom) is null ? null : $"{c.Outliers:N0}", ""),
-            ("Good share α", c => c.Alpha?.ToString("F3"), ""),
-            ("Inflation η", c => c.Eta is { } eta ? Wording.Number(eta) : null, ""),
-            ("Degrees of freedom", c => c.DegreesOfFreedom is { } degrees ? Wording.Number(degrees) : null, ""),
+            (
+                "Outliers",
+                c => NamedParameter.All.Any(parameter => Show(parameter, c) is not null) ? $"{c.Outliers:N0}" : null,
+                ""
+            ),
+            .. NamedParameter.All.Select(parameter =>
+                (parameter.Heading, (Func<ComponentEntry, string?>)(c => Show(parameter, c)), "")
+            ),
         ];
         var shown = all.Where(column => best.Components.Any(c => column.Cell(c) is not null)).ToList();
         var rows = best.Components.Select(
@@ -43,6 +48,14 @@ internal static class Narrative
             [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]
         );
     }
+
+    private static string? Show(NamedParameter parameter, ComponentEntry cluster) =>
+        parameter.Value(cluster.ToComponent()) switch
+        {
+            null => null,
+            { } share when parameter.IsShare => $"{share:F3}",
+            { } value => Wording.Number(value),
+        };
 
     /// <summary>What a structure's letters mean.</summary>
     public static string Meaning(Cell cell)

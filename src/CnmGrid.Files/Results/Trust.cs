@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Families;
+
 namespace CnmGrid.Files.Results;
 
 internal sealed record TextTable(string Caption, string[] Headings, List<string[]> Rows);
@@ -15,9 +17,7 @@ internal static class Trust
         (string Name, Func<Component, double?> Value)[] parameters =
         [
             ("Weight", c => c.Weight),
-            ("Good share α", c => c.Alpha),
-            ("Inflation η", c => c.Eta),
-            ("Degrees of freedom", c => c.DegreesOfFreedom),
+            .. NamedParameter.All.Select(parameter => (parameter.Heading, parameter.Value)),
             .. result
                 .Data.Columns.Take(MostColumns)
                 .Select(

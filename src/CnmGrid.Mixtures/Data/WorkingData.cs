@@ -9,11 +9,12 @@ namespace CnmGrid.Mixtures.Data;
 /// <summary>A data set as fits use it: centred, scaled if asked, and tiled. All fits of a search share one.</summary>
 internal sealed class WorkingData
 {
+    /// <summary>Enough for the samples of a few searches at once. Beyond it all is forgotten, and worked out again when asked for.</summary>
+    private const int MostRemembered = 12;
+
     private readonly double[] _centres;
     private readonly double[] _units;
-    private readonly Lazy<Region> _region;
-    private readonly ConcurrentDictionary<long, Lazy<Clutter>> _clutter = new();
-    private readonly ConcurrentDictionary<(int Rows, long Seed), Lazy<TiledRows>> _samples = new();
+    private readonly ConcurrentDictionary<object, Lazy<object>> _remembered = new();
 
     public WorkingData(DataSet source, bool standardize)
     {
@@ -30,7 +31,7 @@ internal sealed class WorkingData
             Observed = source.IncompleteRows > 0 ? Observed(source) : null,
         };
         Size = All.Size();
-        _region = new(() => Region.Around(All));
+
         for (var j = 0; j < p; j++)
         {
             var column = source.Column(j);
@@ -64,7 +65,8 @@ internal sealed class WorkingData
 
     public RoundingFloor Floor { get; }
 
-    public Region Region => _region.Value;
+    /// <summary>What each column was divided by.</summary>
+    public IReadOnlyList<double> Units => _units;
 
     /// <summary>How many clusters, the first ones, have a label.</summary>
     public int Classes => Source.Supervision?.Classes.Count ?? 0;
@@ -73,32 +75,31 @@ internal sealed class WorkingData
     public double LogLikelihoodShift { get; }
 
     /// <summary>A seeded random subset; all rows if there are no more than that.</summary>
-    public TiledRows Sample(int rows, long seed)
+    public TiledRows Sample(int rows, long seed) =>
+        rows >= Rows
+            ? All
+            : Remember((nameof(Sample), rows, seed), () => All.Select(new RandomStream(seed, rows).Subset(rows, Rows)));
+
+    /// <summary>Works something out from the data once, for all the fits that ask for it under the same key.</summary>
+    public T Remember<T>(object key, Func<T> find)
+        where T : class
     {
-        if (rows >= Rows)
+        if (_remembered.TryGetValue(key, out var known))
         {
-            return All;
+            return (T)known.Value;
         }
 
-        if (_samples.Count > 8)
+        if (_remembered.Count > MostRemembered)
         {
-            _samples.Clear();
-            _clutter.Clear();
+            _remembered.Clear();
         }
 
-        return _samples
-            .GetOrAdd((rows, seed), _ => new(() => All.Select(new RandomStream(seed, rows).Subset(rows, Rows))))
-            .Value;
+        return (T)_remembered.GetOrAdd(key, new Lazy<object>(find)).Value;
     }
 
     /// <summary>Why no sound fit of a cell can exist, or null. Weighted rows count as repeated ones, as long as each cluster can start from its own.</summary>
     public string? Impossible(Cell cell) =>
         Guard.Impossible(cell, Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows, Columns);
-
-    public Clutter Clutter(long seed) =>
-        _clutter
-            .GetOrAdd(seed, _ => new(() => Starts.Clutter.Detect(Sample(Starts.Clutter.MostRows, seed), Spreads)))
-            .Value;
 
     public double InWorkingUnits(int column, double value) => (value - _centres[column]) / _units[column];
 
@@ -112,33 +113,27 @@ internal sealed class WorkingData
         ]);
 
     /// <summary>An estimate in the data's own units.</summary>
-    public Mixture ToMixture(Estimate estimate, double outlierPercentile = 95)
+    public Mixture ToMixture(Estimate estimate, SearchOptions? options = null)
     {
-        var columns = Enumerable.Range(0, Columns).ToArray();
-        Component Plain(ClusterEstimate c, int g) =>
-            new(
-                c.Share,
-                [.. c.Mean.Select((mean, j) => InOwnUnits(j, mean))],
-                [.. columns.Select(j => columns.Select(k => c.CovarianceAt(j, k) * (_units[j] * _units[k])).ToArray())]
-            )
-            {
-                Label = g < Classes ? Source.Supervision!.Classes[g] : null,
-            };
-        var noise =
-            estimate.Family != Family.Noise
-                ? null
-                : new Noise(
-                    1 - estimate.Clusters[0].GoodShare,
-                    Region.LogVolume - (LogLikelihoodShift / Source.Mass),
-                    [.. Region.Corner.Select((value, j) => InOwnUnits(j, value))],
-                    [.. Region.Edges.Select(edge => edge.Zip(_units, (part, unit) => part * unit).ToArray())]
-                );
-        return new Mixture(
-            estimate.Clusters.Select(
-                (c, g) => FamilyRules.Of(estimate.Family).Describe(Plain(c, g), c, estimate, this, outlierPercentile)
-            ),
-            noise
+        var model = new FittedModel(estimate, this, options ?? new SearchOptions());
+        var components = estimate.Clusters.Select(
+            (cluster, g) => estimate.Rules.Describe(PlainComponent(cluster, g), cluster, model)
         );
+        return new Mixture(components, estimate.Rules.DescribeNoise(model));
+    }
+
+    private Component PlainComponent(ClusterEstimate cluster, int index)
+    {
+        var columns = Enumerable.Range(0, Columns);
+        double[] CovarianceRow(int j) => [.. columns.Select(k => cluster.CovarianceAt(j, k) * (_units[j] * _units[k]))];
+        return new Component(
+            cluster.Share,
+            [.. columns.Select(j => InOwnUnits(j, cluster.Mean[j]))],
+            [.. columns.Select(CovarianceRow)]
+        )
+        {
+            Label = index < Classes ? Source.Supervision!.Classes[index] : null,
+        };
     }
 
     private static int[][] Observed(DataSet source)

@@ -15,11 +15,11 @@ internal struct AitkenRule(double tolerance)
     public void Observe(double gain, double logLikelihood)
     {
         var rate = gain / _lastGain;
-        var settled = gain <= Noise(logLikelihood) || (rate is > 0 and < 1 && gain / (1 - rate) < tolerance);
+        var settled = gain <= RoundingError(logLikelihood) || (rate is > 0 and < 1 && gain / (1 - rate) < tolerance);
         Failed = !settled && !double.IsNaN(_lastGain);
         (_passes, _lastGain) = (settled ? _passes + 1 : 0, gain);
     }
 
     /// <summary>The rounding error of a log-likelihood.</summary>
-    public static double Noise(double logLikelihood) => 1e-13 * (Math.Abs(logLikelihood) + 100);
+    public static double RoundingError(double logLikelihood) => 1e-13 * (Math.Abs(logLikelihood) + 100);
 }

@@ -1,15 +1,18 @@
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. Each family says what its α and η are.</summary>
+/// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. </summary>
+/// <param name="TailShape">See <see cref="Tail"/>.</param>
+/// <param name="Extra">Any further parameters of its family.</param>
 internal sealed record ClusterEstimate(
     double Share,
     double GoodShare,
-    double Inflation,
+    double TailShape,
     double[] Mean,
     double[] Covariance,
-    double[]? Box = null
+    double[]? Extra = null
 )
 {
     public bool Diagonal => Covariance.Length == Mean.Length;
@@ -25,7 +28,13 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
 {
     public Family Family => family;
 
+    public FamilyRules Rules => FamilyRules.Of(family);
+
     public ClusterEstimate[] Clusters => clusters;
+
+    /// <summary>How many clusters have a tail, in a family that lets each fit decide; otherwise 0.</summary>
+    public int OptionalTails =>
+        Rules.OptionalTails is { } tails ? clusters.Count(cluster => tails.HasTail(cluster.TailShape)) : 0;
 
     public Estimate With(ClusterEstimate[] others) => new(others, family);
 
@@ -37,10 +46,10 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
             clusters[g] = new ClusterEstimate(
                 parameters.Shares[g],
                 parameters.GoodShares[g],
-                parameters.Inflations[g],
+                parameters.TailShapes[g],
                 Read(parameters.Means, g),
                 Read(parameters.Covariances, g),
-                parameters.Boxes?[g]
+                parameters.Extras?[g]
             );
         }
 
@@ -55,16 +64,16 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
         for (var g = 0; g < clusters.Length; g++)
         {
             var cluster = clusters[g];
-            (parameters.Shares[g], parameters.GoodShares[g], parameters.Inflations[g]) = (
+            (parameters.Shares[g], parameters.GoodShares[g], parameters.TailShapes[g]) = (
                 cluster.Share / total,
                 cluster.GoodShare,
-                cluster.Inflation
+                cluster.TailShape
             );
             Write(cluster.Mean, parameters.Means, g);
             Write(cluster.Covariance, parameters.Covariances, g);
         }
 
-        parameters.Boxes = family == Family.NormalUniform ? Array.ConvertAll(clusters, cluster => cluster.Box!) : null;
+        parameters.Extras = clusters[0].Extra is null ? null : Array.ConvertAll(clusters, cluster => cluster.Extra!);
         return parameters.Factorise() ? parameters : null;
     }
 

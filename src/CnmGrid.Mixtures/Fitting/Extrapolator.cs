@@ -192,7 +192,7 @@ internal sealed class Extrapolator
             var bad = moments.Stack[g, Moments.GoodShare] is < 1 and var alpha ? Math.Sqrt(1 - alpha) : 0.1;
             _scales[g, Moments.Share] = 1 / weight;
             _scales[g, Moments.GoodShare] = 2 * weight * bad;
-            _scales[g, Moments.Inflation] = weight * bad * Math.Sqrt(2 * p);
+            _scales[g, Moments.TailShape] = weight * bad * Math.Sqrt(2 * p);
             for (int j = 0, entry = Moments.Head + p; j < p; j++)
             {
                 var variance = moments.Variance(g, j);
@@ -213,7 +213,7 @@ internal sealed class Extrapolator
         for (var g = 0; g < target.Clusters && _tails; g++)
         {
             target[g, Moments.GoodShare] = PortableMath.Log(Math.Max(1 - target[g, Moments.GoodShare], 1e-12));
-            target[g, Moments.Inflation] = PortableMath.Log(target[g, Moments.Inflation]);
+            target[g, Moments.TailShape] = PortableMath.Log(target[g, Moments.TailShape]);
         }
     }
 
@@ -232,7 +232,7 @@ internal sealed class Extrapolator
             if (_tails)
             {
                 stack[g, Moments.GoodShare] = 1 - PortableMath.Exp(stack[g, Moments.GoodShare]);
-                stack[g, Moments.Inflation] = PortableMath.Exp(stack[g, Moments.Inflation]);
+                stack[g, Moments.TailShape] = PortableMath.Exp(stack[g, Moments.TailShape]);
             }
         }
     }

@@ -20,28 +20,14 @@ internal sealed class Fit(
 
     private readonly double[] _recent = new double[PaceWindow];
     private readonly Arena _arena = new();
-    private readonly Family _family = spec.Cell.Family;
-    private readonly FitSettings _settings =
-        spec.Cell.Family == Family.Selective ? settings with { KeepsPlain = true } : settings;
-    private FitSpec _spec =
-        spec.Cell.Family != Family.Selective
-            ? spec
-            : spec with
-            {
-                Cell = spec.Cell with { Family = Family.Contaminated },
-                Parent =
-                    spec.Parent?.Family == Family.Selective
-                        ? new Estimate(spec.Parent.Clusters, Family.Contaminated)
-                        : spec.Parent,
-            };
-
+    private FitSpec _spec = spec;
     private RowPass? _pass;
     private Ecm? _ecm;
     private int _steps;
 
     /// <summary>The plain normal fit that comes first in the paper's start.</summary>
     private Fit? _prelude =
-        spec.Cell.Family is Family.Contaminated or Family.Selective
+        spec.Cell.Rules.StartsFromPlainFit
         && spec is { Start: StartKind.Paper } or { Start: StartKind.Given, Number: 1 }
             ? new Fit(
                 data,
@@ -56,9 +42,11 @@ internal sealed class Fit(
             )
             : null;
 
-    /// <summary>The log-likelihood, less what the selective family pays for its contaminated clusters.</summary>
+    /// <summary>The log-likelihood, less the price of any optional tails.</summary>
     private double Score =>
-        _ecm!.LogLikelihood - (_spec.Price == 0 ? 0 : _spec.Price * _ecm.Current.Inflations.Count(eta => eta > 1));
+        _spec.Cell.Rules.OptionalTails is { } tails
+            ? _ecm!.LogLikelihood - (_spec.Price * _ecm.Current.TailShapes.Count(tails.HasTail))
+            : _ecm!.LogLikelihood;
 
     /// <summary>The function that advances whatever the spec names.</summary>
     public static Func<FitResult?> Begin(
@@ -147,19 +135,17 @@ internal sealed class Fit(
         var pass = _pass = new RowPass(
             rows
                 ?? (
-                    _spec.IsAssessment
-                        ? Assessment.Rows(data, _settings, _spec)
-                        : data.Sample(_spec.Rows, _settings.Seed)
+                    _spec.IsAssessment ? Assessment.Rows(data, settings, _spec) : data.Sample(_spec.Rows, settings.Seed)
                 ),
             cancellation: cancellation
         );
-        if (Start.Make(data, _settings, _spec, pass, cancellation) is not var (moments, parent))
+        if (Start.Make(data, settings, _spec, pass, cancellation) is not var (moments, parent))
         {
             return Outcome.Singular;
         }
 
-        _ecm = new Ecm(_spec.Cell, data, pass, _settings, _spec.Tolerance);
-        return _ecm.Enter(moments, parent, _spec.Continues ? parent?.Boxes : null);
+        _ecm = new Ecm(_spec.Cell, data, pass, settings, _spec.Tolerance);
+        return _ecm.Enter(moments, parent, _spec.Continues ? parent?.Extras : null);
     }
 
     private Outcome? Climb(Ecm ecm)
@@ -187,10 +173,10 @@ internal sealed class Fit(
         var result = new FitResult(outcome, _ecm?.Iterations ?? 0);
         if (_spec.IsAssessment)
         {
-            var fitted = result.IsSound ? Estimate.From(_ecm!.Current, _family) : null;
+            var fitted = result.IsSound ? Estimate.From(_ecm!.Current, _spec.Cell.Family) : null;
             return result with
             {
-                Figures = [Assessment.Measure(data, _settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)],
+                Figures = [Assessment.Measure(data, settings, _spec, fitted, _ecm?.LogLikelihood ?? 0, _pass!)],
             };
         }
 
@@ -205,7 +191,7 @@ internal sealed class Fit(
                 ? result with
                 {
                     Overlap = _ecm!.MeasureOverlap(),
-                    Estimate = Estimate.From(_ecm.Current, _family),
+                    Estimate = Estimate.From(_ecm.Current, _spec.Cell.Family),
                 }
             : result;
     }

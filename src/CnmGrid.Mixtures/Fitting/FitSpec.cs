@@ -48,7 +48,7 @@ internal enum StartKind : byte
     /// <summary>The partition of plain k-means, as in the paper's study.</summary>
     KMeans = 14,
 
-    /// <summary>This cell's best, with one cluster turned from contaminated to plain, or back.</summary>
+    /// <summary>This cell's best, with one cluster's optional tail taken away, or given back.</summary>
     Toggle = 15,
 
     /// <summary>This cell's best, refitted to a bootstrap resample.</summary>
@@ -69,7 +69,7 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
     /// <summary>Whether the fit carries on from its parent's parameters as they are.</summary>
     public bool Continues => Start is StartKind.Continue or StartKind.Toggle || IsAssessment;
 
-    /// <summary>For the selective family: what each contaminated cluster takes off the log-likelihood.</summary>
+    /// <summary>In a family with optional tails: the log-likelihood that each must earn.</summary>
     public double Price { get; init; }
 
     public Estimate? Parent { get; init; }

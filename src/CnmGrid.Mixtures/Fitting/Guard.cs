@@ -32,10 +32,18 @@ internal enum Outcome : byte
 /// <summary>Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on units.</summary>
 internal sealed class Guard(Cell cell, WorkingData data, double rows)
 {
+    /// <summary>A small cluster has collapsed if, in some direction, its variance is under this share of the pooled one.</summary>
     private const double ThinRatio = 0.001;
 
-    private readonly double _leastRows = LeastRows(cell.Structure, data.Columns) - 0.1;
-    private readonly bool _uniformRows = FamilyRules.Of(cell.Family).HasUniformRows;
+    /// <summary>A cluster is small below this many times p + 1 rows. More distinct rows can form a truly tight cluster.</summary>
+    private const double SmallFactor = 10;
+
+    /// <summary>A cluster's size is a sum of probabilities, so one of exactly the least rows falls a little short.</summary>
+    private const double RowSlack = 0.1;
+
+    private readonly double _leastRows = LeastRows(cell.Structure, data.Columns) - RowSlack;
+    private readonly FamilyRules _family = cell.Rules;
+    private readonly bool _uniformRows = cell.Rules.HasUniformRows;
     private readonly ClusterStack _slack = new(1, ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal));
     private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
 
@@ -89,18 +97,14 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     public Outcome? Inspect(Parameters parameters, double[] good)
     {
         // One plain normal is the data's own covariance: there is nothing for it to collapse onto.
-        if (cell is { Clusters: 1, Family: Family.Normal } && data.All.Observed is null)
+        if (cell.IsOneNormal && data.All.Observed is null)
         {
             return null;
         }
 
-        for (var at = 0; parameters.Boxes is { } boxes && at < boxes.Length * data.Columns; at++)
+        if (_family.Inspect(parameters) is { } collapse)
         {
-            var (g, j) = Math.DivRem(at, data.Columns);
-            if (boxes[g][(2 * j) + 1] - boxes[g][2 * j] < 0.5 * BoxStep.LeastSide * parameters.Deviation(g, j))
-            {
-                return Outcome.NarrowBox;
-            }
+            return collapse;
         }
 
         var floor = data.Floor.For(parameters.Diagonal);
@@ -123,7 +127,9 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < shares.Length; lane++, g++)
             {
                 shares[lane] =
-                    g < parameters.Clusters ? parameters.Shares[g] * (good[g] < 0.5 ? parameters.Inflations[g] : 1) : 0;
+                    g < parameters.Clusters
+                        ? parameters.Shares[g] * _family.TypicalScale(new Tail(good[g], parameters.TailShapes[g]))
+                        : 0;
             }
 
             SmallMatrices.AddScaled(
@@ -136,7 +142,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
         SmallMatrices.SumLanes(_pooled);
 
         // Judged by the good rows that the cluster has in the whole data set, of which this fit may see a sample.
-        return IsThicker(parameters, good, ThinRatio, 10.0 * (data.Columns + 1) / data.Size)
+        return IsThicker(parameters, good, ThinRatio, SmallFactor * (data.Columns + 1) / data.Size)
             ? null
             : Outcome.SmallAndThin;
     }

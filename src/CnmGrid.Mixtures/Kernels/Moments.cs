@@ -3,13 +3,13 @@ using System.Runtime.Intrinsics;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>What an E-step learns, and all that an M-step needs: per cluster its share, α, η, mean, and scatter W / n_g.</summary>
+/// <summary>What an E-step learns, and all that an M-step needs: per cluster its share, tail, mean, and scatter W / n_g.</summary>
 /// <remarks>While a pass runs, the same entries hold its raw sums: Σzv, Σz(1−v), Σz(1−v)δ, Σw(x−μ) and the products.</remarks>
 internal sealed class Moments(int clusters, int columns, bool diagonal)
 {
     public const int Share = 0;
     public const int GoodShare = 1;
-    public const int Inflation = 2;
+    public const int TailShape = 2;
 
     /// <summary>The number of entries before the mean.</summary>
     public const int Head = 3;
@@ -74,10 +74,10 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
             {
                 (weights[lane], sizes[lane]) = (totals[g].Weight, totals[g].Size);
-                (Stack[g, Share], Stack[g, GoodShare], Stack[g, Inflation]) = (
+                (Stack[g, Share], Stack[g, GoodShare], Stack[g, TailShape]) = (
                     totals[g].Mass / rows,
                     totals[g].GoodShare,
-                    totals[g].Inflation
+                    totals[g].TailShape
                 );
             }
 

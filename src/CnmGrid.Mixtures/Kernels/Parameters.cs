@@ -18,8 +18,8 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
     /// <summary>α.</summary>
     public double[] GoodShares { get; } = new double[clusters];
 
-    /// <summary>η.</summary>
-    public double[] Inflations { get; } = new double[clusters];
+    /// <summary>The family's own number for how each cluster's tail falls away.</summary>
+    public double[] TailShapes { get; } = new double[clusters];
 
     public ClusterStack Means { get; } = new(clusters, columns);
 
@@ -33,8 +33,8 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
 
     public double[] LogDeterminants { get; } = new double[clusters];
 
-    /// <summary>For the normal-uniform family, each cluster's box. It is replaced, and never changed in place.</summary>
-    public double[][]? Boxes { get; set; }
+    /// <summary>Any further parameters that the family has for each cluster. They are replaced, and never changed in place.</summary>
+    public double[][]? Extras { get; set; }
 
     public double Deviation(int cluster, int column) =>
         Math.Sqrt(Covariances[cluster, diagonal ? column : ClusterStack.At(column, column)]);

@@ -85,7 +85,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     {
         whole.Shares.CopyTo(marginal.Shares, 0);
         whole.GoodShares.CopyTo(marginal.GoodShares, 0);
-        whole.Inflations.CopyTo(marginal.Inflations, 0);
+        whole.TailShapes.CopyTo(marginal.TailShapes, 0);
         for (var group = 0; group < whole.Means.Groups; group++)
         {
             Span<Quad> from = whole.Covariances.Group(group),

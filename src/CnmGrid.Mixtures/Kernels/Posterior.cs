@@ -10,7 +10,7 @@ internal readonly record struct ClusterTotals(
     double Size,
     double Weight,
     double GoodShare,
-    double Inflation
+    double TailShape
 );
 
 /// <summary>The part of a pass that differs between families: from a tile's distances to its weights.</summary>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Starts;
 
@@ -8,7 +9,7 @@ namespace CnmGrid.Mixtures;
 /// <summary>A fitted mixture, which scores and draws rows. It is safe to share between threads.</summary>
 public sealed class Mixture
 {
-    private readonly ClusterDensity[] _clusters;
+    private readonly ComponentDensity[] _clusters;
     private readonly double _noiseTerm;
     private readonly ConcurrentDictionary<string, Marginal> _marginals = new();
 
@@ -26,7 +27,7 @@ public sealed class Mixture
         }
 
         Columns = Components[0].Mean.Count;
-        _clusters = [.. Components.Select((component, g) => new ClusterDensity(component, Columns, g))];
+        _clusters = [.. Components.Select((component, g) => ComponentDensity.Of(component, Columns, g))];
         _noiseTerm =
             noise is null ? double.NegativeInfinity
             : noise.Weight > 0
@@ -50,7 +51,7 @@ public sealed class Mixture
     /// <summary>Whether it can score a row with gaps. The families with uniform parts cannot.</summary>
     internal bool TakesGaps => Noise is null && Components.All(c => c.Box is null);
 
-    internal IReadOnlyList<ClusterDensity> Densities => _clusters;
+    internal IReadOnlyList<ComponentDensity> Densities => _clusters;
 
     /// <summary>Assigns a row to a cluster, and judges whether it is an outlier there. A row with NaN for missing values is judged by the rest.</summary>
     /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
@@ -115,10 +116,13 @@ public sealed class Mixture
         }
 
         var distance = Math.Sqrt(bestDelta);
-        var goodness =
-            known.IsOutlier is { } isBad ? (isBad ? 0 : 1)
-            : Components[best].OutlierDistance is { } limit ? (distance > limit ? 0 : 1)
-            : _clusters[best].Goodness(PortableMath.Exp(bestGood - LogSum(bestTerm, noise)), bestGood);
+        var posterior = PortableMath.Exp(bestGood - LogSum(bestTerm, noise));
+        var goodness = known.IsOutlier switch
+        {
+            true => 0,
+            false => 1,
+            null => _clusters[best].GoodProbability(posterior, bestGood, distance),
+        };
         var isNoise = Noise is not null && goodness <= 0.5;
         var probability =
             isNoise && known.IsOutlier == true ? 1 : PortableMath.Exp((isNoise ? noise : bestTerm) - allowed);

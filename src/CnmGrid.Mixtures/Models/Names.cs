@@ -5,9 +5,12 @@ internal static class Names
 {
     public static string Of<T>(T value)
         where T : struct, Enum =>
-        value is Structure ? value.ToString()
-        : value is Family.NormalUniform ? "normal-uniform"
-        : value.ToString().ToLowerInvariant();
+        value switch
+        {
+            Structure => value.ToString(),
+            Family => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()),
+            _ => value.ToString().ToLowerInvariant(),
+        };
 
     /// <exception cref="InputException">No choice has that name, in any letter case.</exception>
     public static T Parse<T>(string name)

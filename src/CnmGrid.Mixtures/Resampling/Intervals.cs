@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 
 namespace CnmGrid.Mixtures.Resampling;
 
@@ -16,9 +17,7 @@ internal static class Intervals
         var (clusters, flagged) = (result.Mixture.Components.Count, new double[data.Rows]);
         var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
         var (matches, noises) = (new List<(Component Component, double Jaccard)[]>(), new List<double>());
-        foreach (
-            var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options.OutlierPercentile))
-        )
+        foreach (var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options)))
         {
             // The last row and column are for noise.
             var shared = Enumerable.Range(0, clusters + 1).Select(_ => new int[clusters + 1]).ToArray();
@@ -94,17 +93,17 @@ internal static class Intervals
             all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Quantile(values, share) : null;
         double[] Each(Func<Component, IReadOnlyList<double>> part) =>
             [.. all[0].Mean.Select((_, j) => Of(one => part(one)[j]))];
-        return new Component(
+        var end = new Component(
             Of(c => c.Weight),
             Each(c => c.Mean),
-            [.. all[0].Mean.Select((_, j) => Each(c => c.Covariance[j]))],
-            Any(c => c.Alpha),
-            Any(c => c.Eta)
+            [.. all[0].Mean.Select((_, j) => Each(c => c.Covariance[j]))]
         )
         {
-            DegreesOfFreedom = Any(c => c.DegreesOfFreedom),
             Box = all[0].Box is null ? null : new Box(Each(c => c.Box!.Lower), Each(c => c.Box!.Upper)),
         };
+        return NamedParameter.All.Aggregate(end, (component, parameter) =>
+            parameter.With(component, Any(parameter.Value))
+        );
     }
 
     /// <summary>The k-th of n ordered values stands at k / (n + 1), which keeps the interval's coverage for few replicates.</summary>

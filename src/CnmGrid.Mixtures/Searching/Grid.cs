@@ -13,8 +13,7 @@ internal sealed class Grid
     private readonly Dictionary<Cell, CellRace> _races = [];
     private readonly Dictionary<Cell, Cell> _listedAs = [];
     private readonly int? _givenClusters;
-    private readonly double _price,
-        _labelled;
+    private readonly double _labelled;
 
     public Grid(WorkingData data, SearchOptions options)
     {
@@ -24,7 +23,7 @@ internal sealed class Grid
             options.Settings,
             data.Source.Partition?.Max() + 1
         );
-        _price = SelectiveRules.Price(options.Criterion, data.Source.Mass, _settings);
+
         _labelled = data.Source.Supervision?.Rows.Select((row, i) => row.Cluster < 0 ? 0 : data.Source.WeightOf(i))
             .Sum()
             ?? 0;
@@ -59,7 +58,8 @@ internal sealed class Grid
         Score(_options.Criterion, cell, fit, (double)_data.Rows / rows);
 
     /// <inheritdoc cref="FitSpec.Price"/>
-    public double Price(Cell cell) => cell.Family == Family.Selective ? _price : 0;
+    public double Price(Cell cell) =>
+        cell.Rules.OptionalTails?.Price(_options.Criterion, _data.Source.Mass, _settings) ?? 0;
 
     /// <summary>A race's score under a criterion that needs labels, once it has one.</summary>
     public double? Assessed(CellRace race) =>
@@ -87,7 +87,7 @@ internal sealed class Grid
             ];
             foreach (var race in level)
             {
-                var inner = leaders.Find(other => other != race && _settings.Nests(other.Cell, race.Cell));
+                var inner = leaders.Find(other => other != race && race.Cell.Contains(other.Cell, _settings));
                 if (inner is not null && !(inner.Best!.LogLikelihood <= race.Best?.LogLikelihood))
                 {
                     overtaken[race] = inner;
@@ -106,7 +106,7 @@ internal sealed class Grid
         [
             .. _options.Cells.Select(cell =>
             {
-                var count = _settings.ParameterCount(cell, _data.Columns);
+                var count = ParameterCount(cell, optionalTails: 0);
                 if (this[cell] is not { } race)
                 {
                     return new CellResult
@@ -140,8 +140,8 @@ internal sealed class Grid
                 {
                     Cell = cell,
                     Status = CellStatus.Fitted,
-                    LogLikelihood = LogLikelihood(fit) + _data.LogLikelihoodShift,
-                    ParameterCount = ParameterCount(cell, SelectiveRules.Charged(fit.Estimate)),
+                    LogLikelihood = LogLikelihood(cell, fit) + _data.LogLikelihoodShift,
+                    ParameterCount = ParameterCount(cell, fit.Estimate?.OptionalTails ?? 0),
                     Bic = Score(Criterion.Bic, cell, fit, 1),
                     Score = Assessed(race) ?? Score(_options.Criterion, cell, fit, 1),
                     Iterations = held ? 0 : fit.Iterations,
@@ -159,13 +159,13 @@ internal sealed class Grid
     {
         const string Labels = "one cluster for each label",
             Contaminated = "the contaminated family";
-        var count = ParameterCount(cell, cell.Family == Family.Selective ? cell.Clusters : 0);
+        var count = ParameterCount(cell, optionalTails: cell.Clusters);
         var (known, rules) = (_data.Source.Supervision, FamilyRules.Of(cell.Family));
         return cell.Clusters < _data.Classes ? ($"the labels name {_data.Classes} clusters", Labels)
             : cell.Clusters > _data.Classes && known?.Labelled == _data.Rows
                 ? ("the labels leave no row for a further cluster", Labels)
             : (known?.HasOutliers == true && !rules.TakesKnownOutliers)
-            || (known?.HasGoodRows == true && cell.Family == Family.T)
+            || (known?.HasGoodRows == true && !rules.TakesKnownGoodRows)
                 ? ("the family cannot hold rows to be good or bad", Contaminated)
             : _data.Source.IncompleteRows > 0 && rules.HasUniformRows
                 ? ("the family cannot model missing values", Contaminated)
@@ -178,16 +178,15 @@ internal sealed class Grid
 
     private double Score(Criterion criterion, Cell cell, FitResult fit, double scale) =>
         criterion.Score(
-            (LogLikelihood(fit) * scale) + _data.LogLikelihoodShift,
+            (LogLikelihood(cell, fit) * scale) + _data.LogLikelihoodShift,
             fit.Overlap * scale,
-            ParameterCount(cell, SelectiveRules.Charged(fit.Estimate)),
+            ParameterCount(cell, fit.Estimate?.OptionalTails ?? 0),
             _data.Source.Mass
         );
 
-    private double LogLikelihood(FitResult fit) => fit.LogLikelihood + (_price * SelectiveRules.Charged(fit.Estimate));
+    private double LogLikelihood(Cell cell, FitResult fit) =>
+        fit.LogLikelihood + (Price(cell) * (fit.Estimate?.OptionalTails ?? 0));
 
-    /// <param name="charged">For the selective family, how many of its clusters are contaminated.</param>
-    private int ParameterCount(Cell cell, int charged) =>
-        _settings.ParameterCount(cell, _data.Columns)
-        + FamilyRules.Of(Family.Contaminated).ExtraParameters(charged, _data.Columns, _settings);
+    private int ParameterCount(Cell cell, int optionalTails) =>
+        cell.ParameterCount(_data.Columns, _settings, optionalTails);
 }

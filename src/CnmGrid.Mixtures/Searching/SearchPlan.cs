@@ -86,11 +86,11 @@ internal sealed class SearchPlan
             await RunAsync(
                 _grid.Races.SelectMany(race =>
                     Enumerable
-                        .Range(0, race.Cell.Family is Family.Contaminated or Family.Selective ? 2 : 1)
+                        .Range(0, race.Cell.Rules.StartsFromPlainFit ? 2 : 1)
                         .Select(number => Spec(race, StartKind.Given, number))
                 )
             );
-            await SelectAsync(_grid.Races);
+            await ToggleTailsAsync(_grid.Races);
             return;
         }
 
@@ -98,9 +98,9 @@ internal sealed class SearchPlan
         await RaceAsync(0.3 * early);
         await ShareAsync(early);
         _meter.Begin("checking", early + 0.01);
-        await SelectAsync(_grid.Races);
+        await ToggleTailsAsync(_grid.Races);
         await RaiseNestedAsync();
-        await SelectAsync(_grid.Races);
+        await ToggleTailsAsync(_grid.Races);
         if (Sampled)
         {
             await FinishAsync();
@@ -127,9 +127,7 @@ internal sealed class SearchPlan
     private async Task RaceAsync(double until)
     {
         int Heats(CellRace race) =>
-            race.Cell.Clusters == 1
-                ? (race.Cell.Family == Family.Normal ? 0 : 1)
-                : (_options.Starts ?? _budget.Starts) - 1;
+            race.Cell.Clusters == 1 ? (race.Cell.IsOneNormal ? 0 : 1) : (_options.Starts ?? _budget.Starts) - 1;
         _meter.Begin("racing", until / 2);
         await RunAsync(
             _grid.Races.SelectMany(race =>
@@ -166,18 +164,18 @@ internal sealed class SearchPlan
                 "sharing",
                 _meter.Reached + ((until - _meter.Reached) * Math.Max(0.4, 1.0 / (_budget.Rounds - round)))
             );
-            await SelectAsync(_grid.Races);
+            await ToggleTailsAsync(_grid.Races);
             await RunAsync(Offers(_grid.Races, round));
         }
     }
 
-    /// <summary>Turns the selective family's clusters from contaminated to plain or back, one at a time, while that pays.</summary>
-    private async Task SelectAsync(IReadOnlyList<CellRace> races)
+    /// <summary>Takes optional tails away or gives them back, one at a time, while that pays.</summary>
+    private async Task ToggleTailsAsync(IReadOnlyList<CellRace> races)
     {
         while (
             await RunAsync(
                 races
-                    .Where(race => race.Cell.Family == Family.Selective && race.IsNews(race, StartKind.Toggle))
+                    .Where(race => race.Cell.Rules.OptionalTails is not null && race.IsNews(race, StartKind.Toggle))
                     .SelectMany(race =>
                         Enumerable
                             .Range(0, race.Cell.Clusters)
@@ -236,8 +234,11 @@ internal sealed class SearchPlan
         _meter.Begin("finishing", 0.96);
         await RunAsync(Offers([.. _grid.Ranked(_stage.Rows).Take(_budget.Moves + 1)], _budget.Rounds));
         await RaiseNestedAsync();
-        await SelectAsync([
-            .. _grid.Ranked(_stage.Rows).Where(race => race.Cell.Family == Family.Selective).Take(_budget.Moves + 3),
+        await ToggleTailsAsync([
+            .. _grid
+                .Ranked(_stage.Rows)
+                .Where(race => race.Cell.Rules.OptionalTails is not null)
+                .Take(_budget.Moves + 3),
         ]);
 
         _meter.Begin("finishing", 0.99);

@@ -23,7 +23,7 @@ internal sealed class Sharing(Grid grid, Budget budget)
     {
         var cell = race.Cell;
         var allowed = budget.For(cell, ranked is [var leader, ..] ? leader.Cell : null);
-        if (cell is { Clusters: 1, Family: Family.Normal } || (round >= allowed.Rounds && round < budget.Rounds))
+        if (cell.IsOneNormal || (round >= allowed.Rounds && round < budget.Rounds))
         {
             return [];
         }

@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Searching;
 
@@ -30,7 +29,7 @@ internal static class Verdict
         }
 
         var estimate = data.InCanonicalOrder(winner.Best!.Estimate!);
-        var mixture = data.ToMixture(estimate, options.OutlierPercentile);
+        var mixture = data.ToMixture(estimate, options);
         var result = new SearchResult
         {
             Best = cells.First(cell => cell.Cell == grid.ListedAs(winner)),
@@ -44,7 +43,7 @@ internal static class Verdict
             Warnings =
             [
                 .. SearchWarnings(result, data),
-                .. OutlierWarnings(result, estimate, data, cancellation),
+                .. estimate.Rules.Warnings(result, new Families.FittedModel(estimate, data, options), cancellation),
                 .. GapWarnings.For(result, data, cancellation),
             ],
         };
@@ -103,69 +102,6 @@ internal static class Verdict
         )
         {
             yield return $"{Names.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or ran out of memory on every try.";
-        }
-    }
-
-    /// <summary>On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood.</summary>
-    private static IEnumerable<string> OutlierWarnings(
-        SearchResult result,
-        Estimate estimate,
-        WorkingData data,
-        CancellationToken cancellation
-    )
-    {
-        var (options, clusters) = (result.Options, estimate.Clusters);
-        var pass = new RowPass(data.All, cancellation: cancellation);
-        var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust)
-        {
-            MeasuresOverlap = true,
-        };
-        var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
-        var price =
-            Families.FamilyRules.Of(Family.Contaminated).ExtraParameters(1, data.Columns, options.Settings)
-            * PortableMath.Log(data.Source.Mass);
-        var advice =
-            estimate.Family == Family.Contaminated ? " The selective family flags only what the data support."
-            : result.Best.Cell.Structure.Volume == Freedom.Equal
-                ? " The contamination may stand in for a larger volume, so try structures that begin with V."
-            : "";
-
-        // The rival is the same mixture with this cluster replaced by the one normal that has its overall covariance.
-        double? Gain(int g)
-        {
-            var (alpha, eta) = (clusters[g].GoodShare, clusters[g].Inflation);
-            var plain = clusters[g] with
-            {
-                Inflation = 1,
-                Covariance = [.. clusters[g].Covariance.Select(v => v * (alpha + ((1 - alpha) * eta)))],
-            };
-            pass.Run(
-                estimate.With([.. clusters[..g], plain, .. clusters[(g + 1)..]]).ToParameters()!,
-                posterior,
-                moments
-            );
-            return 2 * (result.Best.LogLikelihood - data.LogLikelihoodShift - moments.LogLikelihood);
-        }
-
-        for (var g = 0; g < clusters.Length; g++)
-        {
-            if (result.Counts[g].Outliers == 0 || estimate.Family is not (Family.Contaminated or Family.Selective))
-            {
-                continue;
-            }
-
-            var reason =
-                options.Alpha is null && clusters[g].GoodShare <= options.AlphaMin + 1e-6
-                    ? FormattableString.Invariant(
-                        $"its share of good rows sits on its lower bound of {options.AlphaMin}"
-                    )
-                : estimate.Family == Family.Contaminated && Gain(g) < price ? "a plain normal fits it almost as well"
-                : null;
-            if (reason is not null)
-            {
-                yield return $"Cluster {g + 1} has {Names.Count(result.Counts[g].Outliers, "outlier")} on weak evidence: {reason}. "
-                    + $"Read the flag as the cluster's fringe, not as an error.{advice}";
-            }
         }
     }
 }

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 
@@ -20,7 +21,7 @@ internal static class Moves
             StartKind.Insert => Insert(parent, pass, random),
             StartKind.Merge => Merge(parent, spec.Number, classes),
             StartKind.Toggle => parent.With([
-                .. parent.Clusters.Select((c, g) => g == spec.Number ? Families.SelectiveRules.Toggle(c) : c),
+                .. parent.Clusters.Select((c, g) => g == spec.Number ? spec.Cell.Rules.OptionalTails!.Toggle(c) : c),
             ]),
             StartKind.Drop => Without(parent, loose[spec.Number % loose.Length]),
             StartKind.Relocate when loose.Length > 0 && Without(parent, loose[random.Next(loose.Length)]) is var rest =>
@@ -72,7 +73,7 @@ internal static class Moves
     private static Estimate Insert(Estimate parent, RowPass pass, RandomStream random)
     {
         var (n, p) = (pass.Rows.Count, pass.Rows.Columns);
-        var density = PeakLogDensities(parent.ToParameters()!, pass, parent.Family == Family.Contaminated);
+        var density = PeakLogDensities(parent.ToParameters()!, pass, parent.Rules);
         var unlikely = Enumerable.Range(0, n).ToArray();
         Array.Sort((double[])density.Clone(), unlikely);
         var count = Math.Clamp(n / 16, 2, Candidates);
@@ -90,14 +91,7 @@ internal static class Moves
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
         var mean = Enumerable.Range(0, p).Select(j => near.Average(i => pass.Rows[i, j]));
         var size = Math.Min(1, radii[best] / p);
-        var like =
-            parent.Family == Family.Contaminated
-                ? parent.Clusters[0] with
-                {
-                    GoodShare = 0.99,
-                    Inflation = 1.5,
-                }
-                : parent.Clusters[0];
+        var like = parent.Rules.Newcomer(parent.Clusters[0]);
         return parent.With([
             .. parent.Clusters,
             like with
@@ -110,14 +104,14 @@ internal static class Moves
     }
 
     /// <summary>For each row, the largest log term of any cluster's normal rows, up to a constant.</summary>
-    private static double[] PeakLogDensities(Parameters parent, RowPass pass, bool contaminated)
+    private static double[] PeakLogDensities(Parameters parent, RowPass pass, FamilyRules family)
     {
         var distances = pass.Distances(parent);
         var peaks = new double[pass.Rows.Count];
         Array.Fill(peaks, double.MinValue);
         for (var g = 0; g < parent.Clusters; g++)
         {
-            var (alpha, eta) = contaminated ? (parent.GoodShares[g], parent.Inflations[g]) : (1, 1);
+            var (alpha, eta) = family.AsWiderNormal(new Tail(parent.GoodShares[g], parent.TailShapes[g]));
             var height = PortableMath.Log(parent.Shares[g]) - (0.5 * parent.LogDeterminants[g]);
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parent.Columns * PortableMath.Log(eta));
             for (var i = 0; i < peaks.Length; i++)
@@ -189,7 +183,7 @@ internal static class Moves
             }
         }
 
-        var joined = (first.Inflation > second.Inflation ? first : second) with
+        var joined = (first.TailShape > second.TailShape ? first : second) with
         {
             Share = share,
             Mean = [.. first.Mean.Select((mean, j) => (u * mean) + (v * second.Mean[j]))],

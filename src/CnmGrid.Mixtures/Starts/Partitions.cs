@@ -9,6 +9,9 @@ internal static class Partitions
 {
     private const int Draws = 4;
 
+    /// <summary>A row is a gross outlier if it lies ten deviations out in each column, which is this δ for each.</summary>
+    private const double GrossDistance = 100;
+
     private static readonly Kind[] Turns = [Kind.RandomRows, Kind.Sphered, Kind.RandomRows, Kind.FarRows];
 
     private enum Kind
@@ -54,7 +57,7 @@ internal static class Partitions
                     .ToArray();
 
         // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts without it.
-        var reach = cell.Family == Family.Normal ? double.PositiveInfinity : 100.0 * data.Columns;
+        var reach = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
         var least = (double)Guard.LeastRows(cell.Structure, data.Columns) / pass.Rows.Count;
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
         for (var draw = 0; draw < Draws; draw++)

@@ -22,6 +22,10 @@ internal sealed class RandomStream
 
     public int Next(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);
 
+    /// <summary>A point that is uniform between two corners.</summary>
+    public double[] Between(IReadOnlyList<double> lower, IReadOnlyList<double> upper) =>
+        [.. lower.Zip(upper, (low, high) => low + ((high - low) * NextDouble()))];
+
     /// <summary>Standard normal, by the polar method.</summary>
     public double NextNormal()
     {

@@ -1,15 +1,35 @@
 using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Starts;
 
+/// <summary>What a family needs to start from a parent: an E-step of <paramref name="Pass"/> at its parameters is to fill the moments.</summary>
+internal sealed record Inheritance(
+    FitSpec Spec,
+    Parameters Parent,
+    WorkingData Data,
+    FitSettings Settings,
+    RowPass Pass,
+    RandomStream Random,
+    Moments Moments
+);
+
 /// <summary>Turns a fit's start into the moments for its first M-step.</summary>
 internal static class Start
 {
-    /// <summary>The α and η that a shake tries in a contaminated cluster.</summary>
-    private static readonly (double Alpha, double Eta)[] OtherTails = [(0.9, 4), (0.6, 2.5), (0.98, 12)];
+    /// <summary>A shake keeps between this share of the rows and a half. With more, the fit would only return to its parent.</summary>
+    private const double LeastShakenShare = 0.15;
+    private const double ShakenShareRange = 0.35;
+
+    /// <summary>On long data even that would hardly move the fit. So it keeps at most about this many rows for each share and mean.</summary>
+    private const int ShakenRowsPerParameter = 5;
+
+    /// <summary>Shakes differ in strength: that limit is multiplied by this plus a uniform draw.</summary>
+    private const double LeastShakeFactor = 0.3;
+
+    /// <summary>A cluster stands on its own scatter once it has this many rows more than its covariance has dimensions.</summary>
+    private const int SpareRows = 3;
 
     /// <returns>The moments, and the parameters they were taken at if those hint at the axes; null if the parent is singular.</returns>
     public static (Moments Moments, Parameters? Parent)? Make(
@@ -21,9 +41,10 @@ internal static class Start
     )
     {
         var cell = spec.Cell;
+        var family = cell.Rules.SeededAs ?? cell.Family;
         var random = new RandomStream(
             settings.Seed,
-            (long)cell.Family,
+            (long)family,
             (long)cell.Structure,
             cell.Clusters,
             (long)spec.Start,
@@ -36,23 +57,17 @@ internal static class Start
                 : new RowPass(data.Sample(spec.StartRows, settings.Seed), cancellation: cancellation);
         if (spec.Parent is null)
         {
-            var tail = FamilyRules.Of(cell.Family).FreshTail;
+            var tail = cell.Rules.FreshTail;
             if (spec.Start == StartKind.Given)
             {
                 Partitions.Given(data.Source.Partition!, pass, moments);
             }
             else
             {
-                // Noise starts from the crowded rows alone, but for every fourth start, in case the clutter is a thin cluster.
-                if (
-                    cell.Family == Family.Noise
-                    && data.Classes == 0
-                    && spec.Number % 4 != 3
-                    && data.Clutter(settings.Seed) is var clutter
-                    && clutter.Crowded.Count > cell.Clusters
-                )
+                if (cell.Rules.SeedRows(data, settings, spec) is { } own)
                 {
-                    (sample, tail) = (new RowPass(clutter.Crowded, cancellation: cancellation), (1 - clutter.Share, 1));
+                    sample = new RowPass(own.Rows, cancellation: cancellation);
+                    tail = own.Tail;
                 }
 
                 Partitions.Draw(data, spec, sample, random, moments);
@@ -61,7 +76,7 @@ internal static class Start
 
             for (var g = 0; g < cell.Clusters; g++)
             {
-                SetTail(moments, g, tail, cell.Family, settings);
+                cell.Rules.SetTail(moments, g, tail, settings);
             }
 
             return (moments, null);
@@ -74,126 +89,28 @@ internal static class Start
 
         if (spec.Start == StartKind.Shake)
         {
-            var rows = sample.Rows.Count;
-
-            // The fewer the rows for each parameter, the harder the shake. On long data half of them would hardly move the fit.
-            var count = (int)
-                Math.Min(
-                    rows * (0.15 + (0.35 * random.NextDouble())),
-                    5 * cell.Clusters * (data.Columns + 1) * (0.3 + random.NextDouble())
-                );
-            pass = new RowPass(sample.Rows.Select(random.Subset(Math.Max(count, 1), rows)), cancellation: cancellation);
+            pass = new RowPass(ShakenRows(sample.Rows, cell.Clusters, random), cancellation: cancellation);
         }
 
-        var continues = spec.Continues;
-        Inherit(parent, data, spec, continues, settings, pass, random, moments);
-        if (!continues)
+        cell.Rules.Inherit(new Inheritance(spec, parent, data, settings, pass, random, moments));
+        if (!spec.Continues)
         {
             Steady(moments, pass.Rows.Size());
         }
 
-        return (moments, continues || (!parent.Diagonal && spec.Number % 2 == 0) ? parent : null);
+        // Every other start forgets the parent's axes, which may be what held it back.
+        var keepsAxes = spec.Continues || (!parent.Diagonal && spec.Number % 2 == 0);
+        return (moments, keepsAxes ? parent : null);
     }
 
-    /// <summary>The E-step at a parent's parameters, under the parent's family. Where the families differ, the tails start afresh.</summary>
-    private static void Inherit(
-        Parameters parent,
-        WorkingData data,
-        FitSpec spec,
-        bool continues,
-        FitSettings settings,
-        RowPass pass,
-        RandomStream random,
-        Moments moments
-    )
+    /// <summary>A random part of the rows. The fewer there are for each parameter, the harder the shake.</summary>
+    private static TiledRows ShakenRows(TiledRows rows, int clusters, RandomStream random)
     {
-        var (clusters, family, source) = (parent.Clusters, spec.Cell.Family, spec.Parent!.Family);
-        if (source == Family.Normal && family == Family.Contaminated && continues)
-        {
-            source = family;
-            Array.Fill(parent.GoodShares, settings.BoundAlpha(settings.Eta is null ? 0.999 : 1));
-            Array.Fill(parent.Inflations, settings.BoundEta(1));
-        }
-
-        var contaminated = (family, source) == (Family.Contaminated, Family.Contaminated);
-        var posterior =
-            family == Family.Normal && source is Family.Contaminated or Family.Selective
-                ? new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership)
-                : FamilyRules.Of(source).CreatePosterior(clusters, data, settings);
-        pass.Run(parent, posterior, moments);
-
-        // A parent from a sample may never have met the whole data's gross outliers.
-        for (var tries = 0; tries < 3 && contaminated && Ecm.MustLeap(parent, moments, settings); tries++)
-        {
-            for (var g = 0; g < clusters; g++)
-            {
-                parent.Inflations[g] = settings.BoundEta(moments.Stack[g, Moments.Inflation]);
-            }
-
-            pass.Run(parent, posterior, moments);
-        }
-
-        var fresh = FamilyRules.Of(family).FreshTail;
-        for (var g = 0; g < clusters; g++)
-        {
-            var (alpha, eta) = (parent.GoodShares[g], parent.Inflations[g]);
-            if (contaminated)
-            {
-                (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);
-            }
-
-            if (contaminated && settings.KeepsPlain && eta == 1)
-            {
-                continue;
-            }
-
-            // A cluster that has lost its bad rows cannot regain them unaided. A shake also tries other tails, but keeps gross outliers out.
-            if (source != family)
-            {
-                SetTail(moments, g, continues ? (1, 1) : fresh, family, settings);
-            }
-            else if (contaminated && spec.Start == StartKind.Shake && eta < 50 && random.Next(2) == 0)
-            {
-                SetTail(
-                    moments,
-                    g,
-                    OtherTails[random.Next(OtherTails.Length)],
-                    family,
-                    settings,
-                    alpha + ((1 - alpha) * eta)
-                );
-            }
-            else if (
-                !continues
-                && (
-                    contaminated
-                        ? (1 - alpha) * (eta - 1) < 0.01
-                        : FamilyRules.Of(family).HasUniformRows && moments.Stack[g, Moments.GoodShare] > 0.999
-                )
-            )
-            {
-                SetTail(moments, g, fresh, family, settings);
-            }
-        }
-    }
-
-    /// <summary>In a contaminated cluster every row gets the same chance of being good, which scales its scatter by α + (1 − α)/η.</summary>
-    private static void SetTail(
-        Moments moments,
-        int g,
-        (double Alpha, double Eta) tail,
-        Family family,
-        FitSettings settings,
-        double scale = 1
-    )
-    {
-        var (alpha, eta) = FamilyRules.Of(family).Bound(tail.Alpha, tail.Eta, settings);
-        (moments.Stack[g, Moments.GoodShare], moments.Stack[g, Moments.Inflation]) = (alpha, eta);
-        scale *= family == Family.Contaminated ? alpha + ((1 - alpha) / eta) : 1;
-        for (var entry = Moments.Head + moments.Columns; entry < moments.Stack.Entries; entry++)
-        {
-            moments.Stack[g, entry] *= scale;
-        }
+        var byShare = rows.Count * (LeastShakenShare + (ShakenShareRange * random.NextDouble()));
+        var byParameters =
+            ShakenRowsPerParameter * clusters * (rows.Columns + 1) * (LeastShakeFactor + random.NextDouble());
+        var count = Math.Max((int)Math.Min(byShare, byParameters), 1);
+        return rows.Select(random.Subset(count, rows.Count));
     }
 
     /// <summary>Blends a little of the pooled scatter into each cluster, so that one with few rows gets a chance to grow.</summary>
@@ -206,7 +123,7 @@ internal static class Start
         }
 
         SmallMatrices.SumLanes(pooled);
-        var needed = moments.Diagonal ? 4 : moments.Columns + 3;
+        var needed = (moments.Diagonal ? 1 : moments.Columns) + SpareRows;
         for (var g = 0; g < moments.Clusters; g++)
         {
             var blend = 1 - (moments.Stack[g, Moments.Share] * rows / needed);

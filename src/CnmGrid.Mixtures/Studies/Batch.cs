@@ -34,10 +34,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
     {
         var rows = design.Draw(_setting, (spec.Number * StudyDesign.BatchSize) + _done);
         var data = new WorkingData(DataSet.FromRows(rows.Select(row => row.Values)), standardize: false);
-        var price =
-            spec.Cell.Family == Family.Selective
-                ? Families.SelectiveRules.Price(Criterion.Bic, data.Rows, settings)
-                : 0;
+        var price = spec.Cell.Rules.OptionalTails?.Price(Criterion.Bic, data.Rows, settings) ?? 0;
         FitResult? best = null;
         bool Improves(StartKind kind, int number, Estimate? parent = null)
         {
@@ -96,7 +93,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
         var judged = rows.ConvertAll(row => (Row: row, Said: mixture.Predict([.. row.Values])));
         static double Rate<T>(IEnumerable<T> items, Func<T, bool> test) =>
             items.Select(item => test(item) ? 1.0 : 0).DefaultIfEmpty(double.NaN).Average();
-        var flags = spec.Cell.Family == Family.Normal ? [] : judged;
+        var flags = spec.Cell.Rules.IsPlain ? [] : judged;
         return
         [
             .. design.Weights.SkipLast(1).Select((weight, truth) => found[match[truth]].Weight - weight),

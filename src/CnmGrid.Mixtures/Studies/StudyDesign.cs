@@ -116,7 +116,9 @@ internal sealed record StudyDesign(
         Require(
             Scenarios.All(s =>
                 s.DegreesOfFreedom is null
-                || (s.Alpha is null && s.DegreesOfFreedom.All(degrees => degrees is >= 1 and <= 1e6))
+                || (
+                    s.Alpha is null && s.DegreesOfFreedom.All(degrees => degrees is >= 1 and <= Limits.DegreesOfFreedom)
+                )
             ),
             "degreesOfFreedom lie between 1 and a million, in a scenario without alpha and eta"
         );
@@ -147,11 +149,7 @@ internal sealed record StudyDesign(
         {
             foreach (var i in random.Subset(Math.Max(1, (int)Math.Round(replace.Share * rows.Count)), rows.Count))
             {
-                rows[i] = new SampledRow(
-                    [.. replace.Lower.Zip(replace.Upper, (low, high) => low + ((high - low) * random.NextDouble()))],
-                    -1,
-                    IsOutlier: true
-                );
+                rows[i] = new SampledRow(random.Between(replace.Lower, replace.Upper), -1, IsOutlier: true);
             }
         }
 

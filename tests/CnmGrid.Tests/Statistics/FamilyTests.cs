@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CsCheck;
 using MathNet.Numerics.Distributions;
@@ -126,7 +127,7 @@ public class FamilyTests
     [InlineData("noise", 5.49243121608)]
     [InlineData("iris", 3.30473051931)]
     public void The_noises_region_has_mclusts_volume(string name, double expected) =>
-        Check.Close(expected, new WorkingData(Samples.Load(name), standardize: false).Region.LogVolume);
+        Check.Close(expected, Region.Of(new WorkingData(Samples.Load(name), standardize: false)).LogVolume);
 
     [Fact]
     public async Task A_t_fit_can_share_its_degrees_of_freedom_and_flags_rows_at_the_chosen_percentile()

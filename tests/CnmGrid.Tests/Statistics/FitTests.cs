@@ -31,7 +31,7 @@ public class FitTests
             model = new PlainEcm(PlainEcm.Rows(data.Source), model).Step();
             Assert.Null(ecm.Step());
             Check.Close(new PlainEcm(PlainEcm.Rows(data.Source), model).LogLikelihood, ecm.LogLikelihood, 1e-10);
-            Check.Close(model[1].Eta.Value, ecm.Current.Inflations[1], 1e-8);
+            Check.Close(model[1].Eta.Value, ecm.Current.TailShapes[1], 1e-8);
         }
     }
 
@@ -194,8 +194,8 @@ public class FitTests
         Assert.Equal([1, 3], new[] { Structure.E, Structure.V }.Select(structure => structure.ParameterCount(3, 1)));
         var cell = new Cell(Family.Contaminated, Structure.VVV, 3);
         SearchOptions[] tails = [new(), new() { Alpha = 0.9 }, new() { Alpha = 0.9, Eta = 5 }];
-        Assert.Equal([68, 65, 62], tails.Select(options => options.Settings.ParameterCount(cell, 5)));
-        Assert.Equal(62, tails[0].Settings.ParameterCount(cell with { Family = Family.Normal }, 5));
+        Assert.Equal([68, 65, 62], tails.Select(options => cell.ParameterCount(5, options.Settings)));
+        Assert.Equal(62, (cell with { Family = Family.Normal }).ParameterCount(5, tails[0].Settings));
     }
 
     [Theory]

@@ -1,5 +1,6 @@
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Starts;

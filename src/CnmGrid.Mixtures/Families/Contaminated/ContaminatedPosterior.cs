@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Kernels;
 
-namespace CnmGrid.Mixtures.Kernels;
+namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The E-step of a contaminated normal mixture. One δ serves the good density, the bad density and the η step.</summary>
 internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPosterior.Weighting weighting) : Posterior
@@ -26,7 +27,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     /// <summary>A bad row's gaps vary η times as much, and each adds η to its δ.</summary>
     public override double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed)
     {
-        var inflated = heads[cluster, 1] * whole.Inflations[cluster];
+        var inflated = heads[cluster, 1] * whole.TailShapes[cluster];
         heads[cluster, 2] += inflated * (whole.Columns - observed);
         return (heads[cluster, 0] * _goodWeight) + (inflated * _constants[cluster].BadWeight);
     }
@@ -35,7 +36,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     {
         for (var g = 0; g < _constants.Length; g++)
         {
-            var (height, alpha, eta) = (Height(parameters, g), parameters.GoodShares[g], parameters.Inflations[g]);
+            var (height, alpha, eta) = (Height(parameters, g), parameters.GoodShares[g], parameters.TailShapes[g]);
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parameters.Columns * PortableMath.Log(eta));
             _constants[g] = new Constants(
                 height + (PortableMath.Log2E * PortableMath.Log(alpha)),
@@ -60,7 +61,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
             );
 
             // A cluster with an η of exactly 1 is plain, and stays so.
-            totals[g] = _constants[g].BadSlope == Slope ? totals[g] with { GoodShare = 1, Inflation = 1 } : totals[g];
+            totals[g] = _constants[g].BadSlope == Slope ? totals[g] with { GoodShare = 1, TailShape = 1 } : totals[g];
         }
     }
 

@@ -1,18 +1,23 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Starts;
 
-namespace CnmGrid.Mixtures.Starts;
+namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The rows that lie in crowds, and the share that lie in clutter, by nearest-neighbour detection (Byers and Raftery, 1998).</summary>
 internal sealed record Clutter(TiledRows Crowded, double Share)
 {
     /// <summary>Every pair of rows is measured, so long data is sampled down to this.</summary>
-    public const int MostRows = 2000;
+    private const int MostRows = 2000;
+
+    public static Clutter Of(WorkingData data, long seed) =>
+        data.Remember((nameof(Clutter), seed), () => Detect(data.Sample(MostRows, seed), data.Spreads));
 
     /// <summary>
     /// In a Poisson process of rate λ, the volume that reaches a row's K-th neighbour is Gamma(K, λ). So those volumes are a
     /// mixture of two gammas, a dense one and a sparse one, which EM parts.
     /// </summary>
-    public static Clutter Detect(TiledRows rows, double[] spreads)
+    private static Clutter Detect(TiledRows rows, double[] spreads)
     {
         var (n, k) = (rows.Count, Math.Clamp(rows.Count / 20, 2, 15));
         var (pass, metric) = (new RowPass(rows), Array.ConvertAll(spreads, spread => spread * spread));

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Kernels;
 
-namespace CnmGrid.Mixtures.Kernels;
+namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The E-step of a t mixture: a row's weight is z u, with u = (ν + p) / (ν + δ). Its sums are Σz, Σzu and Σz(ln u − u).</summary>
 internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) : Posterior
@@ -37,7 +38,7 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         _p = parameters.Columns;
         for (var g = 0; g < clusters; g++)
         {
-            _degrees[g] = parameters.Inflations[g];
+            _degrees[g] = parameters.TailShapes[g];
             _heights[g] = Height(parameters, g) + (PortableMath.Log2E * LogCorrection(_degrees[g], _p));
         }
     }
@@ -58,7 +59,7 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
             var degrees =
                 !sharedDegrees ? Solve(Target(g) / heads[g, 0])
                 : g == 0 ? Solve(pooled / rows)
-                : totals[0].Inflation;
+                : totals[0].TailShape;
             totals[g] = new ClusterTotals(heads[g, 0], heads[g, 0], heads[g, 1], 1, degrees);
         }
     }

@@ -8,10 +8,18 @@ namespace CnmGrid.Mixtures.Families;
 /// An M-step cannot move a face: rows outside have no weight in the box, and rows inside forbid it to shrink. So each face is tried
 /// at a few other rows, on the observed likelihood itself, and is moved only if that rises.
 /// </remarks>
-internal static class BoxStep
+internal static class BoxFaces
 {
     /// <summary>A side is never made shorter than this many of its cluster's deviations; one that falls to half of that has collapsed.</summary>
     public const double LeastSide = 2;
+
+    /// <summary>A product is turned into a logarithm once it passes this, long before it could overflow.</summary>
+    private const double MostProduct = 1e30;
+
+    /// <summary>A box keeps at least this many rows, so that it cannot shrink onto a chance knot of them.</summary>
+    private const int LeastRows = 10;
+
+    public static double Side(double[] box, int column) => box[(2 * column) + 1] - box[2 * column];
 
     /// <summary>Each cluster's first box: around the rows that are nearest to it.</summary>
     public static double[][] Around(Parameters parameters, RowPass pass)
@@ -64,7 +72,7 @@ internal static class BoxStep
         double tolerance
     )
     {
-        var (box, n, p) = ((double[])parameters.Boxes![cluster].Clone(), rows.Count, rows.Columns);
+        var (box, n, p) = ((double[])parameters.Extras![cluster].Clone(), rows.Count, rows.Columns);
         var (outside, places, weights) = (new int[n], new double[n], new (double Ratio, double Rows)[n]);
         int IsOut(int i, int j) => rows[i, j] < box[2 * j] || rows[i, j] > box[(2 * j) + 1] ? 1 : 0;
         for (var at = 0; at < n * p; at++)
@@ -83,21 +91,21 @@ internal static class BoxStep
                 {
                     (places[count], weights[count++]) = (
                         rows[i, j],
-                        (ratios[i] * shrunk * (box[(2 * j) + 1] - box[2 * j]), rows.Weights?[i] ?? 1)
+                        (ratios[i] * shrunk * Side(box, j), rows.Weights?[i] ?? 1)
                     );
                 }
             }
 
             Array.Sort(places, weights, 0, count);
-            var side = box[(2 * j) + 1] - box[2 * j];
+            var side = Side(box, j);
             gained += MoveEnds(
                 places.AsSpan(0, count),
                 weights,
                 box.AsSpan(2 * j, 2),
                 LeastSide * parameters.Deviation(cluster, j),
-                Math.Max(10, 2 * (p + 1))
+                Math.Max(LeastRows, 2 * (p + 1))
             );
-            shrunk *= side / (box[(2 * j) + 1] - box[2 * j]);
+            shrunk *= side / Side(box, j);
             for (var i = 0; i < n; i++)
             {
                 outside[i] += IsOut(i, j);
@@ -163,11 +171,21 @@ internal static class BoxStep
             if (places[i] >= low)
             {
                 var (term, count) = (1 + (weights[i].Ratio * perSide), weights[i].Rows);
-                (sum, product, inside) =
-                    count == 1
-                        ? (sum, product * term, inside + 1)
-                        : (sum + (count * PortableMath.Log(term)), product, inside + count);
-                (sum, product) = product > 1e30 ? (sum + PortableMath.Log(product), 1) : (sum, product);
+                inside += count;
+                if (count == 1)
+                {
+                    product *= term;
+                }
+                else
+                {
+                    sum += count * PortableMath.Log(term);
+                }
+
+                if (product > MostProduct)
+                {
+                    sum += PortableMath.Log(product);
+                    product = 1;
+                }
             }
         }
 

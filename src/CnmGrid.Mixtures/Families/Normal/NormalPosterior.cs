@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Kernels;
 
-namespace CnmGrid.Mixtures.Kernels;
+namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The E-step of a plain normal mixture: a row's weight is its membership z.</summary>
 internal sealed unsafe class NormalPosterior(int clusters) : Posterior

@@ -1,11 +1,14 @@
+using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 
-namespace CnmGrid.Mixtures.Fitting;
+namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The paper's second CM-step: η = Σz(1−v)δ / (p Σz(1−v)), with the old posteriors and δ from the new μ and Σ.</summary>
 /// <remarks>That sum is tr(Σ⁻¹ × the bad rows' scatter about the new mean), so a second pass gives it without storing anything per row.</remarks>
-internal sealed class SecondCmStep(int clusters, int p, bool diagonal)
+internal sealed class SecondCmStep(ContaminatedRules rules, int clusters, int p, bool diagonal)
 {
+    /// <summary>A smaller share of bad rows is rounding error, and says nothing of η.</summary>
+    private const double LeastBadShare = 1e-12;
     private readonly ContaminatedPosterior _badRows = new(clusters, ContaminatedPosterior.Weighting.BadRows);
     private readonly Moments _bad = new(clusters, p, diagonal);
     private readonly Quad[] _weights = new Quad[ClusterStack.MatrixSize(p, diagonal)];
@@ -38,10 +41,10 @@ internal sealed class SecondCmStep(int clusters, int p, bool diagonal)
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
             {
                 var badShare = 1 - _bad.Stack[g, Moments.GoodShare];
-                updated.Inflations[g] =
-                    badShare > 1e-12
-                        ? settings.BoundEta(((trace[lane] / badShare) + offset[lane]) / p)
-                        : old.Inflations[g];
+                updated.TailShapes[g] =
+                    badShare > LeastBadShare
+                        ? rules.BoundInflation(((trace[lane] / badShare) + offset[lane]) / p, settings)
+                        : old.TailShapes[g];
             }
         }
     }

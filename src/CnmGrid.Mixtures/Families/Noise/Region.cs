@@ -1,25 +1,29 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Kernels;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace CnmGrid.Mixtures.Data;
+namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The box that noise is spread over: the smaller of the rows' bounds along the columns and along their principal axes.</summary>
 /// <remarks>That is the volume which mclust documents for its hypvol function.</remarks>
 internal sealed record Region(double LogVolume, double[] Corner, double[][] Edges)
 {
-    public static Region Around(TiledRows rows)
+    public static Region Of(WorkingData data) => data.Remember(nameof(Region), () => Around(data.All));
+
+    private static Region Around(TiledRows rows)
     {
         var (p, total) = (rows.Columns, RoundingFloor.Total(rows, diagonal: false));
         var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.Either(j, k)]);
         var plain = Along(rows, Matrix<double>.Build.DenseIdentity(p).ToColumnArrays());
 
         // Without more rows than columns, or with a column made of others, the turned box is flat.
-        return
-            new Fitting.Estimate([new(1, 1, 1, new double[p], total)]).ToParameters() is not null
-            && Along(rows, covariance.Evd(Symmetricity.Symmetric).EigenVectors.ToColumnArrays()) is var turned
-            && turned.LogVolume < plain.LogVolume
-            ? turned
-            : plain;
+        if (Starts.Partitions.Around(rows, [0], total) is null)
+        {
+            return plain;
+        }
+
+        var turned = Along(rows, covariance.Evd(Symmetricity.Symmetric).EigenVectors.ToColumnArrays());
+        return turned.LogVolume < plain.LogVolume ? turned : plain;
     }
 
     private static Region Along(TiledRows rows, double[][] axes)

@@ -1,0 +1,62 @@
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Families;
+
+/// <summary>On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood. This finds those.</summary>
+internal sealed class WeakEvidence(
+    ContaminatedRules rules,
+    SearchResult result,
+    FittedModel model,
+    CancellationToken cancellation
+)
+{
+    /// <summary>An α this close to its lower bound sits on it.</summary>
+    private const double OnBound = 1e-6;
+
+    /// <param name="testsGain">Whether to ask if each tail has earned its parameters.</param>
+    public IEnumerable<string> Warnings(string advice, bool testsGain)
+    {
+        foreach (var (g, count) in result.Counts.Index())
+        {
+            if (count.Outliers > 0 && Reason(g, testsGain) is { } reason)
+            {
+                yield return $"Cluster {g + 1} has {Names.Count(count.Outliers, "outlier")} on weak evidence: {reason}. "
+                    + $"Read the flag as the cluster's fringe, not as an error.{advice}";
+            }
+        }
+    }
+
+    private string? Reason(int cluster, bool testsGain)
+    {
+        var options = model.Options;
+        if (options.Alpha is null && model.Estimate.Clusters[cluster].GoodShare <= options.AlphaMin + OnBound)
+        {
+            return FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}");
+        }
+
+        var price = rules.ParametersPerTail(options.Settings) * PortableMath.Log(model.Data.Source.Mass);
+        return testsGain && Gain(cluster) < price ? "a plain normal fits it almost as well" : null;
+    }
+
+    /// <summary>Twice the log-likelihood that is lost if the cluster is replaced by the one normal that has its overall covariance.</summary>
+    private double Gain(int cluster)
+    {
+        var data = model.Data;
+        var clusters = model.Estimate.Clusters.ToArray();
+        var own = clusters[cluster];
+        var scale = own.GoodShare + ((1 - own.GoodShare) * own.TailShape);
+        clusters[cluster] = own with { TailShape = 1, Covariance = [.. own.Covariance.Select(entry => entry * scale)] };
+
+        var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust)
+        {
+            MeasuresOverlap = true,
+        };
+        var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
+        new RowPass(data.All, cancellation: cancellation).Run(
+            model.Estimate.With(clusters).ToParameters()!,
+            posterior,
+            moments
+        );
+        return 2 * (result.Best.LogLikelihood!.Value - data.LogLikelihoodShift - moments.LogLikelihood);
+    }
+}

@@ -1,0 +1,21 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Kernels;
+
+namespace CnmGrid.Mixtures.Families;
+
+internal sealed class NormalRules : FamilyRules
+{
+    public override bool IsPlain => true;
+
+    public override Tail FreshTail => Tail.None;
+
+    public override int ExtraParameters(int clusters, int p, FitSettings settings) => 0;
+
+    public override Tail Bound(Tail tail, FitSettings settings) => Tail.None;
+
+    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+        new NormalPosterior(clusters);
+
+    public override Component Describe(Component plain, ClusterEstimate cluster, FittedModel model) => plain;
+}

@@ -1,0 +1,44 @@
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Mixtures.Families;
+
+/// <summary>The contaminated family, in which a cluster may also have no tail. Its η is then 1, and stays so until it is toggled.</summary>
+internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
+{
+    public override IOptionalTails OptionalTails => this;
+
+    /// <summary>With the same starts, its fits differ from the contaminated ones only by their toggles.</summary>
+    public override Family? SeededAs => Family.Contaminated;
+
+    /// <summary>A cluster without a tail could not hold a bad row.</summary>
+    public override bool TakesKnownOutliers => false;
+
+    public override int ExtraParameters(int clusters, int p, FitSettings settings) => 0;
+
+    public override bool ContainsPlain(FitSettings settings) => true;
+
+    public bool HasTail(double shape) => shape > 1;
+
+    public override bool StaysPlain(double inflation) => inflation == 1;
+
+    public override double BoundInflation(double inflation, FitSettings settings) =>
+        StaysPlain(inflation) ? inflation : base.BoundInflation(inflation, settings);
+
+    public ClusterEstimate Toggle(ClusterEstimate cluster)
+    {
+        var tail = HasTail(cluster.TailShape) ? new Tail(Tail.MostGoodShare, 1) : FreshTail;
+        return cluster with { GoodShare = tail.GoodShare, TailShape = tail.Shape };
+    }
+
+    /// <summary>Each tail has paid its price already, so only one on the bound of α is doubted.</summary>
+    public override IEnumerable<string> Warnings(SearchResult result, FittedModel model, CancellationToken cancellation)
+    {
+        var advice =
+            result.Best.Cell.Structure.Volume == Freedom.Equal
+                ? " The contamination may stand in for a larger volume, so try structures that begin with V."
+                : "";
+        return new WeakEvidence(this, result, model, cancellation).Warnings(advice, testsGain: false);
+    }
+
+    protected override bool KeepsTailsOf(FamilyRules source) => source is ContaminatedRules;
+}
