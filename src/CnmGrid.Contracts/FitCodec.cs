@@ -45,9 +45,9 @@ internal static class FitCodec
         Write(w =>
         {
             w.Write([(byte)spec.Cell.Family, (byte)spec.Cell.Structure, (byte)spec.Cell.Clusters, (byte)spec.Start]);
-            w.Write(MemoryMarshal.AsBytes<int>([spec.Number, spec.Rows, spec.StartRows, spec.Heat]));
+            w.Write(MemoryMarshal.AsBytes<int>([spec.Number, spec.Rows, spec.StartRows, spec.ShortRunIterations]));
             w.Write(spec.Tolerance);
-            w.Write(spec.Bar);
+            w.Write(spec.ToBeat);
             w.Write(spec.Price);
             w.Write(MemoryMarshal.AsBytes([parent]));
         });
@@ -67,8 +67,8 @@ internal static class FitCodec
         return new FitSpec(cell, start, number, rows, r.ReadDouble())
         {
             StartRows = startRows,
-            Heat = heat,
-            Bar = r.ReadDouble(),
+            ShortRunIterations = heat,
+            ToBeat = r.ReadDouble(),
             Price = r.ReadDouble(),
             Parent = parentReader is null ? null : ReadEstimate(parentReader),
         };
@@ -82,8 +82,8 @@ internal static class FitCodec
             {
                 w.Write((byte)result.Outcome);
                 w.Write(result.Iterations);
-                w.Write(result.LogLikelihood);
-                w.Write(result.Overlap);
+                w.Write(result.Objective);
+                w.Write(result.Entropy);
                 w.Write((byte)(result.Sizes?.Length ?? 0));
                 w.Write(MemoryMarshal.AsBytes(result.Sizes.AsSpan()));
                 WriteEstimate(w, result.Estimate);

@@ -32,7 +32,7 @@ internal static class GridServices
         silo.Services.AddSingleton(capacity)
             .AddSingleton<Readers>()
             .AddSingleton<DataCache>()
-            .AddSingleton<Workshop>()
+            .AddSingleton<ComputeThreads>()
             .AddSingleton<FitWorker>()
             .AddSingleton<SlotBoard>()
             .AddSingleton<GridMetrics>()

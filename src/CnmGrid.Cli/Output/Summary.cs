@@ -68,8 +68,8 @@ internal static class Summary
             [
                 .. lines,
                 "",
-                Trust.Lead(bootstrap),
-                .. Trust
+                BootstrapTables.Lead(bootstrap),
+                .. BootstrapTables
                     .Tables(result, bootstrap)
                     .SelectMany(table =>
                         (string[])["", $"{table.Caption}:", .. Terminal.Table("lr", table.Headings, table.Rows)]

@@ -48,9 +48,9 @@ internal static class ReportPage
         if (result.Bootstrap is { } bootstrap)
         {
             page.Add(
-                $"<h2>How far to trust it</h2><p>{Trust.Lead(bootstrap)} rows.csv says how often each row is flagged.</p>"
+                $"<h2>How far to trust it</h2><p>{BootstrapTables.Lead(bootstrap)} rows.csv says how often each row is flagged.</p>"
             );
-            foreach (var table in Trust.Tables(result, bootstrap))
+            foreach (var table in BootstrapTables.Tables(result, bootstrap))
             {
                 RowTables.WritePlain(page, table);
             }

@@ -9,7 +9,7 @@ namespace CnmGrid.Grains.Coordination;
 internal sealed class GrainRunner(
     Run run,
     string scope,
-    Ledger ledger,
+    RunRecorder recorder,
     Window window,
     IGrainFactory grains,
     SearchTrace trace,
@@ -26,7 +26,7 @@ internal sealed class GrainRunner(
     /// <summary>If a fit killed the last coordinator's silo, it is among the first that are missing.</summary>
     private int _suspects = run.Recovered ? 256 : 0;
 
-    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => ledger.Show(standings);
+    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => recorder.Show(standings);
 
     public async Task<FitResult[]> RunAsync(
         IReadOnlyList<FitSpec> round,
@@ -35,7 +35,7 @@ internal sealed class GrainRunner(
     )
     {
         var fits = Prepare(round);
-        var results = await ledger.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
+        var results = await recorder.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
         var waiting = await QueueAsync([.. fits.Where(fit => results[fit.Index] is null)], cancellation);
         for (var reused = fits.Length - waiting.Count; reused > 0; reused--)
         {
@@ -51,7 +51,7 @@ internal sealed class GrainRunner(
             {
                 while (
                     waiting.Peek() is { } next
-                    && !ledger.IsFull
+                    && !recorder.IsFull
                     && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null)
                 )
                 {
@@ -126,7 +126,7 @@ internal sealed class GrainRunner(
         if (
             _suspects > 0
             && missing.Count > 0
-            && await ledger.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts
+            && await recorder.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts
         )
         {
             long Tries(PendingFit fit) => attempts.GetValueOrDefault(RunStore.NameOf(fit.Key));
@@ -221,7 +221,7 @@ internal sealed class GrainRunner(
         }
         else
         {
-            ledger.Add(fit.Key, bytes, reply.Busy);
+            recorder.Add(fit.Key, bytes, reply.Busy);
         }
 
         return result;

@@ -11,7 +11,7 @@ namespace CnmGrid.Grains.Coordination;
 internal sealed partial class SearchRun(
     Store store,
     DataCache cache,
-    Workshop workshop,
+    ComputeThreads threads,
     SlotBoard board,
     IGrainFactory grains,
     GridMetrics metrics,
@@ -115,22 +115,22 @@ internal sealed partial class SearchRun(
 
         LogBegan(key, lease.Data.Rows, lease.Data.Columns, run.Recovered);
         using var trace = new SearchTrace(span, options.Cells.Count());
-        using var ledger = new Ledger(store, run);
-        _pulse = () => ledger.Pulse;
-        var runner = new GrainRunner(run, lease.Scope, ledger, new Window(board), grains, trace, metrics);
-        var keeping = ledger.KeepAsync(stop.Token);
+        using var recorder = new RunRecorder(store, run);
+        _pulse = () => recorder.Pulse;
+        var runner = new GrainRunner(run, lease.Scope, recorder, new Window(board), grains, trace, metrics);
+        var keeping = recorder.KeepAsync(stop.Token);
         var stopping = keeping.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
         try
         {
-            var findings = await FindAsync(lease, options, new Owner(key, lease.Weight), runner, ledger, stop.Token);
-            await Store.PatientlyAsync(() => ledger.WriteAsync(leaving: false), stop.Token);
+            var findings = await FindAsync(lease, options, new Owner(key, lease.Weight), runner, recorder, stop.Token);
+            await Store.PatientlyAsync(() => recorder.WriteAsync(leaving: false), stop.Token);
             await lease.Source.PublishAsync(search, findings, stop.Token);
             if (findings.Search is { } result)
             {
                 trace.Describe(result);
             }
 
-            LogDone(key, findings.Search?.Best.Cell, ledger.Pulse.FitsDone, ledger.Pulse.FitsReused);
+            LogDone(key, findings.Search?.Best.Cell, recorder.Pulse.FitsDone, recorder.Pulse.FitsReused);
             return true;
         }
         catch (Exception failure)
@@ -146,7 +146,7 @@ internal sealed partial class SearchRun(
                 runner.Abandon();
             }
 
-            await ledger.WriteAsync(leaving: true);
+            await recorder.WriteAsync(leaving: true);
 
             // A store that refuses writes, as when its disk is full, is the real cause of the stop.
             await (keeping.IsFaulted ? keeping : Task.CompletedTask);
@@ -164,19 +164,19 @@ internal sealed partial class SearchRun(
         SearchOptions options,
         Owner owner,
         GrainRunner runner,
-        Ledger ledger,
+        RunRecorder recorder,
         CancellationToken cancellation
     )
     {
         if (lease.Data.Source.Study is var (design, _))
         {
-            return new Findings(Study: await StudyPlan.RunAsync(design, runner, ledger, cancellation));
+            return new Findings(Study: await StudyPlan.RunAsync(design, runner, recorder, cancellation));
         }
 
-        var grid = await new SearchPlan(lease.Data, options, runner, ledger, cancellation).RunAsync();
+        var grid = await new SearchPlan(lease.Data, options, runner, recorder, cancellation).RunAsync();
         using var steps = Verdict.Steps(lease.Data, options, grid, cancellation).GetEnumerator();
         return new Findings(
-            (await workshop.RunAsync(owner, 0, () => steps.MoveNext() ? steps.Current : null, cancellation)).Result
+            (await threads.RunAsync(owner, 0, () => steps.MoveNext() ? steps.Current : null, cancellation)).Result
         );
     }
 

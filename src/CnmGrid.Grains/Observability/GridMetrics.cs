@@ -21,7 +21,7 @@ internal sealed class GridMetrics : IDisposable
     private long _waiting;
     private long _coordinating;
 
-    public GridMetrics(Workshop workshop, DataCache cache, Capacity capacity)
+    public GridMetrics(ComputeThreads threads, DataCache cache, Capacity capacity)
     {
         _fits = _meter.CreateCounter<long>("cnmgrid.fits", description: "Fits computed on this silo, by outcome.");
         _retries = _meter.CreateCounter<long>(
@@ -45,14 +45,10 @@ internal sealed class GridMetrics : IDisposable
             advice: new() { HistogramBucketBoundaries = [0.1, 1, 3, 10, 30, 100, 300, 1000, 10000] }
         );
         _meter.CreateObservableGauge("cnmgrid.slots", () => capacity.Threads, description: "Compute threads.");
-        _meter.CreateObservableGauge(
-            "cnmgrid.slots.busy",
-            () => workshop.Busy,
-            description: "Compute threads at work."
-        );
+        _meter.CreateObservableGauge("cnmgrid.slots.busy", () => threads.Busy, description: "Compute threads at work.");
         _meter.CreateObservableGauge(
             "cnmgrid.queue.depth",
-            () => Interlocked.Read(ref _waiting) + workshop.Waiting,
+            () => Interlocked.Read(ref _waiting) + threads.Waiting,
             description: "Fits waiting here, for a silo or for a thread."
         );
         _meter.CreateObservableGauge(

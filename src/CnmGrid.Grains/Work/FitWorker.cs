@@ -9,7 +9,7 @@ namespace CnmGrid.Grains.Work;
 /// <summary>Carries out fit orders on this silo.</summary>
 internal sealed partial class FitWorker(
     DataCache cache,
-    Workshop workshop,
+    ComputeThreads threads,
     FitEngine engine,
     Store store,
     Capacity capacity,
@@ -114,7 +114,7 @@ internal sealed partial class FitWorker(
         try
         {
             var bytes = alone ? capacity.FitBytes + 1 : Fit.Bytes(spec, lease.Data.Source);
-            var (result, busy) = await workshop
+            var (result, busy) = await threads
                 .RunAsync(new Owner(order.Search, lease.Weight), bytes, Step, cancellation)
                 .ConfigureAwait(false);
             metrics.FitEnded(result.Outcome, busy);
@@ -124,7 +124,7 @@ internal sealed partial class FitWorker(
                     "cnmgrid.log_likelihood",
                     result.IsDegenerate
                         ? null
-                        : result.LogLikelihood + (lease.Data.LogLikelihoodShift * spec.Rows / lease.Data.Rows)
+                        : result.Objective + (lease.Data.LogLikelihoodShift * spec.Rows / lease.Data.Rows)
                 );
             return new FitReply(FitStatus.Done, FitCodec.Encode(result), busy);
         }

@@ -34,7 +34,7 @@ internal abstract unsafe class UniformPosterior(int clusters) : Posterior
     }
 
     [MethodImpl(Jit.Hot)]
-    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         nint rows = tile.Length;
         for (var g = 0; g < clusters; g++)
@@ -58,7 +58,7 @@ internal abstract unsafe class UniformPosterior(int clusters) : Posterior
         }
 
         ExcludeKnown(tile);
-        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: true, ref overlap);
+        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: true, ref entropy);
         ReadTerms(tile);
         for (var g = 0; g < clusters; g++)
         {

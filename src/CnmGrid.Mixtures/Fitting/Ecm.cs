@@ -107,8 +107,8 @@ internal sealed class Ecm
     public Outcome? Inspect() =>
         _guard.HasEnoughRows(_state.Moments) ? _guard.Inspect(Current, _state.FoundGood) : Outcome.TooFewRows;
 
-    /// <inheritdoc cref="EcmState.MeasureOverlap"/>
-    public double MeasureOverlap() => _state.MeasureOverlap();
+    /// <inheritdoc cref="EcmState.MeasureEntropy"/>
+    public double MeasureEntropy() => _state.MeasureEntropy();
 
     /// <summary>Aitken's rule holds for plain steps only. Once extrapolation gains little, plain steps confirm the end or resume the climb.</summary>
     [MethodImpl(Jit.Inline)]

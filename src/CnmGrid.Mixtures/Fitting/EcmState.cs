@@ -116,12 +116,12 @@ internal sealed class EcmState
     }
 
     /// <summary>−Σ ln z over each row's own cluster, at the current parameters.</summary>
-    public double MeasureOverlap()
+    public double MeasureEntropy()
     {
-        _posterior.MeasuresOverlap = true;
+        _posterior.MeasuresEntropy = true;
         Pass.Run(Current, _posterior, _trialMoments);
-        _posterior.MeasuresOverlap = false;
-        return _trialMoments.Overlap;
+        _posterior.MeasuresEntropy = false;
+        return _trialMoments.Entropy;
     }
 
     private bool TryTrial(double least)

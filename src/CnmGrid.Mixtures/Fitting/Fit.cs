@@ -43,7 +43,7 @@ internal sealed class Fit(
             : null;
 
     /// <summary>The log-likelihood, less the price of any optional tails.</summary>
-    private double Score =>
+    private double Objective =>
         _spec.Cell.Rules.OptionalTails is { } tails
             ? _ecm!.LogLikelihood - (_spec.Price * _ecm.Current.TailShapes.Count(tails.HasTail))
             : _ecm!.LogLikelihood;
@@ -155,7 +155,7 @@ internal sealed class Fit(
             return outcome;
         }
 
-        if (_spec.Heat > 0 && ecm.Iterations >= _spec.Heat)
+        if (_spec.IsShortRun && ecm.Iterations >= _spec.ShortRunIterations)
         {
             return ecm.Inspect() ?? Outcome.Paused;
         }
@@ -163,7 +163,7 @@ internal sealed class Fit(
         // It gives up when several more windows at this pace would not do. While it still moves, it gets the benefit of a small doubt.
         var pace = ecm.LogLikelihood - _recent[_steps % PaceWindow];
         _recent[_steps++ % PaceWindow] = ecm.LogLikelihood;
-        return _steps > PaceWindow && Score + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.Bar
+        return _steps > PaceWindow && Objective + (3 * pace) + Math.Min(0.3, 100 * pace) < _spec.ToBeat
             ? Outcome.Outrun
             : null;
     }
@@ -185,12 +185,16 @@ internal sealed class Fit(
             return result;
         }
 
-        result = result with { LogLikelihood = Score };
-        return _spec.Heat > 0 ? result with { Sizes = [.. _ecm!.Current.Shares.Select(share => (float)share).Order()] }
-            : result.IsSound && result.LogLikelihood > _spec.Bar
+        result = result with { Objective = Objective };
+        return _spec.IsShortRun
                 ? result with
                 {
-                    Overlap = _ecm!.MeasureOverlap(),
+                    Sizes = [.. _ecm!.Current.Shares.Select(share => (float)share).Order()],
+                }
+            : result.IsSound && result.Objective > _spec.ToBeat
+                ? result with
+                {
+                    Entropy = _ecm!.MeasureEntropy(),
                     Estimate = Estimate.From(_ecm.Current, _spec.Cell.Family),
                 }
             : result;

@@ -69,6 +69,8 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
     /// <summary>Whether the fit carries on from its parent's parameters as they are.</summary>
     public bool Continues => Start is StartKind.Continue or StartKind.Toggle || IsAssessment;
 
+    public bool IsShortRun => ShortRunIterations > 0;
+
     /// <summary>In a family with optional tails: the log-likelihood that each must earn.</summary>
     public double Price { get; init; }
 
@@ -77,22 +79,23 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
     /// <summary>The size of the sample on which a seeded partition is drawn, where that is less than <see cref="Rows"/>.</summary>
     public int StartRows { get; init; } = Rows;
 
-    /// <summary>If above 0, the fit is a heat: it stops after this many iterations, and only its score is kept.</summary>
-    public int Heat { get; init; }
+    /// <summary>If above 0, the fit is a short run: it stops after this many iterations, and only its score is kept.</summary>
+    public int ShortRunIterations { get; init; }
 
-    /// <summary>The log-likelihood to beat. The fit gives up once it plainly cannot.</summary>
-    public double Bar { get; init; } = double.NegativeInfinity;
+    /// <summary>The fit gives up once it plainly cannot reach this objective.</summary>
+    public double ToBeat { get; init; } = double.NegativeInfinity;
 }
 
-/// <summary>What a fit came to. The log-likelihood is in working units, on the fit's own rows.</summary>
-/// <param name="Overlap">−Σ ln z over each row's own cluster.</param>
-/// <param name="Sizes">For a heat: its clusters' shares in rising order, which tell whether two heats found the same thing.</param>
-/// <param name="Estimate">The parameters, if the fit is sound and not below its bar.</param>
+/// <summary>What a fit came to.</summary>
+/// <param name="Objective">The log-likelihood on the fit's own rows, in working units, less the price of any optional tails.</param>
+/// <param name="Entropy">−Σ ln z over each row's own cluster.</param>
+/// <param name="Sizes">For a short run: its clusters' shares in rising order, which tell whether two short runs found the same thing.</param>
+/// <param name="Estimate">The parameters, if the fit is sound and not below the objective to beat.</param>
 internal sealed record FitResult(
     Outcome Outcome,
     int Iterations,
-    double LogLikelihood = 0,
-    double Overlap = 0,
+    double Objective = 0,
+    double Entropy = 0,
     float[]? Sizes = null,
     Estimate? Estimate = null
 )

@@ -13,7 +13,7 @@ internal enum Outcome : byte
     /// <summary>Sound, but stopped by the limit on iterations.</summary>
     OutOfIterations = 1,
 
-    /// <summary>A heat that ran its few iterations.</summary>
+    /// <summary>A short run that ran its few iterations.</summary>
     Paused = 2,
 
     /// <summary>Given up, since it could not catch the cell's best.</summary>

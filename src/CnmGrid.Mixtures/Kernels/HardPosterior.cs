@@ -7,7 +7,7 @@ namespace CnmGrid.Mixtures.Kernels;
 internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.PositiveInfinity) : Posterior
 {
     [MethodImpl(Jit.Hot)]
-    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
         for (var i = 0; i < tile.Count; i++)

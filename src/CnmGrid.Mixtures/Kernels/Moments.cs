@@ -24,8 +24,8 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
 
     public double LogLikelihood { get; set; }
 
-    /// <summary>−Σ ln z of each row's own cluster. Only a pass with <see cref="Posterior.MeasuresOverlap"/> sets it.</summary>
-    public double Overlap { get; set; }
+    /// <summary>−Σ ln z of each row's own cluster. Only a pass with <see cref="Posterior.MeasuresEntropy"/> sets it.</summary>
+    public double Entropy { get; set; }
 
     public Span<Quad> Mean(int group) => Stack.Group(group).Slice(Head, columns);
 

@@ -18,7 +18,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     public void Sum(Parameters parameters, Posterior posterior, Moments result)
     {
         Array.Clear(result.Stack.Values);
-        (result.LogLikelihood, result.Overlap) = (0, 0);
+        (result.LogLikelihood, result.Entropy) = (0, 0);
         Span<double> absent = stackalloc double[ClusterStack.Lanes];
         for (var index = 0; index < _passes.Length; index++)
         {
@@ -37,9 +37,9 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             (
                 pattern.Values is null ? gathered : _passes[index] ??= new RowPass(pattern.Values, width, cancellation)
             ).Sum(marginal, posterior, sums);
-            (result.LogLikelihood, result.Overlap) = (
+            (result.LogLikelihood, result.Entropy) = (
                 sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN,
-                result.Overlap + sums.Overlap
+                result.Entropy + sums.Entropy
             );
             sums.Centre(marginal.Means);
             for (var group = 0; group < sums.Stack.Groups; group++)

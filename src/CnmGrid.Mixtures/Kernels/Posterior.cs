@@ -22,8 +22,8 @@ internal abstract unsafe class Posterior
     /// <summary>The log₂ term of something that a row is known not to be.</summary>
     protected const double Excluded = -1e300;
 
-    /// <summary>Whether the pass measures <see cref="Moments.Overlap"/>, in place of the means and scatter.</summary>
-    public bool MeasuresOverlap { get; set; }
+    /// <summary>Whether the pass measures <see cref="Moments.Entropy"/>, in place of the means and scatter.</summary>
+    public bool MeasuresEntropy { get; set; }
 
     /// <summary>Whether it scores a row with gaps by the columns that it has. Otherwise a gap counts as the column's median.</summary>
     public virtual bool ModelsGaps => false;
@@ -39,7 +39,7 @@ internal abstract unsafe class Posterior
     public virtual void Load(Parameters parameters) { }
 
     /// <summary>Fills <see cref="Tile.Weight"/>, adds to <see cref="Tile.Heads"/>, and returns the tile's log-likelihood.</summary>
-    public abstract double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    public abstract double Weigh<T>(Tile tile, int clusters, ref double entropy)
         where T : unmanaged, ILanes<T>;
 
     /// <summary>Reads each cluster's three sums, as <see cref="Weigh"/> left them. By default the first is its size, and the rest are unused.</summary>
@@ -99,7 +99,7 @@ internal abstract unsafe class Posterior
 
     /// <summary>−Σ ln max z over a tile, after <see cref="Normalise"/>; <paramref name="bad"/> is null for a family without bad rows.</summary>
     [MethodImpl(Jit.Hot)]
-    protected double Overlap(Tile tile, int clusters, double* bad)
+    protected double Entropy(Tile tile, int clusters, double* bad)
     {
         var (product, sum) = (1.0, 0.0);
         for (var i = 0; i < tile.Count; i++)
@@ -131,7 +131,7 @@ internal abstract unsafe class Posterior
     /// what is known of the rows. Returns the tile's log-likelihood, after <see cref="Normalise"/>.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    protected double FromLogTerms<T>(Tile tile, int clusters, bool hasBad, ref double overlap)
+    protected double FromLogTerms<T>(Tile tile, int clusters, bool hasBad, ref double entropy)
         where T : unmanaged, ILanes<T>
     {
         var known = tile.Known;
@@ -168,7 +168,7 @@ internal abstract unsafe class Posterior
         }
 
         var logLikelihood = Normalise<T>(tile);
-        overlap += MeasuresOverlap ? Overlap(tile, clusters, hasBad ? tile.Bad : null) : 0;
+        entropy += MeasuresEntropy ? Entropy(tile, clusters, hasBad ? tile.Bad : null) : 0;
         return logLikelihood;
     }
 

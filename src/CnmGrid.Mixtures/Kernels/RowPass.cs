@@ -82,7 +82,7 @@ internal sealed unsafe class RowPass : IBlockWork
         {
             SmallMatrices.AddScaled(result.Stack.Quads, _blocks[block].Stack.Quads, Quad.One);
             result.LogLikelihood += _blocks[block].LogLikelihood;
-            result.Overlap += _blocks[block].Overlap;
+            result.Entropy += _blocks[block].Entropy;
         }
     }
 
@@ -91,7 +91,7 @@ internal sealed unsafe class RowPass : IBlockWork
     {
         var probe = new DistanceProbe([.. parameters.Shares.Select(_ => new double[_rows.Count])])
         {
-            MeasuresOverlap = true,
+            MeasuresEntropy = true,
         };
         Run(parameters, probe, new Moments(parameters.Clusters, parameters.Columns, diagonal: true));
         return probe.Found;
@@ -154,7 +154,7 @@ internal sealed unsafe class RowPass : IBlockWork
         var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
         var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
         double logLikelihood = 0,
-            overlap = 0;
+            entropy = 0;
         (tile.AllKnown, tile.HasWeights) = (_rows.Known, _rows.Weights is not null);
         Array.Clear(result.Stack.Values);
         new Span<double>(tile.Live, Tile.Rows).Fill(1);
@@ -186,8 +186,8 @@ internal sealed unsafe class RowPass : IBlockWork
                     }
                 }
 
-                logLikelihood += _posterior.Weigh<T>(tile, clusters, ref overlap);
-                for (var g = 0; g < clusters && !_posterior.MeasuresOverlap; g++)
+                logLikelihood += _posterior.Weigh<T>(tile, clusters, ref entropy);
+                for (var g = 0; g < clusters && !_posterior.MeasuresEntropy; g++)
                 {
                     Prefetch(x + (p * Tile.Rows) + (g * ahead), x + (p * Tile.Rows) + ((g + 1) * ahead));
                     double* mean = means + model.Means.Offset(g),
@@ -217,14 +217,14 @@ internal sealed unsafe class RowPass : IBlockWork
             Fold(tile.Sums + (g * stride), sums, result.Stack, g, Moments.Head);
         }
 
-        (result.LogLikelihood, result.Overlap) = (logLikelihood, overlap);
+        (result.LogLikelihood, result.Entropy) = (logLikelihood, entropy);
     }
 
     private sealed class DistanceProbe(double[][] found) : Posterior
     {
         public double[][] Found => found;
 
-        public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+        public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
         {
             for (var g = 0; g < clusters; g++)
             {

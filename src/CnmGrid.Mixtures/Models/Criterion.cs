@@ -55,8 +55,8 @@ internal static class Criteria
 
         public bool IsDefined(int m, double n) => criterion is not (Criterion.Aicc or Criterion.Aicu) || n - m - 1 > 0;
 
-        /// <param name="overlap">−Σ ln z over each row's own cluster.</param>
-        public double Score(double logLikelihood, double overlap, int m, double n)
+        /// <param name="entropy">−Σ ln z over each row's own cluster.</param>
+        public double Score(double logLikelihood, double entropy, int m, double n)
         {
             var logN = PortableMath.Log(n);
             var corrected = (2.0 * m) + (2.0 * m * (m + 1) / (n - m - 1));
@@ -64,13 +64,13 @@ internal static class Criteria
                 + criterion switch
                 {
                     Criterion.Bic or Criterion.Cv or Criterion.AicCond => m * logN,
-                    Criterion.Icl => (m * logN) + (2 * overlap),
+                    Criterion.Icl => (m * logN) + (2 * entropy),
                     Criterion.Aic => 2.0 * m,
                     Criterion.Aic3 => 3.0 * m,
                     Criterion.Aicc => corrected,
                     Criterion.Aicu => corrected + (n * PortableMath.Log(n / (n - m - 1.0))),
                     Criterion.Caic => m * (1 + logN),
-                    _ => (2 * overlap) + (2 * m * (1.5 + logN)),
+                    _ => (2 * entropy) + (2 * m * (1.5 + logN)),
                 };
         }
     }

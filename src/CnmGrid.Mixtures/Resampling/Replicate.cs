@@ -96,13 +96,13 @@ internal static class Replicate
             }
 
             sound += result.IsSound ? 1 : 0;
-            best = result.Estimate is not null && !(result.LogLikelihood <= best?.LogLikelihood) ? result : best;
+            best = result.Estimate is not null && !(result.Objective <= best?.Objective) ? result : best;
         }
 
         // The data are tested only if the richer model has a sound fit, so the simulations are held to the same.
         yield return sound < 2
             ? new FitResult(Outcome.Singular, 0)
-            : new FitResult(Outcome.Converged, 0) { Figures = [2 * (best!.LogLikelihood - basis!.LogLikelihood)] };
+            : new FitResult(Outcome.Converged, 0) { Figures = [2 * (best!.Objective - basis!.Objective)] };
     }
 
     /// <summary>As many rows as the data stand for, with the data's gaps.</summary>

@@ -13,7 +13,7 @@ internal sealed class CellRace(Cell cell)
     private readonly List<double> _finishes = [];
     private readonly int[] _failures = new int[(int)Outcome.Crashed + 1];
     private readonly HashSet<(Cell Donor, int Version, StartKind Kind)> _offers = [];
-    private List<(FitSpec Spec, FitResult Result)> _heats = [];
+    private List<(FitSpec Spec, FitResult Result)> _shortRuns = [];
     private int _agreedOnSample = 1;
 
     public Cell Cell => cell;
@@ -23,7 +23,7 @@ internal sealed class CellRace(Cell cell)
 
     public FitResult? Best => Leaders.Count > 0 ? Leaders[0].Result : null;
 
-    public FitResult? BestHeat => _heats.Select(heat => heat.Result).MaxBy(result => result.LogLikelihood);
+    public FitResult? BestShortRun => _shortRuns.Select(run => run.Result).MaxBy(result => result.Objective);
 
     /// <summary>Rises whenever the best fit moves to another maximum.</summary>
     public int Version { get; private set; }
@@ -50,7 +50,7 @@ internal sealed class CellRace(Cell cell)
         if (Crashed || result.Outcome == Outcome.Crashed)
         {
             // Which of its fits ended before the crash is a matter of timing, so none of them counts.
-            (Crashed, Leaders, _heats, Starts) = (true, [], [], 0);
+            (Crashed, Leaders, _shortRuns, Starts) = (true, [], [], 0);
             return;
         }
 
@@ -67,17 +67,17 @@ internal sealed class CellRace(Cell cell)
             return;
         }
 
-        if (spec.Heat > 0)
+        if (spec.IsShortRun)
         {
-            _heats.Add((spec, result));
-            _heats =
-                _heats.Count > 512
-                    ? [.. _heats.OrderByDescending(heat => heat.Result.LogLikelihood).Take(256)]
-                    : _heats;
+            _shortRuns.Add((spec, result));
+            _shortRuns =
+                _shortRuns.Count > 512
+                    ? [.. _shortRuns.OrderByDescending(run => run.Result.Objective).Take(256)]
+                    : _shortRuns;
             return;
         }
 
-        var moved = result.Estimate is not null && !(result.LogLikelihood <= Best?.LogLikelihood + SameMaximum);
+        var moved = result.Estimate is not null && !(result.Objective <= Best?.Objective + SameMaximum);
         if (moved && Best is not null && (isNew || spec.Start != StartKind.Continue))
         {
             _agreedOnSample = 1;
@@ -94,7 +94,7 @@ internal sealed class CellRace(Cell cell)
             )
         )
         {
-            _finishes.Add(result.LogLikelihood);
+            _finishes.Add(result.Objective);
         }
 
         if (result.Estimate is not null)
@@ -102,37 +102,37 @@ internal sealed class CellRace(Cell cell)
             Admit(spec, result);
         }
 
-        _finishes.RemoveAll(finish => finish < Best?.LogLikelihood - SameMaximum);
+        _finishes.RemoveAll(finish => finish < Best?.Objective - SameMaximum);
         Agreed = _agreedOnSample - 1 + _finishes.Count;
     }
 
-    /// <summary>Removes and returns the best heats that differ from each other, as fits to run to the end.</summary>
+    /// <summary>Removes and returns the best short runs that differ from each other, as fits to run to the end.</summary>
     public List<FitSpec> TakeFinalists(int count)
     {
         var chosen = new List<(FitSpec Spec, FitResult Result)>();
-        foreach (var heat in _heats.OrderByDescending(heat => heat.Result.LogLikelihood))
+        foreach (var run in _shortRuns.OrderByDescending(run => run.Result.Objective))
         {
-            if (chosen.Count < count && !chosen.Exists(other => Alike(heat.Result, other.Result)))
+            if (chosen.Count < count && !chosen.Exists(other => Alike(run.Result, other.Result)))
             {
-                chosen.Add(heat);
+                chosen.Add(run);
             }
         }
 
-        // Where every heat found the same thing, a second one goes on as well, so that there is something to agree with.
-        if (chosen.Count == 1 && count > 1 && _heats.Count > 1)
+        // Where every short run found the same thing, a second one goes on as well, so that there is something to agree with.
+        if (chosen.Count == 1 && count > 1 && _shortRuns.Count > 1)
         {
-            chosen.Add(_heats.First(heat => heat != chosen[0]));
+            chosen.Add(_shortRuns.First(run => run != chosen[0]));
         }
 
-        _heats.RemoveAll(chosen.Contains);
-        return [.. chosen.Select(heat => heat.Spec with { Heat = 0 })];
+        _shortRuns.RemoveAll(chosen.Contains);
+        return [.. chosen.Select(run => run.Spec with { ShortRunIterations = 0 })];
     }
 
     /// <summary>Hands over the leaders on the sample and forgets their scores, which do not compare with scores on all rows.</summary>
     public Queue<Estimate> LeaveSample()
     {
         var leaders = new Queue<Estimate>(Leaders.Select(leader => leader.Result.Estimate!));
-        (Leaders, _heats, _agreedOnSample) = ([], [], Math.Max(Agreed, 1));
+        (Leaders, _shortRuns, _agreedOnSample) = ([], [], Math.Max(Agreed, 1));
         _finishes.Clear();
         return leaders;
     }
@@ -148,15 +148,13 @@ internal sealed class CellRace(Cell cell)
     }
 
     private static bool Alike(FitResult a, FitResult b) =>
-        Math.Abs(a.LogLikelihood - b.LogLikelihood) < 2
+        Math.Abs(a.Objective - b.Objective) < 2
         && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < 0.02);
 
     private void Admit(FitSpec spec, FitResult result)
     {
-        var twin = Leaders.FindIndex(leader =>
-            Math.Abs(leader.Result.LogLikelihood - result.LogLikelihood) <= SameMaximum
-        );
-        if (twin >= 0 && Leaders[twin].Result.LogLikelihood >= result.LogLikelihood)
+        var twin = Leaders.FindIndex(leader => Math.Abs(leader.Result.Objective - result.Objective) <= SameMaximum);
+        if (twin >= 0 && Leaders[twin].Result.Objective >= result.Objective)
         {
             return;
         }
@@ -167,7 +165,7 @@ internal sealed class CellRace(Cell cell)
             .. Leaders
                 .Where((_, i) => i != twin)
                 .Append((Spec: spec with { Parent = null }, Result: result))
-                .OrderByDescending(leader => leader.Result.LogLikelihood)
+                .OrderByDescending(leader => leader.Result.Objective)
                 .Take(LeadersKept),
         ];
     }

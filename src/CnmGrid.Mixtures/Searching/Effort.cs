@@ -15,7 +15,7 @@ public enum Effort
 
 /// <summary>What an <see cref="Effort"/> buys for each cell.</summary>
 /// <param name="Starts">Seeded starts.</param>
-/// <param name="Finalists">Heats that go on to the end.</param>
+/// <param name="Finalists">Short runs that go on to the end.</param>
 /// <param name="Rounds">The most rounds of sharing.</param>
 /// <param name="Donors">Cells of the same G from which one round takes partitions.</param>
 /// <param name="Moves">Starts of each kind from the cells at G − 1 and G + 1.</param>

@@ -82,13 +82,13 @@ internal sealed class Grid
                 .. leaders
                     .Where(_ => !sameClusters)
                     .Concat(level.Where(race => race.Best is not null))
-                    .OrderByDescending(race => race.Best!.LogLikelihood)
+                    .OrderByDescending(race => race.Best!.Objective)
                     .DistinctBy(race => (race.Cell.Family, race.Cell.Structure)),
             ];
             foreach (var race in level)
             {
                 var inner = leaders.Find(other => other != race && race.Cell.Contains(other.Cell, _settings));
-                if (inner is not null && !(inner.Best!.LogLikelihood <= race.Best?.LogLikelihood))
+                if (inner is not null && !(inner.Best!.Objective <= race.Best?.Objective))
                 {
                     overtaken[race] = inner;
                 }
@@ -133,9 +133,9 @@ internal sealed class Grid
 
                 // A nested model's fit is a fit of this one too. With more parameters and the same likelihood, it cannot win.
                 var inner = overtaken.GetValueOrDefault(race);
-                var held = inner?.Best!.LogLikelihood > race.Best.LogLikelihood + (10 * race.Leaders[0].Spec.Tolerance);
+                var held = inner?.Best!.Objective > race.Best.Objective + (10 * race.Leaders[0].Spec.Tolerance);
                 var fit = (inner ?? race).Best!;
-                fit = held || inner is null ? fit : race.Best with { LogLikelihood = fit.LogLikelihood };
+                fit = held || inner is null ? fit : race.Best with { Objective = fit.Objective };
                 return new CellResult
                 {
                     Cell = cell,
@@ -179,13 +179,13 @@ internal sealed class Grid
     private double Score(Criterion criterion, Cell cell, FitResult fit, double scale) =>
         criterion.Score(
             (LogLikelihood(cell, fit) * scale) + _data.LogLikelihoodShift,
-            fit.Overlap * scale,
+            fit.Entropy * scale,
             ParameterCount(cell, fit.Estimate?.OptionalTails ?? 0),
             _data.Source.Mass
         );
 
     private double LogLikelihood(Cell cell, FitResult fit) =>
-        fit.LogLikelihood + (Price(cell) * (fit.Estimate?.OptionalTails ?? 0));
+        fit.Objective + (Price(cell) * (fit.Estimate?.OptionalTails ?? 0));
 
     private int ParameterCount(Cell cell, int optionalTails) =>
         cell.ParameterCount(_data.Columns, _settings, optionalTails);

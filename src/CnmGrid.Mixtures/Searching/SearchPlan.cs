@@ -10,7 +10,7 @@ internal sealed class SearchPlan
     /// <summary>A larger round is run in parts, which bounds memory.</summary>
     public const int PartSize = 32_768;
 
-    private const int HeatIterations = 10;
+    private const int ShortRunIterations = 10;
 
     /// <summary>A fit on the sample is only a start for one on all rows, so it need not be polished.</summary>
     private const double SampleTolerance = 0.02;
@@ -123,25 +123,30 @@ internal sealed class SearchPlan
         }
     }
 
-    /// <summary>Short heats from every seeded start, then the best distinct ones, and the paper's start, to the end.</summary>
+    /// <summary>Short runs from every seeded start, then the best distinct ones, and the paper's start, to the end.</summary>
     private async Task RaceAsync(double until)
     {
-        int Heats(CellRace race) =>
+        int ShortRuns(CellRace race) =>
             race.Cell.Clusters == 1 ? (race.Cell.IsOneNormal ? 0 : 1) : (_options.Starts ?? _budget.Starts) - 1;
         _meter.Begin("racing", until / 2);
         await RunAsync(
             _grid.Races.SelectMany(race =>
                 Enumerable
-                    .Range(0, Heats(race))
-                    .Select(number => Spec(race, StartKind.Seeded, number) with { Heat = HeatIterations })
+                    .Range(0, ShortRuns(race))
+                    .Select(number =>
+                        Spec(race, StartKind.Seeded, number) with
+                        {
+                            ShortRunIterations = ShortRunIterations,
+                        }
+                    )
             ),
-            _grid.Races.Sum(Heats)
+            _grid.Races.Sum(ShortRuns)
         );
 
-        // A heat is run again from its seed, which costs less than keeping the parameters of every start.
+        // A short run is run again from its seed, which costs less than keeping the parameters of every start.
         var leader = _grid
-            .Races.Where(race => race.BestHeat is not null)
-            .MinBy(race => _grid.Score(race.Cell, race.BestHeat!, _stage.Rows))
+            .Races.Where(race => race.BestShortRun is not null)
+            .MinBy(race => _grid.Score(race.Cell, race.BestShortRun!, _stage.Rows))
             ?.Cell;
         int Finalists(CellRace race) =>
             Math.Max(_budget.For(race.Cell, leader).Finalists, (int)Math.Sqrt(_options.Starts ?? 0));
@@ -183,7 +188,7 @@ internal sealed class SearchPlan
                                 Spec(race, StartKind.Toggle, g) with
                                 {
                                     Parent = race.Best!.Estimate,
-                                    Bar = race.Best.LogLikelihood + 0.01,
+                                    ToBeat = race.Best.Objective + 0.01,
                                 }
                             )
                     ),
@@ -196,7 +201,7 @@ internal sealed class SearchPlan
     private async Task RaiseNestedAsync()
     {
         bool IsWorthRaising(KeyValuePair<CellRace, CellRace> pair) =>
-            !(pair.Value.Best!.LogLikelihood <= pair.Key.Best?.LogLikelihood + (10 * _stage.Tolerance))
+            !(pair.Value.Best!.Objective <= pair.Key.Best?.Objective + (10 * _stage.Tolerance))
             && pair.Key.IsNews(pair.Value, StartKind.Continue);
         while (
             await RunAsync(
@@ -269,7 +274,7 @@ internal sealed class SearchPlan
                     Spec(race, offer.Kind, offer.Number) with
                     {
                         Parent = offer.Parent,
-                        Bar = race.Best?.LogLikelihood + 0.01 ?? double.NegativeInfinity,
+                        ToBeat = race.Best?.Objective + 0.01 ?? double.NegativeInfinity,
                     }
                 )
         );

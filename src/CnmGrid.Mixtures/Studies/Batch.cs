@@ -44,7 +44,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
                 new FitSpec(spec.Cell, kind, number, data.Rows, spec.Tolerance) { Parent = parent, Price = price },
                 cancellation
             );
-            best = fit.Estimate is not null && !(fit.LogLikelihood <= best?.LogLikelihood + 0.01) ? fit : best;
+            best = fit.Estimate is not null && !(fit.Objective <= best?.Objective + 0.01) ? fit : best;
             return ReferenceEquals(best, fit);
         }
 
@@ -68,7 +68,7 @@ internal sealed class Batch(StudyDesign design, FitSettings settings, FitSpec sp
         }
 
         // The heat holds how many replications the batch has, so that a short last batch has a key of its own.
-        return ++_done == spec.Heat ? new FitResult(Outcome.Converged, _done) { Figures = _sums } : null;
+        return ++_done == spec.ShortRunIterations ? new FitResult(Outcome.Converged, _done) { Figures = _sums } : null;
     }
 
     private static IEnumerable<int[]> Orders(int[] items) =>

@@ -35,7 +35,10 @@ internal static class StudyPlan
             from number in Enumerable.Range(0, design.Batches)
             select new FitSpec(cell, StartKind.Replications, number, setting.Index, options.Tolerance)
             {
-                Heat = Math.Min(StudyDesign.BatchSize, design.Replications - (number * StudyDesign.BatchSize)),
+                ShortRunIterations = Math.Min(
+                    StudyDesign.BatchSize,
+                    design.Replications - (number * StudyDesign.BatchSize)
+                ),
             };
         meter.Begin("replicating", 1);
         meter.Expect(settings.Count * options.Families.Count * design.Batches);

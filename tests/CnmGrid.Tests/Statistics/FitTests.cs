@@ -96,7 +96,7 @@ public class FitTests
                 default
             );
             Assert.Equal(Outcome.Converged, fast.Outcome);
-            Assert.InRange(plain.LogLikelihood - fast.LogLikelihood, -1e-6, 1e-4);
+            Assert.InRange(plain.Objective - fast.Objective, -1e-6, 1e-4);
         });
         Assert.InRange(collapsed, 0, 1);
     }
@@ -134,7 +134,7 @@ public class FitTests
                         Fit.Run(new WorkingData(data, standardize: false), new SearchOptions().Settings, spec, default)
                     )
                     .Where(fit => fit.IsSound)
-                    .Max(fit => fit.LogLikelihood);
+                    .Max(fit => fit.Objective);
             Assert.Equal(Maximum(original) - (300 * logScales[..p].Sum()), Maximum(rescaled), 1e-3);
         });
 
@@ -208,7 +208,7 @@ public class FitTests
     [InlineData(Criterion.Caic, 256.0517019)]
     [InlineData(Criterion.Awe, 328.1034037)]
     public void Each_criterion_has_its_textbook_value(Criterion criterion, double expected) =>
-        Assert.Equal(expected, criterion.Score(logLikelihood: -100, overlap: 3, m: 10, n: 100), 1e-6);
+        Assert.Equal(expected, criterion.Score(logLikelihood: -100, entropy: 3, m: 10, n: 100), 1e-6);
 
     [Fact]
     public void Aitkens_rule_is_not_fooled_by_the_small_growing_gains_beside_a_saddle()

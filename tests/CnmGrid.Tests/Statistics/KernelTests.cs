@@ -183,7 +183,7 @@ public class KernelTests
             )),
         ]);
 
-    private static Moments Pass(double[][] rows, Component[] model, int width, bool diagonal, bool overlap = false)
+    private static Moments Pass(double[][] rows, Component[] model, int width, bool diagonal, bool entropy = false)
     {
         var tiled = new TiledRows(rows.Length, rows[0].Length);
         for (var i = 0; i < rows.Length * tiled.Columns; i++)
@@ -195,7 +195,7 @@ public class KernelTests
         Posterior posterior = model[0].Alpha is null
             ? new NormalPosterior(model.Length)
             : new ContaminatedPosterior(model.Length, ContaminatedPosterior.Weighting.Robust);
-        posterior.MeasuresOverlap = overlap;
+        posterior.MeasuresEntropy = entropy;
         new RowPass(tiled, width).Run(ToEstimate(model, diagonal).ToParameters(), posterior, moments);
         return moments;
     }
@@ -215,7 +215,7 @@ public class KernelTests
         Check.Close(oracle.LogLikelihood, moments.LogLikelihood);
         Check.Close(
             -rows.Select((_, i) => Math.Log(oracle.Z.Max(z => z[i]))).Sum(),
-            Pass(rows, model, width, diagonal, overlap: true).Overlap
+            Pass(rows, model, width, diagonal, entropy: true).Entropy
         );
         foreach (
             var (g, c) in oracle

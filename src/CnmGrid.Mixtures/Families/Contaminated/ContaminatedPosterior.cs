@@ -66,7 +66,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     }
 
     [MethodImpl(Jit.Hot)]
-    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         double logLikelihood;
         if (tile.AllKnown is null)
@@ -75,7 +75,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
             FindPeaks<T>(tile, _constants);
             Exponentiate<T>(tile, _constants);
             logLikelihood = Normalise<T>(tile);
-            overlap += MeasuresOverlap ? Overlap(tile, clusters, tile.Bad) : 0;
+            entropy += MeasuresEntropy ? Entropy(tile, clusters, tile.Bad) : 0;
         }
         else
         {
@@ -85,7 +85,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
                 LogTerms<T>(tile, g, tile.Bad, _constants[g].BadHeight, _constants[g].BadSlope);
             }
 
-            logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: true, ref overlap);
+            logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: true, ref entropy);
         }
 
         Accumulate<T>(tile, _constants, _goodWeight);

@@ -49,7 +49,7 @@ internal sealed class WeakEvidence(
 
         var posterior = new ContaminatedPosterior(clusters.Length, ContaminatedPosterior.Weighting.Robust)
         {
-            MeasuresOverlap = true,
+            MeasuresEntropy = true,
         };
         var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
         new RowPass(data.All, cancellation: cancellation).Run(

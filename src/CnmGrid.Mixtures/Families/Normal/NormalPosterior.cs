@@ -19,14 +19,14 @@ internal sealed unsafe class NormalPosterior(int clusters) : Posterior
     }
 
     [MethodImpl(Jit.Hot)]
-    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         for (var g = 0; g < clusters; g++)
         {
             LogTerms<T>(tile, g, tile.Weight, _heights[g], Slope);
         }
 
-        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref overlap);
+        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref entropy);
         Tally<T>(tile, clusters, tile.Total);
         return logLikelihood;
     }

@@ -31,7 +31,7 @@ internal sealed class BoxSteps(BoxPosterior posterior) : FamilySteps(posterior)
         for (var g = 0; g < state.Current.Clusters; g++)
         {
             posterior.Probe = (g, ratios);
-            state.MeasureOverlap();
+            state.MeasureEntropy();
             posterior.Probe = null;
             if (BoxFaces.Improve(state.Current, g, state.Pass.Rows, ratios, LeastGain * state.Tolerance) is { } box)
             {

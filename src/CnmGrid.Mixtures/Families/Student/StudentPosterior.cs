@@ -65,7 +65,7 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
     }
 
     [MethodImpl(Jit.Hot)]
-    public override double Weigh<T>(Tile tile, int clusters, ref double overlap)
+    public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         const int Lanes = Tile.SumLanes;
         nint rows = tile.Length;
@@ -85,7 +85,7 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
             }
         }
 
-        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref overlap);
+        var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref entropy);
         for (var g = 0; g < clusters; g++)
         {
             double* distance = tile.Distance + (g * Tile.Rows),

@@ -4,14 +4,14 @@ using CnmGrid.Mixtures.Compute;
 namespace CnmGrid.Grains.Work;
 
 /// <summary>A silo's compute threads. Long work yields between its steps, so that no tenant waits behind another's fit.</summary>
-internal sealed class Workshop : IDisposable
+internal sealed class ComputeThreads : IDisposable
 {
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(5);
 
     private readonly FairQueue _queue;
     private readonly ComputePool _pool;
 
-    public Workshop(Capacity capacity) =>
+    public ComputeThreads(Capacity capacity) =>
         _pool = new ComputePool(capacity.Threads, _queue = new FairQueue(capacity.FitBytes));
 
     public int Busy => _queue.Running;

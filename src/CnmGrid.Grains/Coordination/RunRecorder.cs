@@ -5,7 +5,7 @@ namespace CnmGrid.Grains.Coordination;
 
 /// <summary>A run's dealings with the store. Results are written in batches, and kept in memory while the store is away.</summary>
 /// <remarks>A batch that is lost in a crash is simply computed again.</remarks>
-internal sealed class Ledger(Store store, Run run) : IProgress<SearchProgress>, IDisposable
+internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgress>, IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
 

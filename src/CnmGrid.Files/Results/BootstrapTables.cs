@@ -5,7 +5,7 @@ namespace CnmGrid.Files.Results;
 internal sealed record TextTable(string Caption, string[] Headings, List<string[]> Rows);
 
 /// <summary>A bootstrap in tables, the same on the terminal and in the report.</summary>
-internal static class Trust
+internal static class BootstrapTables
 {
     private const int MostColumns = 40;
 
