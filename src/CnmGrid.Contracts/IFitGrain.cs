@@ -21,7 +21,7 @@ internal interface IFitGrain : IGrainWithStringKey
 }
 
 /// <param name="Scope">The table, settings and algorithm as the coordinator has them. A silo of another version, which may read the file another way, declines the fit.</param>
-/// <param name="Spec">See <see cref="FitCodec"/>. The data itself never rides in a message.</param>
+/// <param name="Spec">See <see cref="WorkCodec"/>. The data itself never rides in a message.</param>
 /// <param name="Suspect">The fit may have brought a silo down, so each try is counted in the store before it begins.</param>
 /// <param name="TraceParent">The cell's span, or null if this fit gets no span of its own.</param>
 [GenerateSerializer, Immutable, Alias("cnmgrid.fit-order")]

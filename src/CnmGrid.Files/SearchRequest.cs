@@ -186,12 +186,11 @@ internal record SearchRequest
 
     /// <summary>The options for this data.</summary>
     public SearchOptions ToOptions(DataSet data) =>
-        data.Study is var (design, _) ? design.Options
-        : data.Partition?.Max() + 1 is { } given && Clusters?.Contains(given) == false
+        data.Partition?.Max() + 1 is { } given && Clusters?.Contains(given) == false
             ? throw new InputException(
                 $"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out."
             )
-        : ToOptions().For(data);
+            : ToOptions().For(data);
 
     /// <summary>The request with the search's defaults written out, so that it means the same if a default changes.</summary>
     /// <remarks>What the data decided is left open, so that a rerun on other data decides it anew.</remarks>

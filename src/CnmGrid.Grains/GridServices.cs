@@ -19,14 +19,11 @@ internal sealed record Capacity(int Threads, long MemoryBytes)
     /// <summary>All cores, and the memory that the machine or its container allows, where not given.</summary>
     public static Capacity Of(int? threads, long? memoryBytes = null) =>
         new(threads ?? Environment.ProcessorCount, memoryBytes ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
-
-    /// <summary>A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.</summary>
-    public static long BytesFor(long rows, int columns, bool gaps) => rows * (((gaps ? 24L : 16L) * columns) + 24);
 }
 
 internal static class GridServices
 {
-    /// <summary>Adds what the grains need, but for a <see cref="Store"/> and an <see cref="ISearchFiles"/>.</summary>
+    /// <summary>Adds what the grains need, but for a <see cref="Store"/> and an <see cref="IInputSource"/>.</summary>
     public static ISiloBuilder AddGrid(this ISiloBuilder silo, Capacity capacity)
     {
         silo.Services.AddSingleton(capacity)
@@ -38,7 +35,7 @@ internal static class GridServices
             .AddSingleton<GridMetrics>()
             .AddSingleton<Intake>()
             .AddSingleton<RequestRate>()
-            .TryAddSingleton(FitEngine.Real);
+            .TryAddSingleton(WorkEngine.Real);
 
         // A parent's parameters at a thousand columns are far larger than Orleans allows by default.
         return silo.Configure<SiloMessagingOptions>(messaging => messaging.MaxMessageBodySize = 512 << 20);

@@ -15,10 +15,11 @@ internal static class RiggedSilo
         var (kind, value) = Environment.GetEnvironmentVariable("RIG")!.Split(':') is [var k, var v]
             ? (k, int.Parse(v))
             : default;
-        var engine = new FitEngine(
-            (data, settings, spec, cancellation) =>
+        var engine = new WorkEngine(
+            (job, item, cancellation) =>
                 () =>
                 {
+                    var spec = (FitSpec)item;
                     if (kind == "wait")
                     {
                         cancellation.WaitHandle.WaitOne(value);
@@ -30,7 +31,7 @@ internal static class RiggedSilo
                         Process.GetCurrentProcess().Kill();
                     }
 
-                    return Fit.Run(data, settings, spec, cancellation);
+                    return Mixtures.Work.Steps.ToEnd(job.Begin(item, cancellation));
                 }
         );
         return new ServeCommand(options => Node.RunAsync(options, services => services.AddSingleton(engine)))

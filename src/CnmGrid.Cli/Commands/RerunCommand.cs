@@ -88,7 +88,7 @@ internal sealed class RerunCommand : ExampleCommand
             home,
             data
                 ?? (
-                    await LocalSearch.LastInputAsync(home) is { } last and not "-"
+                    await FolderStore.LastInputAsync(home) is { } last and not "-"
                         ? last
                         : throw new InputException(
                             "The result does not say where its data is. Name the file with --data."

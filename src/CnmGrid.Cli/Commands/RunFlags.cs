@@ -45,21 +45,21 @@ internal sealed class RunFlags(Command command)
     {
         var cancellation = Interruption.Token;
         using var file = InputFile.At(Spared(path, folder), cancellation);
-        var search = new LocalSearch(folder, threads);
+        using var search = new LocalSearch(folder, threads);
         try
         {
             using var input = IInput.Read(file, request, cancellation);
-            if (of?.Describes(input.Data) == false)
+            if (input is TableInput table && of?.Describes(table.Data) == false)
             {
                 throw new InputException(
                     $"'{path}' is not the data that the result was fitted to. Name that with --data, or first bring the result up to date with 'cnmgrid rerun'."
                 );
             }
 
-            var criterion = request.ToOptions(input.Data).Criterion;
+            var job = new LocalJob(input.CreateJob(request), input, path, request, fresh);
             Terminal.Warn(input.Warnings);
-            await ProgressView.ShowAsync(criterion, report =>
-                search.RunAsync(input, path, request, fresh, report, cancellation)
+            await ProgressView.ShowAsync(job.Job.Options.Criterion, report =>
+                search.RunAsync(job, report, cancellation)
             );
             return input.Warnings.Count;
         }
@@ -67,10 +67,6 @@ internal sealed class RunFlags(Command command)
         {
             Terminal.Note($"Interrupted. {Interruption.Advice(fresh)}");
             throw;
-        }
-        finally
-        {
-            search.Close();
         }
     }
 

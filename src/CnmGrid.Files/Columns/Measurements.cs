@@ -1,11 +1,10 @@
 using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Columns;
 
 /// <summary>The part of a user's table that is modelled: its measurement columns, in the rows that have them all, or if so asked any.</summary>
-internal sealed class Measurements : IInput
+internal sealed class Measurements : IDisposable
 {
     private readonly List<string> _warnings = [];
     private readonly Survey _survey;
@@ -124,12 +123,12 @@ internal sealed class Measurements : IInput
     public Survey Survey => _survey;
 
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
-    /// <param name="admit">Told the rows and numeric columns before they are loaded, so that it can refuse them.</param>
+    /// <param name="admit">Told the memory that the table will take before it is loaded, so that it can refuse it.</param>
     public static Measurements Read(
         InputFile file,
         SearchRequest request,
         CancellationToken cancellation,
-        Action<int, int>? admit = null
+        Action<long>? admit = null
     )
     {
         var (table, survey) = Table.Open(
@@ -140,7 +139,8 @@ internal sealed class Measurements : IInput
         );
         try
         {
-            admit?.Invoke(survey.Rows, Wanted(table, request).Count(j => survey.Columns[j].IsNumeric));
+            var numeric = Wanted(table, request).Count(j => survey.Columns[j].IsNumeric);
+            admit?.Invoke(WorkingData.Bytes(survey.Rows, numeric, request.ModelsMissing));
             return new Measurements(table, survey, request, cancellation);
         }
         catch
@@ -149,9 +149,6 @@ internal sealed class Measurements : IInput
             throw;
         }
     }
-
-    public void Write(string inputName, SearchRequest request, Findings findings, Func<string, Stream> create) =>
-        ResultFiles.Write(this, inputName, request, findings.Search!, create);
 
     public void Dispose() => Table.Dispose();
 

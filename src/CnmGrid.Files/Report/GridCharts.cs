@@ -1,4 +1,5 @@
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Files.Report;
 
@@ -126,7 +127,10 @@ internal static class GridCharts
     }
 
     private static string Explain(CellEntry cell) =>
-        cell.Status != "skipped" ? $"No sound fit: {cell.Reason}"
-        : cell.Reason!.StartsWith("the", StringComparison.Ordinal) ? $"Not tried: {cell.Reason}"
-        : "Not tried: the model needs more rows than there are";
+        cell.Cause switch
+        {
+            Cause.Collapse => $"No sound fit: {cell.Reason}",
+            Cause.TooFewRows or Cause.UndefinedCriterion => "Not tried: the model needs more rows than there are",
+            _ => $"Not tried: {cell.Reason}",
+        };
 }

@@ -47,11 +47,8 @@ internal sealed record Agreement(
             column,
             classes,
             table,
-            total - BestPairing(table.Length <= clusters.Length ? table : clusters),
+            total - Pairing.BestSum(table.Length <= clusters.Length ? table : clusters),
             room == 0 ? 1 : (both - chance) / room
         );
     }
-
-    private static int BestPairing(int[][] gain) =>
-        Pairing.Best(gain).Select((row, column) => row < 0 ? 0 : gain[row][column]).Sum();
 }

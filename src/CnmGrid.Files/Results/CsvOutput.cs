@@ -31,6 +31,16 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
         _writer.Write(digits[..length]);
     }
 
+    public void Line(IEnumerable<string> texts)
+    {
+        foreach (var text in texts)
+        {
+            Text(text);
+        }
+
+        EndLine();
+    }
+
     public void EndLine()
     {
         _writer.Write('\n');

@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Files.Results;
@@ -151,8 +152,8 @@ internal sealed record ResultDocument(
                     )
                         < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood))
                     : data.Supervision.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
-                        && Verdict
-                            .Count(data, ToMixture(), CancellationToken.None)
+                        && RowCounts
+                            .Of(data, ToMixture(), CancellationToken.None)
                             .SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers)))
             );
     }
@@ -274,6 +275,10 @@ internal sealed record CellEntry(
     [JsonIgnore]
     public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
 
+    /// <summary>For the report. It is not saved.</summary>
+    [JsonIgnore]
+    public Cause? Cause { get; init; }
+
     public static CellEntry From(CellResult result)
     {
         var cell = result.Cell;
@@ -283,7 +288,10 @@ internal sealed record CellEntry(
             cell.Clusters,
             Names.Of(result.Status),
             result.Reason
-        );
+        )
+        {
+            Cause = result.Cause,
+        };
         return result.Status != CellStatus.Fitted
             ? entry
             : entry with

@@ -70,7 +70,7 @@ internal sealed class Comparison
         > Rounding + (3 * f.Error * Math.Sqrt(1 + ((double)f.Replications / PublishedReplications)));
 
     public void Write(StudyDocument study, Stream output) =>
-        StudyInput.WriteTable(output, study.Figures.Where(f => Published(f) is not null), ["published", "differs"], f =>
+        StudyFiles.WriteTable(output, study.Figures.Where(f => Published(f) is not null), ["published", "differs"], f =>
             [$"{Published(f)}", Differs(f) ? "true" : "false"]
         );
 }

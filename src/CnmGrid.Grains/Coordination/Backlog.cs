@@ -1,11 +1,15 @@
+using CnmGrid.Mixtures.Work;
+
 namespace CnmGrid.Grains.Coordination;
 
-/// <summary>A fit of the round in hand that has no result yet.</summary>
-internal sealed class PendingFit(int index, Cell cell, UInt128 key, FitOrder order)
+/// <summary>An item of the round in hand that has no result yet.</summary>
+internal sealed class PendingFit(int index, IWorkItem item, UInt128 key, FitOrder order)
 {
     public int Index => index;
 
-    public Cell Cell => cell;
+    public IWorkItem Item => item;
+
+    public Cell Cell => item.Cell;
 
     public UInt128 Key => key;
 

@@ -1,7 +1,8 @@
 using System.Threading.Channels;
 using CnmGrid.Grains.Observability;
+using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
 
@@ -13,9 +14,16 @@ internal sealed class GrainRunner(
     Window window,
     IGrainFactory grains,
     SearchTrace trace,
-    GridMetrics metrics
-) : IFitRunner
+    GridMetrics metrics,
+    ComputeThreads threads,
+    Owner owner
+) : IWorkRunner
 {
+    /// <summary>After a crash, this many of the first missing fits are suspect: about as many as can have been under way.</summary>
+    private const int SuspectsAfterCrash = 256;
+
+    /// <summary>Silos come and go without a reply, so the loop also wakes this often.</summary>
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private readonly HashSet<Cell> _crashed = [];
     private readonly HashSet<PendingFit> _inHand = [];
     private readonly Channel<(PendingFit Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(
@@ -24,53 +32,51 @@ internal sealed class GrainRunner(
     )>(new() { SingleReader = true });
 
     /// <summary>If a fit killed the last coordinator's silo, it is among the first that are missing.</summary>
-    private int _suspects = run.Recovered ? 256 : 0;
+    private int _suspects = run.Recovered ? SuspectsAfterCrash : 0;
 
     public void Show(IEnumerable<(Cell Cell, double Score)> standings) => recorder.Show(standings);
 
-    public async Task<FitResult[]> RunAsync(
-        IReadOnlyList<FitSpec> round,
+    public async Task<T> ComputeAsync<T>(Func<T?> step, CancellationToken cancellation)
+        where T : class => (await threads.RunAsync(owner, bytes: 0, step, cancellation)).Result;
+
+    public async Task<WorkResult?[]> RunAsync(
+        IReadOnlyList<IWorkItem> round,
         Action finished,
         CancellationToken cancellation
     )
     {
         var fits = Prepare(round);
-        var results = await recorder.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
+        var stored = await recorder.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
+        var results = Array.ConvertAll(fits, fit =>
+            stored[fit.Index] is { } bytes ? WorkCodec.DecodeResult(fit.Item, bytes) : null
+        );
         var waiting = await QueueAsync([.. fits.Where(fit => results[fit.Index] is null)], cancellation);
         for (var reused = fits.Length - waiting.Count; reused > 0; reused--)
         {
             finished();
         }
 
-        // Silos come and go without a reply, so the loop also wakes by the clock.
-        using var tick = new Timer(_ => _replies.Writer.TryWrite(default), null, 100, 100);
+        using var tick = new Timer(_ => _replies.Writer.TryWrite(default), null, Tick, Tick);
         var shown = 0;
         try
         {
             while (true)
             {
-                while (
-                    waiting.Peek() is { } next
-                    && !recorder.IsFull
-                    && (_crashed.Contains(next.Cell) || (next.Lane = window.Take()) is not null)
-                )
-                {
-                    waiting.Dequeue();
-                    Send(next, cancellation);
-                }
+                SendWhatFits(waiting, cancellation);
 
                 metrics.AddWaiting(waiting.Count - shown);
                 shown = waiting.Count;
                 if (waiting.Count + _inHand.Count == 0)
                 {
-                    return results!;
+                    return results;
                 }
 
                 await _replies.Reader.WaitToReadAsync(cancellation);
                 while (_replies.Reader.TryRead(out var reply))
                 {
-                    if (reply.Fit is { } fit && (results[fit.Index] = Receive(fit, reply.Reply, waiting)) is not null)
+                    if (reply.Fit is { } fit && Receive(fit, reply.Reply, waiting) is { } bytes)
                     {
+                        results[fit.Index] = Keep(fit, bytes, reply.Reply!.Busy);
                         finished();
                     }
                 }
@@ -91,32 +97,46 @@ internal sealed class GrainRunner(
         }
     }
 
-    private PendingFit[] Prepare(IReadOnlyList<FitSpec> round)
+    private PendingFit[] Prepare(IReadOnlyList<IWorkItem> round)
     {
+        static (byte[] Bytes, UInt128 Hash) Encode(Estimate parent)
+        {
+            var bytes = WorkCodec.Encode(parent);
+            return (bytes, WorkCodec.Key(bytes));
+        }
+
         var parents = round
-            .Select(spec => spec.Parent)
+            .Select(item => item.Parent)
             .OfType<Estimate>()
             .Distinct()
-            .ToDictionary(
-                parent => parent,
-                parent => FitCodec.Encode(parent) is var bytes ? (Bytes: bytes, Hash: FitCodec.Key(bytes)) : default
-            );
-        return
-        [
-            .. round.Select(
-                (spec, index) =>
+            .ToDictionary(parent => parent, Encode);
+        PendingFit Order(IWorkItem item, int index)
+        {
+            var parent = item.Parent is null ? default : parents[item.Parent];
+            var bytes = WorkCodec.Encode(item, parent.Hash);
+            var order = new FitOrder(run.Search, scope, bytes, parent.Bytes, Suspect: false, TraceParent: null);
+            return new PendingFit(index, item, WorkCodec.Key(bytes), order);
+        }
+
+        return [.. round.Select(Order)];
+    }
+
+    private void SendWhatFits(Backlog waiting, CancellationToken cancellation)
+    {
+        while (waiting.Peek() is { } next && !recorder.IsFull)
+        {
+            if (!_crashed.Contains(next.Cell))
+            {
+                next.Lane = window.Take();
+                if (next.Lane is null)
                 {
-                    var parent = spec.Parent is null ? default : parents[spec.Parent];
-                    var bytes = FitCodec.Encode(spec, parent.Hash);
-                    return new PendingFit(
-                        index,
-                        spec.Cell,
-                        FitCodec.Key(bytes),
-                        new FitOrder(run.Search, scope, bytes, parent.Bytes, false, null)
-                    );
+                    return;
                 }
-            ),
-        ];
+            }
+
+            waiting.Dequeue();
+            Send(next, cancellation);
+        }
     }
 
     /// <summary>After a crash, the store knows which fits were under way in the ones before it.</summary>
@@ -144,9 +164,7 @@ internal sealed class GrainRunner(
         if (fit.Lane is null)
         {
             // Its cell has failed. The cell's other fits would only take more silos down.
-            _replies.Writer.TryWrite(
-                (fit, new FitReply(FitStatus.Done, FitCodec.Encode(new FitResult(Outcome.Crashed, 0))))
-            );
+            _replies.Writer.TryWrite((fit, new FitReply(FitStatus.Done, WorkCodec.Crash)));
             return;
         }
 
@@ -179,8 +197,8 @@ internal sealed class GrainRunner(
         _replies.Writer.TryWrite((fit, reply));
     }
 
-    /// <summary>The fit's result, or null if it has gone back to the front of the queue.</summary>
-    private FitResult? Receive(PendingFit fit, FitReply? reply, Backlog waiting)
+    /// <summary>The fit's encoded result, or null if it has gone back to the front of the queue.</summary>
+    private byte[]? Receive(PendingFit fit, FitReply? reply, Backlog waiting)
     {
         _inHand.Remove(fit);
         if (fit.Lane is { } lane)
@@ -212,16 +230,20 @@ internal sealed class GrainRunner(
         }
 
         waiting.Settle(fit);
+        return bytes;
+    }
 
-        // A crash says nothing of the fit on a healthier silo, so it is not stored for other searches.
-        var result = FitCodec.DecodeResult(bytes);
-        if (result.Outcome == Outcome.Crashed)
+    /// <summary>A crash says nothing of the fit on a healthier silo, so it is not stored for other searches.</summary>
+    private WorkResult? Keep(PendingFit fit, byte[] bytes, TimeSpan busy)
+    {
+        var result = WorkCodec.DecodeResult(fit.Item, bytes);
+        if (result is null)
         {
             _crashed.Add(fit.Cell);
         }
         else
         {
-            recorder.Add(fit.Key, bytes, reply.Busy);
+            recorder.Add(fit.Key, bytes, busy);
         }
 
         return result;

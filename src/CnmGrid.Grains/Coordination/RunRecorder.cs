@@ -1,5 +1,4 @@
 using System.Globalization;
-using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Grains.Coordination;
 
@@ -54,7 +53,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
             + "]";
 
     /// <summary>The stored result of each key, or null.</summary>
-    public async Task<FitResult?[]> FindAsync(UInt128[] keys, CancellationToken cancellation)
+    public async Task<byte[]?[]> FindAsync(UInt128[] keys, CancellationToken cancellation)
     {
         var rows = run.HasFits
             ? await Store.PatientlyAsync(
@@ -65,9 +64,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
         var found = rows.DistinctBy(row => BitConverter.ToUInt128(row.Key))
             .ToDictionary(row => BitConverter.ToUInt128(row.Key), row => row.Result);
         _reused += keys.Count(found.ContainsKey);
-        return Array.ConvertAll(keys, key =>
-            found.TryGetValue(key, out var bytes) ? FitCodec.DecodeResult(bytes) : null
-        );
+        return Array.ConvertAll(keys, key => found.GetValueOrDefault(key));
     }
 
     /// <summary>By fit, the tries that began and never ended.</summary>

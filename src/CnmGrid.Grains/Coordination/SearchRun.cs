@@ -1,8 +1,7 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Grains.Work;
-using CnmGrid.Mixtures.Searching;
-using CnmGrid.Mixtures.Studies;
+using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Grains.Coordination;
@@ -19,8 +18,11 @@ internal sealed partial class SearchRun(
     ILogger<SearchRun> logger
 )
 {
-    /// <summary>A search fails after this many runs in a row that died with their silo and computed nothing. An error counts as five.</summary>
+    /// <summary>A search fails after this many runs in a row that died with their silo and computed nothing. </summary>
     private const int MostFruitlessRuns = 20;
+
+    /// <summary>A run that ends in an error counts as this many, since an error is less likely than a crash to be chance.</summary>
+    private const int RunsPerError = 5;
 
     private Func<SearchPulse> _pulse = () => new SearchPulse();
 
@@ -81,10 +83,10 @@ internal sealed partial class SearchRun(
             throw;
         }
         catch (Exception failure)
-            when (failure is not (NoModelException or InputException) && fruitless + 5 < MostFruitlessRuns)
+            when (failure is not (NoModelException or InputException) && fruitless + RunsPerError < MostFruitlessRuns)
         {
             // A full disk or too little memory may be this silo's alone.
-            await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, 4);
+            await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, RunsPerError - 1);
             LogStopped(search.Key, failure.Message);
             return false;
         }
@@ -94,14 +96,14 @@ internal sealed partial class SearchRun(
     {
         var key = search.Key;
         using var lease = await cache.AcquireAsync(key);
-        var options = lease.Source.Options(search.Order);
+        var job = lease.Job;
         var scope = lease.Scope + (search.Order.Fresh ? $"/{key.Id}" : "");
         using var span = Tracing
             .Start("search", search.Order.TraceParent)
             ?.SetTag("cnmgrid.tenant", key.Tenant)
             .SetTag("cnmgrid.search", key.Id)
-            .SetTag("cnmgrid.rows", lease.Data.Rows)
-            .SetTag("cnmgrid.columns", lease.Data.Columns);
+            .SetTag("cnmgrid.rows", job.Rows)
+            .SetTag("cnmgrid.columns", job.Columns);
         Activity.Current = span;
         if (await store.Runs.BeginAsync(key, scope, span?.Id) is not { } run)
         {
@@ -113,24 +115,30 @@ internal sealed partial class SearchRun(
             span?.AddLink(new ActivityLink(earlier)).SetTag("cnmgrid.recovered", run.Recovered);
         }
 
-        LogBegan(key, lease.Data.Rows, lease.Data.Columns, run.Recovered);
-        using var trace = new SearchTrace(span, options.Cells.Count());
+        LogBegan(key, job.Rows, job.Columns, run.Recovered);
+        using var trace = new SearchTrace(span, job.Options.Cells.Count());
         using var recorder = new RunRecorder(store, run);
         _pulse = () => recorder.Pulse;
-        var runner = new GrainRunner(run, lease.Scope, recorder, new Window(board), grains, trace, metrics);
+        var runner = new GrainRunner(
+            run,
+            lease.Scope,
+            recorder,
+            new Window(board),
+            grains,
+            trace,
+            metrics,
+            threads,
+            new Owner(key, lease.Weight)
+        );
         var keeping = recorder.KeepAsync(stop.Token);
         var stopping = keeping.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
         try
         {
-            var findings = await FindAsync(lease, options, new Owner(key, lease.Weight), runner, recorder, stop.Token);
+            var result = await job.RunAsync(new Rounds(runner, recorder, stop.Token));
             await Store.PatientlyAsync(() => recorder.WriteAsync(leaving: false), stop.Token);
-            await lease.Source.PublishAsync(search, findings, stop.Token);
-            if (findings.Search is { } result)
-            {
-                trace.Describe(result);
-            }
-
-            LogDone(key, findings.Search?.Best.Cell, recorder.Pulse.FitsDone, recorder.Pulse.FitsReused);
+            await lease.Publisher.PublishAsync(key, result, stop.Token);
+            trace.Describe(result);
+            LogDone(key, result.Winner?.Cell, recorder.Pulse.FitsDone, recorder.Pulse.FitsReused);
             return true;
         }
         catch (Exception failure)
@@ -157,27 +165,6 @@ internal sealed partial class SearchRun(
             await stop.CancelAsync();
             await stopping;
         }
-    }
-
-    private async Task<Findings> FindAsync(
-        DataCache.Lease lease,
-        SearchOptions options,
-        Owner owner,
-        GrainRunner runner,
-        RunRecorder recorder,
-        CancellationToken cancellation
-    )
-    {
-        if (lease.Data.Source.Study is var (design, _))
-        {
-            return new Findings(Study: await StudyPlan.RunAsync(design, runner, recorder, cancellation));
-        }
-
-        var grid = await new SearchPlan(lease.Data, options, runner, recorder, cancellation).RunAsync();
-        using var steps = Verdict.Steps(lease.Data, options, grid, cancellation).GetEnumerator();
-        return new Findings(
-            (await threads.RunAsync(owner, 0, () => steps.MoveNext() ? steps.Current : null, cancellation)).Result
-        );
     }
 
     private async Task FailAsync(SearchKey key, Exception failure)

@@ -68,7 +68,7 @@ internal sealed class SlotBoard(
             return await CallAt(silo, () =>
                 grains
                     .GetGrain<IWorkerGrain>($"{silo.ToParsableString()}/{Guid.NewGuid():N}")
-                    .GetSlotsAsync(FitCodec.Algorithm)
+                    .GetSlotsAsync(WorkCodec.Algorithm)
             );
         }
         catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Observability;
 
@@ -25,13 +26,17 @@ internal sealed class SearchTrace(Activity? search, int cellCount) : IDisposable
         return fits <= Math.Min(200, MostFitSpans / cellCount) ? span?.Id : null;
     }
 
-    public void Describe(SearchResult result)
+    public void Describe(IJobResult result)
     {
-        search
-            ?.SetCell(result.Best.Cell)
-            .SetTag("cnmgrid.bic", result.Best.Bic)
-            .SetTag("cnmgrid.log_likelihood", result.Best.LogLikelihood);
-        foreach (var cell in result.Grid.DistinctBy(cell => cell.Cell.Canonical))
+        if (result.Winner is { } best)
+        {
+            search
+                ?.SetCell(best.Cell)
+                .SetTag("cnmgrid.bic", best.Bic)
+                .SetTag("cnmgrid.log_likelihood", best.LogLikelihood);
+        }
+
+        foreach (var cell in result.Cells.DistinctBy(cell => cell.Cell.Canonical))
         {
             _cells
                 .GetValueOrDefault(cell.Cell.Canonical)

@@ -60,8 +60,7 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         }
 
         using var lease = await cache.AcquireAsync(tenant, order);
-        var options = lease.Source.Options(order);
-        var fits = lease.Data.Source.Study?.Design.Fits ?? options.SeededFits;
+        var fits = lease.Job.Fits;
         if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && fits > most)
         {
             throw new RefusalException(
@@ -70,14 +69,8 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
             );
         }
 
-        var p = lease.Data.Columns;
-        if (
-            options
-                .Cells.Where(cell => lease.Data.Impossible(cell) is null && Fit.Bytes(cell, p) > capacity.FitBytes)
-                .Take(1)
-                .ToList()
-            is [var large]
-        )
+        var p = lease.Job.Columns;
+        if (lease.Job.Cells.Where(cell => Fit.Bytes(cell, p) > capacity.FitBytes).Take(1).ToList() is [var large])
         {
             throw new RefusalException(
                 Refusal.TooLarge,

@@ -1,10 +1,10 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using System.Collections.Concurrent;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Work;
 
 /// <summary>The tables that a silo holds, each loaded once per tenant however many searches and fits use it.</summary>
-internal sealed class DataCache(Store store, ISearchFiles files, Capacity capacity, Readers readers) : IDisposable
+internal sealed class DataCache(Store store, IInputSource inputs, Capacity capacity, Readers readers) : IDisposable
 {
     private static readonly TimeSpan Idle = TimeSpan.FromSeconds(30);
 
@@ -50,7 +50,7 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
 
     /// <summary>The same for a search that is not stored yet, which proves that it can run.</summary>
     public Task<Lease> AcquireAsync(string tenant, NewSearch order) =>
-        AcquireAsync(tenant, new Search(order, files.DataKey(order), 1));
+        AcquireAsync(tenant, new Search(order, inputs.DataKey(order), 1));
 
     /// <summary>Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call every few seconds.</summary>
     public void Trim()
@@ -58,6 +58,10 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         lock (_gate)
         {
             _searches.Clear();
+            foreach (var entry in _entries.Values)
+            {
+                entry.Jobs.Clear();
+            }
             Evict(entry => Environment.TickCount64 - entry.LastUsed > Idle.TotalMilliseconds);
         }
     }
@@ -74,7 +78,7 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
     private async Task<Search> FindAsync(SearchKey key)
     {
         var order = (await store.Searches.GetAsync(key)).Order;
-        return new Search(order, files.DataKey(order), (await store.Tenants.GetAsync(key.Tenant)).Limits.Weight);
+        return new Search(order, inputs.DataKey(order), (await store.Tenants.GetAsync(key.Tenant)).Limits.Weight);
     }
 
     private async Task<Lease> AcquireAsync(string tenant, Search search)
@@ -96,16 +100,9 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
 
         try
         {
-            var table = await entry.Loading;
-            var settings = search.Settings ??= table.Data.Options(search.Order).Settings;
-            return new Lease(
-                table.Data,
-                table.Working,
-                settings,
-                search.Scope ??= FitCodec.Scope(table.Data.Data, settings),
-                search.Weight,
-                () => Release(entry)
-            );
+            var input = await entry.Loading;
+            var job = entry.Jobs.GetOrAdd(search.Order.Request, _ => input.CreateJob(search.Order));
+            return new Lease(job.Job, job.Publisher, job.Scope, search.Weight, () => Release(entry));
         }
         catch
         {
@@ -114,33 +111,30 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         }
     }
 
-    private async Task<(ISearchData Data, WorkingData Working)> LoadAsync(string tenant, Search search, Entry entry)
+    private async Task<ILoadedInput> LoadAsync(string tenant, Search search, Entry entry)
     {
-        ISearchData? data = null;
+        ILoadedInput? input = null;
         try
         {
-            data = await files.LoadAsync(tenant, search.Order, _disposed.Token);
+            input = await inputs.LoadAsync(tenant, search.Order, _disposed.Token);
             lock (_gate)
             {
-                var bytes = Capacity.BytesFor(data.Data.Rows, data.Data.Columns.Count, data.Data.IncompleteRows > 0);
-                RequireRoom((tenant, search.DataKey), bytes);
-                (entry.Bytes, Bytes) = (bytes, Bytes + bytes);
+                RequireRoom((tenant, search.DataKey), input.Bytes);
+                entry.Bytes = input.Bytes;
+                Bytes += input.Bytes;
             }
 
-            var standardize = data.Options(search.Order).Standardize;
-            return (
-                data,
-                await Task.Factory.StartNew(
-                    () => new WorkingData(data.Data, standardize),
-                    _disposed.Token,
-                    TaskCreationOptions.LongRunning,
-                    TaskScheduler.Default
-                )
+            entry.Jobs[search.Order.Request] = await Task.Factory.StartNew(
+                () => input.CreateJob(search.Order),
+                _disposed.Token,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
             );
+            return input;
         }
         catch
         {
-            data?.Dispose();
+            input?.Dispose();
             lock (_gate)
             {
                 _entries.Remove((tenant, search.DataKey));
@@ -186,32 +180,23 @@ internal sealed class DataCache(Store store, ISearchFiles files, Capacity capaci
         {
             _entries.Remove(key);
             Bytes -= entry.Bytes;
-            entry.Loading.Result.Data.Dispose();
+            entry.Loading.Result.Dispose();
         }
     }
 
-    public sealed record Lease(
-        ISearchData Source,
-        WorkingData Data,
-        FitSettings Settings,
-        string Scope,
-        double Weight,
-        Action Release
-    ) : IDisposable
+    public sealed record Lease(Job Job, IPublisher Publisher, string Scope, double Weight, Action Release) : IDisposable
     {
         public void Dispose() => Release();
     }
 
-    private sealed record Search(NewSearch Order, string DataKey, double Weight)
-    {
-        public FitSettings? Settings { get; set; }
-
-        public string? Scope { get; set; }
-    }
+    private sealed record Search(NewSearch Order, string DataKey, double Weight);
 
     private sealed class Entry
     {
-        public Task<(ISearchData Data, WorkingData Working)> Loading { get; set; } = null!;
+        public Task<ILoadedInput> Loading { get; set; } = null!;
+
+        /// <summary>By their options, as JSON.</summary>
+        public ConcurrentDictionary<string, HostedJob> Jobs { get; } = new();
 
         public int Leases { get; set; }
 

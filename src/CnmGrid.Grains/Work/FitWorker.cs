@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -10,7 +11,7 @@ namespace CnmGrid.Grains.Work;
 internal sealed partial class FitWorker(
     DataCache cache,
     ComputeThreads threads,
-    FitEngine engine,
+    WorkEngine engine,
     Store store,
     Capacity capacity,
     GridMetrics metrics,
@@ -61,12 +62,12 @@ internal sealed partial class FitWorker(
     )
     {
         // Fits that wait for a thread are blameless, so a try is counted only as it is about to compute.
-        var fit = RunStore.NameOf(FitCodec.Key(order.Spec));
+        var fit = RunStore.NameOf(WorkCodec.Key(order.Spec));
         var tries = await store.Runs.CountAttemptsAsync(order.Search, fit);
         if (tries >= MostTries)
         {
             metrics.FitEnded(Outcome.Crashed, default);
-            return new FitReply(FitStatus.Done, FitCodec.Encode(new FitResult(Outcome.Crashed, 0)));
+            return new FitReply(FitStatus.Done, WorkCodec.Crash);
         }
 
         var counted = false;
@@ -91,21 +92,18 @@ internal sealed partial class FitWorker(
         Action? beforehand = null
     )
     {
-        var spec = FitCodec.DecodeSpec(order.Spec, order.Parent);
-        var (span, step) = ((Activity?)null, (Func<FitResult?>?)null);
-        FitResult? Step()
+        var job = lease.Job;
+        var item = WorkCodec.DecodeItem(order.Spec, order.Parent);
+        Activity? span = null;
+        Func<WorkResult?>? step = null;
+        WorkResult? Step()
         {
             if (step is null)
             {
                 beforehand?.Invoke();
-                span = order.TraceParent is null
-                    ? null
-                    : Tracing
-                        .Start("fit", order.TraceParent)
-                        ?.SetCell(spec.Cell)
-                        .SetTag("cnmgrid.start", $"{Names.Of(spec.Start)} {spec.Number}")
-                        .SetTag("cnmgrid.rows", spec.Rows);
-                step = engine.Begin(lease.Data, lease.Settings, spec, cancellation);
+                span = order.TraceParent is null ? null : Tracing.Start("fit", order.TraceParent);
+                span?.SetCell(item.Cell).SetTag("cnmgrid.start", item.Title).SetTag("cnmgrid.rows", job.RowsOf(item));
+                step = engine.Begin(job, item, cancellation);
             }
 
             return step();
@@ -113,20 +111,15 @@ internal sealed partial class FitWorker(
 
         try
         {
-            var bytes = alone ? capacity.FitBytes + 1 : Fit.Bytes(spec, lease.Data.Source);
+            var bytes = alone ? capacity.FitBytes + 1 : job.Bytes(item);
             var (result, busy) = await threads
                 .RunAsync(new Owner(order.Search, lease.Weight), bytes, Step, cancellation)
                 .ConfigureAwait(false);
             metrics.FitEnded(result.Outcome, busy);
             span?.SetTag("cnmgrid.outcome", GridMetrics.NameOf(result.Outcome))
                 .SetTag("cnmgrid.iterations", result.Iterations)
-                .SetTag(
-                    "cnmgrid.log_likelihood",
-                    result.IsDegenerate
-                        ? null
-                        : result.Objective + (lease.Data.LogLikelihoodShift * spec.Rows / lease.Data.Rows)
-                );
-            return new FitReply(FitStatus.Done, FitCodec.Encode(result), busy);
+                .SetTag("cnmgrid.log_likelihood", job.LogLikelihoodOf(item, result));
+            return new FitReply(FitStatus.Done, WorkCodec.Encode(result), busy);
         }
         catch (Exception failure) when (failure is OperationCanceledException or RefusalException)
         {
@@ -138,7 +131,7 @@ internal sealed partial class FitWorker(
             Activity.Current = span
                 ?.SetTag("cnmgrid.outcome", "failed")
                 .SetStatus(ActivityStatusCode.Error, failure.Message);
-            LogFailed(spec.Cell, order.Search, failure);
+            LogFailed(item.Cell, order.Search, failure);
             return new FitReply(FitStatus.Failed);
         }
         finally

@@ -9,7 +9,7 @@ internal sealed class WorkerGrain(Capacity capacity, FitWorker worker, ILocalSil
         var here = this.GetPrimaryKeyString()
             .StartsWith($"{silo.SiloAddress.ToParsableString()}/", StringComparison.Ordinal);
         return Task.FromResult(
-            here && algorithm == FitCodec.Algorithm && !worker.Stopping.IsCancellationRequested ? capacity.Threads : 0
+            here && algorithm == WorkCodec.Algorithm && !worker.Stopping.IsCancellationRequested ? capacity.Threads : 0
         );
     }
 }

@@ -61,11 +61,8 @@ public sealed class DataSet
 
     internal int IncompleteRows { get; }
 
-    /// <summary>Set on a study's stand-in data set, which is its first replication. That lets a study run as a search does.</summary>
-    internal (Studies.StudyDesign Design, string Recipe)? Study { get; private set; }
-
     /// <summary>Names the content: the values and all that is known of the rows, but not the columns' names, on which no fit depends.</summary>
-    internal string Hash => _hash ??= ComputeHash();
+    internal string Hash => _hash ??= HashWith("");
 
     /// <summary>Copies rows into a data set.</summary>
     /// <param name="rows">The observations, all of one length.</param>
@@ -140,14 +137,6 @@ public sealed class DataSet
         var copy = Copy();
         copy.Supervision = new Supervision(classes, [.. known]);
         return copy;
-    }
-
-    /// <param name="recipe">All of the design on which a batch's result depends.</param>
-    internal static DataSet StandIn(Studies.StudyDesign design, string recipe)
-    {
-        var first = FromRows(design.Draw(design.Settings[0], 0).Select(row => row.Values));
-        first.Study = (design, recipe);
-        return first;
     }
 
     internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
@@ -245,7 +234,8 @@ public sealed class DataSet
         return copy;
     }
 
-    private string ComputeHash()
+    /// <summary>Names the content together with some text.</summary>
+    internal string HashWith(string text)
     {
         var hash = new XxHash128();
         hash.Append(
@@ -267,7 +257,7 @@ public sealed class DataSet
             )
         );
         hash.Append(MemoryMarshal.AsBytes(Weights.AsSpan()));
-        hash.Append(MemoryMarshal.AsBytes((Study?.Recipe).AsSpan()));
+        hash.Append(MemoryMarshal.AsBytes(text.AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 }

@@ -97,9 +97,15 @@ internal sealed class WorkingData
         return (T)_remembered.GetOrAdd(key, new Lazy<object>(find)).Value;
     }
 
-    /// <summary>Why no sound fit of a cell can exist, or null. Weighted rows count as repeated ones, as long as each cluster can start from its own.</summary>
-    public string? Impossible(Cell cell) =>
-        Guard.Impossible(cell, Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows, Columns);
+    /// <summary>The rows that a cell's clusters have to share. Weighted rows count as repeated ones, as long as each cluster can start from its own.</summary>
+    public int RowsFor(Cell cell) => Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows;
+
+    /// <summary>Whether a sound fit of the cell can exist.</summary>
+    public bool HasRowsFor(Cell cell) => RowsFor(cell) >= Guard.RowsNeeded(cell, Columns);
+
+    /// <summary>A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.</summary>
+    public static long Bytes(long rows, int columns, bool gaps) =>
+        rows * sizeof(double) * (((gaps ? 3L : 2L) * columns) + 3);
 
     public double InWorkingUnits(int column, double value) => (value - _centres[column]) / _units[column];
 

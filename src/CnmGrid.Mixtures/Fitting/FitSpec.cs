@@ -1,6 +1,9 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Work;
+
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>Where a fit begins. The values are part of a fit's key, so they never change.</summary>
+/// <summary>Where a fit begins. The values are part of a fit's key, so they never change. The gaps belong to other kinds of work.</summary>
 internal enum StartKind : byte
 {
     /// <summary>The paper's: k-means, then a plain normal fit, then α = 0.999 and η = 1.001.</summary>
@@ -36,26 +39,11 @@ internal enum StartKind : byte
     /// <summary>This cell's best, with one cluster dropped and another split or inserted.</summary>
     Relocate = 10,
 
-    /// <summary>This cell's best, refitted without one fold of the labelled rows, which it then classifies.</summary>
-    Fold = 11,
-
-    /// <summary>This cell's best, refitted without its labels.</summary>
-    Unlabelled = 12,
-
-    /// <summary>No fit of the data at all, but a <see cref="Studies.Batch"/> of a study.</summary>
-    Replications = 13,
-
     /// <summary>The partition of plain k-means, as in the paper's study.</summary>
     KMeans = 14,
 
     /// <summary>This cell's best, with one cluster's optional tail taken away, or given back.</summary>
     Toggle = 15,
-
-    /// <summary>This cell's best, refitted to a bootstrap resample.</summary>
-    Resample = 16,
-
-    /// <summary>One statistic of a likelihood-ratio test of this cell against the parent.</summary>
-    RatioTest = 17,
 }
 
 /// <summary>One fit. With the data and the <see cref="FitSettings"/>, it fixes the result to the last bit.</summary>
@@ -63,11 +51,16 @@ internal enum StartKind : byte
 /// <param name="Rows">The size of the seeded sample to fit; all rows if the data has no more.</param>
 /// <param name="Tolerance">For Aitken's rule.</param>
 internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows, double Tolerance)
+    : IWorkItem<FitResult>,
+        ISearchItem
 {
-    public bool IsAssessment => Start is StartKind.Fold or StartKind.Unlabelled;
+    /// <summary>A fit must gain this much on another to count as better, and not as the same maximum reached more closely.</summary>
+    public const double LeastImprovement = 0.01;
+
+    public string Title => $"{Names.Of(Start)} {Number}";
 
     /// <summary>Whether the fit carries on from its parent's parameters as they are.</summary>
-    public bool Continues => Start is StartKind.Continue or StartKind.Toggle || IsAssessment;
+    public bool Continues => Start is StartKind.Continue or StartKind.Toggle;
 
     public bool IsShortRun => ShortRunIterations > 0;
 
@@ -84,6 +77,11 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 
     /// <summary>The fit gives up once it plainly cannot reach this objective.</summary>
     public double ToBeat { get; init; } = double.NegativeInfinity;
+
+    public double OwnRows(DataSet data) => 0;
+
+    public Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation) =>
+        new Fit(data, settings, this, cancellation).Step;
 }
 
 /// <summary>What a fit came to.</summary>
@@ -98,12 +96,14 @@ internal sealed record FitResult(
     double Entropy = 0,
     float[]? Sizes = null,
     Estimate? Estimate = null
-)
+) : WorkResult(Outcome, Iterations)
 {
-    /// <summary>What an assessment, a test or a batch of a study measured.</summary>
-    public double[]? Figures { get; init; }
-
     public bool IsSound => Outcome is Outcome.Converged or Outcome.OutOfIterations;
 
     public bool IsDegenerate => Outcome >= Outcome.TooFewRows;
+
+    public int OptionalTails => Estimate?.OptionalTails ?? 0;
+
+    /// <summary>The objective with the price of its tails added back. Without an estimate to count them in, it is only a lower bound.</summary>
+    public double LogLikelihood(double price) => Objective + (price * OptionalTails);
 }

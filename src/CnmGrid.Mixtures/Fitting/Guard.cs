@@ -50,26 +50,9 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     public static int LeastRows(Structure structure, int p) =>
         structure.Orientation == Freedom.Variable ? Math.Max(p + 1, 3) : 3;
 
-    /// <summary>Why no sound fit of a cell can exist on n rows, or null.</summary>
-    public static string? Impossible(Cell cell, int n, int p)
-    {
-        var needed = Math.Max(
-            cell.Clusters * LeastRows(cell.Structure, p),
-            cell.Structure.IsDiagonal ? 0 : p + cell.Clusters
-        );
-        return n < needed ? $"it needs at least {needed} rows, and there are {n}" : null;
-    }
-
-    public static string Describe(Outcome outcome, Cell cell, int p) =>
-        outcome switch
-        {
-            Outcome.TooFewRows => $"a cluster shrank to fewer than {LeastRows(cell.Structure, p)} rows",
-            Outcome.BelowRounding => "a cluster collapsed onto tied values, thinner than the data's rounding",
-            Outcome.SmallAndThin => "a small cluster became nearly flat",
-            Outcome.NarrowBox => "a uniform's box shrank onto a few rows",
-            Outcome.Crashed => "its fit crashed or ran out of memory on every try",
-            _ => "a covariance matrix became singular",
-        };
+    /// <summary>No sound fit of a cell can exist on fewer rows.</summary>
+    public static int RowsNeeded(Cell cell, int p) =>
+        Math.Max(cell.Clusters * LeastRows(cell.Structure, p), cell.Structure.IsDiagonal ? 0 : p + cell.Clusters);
 
     /// <summary>The cheap test, for every iteration.</summary>
     [MethodImpl(Jit.Hot)]

@@ -1,130 +1,144 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;
 
+/// <summary>Why no likelihood-ratio test can be made on some data.</summary>
+internal enum Untestable
+{
+    Labelled,
+    TooManyValues,
+}
+
 /// <summary>What the bootstrap's fits found.</summary>
 /// <param name="Refits">The winner in each resample in which it was sound.</param>
-/// <param name="Untestable">Why the data cannot be simulated, or null.</param>
 internal sealed record Resamples(
     IReadOnlyList<Estimate> Refits,
     IReadOnlyList<ClusterWins> Wins,
     IReadOnlyList<RatioTest> Tests,
-    string? Untestable,
+    Untestable? Untestable,
     bool Crashed
 );
 
-/// <summary>The rounds of fits that follow a search when it is to be bootstrapped.</summary>
-internal sealed class BootstrapPlan(
-    WorkingData data,
-    SearchOptions options,
-    Grid grid,
-    IFitRunner runner,
-    ProgressMeter meter,
-    CancellationToken cancellation
-)
+/// <summary>The rounds of work that follow a search when it is to be bootstrapped.</summary>
+internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Grid grid, Rounds rounds)
 {
     /// <summary>Weighted rows that stand for more values than this are not simulated.</summary>
     private const int MostSimulated = 10_000_000;
+
+    /// <summary>Replicates differ by far more than this, so a finer tolerance would change no interval.</summary>
+    private const double LeastTolerance = 1e-3;
+
+    /// <summary>Two statistics this close are a tie, which counts against the richer model.</summary>
+    private const double Tie = 1e-6;
 
     private bool _crashed;
 
     public async Task<Resamples> RunAsync(CellRace winner)
     {
-        var (refits, failures) = (new List<Estimate>(), new SortedDictionary<int, int>());
+        var refits = new List<Estimate>();
+        var failures = new SortedDictionary<int, int>();
         var leaders = Enumerable.Repeat((Score: double.MaxValue, Clusters: 0), options.Replicates).ToArray();
         var rivals = grid.Ranked(data.Rows).DistinctBy(race => race.Cell.Clusters).ToList();
         foreach (var (turn, race) in rivals.Index())
         {
-            meter.Begin("resampling", 0.5 + (0.25 * (turn + 1) / rivals.Count));
-            var fits = await RunAsync(
-                Enumerable
-                    .Range(0, options.Replicates)
-                    .Select(number => Spec(race.Cell, StartKind.Resample, number, race.Best!.Estimate!))
+            rounds.Meter.Begin("resampling", 0.5 + (0.25 * (turn + 1) / rivals.Count));
+            var refit = Spec(race.Cell, StartKind.Continue, race.Best!.Estimate!);
+            var fits = await RunAsync<FitResult>(
+                Enumerable.Range(0, options.Replicates).Select(number => new Resample(refit, number))
             );
-            failures[race.Cell.Clusters] = fits.Count(fit => fit.Estimate is null);
-            foreach (var (number, fit) in fits.Index().Where(pair => pair.Item.Estimate is not null))
+            failures[race.Cell.Clusters] = fits.Count(fit => fit?.Estimate is null);
+            foreach (var (number, fit) in fits.Index())
             {
-                leaders[number] =
-                    grid.Score(race.Cell, fit, data.Rows) is var score && score < leaders[number].Score
-                        ? (score, race.Cell.Clusters)
-                        : leaders[number];
-                refits.AddRange(race == winner ? [fit.Estimate!] : []);
+                if (fit?.Estimate is null)
+                {
+                    continue;
+                }
+
+                var score = grid.Score(race.Cell, fit, data.Rows);
+                if (score < leaders[number].Score)
+                {
+                    leaders[number] = (score, race.Cell.Clusters);
+                }
+
+                if (race == winner)
+                {
+                    refits.Add(fit.Estimate);
+                }
             }
         }
 
-        var untestable =
-            data.Source.Supervision is not null ? "the models cannot simulate labelled rows"
-            : data.Source.Mass > Math.Max(data.Rows, MostSimulated / data.Columns)
-                ? "the weights stand for over 10 million values, which is too many to simulate"
-            : null;
+        var untestable = WhyUntestable();
         var tests = untestable is null ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
-        return new Resamples(
-            refits,
-            [
-                .. failures.Select(pair => new ClusterWins(
-                    pair.Key,
-                    leaders.Count(leader => leader.Clusters == pair.Key),
-                    pair.Value
-                )),
-            ],
-            tests,
-            untestable,
-            _crashed
-        );
+        var wins = failures.Select(pair => new ClusterWins(
+            pair.Key,
+            leaders.Count(leader => leader.Clusters == pair.Key),
+            pair.Value
+        ));
+        return new Resamples(refits, [.. wins], tests, untestable, _crashed);
+    }
+
+    private Untestable? WhyUntestable()
+    {
+        if (data.Source.Supervision is not null)
+        {
+            return Untestable.Labelled;
+        }
+
+        return data.Source.Mass > Math.Max(data.Rows, MostSimulated / data.Columns) ? Untestable.TooManyValues : null;
     }
 
     private async Task<List<RatioTest>> TestAsync(Cell cell, Estimate winner)
     {
-        var (more, normal) = (cell with { Clusters = cell.Clusters + 1 }, cell with { Family = Family.Normal });
-        meter.Begin("testing", 0.9);
-        var clusters =
-            more.Clusters > Limits.Clusters || data.Impossible(more) is not null
-                ? null
-                : await TestAsync(cell, more, winner);
-        var plain = grid[normal]?.Best?.Estimate
-            ?? (await RunAsync([Spec(normal, StartKind.Adopt, 0, winner)]))[0].Estimate;
-        meter.Begin("testing", 1);
-        var tails = plain is null ? null : await TestAsync(normal, cell with { Family = Family.Contaminated }, plain);
-        return [.. new[] { clusters, tails }.OfType<RatioTest>()];
+        var more = cell with { Clusters = cell.Clusters + 1 };
+        rounds.Meter.Begin("testing", 0.9);
+        var canGrow = more.Clusters <= Limits.Clusters && data.HasRowsFor(more);
+        var ofClusters = canGrow ? await TestAsync(cell, more, winner) : null;
+
+        var normal = cell with { Family = Family.Normal };
+        var plain = grid[normal]?.Best ?? (await RunAsync<FitResult>([Spec(normal, StartKind.Adopt, winner)]))[0];
+        rounds.Meter.Begin("testing", 1);
+        var ofTails = plain?.Estimate is null
+            ? null
+            : await TestAsync(normal, cell with { Family = Family.Contaminated }, plain.Estimate);
+        return [.. new[] { ofClusters, ofTails }.OfType<RatioTest>()];
     }
 
     private async Task<RatioTest?> TestAsync(Cell simpler, Cell richer, Estimate fitted)
     {
-        var results = await RunAsync(
-            Enumerable
-                .Range(0, options.Replicates + 1)
-                .Select(number => Spec(richer, StartKind.RatioTest, number, fitted))
+        var spec = Spec(richer, StartKind.Continue, fitted);
+        var results = await RunAsync<RatioResult>(
+            Enumerable.Range(0, options.Replicates + 1).Select(number => new RatioSample(spec, number))
         );
-        var simulated = results[1..].SelectMany(result => result.Figures ?? []).ToList();
-        return results[0].Figures is not [var statistic]
-            ? null
-            : new RatioTest(
-                simpler,
-                richer,
-                statistic,
-                (1.0 + simulated.Count(other => other >= statistic - 1e-6)) / (1 + simulated.Count),
-                options.Replicates - simulated.Count
-            );
+        if (results[0]?.Statistic is not { } statistic)
+        {
+            return null;
+        }
+
+        var simulated = results[1..].Select(result => result?.Statistic).OfType<double>().ToList();
+        var pValue = (1.0 + simulated.Count(other => other >= statistic - Tie)) / (1 + simulated.Count);
+        return new RatioTest(simpler, richer, statistic, pValue, options.Replicates - simulated.Count);
     }
 
-    private FitSpec Spec(Cell cell, StartKind kind, int number, Estimate parent) =>
-        new(cell, kind, number, data.Rows, Math.Max(options.Tolerance, 1e-3))
+    private FitSpec Spec(Cell cell, StartKind kind, Estimate parent) =>
+        new(cell, kind, 0, data.Rows, Math.Max(options.Tolerance, LeastTolerance))
         {
             Parent = parent,
             Price = grid.Price(cell),
         };
 
-    private async Task<FitResult[]> RunAsync(IEnumerable<FitSpec> specs)
+    private async Task<TResult?[]> RunAsync<TResult>(IEnumerable<IWorkItem<TResult>> items)
+        where TResult : WorkResult
     {
-        var round = specs.ToList();
-        meter.Expect(round.Count);
-        var results = await runner.RunAsync(round, meter.FitFinished, cancellation);
-        if (Array.Find(results, result => result.Outcome == Outcome.Crashed) is { } crash)
+        var round = items.ToList();
+        rounds.Meter.Expect(round.Count);
+        var results = await rounds.RunAsync(round);
+        if (Array.Exists(results, result => result is null))
         {
-            // Which of the others ended before the crash is a matter of timing.
-            Array.Fill(results, crash);
+            // Which of the others ended before the crash is a matter of timing, so none of them counts.
+            Array.Clear(results);
             _crashed = true;
         }
 

@@ -61,28 +61,7 @@ internal static class Intervals
         {
             Bootstrap = bootstrap,
             OutlierFrequencies = matches.Count == 0 ? null : Array.ConvertAll(flagged, count => count / matches.Count),
-            Warnings = [.. result.Warnings, .. Warnings(bootstrap, resamples)],
         };
-    }
-
-    private static IEnumerable<string> Warnings(Bootstrap bootstrap, Resamples resamples)
-    {
-        if (resamples.Crashed)
-        {
-            yield return "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of its model count as failed.";
-        }
-
-        if (bootstrap.Failed > 0)
-        {
-            yield return $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap replicates. They are left out, so the intervals may be too narrow.";
-        }
-
-        if (bootstrap.Tests.Count < 2)
-        {
-            yield return resamples.Untestable is { } reason
-                ? $"No likelihood-ratio test was made, because {reason}."
-                : "Not every likelihood-ratio test could be made: each needs a sound fit of both its models to the data.";
-        }
     }
 
     /// <summary>Each parameter's own quantile, over the replicates that have it.</summary>

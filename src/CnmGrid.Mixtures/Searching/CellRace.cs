@@ -5,16 +5,26 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>What the fits of one cell have found so far. Results must arrive in the plan's order, which breaks every tie.</summary>
 internal sealed class CellRace(Cell cell)
 {
-    /// <summary>Two log-likelihoods this close count as one maximum.</summary>
-    public const double SameMaximum = 0.05;
+    /// <summary>Two objectives this close count as one maximum.</summary>
+    private const double SameMaximum = 0.05;
 
+    /// <summary>If the best fit on a sample collapses on all rows, the next ones take its place.</summary>
     private const int LeadersKept = 3;
+
+    /// <summary>Far more than can become finalists. It bounds the memory of a search with very many starts.</summary>
+    private const int ShortRunsKept = 256;
+
+    /// <summary>Two short runs are bound for one maximum if their objectives, and their clusters' shares, are this close.</summary>
+    private const double AlikeObjective = 2;
+    private const double AlikeShare = 0.02;
 
     private readonly List<double> _finishes = [];
     private readonly int[] _failures = new int[(int)Outcome.Crashed + 1];
     private readonly HashSet<(Cell Donor, int Version, StartKind Kind)> _offers = [];
     private List<(FitSpec Spec, FitResult Result)> _shortRuns = [];
-    private int _agreedOnSample = 1;
+
+    /// <summary>How many starts the next finish stands for, since it carries on from a maximum that they agreed on.</summary>
+    private int _agreedBefore = 1;
 
     public Cell Cell => cell;
 
@@ -44,19 +54,25 @@ internal sealed class CellRace(Cell cell)
     public bool IsNews(CellRace donor, StartKind kind) =>
         donor.Best is not null && _offers.Add((donor.Cell, donor.Version, kind));
 
-    /// <param name="isNew">False if the fit carries on a start that was counted already.</param>
-    public void Record(FitSpec spec, FitResult result, bool isNew)
+    /// <param name="result">Null if the work crashed.</param>
+    public void Record(AssessmentResult? result)
     {
-        if (Crashed || result.Outcome == Outcome.Crashed)
+        if (Crashed || result is null)
         {
-            // Which of its fits ended before the crash is a matter of timing, so none of them counts.
-            (Crashed, Leaders, _shortRuns, Starts) = (true, [], [], 0);
+            Crash();
             return;
         }
 
-        if (result.Figures is [var figure])
+        Assessment = (Assessment ?? 0) + result.Loss;
+    }
+
+    /// <param name="result">Null if the fit crashed.</param>
+    /// <param name="isNew">False if the fit carries on a start that was counted already.</param>
+    public void Record(FitSpec spec, FitResult? result, bool isNew)
+    {
+        if (Crashed || result is null)
         {
-            Assessment = (Assessment ?? 0) + figure;
+            Crash();
             return;
         }
 
@@ -64,46 +80,15 @@ internal sealed class CellRace(Cell cell)
         if (result.IsDegenerate)
         {
             _failures[(int)result.Outcome]++;
-            return;
         }
-
-        if (spec.IsShortRun)
+        else if (spec.IsShortRun)
         {
-            _shortRuns.Add((spec, result));
-            _shortRuns =
-                _shortRuns.Count > 512
-                    ? [.. _shortRuns.OrderByDescending(run => run.Result.Objective).Take(256)]
-                    : _shortRuns;
-            return;
+            RecordShortRun(spec, result);
         }
-
-        var moved = result.Estimate is not null && !(result.Objective <= Best?.Objective + SameMaximum);
-        if (moved && Best is not null && (isNew || spec.Start != StartKind.Continue))
+        else
         {
-            _agreedOnSample = 1;
+            RecordFinish(spec, result, carriesOn: !isNew && spec.Start == StartKind.Continue);
         }
-
-        // Every start that agreed before a toggle would have gained as much by it.
-        _agreedOnSample = moved && spec.Start == StartKind.Toggle ? Math.Max(Agreed, 1) : _agreedOnSample;
-        Version += moved ? 1 : 0;
-        if (
-            moved
-            || (
-                spec.Start is not (StartKind.Shake or StartKind.Relocate or StartKind.Toggle)
-                && (isNew || spec.Start != StartKind.Continue)
-            )
-        )
-        {
-            _finishes.Add(result.Objective);
-        }
-
-        if (result.Estimate is not null)
-        {
-            Admit(spec, result);
-        }
-
-        _finishes.RemoveAll(finish => finish < Best?.Objective - SameMaximum);
-        Agreed = _agreedOnSample - 1 + _finishes.Count;
     }
 
     /// <summary>Removes and returns the best short runs that differ from each other, as fits to run to the end.</summary>
@@ -132,7 +117,9 @@ internal sealed class CellRace(Cell cell)
     public Queue<Estimate> LeaveSample()
     {
         var leaders = new Queue<Estimate>(Leaders.Select(leader => leader.Result.Estimate!));
-        (Leaders, _shortRuns, _agreedOnSample) = ([], [], Math.Max(Agreed, 1));
+        Leaders = [];
+        _shortRuns = [];
+        _agreedBefore = Math.Max(Agreed, 1);
         _finishes.Clear();
         return leaders;
     }
@@ -141,15 +128,62 @@ internal sealed class CellRace(Cell cell)
     public Estimate Reopen()
     {
         var best = Best!.Estimate!;
-        _agreedOnSample = Math.Max(Agreed, 1);
+        _agreedBefore = Math.Max(Agreed, 1);
         Leaders.RemoveAt(0);
         _finishes.Clear();
         return best;
     }
 
     private static bool Alike(FitResult a, FitResult b) =>
-        Math.Abs(a.Objective - b.Objective) < 2
-        && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < 0.02);
+        Math.Abs(a.Objective - b.Objective) < AlikeObjective
+        && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < AlikeShare);
+
+    /// <summary>Which of the cell's fits ended before the crash is a matter of timing, so none of them counts.</summary>
+    private void Crash()
+    {
+        Crashed = true;
+        Leaders = [];
+        _shortRuns = [];
+        Starts = 0;
+    }
+
+    private void RecordShortRun(FitSpec spec, FitResult result)
+    {
+        _shortRuns.Add((spec, result));
+        if (_shortRuns.Count > 2 * ShortRunsKept)
+        {
+            _shortRuns = [.. _shortRuns.OrderByDescending(run => run.Result.Objective).Take(ShortRunsKept)];
+        }
+    }
+
+    private void RecordFinish(FitSpec spec, FitResult result, bool carriesOn)
+    {
+        var moved = result.Estimate is not null && (Best is null || result.Objective > Best.Objective + SameMaximum);
+        if (moved && spec.Start == StartKind.Toggle)
+        {
+            // Every start that agreed before a toggle would have gained as much by it.
+            _agreedBefore = Math.Max(Agreed, 1);
+        }
+        else if (moved && Best is not null && !carriesOn)
+        {
+            _agreedBefore = 1;
+        }
+
+        Version += moved ? 1 : 0;
+        var isFromOwnBest = carriesOn || spec.Start is StartKind.Shake or StartKind.Relocate or StartKind.Toggle;
+        if (moved || !isFromOwnBest)
+        {
+            _finishes.Add(result.Objective);
+        }
+
+        if (result.Estimate is not null)
+        {
+            Admit(spec, result);
+        }
+
+        _finishes.RemoveAll(finish => finish < Best?.Objective - SameMaximum);
+        Agreed = _agreedBefore - 1 + _finishes.Count;
+    }
 
     private void Admit(FitSpec spec, FitResult result)
     {
@@ -160,13 +194,7 @@ internal sealed class CellRace(Cell cell)
         }
 
         // The parent is dropped, or each leader would keep its whole ancestry in memory.
-        Leaders =
-        [
-            .. Leaders
-                .Where((_, i) => i != twin)
-                .Append((Spec: spec with { Parent = null }, Result: result))
-                .OrderByDescending(leader => leader.Result.Objective)
-                .Take(LeadersKept),
-        ];
+        var candidates = Leaders.Where((_, i) => i != twin).Append((Spec: spec with { Parent = null }, Result: result));
+        Leaders = [.. candidates.OrderByDescending(leader => leader.Result.Objective).Take(LeadersKept)];
     }
 }

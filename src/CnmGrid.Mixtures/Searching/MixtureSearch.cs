@@ -1,7 +1,7 @@
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures;
 
@@ -36,17 +36,9 @@ public static class MixtureSearch
                 async () =>
                 {
                     var working = await pool.RunAsync(() => new WorkingData(data, suited.Standardize), cancellation);
-                    var grid = await new SearchPlan(
-                        working,
-                        suited,
-                        new PoolRunner(pool, working, suited.Settings),
-                        progress,
-                        cancellation
-                    ).RunAsync();
-                    return await pool.RunAsync(
-                        () => Verdict.Steps(working, suited, grid, cancellation).Last()!,
-                        cancellation
-                    );
+                    var job = new SearchJob(working, suited);
+                    return (SearchResult)
+                        await job.RunAsync(new Rounds(new ThreadRunner(pool, job), progress, cancellation));
                 },
                 cancellation
             )
@@ -67,26 +59,4 @@ public static class MixtureSearch
             },
             cancellation: cancellation
         );
-
-    private sealed class PoolRunner(LocalThreads pool, WorkingData data, FitSettings settings) : IFitRunner
-    {
-        public Task<FitResult[]> RunAsync(
-            IReadOnlyList<FitSpec> round,
-            Action finished,
-            CancellationToken cancellation
-        ) =>
-            Task.WhenAll(
-                round.Select(spec =>
-                    pool.RunAsync(
-                        () =>
-                        {
-                            var result = Fit.Run(data, settings, spec, cancellation);
-                            finished();
-                            return result;
-                        },
-                        cancellation
-                    )
-                )
-            );
-    }
 }

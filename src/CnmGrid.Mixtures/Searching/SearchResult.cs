@@ -1,3 +1,6 @@
+using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Work;
+
 namespace CnmGrid.Mixtures;
 
 /// <summary>What became of a cell.</summary>
@@ -25,7 +28,7 @@ public sealed record CellResult
     public CellStatus Status { get; internal init; }
 
     /// <summary>Why it has none.</summary>
-    public string? Reason { get; internal init; }
+    public string? Reason => Cause?.Reason;
 
     /// <summary>On all rows, in the data's own units.</summary>
     public double? LogLikelihood { get; internal init; }
@@ -53,10 +56,12 @@ public sealed record CellResult
 
     /// <summary>A simpler model whose fit this cell reports, because every climb above it collapsed. Such a cell never wins.</summary>
     public Cell? HeldAt { get; internal init; }
+
+    internal Cause? Cause { get; init; }
 }
 
 /// <summary>The answer of a search.</summary>
-public sealed record SearchResult
+public sealed record SearchResult : IJobResult
 {
     internal SearchResult() { }
 
@@ -83,6 +88,10 @@ public sealed record SearchResult
 
     /// <summary>For each cluster, the rows assigned to it and how many of those are outliers.</summary>
     internal IReadOnlyList<(int Rows, int Outliers)> Counts { get; init; } = [];
+
+    CellResult IJobResult.Winner => Best;
+
+    IReadOnlyList<CellResult> IJobResult.Cells => Grid;
 }
 
 /// <summary>No cell of the grid has a sound fit. The message says why, and what to try.</summary>

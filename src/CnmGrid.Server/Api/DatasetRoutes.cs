@@ -127,18 +127,14 @@ internal static class DatasetRoutes
                 using (file)
                 using (input)
                 {
-                    var modelled = input.Data.Columns.ToHashSet();
-                    return new Inspection(
-                        input.Data.Rows,
-                        [
-                            .. ((Files.Columns.Measurements)input).Survey.Columns.Select(c => new InspectedColumn(
-                                c.Name,
-                                c.IsNumeric,
-                                modelled.Contains(c.Name)
-                            )),
-                        ],
-                        input.Warnings
-                    );
+                    var table = ((TableInput)input).Measurements;
+                    var modelled = table.Data.Columns.ToHashSet();
+                    var columns = table.Survey.Columns.Select(c => new InspectedColumn(
+                        c.Name,
+                        c.IsNumeric,
+                        modelled.Contains(c.Name)
+                    ));
+                    return new Inspection(table.Data.Rows, [.. columns], table.Warnings);
                 }
             },
             cancellation

@@ -28,7 +28,7 @@ internal static class SearchRoutes
     /// <summary>What a study has in place of rows.</summary>
     public static readonly (string Route, string File, string ContentType) Tables = (
         "tables",
-        Files.Studies.StudyInput.TablesName,
+        Files.Studies.StudyFiles.TablesName,
         Csv
     );
 

@@ -7,10 +7,10 @@ namespace CnmGrid.Server.Hosting;
 /// <summary>A silo that is its own whole cluster. It needs no set-up, and any number can run side by side.</summary>
 internal static class EmbeddedSilo
 {
-    public static IHost Build(Store store, ISearchFiles files, Capacity capacity)
+    public static IHost Build(Store store, IInputSource inputs, Capacity capacity)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton(store).AddSingleton(files).AddSingleton<IHostLifetime, NoSignals>();
+        builder.Services.AddSingleton(store).AddSingleton(inputs).AddSingleton<IHostLifetime, NoSignals>();
         builder.UseOrleans(silo => silo.UseSingleNode().AddGrid(capacity));
         return builder.Build();
     }

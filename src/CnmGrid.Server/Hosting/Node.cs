@@ -41,7 +41,7 @@ internal static partial class Node
             .Services.AddSingleton(options)
             .AddSingleton(store)
             .AddSingleton<StoredFiles>()
-            .AddSingleton<ISearchFiles>(s => s.GetRequiredService<StoredFiles>())
+            .AddSingleton<IInputSource>(s => s.GetRequiredService<StoredFiles>())
             .Configure<HostOptions>(host => host.ShutdownTimeout = Drain)
             .AddApi(options);
         builder.UseOrleans(silo =>

@@ -1,168 +1,111 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Work;
 using CnmGrid.Server.Hosting;
-using Microsoft.Data.Sqlite;
 
 namespace CnmGrid.Server.Searches;
 
-/// <summary>A search on this machine: the cluster's own grains in an embedded silo, with the store in the output folder.</summary>
-internal sealed class LocalSearch : ISearchFiles, ISearchData
+/// <summary>A job on a file of this machine.</summary>
+/// <param name="Path">Where the input came from, for a later rerun; "-" for standard input.</param>
+internal sealed record LocalJob(Job Job, IInput Input, string Path, SearchRequest Request, bool Fresh);
+
+/// <summary>One search on this machine: the cluster's own grains in an embedded silo, with the store in the output folder.</summary>
+internal sealed class LocalSearch : IDisposable
 {
-    public const string StoreName = "fits.db";
-
-    private const string Tenant = "local";
-
-    /// <summary>The folder keeps the fits of this many recent runs.</summary>
-    private const int RunsKept = 5;
+    /// <summary>How often progress is reported, and an interruption noticed.</summary>
+    private static readonly TimeSpan Watch = TimeSpan.FromMilliseconds(100);
 
     private readonly string _folder;
-    private readonly Store _store;
+    private readonly FolderStore _store;
+    private readonly TaskCompletionSource<ILoadedInput> _input = new();
     private readonly Task<IHost> _silo;
-    private (IInput Input, string Name, SearchRequest Request) _job;
 
     /// <summary>Begins to start the silo, so that the caller can read its file meanwhile. Nothing is written yet.</summary>
     public LocalSearch(string folder, int? threads)
     {
-        (_folder, _store) = (folder, OpenStore(folder));
+        _folder = folder;
+        _store = new FolderStore(folder);
         _silo = Task.Run(async () =>
         {
-            var host = EmbeddedSilo.Build(_store, this, Capacity.Of(threads));
+            var host = EmbeddedSilo.Build(_store.Store, new OnlyInput(_input.Task), Capacity.Of(threads));
             await host.StartAsync();
             return host;
         });
     }
 
-    public DataSet Data => _job.Input.Data;
-
-    /// <summary>The path of the file that was last fitted into this folder, if it is known.</summary>
-    public static async Task<string?> LastInputAsync(string folder)
+    /// <summary>Runs the job and writes its files. If cancelled, it stores the fits so far for the next run.</summary>
+    /// <exception cref="NoModelException">The search failed.</exception>
+    public async Task<SearchPulse> RunAsync(LocalJob job, Action<SearchPulse> progress, CancellationToken cancellation)
     {
-        if (!File.Exists(Path.Combine(folder, StoreName)))
+        ResultFolder.Prepare(_folder);
+        if (!_silo.IsCompleted && Environment.ProcessorCount > 1)
         {
-            return null;
+            _ = Task.Run(() => WarmUp.RunAsync(job.Job.Columns, cancellation), cancellation);
         }
 
-        using var store = OpenStore(folder);
-        return await Guarded(folder, async () =>
-            (await store.Searches.ListAsync(Tenant, null, RunsKept)).Find(search => search.State == SearchState.Done)
-                is { } last
-                ? (await store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name
-                : null
+        _input.SetResult(
+            new ReadyInput(new HostedJob(job.Job, new FolderPublisher(_folder, _store.Store, job)), job.Input.Bytes)
         );
+        var key = await _store.AddSearchAsync(
+            job.Path == "-" ? job.Path : Path.GetFullPath(job.Path),
+            job.Request,
+            job.Fresh
+        );
+        var silo = await _silo.WaitAsync(cancellation);
+        var coordinator = silo.Services.GetRequiredService<IGrainFactory>().GetGrain<ISearchGrain>(key.ToString());
+        StoredSearch search;
+        do
+        {
+            await coordinator.StartAsync();
+            await FollowAsync(coordinator, progress, cancellation);
+            search = await _store.Store.Searches.GetAsync(key);
+        } while (!SearchState.HasEnded(search.State));
+
+        cancellation.ThrowIfCancellationRequested();
+        return search.State == SearchState.Done
+            ? search.Pulse
+            : throw new NoModelException(search.Error ?? "The search was cancelled.");
     }
 
-    /// <summary>Runs the search and writes its files. If cancelled, it stores the fits so far for the next run.</summary>
-    /// <param name="path">Where the input came from, for a later rerun.</param>
-    /// <exception cref="NoModelException">The search failed.</exception>
-    public async Task<SearchPulse> RunAsync(
-        IInput input,
-        string path,
-        SearchRequest request,
-        bool fresh,
+    /// <summary>The silo holds nothing that an orderly shutdown would save, so it is left to end with the process.</summary>
+    public void Dispose() => _store.Dispose();
+
+    private static async Task FollowAsync(
+        ISearchGrain coordinator,
         Action<SearchPulse> progress,
         CancellationToken cancellation
     )
     {
-        _job = (input, Path.GetFileName(path), request);
-        ResultFolder.Prepare(_folder);
-        if (!_silo.IsCompleted && Environment.ProcessorCount > 1)
+        while (!cancellation.IsCancellationRequested)
         {
-            _ = Task.Run(() => WarmUp.RunAsync(Data.Columns.Count, cancellation), cancellation);
-        }
-
-        var key = await Guarded(_folder, () =>
-            RecordAsync(path == "-" ? path : Path.GetFullPath(path), request, fresh)
-        );
-        var coordinator = (await _silo.WaitAsync(cancellation))
-            .Services.GetRequiredService<IGrainFactory>()
-            .GetGrain<ISearchGrain>(key.ToString());
-        while (true)
-        {
-            await coordinator.StartAsync();
-            for (var running = true; running; )
+            var (running, pulse) = await coordinator.WatchAsync(Watch);
+            progress(pulse);
+            if (!running)
             {
-                if (cancellation.IsCancellationRequested)
-                {
-                    await coordinator.StopAsync();
-                    cancellation.ThrowIfCancellationRequested();
-                }
-
-                (running, var pulse) = await coordinator.WatchAsync(TimeSpan.FromMilliseconds(100));
-                progress(pulse);
-            }
-
-            if (await _store.Searches.GetAsync(key) is var search && SearchState.HasEnded(search.State))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                return search.State == SearchState.Done
-                    ? search.Pulse
-                    : throw new NoModelException(search.Error ?? "The search was cancelled.");
+                return;
             }
         }
+
+        await coordinator.StopAsync();
+        cancellation.ThrowIfCancellationRequested();
     }
 
-    /// <summary>The silo holds nothing that an orderly shutdown would save, so it is left to end with the process.</summary>
-    public void Close() => _store.Dispose();
-
-    string ISearchFiles.DataKey(NewSearch search) => "";
-
-    Task<ISearchData> ISearchFiles.LoadAsync(string tenant, NewSearch search, CancellationToken cancellation) =>
-        Task.FromResult<ISearchData>(this);
-
-    SearchOptions ISearchData.Options(NewSearch search) => _job.Request.ToOptions(Data);
-
-    async Task ISearchData.PublishAsync(StoredSearch search, Findings findings, CancellationToken cancellation)
+    /// <summary>The silo starts before the file has been read, and only ever runs the one search.</summary>
+    private sealed class OnlyInput(Task<ILoadedInput> input) : IInputSource
     {
-        using (var folder = new ResultFolder(_folder))
-        {
-            _job.Input.Write(_job.Name, _job.Request, findings, folder.Create);
-            folder.Commit();
-        }
+        public string DataKey(NewSearch search) => "";
 
-        await _store.Runs.FinishAsync(search.Key, []);
+        public Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation) => input;
     }
 
-    void IDisposable.Dispose()
+    private sealed record ReadyInput(HostedJob Job, long Bytes) : ILoadedInput
     {
-        // The input belongs to the caller.
-    }
+        public HostedJob CreateJob(NewSearch search) => Job;
 
-    private static Store OpenStore(string folder) =>
-        new(new SqliteDatabase(Path.Combine(folder, StoreName), durable: false));
-
-    private static async Task<T> Guarded<T>(string folder, Func<Task<T>> work)
-    {
-        try
+        public void Dispose()
         {
-            return await work();
+            // The input belongs to the caller.
         }
-        catch (SqliteException failure)
-        {
-            throw new InputException(
-                $"The fits stored in '{Path.Combine(folder, StoreName)}' cannot be used ({failure.Message.TrimEnd('.')}). "
-                    + "Delete that file, which only saves time, or choose another --out."
-            );
-        }
-    }
-
-    private async Task<SearchKey> RecordAsync(string path, SearchRequest request, bool fresh)
-    {
-        await _store.Database.MigrateAsync();
-        await _store.Tenants.AddAsync(Tenant, new TenantLimits());
-        foreach (var old in (await _store.Datasets.ListAsync(Tenant, null, int.MaxValue)).Skip(RunsKept - 1))
-        {
-            await _store.Datasets.DeleteAsync(Tenant, old.Id);
-        }
-
-        var dataset = await _store.Datasets.AddAsync(Tenant, path, "", content: null, idempotencyKey: null);
-        return (
-            await _store.Searches.AddAsync(
-                Tenant,
-                new NewSearch(dataset.Id, request.ToJson(), fresh),
-                idempotencyKey: null
-            )
-        )!.Key;
     }
 }

@@ -1,12 +1,11 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Reading;
 using CnmGrid.Grains;
-using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Server.Searches;
 
-/// <summary>On a server, a search's file comes from the store, and its results go there.</summary>
-internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
+/// <summary>On a server, a search's file comes from the store.</summary>
+internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
 {
     /// <summary>Reading and writing files blocks for as long as the file is large, so each gets a thread of its own.</summary>
     public static Task<T> OnOwnThreadAsync<T>(Func<T> work) =>
@@ -15,7 +14,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
     public string DataKey(NewSearch search) =>
         $"{search.Dataset} {SearchRequest.FromKnownJson(search.Request).ForTable().ToJson()}";
 
-    public async Task<ISearchData> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation)
+    public async Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation)
     {
         var (file, input) = await ReadAsync(
             tenant,
@@ -23,7 +22,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
             SearchRequest.FromJson(search.Request),
             cancellation
         );
-        return new StoredTable(store, file, input);
+        return new StoredInput(store, file, input);
     }
 
     /// <summary>Reads a stored data set as a request asks. The caller disposes both results.</summary>
@@ -40,14 +39,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
-            return (
-                file,
-                await OnOwnThreadAsync(() =>
-                    IInput.Read(file, request, cancellation, (rows, columns) =>
-                        Admit(Capacity.BytesFor(rows, columns, request.ModelsMissing))
-                    )
-                )
-            );
+            return (file, await OnOwnThreadAsync(() => IInput.Read(file, request, cancellation, Admit)));
         }
         catch
         {
@@ -68,35 +60,14 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : ISearchFiles
         }
     }
 
-    private sealed class StoredTable(Store store, InputFile file, IInput input) : ISearchData
+    private sealed class StoredInput(Store store, InputFile file, IInput input) : ILoadedInput
     {
-        public DataSet Data => input.Data;
+        public long Bytes => input.Bytes;
 
-        public SearchOptions Options(NewSearch search) => SearchRequest.FromJson(search.Request).ToOptions(Data);
-
-        public async Task PublishAsync(StoredSearch search, Findings findings, CancellationToken cancellation)
+        public HostedJob CreateJob(NewSearch search)
         {
-            var written = new Dictionary<string, ScratchFile>();
-            try
-            {
-                var files = await OnOwnThreadAsync(() =>
-                {
-                    // A table serves one reader at a time.
-                    lock (input)
-                    {
-                        input.Write(file.Name, SearchRequest.FromJson(search.Order.Request), findings, name =>
-                            (written[name] = new ScratchFile()).Stream
-                        );
-                    }
-
-                    return written.Select(pair => (pair.Key, (Stream)pair.Value.Stream)).ToList();
-                });
-                await Store.PatientlyAsync(() => store.Runs.FinishAsync(search.Key, files), cancellation);
-            }
-            finally
-            {
-                written.Values.ToList().ForEach(scratch => scratch.Dispose());
-            }
+            var request = SearchRequest.FromJson(search.Request);
+            return new HostedJob(input.CreateJob(request), new StorePublisher(store, input, file.Name, request));
         }
 
         public void Dispose()

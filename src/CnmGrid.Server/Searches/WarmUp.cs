@@ -1,8 +1,8 @@
 using System.Text;
 using CnmGrid.Files;
+using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Starts;
 
 namespace CnmGrid.Server.Searches;
@@ -32,7 +32,7 @@ internal static class WarmUp
             Effort = "quick",
             Tolerance = 0.1,
         };
-        using var input = IInput.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
+        using var input = Measurements.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
         var result = await MixtureSearch.RunAsync(
             input.Data,
             request.ToOptions(input.Data),
@@ -40,7 +40,7 @@ internal static class WarmUp
             cancellation: cancellation
         );
         using var saved = new MemoryStream();
-        input.Write("", request, new Findings(result), name => name == ResultDocument.FileName ? saved : Stream.Null);
+        ResultFiles.Write(input, "", request, result, name => name == ResultDocument.FileName ? saved : Stream.Null);
         saved.Position = 0;
         ResultDocument.Read(saved, "");
     }

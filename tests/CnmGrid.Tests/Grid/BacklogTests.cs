@@ -1,5 +1,6 @@
 using CnmGrid.Contracts;
 using CnmGrid.Grains.Coordination;
+using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Tests.Grid;
 
@@ -12,7 +13,7 @@ public class BacklogTests
             .Range(0, 6)
             .Select(i => new PendingFit(
                 i,
-                new Cell(Family.Normal, Structure.VVV, 2 + (i % 2)),
+                new FitSpec(new Cell(Family.Normal, Structure.VVV, 2 + (i % 2)), StartKind.Seeded, i, 100, 1e-4),
                 (UInt128)i,
                 new FitOrder(default, "", [], null, false, null)
             ))

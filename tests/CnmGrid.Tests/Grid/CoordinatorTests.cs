@@ -7,6 +7,8 @@ using CnmGrid.Grains;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Resampling;
+using CnmGrid.Mixtures.Work;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Server.Searches;
 using CnmGrid.Storage;
@@ -23,7 +25,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
 
     private readonly ConcurrentDictionary<int, int> _fitsByThreads = new();
     private Folder Scratch { get; } = new();
-    private Action<FitSpec> _beforeFit = _ => { };
+    private Action<IWorkItem> _beforeFit = _ => { };
     private InProcessTestCluster _cluster;
     private Store _store;
 
@@ -38,15 +40,15 @@ public sealed class CoordinatorTests : IAsyncLifetime
             {
                 var threads = (2 * Interlocked.Increment(ref silos)) - 1;
                 silo.Services.AddSingleton(_store)
-                    .AddSingleton<ISearchFiles, StoredFiles>()
+                    .AddSingleton<IInputSource, StoredFiles>()
                     .AddSingleton(
-                        new FitEngine(
-                            (data, settings, spec, cancellation) =>
+                        new WorkEngine(
+                            (job, spec, cancellation) =>
                             {
                                 Assert.Equal("cnmgrid compute", Thread.CurrentThread.Name);
                                 _fitsByThreads.AddOrUpdate(threads, 1, (_, count) => count + 1);
                                 _beforeFit(spec);
-                                return FitEngine.Real.Begin(data, settings, spec, cancellation);
+                                return WorkEngine.Real.Begin(job, spec, cancellation);
                             }
                         )
                     );
@@ -139,7 +141,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
         {
             _beforeFit = spec =>
                 _ =
-                    (spec.Cell, spec.Start, spec.Number) == (poisoned, StartKind.Seeded, number)
+                    spec is FitSpec fit && (fit.Cell, fit.Start, fit.Number) == (poisoned, StartKind.Seeded, number)
                         ? throw new InsufficientMemoryException()
                         : 0;
             return await _store.Searches.Results.ReadAsync(
@@ -157,10 +159,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
     public async Task A_crashed_replicate_fails_all_of_its_models_replicates_and_says_so()
     {
         _beforeFit = spec =>
-            _ =
-                (spec.Start, spec.Cell.Clusters, spec.Number) == (StartKind.Resample, 3, 30)
-                    ? throw new InsufficientMemoryException()
-                    : 0;
+            _ = spec is Resample { Cell.Clusters: 3, Number: 30 } ? throw new InsufficientMemoryException() : 0;
         var search = await SearchAsync(Small with { Bootstrap = 39 });
         var result = ResultDocument.Read(
             new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
@@ -177,7 +176,8 @@ public sealed class CoordinatorTests : IAsyncLifetime
         _beforeFit = spec =>
             Thread.Sleep(
                 spec
-                    is {
+                    is FitSpec
+                    {
                         Start: StartKind.Paper,
                         Cell: { Family: Family.Normal, Structure: Structure.VVV, Clusters: 2 }
                     }
@@ -210,7 +210,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
         var order = new FitOrder(
             search.Key,
             lease.Scope,
-            FitCodec.Encode(
+            WorkCodec.Encode(
                 new FitSpec(new Cell(Family.Normal, Structure.VVV, 2), StartKind.Paper, 0, 150, 1e-4),
                 default
             ),

@@ -1,15 +1,13 @@
 using CnmGrid.Contracts;
 using CnmGrid.Files;
-using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Searching;
-using CnmGrid.Mixtures.Studies;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Tests.Statistics;
 
 /// <summary>
 /// Stored work is reused by key, so a change to the bits of any key or result must come with a new
-/// <see cref="FitCodec.Algorithm"/>. Each pin is a hash of all the work of one job.
+/// <see cref="WorkCodec.Algorithm"/>. Each pin is a hash of all the work of one job.
 /// </summary>
 public class PinTests
 {
@@ -72,12 +70,12 @@ public class PinTests
     public async Task The_bits_of_every_kind_of_work_are_those_of_this_version_of_the_algorithm()
     {
         var kinds = new SortedSet<int>();
-        var pins = new List<string> { $"algorithm {FitCodec.Algorithm}" };
+        var pins = new List<string> { $"algorithm {WorkCodec.Algorithm}" };
         foreach (var (name, job) in Jobs)
         {
             var work = await RunAsync(job.File, SearchRequest.FromJson($"{{{job.Options}}}"));
             kinds.UnionWith(work.Kinds);
-            pins.Add($"{name}: scope {work.Scope}, work {FitCodec.Key([.. work.Bytes]):x32}");
+            pins.Add($"{name}: scope {work.Scope}, work {WorkCodec.Key([.. work.Bytes]):x32}");
         }
 
         Assert.Equal(File.ReadAllLines(Check.Fixture("pins.txt")), pins);
@@ -97,27 +95,25 @@ public class PinTests
     private static async Task<Recorder> RunAsync(string file, SearchRequest request)
     {
         using var input = IInput.Read(Reading.Tables.File(System.Text.Encoding.UTF8.GetBytes(file)), request, default);
-        var options = request.ToOptions(input.Data);
-        var recorder = new Recorder(new WorkingData(input.Data, options.Standardize), options.Settings);
-        await (
-            input.Data.Study is var (design, _)
-                ? StudyPlan.RunAsync(design, recorder, null, default)
-                : (Task)new SearchPlan(recorder.Data, options, recorder, null, default).RunAsync()
-        );
+        var recorder = new Recorder(input.CreateJob(request));
+        await recorder.Job.RunAsync(new Rounds(recorder, null, default));
         return recorder;
     }
 
     /// <summary>Sends each item and its result through their bytes, as the grains do, and keeps those.</summary>
-    private sealed record Recorder(WorkingData Data, FitSettings Settings) : IFitRunner
+    private sealed record Recorder(Job Job) : IWorkRunner
     {
-        public string Scope => FitCodec.Scope(Data.Source, Settings);
+        public string Scope => WorkCodec.Scope(Job);
 
         public List<byte> Bytes { get; } = [];
 
         public HashSet<int> Kinds { get; } = [];
 
-        public Task<FitResult[]> RunAsync(
-            IReadOnlyList<FitSpec> round,
+        public Task<T> ComputeAsync<T>(Func<T> step, CancellationToken cancellation)
+            where T : class => Task.FromResult(Steps.ToEnd(step));
+
+        public Task<WorkResult[]> RunAsync(
+            IReadOnlyList<IWorkItem> round,
             Action finished,
             CancellationToken cancellation
         ) =>
@@ -125,14 +121,14 @@ public class PinTests
                 round
                     .Select(spec =>
                     {
-                        var parent = spec.Parent is null ? null : FitCodec.Encode(spec.Parent);
-                        var item = FitCodec.Encode(spec, parent is null ? 0 : FitCodec.Key(parent));
-                        var result = FitCodec.Encode(
-                            Fit.Run(Data, Settings, FitCodec.DecodeSpec(item, parent), cancellation)
+                        var parent = spec.Parent is null ? null : WorkCodec.Encode(spec.Parent);
+                        var item = WorkCodec.Encode(spec, parent is null ? 0 : WorkCodec.Key(parent));
+                        var result = WorkCodec.Encode(
+                            Steps.ToEnd(Job.Begin(WorkCodec.DecodeItem(item, parent), cancellation))
                         );
                         Bytes.AddRange([.. item, .. result]);
                         Kinds.Add(item[KindByte]);
-                        return FitCodec.DecodeResult(result);
+                        return WorkCodec.DecodeResult(spec, result);
                     })
                     .ToArray()
             );

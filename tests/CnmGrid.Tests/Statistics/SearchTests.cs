@@ -301,7 +301,7 @@ public class SearchTests
         );
     }
 
-    /// <summary>Stored fits are reused by key, so a change to any fit's bits must come with a new <see cref="FitCodec.Algorithm"/>.</summary>
+    /// <summary>Stored fits are reused by key, so a change to any fit's bits must come with a new <see cref="WorkCodec.Algorithm"/>.</summary>
     [Fact]
     public void The_bits_of_fits_are_those_of_this_version_of_the_algorithm()
     {
@@ -332,10 +332,10 @@ public class SearchTests
                 Run(StartKind.Relocate, 2, parent),
                 Run(StartKind.Merge, 1, parent),
             ];
-            bytes.AddRange(fits.SelectMany(FitCodec.Encode));
+            bytes.AddRange(fits.SelectMany(WorkCodec.Encode));
         }
 
-        Assert.Equal("1: 127ea6f407bffc947cf2fab4dabe10a7", $"{FitCodec.Algorithm}: {FitCodec.Key([.. bytes]):x32}");
+        Assert.Equal("1: 127ea6f407bffc947cf2fab4dabe10a7", $"{WorkCodec.Algorithm}: {WorkCodec.Key([.. bytes]):x32}");
     }
 
     private sealed class Watcher(Action<SearchProgress> report) : IProgress<SearchProgress>

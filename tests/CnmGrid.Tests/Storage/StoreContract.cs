@@ -110,7 +110,7 @@ public abstract class StoreContract : IAsyncLifetime
         Assert.Single(await store.Keys.ListAsync("acme"));
         Assert.NotEmpty(
             await store.Database.ReadAsync(session =>
-                session.QueryAsync($"SELECT result FROM fits", row => FitCodec.DecodeResult((byte[])row[0]))
+                session.QueryAsync($"SELECT result FROM fits", row => FitBytes.DecodeResult((byte[])row[0]))
             )
         );
     }

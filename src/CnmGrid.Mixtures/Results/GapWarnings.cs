@@ -1,17 +1,20 @@
-using CnmGrid.Mixtures.Data;
-
-namespace CnmGrid.Mixtures.Searching;
+namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Finds the parameters that the observed values say nothing of. EM leaves those wherever they started.</summary>
-internal static class GapWarnings
+internal sealed class GapWarnings : WarningStep
 {
     private const int LeastValues = 3;
 
     /// <summary>Pairs are checked up to this many columns.</summary>
     private const int MostPaired = 100;
 
-    public static IEnumerable<string> For(SearchResult result, WorkingData data, CancellationToken cancellation)
+    protected override IEnumerable<string> Warnings(
+        SearchResult result,
+        Selection selection,
+        CancellationToken cancellation
+    )
     {
+        var data = selection.Data;
         if (data.All.Observed is not { } observed)
         {
             yield break;

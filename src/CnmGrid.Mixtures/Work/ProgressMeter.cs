@@ -1,4 +1,4 @@
-namespace CnmGrid.Mixtures.Searching;
+namespace CnmGrid.Mixtures.Work;
 
 /// <summary>Turns finished fits into reports of progress. A search cannot know its total, so each stage fills a set part of the bar.</summary>
 internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)

@@ -1,0 +1,37 @@
+using CnmGrid.Mixtures.Work;
+
+namespace CnmGrid.Grains;
+
+/// <summary>How grains reach a search's input. The host supplies it, so grains know no file format.</summary>
+internal interface IInputSource
+{
+    /// <summary>Equal for two searches of one tenant that read the same table in the same way.</summary>
+    string DataKey(NewSearch search);
+
+    /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
+    Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation);
+}
+
+/// <summary>A file that has been read.</summary>
+internal interface ILoadedInput : IDisposable
+{
+    /// <summary>The memory that it takes once it has a job.</summary>
+    long Bytes { get; }
+
+    /// <summary>The first job on a large table takes a while to make.</summary>
+    /// <exception cref="InputException">The search does not suit the file.</exception>
+    HostedJob CreateJob(NewSearch search);
+}
+
+/// <summary>A job, and where its result goes.</summary>
+internal sealed record HostedJob(Job Job, IPublisher Publisher)
+{
+    /// <summary>See <see cref="WorkCodec.Scope"/>.</summary>
+    public string Scope { get; } = WorkCodec.Scope(Job);
+}
+
+internal interface IPublisher
+{
+    /// <summary>Writes the result's files, and marks the search as done.</summary>
+    Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation);
+}

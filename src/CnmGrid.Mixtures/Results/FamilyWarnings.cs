@@ -1,0 +1,11 @@
+namespace CnmGrid.Mixtures.Results;
+
+/// <summary>Lets the winner's family say when its outlier flags are to be doubted.</summary>
+internal sealed class FamilyWarnings : WarningStep
+{
+    protected override IEnumerable<string> Warnings(
+        SearchResult result,
+        Selection selection,
+        CancellationToken cancellation
+    ) => result.Best.Cell.Rules.Warnings(result, selection.Model, cancellation);
+}

@@ -1,0 +1,34 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Fitting;
+
+namespace CnmGrid.Mixtures.Work;
+
+/// <summary>One piece of a job's work. With the job's data and settings, it fixes its result to the last bit.</summary>
+internal interface IWorkItem
+{
+    /// <summary>The model that it fits. If one item of a cell keeps crashing, the cell's other items are given up too.</summary>
+    Cell Cell { get; }
+
+    /// <summary>The parameters that it starts from, if any. Many items of a round share one.</summary>
+    Estimate? Parent { get; }
+
+    /// <summary>Tells it from the other items of its cell in a trace, as in "seeded 3".</summary>
+    string Title { get; }
+}
+
+/// <summary>A work item, with the type of its result.</summary>
+internal interface IWorkItem<TResult> : IWorkItem
+    where TResult : WorkResult;
+
+/// <summary>A work item on a search's data.</summary>
+internal interface ISearchItem : IWorkItem
+{
+    /// <summary>The rows that it copies or draws for itself.</summary>
+    double OwnRows(DataSet data);
+
+    /// <summary>Gives the function that advances the work by a short step, and returns null until it has the result.</summary>
+    Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation);
+}
+
+/// <summary>What a work item came to.</summary>
+internal abstract record WorkResult(Outcome Outcome, int Iterations);

@@ -1,0 +1,21 @@
+using CnmGrid.Files;
+using CnmGrid.Files.Results;
+using CnmGrid.Grains;
+using CnmGrid.Mixtures.Work;
+
+namespace CnmGrid.Server.Searches;
+
+/// <summary>Puts a search's result files into a folder.</summary>
+internal sealed class FolderPublisher(string folder, Store store, LocalJob job) : IPublisher
+{
+    public async Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation)
+    {
+        using (var files = new ResultFolder(folder))
+        {
+            JobFiles.Write(result, job.Input, Path.GetFileName(job.Path), job.Request, files.Create);
+            files.Commit();
+        }
+
+        await store.Runs.FinishAsync(search, []);
+    }
+}

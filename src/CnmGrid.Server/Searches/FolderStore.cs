@@ -1,0 +1,71 @@
+using CnmGrid.Files;
+using Microsoft.Data.Sqlite;
+
+namespace CnmGrid.Server.Searches;
+
+/// <summary>The store in a result folder, which keeps the fits of its recent runs.</summary>
+internal sealed class FolderStore(string folder) : IDisposable
+{
+    public const string FileName = "fits.db";
+
+    private const string Tenant = "local";
+
+    /// <summary>Enough to go back and forth between a few sets of options, without the file growing for ever.</summary>
+    private const int RunsKept = 5;
+
+    public Store Store { get; } = new(new SqliteDatabase(Path.Combine(folder, FileName), durable: false));
+
+    /// <summary>The path of the file that was last fitted into a folder, if it is known.</summary>
+    public static async Task<string?> LastInputAsync(string folder)
+    {
+        if (!File.Exists(Path.Combine(folder, FileName)))
+        {
+            return null;
+        }
+
+        using var own = new FolderStore(folder);
+        return await own.ExplainingFaultsAsync(async () =>
+        {
+            var searches = await own.Store.Searches.ListAsync(Tenant, null, RunsKept);
+            var last = searches.Find(search => search.State == SearchState.Done);
+            return last is null ? null : (await own.Store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name;
+        });
+    }
+
+    /// <summary>Stores a search of the file at <paramref name="path"/>, and forgets the oldest ones.</summary>
+    public Task<SearchKey> AddSearchAsync(string path, SearchRequest request, bool fresh) =>
+        ExplainingFaultsAsync(async () =>
+        {
+            await Store.Database.MigrateAsync();
+            await Store.Tenants.AddAsync(Tenant, new TenantLimits());
+            foreach (var old in (await Store.Datasets.ListAsync(Tenant, null, int.MaxValue)).Skip(RunsKept - 1))
+            {
+                await Store.Datasets.DeleteAsync(Tenant, old.Id);
+            }
+
+            var dataset = await Store.Datasets.AddAsync(Tenant, path, "", content: null, idempotencyKey: null);
+            var search = await Store.Searches.AddAsync(
+                Tenant,
+                new NewSearch(dataset.Id, request.ToJson(), fresh),
+                idempotencyKey: null
+            );
+            return search!.Key;
+        });
+
+    public void Dispose() => Store.Dispose();
+
+    private async Task<T> ExplainingFaultsAsync<T>(Func<Task<T>> work)
+    {
+        try
+        {
+            return await work();
+        }
+        catch (SqliteException failure)
+        {
+            throw new InputException(
+                $"The fits stored in '{Path.Combine(folder, FileName)}' cannot be used ({failure.Message.TrimEnd('.')}). "
+                    + "Delete that file, which only saves time, or choose another --out."
+            );
+        }
+    }
+}
