@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Client;
 
@@ -56,34 +57,11 @@ public sealed record SearchOrder
 
     internal string ToJson()
     {
-        var o = Options;
-        o.Validate();
+        Options.Validate();
         var json = JsonSerializer.SerializeToNode(this, JsonSerializerOptions.Web)!.AsObject();
-        var grid = new
+        foreach (var option in OptionsOf<SearchOptions>.All)
         {
-            Families = o.Families.Select(Names.Of),
-            Structures = o.Structures.Select(Names.Of),
-            o.Clusters,
-            Criterion = Names.Of(o.Criterion),
-            Effort = Names.Of(o.Effort),
-            o.Starts,
-            o.Seed,
-            o.AlphaMin,
-            o.EtaMax,
-            o.Alpha,
-            o.Eta,
-            o.Tolerance,
-            o.MaxIterations,
-            PlainEcm = !o.Accelerate,
-            o.Standardize,
-            SharedDf = o.SharedDegreesOfFreedom,
-            o.OutlierPercentile,
-            o.Folds,
-            Bootstrap = o.Replicates,
-        };
-        foreach (var (name, value) in JsonSerializer.SerializeToNode(grid, JsonSerializerOptions.Web)!.AsObject())
-        {
-            json[name] = value?.DeepClone();
+            json[option.Name] = JsonSerializer.SerializeToNode(option.GetStored(Options));
         }
 
         return json.ToJsonString();

@@ -34,19 +34,12 @@ internal static class WorkCodec
             XxHash128.Hash(
                 FitBytes.Write(w =>
                 {
-                    var settings = job.Settings;
                     w.Write(Algorithm);
                     w.Write(job.DataHash);
-                    w.Write(settings.Seed);
-                    w.Write(settings.AlphaMin);
-                    w.Write(settings.EtaMax);
-                    w.Write(settings.Alpha ?? 0);
-                    w.Write(settings.Eta ?? 0);
-                    w.Write(settings.MaxIterations);
-                    w.Write(settings.Accelerate);
-                    w.Write(settings.Standardize);
-                    w.Write(settings.SharedDegrees);
-                    w.Write(settings.Folds);
+                    foreach (var option in SearchOptionRules.FitOptions)
+                    {
+                        option.WriteKey(w, job.Settings);
+                    }
                 })
             )
         );

@@ -20,7 +20,7 @@ internal interface IInput : IDisposable
         CancellationToken cancellation,
         Action<long>? admit = null
     ) =>
-        request.Study == true
+        request.Input.Study
             ? StudyInput.Read(file)
             : new TableInput(Measurements.Read(file, request, cancellation, admit));
 

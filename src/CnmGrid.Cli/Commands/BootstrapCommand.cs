@@ -47,10 +47,7 @@ internal sealed class BootstrapCommand : ExampleCommand
                         parsed.GetValue(json),
                         await RunFlags.RunHereAsync(
                             path,
-                            before.Options with
-                            {
-                                Bootstrap = count,
-                            },
+                            before.Options.With("bootstrap", count),
                             target,
                             fresh: false,
                             cores,
@@ -63,10 +60,7 @@ internal sealed class BootstrapCommand : ExampleCommand
                 var earlier = parsed.GetValue(data) is null
                     ? await client.StatusAsync(named)
                     : throw new InputException("A server keeps the search's data, so leave --data out.");
-                var order = new Submission(earlier.Options with { Bootstrap = count })
-                {
-                    DatasetId = earlier.DatasetId,
-                };
+                var order = new Submission(earlier.Options.With("bootstrap", count)) { DatasetId = earlier.DatasetId };
                 var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
                 await RemoteSearch.RunAsync(client, order, into);
                 Summary.Print(into, parsed.GetValue(json), 0);

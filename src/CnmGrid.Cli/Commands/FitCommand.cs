@@ -1,4 +1,5 @@
 using CnmGrid.Cli.Output;
+using CnmGrid.Files;
 
 namespace CnmGrid.Cli.Commands;
 
@@ -17,7 +18,7 @@ internal sealed class FitCommand : ExampleCommand
             "file",
             "CSV or other delimited text (plain or gzip), Excel or Parquet; - for standard input."
         );
-        var flags = new RequestFlags(this);
+        var flags = new RequestFlags(this, SearchRequest.Declared);
         var json = this.Flag("--json", "Print result.json in place of the summary.");
         var running = new RunFlags(this);
         SetAction(

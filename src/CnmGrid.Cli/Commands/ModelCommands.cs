@@ -1,6 +1,7 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Cli.Commands;
 
@@ -22,7 +23,7 @@ internal sealed class PredictCommand : ExampleCommand
             "drop",
             "model"
         );
-        var reading = new ReadingFlags(this);
+        var reading = new RequestFlags(this, OptionsOf<ReadOptions>.All);
         SetAction(parsed =>
         {
             var saved = ResultDocument.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));

@@ -116,10 +116,10 @@ internal sealed class RerunCommand : ExampleCommand
                     .ToListAsync()
                 : await client
                     .ListAsync<SearchStatus>("searches")
-                    .Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Study: not true })
+                    .Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Input.Study: false })
                     .Reverse()
                     .ToListAsync();
-        if (originals.Exists(search => search.Options.Study == true))
+        if (originals.Exists(search => search.Options.Input.Study))
         {
             throw new InputException("That is a study. Run 'cnmgrid study' on its specification again.");
         }

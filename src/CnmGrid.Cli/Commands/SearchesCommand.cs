@@ -33,7 +33,7 @@ internal sealed class SearchesCommand : Command
         {
             var search = await client.StatusAsync(parsed.GetRequiredValue(watchId));
             await RemoteSearch.FollowAsync(client, search);
-            if (search.Options.Study == true)
+            if (search.Options.Input.Study)
             {
                 return;
             }
@@ -128,7 +128,7 @@ internal sealed class SearchesCommand : Command
                 ? null
                 : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
             search.Error is null ? null : $"Error:    {search.Error}",
-            $"Command:  {(search.Options.Study == true ? "cnmgrid study FILE" : Narrative.Command(search.Options, "FILE"))}",
+            $"Command:  {(search.Options.Input.Study ? "cnmgrid study FILE" : Files.CommandLine.For(search.Options, "FILE"))}",
         ];
         Terminal.Print(lines.OfType<string>());
     }

@@ -26,7 +26,11 @@ internal sealed class StudyCommand : ExampleCommand
                     : null;
                 var comparison = published is null ? null : new Comparison(published);
                 if (
-                    await running.RunAsync(parsed, parsed.GetRequiredValue(file), new SearchRequest { Study = true })
+                    await running.RunAsync(
+                        parsed,
+                        parsed.GetRequiredValue(file),
+                        new SearchRequest().With("study", true)
+                    )
                     is not var (folder, _)
                 )
                 {

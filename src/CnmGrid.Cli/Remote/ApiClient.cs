@@ -166,7 +166,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         ResultFolder.Prepare(folder);
         using var files = new ResultFolder(folder);
         foreach (
-            var (route, name, _) in search.Options.Study == true
+            var (route, name, _) in search.Options.Input.Study
                 ? [SearchRoutes.Tables, .. SearchRoutes.Downloads.Skip(1)]
                 : SearchRoutes.Downloads
         )

@@ -13,7 +13,7 @@ internal sealed class Measurements : IDisposable
     private readonly long[] _lines;
     private readonly List<(int Index, double[] Values)> _columns;
 
-    private Measurements(Table table, Survey survey, SearchRequest request, CancellationToken cancellation)
+    private Measurements(Table table, Survey survey, InputOptions request, CancellationToken cancellation)
     {
         (Table, _survey, _explicit, _keepsGaps) = (
             table,
@@ -131,17 +131,18 @@ internal sealed class Measurements : IDisposable
         Action<long>? admit = null
     )
     {
+        var options = request.Input;
         var (table, survey) = Table.Open(
             file,
             request.Reading,
-            table => new Survey(table, Wanted(table, request), limited: true),
+            table => new Survey(table, Wanted(table, options), limited: true),
             cancellation
         );
         try
         {
-            var numeric = Wanted(table, request).Count(j => survey.Columns[j].IsNumeric);
-            admit?.Invoke(WorkingData.Bytes(survey.Rows, numeric, request.ModelsMissing));
-            return new Measurements(table, survey, request, cancellation);
+            var numeric = Wanted(table, options).Count(j => survey.Columns[j].IsNumeric);
+            admit?.Invoke(WorkingData.Bytes(survey.Rows, numeric, options.ModelsMissing));
+            return new Measurements(table, survey, options, cancellation);
         }
         catch
         {
@@ -152,7 +153,7 @@ internal sealed class Measurements : IDisposable
 
     public void Dispose() => Table.Dispose();
 
-    private static List<int> Wanted(Table table, SearchRequest request)
+    private static List<int> Wanted(Table table, InputOptions request)
     {
         var labels = new[]
         {
@@ -179,7 +180,7 @@ internal sealed class Measurements : IDisposable
         [
             .. (named ?? Enumerable.Range(0, table.Names.Count))
                 .Except(labels)
-                .Except(ColumnNames.FindAll(table.Names, request.Exclude ?? [], "--exclude")),
+                .Except(ColumnNames.FindAll(table.Names, request.Exclude, "--exclude")),
         ];
     }
 

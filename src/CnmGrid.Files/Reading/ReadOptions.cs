@@ -1,24 +1,51 @@
+using CnmGrid.Mixtures.Options;
+
 namespace CnmGrid.Files.Reading;
 
 /// <summary>Settles what the reader would otherwise detect. Null means detect.</summary>
-/// <param name="HeaderLine">The line that holds the column names, or 0 if none does.</param>
-internal sealed record ReadOptions(
-    string? Sheet = null,
-    string? Delimiter = null,
-    string? Decimal = null,
-    string? Encoding = null,
-    int? HeaderLine = null
-)
+internal sealed record ReadOptions
 {
+    [Option(29, "sheet", Affects.Table, "The Excel sheet, by name or number.")]
+    public string? Sheet { get; init; }
+
+    [Option(
+        30,
+        "delimiter",
+        Affects.Table,
+        "{choices} or a character. Detected by default.",
+        ValueName = "mark",
+        Choices = ["comma", "semicolon", "tab", "space", "none"]
+    )]
+    public string? Delimiter { get; init; }
+
+    [Option(
+        31,
+        "decimal",
+        Affects.Table,
+        "point or comma. Detected by default.",
+        ValueName = "mark",
+        Choices = ["point", "comma"]
+    )]
+    public string? Decimal { get; init; }
+
+    [Option(32, "encoding", Affects.Table, "Such as utf-8 or windows-1251. Detected by default.")]
+    public string? Encoding { get; init; }
+
+    [Option(33, "headerLine", Affects.Table, "The line of the column names, or 0 for none. Detected by default.")]
+    [Within(
+        0,
+        Layout.MostHeaderLine,
+        "--header-line takes a line from 1 to 500, or 0 for a file without column names."
+    )]
+    public int? HeaderLine { get; init; }
+
+    /// <exception cref="InputException">An option is misspelt or out of range.</exception>
     public void Validate()
     {
-        _ = (DelimiterChar, DecimalMark);
-        if (HeaderLine is < 0 or > Layout.MostHeaderLine)
-        {
-            throw new InputException(
-                $"--header-line takes a line from 1 to {Layout.MostHeaderLine}, or 0 for a file without column names."
-            );
-        }
+        // Each throws if it cannot be understood.
+        _ = DelimiterChar;
+        _ = DecimalMark;
+        OptionsOf<ReadOptions>.Check(this);
     }
 
     public char? DelimiterChar =>

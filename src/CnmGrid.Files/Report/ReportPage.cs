@@ -60,7 +60,7 @@ internal static class ReportPage
         GridCharts.WriteCurves(page, result);
         page.Add($"<h2>The whole grid</h2>");
         GridCharts.WriteTable(page, result);
-        page.Add($"<h2>To reproduce this</h2><pre>{Narrative.Command(result.Options, inputName)}</pre></main>")
+        page.Add($"<h2>To reproduce this</h2><pre>{CommandLine.For(result.Options, inputName)}</pre></main>")
             .Add($"<footer>Made with CnmGrid, by the method of Punzo and McNicholas (2016).</footer></body></html>\n");
         output.Write(Encoding.UTF8.GetBytes(page.ToString()));
     }

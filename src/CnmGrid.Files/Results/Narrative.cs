@@ -10,7 +10,8 @@ internal static class Narrative
         var (best, data) = (result.Best, result.Data);
         var outliers =
             best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}"
-            : best.Cell.Rules.IsPlain && result.Options.Families is [_] ? "under a model that flags no outliers"
+            : best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_]
+                ? "under a model that flags no outliers"
             : "with no outliers";
         return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form {Names.Count(best.Clusters, "cluster")}, {outliers}.";
     }
@@ -88,80 +89,5 @@ internal static class Narrative
                 "; ",
                 new[] { form, Group(Freedom.Equal, "equal"), Group(Freedom.Variable, "varying") }.OfType<string>()
             );
-    }
-
-    /// <summary>The command that gives this result again, with only the options that differ from the defaults, quoted for a POSIX shell.</summary>
-    public static string Command(SearchRequest request, string file)
-    {
-        var usual = (new SearchRequest { Labels = request.Labels ?? request.StartFrom }).Resolved(
-            new SearchOptions()
-        ) with
-        {
-            Labels = null,
-        };
-        var words = new List<string> { "cnmgrid", "fit", file is ['-', _, ..] ? "./" + file : file };
-        void Add(string option, Func<SearchRequest, object?> get)
-        {
-            static string? Show(object? value) =>
-                value switch
-                {
-                    IReadOnlyList<int> list => list.Count > 1 && list[^1] - list[0] == list.Count - 1
-                        ? $"{list[0]}-{list[^1]}"
-                        : string.Join(',', list),
-                    IReadOnlyList<string> list => string.Join(',', list),
-                    _ => value is null
-                        ? null
-                        : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture),
-                };
-            if (Show(get(request)) is { } shown && shown != Show(get(usual)))
-            {
-                words.AddRange(
-                    get(request) is true ? [option]
-                    : shown.StartsWith('-') ? [$"{option}={shown}"]
-                    : [option, shown]
-                );
-            }
-        }
-
-        Add("--columns", r => r.Columns);
-        Add("--exclude", r => r.Exclude);
-        Add("--families", r => r.Families);
-        Add("--structures", r => r.Structures);
-        Add("--clusters", r => r.Clusters);
-        Add("--criterion", r => r.Criterion);
-        Add("--effort", r => r.Effort);
-        Add("--starts", r => r.Starts);
-        Add("--seed", r => r.Seed);
-        Add("--alpha-min", r => r.AlphaMin);
-        Add("--eta-max", r => r.EtaMax);
-        Add("--alpha", r => r.Alpha);
-        Add("--eta", r => r.Eta);
-        Add("--tolerance", r => r.Tolerance);
-        Add("--max-iterations", r => r.MaxIterations);
-        Add("--plain-ecm", r => r.PlainEcm);
-        Add("--standardize", r => r.Standardize);
-        Add("--shared-df", r => r.SharedDf);
-        Add("--outlier-percentile", r => r.OutlierPercentile);
-        Add("--labels", r => r.Labels);
-        Add("--known-outliers", r => r.KnownOutliers);
-        Add("--folds", r => r.Folds);
-        Add("--missing", r => r.Missing);
-        Add("--weights", r => r.Weights);
-        Add("--bootstrap", r => r.Bootstrap);
-        Add("--start-from", r => r.StartFrom);
-        Add("--truth", r => r.Truth);
-        Add("--sheet", r => r.Sheet);
-        Add("--delimiter", r => r.Delimiter);
-        Add("--decimal", r => r.Decimal);
-        Add("--encoding", r => r.Encoding);
-        Add("--header-line", r => r.HeaderLine);
-        return string.Join(
-            ' ',
-            words.Select(word =>
-                word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_.,/=+".Contains(c))
-                    ? word
-                    : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'"
-            )
-        );
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
@@ -26,7 +25,7 @@ internal sealed record ResultDocument(
     private const long MostBytes = 1L << 30;
 
     [JsonIgnore]
-    public Criterion Criterion => Names.Parse<Criterion>(Options.Criterion ?? "bic");
+    public Criterion Criterion => Options.ToOptions().Criterion;
 
     /// <summary>The fitted cells, the winner first and then by score, each distinct model once.</summary>
     [JsonIgnore]
@@ -37,7 +36,7 @@ internal sealed record ResultDocument(
 
     /// <summary>Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.</summary>
     [JsonIgnore]
-    public bool ScoresGaps => AskedToScoreGaps ?? (Options.ModelsMissing || Data.RowsLeftOut == 0);
+    public bool ScoresGaps => AskedToScoreGaps ?? (Options.Input.ModelsMissing || Data.RowsLeftOut == 0);
 
     private bool? AskedToScoreGaps { get; init; }
 
@@ -124,7 +123,7 @@ internal sealed record ResultDocument(
                 );
             }
 
-            var document = json.Deserialize(FilesJson.Default.ResultDocument);
+            var document = json.Deserialize<ResultDocument>(FilesJson.WithRequests);
             return
                 document is { FormatVersion: CurrentVersion }
                 && document.ToMixture().Columns == document.Data.Columns.Count
@@ -162,7 +161,7 @@ internal sealed record ResultDocument(
     public ResultDocument Scoring(string? missing) =>
         this with
         {
-            AskedToScoreGaps = SearchRequest.ParseMissing(missing),
+            AskedToScoreGaps = InputOptions.ParseMissing(missing),
         };
 
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
@@ -181,7 +180,7 @@ internal sealed record ResultDocument(
             )
         )
         {
-            JsonSerializer.Serialize(writer, this, FilesJson.Default.ResultDocument);
+            JsonSerializer.Serialize(writer, this, FilesJson.WithRequests);
         }
 
         stream.WriteByte((byte)'\n');
@@ -307,18 +306,4 @@ internal sealed record CellEntry(
                 HeldAt = result.HeldAt is { } inner ? ModelEntry.From(inner) : null,
             };
     }
-}
-
-[JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-    RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true
-)]
-[JsonSerializable(typeof(ResultDocument))]
-[JsonSerializable(typeof(SearchRequest))]
-internal sealed partial class FilesJson : JsonSerializerContext
-{
-    /// <summary>Leaves letters of every script, and quotes in messages, as they are.</summary>
-    public static JavaScriptEncoder Readable => JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
 }

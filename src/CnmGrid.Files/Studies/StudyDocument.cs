@@ -24,7 +24,7 @@ internal sealed record StudyDocument(int FormatVersion, StudyDesign Study, IRead
     /// <summary>Names each family that has no figures for some settings.</summary>
     [JsonIgnore]
     public IEnumerable<string> Warnings =>
-        from family in Study.Options.Families.Select(Names.Of)
+        from family in Study.Options.Families.Select(family => Names.Of(family))
         let absent = Study.Settings.Count
             - Figures.Where(f => f.Family == family).DistinctBy(f => (f.Scenario, f.Overlap, f.Rows)).Count()
         where absent > 0

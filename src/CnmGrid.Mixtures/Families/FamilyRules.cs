@@ -35,10 +35,10 @@ internal abstract class FamilyRules
     public virtual bool TakesKnownGoodRows => true;
 
     /// <summary>The free parameters that every fit has beyond those of a plain normal mixture.</summary>
-    public abstract int ExtraParameters(int clusters, int p, FitSettings settings);
+    public abstract int ExtraParameters(int clusters, int p, SearchOptions settings);
 
     /// <summary>Whether a plain normal mixture is one of this family's, or a limit of them.</summary>
-    public virtual bool ContainsPlain(FitSettings settings) => true;
+    public virtual bool ContainsPlain(SearchOptions settings) => true;
 
     /// <summary>Null unless a fit decides for each cluster whether it has a tail.</summary>
     public virtual IOptionalTails? OptionalTails => null;
@@ -46,11 +46,11 @@ internal abstract class FamilyRules
     // How it is fitted.
 
     /// <summary>The nearest tail that the family and the settings allow.</summary>
-    public abstract Tail Bound(Tail tail, FitSettings settings);
+    public abstract Tail Bound(Tail tail, SearchOptions settings);
 
-    public abstract Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings);
+    public abstract Posterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings);
 
-    public virtual FamilySteps CreateSteps(Cell cell, WorkingData data, FitSettings settings) =>
+    public virtual FamilySteps CreateSteps(Cell cell, WorkingData data, SearchOptions settings) =>
         new(CreatePosterior(cell.Clusters, data, settings));
 
     /// <summary>The length of each cluster's <see cref="ClusterEstimate.Extra"/>.</summary>
@@ -74,7 +74,8 @@ internal abstract class FamilyRules
     public virtual Family? SeededAs => null;
 
     /// <summary>Other rows to draw a seeded partition on, and the tail that goes with them; null for the usual ones.</summary>
-    public virtual (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, FitSettings settings, FitSpec spec) => null;
+    public virtual (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, FitSpec spec) =>
+        null;
 
     /// <summary>What a row counts for in its cluster's scatter, while every row has the same chance of being good.</summary>
     public virtual double ScatterScale(Tail tail) => 1;
@@ -86,7 +87,7 @@ internal abstract class FamilyRules
     public virtual ClusterEstimate Newcomer(ClusterEstimate like) => like;
 
     /// <summary>The E-step that hands this family's partition to a plain normal fit.</summary>
-    public virtual Posterior CreateMembershipPosterior(int clusters, WorkingData data, FitSettings settings) =>
+    public virtual Posterior CreateMembershipPosterior(int clusters, WorkingData data, SearchOptions settings) =>
         CreatePosterior(clusters, data, settings);
 
     /// <summary>Takes the E-step at a parent's parameters, under the parent's family, and gives each cluster its tail.</summary>
@@ -116,7 +117,7 @@ internal abstract class FamilyRules
     }
 
     /// <summary>Gives a cluster of a start this tail, and scales its scatter to suit.</summary>
-    public void SetTail(Moments moments, int cluster, Tail tail, FitSettings settings, double scale = 1)
+    public void SetTail(Moments moments, int cluster, Tail tail, SearchOptions settings, double scale = 1)
     {
         tail = Bound(tail, settings);
         moments.Stack[cluster, Moments.GoodShare] = tail.GoodShare;

@@ -6,7 +6,7 @@ namespace CnmGrid.Mixtures.Families;
 /// <remarks>A fit's objective is then its log-likelihood less a price for each tail, so that fits compare as the criterion would.</remarks>
 internal interface IOptionalTails
 {
-    int ParametersPerTail(FitSettings settings);
+    int ParametersPerTail(SearchOptions settings);
 
     bool HasTail(double shape);
 
@@ -14,7 +14,7 @@ internal interface IOptionalTails
     ClusterEstimate Toggle(ClusterEstimate cluster);
 
     /// <summary>The log-likelihood that a tail must earn.</summary>
-    double Price(Criterion criterion, double rows, FitSettings settings)
+    double Price(Criterion criterion, double rows, SearchOptions settings)
     {
         var extra = ParametersPerTail(settings);
         criterion = criterion.IsDefined(extra, rows) ? criterion : Criterion.Bic;

@@ -29,7 +29,7 @@ internal sealed class Ecm
     private bool _confirming;
     private int _slowStepsLeft = SlowStepsBeforeTest;
 
-    public Ecm(Cell cell, WorkingData data, RowPass pass, FitSettings settings, double tolerance)
+    public Ecm(Cell cell, WorkingData data, RowPass pass, SearchOptions settings, double tolerance)
     {
         _steps = cell.Rules.CreateSteps(cell, data, settings);
         _state = new EcmState(cell, pass, _steps.Posterior, settings, tolerance);

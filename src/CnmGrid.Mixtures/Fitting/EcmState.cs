@@ -9,12 +9,12 @@ namespace CnmGrid.Mixtures.Fitting;
 internal sealed class EcmState
 {
     private readonly FamilyRules _family;
-    private readonly FitSettings _settings;
+    private readonly SearchOptions _settings;
     private readonly Posterior _posterior;
     private readonly CovarianceStep _covariances;
     private Moments _trialMoments;
 
-    public EcmState(Cell cell, RowPass pass, Posterior posterior, FitSettings settings, double tolerance)
+    public EcmState(Cell cell, RowPass pass, Posterior posterior, SearchOptions settings, double tolerance)
     {
         var p = pass.Rows.Columns;
         var diagonal = cell.Structure.IsDiagonal;

@@ -10,7 +10,7 @@ namespace CnmGrid.Mixtures.Fitting;
 /// <param name="rows">Other rows to fit in place of the data's, in its working units.</param>
 internal sealed class Fit(
     WorkingData data,
-    FitSettings settings,
+    SearchOptions settings,
     FitSpec spec,
     CancellationToken cancellation,
     TiledRows? rows = null
@@ -51,8 +51,12 @@ internal sealed class Fit(
             ? LogLikelihood - (_spec.Price * _ecm!.Current.TailShapes.Count(tails.HasTail))
             : LogLikelihood;
 
-    public static FitResult Run(WorkingData data, FitSettings settings, FitSpec spec, CancellationToken cancellation) =>
-        Steps.ToEnd(new Fit(data, settings, spec, cancellation).Step);
+    public static FitResult Run(
+        WorkingData data,
+        SearchOptions settings,
+        FitSpec spec,
+        CancellationToken cancellation
+    ) => Steps.ToEnd(new Fit(data, settings, spec, cancellation).Step);
 
     /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
     public static long Bytes(Cell cell, int p)

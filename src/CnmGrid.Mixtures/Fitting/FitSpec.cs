@@ -46,7 +46,7 @@ internal enum StartKind : byte
     Toggle = 15,
 }
 
-/// <summary>One fit. With the data and the <see cref="FitSettings"/>, it fixes the result to the last bit.</summary>
+/// <summary>One fit. With the data and the <see cref="SearchOptions"/>, it fixes the result to the last bit.</summary>
 /// <param name="Number">Tells apart the starts of one kind.</param>
 /// <param name="Rows">The size of the seeded sample to fit; all rows if the data has no more.</param>
 /// <param name="Tolerance">For Aitken's rule.</param>
@@ -80,7 +80,7 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 
     public double OwnRows(DataSet data) => 0;
 
-    public Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation) =>
+    public Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation) =>
         new Fit(data, settings, this, cancellation).Step;
 }
 

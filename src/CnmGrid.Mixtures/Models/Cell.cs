@@ -19,7 +19,7 @@ public readonly record struct Cell(Family Family, Structure Structure, int Clust
 
     /// <summary>The free parameters of a fit on <paramref name="p"/> columns.</summary>
     /// <param name="optionalTails">How many clusters have a tail, in a family that lets each fit decide.</param>
-    internal int ParameterCount(int p, FitSettings settings, int optionalTails = 0)
+    internal int ParameterCount(int p, SearchOptions settings, int optionalTails = 0)
     {
         var sharesAndMeans = (Clusters * (1 + p)) - 1;
         var ofTails = optionalTails * (Rules.OptionalTails?.ParametersPerTail(settings) ?? 0);
@@ -30,7 +30,7 @@ public readonly record struct Cell(Family Family, Structure Structure, int Clust
     }
 
     /// <summary>Whether every model of <paramref name="inner"/> is one of this cell's, or a limit of them.</summary>
-    internal bool Contains(Cell inner, FitSettings settings) =>
+    internal bool Contains(Cell inner, SearchOptions settings) =>
         inner.Clusters <= Clusters
         && Structure.Contains(inner.Canonical.Structure)
         && (inner.Family == Family || (inner.Rules.IsPlain && Rules.ContainsPlain(settings)));

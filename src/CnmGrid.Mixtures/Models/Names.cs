@@ -1,34 +1,33 @@
+using System.Text.Json;
+
 namespace CnmGrid.Mixtures;
 
 /// <summary>How choices are spelt in options, files and messages: structures in capitals, the rest in small letters.</summary>
 internal static class Names
 {
-    public static string Of<T>(T value)
-        where T : struct, Enum =>
+    public static string Of(Enum value) =>
         value switch
         {
             Structure => value.ToString(),
-            Family => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()),
+            Family => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()),
             _ => value.ToString().ToLowerInvariant(),
         };
 
+    /// <summary>The name of every member of an enum.</summary>
+    public static IEnumerable<string> All(Type choices) => Enum.GetValues(choices).Cast<Enum>().Select(Of);
+
     /// <exception cref="InputException">No choice has that name, in any letter case.</exception>
     public static T Parse<T>(string name)
-        where T : struct, Enum
-    {
-        foreach (var value in Enum.GetValues<T>())
-        {
-            if (Of(value).Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-            {
-                return value;
-            }
-        }
+        where T : struct, Enum => (T)Parse(typeof(T), name);
 
-        var choices = string.Join(", ", Enum.GetValues<T>().Select(Of));
-        throw new InputException(
-            $"There is no {typeof(T).Name.ToLowerInvariant()} named '{name}'. Choose from {choices}."
+    /// <exception cref="InputException">No choice has that name, in any letter case.</exception>
+    public static Enum Parse(Type choices, string name) =>
+        Enum.GetValues(choices)
+            .Cast<Enum>()
+            .FirstOrDefault(value => Of(value).Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException(
+            $"There is no {choices.Name.ToLowerInvariant()} named '{name}'. Choose from {string.Join(", ", All(choices))}."
         );
-    }
 
     /// <summary>Such as "1 row" or "1,200 rows".</summary>
     public static string Count(long count, string noun) =>

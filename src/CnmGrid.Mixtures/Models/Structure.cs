@@ -97,6 +97,9 @@ internal static class Structures
             + Math.Abs(other.Shape - structure.Shape)
             + Math.Abs(other.Orientation - structure.Orientation);
 
+        /// <summary>With one column, only the volume is left.</summary>
+        public Structure ForOneColumn => structure.Volume == Freedom.Equal ? Structure.E : Structure.V;
+
         /// <summary>With one cluster, Variable is the same as Equal.</summary>
         public Structure ForOneCluster => Enum.Parse<Structure>(Names[(int)structure].Replace('V', 'E'));
     }

@@ -32,10 +32,10 @@ internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<Ratio
     /// <summary>Rows with gaps are held a second time, by pattern.</summary>
     public double OwnRows(DataSet data) => data.Mass * (data.IncompleteRows > 0 ? 2 : 1);
 
-    public Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation) =>
+    public Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation) =>
         Steps.Through(Run(data, settings, cancellation));
 
-    private IEnumerable<RatioResult?> Run(WorkingData data, FitSettings settings, CancellationToken cancellation)
+    private IEnumerable<RatioResult?> Run(WorkingData data, SearchOptions settings, CancellationToken cancellation)
     {
         var rows =
             Number == 0 ? data.All : Simulate(data, new RandomStream(settings.Seed, StreamKey, Cell.Clusters, Number));

@@ -20,7 +20,7 @@ internal sealed record Resample(FitSpec Refit, int Number) : IWorkItem<FitResult
 
     public double OwnRows(DataSet data) => data.Rows;
 
-    public Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation)
+    public Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation)
     {
         var counts = DrawCounts(data, new RandomStream(settings.Seed, StreamKey, Number));
         return new Fit(data, settings, Refit, cancellation, data.All.With(data.All.Known, counts)).Step;

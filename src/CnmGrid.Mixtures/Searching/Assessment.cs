@@ -22,7 +22,7 @@ internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<Assessme
 
     public double OwnRows(DataSet data) => Fold is null ? 0 : data.Rows;
 
-    public Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation)
+    public Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation)
     {
         var heldOut = Fold is { } fold ? RowsOfFold(data, settings, fold) : null;
         var rows = heldOut is null
@@ -44,7 +44,7 @@ internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<Assessme
     }
 
     /// <summary>Each class's rows are dealt out to the folds in a seeded order.</summary>
-    private static int[] RowsOfFold(WorkingData data, FitSettings settings, int fold)
+    private static int[] RowsOfFold(WorkingData data, SearchOptions settings, int fold)
     {
         var known = data.All.Known!;
         var random = new RandomStream(settings.Seed, settings.Folds);
@@ -70,7 +70,7 @@ internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<Assessme
 
     /// <summary>−2 ln p(labels | rows), plus 4 × how much better the rows alone could have been fitted (Vandewalle and others, 2013).</summary>
     /// <param name="refitted">The log-likelihood of the fit without labels; null if it collapsed, which shows nothing.</param>
-    private double ConditionalAic(WorkingData data, FitSettings settings, TiledRows unlabelled, double? refitted)
+    private double ConditionalAic(WorkingData data, SearchOptions settings, TiledRows unlabelled, double? refitted)
     {
         double LogLikelihoodOf(TiledRows rows)
         {

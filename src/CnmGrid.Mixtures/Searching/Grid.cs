@@ -9,7 +9,7 @@ internal sealed class Grid
     /// <summary>Two fits of one maximum may stop this many tolerances apart, so only a larger gap is a real one.</summary>
     public const double TolerancesApart = 10;
 
-    private readonly FitSettings _settings;
+    private readonly SearchOptions _settings;
     private readonly Dictionary<Cell, CellRace> _races = [];
     private readonly Dictionary<Cell, Cell> _listedAs = [];
     private readonly int? _givenClusters;

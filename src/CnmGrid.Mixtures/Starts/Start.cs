@@ -9,7 +9,7 @@ internal sealed record Inheritance(
     FitSpec Spec,
     Parameters Parent,
     WorkingData Data,
-    FitSettings Settings,
+    SearchOptions Settings,
     RowPass Pass,
     RandomStream Random,
     Moments Moments
@@ -34,7 +34,7 @@ internal static class Start
     /// <returns>The moments, and the parameters they were taken at if those hint at the axes; null if the parent is singular.</returns>
     public static (Moments Moments, Parameters? Parent)? Make(
         WorkingData data,
-        FitSettings settings,
+        SearchOptions settings,
         FitSpec spec,
         RowPass pass,
         CancellationToken cancellation

@@ -24,7 +24,7 @@ internal sealed class Replication(StudyDesign design, Setting setting, int numbe
         ];
 
     /// <summary>The errors of the parameters and the three rates, with NaN for one that does not apply. Empty if no fit is sound.</summary>
-    public IEnumerable<double> Measure(FitSettings settings, double tolerance, CancellationToken cancellation)
+    public IEnumerable<double> Measure(SearchOptions settings, double tolerance, CancellationToken cancellation)
     {
         if (FitMixture(settings, tolerance, cancellation) is not { } mixture)
         {
@@ -51,7 +51,7 @@ internal sealed class Replication(StudyDesign design, Setting setting, int numbe
         ];
     }
 
-    private Mixture? FitMixture(FitSettings settings, double tolerance, CancellationToken cancellation)
+    private Mixture? FitMixture(SearchOptions settings, double tolerance, CancellationToken cancellation)
     {
         var data = new WorkingData(DataSet.FromRows(_rows.Select(row => row.Values)), standardize: false);
         var price = cell.Rules.OptionalTails?.Price(Criterion.Bic, data.Rows, settings) ?? 0;

@@ -20,7 +20,7 @@ internal sealed record StudyBatch(Cell Cell, int Setting, int Number, int Replic
     public string Title => $"replications {Number}";
 
     /// <summary>Null after each replication, and then the result.</summary>
-    public IEnumerable<BatchResult?> Run(StudyDesign design, FitSettings settings, CancellationToken cancellation)
+    public IEnumerable<BatchResult?> Run(StudyDesign design, SearchOptions settings, CancellationToken cancellation)
     {
         var setting = design.Settings[Setting];
         var sums = new double[BatchResult.SumsPerMeasure * Replication.Measures(design, setting).Count];

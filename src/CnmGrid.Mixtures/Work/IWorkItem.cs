@@ -27,7 +27,7 @@ internal interface ISearchItem : IWorkItem
     double OwnRows(DataSet data);
 
     /// <summary>Gives the function that advances the work by a short step, and returns null until it has the result.</summary>
-    Func<WorkResult?> Begin(WorkingData data, FitSettings settings, CancellationToken cancellation);
+    Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation);
 }
 
 /// <summary>What a work item came to.</summary>

@@ -21,7 +21,7 @@ internal abstract class Job(SearchOptions options)
 {
     public SearchOptions Options => options;
 
-    public FitSettings Settings { get; } = options.Settings;
+    public SearchOptions Settings { get; } = options.Settings;
 
     /// <summary>Names all that its items depend on, beside themselves and the <see cref="Settings"/>.</summary>
     public abstract string DataHash { get; }

@@ -25,23 +25,28 @@ internal static partial class ApiPipeline
             http.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
             http.SerializerOptions.DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull;
             http.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+            http.SerializerOptions.TypeInfoResolver = Wire.Contracts();
         });
         services.AddOpenApi(api =>
-            api.AddDocumentTransformer(
-                (document, _, _) =>
-                {
-                    (document.Info.Title, document.Servers) = ("CnmGrid", []);
-                    document.AddComponent(
-                        "key",
-                        new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
-                    );
-                    document.Security =
-                    [
-                        new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference("key", document)] = [] },
-                    ];
-                    return Task.CompletedTask;
-                }
-            )
+            api.DescribeOptions()
+                .AddDocumentTransformer(
+                    (document, _, _) =>
+                    {
+                        (document.Info.Title, document.Servers) = ("CnmGrid", []);
+                        document.AddComponent(
+                            "key",
+                            new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
+                        );
+                        document.Security =
+                        [
+                            new OpenApiSecurityRequirement
+                            {
+                                [new OpenApiSecuritySchemeReference("key", document)] = [],
+                            },
+                        ];
+                        return Task.CompletedTask;
+                    }
+                )
         );
         if (options.OidcIssuer is not null)
         {

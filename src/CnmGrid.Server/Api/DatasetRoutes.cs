@@ -27,6 +27,7 @@ internal static class DatasetRoutes
             .WithSummary("Describes a data set.");
         routes
             .MapGet("/{id}/columns", InspectAsync)
+            .TakesReadingOptions("exclude", "missing", "weights")
             .WithSummary("Reads the file, and tells which columns a search would model.");
         routes
             .MapDelete("/{id}", async (Caller caller, Store store, string id) =>
@@ -103,27 +104,14 @@ internal static class DatasetRoutes
         StoredFiles files,
         Readers readers,
         string id,
-        [AsParameters] Reading reading,
-        string[] exclude,
-        string? missing,
-        string? weights,
+        HttpContext context,
         CancellationToken cancellation
     ) =>
         readers.RunAsync(
             caller.Name,
             async () =>
             {
-                var (file, input) = await files.ReadAsync(
-                    caller.Name,
-                    id,
-                    reading.ToRequest() with
-                    {
-                        Exclude = exclude,
-                        Missing = missing,
-                        Weights = weights,
-                    },
-                    cancellation
-                );
+                var (file, input) = await files.ReadAsync(caller.Name, id, context.QueryRequest(), cancellation);
                 using (file)
                 using (input)
                 {
@@ -139,24 +127,4 @@ internal static class DatasetRoutes
             },
             cancellation
         );
-}
-
-/// <summary>The reader's options, in a query.</summary>
-internal sealed record Reading(
-    [FromQuery(Name = "sheet")] string? Sheet,
-    [FromQuery(Name = "delimiter")] string? Delimiter,
-    [FromQuery(Name = "decimal")] string? Decimal,
-    [FromQuery(Name = "encoding")] string? Encoding,
-    [FromQuery(Name = "headerLine")] int? HeaderLine
-)
-{
-    public SearchRequest ToRequest() =>
-        new()
-        {
-            Sheet = Sheet,
-            Delimiter = Delimiter,
-            Decimal = Decimal,
-            Encoding = Encoding,
-            HeaderLine = HeaderLine,
-        };
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using CnmGrid.Files;
 
 namespace CnmGrid.Server.Api;
@@ -94,7 +95,15 @@ internal static class Wire
 {
     /// <summary>For a client, which must bear with fields that a later server adds.</summary>
     public static JsonSerializerOptions Json { get; } =
-        new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+        new(JsonSerializerDefaults.Web)
+        {
+            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+            TypeInfoResolver = Contracts(),
+        };
+
+    /// <summary>The usual contracts, but that a request has a property for each option.</summary>
+    public static IJsonTypeInfoResolver Contracts() =>
+        new DefaultJsonTypeInfoResolver().WithAddedModifier(SearchRequest.AddOptionsTo);
 
     /// <summary>Fetches one item more than the page holds, which tells whether another page follows.</summary>
     public static async Task<Page<T>> PageAsync<T>(int? limit, Func<int, Task<List<T>>> fetch, Func<T, string> id)

@@ -71,6 +71,7 @@ internal static class SearchRoutes
         routes
             .MapPost("/{id}/predict", PredictAsync)
             .TakesFile()
+            .TakesReadingOptions()
             .Produces<string>(200, "text/csv")
             .ProducesProblem(409)
             .WithSummary("Scores the file in the body with a finished search's winner.");
@@ -211,8 +212,7 @@ internal static class SearchRoutes
         Store store,
         Readers readers,
         string id,
-        string? missing,
-        [AsParameters] Reading reading
+        string? missing
     )
     {
         await intake.RequireDoneAsync(caller.Search(id));
@@ -230,7 +230,7 @@ internal static class SearchRoutes
             RowsFile.Predict(
                 ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName).Scoring(missing),
                 new InputFile("", body.OpenRead),
-                reading.ToRequest().Reading,
+                context.QueryRequest().Reading,
                 () => rows.Stream,
                 context.RequestAborted
             );

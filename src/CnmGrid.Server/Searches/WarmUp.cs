@@ -25,13 +25,9 @@ internal static class WarmUp
                     )
             )
         );
-        var request = new SearchRequest
-        {
-            Structures = ["VEI", "VEE", "EVE", "VEV"],
-            Clusters = [1, 2],
-            Effort = "quick",
-            Tolerance = 0.1,
-        };
+        var request = SearchRequest.FromJson(
+            """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": 0.1 }"""
+        );
         using var input = Measurements.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
         var result = await MixtureSearch.RunAsync(
             input.Data,

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using CnmGrid.Cli.Commands;
 using CnmGrid.Client;
+using CnmGrid.Contracts;
 using CnmGrid.Files;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Command;
@@ -56,20 +58,55 @@ public class OptionTests
     {
         var request = SearchRequest.FromKnownJson(Everything.ToJson());
         Assert.Equal(
-            [nameof(request.Study)],
-            typeof(SearchRequest)
-                .GetProperties()
-                .Where(option => option.GetValue(request) is null)
-                .Select(option => option.Name)
+            ["study"],
+            SearchRequest.Declared.Select(option => option.Name).Where(name => request[name] is null)
         );
         Assert.Equivalent(Everything.Options, request.ToOptions(), strict: true);
 
         var command = new System.CommandLine.Command("fit");
-        var flags = new RequestFlags(command);
+        var flags = new RequestFlags(command, SearchRequest.Declared);
         Assert.Equal(
             request.ToJson(),
-            flags.Read(command.Parse(Narrative.Command(request, "x.csv").Split(' ')[3..])).ToJson()
+            flags.Read(command.Parse(Files.CommandLine.For(request, "x.csv").Split(' ')[3..])).ToJson()
         );
+    }
+
+    [Fact]
+    public void Each_option_has_a_place_and_a_name_of_its_own_and_every_property_is_one()
+    {
+        Assert.Equal(
+            Enumerable.Range(1, SearchRequest.Declared.Count),
+            SearchRequest.Declared.Select(option => option.Declared.Place)
+        );
+        Assert.Distinct(SearchRequest.Declared.Select(option => option.Name));
+        Type[] records = [typeof(SearchOptions), typeof(InputOptions), typeof(ReadOptions)];
+        Assert.Equal(
+            records.SelectMany(type => type.GetProperties()).Count(property => property.CanWrite),
+            SearchRequest.Declared.Count
+        );
+    }
+
+    [Fact]
+    public void An_option_changes_the_stored_key_of_just_what_it_affects()
+    {
+        var changed = SearchRequest.FromJson(Everything.ToJson());
+        var data = new Mixtures.Data.WorkingData(Samples.Load("iris"), standardize: false);
+        Mixtures.Searching.SearchJob Job(SearchRequest request) => new(data, request.ToOptions());
+        var usual = new SearchRequest();
+        Assert.All(SearchRequest.Declared.Where(option => !option.Declared.HasNoFlag), option =>
+        {
+            var request = usual.With(option.Name, changed[option.Name]);
+            var affects = option.Declared.Affects;
+            Assert.False(OptionDeclaration.AreSame(option.Default, request[option.Name]));
+            Assert.Equal(affects.HasFlag(Affects.Fit), WorkCodec.Scope(Job(request)) != WorkCodec.Scope(Job(usual)));
+            Assert.Equal(affects.HasFlag(Affects.Table), request.ForTable().ToJson() != usual.ForTable().ToJson());
+
+            // Work items cannot see an option that is not in their key.
+            var seen = OptionsOf<SearchOptions>.All.Where(other =>
+                !OptionDeclaration.AreSame(other.Get(Job(request).Settings), other.Default)
+            );
+            Assert.Equal(affects.HasFlag(Affects.Fit) ? [option] : [], seen);
+        });
     }
 
     [Fact]

@@ -139,7 +139,7 @@ public class ResultTests
     [Fact]
     public async Task The_command_in_the_report_quotes_users_text_for_the_shell()
     {
-        var command = Narrative.Command(
+        var command = CommandLine.For(
             new SearchRequest
             {
                 Columns = ["a b", "$(x)'"],

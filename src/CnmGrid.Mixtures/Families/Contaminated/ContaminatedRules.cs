@@ -27,33 +27,33 @@ internal class ContaminatedRules : FamilyRules
     public override IEnumerable<NamedParameter> NamedParameters => [NamedParameter.GoodShare, Inflation];
 
     /// <summary>α and η, unless the settings fix them.</summary>
-    public int ParametersPerTail(FitSettings settings) =>
+    public int ParametersPerTail(SearchOptions settings) =>
         (settings.Alpha is null ? 1 : 0) + (settings.Eta is null ? 1 : 0);
 
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) =>
+    public override int ExtraParameters(int clusters, int p, SearchOptions settings) =>
         clusters * ParametersPerTail(settings);
 
-    public override bool ContainsPlain(FitSettings settings) => ParametersPerTail(settings) > 0;
+    public override bool ContainsPlain(SearchOptions settings) => ParametersPerTail(settings) > 0;
 
-    public override Tail Bound(Tail tail, FitSettings settings) =>
+    public override Tail Bound(Tail tail, SearchOptions settings) =>
         new(
             settings.Alpha ?? Tail.BoundGoodShare(tail.GoodShare, settings.AlphaMin),
             BoundInflation(tail.Shape, settings)
         );
 
-    public virtual double BoundInflation(double inflation, FitSettings settings) =>
+    public virtual double BoundInflation(double inflation, SearchOptions settings) =>
         settings.Eta ?? Math.Min(Math.Max(inflation, LeastInflation), settings.EtaMax);
 
     /// <summary>Whether a cluster with this η is held to being a plain normal.</summary>
     public virtual bool StaysPlain(double inflation) => false;
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+    public override Posterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings) =>
         new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Robust);
 
-    public override Posterior CreateMembershipPosterior(int clusters, WorkingData data, FitSettings settings) =>
+    public override Posterior CreateMembershipPosterior(int clusters, WorkingData data, SearchOptions settings) =>
         new ContaminatedPosterior(clusters, ContaminatedPosterior.Weighting.Membership);
 
-    public override FamilySteps CreateSteps(Cell cell, WorkingData data, FitSettings settings) =>
+    public override FamilySteps CreateSteps(Cell cell, WorkingData data, SearchOptions settings) =>
         new ContaminatedSteps(this, cell, data, settings);
 
     public override double TypicalScale(Tail tail) => tail.GoodShare < 0.5 ? tail.Shape : 1;

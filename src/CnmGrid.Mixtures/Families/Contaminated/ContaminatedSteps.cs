@@ -6,7 +6,7 @@ using CnmGrid.Mixtures.Kernels;
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The steps that move η.</summary>
-internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, WorkingData data, FitSettings settings)
+internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, WorkingData data, SearchOptions settings)
     : FamilySteps(rules.CreatePosterior(cell.Clusters, data, settings))
 {
     /// <summary>If η would grow by more than this factor, the far rows had too much weight for the other moments to be of use.</summary>
@@ -19,7 +19,7 @@ internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, Work
 
     /// <summary>Whether some row lies so far out that, weighed by the present η, it has wrecked these moments.</summary>
     [MethodImpl(Jit.Hot)]
-    public static bool MustLeap(ContaminatedRules rules, Parameters parameters, Moments moments, FitSettings settings)
+    public static bool MustLeap(ContaminatedRules rules, Parameters parameters, Moments moments, SearchOptions settings)
     {
         for (var g = 0; g < parameters.Clusters; g++)
         {

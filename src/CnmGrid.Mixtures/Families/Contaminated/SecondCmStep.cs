@@ -14,7 +14,7 @@ internal sealed class SecondCmStep(ContaminatedRules rules, int clusters, int p,
     private readonly Quad[] _weights = new Quad[ClusterStack.MatrixSize(p, diagonal)];
     private readonly Quad[] _shift = new Quad[p];
 
-    public void Update(RowPass pass, Parameters old, Parameters updated, FitSettings settings)
+    public void Update(RowPass pass, Parameters old, Parameters updated, SearchOptions settings)
     {
         pass.Run(old, _badRows, _bad);
         for (var group = 0; group < _bad.Stack.Groups; group++)

@@ -17,16 +17,16 @@ internal sealed class NoiseRules : FamilyRules
     public override Tail FreshTail => new(0.95, 1);
 
     /// <summary>The noise's weight, and its volume, as mclust counts them.</summary>
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) => 2;
+    public override int ExtraParameters(int clusters, int p, SearchOptions settings) => 2;
 
-    public override Tail Bound(Tail tail, FitSettings settings) =>
+    public override Tail Bound(Tail tail, SearchOptions settings) =>
         new(Tail.BoundGoodShare(tail.GoodShare, least: 0), 1);
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+    public override Posterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings) =>
         new NoisePosterior(clusters, Region.Of(data).LogVolume);
 
     /// <summary>Most starts are drawn on the crowded rows alone.</summary>
-    public override (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, FitSettings settings, FitSpec spec)
+    public override (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, FitSpec spec)
     {
         if (data.Classes > 0 || (spec.Number + 1) % StartsPerClutteredOne == 0)
         {

@@ -10,11 +10,11 @@ internal sealed class NormalRules : FamilyRules
 
     public override Tail FreshTail => Tail.None;
 
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) => 0;
+    public override int ExtraParameters(int clusters, int p, SearchOptions settings) => 0;
 
-    public override Tail Bound(Tail tail, FitSettings settings) => Tail.None;
+    public override Tail Bound(Tail tail, SearchOptions settings) => Tail.None;
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+    public override Posterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings) =>
         new NormalPosterior(clusters);
 
     public override Component Describe(Component plain, ClusterEstimate cluster, FittedModel model) => plain;

@@ -18,17 +18,17 @@ internal sealed class NormalUniformRules : FamilyRules
     public override IEnumerable<NamedParameter> NamedParameters => [NamedParameter.GoodShare];
 
     /// <summary>α, and the box.</summary>
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) => clusters * (1 + ExtraLength(p));
+    public override int ExtraParameters(int clusters, int p, SearchOptions settings) => clusters * (1 + ExtraLength(p));
 
     public override int ExtraLength(int p) => 2 * p;
 
-    public override Tail Bound(Tail tail, FitSettings settings) =>
+    public override Tail Bound(Tail tail, SearchOptions settings) =>
         new(Tail.BoundGoodShare(tail.GoodShare, settings.AlphaMin), 1);
 
-    public override BoxPosterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
+    public override BoxPosterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings) =>
         new(clusters, settings.AlphaMin);
 
-    public override FamilySteps CreateSteps(Cell cell, WorkingData data, FitSettings settings) =>
+    public override FamilySteps CreateSteps(Cell cell, WorkingData data, SearchOptions settings) =>
         new BoxSteps(CreatePosterior(cell.Clusters, data, settings));
 
     public override Outcome? Inspect(Parameters parameters)

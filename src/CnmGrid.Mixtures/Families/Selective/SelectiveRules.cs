@@ -13,15 +13,15 @@ internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
     /// <summary>A cluster without a tail could not hold a bad row.</summary>
     public override bool TakesKnownOutliers => false;
 
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) => 0;
+    public override int ExtraParameters(int clusters, int p, SearchOptions settings) => 0;
 
-    public override bool ContainsPlain(FitSettings settings) => true;
+    public override bool ContainsPlain(SearchOptions settings) => true;
 
     public bool HasTail(double shape) => shape > 1;
 
     public override bool StaysPlain(double inflation) => inflation == 1;
 
-    public override double BoundInflation(double inflation, FitSettings settings) =>
+    public override double BoundInflation(double inflation, SearchOptions settings) =>
         StaysPlain(inflation) ? inflation : base.BoundInflation(inflation, settings);
 
     public ClusterEstimate Toggle(ClusterEstimate cluster)

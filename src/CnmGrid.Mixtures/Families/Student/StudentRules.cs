@@ -26,17 +26,17 @@ internal sealed class StudentRules : FamilyRules
 
     public override IEnumerable<NamedParameter> NamedParameters => [Degrees];
 
-    public override int ExtraParameters(int clusters, int p, FitSettings settings) =>
-        settings.SharedDegrees ? 1 : clusters;
+    public override int ExtraParameters(int clusters, int p, SearchOptions settings) =>
+        settings.SharedDegreesOfFreedom ? 1 : clusters;
 
     /// <summary>ν stops short of infinity.</summary>
-    public override bool ContainsPlain(FitSettings settings) => false;
+    public override bool ContainsPlain(SearchOptions settings) => false;
 
-    public override Tail Bound(Tail tail, FitSettings settings) =>
+    public override Tail Bound(Tail tail, SearchOptions settings) =>
         new(1, Math.Min(Math.Max(tail.Shape, StudentPosterior.LeastDegrees), StudentPosterior.MostDegrees));
 
-    public override Posterior CreatePosterior(int clusters, WorkingData data, FitSettings settings) =>
-        new StudentPosterior(clusters, settings.SharedDegrees);
+    public override Posterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings) =>
+        new StudentPosterior(clusters, settings.SharedDegreesOfFreedom);
 
     public override Component Describe(Component plain, ClusterEstimate cluster, FittedModel model)
     {

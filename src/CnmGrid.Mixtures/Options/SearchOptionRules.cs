@@ -1,0 +1,149 @@
+using CnmGrid.Mixtures.Options;
+
+namespace CnmGrid.Mixtures;
+
+/// <summary>What follows from a search's options, and how they are suited to a data set.</summary>
+internal static class SearchOptionRules
+{
+    /// <summary>With some rows unlabelled, this many clusters beyond the classes are tried.</summary>
+    private const int FurtherClusters = 3;
+
+    /// <summary>A class needs the 3 rows of any cluster, less a little for weights that were rounded.</summary>
+    private const double LeastClassWeight = 2.9;
+
+    private static readonly int[] UsualClusters = [.. Enumerable.Range(1, 9)];
+
+    public static IEnumerable<OptionDeclaration> FitOptions =>
+        OptionsOf<SearchOptions>.All.Where(option => option.Declared.Affects.HasFlag(Affects.Fit));
+
+    extension(SearchOptions options)
+    {
+        public IReadOnlyList<int> Range => options.Clusters ?? UsualClusters;
+
+        /// <summary>The options as work items see them. All that are not part of a stored key are at their defaults, so no result can depend on one.</summary>
+        public SearchOptions Settings
+        {
+            get
+            {
+                var settings = new SearchOptions();
+                foreach (var option in FitOptions)
+                {
+                    option.Copy(options, settings);
+                }
+
+                return settings;
+            }
+        }
+
+        /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
+        public long SeededFits
+        {
+            get
+            {
+                var cells = (long)options.Families.Count * options.Structures.Count * options.Range.Count;
+
+                // A replicate refits the best model of each G, and takes part in two tests.
+                var perReplicate = options.Range.Count + 2L;
+                return (cells * (options.Starts ?? Budget.Of(options.Effort).Starts))
+                    + (options.Replicates * perReplicate);
+            }
+        }
+
+        /// <summary>The grid in its fixed order: family, structure, clusters.</summary>
+        public IEnumerable<Cell> Cells =>
+            from family in options.Families
+            from structure in options.Structures
+            from clusters in options.Range
+            select new Cell(family, structure, clusters);
+
+        /// <exception cref="InputException">An option is out of range.</exception>
+        public void Validate() => OptionsOf<SearchOptions>.Check(options);
+
+        /// <summary>The same search with its lists sorted and suited to the data, so that equal searches have equal options.</summary>
+        /// <exception cref="InputException">An option is out of range, or does not suit the data.</exception>
+        public SearchOptions For(DataSet data)
+        {
+            if (options.Criterion.NeedsLabels && !(data.Supervision?.Classes.Count > 1))
+            {
+                throw new InputException(
+                    $"{options.Criterion.Label} judges a classifier, so it needs labels of at least two classes."
+                );
+            }
+
+            CheckClasses(data);
+            return (options with { Clusters = options.Clusters ?? ImpliedClusters(data) }).For(data.Columns.Count);
+        }
+
+        /// <summary>The same, for data of which only the number of columns is known.</summary>
+        public SearchOptions For(int columns)
+        {
+            options.Validate();
+            if (columns > 1 && options.Structures.Any(structure => structure >= Structure.E))
+            {
+                throw new InputException(
+                    $"Structures E and V are for one column, and there are {columns}. Choose from {string.Join(", ", Structures.Multivariate)}."
+                );
+            }
+
+            var suited = options with
+            {
+                Families = [.. options.Families.Distinct().Order()],
+                Structures =
+                [
+                    .. options
+                        .Structures.Select(structure => columns > 1 ? structure : structure.ForOneColumn)
+                        .Distinct()
+                        .Order(),
+                ],
+                Clusters = [.. options.Range.Distinct().Order()],
+            };
+            return suited.SeededFits <= Limits.Fits
+                ? suited
+                : throw new InputException(
+                    $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or replicates, or a smaller grid."
+                );
+        }
+    }
+
+    /// <summary>Unlabelled rows may join a small class, but it needs some weight to begin from.</summary>
+    private static void CheckClasses(DataSet data)
+    {
+        if (data.Supervision is not { } known)
+        {
+            return;
+        }
+
+        var labelled = known.Rows.Index().Where(row => row.Item.Cluster >= 0);
+        foreach (
+            var (label, size) in labelled.AggregateBy(
+                row => row.Item.Cluster,
+                0.0,
+                (sum, row) => sum + data.WeightOf(row.Index)
+            )
+        )
+        {
+            if (size == 0 || (size < LeastClassWeight && known.Labelled == data.Rows))
+            {
+                throw new InputException(
+                    $"Class '{known.Classes[label]}' counts for {size:0.##} of the 3 rows that a cluster needs. Blank its labels, or merge it with another."
+                );
+            }
+        }
+    }
+
+    private static int[]? ImpliedClusters(DataSet data)
+    {
+        if (data.Partition is { } partition)
+        {
+            return [partition.Max() + 1];
+        }
+
+        if (data.Supervision is not { Classes.Count: > 0 } known)
+        {
+            return null;
+        }
+
+        var further = known.Labelled == data.Rows ? 0 : FurtherClusters;
+        return [.. Enumerable.Range(known.Classes.Count, 1 + further).Where(clusters => clusters <= Limits.Clusters)];
+    }
+}

@@ -1,0 +1,154 @@
+using CnmGrid.Mixtures.Options;
+
+namespace CnmGrid.Mixtures;
+
+/// <summary>The grid to search, and how. The defaults suit most data.</summary>
+public sealed record SearchOptions
+{
+    /// <summary>The families to try; contaminated and normal by default.</summary>
+    [Option(3, "families", Affects.Search, "{choices} or all.", IsCommon = true, IsAlwaysStored = true)]
+    public IReadOnlyList<Family> Families { get; init; } = [Family.Contaminated, Family.Normal];
+
+    /// <summary>The structures to try; all 14 by default. For one column only the first letter of each counts.</summary>
+    [Option(
+        4,
+        "structures",
+        Affects.Search,
+        "Such as EEE,VVV; E and V for one column.",
+        IsCommon = true,
+        IsAlwaysStored = true
+    )]
+    public IReadOnlyList<Structure> Structures { get; init; } = Mixtures.Structures.Multivariate;
+
+    /// <summary>
+    /// The numbers of clusters to try, each at most 100. Null means 1 to 9; with labels it means one for each class, and up to
+    /// three more if some rows have no label.
+    /// </summary>
+    [Option(5, "clusters", Affects.Search, "Such as 3, 1-4 or 2,4,6.", ValueName = "range", IsCommon = true)]
+    [Within(1, Limits.Clusters, "Numbers of clusters must lie between 1 and 100.")]
+    public IReadOnlyList<int>? Clusters { get; init; }
+
+    /// <summary>How the winner is chosen; BIC by default.</summary>
+    [Option(
+        6,
+        "criterion",
+        Affects.Search,
+        "{choices}. The last two need labels.",
+        IsCommon = true,
+        IsAlwaysStored = true
+    )]
+    public Criterion Criterion { get; init; }
+
+    /// <summary>How hard to look for each cell's best maximum.</summary>
+    [Option(7, "effort", Affects.Search, "{choices}.", ValueName = "level", IsCommon = true, IsAlwaysStored = true)]
+    public Effort Effort { get; init; } = Effort.Standard;
+
+    /// <summary>Seeded starts per cell; by default <see cref="Effort"/> decides.</summary>
+    [Option(8, "starts", Affects.Search, "Seeded starts per cell. By default the effort decides.")]
+    [Within(1, int.MaxValue, "The number of starts must be at least 1.")]
+    public int? Starts { get; init; }
+
+    /// <summary>The same seed, data and options give the same result, to the last bit.</summary>
+    [Option(9, "seed", Affects.Fit, "The same seed gives the same bytes.", IsAlwaysStored = true)]
+    public long Seed { get; init; } = 1;
+
+    /// <summary>The least share of good rows in a cluster, α.</summary>
+    [Option(10, "alphaMin", Affects.Fit, "The least share of good rows in a cluster.", IsAlwaysStored = true)]
+    [Within(
+        0,
+        1,
+        "The lower bound on alpha is a share of the rows: give at least 0 and less than 1.",
+        ExcludesMost = true
+    )]
+    public double AlphaMin { get; init; } = 0.5;
+
+    /// <summary>The largest inflation of the bad rows' covariance, η.</summary>
+    [Option(11, "etaMax", Affects.Fit, "The largest inflation of bad rows.", IsAlwaysStored = true)]
+    [Within(
+        1,
+        1e100,
+        "The upper bound on eta inflates a covariance: give more than 1 and at most 1e100.",
+        ExcludesLeast = true
+    )]
+    public double EtaMax { get; init; } = 1e12;
+
+    /// <summary>Fixes α in every cluster, in place of estimating it.</summary>
+    [Option(12, "alpha", Affects.Fit, "Fix the share of good rows.", IsAlwaysStored = true)]
+    [Within(
+        0,
+        1,
+        "Alpha is a share of the rows: give more than 0 and less than 1.",
+        ExcludesLeast = true,
+        ExcludesMost = true
+    )]
+    public double? Alpha { get; init; }
+
+    /// <summary>Fixes η in every cluster, in place of estimating it.</summary>
+    [Option(13, "eta", Affects.Fit, "Fix the inflation of bad rows.", IsAlwaysStored = true)]
+    [Within(1, 1e100, "Eta inflates a covariance: give more than 1 and at most 1e100.", ExcludesLeast = true)]
+    public double? Eta { get; init; }
+
+    /// <summary>A fit has converged when Aitken's rule puts its log-likelihood this close to its limit.</summary>
+    // Each work item carries its own tolerance, which is part of its key.
+    [Option(14, "tolerance", Affects.Search, "For Aitken's rule, in log-likelihood.", IsAlwaysStored = true)]
+    [Within(0, double.MaxValue, "The tolerance must be a number above 0, such as 1e-4.", ExcludesLeast = true)]
+    public double Tolerance { get; init; } = 1e-4;
+
+    /// <summary>The most iterations for one fit.</summary>
+    [Option(15, "maxIterations", Affects.Fit, "For one fit.", IsAlwaysStored = true)]
+    [Within(1, int.MaxValue, "The limit on iterations must be at least 1.")]
+    public int MaxIterations { get; init; } = 1000;
+
+    /// <summary>Whether to extrapolate the ECM's steps. False runs the paper's plain ECM, which is several times slower.</summary>
+    [Option(
+        16,
+        "plainEcm",
+        Affects.Fit,
+        "Run the paper's ECM without extrapolation.",
+        IsNegated = true,
+        IsAlwaysStored = true
+    )]
+    public bool Accelerate { get; init; } = true;
+
+    /// <summary>Whether to scale each column by its robust spread before fitting. Results stay in the data's own units.</summary>
+    [Option(
+        17,
+        "standardize",
+        Affects.Table | Affects.Fit,
+        "Scale each column by its robust spread. Results stay in the data's units.",
+        IsCommon = true,
+        IsAlwaysStored = true
+    )]
+    public bool Standardize { get; init; }
+
+    /// <summary>Whether the t family's clusters share one estimate of the degrees of freedom.</summary>
+    [Option(
+        18,
+        "sharedDf",
+        Affects.Fit,
+        "Give the t family's clusters one estimate of the degrees of freedom.",
+        IsAlwaysStored = true
+    )]
+    public bool SharedDegreesOfFreedom { get; init; }
+
+    /// <summary>In the t family, a row is an outlier if its squared distance is beyond this percentile of χ².</summary>
+    [Option(
+        19,
+        "outlierPercentile",
+        Affects.Search,
+        "Of χ², beyond which the t family flags a row.",
+        IsAlwaysStored = true
+    )]
+    [Within(50, 99.9999, "The outlier percentile lies between 50 and 99.9999, such as 95.")]
+    public double OutlierPercentile { get; init; } = 95;
+
+    /// <summary>The folds for <see cref="Criterion.Cv"/>.</summary>
+    [Option(22, "folds", Affects.Fit, "For --criterion cv.", IsAlwaysStored = true)]
+    [Within(2, 100, "Cross-validation takes 2 to 100 folds.")]
+    public int Folds { get; init; } = 10;
+
+    /// <summary>Bootstrap replicates, for <see cref="SearchResult.Bootstrap"/>: 0 for none, or from 19 to 10,000.</summary>
+    [Option(25, "bootstrap", Affects.Search, "Go on to this many bootstrap replicates.", IsCommon = true)]
+    [Within(19, 10_000, "The bootstrap takes 19 to 10,000 replicates.")]
+    public int Replicates { get; init; }
+}
