@@ -1,6 +1,7 @@
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
-using System.Globalization;
+using System.Numerics;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Cli;
 
@@ -55,11 +56,11 @@ internal static class Usage
             .Options.Select(option => option.Name)
             .Where(name => unknown is { Length: > 3 } && name.AsSpan().CommonPrefixLength(unknown) > 4)
             .MaxBy(name => name.AsSpan().CommonPrefixLength(unknown));
-        var fault =
-            unknown is not null ? $"There is no option {unknown}.{(like is null ? "" : $" Did you mean {like}?")}"
-            : parsed.UnmatchedTokens is [var word, ..] ? $"'{word}' was not expected here."
-            : parsed.Errors is [var first, ..] ? first.Message
+        var fault = unknown is not null
+            ? $"There is no option {unknown}.{(like is null ? "" : $" Did you mean {like}?")}"
             : null;
+        fault ??= parsed.UnmatchedTokens is [var word, ..] ? $"'{word}' was not expected here." : null;
+        fault ??= parsed.Errors is [var first, ..] ? first.Message : null;
         if (fault is not null)
         {
             var path = new List<string>();
@@ -122,44 +123,26 @@ internal static class Usage
         string value,
         string description,
         params string[] choices
-    ) => command.Text(name, value, $"{description} [{Variable(name)}]", choices);
+    ) => command.Text(name, value, WithVariable(name, description), choices);
 
     public static string? GetSetting(this ParseResult parsed, Option<string?> option) =>
-        parsed.GetValue(option)
-        ?? (Environment.GetEnvironmentVariable(Variable(option.Name)) is { Length: > 0 } value ? value : null);
+        parsed.GetValue(option) ?? FromEnvironment(option.Name);
 
-    public static long? Whole(string? text, Option option, long least = int.MinValue, long most = int.MaxValue) =>
-        text is null ? null
-        : long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out var value)
-        && value >= least
-        && value <= most
-            ? value
-        : throw new InputException(
-            $"{option.Name} takes a whole number{(least < 0 ? "" : most >= int.MaxValue ? $" of at least {least}" : $" from {least} to {most}")}; not '{text}'."
-        );
+    public static NumberOption<T> Whole<T>(this Command command, string name, string description, T least, T most)
+        where T : struct, IBinaryInteger<T>, IMinMaxValue<T> =>
+        new(command, name, "n", description, (text, _) => OptionText.Whole(text, name, least, most));
 
-    public static double? Real(string? text, Option option) =>
-        text is null ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-        && double.IsFinite(value)
-            ? value
-        : throw new InputException($"{option.Name} takes a number such as 0.5 or 1e-4; not '{text}'.");
+    public static NumberOption<double> Real(this Command command, string name, string value, string description) =>
+        new(command, name, value, description, OptionText.Real);
 
-    /// <summary>A number of bytes, perhaps with a suffix such as MB or Gi.</summary>
-    public static long? Bytes(string? text, Option option)
-    {
-        if (text is null)
-        {
-            return null;
-        }
+    /// <summary>The --threads of a command that may compute on this machine.</summary>
+    public static NumberOption<int> Threads(this Command command) =>
+        command.Whole("--threads", "Compute threads. Default: all cores.", 1, 4096);
 
-        var digits = text.TakeWhile(c => char.IsAsciiDigit(c) || c == '.').Count();
-        var unit = text[digits..].Trim().ToUpperInvariant().TrimEnd('B');
-        var power = Array.IndexOf(["", "K", "M", "G", "T"], unit.TrimEnd('I'));
-        return power >= 0 && double.TryParse(text[..digits], CultureInfo.InvariantCulture, out var count) && count > 0
-            ? (long)(count * Math.Pow(unit.EndsWith('I') ? 1024 : 1000, power))
-            : throw new InputException($"{option.Name} takes a size such as 500MB or 2Gi; not '{text}'.");
-    }
+    public static string WithVariable(string option, string description) => $"{description} [{Variable(option)}]";
+
+    public static string? FromEnvironment(string option) =>
+        Environment.GetEnvironmentVariable(Variable(option)) is { Length: > 0 } value ? value : null;
 
     private static string Variable(string option) =>
         "CNMGRID_" + option.TrimStart('-').Replace('-', '_').ToUpperInvariant();

@@ -9,6 +9,9 @@ namespace CnmGrid.Cli.Commands;
 /// <summary>Runs a stored search again with replicates. Its own fits are reused, so only the replicates cost time.</summary>
 internal sealed class BootstrapCommand : ExampleCommand
 {
+    /// <summary>With one fewer than a round number, the 2.5th percentile is one of the replicates.</summary>
+    private const int UsualReplicates = 199;
+
     public BootstrapCommand()
         : base(
             "bootstrap",
@@ -17,8 +20,14 @@ internal sealed class BootstrapCommand : ExampleCommand
             "cnmgrid bootstrap ID --server https://cnmgrid.example.com --out trusted"
         )
     {
+        var range = Files.SearchRequest.Option("bootstrap").Range!;
         var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
-        var replicates = this.Text("--replicates", "n", "From 19 to 10,000. Default: 199.");
+        var replicates = this.Whole(
+            "--replicates",
+            $"From {range.Least} to {range.Most:N0}. Default: {UsualReplicates}.",
+            (int)range.Least,
+            (int)range.Most
+        );
         var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
         var folder = this.Text(
             "--out",
@@ -26,20 +35,17 @@ internal sealed class BootstrapCommand : ExampleCommand
             "Where the results go. By default they replace the old ones; from a server, <id>.cnmgrid."
         );
         var json = this.Flag("--json", "Print result.json in place of the summary.");
-        var threads = new ThreadsFlag(this);
+        var threads = this.Threads();
         var server = ApiClient.AddOption(this);
         SetAction(
             async (parsed, _) =>
             {
                 using var tracing = Telemetry.ForCommand();
-                var (named, count) = (
-                    parsed.GetRequiredValue(search),
-                    (int?)Usage.Whole(parsed.GetValue(replicates), replicates, 19, 10_000) ?? 199
-                );
+                var (named, count) = (parsed.GetRequiredValue(search), parsed.GetValue(replicates) ?? UsualReplicates);
                 using var client = RerunCommand.ServerFor([named], parsed, server);
                 if (client is null)
                 {
-                    var (before, cores) = (ResultDocument.Load(named), threads.Read(parsed));
+                    var (before, cores) = (ResultDocument.Load(named), parsed.GetValue(threads));
                     var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
                     var target = parsed.GetValue(folder) ?? home;
                     Summary.Print(

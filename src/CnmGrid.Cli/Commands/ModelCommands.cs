@@ -51,16 +51,16 @@ internal sealed class SampleCommand : ExampleCommand
         )
     {
         var result = this.Required("result", "A result.json, or its folder.");
-        var rows = this.Text("--rows", "n", "How many. Default: as many as were fitted.");
-        var seed = this.Text("--seed", "n", "The same seed gives the same rows. Default: 1.");
+        var rows = this.Whole("--rows", "How many. Default: as many as were fitted.", 1, int.MaxValue);
+        var seed = this.Whole("--seed", "The same seed gives the same rows. Default: 1.", long.MinValue, long.MaxValue);
         rows.Aliases.Add("-n");
         SetAction(parsed =>
         {
             var saved = ResultDocument.Load(parsed.GetRequiredValue(result));
             RowsFile.Sample(
                 saved,
-                (int?)Usage.Whole(parsed.GetValue(rows), rows, least: 1) ?? saved.Data.Rows,
-                Usage.Whole(parsed.GetValue(seed), seed, long.MinValue, long.MaxValue) ?? 1,
+                parsed.GetValue(rows) ?? saved.Data.Rows,
+                parsed.GetValue(seed) ?? 1,
                 Console.OpenStandardOutput(),
                 Interruption.Token
             );

@@ -34,7 +34,7 @@ internal sealed class RerunCommand : ExampleCommand
             "dir",
             "Where the new results go. By default a local rerun replaces the old ones, and a server keeps both."
         );
-        var threads = new ThreadsFlag(this);
+        var threads = this.Threads();
         var server = ApiClient.AddOption(this);
         SetAction(
             async (parsed, _) =>
@@ -56,7 +56,7 @@ internal sealed class RerunCommand : ExampleCommand
                             parsed.GetValue(data),
                             parsed.GetValue(folder),
                             parsed.GetValue(fresh),
-                            threads.Read(parsed)
+                            parsed.GetValue(threads)
                         )
                         : RunThereAsync(
                             client,

@@ -8,14 +8,6 @@ using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;
 
-/// <summary>The --threads of a command that may compute on this machine.</summary>
-internal sealed class ThreadsFlag(Command command)
-{
-    private readonly Option<string?> _option = command.Text("--threads", "n", "Compute threads. Default: all cores.");
-
-    public int? Read(ParseResult parsed) => (int?)Usage.Whole(parsed.GetValue(_option), _option, 1, 4096);
-}
-
 /// <summary>The options that say where a search or a study runs, and where its results go.</summary>
 internal sealed class RunFlags(Command command)
 {
@@ -25,7 +17,7 @@ internal sealed class RunFlags(Command command)
         "Where the results go. Default: <file stem>.cnmgrid, here."
     );
     private readonly Option<bool> _fresh = command.Flag("--fresh", "Compute every fit anew, whatever is stored.");
-    private readonly ThreadsFlag _threads = new(command);
+    private readonly NumberOption<int> _threads = command.Threads();
     private readonly Option<string?> _server = ApiClient.AddOption(command);
     private readonly Option<bool> _detach = command.Flag(
         "--detach",
@@ -82,7 +74,7 @@ internal sealed class RunFlags(Command command)
             parsed.GetValue(_fresh),
             parsed.GetValue(_detach)
         );
-        var threads = _threads.Read(parsed);
+        var threads = parsed.GetValue(_threads);
         using var tracing = Telemetry.ForCommand();
         using var client = ApiClient.Open(parsed.GetSetting(_server));
         if (client is null)

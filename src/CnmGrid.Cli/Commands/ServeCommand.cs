@@ -18,23 +18,33 @@ internal sealed class ServeCommand : ExampleCommand
         var usual = new ServeOptions();
         var database = AddDatabase(this);
         var urls = this.Setting("--urls", "url", $"Where the API listens. Default: {usual.Urls}.");
-        var threads = this.Setting("--threads", "n", "Compute threads. Default: all cores.");
-        var memory = this.Setting(
+        var threads = this.Threads().AsSetting();
+        var memory = new NumberOption<long>(
+            this,
             "--memory",
             "size",
-            "The memory that work is admitted against. Default: the machine's or container's."
-        );
+            "The memory that work is admitted against. Default: the machine's or container's.",
+            Sizes.Parse
+        ).AsSetting();
         var address = this.Setting(
             "--advertised-ip",
             "ip",
             "This silo's address, as the others reach it. Default: 127.0.0.1."
         );
-        var siloPort = this.Setting("--silo-port", "n", $"For traffic between silos. Default: {usual.SiloPort}.");
-        var gatewayPort = this.Setting(
-            "--gateway-port",
-            "n",
-            "For CnmGrid.Client, whose callers are trusted. Default: 0, closed."
-        );
+        var siloPort = this.Whole(
+                "--silo-port",
+                $"For traffic between silos. Default: {usual.SiloPort}.",
+                1,
+                IPEndPoint.MaxPort
+            )
+            .AsSetting();
+        var gatewayPort = this.Whole(
+                "--gateway-port",
+                "For CnmGrid.Client, whose callers are trusted. Default: 0, closed.",
+                0,
+                IPEndPoint.MaxPort
+            )
+            .AsSetting();
         var name = this.Setting("--silo-name", "name", "This silo's name in the membership table.");
         var certificate = this.Setting(
             "--tls-certificate",
@@ -73,20 +83,11 @@ internal sealed class ServeCommand : ExampleCommand
                     {
                         Database = parsed.GetSetting(database) ?? usual.Database,
                         Urls = parsed.GetSetting(urls) ?? usual.Urls,
-                        Threads = (int?)Usage.Whole(parsed.GetSetting(threads), threads, 1, 4096),
-                        MemoryBytes = Usage.Bytes(parsed.GetSetting(memory), memory),
-                        AdvertisedIp =
-                            parsed.GetSetting(address) is not { } text ? usual.AdvertisedIp
-                            : IPAddress.TryParse(text, out var ip)
-                            && !ip.Equals(IPAddress.Any)
-                            && !ip.Equals(IPAddress.IPv6Any)
-                                ? ip
-                            : throw new InputException(
-                                $"--advertised-ip takes one IP address of this machine; not '{text}'."
-                            ),
-                        SiloPort = (int?)Usage.Whole(parsed.GetSetting(siloPort), siloPort, 1, 65535) ?? usual.SiloPort,
-                        GatewayPort = (int?)Usage.Whole(parsed.GetSetting(gatewayPort), gatewayPort, 0, 65535)
-                            ?? usual.GatewayPort,
+                        Threads = threads.GetSetting(parsed),
+                        MemoryBytes = memory.GetSetting(parsed),
+                        AdvertisedIp = parsed.GetSetting(address) is { } text ? ParseAddress(text) : usual.AdvertisedIp,
+                        SiloPort = siloPort.GetSetting(parsed) ?? usual.SiloPort,
+                        GatewayPort = gatewayPort.GetSetting(parsed) ?? usual.GatewayPort,
                         SiloName = parsed.GetSetting(name),
                         TlsCertificate = parsed.GetSetting(certificate),
                         TlsKey = parsed.GetSetting(key),
@@ -104,6 +105,11 @@ internal sealed class ServeCommand : ExampleCommand
                 )
         );
     }
+
+    private static IPAddress ParseAddress(string text) =>
+        IPAddress.TryParse(text, out var ip) && !ip.Equals(IPAddress.Any) && !ip.Equals(IPAddress.IPv6Any)
+            ? ip
+            : throw new InputException($"--advertised-ip takes one IP address of this machine; not '{text}'.");
 
     private enum LogFormat
     {

@@ -1,4 +1,5 @@
 using CnmGrid.Cli.Output;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Storage;
 
@@ -30,7 +31,7 @@ internal sealed class TenantCommand : Command
 
     private static Func<ParseResult, TenantLimits, TenantLimits> LimitFlags(Command command)
     {
-        var weight = command.Text("--weight", "x", "Its share of compute beside other busy tenants. Default: 1.");
+        var weight = command.Real("--weight", "x", "Its share of compute beside other busy tenants. Default: 1.");
         var stored = command.Text("--max-stored-bytes", "size", "Data sets, results and fits together; or none.");
         var upload = command.Text("--max-upload-bytes", "size", "One file; or none.");
         var fits = command.Text("--max-fits", "n", "A search's cells times its starts; or none.");
@@ -43,20 +44,23 @@ internal sealed class TenantCommand : Command
         );
         return (parsed, old) =>
         {
-            T? Read<T>(Option<string?> option, T? kept, Func<string, Option, T?> parse)
+            T? Read<T>(Option<string?> option, T? kept, Func<string, string, T> parse)
                 where T : struct =>
-                parsed.GetValue(option) is not { } text ? kept
-                : text == "none" ? null
-                : parse(text, option);
-            static long? Count(string text, Option option) => Usage.Whole(text, option, least: 1);
+                parsed.GetValue(option) switch
+                {
+                    null => kept,
+                    "none" => null,
+                    var text => parse(text, option.Name),
+                };
+            static long Count(string text, string name) => OptionText.Whole(text, name, 1, int.MaxValue);
             return new TenantLimits(
-                Usage.Real(parsed.GetValue(weight), weight) ?? old.Weight,
-                Read(stored, old.MaxStoredBytes, Usage.Bytes),
-                Read(upload, old.MaxUploadBytes, Usage.Bytes),
+                parsed.GetValue(weight) ?? old.Weight,
+                Read(stored, old.MaxStoredBytes, Sizes.Parse),
+                Read(upload, old.MaxUploadBytes, Sizes.Parse),
                 Read(fits, old.MaxFits, Count),
                 Read(searches, old.MaxSearches, Count),
                 Read(rate, old.MaxRequestsPerMinute, Count),
-                Read(retention, old.RetentionDays, Usage.Real)
+                Read(retention, old.RetentionDays, OptionText.Real)
             );
         };
     }
@@ -200,16 +204,11 @@ internal sealed class TenantCommand : Command
         var rotate = Verb(keys, "rotate", "Print a new key, and retire the others.", "key rotate acme --grace 3600");
         var (rotated, grace) = (
             Owner(rotate),
-            rotate.Text("--grace", "seconds", "How long the old keys still work. Default: 0.")
+            rotate.Real("--grace", "seconds", "How long the old keys still work. Default: 0.")
         );
         Act(rotate, async (store, parsed) =>
             Console.WriteLine(
-                (
-                    await store.Keys.AddAsync(
-                        await rotated(store, parsed),
-                        Usage.Real(parsed.GetValue(grace), grace) ?? 0
-                    )
-                ).Key
+                (await store.Keys.AddAsync(await rotated(store, parsed), parsed.GetValue(grace) ?? 0)).Key
             )
         );
 
