@@ -2,34 +2,33 @@ using System.Buffers;
 using System.Globalization;
 using System.Text;
 using CnmGrid.Files.Reading;
+using CsvHelper;
+using CsvHelper.Configuration;
 
 namespace CnmGrid.Files.Results;
 
 /// <summary>Writes UTF-8 CSV in which users' text stays text when a spreadsheet opens it.</summary>
 internal sealed class CsvOutput(Stream stream) : IDisposable
 {
+    private const int BufferSize = 1 << 16;
+
+    /// <summary>Semicolons and tabs too, since a spreadsheet may take either for the delimiter.</summary>
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
-    private readonly StreamWriter _writer = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
-    private bool _started;
+    private readonly CsvWriter _writer = new(
+        new StreamWriter(stream, new UTF8Encoding(false), BufferSize, leaveOpen: true),
+        new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }
+    );
 
-    /// <summary>Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
+    /// <summary>Text that a spreadsheet would run as a formula gets an apostrophe in front. CsvHelper's own guard would also mark negative numbers.</summary>
     public void Text(string text)
     {
-        Separate();
-        text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', _, ..] && !IsPlainNumber(text) ? "'" + text : text;
-        _writer.Write(
-            text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text
-        );
+        var isFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', _, ..] && !IsPlainNumber(text);
+        _writer.WriteField(isFormula ? "'" + text : text, shouldQuote: text.AsSpan().ContainsAny(NeedQuotes));
     }
 
-    public void Number(double value, string? format = null)
-    {
-        Separate();
-        Span<char> digits = stackalloc char[32];
-        value.TryFormat(digits, out var length, format, CultureInfo.InvariantCulture);
-        _writer.Write(digits[..length]);
-    }
+    public void Number(double value) =>
+        _writer.WriteField(value.ToString(CultureInfo.InvariantCulture), shouldQuote: false);
 
     public void Line(IEnumerable<string> texts)
     {
@@ -41,24 +40,10 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
         EndLine();
     }
 
-    public void EndLine()
-    {
-        _writer.Write('\n');
-        _started = false;
-    }
+    public void EndLine() => _writer.NextRecord();
 
     public void Dispose() => _writer.Dispose();
 
     private static bool IsPlainNumber(string text) =>
         text[0] != '=' && NumberText.Classify(new Field(text)) != Readings.None;
-
-    private void Separate()
-    {
-        if (_started)
-        {
-            _writer.Write(',');
-        }
-
-        _started = true;
-    }
 }

@@ -89,12 +89,7 @@ internal static class RowsFile
         var naming = carried.OrderBy(j => survey.Columns[j].IsNumeric).FirstOrDefault(-1);
         fitted?.Picks.LabelColumn = naming < 0 ? "" : table.Names[naming];
         using var csv = new CsvOutput(output());
-        foreach (var heading in WithoutClashes(headings, carried.Select(j => table.Names[j])))
-        {
-            csv.Text(heading);
-        }
-
-        csv.EndLine();
+        csv.Line(WithoutClashes(headings, carried.Select(j => table.Names[j])));
         var (values, held, number, unscored) = (
             new double[columns.Length],
             new double[columns.Length],
@@ -169,12 +164,7 @@ internal static class RowsFile
     )
     {
         using var csv = new CsvOutput(output);
-        foreach (var heading in WithoutClashes(result.Data.Columns, ["source", "outlier"], "true_"))
-        {
-            csv.Text(heading);
-        }
-
-        csv.EndLine();
+        csv.Line(WithoutClashes(result.Data.Columns, ["source", "outlier"], "true_"));
         foreach (var row in result.ToMixture().Sample(count, seed))
         {
             cancellation.ThrowIfCancellationRequested();
