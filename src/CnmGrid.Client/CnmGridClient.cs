@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Client;
 
@@ -155,8 +156,7 @@ public sealed class TenantClient
     {
         using var file = new MemoryStream();
         await DownloadAsync(searchId, ResultFile.Result, file, cancellation).ConfigureAwait(false);
-        using var json = JsonDocument.Parse(file.ToArray());
-        return new Winner(json.RootElement);
+        return new Winner(JsonSerializer.Deserialize<SavedModel>(file.ToArray(), JsonSerializerOptions.Web)!);
     }
 
     private static async Task<bool> Done(Task call)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Client;
 
@@ -135,21 +136,13 @@ public enum ResultFile
 /// <summary>A finished search's winner, ready to score rows in this process.</summary>
 public sealed record Winner
 {
-    internal Winner(JsonElement result)
+    internal Winner(SavedModel saved)
     {
-        var best = result.GetProperty("best");
-        Cell = new Cell(
-            Names.Parse<Family>(best.GetProperty("family").GetString()!),
-            Names.Parse<Structure>(best.GetProperty("structure").GetString()!),
-            best.GetProperty("clusters").GetInt32()
-        );
-        Bic = best.GetProperty("bic").GetDouble();
-        Mixture = new Mixture(
-            best.GetProperty("components").Deserialize<Component[]>(JsonSerializerOptions.Web)!,
-            best.TryGetProperty("noise", out var noise) ? noise.Deserialize<Noise>(JsonSerializerOptions.Web) : null
-        );
-        Columns = result.GetProperty("data").GetProperty("columns").Deserialize<string[]>()!;
-        Warnings = result.GetProperty("warnings").Deserialize<string[]>()!;
+        Cell = saved.Best.Cell;
+        Bic = saved.Best.Bic;
+        Mixture = saved.ToMixture();
+        Columns = saved.Data.Columns;
+        Warnings = saved.Warnings;
     }
 
     /// <summary>The winning model.</summary>

@@ -11,13 +11,13 @@ namespace CnmGrid.Files.Results;
 internal sealed record ResultDocument(
     int FormatVersion,
     DataEntry Data,
-    SearchRequest Options,
+    [property: JsonPropertyOrder(-2)] SearchRequest Options,
     WinnerEntry Best,
     IReadOnlyList<CellEntry> Grid,
     IReadOnlyList<string> Warnings,
-    Agreement? Truth = null,
-    BootstrapEntry? Bootstrap = null
-)
+    [property: JsonPropertyOrder(2)] Agreement? Truth = null,
+    [property: JsonPropertyOrder(3)] BootstrapEntry? Bootstrap = null
+) : SavedModel(FormatVersion, Data, Best, Warnings)
 {
     public const int CurrentVersion = 1;
     public const string FileName = "result.json";
@@ -42,22 +42,6 @@ internal sealed record ResultDocument(
 
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
-        var (best, cell) = (result.Best, result.Best.Cell);
-        var components = result.Mixture.Components.Zip(result.Counts, (c, count) =>
-            new ComponentEntry(
-                c.Weight,
-                c.Mean,
-                c.Covariance,
-                c.Alpha,
-                c.Eta,
-                c.DegreesOfFreedom,
-                c.OutlierDistance,
-                c.Box,
-                c.Label,
-                count.Rows,
-                count.Outliers
-            )
-        );
         return new ResultDocument(
             CurrentVersion,
             new DataEntry(
@@ -68,22 +52,7 @@ internal sealed record ResultDocument(
                 input.Data.Weights?.Sum()
             ),
             request.Resolved(result.Options),
-            new WinnerEntry(
-                Names.Of(cell.Family),
-                Names.Of(cell.Structure),
-                cell.Clusters,
-                best.LogLikelihood!.Value,
-                best.ParameterCount,
-                best.Bic!.Value,
-                best.Score!.Value,
-                best.Iterations,
-                best.Converged,
-                best.Starts,
-                best.Agreed,
-                [.. components],
-                result.Mixture.Noise,
-                result.Mixture.Noise is null ? null : input.Data.Rows - result.Counts.Sum(count => count.Rows)
-            ),
+            WinnerEntry.From(result, input.Data.Rows),
             [.. result.Grid.Select(CellEntry.From)],
             [.. input.Warnings, .. result.Warnings],
             input.Truth is null ? null : Agreement.Between(input, result.Mixture),
@@ -164,8 +133,6 @@ internal sealed record ResultDocument(
             AskedToScoreGaps = InputOptions.ParseMissing(missing),
         };
 
-    public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
-
     public void Write(Stream stream)
     {
         using (
@@ -188,122 +155,4 @@ internal sealed record ResultDocument(
 
     private static InputException NotAResult(string name) =>
         new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that fit wrote.");
-}
-
-internal sealed record DataEntry(
-    int Rows,
-    IReadOnlyList<string> Columns,
-    int RowsLeftOut,
-    int? IncompleteRows = null,
-    double? TotalWeight = null
-);
-
-internal sealed record ModelEntry(string Family, string Structure, int Clusters)
-{
-    public static ModelEntry From(Cell cell) => new(Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters);
-
-    public override string ToString() =>
-        new Cell(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters).ToString();
-}
-
-internal sealed record WinnerEntry(
-    string Family,
-    string Structure,
-    int Clusters,
-    double LogLikelihood,
-    int ParameterCount,
-    double Bic,
-    double Score,
-    int Iterations,
-    bool Converged,
-    int Starts,
-    int Agreed,
-    IReadOnlyList<ComponentEntry> Components,
-    Noise? Noise = null,
-    int? NoiseRows = null
-)
-{
-    [JsonIgnore]
-    public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
-
-    [JsonIgnore]
-    public int Outliers => Components.Sum(c => c.Outliers) + (NoiseRows ?? 0);
-}
-
-internal sealed record ComponentEntry(
-    double Weight,
-    IReadOnlyList<double> Mean,
-    IReadOnlyList<IReadOnlyList<double>> Covariance,
-    double? Alpha = null,
-    double? Eta = null,
-    double? DegreesOfFreedom = null,
-    double? OutlierDistance = null,
-    Box? Box = null,
-    string? Label = null,
-    int Rows = 0,
-    int Outliers = 0
-)
-{
-    public Component ToComponent() =>
-        new(Weight, Mean, Covariance, Alpha, Eta)
-        {
-            DegreesOfFreedom = DegreesOfFreedom,
-            OutlierDistance = OutlierDistance,
-            Box = Box,
-            Label = Label,
-        };
-}
-
-internal sealed record CellEntry(
-    string Family,
-    string Structure,
-    int Clusters,
-    string Status,
-    string? Reason = null,
-    double? LogLikelihood = null,
-    int? ParameterCount = null,
-    double? Bic = null,
-    double? Score = null,
-    int? Iterations = null,
-    bool? Converged = null,
-    int? Starts = null,
-    int? Agreed = null,
-    ModelEntry? HeldAt = null
-)
-{
-    [JsonIgnore]
-    public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
-
-    /// <summary>For the report. It is not saved.</summary>
-    [JsonIgnore]
-    public Cause? Cause { get; init; }
-
-    public static CellEntry From(CellResult result)
-    {
-        var cell = result.Cell;
-        var entry = new CellEntry(
-            Names.Of(cell.Family),
-            Names.Of(cell.Structure),
-            cell.Clusters,
-            Names.Of(result.Status),
-            result.Reason
-        )
-        {
-            Cause = result.Cause,
-        };
-        return result.Status != CellStatus.Fitted
-            ? entry
-            : entry with
-            {
-                LogLikelihood = result.LogLikelihood,
-                ParameterCount = result.ParameterCount,
-                Bic = result.Bic,
-                Score = result.Score,
-                Iterations = result.Iterations,
-                Converged = result.Converged,
-                Starts = result.Starts,
-                Agreed = result.Agreed,
-                HeldAt = result.HeldAt is { } inner ? ModelEntry.From(inner) : null,
-            };
-    }
 }

@@ -1,0 +1,121 @@
+using System.Text.Json.Serialization;
+
+namespace CnmGrid.Mixtures.Saving;
+
+/// <summary>The part of result.json that holds the winner. It is here so that the command and the client read it in one way.</summary>
+internal record SavedModel(
+    [property: JsonPropertyOrder(-4)] int FormatVersion,
+    [property: JsonPropertyOrder(-3)] DataEntry Data,
+    [property: JsonPropertyOrder(-1)] WinnerEntry Best,
+    [property: JsonPropertyOrder(1)] IReadOnlyList<string> Warnings
+)
+{
+    /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
+    public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
+}
+
+internal sealed record DataEntry(
+    int Rows,
+    IReadOnlyList<string> Columns,
+    int RowsLeftOut,
+    int? IncompleteRows = null,
+    double? TotalWeight = null
+);
+
+/// <summary>A cell, by its names.</summary>
+internal record ModelEntry(
+    [property: JsonPropertyOrder(-3)] string Family,
+    [property: JsonPropertyOrder(-2)] string Structure,
+    [property: JsonPropertyOrder(-1)] int Clusters
+)
+{
+    [JsonIgnore]
+    public Cell Cell => new(Names.Parse<Family>(Family), Names.Parse<Structure>(Structure), Clusters);
+
+    public static ModelEntry From(Cell cell) => new(Names.Of(cell.Family), Names.Of(cell.Structure), cell.Clusters);
+
+    public sealed override string ToString() => Cell.ToString();
+}
+
+internal sealed record WinnerEntry(
+    string Family,
+    string Structure,
+    int Clusters,
+    double LogLikelihood,
+    int ParameterCount,
+    double Bic,
+    double Score,
+    int Iterations,
+    bool Converged,
+    int Starts,
+    int Agreed,
+    IReadOnlyList<ComponentEntry> Components,
+    Noise? Noise = null,
+    int? NoiseRows = null
+) : ModelEntry(Family, Structure, Clusters)
+{
+    [JsonIgnore]
+    public int Outliers => Components.Sum(c => c.Outliers) + (NoiseRows ?? 0);
+
+    /// <param name="rows">The rows that were fitted.</param>
+    public static WinnerEntry From(SearchResult result, int rows)
+    {
+        var best = result.Best;
+        var noise = result.Mixture.Noise;
+        return new WinnerEntry(
+            Names.Of(best.Cell.Family),
+            Names.Of(best.Cell.Structure),
+            best.Cell.Clusters,
+            best.LogLikelihood!.Value,
+            best.ParameterCount,
+            best.Bic!.Value,
+            best.Score!.Value,
+            best.Iterations,
+            best.Converged,
+            best.Starts,
+            best.Agreed,
+            [.. result.Mixture.Components.Zip(result.Counts, ComponentEntry.From)],
+            noise,
+            NoiseRows: noise is null ? null : rows - result.Counts.Sum(count => count.Rows)
+        );
+    }
+}
+
+internal sealed record ComponentEntry(
+    double Weight,
+    IReadOnlyList<double> Mean,
+    IReadOnlyList<IReadOnlyList<double>> Covariance,
+    double? Alpha = null,
+    double? Eta = null,
+    double? DegreesOfFreedom = null,
+    double? OutlierDistance = null,
+    Box? Box = null,
+    string? Label = null,
+    int Rows = 0,
+    int Outliers = 0
+)
+{
+    public static ComponentEntry From(Component c, (int Rows, int Outliers) count) =>
+        new(
+            c.Weight,
+            c.Mean,
+            c.Covariance,
+            c.Alpha,
+            c.Eta,
+            c.DegreesOfFreedom,
+            c.OutlierDistance,
+            c.Box,
+            c.Label,
+            count.Rows,
+            count.Outliers
+        );
+
+    public Component ToComponent() =>
+        new(Weight, Mean, Covariance, Alpha, Eta)
+        {
+            DegreesOfFreedom = DegreesOfFreedom,
+            OutlierDistance = OutlierDistance,
+            Box = Box,
+            Label = Label,
+        };
+}
