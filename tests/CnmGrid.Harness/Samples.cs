@@ -1,7 +1,7 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Harness;
 
@@ -15,7 +15,9 @@ internal static class Samples
         return input.Data;
     }
 
-    /// <summary>Overlapping clusters of equal weight, each with its own full covariance, 90% good rows and an inflation of 10.</summary>
+    /// <summary>
+    /// Overlapping clusters of equal weight, each with its own full covariance, 90% good rows and an inflation of 10.
+    /// </summary>
     public static Mixture Overlapping(int p, int clusters, long seed = 1)
     {
         var random = new RandomStream(seed);

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
 
 namespace CnmGrid.Cli.Commands;
@@ -128,7 +127,8 @@ internal sealed class SearchesCommand : Command
                 ? null
                 : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
             search.Error is null ? null : $"Error:    {search.Error}",
-            $"Command:  {(search.Options.Input.Study ? "cnmgrid study FILE" : Files.CommandLine.For(search.Options, "FILE"))}",
+            "Command:  "
+                + $"{(search.Options.Input.Study ? "cnmgrid study FILE" : Files.CommandLine.For(search.Options, "FILE"))}",
         ];
         Terminal.Print(lines.OfType<string>());
     }

@@ -1,9 +1,11 @@
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Report;
 
-/// <summary>Draws the clusters: a histogram for one column, every pair for up to four, and a discriminant projection beyond.</summary>
+/// <summary>
+/// Draws the clusters: a histogram for one column, every pair for up to four, and a discriminant projection beyond.
+/// </summary>
 internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataSet data)
 {
     /// <summary>The radius that holds 95% of a normal distribution in a plane.</summary>
@@ -40,7 +42,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         if (result.Best.Outliers > 0)
         {
             page.Add(
-                $"""<span><svg class="swatch" viewBox="-8 -8 16 16" aria-hidden="true"><circle class="ring" r="6"/></svg> Outlier</span>"""
+                $"""<span><svg class="swatch" viewBox="-8 -8 16 16" aria-hidden="true"><circle class="ring" r="6"/>"""
+                    + $"""</svg> Outlier</span>"""
             );
         }
 
@@ -50,7 +53,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             : _clusters[0].DegreesOfFreedom is null ? "Each ellipse holds 95% of a cluster's good rows."
             : "Each ellipse would hold 95% of a normal cluster of the same scale.",
             p > 4
-                ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may lie inside its ellipse here."
+                ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may "
+                    + $"lie inside its ellipse here."
                 : null,
             _rows.Count < result.Data.Rows
                 ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones."
@@ -155,7 +159,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             double left = plot.X(start + (bar * width)),
                 right = plot.X(start + ((bar + 1) * width));
             plot.Marks.Add(
-                $"""<rect class="bar" x="{left}" y="{plot.Y(count)}" width="{right - left}" height="{plot.Y(0) - plot.Y(count)}"/>"""
+                $"""<rect class="bar" x="{left}" y="{plot.Y(count)}" width="{right - left}" """
+                    + $"""height="{plot.Y(0) - plot.Y(count)}"/>"""
             );
         }
 

@@ -1,9 +1,13 @@
+using CnmGrid.Mixtures.Numerics;
+
 namespace CnmGrid.Files.Report;
 
 /// <summary>A range of values along one side of a plot.</summary>
 internal readonly record struct Axis(string Title, double Low, double High, bool Whole = false)
 {
-    /// <summary>The range of the values with a margin, leaving out any so far off that the rest would shrink to a dot.</summary>
+    /// <summary>
+    /// The range of the values with a margin, leaving out any so far off that the rest would shrink to a dot.
+    /// </summary>
     public static Axis Around(string title, IEnumerable<double> values, IEnumerable<double> mustShow)
     {
         double low = mustShow.Min(),
@@ -23,7 +27,7 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
     public IEnumerable<(double Value, string Label)> Ticks(int count)
     {
         var rough = Math.Max((High - Low) / count, Whole ? 1 : 1e-300);
-        var exponent = (int)Math.Floor(Mixtures.Kernels.PortableMath.Log(rough) / 2.302585092994046 + 1e-9);
+        var exponent = (int)Math.Floor(PortableMath.Log(rough) / 2.302585092994046 + 1e-9);
         var unit = double.Parse($"1e{exponent}", System.Globalization.CultureInfo.InvariantCulture);
         var step =
             unit
@@ -87,7 +91,8 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     /// <summary>A series' mark as a small inline picture, for legends and tables.</summary>
     public static Markup Swatch(int series) =>
         new Markup().Add(
-            $"""<svg class="swatch" viewBox="-5 -5 10 10" aria-hidden="true"><path d="M0 0{Shapes[Math.Max(series, 0) % Shapes.Length]}" fill="{Colour(series)}"/></svg>"""
+            $"""<svg class="swatch" viewBox="-5 -5 10 10" aria-hidden="true">"""
+                + $"""<path d="M0 0{Shapes[Math.Max(series, 0) % Shapes.Length]}" fill="{Colour(series)}"/></svg>"""
         );
 
     /// <summary>A value's place across the plot. One beyond the axis stays at its edge.</summary>
@@ -135,28 +140,33 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     {
         var (right, bottom) = (width - Left - Right, height - Top - Bottom);
         var svg = new Markup().Add(
-            $"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" role="img" aria-label="{description}">"""
+            $"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" """
+                + $"""role="img" aria-label="{description}">"""
         );
         foreach (var (value, label) in x.Ticks(x.Whole ? 12 : width / 90))
         {
             svg.Add(
-                $"""<path class="rule" d="M{X(value)} 0V{bottom}"/><text x="{X(value)}" y="{bottom + 15}" text-anchor="middle">{label}</text>"""
+                $"""<path class="rule" d="M{X(value)} 0V{bottom}"/>"""
+                    + $"""<text x="{X(value)}" y="{bottom + 15}" text-anchor="middle">{label}</text>"""
             );
         }
 
         foreach (var (value, label) in y.Ticks(height / 60))
         {
             svg.Add(
-                $"""<path class="rule" d="M0 {Y(value)}H{right}"/><text x="-6" y="{Y(value) + 4}" text-anchor="end">{label}</text>"""
+                $"""<path class="rule" d="M0 {Y(value)}H{right}"/>"""
+                    + $"""<text x="-6" y="{Y(value) + 4}" text-anchor="end">{label}</text>"""
             );
         }
 
         return svg.Add($"""<rect class="frame" width="{right}" height="{bottom}"/>{Marks}""")
             .Add(
-                $"""<text class="title" x="{right / 2}" y="{bottom + 34}" text-anchor="middle">{Wording.Shorten(x.Title, width / 9)}</text>"""
+                $"""<text class="title" x="{right / 2}" y="{bottom + 34}" """
+                    + $"""text-anchor="middle">{Wording.Shorten(x.Title, width / 9)}</text>"""
             )
             .Add(
-                $"""<text class="title" transform="rotate(-90)" x="{-bottom / 2}" y="{12 - Left}" text-anchor="middle">{Wording.Shorten(y.Title, height / 9)}</text></svg>"""
+                $"""<text class="title" transform="rotate(-90)" x="{-bottom / 2}" y="{12 - Left}" """
+                    + $"""text-anchor="middle">{Wording.Shorten(y.Title, height / 9)}</text></svg>"""
             );
     }
 }

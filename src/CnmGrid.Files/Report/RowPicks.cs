@@ -1,11 +1,13 @@
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Report;
 
 internal sealed record PickedRow(long Number, string Label, double[] Values, Prediction Prediction);
 
-/// <summary>The few rows that the report draws and lists, picked as all of them stream past. This bounds the page's size.</summary>
+/// <summary>
+/// The few rows that the report draws and lists, picked as all of them stream past. This bounds the page's size.
+/// </summary>
 internal sealed class RowPicks(ResultDocument result)
 {
     public const int Listed = 20;
@@ -19,7 +21,9 @@ internal sealed class RowPicks(ResultDocument result)
     /// <summary>A random sample of about 3,000 rows, in which even a small cluster shows.</summary>
     public List<PickedRow> Sample { get; } = [];
 
-    /// <summary>The outliers farthest from their clusters, or the farthest rows if none is flagged; the worst first.</summary>
+    /// <summary>
+    /// The outliers farthest from their clusters, or the farthest rows if none is flagged; the worst first.
+    /// </summary>
     public IReadOnlyList<PickedRow> Farthest =>
         [.. _farthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
 

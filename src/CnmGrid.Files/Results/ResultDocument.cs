@@ -3,11 +3,13 @@ using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Results;
-using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Files.Results;
 
-/// <summary>result.json. It holds no time, host, path or id, so equal searches give equal bytes. docs/results.md describes each field.</summary>
+/// <summary>
+/// result.json. It holds no time, host, path or id, so equal searches give equal bytes. docs/results.md describes each
+/// field.
+/// </summary>
 internal sealed record ResultDocument(
     int FormatVersion,
     DataEntry Data,
@@ -34,7 +36,9 @@ internal sealed record ResultDocument(
             .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score, cell.Bic))
             .DistinctBy(cell => cell.Cell.Canonical);
 
-    /// <summary>Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.</summary>
+    /// <summary>
+    /// Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.
+    /// </summary>
     [JsonIgnore]
     public bool ScoresGaps => AskedToScoreGaps ?? (Options.Input.ModelsMissing || Data.RowsLeftOut == 0);
 
@@ -88,7 +92,8 @@ internal sealed record ResultDocument(
             if (json.RootElement is { ValueKind: JsonValueKind.Object } whole && whole.TryGetProperty("study", out _))
             {
                 throw new InputException(
-                    $"'{name}' is the result of a study, which holds no model. Run 'cnmgrid study' on its specification to repeat it."
+                    $"'{name}' is the result of a study, which holds no model. "
+                        + "Run 'cnmgrid study' on its specification to repeat it."
                 );
             }
 
@@ -107,7 +112,10 @@ internal sealed record ResultDocument(
         }
     }
 
-    /// <summary>Whether these are the rows that it was fitted to, as far as their likelihood can tell, or with labels their counts.</summary>
+    /// <summary>
+    /// Whether these are the rows that it was fitted to, as far as their likelihood can tell, or with labels their
+    /// counts.
+    /// </summary>
     public bool Describes(DataSet data)
     {
         var predictions = data.Predictions(ToMixture(), CancellationToken.None);
@@ -126,7 +134,9 @@ internal sealed record ResultDocument(
             );
     }
 
-    /// <summary>The result as predict uses it, whose --missing overrides what the search did with incomplete rows.</summary>
+    /// <summary>
+    /// The result as predict uses it, whose --missing overrides what the search did with incomplete rows.
+    /// </summary>
     public ResultDocument Scoring(string? missing) =>
         this with
         {

@@ -1,9 +1,12 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Covariances;
 
-/// <summary>EEE, VEE, EVV and VVV: shape and orientation are shared together or free together, so no axes are needed.</summary>
+/// <summary>
+/// EEE, VEE, EVV and VVV: shape and orientation are shared together or free together, so no axes are needed.
+/// </summary>
 internal sealed class MatrixStep(Structure structure, int clusters, int p) : CovarianceStep
 {
     private readonly bool _equalVolumes = structure.Volume == Freedom.Equal;
@@ -38,7 +41,9 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
         }
     }
 
-    /// <summary>Alternates between the shared matrix and the volumes, as <see cref="VolumeAndShape"/> does along fixed axes.</summary>
+    /// <summary>
+    /// Alternates between the shared matrix and the volumes, as <see cref="VolumeAndShape"/> does along fixed axes.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void FitCommonMatrix(Moments moments, Span<Quad> scratch)
     {

@@ -1,9 +1,12 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Covariances;
 
-/// <summary>Given the axes, turns each cluster's spread along them into the best variances that the first two letters allow.</summary>
+/// <summary>
+/// Given the axes, turns each cluster's spread along them into the best variances that the first two letters allow.
+/// </summary>
 internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
 {
     private readonly Freedom _volume = structure.Volume;
@@ -52,7 +55,9 @@ internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
         }
     }
 
-    /// <summary>Alternates between the shared shape and the volumes. Each is exact given the other, and the maximum is unique.</summary>
+    /// <summary>
+    /// Alternates between the shared shape and the volumes. Each is exact given the other, and the maximum is unique.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void FitCommonShape(ClusterStack spreads, Moments moments)
     {

@@ -2,14 +2,17 @@ using System.Collections.Concurrent;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>A data set as fits use it: centred, scaled if asked, and tiled. All fits of a search share one.</summary>
 internal sealed class WorkingData
 {
-    /// <summary>Enough for the samples of a few searches at once. Beyond it all is forgotten, and worked out again when asked for.</summary>
+    /// <summary>
+    /// Enough for the samples of a few searches at once. Beyond it all is forgotten, and worked out again when asked
+    /// for.
+    /// </summary>
     private const int MostRemembered = 12;
 
     private readonly double[] _centres;
@@ -97,13 +100,18 @@ internal sealed class WorkingData
         return (T)_remembered.GetOrAdd(key, new Lazy<object>(find)).Value;
     }
 
-    /// <summary>The rows that a cell's clusters have to share. Weighted rows count as repeated ones, as long as each cluster can start from its own.</summary>
+    /// <summary>
+    /// The rows that a cell's clusters have to share. Weighted rows count as repeated ones, as long as each cluster can
+    /// start from its own.
+    /// </summary>
     public int RowsFor(Cell cell) => Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows;
 
     /// <summary>Whether a sound fit of the cell can exist.</summary>
     public bool HasRowsFor(Cell cell) => RowsFor(cell) >= Guard.RowsNeeded(cell, Columns);
 
-    /// <summary>A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.</summary>
+    /// <summary>
+    /// A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.
+    /// </summary>
     public static long Bytes(long rows, int columns, bool gaps) =>
         rows * sizeof(double) * (((gaps ? 3L : 2L) * columns) + 3);
 
@@ -111,7 +119,9 @@ internal sealed class WorkingData
 
     public double InOwnUnits(int column, double value) => _centres[column] + (value * _units[column]);
 
-    /// <summary>The labelled clusters first, then the largest; of two the same size, the one lower in the first column.</summary>
+    /// <summary>
+    /// The labelled clusters first, then the largest; of two the same size, the one lower in the first column.
+    /// </summary>
     public Estimate InCanonicalOrder(Estimate estimate) =>
         estimate.With([
             .. estimate.Clusters[..Classes],

@@ -1,5 +1,4 @@
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -14,14 +13,17 @@ internal class ComponentDensity(Component component, Ellipsoid shape)
     protected double Height { get; } =
         PortableMath.Log(component.Weight) - (0.5 * shape.Columns * PortableMath.LnTwoPi) - shape.LogRootDeterminant;
 
-    /// <exception cref="InputException">The parameters are not those of a component of <paramref name="p"/> columns.</exception>
+    /// <exception cref="InputException">
+    /// The parameters are not those of a component of <paramref name="p"/> columns.
+    /// </exception>
     public static ComponentDensity Of(Component component, int p, int index)
     {
         if (!IsValid(component, p))
         {
             throw new InputException(
                 $"Component {index + 1} needs a weight above 0, {p} means and a {p} × {p} covariance; and, if given, "
-                    + "α in (0, 1], η of at least 1, a box with room in it, or in their place at least 1 degree of freedom."
+                    + "α in (0, 1], η of at least 1, a box with room in it, or in their place at least 1 "
+                    + "degree of freedom."
             );
         }
 

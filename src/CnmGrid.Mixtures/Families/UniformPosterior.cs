@@ -1,9 +1,13 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The E-step of normal clusters whose bad rows are uniform: within each cluster's box if it has one, or else everywhere.</summary>
+/// <summary>
+/// The E-step of normal clusters whose bad rows are uniform: within each cluster's box if it has one, or else
+/// everywhere.
+/// </summary>
 internal abstract unsafe class UniformPosterior(int clusters) : Posterior
 {
     /// <summary>So steep that however little a row lies outside a box, its term drops out of sight.</summary>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Fitting;
 
@@ -36,7 +37,9 @@ internal sealed class Extrapolator
         (_lastOutput, _lastResidual) = (new(clusters, entries), new(clusters, entries));
     }
 
-    /// <summary>Notes an iteration that was kept: the M-step from <paramref name="input"/> led to <paramref name="output"/>.</summary>
+    /// <summary>
+    /// Notes an iteration that was kept: the M-step from <paramref name="input"/> led to <paramref name="output"/>.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Record(Moments input, Moments output)
     {
@@ -101,7 +104,8 @@ internal sealed class Extrapolator
             SmallMatrices.AddScaled(jump, _outputSteps[i].Quads, Vector256.Create(-mix[i]));
         }
 
-        // Anderson's method finds any fixed point. When it points back at a saddle, go on the way of the last step instead, twice as far.
+        // Anderson's method finds any fixed point. When it points back at a saddle, go on the way of the last step
+        // instead, twice as far.
         Span<Quad> residual = _residual.Quads,
             scales = _scales.Quads,
             output = _output.Quads;
@@ -147,7 +151,9 @@ internal sealed class Extrapolator
         }
     }
 
-    /// <summary>The mix of past steps that best cancels the residual: least squares with a slight ridge, by elimination.</summary>
+    /// <summary>
+    /// The mix of past steps that best cancels the residual: least squares with a slight ridge, by elimination.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void Solve(Span<double> mix)
     {
@@ -180,7 +186,9 @@ internal sealed class Extrapolator
         }
     }
 
-    /// <summary>Weighs each entry roughly by how much the likelihood cares, so that the columns' units do not matter.</summary>
+    /// <summary>
+    /// Weighs each entry roughly by how much the likelihood cares, so that the columns' units do not matter.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void SetScales(Moments moments)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Kernels;
 
@@ -25,12 +26,14 @@ internal abstract unsafe class Posterior
     /// <summary>Whether the pass measures <see cref="Moments.Entropy"/>, in place of the means and scatter.</summary>
     public bool MeasuresEntropy { get; set; }
 
-    /// <summary>Whether it scores a row with gaps by the columns that it has. Otherwise a gap counts as the column's median.</summary>
+    /// <summary>
+    /// Whether it scores a row with gaps by the columns that it has. Otherwise a gap counts as the column's median.
+    /// </summary>
     public virtual bool ModelsGaps => false;
 
     /// <summary>
-    /// Amends a cluster's three sums over <paramref name="observed"/> columns to what is expected over all of them. Returns what
-    /// the gaps' conditional covariance counts for in its scatter.
+    /// Amends a cluster's three sums over <paramref name="observed"/> columns to what is expected over all of them.
+    /// Returns what the gaps' conditional covariance counts for in its scatter.
     /// </summary>
     public virtual double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed) =>
         heads[cluster, 0];
@@ -38,11 +41,16 @@ internal abstract unsafe class Posterior
     /// <summary>Takes the constants of the next pass from its parameters.</summary>
     public virtual void Load(Parameters parameters) { }
 
-    /// <summary>Fills <see cref="Tile.Weight"/>, adds to <see cref="Tile.Heads"/>, and returns the tile's log-likelihood.</summary>
+    /// <summary>
+    /// Fills <see cref="Tile.Weight"/>, adds to <see cref="Tile.Heads"/>, and returns the tile's log-likelihood.
+    /// </summary>
     public abstract double Weigh<T>(Tile tile, int clusters, ref double entropy)
         where T : unmanaged, ILanes<T>;
 
-    /// <summary>Reads each cluster's three sums, as <see cref="Weigh"/> left them. By default the first is its size, and the rest are unused.</summary>
+    /// <summary>
+    /// Reads each cluster's three sums, as <see cref="Weigh"/> left them. By default the first is its size, and the
+    /// rest are unused.
+    /// </summary>
     public virtual void Summarise(ClusterStack heads, int p, Span<ClusterTotals> totals)
     {
         for (var g = 0; g < totals.Length; g++)
@@ -59,8 +67,13 @@ internal abstract unsafe class Posterior
             - (0.5 * (parameters.LogDeterminants[cluster] + (parameters.Columns * PortableMath.LnTwoPi)))
         );
 
-    /// <summary>Turns <see cref="Tile.Total"/> into its live reciprocal, and returns the tile's log-likelihood.</summary>
-    /// <remarks>A total lies between 1 and 2G, so the product over a tile cannot overflow for G ≤ 100, and one logarithm serves it.</remarks>
+    /// <summary>
+    /// Turns <see cref="Tile.Total"/> into its live reciprocal, and returns the tile's log-likelihood.
+    /// </summary>
+    /// <remarks>
+    /// A total lies between 1 and 2G, so the product over a tile cannot overflow for G ≤ 100, and one logarithm serves
+    /// it.
+    /// </remarks>
     [MethodImpl(Jit.Hot)]
     protected static double Normalise<T>(Tile tile)
         where T : unmanaged, ILanes<T>
@@ -97,7 +110,10 @@ internal abstract unsafe class Posterior
         return (Tile.Fold(lanes) * PortableMath.Ln2) + PortableMath.Log(all);
     }
 
-    /// <summary>−Σ ln max z over a tile, after <see cref="Normalise"/>; <paramref name="bad"/> is null for a family without bad rows.</summary>
+    /// <summary>
+    /// −Σ ln max z over a tile, after <see cref="Normalise"/>; <paramref name="bad"/> is null for a family without bad
+    /// rows.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     protected double Entropy(Tile tile, int clusters, double* bad)
     {
@@ -127,8 +143,8 @@ internal abstract unsafe class Posterior
     }
 
     /// <summary>
-    /// The general way from log₂ terms in <see cref="Tile.Weight"/> and <see cref="Tile.Bad"/> to the terms themselves, held to
-    /// what is known of the rows. Returns the tile's log-likelihood, after <see cref="Normalise"/>.
+    /// The general way from log₂ terms in <see cref="Tile.Weight"/> and <see cref="Tile.Bad"/> to the terms themselves,
+    /// held to what is known of the rows. Returns the tile's log-likelihood, after <see cref="Normalise"/>.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     protected double FromLogTerms<T>(Tile tile, int clusters, bool hasBad, ref double entropy)
@@ -183,7 +199,10 @@ internal abstract unsafe class Posterior
         }
     }
 
-    /// <summary>Scales each cluster's <see cref="Tile.Weight"/> by <paramref name="factor"/>, row by row, and adds it to the cluster's size.</summary>
+    /// <summary>
+    /// Scales each cluster's <see cref="Tile.Weight"/> by <paramref name="factor"/>, row by row, and adds it to the
+    /// cluster's size.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     protected static void Tally<T>(Tile tile, int clusters, double* factor)
         where T : unmanaged, ILanes<T>

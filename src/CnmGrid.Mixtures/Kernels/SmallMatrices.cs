@@ -1,9 +1,12 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Products of p×p matrices, four clusters at a time. Symmetric ones are packed; axes are full, one axis a row.</summary>
+/// <summary>
+/// Products of p×p matrices, four clusters at a time. Symmetric ones are packed; axes are full, one axis a row.
+/// </summary>
 internal static unsafe class SmallMatrices
 {
     [MethodImpl(Jit.Inline)]
@@ -55,7 +58,9 @@ internal static unsafe class SmallMatrices
         }
     }
 
-    /// <summary>Σ ln of one cluster's diagonal, with a logarithm only where the product would leave a double's range.</summary>
+    /// <summary>
+    /// Σ ln of one cluster's diagonal, with a logarithm only where the product would leave a double's range.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static double LogDiagonal(ClusterStack matrices, int cluster, int p, bool diagonal)
     {
@@ -79,7 +84,9 @@ internal static unsafe class SmallMatrices
         return sum + PortableMath.Log(product);
     }
 
-    /// <summary>UᵀU for a lower triangular U, with the entries off the diagonal doubled: its dot product with S is tr(UᵀU S).</summary>
+    /// <summary>
+    /// UᵀU for a lower triangular U, with the entries off the diagonal doubled: its dot product with S is tr(UᵀU S).
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void TraceWeights(ReadOnlySpan<Quad> whitener, Span<Quad> weights, int p)
     {
@@ -107,7 +114,9 @@ internal static unsafe class SmallMatrices
         }
     }
 
-    /// <summary>The full matrix D S Dᵀ: a packed S as seen along the axes D. The scratch holds p² + p entries.</summary>
+    /// <summary>
+    /// The full matrix D S Dᵀ: a packed S as seen along the axes D. The scratch holds p² + p entries.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void Project(
         ReadOnlySpan<Quad> matrix,
@@ -175,7 +184,9 @@ internal static unsafe class SmallMatrices
         }
     }
 
-    /// <summary>The first rows of a full matrix times a vector, four rows at a time to hide the latency of each sum.</summary>
+    /// <summary>
+    /// The first rows of a full matrix times a vector, four rows at a time to hide the latency of each sum.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void Multiply(Quad* matrix, int rows, Quad* vector, Quad* result, nint p)
     {

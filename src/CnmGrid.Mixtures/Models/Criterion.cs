@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
 
@@ -29,10 +29,15 @@ public enum Criterion
     /// <summary>−2l − 2 Σ ln z + 2m(3/2 + ln n).</summary>
     Awe,
 
-    /// <summary>With labels: the percentage of labelled rows that are misclassified in cross-validation. Ties go to BIC.</summary>
+    /// <summary>
+    /// With labels: the percentage of labelled rows that are misclassified in cross-validation. Ties go to BIC.
+    /// </summary>
     Cv,
 
-    /// <summary>With labels: −2 ln p(labels | rows), plus four times the log-likelihood that the rows would gain without their labels.</summary>
+    /// <summary>
+    /// With labels: −2 ln p(labels | rows), plus four times the log-likelihood that the rows would gain without their
+    /// labels.
+    /// </summary>
     AicCond,
 }
 

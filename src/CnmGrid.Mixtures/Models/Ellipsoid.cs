@@ -1,5 +1,5 @@
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures;
@@ -42,7 +42,9 @@ internal sealed class Ellipsoid
         }
     }
 
-    /// <summary>The squared Mahalanobis distance, δ. It leaves the row in <paramref name="whitened"/>, in uncorrelated units.</summary>
+    /// <summary>
+    /// The squared Mahalanobis distance, δ. It leaves the row in <paramref name="whitened"/>, in uncorrelated units.
+    /// </summary>
     public double SquaredDistance(ReadOnlySpan<double> row, Span<double> whitened)
     {
         var delta = 0.0;

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace CnmGrid.Mixtures;
@@ -13,7 +14,8 @@ internal sealed class Marginal(Mixture whole, int[] observed)
                     Mean = [.. observed.Select(j => c.Mean[j])],
                     Covariance = [.. observed.Select(j => Array.ConvertAll(observed, k => c.Covariance[j][k]))],
 
-                    // The same percentile of χ² with fewer degrees of freedom. It is rounded, because MathNet's last digits may differ between machines.
+                    // The same percentile of χ² with fewer degrees of freedom. It is rounded, because MathNet's last
+                    // digits may differ between machines.
                     OutlierDistance = c.OutlierDistance is { } limit
                         ? Math.Round(
                             Math.Sqrt(ChiSquared.InvCDF(observed.Length, ChiSquared.CDF(whole.Columns, limit * limit))),
@@ -46,7 +48,9 @@ internal sealed class Marginal(Mixture whole, int[] observed)
         return values;
     }
 
-    /// <summary>Fills a row's gaps with each cluster's regression on the observed values, weighted by the cluster's probability.</summary>
+    /// <summary>
+    /// Fills a row's gaps with each cluster's regression on the observed values, weighted by the cluster's probability.
+    /// </summary>
     /// <param name="cluster">The row's known cluster, or −1.</param>
     public void Fill(double[] row, int cluster)
     {
@@ -56,7 +60,7 @@ internal sealed class Marginal(Mixture whole, int[] observed)
             .Where(part => cluster < 0 || part.Cluster == cluster)
             .ToList();
         var peak = parts.Max(part => part.Fit.LogTerm);
-        var odds = parts.ConvertAll(part => Kernels.PortableMath.Exp(part.Fit.LogTerm - peak));
+        var odds = parts.ConvertAll(part => PortableMath.Exp(part.Fit.LogTerm - peak));
         foreach (var gap in Enumerable.Range(0, row.Length).Except(observed))
         {
             row[gap] =

@@ -1,8 +1,7 @@
 using System.Collections.Concurrent;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
 
@@ -53,7 +52,10 @@ public sealed class Mixture
 
     internal IReadOnlyList<ComponentDensity> Densities => _clusters;
 
-    /// <summary>Assigns a row to a cluster, and judges whether it is an outlier there. A row with NaN for missing values is judged by the rest.</summary>
+    /// <summary>
+    /// Assigns a row to a cluster, and judges whether it is an outlier there. A row with NaN for missing values is
+    /// judged by the rest.
+    /// </summary>
     /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
     public Prediction Predict(ReadOnlySpan<double> row) => Predict(row, Known.Nothing);
 

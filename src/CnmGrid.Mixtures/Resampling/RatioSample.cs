@@ -1,7 +1,7 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;
@@ -10,8 +10,13 @@ namespace CnmGrid.Mixtures.Resampling;
 internal sealed record RatioResult(Outcome Outcome, int Iterations, double? Statistic = null)
     : WorkResult(Outcome, Iterations);
 
-/// <summary>One statistic of a likelihood-ratio test: on the data for number 0, and otherwise on rows drawn from the simpler model.</summary>
-/// <remarks>The data get the same few starts as the simulations, and not the search's many, or the test would reject too often.</remarks>
+/// <summary>
+/// One statistic of a likelihood-ratio test: on the data for number 0, and otherwise on rows drawn from the simpler
+/// model.
+/// </summary>
+/// <remarks>
+/// The data get the same few starts as the simulations, and not the search's many, or the test would reject too often.
+/// </remarks>
 /// <param name="Richer">Names the richer model. Its parent is the fit of the simpler one.</param>
 internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<RatioResult>, ISearchItem
 {

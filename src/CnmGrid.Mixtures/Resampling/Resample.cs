@@ -1,11 +1,14 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;
 
-/// <summary>Refits a cell's best to a resample of the rows. The resample is drawn from its number, and is the same for every cell.</summary>
+/// <summary>
+/// Refits a cell's best to a resample of the rows. The resample is drawn from its number, and is the same for every
+/// cell.
+/// </summary>
 /// <param name="Refit">Carries on from the cell's best.</param>
 internal sealed record Resample(FitSpec Refit, int Number) : IWorkItem<FitResult>, ISearchItem
 {

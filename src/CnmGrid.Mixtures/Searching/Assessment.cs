@@ -1,7 +1,7 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;
@@ -11,7 +11,9 @@ internal sealed record AssessmentResult(Outcome Outcome, int Iterations, double 
 
 /// <summary>Judges a cell as a classifier, by fitting its best again without some of the labels.</summary>
 /// <param name="Refit">Carries on from the cell's best.</param>
-/// <param name="Fold">The fold of labelled rows to leave out and then classify; null to leave out every label, for AICcond.</param>
+/// <param name="Fold">
+/// The fold of labelled rows to leave out and then classify; null to leave out every label, for AICcond.
+/// </param>
 internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<AssessmentResult>, ISearchItem
 {
     public Cell Cell => Refit.Cell;
@@ -68,8 +70,13 @@ internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<Assessme
         });
     }
 
-    /// <summary>−2 ln p(labels | rows), plus 4 × how much better the rows alone could have been fitted (Vandewalle and others, 2013).</summary>
-    /// <param name="refitted">The log-likelihood of the fit without labels; null if it collapsed, which shows nothing.</param>
+    /// <summary>
+    /// −2 ln p(labels | rows), plus 4 × how much better the rows alone could have been fitted (Vandewalle and others,
+    /// 2013).
+    /// </summary>
+    /// <param name="refitted">
+    /// The log-likelihood of the fit without labels; null if it collapsed, which shows nothing.
+    /// </param>
     private double ConditionalAic(WorkingData data, SearchOptions settings, TiledRows unlabelled, double? refitted)
     {
         double LogLikelihoodOf(TiledRows rows)

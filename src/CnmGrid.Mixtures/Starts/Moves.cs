@@ -1,6 +1,7 @@
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Starts;
 
@@ -38,7 +39,9 @@ internal static class Moves
     private static IEnumerable<ClusterEstimate> Replace(Estimate parent, ClusterEstimate old, ClusterEstimate now) =>
         parent.Clusters.Select(c => ReferenceEquals(c, old) ? now : c);
 
-    /// <summary>Moves two copies apart along a random direction, which one power step leans towards the cluster's long axis.</summary>
+    /// <summary>
+    /// Moves two copies apart along a random direction, which one power step leans towards the cluster's long axis.
+    /// </summary>
     private static Estimate Split(Estimate parent, ClusterEstimate cut, RandomStream random)
     {
         var p = cut.Mean.Length;
@@ -69,7 +72,9 @@ internal static class Moves
         return parent.With([.. Replace(parent, cut, Half(-1)), Half(1)]);
     }
 
-    /// <summary>Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.</summary>
+    /// <summary>
+    /// Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.
+    /// </summary>
     private static Estimate Insert(Estimate parent, RowPass pass, RandomStream random)
     {
         var (n, p) = (pass.Rows.Count, pass.Rows.Columns);
@@ -148,7 +153,9 @@ internal static class Moves
         return least[^1];
     }
 
-    /// <summary>Joins the pair that is <paramref name="rank"/>-th closest by Ward's cost, keeping their mean and covariance.</summary>
+    /// <summary>
+    /// Joins the pair that is <paramref name="rank"/>-th closest by Ward's cost, keeping their mean and covariance.
+    /// </summary>
     private static Estimate Merge(Estimate parent, int rank, int classes)
     {
         var clusters = parent.Clusters;

@@ -1,15 +1,20 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Starts;
 
-/// <summary>Hard partitions of the rows, as moments. Different kinds win different cells, so the starts take them in turn.</summary>
+/// <summary>
+/// Hard partitions of the rows, as moments. Different kinds win different cells, so the starts take them in turn.
+/// </summary>
 internal static class Partitions
 {
     private const int Draws = 4;
 
-    /// <summary>A row is a gross outlier if it lies ten deviations out in each column, which is this δ for each.</summary>
+    /// <summary>
+    /// A row is a gross outlier if it lies ten deviations out in each column, which is this δ for each.
+    /// </summary>
     private const double GrossDistance = 100;
 
     private static readonly Kind[] Turns = [Kind.RandomRows, Kind.Sphered, Kind.RandomRows, Kind.FarRows];
@@ -19,7 +24,9 @@ internal static class Partitions
         /// <summary>Nearest of G random rows, on standardised columns.</summary>
         RandomRows,
 
-        /// <summary>The same, measured against the whole table's covariance, for clusters that lie side by side along it.</summary>
+        /// <summary>
+        /// The same, measured against the whole table's covariance, for clusters that lie side by side along it.
+        /// </summary>
         Sphered,
 
         /// <summary>Nearest of G rows that are drawn far apart.</summary>
@@ -37,7 +44,9 @@ internal static class Partitions
         pass.Run(centres, new HardPosterior(labels), moments);
     }
 
-    /// <summary>Gives each row to the nearest of G centres, and draws again, a few times, while a cluster has too few rows.</summary>
+    /// <summary>
+    /// Gives each row to the nearest of G centres, and draws again, a few times, while a cluster has too few rows.
+    /// </summary>
     public static void Draw(WorkingData data, FitSpec spec, RowPass pass, RandomStream random, Moments moments)
     {
         if (spec.Start == StartKind.KMeans)
@@ -56,7 +65,8 @@ internal static class Partitions
                     )
                     .ToArray();
 
-        // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts without it.
+        // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts
+        // without it.
         var reach = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
         var least = (double)Guard.LeastRows(cell.Structure, data.Columns) / pass.Rows.Count;
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true);

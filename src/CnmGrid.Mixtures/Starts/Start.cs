@@ -1,10 +1,14 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Starts;
 
-/// <summary>What a family needs to start from a parent: an E-step of <paramref name="Pass"/> at its parameters is to fill the moments.</summary>
+/// <summary>
+/// What a family needs to start from a parent: an E-step of <paramref name="Pass"/> at its parameters is to fill the
+/// moments.
+/// </summary>
 internal sealed record Inheritance(
     FitSpec Spec,
     Parameters Parent,
@@ -18,20 +22,29 @@ internal sealed record Inheritance(
 /// <summary>Turns a fit's start into the moments for its first M-step.</summary>
 internal static class Start
 {
-    /// <summary>A shake keeps between this share of the rows and a half. With more, the fit would only return to its parent.</summary>
+    /// <summary>
+    /// A shake keeps between this share of the rows and a half. With more, the fit would only return to its parent.
+    /// </summary>
     private const double LeastShakenShare = 0.15;
     private const double ShakenShareRange = 0.35;
 
-    /// <summary>On long data even that would hardly move the fit. So it keeps at most about this many rows for each share and mean.</summary>
+    /// <summary>
+    /// On long data even that would hardly move the fit. So it keeps at most about this many rows for each share and
+    /// mean.
+    /// </summary>
     private const int ShakenRowsPerParameter = 5;
 
     /// <summary>Shakes differ in strength: that limit is multiplied by this plus a uniform draw.</summary>
     private const double LeastShakeFactor = 0.3;
 
-    /// <summary>A cluster stands on its own scatter once it has this many rows more than its covariance has dimensions.</summary>
+    /// <summary>
+    /// A cluster stands on its own scatter once it has this many rows more than its covariance has dimensions.
+    /// </summary>
     private const int SpareRows = 3;
 
-    /// <returns>The moments, and the parameters they were taken at if those hint at the axes; null if the parent is singular.</returns>
+    /// <returns>
+    /// The moments, and the parameters they were taken at if those hint at the axes; null if the parent is singular.
+    /// </returns>
     public static (Moments Moments, Parameters? Parent)? Make(
         WorkingData data,
         SearchOptions settings,
@@ -113,7 +126,9 @@ internal static class Start
         return rows.Select(random.Subset(count, rows.Count));
     }
 
-    /// <summary>Blends a little of the pooled scatter into each cluster, so that one with few rows gets a chance to grow.</summary>
+    /// <summary>
+    /// Blends a little of the pooled scatter into each cluster, so that one with few rows gets a chance to grow.
+    /// </summary>
     private static void Steady(Moments moments, double rows)
     {
         var pooled = new Quad[moments.Scatter(0).Length];

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Studies;
 
@@ -137,7 +137,10 @@ internal sealed record StudyDesign(
         }
     }
 
-    /// <summary>One replication's rows. It depends on the setting's names and size, so adding settings or replications changes no other.</summary>
+    /// <summary>
+    /// One replication's rows. It depends on the setting's names and size, so adding settings or replications changes
+    /// no other.
+    /// </summary>
     public List<SampledRow> Draw(Setting setting, int replication)
     {
         var name = System.IO.Hashing.XxHash3.HashToUInt64(

@@ -3,11 +3,14 @@ using CnmGrid.Files;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Server.Searches;
 
-/// <summary>Compiles the kernels, the plan and the writers on a core that would otherwise wait, by searching a few made-up rows and dropping the files.</summary>
+/// <summary>
+/// Compiles the kernels, the plan and the writers on a core that would otherwise wait, by searching a few made-up rows
+/// and dropping the files.
+/// </summary>
 internal static class WarmUp
 {
     public static async Task RunAsync(int columns, CancellationToken cancellation)
@@ -26,7 +29,8 @@ internal static class WarmUp
             )
         );
         var request = SearchRequest.FromJson(
-            """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": 0.1 }"""
+            """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": """
+                + """0.1 }"""
         );
         using var input = Measurements.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
         var result = await MixtureSearch.RunAsync(

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Tests.Statistics;
 

@@ -3,6 +3,7 @@ using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Starts;
 using CsCheck;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,5 +1,4 @@
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 

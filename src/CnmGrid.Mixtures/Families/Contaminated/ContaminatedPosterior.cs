@@ -1,9 +1,12 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The E-step of a contaminated normal mixture. One δ serves the good density, the bad density and the η step.</summary>
+/// <summary>
+/// The E-step of a contaminated normal mixture. One δ serves the good density, the bad density and the η step.
+/// </summary>
 internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPosterior.Weighting weighting) : Posterior
 {
     private readonly Constants[] _constants = new Constants[clusters];

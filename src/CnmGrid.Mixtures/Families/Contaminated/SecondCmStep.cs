@@ -1,10 +1,14 @@
-using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The paper's second CM-step: η = Σz(1−v)δ / (p Σz(1−v)), with the old posteriors and δ from the new μ and Σ.</summary>
-/// <remarks>That sum is tr(Σ⁻¹ × the bad rows' scatter about the new mean), so a second pass gives it without storing anything per row.</remarks>
+/// <summary>
+/// The paper's second CM-step: η = Σz(1−v)δ / (p Σz(1−v)), with the old posteriors and δ from the new μ and Σ.
+/// </summary>
+/// <remarks>
+/// That sum is tr(Σ⁻¹ × the bad rows' scatter about the new mean), so a second pass gives it without storing anything
+/// per row.
+/// </remarks>
 internal sealed class SecondCmStep(ContaminatedRules rules, int clusters, int p, bool diagonal)
 {
     /// <summary>A smaller share of bad rows is rounding error, and says nothing of η.</summary>

@@ -1,8 +1,12 @@
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood. This finds those.</summary>
+/// <summary>
+/// On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood. This finds
+/// those.
+/// </summary>
 internal sealed class WeakEvidence(
     ContaminatedRules rules,
     SearchResult result,
@@ -20,7 +24,8 @@ internal sealed class WeakEvidence(
         {
             if (count.Outliers > 0 && Reason(g, testsGain) is { } reason)
             {
-                yield return $"Cluster {g + 1} has {Names.Count(count.Outliers, "outlier")} on weak evidence: {reason}. "
+                yield return $"Cluster {g + 1} has {Names.Count(count.Outliers, "outlier")} on weak evidence: "
+                    + $"{reason}. "
                     + $"Read the flag as the cluster's fringe, not as an error.{advice}";
             }
         }
@@ -38,7 +43,10 @@ internal sealed class WeakEvidence(
         return testsGain && Gain(cluster) < price ? "a plain normal fits it almost as well" : null;
     }
 
-    /// <summary>Twice the log-likelihood that is lost if the cluster is replaced by the one normal that has its overall covariance.</summary>
+    /// <summary>
+    /// Twice the log-likelihood that is lost if the cluster is replaced by the one normal that has its overall
+    /// covariance.
+    /// </summary>
     private double Gain(int cluster)
     {
         var data = model.Data;

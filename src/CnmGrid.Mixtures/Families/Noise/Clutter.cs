@@ -1,10 +1,14 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Starts;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The rows that lie in crowds, and the share that lie in clutter, by nearest-neighbour detection (Byers and Raftery, 1998).</summary>
+/// <summary>
+/// The rows that lie in crowds, and the share that lie in clutter, by nearest-neighbour detection (Byers and Raftery,
+/// 1998).
+/// </summary>
 internal sealed record Clutter(TiledRows Crowded, double Share)
 {
     /// <summary>Every pair of rows is measured, so long data is sampled down to this.</summary>
@@ -14,8 +18,8 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
         data.Remember((nameof(Clutter), seed), () => Detect(data.Sample(MostRows, seed), data.Spreads));
 
     /// <summary>
-    /// In a Poisson process of rate λ, the volume that reaches a row's K-th neighbour is Gamma(K, λ). So those volumes are a
-    /// mixture of two gammas, a dense one and a sparse one, which EM parts.
+    /// In a Poisson process of rate λ, the volume that reaches a row's K-th neighbour is Gamma(K, λ). So those volumes
+    /// are a mixture of two gammas, a dense one and a sparse one, which EM parts.
     /// </summary>
     private static Clutter Detect(TiledRows rows, double[] spreads)
     {
@@ -42,7 +46,8 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
             );
         }
 
-        // Without real noise the sparse rows are the clusters' fringes, or a whole thin cluster. So a quarter at most is set aside.
+        // Without real noise the sparse rows are the clusters' fringes, or a whole thin cluster. So a quarter at most
+        // is set aside.
         var crowded = Enumerable.Range(0, n).Where(i => !(sparse[i] > 0.5) || logs[i] <= sorted[3 * n / 4]).ToArray();
         return new Clutter(rows.Select(crowded), Math.Max(0.01, 1 - ((double)crowded.Length / n)));
     }

@@ -1,10 +1,13 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The box that noise is spread over: the smaller of the rows' bounds along the columns and along their principal axes.</summary>
+/// <summary>
+/// The box that noise is spread over: the smaller of the rows' bounds along the columns and along their principal axes.
+/// </summary>
 /// <remarks>That is the volume which mclust documents for its hypvol function.</remarks>
 internal sealed record Region(double LogVolume, double[] Corner, double[][] Edges)
 {

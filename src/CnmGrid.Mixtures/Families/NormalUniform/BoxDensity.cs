@@ -1,5 +1,4 @@
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -19,7 +18,10 @@ internal sealed class BoxDensity : ComponentDensity
         _badHeight = PortableMath.Log(1 - goodShare) + (PortableMath.Log(component.Weight) - logVolume);
     }
 
-    /// <summary>Outside its box a row could only be good, however far out. So one that would be bad inside is judged as if it were.</summary>
+    /// <summary>
+    /// Outside its box a row could only be good, however far out. So one that would be bad inside is judged as if it
+    /// were.
+    /// </summary>
     public override double GoodProbability(double posterior, double goodTerm, double distance)
     {
         var asIfInside = PortableMath.Exp(goodTerm - Mixture.LogSum(goodTerm, _badHeight));

@@ -1,16 +1,22 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>Moves the faces of the normal-uniform family's boxes. A box is p pairs of a lower and an upper end.</summary>
+/// <summary>
+/// Moves the faces of the normal-uniform family's boxes. A box is p pairs of a lower and an upper end.
+/// </summary>
 /// <remarks>
-/// An M-step cannot move a face: rows outside have no weight in the box, and rows inside forbid it to shrink. So each face is tried
-/// at a few other rows, on the observed likelihood itself, and is moved only if that rises.
+/// An M-step cannot move a face: rows outside have no weight in the box, and rows inside forbid it to shrink. So each
+/// face is tried at a few other rows, on the observed likelihood itself, and is moved only if that rises.
 /// </remarks>
 internal static class BoxFaces
 {
-    /// <summary>A side is never made shorter than this many of its cluster's deviations; one that falls to half of that has collapsed.</summary>
+    /// <summary>
+    /// A side is never made shorter than this many of its cluster's deviations; one that falls to half of that has
+    /// collapsed.
+    /// </summary>
     public const double LeastSide = 2;
 
     /// <summary>A product is turned into a logarithm once it passes this, long before it could overflow.</summary>
@@ -61,8 +67,13 @@ internal static class BoxFaces
         return boxes;
     }
 
-    /// <summary>One sweep over a cluster's faces. Returns its new box, or null if none gains more than <paramref name="tolerance"/>.</summary>
-    /// <param name="ratios">For each row, the uniform's density if the row were inside, over the rest of the mixture's.</param>
+    /// <summary>
+    /// One sweep over a cluster's faces. Returns its new box, or null if none gains more than
+    /// <paramref name="tolerance"/>.
+    /// </summary>
+    /// <param name="ratios">
+    /// For each row, the uniform's density if the row were inside, over the rest of the mixture's.
+    /// </param>
     [MethodImpl(Jit.Hot)]
     public static double[]? Improve(
         Parameters parameters,
@@ -154,7 +165,9 @@ internal static class BoxFaces
         return best - start;
     }
 
-    /// <summary>Σ ln(1 + ratio / side) over the rows between two ends: what the uniform adds to the log-likelihood.</summary>
+    /// <summary>
+    /// Σ ln(1 + ratio / side) over the rows between two ends: what the uniform adds to the log-likelihood.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static double Score(
         ReadOnlySpan<double> places,

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -9,7 +10,9 @@ internal sealed unsafe class BoxPosterior(int clusters, double leastGood) : Unif
     /// <summary>Leaves room to multiply a ratio without overflow.</summary>
     private const double MostRatio = 1e200;
 
-    /// <summary>If set, a pass writes each row's ratio for this cluster's box: see <see cref="BoxFaces.Improve"/>.</summary>
+    /// <summary>
+    /// If set, a pass writes each row's ratio for this cluster's box: see <see cref="BoxFaces.Improve"/>.
+    /// </summary>
     public (int Cluster, double[] Ratios)? Probe { get; set; }
 
     public override void Summarise(ClusterStack heads, int p, Span<ClusterTotals> totals)

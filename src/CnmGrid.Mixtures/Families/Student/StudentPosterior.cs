@@ -1,9 +1,12 @@
 using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The E-step of a t mixture: a row's weight is z u, with u = (ν + p) / (ν + δ). Its sums are Σz, Σzu and Σz(ln u − u).</summary>
+/// <summary>
+/// The E-step of a t mixture: a row's weight is z u, with u = (ν + p) / (ν + δ). Its sums are Σz, Σzu and Σz(ln u − u).
+/// </summary>
 internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) : Posterior
 {
     public const double LeastDegrees = 2;
@@ -21,7 +24,9 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
 
     public override bool ModelsGaps => true;
 
-    /// <summary>E(ln u) depends on how many columns were seen, and <see cref="Summarise"/> takes them all to be.</summary>
+    /// <summary>
+    /// E(ln u) depends on how many columns were seen, and <see cref="Summarise"/> takes them all to be.
+    /// </summary>
     public override double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed)
     {
         heads[cluster, 2] +=
@@ -121,7 +126,9 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         return logLikelihood;
     }
 
-    /// <summary>ln(ν/2) − ψ(ν/2) falls, and its reciprocal is nearly ν − 1/3, so a few fixed-point steps settle it.</summary>
+    /// <summary>
+    /// ln(ν/2) − ψ(ν/2) falls, and its reciprocal is nearly ν − 1/3, so a few fixed-point steps settle it.
+    /// </summary>
     private static double Solve(double target)
     {
         var degrees = Math.Clamp(1 / Math.Max(target, 1e-9), LeastDegrees, MostDegrees);

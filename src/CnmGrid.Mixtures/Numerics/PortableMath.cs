@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Kernels;
 
-namespace CnmGrid.Mixtures.Kernels;
+namespace CnmGrid.Mixtures.Numerics;
 
 /// <summary>Logarithms and powers with the same bits on every machine, which the C library's do not promise.</summary>
 internal static unsafe class PortableMath
@@ -120,7 +121,8 @@ internal static unsafe class PortableMath
         var shift = (bits - RootHalfBits) >> 52;
         var mantissa = BitConverter.Int64BitsToDouble(bits - (shift << 52));
 
-        // With the mantissa in [√½, √2), ln m = 2 atanh s for |s| < 0.172, and ten terms of the series reach full precision.
+        // With the mantissa in [√½, √2), ln m = 2 atanh s for |s| < 0.172, and ten terms of the series reach full
+        // precision.
         var s = (mantissa - 1) / (mantissa + 1);
         var square = s * s;
         var series = 0.0;

@@ -1,8 +1,8 @@
-using CnmGrid.Mixtures.Kernels;
+namespace CnmGrid.Mixtures.Numerics;
 
-namespace CnmGrid.Mixtures.Starts;
-
-/// <summary>SplitMix64 (Steele, Lea and Flood, 2014). Unlike <see cref="Random"/>, its sequence cannot change with .NET.</summary>
+/// <summary>
+/// SplitMix64 (Steele, Lea and Flood, 2014). Unlike <see cref="Random"/>, its sequence cannot change with .NET.
+/// </summary>
 internal sealed class RandomStream
 {
     private ulong _state;
