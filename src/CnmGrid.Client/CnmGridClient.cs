@@ -5,22 +5,33 @@ using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Client;
 
-/// <summary>A connection to a CnmGrid cluster. Get it from the host's services, after <see cref="Registration.AddCnmGridClient"/>.</summary>
+/// <summary>
+/// A connection to a CnmGrid cluster. Get it from the host's services, after
+/// <see cref="Registration.AddCnmGridClient"/>.
+/// </summary>
 public sealed class CnmGridClient
 {
     private readonly IClusterClient _cluster;
 
     internal CnmGridClient(IClusterClient cluster) => _cluster = cluster;
 
-    /// <summary>Acts for a tenant that exists, under its quotas. No key is asked for: choosing the right tenant is up to the caller.</summary>
+    /// <summary>
+    /// Acts for a tenant that exists, under its quotas. No key is asked for: choosing the right tenant is up to the
+    /// caller.
+    /// </summary>
     public TenantClient ForTenant(string tenant) =>
         tenant.Length > 0 && !tenant.Contains('/')
             ? new TenantClient(_cluster, tenant)
             : throw new InputException("A tenant's name is not empty, and has no slash.");
 }
 
-/// <summary>One tenant's data sets and searches. Every method throws <see cref="CnmGridException"/> when the cluster refuses.</summary>
-/// <remarks>Calls that are safe to repeat, which is all but uploads, ride out the loss of a silo or of the database for two minutes.</remarks>
+/// <summary>
+/// One tenant's data sets and searches. Every method throws <see cref="CnmGridException"/> when the cluster refuses.
+/// </summary>
+/// <remarks>
+/// Calls that are safe to repeat, which is all but uploads, ride out the loss of a silo or of the database for two
+/// minutes.
+/// </remarks>
 public sealed class TenantClient
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -28,7 +39,11 @@ public sealed class TenantClient
     private readonly IClusterClient _cluster;
     private readonly string _name;
 
-    internal TenantClient(IClusterClient cluster, string name) => (_cluster, _name) = (cluster, name);
+    internal TenantClient(IClusterClient cluster, string name)
+    {
+        _cluster = cluster;
+        _name = name;
+    }
 
     private ITenantGrain Tenant => _cluster.GetGrain<ITenantGrain>(_name);
 
@@ -44,11 +59,9 @@ public sealed class TenantClient
         CancellationToken cancellation = default
     )
     {
-        var (upload, buffer, position) = (
-            _cluster.GetGrain<IUploadGrain>($"{_name}/{Guid.NewGuid():N}"),
-            new byte[1 << 20],
-            0L
-        );
+        var upload = _cluster.GetGrain<IUploadGrain>($"{_name}/{Guid.NewGuid():N}");
+        var buffer = new byte[1 << 20];
+        var position = 0L;
         for (
             int read;
             (
@@ -80,11 +93,9 @@ public sealed class TenantClient
         CancellationToken cancellation = default
     )
     {
-        var (request, key, trace) = (
-            (order ?? new SearchOrder()).ToJson(),
-            idempotencyKey ?? Guid.NewGuid().ToString(),
-            Activity.Current?.Id
-        );
+        var request = (order ?? new SearchOrder()).ToJson();
+        var key = idempotencyKey ?? Guid.NewGuid().ToString();
+        var trace = Activity.Current?.Id;
         return CallAsync(
             () => Tenant.SubmitAsync(datasetId, request, order?.Fresh ?? false, key, trace),
             Patience,
@@ -92,7 +103,9 @@ public sealed class TenantClient
         );
     }
 
-    /// <summary>The search's status now, and at each change, up to and including the one in which it has ended.</summary>
+    /// <summary>
+    /// The search's status now, and at each change, up to and including the one in which it has ended.
+    /// </summary>
     public async IAsyncEnumerable<SearchStatus> WatchAsync(
         string searchId,
         [EnumeratorCancellation] CancellationToken cancellation = default

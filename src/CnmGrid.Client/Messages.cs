@@ -5,7 +5,9 @@ using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Client;
 
-/// <summary>A search to run: its grid, and how to read its file. The names are those of the command's options.</summary>
+/// <summary>
+/// A search to run: its grid, and how to read its file. The names are those of the command's options.
+/// </summary>
 public sealed record SearchOrder
 {
     /// <summary>The grid, and how to search it.</summary>
@@ -91,15 +93,15 @@ public enum SearchState
 /// <summary>Where a search stands.</summary>
 public sealed record SearchStatus
 {
-    internal SearchStatus(SearchSnapshot snapshot) =>
-        (State, Error, Progress, FitsDone, Best, Score) = (
-            Names.Parse<SearchState>(snapshot.State),
-            snapshot.Error,
-            snapshot.Pulse.Fraction,
-            snapshot.Pulse.FitsDone,
-            snapshot.Pulse.Leader,
-            snapshot.Pulse.Score
-        );
+    internal SearchStatus(SearchSnapshot snapshot)
+    {
+        State = Names.Parse<SearchState>(snapshot.State);
+        Error = snapshot.Error;
+        Progress = snapshot.Pulse.Fraction;
+        FitsDone = snapshot.Pulse.FitsDone;
+        Best = snapshot.Pulse.Leader;
+        Score = snapshot.Pulse.Score;
+    }
 
     /// <summary>Where it is in its life.</summary>
     public SearchState State { get; }
@@ -165,7 +167,11 @@ public sealed record Winner
 public sealed class CnmGridException : Exception
 {
     internal CnmGridException(Refusal reason, string message, TimeSpan? retryAfter, Exception? cause = null)
-        : base(message, cause) => (StatusCode, RetryAfter) = ((int)reason, retryAfter);
+        : base(message, cause)
+    {
+        StatusCode = (int)reason;
+        RetryAfter = retryAfter;
+    }
 
     /// <summary>The status that the HTTP API would answer with, such as 404, 413, 429 or 503.</summary>
     public int StatusCode { get; }

@@ -11,8 +11,13 @@ internal static class ClusterName
     public const string Value = "cnmgrid";
 }
 
-/// <summary>The certificate that a silo or client shows, and the authority that its peers' certificates must come from.</summary>
-/// <remarks>Silos call each other by address, so names in certificates are not checked. Keep the authority for this cluster alone.</remarks>
+/// <summary>
+/// The certificate that a silo or client shows, and the authority that its peers' certificates must come from.
+/// </summary>
+/// <remarks>
+/// Silos call each other by address, so names in certificates are not checked. Keep the authority for this cluster
+/// alone.
+/// </remarks>
 internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2Collection Authorities)
 {
     /// <summary>Reads three PEM files; null if none is given.</summary>
@@ -56,10 +61,8 @@ internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2C
     private bool Trusts(X509Certificate2? peer)
     {
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (
-            X509ChainTrustMode.CustomRootTrust,
-            X509RevocationMode.NoCheck
-        );
+        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
         chain.ChainPolicy.DisableCertificateDownloads = true;
         chain.ChainPolicy.CustomTrustStore.AddRange(Authorities);
         return peer is not null && chain.Build(peer);

@@ -8,17 +8,24 @@ internal static class Wording
     /// <summary>Such as 'a', 'b' and 'c'; a long list ends in "and 12 more".</summary>
     public static string List(IEnumerable<string> names, int most = 12) => Join([.. names.Select(Quote)], most);
 
-    public static string Join(IReadOnlyList<string> items, int most = 12) =>
-        items.Count > most ? $"{string.Join(", ", items.Take(most))} and {items.Count - most:N0} more"
-        : items.Count > 1 ? $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}"
-        : string.Concat(items);
+    public static string Join(IReadOnlyList<string> items, int most = 12)
+    {
+        if (items.Count > most)
+        {
+            return $"{string.Join(", ", items.Take(most))} and {items.Count - most:N0} more";
+        }
+
+        return items.Count > 1 ? $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}" : string.Concat(items);
+    }
 
     public static string Quote(string text) => $"'{Shorten(text, 60)}'";
 
     public static string Shorten(string text, int most) =>
         text.Length <= most ? text : text[..(most - (char.IsHighSurrogate(text[most - 2]) ? 2 : 1))] + "…";
 
-    /// <summary>Such as "line 4" or "lines 4, 9 and 12 more", given the first few of <paramref name="count"/>.</summary>
+    /// <summary>
+    /// Such as "line 4" or "lines 4, 9 and 12 more", given the first few of <paramref name="count"/>.
+    /// </summary>
     public static string Lines(IReadOnlyList<long> first, long count)
     {
         var shown = first.Take(5).Select(line => line.ToString(CultureInfo.InvariantCulture)).ToList();

@@ -12,7 +12,8 @@ internal sealed class Chunks(Database database, string table)
     /// <summary>Returns the bytes written. An empty file is one empty chunk.</summary>
     public async Task<long> WriteAsync(Session session, string tenant, string id, string name, Stream content)
     {
-        var (buffer, position) = (new byte[Math.Min(Size, content.Length + 1)], 0L);
+        var buffer = new byte[Math.Min(Size, content.Length + 1)];
+        var position = 0L;
         for (var read = buffer.Length; read == buffer.Length; position += read)
         {
             read = await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false);

@@ -42,9 +42,12 @@ internal sealed class DatasetStore(Database database)
                     $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}",
                     Read
                 );
-                return first.Count == 0 ? throw RefusalException.NotFound("tenant")
-                    : first[0].Sha256 == hash ? first[0]
-                    : throw SearchStore.KeyReused();
+                if (first.Count == 0)
+                {
+                    throw RefusalException.NotFound("tenant");
+                }
+
+                return first[0].Sha256 == hash ? first[0] : throw SearchStore.KeyReused();
             }
 
             if (content is not null)

@@ -51,7 +51,10 @@ internal sealed class PostgresDatabase : Database
 
     protected override async ValueTask<DbConnection> ConnectAsync() => await _source.OpenConnectionAsync();
 
-    /// <summary>A silo that freezes in a transaction must not hold its locks for long, nor may waiting for a lock tie a connection up.</summary>
+    /// <summary>
+    /// A silo that freezes in a transaction must not hold its locks for long, nor may waiting for a lock tie a
+    /// connection up.
+    /// </summary>
     protected override Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction) =>
         base.RunAsync(
             !inTransaction
@@ -129,7 +132,8 @@ internal sealed class PostgresDatabase : Database
             Host = url.DnsSafeHost,
             Port = url.Port > 0 ? url.Port : 5432,
         };
-        (settings.Username, settings.Password) = (user[0].Length > 0 ? user[0] : null, user.ElementAtOrDefault(1));
+        settings.Username = user[0].Length > 0 ? user[0] : null;
+        settings.Password = user.ElementAtOrDefault(1);
         settings.Database = url.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(url.AbsolutePath[1..]) : null;
         foreach (
             var pair in url

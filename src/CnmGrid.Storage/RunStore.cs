@@ -19,17 +19,23 @@ internal sealed record RunUpdate(
     bool Leaving = false
 );
 
-/// <summary>Searches as they run. Every write here may be repeated, or made by two coordinators at once, without harm.</summary>
+/// <summary>
+/// Searches as they run. Every write here may be repeated, or made by two coordinators at once, without harm.
+/// </summary>
 /// <remarks>Locks are always taken in one order: tenant, search, scope.</remarks>
 internal sealed class RunStore(Database database, SearchStore searches)
 {
-    /// <summary>The name under which the coordinator's own attempts are counted. Storing a fit clears the count.</summary>
+    /// <summary>
+    /// The name under which the coordinator's own attempts are counted. Storing a fit clears the count.
+    /// </summary>
     public const string Coordinator = "coordinator";
 
     /// <summary>The name under which a fit's attempts are counted.</summary>
     public static string NameOf(UInt128 fit) => fit.ToString("x32", null);
 
-    /// <summary>Marks the search as running, and ties it to the fits of its scope. Null if it has ended or is gone.</summary>
+    /// <summary>
+    /// Marks the search as running, and ties it to the fits of its scope. Null if it has ended or is gone.
+    /// </summary>
     public Task<Run?> BeginAsync(SearchKey key, string scope, string? span) =>
         database.WriteAsync(async session =>
         {
@@ -64,12 +70,15 @@ internal sealed class RunStore(Database database, SearchStore searches)
     public Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(Run run, byte[][] keys) =>
         database.ReadAsync(session => database.FindFitsAsync(session, run.Scope, keys));
 
-    /// <summary>Stores fits, usage and progress. Progress never goes back while a new run retraces an old one.</summary>
+    /// <summary>
+    /// Stores fits, usage and progress. Progress never goes back while a new run retraces an old one.
+    /// </summary>
     /// <returns>False if the search has ended or is gone, so the run should stop.</returns>
     public Task<bool> RecordAsync(Run run, RunUpdate update) =>
         database.WriteAsync(async session =>
         {
-            var (key, pulse) = (run.Search, update.Pulse);
+            var key = run.Search;
+            var pulse = update.Pulse;
             if (update.Fits.Count > 0)
             {
                 await session.ExecuteAsync(
@@ -151,7 +160,9 @@ internal sealed class RunStore(Database database, SearchStore searches)
             )
         ).ToDictionary();
 
-    /// <summary>Adds 1 before a try begins, so that the count outlives a crash; and −1 when it ends or stops in good order.</summary>
+    /// <summary>
+    /// Adds 1 before a try begins, so that the count outlives a crash; and −1 when it ends or stops in good order.
+    /// </summary>
     public Task<int> AddAttemptAsync(SearchKey key, string fit, long change) =>
         database.WriteAsync(session =>
             session.ExecuteAsync(

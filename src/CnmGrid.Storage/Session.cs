@@ -4,7 +4,9 @@ using System.Text;
 
 namespace CnmGrid.Storage;
 
-/// <summary>A statement in which every interpolated value is a parameter, so that users' text can never become SQL.</summary>
+/// <summary>
+/// A statement in which every interpolated value is a parameter, so that users' text can never become SQL.
+/// </summary>
 [InterpolatedStringHandler]
 internal readonly struct Sql(int literalLength, int formattedCount)
 {
@@ -57,11 +59,13 @@ internal sealed class Session(DbConnection connection, DbTransaction? transactio
     public DbCommand Command(Sql sql)
     {
         var command = connection.CreateCommand();
-        (command.CommandText, command.Transaction) = (sql.Text.ToString(), transaction);
+        command.CommandText = sql.Text.ToString();
+        command.Transaction = transaction;
         foreach (var (index, value) in sql.Values.Index())
         {
             var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{index}", value ?? DBNull.Value);
+            parameter.ParameterName = $"@p{index}";
+            parameter.Value = value ?? DBNull.Value;
             command.Parameters.Add(parameter);
         }
 

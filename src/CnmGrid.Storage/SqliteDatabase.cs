@@ -4,7 +4,9 @@ using Microsoft.Data.Sqlite;
 namespace CnmGrid.Storage;
 
 /// <summary>One file, for a local run or a single node.</summary>
-/// <param name="durable">Whether each commit waits for the disk. A local run's fits are only a cache, and need not.</param>
+/// <param name="durable">
+/// Whether each commit waits for the disk. A local run's fits are only a cache, and need not.
+/// </param>
 internal sealed class SqliteDatabase(string path, bool durable) : Database
 {
     private const int Busy = 5;
@@ -31,7 +33,8 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
         var bytes = 0L;
         foreach (var (key, result) in fits)
         {
-            (insert.Parameters[1].Value, insert.Parameters[2].Value) = (key, result);
+            insert.Parameters[1].Value = key;
+            insert.Parameters[2].Value = result;
             bytes += await insert.ExecuteNonQueryAsync() * result.Length;
         }
 

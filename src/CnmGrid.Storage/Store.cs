@@ -7,13 +7,11 @@ internal sealed class Store : IDisposable
 {
     public Store(Database database)
     {
-        (Database, Tenants, Keys, Datasets, Searches) = (
-            database,
-            new(database),
-            new(database),
-            new(database),
-            new(database)
-        );
+        Database = database;
+        Tenants = new(database);
+        Keys = new(database);
+        Datasets = new(database);
+        Searches = new(database);
         Runs = new RunStore(database, Searches);
     }
 

@@ -36,14 +36,18 @@ internal sealed partial class TenantStore(Database database)
         "name, weight, max_stored_bytes, max_upload_bytes, max_fits, max_searches, max_requests_per_minute, retention_days, created"
     );
 
-    /// <summary>Holds the tenant's row until the transaction ends. Quotas are checked under it, so they hold across silos.</summary>
+    /// <summary>
+    /// Holds the tenant's row until the transaction ends. Quotas are checked under it, so they hold across silos.
+    /// </summary>
     public static async Task<TenantLimits> LockAsync(Session session, string name) =>
         (await session.QueryAsync($"UPDATE tenants SET weight = weight WHERE name = {name} RETURNING {Columns}", Read))
             .FirstOrDefault()
             ?.Limits
         ?? throw RefusalException.NotFound("tenant");
 
-    /// <exception cref="RefusalException">The tenant would be over its quota with <paramref name="adding"/> more bytes.</exception>
+    /// <exception cref="RefusalException">
+    /// The tenant would be over its quota with <paramref name="adding"/> more bytes.
+    /// </exception>
     public static async Task CheckRoomAsync(Session session, string name, TenantLimits limits, long adding)
     {
         if (
@@ -122,12 +126,14 @@ internal sealed partial class TenantStore(Database database)
         ));
     }
 
-    /// <summary>Counts a request against the tenant's rate, which allows a minute's worth in a burst. False if it is over.</summary>
+    /// <summary>
+    /// Counts a request against the tenant's rate, which allows a minute's worth in a burst. False if it is over.
+    /// </summary>
     public Task<bool> TryRequestAsync(string name, long perMinute) =>
         database.WriteAsync(async session =>
         {
-            double now = Database.Now,
-                cost = 60_000.0 / perMinute;
+            double now = Database.Now;
+            double cost = 60_000.0 / perMinute;
             return await session.ExecuteAsync(
                     $"""
                     UPDATE tenants SET rate_debt_until = CASE WHEN rate_debt_until > {now} THEN rate_debt_until ELSE {now} END + {cost}

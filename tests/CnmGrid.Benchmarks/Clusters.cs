@@ -2,13 +2,15 @@ namespace CnmGrid.Benchmarks;
 
 internal static class Clusters
 {
-    /// <summary>The local command, a cluster of one silo and one of two, each with one thread, in turn on the same search.</summary>
+    /// <summary>
+    /// The local command, a cluster of one silo and one of two, each with one thread, in turn on the same search.
+    /// </summary>
     public static async Task SilosAsync()
     {
         await using var postgres = await Postgres.CreateAsync();
         using var folder = new Folder();
-        using Cluster one = new(await postgres.NewDatabaseAsync()),
-            two = new(await postgres.NewDatabaseAsync());
+        using Cluster one = new(await postgres.NewDatabaseAsync());
+        using Cluster two = new(await postgres.NewDatabaseAsync());
         var file = Samples.Write(Samples.Overlapping(11, 5), 30_000, folder["rows.csv"]);
         async Task<Func<object[], Task>> StartAsync(Cluster cluster, int silos)
         {
@@ -29,7 +31,8 @@ internal static class Clusters
             return FitAsync;
         }
 
-        var (onOne, onTwo) = (await StartAsync(one, 1), await StartAsync(two, 2));
+        var onOne = await StartAsync(one, 1);
+        var onTwo = await StartAsync(two, 2);
         object[] narrow =
         [
             "--families",
@@ -50,7 +53,8 @@ internal static class Clusters
                 () => onTwo(options)
             );
             Console.WriteLine(
-                $"{what}: local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)"
+                $"{what}: local {times[0]:F1} s; one silo {times[1]:F1} s ({(times[1] / times[0]) - 1:+0%;-0%}); "
+                    + $"two silos {times[2]:F1} s ({times[1] / times[2]:F2}x)"
             );
         }
     }
@@ -83,7 +87,8 @@ internal static class Clusters
             );
             Console.Write(
                 shown
-                    ? $"{fits:N0} fits: {1e6 * seconds / fits:F0} µs each; the silo has peaked at {silo.Process.PeakMemory / 1e6:F0} MB\n"
+                    ? $"{fits:N0} fits: {1e6 * seconds / fits:F0} µs each; "
+                        + $"the silo has peaked at {silo.Process.PeakMemory / 1e6:F0} MB\n"
                     : ""
             );
         }
@@ -104,10 +109,12 @@ internal static class Clusters
             await api.SubmitAsync(new { datasetId = await api.UploadAsync(Shell.Data("iris")), starts = 3900 });
             async Task<double> BusyAsync() => (double)(await api.JsonAsync("/v1/usage"))["cpuSeconds"]!;
             await Task.Delay(8000);
-            var (before, clock) = (await BusyAsync(), Stopwatch.StartNew());
+            var before = await BusyAsync();
+            var clock = Stopwatch.StartNew();
             await Task.Delay(16_000);
             Console.WriteLine(
-                $"{slots:N0} slots, fits of {wait} ms: {(await BusyAsync() - before) / clock.Elapsed.TotalSeconds / slots:P0} busy"
+                $"{slots:N0} slots, fits of {wait} ms: "
+                    + $"{(await BusyAsync() - before) / clock.Elapsed.TotalSeconds / slots:P0} busy"
             );
         }
     }

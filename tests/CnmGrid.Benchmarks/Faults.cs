@@ -4,7 +4,9 @@ namespace CnmGrid.Benchmarks;
 
 internal static class Faults
 {
-    /// <summary>The time from each fault until the search's count of fits moves past a round that the fault broke.</summary>
+    /// <summary>
+    /// The time from each fault until the search's count of fits moves past a round that the fault broke.
+    /// </summary>
     public static async Task RecoveryAsync()
     {
         await using var postgres = await Postgres.CreateAsync();
@@ -34,7 +36,9 @@ internal static class Faults
 
             // The longest pause in the count is the fault's: it may come a little later, at the end of a round.
             api = other.As(key);
-            var (count, movedAt, pause) = (await api.FitsDoneAsync(id), TimeSpan.Zero, TimeSpan.Zero);
+            var count = await api.FitsDoneAsync(id);
+            var movedAt = TimeSpan.Zero;
+            var pause = TimeSpan.Zero;
             for (
                 var until = clock.Elapsed + TimeSpan.FromSeconds(16);
                 clock.Elapsed < until || movedAt < until - TimeSpan.FromSeconds(2);
@@ -43,11 +47,9 @@ internal static class Faults
             {
                 if (await api.FitsDoneAsync(id) is var now && now > count)
                 {
-                    (count, pause, movedAt) = (
-                        now,
-                        clock.Elapsed - movedAt > pause ? clock.Elapsed - movedAt : pause,
-                        clock.Elapsed
-                    );
+                    count = now;
+                    pause = clock.Elapsed - movedAt > pause ? clock.Elapsed - movedAt : pause;
+                    movedAt = clock.Elapsed;
                 }
             }
 
@@ -55,22 +57,26 @@ internal static class Faults
         }
     }
 
-    /// <summary>Fifty seeded kills of random silos while searches run. Every search must give the bytes of an undisturbed local run.</summary>
+    /// <summary>
+    /// Fifty seeded kills of random silos while searches run. Every search must give the bytes of an undisturbed local
+    /// run.
+    /// </summary>
     public static async Task SoakAsync()
     {
         await using var postgres = await Postgres.CreateAsync();
         using var folder = new Folder();
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
-        var (key, random, kills) = (await cluster.AddTenantAsync("soak"), new Random(1), 0);
+        var key = await cluster.AddTenantAsync("soak");
+        var random = new Random(1);
+        var kills = 0;
         await Shell.RunAsync(Shell.Program, "fit", Shell.Data("gvhd-positive"), "--out", folder.Path);
         var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync(), cluster.StartAsync());
-        var (datasetId, searches) = (
-            await silos[0].As(key).UploadAsync(Shell.Data("gvhd-positive")),
-            new List<string>()
-        );
+        var datasetId = await silos[0].As(key).UploadAsync(Shell.Data("gvhd-positive"));
+        var searches = new List<string>();
         async Task<T> AnywhereAsync<T>(Func<Api, Task<T>> call)
         {
-            var (result, turn) = (default(T)!, 0);
+            var result = default(T)!;
+            var turn = 0;
             await Shell.UntilAsync(
                 async () => (result = await call(silos[turn++ % silos.Length].As(key))) is not null,
                 "any silo to answer"
@@ -91,10 +97,8 @@ internal static class Faults
 
             await Task.Delay(random.Next(500, 9000));
             silos[random.Next(silos.Length)].Process.Kill();
-            (silos, kills) = (
-                Array.ConvertAll(silos, silo => silo.Process.HasExited ? cluster.Launch() : silo),
-                kills + 1
-            );
+            silos = Array.ConvertAll(silos, silo => silo.Process.HasExited ? cluster.Launch() : silo);
+            kills++;
         }
 
         foreach (var id in searches)

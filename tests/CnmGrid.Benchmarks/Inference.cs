@@ -28,7 +28,8 @@ internal static class Inference
         foreach (var (scenario, starts) in new[] { ("d", 1), ("d", 8), ("e", 1), ("e", 8) })
         {
             Console.WriteLine(
-                $"Scenario {scenario} in R, from {starts} k-means runs: the first weight's deviation is {await Measure.PeerAsync("study.R", scenario, starts):F3}"
+                $"Scenario {scenario} in R, from {starts} k-means runs: "
+                    + $"the first weight's deviation is {await Measure.PeerAsync("study.R", scenario, starts):F3}"
             );
         }
     }
@@ -38,7 +39,8 @@ internal static class Inference
     {
         foreach (var name in new[] { "iris", "wine" })
         {
-            var (data, random) = (Samples.Load(name), new Random(1));
+            var data = Samples.Load(name);
+            var random = new Random(1);
             var gappy = DataSet.FromIncompleteRows(
                 Enumerable
                     .Range(0, data.Rows)
@@ -81,7 +83,8 @@ internal static class Inference
             ),
         ]);
         static double[] Numbers(Component c) => [c.Weight, .. c.Mean, .. c.Covariance[0], c.Covariance[1][1]];
-        var (covered, rejected) = (new List<bool>(), new int[2]);
+        var covered = new List<bool>();
+        var rejected = new int[2];
         for (var seed = 1; seed <= Runs; seed++)
         {
             var options = new SearchOptions
@@ -110,7 +113,8 @@ internal static class Inference
         }
 
         Console.WriteLine(
-            $"95% intervals cover {covered.Average(hit => hit ? 1 : 0):P1}; at 5%, G + 1 is preferred in {(double)rejected[0] / Runs:P1} and contamination in {(double)rejected[1] / Runs:P1}"
+            $"95% intervals cover {covered.Average(hit => hit ? 1 : 0):P1}; at 5%, G + 1 is preferred in "
+                + $"{(double)rejected[0] / Runs:P1} and contamination in {(double)rejected[1] / Runs:P1}"
         );
 
         var heavy = new Mixture([
@@ -135,7 +139,8 @@ internal static class Inference
                 15
             ),
         ]);
-        var (alphas, etas) = (new List<bool>(), new List<bool>());
+        var alphas = new List<bool>();
+        var etas = new List<bool>();
         for (var seed = 1; seed <= Runs; seed++)
         {
             var options = new SearchOptions
@@ -160,7 +165,8 @@ internal static class Inference
         }
 
         Console.WriteLine(
-            $"With contamination, they cover α in {alphas.Average(hit => hit ? 1 : 0):P1} and η in {etas.Average(hit => hit ? 1 : 0):P1}"
+            $"With contamination, they cover α in {alphas.Average(hit => hit ? 1 : 0):P1} and η in "
+                + $"{etas.Average(hit => hit ? 1 : 0):P1}"
         );
     }
 }

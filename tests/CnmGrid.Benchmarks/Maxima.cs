@@ -5,13 +5,16 @@ namespace CnmGrid.Benchmarks;
 
 internal static class Maxima
 {
-    /// <summary>The share of cells that come within 0.5 of the best log-likelihood known, at each effort, over five seeds.</summary>
+    /// <summary>
+    /// The share of cells that come within 0.5 of the best log-likelihood known, at each effort, over five seeds.
+    /// </summary>
     public static async Task BestKnownAsync()
     {
         var known = File.ReadLines(Shell.Data("best-known")).Skip(1).Select(line => line.Split(',')).ToList();
         foreach (var effort in Enum.GetValues<Effort>())
         {
-            var (shares, clock) = (new List<double>(), Stopwatch.StartNew());
+            var shares = new List<double>();
+            var clock = Stopwatch.StartNew();
             for (var seed = 1; seed <= 5; seed++)
             {
                 var reached = 0;
@@ -37,7 +40,8 @@ internal static class Maxima
             }
 
             Console.WriteLine(
-                $"{Names.Of(effort)}: {shares[0]:P1} with the default seed; {shares.Min():P1} to {shares.Max():P1}; {clock.Elapsed.TotalSeconds / 5:F1} s a seed"
+                $"{Names.Of(effort)}: {shares[0]:P1} with the default seed; {shares.Min():P1} to {shares.Max():P1}; "
+                    + $"{clock.Elapsed.TotalSeconds / 5:F1} s a seed"
             );
         }
     }

@@ -26,7 +26,10 @@ internal static class Measure
         return clock.Elapsed.TotalSeconds;
     }
 
-    /// <summary>Times each piece of work in turn, several times over, so that the machine's moods fall on all alike. Returns the medians.</summary>
+    /// <summary>
+    /// Times each piece of work in turn, several times over, so that the machine's moods fall on all alike. Returns the
+    /// medians.
+    /// </summary>
     public static async Task<double[]> SideBySideAsync(int rounds, params Func<Task>[] works)
     {
         var times = Array.ConvertAll(works, _ => new List<double>());
@@ -41,7 +44,8 @@ internal static class Measure
     /// <summary>The least of many timings, in seconds.</summary>
     public static double Fastest(Func<double> time, double seconds = 1)
     {
-        var (least, clock) = (time(), Stopwatch.StartNew());
+        var least = time();
+        var clock = Stopwatch.StartNew();
         while (clock.Elapsed.TotalSeconds < seconds)
         {
             least = Math.Min(least, time());

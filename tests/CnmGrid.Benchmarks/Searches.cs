@@ -9,14 +9,16 @@ internal static class Searches
     {
         foreach (var name in new[] { "wine", "gvhd-positive" })
         {
-            var (ours, theirs) = (0.0, 0.0);
+            var ours = 0.0;
+            var theirs = 0.0;
             var times = await Measure.SideBySideAsync(
                 5,
                 async () => ours = (await Measure.FitAsync(Shell.Data(name))).Best.Bic,
                 async () => theirs = await Measure.PeerAsync("search.R", Shell.Data(name))
             );
             Console.WriteLine(
-                $"{name}: {times[0]:F2} s and BIC {ours:F1}, against Mclust's {times[1]:F2} s and {theirs:F1}: {times[1] / times[0]:F2}x"
+                $"{name}: {times[0]:F2} s and BIC {ours:F1}, against Mclust's {times[1]:F2} s and {theirs:F1}: "
+                    + $"{times[1] / times[0]:F2}x"
             );
         }
     }
@@ -24,10 +26,8 @@ internal static class Searches
     public static async Task ThreadsAsync()
     {
         using var folder = new Folder();
-        var (file, tall) = (
-            Samples.Write(Samples.Overlapping(10, 5), 50_000, folder["rows.csv"]),
-            Samples.Write(Samples.Overlapping(10, 5), 100_000, folder["tall.csv"])
-        );
+        var file = Samples.Write(Samples.Overlapping(10, 5), 50_000, folder["rows.csv"]);
+        var tall = Samples.Write(Samples.Overlapping(10, 5), 100_000, folder["tall.csv"]);
         await CompareAsync("The default grid on 50,000 x 10", file);
         await CompareAsync(
             "One cell, held to 1e-9, on 100,000 x 10",
@@ -68,7 +68,8 @@ internal static class Searches
             ).SucceededAsync(3600);
             var figures = run.Errors.Trim().Split('\n')[^1].Split(' ');
             Console.WriteLine(
-                $"{rows:N0} x 10: {ResultDocument.Load(folder[$"{rows}"]).Best.Cell} in {figures[0]} s and {long.Parse(figures[1]) / 1000} MB; "
+                $"{rows:N0} x 10: {ResultDocument.Load(folder[$"{rows}"]).Best.Cell} in {figures[0]} s and "
+                    + $"{long.Parse(figures[1]) / 1000} MB; "
                     + $"report of {new FileInfo(folder[$"{rows}/report.html"]).Length / 1000} kB"
             );
         }

@@ -12,12 +12,10 @@ internal static class Tenants
         using var folder = new Folder();
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         var silo = (await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync()))[0];
-        Api small = silo.As(await cluster.AddTenantAsync("small")),
-            big = silo.As(await cluster.AddTenantAsync("big"));
-        var (wine, gvhd) = (
-            await small.UploadAsync(Shell.Data("wine")),
-            await big.UploadAsync(Shell.Data("gvhd-positive"))
-        );
+        Api small = silo.As(await cluster.AddTenantAsync("small"));
+        Api big = silo.As(await cluster.AddTenantAsync("big"));
+        var wine = await small.UploadAsync(Shell.Data("wine"));
+        var gvhd = await big.UploadAsync(Shell.Data("gvhd-positive"));
         async Task<double> WineAsync() =>
             (
                 await Measure.SideBySideAsync(3, async () =>
@@ -58,7 +56,8 @@ internal static class Tenants
             var shared = await WineAsync();
             var state = (string)(await big.JsonAsync($"/v1/searches/{id}/cancel", "POST"))["state"]!;
             Console.WriteLine(
-                $"The wine search beside {what} (then {state}): {shared:F1} s, against {alone:F1} s alone: {shared / alone:F2}x"
+                $"The wine search beside {what} (then {state}): {shared:F1} s, against {alone:F1} s alone: "
+                    + $"{shared / alone:F2}x"
             );
         }
 
@@ -85,7 +84,10 @@ internal static class Tenants
         );
     }
 
-    /// <summary>50 tenants run 20 small searches each, one after another, all at once. Each result must be the library's for its seed.</summary>
+    /// <summary>
+    /// 50 tenants run 20 small searches each, one after another, all at once. Each result must be the library's for its
+    /// seed.
+    /// </summary>
     public static async Task LoadAsync()
     {
         await using var postgres = await Postgres.CreateAsync();
@@ -107,7 +109,8 @@ internal static class Tenants
             .ToAsyncEnumerable()
             .Select(async (int tenant, CancellationToken _) => await cluster.AddTenantAsync($"tenant{tenant}"))
             .ToListAsync();
-        var (latencies, wrong) = (new ConcurrentBag<double>(), 0);
+        var latencies = new ConcurrentBag<double>();
+        var wrong = 0;
 
         // Any answer but a success throws, and ends the benchmark.
         var seconds = await Measure.SecondsAsync(() =>
@@ -151,8 +154,10 @@ internal static class Tenants
             )
         );
         Console.WriteLine(
-            $"{keys.Count * expected.Length:N0} searches in {seconds:F0} s, {wrong} wrong; {latencies.Count:N0} status requests, "
-                + $"median {1000 * Measure.Quantile(latencies, 0.5):F0} ms, p99 {1000 * Measure.Quantile(latencies, 0.99):F0} ms"
+            $"{keys.Count * expected.Length:N0} searches in {seconds:F0} s, {wrong} wrong; "
+                + $"{latencies.Count:N0} status requests, "
+                + $"median {1000 * Measure.Quantile(latencies, 0.5):F0} ms, p99 "
+                + $"{1000 * Measure.Quantile(latencies, 0.99):F0} ms"
         );
     }
 }

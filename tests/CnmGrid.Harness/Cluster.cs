@@ -31,10 +31,14 @@ internal sealed class Cluster(string database) : IDisposable
         return (await store.Keys.AddAsync(name)).Key;
     }
 
-    /// <summary>Starts a silo at a new address, without waiting for it. With RIG in the environment it is a <see cref="RiggedSilo"/>.</summary>
+    /// <summary>
+    /// Starts a silo at a new address, without waiting for it. With RIG in the environment it is a
+    /// <see cref="RiggedSilo"/>.
+    /// </summary>
     public SiloProcess Launch(int threads = 1, string? url = null, params object[] options)
     {
-        var (address, gateway) = (url ?? $"http://127.0.0.1:{Shell.FreePort()}", Shell.FreePort());
+        var address = url ?? $"http://127.0.0.1:{Shell.FreePort()}";
+        var gateway = Shell.FreePort();
         var program = Environment.ContainsKey("RIG")
             ? Path.Combine(AppContext.BaseDirectory, "CnmGrid.Harness")
             : Program;

@@ -27,10 +27,15 @@ internal static class Samples
                 .Range(0, clusters)
                 .Select(_ =>
                 {
-                    var factor = Array.ConvertAll(columns, j => Array.ConvertAll(columns, k => k < j
-                                ? random.NextNormal() * 0.6 / Math.Sqrt(p)
-                            : k == j ? 0.5 + (0.7 * random.NextDouble())
-                            : 0));
+                    var factor = Array.ConvertAll(columns, j => Array.ConvertAll(columns, k =>
+                        {
+                            if (k < j)
+                            {
+                                return random.NextNormal() * 0.6 / Math.Sqrt(p);
+                            }
+
+                            return k == j ? 0.5 + (0.7 * random.NextDouble()) : 0;
+                        }));
                     var covariance = Array.ConvertAll(factor, a =>
                         Array.ConvertAll(factor, b => a.Zip(b, (x, y) => x * y).Sum())
                     );

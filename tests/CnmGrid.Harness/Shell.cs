@@ -8,8 +8,8 @@ namespace CnmGrid.Harness;
 /// <summary>A process that a test started, with all that it has printed. Disposing it kills it.</summary>
 internal sealed class Child : IDisposable
 {
-    private readonly StringBuilder _output = new(),
-        _errors = new();
+    private readonly StringBuilder _output = new();
+    private readonly StringBuilder _errors = new();
     private readonly Process _process;
     private readonly Task _drained;
 
@@ -76,7 +76,8 @@ internal sealed class Child : IDisposable
         (await EndedAsync(seconds)).ExitCode == 0
             ? this
             : throw new InvalidOperationException(
-                $"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} exited with {ExitCode}:\n{Errors}\n{Output}"
+                $"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} exited with "
+                    + $"{ExitCode}:\n{Errors}\n{Output}"
             );
 
     /// <param name="name">Such as INT, TERM, STOP or CONT.</param>
@@ -124,7 +125,9 @@ internal static class Shell
     /// <summary>The checkout's root.</summary>
     public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
 
-    /// <summary>The program under test: the one that CNMGRID names, or else the one built beside this assembly.</summary>
+    /// <summary>
+    /// The program under test: the one that CNMGRID names, or else the one built beside this assembly.
+    /// </summary>
     public static string Program { get; } =
         Environment.GetEnvironmentVariable("CNMGRID") is { Length: > 0 } named
             ? Path.GetFullPath(named)
@@ -154,7 +157,9 @@ internal static class Shell
         }
     }
 
-    /// <summary>Polls until the condition holds, and returns how long that took. A refused connection counts as not yet.</summary>
+    /// <summary>
+    /// Polls until the condition holds, and returns how long that took. A refused connection counts as not yet.
+    /// </summary>
     public static async Task<TimeSpan> UntilAsync(Func<Task<bool>> condition, string what, int seconds = 180)
     {
         for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < seconds; await Task.Delay(50))

@@ -6,7 +6,9 @@ using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Cli.Commands;
 
-/// <summary>Runs a stored search again with replicates. Its own fits are reused, so only the replicates cost time.</summary>
+/// <summary>
+/// Runs a stored search again with replicates. Its own fits are reused, so only the replicates cost time.
+/// </summary>
 internal sealed class BootstrapCommand : ExampleCommand
 {
     /// <summary>With one fewer than a round number, the 2.5th percentile is one of the replicates.</summary>
@@ -41,11 +43,13 @@ internal sealed class BootstrapCommand : ExampleCommand
             async (parsed, _) =>
             {
                 using var tracing = Telemetry.ForCommand();
-                var (named, count) = (parsed.GetRequiredValue(search), parsed.GetValue(replicates) ?? UsualReplicates);
+                var named = parsed.GetRequiredValue(search);
+                var count = parsed.GetValue(replicates) ?? UsualReplicates;
                 using var client = RerunCommand.ServerFor([named], parsed, server);
                 if (client is null)
                 {
-                    var (before, cores) = (ResultDocument.Load(named), parsed.GetValue(threads));
+                    var before = ResultDocument.Load(named);
+                    var cores = parsed.GetValue(threads);
                     var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
                     var target = parsed.GetValue(folder) ?? home;
                     Summary.Print(

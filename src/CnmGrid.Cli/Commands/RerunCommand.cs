@@ -40,7 +40,8 @@ internal sealed class RerunCommand : ExampleCommand
             async (parsed, _) =>
             {
                 using var tracing = Telemetry.ForCommand();
-                var (named, every) = (parsed.GetValue(searches) ?? [], parsed.GetValue(all));
+                var named = parsed.GetValue(searches) ?? [];
+                var every = parsed.GetValue(all);
                 using var client = ServerFor(named, parsed, server);
                 if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
                 {
@@ -70,17 +71,31 @@ internal sealed class RerunCommand : ExampleCommand
         );
     }
 
-    /// <summary>The server that holds the named searches. A result on this machine is run here, whatever CNMGRID_SERVER says.</summary>
-    public static ApiClient? ServerFor(string[] named, ParseResult parsed, Option<string?> server) =>
-        Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName)))
+    /// <summary>
+    /// The server that holds the named searches. A result on this machine is run here, whatever CNMGRID_SERVER says.
+    /// </summary>
+    public static ApiClient? ServerFor(string[] named, ParseResult parsed, Option<string?> server)
+    {
+        if (
+            Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName)))
             is not { } local
-            ? ApiClient.Open(parsed.GetSetting(server))
-        : parsed.GetValue(server) is null ? null
-        : throw new InputException(
-            $"'{local}' is a result on this machine, so leave --server out. A server takes a search's id, which 'cnmgrid searches list' shows."
-        );
+        )
+        {
+            return ApiClient.Open(parsed.GetSetting(server));
+        }
 
-    /// <summary>A stored result's folder, and the file to fit: the one given, or else the one that the folder was last fitted from.</summary>
+        return parsed.GetValue(server) is null
+            ? null
+            : throw new InputException(
+                $"'{local}' is a result on this machine, so leave --server out. "
+                    + "A server takes a search's id, which 'cnmgrid searches list' shows."
+            );
+    }
+
+    /// <summary>
+    /// A stored result's folder, and the file to fit: the one given, or else the one that the folder was last fitted
+    /// from.
+    /// </summary>
     public static async Task<(string Folder, string Data)> LocateAsync(string stored, string? data)
     {
         var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;

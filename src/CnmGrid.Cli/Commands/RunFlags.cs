@@ -24,7 +24,9 @@ internal sealed class RunFlags(Command command)
         "With --server: print the search's id, and do not wait."
     );
 
-    /// <summary>Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.</summary>
+    /// <summary>
+    /// Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.
+    /// </summary>
     /// <param name="of">A result whose data the file must still be.</param>
     public static async Task<int> RunHereAsync(
         string path,
@@ -44,7 +46,8 @@ internal sealed class RunFlags(Command command)
             if (input is TableInput table && of?.Describes(table.Data) == false)
             {
                 throw new InputException(
-                    $"'{path}' is not the data that the result was fitted to. Name that with --data, or first bring the result up to date with 'cnmgrid rerun'."
+                    $"'{path}' is not the data that the result was fitted to. "
+                        + "Name that with --data, or first bring the result up to date with 'cnmgrid rerun'."
                 );
             }
 
@@ -62,18 +65,19 @@ internal sealed class RunFlags(Command command)
         }
     }
 
-    /// <summary>Returns the folder of results and how many warnings were shown; or null after printing the id of a search left running.</summary>
+    /// <summary>
+    /// Returns the folder of results and how many warnings were shown; or null after printing the id of a search left
+    /// running.
+    /// </summary>
     public async Task<(string Folder, int WarningsShown)?> RunAsync(
         ParseResult parsed,
         string path,
         SearchRequest request
     )
     {
-        var (folder, fresh, detach) = (
-            Folder(parsed.GetValue(_folder), path),
-            parsed.GetValue(_fresh),
-            parsed.GetValue(_detach)
-        );
+        var folder = Folder(parsed.GetValue(_folder), path);
+        var fresh = parsed.GetValue(_fresh);
+        var detach = parsed.GetValue(_detach);
         var threads = parsed.GetValue(_threads);
         using var tracing = Telemetry.ForCommand();
         using var client = ApiClient.Open(parsed.GetSetting(_server));

@@ -107,10 +107,8 @@ internal sealed class TenantCommand : Command
             "Add a tenant, and print its first API key.",
             "add acme --database postgres://cnmgrid:secret@db/cnmgrid"
         );
-        var (added, addLimits) = (
-            add.Required("name", "Letters, digits, dots, hyphens and underscores."),
-            LimitFlags(add)
-        );
+        var added = add.Required("name", "Letters, digits, dots, hyphens and underscores.");
+        var addLimits = LimitFlags(add);
         Act(add, async (store, parsed) =>
             Console.WriteLine(
                 await store.Tenants.AddAsync(parsed.GetRequiredValue(added), addLimits(parsed, new TenantLimits()))
@@ -137,7 +135,8 @@ internal sealed class TenantCommand : Command
             "Change a tenant's weight, quotas or retention.",
             "set acme --weight 2 --max-stored-bytes 10GB --max-searches none"
         );
-        var (changed, setLimits) = (set.Required("name", "The tenant."), LimitFlags(set));
+        var changed = set.Required("name", "The tenant.");
+        var setLimits = LimitFlags(set);
         Act(set, async (store, parsed) =>
         {
             var tenant = await store.Tenants.GetAsync(parsed.GetRequiredValue(changed));
@@ -151,10 +150,8 @@ internal sealed class TenantCommand : Command
             "Delete a tenant with all its keys, data sets and searches.",
             "delete acme --yes"
         );
-        var (deleted, yes) = (
-            delete.Required("name", "The tenant."),
-            delete.Flag("--yes", "Confirm it: this cannot be undone.")
-        );
+        var deleted = delete.Required("name", "The tenant.");
+        var yes = delete.Flag("--yes", "Confirm it: this cannot be undone.");
         Act(delete, (store, parsed) =>
             parsed.GetValue(yes)
                 ? store.Tenants.DeleteAsync(parsed.GetRequiredValue(deleted))
@@ -170,10 +167,14 @@ internal sealed class TenantCommand : Command
             command.Arguments.Add(name);
             var admin = command.Flag("--admin", "In place of a tenant: the keys that manage tenants over HTTP.");
             return async (store, parsed) =>
-                parsed.GetValue(name) is null != parsed.GetValue(admin)
-                    ? throw new InputException("Name a tenant, or give --admin.")
-                : parsed.GetValue(name) is { } tenant ? (await store.Tenants.GetAsync(tenant)).Name
-                : null;
+            {
+                if (parsed.GetValue(name) is null != parsed.GetValue(admin))
+                {
+                    throw new InputException("Name a tenant, or give --admin.");
+                }
+
+                return parsed.GetValue(name) is { } tenant ? (await store.Tenants.GetAsync(tenant)).Name : null;
+            };
         }
 
         var list = Verb(keys, "list", "List keys by id. Their secrets are not stored.", "key list acme");
@@ -202,10 +203,8 @@ internal sealed class TenantCommand : Command
         );
 
         var rotate = Verb(keys, "rotate", "Print a new key, and retire the others.", "key rotate acme --grace 3600");
-        var (rotated, grace) = (
-            Owner(rotate),
-            rotate.Real("--grace", "seconds", "How long the old keys still work. Default: 0.")
-        );
+        var rotated = Owner(rotate);
+        var grace = rotate.Real("--grace", "seconds", "How long the old keys still work. Default: 0.");
         Act(rotate, async (store, parsed) =>
             Console.WriteLine(
                 (await store.Keys.AddAsync(await rotated(store, parsed), parsed.GetValue(grace) ?? 0)).Key
@@ -218,10 +217,8 @@ internal sealed class TenantCommand : Command
             "Revoke a key. Every silo refuses it within two seconds.",
             "key revoke acme --id cnm_0123456789ab"
         );
-        var (revoked, id) = (
-            Owner(revoke),
-            revoke.Text("--id", "id", "The key's id, which is its first 16 characters.")
-        );
+        var revoked = Owner(revoke);
+        var id = revoke.Text("--id", "id", "The key's id, which is its first 16 characters.");
         id.Required = true;
         Act(revoke, async (store, parsed) =>
             await store.Keys.RevokeAsync(await revoked(store, parsed), parsed.GetValue(id)!)

@@ -3,7 +3,9 @@ using Spectre.Console;
 
 namespace CnmGrid.Cli.Output;
 
-/// <summary>A search's progress on standard error: a bar on a terminal, and otherwise a plain line now and then.</summary>
+/// <summary>
+/// A search's progress on standard error: a bar on a terminal, and otherwise a plain line now and then.
+/// </summary>
 internal static class ProgressView
 {
     /// <param name="search">Runs the search, reporting as it goes, and returns where it ended.</param>
@@ -15,7 +17,8 @@ internal static class ProgressView
         var plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
         var end = await (plain ? ShowLinesAsync(search, Describe) : ShowBarAsync(search, Describe));
         Terminal.Note(
-            $"Searched {Names.Count(end.FitsDone, "fit")}{(end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "")}."
+            "Searched "
+                + $"{Names.Count(end.FitsDone, "fit")}{(end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "")}."
         );
     }
 
@@ -24,7 +27,9 @@ internal static class ProgressView
         Func<SearchPulse, string> describe
     )
     {
-        var (began, stage, shownAt) = (Environment.TickCount64, "", 0L);
+        var began = Environment.TickCount64;
+        var stage = "";
+        var shownAt = 0L;
         return search(pulse =>
         {
             // The lines thin out as the search goes on, so that an hour's search does not fill a log.
@@ -34,7 +39,8 @@ internal static class ProgressView
                 && (pulse.Stage != stage || now - shownAt > Math.Clamp((now - began) / 5, 2000, 60_000))
             )
             {
-                (stage, shownAt) = (pulse.Stage, now);
+                stage = pulse.Stage;
+                shownAt = now;
                 Terminal.Note($"{100 * pulse.Fraction, 3:F0}% {stage}: {describe(pulse)}");
             }
         });
@@ -63,7 +69,9 @@ internal static class ProgressView
             {
                 var bar = view.AddTask("starting", maxValue: 1);
                 return search(pulse =>
-                    (bar.Value, bar.Description) = (Math.Max(bar.Value, pulse.Fraction), Markup.Escape(describe(pulse)))
-                );
+                {
+                    bar.Value = Math.Max(bar.Value, pulse.Fraction);
+                    bar.Description = Markup.Escape(describe(pulse));
+                });
             });
 }

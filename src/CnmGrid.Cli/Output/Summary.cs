@@ -6,7 +6,9 @@ namespace CnmGrid.Cli.Output;
 /// <summary>A result for a person to read.</summary>
 internal static class Summary
 {
-    /// <summary>Prints the result in a folder, then the warnings after the first <paramref name="warningsShown"/>.</summary>
+    /// <summary>
+    /// Prints the result in a folder, then the warnings after the first <paramref name="warningsShown"/>.
+    /// </summary>
     public static void Print(string folder, bool json, int warningsShown)
     {
         var result = ResultDocument.Load(folder);
@@ -24,11 +26,13 @@ internal static class Summary
     }
 
     public static string Files(string folder) =>
-        $"Wrote report.html, {(File.Exists(Path.Combine(folder, RowsFile.FileName)) ? "rows" : "tables")}.csv and result.json in {folder}";
+        $"Wrote report.html, {(File.Exists(Path.Combine(folder, RowsFile.FileName)) ? "rows" : "tables")}.csv and "
+        + $"result.json in {folder}";
 
     public static IEnumerable<string> Lines(ResultDocument result)
     {
-        var (best, label) = (result.Best, result.Criterion.Label);
+        var best = result.Best;
+        var label = result.Criterion.Label;
         var (headings, clusters) = Narrative.ClusterTable(best);
         var gaps = result.Grid.Count(cell => cell.Score is null);
         IEnumerable<string> lines =
@@ -36,7 +40,8 @@ internal static class Summary
             Narrative.Answer(result),
             "",
             $"Best model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
-            $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, {Names.Count(best.ParameterCount, "parameter")}; {best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
+            $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
+                + $"{Names.Count(best.ParameterCount, "parameter")}; {best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
             "",
             .. Terminal.Table("r", headings, clusters),
         ];
@@ -90,7 +95,8 @@ internal static class Summary
                         (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")]
                     )
                 ),
-                $"{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:F3}",
+                $"{Names.Count(truth.Misallocated, "row")} misallocated; "
+                    + $"adjusted Rand index {truth.AdjustedRandIndex:F3}",
             ];
     }
 }

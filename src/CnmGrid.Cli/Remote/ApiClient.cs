@@ -14,14 +14,18 @@ using CnmGrid.Storage;
 
 namespace CnmGrid.Cli.Remote;
 
-/// <summary>The HTTP API as the command uses it. Every call is safe to repeat, so it rides out a restart by trying again.</summary>
+/// <summary>
+/// The HTTP API as the command uses it. Every call is safe to repeat, so it rides out a restart by trying again.
+/// </summary>
 internal sealed class ApiClient(HttpClient http) : IDisposable
 {
     /// <summary>A server that has never answered is probably misnamed. One that has is probably restarting.</summary>
-    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(4),
-        LaterPatience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan LaterPatience = TimeSpan.FromMinutes(10);
 
-    /// <summary>The server repeats its status every few seconds, so a longer silence means that the connection is dead.</summary>
+    /// <summary>
+    /// The server repeats its status every few seconds, so a longer silence means that the connection is dead.
+    /// </summary>
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
 
     private bool _hasAnswered;
@@ -190,7 +194,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     private static async Task<long> SaveAsync(HttpContent content, Stream target, CancellationTokenSource silence)
     {
         target.SetLength(0);
-        var (source, buffer) = (await content.ReadAsStreamAsync(silence.Token), new byte[1 << 16]);
+        var source = await content.ReadAsStreamAsync(silence.Token);
+        var buffer = new byte[1 << 16];
         for (int read; (read = await source.ReadAsync(buffer, silence.Token)) > 0; silence.CancelAfter(Silence))
         {
             try
@@ -219,10 +224,12 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         CancellationToken cancellation
     )
     {
-        var (failingSince, told) = ((DateTime?)null, "");
+        DateTime? failingSince = null;
+        var told = "";
         while (true)
         {
-            var (trouble, wait) = ("", TimeSpan.FromMilliseconds(500));
+            var trouble = "";
+            var wait = TimeSpan.FromMilliseconds(500);
             using var request = make();
             using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             try
@@ -237,14 +244,13 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                 silence.CancelAfter(Silence);
                 if (response.IsSuccessStatusCode)
                 {
-                    (_hasAnswered, failingSince) = (true, null);
+                    _hasAnswered = true;
+                    failingSince = null;
                     return await read(response.Content, silence);
                 }
 
-                (trouble, wait) = (
-                    await ExplainAsync(response, silence.Token),
-                    response.Headers.RetryAfter?.Delta ?? wait
-                );
+                trouble = await ExplainAsync(response, silence.Token);
+                wait = response.Headers.RetryAfter?.Delta ?? wait;
                 _hasAnswered |= response.Headers.RetryAfter is not null;
                 failingSince = response.StatusCode == HttpStatusCode.TooManyRequests ? null : failingSince;
             }
@@ -265,7 +271,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             if (DateTime.UtcNow - (failingSince ??= DateTime.UtcNow) > (_hasAnswered ? LaterPatience : FirstPatience))
             {
                 throw new FailureException(
-                    $"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. Check --server, and that it is running."
+                    $"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. "
+                        + "Check --server, and that it is running."
                 );
             }
 
@@ -299,7 +306,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                 detail
             ),
             var status => throw new FailureException(
-                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. {detail ?? "Check --server."}"
+                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. "
+                    + $"{detail ?? "Check --server."}"
             ),
         };
     }

@@ -15,11 +15,22 @@ internal static partial class ColumnRoles
     {
         var distinct = Distinct(values, 3);
         var whole = values.All(v => double.IsNaN(v) || double.IsInteger(v));
-        return distinct < 2 ? Constant
-            : isIndex || (whole && IsRowNumber(name, values)) ? "row numbers"
-            : distinct == 2 ? "a code with two values"
-            : whole && values.All(v => double.IsNaN(v) || IsCompactDate(v)) ? "dates"
-            : null;
+        if (distinct < 2)
+        {
+            return Constant;
+        }
+
+        if (isIndex || (whole && IsRowNumber(name, values)))
+        {
+            return "row numbers";
+        }
+
+        if (distinct == 2)
+        {
+            return "a code with two values";
+        }
+
+        return whole && values.All(v => double.IsNaN(v) || IsCompactDate(v)) ? "dates" : null;
     }
 
     /// <summary>Whether it holds so few whole numbers that clusters may form on them.</summary>
@@ -42,7 +53,10 @@ internal static partial class ColumnRoles
         return seen.Count;
     }
 
-    /// <summary>Consecutive whole numbers, in any order once there are enough to rule out chance; or unique ones under a name like "id".</summary>
+    /// <summary>
+    /// Consecutive whole numbers, in any order once there are enough to rule out chance; or unique ones under a name
+    /// like "id".
+    /// </summary>
     private static bool IsRowNumber(string name, double[] values)
     {
         var named = Identifier().IsMatch(name);

@@ -6,10 +6,10 @@ namespace CnmGrid.Files.Columns;
 /// <summary>What one full read shows of a column, in constant memory.</summary>
 internal sealed partial class ColumnSurvey(string name)
 {
-    private (long Line, string Text)? _word,
-        _pointOnly,
-        _commaOnly,
-        _ambiguous;
+    private (long Line, string Text)? _word;
+    private (long Line, string Text)? _pointOnly;
+    private (long Line, string Text)? _commaOnly;
+    private (long Line, string Text)? _ambiguous;
     private bool _ambiguousComma;
     private long _infinities;
 
@@ -68,7 +68,8 @@ internal sealed partial class ColumnSurvey(string name)
             var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
             throw Fault(
                 word,
-                $"is not a finite number{others}. {remedy ?? "Correct it, blank it to leave its row out, or leave the column out with --exclude."}"
+                $"is not a finite number{others}. "
+                    + $"{remedy ?? "Correct it, blank it to leave its row out, or leave the column out with --exclude."}"
                     + (
                         word.Line == table.FirstLine
                             ? $" If that line holds the names, give --header-line {word.Line}."
@@ -92,7 +93,8 @@ internal sealed partial class ColumnSurvey(string name)
             var (early, late) = point.Line < comma.Line ? (point, comma) : (comma, point);
             throw Fault(
                 late,
-                $"has another decimal mark than {Wording.Quote(early.Text)} on line {early.Line}. Use one mark throughout the column."
+                $"has another decimal mark than {Wording.Quote(early.Text)} on line {early.Line}. "
+                    + "Use one mark throughout the column."
             );
         }
 
@@ -102,14 +104,19 @@ internal sealed partial class ColumnSurvey(string name)
         }
 
         // With nothing to go by, 1.234 is a decimal, unless semicolons suggest a country where it is not.
-        // In a file of commas, another column's "1,3" may be a list, which is too little to make 1.234 a thousand times larger.
-        return elsewhere == Readings.Point
-            || (elsewhere == Readings.Comma && (_ambiguousComma || table.Delimiter != ','))
-                ? elsewhere
-            : elsewhere == Readings.None && !_ambiguousComma && table.Delimiter != ';' ? Readings.Point
+        // In a file of commas, another column's "1,3" may be a list, which is too little to make 1.234 a thousand times
+        // larger.
+        if (elsewhere == Readings.Point || (elsewhere == Readings.Comma && (_ambiguousComma || table.Delimiter != ',')))
+        {
+            return elsewhere;
+        }
+
+        return elsewhere == Readings.None && !_ambiguousComma && table.Delimiter != ';'
+            ? Readings.Point
             : throw Fault(
                 ambiguous,
-                "could have a decimal mark or a thousands separator. Say which the file uses with --decimal point or --decimal comma."
+                "could have a decimal mark or a thousands separator. "
+                    + "Say which the file uses with --decimal point or --decimal comma."
             );
     }
 

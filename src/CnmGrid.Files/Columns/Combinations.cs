@@ -2,25 +2,31 @@ using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Columns;
 
-/// <summary>Finds columns that are exact linear combinations of earlier ones, which would make every full covariance singular.</summary>
+/// <summary>
+/// Finds columns that are exact linear combinations of earlier ones, which would make every full covariance singular.
+/// </summary>
 internal static class Combinations
 {
     private const double Exact = 1e-6;
 
-    /// <summary>Each such column with the earlier ones that it is made of. The columns are complete, and none is constant.</summary>
+    /// <summary>
+    /// Each such column with the earlier ones that it is made of. The columns are complete, and none is constant.
+    /// </summary>
     public static List<(int Column, int[] Sources)> Find(
         IReadOnlyList<double[]> columns,
         CancellationToken cancellation
     )
     {
-        var (n, p) = (columns[0].Length, columns.Count);
+        var n = columns[0].Length;
+        var p = columns.Count;
         var found = new List<(int, int[])>();
         if (n <= p || p < 2)
         {
             return found;
         }
 
-        // A relation holds whatever each row is multiplied by. Shrinking far rows keeps one gross outlier from faking it.
+        // A relation holds whatever each row is multiplied by. Shrinking far rows keeps one gross outlier from faking
+        // it.
         var count = Math.Min(n, Math.Max(2000, 3 * p));
         var rows = Enumerable.Range(0, count).Select(i => (int)((long)i * n / count)).ToArray();
         var profiles = columns.Select(column => ColumnProfile.Of([.. rows.Select(i => column[i])])).ToArray();

@@ -3,24 +3,25 @@ using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Columns;
 
-/// <summary>The part of a user's table that is modelled: its measurement columns, in the rows that have them all, or if so asked any.</summary>
+/// <summary>
+/// The part of a user's table that is modelled: its measurement columns, in the rows that have them all, or if so asked
+/// any.
+/// </summary>
 internal sealed class Measurements : IDisposable
 {
     private readonly List<string> _warnings = [];
     private readonly Survey _survey;
-    private readonly bool _explicit,
-        _keepsGaps;
+    private readonly bool _explicit;
+    private readonly bool _keepsGaps;
     private readonly long[] _lines;
     private readonly List<(int Index, double[] Values)> _columns;
 
     private Measurements(Table table, Survey survey, InputOptions request, CancellationToken cancellation)
     {
-        (Table, _survey, _explicit, _keepsGaps) = (
-            table,
-            survey,
-            request.Columns is { Count: > 0 },
-            request.ModelsMissing
-        );
+        Table = table;
+        _survey = survey;
+        _explicit = request.Columns is { Count: > 0 };
+        _keepsGaps = request.ModelsMissing;
         if (survey.Rows == 0)
         {
             throw new InputException("The file has a header and no rows. It needs one row per observation.");
@@ -30,14 +31,10 @@ internal sealed class Measurements : IDisposable
             name is not null && ColumnNames.Find(table.Names, name, option) is var j
                 ? new Labels(option, table.Names[j], j, survey.Rows, most)
                 : null;
-        var (truth, start) = (
-            Label(request.Truth, "--truth", 1000),
-            Label(request.StartFrom, "--start-from", Limits.Clusters)
-        );
-        var (labels, outliers) = (
-            Label(request.Labels, "--labels", Limits.Clusters),
-            Label(request.KnownOutliers, "--known-outliers", 20)
-        );
+        var truth = Label(request.Truth, "--truth", 1000);
+        var start = Label(request.StartFrom, "--start-from", Limits.Clusters);
+        var labels = Label(request.Labels, "--labels", Limits.Clusters);
+        var outliers = Label(request.KnownOutliers, "--known-outliers", 20);
         _lines = new long[survey.Rows];
         var weighing = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
         _columns = Load(
@@ -78,7 +75,8 @@ internal sealed class Measurements : IDisposable
         )
         {
             _warnings.Add(
-                $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters may form on them. "
+                $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters "
+                    + "may form on them. "
                     + "If they are codes, leave them out with --exclude."
             );
         }
@@ -95,7 +93,8 @@ internal sealed class Measurements : IDisposable
             Data.Mass < 0.5 * Data.Rows
                 ?
                 [
-                    $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. If they are shares, scale them up.",
+                    $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
+                        + "If they are shares, scale them up.",
                 ]
                 : []
         );
@@ -123,7 +122,9 @@ internal sealed class Measurements : IDisposable
     public Survey Survey => _survey;
 
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
-    /// <param name="admit">Told the memory that the table will take before it is loaded, so that it can refuse it.</param>
+    /// <param name="admit">
+    /// Told the memory that the table will take before it is loaded, so that it can refuse it.
+    /// </param>
     public static Measurements Read(
         InputFile file,
         SearchRequest request,
@@ -172,7 +173,8 @@ internal sealed class Measurements : IDisposable
         if (named?.Intersect(labels).ToList() is [var both, ..])
         {
             throw new InputException(
-                $"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. Take it out of --columns."
+                $"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. "
+                    + "Take it out of --columns."
             );
         }
 
@@ -189,18 +191,33 @@ internal sealed class Measurements : IDisposable
 
     private List<int> KeepNumeric(List<int> wanted)
     {
-        string? Role(ColumnSurvey column) =>
-            column.IsNumeric ? null
-            : column.Words == 0 ? "empty"
-            : column.IsDate ? "dates"
-            : column.Numbers > 0 ? "mostly text"
-            : "text";
+        string? Role(ColumnSurvey column)
+        {
+            if (column.IsNumeric)
+            {
+                return null;
+            }
+
+            if (column.Words == 0)
+            {
+                return "empty";
+            }
+
+            if (column.IsDate)
+            {
+                return "dates";
+            }
+
+            return column.Numbers > 0 ? "mostly text" : "text";
+        }
+
         if (
             _explicit && wanted.Select(j => _survey.Columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit
         )
         {
             throw new InputException(
-                $"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. Take it out of --columns."
+                $"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. "
+                    + "Take it out of --columns."
             );
         }
 
@@ -231,8 +248,10 @@ internal sealed class Measurements : IDisposable
                 if (Math.Abs(values[k][i] = NumberText.Parse(row[numeric[k]], marks[k])) > Limits.Magnitude)
                 {
                     throw new InputException(
-                        $"Line {row.Line}, column {Wording.Quote(Table.Names[numeric[k]])}: {Wording.Quote(row[numeric[k]].Text)} "
-                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column in larger units."
+                        $"Line {row.Line}, column {Wording.Quote(Table.Names[numeric[k]])}: "
+                            + $"{Wording.Quote(row[numeric[k]].Text)} "
+                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column "
+                            + "in larger units."
                     );
                 }
             }
@@ -299,7 +318,8 @@ internal sealed class Measurements : IDisposable
         return rows.Length >= 3 || rows.Length == gaps.Length || _keepsGaps
             ? rows
             : throw new InputException(
-                $"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in {Gaps()}: leave the emptiest out with --exclude, or give --missing model."
+                $"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in "
+                    + $"{Gaps()}: leave the emptiest out with --exclude, or give --missing model."
             );
     }
 
@@ -323,7 +343,8 @@ internal sealed class Measurements : IDisposable
         {
             _warnings.AddRange(
                 roles.Select(c =>
-                    $"Column {Wording.Quote(Table.Names[c.Index])} is {c.Role}, so only diagonal structures can be trusted."
+                    $"Column {Wording.Quote(Table.Names[c.Index])} is {c.Role}, so only diagonal "
+                    + "structures can be trusted."
                 )
             );
         }
@@ -382,7 +403,8 @@ internal sealed class Measurements : IDisposable
                 "bad" or "outlier" or "true" or "yes" or "1" => true,
                 "good" or "false" or "no" or "0" => false,
                 _ => throw new InputException(
-                    $"Line {_lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} does not say whether the row is an outlier. Write good or bad, or leave it blank."
+                    $"Line {_lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} "
+                        + "does not say whether the row is an outlier. Write good or bad, or leave it blank."
                 ),
             };
         return Data.WithKnown(
@@ -397,7 +419,8 @@ internal sealed class Measurements : IDisposable
         if (Array.IndexOf(codes, -1) is >= 0 and var blank)
         {
             throw new InputException(
-                $"Line {_lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: --start-from needs a label in every row. Fill it in."
+                $"Line {_lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: "
+                    + "--start-from needs a label in every row. Fill it in."
             );
         }
 

@@ -14,11 +14,9 @@ internal sealed class RowWeights
     public RowWeights(Table table, Survey survey, string name)
     {
         _column = ColumnNames.Find(table.Names, name, "--weights");
-        (_name, _mark, Values) = (
-            table.Names[_column],
-            survey.Columns[_column].IsNumeric ? survey.Settle([_column], Remedy)[0] : Readings.Point,
-            new double[survey.Rows]
-        );
+        _name = table.Names[_column];
+        _mark = survey.Columns[_column].IsNumeric ? survey.Settle([_column], Remedy)[0] : Readings.Point;
+        Values = new double[survey.Rows];
     }
 
     public double[] Values { get; }

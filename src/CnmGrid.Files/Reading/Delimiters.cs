@@ -1,6 +1,8 @@
 namespace CnmGrid.Files.Reading;
 
-/// <summary>Finds a text file's delimiter by trying each, and seeing which makes the most of it read as numbers under a header.</summary>
+/// <summary>
+/// Finds a text file's delimiter by trying each, and seeing which makes the most of it read as numbers under a header.
+/// </summary>
 internal static class Delimiters
 {
     /// <summary>In order of precedence. A comma is often a decimal mark, and a space is often part of a cell.</summary>
@@ -21,7 +23,8 @@ internal static class Delimiters
             head = head[..text.ReadBlock(head)];
         }
 
-        var (layouts, failure) = (new List<(char Delimiter, Layout Layout)>(), (InputException?)null);
+        var layouts = new List<(char Delimiter, Layout Layout)>();
+        InputException? failure = null;
         foreach (var delimiter in Candidates.Where(head.Contains))
         {
             try

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace CnmGrid.Files.Reading;
 
-/// <summary>Where the table lies among a file's first records: past any titles, under its header if it has one.</summary>
+/// <summary>
+/// Where the table lies among a file's first records: past any titles, under its header if it has one.
+/// </summary>
 internal sealed partial class Layout
 {
     public const int MostHeaderLine = 500;
@@ -87,7 +89,8 @@ internal sealed partial class Layout
         {
             Fault =
                 $"Line {above.Line} has {above.Extent} names, and the rows below it have {Width} fields. "
-                + "Check the --delimiter and --decimal, name the --header-line, or give --header-line 0 if there is none.";
+                + "Check the --delimiter and --decimal, name the --header-line, or give --header-line 0 "
+                + "if there is none.";
         }
     }
 
@@ -112,10 +115,18 @@ internal sealed partial class Layout
     /// <summary>Why the file cannot be read this way, or null.</summary>
     public string? Fault { get; }
 
-    public long FirstLine =>
-        _first < _sample.Count ? _sample[_first].Line
-        : _sample.Count == 0 ? 1
-        : _sample[^1].Line + 1;
+    public long FirstLine
+    {
+        get
+        {
+            if (_first < _sample.Count)
+            {
+                return _sample[_first].Line;
+            }
+
+            return _sample.Count == 0 ? 1 : _sample[^1].Line + 1;
+        }
+    }
 
     /// <summary>The lines above the data that are neither blank nor the header.</summary>
     public IReadOnlyList<long> Skipped =>
@@ -143,7 +154,9 @@ internal sealed partial class Layout
         );
 
     /// <summary>A note or a row of totals, which is passed over if only such lines follow it.</summary>
-    /// <param name="belowAnother">Words such as "Max" could name a row, so they count only under another footer.</param>
+    /// <param name="belowAnother">
+    /// Words such as "Max" could name a row, so they count only under another footer.
+    /// </param>
     public bool IsFooter(Record record, bool belowAnother) =>
         Width > 1
         && Array.FindIndex(record.Fields, field => !field.IsEmpty) is >= 0 and var first
@@ -181,7 +194,8 @@ internal sealed partial class Layout
             return _sample.Count == 0 ? (-1, 0) : (0, 1);
         }
 
-        // A line of metadata such as "Year,2024" can pass for a row. It is not one if a full header follows within a few lines.
+        // A line of metadata such as "Year,2024" can pass for a row. It is not one if a full header follows within a
+        // few lines.
         var later = _sample.FindIndex(first, r => !IsRow(r));
         if (
             later > 0
@@ -275,7 +289,9 @@ internal sealed partial class Layout
             && !Enumerable.Range(0, Width).Except(_numeric).Any(Recurs);
     }
 
-    /// <summary>R leaves the name of its column of row names out. Those are all different, and are words or whole numbers.</summary>
+    /// <summary>
+    /// R leaves the name of its column of row names out. Those are all different, and are words or whole numbers.
+    /// </summary>
     /// <remarks>Under a single name the numbers must count from 1, or a column of decimal commas would pass.</remarks>
     private bool LacksFirstName(Record header)
     {
@@ -297,7 +313,9 @@ internal sealed partial class Layout
                 );
     }
 
-    /// <summary>Names such as 0, 1, 2 or 2019, 2020, 2021: whole numbers in even steps, over rows that do not look like that.</summary>
+    /// <summary>
+    /// Names such as 0, 1, 2 or 2019, 2020, 2021: whole numbers in even steps, over rows that do not look like that.
+    /// </summary>
     private bool NamesAreNumbers(int index)
     {
         bool IsSeries(Record record)
@@ -316,7 +334,8 @@ internal sealed partial class Layout
                 && values.Zip(values.Skip(1), (a, b) => b - a).Distinct().Count() <= 1;
         }
 
-        var (top, rest) = (_sample[index], _sample[(index + 1)..]);
+        var top = _sample[index];
+        var rest = _sample[(index + 1)..];
         bool Typical(int j) =>
             rest.Exists(r => NumberText.Parse(r[j], Readings.Point) <= NumberText.Parse(top[j], Readings.Point))
             && rest.Exists(r => NumberText.Parse(r[j], Readings.Point) >= NumberText.Parse(top[j], Readings.Point))

@@ -19,7 +19,9 @@ internal enum Readings
     Ambiguous = Either | 4,
 }
 
-/// <summary>Numbers as people write them: either decimal mark, thousands separators, Unicode signs, per cent and currency.</summary>
+/// <summary>
+/// Numbers as people write them: either decimal mark, thousands separators, Unicode signs, per cent and currency.
+/// </summary>
 internal static class NumberText
 {
     private const int Longest = 400;
@@ -96,24 +98,32 @@ internal static class NumberText
             return plain;
         }
 
-        var (point, comma) = (
-            TryParse(text, Readings.Point, out var first),
-            TryParse(text, Readings.Comma, out var second)
-        );
+        var point = TryParse(text, Readings.Point, out var first);
+        var comma = TryParse(text, Readings.Comma, out var second);
         return point && comma && first != second
             ? Readings.Ambiguous
             : (point ? Readings.Point : 0) | (comma ? Readings.Comma : 0);
     }
 
     /// <summary>The cell's value under a decimal mark; NaN if it is not a number.</summary>
-    public static double Parse(Field field, Readings mark) =>
-        field.IsTyped ? field.Number
-        : mark == Readings.Point && ClassifyPlain(field.Raw!) is not null
-            ? double.Parse(field.Raw!, NumberStyles.Float, CultureInfo.InvariantCulture)
-        : TryParse(field.Raw!, mark, out var value) ? value
-        : double.NaN;
+    public static double Parse(Field field, Readings mark)
+    {
+        if (field.IsTyped)
+        {
+            return field.Number;
+        }
 
-    /// <summary>The common case, digits with perhaps a minus and a point, told without parsing. Null for anything else.</summary>
+        if (mark == Readings.Point && ClassifyPlain(field.Raw!) is not null)
+        {
+            return double.Parse(field.Raw!, NumberStyles.Float, CultureInfo.InvariantCulture);
+        }
+
+        return TryParse(field.Raw!, mark, out var value) ? value : double.NaN;
+    }
+
+    /// <summary>
+    /// The common case, digits with perhaps a minus and a point, told without parsing. Null for anything else.
+    /// </summary>
     private static Readings? ClassifyPlain(string text)
     {
         var digits = text.AsSpan(text.StartsWith('-') ? 1 : 0);
@@ -133,8 +143,13 @@ internal static class NumberText
             return null;
         }
 
-        return point < 0 ? Readings.Either
-            : point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0' ? Readings.Ambiguous
+        if (point < 0)
+        {
+            return Readings.Either;
+        }
+
+        return point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0'
+            ? Readings.Ambiguous
             : Readings.Point;
     }
 
@@ -212,16 +227,23 @@ internal static class NumberText
         return double.IsFinite(value);
     }
 
-    /// <summary>Copies the digits before the decimal mark. Returns how many, or −1 if separators do not group them as thousands (or lakhs).</summary>
+    /// <summary>
+    /// Copies the digits before the decimal mark. Returns how many, or −1 if separators do not group them as thousands
+    /// (or lakhs).
+    /// </summary>
     private static int CopyWholePart(ref ReadOnlySpan<char> text, char group, scoped Span<char> digits)
     {
-        var (length, run, separator, used) = (0, 0, '\0', 0);
+        var length = 0;
+        var run = 0;
+        var separator = '\0';
+        var used = 0;
         for (; used < text.Length; used++)
         {
             var c = text[used];
             if (char.IsAsciiDigit(c))
             {
-                (digits[length++], run) = (c, run + 1);
+                digits[length++] = c;
+                run++;
                 continue;
             }
 
@@ -239,15 +261,23 @@ internal static class NumberText
                 return -1;
             }
 
-            (separator, run) = (c, 0);
+            separator = c;
+            run = 0;
         }
 
         text = text[used..];
         return separator == '\0' || (run == 3 && !text.ContainsAny('e', 'E')) ? length : -1;
     }
 
-    private static ReadOnlySpan<char> TrimCurrency(ReadOnlySpan<char> text) =>
-        text.Length > 1 && char.GetUnicodeCategory(text[0]) == UnicodeCategory.CurrencySymbol ? text[1..].TrimStart()
-        : text.Length > 1 && char.GetUnicodeCategory(text[^1]) == UnicodeCategory.CurrencySymbol ? text[..^1].TrimEnd()
-        : text;
+    private static ReadOnlySpan<char> TrimCurrency(ReadOnlySpan<char> text)
+    {
+        if (text.Length > 1 && char.GetUnicodeCategory(text[0]) == UnicodeCategory.CurrencySymbol)
+        {
+            return text[1..].TrimStart();
+        }
+
+        return text.Length > 1 && char.GetUnicodeCategory(text[^1]) == UnicodeCategory.CurrencySymbol
+            ? text[..^1].TrimEnd()
+            : text;
+    }
 }

@@ -35,7 +35,8 @@ internal static class ParquetRecords
     {
         using var owned = stream;
         var reader = Wait(ParquetReader.CreateAsync(stream));
-        var (fields, line) = (Plain(reader.Schema), 0L);
+        var fields = Plain(reader.Schema);
+        var line = 0L;
         for (var index = 0; index < reader.RowGroupCount; index++)
         {
             using var group = reader.OpenRowGroupReader(index);
@@ -50,7 +51,8 @@ internal static class ParquetRecords
             )
             {
                 throw new InputException(
-                    $"A row group of the Parquet file unpacks to more than the limit of {MostGroupBytes >> 20:N0} MB. Write it with smaller row groups."
+                    $"A row group of the Parquet file unpacks to more than the limit of {MostGroupBytes >> 20:N0} MB. "
+                        + "Write it with smaller row groups."
                 );
             }
 

@@ -6,11 +6,16 @@ namespace CnmGrid.Files.Reading;
 /// <summary>The rows of one sheet of an Excel workbook.</summary>
 internal static class SheetRecords
 {
-    /// <summary>The reader holds a workbook's shared text in memory, so that part must not unpack without bound.</summary>
+    /// <summary>
+    /// The reader holds a workbook's shared text in memory, so that part must not unpack without bound.
+    /// </summary>
     private const long MostSharedText = 256L << 20;
     private const long MostUnpacked = 8L << 30;
 
-    /// <summary>The number, from 0, of the sheet with that name or number; with none given, of the first visible sheet that has rows.</summary>
+    /// <summary>
+    /// The number, from 0, of the sheet with that name or number; with none given, of the first visible sheet that has
+    /// rows.
+    /// </summary>
     public static int Choose(Func<Stream> open, string? wanted, List<string> notes)
     {
         CheckPackage(open);
@@ -25,8 +30,13 @@ internal static class SheetRecords
         if (wanted is not null)
         {
             var named = sheets.FindIndex(sheet => sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
-            return named >= 0 ? named
-                : int.TryParse(wanted, out var number) && number >= 1 && number <= sheets.Count ? number - 1
+            if (named >= 0)
+            {
+                return named;
+            }
+
+            return int.TryParse(wanted, out var number) && number >= 1 && number <= sheets.Count
+                ? number - 1
                 : throw new InputException($"The workbook has no sheet '{wanted}'. Its sheets are {list}.");
         }
 
@@ -105,7 +115,8 @@ internal static class SheetRecords
         )
         {
             throw new InputException(
-                "The workbook unpacks to more than the limit of 8 GB a sheet and 256 MB of text. Save the table as CSV or Parquet."
+                "The workbook unpacks to more than the limit of 8 GB a sheet and 256 MB of text. "
+                    + "Save the table as CSV or Parquet."
             );
         }
     }

@@ -15,13 +15,14 @@ internal sealed class Table : IDisposable
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
     private readonly List<string> _notes = [];
-    private readonly LineTally _footers = new(),
-        _comments = new(),
-        _short = new();
+    private readonly LineTally _footers = new();
+    private readonly LineTally _comments = new();
+    private readonly LineTally _short = new();
 
     private Table(InputFile file, ReadOptions options, Encoding? encoding, CancellationToken cancellation)
     {
-        (Options, _cancellation) = (options, cancellation);
+        Options = options;
+        _cancellation = cancellation;
         Func<Stream> open = file.Open;
         var head = Head(open);
         if (head is [0x1F, 0x8B, ..])
@@ -43,7 +44,8 @@ internal sealed class Table : IDisposable
         IReadOnlyList<string> header;
         if (IsParquet(head))
         {
-            (header, _records) = (ParquetRecords.Names(open, _notes), () => ParquetRecords.Read(open()));
+            header = ParquetRecords.Names(open, _notes);
+            _records = () => ParquetRecords.Read(open());
         }
         else
         {
@@ -136,7 +138,8 @@ internal sealed class Table : IDisposable
     /// <summary>The first records that are not blank: enough to find the table by.</summary>
     public static List<Record> Sample(IEnumerable<Record> records)
     {
-        var (sample, fields) = (new List<Record>(), 0);
+        var sample = new List<Record>();
+        var fields = 0;
         foreach (
             var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0)
         )
@@ -157,10 +160,12 @@ internal sealed class Table : IDisposable
         _footers.Clear();
         _comments.Clear();
         _short.Clear();
-        var (held, first) = (new List<Record>(), _layout?.FirstLine);
+        var held = new List<Record>();
+        var first = _layout?.FirstLine;
 
         // In a single column, a blank line between rows is the only way to write a missing value.
-        var (blanksAreGaps, blanks) = (_layout is { Width: 1, IsDoubleSpaced: false }, 0);
+        var blanksAreGaps = _layout is { Width: 1, IsDoubleSpaced: false };
+        var blanks = 0;
         using var records = Guarded(() => _records().GetEnumerator());
         for (Func<bool> next = records.MoveNext; Guarded(next); )
         {
@@ -226,7 +231,8 @@ internal sealed class Table : IDisposable
             )
         {
             throw new InputException(
-                $"The file is damaged, cut short or locked with a password ({failure.Message.TrimEnd('.')}). Save or export it again."
+                $"The file is damaged, cut short or locked with a password ({failure.Message.TrimEnd('.')}). "
+                    + "Save or export it again."
             );
         }
     }
@@ -257,7 +263,8 @@ internal sealed class Table : IDisposable
         if (format is not null)
         {
             throw new InputException(
-                $"The file is in {format} format, which is not read. Give CSV or other delimited text (plain or gzip), Excel or Parquet."
+                $"The file is in {format} format, which is not read. "
+                    + "Give CSV or other delimited text (plain or gzip), Excel or Parquet."
             );
         }
     }
@@ -279,27 +286,32 @@ internal sealed class Table : IDisposable
         if (layout.Skipped is { Count: > 0 } skipped)
         {
             _notes.Add(
-                $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. --header-line names the header's line."
+                $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. "
+                    + "--header-line names the header's line."
             );
         }
 
         if (layout.Header.Count == 0)
         {
             _notes.Add(
-                $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. --header-line names a header's line."
+                $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. "
+                    + "--header-line names a header's line."
             );
         }
         else if (layout.HasNumbersForNames)
         {
             _notes.Add(
-                $"Took the numbers {Wording.List(layout.Header, 4)} for column names. If they are data, give --header-line 0."
+                $"Took the numbers {Wording.List(layout.Header, 4)} for column names. "
+                    + "If they are data, give --header-line 0."
             );
         }
     }
 
     private List<string> Distinguish(IReadOnlyList<string> header)
     {
-        var (names, written, used) = (new List<string>(), header.ToHashSet(), new Dictionary<string, int>());
+        var names = new List<string>();
+        var written = header.ToHashSet();
+        var used = new Dictionary<string, int>();
         var renamed = new List<string>();
         foreach (var (index, cell) in header.Index())
         {
@@ -332,8 +344,10 @@ internal sealed class Table : IDisposable
         if (row.Extent > Names.Count || (Delimiter == ' ' && row.Fields.Length < Names.Count))
         {
             throw new InputException(
-                $"Line {row.Line} has {Mixtures.Names.Count(row.Extent, "field")}, and the table has {Mixtures.Names.Count(Names.Count, "column")}. "
-                    + "Put quotes around a cell that holds the delimiter, write NA for a missing value, or name the --delimiter."
+                $"Line {row.Line} has {Mixtures.Names.Count(row.Extent, "field")}, and the table has "
+                    + $"{Mixtures.Names.Count(Names.Count, "column")}. "
+                    + "Put quotes around a cell that holds the delimiter, write NA for a missing value, or name "
+                    + "the --delimiter."
             );
         }
 

@@ -7,7 +7,10 @@ internal static class TextEncodings
 {
     static TextEncodings() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    /// <summary>The guess for a file that is not valid UTF-8. Digits are the same in every Windows code page, so only names can suffer.</summary>
+    /// <summary>
+    /// The guess for a file that is not valid UTF-8. Digits are the same in every Windows code page, so only names can
+    /// suffer.
+    /// </summary>
     public static Encoding Western => Encoding.GetEncoding(1252);
 
     public static Encoding Named(string name)
@@ -27,7 +30,9 @@ internal static class TextEncodings
         }
     }
 
-    /// <summary>UTF-16 without a mark shows in its zero bytes. Otherwise strict UTF-8, which throws on the first invalid byte.</summary>
+    /// <summary>
+    /// UTF-16 without a mark shows in its zero bytes. Otherwise strict UTF-8, which throws on the first invalid byte.
+    /// </summary>
     /// <remarks>A byte-order mark overrides this: <see cref="StreamReader"/> looks for one.</remarks>
     public static Encoding Guess(ReadOnlySpan<byte> head)
     {
@@ -37,8 +42,13 @@ internal static class TextEncodings
             zeros[i & 1] += head[i] == 0 ? 1 : 0;
         }
 
-        return zeros[1] > head.Length / 8 && zeros[0] < zeros[1] / 4 ? Encoding.Unicode
-            : zeros[0] > head.Length / 8 && zeros[1] < zeros[0] / 4 ? Encoding.BigEndianUnicode
+        if (zeros[1] > head.Length / 8 && zeros[0] < zeros[1] / 4)
+        {
+            return Encoding.Unicode;
+        }
+
+        return zeros[0] > head.Length / 8 && zeros[1] < zeros[0] / 4
+            ? Encoding.BigEndianUnicode
             : new UTF8Encoding(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
     }
 }

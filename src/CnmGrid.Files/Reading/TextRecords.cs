@@ -33,7 +33,8 @@ internal static class TextRecords
                     if (bad.Field.AsSpan().TrimEnd().ContainsAny('\n', '\r'))
                     {
                         throw new InputException(
-                            $"A quote that opens on line {line} is not closed properly. Close it, or double a quote that is part of the text."
+                            $"A quote that opens on line {line} is not closed properly. "
+                                + "Close it, or double a quote that is part of the text."
                         );
                     }
                 },
@@ -41,7 +42,8 @@ internal static class TextRecords
         );
         for (; parser.Read(); line = parser.RawRow + 1, metered.StartRecord())
         {
-            var (fields, count) = (new Field[parser.Count], 0);
+            var fields = new Field[parser.Count];
+            var count = 0;
             for (var i = 0; i < fields.Length; i++)
             {
                 var raw = parser[i];
@@ -79,14 +81,16 @@ internal static class TextRecords
                 throw new InputException(
                     _total > LongestFile
                         ? "The file holds more than the limit of 20 GB of text. Fit a sample of its rows."
-                        : $"Line {line()} is longer than the limit of 8 million characters. Check for a quote that is not closed, or far too many columns."
+                        : $"Line {line()} is longer than the limit of 8 million characters. "
+                            + "Check for a quote that is not closed, or far too many columns."
                 );
             }
 
             if (buffer.AsSpan(index, read).Contains('\0'))
             {
                 throw new InputException(
-                    "The file is not text, or is damaged: it holds zero bytes. Save it as CSV, Excel or Parquet, or name its --encoding."
+                    "The file is not text, or is damaged: it holds zero bytes. "
+                        + "Save it as CSV, Excel or Parquet, or name its --encoding."
                 );
             }
 

@@ -97,7 +97,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             var a = Math.Sqrt(x.Covariance(x, cluster));
             var b = x.Covariance(y, cluster) / a;
             var c = Math.Sqrt(Math.Max(0, y.Covariance(y, cluster) - (b * b)));
-            var (cx, cy) = (x.Of(cluster.Mean), y.Of(cluster.Mean));
+            var cx = x.Of(cluster.Mean);
+            var cy = y.Of(cluster.Mean);
             var outline = Enumerable
                 .Range(0, 65)
                 .Select(i => Math.SinCos(i * Math.PI / 32))
@@ -129,10 +130,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         var curves = _clusters
             .Select(c =>
             {
-                var (alone, deviation) = (
-                    new Mixture([c.ToComponent() with { Weight = 1 }]),
-                    Math.Sqrt(c.Covariance[0][0])
-                );
+                var alone = new Mixture([c.ToComponent() with { Weight = 1 }]);
+                var deviation = Math.Sqrt(c.Covariance[0][0]);
                 return Enumerable
                     .Range(0, 121)
                     .Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
@@ -156,8 +155,8 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         );
         foreach (var (bar, count) in counts.Index().Where(bar => bar.Item > 0))
         {
-            double left = plot.X(start + (bar * width)),
-                right = plot.X(start + ((bar + 1) * width));
+            double left = plot.X(start + (bar * width));
+            double right = plot.X(start + ((bar + 1) * width));
             plot.Marks.Add(
                 $"""<rect class="bar" x="{left}" y="{plot.Y(count)}" width="{right - left}" """
                     + $"""height="{plot.Y(0) - plot.Y(count)}"/>"""

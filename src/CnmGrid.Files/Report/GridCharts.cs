@@ -9,7 +9,8 @@ internal static class GridCharts
     /// <summary>The criterion against G: a panel per family, and a line per structure.</summary>
     public static void WriteCurves(Markup page, ResultDocument result)
     {
-        var (label, best) = (result.Criterion.Label, result.Best);
+        var label = result.Criterion.Label;
+        var best = result.Best;
         var fitted = result.Grid.Where(cell => cell.Score is not null).ToList();
         var structures = result.Grid.Select(cell => cell.Structure).Distinct().ToList();
 
@@ -75,7 +76,8 @@ internal static class GridCharts
         var reasons = result.Grid.Where(cell => cell.Reason is not null).Select(Explain).Distinct().ToList();
         var winner = result.Best.Cell;
         page.Add(
-            $"<p>Each figure is a model's {result.Criterion.Label} less the winner's. A model within about 10 is a serious rival.</p>"
+            $"<p>Each figure is a model's {result.Criterion.Label} less the winner's. "
+                + $"A model within about 10 is a serious rival.</p>"
         );
         foreach (var family in result.Grid.GroupBy(cell => cell.Family))
         {
@@ -85,7 +87,8 @@ internal static class GridCharts
             foreach (var cell in family.DistinctBy(cell => cell.Structure))
             {
                 page.Add(
-                    $"""<th scope="col" title="{Narrative.Meaning(cell.Cell with { Clusters = 2 })}">{cell.Structure}</th>"""
+                    $"""<th scope="col" """
+                        + $"""title="{Narrative.Meaning(cell.Cell with { Clusters = 2 })}">{cell.Structure}</th>"""
                 );
             }
 
@@ -105,7 +108,8 @@ internal static class GridCharts
                             ? $"{cell.Agreed} of {cell.Starts} starts agreed"
                             : $"the fit of {cell.HeldAt}";
                         page.Add(
-                            $"""<td class="{shade}" title="{found}">{behind.ToString(behind < 100 ? "0.0" : "N0", null)}</td>"""
+                            $"""<td class="{shade}" """
+                                + $"""title="{found}">{behind.ToString(behind < 100 ? "0.0" : "N0", null)}</td>"""
                         );
                     }
                     else

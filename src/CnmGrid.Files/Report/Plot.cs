@@ -10,8 +10,8 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
     /// </summary>
     public static Axis Around(string title, IEnumerable<double> values, IEnumerable<double> mustShow)
     {
-        double low = mustShow.Min(),
-            high = mustShow.Max();
+        double low = mustShow.Min();
+        double high = mustShow.Max();
         var near = values
             .Where(v => v >= low - (2 * (high - low)) && v <= high + (2 * (high - low)))
             .Append(low)
@@ -55,10 +55,10 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
 /// <summary>An SVG plot with two axes, and the marks drawn in it.</summary>
 internal sealed class Plot(Axis x, Axis y, int width, int height, string description)
 {
-    private const int Left = 66,
-        Right = 12,
-        Top = 10,
-        Bottom = 42;
+    private const int Left = 66;
+    private const int Right = 12;
+    private const int Top = 10;
+    private const int Bottom = 42;
 
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>
     private static readonly string[] Colours =
@@ -138,7 +138,8 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
 
     public Markup Render()
     {
-        var (right, bottom) = (width - Left - Right, height - Top - Bottom);
+        var right = width - Left - Right;
+        var bottom = height - Top - Bottom;
         var svg = new Markup().Add(
             $"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" """
                 + $"""role="img" aria-label="{description}">"""

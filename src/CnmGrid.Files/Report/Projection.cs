@@ -9,11 +9,17 @@ internal sealed record Projection(string Title, double[] Weights, double Origin 
     public static Projection Column(ResultDocument result, int column) =>
         new(result.Data.Columns[column], [.. result.Data.Columns.Select((_, j) => j == column ? 1.0 : 0)]);
 
-    /// <summary>The two directions that best part the clusters, measured against their pooled covariance (Fisher's discriminants).</summary>
-    /// <remarks>Where the means span fewer than two, a little of the spread in standardised units breaks the tie.</remarks>
+    /// <summary>
+    /// The two directions that best part the clusters, measured against their pooled covariance (Fisher's
+    /// discriminants).
+    /// </summary>
+    /// <remarks>
+    /// Where the means span fewer than two, a little of the spread in standardised units breaks the tie.
+    /// </remarks>
     public static Projection[] Discriminants(ResultDocument result)
     {
-        var (clusters, p) = (result.Best.Components, result.Data.Columns.Count);
+        var clusters = result.Best.Components;
+        var p = result.Data.Columns.Count;
         var centre = Vector<double>.Build.Dense(p, j => clusters.Sum(c => c.Weight * c.Mean[j]));
         var within = Matrix<double>.Build.Dense(p, p, (j, k) => clusters.Sum(c => c.Weight * c.Covariance[j][k]));
         var spread = within.Diagonal().PointwiseSqrt();

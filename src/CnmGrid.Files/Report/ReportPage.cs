@@ -3,7 +3,9 @@ using CnmGrid.Files.Results;
 
 namespace CnmGrid.Files.Report;
 
-/// <summary>report.html: one page with no script and nothing to fetch, so it works offline and is safe to forward.</summary>
+/// <summary>
+/// report.html: one page with no script and nothing to fetch, so it works offline and is safe to forward.
+/// </summary>
 internal static class ReportPage
 {
     public const string FileName = "report.html";
@@ -21,12 +23,14 @@ internal static class ReportPage
         page.AddTrusted(
                 result.Data.IncompleteRows is null
                     ? ""
-                    : """<p class="note">A missing value is drawn at its expectation, which is nearer the cluster's centre than the true one tends to be.</p>"""
+                    : """<p class="note">A missing value is drawn at its expectation, which is nearer the cluster's """
+                        + """centre than the true one tends to be.</p>"""
             )
             .AddTrusted(
                 result.Data.TotalWeight is null
                     ? ""
-                    : """<p class="note">Marks and counts are of the table's rows. The clusters' weights follow the rows' weights.</p>"""
+                    : """<p class="note">Marks and counts are of the table's rows. """
+                        + """The clusters' weights follow the rows' weights.</p>"""
             );
         RowTables.WriteClusters(page, result);
         page.Add($"<h2>Cluster profiles</h2>");
@@ -48,7 +52,8 @@ internal static class ReportPage
         if (result.Bootstrap is { } bootstrap)
         {
             page.Add(
-                $"<h2>How far to trust it</h2><p>{BootstrapTables.Lead(bootstrap)} rows.csv says how often each row is flagged.</p>"
+                $"<h2>How far to trust it</h2><p>{BootstrapTables.Lead(bootstrap)} rows.csv says how often each "
+                    + $"row is flagged.</p>"
             );
             foreach (var table in BootstrapTables.Tables(result, bootstrap))
             {
@@ -69,10 +74,12 @@ internal static class ReportPage
     {
         using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
         page.Add(
-                $"""<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">"""
+                $"""<!doctype html><html lang="en"><head><meta charset="utf-8">"""
+                    + $"""<meta name="viewport" content="width=device-width, initial-scale=1">"""
             )
             .Add(
-                $"""<meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}"><link rel="icon" href="data:,">"""
+                $"""<meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}">"""
+                    + $"""<link rel="icon" href="data:,">"""
             )
             .Add($"<title>{subject}</title><style>")
             .AddTrusted(style.ReadToEnd())
@@ -81,9 +88,11 @@ internal static class ReportPage
 
     private static void WriteAnswer(Markup page, ResultDocument result)
     {
-        var (best, label) = (result.Best, result.Criterion.Label);
+        var best = result.Best;
+        var label = result.Criterion.Label;
         page.Add(
-                $"<h1>{Narrative.Answer(result)}</h1><p>Of {Names.Count(result.Grid.Count, "model")}, the best is <b>{best.Cell.ToString()}</b> "
+                $"<h1>{Narrative.Answer(result)}</h1><p>Of {Names.Count(result.Grid.Count, "model")}, the best is "
+                    + $"<b>{best.Cell.ToString()}</b> "
             )
             .Add($"({Narrative.Meaning(best.Cell)}), with {label} {best.Score:N1}.");
         if (result.Ranked.Skip(1).FirstOrDefault() is { Score: { } score } rival)

@@ -58,10 +58,12 @@ internal static class RowTables
                 ? $" Only the first {ProfiledColumns} are shown; result.json has them all."
                 : "";
         page.Add(
-                $"<p>Mean ± {(clusters[0].DegreesOfFreedom is null ? "standard deviation" : "scale")} of each cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below "
+                $"<p>Mean ± {(clusters[0].DegreesOfFreedom is null ? "standard deviation" : "scale")} of each "
+                    + $"cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below "
             )
             .Add(
-                $"""that of the whole table. The columns that part the clusters most come first.{cut}</p><div class="scroll"><table><tr><th scope="col">Column</th>"""
+                $"""that of the whole table. The columns that part the clusters most come first.{cut}</p>"""
+                    + $"""<div class="scroll"><table><tr><th scope="col">Column</th>"""
             );
         WriteHeadings(page, result.Best, clusters.Count);
         foreach (var column in columns)
@@ -69,7 +71,8 @@ internal static class RowTables
             page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""");
             foreach (var c in clusters)
             {
-                var (mean, deviation) = (c.Mean[column.Index], Math.Sqrt(c.Covariance[column.Index][column.Index]));
+                var mean = c.Mean[column.Index];
+                var deviation = Math.Sqrt(c.Covariance[column.Index][column.Index]);
                 var (shade, mark) = ((mean - column.Centre) / column.Spread) switch
                 {
                     > 0.5 => ("high", "▲ "),
@@ -77,7 +80,8 @@ internal static class RowTables
                     _ => ("", ""),
                 };
                 page.Add(
-                    $"""<td class="{shade}">{mark}{Beside(mean, deviation)} <small>± {Beside(deviation, deviation)}</small></td>"""
+                    $"""<td class="{shade}">{mark}{Beside(mean, deviation)} <small>± """
+                        + $"""{Beside(deviation, deviation)}</small></td>"""
                 );
             }
         }
@@ -108,12 +112,15 @@ internal static class RowTables
         }
 
         page.Add(
-            $"""<th scope="col">Cluster</th><th scope="col">Distance</th><th scope="col" class="words">What is unusual</th>"""
+            $"""<th scope="col">Cluster</th><th scope="col">Distance</th>"""
+                + $"""<th scope="col" class="words">What is unusual</th>"""
         );
         foreach (var row in rows)
         {
-            // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its expectation.
-            var (g, precision) = (row.Prediction.Nearest, precisions[row.Prediction.Nearest]);
+            // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its
+            // expectation.
+            var g = row.Prediction.Nearest;
+            var precision = precisions[row.Prediction.Nearest];
             var pull =
                 precision * Vector<double>.Build.Dense(p, j => row.Values[j] - result.Best.Components[g].Mean[j]);
             var ranked = Enumerable
@@ -128,7 +135,8 @@ internal static class RowTables
             }
 
             page.Add(
-                $"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td><td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words prose">"""
+                $"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td>"""
+                    + $"""<td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words prose">"""
             );
             foreach (
                 var (j, _) in ranked
@@ -136,10 +144,12 @@ internal static class RowTables
                     .Where((c, rank) => rank == 0 || c.Surprise > Math.Max(2.5, 0.6 * ranked[0].Surprise))
             )
             {
-                var (value, deviation) = (row.Values[j], 1 / Math.Sqrt(precision[j, j]));
+                var value = row.Values[j];
+                var deviation = 1 / Math.Sqrt(precision[j, j]);
                 page.Add($"<div><b>{Wording.Shorten(result.Data.Columns[j], 40)}</b> is {value:G10}, ")
                     .Add(
-                        $"against {Beside(value - (pull[j] / precision[j, j]), deviation)} ± {Beside(deviation, deviation)} expected</div>"
+                        $"against {Beside(value - (pull[j] / precision[j, j]), deviation)} ± "
+                            + $"{Beside(deviation, deviation)} expected</div>"
                     );
             }
 
@@ -147,7 +157,8 @@ internal static class RowTables
         }
 
         page.Add(
-                $"""</tr></table></div><p class="note">Distance is the Mahalanobis distance from the cluster's good rows. """
+                $"""</tr></table></div><p class="note">Distance is the Mahalanobis distance from the """
+                    + $"""cluster's good rows. """
             )
             .Add($"An expected value takes the row's other columns into account. rows.csv has every row.</p>");
     }
@@ -155,7 +166,8 @@ internal static class RowTables
     public static void WriteAgreement(Markup page, Agreement truth, WinnerEntry best)
     {
         page.Add(
-                $"<p>{Names.Count(truth.Misallocated, "row")} misallocated; adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>"
+                $"<p>{Names.Count(truth.Misallocated, "row")} misallocated; "
+                    + $"adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>"
             )
             .Add($"""<div class="scroll"><table><tr><th scope="col">{Wording.Shorten(truth.Column, 60)}</th>""");
         WriteHeadings(page, best, int.MaxValue);

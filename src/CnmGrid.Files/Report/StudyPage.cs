@@ -9,16 +9,20 @@ internal static class StudyPage
 {
     public static void Write(StudyDocument document, string inputName, Stream output)
     {
-        var (study, page) = (document.Study, new Markup());
+        var study = document.Study;
+        var page = new Markup();
         ReportPage.WriteHead(page, $"Simulation study {inputName}");
         page.Add(
-                $"<h1>{Names.Count(study.Replications, "replication")} of {Names.Count(study.Settings.Count, "setting")}, fitted with {study.Structure}</h1>"
+                $"<h1>{Names.Count(study.Replications, "replication")} of "
+                    + $"{Names.Count(study.Settings.Count, "setting")}, fitted with {study.Structure}</h1>"
             )
             .Add(
-                $"<p>Each figure is followed by its Monte Carlo standard error. mean2_1 is the mean of cluster 2 in column 1. "
+                $"<p>Each figure is followed by its Monte Carlo standard error. "
+                    + $"mean2_1 is the mean of cluster 2 in column 1. "
             )
             .Add(
-                $"A figure marked * rests on fewer replications, because some had no sound fit or nothing to measure; tables.csv has the counts.</p>"
+                $"A figure marked * rests on fewer replications, because some had no sound fit or nothing to measure; "
+                    + $"tables.csv has the counts.</p>"
             );
         foreach (var warning in document.Warnings)
         {
@@ -28,7 +32,8 @@ internal static class StudyPage
         foreach (var scenario in document.Figures.GroupBy(figure => figure.Scenario))
         {
             page.Add(
-                $"<h2>Scenario {scenario.Key}</h2><p>{Describe(study.Scenarios.First(one => one.Name == scenario.Key))}</p>"
+                $"<h2>Scenario {scenario.Key}</h2>"
+                    + $"<p>{Describe(study.Scenarios.First(one => one.Name == scenario.Key))}</p>"
             );
             WriteTable(page, "Rates", scenario.Where(figure => figure.Statistic == "rate"), study.Replications);
             WriteTable(page, "Bias", scenario.Where(figure => figure.Statistic == "bias"), study.Replications);
@@ -56,14 +61,16 @@ internal static class StudyPage
         };
         return scenario.Replace is not { } replace
             ? clusters
-            : $"{clusters} Outliers replace {Wording.Number(100 * replace.Share)}% of the rows, and are uniform between ({List(replace.Lower)}) and ({List(replace.Upper)}).";
+            : $"{clusters} Outliers replace {Wording.Number(100 * replace.Share)}% of the rows, and are uniform "
+                + $"between ({List(replace.Lower)}) and ({List(replace.Upper)}).";
     }
 
     private static void WriteTable(Markup page, string caption, IEnumerable<StudyFigure> figures, int replications)
     {
         var families = figures.Select(figure => figure.Family).Distinct().ToList();
         page.Add(
-            $"""<div class="scroll"><table class="grid"><caption>{caption}</caption><tr><th scope="col">Measure</th><th scope="col">Overlap</th><th scope="col">Rows</th>"""
+            $"""<div class="scroll"><table class="grid"><caption>{caption}</caption><tr><th scope="col">Measure</th>"""
+                + $"""<th scope="col">Overlap</th><th scope="col">Rows</th>"""
         );
         families.ForEach(family => page.Add($"""<th scope="col">{family}</th>"""));
         foreach (

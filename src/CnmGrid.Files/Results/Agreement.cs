@@ -38,9 +38,9 @@ internal sealed record Agreement(
             .Select(g => table.Select(row => row[g]).ToArray())
             .ToArray();
         var total = table.Sum(row => row.Sum());
-        double both = table.Sum(row => row.Sum(Pairs)),
-            byClass = table.Sum(row => Pairs(row.Sum())),
-            byCluster = clusters.Sum(counts => Pairs(counts.Sum()));
+        double both = table.Sum(row => row.Sum(Pairs));
+        double byClass = table.Sum(row => Pairs(row.Sum()));
+        double byCluster = clusters.Sum(counts => Pairs(counts.Sum()));
         var chance = total < 2 ? 0 : byClass * byCluster / Pairs(total);
         var room = ((byClass + byCluster) / 2) - chance;
         return new Agreement(

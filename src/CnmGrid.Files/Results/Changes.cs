@@ -12,7 +12,8 @@ internal static class Changes
 
         static string? Line(string what, string old, string now) => old == now ? null : $"{what}: {old} -> {now}";
         static string Sizes(ResultDocument result) => string.Join(", ", result.Best.Components.Select(c => c.Rows));
-        var (old, now) = (before.Best, after.Best);
+        var old = before.Best;
+        var now = after.Best;
         var scores = before.Grid.ToDictionary(cell => cell.Cell, cell => cell.Score);
         var moved = after.Grid.Count(cell =>
             scores.GetValueOrDefault(cell.Cell) is var score

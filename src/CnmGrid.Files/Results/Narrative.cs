@@ -7,13 +7,15 @@ internal static class Narrative
 {
     public static string Answer(ResultDocument result)
     {
-        var (best, data) = (result.Best, result.Data);
+        var best = result.Best;
+        var data = result.Data;
         var outliers =
             best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}"
             : best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_]
                 ? "under a model that flags no outliers"
             : "with no outliers";
-        return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form {Names.Count(best.Clusters, "cluster")}, {outliers}.";
+        return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form "
+            + $"{Names.Count(best.Clusters, "cluster")}, {outliers}.";
     }
 
     /// <summary>Each cluster's name, and then the noise's if there is any.</summary>
@@ -23,7 +25,9 @@ internal static class Narrative
             .. best.Noise is null ? [] : (string[])["Noise"],
         ];
 
-    /// <summary>A row for each cluster, and for any noise, under the headings that the winner's family has figures for.</summary>
+    /// <summary>
+    /// A row for each cluster, and for any noise, under the headings that the winner's family has figures for.
+    /// </summary>
     public static (string[] Headings, List<string[]> Rows) ClusterTable(WinnerEntry best)
     {
         (string Heading, Func<ComponentEntry, string?> Cell, string Noise)[] all =
@@ -64,9 +68,12 @@ internal static class Narrative
         var structure = cell.Structure;
         if (structure >= Structure.E)
         {
-            return cell.Clusters == 1 ? "one variance"
-                : structure == Structure.E ? "equal variances"
-                : "a variance for each cluster";
+            if (cell.Clusters == 1)
+            {
+                return "one variance";
+            }
+
+            return structure == Structure.E ? "equal variances" : "a variance for each cluster";
         }
 
         var form =

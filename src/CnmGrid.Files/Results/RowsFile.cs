@@ -5,7 +5,10 @@ using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Results;
 
-/// <summary>rows.csv: streams a table through a mixture. Fitting and predicting both write it this way, so they agree to the byte.</summary>
+/// <summary>
+/// rows.csv: streams a table through a mixture. Fitting and predicting both write it this way, so they agree to the
+/// byte.
+/// </summary>
 internal static class RowsFile
 {
     public const string FileName = "rows.csv";
@@ -24,7 +27,9 @@ internal static class RowsFile
     ];
 
     /// <summary>Scores a new file with a saved result, matching columns by name. Returns the warnings.</summary>
-    /// <exception cref="InputException">A column is absent or holds something else than numbers. Nothing has been written then.</exception>
+    /// <exception cref="InputException">
+    /// A column is absent or holds something else than numbers. Nothing has been written then.
+    /// </exception>
     public static IReadOnlyList<string> Predict(
         ResultDocument result,
         InputFile file,
@@ -49,7 +54,8 @@ internal static class RowsFile
                 :
                 [
                     .. table.Notes,
-                    $"Gave no cluster to {Names.Count(unscored.Count, "row")} with {(result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values")}, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}",
+                    $"Gave no cluster to {Names.Count(unscored.Count, "row")} with "
+                        + $"{(result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values")}, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}",
                 ];
         }
     }
@@ -65,14 +71,16 @@ internal static class RowsFile
         Fitted? fitted = null
     )
     {
-        var (marks, mixture) = (survey.Settle(columns), result.ToMixture());
+        var marks = survey.Settle(columns);
+        var mixture = result.ToMixture();
         var carried = Enumerable
             .Range(0, table.Names.Count)
             .Except(columns)
             .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
             .Take(MostCarried)
             .ToArray();
-        var (labelled, frequencies) = (mixture.Components[0].Label is not null, fitted?.OutlierFrequencies);
+        var labelled = mixture.Components[0].Label is not null;
+        var frequencies = fitted?.OutlierFrequencies;
         var imputed = Enumerable
             .Range(0, columns.Length)
             .Where(k => result.ScoresGaps && mixture.TakesGaps && survey.Columns[columns[k]].Numbers < survey.Rows)
@@ -90,15 +98,14 @@ internal static class RowsFile
         fitted?.Picks.LabelColumn = naming < 0 ? "" : table.Names[naming];
         using var csv = new CsvOutput(output());
         csv.Line(WithoutClashes(headings, carried.Select(j => table.Names[j])));
-        var (values, held, number, unscored) = (
-            new double[columns.Length],
-            new double[columns.Length],
-            0L,
-            new LineTally()
-        );
+        var values = new double[columns.Length];
+        var held = new double[columns.Length];
+        var number = 0L;
+        var unscored = new LineTally();
         foreach (var row in table.Rows())
         {
-            var (gaps, tooLarge) = (0, false);
+            var gaps = 0;
+            var tooLarge = false;
             for (var k = 0; k < values.Length; k++)
             {
                 tooLarge |= Math.Abs(values[k] = NumberText.Parse(row[columns[k]], marks[k])) > Limits.Magnitude;
@@ -115,10 +122,8 @@ internal static class RowsFile
                 }
 
                 var known = fitted?.Data.KnownOf(index) ?? Known.Nothing;
-                var (prediction, filled) = (
-                    mixture.Predict(values, known),
-                    gaps == 0 ? values : mixture.Impute(values, known)
-                );
+                var prediction = mixture.Predict(values, known);
+                var filled = gaps == 0 ? values : mixture.Impute(values, known);
                 WritePrediction(csv, prediction);
                 if (labelled)
                 {
@@ -154,7 +159,9 @@ internal static class RowsFile
         return fitted is null || number - unscored.Count == fitted.Data.Rows ? unscored : throw Changed();
     }
 
-    /// <summary>Writes rows drawn from a saved result, each with the cluster it came from and whether it is one of the bad rows.</summary>
+    /// <summary>
+    /// Writes rows drawn from a saved result, each with the cluster it came from and whether it is one of the bad rows.
+    /// </summary>
     public static void Sample(
         ResultDocument result,
         int count,
@@ -218,7 +225,10 @@ internal static class RowsFile
         csv.Number(prediction.Distance);
     }
 
-    /// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them, and shown to the report.</summary>
+    /// <summary>
+    /// What goes with the rows that a model was fitted to. They are held to what is known of them, and shown to the
+    /// report.
+    /// </summary>
     public sealed record Fitted(DataSet Data, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks)
     {
         public bool Holds(int row, double[] values, double[] scratch)

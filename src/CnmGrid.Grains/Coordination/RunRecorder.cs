@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace CnmGrid.Grains.Coordination;
 
-/// <summary>A run's dealings with the store. Results are written in batches, and kept in memory while the store is away.</summary>
+/// <summary>
+/// A run's dealings with the store. Results are written in batches, and kept in memory while the store is away.
+/// </summary>
 /// <remarks>A batch that is lost in a crash is simply computed again.</remarks>
 internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgress>, IDisposable
 {
@@ -76,11 +78,14 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
         lock (_gate)
         {
             _unwritten.Add((BitConverter.GetBytes(key), result));
-            (_unwrittenBytes, _busy) = (_unwrittenBytes + result.Length + 100, _busy + busy);
+            _unwrittenBytes = _unwrittenBytes + result.Length + 100;
+            _busy += busy;
         }
     }
 
-    /// <summary>Writes at intervals, which is also the run's heartbeat. Returns when the search has been cancelled or deleted.</summary>
+    /// <summary>
+    /// Writes at intervals, which is also the run's heartbeat. Returns when the search has been cancelled or deleted.
+    /// </summary>
     public async Task KeepAsync(CancellationToken cancellation)
     {
         do
@@ -104,7 +109,8 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
             var wanted = await store.Runs.RecordAsync(run, update);
             lock (_gate)
             {
-                (_unwritten, _busy) = (_unwritten[update.Fits.Count..], _busy - update.Busy);
+                _unwritten = _unwritten[update.Fits.Count..];
+                _busy -= update.Busy;
                 _unwrittenBytes = _unwritten.Sum(fit => fit.Result.Length + 100L);
                 Interlocked.CompareExchange(ref _standings, null, update.Standings);
             }

@@ -2,7 +2,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace CnmGrid.Grains.Coordination;
 
-/// <summary>Sees that one run of its search is under way. It keeps no state: if it is lost, the next one reads the store.</summary>
+/// <summary>
+/// Sees that one run of its search is under way. It keeps no state: if it is lost, the next one reads the store.
+/// </summary>
 internal sealed class SearchGrain : Grain, ISearchGrain, IDisposable
 {
     private CancellationTokenSource _stop = new();
@@ -14,12 +16,11 @@ internal sealed class SearchGrain : Grain, ISearchGrain, IDisposable
         if (_running.IsCompleted)
         {
             _stop.Dispose();
-            (_run, _stop) = (
-                ActivatorUtilities.CreateInstance<SearchRun>(ServiceProvider),
-                new CancellationTokenSource()
-            );
+            _run = ActivatorUtilities.CreateInstance<SearchRun>(ServiceProvider);
+            _stop = new CancellationTokenSource();
 
-            // Work outside a call counts as idle. The run is on the thread pool, so that a busy one never holds up a call.
+            // Work outside a call counts as idle. The run is on the thread pool, so that a busy one never holds up a
+            // call.
             DelayDeactivation(TimeSpan.FromDays(3650));
             _running = RunAsync(_run, SearchKey.Parse(this.GetPrimaryKeyString()), _stop.Token);
         }

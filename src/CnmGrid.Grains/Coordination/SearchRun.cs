@@ -6,7 +6,9 @@ using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Grains.Coordination;
 
-/// <summary>One attempt to take a stored search to its end, by replaying its plan over the stored fits and computing the rest.</summary>
+/// <summary>
+/// One attempt to take a stored search to its end, by replaying its plan over the stored fits and computing the rest.
+/// </summary>
 internal sealed partial class SearchRun(
     Store store,
     DataCache cache,
@@ -21,25 +23,31 @@ internal sealed partial class SearchRun(
     /// <summary>A search fails after this many runs in a row that died with their silo and computed nothing. </summary>
     private const int MostFruitlessRuns = 20;
 
-    /// <summary>A run that ends in an error counts as this many, since an error is less likely than a crash to be chance.</summary>
+    /// <summary>
+    /// A run that ends in an error counts as this many, since an error is less likely than a crash to be chance.
+    /// </summary>
     private const int RunsPerError = 5;
 
     private Func<SearchPulse> _pulse = () => new SearchPulse();
 
     public SearchPulse Pulse => _pulse();
 
-    /// <summary>Returns when the search has ended, or when it cannot go on here; then a sweep starts it again. It never throws.</summary>
+    /// <summary>
+    /// Returns when the search has ended, or when it cannot go on here; then a sweep starts it again. It never throws.
+    /// </summary>
     public async Task RunAsync(SearchKey key, CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, worker.Stopping);
-        var (end, age) = ("stopped", (TimeSpan?)null);
+        var end = "stopped";
+        TimeSpan? age = null;
         metrics.RunBegan();
         try
         {
             var search = await store.Searches.GetAsync(key);
             if (!SearchState.HasEnded(search.State) && await DriveCountedAsync(search, stop))
             {
-                (end, age) = (SearchState.Done, DateTimeOffset.UtcNow - search.Created);
+                end = SearchState.Done;
+                age = DateTimeOffset.UtcNow - search.Created;
             }
         }
         catch (Exception failure) when (IsPassing(failure))
@@ -61,7 +69,10 @@ internal sealed partial class SearchRun(
         failure is OperationCanceledException or RefusalException { Reason: Refusal.Unavailable or Refusal.NotFound }
         || worker.Stopping.IsCancellationRequested;
 
-    /// <summary>Counts the run before it begins, so that a search which kills each silo as it loads or publishes is not started for ever.</summary>
+    /// <summary>
+    /// Counts the run before it begins, so that a search which kills each silo as it loads or publishes is not started
+    /// for ever.
+    /// </summary>
     private async Task<bool> DriveCountedAsync(StoredSearch search, CancellationTokenSource stop)
     {
         var fruitless = await store.Runs.CountAttemptsAsync(search.Key, RunStore.Coordinator);

@@ -4,7 +4,9 @@ using Orleans.Runtime.Placement;
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>The live silos and their compute slots, as this silo knows them.</summary>
-/// <remarks>Orleans' load-based placement sends a whole burst to one silo, so coordinators place fits themselves, by this.</remarks>
+/// <remarks>
+/// Orleans' load-based placement sends a whole burst to one silo, so coordinators place fits themselves, by this.
+/// </remarks>
 internal sealed class SlotBoard(
     IClusterMembershipService membership,
     IGrainFactory grains,
@@ -15,7 +17,9 @@ internal sealed class SlotBoard(
     private readonly ConcurrentDictionary<SiloAddress, (Task<int> Slots, long AskedAt)> _known = new();
 
     /// <summary>Calls a grain so that, if it is not active yet, it is activated on the given silo.</summary>
-    /// <remarks>A grain that was called before tends to come back where it was, whatever the hint. To move one, change its key.</remarks>
+    /// <remarks>
+    /// A grain that was called before tends to come back where it was, whatever the hint. To move one, change its key.
+    /// </remarks>
     public static Task<T> CallAt<T>(SiloAddress silo, Func<Task<T>> call)
     {
         RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
@@ -32,7 +36,8 @@ internal sealed class SlotBoard(
     /// <summary>Never waits: a silo that has just joined appears once it has answered.</summary>
     public List<(SiloAddress Silo, int Slots)> Read()
     {
-        var (members, now) = (membership.CurrentSnapshot, Environment.TickCount64);
+        var members = membership.CurrentSnapshot;
+        var now = Environment.TickCount64;
         foreach (var gone in _known.Keys.Where(silo => members.GetSiloStatus(silo) != SiloStatus.Active))
         {
             _known.TryRemove(gone, out _);

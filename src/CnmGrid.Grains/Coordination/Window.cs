@@ -1,15 +1,23 @@
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>How many of one search's fits each silo has in hand, and which may take the next.</summary>
-/// <remarks>A silo gets a new fit only as it ends an old one, so a faster or larger silo gets more without being told apart.</remarks>
+/// <remarks>
+/// A silo gets a new fit only as it ends an old one, so a faster or larger silo gets more without being told apart.
+/// </remarks>
 internal sealed class Window(SlotBoard board)
 {
     private const int MostDepth = 256;
 
-    /// <summary>A silo is topped up by this many fits at a time, or half its reserve, since messages that travel together cost less.</summary>
+    /// <summary>
+    /// A silo is topped up by this many fits at a time, or half its reserve, since messages that travel together cost
+    /// less.
+    /// </summary>
     private const int Burst = 32;
 
-    /// <summary>Each slot holds about this much work, which hides the round trip of a short fit and strands no long one in a queue.</summary>
+    /// <summary>
+    /// Each slot holds about this much work, which hides the round trip of a short fit and strands no long one in a
+    /// queue.
+    /// </summary>
     private static readonly TimeSpan Reserve = TimeSpan.FromMilliseconds(100);
 
     private readonly Dictionary<SiloAddress, Lane> _lanes = [];
@@ -34,14 +42,16 @@ internal sealed class Window(SlotBoard board)
         }
 
         var depth = Math.Min(MostDepth, 1 + Math.Round(4 * Reserve.TotalSeconds / _fitSeconds) / 4);
-        var (best, least) = ((Lane?)null, depth);
+        Lane? best = null;
+        var least = depth;
         foreach (var lane in _live)
         {
             var room = (depth * lane.Slots) - lane.InHand;
             lane.Filling = room > 0 && (lane.Filling || room >= Math.Min(Burst, (depth - 1) * lane.Slots / 2));
             if (lane.Filling && (double)lane.InHand / lane.Slots < least && lane.RestsUntil <= now)
             {
-                (best, least) = (lane, (double)lane.InHand / lane.Slots);
+                best = lane;
+                least = (double)lane.InHand / lane.Slots;
             }
         }
 
@@ -49,7 +59,9 @@ internal sealed class Window(SlotBoard board)
         return best;
     }
 
-    /// <param name="busy">The fit's time on a thread; null if the silo did not finish it, which earns the silo a short rest.</param>
+    /// <param name="busy">
+    /// The fit's time on a thread; null if the silo did not finish it, which earns the silo a short rest.
+    /// </param>
     public void Release(Lane lane, TimeSpan? busy)
     {
         lane.InHand--;

@@ -13,11 +13,11 @@ internal sealed class GridMetrics : IDisposable
     ];
 
     private readonly Meter _meter = new(Tracing.Name);
-    private readonly Counter<long> _fits,
-        _retries,
-        _searches;
-    private readonly Histogram<double> _fitDuration,
-        _searchDuration;
+    private readonly Counter<long> _fits;
+    private readonly Counter<long> _retries;
+    private readonly Counter<long> _searches;
+    private readonly Histogram<double> _fitDuration;
+    private readonly Histogram<double> _searchDuration;
     private long _waiting;
     private long _coordinating;
 

@@ -15,8 +15,10 @@ internal sealed class RequestRate(Store store)
             return;
         }
 
-        // After a refusal this silo answers by itself for a moment, so that a flood does not become a flood of the database.
-        var (now, gap) = (Environment.TickCount64, 60_000.0 / most);
+        // After a refusal this silo answers by itself for a moment, so that a flood does not become a flood of the
+        // database.
+        var now = Environment.TickCount64;
+        var gap = 60_000.0 / most;
         if (_refusedUntil.GetValueOrDefault(tenant.Name) <= now)
         {
             if (await store.Tenants.TryRequestAsync(tenant.Name, most))

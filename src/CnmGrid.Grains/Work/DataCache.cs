@@ -19,7 +19,9 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
     public long Bytes { get; private set; }
 
     /// <summary>Holds a stored search's table in memory until the lease is disposed.</summary>
-    /// <exception cref="RefusalException">The search is gone, the store is out of reach, or there is no room just now.</exception>
+    /// <exception cref="RefusalException">
+    /// The search is gone, the store is out of reach, or there is no room just now.
+    /// </exception>
     /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
     public async Task<Lease> AcquireAsync(SearchKey key)
     {
@@ -52,7 +54,10 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
     public Task<Lease> AcquireAsync(string tenant, NewSearch order) =>
         AcquireAsync(tenant, new Search(order, inputs.DataKey(order), 1));
 
-    /// <summary>Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call every few seconds.</summary>
+    /// <summary>
+    /// Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call
+    /// every few seconds.
+    /// </summary>
     public void Trim()
     {
         lock (_gate)
@@ -165,7 +170,8 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
     {
         lock (_gate)
         {
-            (entry.Leases, entry.LastUsed) = (entry.Leases - 1, Environment.TickCount64);
+            entry.Leases--;
+            entry.LastUsed = Environment.TickCount64;
         }
     }
 

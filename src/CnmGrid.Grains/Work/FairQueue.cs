@@ -23,10 +23,13 @@ internal abstract class OwnedJob(Owner owner, long bytes) : ComputeJob
     public abstract bool IsCancelled { get; }
 }
 
-/// <summary>Shares compute threads between tenants by weight, and evenly between a tenant's searches, within a budget of memory.</summary>
+/// <summary>
+/// Shares compute threads between tenants by weight, and evenly between a tenant's searches, within a budget of memory.
+/// </summary>
 /// <remarks>
-/// The next slice goes to whoever has had the least time for its weight. One that was idle rejoins level with the others, so
-/// it neither keeps a claim on the past nor waits for it. Every search spreads over all silos, so these shares add up cluster-wide.
+/// The next slice goes to whoever has had the least time for its weight. One that was idle rejoins level with the
+/// others, so it neither keeps a claim on the past nor waits for it. Every search spreads over all silos, so these
+/// shares add up cluster-wide.
 /// </remarks>
 internal sealed class FairQueue(long budget) : IJobQueue
 {
@@ -42,12 +45,14 @@ internal sealed class FairQueue(long budget) : IJobQueue
         var owned = (OwnedJob)job;
         var tenant = _tenants.Join(owned.Owner.Search.Tenant);
         tenant.Join(owned.Owner.Search.Id).Jobs.AddLast(owned);
-        (tenant.Weight, Waiting) = (owned.Owner.Weight, Waiting + 1);
+        tenant.Weight = owned.Owner.Weight;
+        Waiting++;
     }
 
     public ComputeJob? Take()
     {
-        // When the next job does not fit, only those that hold memory already go on, until it does. One over the whole budget runs alone.
+        // When the next job does not fit, only those that hold memory already go on, until it does. One over the whole
+        // budget runs alone.
         var search = _tenants.Next(admittedOnly: false);
         if (
             search?.Jobs.First!.Value is { Admitted: false, IsCancelled: false } next
@@ -65,7 +70,9 @@ internal sealed class FairQueue(long budget) : IJobQueue
 
         search.Jobs.RemoveFirst();
         _held += job.Admitted ? 0 : job.Bytes;
-        (job.Admitted, Waiting, Running) = (true, Waiting - 1, Running + 1);
+        job.Admitted = true;
+        Waiting--;
+        Running++;
         return job;
     }
 
@@ -109,7 +116,8 @@ internal sealed class FairQueue(long budget) : IJobQueue
 
         public Share Join(string name)
         {
-            // The level is set by those who want more than they get. One who had little to run is owed no more than a moment.
+            // The level is set by those who want more than they get. One who had little to run is owed no more than a
+            // moment.
             var isNew = !Members.TryGetValue(name, out var member);
             if (member?.Next(admittedOnly: false) is null)
             {
@@ -137,15 +145,14 @@ internal sealed class FairQueue(long budget) : IJobQueue
         /// <summary>The search whose turn it is, among those with a job to give.</summary>
         public Share? Next(bool admittedOnly)
         {
-            var (next, least) = (
-                Jobs.First is { } first && (first.Value.Admitted || !admittedOnly) ? this : null,
-                double.MaxValue
-            );
+            var next = Jobs.First is { } first && (first.Value.Admitted || !admittedOnly) ? this : null;
+            var least = double.MaxValue;
             foreach (var member in Members.Values)
             {
                 if (member.Served < least && member.Next(admittedOnly) is { } search)
                 {
-                    (next, least) = (search, member.Served);
+                    next = search;
+                    least = member.Served;
                 }
             }
 

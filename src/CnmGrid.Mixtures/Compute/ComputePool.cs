@@ -64,7 +64,8 @@ internal sealed class ComputePool : IDisposable
     private void Serve()
     {
         t_offer = new BlockOffer(this);
-        var (job, finished) = ((ComputeJob?)null, false);
+        ComputeJob? job = null;
+        var finished = false;
         while (true)
         {
             int added;
@@ -141,7 +142,9 @@ internal sealed class ComputePool : IDisposable
 
         public void Run(IBlockWork work, int blocks)
         {
-            (_work, _failure, _unfinished) = (work, null, blocks);
+            _work = work;
+            _failure = null;
+            _unfinished = blocks;
             Volatile.Write(ref _unclaimed, blocks);
             lock (pool._gate)
             {

@@ -3,24 +3,31 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Covariances;
 
-/// <summary>EVE and VVE: alternates between the variances along shared axes and plane rotations of those axes.</summary>
+/// <summary>
+/// EVE and VVE: alternates between the variances along shared axes and plane rotations of those axes.
+/// </summary>
 internal sealed class CommonAxesStep : CovarianceStep
 {
     private readonly int _p;
     private readonly VolumeAndShape _rule;
-    private readonly ClusterStack _axes,
-        _keptAxes,
-        _projected,
-        _variances,
-        _weights;
+    private readonly ClusterStack _axes;
+    private readonly ClusterStack _keptAxes;
+    private readonly ClusterStack _projected;
+    private readonly ClusterStack _variances;
+    private readonly ClusterStack _weights;
     private readonly ClusterStack _scratch;
     private bool _primed;
 
     public CommonAxesStep(Structure structure, int clusters, int p)
     {
-        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new ClusterStack(1, (p * p) + p));
-        (_axes, _keptAxes, _projected) = (new(1, p * p), new(1, p * p), new(clusters, p * p));
-        (_variances, _weights) = (new(clusters, p), new(clusters, p));
+        _p = p;
+        _rule = new VolumeAndShape(structure, clusters, p);
+        _scratch = new ClusterStack(1, (p * p) + p);
+        _axes = new(1, p * p);
+        _keptAxes = new(1, p * p);
+        _projected = new(clusters, p * p);
+        _variances = new(clusters, p);
+        _weights = new(clusters, p);
         SetIdentity(_keptAxes, p);
     }
 
@@ -96,8 +103,8 @@ internal sealed class CommonAxesStep : CovarianceStep
     {
         for (var group = 0; group < _variances.Groups; group++)
         {
-            Span<Quad> variances = _variances.Group(group),
-                projected = _projected.Group(group);
+            Span<Quad> variances = _variances.Group(group);
+            Span<Quad> projected = _projected.Group(group);
             for (var j = 0; j < variances.Length; j++)
             {
                 variances[j] = projected[(j * _p) + j];
@@ -107,8 +114,8 @@ internal sealed class CommonAxesStep : CovarianceStep
         _rule.Apply(_variances, moments);
         for (var group = 0; group < _variances.Groups; group++)
         {
-            Span<Quad> variances = _variances.Group(group),
-                weights = _weights.Group(group);
+            Span<Quad> variances = _variances.Group(group);
+            Span<Quad> weights = _weights.Group(group);
             var share = moments.Stack.Group(group)[Moments.Share];
             for (var j = 0; j < variances.Length; j++)
             {

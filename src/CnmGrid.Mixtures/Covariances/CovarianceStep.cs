@@ -2,15 +2,28 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Covariances;
 
-/// <summary>The covariance part of the first CM-step: from each cluster's scatter to matrices that meet the structure.</summary>
+/// <summary>
+/// The covariance part of the first CM-step: from each cluster's scatter to matrices that meet the structure.
+/// </summary>
 /// <remarks>A step without a closed form improves on the last kept one, so it never lowers the likelihood.</remarks>
 internal abstract class CovarianceStep
 {
-    public static CovarianceStep For(Structure structure, int clusters, int p) =>
-        structure.IsDiagonal ? new DiagonalStep(structure, clusters, p)
-        : structure.Shape == structure.Orientation ? new MatrixStep(structure, clusters, p)
-        : structure.Orientation == Freedom.Equal ? new CommonAxesStep(structure, clusters, p)
-        : new OwnAxesStep(structure, clusters, p);
+    public static CovarianceStep For(Structure structure, int clusters, int p)
+    {
+        if (structure.IsDiagonal)
+        {
+            return new DiagonalStep(structure, clusters, p);
+        }
+
+        if (structure.Shape == structure.Orientation)
+        {
+            return new MatrixStep(structure, clusters, p);
+        }
+
+        return structure.Orientation == Freedom.Equal
+            ? new CommonAxesStep(structure, clusters, p)
+            : new OwnAxesStep(structure, clusters, p);
+    }
 
     /// <summary>Offers the covariances of the fit that this one starts from, before the first update.</summary>
     public virtual void Prime(Parameters parent) { }

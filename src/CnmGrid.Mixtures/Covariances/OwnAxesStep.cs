@@ -3,16 +3,18 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Covariances;
 
-/// <summary>EEV and VEV: each cluster's axes are its scatter's eigenvectors, and the clusters share a shape in order of size.</summary>
+/// <summary>
+/// EEV and VEV: each cluster's axes are its scatter's eigenvectors, and the clusters share a shape in order of size.
+/// </summary>
 internal sealed class OwnAxesStep : CovarianceStep
 {
     private readonly int _p;
     private readonly VolumeAndShape _rule;
-    private readonly ClusterStack _axes,
-        _keptAxes,
-        _ranked,
-        _variances,
-        _projected;
+    private readonly ClusterStack _axes;
+    private readonly ClusterStack _keptAxes;
+    private readonly ClusterStack _ranked;
+    private readonly ClusterStack _variances;
+    private readonly ClusterStack _projected;
     private readonly ClusterStack _scratch;
 
     /// <summary>For each cluster, its axes from the shortest to the longest.</summary>
@@ -20,9 +22,14 @@ internal sealed class OwnAxesStep : CovarianceStep
 
     public OwnAxesStep(Structure structure, int clusters, int p)
     {
-        (_p, _rule, _scratch) = (p, new VolumeAndShape(structure, clusters, p), new ClusterStack(1, (p * p) + p));
-        (_axes, _keptAxes, _projected) = (new(clusters, p * p), new(clusters, p * p), new(1, p * p));
-        (_ranked, _variances) = (new(clusters, p), new(clusters, p));
+        _p = p;
+        _rule = new VolumeAndShape(structure, clusters, p);
+        _scratch = new ClusterStack(1, (p * p) + p);
+        _axes = new(clusters, p * p);
+        _keptAxes = new(clusters, p * p);
+        _projected = new(1, p * p);
+        _ranked = new(clusters, p);
+        _variances = new(clusters, p);
         _order = new int[clusters * p];
         SetIdentity(_keptAxes, p);
     }
@@ -87,13 +94,16 @@ internal sealed class OwnAxesStep : CovarianceStep
         var order = _order.AsSpan(g * _p, _p);
         for (var j = 0; j < order.Length; j++)
         {
-            var (place, spread) = (j, _variances[g, j]);
+            var place = j;
+            var spread = _variances[g, j];
             for (; place > 0 && _ranked[g, place - 1] > spread; place--)
             {
-                (_ranked[g, place], order[place]) = (_ranked[g, place - 1], order[place - 1]);
+                _ranked[g, place] = _ranked[g, place - 1];
+                order[place] = order[place - 1];
             }
 
-            (_ranked[g, place], order[place]) = (spread, j);
+            _ranked[g, place] = spread;
+            order[place] = j;
         }
     }
 }

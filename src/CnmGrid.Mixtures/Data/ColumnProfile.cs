@@ -1,14 +1,18 @@
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>A column's place, spread and precision, none of which a gross outlier moves.</summary>
-/// <param name="Spread">A robust standard deviation: the interquartile range over 1.349, or the mean deviation where that is zero.</param>
+/// <param name="Spread">
+/// A robust standard deviation: the interquartile range over 1.349, or the mean deviation where that is zero.
+/// </param>
 /// <param name="Gap">The smallest step between two of its values, h.</param>
 internal readonly record struct ColumnProfile(double Median, double Spread, double Gap)
 {
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
     public static ColumnProfile Of(ReadOnlySpan<double> column, double[]? weights = null)
     {
-        var (values, counts, n) = (column.ToArray(), weights?.ToArray(), 0);
+        var values = column.ToArray();
+        var counts = weights?.ToArray();
+        var n = 0;
         for (var i = 0; i < values.Length; i++)
         {
             values[n] = values[i];
@@ -20,7 +24,8 @@ internal readonly record struct ColumnProfile(double Median, double Spread, doub
         var mass = counts?.Take(n).Sum() ?? n;
         double Beyond(double share, bool fromTop)
         {
-            var (i, passed) = (fromTop ? n - 1 : 0, 0.0);
+            var i = fromTop ? n - 1 : 0;
+            var passed = 0.0;
             while ((passed += counts?[i] ?? 1) <= share * mass)
             {
                 i += fromTop ? -1 : 1;
@@ -29,7 +34,9 @@ internal readonly record struct ColumnProfile(double Median, double Spread, doub
             return values[i];
         }
 
-        var (median, gap, deviation) = (Beyond(0.5, fromTop: false), values[n - 1] - values[0], 0.0);
+        var median = Beyond(0.5, fromTop: false);
+        var gap = values[n - 1] - values[0];
+        var deviation = 0.0;
         for (var i = 0; i < n; i++)
         {
             // 0.1 + 0.2 and 0.3 are one recorded value.

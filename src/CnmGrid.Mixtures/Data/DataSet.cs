@@ -33,7 +33,10 @@ public sealed class DataSet
             CheckColumn(columns[j], names[j], incomplete);
         }
 
-        (_columns, Columns, Partition, Mass) = (columns, names, partition, columns[0].Length);
+        _columns = columns;
+        Columns = names;
+        Partition = partition;
+        Mass = columns[0].Length;
         for (var i = 0; i < Rows && incomplete; i++)
         {
             var gaps = columns.Count(column => double.IsNaN(column[i]));
@@ -61,25 +64,38 @@ public sealed class DataSet
 
     internal int IncompleteRows { get; }
 
-    /// <summary>Names the content: the values and all that is known of the rows, but not the columns' names, on which no fit depends.</summary>
+    /// <summary>
+    /// Names the content: the values and all that is known of the rows, but not the columns' names, on which no fit
+    /// depends.
+    /// </summary>
     internal string Hash => _hash ??= HashWith("");
 
     /// <summary>Copies rows into a data set.</summary>
     /// <param name="rows">The observations, all of one length.</param>
     /// <param name="columns">The columns' names, for messages; x1, x2 and so on by default.</param>
-    /// <exception cref="InputException">The rows are ragged, too few or too many, or a column is constant or not finite.</exception>
+    /// <exception cref="InputException">
+    /// The rows are ragged, too few or too many, or a column is constant or not finite.
+    /// </exception>
     public static DataSet FromRows(IEnumerable<IReadOnlyList<double>> rows, IReadOnlyList<string>? columns = null) =>
         From(rows, columns, incomplete: false);
 
-    /// <summary>The same, with NaN for a missing value. Such rows stay in the fit, on the assumption that values are missing at random.</summary>
+    /// <summary>
+    /// The same, with NaN for a missing value. Such rows stay in the fit, on the assumption that values are missing at
+    /// random.
+    /// </summary>
     /// <exception cref="InputException">As for <see cref="FromRows"/>, or a row has no value at all.</exception>
     public static DataSet FromIncompleteRows(
         IEnumerable<IReadOnlyList<double>> rows,
         IReadOnlyList<string>? columns = null
     ) => From(rows, columns, incomplete: true);
 
-    /// <summary>The same rows, each counted as many times as its weight says. Criteria take the weights' sum for the number of rows.</summary>
-    /// <exception cref="InputException">The list has the wrong length, a weight is out of range, or there is too little weight.</exception>
+    /// <summary>
+    /// The same rows, each counted as many times as its weight says. Criteria take the weights' sum for the number of
+    /// rows.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The list has the wrong length, a weight is out of range, or there is too little weight.
+    /// </exception>
     public DataSet WithWeights(IReadOnlyList<double> weights)
     {
         if (weights.Count != Rows || !weights.All(Limits.IsWeight))
@@ -87,7 +103,8 @@ public sealed class DataSet
             throw new InputException($"Weights take one number for each of the {Rows} rows, from 0 to 1e12.");
         }
 
-        var (mass, counted) = (weights.Sum(), weights.Count(weight => weight > 0));
+        var mass = weights.Sum();
+        var counted = weights.Count(weight => weight > 0);
         if (mass < 3 || counted < 3)
         {
             throw new InputException(
@@ -100,7 +117,8 @@ public sealed class DataSet
         }
 
         var copy = Copy();
-        (copy.Weights, copy.Mass) = ([.. weights], mass);
+        copy.Weights = [.. weights];
+        copy.Mass = mass;
         for (var j = 0; j < _columns.Length && counted < Rows; j++)
         {
             CheckColumn([.. _columns[j].Where((_, i) => weights[i] > 0)], Columns[j], IncompleteRows > 0);
@@ -109,7 +127,10 @@ public sealed class DataSet
         return copy;
     }
 
-    /// <summary>The same rows, with the clusters of some or all of them known: for semi-supervised learning or discriminant analysis.</summary>
+    /// <summary>
+    /// The same rows, with the clusters of some or all of them known: for semi-supervised learning or discriminant
+    /// analysis.
+    /// </summary>
     /// <param name="labels">Each row's class, or null where it is unknown.</param>
     /// <param name="outliers">Whether each row is bad, or null where that is unknown.</param>
     /// <exception cref="InputException">A list has the wrong length, or there are too many classes.</exception>
@@ -124,7 +145,8 @@ public sealed class DataSet
         )
         {
             throw new InputException(
-                $"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no starting partition beside them."
+                $"Labels take one entry for each of the {Rows} rows, at most {Limits.Clusters} classes, and no "
+                    + "starting partition beside them."
             );
         }
 
@@ -198,8 +220,8 @@ public sealed class DataSet
 
     private static void CheckColumn(double[] values, string name, bool incomplete)
     {
-        double low = double.MaxValue,
-            high = double.MinValue;
+        double low = double.MaxValue;
+        double high = double.MinValue;
         for (var i = 0; i < values.Length; i++)
         {
             if (incomplete && double.IsNaN(values[i]))
@@ -214,7 +236,8 @@ public sealed class DataSet
                 );
             }
 
-            (low, high) = (Math.Min(low, values[i]), Math.Max(high, values[i]));
+            low = Math.Min(low, values[i]);
+            high = Math.Max(high, values[i]);
         }
 
         if (high - low < 1 / Limits.Magnitude)

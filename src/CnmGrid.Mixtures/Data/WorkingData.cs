@@ -154,7 +154,8 @@ internal sealed class WorkingData
 
     private static int[][] Observed(DataSet source)
     {
-        var (patterns, row) = (new Dictionary<string, int[]>(), new double[source.Columns.Count]);
+        var patterns = new Dictionary<string, int[]>();
+        var row = new double[source.Columns.Count];
         return
         [
             .. Enumerable

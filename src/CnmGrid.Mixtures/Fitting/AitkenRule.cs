@@ -1,7 +1,12 @@
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>Judges from consecutive plain steps whether the log-likelihood is within the tolerance of its limit.</summary>
-/// <remarks>Beside a saddle the gains are tiny but growing, so the rule counts only while its rate is below 1, and twice in a row.</remarks>
+/// <summary>
+/// Judges from consecutive plain steps whether the log-likelihood is within the tolerance of its limit.
+/// </summary>
+/// <remarks>
+/// Beside a saddle the gains are tiny but growing, so the rule counts only while its rate is below 1, and twice in a
+/// row.
+/// </remarks>
 internal struct AitkenRule(double tolerance)
 {
     private double _lastGain = double.NaN;
@@ -17,7 +22,8 @@ internal struct AitkenRule(double tolerance)
         var rate = gain / _lastGain;
         var settled = gain <= RoundingError(logLikelihood) || (rate is > 0 and < 1 && gain / (1 - rate) < tolerance);
         Failed = !settled && !double.IsNaN(_lastGain);
-        (_passes, _lastGain) = (settled ? _passes + 1 : 0, gain);
+        _passes = settled ? _passes + 1 : 0;
+        _lastGain = gain;
     }
 
     /// <summary>The rounding error of a log-likelihood.</summary>

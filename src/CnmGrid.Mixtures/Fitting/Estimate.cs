@@ -17,13 +17,20 @@ internal sealed record ClusterEstimate(
 {
     public bool Diagonal => Covariance.Length == Mean.Length;
 
-    public double CovarianceAt(int j, int k) =>
-        !Diagonal ? Covariance[ClusterStack.Either(j, k)]
-        : j == k ? Covariance[j]
-        : 0;
+    public double CovarianceAt(int j, int k)
+    {
+        if (!Diagonal)
+        {
+            return Covariance[ClusterStack.Either(j, k)];
+        }
+
+        return j == k ? Covariance[j] : 0;
+    }
 }
 
-/// <summary>A fit's parameters at rest: what is stored, sent, and handed to other cells as a start. Never changed once made.</summary>
+/// <summary>
+/// A fit's parameters at rest: what is stored, sent, and handed to other cells as a start. Never changed once made.
+/// </summary>
 internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Family.Normal)
 {
     public Family Family => family;
@@ -64,11 +71,9 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
         for (var g = 0; g < clusters.Length; g++)
         {
             var cluster = clusters[g];
-            (parameters.Shares[g], parameters.GoodShares[g], parameters.TailShapes[g]) = (
-                cluster.Share / total,
-                cluster.GoodShare,
-                cluster.TailShape
-            );
+            parameters.Shares[g] = cluster.Share / total;
+            parameters.GoodShares[g] = cluster.GoodShare;
+            parameters.TailShapes[g] = cluster.TailShape;
             Write(cluster.Mean, parameters.Means, g);
             Write(cluster.Covariance, parameters.Covariances, g);
         }

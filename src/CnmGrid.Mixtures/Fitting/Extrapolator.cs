@@ -18,11 +18,11 @@ internal sealed class Extrapolator
     private const int PlainSteps = 3;
 
     private readonly bool _tails;
-    private readonly ClusterStack _scales,
-        _output,
-        _residual,
-        _lastOutput,
-        _lastResidual;
+    private readonly ClusterStack _scales;
+    private readonly ClusterStack _output;
+    private readonly ClusterStack _residual;
+    private readonly ClusterStack _lastOutput;
+    private readonly ClusterStack _lastResidual;
     private readonly ClusterStack[] _outputSteps = new ClusterStack[Memory];
     private readonly ClusterStack[] _residualSteps = new ClusterStack[Memory];
     private readonly double[] _gram = new double[Memory * Memory];
@@ -31,10 +31,14 @@ internal sealed class Extrapolator
 
     public Extrapolator(Moments shape, bool tails)
     {
-        var (clusters, entries) = (shape.Clusters, shape.Stack.Entries);
+        var clusters = shape.Clusters;
+        var entries = shape.Stack.Entries;
         _tails = tails;
-        (_scales, _output, _residual) = (new(clusters, entries), new(clusters, entries), new(clusters, entries));
-        (_lastOutput, _lastResidual) = (new(clusters, entries), new(clusters, entries));
+        _scales = new(clusters, entries);
+        _output = new(clusters, entries);
+        _residual = new(clusters, entries);
+        _lastOutput = new(clusters, entries);
+        _lastResidual = new(clusters, entries);
     }
 
     /// <summary>
@@ -55,9 +59,9 @@ internal sealed class Extrapolator
 
         Encode(input, _residual);
         Encode(output, _output);
-        Span<Quad> residual = _residual.Quads,
-            result = _output.Quads,
-            scales = _scales.Quads;
+        Span<Quad> residual = _residual.Quads;
+        Span<Quad> result = _output.Quads;
+        Span<Quad> scales = _scales.Quads;
         for (var i = 0; i < residual.Length; i++)
         {
             residual[i] = (result[i] - residual[i]) * scales[i];
@@ -106,9 +110,9 @@ internal sealed class Extrapolator
 
         // Anderson's method finds any fixed point. When it points back at a saddle, go on the way of the last step
         // instead, twice as far.
-        Span<Quad> residual = _residual.Quads,
-            scales = _scales.Quads,
-            output = _output.Quads;
+        Span<Quad> residual = _residual.Quads;
+        Span<Quad> scales = _scales.Quads;
+        Span<Quad> output = _output.Quads;
         var along = Quad.Zero;
         for (var i = 0; i < jump.Length; i++)
         {
@@ -131,8 +135,8 @@ internal sealed class Extrapolator
     [MethodImpl(Jit.Hot)]
     private static double Dot(ReadOnlySpan<Quad> a, ReadOnlySpan<Quad> b)
     {
-        Quad even = Quad.Zero,
-            odd = (a.Length & 1) == 0 ? Quad.Zero : a[^1] * b[a.Length - 1];
+        Quad even = Quad.Zero;
+        Quad odd = (a.Length & 1) == 0 ? Quad.Zero : a[^1] * b[a.Length - 1];
         for (var i = 0; i + 1 < a.Length; i += 2)
         {
             even = Vector256.FusedMultiplyAdd(a[i], b[i], even);
@@ -228,7 +232,8 @@ internal sealed class Extrapolator
     [MethodImpl(Jit.Hot)]
     private void Decode(Moments moments)
     {
-        var (stack, total) = (moments.Stack, 0.0);
+        var stack = moments.Stack;
+        var total = 0.0;
         for (var g = 0; g < stack.Clusters; g++)
         {
             total += stack[g, Moments.Share];

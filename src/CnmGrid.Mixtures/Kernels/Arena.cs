@@ -1,7 +1,11 @@
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>The arrays of one fit's <see cref="ClusterStack"/>s, which pass to the thread's next fit when it ends.</summary>
-/// <remarks>On small data a fit lasts a fraction of a millisecond, and clearing fresh memory for it took a third of that.</remarks>
+/// <summary>
+/// The arrays of one fit's <see cref="ClusterStack"/>s, which pass to the thread's next fit when it ends.
+/// </summary>
+/// <remarks>
+/// On small data a fit lasts a fraction of a millisecond, and clearing fresh memory for it took a third of that.
+/// </remarks>
 internal sealed class Arena
 {
     /// <summary>Doubles that a thread keeps for later fits.</summary>
@@ -40,7 +44,10 @@ internal sealed class Arena
         return array;
     }
 
-    /// <summary>Until the scope ends, stacks made on this thread belong to this arena. None of them may be used after <see cref="Release"/>.</summary>
+    /// <summary>
+    /// Until the scope ends, stacks made on this thread belong to this arena. None of them may be used after
+    /// <see cref="Release"/>.
+    /// </summary>
     public Scope Enter()
     {
         var scope = new Scope(t_current);
@@ -53,7 +60,8 @@ internal sealed class Arena
         var length = _lent.Sum(array => (long)array.Length);
         if (t_spare is null || t_spareLength + length > MostSpare)
         {
-            (t_spare, t_spareLength) = ([], 0);
+            t_spare = [];
+            t_spareLength = 0;
         }
 
         foreach (var array in length <= MostSpare ? _lent : [])

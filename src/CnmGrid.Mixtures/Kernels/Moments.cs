@@ -3,8 +3,12 @@ using System.Runtime.Intrinsics;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>What an E-step learns, and all that an M-step needs: per cluster its share, tail, mean, and scatter W / n_g.</summary>
-/// <remarks>While a pass runs, the same entries hold its raw sums: Σzv, Σz(1−v), Σz(1−v)δ, Σw(x−μ) and the products.</remarks>
+/// <summary>
+/// What an E-step learns, and all that an M-step needs: per cluster its share, tail, mean, and scatter W / n_g.
+/// </summary>
+/// <remarks>
+/// While a pass runs, the same entries hold its raw sums: Σzv, Σz(1−v), Σz(1−v)δ, Σw(x−μ) and the products.
+/// </remarks>
 internal sealed class Moments(int clusters, int columns, bool diagonal)
 {
     public const int Share = 0;
@@ -24,7 +28,9 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
 
     public double LogLikelihood { get; set; }
 
-    /// <summary>−Σ ln z of each row's own cluster. Only a pass with <see cref="Posterior.MeasuresEntropy"/> sets it.</summary>
+    /// <summary>
+    /// −Σ ln z of each row's own cluster. Only a pass with <see cref="Posterior.MeasuresEntropy"/> sets it.
+    /// </summary>
     public double Entropy { get; set; }
 
     public Span<Quad> Mean(int group) => Stack.Group(group).Slice(Head, columns);
@@ -40,9 +46,9 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
     {
         for (var group = 0; group < Stack.Groups && !diagonal; group++)
         {
-            Span<Quad> first = Mean(group),
-                second = Scatter(group),
-                centre = means.Group(group);
+            Span<Quad> first = Mean(group);
+            Span<Quad> second = Scatter(group);
+            Span<Quad> centre = means.Group(group);
             for (var j = 4; j < columns; j++)
             {
                 for (int k = 0, entry = ClusterStack.At(j, 0); k < (j & ~3); k++, entry++)
@@ -53,7 +59,9 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
         }
     }
 
-    /// <summary>Turns the raw sums, taken about <paramref name="means"/>, into shares, means and scatter about the new means.</summary>
+    /// <summary>
+    /// Turns the raw sums, taken about <paramref name="means"/>, into shares, means and scatter about the new means.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Finish(ClusterStack means, Posterior posterior)
     {
@@ -73,12 +81,11 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
             sizes.Fill(1);
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < ClusterStack.Lanes && g < clusters; lane++, g++)
             {
-                (weights[lane], sizes[lane]) = (totals[g].Weight, totals[g].Size);
-                (Stack[g, Share], Stack[g, GoodShare], Stack[g, TailShape]) = (
-                    totals[g].Mass / rows,
-                    totals[g].GoodShare,
-                    totals[g].TailShape
-                );
+                weights[lane] = totals[g].Weight;
+                sizes[lane] = totals[g].Size;
+                Stack[g, Share] = totals[g].Mass / rows;
+                Stack[g, GoodShare] = totals[g].GoodShare;
+                Stack[g, TailShape] = totals[g].TailShape;
             }
 
             Recentre(

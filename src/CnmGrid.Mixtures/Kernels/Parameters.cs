@@ -33,7 +33,9 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
 
     public double[] LogDeterminants { get; } = new double[clusters];
 
-    /// <summary>Any further parameters that the family has for each cluster. They are replaced, and never changed in place.</summary>
+    /// <summary>
+    /// Any further parameters that the family has for each cluster. They are replaced, and never changed in place.
+    /// </summary>
     public double[][]? Extras { get; set; }
 
     public double Deviation(int cluster, int column) =>
@@ -45,9 +47,9 @@ internal sealed class Parameters(int clusters, int columns, bool diagonal)
     {
         for (var group = 0; group < Means.Groups; group++)
         {
-            Span<Quad> whitener = Whiteners.Group(group),
-                mean = Means.Group(group),
-                offset = Offsets.Group(group);
+            Span<Quad> whitener = Whiteners.Group(group);
+            Span<Quad> mean = Means.Group(group);
+            Span<Quad> offset = Offsets.Group(group);
             if (diagonal)
             {
                 var variance = Covariances.Group(group);

@@ -5,7 +5,10 @@ namespace CnmGrid.Mixtures.Kernels;
 /// <summary>The rows that have values in the same columns.</summary>
 internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[]? Known, double[]? Weights)
 {
-    /// <summary>The observed values, for a pattern of more than a tile. A smaller one is gathered at each pass, which keeps memory in proportion to the rows.</summary>
+    /// <summary>
+    /// The observed values, for a pattern of more than a tile. A smaller one is gathered at each pass, which keeps
+    /// memory in proportion to the rows.
+    /// </summary>
     public TiledRows? Values { get; private init; }
 
     /// <summary>In the order of each pattern's first row.</summary>
@@ -36,7 +39,8 @@ internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[
     public TiledRows Into(TiledRows target, TiledRows all)
     {
         target.Gather(all, Rows, Observed);
-        (target.Known, target.Weights) = (Known, Weights);
+        target.Known = Known;
+        target.Weights = Weights;
         return target;
     }
 }

@@ -4,8 +4,9 @@ namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>The exact E-step for rows with gaps, under missing at random.</summary>
 /// <remarks>
-/// Each pattern gets an ordinary pass over its observed columns, under the clusters' marginals. A gap's expectation is linear in
-/// the observed values, x̂ₘ − μₘ = B(xₒ − μₒ) with B = ΣₘₒΣₒₒ⁻¹. So the sums over all columns follow from the pass's sums, with no work per row.
+/// Each pattern gets an ordinary pass over its observed columns, under the clusters' marginals. A gap's expectation is
+/// linear in the observed values, x̂ₘ − μₘ = B(xₒ − μₒ) with B = ΣₘₒΣₒₒ⁻¹. So the sums over all columns follow from the
+/// pass's sums, with no work per row.
 /// </remarks>
 internal sealed class PatternPass(TiledRows rows, int width, CancellationToken cancellation)
 {
@@ -18,7 +19,8 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     public void Sum(Parameters parameters, Posterior posterior, Moments result)
     {
         Array.Clear(result.Stack.Values);
-        (result.LogLikelihood, result.Entropy) = (0, 0);
+        result.LogLikelihood = 0;
+        result.Entropy = 0;
         Span<double> absent = stackalloc double[ClusterStack.Lanes];
         for (var index = 0; index < _passes.Length; index++)
         {
@@ -37,10 +39,8 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             (
                 pattern.Values is null ? gathered : _passes[index] ??= new RowPass(pattern.Values, width, cancellation)
             ).Sum(marginal, posterior, sums);
-            (result.LogLikelihood, result.Entropy) = (
-                sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN,
-                result.Entropy + sums.Entropy
-            );
+            result.LogLikelihood = sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN;
+            result.Entropy += sums.Entropy;
             sums.Centre(marginal.Means);
             for (var group = 0; group < sums.Stack.Groups; group++)
             {
@@ -88,9 +88,9 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         whole.TailShapes.CopyTo(marginal.TailShapes, 0);
         for (var group = 0; group < whole.Means.Groups; group++)
         {
-            Span<Quad> from = whole.Covariances.Group(group),
-                to = marginal.Covariances.Group(group),
-                means = marginal.Means.Group(group);
+            Span<Quad> from = whole.Covariances.Group(group);
+            Span<Quad> to = marginal.Covariances.Group(group);
+            Span<Quad> means = marginal.Means.Group(group);
             for (int j = 0, entry = 0; j < observed.Length; j++)
             {
                 means[j] = whole.Means.Group(group)[observed[j]];
@@ -126,18 +126,16 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         Moments result
     )
     {
-        var (observed, missing, q, diagonal) = (
-            pattern.Observed,
-            pattern.Missing,
-            pattern.Observed.Length,
-            result.Diagonal
-        );
-        Span<Quad> first = sums.Mean(group),
-            second = sums.Scatter(group),
-            mean = result.Mean(group),
-            scatter = result.Scatter(group);
-        Span<Quad> sigma = whole.Covariances.Group(group),
-            whitener = marginal.Whiteners.Group(group);
+        var observed = pattern.Observed;
+        var missing = pattern.Missing;
+        var q = pattern.Observed.Length;
+        var diagonal = result.Diagonal;
+        Span<Quad> first = sums.Mean(group);
+        Span<Quad> second = sums.Scatter(group);
+        Span<Quad> mean = result.Mean(group);
+        Span<Quad> scatter = result.Scatter(group);
+        Span<Quad> sigma = whole.Covariances.Group(group);
+        Span<Quad> whitener = marginal.Whiteners.Group(group);
         for (int j = 0, entry = 0; j < q; j++)
         {
             mean[observed[j]] += first[j];
@@ -158,11 +156,12 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
                 continue;
             }
 
-            // With UᵀU = Σₒₒ⁻¹, the gap's column of Σ is whitened to t, its row of B is Uᵀt, and its cross products are the scatter times that.
-            Span<Quad> column = _scratch.AsSpan(0, q),
-                cross = _scratch.AsSpan(q, q),
-                white = _scratch.AsSpan(((2 * a) + 2) * q, q),
-                slopes = _scratch.AsSpan(((2 * a) + 3) * q, q);
+            // With UᵀU = Σₒₒ⁻¹, the gap's column of Σ is whitened to t, its row of B is Uᵀt, and its cross products are
+            // the scatter times that.
+            Span<Quad> column = _scratch.AsSpan(0, q);
+            Span<Quad> cross = _scratch.AsSpan(q, q);
+            Span<Quad> white = _scratch.AsSpan(((2 * a) + 2) * q, q);
+            Span<Quad> slopes = _scratch.AsSpan(((2 * a) + 3) * q, q);
             slopes.Clear();
             cross.Clear();
             for (var j = 0; j < q; j++)

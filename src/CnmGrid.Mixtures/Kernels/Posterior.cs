@@ -84,19 +84,19 @@ internal abstract unsafe class Posterior
         }
 
         var lanes = stackalloc double[2 * Tile.SumLanes];
-        double* live = tile.Live,
-            peak = tile.Peak,
-            total = tile.Total;
+        double* live = tile.Live;
+        double* peak = tile.Peak;
+        double* total = tile.Total;
         nint rows = tile.Length;
         var one = T.Splat(1);
         for (nint lane = 0; lane < Tile.SumLanes; lane += T.Count)
         {
-            T peaks = default,
-                product = one;
+            T peaks = default;
+            T product = one;
             for (var i = lane; i < rows; i += Tile.SumLanes)
             {
-                T alive = T.Load(live + i),
-                    sum = T.Load(total + i);
+                T alive = T.Load(live + i);
+                T sum = T.Load(total + i);
                 peaks = T.Fma(T.Load(peak + i), alive, peaks);
                 product *= T.Fma(sum, alive, one - alive);
                 T.Store(total + i, alive / sum);
@@ -117,10 +117,12 @@ internal abstract unsafe class Posterior
     [MethodImpl(Jit.Hot)]
     protected double Entropy(Tile tile, int clusters, double* bad)
     {
-        var (product, sum) = (1.0, 0.0);
+        var product = 1.0;
+        var sum = 0.0;
         for (var i = 0; i < tile.Count; i++)
         {
-            var (z, weight) = (Likeliest(tile, clusters, bad, i) * tile.Total[i], tile.Live[i]);
+            var z = Likeliest(tile, clusters, bad, i) * tile.Total[i];
+            var weight = tile.Live[i];
             (product, sum) =
                 weight == 1
                     ? (product * z, sum)
@@ -155,7 +157,8 @@ internal abstract unsafe class Posterior
         {
             for (var g = 0; g < clusters && known[i] != Data.Known.Nothing; g++)
             {
-                var (at, elsewhere) = ((g * Tile.Rows) + i, known[i].Cluster >= 0 && known[i].Cluster != g);
+                var at = (g * Tile.Rows) + i;
+                var elsewhere = known[i].Cluster >= 0 && known[i].Cluster != g;
                 tile.Weight[at] = elsewhere || known[i].IsOutlier == true ? Excluded : tile.Weight[at];
                 tile.Bad[at] = hasBad && (elsewhere || known[i].IsOutlier == false) ? Excluded : tile.Bad[at];
             }
@@ -165,8 +168,8 @@ internal abstract unsafe class Posterior
         var end = tile.Weight + ((hasBad ? 2 : 1) * clusters * Tile.Rows);
         for (nint i = 0; i < tile.Length; i += T.Count)
         {
-            T peak = T.Splat(double.MinValue),
-                total = default;
+            T peak = T.Splat(double.MinValue);
+            T total = default;
             for (var term = tile.Weight + i; term < end; term += Tile.Rows)
             {
                 peak = T.Max(T.Load(term), peak);
@@ -246,8 +249,8 @@ internal abstract unsafe class Posterior
             T logLikelihood = default;
             for (var i = lane; i < tile.Length; i += Tile.SumLanes)
             {
-                T weight = T.Load(tile.Live + i),
-                    sum = T.Load(tile.Total + i);
+                T weight = T.Load(tile.Live + i);
+                T sum = T.Load(tile.Total + i);
                 logLikelihood = T.Fma(
                     T.Fma(T.Load(tile.Peak + i), T.Splat(PortableMath.Ln2), PortableMath.LogFromOne(sum)),
                     weight,

@@ -5,8 +5,13 @@ using CnmGrid.Mixtures.Compute;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>One pass over the rows: distances, weights and moments, a tile at a time while it is in the cache.</summary>
-/// <remarks>Long data is cut into blocks that idle threads help with. The cut depends on the sizes alone, so threads change no bit.</remarks>
+/// <summary>
+/// One pass over the rows: distances, weights and moments, a tile at a time while it is in the cache.
+/// </summary>
+/// <remarks>
+/// Long data is cut into blocks that idle threads help with. The cut depends on the sizes alone, so threads change no
+/// bit.
+/// </remarks>
 internal sealed unsafe class RowPass : IBlockWork
 {
     private const int LeastTilesPerBlock = 64;
@@ -26,14 +31,23 @@ internal sealed unsafe class RowPass : IBlockWork
     /// <param name="width">Bits per vector, or 0 for the widest that the processor runs well.</param>
     public RowPass(TiledRows rows, int width = 0, CancellationToken cancellation = default)
     {
-        (_rows, _cancellation) = (rows, cancellation);
+        _rows = rows;
+        _cancellation = cancellation;
         _width = width != 0 ? width : BestWidth;
     }
 
-    public static int BestWidth =>
-        Vector512.IsHardwareAccelerated ? 512
-        : Vector256.IsHardwareAccelerated ? 256
-        : 128;
+    public static int BestWidth
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+            {
+                return 512;
+            }
+
+            return Vector256.IsHardwareAccelerated ? 256 : 128;
+        }
+    }
 
     public TiledRows Rows => _rows;
 
@@ -74,7 +88,9 @@ internal sealed unsafe class RowPass : IBlockWork
             }
         }
 
-        (_parameters, _posterior, _blocks[0]) = (parameters, posterior, result);
+        _parameters = parameters;
+        _posterior = posterior;
+        _blocks[0] = result;
         posterior.Load(parameters);
         ComputePool.Share(this, count);
         _cancellation.ThrowIfCancellationRequested();
@@ -99,8 +115,8 @@ internal sealed unsafe class RowPass : IBlockWork
 
     void IBlockWork.RunBlock(int block)
     {
-        int first = (int)((long)_rows.Tiles * block / _blocks.Length),
-            end = (int)((long)_rows.Tiles * (block + 1) / _blocks.Length);
+        int first = (int)((long)_rows.Tiles * block / _blocks.Length);
+        int end = (int)((long)_rows.Tiles * (block + 1) / _blocks.Length);
         switch (_width)
         {
             case 512:
@@ -130,7 +146,9 @@ internal sealed unsafe class RowPass : IBlockWork
         }
     }
 
-    /// <summary>Asks for part of the next tile, which the hardware does not foresee from reads a column apart.</summary>
+    /// <summary>
+    /// Asks for part of the next tile, which the hardware does not foresee from reads a column apart.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     private static void Prefetch(double* from, double* to)
     {
@@ -145,17 +163,18 @@ internal sealed unsafe class RowPass : IBlockWork
         where T : unmanaged, ILanes<T>
     {
         var model = _parameters;
-        int p = _rows.Columns,
-            clusters = result.Clusters,
-            sums = result.Stack.Entries - Moments.Head;
+        int p = _rows.Columns;
+        int clusters = result.Clusters;
+        int sums = result.Stack.Entries - Moments.Head;
 
         // With very many columns the clusters take turns in one set of lanes.
         var stride = (long)clusters * sums * Tile.SumLanes <= SumBudget ? sums * Tile.SumLanes : 0;
         var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
         var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
-        double logLikelihood = 0,
-            entropy = 0;
-        (tile.AllKnown, tile.HasWeights) = (_rows.Known, _rows.Weights is not null);
+        double logLikelihood = 0;
+        double entropy = 0;
+        tile.AllKnown = _rows.Known;
+        tile.HasWeights = _rows.Weights is not null;
         Array.Clear(result.Stack.Values);
         new Span<double>(tile.Live, Tile.Rows).Fill(1);
         fixed (
@@ -174,8 +193,8 @@ internal sealed unsafe class RowPass : IBlockWork
                 new Span<double>(tile.Live + live, rows - live).Clear();
                 for (var g = 0; g < clusters; g++)
                 {
-                    double* u = whiteners + model.Whiteners.Offset(g),
-                        b = offsets + model.Offsets.Offset(g);
+                    double* u = whiteners + model.Whiteners.Offset(g);
+                    double* b = offsets + model.Offsets.Offset(g);
                     if (model.Diagonal)
                     {
                         Distances<T>.Diagonal(x, p, rows, u, b, tile.Distance + (g * Tile.Rows));
@@ -190,9 +209,9 @@ internal sealed unsafe class RowPass : IBlockWork
                 for (var g = 0; g < clusters && !_posterior.MeasuresEntropy; g++)
                 {
                     Prefetch(x + (p * Tile.Rows) + (g * ahead), x + (p * Tile.Rows) + ((g + 1) * ahead));
-                    double* mean = means + model.Means.Offset(g),
-                        weight = tile.Weight + (g * Tile.Rows),
-                        lanes = tile.Sums + (g * stride);
+                    double* mean = means + model.Means.Offset(g);
+                    double* weight = tile.Weight + (g * Tile.Rows);
+                    double* lanes = tile.Sums + (g * stride);
                     if (result.Diagonal)
                     {
                         Scatter<T>.Diagonal(x, p, rows, mean, weight, lanes);
@@ -217,7 +236,8 @@ internal sealed unsafe class RowPass : IBlockWork
             Fold(tile.Sums + (g * stride), sums, result.Stack, g, Moments.Head);
         }
 
-        (result.LogLikelihood, result.Entropy) = (logLikelihood, entropy);
+        result.LogLikelihood = logLikelihood;
+        result.Entropy = entropy;
     }
 
     private sealed class DistanceProbe(double[][] found) : Posterior

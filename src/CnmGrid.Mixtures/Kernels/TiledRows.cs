@@ -2,7 +2,9 @@ using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Rows in tiles of <see cref="Tile.Rows"/>, each tile stored by column, so that a vector runs across rows.</summary>
+/// <summary>
+/// Rows in tiles of <see cref="Tile.Rows"/>, each tile stored by column, so that a vector runs across rows.
+/// </summary>
 internal sealed unsafe class TiledRows(int count, int columns)
 {
     private readonly AlignedBuffer _values = new(checked((count + Tile.Rows - 1) / Tile.Rows * Tile.Rows * columns));
@@ -18,7 +20,9 @@ internal sealed unsafe class TiledRows(int count, int columns)
     /// <summary>How many rows each row stands for, if not one.</summary>
     public double[]? Weights { get; set; }
 
-    /// <summary>If any row has gaps: the columns that each row has. Rows alike share one array, and a gap holds 0.</summary>
+    /// <summary>
+    /// If any row has gaps: the columns that each row has. Rows alike share one array, and a gap holds 0.
+    /// </summary>
     public int[][]? Observed { get; set; }
 
     public int Tiles => (Count + Tile.Rows - 1) / Tile.Rows;
@@ -63,7 +67,9 @@ internal sealed unsafe class TiledRows(int count, int columns)
     public TiledRows With(Known[]? known, double[]? weights)
     {
         var copy = (TiledRows)MemberwiseClone();
-        (copy.Known, copy.Weights, copy._patterns) = (known, weights, null);
+        copy.Known = known;
+        copy.Weights = weights;
+        copy._patterns = null;
         return copy;
     }
 

@@ -16,7 +16,8 @@ public sealed class Mixture
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
     public Mixture(IEnumerable<Component> components, Noise? noise = null)
     {
-        (Components, Noise) = ([.. components], noise);
+        Components = [.. components];
+        Noise = noise;
         if (
             Components.Count is 0 or > Limits.Clusters
             || !(Math.Abs(Components.Sum(c => c.Weight) + (noise?.Weight ?? 0) - 1) < 1e-6)
@@ -92,13 +93,15 @@ public sealed class Mixture
         }
 
         Span<double> scratch = stackalloc double[Columns];
-        var (best, bestTerm, bestGood, bestDelta) = (-1, double.NegativeInfinity, 0.0, 0.0);
-        var (density, allowed) = (
-            _noiseTerm,
+        var best = -1;
+        var bestTerm = double.NegativeInfinity;
+        var bestGood = 0.0;
+        var bestDelta = 0.0;
+        var density = _noiseTerm;
+        var allowed =
             known.IsOutlier == true || (known.IsOutlier is null && known.Cluster < 0)
                 ? _noiseTerm
-                : double.NegativeInfinity
-        );
+                : double.NegativeInfinity;
         var noise = allowed;
         for (var g = 0; g < _clusters.Length; g++)
         {

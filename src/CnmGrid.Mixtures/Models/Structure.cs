@@ -85,7 +85,9 @@ internal static class Structures
             + (Copies(structure.Shape, clusters) * (p - 1))
             + (Copies(structure.Orientation, clusters) * p * (p - 1) / 2);
 
-        /// <summary>Whether every set of matrices that meets <paramref name="inner"/> also meets this structure.</summary>
+        /// <summary>
+        /// Whether every set of matrices that meets <paramref name="inner"/> also meets this structure.
+        /// </summary>
         public bool Contains(Structure inner) =>
             inner.Volume <= structure.Volume
             && inner.Shape <= structure.Shape
@@ -109,8 +111,11 @@ internal static class Structures
     private static Freedom Letter(Structure structure, int place)
     {
         var name = Names[(int)structure];
-        return place >= name.Length || name[place] == 'I' ? Freedom.Identity
-            : name[place] == 'E' ? Freedom.Equal
-            : Freedom.Variable;
+        if (place >= name.Length || name[place] == 'I')
+        {
+            return Freedom.Identity;
+        }
+
+        return name[place] == 'E' ? Freedom.Equal : Freedom.Variable;
     }
 }

@@ -81,7 +81,8 @@ internal static unsafe class PortableMath
     /// <summary>ln x − ψ(x) for x above 0, in the same way.</summary>
     public static double LogMinusDigamma(double x)
     {
-        var (start, sum) = (x, 0.0);
+        var start = x;
+        var sum = 0.0;
         for (; x < 16; x++)
         {
             sum += 1 / x;

@@ -31,9 +31,9 @@ internal sealed class RandomStream
     {
         while (true)
         {
-            double x = (2 * NextDouble()) - 1,
-                y = (2 * NextDouble()) - 1,
-                square = (x * x) + (y * y);
+            double x = (2 * NextDouble()) - 1;
+            double y = (2 * NextDouble()) - 1;
+            double square = (x * x) + (y * y);
             if (square is > 0 and < 1)
             {
                 return x * Math.Sqrt(-2 * PortableMath.Log(square) / square);
@@ -70,7 +70,8 @@ internal sealed class RandomStream
             total += weight;
         }
 
-        var (index, rest) = (0, NextDouble() * total);
+        var index = 0;
+        var rest = NextDouble() * total;
         while (index < weights.Length - 1 && (rest -= weights[index]) >= 0)
         {
             index++;

@@ -10,20 +10,22 @@ public sealed record Bootstrap
         IReadOnlyList<ClusterWins> wins,
         IReadOnlyList<RatioTest> tests,
         (double, double)? noiseWeight
-    ) =>
-        (Replicates, Failed, Components, Wins, Tests, NoiseWeight) = (
-            replicates,
-            failed,
-            components,
-            wins,
-            tests,
-            noiseWeight
-        );
+    )
+    {
+        Replicates = replicates;
+        Failed = failed;
+        Components = components;
+        Wins = wins;
+        Tests = tests;
+        NoiseWeight = noiseWeight;
+    }
 
     /// <summary>The resamples that were drawn.</summary>
     public int Replicates { get; }
 
-    /// <summary>Those in which the winner had no sound fit. They are left out of the intervals, stabilities and frequencies.</summary>
+    /// <summary>
+    /// Those in which the winner had no sound fit. They are left out of the intervals, stabilities and frequencies.
+    /// </summary>
     public int Failed { get; }
 
     /// <summary>One for each of the winner's clusters. Empty if every replicate failed.</summary>
@@ -32,7 +34,9 @@ public sealed record Bootstrap
     /// <summary>How often each number of clusters won.</summary>
     public IReadOnlyList<ClusterWins> Wins { get; }
 
-    /// <summary>One more cluster against the winner's number, and contaminated against normal, where each can be made.</summary>
+    /// <summary>
+    /// One more cluster against the winner's number, and contaminated against normal, where each can be made.
+    /// </summary>
     public IReadOnlyList<RatioTest> Tests { get; }
 
     /// <summary>For the noise family, the interval for the noise's weight.</summary>
@@ -42,8 +46,12 @@ public sealed record Bootstrap
 /// <summary>One cluster across the replicates.</summary>
 public sealed record ComponentInterval
 {
-    internal ComponentInterval(double stability, Component lower, Component upper) =>
-        (Stability, Lower, Upper) = (stability, lower, upper);
+    internal ComponentInterval(double stability, Component lower, Component upper)
+    {
+        Stability = stability;
+        Lower = lower;
+        Upper = upper;
+    }
 
     /// <summary>The mean Jaccard overlap between its rows and those of its match, from 0 to 1.</summary>
     public double Stability { get; }
@@ -58,12 +66,19 @@ public sealed record ComponentInterval
 /// <summary>How the best model with some number of clusters fared.</summary>
 public sealed record ClusterWins
 {
-    internal ClusterWins(int clusters, int wins, int failed) => (Clusters, Wins, Failed) = (clusters, wins, failed);
+    internal ClusterWins(int clusters, int wins, int failed)
+    {
+        Clusters = clusters;
+        Wins = wins;
+        Failed = failed;
+    }
 
     /// <summary>G.</summary>
     public int Clusters { get; }
 
-    /// <summary>The replicates in which it had the best criterion; the best BIC, if the criterion judges a classifier.</summary>
+    /// <summary>
+    /// The replicates in which it had the best criterion; the best BIC, if the criterion judges a classifier.
+    /// </summary>
     public int Wins { get; }
 
     /// <summary>The replicates in which it had no sound fit.</summary>
@@ -73,8 +88,14 @@ public sealed record ClusterWins
 /// <summary>A likelihood-ratio test, against rows simulated from the simpler model.</summary>
 public sealed record RatioTest
 {
-    internal RatioTest(Cell simpler, Cell richer, double statistic, double pValue, int failed) =>
-        (Simpler, Richer, Statistic, PValue, Failed) = (simpler, richer, statistic, pValue, failed);
+    internal RatioTest(Cell simpler, Cell richer, double statistic, double pValue, int failed)
+    {
+        Simpler = simpler;
+        Richer = richer;
+        Statistic = statistic;
+        PValue = pValue;
+        Failed = failed;
+    }
 
     /// <summary>The null hypothesis.</summary>
     public Cell Simpler { get; }

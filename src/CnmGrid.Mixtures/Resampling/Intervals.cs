@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Families;
 
 namespace CnmGrid.Mixtures.Resampling;
 
-/// <summary>Sets the refitted winners beside the winner itself. Each is matched to it by the rows that their clusters share.</summary>
+/// <summary>
+/// Sets the refitted winners beside the winner itself. Each is matched to it by the rows that their clusters share.
+/// </summary>
 internal static class Intervals
 {
     /// <summary>Null after each refit, and then the result.</summary>
@@ -14,9 +16,11 @@ internal static class Intervals
         CancellationToken cancellation
     )
     {
-        var (clusters, flagged) = (result.Mixture.Components.Count, new double[data.Rows]);
+        var clusters = result.Mixture.Components.Count;
+        var flagged = new double[data.Rows];
         var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
-        var (matches, noises) = (new List<(Component Component, double Jaccard)[]>(), new List<double>());
+        var matches = new List<(Component Component, double Jaccard)[]>();
+        var noises = new List<double>();
         foreach (var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options)))
         {
             // The last row and column are for noise.
@@ -85,7 +89,9 @@ internal static class Intervals
         );
     }
 
-    /// <summary>The k-th of n ordered values stands at k / (n + 1), which keeps the interval's coverage for few replicates.</summary>
+    /// <summary>
+    /// The k-th of n ordered values stands at k / (n + 1), which keeps the interval's coverage for few replicates.
+    /// </summary>
     private static double Quantile(List<double> values, double share)
     {
         values.Sort();

@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Finds the parameters that the observed values say nothing of. EM leaves those wherever they started.</summary>
+/// <summary>
+/// Finds the parameters that the observed values say nothing of. EM leaves those wherever they started.
+/// </summary>
 internal sealed class GapWarnings : WarningStep
 {
     private const int LeastValues = 3;
@@ -20,7 +22,9 @@ internal sealed class GapWarnings : WarningStep
             yield break;
         }
 
-        var (names, p, structure) = (data.Source.Columns, data.Columns, result.Best.Cell.Structure);
+        var names = data.Source.Columns;
+        var p = data.Columns;
+        var structure = result.Best.Cell.Structure;
         var clusters = data
             .Source.Predictions(result.Mixture, cancellation)
             .Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
@@ -29,7 +33,8 @@ internal sealed class GapWarnings : WarningStep
             .ToLookup(group => group.Key.Cluster);
         foreach (var cluster in clusters.OrderBy(cluster => cluster.Key))
         {
-            var (seen, paired) = (new double[p], p <= MostPaired && !structure.IsDiagonal ? new bool[p * p] : []);
+            var seen = new double[p];
+            var paired = p <= MostPaired && !structure.IsDiagonal ? new bool[p * p] : [];
 
             // Where the clusters share their axes, any cluster's rows can tell how two columns go together.
             foreach (
@@ -50,11 +55,13 @@ internal sealed class GapWarnings : WarningStep
 
             if (Array.FindIndex(seen, count => count < LeastValues) is >= 0 and var unseen)
             {
-                yield return $"Cluster {cluster.Key + 1} has hardly any value of '{names[unseen]}', so its mean there, any interval for it, and the imputed values are arbitrary.";
+                yield return $"Cluster {cluster.Key + 1} has hardly any value of '{names[unseen]}', so its mean "
+                    + "there, any interval for it, and the imputed values are arbitrary.";
             }
             else if (Array.IndexOf(paired, false) is >= 0 and var pair)
             {
-                yield return $"No row of cluster {cluster.Key + 1} has both '{names[pair / p]}' and '{names[pair % p]}', so their covariance and the imputed values are arbitrary.";
+                yield return $"No row of cluster {cluster.Key + 1} has both '{names[pair / p]}' and "
+                    + $"'{names[pair % p]}', so their covariance and the imputed values are arbitrary.";
             }
         }
     }

@@ -50,13 +50,35 @@ internal sealed record Budget(
             ),
         };
 
-    /// <summary>The most costly cells, with far more clusters than the leader, are the least likely to win. They get less until the leader nears.</summary>
-    public Budget For(Cell cell, Cell? leader) =>
-        !(cell.Clusters > leader?.Clusters + 2) ? this
-        : Persists ? this with { Persists = false }
-        : this with { Rounds = 1, Finalists = 1, Donors = 1, Moves = 1, Shakes = 1 };
+    /// <summary>
+    /// The most costly cells, with far more clusters than the leader, are the least likely to win. They get less until
+    /// the leader nears.
+    /// </summary>
+    public Budget For(Cell cell, Cell? leader)
+    {
+        if (!(cell.Clusters > leader?.Clusters + 2))
+        {
+            return this;
+        }
 
-    /// <summary>A narrow grid has few neighbours to learn from and time to spare, so each of its cells gets more.</summary>
+        return Persists
+            ? this with
+            {
+                Persists = false,
+            }
+            : this with
+            {
+                Rounds = 1,
+                Finalists = 1,
+                Donors = 1,
+                Moves = 1,
+                Shakes = 1,
+            };
+    }
+
+    /// <summary>
+    /// A narrow grid has few neighbours to learn from and time to spare, so each of its cells gets more.
+    /// </summary>
     public Budget For(int cells)
     {
         var factor = Math.Clamp(28 / Math.Max(cells, 1), 1, 6);

@@ -77,7 +77,8 @@ internal static class Moves
     /// </summary>
     private static Estimate Insert(Estimate parent, RowPass pass, RandomStream random)
     {
-        var (n, p) = (pass.Rows.Count, pass.Rows.Columns);
+        var n = pass.Rows.Count;
+        var p = pass.Rows.Columns;
         var density = PeakLogDensities(parent.ToParameters()!, pass, parent.Rules);
         var unlikely = Enumerable.Range(0, n).ToArray();
         Array.Sort((double[])density.Clone(), unlikely);
@@ -159,7 +160,8 @@ internal static class Moves
     private static Estimate Merge(Estimate parent, int rank, int classes)
     {
         var clusters = parent.Clusters;
-        var (p, pooled) = (clusters[0].Mean.Length, clusters[0] with { Covariance = parent.PooledCovariance() });
+        var p = clusters[0].Mean.Length;
+        var pooled = clusters[0] with { Covariance = parent.PooledCovariance() };
         var pairs = clusters
             .SelectMany((a, g) => clusters.Take(g < classes ? 0 : g).Select(b => (a, b)))
             .OrderBy(pair =>
@@ -177,7 +179,8 @@ internal static class Moves
 
         var (first, second) = pairs[rank % pairs.Length];
         var share = first.Share + second.Share;
-        var (u, v) = (first.Share / share, second.Share / share);
+        var u = first.Share / share;
+        var v = second.Share / share;
         var covariance = new double[first.Covariance.Length];
         for (int j = 0, entry = 0; j < p; j++)
         {

@@ -55,7 +55,8 @@ internal static class Partitions
             return;
         }
 
-        var (cell, kind) = (spec.Cell, spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length]);
+        var cell = spec.Cell;
+        var kind = spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length];
         var metric =
             kind == Kind.Sphered && !cell.Structure.IsDiagonal
                 ? RoundingFloor.Total(pass.Rows, diagonal: false)
@@ -109,10 +110,8 @@ internal static class Partitions
     /// <summary>The tightest of several runs of k-means from random rows, in the data's own units.</summary>
     private static void KMeans(RowPass pass, RandomStream random, Moments moments)
     {
-        var (means, metric) = (
-            new Moments(moments.Clusters, moments.Columns, diagonal: true),
-            Enumerable.Repeat(1.0, moments.Columns).ToArray()
-        );
+        var means = new Moments(moments.Clusters, moments.Columns, diagonal: true);
+        var metric = Enumerable.Repeat(1.0, moments.Columns).ToArray();
         var runs = Enumerable
             .Range(0, 2 * Draws)
             .Select(_ => Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)

@@ -9,7 +9,9 @@ using Microsoft.OpenApi;
 
 namespace CnmGrid.Server.Api;
 
-/// <summary>What every request passes through: errors as problem documents, and a key for everything under /v1.</summary>
+/// <summary>
+/// What every request passes through: errors as problem documents, and a key for everything under /v1.
+/// </summary>
 internal static partial class ApiPipeline
 {
     public static void AddApi(this IServiceCollection services, ServeOptions options)
@@ -32,7 +34,8 @@ internal static partial class ApiPipeline
                 .AddDocumentTransformer(
                     (document, _, _) =>
                     {
-                        (document.Info.Title, document.Servers) = ("CnmGrid", []);
+                        document.Info.Title = "CnmGrid";
+                        document.Servers = [];
                         document.AddComponent(
                             "key",
                             new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
@@ -100,7 +103,8 @@ internal static partial class ApiPipeline
         )
         {
             throw new InputException(
-                "--oidc-issuer takes an https URL, and needs --oidc-audience too, so that tokens meant for other services are refused."
+                "--oidc-issuer takes an https URL, and needs --oidc-audience too, so that tokens meant for other "
+                    + "services are refused."
             );
         }
 
@@ -109,12 +113,10 @@ internal static partial class ApiPipeline
             .AddAuthentication()
             .AddJwtBearer(jwt =>
             {
-                (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata, jwt.MapInboundClaims) = (
-                    options.OidcIssuer,
-                    options.OidcAudience,
-                    !issuer.IsLoopback,
-                    false
-                );
+                jwt.Authority = options.OidcIssuer;
+                jwt.Audience = options.OidcAudience;
+                jwt.RequireHttpsMetadata = !issuer.IsLoopback;
+                jwt.MapInboundClaims = false;
                 jwt.TokenValidationParameters.ClockSkew = TimeSpan.FromSeconds(30);
                 jwt.Events = new JwtBearerEvents
                 {
@@ -222,7 +224,9 @@ internal static partial class ApiPipeline
         }
     }
 
-    /// <summary>Only a server's own error carries a trace id, so that two refusals for the same reason have the same bytes.</summary>
+    /// <summary>
+    /// Only a server's own error carries a trace id, so that two refusals for the same reason have the same bytes.
+    /// </summary>
     private static Task WriteProblemAsync(HttpContext context, int status, string detail)
     {
         context.Response.StatusCode = status;
@@ -245,11 +249,21 @@ internal static partial class ApiPipeline
     private static ILogger Logger(HttpContext context) =>
         context.RequestServices.GetRequiredService<ILoggerFactory>().CreateLogger("CnmGrid.Api");
 
-    /// <summary>The serializer's own message names the server's types, and only its wording tells an unknown name from a wrong value.</summary>
-    private static string Cause(JsonException fault) =>
-        fault.InnerException is JsonException ? "the text is malformed or cut short"
-        : fault.Message.Contains("could not be mapped", StringComparison.Ordinal) ? "this route takes no such name"
-        : "a value is absent or has the wrong type";
+    /// <summary>
+    /// The serializer's own message names the server's types, and only its wording tells an unknown name from a wrong
+    /// value.
+    /// </summary>
+    private static string Cause(JsonException fault)
+    {
+        if (fault.InnerException is JsonException)
+        {
+            return "the text is malformed or cut short";
+        }
+
+        return fault.Message.Contains("could not be mapped", StringComparison.Ordinal)
+            ? "this route takes no such name"
+            : "a value is absent or has the wrong type";
+    }
 
     [LoggerMessage(LogLevel.Debug, "A response was cut short: {Reason}")]
     private static partial void LogCut(ILogger logger, string reason);

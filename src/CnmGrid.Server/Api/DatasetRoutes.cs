@@ -38,7 +38,9 @@ internal static class DatasetRoutes
             .WithSummary("Deletes a data set, with its searches and their fits.");
     }
 
-    /// <summary>Documents a body of any content type. Declaring it with Accepts would turn the other types away.</summary>
+    /// <summary>
+    /// Documents a body of any content type. Declaring it with Accepts would turn the other types away.
+    /// </summary>
     public static RouteHandlerBuilder TakesFile(this RouteHandlerBuilder route) =>
         route.AddOpenApiOperationTransformer(
             (operation, _, _) =>
@@ -68,7 +70,8 @@ internal static class DatasetRoutes
 
         Intake.CheckUpload(caller.Tenant.Limits, context.Request.ContentLength ?? 0);
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
-        var (scratch, buffer) = (new ScratchFile(), new byte[1 << 16]);
+        var scratch = new ScratchFile();
+        var buffer = new byte[1 << 16];
         try
         {
             for (int read; (read = await context.Request.Body.ReadAsync(buffer, context.RequestAborted)) > 0; )

@@ -189,7 +189,8 @@ internal static class SearchRoutes
             {
                 if (shown != (search.State, search.Pulse) || quiet > 25)
                 {
-                    (shown, quiet) = ((search.State, search.Pulse), 0);
+                    shown = (search.State, search.Pulse);
+                    quiet = 0;
                     yield return new SseItem<SearchStatus>(SearchStatus.Of(search), search.State);
                 }
 
@@ -216,9 +217,9 @@ internal static class SearchRoutes
     )
     {
         await intake.RequireDoneAsync(caller.Search(id));
-        using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller),
-            saved = new(),
-            rows = new();
+        using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller);
+        using ScratchFile saved = new();
+        using ScratchFile rows = new();
         await store.Searches.Results.CopyToAsync(
             caller.Name,
             id,

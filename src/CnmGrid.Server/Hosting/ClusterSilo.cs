@@ -25,7 +25,8 @@ internal static partial class ClusterSilo
         )
         {
             Console.Error.WriteLine(
-                $"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a restore. Starting a new cluster on it."
+                $"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a "
+                    + "restore. Starting a new cluster on it."
             );
         }
     }
@@ -36,26 +37,26 @@ internal static partial class ClusterSilo
         RequireFree(options.AdvertisedIp, options.GatewayPort, "--gateway-port");
         silo.Services.AddSingleton<IFatalErrorHandler, ExitWhenVotedOut>();
         silo.UseAdoNetClustering(ado =>
-                (ado.Invariant, ado.ConnectionString) = ("Npgsql", database.Settings.ConnectionString)
-            )
+            {
+                ado.Invariant = "Npgsql";
+                ado.ConnectionString = database.Settings.ConnectionString;
+            })
             .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName.Value)
             .Configure<SiloOptions>(own => own.SiloName = options.SiloName ?? own.SiloName)
             .ConfigureEndpoints(options.AdvertisedIp, options.SiloPort, options.GatewayPort)
             .Configure<ClusterMembershipOptions>(members =>
             {
                 // Nothing is lost with a silo, so a quick verdict is worth the rare false one.
-                (members.ProbeTimeout, members.NumMissedProbesLimit) = (TimeSpan.FromSeconds(2), 3);
+                members.ProbeTimeout = TimeSpan.FromSeconds(2);
+                members.NumMissedProbesLimit = 3;
                 members.TableRefreshTimeout = TimeSpan.FromSeconds(2);
 
-                // A newcomer waits for every silo that the table lists as alive, until that silo's heartbeat is this stale.
-                (members.IAmAliveTablePublishTimeout, members.NumMissedTableIAmAliveLimit) = (
-                    Heartbeat,
-                    MissedHeartbeats
-                );
-                (members.DefunctSiloExpiration, members.DefunctSiloCleanupPeriod) = (
-                    TimeSpan.FromHours(1),
-                    TimeSpan.FromMinutes(10)
-                );
+                // A newcomer waits for every silo that the table lists as alive, until that silo's heartbeat is this
+                // stale.
+                members.IAmAliveTablePublishTimeout = Heartbeat;
+                members.NumMissedTableIAmAliveLimit = MissedHeartbeats;
+                members.DefunctSiloExpiration = TimeSpan.FromHours(1);
+                members.DefunctSiloCleanupPeriod = TimeSpan.FromMinutes(10);
             });
         return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls
             ? silo
@@ -80,7 +81,9 @@ internal static partial class ClusterSilo
         }
     }
 
-    /// <summary>A silo that the others took for dead can never rejoin. It exits, without a crash dump, to be started afresh.</summary>
+    /// <summary>
+    /// A silo that the others took for dead can never rejoin. It exits, without a crash dump, to be started afresh.
+    /// </summary>
     private sealed partial class ExitWhenVotedOut(ILogger<ExitWhenVotedOut> logger) : IFatalErrorHandler
     {
         public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;

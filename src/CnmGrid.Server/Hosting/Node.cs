@@ -23,11 +23,14 @@ internal static partial class Node
         builder.Configuration.AddEnvironmentVariables();
         builder
             .WebHost.UseKestrel(kestrel =>
-                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, 1 << 20)
-            )
+            {
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = 1 << 20;
+            })
             .UseUrls(options.Urls);
 
-        // Orleans reports each failed probe and message of a dead silo, with stack traces. The coordinator's own log says what matters.
+        // Orleans reports each failed probe and message of a dead silo, with stack traces. The coordinator's own log
+        // says what matters.
         var debugging = options.LogLevel <= LogLevel.Debug;
         builder
             .Logging.SetMinimumLevel(debugging ? LogLevel.Information : LogLevel.Error)
@@ -56,13 +59,16 @@ internal static partial class Node
         app.Lifetime.ApplicationStarted.Register(() =>
         {
             app.Services.GetRequiredService<GridMetrics>().Announce();
-            var (urls, threads) = (string.Join(' ', app.Urls), app.Services.GetRequiredService<Capacity>().Threads);
+            var urls = string.Join(' ', app.Urls);
+            var threads = app.Services.GetRequiredService<Capacity>().Threads;
             LogListening(app.Logger, urls, threads);
         });
         return app;
     }
 
-    /// <summary>Serves until SIGTERM or Ctrl-C. A single node with no tenant yet makes one, and prints its key.</summary>
+    /// <summary>
+    /// Serves until SIGTERM or Ctrl-C. A single node with no tenant yet makes one, and prints its key.
+    /// </summary>
     public static async Task RunAsync(ServeOptions options, Action<IServiceCollection>? configure = null)
     {
         using var store = await Stores.OpenAsync(options.Database, TimeSpan.FromSeconds(60), () =>
@@ -98,7 +104,8 @@ internal static partial class Node
                     or InvalidOperationException
                     or System.Net.Sockets.SocketException
                 ? new InputException(
-                    $"The server cannot listen on '{options.Urls}' ({failure.Message.Split('\n')[0].TrimEnd('.')}). Choose another address with --urls."
+                    $"The server cannot listen on '{options.Urls}' ({failure.Message.Split('\n')[0].TrimEnd('.')}). "
+                        + "Choose another address with --urls."
                 )
                 : new FailureException($"The silo could not join its cluster: {failure.Message}");
         }

@@ -9,7 +9,9 @@ using OpenTelemetry.Trace;
 
 namespace CnmGrid.Server.Hosting;
 
-/// <summary>Exports over OTLP when the standard OTEL_* variables ask for it, and otherwise sends nothing anywhere.</summary>
+/// <summary>
+/// Exports over OTLP when the standard OTEL_* variables ask for it, and otherwise sends nothing anywhere.
+/// </summary>
 internal static class Telemetry
 {
     /// <summary>Tracing for a command. Disposing it sends what is left.</summary>
@@ -22,9 +24,16 @@ internal static class Telemetry
         );
         _ = jsonLogs
             ? builder.Logging.AddJsonConsole(json =>
-                (json.IncludeScopes, json.TimestampFormat, json.UseUtcTimestamp) = (true, "O", true)
-            )
-            : builder.Logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss "));
+            {
+                json.IncludeScopes = true;
+                json.TimestampFormat = "O";
+                json.UseUtcTimestamp = true;
+            })
+            : builder.Logging.AddSimpleConsole(text =>
+            {
+                text.SingleLine = true;
+                text.TimestampFormat = "HH:mm:ss ";
+            });
         builder.Logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
 
         var telemetry = builder
@@ -95,7 +104,9 @@ internal static class Telemetry
                 }
             });
 
-    /// <summary>Applies the variables that are specific to one signal, which a single exporter does not read by itself.</summary>
+    /// <summary>
+    /// Applies the variables that are specific to one signal, which a single exporter does not read by itself.
+    /// </summary>
     private static void Aim(OtlpExporterOptions exporter, string signal)
     {
         if (Variable($"OTEL_EXPORTER_OTLP_{signal}_PROTOCOL") is { } protocol)

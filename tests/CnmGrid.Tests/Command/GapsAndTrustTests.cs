@@ -17,9 +17,16 @@ public sealed class GapsAndTrustTests : IDisposable
         var lines = File.ReadLines(Shell.Data("faithful"))
             .Select(
                 (line, i) =>
-                    i == 0 ? $"{line},n"
-                    : i == 9 ? "NA,,1"
-                    : $"{(i % 7 == 0 ? "" : line.Split(',')[0])},{(i % 7 == 3 ? "NA" : line.Split(',')[1])},{i % 3}"
+                {
+                    if (i == 0)
+                    {
+                        return $"{line},n";
+                    }
+
+                    return i == 9
+                        ? "NA,,1"
+                        : $"{(i % 7 == 0 ? "" : line.Split(',')[0])},{(i % 7 == 3 ? "NA" : line.Split(',')[1])},{i % 3}";
+                }
             );
         var path = _folder.Write("gappy.csv", string.Join('\n', lines));
         object[] fit =

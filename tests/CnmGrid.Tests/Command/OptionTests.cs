@@ -11,7 +11,9 @@ using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Command;
 
-/// <summary>The command, the report, the client and the library each name the options, and must mean the same by them.</summary>
+/// <summary>
+/// The command, the report, the client and the library each name the options, and must mean the same by them.
+/// </summary>
 public class OptionTests
 {
     private static readonly SearchOrder Everything = new()
@@ -149,10 +151,8 @@ public class OptionTests
     public async Task A_file_that_changes_during_its_search_gets_no_results(string old, string changed)
     {
         using var folder = new Folder();
-        var (text, request) = (
-            File.ReadAllText(Shell.Data("faithful")),
-            new SearchRequest { Clusters = [1], Structures = ["VVV"] }
-        );
+        var text = File.ReadAllText(Shell.Data("faithful"));
+        var request = new SearchRequest { Clusters = [1], Structures = ["VVV"] };
         using var file = InputFile.At(folder.Write("live.csv", text), default);
         using var input = Measurements.Read(file, request, default);
         var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data));

@@ -86,7 +86,9 @@ public sealed class StudyTests : IDisposable
     private string Design(int replications, JsonArray sizes, JsonArray families)
     {
         var design = JsonNode.Parse(Example);
-        (design["replications"], design["sizes"], design["families"]) = (replications, sizes, families);
+        design["replications"] = replications;
+        design["sizes"] = sizes;
+        design["families"] = families;
         return _folder.Write("study.json", design.ToJsonString());
     }
 

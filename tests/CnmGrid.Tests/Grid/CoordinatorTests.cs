@@ -18,7 +18,9 @@ using Orleans.TestingHost;
 
 namespace CnmGrid.Tests.Grid;
 
-/// <summary>The grains on a test cluster of two silos, of one thread and three, with an engine that the test can watch and rig.</summary>
+/// <summary>
+/// The grains on a test cluster of two silos, of one thread and three, with an engine that the test can watch and rig.
+/// </summary>
 public sealed class CoordinatorTests : IAsyncLifetime
 {
     private static readonly SearchRequest Small = new() { Structures = ["EEE", "VVV"], Clusters = [1, 2, 3] };
@@ -33,7 +35,8 @@ public sealed class CoordinatorTests : IAsyncLifetime
     {
         _store = await Stores.OpenAsync(Scratch["store.db"], TimeSpan.Zero);
         await _store.Tenants.AddAsync("t", new());
-        var (builder, silos) = (new InProcessTestClusterBuilder(2), 0);
+        var builder = new InProcessTestClusterBuilder(2);
+        var silos = 0;
         builder.Options.ConfigureFileLogging = false;
         builder.ConfigureSilo(
             (_, silo) =>
@@ -113,7 +116,8 @@ public sealed class CoordinatorTests : IAsyncLifetime
     [Fact]
     public async Task A_fit_that_fails_once_is_retried_and_one_that_always_fails_takes_only_its_cell()
     {
-        var (tries, failures) = (0, 0);
+        var tries = 0;
+        var failures = 0;
         _beforeFit = _ => ArgumentOutOfRangeException.ThrowIfEqual(Interlocked.Increment(ref tries), 20);
         await AssertAsLibraryAsync(await SearchAsync(Small), Small);
 
@@ -238,7 +242,8 @@ public sealed class CoordinatorTests : IAsyncLifetime
     [Fact]
     public async Task A_search_is_one_trace_of_cells_and_fits()
     {
-        var (spans, root) = (new ConcurrentBag<Activity>(), ActivityTraceId.CreateRandom());
+        var spans = new ConcurrentBag<Activity>();
+        var root = ActivityTraceId.CreateRandom();
         using var listener = new ActivityListener
         {
             ShouldListenTo = source => source.Name == "CnmGrid",

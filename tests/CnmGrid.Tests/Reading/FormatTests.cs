@@ -31,7 +31,8 @@ public class FormatTests
     [InlineData(" größe , b \n 1.5 , \u22122000.25\n2.25,\u00A03\n4, \"1,234,567.5\"\n\u20130.5,8\n")]
     [InlineData("größe,b\n150%,($2000.25)\n225%,$3\n400 %,1234567.5 €\n-50%,8\n")]
     [InlineData(
-        "Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: the lab\n"
+        "Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: "
+            + "the lab\n"
     )]
     [InlineData("größe,b\n-,-\n１．５,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
     [InlineData(",name,größe,b\n,a,1.5,-2000.25\n,b,2.25,3\n,c,4,1234567.5\n,Max,-0.5,8\n,Mean,1.8,3\n,SD,1,2\n")]
@@ -288,11 +289,19 @@ public class FormatTests
                     value
                         .ToString(grouped ? "N2" : "F2")
                         .Select(c =>
-                            !comma ? c
-                            : c == '.' ? ','
-                            : c == ',' ? '.'
-                            : c
-                        )
+                        {
+                            if (!comma)
+                            {
+                                return c;
+                            }
+
+                            if (c == '.')
+                            {
+                                return ',';
+                            }
+
+                            return c == ',' ? '.' : c;
+                        })
                 )
                     is var text
                 && (quoted || text.Contains(delimiter))
@@ -377,8 +386,8 @@ public class FormatTests
     /// <summary>The least that makes an .xlsx file.</summary>
     private static byte[] Workbook(params (string Name, object[][] Rows)[] sheets)
     {
-        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
-            Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+        const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         var file = new MemoryStream();
         using (var zip = new ZipArchive(file, ZipArchiveMode.Create))
         {
@@ -390,17 +399,20 @@ public class FormatTests
 
             Add(
                 "xl/workbook.xml",
-                $"""<workbook xmlns="{Main}" xmlns:r="{Relations}"><sheets>{string.Concat(sheets.Select((s, i) => $"""<sheet name="{s.Name}" sheetId="{i + 1}" r:id="r{i}"/>"""))}</sheets></workbook>"""
+                $"""<workbook xmlns="{Main}" xmlns:r="{Relations}">"""
+                    + $"""<sheets>{string.Concat(sheets.Select((s, i) => $"""<sheet name="{s.Name}" sheetId="{i + 1}" r:id="r{i}"/>"""))}</sheets></workbook>"""
             );
             Add(
                 "xl/_rels/workbook.xml.rels",
-                $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relations}/worksheet" Target="worksheets/{i}.xml"/>"""))}</Relationships>"""
+                """<Relationships """
+                    + $"""xmlns="http://schemas.openxmlformats.org/package/2006/relationships">{string.Concat(sheets.Select((_, i) => $"""<Relationship Id="r{i}" Type="{Relations}/worksheet" Target="worksheets/{i}.xml"/>"""))}</Relationships>"""
             );
             foreach (var (i, sheet) in sheets.Index())
             {
                 var rows = sheet.Rows.Select(
                     (row, r) =>
-                        $"<row r=\"{r + 1}\">{string.Concat(row.Select((cell, c) => $"<c r=\"{(char)('A' + c)}{r + 1}\"{(cell is string ? " t=\"str\"" : "")}><v>{cell}</v></c>"))}</row>"
+                        "<row "
+                        + $"r=\"{r + 1}\">{string.Concat(row.Select((cell, c) => $"<c r=\"{(char)('A' + c)}{r + 1}\"{(cell is string ? " t=\"str\"" : "")}><v>{cell}</v></c>"))}</row>"
                 );
                 Add(
                     $"xl/worksheets/{i}.xml",

@@ -9,20 +9,30 @@ internal static class Expected
 {
     public const string HostileName = "<img src=x onerror=alert(1)>\"'&\u001b[31m";
 
-    /// <summary>faithful, with a column name and labels that would run as markup, as a formula or as terminal codes, and one gross outlier.</summary>
+    /// <summary>
+    /// faithful, with a column name and labels that would run as markup, as a formula or as terminal codes, and one
+    /// gross outlier.
+    /// </summary>
     public static string Hostile { get; } =
         string.Join(
             '\n',
             File.ReadLines(Shell.Data("faithful"))
                 .Select(
                     (line, i) =>
-                        i == 0 ? $"\"{HostileName.Replace("\"", "\"\"")}\",=1+1,cluster"
-                        : i == 3 ? "3333,74,</td><script>alert(2)</script>"
-                        : $"{line},@SUM(A{i})"
+                    {
+                        if (i == 0)
+                        {
+                            return $"\"{HostileName.Replace("\"", "\"\"")}\",=1+1,cluster";
+                        }
+
+                        return i == 3 ? "3333,74,</td><script>alert(2)</script>" : $"{line},@SUM(A{i})";
+                    }
                 )
         );
 
-    /// <summary>The three files of a search, made by the library with no Orleans: what every other route must give.</summary>
+    /// <summary>
+    /// The three files of a search, made by the library with no Orleans: what every other route must give.
+    /// </summary>
     public static async Task<Dictionary<string, byte[]>> FilesAsync(string path, SearchRequest request)
     {
         using var file = InputFile.At(path, default);

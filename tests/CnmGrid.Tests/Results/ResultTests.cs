@@ -111,11 +111,11 @@ public class ResultTests
                     )
                     .ToList();
                 double Count(bool sameClass, bool sameCluster) => pairs.Count(pair => pair == (sameClass, sameCluster));
-                double a = Count(true, true),
-                    b = Count(true, false),
-                    c = Count(false, true),
-                    d = Count(false, false),
-                    room = ((a + b) * (b + d)) + ((a + c) * (c + d));
+                double a = Count(true, true);
+                double b = Count(true, false);
+                double c = Count(false, true);
+                double d = Count(false, false);
+                double room = ((a + b) * (b + d)) + ((a + c) * (c + d));
 
                 var agreement = Agreement.Of("truth", [], table);
                 Assert.Equal(rows.Count - Best(0, 0), agreement.Misallocated);

@@ -15,9 +15,9 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
     [Fact]
     public async Task Every_route_refuses_no_key_a_revoked_key_and_the_wrong_tenant()
     {
-        Api owner = await node.AddTenantAsync(name: "owner"),
-            stranger = await node.AddTenantAsync(),
-            admin = new(node.Url, (await node.Store.Keys.AddAsync(null)).Key);
+        Api owner = await node.AddTenantAsync(name: "owner");
+        Api stranger = await node.AddTenantAsync();
+        Api admin = new(node.Url, (await node.Store.Keys.AddAsync(null)).Key);
         var revoked = await node.Store.Keys.AddAsync("owner");
         await node.Store.Keys.RevokeAsync("owner", revoked.Id);
         var datasetId = await owner.UploadAsync(Shell.Data("iris"));
@@ -49,7 +49,8 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
                     path.Replace("{id}", path.Contains("datasets") ? dataset : search).Replace("{name}", "owner"),
                     body
                 );
-                return $"{(int)response.StatusCode} {response.Content.Headers.ContentType?.MediaType} {await response.Content.ReadAsStringAsync()}";
+                return $"{(int)response.StatusCode} {response.Content.Headers.ContentType?.MediaType} "
+                    + $"{await response.Content.ReadAsStringAsync()}";
             }
 
             var isAdmin = path.StartsWith("/v1/admin", StringComparison.Ordinal);
@@ -88,7 +89,8 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
                         ? $"{line},n"
                         : $"{(i % 9 == 0 ? "" : line.Split(',')[0])},{line.Split(',')[1]},{1 + (i % 3)}"
             );
-        var (api, path) = (await node.AddTenantAsync(), node.Scratch.Write("counts.csv", string.Join('\n', lines)));
+        var api = await node.AddTenantAsync();
+        var path = node.Scratch.Write("counts.csv", string.Join('\n', lines));
         var datasetId = await api.UploadAsync(path);
         var plain = new SearchRequest
         {
@@ -184,7 +186,9 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
     [Fact]
     public async Task Lists_come_in_pages()
     {
-        var (api, ids, seen) = (await node.AddTenantAsync(), new List<string>(), new List<string>());
+        var api = await node.AddTenantAsync();
+        var ids = new List<string>();
+        var seen = new List<string>();
         for (var i = 0; i < 5; i++)
         {
             ids.Add(await api.UploadAsync(Shell.Data("iris")));
@@ -256,10 +260,8 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
     {
         using var folder = new Folder();
         var api = await node.AddTenantAsync();
-        var (tall, wide) = (
-            Samples.Write(Samples.Overlapping(4, 2), 100_000, folder["tall.csv"]),
-            Samples.Write(Samples.Overlapping(100, 1), 1000, folder["wide.csv"])
-        );
+        var tall = Samples.Write(Samples.Overlapping(4, 2), 100_000, folder["tall.csv"]);
+        var wide = Samples.Write(Samples.Overlapping(100, 1), 1000, folder["wide.csv"]);
         await AssertProblemAsync(
             api.SendAsync("POST", "/v1/searches", new { datasetId = await api.UploadAsync(tall) }),
             413,

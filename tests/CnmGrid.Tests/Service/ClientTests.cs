@@ -39,9 +39,10 @@ public class ClientTests(SharedPostgres postgres)
     [Fact]
     public async Task Over_mutual_TLS_two_silos_serve_a_client_under_its_quotas_and_turn_strangers_away()
     {
-        using Folder ours = new(),
-            theirs = new();
-        var (tls, foreign) = (Certify(ours), Certify(theirs));
+        using Folder ours = new();
+        using Folder theirs = new();
+        var tls = Certify(ours);
+        var foreign = Certify(theirs);
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         object[] options =
         [
@@ -135,8 +136,8 @@ public class ClientTests(SharedPostgres postgres)
 
     private static TlsFiles Certify(Folder folder)
     {
-        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256),
-            key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using ECDsa key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest("CN=authority", authorityKey, HashAlgorithmName.SHA256)
         {
             CertificateExtensions = { new X509BasicConstraintsExtension(true, false, 0, true) },

@@ -5,7 +5,10 @@ using Npgsql;
 
 namespace CnmGrid.Tests.Service;
 
-/// <summary>Real processes on a real PostgreSQL. After each fault the search must end, unattended, with the bytes of an undisturbed run.</summary>
+/// <summary>
+/// Real processes on a real PostgreSQL. After each fault the search must end, unattended, with the bytes of an
+/// undisturbed run.
+/// </summary>
 public abstract class FaultTests
 {
     private static readonly SearchRequest Request = new() { Clusters = [3, 4, 5, 6, 7] };
@@ -154,8 +157,8 @@ public class RestoreTests(SharedPostgres postgres) : FaultTests
     public async Task A_backup_restored_beside_its_running_cluster_makes_a_cluster_of_its_own()
     {
         using var folder = new Folder();
-        using Cluster live = new(await postgres.NewDatabaseAsync()),
-            copy = new(await postgres.NewDatabaseAsync());
+        using Cluster live = new(await postgres.NewDatabaseAsync());
+        using Cluster copy = new(await postgres.NewDatabaseAsync());
         var search = await BeginAsync(live);
         await Shell.RunAsync(
             Path.Combine(Postgres.Programs, "pg_dump"),
@@ -192,7 +195,9 @@ public class RestoreTests(SharedPostgres postgres) : FaultTests
 
 public class DeadlyFitTests(SharedPostgres postgres)
 {
-    /// <summary>On one node the coordinator always dies with the fit. On two, the cell's starts may kill both at once.</summary>
+    /// <summary>
+    /// On one node the coordinator always dies with the fit. On two, the cell's starts may kill both at once.
+    /// </summary>
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
@@ -220,7 +225,8 @@ public class DeadlyFitTests(SharedPostgres postgres)
             {
                 foreach (var i in Enumerable.Range(0, count).Where(i => silos[i].Process.HasExited))
                 {
-                    (silos[i], deaths) = (cluster.Launch(url: silos[i].Url), deaths + 1);
+                    silos[i] = cluster.Launch(url: silos[i].Url);
+                    deaths++;
                 }
 
                 return (string)(await api.JsonAsync($"/v1/searches/{id}"))["state"] == "done";

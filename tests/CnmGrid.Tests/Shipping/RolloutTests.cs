@@ -4,7 +4,9 @@ using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Shipping;
 
-/// <summary>Plays the kubelet's part: each pod is a process on a loopback address of its own, run from the rendered manifest.</summary>
+/// <summary>
+/// Plays the kubelet's part: each pod is a process on a loopback address of its own, run from the rendered manifest.
+/// </summary>
 public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
 {
     private readonly Folder _image = new();
@@ -37,7 +39,8 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
 
         using var tenants = new Cluster(_database);
         var key = await tenants.AddTenantAsync("t");
-        var (api, request) = (new Api(old[0].Url, key), new SearchRequest { Clusters = [5, 6, 7, 8], Starts = 100 });
+        var api = new Api(old[0].Url, key);
+        var request = new SearchRequest { Clusters = [5, 6, 7, 8], Starts = 100 };
         var id = await api.SubmitAsync(
             new Server.Api.Submission(request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) }
         );
@@ -59,8 +62,10 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
 
     private async Task<(Child Process, string Url)> StartAsync(JsonNode pod, int number)
     {
-        var (address, container) = ($"127.0.7.{number}", pod["containers"][0]);
-        var (process, url) = (Run(pod, address), "");
+        var address = $"127.0.7.{number}";
+        var container = pod["containers"][0];
+        var process = Run(pod, address);
+        var url = "";
         foreach (
             var probe in new[] { "startupProbe", "readinessProbe", "livenessProbe" }.Select(name =>
                 container[name]["httpGet"]
@@ -103,11 +108,9 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
                 _ => null,
             };
         var environment = container["env"].AsArray().ToDictionary(variable => (string)variable["name"], Resolve);
-        (environment["PATH"], environment["TMPDIR"], environment["HOME"]) = (
-            $"{_image["app"]}:{Environment.GetEnvironmentVariable("PATH")}",
-            _image["tmp"],
-            "/nonexistent"
-        );
+        environment["PATH"] = $"{_image["app"]}:{Environment.GetEnvironmentVariable("PATH")}";
+        environment["TMPDIR"] = _image["tmp"];
+        environment["HOME"] = "/nonexistent";
 
         // The image's entry point is the program itself.
         var user = pod["securityContext"]["runAsUser"];

@@ -29,12 +29,16 @@ public class BootstrapTests
         Replicates = 39,
     };
 
-    /// <summary>With 39 simulations, p ≤ 0.1 has a chance of exactly 0.1 in a test of the right size. The bounds are three standard errors.</summary>
+    /// <summary>
+    /// With 39 simulations, p ≤ 0.1 has a chance of exactly 0.1 in a test of the right size. The bounds are three
+    /// standard errors.
+    /// </summary>
     [Fact]
     public async Task On_data_from_a_known_model_intervals_cover_it_and_the_tests_keep_their_size()
     {
         const int Runs = 100;
-        var (covered, rejected) = (new List<bool>(), new int[2]);
+        var covered = new List<bool>();
+        var rejected = new int[2];
         foreach (var seed in Enumerable.Range(1, Runs))
         {
             var result = await MixtureSearch.RunAsync(Samples.Draw(Two, 200, seed), Normal with { Seed = seed });
@@ -53,7 +57,8 @@ public class BootstrapTests
         }
 
         TestContext.Current.TestOutputHelper.WriteLine(
-            $"Coverage {covered.Average(hit => hit ? 1 : 0):F3}; of {Runs}, rejected at 0.1: {string.Join(" and ", rejected)}"
+            $"Coverage {covered.Average(hit => hit ? 1 : 0):F3}; of {Runs}, rejected at 0.1: "
+                + $"{string.Join(" and ", rejected)}"
         );
         Assert.Equal(Runs * 2 * 7, covered.Count);
         Assert.InRange(covered.Average(hit => hit ? 1 : 0), 0.9, 0.98);

@@ -83,7 +83,10 @@ public class ClassificationTests
         );
     }
 
-    /// <summary>Left out one at a time, 3 irises are misclassified by linear discriminant analysis and 4 by quadratic, as is well known.</summary>
+    /// <summary>
+    /// Left out one at a time, 3 irises are misclassified by linear discriminant analysis and 4 by quadratic, as is
+    /// well known.
+    /// </summary>
     [Fact]
     public async Task Cross_validation_counts_the_errors_on_rows_left_out()
     {
@@ -107,7 +110,8 @@ public class ClassificationTests
                 Criterion = Criterion.AicCond,
             }
         );
-        var (model, oracle) = (result.Mixture.Components, new PlainEcm(PlainEcm.Rows(Iris), result.Mixture.Components));
+        var model = result.Mixture.Components;
+        var oracle = new PlainEcm(PlainEcm.Rows(Iris), result.Mixture.Components);
         var deviance =
             -2
             * Species

@@ -57,7 +57,8 @@ public class FamilyTests
     [MemberData(nameof(Rivals))]
     public async Task A_fitted_model_scores_rows_by_its_density_and_is_found_again_in_its_own_sample(Family family)
     {
-        var (data, cell) = (Samples.Load("noise"), new Cell(family, Structure.EEE, 2));
+        var data = Samples.Load("noise");
+        var cell = new Cell(family, Structure.EEE, 2);
         var result = await MixtureSearch.FitAsync(data, cell);
         var oracle = new RivalEm(data, result.Mixture);
         Check.Close(oracle.LogLikelihood, result.Best.LogLikelihood.Value);
@@ -88,11 +89,9 @@ public class FamilyTests
             rows[6][1] = double.Parse(line[0]);
             Task<SearchResult> FitAsync(Family family) =>
                 MixtureSearch.FitAsync(DataSet.FromRows(rows), new Cell(family, Structure.VVV, 2));
-            var (t, noise, boxes) = (
-                await FitAsync(Family.T),
-                await FitAsync(Family.Noise),
-                await FitAsync(Family.NormalUniform)
-            );
+            var t = await FitAsync(Family.T);
+            var noise = await FitAsync(Family.Noise);
+            var boxes = await FitAsync(Family.NormalUniform);
             Assert.InRange(t.Best.Bic.Value - double.Parse(line[2]), -0.2, 0.005);
             Assert.Equal(double.Parse(line[3]), t.Mixture.Components.Min(c => c.DegreesOfFreedom.Value), 0.06);
             Assert.True(boxes.Best.Bic < double.Parse(line[6]));
@@ -104,7 +103,9 @@ public class FamilyTests
         }
     }
 
-    /// <summary>The figures are the output of mclust's Mclust(), started from the true noise and run to a tolerance of 1e-12.</summary>
+    /// <summary>
+    /// The figures are the output of mclust's Mclust(), started from the true noise and run to a tolerance of 1e-12.
+    /// </summary>
     [Theory]
     [InlineData(Structure.EII, -754.8123, 8, 15)]
     [InlineData(Structure.VVI, -753.9664, 11, 15)]
@@ -132,18 +133,21 @@ public class FamilyTests
     [Fact]
     public async Task A_t_fit_can_share_its_degrees_of_freedom_and_flags_rows_at_the_chosen_percentile()
     {
-        var (data, options) = (
-            Samples.Load("noise"),
-            new SearchOptions
+        var data = Samples.Load("noise");
+        var options = new SearchOptions
+        {
+            Families = [Family.T],
+            Structures = [Structure.VVV],
+            Clusters = [2],
+        };
+        var free = await MixtureSearch.RunAsync(data, options);
+        var shared = await MixtureSearch.RunAsync(
+            data,
+            options with
             {
-                Families = [Family.T],
-                Structures = [Structure.VVV],
-                Clusters = [2],
+                SharedDegreesOfFreedom = true,
+                OutlierPercentile = 99,
             }
-        );
-        var (free, shared) = (
-            await MixtureSearch.RunAsync(data, options),
-            await MixtureSearch.RunAsync(data, options with { SharedDegreesOfFreedom = true, OutlierPercentile = 99 })
         );
         Assert.Single(shared.Mixture.Components.DistinctBy(c => c.DegreesOfFreedom));
         Assert.Equal((13, 12), (free.Best.ParameterCount, shared.Best.ParameterCount));

@@ -4,15 +4,20 @@ using MathNet.Numerics.RootFinding;
 
 namespace CnmGrid.Tests.Statistics;
 
-/// <summary>EM for rows with gaps, one row at a time and with whole matrices: the oracle for the pass by patterns.</summary>
+/// <summary>
+/// EM for rows with gaps, one row at a time and with whole matrices: the oracle for the pass by patterns.
+/// </summary>
 internal sealed class GappyEm
 {
     private readonly IReadOnlyList<Component> _model;
     private readonly Part[][] _parts;
 
     /// <summary>Runs the E-step.</summary>
-    public GappyEm(IEnumerable<double[]> rows, IReadOnlyList<Component> model) =>
-        (_model, _parts) = (model, [.. rows.Select(row => model.Select(c => Condition(row, c)).ToArray())]);
+    public GappyEm(IEnumerable<double[]> rows, IReadOnlyList<Component> model)
+    {
+        _model = model;
+        _parts = [.. rows.Select(row => model.Select(c => Condition(row, c)).ToArray())];
+    }
 
     public double[] Densities => [.. _parts.Select(row => row.Sum(part => part.Good + part.Bad))];
 
@@ -39,8 +44,8 @@ internal sealed class GappyEm
                             }
                         )
                         .ToList();
-                    double eta = c.Eta ?? 1,
-                        size = rows.Sum(row => row.Good + row.Bad);
+                    double eta = c.Eta ?? 1;
+                    double size = rows.Sum(row => row.Good + row.Bad);
                     double Weight(Part row) => (row.Good * row.U) + (row.Bad / eta);
                     var mean =
                         rows.Select(row => Weight(row) * row.Filled).Aggregate((a, b) => a + b) / rows.Sum(Weight);
@@ -79,16 +84,13 @@ internal sealed class GappyEm
     private static Part Condition(double[] row, Component c)
     {
         var seen = Enumerable.Range(0, row.Length).Where(j => !double.IsNaN(row[j])).ToArray();
-        var (pick, sigma, q) = (
-            Matrix<double>.Build.Dense(seen.Length, row.Length, (k, j) => seen[k] == j ? 1 : 0),
-            PlainEcm.Sigma(c),
-            seen.Length
-        );
-        var (inner, offset) = (
-            pick * sigma * pick.Transpose(),
-            Vector<double>.Build.Dense(q, k => row[seen[k]] - c.Mean[seen[k]])
-        );
-        var (gain, delta) = (sigma * pick.Transpose() * inner.Inverse(), offset * inner.Solve(offset));
+        var pick = Matrix<double>.Build.Dense(seen.Length, row.Length, (k, j) => seen[k] == j ? 1 : 0);
+        var sigma = PlainEcm.Sigma(c);
+        var q = seen.Length;
+        var inner = pick * sigma * pick.Transpose();
+        var offset = Vector<double>.Build.Dense(q, k => row[seen[k]] - c.Mean[seen[k]]);
+        var gain = sigma * pick.Transpose() * inner.Inverse();
+        var delta = offset * inner.Solve(offset);
         double Normal(double scale) => Math.Exp(-delta / scale / 2) / Math.Pow(2 * Math.PI * scale, q / 2.0);
         var (good, u) = c.DegreesOfFreedom is not { } nu
             ? ((c.Alpha ?? 1) * Normal(1), 1)

@@ -69,11 +69,9 @@ public class KernelTests
     public void An_iteration_allocates_nothing(Structure structure)
     {
         var data = new WorkingData(Samples.Load("gvhd-positive"), standardize: false);
-        var (cell, settings, pass) = (
-            new Cell(Family.Contaminated, structure, 6),
-            new SearchOptions().Settings,
-            new RowPass(data.All)
-        );
+        var cell = new Cell(Family.Contaminated, structure, 6);
+        var settings = new SearchOptions().Settings;
+        var pass = new RowPass(data.All);
         var ecm = new Ecm(cell, data, pass, settings, 1e-12);
         ecm.Enter(
             Start
@@ -117,8 +115,8 @@ public class KernelTests
     {
         var model = Samples.Overlapping(p, 3).Components;
         var parameters = ToEstimate(model, diagonal: false).ToParameters();
-        ClusterStack axes = new(4, p * p),
-            projected = new(4, p * p);
+        ClusterStack axes = new(4, p * p);
+        ClusterStack projected = new(4, p * p);
         Enumerable
             .Range(0, p)
             .ToList()
@@ -212,7 +210,8 @@ public class KernelTests
     )
     {
         var (rows, model) = Problem(n, p, clusters, contaminated, diagonal);
-        var (oracle, moments) = (new PlainEcm(rows, model), Pass(rows, model, width, diagonal));
+        var oracle = new PlainEcm(rows, model);
+        var moments = Pass(rows, model, width, diagonal);
         Check.Close(oracle.LogLikelihood, moments.LogLikelihood);
         Check.Close(
             -rows.Select((_, i) => Math.Log(oracle.Z.Max(z => z[i]))).Sum(),

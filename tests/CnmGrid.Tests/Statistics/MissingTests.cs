@@ -55,13 +55,11 @@ public class MissingTests
     public void In_every_structure_the_likelihood_is_the_observed_one_and_never_falls(Structure structure) =>
         Check.ForAll(Gen.Select(Gen.Int[0, 2], Gen.Int[2, 6], Gen.Int[1, 1000]), 4, problem =>
         {
-            var (family, rows) = (
-                (Family)problem.Item1,
-                Blank(
-                    Samples.Overlapping(problem.Item2, 2, problem.Item3).Sample(300).Select(row => row.Values),
-                    0.25,
-                    problem.Item3
-                )
+            var family = (Family)problem.Item1;
+            var rows = Blank(
+                Samples.Overlapping(problem.Item2, 2, problem.Item3).Sample(300).Select(row => row.Values),
+                0.25,
+                problem.Item3
             );
             var data = new WorkingData(DataSet.FromIncompleteRows(rows), standardize: false);
             var ecm = FitTests.Begin(data, new Cell(family, structure, 2), new SearchOptions { MaxIterations = 40 });
@@ -139,10 +137,12 @@ public class MissingTests
     [Fact]
     public async Task With_a_fifth_of_the_cells_blank_modelling_beats_dropping_rows()
     {
-        var (modelled, dropped) = (0.0, 0.0);
+        var modelled = 0.0;
+        var dropped = 0.0;
         foreach (var seed in Enumerable.Range(1, 8))
         {
-            var (truth, cell) = (Samples.Overlapping(5, 2, seed), new Cell(Family.Contaminated, Structure.VVV, 2));
+            var truth = Samples.Overlapping(5, 2, seed);
+            var cell = new Cell(Family.Contaminated, Structure.VVV, 2);
             var rows = Blank(truth.Sample(400, seed).Select(row => row.Values), 0.2, seed);
             var fresh = truth.Sample(2000, seed + 100).Select(row => row.Values.ToArray()).ToList();
             async Task<double> DivergenceAsync(DataSet data)

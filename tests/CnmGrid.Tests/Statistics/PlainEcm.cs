@@ -11,7 +11,8 @@ internal sealed class PlainEcm
     /// <summary>Runs the E-step.</summary>
     public PlainEcm(IEnumerable<IReadOnlyList<double>> rows, IEnumerable<Component> model)
     {
-        (_x, _model) = ([.. rows.Select(Vector<double>.Build.DenseOfEnumerable)], [.. model]);
+        _x = [.. rows.Select(Vector<double>.Build.DenseOfEnumerable)];
+        _model = [.. model];
         var p = _x[0].Count;
         Delta = [.. _model.Select(c => Distances(c.Mean, Sigma(c)))];
         var good = _model.Select((c, g) => Delta[g].Select(d => Math.Log(c.Alpha ?? 1) - (d / 2)).ToArray()).ToArray();
@@ -111,7 +112,8 @@ internal sealed class PlainEcm
 
     private double[] Distances(IReadOnlyList<double> mean, Matrix<double> sigma)
     {
-        var (centre, inverse) = (Vector<double>.Build.DenseOfEnumerable(mean), sigma.Inverse());
+        var centre = Vector<double>.Build.DenseOfEnumerable(mean);
+        var inverse = sigma.Inverse();
         return [.. _x.Select(x => (x - centre) * inverse * (x - centre))];
     }
 }

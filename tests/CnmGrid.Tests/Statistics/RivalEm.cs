@@ -4,21 +4,26 @@ using MathNet.Numerics.RootFinding;
 
 namespace CnmGrid.Tests.Statistics;
 
-/// <summary>The textbook EM of the t, noise and normal-uniform families, on plain densities: the oracle for their kernels.</summary>
+/// <summary>
+/// The textbook EM of the t, noise and normal-uniform families, on plain densities: the oracle for their kernels.
+/// </summary>
 internal sealed class RivalEm
 {
     private readonly Vector<double>[] _x;
     private readonly Mixture _model;
     private readonly double[][] _delta;
 
-    /// <summary>By cluster and row: the weighted density of the elliptical part, and of the cluster's own uniform.</summary>
-    private readonly double[][] _round,
-        _flat;
+    /// <summary>
+    /// By cluster and row: the weighted density of the elliptical part, and of the cluster's own uniform.
+    /// </summary>
+    private readonly double[][] _round;
+    private readonly double[][] _flat;
 
     /// <summary>Runs the E-step.</summary>
     public RivalEm(DataSet data, Mixture model)
     {
-        (_x, _model) = ([.. PlainEcm.Rows(data).Select(Vector<double>.Build.DenseOfArray)], model);
+        _x = [.. PlainEcm.Rows(data).Select(Vector<double>.Build.DenseOfArray)];
+        _model = model;
         _delta = new PlainEcm(PlainEcm.Rows(data), model.Components.Select(c => c with { Alpha = null })).Delta;
         _round =
         [
@@ -57,7 +62,8 @@ internal sealed class RivalEm
             .. _model.Components.Select(
                 (c, g) =>
                 {
-                    var (z, p) = (_round[g].Zip(Densities, (part, whole) => part / whole).ToArray(), c.Mean.Count);
+                    var z = _round[g].Zip(Densities, (part, whole) => part / whole).ToArray();
+                    var p = c.Mean.Count;
                     var size = z.Sum() + _flat[g].Zip(Densities, (part, whole) => part / whole).Sum();
                     var u = _delta[g]
                         .Select(delta => c.DegreesOfFreedom is { } nu ? (nu + p) / (nu + delta) : 1)
@@ -85,7 +91,8 @@ internal sealed class RivalEm
 
     private static Func<double, double> Density(Component c)
     {
-        var (p, root) = (c.Mean.Count, Math.Sqrt(PlainEcm.Sigma(c).Determinant()));
+        var p = c.Mean.Count;
+        var root = Math.Sqrt(PlainEcm.Sigma(c).Determinant());
         return c.DegreesOfFreedom is not { } nu
             ? delta => Math.Exp(-delta / 2) / root / Math.Pow(2 * Math.PI, p / 2.0)
             : delta =>
@@ -100,8 +107,11 @@ internal sealed class RivalEm
     {
         static double Gap(double nu) => Math.Log(nu / 2) - SpecialFunctions.DiGamma(nu / 2);
         double Slope(double nu) => Gap(nu) + 1 + mean - Gap(top);
-        return Slope(2) < 0 ? 2
-            : Slope(1000) > 0 ? 1000
-            : Bisection.FindRoot(Slope, 2, 1000, 1e-11, 200);
+        if (Slope(2) < 0)
+        {
+            return 2;
+        }
+
+        return Slope(1000) > 0 ? 1000 : Bisection.FindRoot(Slope, 2, 1000, 1e-11, 200);
     }
 }

@@ -301,15 +301,16 @@ public class SearchTests
         );
     }
 
-    /// <summary>Stored fits are reused by key, so a change to any fit's bits must come with a new <see cref="WorkCodec.Algorithm"/>.</summary>
+    /// <summary>
+    /// Stored fits are reused by key, so a change to any fit's bits must come with a new
+    /// <see cref="WorkCodec.Algorithm"/>.
+    /// </summary>
     [Fact]
     public void The_bits_of_fits_are_those_of_this_version_of_the_algorithm()
     {
-        var (data, settings, bytes) = (
-            new WorkingData(Samples.Load("banknote"), standardize: false),
-            new SearchOptions().Settings,
-            new List<byte>()
-        );
+        var data = new WorkingData(Samples.Load("banknote"), standardize: false);
+        var settings = new SearchOptions().Settings;
+        var bytes = new List<byte>();
         foreach (var cell in new SearchOptions { Families = Enum.GetValues<Family>(), Clusters = [3] }.Cells)
         {
             FitResult Run(StartKind kind, int clusters, Estimate parent = null) =>

@@ -15,11 +15,10 @@ public class WeightTests
         Check.ForAll(Gen.Select(Gen.Int[1, 1000], Gen.Bool), 2, problem =>
         {
             var (seed, standardize) = problem;
-            var (drawn, random) = (Samples.Overlapping(3, 2, seed).Sample(300).ToList(), new Random(seed));
-            var (rows, weights) = (
-                MissingTests.Blank(drawn.Select(row => row.Values), blank, seed),
-                drawn.ConvertAll(_ => (double)random.Next(4))
-            );
+            var drawn = Samples.Overlapping(3, 2, seed).Sample(300).ToList();
+            var random = new Random(seed);
+            var rows = MissingTests.Blank(drawn.Select(row => row.Values), blank, seed);
+            var weights = drawn.ConvertAll(_ => (double)random.Next(4));
             DataSet Take(int[] kept) =>
                 new(
                     [.. Enumerable.Range(0, 3).Select(j => Array.ConvertAll(kept, i => rows[i][j]))],
@@ -81,7 +80,8 @@ public class WeightTests
     [Fact]
     public async Task A_search_of_every_family_reports_the_weighted_likelihood_of_fractional_weights()
     {
-        var (data, random) = (Samples.Load("noise"), new Random(1));
+        var data = Samples.Load("noise");
+        var random = new Random(1);
         var weights = Enumerable.Range(0, data.Rows).Select(_ => 3 * random.NextDouble()).ToList();
         foreach (var family in Enum.GetValues<Family>())
         {

@@ -100,8 +100,8 @@ public abstract class StoreContract : IAsyncLifetime
     {
         using var store = await Stores.OpenAsync(await RestoreFixtureAsync(), TimeSpan.Zero);
         var search = Assert.Single(await store.Searches.ListAsync("acme", null, 10));
-        MemoryStream data = new(),
-            rows = new();
+        MemoryStream data = new();
+        MemoryStream rows = new();
         await store.Datasets.CopyToAsync("acme", search.Order.Dataset, data, default);
         await store.Searches.Results.CopyToAsync("acme", search.Key.Id, "rows.csv", rows, default);
         Assert.Equal(File.ReadAllBytes(Shell.Data("iris")), data.ToArray());
@@ -183,13 +183,11 @@ public abstract class StoreContract : IAsyncLifetime
     [Fact]
     public async Task Fits_are_stored_once_and_shared_only_within_a_tenants_scope()
     {
-        var (first, update) = (
-            await BeginAsync("a"),
-            new RunUpdate(
-                [([1], [10, 11]), ([2], [20]), ([1], [10, 11])],
-                TimeSpan.FromSeconds(1),
-                new("racing", FitsDone: 3)
-            )
+        var first = await BeginAsync("a");
+        var update = new RunUpdate(
+            [([1], [10, 11]), ([2], [20]), ([1], [10, 11])],
+            TimeSpan.FromSeconds(1),
+            new("racing", FitsDone: 3)
         );
         Assert.True(await _store.Runs.RecordAsync(first, update));
         Assert.True(await _store.Runs.RecordAsync(first, update with { Pulse = new("racing", FitsDone: 1) }));
@@ -231,7 +229,8 @@ public abstract class StoreContract : IAsyncLifetime
     [Fact]
     public async Task A_late_coordinator_cannot_undo_an_ending()
     {
-        var (done, cancelled) = (await BeginAsync("a"), await BeginAsync("a"));
+        var done = await BeginAsync("a");
+        var cancelled = await BeginAsync("a");
         Assert.True((await _store.Runs.BeginAsync(done.Search, "scope", null)).Recovered);
         Assert.True(await _store.Runs.FinishAsync(done.Search, [("f", new MemoryStream([1]))]));
         Assert.False(await _store.Runs.FinishAsync(done.Search, [("f", new MemoryStream([2]))]));
@@ -248,7 +247,8 @@ public abstract class StoreContract : IAsyncLifetime
     [Fact]
     public async Task Only_the_tries_that_never_ended_are_listed_and_only_the_searchs_own()
     {
-        var (run, other) = (await BeginAsync("a"), await BeginAsync("b"));
+        var run = await BeginAsync("a");
+        var other = await BeginAsync("b");
         foreach (var (fit, change) in new[] { ("lost", 1), ("ended", 1), ("lost", 1), ("ended", -1) })
         {
             await _store.Runs.AddAttemptAsync(run.Search, fit, change);
@@ -314,7 +314,8 @@ public abstract class StoreContract : IAsyncLifetime
     [Fact]
     public async Task Keys_are_stored_hashed_and_can_be_rotated_and_revoked()
     {
-        var (old, other) = (await _store.Keys.AddAsync("a"), await _store.Keys.AddAsync("b"));
+        var old = await _store.Keys.AddAsync("a");
+        var other = await _store.Keys.AddAsync("b");
         var overlapping = await _store.Keys.AddAsync("a", retireOthersAfterSeconds: 3600);
         Assert.Equal("a", (await _store.Keys.FindAsync(KeyStore.Hash(old.Key))).Tenant);
         var latest = await _store.Keys.AddAsync("a", retireOthersAfterSeconds: 0);

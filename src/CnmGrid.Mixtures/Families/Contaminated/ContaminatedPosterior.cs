@@ -39,7 +39,9 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     {
         for (var g = 0; g < _constants.Length; g++)
         {
-            var (height, alpha, eta) = (Height(parameters, g), parameters.GoodShares[g], parameters.TailShapes[g]);
+            var height = Height(parameters, g);
+            var alpha = parameters.GoodShares[g];
+            var eta = parameters.TailShapes[g];
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parameters.Columns * PortableMath.Log(eta));
             _constants[g] = new Constants(
                 height + (PortableMath.Log2E * PortableMath.Log(alpha)),
@@ -54,7 +56,8 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     {
         for (var g = 0; g < totals.Length; g++)
         {
-            var (good, bad) = (heads[g, 0], heads[g, 1]);
+            var good = heads[g, 0];
+            var bad = heads[g, 1];
             totals[g] = new(
                 good + bad,
                 good + bad,
@@ -99,23 +102,23 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     private static void FindPeaks<T>(Tile tile, Constants[] constants)
         where T : unmanaged, ILanes<T>
     {
-        double* peak = tile.Peak,
-            total = tile.Total,
-            distances = tile.Distance;
+        double* peak = tile.Peak;
+        double* total = tile.Total;
+        double* distances = tile.Distance;
         nint rows = tile.Length;
         var slope = T.Splat(Slope);
         for (nint i = 0; i < rows; i += 2 * T.Count)
         {
-            T top0 = T.Splat(double.MinValue),
-                top1 = top0;
+            T top0 = T.Splat(double.MinValue);
+            T top1 = top0;
             var distance = distances + i;
             foreach (ref readonly var c in constants.AsSpan())
             {
-                T good = T.Splat(c.GoodHeight),
-                    bad = T.Splat(c.BadHeight),
-                    badSlope = T.Splat(c.BadSlope);
-                T d0 = T.Load(distance),
-                    d1 = T.Load(distance + T.Count);
+                T good = T.Splat(c.GoodHeight);
+                T bad = T.Splat(c.BadHeight);
+                T badSlope = T.Splat(c.BadSlope);
+                T d0 = T.Load(distance);
+                T d1 = T.Load(distance + T.Count);
                 top0 = T.Max(T.Max(T.Fma(d0, slope, good), T.Fma(d0, badSlope, bad)), top0);
                 top1 = T.Max(T.Max(T.Fma(d1, slope, good), T.Fma(d1, badSlope, bad)), top1);
                 distance += Tile.Rows;
@@ -132,21 +135,21 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     private static void Exponentiate<T>(Tile tile, Constants[] constants)
         where T : unmanaged, ILanes<T>
     {
-        double* peak = tile.Peak,
-            total = tile.Total,
-            distance = tile.Distance,
-            goods = tile.Weight,
-            bads = tile.Bad;
+        double* peak = tile.Peak;
+        double* total = tile.Total;
+        double* distance = tile.Distance;
+        double* goods = tile.Weight;
+        double* bads = tile.Bad;
         nint rows = tile.Length;
         foreach (ref readonly var c in constants.AsSpan())
         {
-            T goodHeight = T.Splat(c.GoodHeight),
-                badHeight = T.Splat(c.BadHeight),
-                badSlope = T.Splat(c.BadSlope);
+            T goodHeight = T.Splat(c.GoodHeight);
+            T badHeight = T.Splat(c.BadHeight);
+            T badSlope = T.Splat(c.BadSlope);
             for (nint i = 0; i < rows; i += T.Count)
             {
-                T d = T.Load(distance + i),
-                    top = T.Load(peak + i);
+                T d = T.Load(distance + i);
+                T top = T.Load(peak + i);
                 var good = PortableMath.Exp2(T.Fma(d, T.Splat(Slope), goodHeight) - top);
                 var bad = PortableMath.Exp2(T.Fma(d, badSlope, badHeight) - top);
                 T.Store(goods + i, good);
@@ -165,11 +168,11 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         where T : unmanaged, ILanes<T>
     {
         const int Lanes = Tile.SumLanes;
-        double* factor = tile.Total,
-            distance = tile.Distance,
-            weight = tile.Weight,
-            bads = tile.Bad,
-            heads = tile.Heads;
+        double* factor = tile.Total;
+        double* distance = tile.Distance;
+        double* weight = tile.Weight;
+        double* bads = tile.Bad;
+        double* heads = tile.Heads;
         nint rows = tile.Length;
         var perGood = T.Splat(goodWeight);
         foreach (ref readonly var c in constants.AsSpan())
@@ -177,14 +180,14 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
             var perBad = T.Splat(c.BadWeight);
             for (nint lane = 0; lane < Lanes; lane += T.Count)
             {
-                T goodSum = default,
-                    badSum = default,
-                    badDistance = default;
+                T goodSum = default;
+                T badSum = default;
+                T badDistance = default;
                 for (var i = lane; i < rows; i += Lanes)
                 {
                     var scale = T.Load(factor + i);
-                    T good = T.Load(weight + i) * scale,
-                        bad = T.Load(bads + i) * scale;
+                    T good = T.Load(weight + i) * scale;
+                    T bad = T.Load(bads + i) * scale;
                     goodSum += good;
                     badSum += bad;
                     badDistance = T.Fma(bad, T.Load(distance + i), badDistance);

@@ -23,8 +23,10 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
     /// </summary>
     private static Clutter Detect(TiledRows rows, double[] spreads)
     {
-        var (n, k) = (rows.Count, Math.Clamp(rows.Count / 20, 2, 15));
-        var (pass, metric) = (new RowPass(rows), Array.ConvertAll(spreads, spread => spread * spread));
+        var n = rows.Count;
+        var k = Math.Clamp(rows.Count / 20, 2, 15);
+        var pass = new RowPass(rows);
+        var metric = Array.ConvertAll(spreads, spread => spread * spread);
         var logs = Enumerable
             .Range(0, n)
             .Chunk(32)

@@ -15,7 +15,8 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
 
     private static Region Around(TiledRows rows)
     {
-        var (p, total) = (rows.Columns, RoundingFloor.Total(rows, diagonal: false));
+        var p = rows.Columns;
+        var total = RoundingFloor.Total(rows, diagonal: false);
         var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => total[ClusterStack.Either(j, k)]);
         var plain = Along(rows, Matrix<double>.Build.DenseIdentity(p).ToColumnArrays());
 
@@ -31,7 +32,8 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
 
     private static Region Along(TiledRows rows, double[][] axes)
     {
-        var (low, high) = (Array.ConvertAll(axes, _ => double.MaxValue), Array.ConvertAll(axes, _ => double.MinValue));
+        var low = Array.ConvertAll(axes, _ => double.MaxValue);
+        var high = Array.ConvertAll(axes, _ => double.MinValue);
         for (var i = 0; i < rows.Count; i++)
         {
             var row = Starts.Partitions.Row(rows, i);
@@ -43,7 +45,8 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
                     score += axes[k][j] * row[j];
                 }
 
-                (low[k], high[k]) = (Math.Min(low[k], score), Math.Max(high[k], score));
+                low[k] = Math.Min(low[k], score);
+                high[k] = Math.Max(high[k], score);
             }
         }
 

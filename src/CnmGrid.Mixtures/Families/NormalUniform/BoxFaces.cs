@@ -30,7 +30,8 @@ internal static class BoxFaces
     /// <summary>Each cluster's first box: around the rows that are nearest to it.</summary>
     public static double[][] Around(Parameters parameters, RowPass pass)
     {
-        var (distances, rows) = (pass.Distances(parameters), pass.Rows);
+        var distances = pass.Distances(parameters);
+        var rows = pass.Rows;
         var boxes = new double[parameters.Clusters][];
         for (var g = 0; g < boxes.Length; g++)
         {
@@ -83,15 +84,20 @@ internal static class BoxFaces
         double tolerance
     )
     {
-        var (box, n, p) = ((double[])parameters.Extras![cluster].Clone(), rows.Count, rows.Columns);
-        var (outside, places, weights) = (new int[n], new double[n], new (double Ratio, double Rows)[n]);
+        var box = (double[])parameters.Extras![cluster].Clone();
+        var n = rows.Count;
+        var p = rows.Columns;
+        var outside = new int[n];
+        var places = new double[n];
+        var weights = new (double Ratio, double Rows)[n];
         int IsOut(int i, int j) => rows[i, j] < box[2 * j] || rows[i, j] > box[(2 * j) + 1] ? 1 : 0;
         for (var at = 0; at < n * p; at++)
         {
             outside[at % n] += IsOut(at % n, at / n);
         }
 
-        var (shrunk, gained) = (1.0, 0.0);
+        var shrunk = 1.0;
+        var gained = 0.0;
         for (var j = 0; j < p; j++)
         {
             // Only rows within all the other sides can be taken in or left out by this one.
@@ -100,10 +106,8 @@ internal static class BoxFaces
             {
                 if ((outside[i] -= IsOut(i, j)) == 0)
                 {
-                    (places[count], weights[count++]) = (
-                        rows[i, j],
-                        (ratios[i] * shrunk * Side(box, j), rows.Weights?[i] ?? 1)
-                    );
+                    places[count] = rows[i, j];
+                    weights[count++] = (ratios[i] * shrunk * Side(box, j), rows.Weights?[i] ?? 1);
                 }
             }
 
@@ -140,7 +144,8 @@ internal static class BoxFaces
         var best = start;
         for (var end = 0; end < 2 && places.Length > 0; end++)
         {
-            var (from, other) = (0, ends[1 - end]);
+            var from = 0;
+            var other = ends[1 - end];
             while (from < places.Length - 1 && places[from] < ends[end])
             {
                 from++;
@@ -157,7 +162,8 @@ internal static class BoxFaces
                     && inside >= leastRows
                 )
                 {
-                    (best, ends[end]) = (score, place);
+                    best = score;
+                    ends[end] = place;
                 }
             }
         }
@@ -177,13 +183,16 @@ internal static class BoxFaces
         out double inside
     )
     {
-        var (sum, product, perSide) = (0.0, 1.0, 1 / (high - low));
+        var sum = 0.0;
+        var product = 1.0;
+        var perSide = 1 / (high - low);
         inside = 0;
         for (var i = 0; i < places.Length && places[i] <= high; i++)
         {
             if (places[i] >= low)
             {
-                var (term, count) = (1 + (weights[i].Ratio * perSide), weights[i].Rows);
+                var term = 1 + (weights[i].Ratio * perSide);
+                var count = weights[i].Rows;
                 inside += count;
                 if (count == 1)
                 {

@@ -52,11 +52,12 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
     {
         // ν solves ln(ν/2) − ψ(ν/2) = −1 − the mean of E(ln u) − u.
         double Target(int g) => (heads[g, 0] * (PortableMath.LogMinusDigamma((_degrees[g] + p) / 2) - 1)) - heads[g, 2];
-        double pooled = 0,
-            rows = 0;
+        double pooled = 0;
+        double rows = 0;
         for (var g = 0; g < clusters; g++)
         {
-            (pooled, rows) = (pooled + Target(g), rows + heads[g, 0]);
+            pooled += Target(g);
+            rows += heads[g, 0];
         }
 
         for (var g = 0; g < clusters; g++)
@@ -76,12 +77,12 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         nint rows = tile.Length;
         for (var g = 0; g < clusters; g++)
         {
-            double* distance = tile.Distance + (g * Tile.Rows),
-                term = tile.Weight + (g * Tile.Rows),
-                logs = tile.Bad + (g * Tile.Rows);
-            T perDegree = T.Splat(1 / _degrees[g]),
-                slope = T.Splat(Slope * (_degrees[g] + _p)),
-                height = T.Splat(_heights[g]);
+            double* distance = tile.Distance + (g * Tile.Rows);
+            double* term = tile.Weight + (g * Tile.Rows);
+            double* logs = tile.Bad + (g * Tile.Rows);
+            T perDegree = T.Splat(1 / _degrees[g]);
+            T slope = T.Splat(Slope * (_degrees[g] + _p));
+            T height = T.Splat(_heights[g]);
             for (nint i = 0; i < rows; i += T.Count)
             {
                 var log = PortableMath.LogFromOne(T.Fma(T.Load(distance + i), perDegree, T.Splat(1)));
@@ -93,28 +94,26 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         var logLikelihood = FromLogTerms<T>(tile, clusters, hasBad: false, ref entropy);
         for (var g = 0; g < clusters; g++)
         {
-            double* distance = tile.Distance + (g * Tile.Rows),
-                weight = tile.Weight + (g * Tile.Rows),
-                logs = tile.Bad + (g * Tile.Rows);
+            double* distance = tile.Distance + (g * Tile.Rows);
+            double* weight = tile.Weight + (g * Tile.Rows);
+            double* logs = tile.Bad + (g * Tile.Rows);
             var heads = tile.Heads + (g * Moments.Head * Lanes);
-            T degrees = T.Splat(_degrees[g]),
-                top = T.Splat(_degrees[g] + _p),
-                logTop = T.Splat(PortableMath.Log(1 + (_p / _degrees[g])));
+            T degrees = T.Splat(_degrees[g]);
+            T top = T.Splat(_degrees[g] + _p);
+            T logTop = T.Splat(PortableMath.Log(1 + (_p / _degrees[g])));
             for (nint lane = 0; lane < Lanes; lane += T.Count)
             {
-                T size = T.Load(heads + lane),
-                    total = T.Load(heads + Lanes + lane),
-                    shape = T.Load(heads + (2 * Lanes) + lane);
+                T size = T.Load(heads + lane);
+                T total = T.Load(heads + Lanes + lane);
+                T shape = T.Load(heads + (2 * Lanes) + lane);
                 for (var i = lane; i < rows; i += Lanes)
                 {
-                    T z = T.Load(weight + i) * T.Load(tile.Total + i),
-                        u = top / (degrees + T.Load(distance + i));
+                    T z = T.Load(weight + i) * T.Load(tile.Total + i);
+                    T u = top / (degrees + T.Load(distance + i));
                     T.Store(weight + i, z * u);
-                    (size, total, shape) = (
-                        size + z,
-                        T.Fma(z, u, total),
-                        T.Fma(z, logTop - T.Load(logs + i) - u, shape)
-                    );
+                    size += z;
+                    total = T.Fma(z, u, total);
+                    shape = T.Fma(z, logTop - T.Load(logs + i) - u, shape);
                 }
 
                 T.Store(heads + lane, size);
