@@ -45,18 +45,21 @@ catch (Exception failure)
         failure
         is InputException
             or RefusalException { Reason: not (Refusal.Unavailable or Refusal.TooMany or Refusal.Conflict) };
-    Terminal.Error(
-        failure is OutOfMemoryException
-            ? "The machine ran out of memory. Fit fewer rows or columns, then predict the rest."
-        : usersFault
+    var explainsItself =
+        usersFault
         || failure
             is NoModelException
                 or FailureException
                 or RefusalException
                 or IOException
-                or UnauthorizedAccessException
-            ? failure.Message
-        : $"{failure.Message} ({failure.GetType().Name}; set CNMGRID_DEBUG=1 for the details to report.)"
+                or UnauthorizedAccessException;
+    Terminal.Error(
+        failure switch
+        {
+            OutOfMemoryException => "The machine ran out of memory. Fit fewer rows or columns, then predict the rest.",
+            _ when explainsItself => failure.Message,
+            _ => $"{failure.Message} ({failure.GetType().Name}; set CNMGRID_DEBUG=1 for the details to report.)",
+        }
     );
     if (Environment.GetEnvironmentVariable("CNMGRID_DEBUG") == "1")
     {

@@ -1,6 +1,8 @@
 namespace CnmGrid.Files;
 
-/// <summary>A private temporary file that can be read several times, and is gone when this is disposed or the process dies.</summary>
+/// <summary>
+/// A private temporary file that can be read several times, and is gone when this is disposed or the process dies.
+/// </summary>
 internal sealed class ScratchFile : IDisposable
 {
     public ScratchFile()
@@ -83,11 +85,12 @@ internal sealed class ScratchFile : IDisposable
         public override long Seek(long offset, SeekOrigin origin) =>
             Position =
                 offset
-                + (
-                    origin == SeekOrigin.Begin ? 0
-                    : origin == SeekOrigin.End ? Length
-                    : Position
-                );
+                + origin switch
+                {
+                    SeekOrigin.Begin => 0,
+                    SeekOrigin.End => Length,
+                    _ => Position,
+                };
 
         public override void Flush() { }
 

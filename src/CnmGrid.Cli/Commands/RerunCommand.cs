@@ -154,17 +154,8 @@ internal sealed class RerunCommand : ExampleCommand
                             (await client.StartAsync($"searches/{original.Id}/rerun", order)).Id,
                             _ => { }
                         );
-                        return (
-                            Id: rerun.Id,
-                            Lines: await CompareAsync(
-                                client,
-                                original,
-                                rerun,
-                                folder is null ? null
-                                    : originals.Count == 1 ? folder
-                                    : Path.Combine(folder, rerun.Id)
-                            )
-                        );
+                        var target = folder is null || originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id);
+                        return (Id: rerun.Id, Lines: await CompareAsync(client, original, rerun, target));
                     }
                     catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
                     {

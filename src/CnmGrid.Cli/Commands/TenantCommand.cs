@@ -99,6 +99,19 @@ internal sealed class TenantCommand : Command
             )
         );
 
+    private static void ShowKeys(IEnumerable<KeyInfo> keys)
+    {
+        static string State(KeyInfo key) =>
+            key.Expires switch
+            {
+                null => "active",
+                var end when end > DateTimeOffset.UtcNow => $"active until {end:yyyy-MM-dd HH:mm}",
+                _ => "revoked",
+            };
+        var rows = keys.Select(key => new[] { key.Id, $"{key.Created:yyyy-MM-dd HH:mm}", State(key) });
+        Terminal.Print(Terminal.Table("lll", ["Id", "Made (UTC)", "State"], rows));
+    }
+
     private void AddTenantVerbs()
     {
         var add = Verb(
@@ -179,22 +192,7 @@ internal sealed class TenantCommand : Command
 
         var list = Verb(keys, "list", "List keys by id. Their secrets are not stored.", "key list acme");
         var listed = Owner(list);
-        Act(list, async (store, parsed) => Terminal.Print(
-                Terminal.Table(
-                    "lll",
-                    ["Id", "Made (UTC)", "State"],
-                    (await store.Keys.ListAsync(await listed(store, parsed))).Select(key =>
-                        new[]
-                        {
-                            key.Id,
-                            $"{key.Created:yyyy-MM-dd HH:mm}",
-                            key.Expires is null ? "active"
-                            : key.Expires > DateTimeOffset.UtcNow ? $"active until {key.Expires:yyyy-MM-dd HH:mm}"
-                            : "revoked",
-                        }
-                    )
-                )
-            ));
+        Act(list, async (store, parsed) => ShowKeys(await store.Keys.ListAsync(await listed(store, parsed))));
 
         var add = Verb(keys, "add", "Print a new key.", "key add --admin");
         var added = Owner(add);

@@ -1,6 +1,8 @@
 namespace CnmGrid.Files.Reading;
 
-/// <summary>A user's file, which can be opened as often as reading needs. A pipe is first copied to a scratch file.</summary>
+/// <summary>
+/// A user's file, which can be opened as often as reading needs. A pipe is first copied to a scratch file.
+/// </summary>
 internal sealed class InputFile(string name, Func<Stream> open, IDisposable? owner = null) : IDisposable
 {
     public const long MostBytes = 20L << 30;
@@ -26,10 +28,15 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
         catch (Exception failure)
             when (failure is IOException or UnauthorizedAccessException or ArgumentException and not InputException)
         {
+            if (Directory.Exists(path))
+            {
+                throw new InputException($"'{path}' is a folder. Name a file in it.");
+            }
+
             throw new InputException(
-                Directory.Exists(path) ? $"'{path}' is a folder. Name a file in it."
-                : !File.Exists(path) ? $"There is no file '{path}'. Check its name and folder."
-                : $"'{path}' cannot be read: {failure.Message}"
+                File.Exists(path)
+                    ? $"'{path}' cannot be read: {failure.Message}"
+                    : $"There is no file '{path}'. Check its name and folder."
             );
         }
     }

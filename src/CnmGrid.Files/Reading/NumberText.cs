@@ -195,11 +195,13 @@ internal static class NumberText
                 return false;
             }
 
-            clean[length++] =
-                c == point ? '.'
-                : c == 'E' ? 'e'
-                : exponentSign && c != '+' ? '-'
-                : c;
+            clean[length++] = c switch
+            {
+                _ when c == point => '.',
+                'E' => 'e',
+                not '+' when exponentSign => '-',
+                _ => c,
+            };
         }
 
         if (
@@ -215,14 +217,16 @@ internal static class NumberText
         }
 
         // Through decimal, so that 3.6% is exactly the double that 0.036 is.
-        value =
-            !percent ? value
-            : value is > 1e-10 and < 1e15
+        if (percent)
+        {
+            var fitsDecimal = value is > 1e-10 and < 1e15;
+            value = fitsDecimal
                 ? double.Parse(
                     ((decimal)value / 100).ToString(CultureInfo.InvariantCulture),
                     CultureInfo.InvariantCulture
                 )
-            : value / 100;
+                : value / 100;
+        }
         value = negative ? -value : value;
         return double.IsFinite(value);
     }

@@ -55,12 +55,8 @@ internal static class TextRecords
 
             // pandas writes a lone missing value as "", to tell it from a blank line.
             var lone = fields is [{ Raw: "" or null }] && parser.RawRecord.Contains('"');
-            yield return new Record(
-                line,
-                lone ? [new Field("NA")]
-                    : count == fields.Length ? fields
-                    : fields[..count]
-            );
+            var used = count == fields.Length ? fields : fields[..count];
+            yield return new Record(line, lone ? [new Field("NA")] : used);
         }
     }
 

@@ -47,11 +47,12 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             );
         }
 
+        var ellipses = _clusters[0].DegreesOfFreedom is null
+            ? "Each ellipse holds 95% of a cluster's good rows."
+            : "Each ellipse would hold 95% of a normal cluster of the same scale.";
         string?[] caption =
         [
-            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density."
-            : _clusters[0].DegreesOfFreedom is null ? "Each ellipse holds 95% of a cluster's good rows."
-            : "Each ellipse would hold 95% of a normal cluster of the same scale.",
+            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density." : ellipses,
             p > 4
                 ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may "
                     + $"lie inside its ellipse here."

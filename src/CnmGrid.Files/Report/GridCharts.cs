@@ -99,11 +99,13 @@ internal static class GridCharts
                 {
                     if (cell.Score - result.Best.Score is { } behind)
                     {
-                        var shade =
-                            cell.Cell == winner ? "winner"
-                            : behind <= 10 ? "close"
-                            : behind <= 100 ? "near"
-                            : "";
+                        var shade = behind switch
+                        {
+                            _ when cell.Cell == winner => "winner",
+                            <= 10 => "close",
+                            <= 100 => "near",
+                            _ => "",
+                        };
                         var found = cell.HeldAt is null
                             ? $"{cell.Agreed} of {cell.Starts} starts agreed"
                             : $"the fit of {cell.HeldAt}";

@@ -31,12 +31,13 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
         var unit = double.Parse($"1e{exponent}", System.Globalization.CultureInfo.InvariantCulture);
         var step =
             unit
-            * (
-                rough / unit <= 1.001 ? 1
-                : rough / unit <= 2.2 ? 2
-                : rough / unit <= 5.5 ? 5
-                : 10
-            );
+            * (rough / unit) switch
+            {
+                <= 1.001 => 1,
+                <= 2.2 => 2,
+                <= 5.5 => 5,
+                _ => 10,
+            };
         var first = Math.Ceiling(Low / step);
         for (var i = 0; i <= 2 * count && (first + i) * step <= High; i++)
         {

@@ -9,11 +9,9 @@ internal static class Narrative
     {
         var best = result.Best;
         var data = result.Data;
-        var outliers =
-            best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}"
-            : best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_]
-                ? "under a model that flags no outliers"
-            : "with no outliers";
+        var cannotFlag = best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_];
+        var none = cannotFlag ? "under a model that flags no outliers" : "with no outliers";
+        var outliers = best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}" : none;
         return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form "
             + $"{Names.Count(best.Clusters, "cluster")}, {outliers}.";
     }
@@ -76,10 +74,12 @@ internal static class Narrative
             return structure == Structure.E ? "equal variances" : "a variance for each cluster";
         }
 
-        var form =
-            structure.Shape == Freedom.Identity ? "spherical"
-            : structure.IsDiagonal ? "axis-aligned"
-            : "ellipsoidal";
+        var form = structure switch
+        {
+            { Shape: Freedom.Identity } => "spherical",
+            { IsDiagonal: true } => "axis-aligned",
+            _ => "ellipsoidal",
+        };
         (string Name, Freedom Freedom)[] parts =
         [
             ("volume", structure.Volume),

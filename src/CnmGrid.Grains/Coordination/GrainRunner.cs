@@ -6,7 +6,10 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
 
-/// <summary>Runs a plan's rounds as fit grains: it reuses what is stored, fans out the rest within a window, and retries what is lost.</summary>
+/// <summary>
+/// Runs a plan's rounds as fit grains: it reuses what is stored, fans out the rest within a window, and retries what is
+/// lost.
+/// </summary>
 internal sealed class GrainRunner(
     Run run,
     string scope,
@@ -19,7 +22,9 @@ internal sealed class GrainRunner(
     Owner owner
 ) : IWorkRunner
 {
-    /// <summary>After a crash, this many of the first missing fits are suspect: about as many as can have been under way.</summary>
+    /// <summary>
+    /// After a crash, this many of the first missing fits are suspect: about as many as can have been under way.
+    /// </summary>
     private const int SuspectsAfterCrash = 256;
 
     /// <summary>Silos come and go without a reply, so the loop also wakes this often.</summary>
@@ -210,9 +215,12 @@ internal sealed class GrainRunner(
         if (reply is not { Status: FitStatus.Done, Result: { } bytes })
         {
             metrics.Retried(
-                reply is null ? "lost"
-                : reply.Status == FitStatus.Failed ? "failed"
-                : "handed_back"
+                reply?.Status switch
+                {
+                    null => "lost",
+                    FitStatus.Failed => "failed",
+                    _ => "handed_back",
+                }
             );
             if (reply is null or { Status: FitStatus.Failed })
             {

@@ -8,6 +8,9 @@ namespace CnmGrid.Grains.Coordination;
 /// <remarks>A batch that is lost in a crash is simply computed again.</remarks>
 internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgress>, IDisposable
 {
+    /// <summary>What a waiting result takes beside its own bytes: its key, and the arrays' headers.</summary>
+    private const long BytesPerEntry = 100;
+
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
 
     private const long MostUnwritten = 256 << 20;
@@ -78,7 +81,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
         lock (_gate)
         {
             _unwritten.Add((BitConverter.GetBytes(key), result));
-            _unwrittenBytes = _unwrittenBytes + result.Length + 100;
+            _unwrittenBytes = _unwrittenBytes + result.Length + BytesPerEntry;
             _busy += busy;
         }
     }
@@ -111,7 +114,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
             {
                 _unwritten = _unwritten[update.Fits.Count..];
                 _busy -= update.Busy;
-                _unwrittenBytes = _unwritten.Sum(fit => fit.Result.Length + 100L);
+                _unwrittenBytes = _unwritten.Sum(fit => fit.Result.Length + BytesPerEntry);
                 Interlocked.CompareExchange(ref _standings, null, update.Standings);
             }
 

@@ -14,6 +14,9 @@ internal sealed class SlotBoard(
     Capacity capacity
 )
 {
+    /// <summary>A silo that offered no slots may only have been starting, so it is soon asked again.</summary>
+    private const int AskAgainMilliseconds = 500;
+
     private readonly ConcurrentDictionary<SiloAddress, (Task<int> Slots, long AskedAt)> _known = new();
 
     /// <summary>Calls a grain so that, if it is not active yet, it is activated on the given silo.</summary>
@@ -57,7 +60,7 @@ internal sealed class SlotBoard(
             {
                 board.Add((silo, known.Slots.Result));
             }
-            else if (known.Slots is null || (known.Slots.IsCompleted && now - known.AskedAt > 500))
+            else if (known.Slots is null || (known.Slots.IsCompleted && now - known.AskedAt > AskAgainMilliseconds))
             {
                 _known[silo] = (AskAsync(silo), now);
             }

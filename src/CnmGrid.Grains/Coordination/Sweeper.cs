@@ -4,7 +4,10 @@ using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Grains.Coordination;
 
-/// <summary>Every server's silo looks for searches whose coordinator has gone quiet, and starts them again. It also applies retention.</summary>
+/// <summary>
+/// Every server's silo looks for searches whose coordinator has gone quiet, and starts them again. It also applies
+/// retention.
+/// </summary>
 /// <remarks>Orleans' reminders would do the same, but at most once a minute.</remarks>
 internal sealed partial class Sweeper(
     Store store,
@@ -14,6 +17,15 @@ internal sealed partial class Sweeper(
     ILogger<Sweeper> logger
 ) : BackgroundService
 {
+    /// <summary>How soon a change of a tenant's weight takes hold.</summary>
+    private const int SecondsPerTrim = 5;
+
+    /// <summary>Retention is set in days, so it need not be applied often.</summary>
+    private const int SecondsPerExpiry = 60;
+
+    /// <summary>An outage fails every sweep, and should not fill the log.</summary>
+    private const int SecondsPerWarning = 10;
+
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(1.5);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -37,19 +49,19 @@ internal sealed partial class Sweeper(
                     starting[key] = StartAsync(grains, key);
                 }
 
-                if (tick % 5 == 0)
+                if (tick % SecondsPerTrim == 0)
                 {
                     cache.Trim();
                 }
 
-                if (tick % 60 == 0)
+                if (tick % SecondsPerExpiry == 0)
                 {
                     await store.Searches.ExpireAsync(DateTimeOffset.UtcNow);
                 }
             }
             catch (Exception failure)
             {
-                LogFailed(tick % 10 == 0 ? LogLevel.Warning : LogLevel.Debug, failure.Message);
+                LogFailed(tick % SecondsPerWarning == 0 ? LogLevel.Warning : LogLevel.Debug, failure.Message);
             }
         }
     }

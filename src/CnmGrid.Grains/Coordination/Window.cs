@@ -6,6 +6,17 @@ namespace CnmGrid.Grains.Coordination;
 /// </remarks>
 internal sealed class Window(SlotBoard board)
 {
+    /// <summary>Reading the board for every fit would cost more than a short fit does.</summary>
+    private const int BoardMilliseconds = 100;
+
+    /// <summary>The typical time of a fit follows about the last ten.</summary>
+    private const double Smoothing = 0.1;
+
+    /// <summary>
+    /// A silo that gives a fit back gets none for this long, so that it is not asked in a tight loop.
+    /// </summary>
+    private const int RestMilliseconds = 500;
+
     private const int MostDepth = 256;
 
     /// <summary>
@@ -29,7 +40,7 @@ internal sealed class Window(SlotBoard board)
     public Lane? Take()
     {
         var now = Environment.TickCount64;
-        if (now - _readAt > 100)
+        if (now - _readAt > BoardMilliseconds)
         {
             _readAt = now;
             _live = board
@@ -67,11 +78,11 @@ internal sealed class Window(SlotBoard board)
         lane.InHand--;
         if (busy is { } time)
         {
-            _fitSeconds += 0.1 * (Math.Max(time.TotalSeconds, 1e-6) - _fitSeconds);
+            _fitSeconds += Smoothing * (Math.Max(time.TotalSeconds, 1e-6) - _fitSeconds);
         }
         else
         {
-            lane.RestsUntil = Environment.TickCount64 + 500;
+            lane.RestsUntil = Environment.TickCount64 + RestMilliseconds;
         }
     }
 

@@ -4,9 +4,14 @@ using CnmGrid.Mixtures.Work;
 namespace CnmGrid.Grains.Observability;
 
 /// <summary>One run's spans: the search, a span per cell, and under those the fits.</summary>
-/// <remarks>So that a huge search stays readable, only a cell's first fits get spans. The cell's own span counts them all.</remarks>
+/// <remarks>
+/// So that a huge search stays readable, only a cell's first fits get spans. The cell's own span counts them all.
+/// </remarks>
 internal sealed class SearchTrace(Activity? search, int cellCount) : IDisposable
 {
+    /// <summary>Enough for all the fits of a cell in a default search.</summary>
+    private const int MostFitSpansPerCell = 200;
+
     public const int MostFitSpans = 20_000;
 
     private readonly Dictionary<Cell, (Activity? Span, int Fits)> _cells = [];
@@ -23,7 +28,7 @@ internal sealed class SearchTrace(Activity? search, int cellCount) : IDisposable
             ? known
             : (Tracing.Start("cell", search.Id)?.SetCell(cell), 0);
         _cells[cell] = (span, ++fits);
-        return fits <= Math.Min(200, MostFitSpans / cellCount) ? span?.Id : null;
+        return fits <= Math.Min(MostFitSpansPerCell, MostFitSpans / cellCount) ? span?.Id : null;
     }
 
     public void Describe(IJobResult result)

@@ -5,6 +5,9 @@ namespace CnmGrid.Grains.Tenants;
 /// <summary>Holds each tenant to its request rate. The count is in the store, so it holds across silos.</summary>
 internal sealed class RequestRate(Store store)
 {
+    /// <summary>How long a silo refuses without asking the store. A raised limit takes hold within it.</summary>
+    private const int MostRefusalMilliseconds = 250;
+
     private readonly ConcurrentDictionary<string, long> _refusedUntil = new();
 
     /// <exception cref="RefusalException">The tenant is over its rate.</exception>
@@ -26,7 +29,7 @@ internal sealed class RequestRate(Store store)
                 return;
             }
 
-            _refusedUntil[tenant.Name] = now + (long)Math.Min(gap, 250);
+            _refusedUntil[tenant.Name] = now + (long)Math.Min(gap, MostRefusalMilliseconds);
         }
 
         throw new RefusalException(

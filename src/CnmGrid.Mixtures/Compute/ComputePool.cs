@@ -6,6 +6,9 @@ namespace CnmGrid.Mixtures.Compute;
 /// </summary>
 internal sealed class ComputePool : IDisposable
 {
+    /// <summary>A helper waits this long for the next pass, which bridges an M-step, and then sleeps.</summary>
+    private const int MostIdleSpins = 200;
+
     [ThreadStatic]
     private static BlockOffer? t_offer;
 
@@ -114,7 +117,7 @@ internal sealed class ComputePool : IDisposable
         Interlocked.Increment(ref _idle);
         for (
             var spin = new SpinWait();
-            spin.Count < 200 && Volatile.Read(ref _added) == added;
+            spin.Count < MostIdleSpins && Volatile.Read(ref _added) == added;
             spin.SpinOnce(sleep1Threshold: -1)
         )
         {

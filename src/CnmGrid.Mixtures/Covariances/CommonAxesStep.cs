@@ -8,6 +8,14 @@ namespace CnmGrid.Mixtures.Covariances;
 /// </summary>
 internal sealed class CommonAxesStep : CovarianceStep
 {
+    /// <summary>
+    /// Jacobi's method settles in about ten sweeps. The limit only stops a matrix that is not finite.
+    /// </summary>
+    private const int MostSweeps = 30;
+
+    /// <summary>The first axes are found this closely, since later iterations only refine them.</summary>
+    private const double SettledSweep = 1e-6;
+
     private readonly int _p;
     private readonly VolumeAndShape _rule;
     private readonly ClusterStack _axes;
@@ -93,7 +101,7 @@ internal sealed class CommonAxesStep : CovarianceStep
         SmallMatrices.Project(matrix, _keptAxes.Quads, _projected.Group(0), _scratch.Quads, _p);
         for (
             var sweep = 0;
-            sweep < 30 && PlaneRotations.SweepOwn(_projected.Group(0), _keptAxes.Quads, _p) > 1e-6;
+            sweep < MostSweeps && PlaneRotations.SweepOwn(_projected.Group(0), _keptAxes.Quads, _p) > SettledSweep;
             sweep++
         ) { }
     }

@@ -9,6 +9,14 @@ namespace CnmGrid.Mixtures.Covariances;
 /// </summary>
 internal sealed class MatrixStep(Structure structure, int clusters, int p) : CovarianceStep
 {
+    /// <summary>
+    /// Of fitting the volumes and the common matrix in turn. Each raises the likelihood, so stopping early is safe.
+    /// </summary>
+    private const int MostRounds = 50;
+
+    /// <summary>A round costs a factorisation, and the next iteration carries on from this one.</summary>
+    private const double SettledChange = 1e-4;
+
     private readonly bool _equalVolumes = structure.Volume == Freedom.Equal;
     private readonly bool _equalShapes = structure.Shape == Freedom.Equal;
     private readonly ClusterStack _volumes = new(clusters, 1);
@@ -52,7 +60,8 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
             _volumes.CopyFrom(_kept);
         }
 
-        for (var (round, change) = (0, 1.0); round < 50 && change > 1e-4; round++)
+        var change = 1.0;
+        for (var round = 0; round < MostRounds && change > SettledChange; round++)
         {
             Array.Clear(_common);
             for (var group = 0; group < _volumes.Groups; group++)

@@ -8,6 +8,14 @@ namespace CnmGrid.Mixtures.Covariances;
 /// </summary>
 internal sealed class OwnAxesStep : CovarianceStep
 {
+    /// <summary>
+    /// Jacobi's method settles in about ten sweeps. The limit only stops a matrix that is not finite.
+    /// </summary>
+    private const int MostSweeps = 30;
+
+    /// <summary>Sweeps converge quadratically and go on in the next iteration, so one this small is the last.</summary>
+    private const double SettledSweep = 0.02;
+
     private readonly int _p;
     private readonly VolumeAndShape _rule;
     private readonly ClusterStack _axes;
@@ -52,7 +60,7 @@ internal sealed class OwnAxesStep : CovarianceStep
             // Sweeps converge quadratically: one that met little leaves next to nothing.
             for (
                 var sweep = 0;
-                sweep < 30 && PlaneRotations.SweepOwn(_projected.Quads, _axes.Group(group), p) > 0.02;
+                sweep < MostSweeps && PlaneRotations.SweepOwn(_projected.Quads, _axes.Group(group), p) > SettledSweep;
                 sweep++
             ) { }
 

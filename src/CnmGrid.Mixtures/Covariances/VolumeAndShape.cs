@@ -9,6 +9,14 @@ namespace CnmGrid.Mixtures.Covariances;
 /// </summary>
 internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
 {
+    /// <summary>
+    /// Of fitting the volumes and the common shape in turn. Each raises the likelihood, so stopping early is safe.
+    /// </summary>
+    private const int MostRounds = 50;
+
+    /// <summary>A round is cheap, so the volumes are settled closely.</summary>
+    private const double SettledChange = 1e-6;
+
     private readonly Freedom _volume = structure.Volume;
     private readonly Freedom _shape = structure.Shape;
     private readonly double[] _kept = [.. Enumerable.Repeat(1.0, clusters)];
@@ -62,7 +70,8 @@ internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
     private void FitCommonShape(ClusterStack spreads, Moments moments)
     {
         _kept.CopyTo(_volumes, 0);
-        for (var (round, change) = (0, 1.0); round < 50 && change > 1e-6; round++)
+        var change = 1.0;
+        for (var round = 0; round < MostRounds && change > SettledChange; round++)
         {
             Array.Clear(_common);
             for (var g = 0; g < clusters; g++)

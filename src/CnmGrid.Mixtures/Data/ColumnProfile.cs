@@ -7,6 +7,15 @@ namespace CnmGrid.Mixtures.Data;
 /// <param name="Gap">The smallest step between two of its values, h.</param>
 internal readonly record struct ColumnProfile(double Median, double Spread, double Gap)
 {
+    /// <summary>A normal's interquartile range, in standard deviations.</summary>
+    private const double NormalQuartileRange = 1.349;
+
+    /// <summary>√(π/2): a normal's standard deviation over its mean deviation.</summary>
+    private const double DeviationsPerMeanDeviation = 1.253;
+
+    /// <summary>A few units in a double's last place.</summary>
+    private const double RoundingError = 1e-15;
+
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
     public static ColumnProfile Of(ReadOnlySpan<double> column, double[]? weights = null)
     {
@@ -41,11 +50,15 @@ internal readonly record struct ColumnProfile(double Median, double Spread, doub
         {
             // 0.1 + 0.2 and 0.3 are one recorded value.
             var step = i == 0 ? 0 : values[i] - values[i - 1];
-            gap = step > 1e-15 * Math.Abs(values[i]) ? Math.Min(gap, step) : gap;
+            gap = step > RoundingError * Math.Abs(values[i]) ? Math.Min(gap, step) : gap;
             deviation += (counts?[i] ?? 1) * Math.Abs(values[i] - median);
         }
 
         var range = Beyond(0.25, fromTop: true) - Beyond(0.25, fromTop: false);
-        return new ColumnProfile(median, range >= gap ? range / 1.349 : 1.253 * deviation / mass, gap);
+        return new ColumnProfile(
+            median,
+            range >= gap ? range / NormalQuartileRange : DeviationsPerMeanDeviation * deviation / mass,
+            gap
+        );
     }
 }

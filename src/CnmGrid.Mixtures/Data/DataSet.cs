@@ -40,10 +40,12 @@ public sealed class DataSet
         for (var i = 0; i < Rows && incomplete; i++)
         {
             var gaps = columns.Count(column => double.IsNaN(column[i]));
-            IncompleteRows +=
-                gaps == 0 ? 0
-                : gaps < columns.Length ? 1
-                : throw new InputException($"Row {i + 1} has no value at all. Remove it.");
+            if (gaps == columns.Length)
+            {
+                throw new InputException($"Row {i + 1} has no value at all. Remove it.");
+            }
+
+            IncompleteRows += gaps > 0 ? 1 : 0;
         }
     }
 
@@ -270,15 +272,7 @@ public sealed class DataSet
         }
 
         hash.Append(MemoryMarshal.AsBytes(Partition.AsSpan()));
-        hash.Append(
-            MemoryMarshal.AsBytes(
-                Array
-                    .ConvertAll(Supervision?.Rows ?? [], row =>
-                        (4 * row.Cluster) + (row.IsOutlier is { } bad ? (bad ? 2 : 1) : 0)
-                    )
-                    .AsSpan()
-            )
-        );
+        hash.Append(MemoryMarshal.AsBytes(Array.ConvertAll(Supervision?.Rows ?? [], row => row.Code).AsSpan()));
         hash.Append(MemoryMarshal.AsBytes(Weights.AsSpan()));
         hash.Append(MemoryMarshal.AsBytes(text.AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());

@@ -6,6 +6,16 @@ namespace CnmGrid.Mixtures.Data;
 internal readonly record struct Known(int Cluster, bool? IsOutlier)
 {
     public static Known Nothing => new(-1, null);
+
+    /// <summary>Both facts in one number, for a hash.</summary>
+    public int Code =>
+        (4 * Cluster)
+        + IsOutlier switch
+        {
+            null => 0,
+            false => 1,
+            true => 2,
+        };
 }
 
 /// <summary>The names of the classes, and what is known of each row.</summary>

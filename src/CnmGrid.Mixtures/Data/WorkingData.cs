@@ -41,9 +41,11 @@ internal sealed class WorkingData
             var seen = 0.0;
             for (var i = 0; i < column.Length; i++)
             {
-                (All[i, j], seen) = double.IsNaN(column[i])
-                    ? (0, seen)
-                    : (InWorkingUnits(j, column[i]), seen + source.WeightOf(i));
+                if (!double.IsNaN(column[i]))
+                {
+                    All[i, j] = InWorkingUnits(j, column[i]);
+                    seen += source.WeightOf(i);
+                }
             }
 
             LogLikelihoodShift -= seen * PortableMath.Log(_units[j]);

@@ -12,6 +12,22 @@ namespace CnmGrid.Mixtures.Fitting;
 /// </remarks>
 internal sealed class Extrapolator
 {
+    /// <summary>Successive steps are nearly parallel, and this keeps their least squares solvable.</summary>
+    private const double Ridge = 1e-8;
+
+    /// <summary>Stands in for a step of no length.</summary>
+    private const double LeastPivot = 1e-200;
+
+    /// <summary>For a tail's shape in a family whose α is 1: as if 1% of the rows were bad.</summary>
+    private const double WeightWithoutBadRows = 0.1;
+
+    /// <summary>About √½, since a variance is estimated with √2 times the error of a covariance.</summary>
+    private const double VarianceWeight = 0.7;
+
+    /// <summary>Keeps ln(1 − α) finite.</summary>
+    private const double LeastBadShare = 1e-12;
+
+    /// <summary>The past steps that are mixed. Older ones no longer describe the map.</summary>
     private const int Memory = 6;
 
     /// <summary>The first steps from a start are long and far from linear, so they are left plain.</summary>
@@ -166,7 +182,7 @@ internal sealed class Extrapolator
         for (var i = 0; i < m; i++)
         {
             _gram.AsSpan(i * Memory, m).CopyTo(a[(i * m)..]);
-            a[(i * m) + i] = (a[(i * m) + i] * (1 + 1e-8)) + 1e-200;
+            a[(i * m) + i] = (a[(i * m) + i] * (1 + Ridge)) + LeastPivot;
             mix[i] = Dot(_residualSteps[i].Quads, _residual.Quads);
         }
 
@@ -201,7 +217,9 @@ internal sealed class Extrapolator
         for (var g = 0; g < moments.Clusters; g++)
         {
             var weight = Math.Sqrt(moments.Stack[g, Moments.Share]);
-            var bad = moments.Stack[g, Moments.GoodShare] is < 1 and var alpha ? Math.Sqrt(1 - alpha) : 0.1;
+            var bad = moments.Stack[g, Moments.GoodShare] is < 1 and var alpha
+                ? Math.Sqrt(1 - alpha)
+                : WeightWithoutBadRows;
             _scales[g, Moments.Share] = 1 / weight;
             _scales[g, Moments.GoodShare] = 2 * weight * bad;
             _scales[g, Moments.TailShape] = weight * bad * Math.Sqrt(2 * p);
@@ -212,7 +230,7 @@ internal sealed class Extrapolator
                 _scales[g, Moments.Head + j] = weight * inverse[j];
                 for (var k = moments.Diagonal ? j : 0; k <= j; k++)
                 {
-                    _scales[g, entry++] = weight * inverse[j] * inverse[k] * (j == k ? 0.7 : 1);
+                    _scales[g, entry++] = weight * inverse[j] * inverse[k] * (j == k ? VarianceWeight : 1);
                 }
             }
         }
@@ -224,7 +242,7 @@ internal sealed class Extrapolator
         target.CopyFrom(moments.Stack);
         for (var g = 0; g < target.Clusters && _tails; g++)
         {
-            target[g, Moments.GoodShare] = PortableMath.Log(Math.Max(1 - target[g, Moments.GoodShare], 1e-12));
+            target[g, Moments.GoodShare] = PortableMath.Log(Math.Max(1 - target[g, Moments.GoodShare], LeastBadShare));
             target[g, Moments.TailShape] = PortableMath.Log(target[g, Moments.TailShape]);
         }
     }

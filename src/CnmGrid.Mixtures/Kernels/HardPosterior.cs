@@ -2,10 +2,16 @@ using System.Runtime.CompilerServices;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or else its known one, or else the nearest.</summary>
+/// <summary>
+/// Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or else its known one, or else the
+/// nearest.
+/// </summary>
 /// <param name="reach">A row with a δ beyond this from the nearest cluster goes to none.</param>
 internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.PositiveInfinity) : Posterior
 {
+    /// <summary>The low bits of a distance that make way for a cluster's index, which is below 100.</summary>
+    private const int ClusterBits = 127;
+
     [MethodImpl(Jit.Hot)]
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
@@ -30,14 +36,15 @@ internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.
     [MethodImpl(Jit.Hot)]
     private static int Nearest(double* distance, int clusters)
     {
-        // Distances are not negative, so their bits order as they do. With the cluster in the low bits, the minimum needs no branch.
+        // Distances are not negative, so their bits order as they do. With the cluster in the low bits, the minimum
+        // needs no branch.
         var least = long.MaxValue;
         for (var g = 0; g < clusters; g++)
         {
-            var key = (*(long*)(distance + (g * Tile.Rows)) & (long.MaxValue - 127)) + g;
+            var key = (*(long*)(distance + (g * Tile.Rows)) & (long.MaxValue - ClusterBits)) + g;
             least += (key - least) & ((key - least) >> 63);
         }
 
-        return (int)(least & 127);
+        return (int)(least & ClusterBits);
     }
 }

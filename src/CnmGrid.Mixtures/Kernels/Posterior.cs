@@ -123,10 +123,14 @@ internal abstract unsafe class Posterior
         {
             var z = Likeliest(tile, clusters, bad, i) * tile.Total[i];
             var weight = tile.Live[i];
-            (product, sum) =
-                weight == 1
-                    ? (product * z, sum)
-                    : (product, weight == 0 ? sum : sum + (weight * PortableMath.Log(z / weight)));
+            if (weight == 1)
+            {
+                product *= z;
+            }
+            else if (weight != 0)
+            {
+                sum += weight * PortableMath.Log(z / weight);
+            }
         }
 
         return -PortableMath.Log(product) - sum;

@@ -8,6 +8,12 @@ namespace CnmGrid.Mixtures;
 /// <summary>A fitted mixture, which scores and draws rows. It is safe to share between threads.</summary>
 public sealed class Mixture
 {
+    /// <summary>Saved weights may have been rounded.</summary>
+    private const double WeightSlack = 1e-6;
+
+    /// <summary>Bounds the memory of the marginals that are kept, at some tens of megabytes.</summary>
+    private const int MostMarginalValues = 1 << 22;
+
     private readonly ComponentDensity[] _clusters;
     private readonly double _noiseTerm;
     private readonly ConcurrentDictionary<string, Marginal> _marginals = new();
@@ -20,7 +26,7 @@ public sealed class Mixture
         Noise = noise;
         if (
             Components.Count is 0 or > Limits.Clusters
-            || !(Math.Abs(Components.Sum(c => c.Weight) + (noise?.Weight ?? 0) - 1) < 1e-6)
+            || !(Math.Abs(Components.Sum(c => c.Weight) + (noise?.Weight ?? 0) - 1) < WeightSlack)
         )
         {
             throw new InputException($"A mixture needs 1 to {Limits.Clusters} components, with weights that sum to 1.");
@@ -28,15 +34,7 @@ public sealed class Mixture
 
         Columns = Components[0].Mean.Count;
         _clusters = [.. Components.Select((component, g) => ComponentDensity.Of(component, Columns, g))];
-        _noiseTerm =
-            noise is null ? double.NegativeInfinity
-            : noise.Weight > 0
-            && double.IsFinite(noise.LogVolume)
-            && noise.Edges.Append(noise.Corner).All(point => point.Count == Columns)
-                ? PortableMath.Log(noise.Weight) - noise.LogVolume
-            : throw new InputException(
-                $"The noise needs a weight above 0, a finite volume, and a corner and edges of {Columns} values."
-            );
+        _noiseTerm = noise is null ? double.NegativeInfinity : NoiseTerm(noise, Columns);
     }
 
     /// <summary>The clusters. A search puts those with labels first, and then the largest.</summary>
@@ -110,13 +108,20 @@ public sealed class Mixture
             density = LogSum(density, whole);
             if (known.Cluster < 0 || known.Cluster == g)
             {
-                var term =
-                    known.IsOutlier is null || Noise is not null ? whole
-                    : known.IsOutlier.Value ? bad
-                    : good;
+                var term = (Noise is null ? known.IsOutlier : null) switch
+                {
+                    null => whole,
+                    true => bad,
+                    false => good,
+                };
                 allowed = known == Known.Nothing ? density : LogSum(allowed, term);
-                (best, bestTerm, bestGood, bestDelta) =
-                    best < 0 || term > bestTerm ? (g, term, good, delta) : (best, bestTerm, bestGood, bestDelta);
+                if (best < 0 || term > bestTerm)
+                {
+                    best = g;
+                    bestTerm = term;
+                    bestGood = good;
+                    bestDelta = delta;
+                }
             }
         }
 
@@ -150,6 +155,16 @@ public sealed class Mixture
             ? Math.Max(a, b)
             : Math.Max(a, b) + PortableMath.Log(1 + PortableMath.Exp(-Math.Abs(a - b)));
 
+    private static double NoiseTerm(Noise noise, int columns)
+    {
+        var hasShape = noise.Edges.Append(noise.Corner).All(point => point.Count == columns);
+        return noise.Weight > 0 && double.IsFinite(noise.LogVolume) && hasShape
+            ? PortableMath.Log(noise.Weight) - noise.LogVolume
+            : throw new InputException(
+                $"The noise needs a weight above 0, a finite volume, and a corner and edges of {columns} values."
+            );
+    }
+
     private double[] DrawNoise(RandomStream random)
     {
         var steps = Noise!.Edges.Select(_ => random.NextDouble()).ToArray();
@@ -174,10 +189,12 @@ public sealed class Mixture
         var gaps = 0;
         foreach (var value in row)
         {
-            gaps +=
-                double.IsNaN(value) ? 1
-                : Math.Abs(value) <= Limits.Magnitude ? 0
-                : throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
+            if (Math.Abs(value) > Limits.Magnitude)
+            {
+                throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
+            }
+
+            gaps += double.IsNaN(value) ? 1 : 0;
         }
 
         if (gaps == 0)
@@ -185,7 +202,7 @@ public sealed class Mixture
             return null;
         }
 
-        if ((long)_marginals.Count * _clusters.Length * Columns * Columns > 1 << 22)
+        if ((long)_marginals.Count * _clusters.Length * Columns * Columns > MostMarginalValues)
         {
             _marginals.Clear();
         }

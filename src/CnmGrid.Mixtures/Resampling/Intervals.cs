@@ -8,6 +8,12 @@ namespace CnmGrid.Mixtures.Resampling;
 /// </summary>
 internal static class Intervals
 {
+    /// <summary>The quantile at which a 95% interval begins.</summary>
+    private const double LowerEnd = 0.025;
+
+    /// <summary>The quantile at which it ends.</summary>
+    private const double UpperEnd = 0.975;
+
     /// <summary>Null after each refit, and then the result.</summary>
     public static IEnumerable<SearchResult?> AddTo(
         SearchResult result,
@@ -49,8 +55,8 @@ internal static class Intervals
             .Select(g => matches.ConvertAll(match => match[g]))
             .Select(all => new ComponentInterval(
                 all.Average(one => one.Jaccard),
-                End(all.ConvertAll(one => one.Component), 0.025),
-                End(all.ConvertAll(one => one.Component), 0.975)
+                End(all.ConvertAll(one => one.Component), LowerEnd),
+                End(all.ConvertAll(one => one.Component), UpperEnd)
             ));
         var replicates = result.Options.Replicates;
         var bootstrap = new Bootstrap(
@@ -59,7 +65,7 @@ internal static class Intervals
             [.. components],
             resamples.Wins,
             resamples.Tests,
-            noises.Count == 0 ? null : (Quantile(noises, 0.025), Quantile(noises, 0.975))
+            noises.Count == 0 ? null : (Quantile(noises, LowerEnd), Quantile(noises, UpperEnd))
         );
         yield return result with
         {

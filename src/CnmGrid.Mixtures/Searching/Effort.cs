@@ -33,6 +33,15 @@ internal sealed record Budget(
     bool Persists = false
 )
 {
+    /// <summary>Two families of 14 structures. A grid of this many cells has enough to share.</summary>
+    private const int WideGridCells = 28;
+
+    /// <summary>Caps the cost of a search of one cell.</summary>
+    private const int MostFactor = 6;
+
+    /// <summary>A cell within this many clusters of the leader may yet overtake it.</summary>
+    private const int NearClusters = 2;
+
     public static Budget Of(Effort effort) =>
         effort switch
         {
@@ -56,7 +65,7 @@ internal sealed record Budget(
     /// </summary>
     public Budget For(Cell cell, Cell? leader)
     {
-        if (!(cell.Clusters > leader?.Clusters + 2))
+        if (!(cell.Clusters > leader?.Clusters + NearClusters))
         {
             return this;
         }
@@ -81,7 +90,7 @@ internal sealed record Budget(
     /// </summary>
     public Budget For(int cells)
     {
-        var factor = Math.Clamp(28 / Math.Max(cells, 1), 1, 6);
+        var factor = Math.Clamp(WideGridCells / Math.Max(cells, 1), 1, MostFactor);
         return this with { Starts = Starts * factor, Finalists = Finalists * factor, Shakes = Shakes * factor };
     }
 }

@@ -8,7 +8,20 @@ namespace CnmGrid.Mixtures.Starts;
 /// <summary>Gives a parent fit one cluster more or one fewer, as a start for the neighbouring cell.</summary>
 internal static class Moves
 {
-    private const int Candidates = 32;
+    /// <summary>Each candidate for an inserted cluster costs a pass of distances, so there are few.</summary>
+    private const int MostCandidates = 32;
+    private const int RowsPerCandidate = 16;
+
+    /// <summary>Fewer neighbours would find crowds by chance.</summary>
+    private const int LeastNeighbours = 8;
+
+    /// <summary>Repeated rows have no distance between them, and a logarithm needs some.</summary>
+    private const double LeastRadius = 1e-12;
+
+    /// <summary>
+    /// Candidates come in turn from the unlikeliest fiftieth of the rows, from the unlikeliest eighth, and from all.
+    /// </summary>
+    private static readonly int[] UnlikeliestOneIn = [50, 8, 8, 1];
 
     /// <param name="classes">How many clusters, the first ones, have labels. Those stay in their places.</param>
     public static Estimate Apply(FitSpec spec, RowPass pass, RandomStream random, int classes)
@@ -82,16 +95,16 @@ internal static class Moves
         var density = PeakLogDensities(parent.ToParameters()!, pass, parent.Rules);
         var unlikely = Enumerable.Range(0, n).ToArray();
         Array.Sort((double[])density.Clone(), unlikely);
-        var count = Math.Clamp(n / 16, 2, Candidates);
+        var count = Math.Clamp(n / RowsPerCandidate, 2, MostCandidates);
         var rows = Enumerable
             .Range(0, count)
-            .Select(i => unlikely[random.Next(i % 4 == 3 ? n : Math.Max(1, n / (i % 4 == 0 ? 50 : 8)))])
+            .Select(i => unlikely[random.Next(Math.Max(1, n / UnlikeliestOneIn[i % UnlikeliestOneIn.Length]))])
             .ToArray();
 
         var pooled = parent.PooledCovariance();
         var distances = pass.Distances(Partitions.Around(pass.Rows, rows, pooled)!);
-        var neighbours = Math.Min(n - 1, Math.Max(p + 2, 8));
-        var radii = distances.Select(row => Math.Max(Smallest(row, neighbours + 1), 1e-12)).ToArray();
+        var neighbours = Math.Min(n - 1, Math.Max(p + 2, LeastNeighbours));
+        var radii = distances.Select(row => Math.Max(Smallest(row, neighbours + 1), LeastRadius)).ToArray();
         var best = Enumerable.Range(0, count).MinBy(i => (0.5 * p * PortableMath.Log(radii[i])) + density[rows[i]]);
 
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();

@@ -10,6 +10,12 @@ namespace CnmGrid.Mixtures.Starts;
 /// </summary>
 internal static class Partitions
 {
+    /// <summary>Lloyd's steps before the ECM takes over. The later ones move few rows.</summary>
+    private const int StepsForAStart = 10;
+
+    /// <summary>The same where runs of k-means are compared with each other.</summary>
+    private const int StepsToSettle = 12;
+
     private const int Draws = 4;
 
     /// <summary>
@@ -91,14 +97,9 @@ internal static class Partitions
                 continue;
             }
 
-            Settle(
-                centres,
-                pass,
-                means,
-                kind == Kind.KMeans ? 10
-                    : data.Classes > 0 ? 1
-                    : 0
-            );
+            // One step moves each class's centre from its random member to its mean.
+            var stepsForLabels = data.Classes > 0 ? 1 : 0;
+            Settle(centres, pass, means, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
             pass.Run(centres, new HardPosterior(null, reach), moments);
             if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
             {
@@ -116,7 +117,7 @@ internal static class Partitions
             .Range(0, 2 * Draws)
             .Select(_ => Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)
             .ToList();
-        runs.ForEach(centres => Settle(centres, pass, means, 12));
+        runs.ForEach(centres => Settle(centres, pass, means, StepsToSettle));
         double Spread(double[][] distances) =>
             Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
         pass.Run(runs.MinBy(centres => Spread(pass.Distances(centres)))!, new HardPosterior(null), moments);

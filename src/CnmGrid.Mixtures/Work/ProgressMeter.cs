@@ -1,6 +1,9 @@
 namespace CnmGrid.Mixtures.Work;
 
-/// <summary>Turns finished fits into reports of progress. A search cannot know its total, so each stage fills a set part of the bar.</summary>
+/// <summary>
+/// Turns finished fits into reports of progress. A search cannot know its total, so each stage fills a set part of the
+/// bar.
+/// </summary>
 internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
 {
     private readonly Lock _gate = new();
@@ -14,7 +17,11 @@ internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
     public double Reached => _state.Fraction / Scale;
 
     /// <summary>The next round takes the bar up to <paramref name="until"/>.</summary>
-    public void Begin(string stage, double until) => (_state, _until) = (_state with { Stage = stage }, until * Scale);
+    public void Begin(string stage, double until)
+    {
+        _state = _state with { Stage = stage };
+        _until = until * Scale;
+    }
 
     public void Expect(int fits) => _perFit = Math.Max(0, _until - _state.Fraction) / Math.Max(fits, 1);
 

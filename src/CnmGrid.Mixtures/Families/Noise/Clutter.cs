@@ -11,6 +11,27 @@ namespace CnmGrid.Mixtures.Families;
 /// </summary>
 internal sealed record Clutter(TiledRows Crowded, double Share)
 {
+    /// <summary>More neighbours steady the volumes, and blur the edge of a crowd.</summary>
+    private const int MostNeighbours = 15;
+
+    /// <summary>In a short table, a cluster of this fraction of the rows must still hold a row's neighbours.</summary>
+    private const int RowsPerNeighbour = 20;
+
+    /// <summary>Keeps the volumes, and sums of them, within a double's range.</summary>
+    private const double MostLogVolume = 200;
+
+    /// <summary>EM begins with the sparsest rows beyond this share as the clutter.</summary>
+    private const double FirstDenseShare = 0.95;
+
+    /// <summary>The result is only a start, so EM need not converge.</summary>
+    private const int Steps = 30;
+
+    /// <summary>A part with fewer rows than this has no rate.</summary>
+    private const double Empty = 1e-9;
+
+    /// <summary>Noise that starts with no weight could never gain any.</summary>
+    private const double LeastShare = 0.01;
+
     /// <summary>Every pair of rows is measured, so long data is sampled down to this.</summary>
     private const int MostRows = 2000;
 
@@ -24,7 +45,7 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
     private static Clutter Detect(TiledRows rows, double[] spreads)
     {
         var n = rows.Count;
-        var k = Math.Clamp(rows.Count / 20, 2, 15);
+        var k = Math.Clamp(rows.Count / RowsPerNeighbour, 2, MostNeighbours);
         var pass = new RowPass(rows);
         var metric = Array.ConvertAll(spreads, spread => spread * spread);
         var logs = Enumerable
@@ -36,9 +57,13 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
             )
             .ToArray();
         var sorted = logs.Order().ToArray();
-        var volumes = Array.ConvertAll(logs, log => PortableMath.Exp(Math.Clamp(log - sorted[n / 2], -200, 200)));
-        var sparse = Array.ConvertAll(logs, log => log >= sorted[Math.Min(n - 1, (int)(0.95 * n))] ? 1.0 : 0);
-        for (var step = 0; step < 30 && sparse.Sum() is var count and > 1e-9 && count < n - 1e-9; step++)
+        var volumes = Array.ConvertAll(logs, log =>
+            PortableMath.Exp(Math.Clamp(log - sorted[n / 2], -MostLogVolume, MostLogVolume))
+        );
+        var sparse = Array.ConvertAll(logs, log =>
+            log >= sorted[Math.Min(n - 1, (int)(FirstDenseShare * n))] ? 1.0 : 0
+        );
+        for (var step = 0; step < Steps && sparse.Sum() is var count and > Empty && count < n - Empty; step++)
         {
             var sparseRate = k * count / sparse.Zip(volumes, (w, v) => w * v).Sum();
             var denseRate = k * (n - count) / sparse.Zip(volumes, (w, v) => (1 - w) * v).Sum();
@@ -51,6 +76,6 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
         // Without real noise the sparse rows are the clusters' fringes, or a whole thin cluster. So a quarter at most
         // is set aside.
         var crowded = Enumerable.Range(0, n).Where(i => !(sparse[i] > 0.5) || logs[i] <= sorted[3 * n / 4]).ToArray();
-        return new Clutter(rows.Select(crowded), Math.Max(0.01, 1 - ((double)crowded.Length / n)));
+        return new Clutter(rows.Select(crowded), Math.Max(LeastShare, 1 - ((double)crowded.Length / n)));
     }
 }

@@ -58,10 +58,8 @@ internal static class BoxFaces
             for (var j = 0; j < rows.Columns; j++)
             {
                 var box = boxes[nearest];
-                (box[2 * j], box[(2 * j) + 1]) = (
-                    Math.Min(box[2 * j], rows[i, j]),
-                    Math.Max(box[(2 * j) + 1], rows[i, j])
-                );
+                box[2 * j] = Math.Min(box[2 * j], rows[i, j]);
+                box[(2 * j) + 1] = Math.Max(box[(2 * j) + 1], rows[i, j]);
             }
         }
 

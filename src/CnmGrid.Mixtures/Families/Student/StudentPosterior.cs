@@ -9,6 +9,9 @@ namespace CnmGrid.Mixtures.Families;
 /// </summary>
 internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) : Posterior
 {
+    /// <summary>Tails as light as a normal's give a target of 0 or less. This sends ν to its upper bound.</summary>
+    private const double LeastTarget = 1e-9;
+
     public const double LeastDegrees = 2;
     public const double MostDegrees = 1000;
 
@@ -60,12 +63,10 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
             rows += heads[g, 0];
         }
 
+        double? shared = sharedDegrees ? Solve(pooled / rows) : null;
         for (var g = 0; g < clusters; g++)
         {
-            var degrees =
-                !sharedDegrees ? Solve(Target(g) / heads[g, 0])
-                : g == 0 ? Solve(pooled / rows)
-                : totals[0].TailShape;
+            var degrees = shared ?? Solve(Target(g) / heads[g, 0]);
             totals[g] = new ClusterTotals(heads[g, 0], heads[g, 0], heads[g, 1], 1, degrees);
         }
     }
@@ -130,11 +131,11 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
     /// </summary>
     private static double Solve(double target)
     {
-        var degrees = Math.Clamp(1 / Math.Max(target, 1e-9), LeastDegrees, MostDegrees);
+        var degrees = Math.Clamp(1 / Math.Max(target, LeastTarget), LeastDegrees, MostDegrees);
         for (var step = 0; step < 8; step++)
         {
             degrees = Math.Clamp(
-                degrees + (1 / Math.Max(target, 1e-9)) - (1 / PortableMath.LogMinusDigamma(degrees / 2)),
+                degrees + (1 / Math.Max(target, LeastTarget)) - (1 / PortableMath.LogMinusDigamma(degrees / 2)),
                 LeastDegrees,
                 MostDegrees
             );
