@@ -6,7 +6,10 @@ internal sealed class NumberOption<T> : Option<T?>
 {
     private readonly Func<string, string, T> _parse;
 
-    /// <param name="parse">Given the text and the option's name. It throws an <see cref="InputException"/>, whose words replace the parser's own.</param>
+    /// <param name="parse">
+    /// Given the text and the option's name. It throws an <see cref="InputException"/>, whose words replace the
+    /// parser's own.
+    /// </param>
     public NumberOption(Command command, string name, string value, string description, Func<string, string, T> parse)
         : base(name)
     {

@@ -17,9 +17,14 @@ public sealed record TlsFiles(string Certificate, string Key, string Authority);
 public static class Registration
 {
     /// <summary>Registers <see cref="CnmGridClient"/>, which connects as the host starts.</summary>
-    /// <remarks>The gateway trusts its callers: whoever reaches it can act for any tenant. It takes the host's one Orleans client.</remarks>
+    /// <remarks>
+    /// The gateway trusts its callers: whoever reaches it can act for any tenant. It takes the host's one Orleans
+    /// client.
+    /// </remarks>
     /// <param name="services">The host's services.</param>
-    /// <param name="gateways">One or more host:port, joined by commas. A name may stand for many silos, as a headless Service's does.</param>
+    /// <param name="gateways">
+    /// One or more host:port, joined by commas. A name may stand for many silos, as a headless Service's does.
+    /// </param>
     /// <param name="tls">Needed if the silos use mutual TLS.</param>
     /// <exception cref="InputException">A gateway has no port, or the TLS files cannot be read.</exception>
     public static IServiceCollection AddCnmGridClient(

@@ -2,13 +2,15 @@ using Orleans.Concurrency;
 
 namespace CnmGrid.Contracts;
 
-/// <summary>Owns one fit: a (family, structure, G, start) of one search. Its key is "tenant/search/fit key/try".</summary>
+/// <summary>
+/// Owns one fit: a (family, structure, G, start) of one search. Its key is "tenant/search/fit key/try".
+/// </summary>
 [Alias("cnmgrid.fit")]
 internal interface IFitGrain : IGrainWithStringKey
 {
     /// <summary>
-    /// Starts the fit if it is not running, and answers when it ends or after a few seconds, so that no call outlasts a time-out.
-    /// A fit that nobody asks after for a minute is dropped.
+    /// Starts the fit if it is not running, and answers when it ends or after a few seconds, so that no call outlasts a
+    /// time-out. A fit that nobody asks after for a minute is dropped.
     /// </summary>
     [Alias("run")]
     [AlwaysInterleave]
@@ -20,9 +22,14 @@ internal interface IFitGrain : IGrainWithStringKey
     Task AbandonAsync();
 }
 
-/// <param name="Scope">The table, settings and algorithm as the coordinator has them. A silo of another version, which may read the file another way, declines the fit.</param>
+/// <param name="Scope">
+/// The table, settings and algorithm as the coordinator has them. A silo of another version, which may read the file
+/// another way, declines the fit.
+/// </param>
 /// <param name="Spec">See <see cref="WorkCodec"/>. The data itself never rides in a message.</param>
-/// <param name="Suspect">The fit may have brought a silo down, so each try is counted in the store before it begins.</param>
+/// <param name="Suspect">
+/// The fit may have brought a silo down, so each try is counted in the store before it begins.
+/// </param>
 /// <param name="TraceParent">The cell's span, or null if this fit gets no span of its own.</param>
 [GenerateSerializer, Immutable, Alias("cnmgrid.fit-order")]
 internal sealed record FitOrder(
@@ -39,7 +46,9 @@ internal enum FitStatus
     Done = 0,
     Running = 1,
 
-    /// <summary>The silo is stopping, has no room for the data, cannot reach the store, or runs another version. Try elsewhere.</summary>
+    /// <summary>
+    /// The silo is stopping, has no room for the data, cannot reach the store, or runs another version. Try elsewhere.
+    /// </summary>
     HandedBack = 2,
 
     /// <summary>The fit threw, as when memory runs out.</summary>

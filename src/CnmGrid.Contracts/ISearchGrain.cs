@@ -10,7 +10,9 @@ internal interface ISearchGrain : IGrainWithStringKey
     [Alias("start")]
     Task StartAsync();
 
-    /// <summary>Answers when the search stops running here, or after <paramref name="patience"/>. The store says how it ended.</summary>
+    /// <summary>
+    /// Answers when the search stops running here, or after <paramref name="patience"/>. The store says how it ended.
+    /// </summary>
     [Alias("watch")]
     [AlwaysInterleave]
     Task<(bool Running, SearchPulse Pulse)> WatchAsync(TimeSpan patience);

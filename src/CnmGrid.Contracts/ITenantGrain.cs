@@ -1,6 +1,9 @@
 namespace CnmGrid.Contracts;
 
-/// <summary>The gateway's door for one tenant, whose name is its key. It applies the tenant's quotas, but trusts its caller to name the tenant.</summary>
+/// <summary>
+/// The gateway's door for one tenant, whose name is its key. It applies the tenant's quotas, but trusts its caller to
+/// name the tenant.
+/// </summary>
 /// <remarks>Every method throws <see cref="RefusalException"/> where the HTTP API would answer with an error.</remarks>
 [Alias("cnmgrid.tenant")]
 internal interface ITenantGrain : IGrainWithStringKey
@@ -28,7 +31,9 @@ internal interface ITenantGrain : IGrainWithStringKey
     Task<(byte[] Bytes, bool IsLast)> ReadAsync(string search, string file, long position);
 }
 
-/// <summary>Gathers one upload from messages small enough for the gateway. Its key is "tenant/anything unique".</summary>
+/// <summary>
+/// Gathers one upload from messages small enough for the gateway. Its key is "tenant/anything unique".
+/// </summary>
 [Alias("cnmgrid.upload")]
 internal interface IUploadGrain : IGrainWithStringKey
 {

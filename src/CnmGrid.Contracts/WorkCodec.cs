@@ -8,13 +8,18 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Contracts;
 
-/// <summary>Work items and their results as little-endian bytes: for messages, for the store, and for the hashes that name them.</summary>
-/// <remarks>The first release wrote every kind of work in the layout of a fit. Its bytes must stay valid, so this is the one place that does so.</remarks>
+/// <summary>
+/// Work items and their results as little-endian bytes: for messages, for the store, and for the hashes that name them.
+/// </summary>
+/// <remarks>
+/// The first release wrote every kind of work in the layout of a fit. Its bytes must stay valid, so this is the one
+/// place that does so.
+/// </remarks>
 internal static class WorkCodec
 {
     /// <summary>
-    /// Raise this with any change to a result or to these bytes. It is part of every scope, so the work of two versions is
-    /// never mixed. A test pins the bits of every kind of work to this number.
+    /// Raise this with any change to a result or to these bytes. It is part of every scope, so the work of two versions
+    /// is never mixed. A test pins the bits of every kind of work to this number.
     /// </summary>
     public const int Algorithm = 1;
 
@@ -28,7 +33,9 @@ internal static class WorkCodec
     /// <summary>The result of work that crashed on every try.</summary>
     public static byte[] Crash { get; } = FitBytes.Encode(new FitResult(Outcome.Crashed, 0), []);
 
-    /// <summary>Names everything but the item that a result depends on. Jobs with one scope share their results.</summary>
+    /// <summary>
+    /// Names everything but the item that a result depends on. Jobs with one scope share their results.
+    /// </summary>
     public static string Scope(Job job) =>
         Convert.ToHexStringLower(
             XxHash128.Hash(

@@ -13,7 +13,9 @@ internal interface IInput : IDisposable
     /// <summary>The memory that it takes once it has a job.</summary>
     long Bytes { get; }
 
-    /// <param name="admit">Told the memory that a table will take before it is loaded, so that it can refuse it.</param>
+    /// <param name="admit">
+    /// Told the memory that a table will take before it is loaded, so that it can refuse it.
+    /// </param>
     static IInput Read(
         InputFile file,
         SearchRequest request,

@@ -5,7 +5,9 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Files;
 
-/// <summary>Hands a job's result to the writers of its kind. A local run and a cluster both come through here.</summary>
+/// <summary>
+/// Hands a job's result to the writers of its kind. A local run and a cluster both come through here.
+/// </summary>
 internal static class JobFiles
 {
     /// <param name="create">Gives the stream for a file by its name. The caller closes it.</param>

@@ -22,7 +22,8 @@ internal static class Limits
         if (columns > Columns)
         {
             throw new InputException(
-                $"There are {Names.Count(columns, "numeric column")}, and at most {Names.Count(Columns, "column")} can be modelled. "
+                $"There are {Names.Count(columns, "numeric column")}, and at most {Names.Count(Columns, "column")} "
+                    + "can be modelled. "
                     + "Choose fewer; or, if each column is an observation, transpose the table."
             );
         }

@@ -31,7 +31,10 @@ internal sealed class Chunks(Database database, string table)
         (
             await database.ReadAsync(session =>
                 session.QueryAsync(
-                    $"SELECT data FROM {_table} WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}",
+                    $"""
+                    SELECT data FROM {_table}
+                    WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}
+                    """,
                     row => (byte[])row[0]
                 )
             )

@@ -5,7 +5,9 @@ using CnmGrid.Mixtures;
 namespace CnmGrid.Storage;
 
 /// <summary>What differs between SQLite and PostgreSQL. The stores above it are written once, for both.</summary>
-/// <remarks>A database that cannot be reached throws a <see cref="RefusalException"/> of <see cref="Refusal.Unavailable"/>.</remarks>
+/// <remarks>
+/// A database that cannot be reached throws a <see cref="RefusalException"/> of <see cref="Refusal.Unavailable"/>.
+/// </remarks>
 internal abstract class Database : IDisposable
 {
     public const int SchemaVersion = 1;
@@ -34,7 +36,8 @@ internal abstract class Database : IDisposable
             if (version > SchemaVersion)
             {
                 throw new InputException(
-                    $"The database has schema version {version}, from a later CnmGrid; this one reads up to {SchemaVersion}. Upgrade CnmGrid."
+                    $"The database has schema version {version}, from a later CnmGrid; "
+                        + $"this one reads up to {SchemaVersion}. Upgrade CnmGrid."
                 );
             }
 

@@ -32,14 +32,19 @@ internal sealed class DatasetStore(Database database)
             if (
                 await session.ExecuteAsync(
                     $"""
-                    INSERT INTO datasets SELECT name, {dataset.Id}, {name}, {dataset.Bytes}, {hash}, {idempotencyKey}, {dataset.Created.ToUnixTimeMilliseconds()}
+                    INSERT INTO datasets
+                    SELECT name, {dataset.Id}, {name}, {dataset.Bytes}, {hash}, {idempotencyKey},
+                    {dataset.Created.ToUnixTimeMilliseconds()}
                     FROM tenants WHERE name = {tenant} ON CONFLICT DO NOTHING
                     """
                 ) == 0
             )
             {
                 var first = await session.QueryAsync(
-                    $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}",
+                    $"""
+                    SELECT {Columns} FROM datasets
+                    WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}
+                    """,
                     Read
                 );
                 if (first.Count == 0)
@@ -70,7 +75,10 @@ internal sealed class DatasetStore(Database database)
     public Task<List<Dataset>> ListAsync(string tenant, string? before, int limit) =>
         database.ReadAsync(session =>
             session.QueryAsync(
-                $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}",
+                $"""
+                SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"}
+                ORDER BY id DESC LIMIT {limit}
+                """,
                 Read
             )
         );

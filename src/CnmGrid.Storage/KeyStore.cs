@@ -18,7 +18,10 @@ internal sealed class KeyStore(Database database)
 
     public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
-    /// <summary>Makes a key, which cannot be read back later. With <paramref name="retireOthersAfterSeconds"/>, this is a rotation.</summary>
+    /// <summary>
+    /// Makes a key, which cannot be read back later. With <paramref name="retireOthersAfterSeconds"/>, this is a
+    /// rotation.
+    /// </summary>
     public Task<(string Id, string Key)> AddAsync(string? tenant, double? retireOthersAfterSeconds = null) =>
         database.WriteAsync(async session =>
         {
@@ -38,7 +41,10 @@ internal sealed class KeyStore(Database database)
             if (Database.Now + (long?)(retireOthersAfterSeconds * 1000) is { } end)
             {
                 await session.ExecuteAsync(
-                    $"UPDATE api_keys SET expires = {end} WHERE coalesce(tenant, '') = {tenant ?? ""} AND (expires IS NULL OR expires > {end})"
+                    $"""
+                    UPDATE api_keys SET expires = {end}
+                    WHERE coalesce(tenant, '') = {tenant ?? ""} AND (expires IS NULL OR expires > {end})
+                    """
                 );
             }
 
@@ -55,7 +61,10 @@ internal sealed class KeyStore(Database database)
         (
             await database.ReadAsync(session =>
                 session.QueryAsync(
-                    $"SELECT id, tenant, created, expires FROM api_keys WHERE hash = {hash} AND (expires IS NULL OR expires > {Database.Now})",
+                    $"""
+                    SELECT id, tenant, created, expires FROM api_keys
+                    WHERE hash = {hash} AND (expires IS NULL OR expires > {Database.Now})
+                    """,
                     Read
                 )
             )
@@ -64,7 +73,10 @@ internal sealed class KeyStore(Database database)
     public Task<List<KeyInfo>> ListAsync(string? tenant) =>
         database.ReadAsync(session =>
             session.QueryAsync(
-                $"SELECT id, tenant, created, expires FROM api_keys WHERE coalesce(tenant, '') = {tenant ?? ""} ORDER BY created, id",
+                $"""
+                SELECT id, tenant, created, expires FROM api_keys WHERE coalesce(tenant, '') = {tenant ?? ""}
+                ORDER BY created, id
+                """,
                 Read
             )
         );
@@ -75,7 +87,10 @@ internal sealed class KeyStore(Database database)
             var now = Database.Now;
             return
                 await session.ExecuteAsync(
-                    $"UPDATE api_keys SET expires = CASE WHEN expires < {now} THEN expires ELSE {now} END WHERE id = {id} AND coalesce(tenant, '') = {tenant ?? ""}"
+                    $"""
+                    UPDATE api_keys SET expires = CASE WHEN expires < {now} THEN expires ELSE {now} END
+                    WHERE id = {id} AND coalesce(tenant, '') = {tenant ?? ""}
+                    """
                 ) > 0
                 ? true
                 : throw RefusalException.NotFound("key");

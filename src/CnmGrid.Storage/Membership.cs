@@ -9,19 +9,25 @@ internal static class Membership
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>Waits for a sign that any listed silo writes to this database. If none comes, marks them all dead, and returns how many.</summary>
+    /// <summary>
+    /// Waits for a sign that any listed silo writes to this database. If none comes, marks them all dead, and returns
+    /// how many.
+    /// </summary>
     /// <remarks>
-    /// A restored backup lists the silos of the cluster that it was taken from. They would answer a newcomer's probes, and so it would join
-    /// them while using another database.
+    /// A restored backup lists the silos of the cluster that it was taken from. They would answer a newcomer's probes,
+    /// and so it would join them while using another database.
     /// </remarks>
-    /// <param name="own">An earlier silo at the newcomer's own address is surely gone, and Orleans dismisses it at once.</param>
+    /// <param name="own">
+    /// An earlier silo at the newcomer's own address is surely gone, and Orleans dismisses it at once.
+    /// </param>
     public static async Task<int> DismissAbsentAsync(PostgresDatabase database, IPEndPoint own, TimeSpan patience)
     {
         var address = own.Address.ToString();
         Task<List<string>> ReadAsync(Session session) =>
             session.QueryAsync(
                 $"""
-                SELECT concat_ws(' ', address, port, generation, status, extract(epoch FROM iamalivetime)) FROM cluster_members
+                SELECT concat_ws(' ', address, port, generation, status, extract(epoch FROM iamalivetime))
+                FROM cluster_members
                 WHERE status <> {Dead} AND (address, port) <> ({address}, {own.Port}) ORDER BY 1
                 """,
                 row => row.GetString(0)
@@ -41,7 +47,8 @@ internal static class Membership
             await Task.Delay(Pause);
         }
 
-        // Every change of membership takes the version's row first, so no silo can join between the last look and the verdict.
+        // Every change of membership takes the version's row first, so no silo can join between the last look and the
+        // verdict.
         return await Store.PatientlyAsync(
             () =>
                 database.WriteAsync(async session =>

@@ -41,7 +41,10 @@ internal sealed class RunStore(Database database, SearchStore searches)
         {
             await TenantStore.LockAsync(session, key.Tenant);
             var before = await session.QueryAsync(
-                $"SELECT in_hand, last_span FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}",
+                $"""
+                SELECT in_hand, last_span FROM searches
+                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
+                """,
                 row => (row.GetInt64(0), row.Text(1))
             );
             if (before is not [var (inHand, lastSpan)])
@@ -50,7 +53,10 @@ internal sealed class RunStore(Database database, SearchStore searches)
             }
 
             await session.ExecuteAsync(
-                $"INSERT INTO scopes (id, tenant, name) VALUES ({Random.Shared.NextInt64()}, {key.Tenant}, {scope}) ON CONFLICT (tenant, name) DO NOTHING"
+                $"""
+                INSERT INTO scopes (id, tenant, name) VALUES ({Random.Shared.NextInt64()}, {key.Tenant}, {scope})
+                ON CONFLICT (tenant, name) DO NOTHING
+                """
             );
             var (id, bytes) = (
                 await session.QueryAsync(
@@ -60,7 +66,8 @@ internal sealed class RunStore(Database database, SearchStore searches)
             )[0];
             await session.ExecuteAsync(
                 $"""
-                UPDATE searches SET state = 'running', scope = {id}, in_hand = 1, last_span = {span}, updated = {Database.Now}
+                UPDATE searches SET state = 'running', scope = {id}, in_hand = 1, last_span = {span},
+                updated = {Database.Now}
                 WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
                 """
             );
@@ -92,7 +99,8 @@ internal sealed class RunStore(Database database, SearchStore searches)
 
             var state = await session.QueryAsync(
                 $"""
-                UPDATE searches SET updated = CASE WHEN state = 'running' THEN {Database.Now} ELSE updated END, in_hand = {(
+                UPDATE searches SET updated = CASE WHEN state = 'running' THEN {Database.Now} ELSE updated END,
+                in_hand = {(
                     update.Leaving ? 0L : 1
                 )}
                 WHERE tenant = {key.Tenant} AND id = {key.Id} AND scope = {run.Scope} RETURNING state
@@ -102,16 +110,23 @@ internal sealed class RunStore(Database database, SearchStore searches)
             if (state.Count > 0 && update.Fits.Count > 0)
             {
                 await session.ExecuteAsync(
-                    $"UPDATE scopes SET bytes = bytes + {await database.AddFitsAsync(session, run.Scope, update.Fits)} WHERE id = {run.Scope}"
+                    $"""
+                    UPDATE scopes SET bytes = bytes + {await database.AddFitsAsync(session, run.Scope, update.Fits)}
+                    WHERE id = {run.Scope}
+                    """
                 );
                 await session.ExecuteAsync(
-                    $"UPDATE attempts SET tries = 1 WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {Coordinator} AND tries > 1"
+                    $"""
+                    UPDATE attempts SET tries = 1
+                    WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {Coordinator} AND tries > 1
+                    """
                 );
             }
 
             await session.ExecuteAsync(
                 $"""
-                UPDATE searches SET stage = {pulse.Stage}, fraction = {pulse.Fraction}, fits_done = {pulse.FitsDone}, fits_reused = {pulse.FitsReused},
+                UPDATE searches SET stage = {pulse.Stage}, fraction = {pulse.Fraction}, fits_done = {pulse.FitsDone},
+                fits_reused = {pulse.FitsReused},
                   leader = {pulse.Leader}, score = {pulse.Score}, standings = coalesce({update.Standings}, standings)
                 WHERE tenant = {key.Tenant} AND id = {key.Id} AND state = 'running' AND fits_done <= {pulse.FitsDone}
                 """
@@ -167,7 +182,8 @@ internal sealed class RunStore(Database database, SearchStore searches)
         database.WriteAsync(session =>
             session.ExecuteAsync(
                 $"""
-                INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}
+                INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches
+                WHERE tenant = {key.Tenant} AND id = {key.Id}
                 ON CONFLICT (tenant, id, fit) DO UPDATE SET tries = attempts.tries + {change}
                 """
             )

@@ -41,7 +41,10 @@ internal sealed class SearchStore(Database database)
     public static readonly SqlText Unfinished = new("state IN ('queued', 'running')");
 
     private static readonly SqlText Columns = new(
-        "tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done, fits_reused, leader, score, created, updated"
+        """
+        tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done,
+        fits_reused, leader, score, created, updated
+        """
     );
 
     /// <summary>The result files of finished searches.</summary>
@@ -56,10 +59,15 @@ internal sealed class SearchStore(Database database)
     /// <summary>Call with the tenant locked.</summary>
     public static Task<int> DropUnusedFitsAsync(Session session, string tenant) =>
         session.ExecuteAsync(
-            $"DELETE FROM scopes WHERE tenant = {tenant} AND NOT EXISTS (SELECT 1 FROM searches WHERE searches.scope = scopes.id)"
+            $"""
+            DELETE FROM scopes WHERE tenant = {tenant} AND NOT EXISTS (SELECT 1 FROM searches
+            WHERE searches.scope = scopes.id)
+            """
         );
 
-    /// <summary>Stores a search within the tenant's quotas, or returns the one that was stored under the same idempotency key.</summary>
+    /// <summary>
+    /// Stores a search within the tenant's quotas, or returns the one that was stored under the same idempotency key.
+    /// </summary>
     /// <param name="checkOnly">Apply the same tests, and store nothing: null if they pass and the key is new.</param>
     public Task<StoredSearch?> AddAsync(
         string tenant,
@@ -88,7 +96,8 @@ internal sealed class SearchStore(Database database)
             {
                 throw new RefusalException(
                     Refusal.TooMany,
-                    $"The limit of {most} searches at once (maxSearches) is reached. Wait for one to end, or cancel one.",
+                    $"The limit of {most} searches at once (maxSearches) is reached. "
+                        + "Wait for one to end, or cancel one.",
                     TimeSpan.FromSeconds(2)
                 );
             }
@@ -100,7 +109,8 @@ internal sealed class SearchStore(Database database)
                 : (
                     await session.QueryAsync(
                         $"""
-                        INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key, trace_parent, created, updated)
+                        INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key,
+                        trace_parent, created, updated)
                         VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {(
                             order.Fresh ? 1L : 0
                         )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now})
@@ -136,7 +146,10 @@ internal sealed class SearchStore(Database database)
     public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit) =>
         database.ReadAsync(session =>
             session.QueryAsync(
-                $"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}",
+                $"""
+                SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"}
+                ORDER BY id DESC LIMIT {limit}
+                """,
                 Read
             )
         );
@@ -145,7 +158,10 @@ internal sealed class SearchStore(Database database)
     public Task<List<SearchKey>> ListSilentAsync(TimeSpan silence) =>
         database.ReadAsync(session =>
             session.QueryAsync(
-                $"SELECT tenant, id FROM searches WHERE {Unfinished} AND updated <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id",
+                $"""
+                SELECT tenant, id FROM searches
+                WHERE {Unfinished} AND updated <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id
+                """,
                 row => new SearchKey(row.GetString(0), row.GetString(1))
             )
         );
@@ -154,7 +170,10 @@ internal sealed class SearchStore(Database database)
     public Task EndAsync(SearchKey key, string state, string? error) =>
         database.WriteAsync(session =>
             session.ExecuteAsync(
-                $"UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now} WHERE tenant = {key.Tenant} AND id = {key.Id} AND {Unfinished}"
+                $"""
+                UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now}
+                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {Unfinished}
+                """
             )
         );
 
@@ -168,7 +187,9 @@ internal sealed class SearchStore(Database database)
                 : throw RefusalException.NotFound("search");
         });
 
-    /// <summary>Deletes what each tenant's retention no longer covers: ended searches, and data sets that no search uses.</summary>
+    /// <summary>
+    /// Deletes what each tenant's retention no longer covers: ended searches, and data sets that no search uses.
+    /// </summary>
     public async Task ExpireAsync(DateTimeOffset now)
     {
         foreach (
@@ -189,7 +210,8 @@ internal sealed class SearchStore(Database database)
                 await session.ExecuteAsync(
                     $"""
                     DELETE FROM datasets WHERE tenant = {tenant} AND created < {before}
-                      AND NOT EXISTS (SELECT 1 FROM searches WHERE searches.tenant = datasets.tenant AND searches.dataset = datasets.id)
+                      AND NOT EXISTS (SELECT 1 FROM searches
+                      WHERE searches.tenant = datasets.tenant AND searches.dataset = datasets.id)
                     """
                 );
                 return await DropUnusedFitsAsync(session, tenant);

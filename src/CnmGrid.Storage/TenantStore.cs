@@ -33,7 +33,10 @@ internal sealed record Usage(
 internal sealed partial class TenantStore(Database database)
 {
     private static readonly SqlText Columns = new(
-        "name, weight, max_stored_bytes, max_upload_bytes, max_fits, max_searches, max_requests_per_minute, retention_days, created"
+        """
+        name, weight, max_stored_bytes, max_upload_bytes, max_fits, max_searches, max_requests_per_minute,
+        retention_days, created
+        """
     );
 
     /// <summary>
@@ -58,7 +61,8 @@ internal sealed partial class TenantStore(Database database)
         {
             throw new RefusalException(
                 Refusal.TooLarge,
-                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). Delete data sets or searches."
+                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). "
+                    + "Delete data sets or searches."
             );
         }
     }
@@ -73,7 +77,8 @@ internal sealed partial class TenantStore(Database database)
             {
                 throw new RefusalException(
                     Refusal.Invalid,
-                    "A tenant's name is 1 to 64 letters, digits, dots, hyphens or underscores, and starts with a letter or digit."
+                    "A tenant's name is 1 to 64 letters, digits, dots, hyphens or underscores, and starts with a "
+                        + "letter or digit."
                 );
             }
 
@@ -136,7 +141,8 @@ internal sealed partial class TenantStore(Database database)
             double cost = 60_000.0 / perMinute;
             return await session.ExecuteAsync(
                     $"""
-                    UPDATE tenants SET rate_debt_until = CASE WHEN rate_debt_until > {now} THEN rate_debt_until ELSE {now} END + {cost}
+                    UPDATE tenants SET rate_debt_until = CASE WHEN rate_debt_until > {now} THEN rate_debt_until ELSE
+                    {now} END + {cost}
                     WHERE name = {name} AND rate_debt_until <= {now + 60_000.5 - cost}
                     """
                 ) > 0;
@@ -175,8 +181,10 @@ internal sealed partial class TenantStore(Database database)
 
         return await session.ExecuteAsync(
                 $"""
-                UPDATE tenants SET weight = {limits.Weight}, max_stored_bytes = {limits.MaxStoredBytes}, max_upload_bytes = {limits.MaxUploadBytes},
-                  max_fits = {limits.MaxFits}, max_searches = {limits.MaxSearches}, max_requests_per_minute = {limits.MaxRequestsPerMinute},
+                UPDATE tenants SET weight = {limits.Weight}, max_stored_bytes = {limits.MaxStoredBytes},
+                max_upload_bytes = {limits.MaxUploadBytes},
+                  max_fits = {limits.MaxFits}, max_searches = {limits.MaxSearches},
+                  max_requests_per_minute = {limits.MaxRequestsPerMinute},
                   retention_days = {limits.RetentionDays}, rate_debt_until = 0
                 WHERE name = {name}
                 """

@@ -35,20 +35,24 @@ internal static class Kernels
             Console.WriteLine($"{n:N0} x {p}, G = {clusters}: mclust {mclust:F1} ms, scikit-learn {sklearn:F1} ms");
             var data = new WorkingData(Samples.Draw(truth, n), standardize: false);
 
-            // Per row and cluster: the triangular product and its squares, the centring and scatter, two exponentials and the weights.
+            // Per row and cluster: the triangular product and its squares, the centring and scatter, two exponentials
+            // and the weights.
             var operations = (double)n * clusters * ((2 * p * (p + 1)) + (5 * p) + 62);
             foreach (var (width, accelerate) in widths.Select(width => (width, true)).Append((widths[0], false)))
             {
                 var seconds = Measure.Fastest(() => Iteration(data, clusters, width, accelerate), 2);
                 Console.WriteLine(
-                    $"  {width} bits{(accelerate ? "" : ", --plain-ecm")}: {1000 * seconds:F2} ms, {Math.Min(mclust, sklearn) / (1000 * seconds):F1}x"
+                    $"  {width} bits{(accelerate ? "" : ", --plain-ecm")}: "
+                        + $"{1000 * seconds:F2} ms, {Math.Min(mclust, sklearn) / (1000 * seconds):F1}x"
                         + (accelerate ? $", {operations / seconds / peaks[width]:P0} of peak" : "")
                 );
             }
         }
     }
 
-    /// <summary>Why the loop does not call MathNet: four 13 × 13 matrices, as in an iteration on the wine data.</summary>
+    /// <summary>
+    /// Why the loop does not call MathNet: four 13 × 13 matrices, as in an iteration on the wine data.
+    /// </summary>
     public static Task FactorisationsAsync()
     {
         const int P = 13;
@@ -69,7 +73,8 @@ internal static class Kernels
         var start = (double[])axes.Values.Clone();
         void Compare(string what, Action ours, Action<Matrix<double>> theirs) =>
             Console.WriteLine(
-                $"{what}: {Microseconds(ours):F1} µs, against MathNet's {Microseconds(() => Array.ForEach(matrices, theirs)):F1} µs"
+                $"{what}: {Microseconds(ours):F1} µs, against MathNet's "
+                    + $"{Microseconds(() => Array.ForEach(matrices, theirs)):F1} µs"
             );
         Compare(
             "Cholesky factors and their inverses",
@@ -126,7 +131,9 @@ internal static class Kernels
         return clock.Elapsed.TotalSeconds / (ecm.Iterations - 1);
     }
 
-    /// <summary>The core's operations per second on independent fused multiply-adds that never leave the registers.</summary>
+    /// <summary>
+    /// The core's operations per second on independent fused multiply-adds that never leave the registers.
+    /// </summary>
     private static double Peak<T>()
         where T : unmanaged, ILanes<T> =>
         2.0

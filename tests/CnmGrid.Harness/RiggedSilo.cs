@@ -7,7 +7,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace CnmGrid.Harness;
 
-/// <summary>cnmgrid serve, with the fits rigged as RIG says: "crash:G" kills the process in fits of G clusters, and "wait:MS" only sleeps.</summary>
+/// <summary>
+/// cnmgrid serve, with the fits rigged as RIG says: "crash:G" kills the process in fits of G clusters, and "wait:MS"
+/// only sleeps.
+/// </summary>
 internal static class RiggedSilo
 {
     private static Task<int> Main(string[] args)

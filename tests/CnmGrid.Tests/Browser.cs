@@ -39,7 +39,9 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
         return opened;
     }
 
-    /// <summary>Checks that the page fits a phone's width, and leaves screenshots in artifacts/screenshots to look at.</summary>
+    /// <summary>
+    /// Checks that the page fits a phone's width, and leaves screenshots in artifacts/screenshots to look at.
+    /// </summary>
     public async Task LookAsync(string name)
     {
         foreach (var width in new[] { 360, 1100 })

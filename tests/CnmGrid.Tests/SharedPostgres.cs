@@ -2,7 +2,10 @@
 
 namespace CnmGrid.Tests;
 
-/// <summary>One PostgreSQL server for all the tests that do not stop it, started when the first asks. Each takes a database of its own.</summary>
+/// <summary>
+/// One PostgreSQL server for all the tests that do not stop it, started when the first asks. Each takes a database of
+/// its own.
+/// </summary>
 public sealed class SharedPostgres : IAsyncDisposable
 {
     private readonly Lazy<Task<Postgres>> _server = new(Postgres.CreateAsync);

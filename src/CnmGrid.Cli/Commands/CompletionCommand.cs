@@ -1,6 +1,8 @@
 namespace CnmGrid.Cli.Commands;
 
-/// <summary>Each script asks the program itself, through the parser's [suggest] directive, so it never goes stale.</summary>
+/// <summary>
+/// Each script asks the program itself, through the parser's [suggest] directive, so it never goes stale.
+/// </summary>
 internal sealed class CompletionCommand : ExampleCommand
 {
     private static readonly Dictionary<string, string> Scripts = new()

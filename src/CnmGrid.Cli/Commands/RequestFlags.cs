@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Cli.Commands;
 
-/// <summary>Gives a command a flag for each of some declared options, and reads them into a <see cref="SearchRequest"/>.</summary>
+/// <summary>
+/// Gives a command a flag for each of some declared options, and reads them into a <see cref="SearchRequest"/>.
+/// </summary>
 internal sealed class RequestFlags
 {
     private readonly Dictionary<OptionDeclaration, Option> _flags = [];

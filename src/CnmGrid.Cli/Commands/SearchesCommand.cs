@@ -117,6 +117,7 @@ internal sealed class SearchesCommand : Command
             return;
         }
 
+        var command = search.Options.Input.Study ? "cnmgrid study FILE" : Files.CommandLine.For(search.Options, "FILE");
         string?[] lines =
         [
             $"Search:   {search.Id}",

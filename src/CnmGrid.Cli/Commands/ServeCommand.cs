@@ -12,7 +12,8 @@ internal sealed class ServeCommand : ExampleCommand
             "serve",
             "Run one silo, with the HTTP API and the web console.",
             "cnmgrid serve",
-            "cnmgrid serve --database postgres://cnmgrid:secret@db/cnmgrid --urls http://0.0.0.0:8080 --advertised-ip 10.0.0.5"
+            "cnmgrid serve --database postgres://cnmgrid:secret@db/cnmgrid --urls http://0.0.0.0:8080 "
+                + "--advertised-ip 10.0.0.5"
         )
     {
         var usual = new ServeOptions();
@@ -121,6 +122,7 @@ internal sealed class ServeCommand : ExampleCommand
         command.Setting(
             "--database",
             "connection",
-            $"PostgreSQL, as a postgres:// URL or in Npgsql's form; or a SQLite file for one node. Default: {ServeOptions.DefaultDatabase}."
+            "PostgreSQL, as a postgres:// URL or in Npgsql's form; or a SQLite file for one node. Default: "
+                + $"{ServeOptions.DefaultDatabase}."
         );
 }

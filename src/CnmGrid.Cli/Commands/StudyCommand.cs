@@ -50,7 +50,8 @@ internal sealed class StudyCommand : ExampleCommand
 
                 Terminal.Print([
                     "",
-                    $"Wrote report.html, tables.csv{(comparison is null ? "" : ", comparison.csv")} and result.json in {folder}",
+                    $"Wrote report.html, tables.csv{(comparison is null ? "" : ", comparison.csv")} and "
+                        + $"result.json in {folder}",
                 ]);
             }
         );

@@ -16,10 +16,9 @@ internal static class ProgressView
             + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
         var plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
         var end = await (plain ? ShowLinesAsync(search, Describe) : ShowBarAsync(search, Describe));
-        Terminal.Note(
-            "Searched "
-                + $"{Names.Count(end.FitsDone, "fit")}{(end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "")}."
-        );
+        var reuse =
+            end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "";
+        Terminal.Note($"Searched {Names.Count(end.FitsDone, "fit")}{reuse}.");
     }
 
     private static Task<SearchPulse> ShowLinesAsync(

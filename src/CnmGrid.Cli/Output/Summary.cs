@@ -41,7 +41,8 @@ internal static class Summary
             "",
             $"Best model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
             $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
-                + $"{Names.Count(best.ParameterCount, "parameter")}; {best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
+                + $"{Names.Count(best.ParameterCount, "parameter")}; "
+                + $"{best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
             "",
             .. Terminal.Table("r", headings, clusters),
         ];

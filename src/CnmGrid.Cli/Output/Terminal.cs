@@ -2,7 +2,9 @@ using CnmGrid.Files;
 
 namespace CnmGrid.Cli.Output;
 
-/// <summary>Results go to standard output and all else to standard error, with control characters in users' text spelt out.</summary>
+/// <summary>
+/// Results go to standard output and all else to standard error, with control characters in users' text spelt out.
+/// </summary>
 internal static class Terminal
 {
     public static void Print(IEnumerable<string> lines) =>

@@ -10,7 +10,10 @@ namespace CnmGrid.Cli.Remote;
 /// <summary>A search on a server, made to feel like a local one.</summary>
 internal static class RemoteSearch
 {
-    /// <summary>Uploads the file and starts the search. With a folder, waits and fetches the results into it. Returns the search's id.</summary>
+    /// <summary>
+    /// Uploads the file and starts the search. With a folder, waits and fetches the results into it. Returns the
+    /// search's id.
+    /// </summary>
     public static async Task<string> FitAsync(
         ApiClient client,
         string path,

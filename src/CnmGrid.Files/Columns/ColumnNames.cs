@@ -11,12 +11,16 @@ internal static class ColumnNames
             ? matches[0]
             : throw new InputException(
                 matches.Count == 0
-                    ? $"{source} names {Wording.Quote(name)}, and the file has no such column. Its columns are {Wording.List(names, 30)}."
-                    : $"{source} names {Wording.Quote(name)}, which could be {Wording.List(matches.Select(j => names[j]))}. Write it in its exact letter case."
+                    ? $"{source} names {Wording.Quote(name)}, and the file has no such column. "
+                        + $"Its columns are {Wording.List(names, 30)}."
+                    : $"{source} names {Wording.Quote(name)}, which could be "
+                        + $"{Wording.List(matches.Select(j => names[j]))}. Write it in its exact letter case."
             );
     }
 
-    /// <summary>Each entry is a name, or several joined by commas. A name that itself holds commas is recognised whole.</summary>
+    /// <summary>
+    /// Each entry is a name, or several joined by commas. A name that itself holds commas is recognised whole.
+    /// </summary>
     public static List<int> FindAll(IReadOnlyList<string> names, IEnumerable<string> entries, string source)
     {
         var found = new List<int>();

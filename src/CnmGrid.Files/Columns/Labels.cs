@@ -34,7 +34,8 @@ internal sealed class Labels(string option, string name, int column, int rows, i
             Classes.Count <= most
                 ? _codes[text]
                 : throw new InputException(
-                    $"{option} column {Wording.Quote(name)} has more than {most} different values. Name a column of class labels."
+                    $"{option} column {Wording.Quote(name)} has more than {most} different values. "
+                        + "Name a column of class labels."
                 );
     }
 }

@@ -2,10 +2,14 @@ using CnmGrid.Files.Reading;
 
 namespace CnmGrid.Files.Columns;
 
-/// <summary>A first read of a whole table, which finds its faults and refuses one that is too large before any of it is held.</summary>
+/// <summary>
+/// A first read of a whole table, which finds its faults and refuses one that is too large before any of it is held.
+/// </summary>
 internal sealed class Survey
 {
-    /// <summary>Some numeric columns turn out to be codes or row numbers, so a few more than the limit may be loaded.</summary>
+    /// <summary>
+    /// Some numeric columns turn out to be codes or row numbers, so a few more than the limit may be loaded.
+    /// </summary>
     private const int SpareColumns = 100;
 
     private readonly Table _table;

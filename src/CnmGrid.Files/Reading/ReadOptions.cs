@@ -59,7 +59,8 @@ internal sealed record ReadOptions
             "none" => TextRecords.NoDelimiter,
             [var single] when single is not ('"' or '\n' or '\r') && !char.IsLetterOrDigit(single) => single,
             _ => throw new InputException(
-                $"--delimiter takes one punctuation character, or comma, semicolon, tab, space or none; not '{Delimiter}'."
+                "--delimiter takes one punctuation character, or comma, semicolon, tab, space or none; "
+                    + $"not '{Delimiter}'."
             ),
         };
 

@@ -5,7 +5,9 @@ using System.Text;
 
 namespace CnmGrid.Files.Report;
 
-/// <summary>HTML or SVG under construction. Whatever is interpolated into it is escaped, unless it is itself markup.</summary>
+/// <summary>
+/// HTML or SVG under construction. Whatever is interpolated into it is escaped, unless it is itself markup.
+/// </summary>
 internal sealed class Markup
 {
     private readonly StringBuilder _text = new();

@@ -7,7 +7,10 @@ using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Files;
 
-/// <summary>The options that a user gave, as plain values. It is the body of POST /v1/searches, and the "options" of result.json.</summary>
+/// <summary>
+/// The options that a user gave, as plain values. It is the body of POST /v1/searches, and the "options" of
+/// result.json.
+/// </summary>
 /// <remarks>Its JSON properties come from the options' declarations, through <see cref="AddOptionsTo"/>.</remarks>
 internal record SearchRequest
 {
@@ -28,7 +31,10 @@ internal record SearchRequest
 
     internal ReadOptions Reading => Build<ReadOptions>();
 
-    /// <summary>An option's plain value by its name; null if it is not given. Set it only on a request that nothing else has seen.</summary>
+    /// <summary>
+    /// An option's plain value by its name; null if it is not given. Set it only on a request that nothing else has
+    /// seen.
+    /// </summary>
     internal object? this[string name]
     {
         get => _given.GetValueOrDefault(name);
@@ -81,7 +87,9 @@ internal record SearchRequest
         }
     }
 
-    /// <summary>The same for a request that is about to be run, where an option from a later version must not be passed over.</summary>
+    /// <summary>
+    /// The same for a request that is about to be run, where an option from a later version must not be passed over.
+    /// </summary>
     public static SearchRequest FromKnownJson(string json)
     {
         var request = FromJson(json);
@@ -116,7 +124,8 @@ internal record SearchRequest
         if (Input.Study && _given.Count > 1)
         {
             throw new InputException(
-                "A study's specification holds all its options, and it cannot be bootstrapped. Leave the other options out."
+                "A study's specification holds all its options, and it cannot be bootstrapped. "
+                    + "Leave the other options out."
             );
         }
 
@@ -136,7 +145,9 @@ internal record SearchRequest
             : options.For(data);
     }
 
-    /// <summary>The request with the search's defaults written out, so that it means the same if a default changes.</summary>
+    /// <summary>
+    /// The request with the search's defaults written out, so that it means the same if a default changes.
+    /// </summary>
     /// <remarks>What the data decided is left open, so that a rerun on other data decides it anew.</remarks>
     public SearchRequest Resolved(SearchOptions used)
     {
@@ -156,7 +167,9 @@ internal record SearchRequest
         return resolved;
     }
 
-    /// <summary>Only the options that affect the table. Two requests that agree in these can share one table in memory.</summary>
+    /// <summary>
+    /// Only the options that affect the table. Two requests that agree in these can share one table in memory.
+    /// </summary>
     public SearchRequest ForTable()
     {
         var kept = Declared.Where(option =>

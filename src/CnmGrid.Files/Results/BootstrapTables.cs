@@ -10,7 +10,9 @@ internal static class BootstrapTables
     private const int MostColumns = 40;
 
     public static string Lead(BootstrapEntry bootstrap) =>
-        $"Of {bootstrap.Replicates:N0} bootstrap replicates, {(bootstrap.Failed == 0 ? "none" : $"{bootstrap.Failed:N0}")} failed. Stability is a cluster's mean overlap with its match, from 0 to 1.";
+        $"Of {bootstrap.Replicates:N0} bootstrap replicates, "
+        + $"{(bootstrap.Failed == 0 ? "none" : $"{bootstrap.Failed:N0}")} failed. "
+        + "Stability is a cluster's mean overlap with its match, from 0 to 1.";
 
     public static IEnumerable<TextTable> Tables(ResultDocument result, BootstrapEntry bootstrap)
     {
@@ -47,7 +49,8 @@ internal static class BootstrapTables
                 ]
             ),
             new(
-                $"How often each number of clusters wins{(result.Criterion.NeedsLabels ? " by BIC" : "")}; repeated rows favour more of them",
+                $"How often each number of clusters wins{(result.Criterion.NeedsLabels ? " by BIC" : "")}; "
+                    + "repeated rows favour more of them",
                 ["Clusters", "Wins", "No sound fit"],
                 [.. bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" })]
             ),

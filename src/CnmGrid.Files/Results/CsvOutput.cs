@@ -20,7 +20,10 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
         new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }
     );
 
-    /// <summary>Text that a spreadsheet would run as a formula gets an apostrophe in front. CsvHelper's own guard would also mark negative numbers.</summary>
+    /// <summary>
+    /// Text that a spreadsheet would run as a formula gets an apostrophe in front. CsvHelper's own guard would also
+    /// mark negative numbers.
+    /// </summary>
     public void Text(string text)
     {
         var isFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', _, ..] && !IsPlainNumber(text);

@@ -1,6 +1,9 @@
 namespace CnmGrid.Files.Results;
 
-/// <summary>Files that are written beside their final names and renamed once all are whole, so that a failure leaves the old ones.</summary>
+/// <summary>
+/// Files that are written beside their final names and renamed once all are whole, so that a failure leaves the old
+/// ones.
+/// </summary>
 internal sealed class ResultFolder(string path) : IDisposable
 {
     private readonly List<(FileStream Stream, string Target)> _pending = [];
@@ -17,7 +20,8 @@ internal sealed class ResultFolder(string path) : IDisposable
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException(
-                $"Results cannot be written to '{path}' ({failure.Message.TrimEnd('.')}). Choose another folder with --out."
+                $"Results cannot be written to '{path}' ({failure.Message.TrimEnd('.')}). "
+                    + "Choose another folder with --out."
             );
         }
     }

@@ -49,14 +49,19 @@ internal static class RowsFile
         using (table)
         {
             var unscored = Write(table, survey, Match(table), result, output);
-            return unscored.Count == 0
-                ? [.. table.Notes]
-                :
-                [
-                    .. table.Notes,
-                    $"Gave no cluster to {Names.Count(unscored.Count, "row")} with "
-                        + $"{(result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values")}, or values beyond ±1e50 ({unscored}).{(result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.")}",
-                ];
+            if (unscored.Count == 0)
+            {
+                return [.. table.Notes];
+            }
+
+            var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
+            var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
+            var rows = Names.Count(unscored.Count, "row");
+            return
+            [
+                .. table.Notes,
+                $"Gave no cluster to {rows} with {lack}, or values beyond ±1e50 ({unscored}).{remedy}",
+            ];
         }
     }
 

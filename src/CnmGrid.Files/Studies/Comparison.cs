@@ -4,12 +4,16 @@ using CnmGrid.Mixtures.Studies;
 
 namespace CnmGrid.Files.Studies;
 
-/// <summary>Published figures to set beside a study's own. The file has the first seven columns of tables.csv.</summary>
+/// <summary>
+/// Published figures to set beside a study's own. The file has the first seven columns of tables.csv.
+/// </summary>
 internal sealed class Comparison
 {
     public const string FileName = "comparison.csv";
 
-    /// <summary>The published figures are taken to come from this many replications, and to be rounded to three decimals.</summary>
+    /// <summary>
+    /// The published figures are taken to come from this many replications, and to be rounded to three decimals.
+    /// </summary>
     private const int PublishedReplications = 1000;
     private const double Rounding = 0.0005;
 
@@ -64,7 +68,10 @@ internal sealed class Comparison
             ? value
             : null;
 
-    /// <summary>Whether the two are over three standard errors of their difference apart. Theirs is taken to spread as ours does.</summary>
+    /// <summary>
+    /// Whether the two are over three standard errors of their difference apart. Theirs is taken to spread as ours
+    /// does.
+    /// </summary>
     public bool Differs(StudyFigure f) =>
         Math.Abs(f.Value - Published(f) ?? 0)
         > Rounding + (3 * f.Error * Math.Sqrt(1 + ((double)f.Replications / PublishedReplications)));

@@ -34,12 +34,15 @@ internal sealed class StudyInput(StudyDesign design) : IInput
                 ? $" at line {line + 1} ({json.Path})"
                 : "";
             throw new InputException(
-                $"The study's specification is not valid{place}: a field is missing, unknown or of the wrong type. examples/paper-study.json shows the form."
+                $"The study's specification is not valid{place}: a field is missing, unknown or of the wrong type. "
+                    + "examples/paper-study.json shows the form."
             );
         }
     }
 
-    /// <summary>More replications or families reuse the batches that are stored, so those two are no part of the recipe.</summary>
+    /// <summary>
+    /// More replications or families reuse the batches that are stored, so those two are no part of the recipe.
+    /// </summary>
     public Job CreateJob(SearchRequest request) =>
         new StudyJob(
             design,

@@ -15,7 +15,9 @@ internal sealed class PendingFit(int index, IWorkItem item, UInt128 key, FitOrde
 
     public FitOrder Order { get; set; } = order;
 
-    /// <summary>How often a silo has given it back. A lost call keeps its key, since the fit may still be running.</summary>
+    /// <summary>
+    /// How often a silo has given it back. A lost call keeps its key, since the fit may still be running.
+    /// </summary>
     public int Refusals { get; set; }
 
     public Window.Lane? Lane { get; set; }
@@ -23,8 +25,8 @@ internal sealed class PendingFit(int index, IWorkItem item, UInt128 key, FitOrde
 
 /// <summary>The fits that wait for a silo, in the order that they are to be sent.</summary>
 /// <remarks>
-/// A fit that has gone down twice may be what kills the silos, and then so may the other starts of its cell. Those are held back
-/// until it has a result, so that its last tries cost one silo each, and no other fit begins its own count.
+/// A fit that has gone down twice may be what kills the silos, and then so may the other starts of its cell. Those are
+/// held back until it has a result, so that its last tries cost one silo each, and no other fit begins its own count.
 /// </remarks>
 internal sealed class Backlog(IEnumerable<PendingFit> fits)
 {

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace CnmGrid.Grains.Observability;
 
-/// <summary>The source of the search, cell and fit spans. Contexts travel in the grains' own messages, so Orleans adds no spans.</summary>
+/// <summary>
+/// The source of the search, cell and fit spans. Contexts travel in the grains' own messages, so Orleans adds no spans.
+/// </summary>
 internal static class Tracing
 {
     public const string Name = "CnmGrid";

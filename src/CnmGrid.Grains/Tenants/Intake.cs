@@ -5,7 +5,9 @@ using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Grains.Tenants;
 
-/// <summary>What a tenant may ask of the cluster, under its quotas. The HTTP API and the .NET client both come through here.</summary>
+/// <summary>
+/// What a tenant may ask of the cluster, under its quotas. The HTTP API and the .NET client both come through here.
+/// </summary>
 internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IGrainFactory grains)
 {
     /// <summary>The largest upload of a tenant with no smaller quota.</summary>
@@ -49,7 +51,9 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         return await store.Datasets.AddAsync(tenant, name, hash, content, idempotencyKey);
     }
 
-    /// <summary>Reads the file as the search asks, so that a fault in either is told now; then stores the search and starts it.</summary>
+    /// <summary>
+    /// Reads the file as the search asks, so that a fault in either is told now; then stores the search and starts it.
+    /// </summary>
     public async Task<StoredSearch> SubmitAsync(string tenant, NewSearch order, string? idempotencyKey)
     {
         CheckText(idempotencyKey, "An Idempotency-Key");
@@ -65,7 +69,8 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
         {
             throw new RefusalException(
                 Refusal.TooLarge,
-                $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). Ask for fewer starts or replicates, or a smaller grid."
+                $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). "
+                    + "Ask for fewer starts or replicates, or a smaller grid."
             );
         }
 
@@ -75,7 +80,8 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
             throw new RefusalException(
                 Refusal.TooLarge,
                 $"A fit of {large} needs about {Fit.Bytes(large, p) >> 20:N0} MB, over this server's limit of "
-                    + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. Ask for fewer columns or clusters, or for diagonal structures."
+                    + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. "
+                    + "Ask for fewer columns or clusters, or for diagonal structures."
             );
         }
 

@@ -1,6 +1,8 @@
 namespace CnmGrid.Grains.Tenants;
 
-/// <summary>Keeps an upload in a temporary file on its own silo. If that silo is lost, the caller is told to start again.</summary>
+/// <summary>
+/// Keeps an upload in a temporary file on its own silo. If that silo is lost, the caller is told to start again.
+/// </summary>
 internal sealed class UploadGrain(Store store, Intake intake, RequestRate rate) : Grain, IUploadGrain, IDisposable
 {
     private readonly FileStream _file = CreateNameless();

@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Compute;
 
 namespace CnmGrid.Grains.Work;
 
-/// <summary>A silo's compute threads. Long work yields between its steps, so that no tenant waits behind another's fit.</summary>
+/// <summary>
+/// A silo's compute threads. Long work yields between its steps, so that no tenant waits behind another's fit.
+/// </summary>
 internal sealed class ComputeThreads : IDisposable
 {
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(5);
@@ -18,7 +20,9 @@ internal sealed class ComputeThreads : IDisposable
 
     public int Waiting => _queue.Waiting;
 
-    /// <summary>Calls <paramref name="step"/> until it gives a result. Returns that, and the time spent in it.</summary>
+    /// <summary>
+    /// Calls <paramref name="step"/> until it gives a result. Returns that, and the time spent in it.
+    /// </summary>
     public Task<(T Result, TimeSpan Busy)> RunAsync<T>(
         Owner owner,
         long bytes,

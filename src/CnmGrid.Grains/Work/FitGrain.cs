@@ -1,6 +1,8 @@
 namespace CnmGrid.Grains.Work;
 
-/// <summary>Owns one fit for as long as it runs. A new coordinator that asks for the same fit finds it here, still running.</summary>
+/// <summary>
+/// Owns one fit for as long as it runs. A new coordinator that asks for the same fit finds it here, still running.
+/// </summary>
 internal sealed class FitGrain(FitWorker worker) : Grain, IFitGrain, IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);

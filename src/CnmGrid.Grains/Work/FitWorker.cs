@@ -19,7 +19,9 @@ internal sealed partial class FitWorker(
     ILogger<FitWorker> logger
 )
 {
-    /// <summary>A suspect fit is tried twice among others and once alone. Then it is given up, and its cell with it.</summary>
+    /// <summary>
+    /// A suspect fit is tried twice among others and once alone. Then it is given up, and its cell with it.
+    /// </summary>
     public const int MostTries = 3;
 
     /// <summary>Set on SIGTERM, from when all work is handed back.</summary>

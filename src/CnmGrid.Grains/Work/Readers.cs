@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace CnmGrid.Grains.Work;
 
-/// <summary>Reading a file takes a core and memory outside the compute threads' account. So few are read at once, and one per tenant.</summary>
+/// <summary>
+/// Reading a file takes a core and memory outside the compute threads' account. So few are read at once, and one per
+/// tenant.
+/// </summary>
 internal sealed class Readers : IDisposable
 {
     private readonly SemaphoreSlim _all = new(3);

@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Compute;
 
-/// <summary>A pool that runs each job to its end, first come first served: all that a search in one process needs.</summary>
+/// <summary>
+/// A pool that runs each job to its end, first come first served: all that a search in one process needs.
+/// </summary>
 internal sealed class LocalThreads : IJobQueue, IDisposable
 {
     private readonly Queue<ComputeJob> _jobs = new();

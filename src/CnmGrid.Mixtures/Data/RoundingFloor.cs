@@ -3,10 +3,12 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Data;
 
-/// <summary>The covariance of the data's rounding, diag(h²/12). A cluster thinner than this has collapsed onto tied values.</summary>
+/// <summary>
+/// The covariance of the data's rounding, diag(h²/12). A cluster thinner than this has collapsed onto tied values.
+/// </summary>
 /// <remarks>
-/// A near-binary column, or a rounded total of other columns, can be thinner than that as a whole. So in every direction
-/// the floor gives way to half the variance of the whole table.
+/// A near-binary column, or a rounded total of other columns, can be thinner than that as a whole. So in every
+/// direction the floor gives way to half the variance of the whole table.
 /// </remarks>
 internal sealed class RoundingFloor(TiledRows rows, double[] gaps)
 {
@@ -43,7 +45,8 @@ internal sealed class RoundingFloor(TiledRows rows, double[] gaps)
 
     private static double[] GiveWay(double[] total, double[] gaps)
     {
-        // Where a column's variance dwarfs its rounding, a cap keeps the small eigenvalues clear of the large ones' errors.
+        // Where a column's variance dwarfs its rounding, a cap keeps the small eigenvalues clear of the large ones'
+        // errors.
         var p = gaps.Length;
         var units = gaps.Select((h, j) => Math.Max(h / Math.Sqrt(12), 1e-6 * Math.Sqrt(total[ClusterStack.At(j, j)])))
             .ToArray();

@@ -27,7 +27,10 @@ public enum Family
     [Rules(typeof(NormalUniformRules))]
     NormalUniform,
 
-    /// <summary>Each cluster is contaminated only if that earns its α and η under the criterion, and is otherwise a plain normal.</summary>
+    /// <summary>
+    /// Each cluster is contaminated only if that earns its α and η under the criterion, and is otherwise a plain
+    /// normal.
+    /// </summary>
     [Rules(typeof(SelectiveRules))]
     Selective,
 }

@@ -8,7 +8,9 @@ namespace CnmGrid.Mixtures.Families;
 /// <summary>All that the rest of the program knows of a family. A family overrides what sets it apart.</summary>
 internal abstract class FamilyRules
 {
-    /// <summary>A cluster with a larger α than this has lost its uniform rows, and cannot regain them unaided.</summary>
+    /// <summary>
+    /// A cluster with a larger α than this has lost its uniform rows, and cannot regain them unaided.
+    /// </summary>
     private const double EmptiedGoodShare = 0.999;
 
     private static readonly FamilyRules[] Registered = Array.ConvertAll(
@@ -73,14 +75,20 @@ internal abstract class FamilyRules
     /// <summary>The family whose random starts this one uses, if not its own.</summary>
     public virtual Family? SeededAs => null;
 
-    /// <summary>Other rows to draw a seeded partition on, and the tail that goes with them; null for the usual ones.</summary>
+    /// <summary>
+    /// Other rows to draw a seeded partition on, and the tail that goes with them; null for the usual ones.
+    /// </summary>
     public virtual (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, FitSpec spec) =>
         null;
 
-    /// <summary>What a row counts for in its cluster's scatter, while every row has the same chance of being good.</summary>
+    /// <summary>
+    /// What a row counts for in its cluster's scatter, while every row has the same chance of being good.
+    /// </summary>
     public virtual double ScatterScale(Tail tail) => 1;
 
-    /// <summary>The tail as a wider normal, for a rough density. <see cref="Tail.None"/> if it is not like one.</summary>
+    /// <summary>
+    /// The tail as a wider normal, for a rough density. <see cref="Tail.None"/> if it is not like one.
+    /// </summary>
     public virtual Tail AsWiderNormal(Tail tail) => Tail.None;
 
     /// <summary>A cluster to insert, given one that is there already.</summary>
@@ -90,7 +98,9 @@ internal abstract class FamilyRules
     public virtual Posterior CreateMembershipPosterior(int clusters, WorkingData data, SearchOptions settings) =>
         CreatePosterior(clusters, data, settings);
 
-    /// <summary>Takes the E-step at a parent's parameters, under the parent's family, and gives each cluster its tail.</summary>
+    /// <summary>
+    /// Takes the E-step at a parent's parameters, under the parent's family, and gives each cluster its tail.
+    /// </summary>
     public virtual void Inherit(Inheritance start)
     {
         var source = Of(start.Spec.Parent!.Family);
@@ -139,7 +149,9 @@ internal abstract class FamilyRules
     /// <summary>The part of the mixture that belongs to no cluster, if there is one.</summary>
     public virtual Noise? DescribeNoise(FittedModel model) => null;
 
-    /// <summary>Scores and draws the rows of a component that has this family's parameters; null for any other.</summary>
+    /// <summary>
+    /// Scores and draws the rows of a component that has this family's parameters; null for any other.
+    /// </summary>
     public virtual ComponentDensity? DensityOf(Component component, Ellipsoid shape) => null;
 
     /// <summary>What to know before trusting the outlier flags of a winner of this family.</summary>

@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>A family's part in one fit: its E-step, and any steps that it adds to the loop. This class adds none.</summary>
+/// <summary>
+/// A family's part in one fit: its E-step, and any steps that it adds to the loop. This class adds none.
+/// </summary>
 internal class FamilySteps(Posterior posterior)
 {
     public Posterior Posterior => posterior;

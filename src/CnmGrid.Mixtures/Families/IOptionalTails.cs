@@ -2,8 +2,13 @@ using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>For a family in which each cluster has a tail only if that earns its parameters under the criterion.</summary>
-/// <remarks>A fit's objective is then its log-likelihood less a price for each tail, so that fits compare as the criterion would.</remarks>
+/// <summary>
+/// For a family in which each cluster has a tail only if that earns its parameters under the criterion.
+/// </summary>
+/// <remarks>
+/// A fit's objective is then its log-likelihood less a price for each tail, so that fits compare as the criterion
+/// would.
+/// </remarks>
 internal interface IOptionalTails
 {
     int ParametersPerTail(SearchOptions settings);

@@ -2,7 +2,9 @@ using System.Reflection;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>Registers a family, by naming its <see cref="FamilyRules"/> on its member of <see cref="Family"/>.</summary>
+/// <summary>
+/// Registers a family, by naming its <see cref="FamilyRules"/> on its member of <see cref="Family"/>.
+/// </summary>
 [AttributeUsage(AttributeTargets.Field)]
 internal sealed class RulesAttribute(Type rules) : Attribute
 {

@@ -2,7 +2,9 @@ namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The two numbers that the loop carries for each cluster, beside its share, mean and covariance.</summary>
 /// <param name="GoodShare">The share of the cluster's rows that are good, α.</param>
-/// <param name="Shape">How the tail falls away. Only the family knows its meaning, and reads it under its own name.</param>
+/// <param name="Shape">
+/// How the tail falls away. Only the family knows its meaning, and reads it under its own name.
+/// </param>
 internal readonly record struct Tail(double GoodShare, double Shape)
 {
     /// <summary>α stays above 0, where its logarithm would be infinite.</summary>

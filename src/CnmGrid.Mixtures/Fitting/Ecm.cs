@@ -5,20 +5,28 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>The one fitting loop, for every family and structure. It allocates nothing after its first iterations.</summary>
+/// <summary>
+/// The one fitting loop, for every family and structure. It allocates nothing after its first iterations.
+/// </summary>
 /// <remarks>
-/// Each iteration takes an M-step from some moments and one pass over the rows, and is kept only if the likelihood does not fall.
-/// The moments are the last pass's, or an extrapolation of the last few.
+/// Each iteration takes an M-step from some moments and one pass over the rows, and is kept only if the likelihood does
+/// not fall. The moments are the last pass's, or an extrapolation of the last few.
 /// </remarks>
 internal sealed class Ecm
 {
-    /// <summary>The guard's tests on the covariances cost a factorisation, so they run once in this many iterations.</summary>
+    /// <summary>
+    /// The guard's tests on the covariances cost a factorisation, so they run once in this many iterations.
+    /// </summary>
     private const int InspectionInterval = 8;
 
-    /// <summary>After this many steps in a row that gain less than the tolerance, plain steps test whether the fit has ended.</summary>
+    /// <summary>
+    /// After this many steps in a row that gain less than the tolerance, plain steps test whether the fit has ended.
+    /// </summary>
     private const int SlowStepsBeforeTest = 2;
 
-    /// <summary>If that test fails, the next one waits for this many slow steps more, since plain steps gain little on a ridge.</summary>
+    /// <summary>
+    /// If that test fails, the next one waits for this many slow steps more, since plain steps gain little on a ridge.
+    /// </summary>
     private const int FurtherSlowStepsAfterTest = 4;
 
     private readonly FamilySteps _steps;
@@ -110,7 +118,10 @@ internal sealed class Ecm
     /// <inheritdoc cref="EcmState.MeasureEntropy"/>
     public double MeasureEntropy() => _state.MeasureEntropy();
 
-    /// <summary>Aitken's rule holds for plain steps only. Once extrapolation gains little, plain steps confirm the end or resume the climb.</summary>
+    /// <summary>
+    /// Aitken's rule holds for plain steps only. Once extrapolation gains little, plain steps confirm the end or resume
+    /// the climb.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     private void WatchConvergence(double before)
     {

@@ -5,7 +5,10 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>Where a fit stands, and the two moves that every step is made of: an M-step into a trial, and an E-step that may keep it.</summary>
+/// <summary>
+/// Where a fit stands, and the two moves that every step is made of: an M-step into a trial, and an E-step that may
+/// keep it.
+/// </summary>
 internal sealed class EcmState
 {
     private readonly FamilyRules _family;
@@ -87,7 +90,10 @@ internal sealed class EcmState
         return Trial.Factorise();
     }
 
-    /// <summary>The E-step at the trial parameters, which become the current ones if their log-likelihood reaches <paramref name="least"/>.</summary>
+    /// <summary>
+    /// The E-step at the trial parameters, which become the current ones if their log-likelihood reaches
+    /// <paramref name="least"/>.
+    /// </summary>
     public bool Expect(double least)
     {
         if (!TryTrial(least))

@@ -16,7 +16,9 @@ internal sealed class Fit(
     TiledRows? rows = null
 )
 {
-    /// <summary>A fit holds about this many copies of its parameters, most of them in the extrapolation's memory.</summary>
+    /// <summary>
+    /// A fit holds about this many copies of its parameters, most of them in the extrapolation's memory.
+    /// </summary>
     private const int ParameterCopies = 48;
 
     /// <summary>For a fit's objects and small arrays.</summary>

@@ -3,7 +3,10 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Fitting;
 
-/// <summary>Where a fit begins. The values are part of a fit's key, so they never change. The gaps belong to other kinds of work.</summary>
+/// <summary>
+/// Where a fit begins. The values are part of a fit's key, so they never change. The gaps belong to other kinds of
+/// work.
+/// </summary>
 internal enum StartKind : byte
 {
     /// <summary>The paper's: k-means, then a plain normal fit, then α = 0.999 and η = 1.001.</summary>
@@ -54,7 +57,9 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
     : IWorkItem<FitResult>,
         ISearchItem
 {
-    /// <summary>A fit must gain this much on another to count as better, and not as the same maximum reached more closely.</summary>
+    /// <summary>
+    /// A fit must gain this much on another to count as better, and not as the same maximum reached more closely.
+    /// </summary>
     public const double LeastImprovement = 0.01;
 
     public string Title => $"{Names.Of(Start)} {Number}";
@@ -69,10 +74,14 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 
     public Estimate? Parent { get; init; }
 
-    /// <summary>The size of the sample on which a seeded partition is drawn, where that is less than <see cref="Rows"/>.</summary>
+    /// <summary>
+    /// The size of the sample on which a seeded partition is drawn, where that is less than <see cref="Rows"/>.
+    /// </summary>
     public int StartRows { get; init; } = Rows;
 
-    /// <summary>If above 0, the fit is a short run: it stops after this many iterations, and only its score is kept.</summary>
+    /// <summary>
+    /// If above 0, the fit is a short run: it stops after this many iterations, and only its score is kept.
+    /// </summary>
     public int ShortRunIterations { get; init; }
 
     /// <summary>The fit gives up once it plainly cannot reach this objective.</summary>
@@ -85,9 +94,13 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
 }
 
 /// <summary>What a fit came to.</summary>
-/// <param name="Objective">The log-likelihood on the fit's own rows, in working units, less the price of any optional tails.</param>
+/// <param name="Objective">
+/// The log-likelihood on the fit's own rows, in working units, less the price of any optional tails.
+/// </param>
 /// <param name="Entropy">−Σ ln z over each row's own cluster.</param>
-/// <param name="Sizes">For a short run: its clusters' shares in rising order, which tell whether two short runs found the same thing.</param>
+/// <param name="Sizes">
+/// For a short run: its clusters' shares in rising order, which tell whether two short runs found the same thing.
+/// </param>
 /// <param name="Estimate">The parameters, if the fit is sound and not below the objective to beat.</param>
 internal sealed record FitResult(
     Outcome Outcome,
@@ -104,6 +117,9 @@ internal sealed record FitResult(
 
     public int OptionalTails => Estimate?.OptionalTails ?? 0;
 
-    /// <summary>The objective with the price of its tails added back. Without an estimate to count them in, it is only a lower bound.</summary>
+    /// <summary>
+    /// The objective with the price of its tails added back. Without an estimate to count them in, it is only a lower
+    /// bound.
+    /// </summary>
     public double LogLikelihood(double price) => Objective + (price * OptionalTails);
 }

@@ -29,16 +29,25 @@ internal enum Outcome : byte
     Crashed = 9,
 }
 
-/// <summary>Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on units.</summary>
+/// <summary>
+/// Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on
+/// units.
+/// </summary>
 internal sealed class Guard(Cell cell, WorkingData data, double rows)
 {
-    /// <summary>A small cluster has collapsed if, in some direction, its variance is under this share of the pooled one.</summary>
+    /// <summary>
+    /// A small cluster has collapsed if, in some direction, its variance is under this share of the pooled one.
+    /// </summary>
     private const double ThinRatio = 0.001;
 
-    /// <summary>A cluster is small below this many times p + 1 rows. More distinct rows can form a truly tight cluster.</summary>
+    /// <summary>
+    /// A cluster is small below this many times p + 1 rows. More distinct rows can form a truly tight cluster.
+    /// </summary>
     private const double SmallFactor = 10;
 
-    /// <summary>A cluster's size is a sum of probabilities, so one of exactly the least rows falls a little short.</summary>
+    /// <summary>
+    /// A cluster's size is a sum of probabilities, so one of exactly the least rows falls a little short.
+    /// </summary>
     private const double RowSlack = 0.1;
 
     private readonly double _leastRows = LeastRows(cell.Structure, data.Columns) - RowSlack;
@@ -74,7 +83,10 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
         return true;
     }
 
-    /// <summary>The tests on the covariances: null if all pass. A is thicker than B in every direction when A − B is positive definite.</summary>
+    /// <summary>
+    /// The tests on the covariances: null if all pass. A is thicker than B in every direction when A − B is positive
+    /// definite.
+    /// </summary>
     /// <param name="good">The share of each cluster's rows that the E-step found good, before any bound on α.</param>
     [MethodImpl(Jit.Hot)]
     public Outcome? Inspect(Parameters parameters, double[] good)
@@ -101,8 +113,8 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
             return Outcome.BelowRounding;
         }
 
-        // Each cluster is pooled at the covariance of its typical row. Otherwise a shared Σ could collapse onto ties in all the
-        // clusters at once, unnoticed, while a huge η covered their other rows.
+        // Each cluster is pooled at the covariance of its typical row. Otherwise a shared Σ could collapse onto ties in
+        // all the clusters at once, unnoticed, while a huge η covered their other rows.
         Array.Clear(_pooled);
         Span<double> shares = stackalloc double[ClusterStack.Lanes];
         for (var group = 0; group < parameters.Covariances.Groups; group++)

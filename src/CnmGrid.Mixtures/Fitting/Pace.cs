@@ -6,13 +6,19 @@ internal sealed class Pace
     /// <summary>The pace is the gain over this many steps, since single extrapolated steps vary widely.</summary>
     private const int Window = 4;
 
-    /// <summary>Gains shrink as a fit goes on, so this many more windows at the present pace is a generous forecast.</summary>
+    /// <summary>
+    /// Gains shrink as a fit goes on, so this many more windows at the present pace is a generous forecast.
+    /// </summary>
     private const int WindowsAhead = 3;
 
-    /// <summary>A slow fit may be leaving a saddle. It is allowed this many times its pace on top of the forecast.</summary>
+    /// <summary>
+    /// A slow fit may be leaving a saddle. It is allowed this many times its pace on top of the forecast.
+    /// </summary>
     private const double SaddleFactor = 100;
 
-    /// <summary>The limit on that allowance, in log-likelihood, which keeps fits that are far behind from running on.</summary>
+    /// <summary>
+    /// The limit on that allowance, in log-likelihood, which keeps fits that are far behind from running on.
+    /// </summary>
     private const double MostSaddleAllowance = 0.3;
 
     private readonly double[] _recent = new double[Window];

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Zeroed doubles that start on a cache line and never move. The pointer is valid while the buffer is reachable.</summary>
+/// <summary>
+/// Zeroed doubles that start on a cache line and never move. The pointer is valid while the buffer is reachable.
+/// </summary>
 internal sealed unsafe class AlignedBuffer
 {
     private readonly double[] _values;

@@ -3,13 +3,17 @@ using System.Runtime.Intrinsics;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Factorises four packed matrices at once, without allocating. A lane that is not positive definite turns to NaN.</summary>
+/// <summary>
+/// Factorises four packed matrices at once, without allocating. A lane that is not positive definite turns to NaN.
+/// </summary>
 internal static unsafe class Cholesky
 {
     /// <summary>A pivot this small beside its diagonal entry is rounding error: the matrix is singular.</summary>
     private const double LeastPivot = 1e-13;
 
-    /// <summary>Writes L, with LLᵀ = A, and with the reciprocal of each diagonal entry in its place. The spans may be the same.</summary>
+    /// <summary>
+    /// Writes L, with LLᵀ = A, and with the reciprocal of each diagonal entry in its place. The spans may be the same.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void Factor(ReadOnlySpan<Quad> matrix, Span<Quad> factor, int p)
     {

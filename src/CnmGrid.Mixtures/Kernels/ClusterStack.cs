@@ -7,7 +7,9 @@ namespace CnmGrid.Mixtures.Kernels;
 /// The same list of numbers for each cluster, interleaved four clusters at a time. A p×p factorisation is too short to
 /// vectorise along a row, so the small-matrix kernels run across clusters instead.
 /// </summary>
-/// <remarks>Symmetric and triangular matrices are packed by row: see <see cref="At"/>. Lanes past the last cluster are spare.</remarks>
+/// <remarks>
+/// Symmetric and triangular matrices are packed by row: see <see cref="At"/>. Lanes past the last cluster are spare.
+/// </remarks>
 internal sealed class ClusterStack(int clusters, int entries)
 {
     public const int Lanes = 4;

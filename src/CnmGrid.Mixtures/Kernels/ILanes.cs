@@ -29,9 +29,13 @@ internal unsafe interface ILanes<T>
 
     static abstract T Max(T a, T b);
 
-    /// <summary>Adds the integer in the low bits of <paramref name="bits"/> to the exponent of <paramref name="value"/>.</summary>
+    /// <summary>
+    /// Adds the integer in the low bits of <paramref name="bits"/> to the exponent of <paramref name="value"/>.
+    /// </summary>
     static abstract T AddToExponent(T value, T bits);
 
-    /// <summary>Splits a value of at least 1 into a mantissa in [√½, √2), which it returns, and a whole exponent.</summary>
+    /// <summary>
+    /// Splits a value of at least 1 into a mantissa in [√½, √2), which it returns, and a whole exponent.
+    /// </summary>
     static abstract T Split(T value, out T exponent);
 }

@@ -6,7 +6,9 @@ internal static class Jit
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    /// <summary>Compiled once, fully optimised, for this processor: a short search ends before tiering would get there.</summary>
+    /// <summary>
+    /// Compiled once, fully optimised, for this processor: a short search ends before tiering would get there.
+    /// </summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 }
 

@@ -4,15 +4,17 @@ using System.Runtime.Intrinsics;
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>
-/// Sweeps of plane rotations over axes D and the scatter T = D S Dᵀ seen along them. Between two iterations the axes barely
-/// move, so one sweep from the last axes does the work of a whole eigendecomposition.
+/// Sweeps of plane rotations over axes D and the scatter T = D S Dᵀ seen along them. Between two iterations the axes
+/// barely move, so one sweep from the last axes does the work of a whole eigendecomposition.
 /// </summary>
 internal static unsafe class PlaneRotations
 {
     /// <summary>A rotation is skipped when it would gain less than this in log-likelihood per row.</summary>
     private const double Negligible = 1e-15;
 
-    /// <summary>Turns each lane's axes towards its own eigenvectors. Returns the sum of the squared correlations that it met.</summary>
+    /// <summary>
+    /// Turns each lane's axes towards its own eigenvectors. Returns the sum of the squared correlations that it met.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static double SweepOwn(Span<Quad> projected, Span<Quad> axes, int p)
     {
@@ -52,7 +54,10 @@ internal static unsafe class PlaneRotations
         return SmallMatrices.Sum(met);
     }
 
-    /// <summary>Turns axes that all clusters share so as to lower Σ_g Σ_j weight[g, j] T_g[j, j], each rotation by its exact best angle.</summary>
+    /// <summary>
+    /// Turns axes that all clusters share so as to lower Σ_g Σ_j weight[g, j] T_g[j, j], each rotation by its exact
+    /// best angle.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void SweepCommon(ClusterStack projected, ClusterStack weights, Span<Quad> axes, int p)
     {
@@ -138,7 +143,10 @@ internal static unsafe class PlaneRotations
         first[k] = second[j] = (cs * (kk - jj)) + ((cc - ss) * jk);
     }
 
-    /// <summary>Every pair j &lt; k, by rising j + k. Neighbours in that order share no axis, so the processor overlaps their square roots.</summary>
+    /// <summary>
+    /// Every pair j &lt; k, by rising j + k. Neighbours in that order share no axis, so the processor overlaps their
+    /// square roots.
+    /// </summary>
     private struct Pairs(int p)
     {
         private int _j = -1,

@@ -2,10 +2,13 @@ using System.Runtime.CompilerServices;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>Adds a tile to one cluster's sums: p of Σw(x−μ), then Σw(x−μ)(x−μ)ᵀ, each in <see cref="Tile.SumLanes"/> lanes.</summary>
+/// <summary>
+/// Adds a tile to one cluster's sums: p of Σw(x−μ), then Σw(x−μ)(x−μ)ᵀ, each in <see cref="Tile.SumLanes"/> lanes.
+/// </summary>
 /// <remarks>
-/// Outside the 4×4 blocks on the diagonal the right-hand factor is x itself, which saves storing a centred tile per cluster.
-/// <see cref="Moments"/> takes the difference off. It costs no more digits than storing x did, unlike raw moments.
+/// Outside the 4×4 blocks on the diagonal the right-hand factor is x itself, which saves storing a centred tile per
+/// cluster. <see cref="Moments"/> takes the difference off. It costs no more digits than storing x did, unlike raw
+/// moments.
 /// </remarks>
 internal static unsafe class Scatter<T>
     where T : unmanaged, ILanes<T>
@@ -104,7 +107,9 @@ internal static unsafe class Scatter<T>
         }
     }
 
-    /// <summary>The band's triangle on the diagonal and its first moments; leaves w(x−μ) in <paramref name="weighted"/>.</summary>
+    /// <summary>
+    /// The band's triangle on the diagonal and its first moments; leaves w(x−μ) in <paramref name="weighted"/>.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void Corner<TSize>(
         double* x,

@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>One thread's scratch space for the tile in hand. Arrays "by cluster" hold <see cref="Rows"/> values for each.</summary>
+/// <summary>
+/// One thread's scratch space for the tile in hand. Arrays "by cluster" hold <see cref="Rows"/> values for each.
+/// </summary>
 internal sealed unsafe class Tile
 {
     public const int Rows = 128;
@@ -8,7 +10,9 @@ internal sealed unsafe class Tile
     /// <summary>Kernels work on whole multiples of this many rows; <see cref="Live"/> silences the padding.</summary>
     public const int Granule = 32;
 
-    /// <summary>Row i adds to lane i mod 8 of a sum whatever the vector width, which fixes the order of rounding.</summary>
+    /// <summary>
+    /// Row i adds to lane i mod 8 of a sum whatever the vector width, which fixes the order of rounding.
+    /// </summary>
     public const int SumLanes = 8;
 
     [ThreadStatic]
@@ -41,7 +45,9 @@ internal sealed unsafe class Tile
     /// <summary>By row: the largest log₂ term of the density.</summary>
     public double* Peak { get; private set; }
 
-    /// <summary>By row: the density over 2^<see cref="Peak"/>, and then the factor that turns a term into a posterior.</summary>
+    /// <summary>
+    /// By row: the density over 2^<see cref="Peak"/>, and then the factor that turns a term into a posterior.
+    /// </summary>
     public double* Total { get; private set; }
 
     /// <summary>Four columns of weight × (x − μ).</summary>

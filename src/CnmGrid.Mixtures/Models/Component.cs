@@ -4,7 +4,9 @@ namespace CnmGrid.Mixtures;
 /// <param name="Weight">Its share of the rows, π.</param>
 /// <param name="Mean">Its centre, μ.</param>
 /// <param name="Covariance">The covariance of its good rows, Σ, by row. For a t cluster, its scale matrix.</param>
-/// <param name="Alpha">The share of its rows that are good, α; for the contaminated and normal-uniform families.</param>
+/// <param name="Alpha">
+/// The share of its rows that are good, α; for the contaminated and normal-uniform families.
+/// </param>
 /// <param name="Eta">How many times larger the covariance of its bad rows is, η; for the contaminated family.</param>
 public sealed record Component(
     double Weight,
@@ -32,7 +34,9 @@ public sealed record Component(
 /// <param name="Upper">Each column's upper end.</param>
 public sealed record Box(IReadOnlyList<double> Lower, IReadOnlyList<double> Upper);
 
-/// <summary>The uniform component of the noise family. Its density is the same for every row, within its region or not.</summary>
+/// <summary>
+/// The uniform component of the noise family. Its density is the same for every row, within its region or not.
+/// </summary>
 /// <param name="Weight">Its share of the rows.</param>
 /// <param name="LogVolume">The natural logarithm of its region's volume.</param>
 /// <param name="Corner">A corner of the region, which is a box that may be turned.</param>
@@ -45,11 +49,17 @@ public sealed record Noise(
 );
 
 /// <summary>What a mixture says of one row.</summary>
-/// <param name="Cluster">The most probable cluster: an index, from 0, into <see cref="Mixture.Components"/>; −1 for noise.</param>
+/// <param name="Cluster">
+/// The most probable cluster: an index, from 0, into <see cref="Mixture.Components"/>; −1 for noise.
+/// </param>
 /// <param name="Probability">The probability of that cluster.</param>
-/// <param name="GoodProbability">The probability that the row is a good one of that cluster. For a t cluster, 1 or 0 by its distance.</param>
+/// <param name="GoodProbability">
+/// The probability that the row is a good one of that cluster. For a t cluster, 1 or 0 by its distance.
+/// </param>
 /// <param name="LogDensity">The natural logarithm of the mixture's density at the row.</param>
-/// <param name="Distance">The Mahalanobis distance (not squared) from that cluster's good rows; for noise, from the likeliest cluster's.</param>
+/// <param name="Distance">
+/// The Mahalanobis distance (not squared) from that cluster's good rows; for noise, from the likeliest cluster's.
+/// </param>
 public readonly record struct Prediction(
     int Cluster,
     double Probability,

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace CnmGrid.Mixtures;
 
-/// <summary>How choices are spelt in options, files and messages: structures in capitals, the rest in small letters.</summary>
+/// <summary>
+/// How choices are spelt in options, files and messages: structures in capitals, the rest in small letters.
+/// </summary>
 internal static class Names
 {
     public static string Of(Enum value) =>
@@ -26,7 +28,8 @@ internal static class Names
             .Cast<Enum>()
             .FirstOrDefault(value => Of(value).Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(
-            $"There is no {choices.Name.ToLowerInvariant()} named '{name}'. Choose from {string.Join(", ", All(choices))}."
+            $"There is no {choices.Name.ToLowerInvariant()} named '{name}'. "
+                + $"Choose from {string.Join(", ", All(choices))}."
         );
 
     /// <summary>Such as "1 row" or "1,200 rows".</summary>

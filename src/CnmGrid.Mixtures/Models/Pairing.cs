@@ -5,7 +5,10 @@ namespace CnmGrid.Mixtures;
 /// <summary>Pairs the clusters of two partitions, by the Hungarian method.</summary>
 internal static class Pairing
 {
-    /// <summary>Each column's row, or −1, for the largest sum that takes one entry from each row and no two from a column. Rows ≤ columns.</summary>
+    /// <summary>
+    /// Each column's row, or −1, for the largest sum that takes one entry from each row and no two from a column. Rows
+    /// ≤ columns.
+    /// </summary>
     public static int[] Best<T>(T[][] gain)
         where T : INumber<T> => Solve(Array.ConvertAll(gain, row => Array.ConvertAll(row, double.CreateChecked)));
 

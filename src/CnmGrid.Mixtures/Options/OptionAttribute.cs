@@ -14,8 +14,12 @@ internal enum Affects
     Fit = 2,
 }
 
-/// <summary>Declares a property as an option. Its initial value is the default, and all else follows from this.</summary>
-/// <param name="place">Its place among all the options, in JSON and in stored keys. A new option takes the next number.</param>
+/// <summary>
+/// Declares a property as an option. Its initial value is the default, and all else follows from this.
+/// </summary>
+/// <param name="place">
+/// Its place among all the options, in JSON and in stored keys. A new option takes the next number.
+/// </param>
 /// <param name="name">Its name in JSON. Its flag is the same with hyphens.</param>
 /// <param name="help">For the command and the API. The default is added to it.</param>
 [AttributeUsage(AttributeTargets.Property)]

@@ -5,7 +5,10 @@ using System.Text.Json;
 namespace CnmGrid.Mixtures.Options;
 
 /// <summary>One option, as its <see cref="OptionAttribute"/> and its property declare it.</summary>
-/// <remarks>Outside its record an option has a plain value, as JSON would hold it: choices are names, and a negated option is negated.</remarks>
+/// <remarks>
+/// Outside its record an option has a plain value, as JSON would hold it: choices are names, and a negated option is
+/// negated.
+/// </remarks>
 internal sealed class OptionDeclaration
 {
     private readonly PropertyInfo _property;

@@ -20,7 +20,10 @@ internal static class SearchOptionRules
     {
         public IReadOnlyList<int> Range => options.Clusters ?? UsualClusters;
 
-        /// <summary>The options as work items see them. All that are not part of a stored key are at their defaults, so no result can depend on one.</summary>
+        /// <summary>
+        /// The options as work items see them. All that are not part of a stored key are at their defaults, so no
+        /// result can depend on one.
+        /// </summary>
         public SearchOptions Settings
         {
             get
@@ -35,7 +38,10 @@ internal static class SearchOptionRules
             }
         }
 
-        /// <summary>The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to it.</summary>
+        /// <summary>
+        /// The measure of a search's size for limits and quotas. Sharing between cells adds a bounded number of fits to
+        /// it.
+        /// </summary>
         public long SeededFits
         {
             get
@@ -59,7 +65,9 @@ internal static class SearchOptionRules
         /// <exception cref="InputException">An option is out of range.</exception>
         public void Validate() => OptionsOf<SearchOptions>.Check(options);
 
-        /// <summary>The same search with its lists sorted and suited to the data, so that equal searches have equal options.</summary>
+        /// <summary>
+        /// The same search with its lists sorted and suited to the data, so that equal searches have equal options.
+        /// </summary>
         /// <exception cref="InputException">An option is out of range, or does not suit the data.</exception>
         public SearchOptions For(DataSet data)
         {
@@ -81,7 +89,8 @@ internal static class SearchOptionRules
             if (columns > 1 && options.Structures.Any(structure => structure >= Structure.E))
             {
                 throw new InputException(
-                    $"Structures E and V are for one column, and there are {columns}. Choose from {string.Join(", ", Structures.Multivariate)}."
+                    $"Structures E and V are for one column, and there are {columns}. "
+                        + $"Choose from {string.Join(", ", Structures.Multivariate)}."
                 );
             }
 
@@ -100,7 +109,8 @@ internal static class SearchOptionRules
             return suited.SeededFits <= Limits.Fits
                 ? suited
                 : throw new InputException(
-                    $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. Ask for fewer starts or replicates, or a smaller grid."
+                    $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. "
+                        + "Ask for fewer starts or replicates, or a smaller grid."
                 );
         }
     }
@@ -125,7 +135,8 @@ internal static class SearchOptionRules
             if (size == 0 || (size < LeastClassWeight && known.Labelled == data.Rows))
             {
                 throw new InputException(
-                    $"Class '{known.Classes[label]}' counts for {size:0.##} of the 3 rows that a cluster needs. Blank its labels, or merge it with another."
+                    $"Class '{known.Classes[label]}' counts for {size:0.##} of the 3 rows that a cluster needs. "
+                        + "Blank its labels, or merge it with another."
                 );
             }
         }

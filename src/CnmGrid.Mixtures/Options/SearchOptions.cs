@@ -9,7 +9,9 @@ public sealed record SearchOptions
     [Option(3, "families", Affects.Search, "{choices} or all.", IsCommon = true, IsAlwaysStored = true)]
     public IReadOnlyList<Family> Families { get; init; } = [Family.Contaminated, Family.Normal];
 
-    /// <summary>The structures to try; all 14 by default. For one column only the first letter of each counts.</summary>
+    /// <summary>
+    /// The structures to try; all 14 by default. For one column only the first letter of each counts.
+    /// </summary>
     [Option(
         4,
         "structures",
@@ -21,8 +23,8 @@ public sealed record SearchOptions
     public IReadOnlyList<Structure> Structures { get; init; } = Mixtures.Structures.Multivariate;
 
     /// <summary>
-    /// The numbers of clusters to try, each at most 100. Null means 1 to 9; with labels it means one for each class, and up to
-    /// three more if some rows have no label.
+    /// The numbers of clusters to try, each at most 100. Null means 1 to 9; with labels it means one for each class,
+    /// and up to three more if some rows have no label.
     /// </summary>
     [Option(5, "clusters", Affects.Search, "Such as 3, 1-4 or 2,4,6.", ValueName = "range", IsCommon = true)]
     [Within(1, Limits.Clusters, "Numbers of clusters must lie between 1 and 100.")]
@@ -99,7 +101,9 @@ public sealed record SearchOptions
     [Within(1, int.MaxValue, "The limit on iterations must be at least 1.")]
     public int MaxIterations { get; init; } = 1000;
 
-    /// <summary>Whether to extrapolate the ECM's steps. False runs the paper's plain ECM, which is several times slower.</summary>
+    /// <summary>
+    /// Whether to extrapolate the ECM's steps. False runs the paper's plain ECM, which is several times slower.
+    /// </summary>
     [Option(
         16,
         "plainEcm",
@@ -110,7 +114,9 @@ public sealed record SearchOptions
     )]
     public bool Accelerate { get; init; } = true;
 
-    /// <summary>Whether to scale each column by its robust spread before fitting. Results stay in the data's own units.</summary>
+    /// <summary>
+    /// Whether to scale each column by its robust spread before fitting. Results stay in the data's own units.
+    /// </summary>
     [Option(
         17,
         "standardize",
@@ -147,7 +153,9 @@ public sealed record SearchOptions
     [Within(2, 100, "Cross-validation takes 2 to 100 folds.")]
     public int Folds { get; init; } = 10;
 
-    /// <summary>Bootstrap replicates, for <see cref="SearchResult.Bootstrap"/>: 0 for none, or from 19 to 10,000.</summary>
+    /// <summary>
+    /// Bootstrap replicates, for <see cref="SearchResult.Bootstrap"/>: 0 for none, or from 19 to 10,000.
+    /// </summary>
     [Option(25, "bootstrap", Affects.Search, "Go on to this many bootstrap replicates.", IsCommon = true)]
     [Within(19, 10_000, "The bootstrap takes 19 to 10,000 replicates.")]
     public int Replicates { get; init; }

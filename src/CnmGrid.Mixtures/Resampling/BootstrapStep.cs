@@ -26,12 +26,14 @@ internal sealed class BootstrapStep : IResultStep
     {
         if (resamples.Crashed)
         {
-            yield return "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of its model count as failed.";
+            yield return "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of "
+                + "its model count as failed.";
         }
 
         if (bootstrap.Failed > 0)
         {
-            yield return $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap replicates. They are left out, so the intervals may be too narrow.";
+            yield return $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap "
+                + "replicates. They are left out, so the intervals may be too narrow.";
         }
 
         if (bootstrap.Tests.Count < 2)
@@ -42,8 +44,8 @@ internal sealed class BootstrapStep : IResultStep
                 Untestable.Labelled => $"{NoTest} the models cannot simulate labelled rows.",
                 Untestable.TooManyValues =>
                     $"{NoTest} the weights stand for over 10 million values, which is too many to simulate.",
-                _ =>
-                    "Not every likelihood-ratio test could be made: each needs a sound fit of both its models to the data.",
+                _ => "Not every likelihood-ratio test could be made: "
+                    + "each needs a sound fit of both its models to the data.",
             };
         }
     }

@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Adds one thing to a search's result. It may run further rounds of work, and does its own computing through them too.</summary>
+/// <summary>
+/// Adds one thing to a search's result. It may run further rounds of work, and does its own computing through them too.
+/// </summary>
 internal interface IResultStep
 {
     Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds);

@@ -22,24 +22,28 @@ internal sealed class SearchWarnings : WarningStep
         if (countIsOpen && (clusters == range[^1] || couldBeFewer))
         {
             var side = clusters == range[^1] ? "more" : "fewer";
-            yield return $"The winner's {clusters} clusters are on the edge of the range searched. Try {side} clusters too.";
+            yield return $"The winner's {clusters} clusters are on the edge of the range searched. "
+                + $"Try {side} clusters too.";
         }
 
         if (!best.Converged)
         {
-            yield return $"The winner had not converged after {Names.Count(best.Iterations, "iteration")}. Raise the limit on iterations.";
+            yield return $"The winner had not converged after {Names.Count(best.Iterations, "iteration")}. "
+                + "Raise the limit on iterations.";
         }
 
         if (best.Agreed == 1 && clusters > 1 && data.Source.Partition is null)
         {
-            yield return $"The winner's maximum was found only once in {Names.Count(best.Starts, "start")}, so a better one may exist. "
+            yield return $"The winner's maximum was found only once in {Names.Count(best.Starts, "start")}, so a "
+                + "better one may exist. "
                 + "Try more effort, more starts or another seed.";
         }
 
         var crashed = result.Grid.Count(cell => cell.Cause is Cause.Collapse { Outcome: Outcome.Crashed });
         if (crashed > 0)
         {
-            yield return $"{Names.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or ran out of memory on every try.";
+            yield return $"{Names.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
+                + "ran out of memory on every try.";
         }
     }
 }

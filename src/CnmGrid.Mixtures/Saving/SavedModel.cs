@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace CnmGrid.Mixtures.Saving;
 
-/// <summary>The part of result.json that holds the winner. It is here so that the command and the client read it in one way.</summary>
+/// <summary>
+/// The part of result.json that holds the winner. It is here so that the command and the client read it in one way.
+/// </summary>
 internal record SavedModel(
     [property: JsonPropertyOrder(-4)] int FormatVersion,
     [property: JsonPropertyOrder(-3)] DataEntry Data,

@@ -2,7 +2,9 @@ using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Mixtures.Searching;
 
-/// <summary>What the fits of one cell have found so far. Results must arrive in the plan's order, which breaks every tie.</summary>
+/// <summary>
+/// What the fits of one cell have found so far. Results must arrive in the plan's order, which breaks every tie.
+/// </summary>
 internal sealed class CellRace(Cell cell)
 {
     /// <summary>Two objectives this close count as one maximum.</summary>
@@ -14,7 +16,9 @@ internal sealed class CellRace(Cell cell)
     /// <summary>Far more than can become finalists. It bounds the memory of a search with very many starts.</summary>
     private const int ShortRunsKept = 256;
 
-    /// <summary>Two short runs are bound for one maximum if their objectives, and their clusters' shares, are this close.</summary>
+    /// <summary>
+    /// Two short runs are bound for one maximum if their objectives, and their clusters' shares, are this close.
+    /// </summary>
     private const double AlikeObjective = 2;
     private const double AlikeShare = 0.02;
 
@@ -23,7 +27,9 @@ internal sealed class CellRace(Cell cell)
     private readonly HashSet<(Cell Donor, int Version, StartKind Kind)> _offers = [];
     private List<(FitSpec Spec, FitResult Result)> _shortRuns = [];
 
-    /// <summary>How many starts the next finish stands for, since it carries on from a maximum that they agreed on.</summary>
+    /// <summary>
+    /// How many starts the next finish stands for, since it carries on from a maximum that they agreed on.
+    /// </summary>
     private int _agreedBefore = 1;
 
     public Cell Cell => cell;
@@ -91,7 +97,9 @@ internal sealed class CellRace(Cell cell)
         }
     }
 
-    /// <summary>Removes and returns the best short runs that differ from each other, as fits to run to the end.</summary>
+    /// <summary>
+    /// Removes and returns the best short runs that differ from each other, as fits to run to the end.
+    /// </summary>
     public List<FitSpec> TakeFinalists(int count)
     {
         var chosen = new List<(FitSpec Spec, FitResult Result)>();
@@ -103,7 +111,8 @@ internal sealed class CellRace(Cell cell)
             }
         }
 
-        // Where every short run found the same thing, a second one goes on as well, so that there is something to agree with.
+        // Where every short run found the same thing, a second one goes on as well, so that there is something to agree
+        // with.
         if (chosen.Count == 1 && count > 1 && _shortRuns.Count > 1)
         {
             chosen.Add(_shortRuns.First(run => run != chosen[0]));
@@ -113,7 +122,9 @@ internal sealed class CellRace(Cell cell)
         return [.. chosen.Select(run => run.Spec with { ShortRunIterations = 0 })];
     }
 
-    /// <summary>Hands over the leaders on the sample and forgets their scores, which do not compare with scores on all rows.</summary>
+    /// <summary>
+    /// Hands over the leaders on the sample and forgets their scores, which do not compare with scores on all rows.
+    /// </summary>
     public Queue<Estimate> LeaveSample()
     {
         var leaders = new Queue<Estimate>(Leaders.Select(leader => leader.Result.Estimate!));
@@ -138,7 +149,9 @@ internal sealed class CellRace(Cell cell)
         Math.Abs(a.Objective - b.Objective) < AlikeObjective
         && a.Sizes!.Zip(b.Sizes!).All(pair => Math.Abs(pair.First - pair.Second) < AlikeShare);
 
-    /// <summary>Which of the cell's fits ended before the crash is a matter of timing, so none of them counts.</summary>
+    /// <summary>
+    /// Which of the cell's fits ended before the crash is a matter of timing, so none of them counts.
+    /// </summary>
     private void Crash()
     {
         Crashed = true;

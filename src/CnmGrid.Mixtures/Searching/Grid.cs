@@ -6,7 +6,9 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>The cells of a search, with one race for each distinct model that can be fitted.</summary>
 internal sealed class Grid
 {
-    /// <summary>Two fits of one maximum may stop this many tolerances apart, so only a larger gap is a real one.</summary>
+    /// <summary>
+    /// Two fits of one maximum may stop this many tolerances apart, so only a larger gap is a real one.
+    /// </summary>
     public const double TolerancesApart = 10;
 
     private readonly SearchOptions _settings;
@@ -46,7 +48,9 @@ internal sealed class Grid
     public IEnumerable<CellRace> Ranked(int rows) =>
         Races.Where(race => race.Best is not null).OrderBy(race => (race.Assessment, Score(race, rows)));
 
-    /// <summary>The criterion of a race's best fit, which saw <paramref name="rows"/> rows, scaled up to the whole data set.</summary>
+    /// <summary>
+    /// The criterion of a race's best fit, which saw <paramref name="rows"/> rows, scaled up to the whole data set.
+    /// </summary>
     public double Score(CellRace race, int rows) => Score(race.Cell, race.Best!, rows);
 
     public double Score(Cell cell, FitResult fit, int rows) =>
@@ -63,7 +67,9 @@ internal sealed class Grid
     /// <summary>The first cell of the options that this race stands for.</summary>
     public Cell ListedAs(CellRace race) => _listedAs[race.Cell];
 
-    /// <summary>For each race, the race with the highest objective among the models nested in it, if that beats its own.</summary>
+    /// <summary>
+    /// For each race, the race with the highest objective among the models nested in it, if that beats its own.
+    /// </summary>
     /// <param name="sameClusters">Whether to look only at cells with as many clusters.</param>
     public Dictionary<CellRace, CellRace> Overtaken(bool sameClusters)
     {
@@ -118,7 +124,9 @@ internal sealed class Grid
         return result with { Status = CellStatus.Degenerate, Cause = collapse, Starts = race.Starts };
     }
 
-    /// <param name="inner">A nested model with a better fit. That is a fit of this one too, which with more parameters cannot win.</param>
+    /// <param name="inner">
+    /// A nested model with a better fit. That is a fit of this one too, which with more parameters cannot win.
+    /// </param>
     private CellResult Fitted(Cell cell, CellRace race, CellRace? inner)
     {
         var fit = race.Best!;

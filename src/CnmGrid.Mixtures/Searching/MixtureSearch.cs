@@ -5,7 +5,10 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures;
 
-/// <summary>Searches a grid of mixture models on this process's cores. The answer is that of the cnmgrid command, to the last bit.</summary>
+/// <summary>
+/// Searches a grid of mixture models on this process's cores. The answer is that of the cnmgrid command, to the last
+/// bit.
+/// </summary>
 public static class MixtureSearch
 {
     /// <summary>Fits every cell of the grid from many starts, and picks the winner.</summary>

@@ -5,7 +5,9 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;
 
-/// <summary>A search. It flows one way: the plan fills the grid, the winner is selected, and the result steps add to it.</summary>
+/// <summary>
+/// A search. It flows one way: the plan fills the grid, the winner is selected, and the result steps add to it.
+/// </summary>
 /// <param name="options">Suited to the data.</param>
 internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(options)
 {

@@ -13,14 +13,21 @@ internal sealed class SearchPlan
     /// <summary>A fit on the sample is only a start for one on all rows, so it need not be polished.</summary>
     private const double SampleTolerance = 0.02;
 
-    /// <summary>For the cells of a large data set that cannot win. It keeps their iterations from growing with the rows.</summary>
+    /// <summary>
+    /// For the cells of a large data set that cannot win. It keeps their iterations from growing with the rows.
+    /// </summary>
     private const double ToleranceByRow = 2e-6;
 
-    /// <summary>A cell could win if it is within this much of the leader, and this many of its own coarse tolerances.</summary>
+    /// <summary>
+    /// A cell could win if it is within this much of the leader, and this many of its own coarse tolerances.
+    /// </summary>
     private const double ContenderMargin = 10;
     private const double ContenderTolerances = 100;
 
-    /// <summary>The sample grows with p + 1 between these bounds. Below, a small cluster needs the rows anyway; above, cost forbids.</summary>
+    /// <summary>
+    /// The sample grows with p + 1 between these bounds. Below, a small cluster needs the rows anyway; above, cost
+    /// forbids.
+    /// </summary>
     private const int LeastSampleColumns = 5;
     private const int MostSampleColumns = 125;
 
@@ -100,7 +107,9 @@ internal sealed class SearchPlan
         await ToggleTailsAsync(_grid.Races);
     }
 
-    /// <summary>Short runs from every seeded start, then the best distinct ones, and the paper's start, to the end.</summary>
+    /// <summary>
+    /// Short runs from every seeded start, then the best distinct ones, and the paper's start, to the end.
+    /// </summary>
     private async Task RaceAsync(double until)
     {
         Meter.Begin("racing", until / 2);
@@ -161,7 +170,9 @@ internal sealed class SearchPlan
         while (await CarryOnAsync(changed.SelectMany(Toggles))) { }
     }
 
-    /// <summary>Starts each cell that lies below a model nested in it from that model's fit, from where it can only climb.</summary>
+    /// <summary>
+    /// Starts each cell that lies below a model nested in it from that model's fit, from where it can only climb.
+    /// </summary>
     private async Task RaiseNestedAsync()
     {
         bool IsWorthRaising(CellRace race, CellRace inner) =>

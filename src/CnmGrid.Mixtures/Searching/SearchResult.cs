@@ -54,7 +54,9 @@ public sealed record CellResult
     /// <summary>How many of them ended at the best maximum.</summary>
     public int Agreed { get; internal init; }
 
-    /// <summary>A simpler model whose fit this cell reports, because every climb above it collapsed. Such a cell never wins.</summary>
+    /// <summary>
+    /// A simpler model whose fit this cell reports, because every climb above it collapsed. Such a cell never wins.
+    /// </summary>
     public Cell? HeldAt { get; internal init; }
 
     internal Cause? Cause { get; init; }

@@ -13,7 +13,9 @@ internal sealed class Sharing(Grid grid, Budget budget)
         (1, StartKind.Drop),
     ];
 
-    /// <summary>Offers for a round. A donor's fit is offered to a cell once, so the offers dry up as the grid settles.</summary>
+    /// <summary>
+    /// Offers for a round. A donor's fit is offered to a cell once, so the offers dry up as the grid settles.
+    /// </summary>
     /// <param name="ranked">The races that have a fit, best first.</param>
     public IEnumerable<(StartKind Kind, int Number, Estimate Parent)> Offers(
         CellRace race,
@@ -28,7 +30,8 @@ internal sealed class Sharing(Grid grid, Budget budget)
             return [];
         }
 
-        // Numbers go on from round to round, so that each offer has a random stream of its own and tries another cluster.
+        // Numbers go on from round to round, so that each offer has a random stream of its own and tries another
+        // cluster.
         IEnumerable<(StartKind, int, Estimate)> Several(StartKind kind, int count, CellRace donor) =>
             Enumerable.Range(round * count, count).Select(number => (kind, number, donor.Best!.Estimate!));
         var offers = Enumerable.Empty<(StartKind, int, Estimate)>();

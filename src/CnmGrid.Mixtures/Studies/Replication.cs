@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Mixtures.Studies;
 
-/// <summary>Draws one sample of a study's setting, fits a model to it, and measures the fit against the truth.</summary>
+/// <summary>
+/// Draws one sample of a study's setting, fits a model to it, and measures the fit against the truth.
+/// </summary>
 internal sealed class Replication(StudyDesign design, Setting setting, int number, Cell cell)
 {
     /// <summary>The seeded starts that may be tried when those asked for all collapse.</summary>
@@ -23,7 +25,10 @@ internal sealed class Replication(StudyDesign design, Setting setting, int numbe
             ("false_positives", null),
         ];
 
-    /// <summary>The errors of the parameters and the three rates, with NaN for one that does not apply. Empty if no fit is sound.</summary>
+    /// <summary>
+    /// The errors of the parameters and the three rates, with NaN for one that does not apply. Empty if no fit is
+    /// sound.
+    /// </summary>
     public IEnumerable<double> Measure(SearchOptions settings, double tolerance, CancellationToken cancellation)
     {
         if (FitMixture(settings, tolerance, cancellation) is not { } mixture)
@@ -80,7 +85,9 @@ internal sealed class Replication(StudyDesign design, Setting setting, int numbe
         return best is null ? null : data.ToMixture(best.Estimate!);
     }
 
-    /// <summary>For each true cluster, its component in the pairing with the least squared distance between the means.</summary>
+    /// <summary>
+    /// For each true cluster, its component in the pairing with the least squared distance between the means.
+    /// </summary>
     private Component[] MatchByMeans(Mixture mixture)
     {
         double[] Closeness(Component found) =>
@@ -90,7 +97,9 @@ internal sealed class Replication(StudyDesign design, Setting setting, int numbe
         );
     }
 
-    /// <summary>The share of rows outside the best pairing, among those that have a cluster both in truth and in the fit.</summary>
+    /// <summary>
+    /// The share of rows outside the best pairing, among those that have a cluster both in truth and in the fit.
+    /// </summary>
     private double Misclassified(IEnumerable<(int True, int Found)> rows)
     {
         var table = Array.ConvertAll(design.Weights, _ => new int[cell.Clusters]);

@@ -3,13 +3,17 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Studies;
 
-/// <param name="Sums">For each measure in turn: how many replications gave it, and the sums of its first four powers.</param>
+/// <param name="Sums">
+/// For each measure in turn: how many replications gave it, and the sums of its first four powers.
+/// </param>
 internal sealed record BatchResult(int Replications, double[] Sums) : WorkResult(Outcome.Converged, Replications)
 {
     public const int SumsPerMeasure = 5;
 }
 
-/// <summary>Some replications of one setting of a study, fitted with one model. Only the sums of their measures are kept.</summary>
+/// <summary>
+/// Some replications of one setting of a study, fitted with one model. Only the sums of their measures are kept.
+/// </summary>
 /// <param name="Setting">An index into <see cref="StudyDesign.Settings"/>.</param>
 /// <param name="Replications">A full batch's, or fewer in the last one.</param>
 internal sealed record StudyBatch(Cell Cell, int Setting, int Number, int Replications, double Tolerance)

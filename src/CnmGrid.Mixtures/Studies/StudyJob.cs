@@ -25,7 +25,9 @@ internal sealed class StudyJob(StudyDesign design, string recipe) : Job(design.O
 {
     private readonly IReadOnlyList<Setting> _settings = design.Settings;
 
-    /// <summary>The first replication's rows are part of it, so that batches are not reused if the way of drawing them changes.</summary>
+    /// <summary>
+    /// The first replication's rows are part of it, so that batches are not reused if the way of drawing them changes.
+    /// </summary>
     public override string DataHash { get; } =
         DataSet.FromRows(design.Draw(design.Settings[0], 0).Select(row => row.Values)).HashWith(recipe);
 

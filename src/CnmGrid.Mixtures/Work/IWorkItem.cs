@@ -6,7 +6,9 @@ namespace CnmGrid.Mixtures.Work;
 /// <summary>One piece of a job's work. With the job's data and settings, it fixes its result to the last bit.</summary>
 internal interface IWorkItem
 {
-    /// <summary>The model that it fits. If one item of a cell keeps crashing, the cell's other items are given up too.</summary>
+    /// <summary>
+    /// The model that it fits. If one item of a cell keeps crashing, the cell's other items are given up too.
+    /// </summary>
     Cell Cell { get; }
 
     /// <summary>The parameters that it starts from, if any. Many items of a round share one.</summary>
@@ -26,7 +28,9 @@ internal interface ISearchItem : IWorkItem
     /// <summary>The rows that it copies or draws for itself.</summary>
     double OwnRows(DataSet data);
 
-    /// <summary>Gives the function that advances the work by a short step, and returns null until it has the result.</summary>
+    /// <summary>
+    /// Gives the function that advances the work by a short step, and returns null until it has the result.
+    /// </summary>
     Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation);
 }
 

@@ -3,7 +3,10 @@ namespace CnmGrid.Mixtures.Work;
 /// <summary>Runs a job's work somewhere: on this process's threads, or as grains.</summary>
 internal interface IWorkRunner
 {
-    /// <summary>Returns each item's result at its own index, or null if it crashed. Items may run in any order, and more than once.</summary>
+    /// <summary>
+    /// Returns each item's result at its own index, or null if it crashed. Items may run in any order, and more than
+    /// once.
+    /// </summary>
     /// <param name="finished">Called once as each item ends, from any thread.</param>
     Task<WorkResult?[]> RunAsync(IReadOnlyList<IWorkItem> round, Action finished, CancellationToken cancellation);
 

@@ -12,7 +12,9 @@ internal interface IJobResult
     IReadOnlyList<CellResult> Cells => [];
 }
 
-/// <summary>A plan over work items, and the means to compute them. The grains run any job without knowing its kind.</summary>
+/// <summary>
+/// A plan over work items, and the means to compute them. The grains run any job without knowing its kind.
+/// </summary>
 /// <remarks>
 /// A plan looks only at complete rounds, never at the clock or the order of arrival. Replaying it over stored results
 /// therefore retraces it exactly, which is all that resuming needs.

@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Work;
 
-/// <summary>How a plan gets its work done: it hands over a round of items, and gets back all their results at once.</summary>
+/// <summary>
+/// How a plan gets its work done: it hands over a round of items, and gets back all their results at once.
+/// </summary>
 internal sealed class Rounds(IWorkRunner runner, IProgress<SearchProgress>? progress, CancellationToken cancellation)
 {
     /// <summary>A plan hands a larger round over in parts, which bounds memory.</summary>

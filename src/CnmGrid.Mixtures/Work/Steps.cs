@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Work;
 
-/// <summary>Long work goes in short steps, each of which gives null until the last, so that a scheduler can set it aside.</summary>
+/// <summary>
+/// Long work goes in short steps, each of which gives null until the last, so that a scheduler can set it aside.
+/// </summary>
 internal static class Steps
 {
     public static T ToEnd<T>(Func<T?> step)

@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace CnmGrid.Server.Api;
 
-/// <summary>For a back end that provisions tenants. These take an admin key, which can read no tenant's data itself.</summary>
+/// <summary>
+/// For a back end that provisions tenants. These take an admin key, which can read no tenant's data itself.
+/// </summary>
 internal static class AdminRoutes
 {
     public static void Map(RouteGroupBuilder routes)

@@ -5,7 +5,9 @@ using Microsoft.Extensions.Caching.Memory;
 
 namespace CnmGrid.Server.Api;
 
-/// <summary>The tenant that a request acts for. A route gets it as a parameter, and has no other way to name a tenant.</summary>
+/// <summary>
+/// The tenant that a request acts for. A route gets it as a parameter, and has no other way to name a tenant.
+/// </summary>
 internal sealed record Caller(Tenant Tenant)
 {
     public string Name => Tenant.Name;

@@ -27,7 +27,9 @@ internal static class OptionBinding
             }
         );
 
-    /// <summary>Lets a route take the reader's options, and the named ones, in its query. <see cref="QueryRequest"/> reads them.</summary>
+    /// <summary>
+    /// Lets a route take the reader's options, and the named ones, in its query. <see cref="QueryRequest"/> reads them.
+    /// </summary>
     public static RouteHandlerBuilder TakesReadingOptions(this RouteHandlerBuilder route, params string[] more)
     {
         var taken = new QueryOptions([.. OptionsOf<ReadOptions>.All, .. more.Select(SearchRequest.Option)]);

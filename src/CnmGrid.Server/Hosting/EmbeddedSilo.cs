@@ -15,7 +15,10 @@ internal static class EmbeddedSilo
         return builder.Build();
     }
 
-    /// <summary>Two silos on one port would both listen, silently. So this listens on a port of the system's choosing, which nothing calls.</summary>
+    /// <summary>
+    /// Two silos on one port would both listen, silently. So this listens on a port of the system's choosing, which
+    /// nothing calls.
+    /// </summary>
     public static ISiloBuilder UseSingleNode(this ISiloBuilder silo) =>
         silo.UseLocalhostClustering(gatewayPort: 0, clusterId: Guid.NewGuid().ToString("N"))
             .Configure<EndpointOptions>(endpoints =>

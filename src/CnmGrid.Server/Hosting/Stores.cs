@@ -7,8 +7,12 @@ internal sealed class FailureException(string message) : Exception(message);
 
 internal static class Stores
 {
-    /// <summary>Opens a database and brings its schema up to date, waiting a while for one that is still starting.</summary>
-    /// <param name="database">A PostgreSQL connection, or the path of a SQLite file, which ends in .db or .sqlite.</param>
+    /// <summary>
+    /// Opens a database and brings its schema up to date, waiting a while for one that is still starting.
+    /// </summary>
+    /// <param name="database">
+    /// A PostgreSQL connection, or the path of a SQLite file, which ends in .db or .sqlite.
+    /// </param>
     public static async Task<Store> OpenAsync(string database, TimeSpan patience, Action? waiting = null)
     {
         var isFile =

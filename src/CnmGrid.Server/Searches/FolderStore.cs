@@ -63,7 +63,8 @@ internal sealed class FolderStore(string folder) : IDisposable
         catch (SqliteException failure)
         {
             throw new InputException(
-                $"The fits stored in '{Path.Combine(folder, FileName)}' cannot be used ({failure.Message.TrimEnd('.')}). "
+                $"The fits stored in '{Path.Combine(folder, FileName)}' cannot be used "
+                    + $"({failure.Message.TrimEnd('.')}). "
                     + "Delete that file, which only saves time, or choose another --out."
             );
         }

@@ -10,7 +10,9 @@ namespace CnmGrid.Server.Searches;
 /// <param name="Path">Where the input came from, for a later rerun; "-" for standard input.</param>
 internal sealed record LocalJob(Job Job, IInput Input, string Path, SearchRequest Request, bool Fresh);
 
-/// <summary>One search on this machine: the cluster's own grains in an embedded silo, with the store in the output folder.</summary>
+/// <summary>
+/// One search on this machine: the cluster's own grains in an embedded silo, with the store in the output folder.
+/// </summary>
 internal sealed class LocalSearch : IDisposable
 {
     /// <summary>How often progress is reported, and an interruption noticed.</summary>
@@ -21,7 +23,9 @@ internal sealed class LocalSearch : IDisposable
     private readonly TaskCompletionSource<ILoadedInput> _input = new();
     private readonly Task<IHost> _silo;
 
-    /// <summary>Begins to start the silo, so that the caller can read its file meanwhile. Nothing is written yet.</summary>
+    /// <summary>
+    /// Begins to start the silo, so that the caller can read its file meanwhile. Nothing is written yet.
+    /// </summary>
     public LocalSearch(string folder, int? threads)
     {
         _folder = folder;
@@ -68,7 +72,9 @@ internal sealed class LocalSearch : IDisposable
             : throw new NoModelException(search.Error ?? "The search was cancelled.");
     }
 
-    /// <summary>The silo holds nothing that an orderly shutdown would save, so it is left to end with the process.</summary>
+    /// <summary>
+    /// The silo holds nothing that an orderly shutdown would save, so it is left to end with the process.
+    /// </summary>
     public void Dispose() => _store.Dispose();
 
     private static async Task FollowAsync(

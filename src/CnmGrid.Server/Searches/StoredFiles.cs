@@ -7,7 +7,9 @@ namespace CnmGrid.Server.Searches;
 /// <summary>On a server, a search's file comes from the store.</summary>
 internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
 {
-    /// <summary>Reading and writing files blocks for as long as the file is large, so each gets a thread of its own.</summary>
+    /// <summary>
+    /// Reading and writing files blocks for as long as the file is large, so each gets a thread of its own.
+    /// </summary>
     public static Task<T> OnOwnThreadAsync<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 

@@ -75,7 +75,8 @@ public class ColumnTests
         var input = Tables.Read(string.Join('\n', Faithful.Select((line, i) => i is 3 or 9 ? $"{mark},60" : line)));
         Assert.Equal((270, 272), (input.Data.Rows, input.RowsInFile));
         Assert.Equal(
-            "Left out 2 rows of 272 for missing values (lines 4 and 10), in 'eruptions' (2). --missing model would keep them.",
+            "Left out 2 rows of 272 for missing values (lines 4 and 10), in 'eruptions' (2). "
+                + "--missing model would keep them.",
             input.Said()
         );
     }

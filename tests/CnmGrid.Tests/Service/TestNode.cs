@@ -5,7 +5,9 @@ using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Tests.Service;
 
-/// <summary>A real single node on SQLite, in this process, with an OIDC issuer beside it. Each test adds tenants of its own.</summary>
+/// <summary>
+/// A real single node on SQLite, in this process, with an OIDC issuer beside it. Each test adds tenants of its own.
+/// </summary>
 public sealed class TestNode : IAsyncLifetime
 {
     private WebApplication _app;

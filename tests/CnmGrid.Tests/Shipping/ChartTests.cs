@@ -96,7 +96,8 @@ public class ChartTests
                     .One("NetworkPolicy")["spec"]["ingress"]
                     .AsArray()
                     .Select(rule =>
-                        $"{rule["ports"][0]["port"]} {string.Join(',', rule["from"]?[0]["podSelector"]?["matchLabels"].AsObject().Select(label => label.Value) ?? [])}"
+                        $"{rule["ports"][0]["port"]} "
+                        + $"{string.Join(',', rule["from"]?[0]["podSelector"]?["matchLabels"].AsObject().Select(label => label.Value) ?? [])}"
                     ),
             ];
         Assert.Equal(

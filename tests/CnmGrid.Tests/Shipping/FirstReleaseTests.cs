@@ -162,7 +162,9 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
         return [.. files.Select(System.Text.Encoding.UTF8.GetString)];
     }
 
-    /// <summary>Runs both programs into folders of their own, and then the current one into the release's folder.</summary>
+    /// <summary>
+    /// Runs both programs into folders of their own, and then the current one into the release's folder.
+    /// </summary>
     private async Task AssertSameFilesAsync(object[] command)
     {
         Dictionary<string, string> FilesIn(string folder) =>

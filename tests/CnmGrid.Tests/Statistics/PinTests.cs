@@ -28,7 +28,8 @@ public class PinTests
         ["families"] = (Text("noise"), """ "families": ["all"], "clusters": [1, 2, 3], "effort": "quick" """),
         ["plain ECM"] = (
             Text("blue-crabs"),
-            """ "families": ["all"], "structures": ["VEI,VVV"], "clusters": [2], "plainEcm": true, "sharedDf": true, "standardize": true """
+            """ "families": ["all"], "structures": ["VEI,VVV"], "clusters": [2], "plainEcm": true, "sharedDf": """
+                + """true, "standardize": true """
         ),
         ["fixed tails"] = (
             Text("blue-crabs"),
@@ -40,7 +41,8 @@ public class PinTests
         ),
         ["gaps"] = (
             Iris((i, line) => i % 5 == 0 ? line[line.IndexOf(',')..] : line),
-            """ "families": ["all"], "structures": ["VVI,EEE"], "clusters": [2, 3], "missing": "model", "effort": "quick" """
+            """ "families": ["all"], "structures": ["VVI,EEE"], "clusters": """
+                + """[2, 3], "missing": "model", "effort": "quick" """
         ),
         ["weights"] = (
             Iris((i, line) => $"{line},{i % 4}", ",w"),
@@ -52,7 +54,8 @@ public class PinTests
         ),
         ["some labels"] = (
             Iris((i, line) => i % 3 == 0 ? line : line[..(line.LastIndexOf(',') + 1)]),
-            """ "families": ["all"], "structures": ["EEE"], "clusters": [3, 4], "labels": "Species", "criterion": "aiccond" """
+            """ "families": ["all"], "structures": ["EEE"], "clusters": """
+                + """[3, 4], "labels": "Species", "criterion": "aiccond" """
         ),
         ["known outliers"] = (
             Iris((i, line) => $"{line},{(i == 42 ? "bad" : i < 9 ? "good" : "")}", ",k"),

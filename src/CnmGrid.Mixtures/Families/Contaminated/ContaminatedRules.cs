@@ -5,7 +5,9 @@ using CnmGrid.Mixtures.Starts;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The paper's family. A tail's shape is its inflation, η: how many times Σ the bad rows' covariance is.</summary>
+/// <summary>
+/// The paper's family. A tail's shape is its inflation, η: how many times Σ the bad rows' covariance is.
+/// </summary>
 internal class ContaminatedRules : FamilyRules
 {
     /// <summary>η stays above 1, where α would have no meaning.</summary>
@@ -27,7 +29,7 @@ internal class ContaminatedRules : FamilyRules
     public override IEnumerable<NamedParameter> NamedParameters => [NamedParameter.GoodShare, Inflation];
 
     /// <summary>α and η, unless the settings fix them.</summary>
-    public int ParametersPerTail(SearchOptions settings) =>
+    public static int ParametersPerTail(SearchOptions settings) =>
         (settings.Alpha is null ? 1 : 0) + (settings.Eta is null ? 1 : 0);
 
     public override int ExtraParameters(int clusters, int p, SearchOptions settings) =>
@@ -95,7 +97,7 @@ internal class ContaminatedRules : FamilyRules
         FittedModel model,
         CancellationToken cancellation
     ) =>
-        new WeakEvidence(this, result, model, cancellation).Warnings(
+        new WeakEvidence(result, model, cancellation).Warnings(
             " The selective family flags only what the data support.",
             testsGain: true
         );

@@ -16,7 +16,9 @@ internal static class ContaminatedStart
     /// <summary>A larger η holds gross outliers, which a shake must not let back into the cluster.</summary>
     private const double MostShakenInflation = 50;
 
-    /// <summary>A tail that adds less than this share to the covariance has lost its bad rows, and cannot regain them unaided.</summary>
+    /// <summary>
+    /// A tail that adds less than this share to the covariance has lost its bad rows, and cannot regain them unaided.
+    /// </summary>
     private const double LeastExcess = 0.01;
 
     /// <summary>The tails that a shake tries: the usual one, a broad one and a thin one.</summary>
@@ -57,7 +59,9 @@ internal static class ContaminatedStart
         }
     }
 
-    /// <summary>A parent from a sample may never have met the whole data's gross outliers, so its η may have to leap first.</summary>
+    /// <summary>
+    /// A parent from a sample may never have met the whole data's gross outliers, so its η may have to leap first.
+    /// </summary>
     private static void RunPass(ContaminatedRules rules, Inheritance start)
     {
         var parent = start.Parent;

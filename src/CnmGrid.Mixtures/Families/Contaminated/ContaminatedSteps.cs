@@ -9,7 +9,9 @@ namespace CnmGrid.Mixtures.Families;
 internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, WorkingData data, SearchOptions settings)
     : FamilySteps(rules.CreatePosterior(cell.Clusters, data, settings))
 {
-    /// <summary>If η would grow by more than this factor, the far rows had too much weight for the other moments to be of use.</summary>
+    /// <summary>
+    /// If η would grow by more than this factor, the far rows had too much weight for the other moments to be of use.
+    /// </summary>
     private const double LeapFactor = 20;
 
     private readonly SecondCmStep? _secondStep =
@@ -17,7 +19,9 @@ internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, Work
             ? new SecondCmStep(rules, cell.Clusters, data.Columns, cell.Structure.IsDiagonal)
             : null;
 
-    /// <summary>Whether some row lies so far out that, weighed by the present η, it has wrecked these moments.</summary>
+    /// <summary>
+    /// Whether some row lies so far out that, weighed by the present η, it has wrecked these moments.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static bool MustLeap(ContaminatedRules rules, Parameters parameters, Moments moments, SearchOptions settings)
     {
@@ -50,8 +54,8 @@ internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, Work
     }
 
     /// <summary>
-    /// The accelerated loop takes η from the same pass as everything else, which halves the work. Should that ever lower the
-    /// likelihood, it takes the first CM-step alone, which cannot.
+    /// The accelerated loop takes η from the same pass as everything else, which halves the work. Should that ever
+    /// lower the likelihood, it takes the first CM-step alone, which cannot.
     /// </summary>
     public override bool EndPlainStep(EcmState state)
     {

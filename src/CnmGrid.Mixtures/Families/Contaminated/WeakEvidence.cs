@@ -7,12 +7,7 @@ namespace CnmGrid.Mixtures.Families;
 /// On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood. This finds
 /// those.
 /// </summary>
-internal sealed class WeakEvidence(
-    ContaminatedRules rules,
-    SearchResult result,
-    FittedModel model,
-    CancellationToken cancellation
-)
+internal sealed class WeakEvidence(SearchResult result, FittedModel model, CancellationToken cancellation)
 {
     /// <summary>An α this close to its lower bound sits on it.</summary>
     private const double OnBound = 1e-6;
@@ -39,7 +34,7 @@ internal sealed class WeakEvidence(
             return FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}");
         }
 
-        var price = rules.ParametersPerTail(options.Settings) * PortableMath.Log(model.Data.Source.Mass);
+        var price = ContaminatedRules.ParametersPerTail(options.Settings) * PortableMath.Log(model.Data.Source.Mass);
         return testsGain && Gain(cluster) < price ? "a plain normal fits it almost as well" : null;
     }
 

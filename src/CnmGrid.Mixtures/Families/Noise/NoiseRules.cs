@@ -4,7 +4,9 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>Normal clusters and one uniform component. Every cluster's α is the share of all rows that are not noise.</summary>
+/// <summary>
+/// Normal clusters and one uniform component. Every cluster's α is the share of all rows that are not noise.
+/// </summary>
 internal sealed class NoiseRules : FamilyRules
 {
     /// <summary>One start in this many keeps the clutter, in case that is a thin cluster.</summary>

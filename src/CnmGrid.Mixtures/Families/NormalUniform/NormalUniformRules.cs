@@ -4,11 +4,16 @@ using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>Each cluster mixes a normal, with share α, and a uniform on a box of its own. Shares count the normal rows alone.</summary>
+/// <summary>
+/// Each cluster mixes a normal, with share α, and a uniform on a box of its own. Shares count the normal rows alone.
+/// </summary>
 /// <remarks>A cluster's extra parameters are its box.</remarks>
 internal sealed class NormalUniformRules : FamilyRules
 {
-    /// <summary>A face passes through a row. It moves out by a few rounding errors, so that the row stays inside in the data's units.</summary>
+    /// <summary>
+    /// A face passes through a row. It moves out by a few rounding errors, so that the row stays inside in the data's
+    /// units.
+    /// </summary>
     private const double FaceMargin = 1e-15;
 
     public override bool HasUniformRows => true;

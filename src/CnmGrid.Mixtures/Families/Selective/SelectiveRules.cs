@@ -2,7 +2,10 @@ using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Mixtures.Families;
 
-/// <summary>The contaminated family, in which a cluster may also have no tail. Its η is then 1, and stays so until it is toggled.</summary>
+/// <summary>
+/// The contaminated family, in which a cluster may also have no tail. Its η is then 1, and stays so until it is
+/// toggled.
+/// </summary>
 internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
 {
     public override IOptionalTails OptionalTails => this;
@@ -16,6 +19,8 @@ internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
     public override int ExtraParameters(int clusters, int p, SearchOptions settings) => 0;
 
     public override bool ContainsPlain(SearchOptions settings) => true;
+
+    int IOptionalTails.ParametersPerTail(SearchOptions settings) => ParametersPerTail(settings);
 
     public bool HasTail(double shape) => shape > 1;
 
@@ -37,7 +42,7 @@ internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
             result.Best.Cell.Structure.Volume == Freedom.Equal
                 ? " The contamination may stand in for a larger volume, so try structures that begin with V."
                 : "";
-        return new WeakEvidence(this, result, model, cancellation).Warnings(advice, testsGain: false);
+        return new WeakEvidence(result, model, cancellation).Warnings(advice, testsGain: false);
     }
 
     protected override bool KeepsTailsOf(FamilyRules source) => source is ContaminatedRules;

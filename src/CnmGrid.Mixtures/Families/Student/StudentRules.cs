@@ -8,7 +8,9 @@ namespace CnmGrid.Mixtures.Families;
 /// <summary>Multivariate t clusters. A tail's shape is its degrees of freedom, ν.</summary>
 internal sealed class StudentRules : FamilyRules
 {
-    /// <summary>Heavy enough to resist outliers from the first step, and light enough to keep the clusters apart.</summary>
+    /// <summary>
+    /// Heavy enough to resist outliers from the first step, and light enough to keep the clusters apart.
+    /// </summary>
     private const double FreshDegrees = 10;
 
     /// <summary>The outlier distance is rounded, because MathNet's last digits may differ between machines.</summary>
