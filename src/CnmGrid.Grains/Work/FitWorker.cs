@@ -73,11 +73,22 @@ internal sealed partial class FitWorker(
         }
 
         var counted = false;
-        var reply = await ComputeAsync(order, lease, alone: tries == MostTries - 1, cancellation, () =>
+        void Count(int change)
         {
-            store.Runs.AddAttemptAsync(order.Search, fit, 1).GetAwaiter().GetResult();
-            counted = true;
-        });
+            store.Runs.AddAttemptAsync(order.Search, fit, change).GetAwaiter().GetResult();
+            counted = change > 0;
+        }
+
+        // The try is also taken back on the compute thread. The thread's next fit may kill the process, and this one
+        // must not be blamed.
+        var reply = await ComputeAsync(
+            order,
+            lease,
+            alone: tries == MostTries - 1,
+            cancellation,
+            () => Count(1),
+            () => Count(-1)
+        );
         if (counted && reply.Status != FitStatus.Failed)
         {
             await Store.PatientlyAsync(() => store.Runs.AddAttemptAsync(order.Search, fit, -1), cancellation);
@@ -91,7 +102,8 @@ internal sealed partial class FitWorker(
         DataCache.Lease lease,
         bool alone,
         CancellationToken cancellation,
-        Action? beforehand = null
+        Action? beforehand = null,
+        Action? afterwards = null
     )
     {
         var job = lease.Job;
@@ -108,7 +120,13 @@ internal sealed partial class FitWorker(
                 step = engine.Begin(job, item, cancellation);
             }
 
-            return step();
+            var result = step();
+            if (result is not null)
+            {
+                afterwards?.Invoke();
+            }
+
+            return result;
         }
 
         try
