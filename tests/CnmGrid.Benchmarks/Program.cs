@@ -7,6 +7,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["convergence"] = Maxima.ConvergenceAsync,
     ["maxima"] = Maxima.BestKnownAsync,
     ["peers"] = Searches.PeersAsync,
+    ["release"] = Searches.ReleaseAsync,
     ["threads"] = Searches.ThreadsAsync,
     ["million"] = Searches.MillionAsync,
     ["study"] = Inference.StudyAsync,

@@ -23,6 +23,25 @@ internal static class Searches
         }
     }
 
+    /// <summary>The searches of <see cref="PeersAsync"/>, beside the first release's.</summary>
+    public static async Task ReleaseAsync()
+    {
+        foreach (var name in new[] { "wine", "gvhd-positive" })
+        {
+            async Task FitAsync(string program)
+            {
+                using var folder = new Folder();
+                await Shell.RunAsync(program, "fit", Shell.Data(name), "--out", folder.Path);
+            }
+
+            var released = FirstRelease.Program;
+            var times = await Measure.SideBySideAsync(9, () => FitAsync(Shell.Program), () => FitAsync(released));
+            Console.WriteLine(
+                $"{name}: {times[0]:F2} s, against the first release's {times[1]:F2} s: {times[0] / times[1]:P1}"
+            );
+        }
+    }
+
     public static async Task ThreadsAsync()
     {
         using var folder = new Folder();

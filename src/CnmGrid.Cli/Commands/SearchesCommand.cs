@@ -128,8 +128,7 @@ internal sealed class SearchesCommand : Command
                 ? null
                 : $"Best:     {search.Best}, {search.Options.ToOptions().Criterion.Label} {search.Score:F2}",
             search.Error is null ? null : $"Error:    {search.Error}",
-            "Command:  "
-                + $"{(search.Options.Input.Study ? "cnmgrid study FILE" : Files.CommandLine.For(search.Options, "FILE"))}",
+            $"Command:  {command}",
         ];
         Terminal.Print(lines.OfType<string>());
     }
