@@ -163,6 +163,46 @@ public sealed class DataSet
         return copy;
     }
 
+    /// <summary>Whether the other rows are enough to fit, and still vary in every column.</summary>
+    /// <param name="rows">In rising order.</param>
+    internal bool CanSpare(int[] rows)
+    {
+        var kept = Enumerable.Range(0, Rows).Where(i => WeightOf(i) > 0 && Array.BinarySearch(rows, i) < 0);
+        bool Varies(double[] column) =>
+            kept.Select(i => column[i]).Where(value => !double.IsNaN(value)).Distinct().Skip(1).Any();
+        return rows.Length == 0 || (kept.Skip(Fitting.Guard.FewestRows).Any() && Array.TrueForAll(_columns, Varies));
+    }
+
+    /// <summary>The other rows. See <see cref="CanSpare"/>.</summary>
+    internal DataSet Without(int[] rows)
+    {
+        if (rows.Length == 0)
+        {
+            return this;
+        }
+
+        int[] kept = [.. Enumerable.Range(0, Rows).Where(i => Array.BinarySearch(rows, i) < 0)];
+        T[] Keep<T>(T[] values) => Array.ConvertAll(kept, i => values[i]);
+        var weights = Weights is null ? null : Keep(Weights);
+        return new DataSet(
+            Array.ConvertAll(_columns, Keep),
+            Columns,
+            Partition is null ? null : Keep(Partition),
+            IncompleteRows > 0
+        )
+        {
+            Weights = weights,
+            Mass = weights?.Sum() ?? kept.Length,
+            Supervision = Supervision is null ? null : new Supervision(Supervision.Classes, Keep(Supervision.Rows)),
+        };
+    }
+
+    /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
+    internal int[] SomeRows(int most) =>
+        Rows <= most ? [.. Enumerable.Range(0, Rows)] : new Numerics.RandomStream(most).Subset(most, Rows);
+
+    internal double[] Row(int row) => Array.ConvertAll(_columns, column => column[row]);
+
     internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
 
     internal double WeightOf(int row) => Weights?[row] ?? 1;

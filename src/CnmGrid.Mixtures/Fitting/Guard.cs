@@ -56,8 +56,11 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     private readonly ClusterStack _slack = new(1, ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal));
     private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
 
+    /// <summary>No cluster of any structure is sound with fewer.</summary>
+    public const int FewestRows = 3;
+
     public static int LeastRows(Structure structure, int p) =>
-        structure.Orientation == Freedom.Variable ? Math.Max(p + 1, 3) : 3;
+        structure.Orientation == Freedom.Variable ? Math.Max(p + 1, FewestRows) : FewestRows;
 
     /// <summary>No sound fit of a cell can exist on fewer rows.</summary>
     public static int RowsNeeded(Cell cell, int p) =>

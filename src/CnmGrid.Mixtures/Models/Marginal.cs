@@ -35,6 +35,9 @@ internal sealed class Marginal(Mixture whole, int[] observed)
             }
         });
 
+    /// <summary>How many values a row has.</summary>
+    public static int Count(ReadOnlySpan<double> row) => row.Length - row.Count(double.NaN);
+
     public static int[] Columns(string key) => [.. Enumerable.Range(0, key.Length).Where(j => key[j] == 'x')];
 
     public double[] Take(ReadOnlySpan<double> row)

@@ -21,7 +21,11 @@ public sealed class Mixture
     /// <summary>Builds a mixture from its parameters, such as ones that were saved.</summary>
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
     public Mixture(IEnumerable<Component> components, Noise? noise = null)
+        : this(components, noise, Transformation.None) { }
+
+    internal Mixture(IEnumerable<Component> components, Noise? noise, Transformation transformation)
     {
+        Transformation = transformation;
         Components = [.. components];
         Noise = noise;
         if (
@@ -35,6 +39,12 @@ public sealed class Mixture
         Columns = Components[0].Mean.Count;
         _clusters = [.. Components.Select((component, g) => ComponentDensity.Of(component, Columns, g))];
         _noiseTerm = noise is null ? double.NegativeInfinity : NoiseTerm(noise, Columns);
+        if (Transforms.Count > 0 && (Transforms.Count != Columns || Transforms.Any(column => column?.IsValid == false)))
+        {
+            throw new InputException(
+                "A mixture takes one transform for each column, with its origin, ends and pivot in order."
+            );
+        }
     }
 
     /// <summary>The clusters. A search puts those with labels first, and then the largest.</summary>
@@ -45,6 +55,15 @@ public sealed class Mixture
 
     /// <summary>The number of values in a row.</summary>
     public int Columns { get; }
+
+    /// <summary>
+    /// Empty unless the search transformed the columns. Then each has its transform, or null, and the components are on
+    /// that scale.
+    /// </summary>
+    /// <remarks>Rows and densities are always in the data's own units.</remarks>
+    public IReadOnlyList<ColumnTransform?> Transforms => Transformation.Columns;
+
+    internal Transformation Transformation { get; }
 
     /// <summary>Whether it can score a row with gaps. The families with uniform parts cannot.</summary>
     internal bool TakesGaps => Noise is null && Components.All(c => c.Box is null);
@@ -77,17 +96,44 @@ public sealed class Mixture
 
     internal double[] Impute(ReadOnlySpan<double> row, Known known)
     {
-        var filled = row.ToArray();
-        CheckRow(row)?.Fill(filled, known.Cluster);
+        var marginal = CheckRow(row);
+        var filled = new double[Columns];
+        Transformation.Apply(row, filled);
+        marginal?.Fill(filled, known.Cluster);
+        for (var j = 0; j < filled.Length; j++)
+        {
+            filled[j] = double.IsNaN(row[j]) ? Transformation.Invert(j, filled[j]) : row[j];
+        }
+
         return filled;
     }
 
     /// <summary>A prediction held to what is known of the row. The density is still that of its values alone.</summary>
-    internal Prediction Predict(ReadOnlySpan<double> row, Known known)
+    /// <param name="fits">Unless it is empty, it gets the row's fit to each component.</param>
+    internal Prediction Predict(ReadOnlySpan<double> row, Known known, Span<ComponentFit> fits = default)
     {
-        if (CheckRow(row) is { } marginal)
+        var marginal = CheckRow(row);
+        if (Transforms.Count == 0)
         {
-            return marginal.Mixture.Predict(marginal.Take(row), known);
+            return PredictOnOwnScale(row, marginal, known, fits);
+        }
+
+        Span<double> transformed = stackalloc double[Columns];
+        var logJacobian = Transformation.Apply(row, transformed);
+        var prediction = PredictOnOwnScale(transformed, marginal, known, fits);
+        return prediction with { LogDensity = prediction.LogDensity + logJacobian };
+    }
+
+    private Prediction PredictOnOwnScale(
+        ReadOnlySpan<double> row,
+        Marginal? marginal,
+        Known known,
+        Span<ComponentFit> fits
+    )
+    {
+        if (marginal is not null)
+        {
+            return marginal.Mixture.PredictOnOwnScale(marginal.Take(row), null, known, fits);
         }
 
         Span<double> scratch = stackalloc double[Columns];
@@ -106,7 +152,13 @@ public sealed class Mixture
             var (delta, good, bad) = _clusters[g].At(row, scratch);
             var whole = LogSum(good, bad);
             density = LogSum(density, whole);
-            if (known.Cluster < 0 || known.Cluster == g)
+            var isAllowed = known.Cluster < 0 || known.Cluster == g;
+            if (!fits.IsEmpty)
+            {
+                fits[g] = new ComponentFit(delta, isAllowed ? whole : double.NegativeInfinity);
+            }
+
+            if (isAllowed)
             {
                 var term = (Noise is null ? known.IsOutlier : null) switch
                 {
@@ -146,9 +198,12 @@ public sealed class Mixture
         {
             var g = random.Choose(weights) - 1;
             var (values, isBad) = g >= 0 ? _clusters[g].Draw(random) : (DrawNoise(random), true);
-            yield return new SampledRow(values, g, isBad);
+            yield return new SampledRow(Transforms.Count == 0 ? values : Transformation.Invert(values), g, isBad);
         }
     }
+
+    /// <summary>A component's mean, in the data's own units.</summary>
+    internal double[] CentreOf(int component) => Transformation.Invert(Components[component].Mean);
 
     internal static double LogSum(double a, double b) =>
         Math.Min(a, b) == double.NegativeInfinity

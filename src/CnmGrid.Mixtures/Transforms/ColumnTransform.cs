@@ -1,0 +1,58 @@
+using CnmGrid.Mixtures.Numerics;
+
+namespace CnmGrid.Mixtures;
+
+/// <summary>
+/// A Box–Cox power of one column. It leaves the pivot where it is, with a slope of 1 there. Beyond its two ends it goes
+/// on as a straight line, so it takes any number, and a far row stays far.
+/// </summary>
+/// <param name="Power">0 for the logarithm.</param>
+/// <param name="Origin">The power is taken of a value's distance above this.</param>
+/// <param name="Pivot">The column's median.</param>
+/// <param name="Lowest">The lower end of the curve.</param>
+/// <param name="Highest">The upper end of the curve.</param>
+public sealed record ColumnTransform(double Power, double Origin, double Pivot, double Lowest, double Highest)
+{
+    internal bool IsValid =>
+        Math.Abs(Power) <= 2
+        && Origin < Lowest
+        && Lowest <= Pivot
+        && Pivot <= Highest
+        && double.IsFinite(Highest - Origin);
+
+    private double Unit => Pivot - Origin;
+
+    /// <summary>A value on the scale of the components.</summary>
+    public double Apply(double value)
+    {
+        var onCurve = Math.Clamp(value, Lowest, Highest);
+        var log = LogRatio(onCurve);
+        var curved = Pivot + (Unit * (Power == 0 ? log : (PortableMath.Exp(Power * log) - 1) / Power));
+        return onCurve == value
+            ? curved
+            : Math.Clamp(curved + ((value - onCurve) * Slope(onCurve)), -Limits.Magnitude, Limits.Magnitude);
+    }
+
+    /// <summary>A value of that scale in the data's own units.</summary>
+    public double Invert(double transformed)
+    {
+        var end = transformed < Pivot ? Lowest : Highest;
+        var beyond = transformed - Apply(end);
+        if (transformed < Pivot ? beyond <= 0 : beyond >= 0)
+        {
+            return end + (beyond / Slope(end));
+        }
+
+        var curved = (transformed - Pivot) / Unit;
+        return Origin + (Unit * PortableMath.Exp(Power == 0 ? curved : PortableMath.Log(1 + (Power * curved)) / Power));
+    }
+
+    /// <summary>
+    /// The logarithm of the Jacobian, which turns a density of that scale into one in the data's own units.
+    /// </summary>
+    internal double LogSlope(double value) => (Power - 1) * LogRatio(Math.Clamp(value, Lowest, Highest));
+
+    internal double Slope(double value) => PortableMath.Exp(LogSlope(value));
+
+    private double LogRatio(double value) => PortableMath.Log((value - Origin) / Unit);
+}

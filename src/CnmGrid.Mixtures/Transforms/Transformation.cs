@@ -1,0 +1,57 @@
+namespace CnmGrid.Mixtures;
+
+/// <summary>
+/// How the columns are transformed before they are modelled, so that skewed clusters become more nearly normal.
+/// </summary>
+public enum Transform
+{
+    /// <summary>Not at all.</summary>
+    None,
+
+    /// <summary>The logarithm of every column that has no negative values, and is not coarsely rounded.</summary>
+    Log,
+
+    /// <summary>The power that suits each column best, of −1, −½, 0 (the logarithm), ½, 1 and 2.</summary>
+    Power,
+
+    /// <summary>Whichever of those has the best criterion.</summary>
+    Auto,
+}
+
+/// <summary>One transformation of a table.</summary>
+/// <param name="Columns">Null for a column that is left as it is. Empty if all are.</param>
+internal sealed record Transformation(Transform Kind, IReadOnlyList<ColumnTransform?> Columns)
+{
+    public static Transformation None { get; } = new(Transform.None, []);
+
+    /// <summary>What the criterion charges for it: one parameter for each choice that was made from the data.</summary>
+    public int ParameterCount => Kind == Transform.Log ? 1 : Columns.Count(column => column is not null);
+
+    public ColumnTransform? this[int column] => Columns.Count == 0 ? null : Columns[column];
+
+    /// <summary><see cref="None"/> if no column is changed.</summary>
+    public static Transformation Of(Transform kind, IEnumerable<ColumnTransform?> columns)
+    {
+        var all = columns.ToArray();
+        return Array.TrueForAll(all, column => column is null) ? None : new Transformation(kind, all);
+    }
+
+    public double Apply(int column, double value) => double.IsNaN(value) ? value : this[column]?.Apply(value) ?? value;
+
+    public double Invert(int column, double value) => this[column]?.Invert(value) ?? value;
+
+    public double[] Invert(IEnumerable<double> row) => [.. row.Select((value, j) => Invert(j, value))];
+
+    /// <summary>Transforms a row, in which NaN is a gap. Returns the logarithm of the Jacobian.</summary>
+    public double Apply(ReadOnlySpan<double> row, Span<double> transformed)
+    {
+        var logJacobian = 0.0;
+        for (var j = 0; j < row.Length; j++)
+        {
+            transformed[j] = Apply(j, row[j]);
+            logJacobian += double.IsNaN(row[j]) ? 0 : this[j]?.LogSlope(row[j]) ?? 0;
+        }
+
+        return logJacobian;
+    }
+}
