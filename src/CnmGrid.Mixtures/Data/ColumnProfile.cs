@@ -8,13 +8,41 @@ namespace CnmGrid.Mixtures.Data;
 internal readonly record struct ColumnProfile(double Median, double Spread, double Gap)
 {
     /// <summary>A normal's interquartile range, in standard deviations.</summary>
-    private const double NormalQuartileRange = 1.349;
+    public const double NormalQuartileRange = 1.349;
 
     /// <summary>√(π/2): a normal's standard deviation over its mean deviation.</summary>
     private const double DeviationsPerMeanDeviation = 1.253;
 
     /// <summary>A few units in a double's last place.</summary>
     private const double RoundingError = 1e-15;
+
+    /// <summary>The profile of a column once it is transformed.</summary>
+    /// <remarks>
+    /// A curve stretches the steps between rounded values in one part of the range. The gap is the widest step beside a
+    /// value with enough ties to make a cluster, so ties earn no more likelihood than they would have without the
+    /// curve.
+    /// </remarks>
+    public static ColumnProfile Of(DataSet data, int column, ColumnTransform? transform)
+    {
+        var own = Of(data.Column(column), data.Weights);
+        if (transform is null)
+        {
+            return own;
+        }
+
+        var transformed = Of(
+            Array.ConvertAll(data.Column(column).ToArray(), value =>
+                double.IsNaN(value) ? value : transform.Apply(value)
+            ),
+            data.Weights
+        );
+        var counts = ValueCounts.Of(data, column);
+        var tied = counts.Values.Where((_, i) => counts.Counts[i] >= Fitting.Guard.FewestRows);
+        return transformed with
+        {
+            Gap = tied.Select(value => own.Gap * transform.Slope(value)).Append(transformed.Gap).Max(),
+        };
+    }
 
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
     public static ColumnProfile Of(ReadOnlySpan<double> column, double[]? weights = null)

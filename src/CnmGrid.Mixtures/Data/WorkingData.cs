@@ -6,7 +6,9 @@ using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Data;
 
-/// <summary>A data set as fits use it: centred, scaled if asked, and tiled. All fits of a search share one.</summary>
+/// <summary>
+/// A data set as fits use it: transformed and scaled if asked, centred, and tiled. All fits of a search share one.
+/// </summary>
 internal sealed class WorkingData
 {
     /// <summary>
@@ -17,12 +19,16 @@ internal sealed class WorkingData
 
     private readonly double[] _centres;
     private readonly double[] _units;
+    private readonly double _logJacobian;
     private readonly ConcurrentDictionary<object, Lazy<object>> _remembered = new();
 
-    public WorkingData(DataSet source, bool standardize)
+    /// <param name="source">Without the rows that the view sets aside, and in its own units.</param>
+    public WorkingData(DataSet source, bool standardize, DataView? view = null)
     {
+        View = view ?? DataView.Whole;
+        Views = new ViewCache(this, standardize);
         var p = source.Columns.Count;
-        var profiles = Enumerable.Range(0, p).Select(j => ColumnProfile.Of(source.Column(j), source.Weights)).ToArray();
+        var profiles = Enumerable.Range(0, p).Select(j => ColumnProfile.Of(source, j, Transformation[j])).ToArray();
         _centres = [.. profiles.Select(c => c.Median)];
         _units = [.. profiles.Select(c => standardize ? c.Spread : 1)];
         Source = source;
@@ -45,16 +51,23 @@ internal sealed class WorkingData
                 {
                     All[i, j] = InWorkingUnits(j, column[i]);
                     seen += source.WeightOf(i);
+                    _logJacobian += source.WeightOf(i) * (Transformation[j]?.LogSlope(column[i]) ?? 0);
                 }
             }
 
-            LogLikelihoodShift -= seen * PortableMath.Log(_units[j]);
+            ScalingShift -= seen * PortableMath.Log(_units[j]);
         }
 
         Floor = new RoundingFloor(All, [.. profiles.Select((c, j) => c.Gap / _units[j])]);
     }
 
     public DataSet Source { get; }
+
+    public DataView View { get; }
+
+    public ViewCache Views { get; }
+
+    public Transformation Transformation => View.Transformation;
 
     public TiledRows All { get; }
 
@@ -77,7 +90,10 @@ internal sealed class WorkingData
     public int Classes => Source.Supervision?.Classes.Count ?? 0;
 
     /// <summary>Add this to a log-likelihood on all rows to give it in the data's own units.</summary>
-    public double LogLikelihoodShift { get; }
+    public double LogLikelihoodShift => ScalingShift + _logJacobian;
+
+    /// <summary>The part of that which undoes the scaling, and not the transformation.</summary>
+    public double ScalingShift { get; }
 
     /// <summary>A seeded random subset; all rows if there are no more than that.</summary>
     public TiledRows Sample(int rows, long seed) =>
@@ -117,9 +133,13 @@ internal sealed class WorkingData
     public static long Bytes(long rows, int columns, bool gaps) =>
         rows * sizeof(double) * (((gaps ? 3L : 2L) * columns) + 3);
 
-    public double InWorkingUnits(int column, double value) => (value - _centres[column]) / _units[column];
+    public double InWorkingUnits(int column, double value) =>
+        (Transformation.Apply(column, value) - _centres[column]) / _units[column];
 
-    public double InOwnUnits(int column, double value) => _centres[column] + (value * _units[column]);
+    /// <summary>
+    /// On the scale of a mixture's components, which is the data's own unless the view transforms it.
+    /// </summary>
+    public double InModelUnits(int column, double value) => _centres[column] + (value * _units[column]);
 
     /// <summary>
     /// The labelled clusters first, then the largest; of two the same size, the one lower in the first column.
@@ -137,7 +157,7 @@ internal sealed class WorkingData
         var components = estimate.Clusters.Select(
             (cluster, g) => estimate.Rules.Describe(PlainComponent(cluster, g), cluster, model)
         );
-        return new Mixture(components, estimate.Rules.DescribeNoise(model));
+        return new Mixture(components, estimate.Rules.DescribeNoise(model), Transformation);
     }
 
     private Component PlainComponent(ClusterEstimate cluster, int index)
@@ -146,7 +166,7 @@ internal sealed class WorkingData
         double[] CovarianceRow(int j) => [.. columns.Select(k => cluster.CovarianceAt(j, k) * (_units[j] * _units[k]))];
         return new Component(
             cluster.Share,
-            [.. columns.Select(j => InOwnUnits(j, cluster.Mean[j]))],
+            [.. columns.Select(j => InModelUnits(j, cluster.Mean[j]))],
             [.. columns.Select(CovarianceRow)]
         )
         {

@@ -51,8 +51,8 @@ internal sealed class NoiseRules : FamilyRules
         var region = Region.Of(data);
         return new Noise(
             1 - model.Estimate.Clusters[0].GoodShare,
-            region.LogVolume - (data.LogLikelihoodShift / data.Source.Mass),
-            [.. region.Corner.Select((value, j) => data.InOwnUnits(j, value))],
+            region.LogVolume - (data.ScalingShift / data.Source.Mass),
+            [.. region.Corner.Select((value, j) => data.InModelUnits(j, value))],
             [.. region.Edges.Select(edge => edge.Zip(data.Units, (part, unit) => part * unit).ToArray())]
         );
     }

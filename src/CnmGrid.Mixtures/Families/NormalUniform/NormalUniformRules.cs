@@ -57,8 +57,8 @@ internal sealed class NormalUniformRules : FamilyRules
         var data = model.Data;
         double Face(int j, int side)
         {
-            var place = data.InOwnUnits(j, cluster.Extra![(2 * j) + (side > 0 ? 1 : 0)]);
-            return place + (side * FaceMargin * (Math.Abs(place) + Math.Abs(data.InOwnUnits(j, 0))));
+            var place = data.InModelUnits(j, cluster.Extra![(2 * j) + (side > 0 ? 1 : 0)]);
+            return place + (side * FaceMargin * (Math.Abs(place) + Math.Abs(data.InModelUnits(j, 0))));
         }
 
         var columns = Enumerable.Range(0, data.Columns);
