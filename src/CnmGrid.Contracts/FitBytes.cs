@@ -9,7 +9,7 @@ namespace CnmGrid.Contracts;
 internal static class FitBytes
 {
     // Buffers are made to measure, which saves a copy for each of a search's many fits.
-    private const int SpecSize = 60;
+    public const int SpecSize = 60;
     private const int FixedResultSize = 23;
     private const int FixedEstimateSize = 2;
     private const int FixedClusterSize = 32;

@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using CnmGrid.Mixtures;
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Searching;
@@ -59,6 +60,11 @@ internal static class WorkCodec
 
     /// <param name="parent">The hash of the encoded parent, or 0.</param>
     public static byte[] Encode(IWorkItem item, UInt128 parent) =>
+        item is ViewItem viewed
+            ? [.. EncodeAsFit(viewed.Inner, parent), .. viewed.View.Bytes]
+            : EncodeAsFit(item, parent);
+
+    private static byte[] EncodeAsFit(IWorkItem item, UInt128 parent) =>
         FitBytes.Encode(
             item switch
             {
@@ -78,6 +84,14 @@ internal static class WorkCodec
 
     public static IWorkItem DecodeItem(byte[] item, byte[]? parent)
     {
+        if (item.Length > FitBytes.SpecSize)
+        {
+            return new ViewItem(
+                DataView.Decode(item[FitBytes.SpecSize..]),
+                (ISearchItem)DecodeItem(item[..FitBytes.SpecSize], parent)
+            );
+        }
+
         var spec = FitBytes.DecodeSpec(item, parent);
         FitSpec Refit() => spec with { Start = StartKind.Continue, Number = 0 };
         return spec.Start switch
@@ -107,7 +121,7 @@ internal static class WorkCodec
     public static WorkResult? DecodeResult(IWorkItem item, byte[] bytes)
     {
         var (fit, figures) = FitBytes.DecodeResult(bytes);
-        return item switch
+        return (item is ViewItem viewed ? viewed.Inner : item) switch
         {
             _ when fit.Outcome == Outcome.Crashed => null,
             IWorkItem<AssessmentResult> => new AssessmentResult(fit.Outcome, fit.Iterations, figures[0]),
