@@ -1,0 +1,25 @@
+namespace CnmGrid.Mixtures.Outliers;
+
+/// <summary>How few rows are too few to be a cluster.</summary>
+internal static class Handful
+{
+    /// <summary>Fewer rows than this say nothing of a cluster's shape.</summary>
+    private const int Least = 5;
+
+    /// <summary>A group with a tenth of the rows is no accident, however short the table.</summary>
+    private const double MostShare = 0.1;
+
+    /// <summary>This many rows that lie together are a cluster in a table of any length.</summary>
+    private const int Most = 50;
+
+    /// <summary>
+    /// The rows that a cluster needs. A longer table has more errors, which could lie together by chance, so it grows
+    /// as a third of √n. From about 1,100 rows on, that is under 1% of the table.
+    /// </summary>
+    public static double RowsOfACluster(double rows) => Math.Clamp(Math.Sqrt(rows) / 3, Least, Most);
+
+    /// <summary>
+    /// Whether a group with this share of the rows is too few for a cluster, and is a small part of even a short table.
+    /// </summary>
+    public static bool Is(double share, double rows) => share < MostShare && share * rows < RowsOfACluster(rows);
+}

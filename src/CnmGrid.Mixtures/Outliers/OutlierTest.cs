@@ -1,0 +1,112 @@
+using System.Collections.Concurrent;
+
+namespace CnmGrid.Mixtures.Outliers;
+
+/// <summary>
+/// The calibrated flag: a row is an outlier if it is beyond the reach of every component that counts as part of a
+/// cluster.
+/// </summary>
+/// <param name="RowChance">The chance that it flags one clean row.</param>
+/// <param name="Reaches">For each component; null for one that is only a few stray rows.</param>
+internal sealed record OutlierTest(double RowChance, IReadOnlyList<Reach?> Reaches)
+{
+    /// <summary>
+    /// A component below this share that is far wider than the others is a scatter of errors, however many rows it has.
+    /// </summary>
+    private const double MostStrayShare = 0.05;
+
+    /// <summary>
+    /// Far wider is five times the others' deviation in some column. Real clusters seldom differ by so much.
+    /// </summary>
+    private const double StrayVariance = 25;
+
+    /// <summary>A component's spread is measured on at most this many rows.</summary>
+    private const int MostRows = 20_000;
+
+    private readonly ConcurrentDictionary<(int Component, int Columns), double> _limits = new();
+
+    /// <summary>The test for a mixture that was fitted to this data.</summary>
+    public static OutlierTest Of(Mixture mixture, Cell cell, DataSet data, double rowChance)
+    {
+        var spreads = Spreads(mixture, cell, data);
+        var strays = Strays(mixture, data.Mass);
+        Reach ReachOf(int g)
+        {
+            var reach = Reach.Of(cell, mixture.Columns, mixture.Components[g].Weight * data.Mass, data.Mass);
+            return reach with { Scale = reach.Scale * spreads[g] };
+        }
+
+        return new OutlierTest(rowChance, [.. strays.Select((isStray, g) => isStray ? null : ReachOf(g))]);
+    }
+
+    /// <summary>
+    /// Which components hold only a handful of rows, or a thin scatter of them. The largest and the labelled never
+    /// count so.
+    /// </summary>
+    public static bool[] Strays(Mixture mixture, double rows)
+    {
+        var components = mixture.Components;
+        var largest = components.MaxBy(component => component.Weight);
+        bool IsScattered(Component component)
+        {
+            var others = components.Where(other => !ReferenceEquals(other, component)).ToList();
+            double Usual(int j) =>
+                others.Sum(other => other.Weight * other.Covariance[j][j]) / others.Sum(other => other.Weight);
+            return component.Weight < MostStrayShare
+                && Enumerable.Range(0, mixture.Columns).Any(j => component.Covariance[j][j] > StrayVariance * Usual(j));
+        }
+
+        bool IsStray(Component component) =>
+            !ReferenceEquals(component, largest)
+            && component.Label is null
+            && (Handful.Is(component.Weight, rows) || IsScattered(component));
+        return [.. components.Select(IsStray)];
+    }
+
+    /// <summary>Whether a test that was read from a file can serve a mixture of this many components.</summary>
+    public bool Suits(int components) =>
+        Reaches.Count == components
+        && Reaches.Any(reach => reach is not null)
+        && Reaches.All(reach => reach is null or { Scale: > 0, DegreesOfFreedom: > 0 });
+
+    /// <summary>The δ beyond which a row with this many values is out of a component's reach.</summary>
+    private double Limit(int component, int columns) =>
+        _limits.GetOrAdd((component, columns), key => Reaches[key.Component]!.Limit(key.Columns, RowChance));
+
+    /// <summary>The least of a row's distances as a multiple of its limit. Above 1 the row is an outlier.</summary>
+    public double Excess(ComponentFit[] fits, int columns)
+    {
+        var least = double.PositiveInfinity;
+        for (var g = 0; g < fits.Length; g++)
+        {
+            least = Reaches[g] is null ? least : Math.Min(least, fits[g].SquaredDistance / Limit(g, columns));
+        }
+
+        return least;
+    }
+
+    /// <summary>How many times wider than Σ each component's rows lie, and at least 1.</summary>
+    /// <remarks>
+    /// A family with tails fits Σ to a cluster's core, and a shared Σ is too narrow for the widest cluster. This evens
+    /// both out.
+    /// </remarks>
+    private static double[] Spreads(Mixture mixture, Cell cell, DataSet data)
+    {
+        var distances = new double[cell.Clusters];
+        var expected = new double[cell.Clusters];
+        var fits = new ComponentFit[cell.Clusters];
+        foreach (var i in data.SomeRows(MostRows))
+        {
+            var row = data.Row(i);
+            mixture.Predict(row, data.KnownOf(i), fits);
+            var columns = Marginal.Count(row);
+            foreach (var (g, probability) in ComponentFit.Probabilities(fits).Index())
+            {
+                distances[g] += probability * data.WeightOf(i) * fits[g].SquaredDistance;
+                expected[g] += probability * data.WeightOf(i) * columns;
+            }
+        }
+
+        return [.. distances.Zip(expected, (found, usual) => found > usual ? found / usual : 1)];
+    }
+}
