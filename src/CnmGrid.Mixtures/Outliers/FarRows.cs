@@ -1,0 +1,180 @@
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Mixtures.Outliers;
+
+/// <summary>
+/// Finds the few rows that are too far out to be fitted, since they would bend the transformation and the clusters.
+/// </summary>
+internal sealed class FarRows(DataSet data)
+{
+    /// <summary>
+    /// The chance that a clean table loses a row. It is fixed, so that the rate of the flag changes no cluster.
+    /// </summary>
+    private const double TableChance = 0.001;
+
+    /// <summary>
+    /// Beyond this share, far rows are a heavy tail or a group of their own, which components should describe.
+    /// </summary>
+    private const double MostShare = 0.05;
+
+    /// <summary>Work items carry the rows' indices, so there is a limit to them.</summary>
+    private const int MostRows = 1000;
+
+    /// <summary>
+    /// A far row is fitted after all if this many times its component's limit holds a cluster's worth of other far
+    /// rows.
+    /// </summary>
+    /// <remarks>Two rows of one cluster lie twice as far from each other as from its mean, in δ.</remarks>
+    private const double CrowdReach = 2;
+
+    private readonly double _rowsOfACluster = Handful.RowsOfACluster(data.Mass);
+
+    /// <summary>
+    /// A first guess, which needs no model: a handful of a column's values, beyond a gap as wide as the range of all
+    /// the rest.
+    /// </summary>
+    public int[] BeyondGaps()
+    {
+        var far = new List<int>();
+        for (var j = 0; j < data.Columns.Count; j++)
+        {
+            var (low, high) = Bulk(ValueCounts.Of(data, j));
+            far.AddRange(
+                Enumerable.Range(0, data.Rows).Where(i => data.Column(j)[i] < low || data.Column(j)[i] > high)
+            );
+        }
+
+        return Allowed(far.Distinct());
+    }
+
+    /// <summary>The rows beyond the reach of a mixture's clusters, among all the rows.</summary>
+    /// <param name="fitted">The view of the data that the mixture was fitted to.</param>
+    public int[] From(Mixture mixture, Cell cell, WorkingData fitted, CancellationToken cancellation)
+    {
+        var test = OutlierTest.Of(mixture, cell, fitted.Source, TableChance / data.Mass);
+        var fits = new ComponentFit[cell.Clusters];
+        var row = new double[data.Columns.Count];
+        var far = new List<(int Row, double Excess)>();
+        for (var i = 0; i < data.Rows; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            data.CopyRow(i, row);
+            var own = mixture.Predict(row, Data.Known.Nothing, fits).Nearest;
+            if (Array.BinarySearch(fitted.View.SetAside, i) < 0)
+            {
+                fits[own] = fits[own] with
+                {
+                    SquaredDistance = LeftOut(
+                        fits[own].SquaredDistance,
+                        cell,
+                        mixture.Components[own].Weight,
+                        fitted.Source.Mass
+                    ),
+                };
+            }
+
+            if (test.Excess(fits, Marginal.Count(row)) is > 1 and var excess)
+            {
+                far.Add((i, excess));
+            }
+        }
+
+        int[] farthest = [.. far.OrderByDescending(each => each.Excess).Take(MostRows).Select(each => each.Row)];
+        return Allowed(farthest.Except(Crowded(farthest, mixture, test)));
+    }
+
+    /// <summary>
+    /// The δ that a row would have if it had not been fitted. A row pulls a full covariance towards itself, and so
+    /// hides.
+    /// </summary>
+    private static double LeftOut(double delta, Cell cell, double share, double rows)
+    {
+        var behind = cell.Structure.Orientation == Freedom.Variable ? share * rows : rows;
+        var unexplained = 1 - (delta / (behind - 1));
+        if (cell.Structure.IsDiagonal)
+        {
+            return delta;
+        }
+
+        return unexplained > 0 ? delta / unexplained : double.MaxValue;
+    }
+
+    /// <summary>The ends of a column without a handful of values beyond a wide gap on either side.</summary>
+    private (double Low, double High) Bulk(ValueCounts column)
+    {
+        var values = column.Values;
+        int EndsThatMayGo(IEnumerable<double> counts)
+        {
+            var passed = 0.0;
+            return counts
+                .TakeWhile(count => (passed += count) < Math.Min(_rowsOfACluster, MostShare * column.Total + 1))
+                .Count();
+        }
+
+        // The other side's far values must not widen the range that a gap is measured by.
+        var innerLow = EndsThatMayGo(column.Counts);
+        var innerHigh = values.Length - 1 - EndsThatMayGo(Enumerable.Reverse(column.Counts));
+        if (innerLow >= innerHigh)
+        {
+            return (values[0], values[^1]);
+        }
+
+        var high = innerHigh;
+        while (high < values.Length - 1 && values[high + 1] - values[high] <= values[high] - values[innerLow])
+        {
+            high++;
+        }
+
+        var low = innerLow;
+        while (low > 0 && values[low] - values[low - 1] <= values[innerHigh] - values[low])
+        {
+            low--;
+        }
+
+        return (values[low], values[high]);
+    }
+
+    /// <summary>The far rows that lie close to enough others to be a cluster which the mixture has missed.</summary>
+    private IEnumerable<int> Crowded(int[] far, Mixture mixture, OutlierTest test)
+    {
+        if (far.Sum(data.WeightOf) < _rowsOfACluster)
+        {
+            return [];
+        }
+
+        // Distances are measured by the largest component, in its own uncorrelated units.
+        var largest = mixture.Components.Index().MaxBy(component => component.Item.Weight).Index;
+        var shape = Ellipsoid.Of(mixture.Components[largest])!;
+        var points = Array.ConvertAll(far, i =>
+        {
+            var point = new double[mixture.Columns];
+            mixture.Transformation.Apply(mixture.Impute(data.Row(i)), point);
+            shape.SquaredDistance([.. point], point);
+            return point;
+        });
+        var reach = CrowdReach * test.Reaches[largest]!.Limit(mixture.Columns, chance: 0.01);
+        bool AreNear(int a, int b) => points[a].Zip(points[b], (x, y) => (x - y) * (x - y)).Sum() <= reach;
+        var all = Enumerable.Range(0, far.Length).ToArray();
+        var centres = Array.FindAll(all, a =>
+            all.Where(b => AreNear(a, b)).Sum(b => data.WeightOf(far[b])) >= _rowsOfACluster
+        );
+        return all.Where(a => centres.Any(centre => AreNear(a, centre))).Select(a => far[a]);
+    }
+
+    /// <summary>The known outliers, and as many of these rows, in their order, as the table can spare.</summary>
+    private int[] Allowed(IEnumerable<int> far)
+    {
+        var known = data.Supervision?.Rows ?? [];
+        var classSizes = known.CountBy(row => row.Cluster).ToDictionary();
+
+        // A small class needs every row that it has, and so may a given partition.
+        bool MayGo(int row) =>
+            data.Partition is null
+            && data.KnownOf(row) is { IsOutlier: null, Cluster: var label }
+            && (label < 0 || classSizes[label] >= 2 * _rowsOfACluster);
+        var most = Math.Min(MostRows, (int)Math.Ceiling(MostShare * data.Rows));
+        var bad = Enumerable.Range(0, known.Length).Where(row => known[row].IsOutlier == true);
+        int[] rows = [.. bad.Concat(far.Where(MayGo).Take(most)).Order()];
+        return data.CanSpare(rows) ? rows : [];
+    }
+}
