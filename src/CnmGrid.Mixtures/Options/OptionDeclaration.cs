@@ -17,6 +17,11 @@ internal sealed class OptionDeclaration
     /// <summary>The enum of a choice, or of a list of choices.</summary>
     private readonly Type? _choiceType;
 
+    /// <summary>
+    /// Set for a type of the project's own that is given as text. It has a static Parse, and a ToString to match.
+    /// </summary>
+    private readonly MethodInfo? _parse;
+
     public OptionDeclaration(PropertyInfo property, OptionAttribute declared, object defaults)
     {
         _property = property;
@@ -27,7 +32,11 @@ internal sealed class OptionDeclaration
         var type = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
         var entryType = type.IsGenericType ? type.GenericTypeArguments[0] : type;
         _choiceType = entryType.IsEnum ? entryType : null;
-        PlainType = type;
+        _parse =
+            type.Assembly == typeof(Limits).Assembly
+                ? type.GetMethod("Parse", BindingFlags.Static | BindingFlags.NonPublic)
+                : null;
+        PlainType = _parse is null ? type : typeof(string);
         if (_choiceType is not null)
         {
             PlainType = type.IsEnum ? typeof(string) : typeof(IReadOnlyList<string>);
@@ -50,10 +59,13 @@ internal sealed class OptionDeclaration
     /// <summary>The plain value of the default.</summary>
     public object? Default { get; }
 
+    /// <summary>Whether its text may be a number, which JSON may then give without quotes.</summary>
+    public bool IsParsed => _parse is not null;
+
     public IEnumerable<string> Choices => _choiceType is null ? Declared.Choices : Names.All(_choiceType);
 
     public static bool AreSame(object? plain, object? other) =>
-        plain is IEnumerable list and not string && other is IEnumerable otherList
+        plain is IEnumerable list and not (string or OpenRange) && other is IEnumerable otherList and not OpenRange
             ? list.Cast<object>().SequenceEqual(otherList.Cast<object>())
             : Equals(plain, other);
 
@@ -145,6 +157,7 @@ internal sealed class OptionDeclaration
         {
             bool flag => flag != Declared.IsNegated,
             Enum choice => Names.Of(choice),
+            not null when _parse is not null => value.ToString(),
             IEnumerable choices when _choiceType is not null => choices.Cast<Enum>().Select(Names.Of).ToArray(),
             _ => value,
         };
@@ -156,6 +169,13 @@ internal sealed class OptionDeclaration
             IReadOnlyList<string> names when names.Any(name => name is null) => throw new InputException(
                 "Lists of columns, families and structures hold names, and no nulls."
             ),
+            string text when _parse is not null => _parse.Invoke(
+                null,
+                BindingFlags.DoNotWrapExceptions,
+                binder: null,
+                [text],
+                culture: null
+            )!,
             string name when _choiceType is not null => Names.Parse(_choiceType, name),
             IReadOnlyList<string> names when _choiceType is not null => ParseChoices(names, _choiceType),
             _ => plain,
@@ -200,7 +220,11 @@ internal static class OptionsOf<T>
     {
         var defaults = new T();
         var found = new List<OptionDeclaration>();
-        foreach (var property in typeof(T).GetProperties())
+        foreach (
+            var property in typeof(T).GetProperties(
+                BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic
+            )
+        )
         {
             if (property.GetCustomAttribute<OptionAttribute>() is { } declared)
             {

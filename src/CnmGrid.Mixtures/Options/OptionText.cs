@@ -9,6 +9,7 @@ internal static class OptionText
     public static string Show(object plain) =>
         plain switch
         {
+            OpenRange => OpenRange.Name,
             IReadOnlyList<int> { Count: > 1 } list when list[^1] - list[0] == list.Count - 1 => $"{list[0]}-{list[^1]}",
             IReadOnlyList<int> list => string.Join(',', list),
             IReadOnlyList<string> list => string.Join(',', list),
@@ -83,8 +84,13 @@ internal static class OptionText
             ? value
             : throw new InputException($"{name} takes a number such as 0.5 or 1e-4; not '{text}'.");
 
-    private static List<int> Counts(string text, string name, int most)
+    private static IReadOnlyList<int> Counts(string text, string name, int most)
     {
+        if (text.Equals(OpenRange.Name, StringComparison.OrdinalIgnoreCase))
+        {
+            return OpenRange.Instance;
+        }
+
         var counts = new List<int>();
         foreach (var part in text.Split(','))
         {

@@ -21,6 +21,14 @@ internal static class OptionBinding
                 )
                 {
                     schema.Description = OptionText.Help(declared, declared.Default);
+                    if (property.CustomConverter is not null)
+                    {
+                        var count = new OpenApiSchema { Type = JsonSchemaType.Integer };
+                        var numbers = declared.IsParsed
+                            ? count
+                            : new OpenApiSchema { Type = JsonSchemaType.Array, Items = count };
+                        schema.OneOf = [numbers, new OpenApiSchema { Type = JsonSchemaType.String }];
+                    }
                 }
 
                 return Task.CompletedTask;
