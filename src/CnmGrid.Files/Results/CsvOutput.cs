@@ -33,6 +33,31 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     public void Number(double value) =>
         _writer.WriteField(value.ToString(CultureInfo.InvariantCulture), shouldQuote: false);
 
+    /// <summary>Spreadsheets read a subnormal number as text, so one near that is written as 0.</summary>
+    public void Probability(double value) => Number(value < 1e-300 ? 0 : value);
+
+    public void Flag(bool value) => Text(value ? "true" : "false");
+
+    /// <summary>
+    /// The headings, and then the added ones, each with the prefix in front for as long as it clashes.
+    /// </summary>
+    public void Headings(IEnumerable<string> kept, IEnumerable<string> added, string prefix)
+    {
+        var headings = kept.ToList();
+        foreach (var name in added)
+        {
+            var heading = name;
+            while (headings.Contains(heading))
+            {
+                heading = prefix + heading;
+            }
+
+            headings.Add(heading);
+        }
+
+        Line(headings);
+    }
+
     public void Line(IEnumerable<string> texts)
     {
         foreach (var text in texts)
