@@ -169,7 +169,12 @@ public sealed class TenantClient
     {
         using var file = new MemoryStream();
         await DownloadAsync(searchId, ResultFile.Result, file, cancellation).ConfigureAwait(false);
-        return new Winner(JsonSerializer.Deserialize<SavedModel>(file.ToArray(), JsonSerializerOptions.Web)!);
+        var saved = JsonSerializer.Deserialize<SavedModel>(file.ToArray(), JsonSerializerOptions.Web)!;
+        return saved.FormatVersion <= SavedModel.LatestVersion
+            ? new Winner(saved)
+            : throw new InputException(
+                $"The result is in format {saved.FormatVersion}, from a later CnmGrid. Upgrade this client to read it."
+            );
     }
 
     private static async Task<bool> Done(Task call)

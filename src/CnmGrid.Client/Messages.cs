@@ -10,6 +10,9 @@ namespace CnmGrid.Client;
 /// </summary>
 public sealed record SearchOrder
 {
+    /// <summary>The defaults of cnmgrid analyze.</summary>
+    public static SearchOrder Analyze { get; } = new() { Options = SearchOptions.Analyze, Missing = "model" };
+
     /// <summary>The grid, and how to search it.</summary>
     [JsonIgnore]
     public SearchOptions Options { get; init; } = new();
@@ -64,7 +67,8 @@ public sealed record SearchOrder
         var json = JsonSerializer.SerializeToNode(this, JsonSerializerOptions.Web)!.AsObject();
         foreach (var option in OptionsOf<SearchOptions>.All)
         {
-            json[option.Name] = JsonSerializer.SerializeToNode(option.GetStored(Options));
+            var plain = option.GetStored(Options);
+            json[option.Name] = JsonSerializer.SerializeToNode(plain is OpenRange ? OpenRange.Name : plain);
         }
 
         return json.ToJsonString();
@@ -142,7 +146,8 @@ public sealed record Winner
     {
         Cell = saved.Best.Cell;
         Bic = saved.Best.Bic;
-        Mixture = saved.ToMixture();
+        Clustering = saved.ToClustering();
+        Mixture = Clustering?.Mixture ?? saved.ToMixture();
         Columns = saved.Data.Columns;
         Warnings = saved.Warnings;
     }
@@ -155,6 +160,9 @@ public sealed record Winner
 
     /// <summary>Its parameters.</summary>
     public Mixture Mixture { get; }
+
+    /// <summary>For an analysis: its clusters, scores and flags.</summary>
+    public Clustering? Clustering { get; }
 
     /// <summary>The modelled columns, in the order that the mixture takes them.</summary>
     public IReadOnlyList<string> Columns { get; }

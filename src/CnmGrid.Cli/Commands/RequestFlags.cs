@@ -10,9 +10,13 @@ internal sealed class RequestFlags
 {
     private readonly Dictionary<OptionDeclaration, Option> _flags = [];
 
-    public RequestFlags(Command command, IEnumerable<OptionDeclaration> options)
+    private readonly Dictionary<OptionDeclaration, Option<bool>> _offFlags = [];
+    private readonly Preset _preset;
+
+    public RequestFlags(Command command, IEnumerable<OptionDeclaration> options, Preset preset = Preset.Fit)
     {
-        var usual = new SearchRequest().Resolved(new SearchOptions());
+        _preset = preset;
+        var usual = Files.CommandLine.Defaults(preset);
         foreach (
             var option in options
                 .Where(option => !option.Declared.HasNoFlag)
@@ -20,17 +24,25 @@ internal sealed class RequestFlags
         )
         {
             _flags[option] = Add(command, option, OptionText.Help(option, usual[option.Name] ?? option.Default));
+            if (usual[option.Name] is true)
+            {
+                _offFlags[option] = command.Flag(
+                    Files.CommandLine.OffFlag(option),
+                    $"Turn off {option.Flag}, which is on by default."
+                );
+            }
         }
     }
 
     /// <exception cref="InputException">An option is misspelt or out of range.</exception>
     public SearchRequest Read(ParseResult parsed)
     {
-        var request = new SearchRequest();
+        var request = SearchRequest.For(_preset);
         foreach (var (option, flag) in _flags)
         {
             request[option.Name] = flag switch
             {
+                _ when _offFlags.TryGetValue(option, out var off) && parsed.GetValue(off) => false,
                 Option<bool> yes when parsed.GetValue(yes) => true,
                 Option<string[]> list when parsed.GetValue(list) is { Length: > 0 } entries => entries,
                 Option<string?> one when parsed.GetValue(one) is { } text => OptionText.Parse(option, text, flag.Name),

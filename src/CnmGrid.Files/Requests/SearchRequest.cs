@@ -23,6 +23,7 @@ internal record SearchRequest
         .. OptionsOf<InputOptions>
             .All.Concat(OptionsOf<SearchOptions>.All)
             .Concat(OptionsOf<ReadOptions>.All)
+            .Concat(OptionsOf<PresetOptions>.All)
             .OrderBy(option => option.Declared.Place),
     ];
 
@@ -30,6 +31,8 @@ internal record SearchRequest
     internal InputOptions Input => Build<InputOptions>();
 
     internal ReadOptions Reading => Build<ReadOptions>();
+
+    private static SearchRequest AnalyzeDefaults => field ??= StoreAnalyzeDefaults();
 
     /// <summary>
     /// An option's plain value by its name; null if it is not given. Set it only on a request that nothing else has
@@ -52,6 +55,10 @@ internal record SearchRequest
         }
     }
 
+    /// <summary>A request for nothing but a preset's defaults.</summary>
+    public static SearchRequest For(Preset preset) =>
+        new SearchRequest().With("preset", preset == Preset.Fit ? null : Names.Of(preset));
+
     public static OptionDeclaration Option(string name) => Declared.First(option => option.Name == name);
 
     /// <summary>Gives a request's JSON contract a property for each option.</summary>
@@ -70,6 +77,7 @@ internal record SearchRequest
             var property = contract.CreateJsonPropertyInfo(type, option.Name);
             property.Get = request => ((SearchRequest)request)[option.Name];
             property.Set = (request, value) => ((SearchRequest)request)[option.Name] = value;
+            property.CustomConverter = OptionJson.ConverterFor(option);
             contract.Properties.Add(property);
         }
     }
@@ -138,7 +146,7 @@ internal record SearchRequest
     public SearchOptions ToOptions(DataSet data)
     {
         var options = ToOptions();
-        return data.Partition?.Max() + 1 is { } given && options.Clusters?.Contains(given) == false
+        return data.Partition?.Max() + 1 is { } given && !options.Widens && options.Clusters?.Contains(given) == false
             ? throw new InputException(
                 $"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out."
             )
@@ -153,7 +161,7 @@ internal record SearchRequest
     {
         var asked = ToOptions();
         var input = Input;
-        var dataDecidedClusters = asked.Clusters is null && (input.Labels ?? input.StartFrom) is not null;
+        var dataDecidedClusters = asked.Clusters is null or OpenRange && (input.Labels ?? input.StartFrom) is not null;
         var resolved = new SearchRequest();
         resolved.Store(input);
         resolved.Store(Reading);
@@ -161,7 +169,7 @@ internal record SearchRequest
             used with
             {
                 Structures = [.. asked.Structures.Distinct().Order()],
-                Clusters = dataDecidedClusters ? null : used.Range,
+                Clusters = dataDecidedClusters ? asked.Clusters : used.Range,
             }
         );
         return resolved;
@@ -173,10 +181,26 @@ internal record SearchRequest
     public SearchRequest ForTable()
     {
         var kept = Declared.Where(option =>
-            option.Declared.Affects.HasFlag(Affects.Table)
-            && !OptionDeclaration.AreSame(this[option.Name], option.Default)
+            option.Declared.Affects.HasFlag(Affects.Table) && !OptionDeclaration.AreSame(Value(option), option.Default)
         );
-        return kept.Aggregate(new SearchRequest(), (request, option) => request.With(option.Name, this[option.Name]));
+        return kept.Aggregate(new SearchRequest(), (request, option) => request.With(option.Name, Value(option)));
+    }
+
+    /// <summary>
+    /// An option's plain value as it was given, or else as the preset has it; null for the default of its declaration.
+    /// </summary>
+    public object? Value(OptionDeclaration option)
+    {
+        var isAnalysis = this["preset"] is string preset && Names.Parse<Preset>(preset) == Preset.Analyze;
+        return this[option.Name] ?? (isAnalysis ? AnalyzeDefaults[option.Name] : null);
+    }
+
+    private static SearchRequest StoreAnalyzeDefaults()
+    {
+        var defaults = new SearchRequest();
+        defaults.Store(SearchOptions.Analyze);
+        defaults.Store(new InputOptions { Missing = "model" });
+        return defaults;
     }
 
     private T Build<T>()
@@ -185,7 +209,7 @@ internal record SearchRequest
         var options = new T();
         foreach (var option in OptionsOf<T>.All)
         {
-            if (this[option.Name] is { } plain)
+            if (Value(option) is { } plain)
             {
                 option.Set(options, plain);
             }

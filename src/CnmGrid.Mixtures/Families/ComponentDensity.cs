@@ -7,7 +7,7 @@ internal class ComponentDensity(Component component, Ellipsoid shape)
 {
     protected Component Component => component;
 
-    protected Ellipsoid Shape => shape;
+    public Ellipsoid Shape => shape;
 
     /// <summary>The logarithm of the weight times the normal density at the mean.</summary>
     protected double Height { get; } =

@@ -11,7 +11,7 @@ internal static class SearchOptionRules
     /// <summary>A class needs the 3 rows of any cluster, less a little for weights that were rounded.</summary>
     private const double LeastClassWeight = 2.9;
 
-    private static readonly int[] UsualClusters = [.. Enumerable.Range(1, 9)];
+    private static readonly int[] UsualClusters = [.. OpenRange.Instance];
 
     public static IEnumerable<OptionDeclaration> FitOptions =>
         OptionsOf<SearchOptions>.All.Where(option => option.Declared.Affects.HasFlag(Affects.Fit));
@@ -19,6 +19,14 @@ internal static class SearchOptionRules
     extension(SearchOptions options)
     {
         public IReadOnlyList<int> Range => options.Clusters ?? UsualClusters;
+
+        public bool Widens => options.Clusters is OpenRange;
+
+        /// <summary>Whether it works on views of the data, which take memory of their own.</summary>
+        public bool UsesViews => options.Transform != Transform.None || options.Outliers == OutlierRule.Calibrated;
+
+        /// <summary>Whether its result has clusters, scores and flags of its own, apart from the mixture.</summary>
+        public bool IsAnalysis => options.UsesViews || options.Merge.IsOn;
 
         /// <summary>
         /// The options as work items see them. All that are not part of a stored key are at their defaults, so no
@@ -50,7 +58,9 @@ internal static class SearchOptionRules
 
                 // A replicate refits the best model of each G, and takes part in two tests.
                 var perReplicate = options.Range.Count + 2L;
-                return (cells * (options.Starts ?? Budget.Of(options.Effort).Starts))
+                // Its scouts and further grids, and any widening, count as two grids more.
+                var grids = options.UsesViews || options.Widens ? 3 : 1;
+                return (grids * cells * (options.Starts ?? Budget.Of(options.Effort).Starts))
                     + (options.Replicates * perReplicate);
             }
         }
@@ -79,7 +89,14 @@ internal static class SearchOptionRules
             }
 
             CheckClasses(data);
-            return (options with { Clusters = options.Clusters ?? ImpliedClusters(data) }).For(data.Columns.Count);
+            return (
+                options with
+                {
+                    Clusters = options.Clusters is null or OpenRange
+                        ? ImpliedClusters(data) ?? options.Clusters
+                        : options.Clusters,
+                }
+            ).For(data.Columns.Count);
         }
 
         /// <summary>The same, for data of which only the number of columns is known.</summary>
@@ -104,7 +121,7 @@ internal static class SearchOptionRules
                         .Distinct()
                         .Order(),
                 ],
-                Clusters = [.. options.Range.Distinct().Order()],
+                Clusters = options.Widens ? options.Clusters : [.. options.Range.Distinct().Order()],
             };
             return suited.SeededFits <= Limits.Fits
                 ? suited

@@ -2,9 +2,28 @@ using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures;
 
-/// <summary>The grid to search, and how. The defaults suit most data.</summary>
+/// <summary>The grid to search, and how. The defaults are those of the paper's search, and of cnmgrid fit.</summary>
 public sealed record SearchOptions
 {
+    /// <summary>
+    /// For <see cref="Clusters"/>: 1 to 9, and then more for as long as the criterion has not turned.
+    /// </summary>
+    public static IReadOnlyList<int> AutoClusters => OpenRange.Instance;
+
+    /// <summary>
+    /// The defaults of cnmgrid analyze, which looks for the clusters and outliers that are really there.
+    /// </summary>
+    public static SearchOptions Analyze { get; } =
+        new()
+        {
+            Families = [Family.Normal],
+            Clusters = AutoClusters,
+            Standardize = true,
+            Transform = Transform.Auto,
+            Merge = Merge.Auto,
+            Outliers = OutlierRule.Calibrated,
+        };
+
     /// <summary>The families to try; contaminated and normal by default.</summary>
     [Option(3, "families", Affects.Search, "{choices} or all.", IsCommon = true, IsAlwaysStored = true)]
     public IReadOnlyList<Family> Families { get; init; } = [Family.Contaminated, Family.Normal];
@@ -26,7 +45,14 @@ public sealed record SearchOptions
     /// The numbers of clusters to try, each at most 100. Null means 1 to 9; with labels it means one for each class,
     /// and up to three more if some rows have no label.
     /// </summary>
-    [Option(5, "clusters", Affects.Search, "Such as 3, 1-4 or 2,4,6.", ValueName = "range", IsCommon = true)]
+    [Option(
+        5,
+        "clusters",
+        Affects.Search,
+        "Such as 3, 1-4 or 2,4,6; auto goes beyond 9 where that pays.",
+        ValueName = "range",
+        IsCommon = true
+    )]
     [Within(1, Limits.Clusters, "Numbers of clusters must lie between 1 and 100.")]
     public IReadOnlyList<int>? Clusters { get; init; }
 
@@ -159,4 +185,68 @@ public sealed record SearchOptions
     [Option(25, "bootstrap", Affects.Search, "Go on to this many bootstrap replicates.", IsCommon = true)]
     [Within(19, 10_000, "The bootstrap takes 19 to 10,000 replicates.")]
     public int Replicates { get; init; }
+
+    /// <summary>How the columns are transformed, so that a skewed cluster is not cut into several.</summary>
+    [Option(35, "transform", Affects.Table, "For skewed columns: {choices}.", IsCommon = true)]
+    public Transform Transform { get; init; }
+
+    /// <summary>Whether components are joined into clusters.</summary>
+    [Option(
+        36,
+        "merge",
+        Affects.Search,
+        "Join components into clusters: none, auto, or how many to leave.",
+        ValueName = "rule",
+        Choices = ["none", "auto"],
+        IsCommon = true
+    )]
+    public Merge Merge { get; init; }
+
+    /// <summary>Which rows are flagged.</summary>
+    [Option(
+        37,
+        "outliers",
+        Affects.Table,
+        "model is the paper's flag; calibrated has a stated error rate.",
+        ValueName = "rule",
+        IsCommon = true
+    )]
+    public OutlierRule Outliers { get; init; }
+
+    /// <summary>
+    /// For <see cref="OutlierRule.Calibrated"/>: the most chance that a table of clean, normal clusters has any row
+    /// flagged.
+    /// </summary>
+    [Option(
+        38,
+        "outlierRate",
+        Affects.Search,
+        "For calibrated flags: the chance of any in a clean table.",
+        IsCommon = true
+    )]
+    [Within(1e-6, 0.9, "The outlier rate is a chance: give from 1e-6 to 0.9, such as 0.01.")]
+    public double OutlierRate { get; init; } = 0.01;
+
+    /// <summary>Only cells with this many components may win. The search itself is the same.</summary>
+    [Option(39, "chooseComponents", Affects.Search, "Let only models with this many components win.")]
+    [Within(1, Limits.Clusters, "Choose from 1 to 100 components.")]
+    public int? ChooseComponents { get; init; }
+
+    /// <summary>Only cells of these structures may win. The search itself is the same.</summary>
+    [Option(40, "chooseStructures", Affects.Search, "Let only these structures win.")]
+    public IReadOnlyList<Structure>? ChooseStructures { get; init; }
+
+    /// <summary>Only cells of these families may win. The search itself is the same.</summary>
+    [Option(41, "chooseFamilies", Affects.Search, "Let only these families win.")]
+    public IReadOnlyList<Family>? ChooseFamilies { get; init; }
+
+    /// <summary>How a rerun keeps the numbers of an earlier analysis's clusters.</summary>
+    [Option(
+        42,
+        "numberLike",
+        Affects.Search,
+        "Number an analysis's clusters after the ones that hold these points, as in 1,2;5,6.",
+        ValueName = "points"
+    )]
+    internal Merging.Landmarks? NumberLike { get; init; }
 }

@@ -28,7 +28,7 @@ public sealed record Bootstrap
     /// </summary>
     public int Failed { get; }
 
-    /// <summary>One for each of the winner's clusters. Empty if every replicate failed.</summary>
+    /// <summary>One for each of the winner's components, on their own scale. Empty if every replicate failed.</summary>
     public IReadOnlyList<ComponentInterval> Components { get; }
 
     /// <summary>How often each number of clusters won.</summary>
@@ -41,6 +41,9 @@ public sealed record Bootstrap
 
     /// <summary>For the noise family, the interval for the noise's weight.</summary>
     public (double Lower, double Upper)? NoiseWeight { get; }
+
+    /// <summary>For an analysis, whose clusters may each have several components.</summary>
+    internal IReadOnlyList<Resampling.ClusterInterval>? Clusters { get; init; }
 }
 
 /// <summary>One cluster across the replicates.</summary>

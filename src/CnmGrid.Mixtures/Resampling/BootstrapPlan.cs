@@ -38,13 +38,14 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
 
     public async Task<Resamples> RunAsync(CellRace winner)
     {
+        rounds.Meter.Allot(1);
         var refits = new List<Estimate>();
         var failures = new SortedDictionary<int, int>();
         var leaders = Enumerable.Repeat((Score: double.MaxValue, Clusters: 0), options.Replicates).ToArray();
         var rivals = grid.Ranked(data.Rows).DistinctBy(race => race.Cell.Clusters).ToList();
         foreach (var (turn, race) in rivals.Index())
         {
-            rounds.Meter.Begin("resampling", 0.5 + (0.25 * (turn + 1) / rivals.Count));
+            rounds.Meter.Begin("resampling", 0.5 * (turn + 1) / rivals.Count);
             var refit = Spec(race.Cell, StartKind.Continue, race.Best!.Estimate!);
             var fits = await RunAsync<FitResult>(
                 Enumerable.Range(0, options.Replicates).Select(number => new Resample(refit, number))
@@ -93,7 +94,7 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
     private async Task<List<RatioTest>> TestAsync(Cell cell, Estimate winner)
     {
         var more = cell with { Clusters = cell.Clusters + 1 };
-        rounds.Meter.Begin("testing", 0.9);
+        rounds.Meter.Begin("testing", 0.8);
         var canGrow = more.Clusters <= Limits.Clusters && data.HasRowsFor(more);
         var ofClusters = canGrow ? await TestAsync(cell, more, winner) : null;
 

@@ -13,11 +13,14 @@ internal sealed class BootstrapStep : IResultStep
             return result;
         }
 
-        var resamples = await new BootstrapPlan(selection.Data, result.Options, selection.Grid, rounds).RunAsync(
-            selection.Winner
-        );
+        var resamples = await new BootstrapPlan(
+            selection.Data,
+            result.Options,
+            selection.Grid,
+            Searching.ViewItem.RoundsOn(selection.Data.View, rounds)
+        ).RunAsync(selection.Winner);
         result = await rounds.ComputeAsync(
-            Steps.Through(Intervals.AddTo(result, selection.Data, resamples, rounds.Cancellation))
+            Steps.Through(Intervals.AddTo(result, selection, resamples, rounds.Cancellation))
         );
         return result with { Warnings = [.. result.Warnings, .. Warnings(result.Bootstrap!, resamples)] };
     }

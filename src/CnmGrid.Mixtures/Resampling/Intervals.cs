@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Families;
 
 namespace CnmGrid.Mixtures.Resampling;
@@ -17,11 +16,15 @@ internal static class Intervals
     /// <summary>Null after each refit, and then the result.</summary>
     public static IEnumerable<SearchResult?> AddTo(
         SearchResult result,
-        WorkingData data,
+        Results.Selection selection,
         Resamples resamples,
         CancellationToken cancellation
     )
     {
+        var data = selection.Data;
+        var tally = result.Analysis is null
+            ? null
+            : new ClusterTally(result.Mixture, result.Analysis, selection.AllRows, cancellation);
         var clusters = result.Mixture.Components.Count;
         var flagged = new double[data.Rows];
         var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
@@ -46,6 +49,9 @@ internal static class Intervals
                     .OrderBy(pair => pair.Item)
                     .Select(pair => (mixture.Components[pair.Index], Jaccard(pair.Item, pair.Index))),
             ]);
+            tally?.Add(
+                new Mixture(matches[^1].Select(match => match.Component), mixture.Noise, mixture.Transformation)
+            );
             noises.AddRange(mixture.Noise is { } noise ? [noise.Weight] : []);
             yield return null;
         }
@@ -66,13 +72,19 @@ internal static class Intervals
             resamples.Wins,
             resamples.Tests,
             noises.Count == 0 ? null : (Quantile(noises, LowerEnd), Quantile(noises, UpperEnd))
-        );
+        )
+        {
+            Clusters = tally?.Intervals(),
+        };
         yield return result with
         {
             Bootstrap = bootstrap,
-            OutlierFrequencies = matches.Count == 0 ? null : Array.ConvertAll(flagged, count => count / matches.Count),
+            OutlierFrequencies =
+                matches.Count == 0 ? null : Array.ConvertAll(tally?.Flagged ?? flagged, count => count / matches.Count),
         };
     }
+
+    public static Ends EndsOf(List<double> values) => new(Quantile(values, LowerEnd), Quantile(values, UpperEnd));
 
     /// <summary>Each parameter's own quantile, over the replicates that have it.</summary>
     private static Component End(List<Component> all, double share)

@@ -1,11 +1,14 @@
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Lets the winner's family say when its outlier flags are to be doubted.</summary>
+/// <summary>
+/// Lets the winner's family say when its outlier flags are to be doubted. It speaks of components, so an analysis goes
+/// without.
+/// </summary>
 internal sealed class FamilyWarnings : WarningStep
 {
     protected override IEnumerable<string> Warnings(
         SearchResult result,
         Selection selection,
         CancellationToken cancellation
-    ) => result.Best.Cell.Rules.Warnings(result, selection.Model, cancellation);
+    ) => result.Analysis is null ? result.Best.Cell.Rules.Warnings(result, selection.Model, cancellation) : [];
 }

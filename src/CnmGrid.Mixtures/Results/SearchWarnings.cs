@@ -14,15 +14,20 @@ internal sealed class SearchWarnings : WarningStep
     {
         var data = selection.Data;
         var best = result.Best;
-        var range = result.Options.Range;
+        var range = selection.Grid.Options.Range;
+        var parts = result.Options.Merge.IsOn ? "components" : "clusters";
         var clusters = best.Cell.Clusters;
         var countIsOpen =
-            range.Count > 1 && data.Source.Partition is null && data.Source.Supervision?.Labelled != data.Rows;
+            range.Count > 1
+            && result.Options is { ChooseComponents: null, Merge.Clusters: null }
+            && clusters < Limits.Clusters
+            && data.Source.Partition is null
+            && data.Source.Supervision?.Labelled != data.Rows;
         var couldBeFewer = clusters == range[0] && clusters > Math.Max(1, data.Classes);
         if (countIsOpen && (clusters == range[^1] || couldBeFewer))
         {
             var side = clusters == range[^1] ? "more" : "fewer";
-            yield return $"The winner's {clusters} clusters are on the edge of the range searched. "
+            yield return $"The winner's {clusters} {parts} are on the edge of the range searched. "
                 + $"Try {side} clusters too.";
         }
 
@@ -32,7 +37,8 @@ internal sealed class SearchWarnings : WarningStep
                 + "Raise the limit on iterations.";
         }
 
-        if (best.Agreed == 1 && clusters > 1 && data.Source.Partition is null)
+        // Where components are joined, maxima that cut a cluster up in different ways give the same answer.
+        if (best.Agreed == 1 && !result.Options.Merge.IsOn && clusters > 1 && data.Source.Partition is null)
         {
             yield return $"The winner's maximum was found only once in {Names.Count(best.Starts, "start")}, so a "
                 + "better one may exist. "

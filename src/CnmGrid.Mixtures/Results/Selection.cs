@@ -4,37 +4,89 @@ using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>The winner of a finished grid.</summary>
-/// <param name="Model">Its parameters, with the clusters in their final order.</param>
+/// <summary>The winner of a finished search.</summary>
+/// <param name="AllRows">The search's data, with any rows that were set aside.</param>
+/// <param name="Plain">See <see cref="GridsPlan.Searched"/>.</param>
+/// <param name="Grid">The winner's.</param>
+/// <param name="Model">Its parameters, with the components in their final order.</param>
 /// <param name="Result">The result before any step has added to it.</param>
-internal sealed record Selection(Grid Grid, CellRace Winner, FittedModel Model, SearchResult Result)
+internal sealed record Selection(
+    DataSet AllRows,
+    Grid? Plain,
+    Grid Grid,
+    CellRace Winner,
+    FittedModel Model,
+    SearchResult Result
+)
 {
+    /// <summary>The view that the winner was fitted to.</summary>
     public WorkingData Data => Grid.Data;
 
-    /// <exception cref="NoModelException">No cell has a sound fit.</exception>
-    public static Selection From(Grid grid)
+    /// <exception cref="NoModelException">
+    /// No cell has a sound fit, or none of those that the options choose.
+    /// </exception>
+    public static Selection From(DataSet data, SearchOptions options, GridsPlan.Searched searched)
     {
-        var data = grid.Data;
-        var cells = grid.Results();
-        var winner = grid.Ranked(data.Rows).FirstOrDefault() ?? throw NoModel(cells, data.Classes);
-        var estimate = data.InCanonicalOrder(winner.Best!.Estimate!);
+        var grids = searched.Grids;
+        var results = grids.Select(grid => grid.Results()).ToList();
+        var cells = results.SelectMany(result => result).ToList();
+        var candidates = grids.Zip(results, (grid, result) => BestOf(grid, result, options)).OfType<Candidate>();
+        var (grid, winner, best) = candidates.MinBy(each =>
+            (each.Race.Assessment, each.Grid.Score(each.Race, each.Grid.Data.Rows))
+        ) ?? throw NoModel(cells, grids[0].Data.Classes);
+        var model = new FittedModel(grid.Data.InCanonicalOrder(winner.Best!.Estimate!), grid.Data, options);
         var result = new SearchResult
         {
-            Best = cells.First(cell => cell.Cell == grid.ListedAs(winner)),
-            Mixture = data.ToMixture(estimate, grid.Options),
+            Best = best,
+            Mixture = grid.MixtureOf(winner),
             Grid = cells,
-            Options = grid.Options,
+            Options = options,
+            Analysis = options.IsAnalysis ? Saving.AnalysisEntry.Of(grid.Data.View) : null,
         };
-        return new Selection(grid, winner, new FittedModel(estimate, data, grid.Options), result);
+        return new Selection(data, searched.Plain, grid, winner, model, result);
     }
 
-    private static NoModelException NoModel(IReadOnlyList<CellResult> cells, int classes)
+    /// <summary>Whether the options let this cell win.</summary>
+    public static bool MayWin(Cell cell, SearchOptions options) =>
+        cell.Clusters == (options.ChooseComponents ?? cell.Clusters)
+        && cell.Clusters >= (options.Merge.Clusters ?? 1)
+        && options.ChooseFamilies?.Contains(cell.Family) != false
+        && options.ChooseStructures?.Any(structure =>
+            structure == cell.Structure || structure.ForOneColumn == cell.Structure
+        ) != false;
+
+    private static Candidate? BestOf(Grid grid, IReadOnlyList<CellResult> cells, SearchOptions options)
     {
-        var example = cells.FirstOrDefault(cell => cell.Status == CellStatus.Degenerate)
-            ?? cells.FirstOrDefault(cell => cell.Cell.Clusters >= classes)
+        // A cell that only reports a simpler model's fit has no answer of its own to give.
+        var allowed = cells
+            .Where(cell => cell.HeldAt is null && MayWin(cell.Cell, options))
+            .ToLookup(cell => cell.Cell.Canonical);
+        var race = grid.Ranked(grid.Data.Rows).FirstOrDefault(race => allowed.Contains(race.Cell));
+        return race is null ? null : new Candidate(grid, race, allowed[race.Cell].First());
+    }
+
+    private static NoModelException NoModel(List<CellResult> cells, int classes)
+    {
+        var counts = cells
+            .Where(cell => cell is { Status: CellStatus.Fitted, HeldAt: null })
+            .Select(cell => cell.Cell.Clusters)
+            .ToList();
+        if (counts.Count > 0)
+        {
+            return new NoModelException(
+                "The search has no sound fit of the chosen kind. "
+                    + $"Its fits have {counts.Min()} to {counts.Max()} components, and its report lists them. "
+                    + "Choose one of those, or search again with a wider grid."
+            );
+        }
+
+        var example = cells.Find(cell => cell.Status == CellStatus.Degenerate)
+            ?? cells.Find(cell => cell.Cell.Clusters >= classes)
             ?? cells[0];
         var fewer = classes > 0 ? "merging the smallest classes" : "fewer clusters";
         var remedy = example.Cause!.Remedy ?? $"{fewer}, simpler structures such as EII, or fewer columns";
         return new NoModelException($"No model could be fitted. For {example.Cell}, {example.Reason}. Try {remedy}.");
     }
+
+    private sealed record Candidate(Grid Grid, CellRace Race, CellResult Cell);
 }

@@ -9,11 +9,39 @@ internal record SavedModel(
     [property: JsonPropertyOrder(-4)] int FormatVersion,
     [property: JsonPropertyOrder(-3)] DataEntry Data,
     [property: JsonPropertyOrder(-1)] WinnerEntry Best,
-    [property: JsonPropertyOrder(1)] IReadOnlyList<string> Warnings
+    [property: JsonPropertyOrder(1)] IReadOnlyList<string> Warnings,
+    [property: JsonPropertyOrder(-1)] AnalysisEntry? Analysis = null
 )
 {
+    /// <summary>
+    /// Format 2 is for results that the first release would misread. Any other is still written as format 1.
+    /// </summary>
+    public const int LatestVersion = 2;
+
+    /// <summary>The rows that are flagged.</summary>
+    [JsonIgnore]
+    public int Outliers => Analysis?.Clusters.Sum(cluster => cluster.Outliers) ?? Best.Outliers;
+
+    [JsonIgnore]
+    public int ClusterCount => Analysis?.Clusters.Count ?? Best.Clusters;
+
+    /// <summary>What carries a row onto the scale of the components.</summary>
+    internal Transformation Transformation => Analysis?.Transformation ?? Transformation.None;
+
+    /// <summary>The index of the cluster that a component belongs to.</summary>
+    public int ClusterOf(int component) =>
+        Analysis?.Clusters.Index().First(cluster => cluster.Item.Components.Contains(component)).Index ?? component;
+
+    /// <summary>The rows of a cluster, or for −1 of the noise.</summary>
+    public int RowsIn(int cluster) =>
+        cluster < 0 ? Best.NoiseRows ?? 0 : Analysis?.Clusters[cluster].Rows ?? Best.Components[cluster].Rows;
+
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
-    public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise);
+    public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise, Transformation);
+
+    /// <summary>Null unless it is an analysis.</summary>
+    /// <exception cref="InputException">The analysis does not suit the mixture.</exception>
+    public Clustering? ToClustering() => Analysis is null ? null : new Clustering(ToMixture(), Analysis);
 }
 
 internal sealed record DataEntry(

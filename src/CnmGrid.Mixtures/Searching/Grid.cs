@@ -34,11 +34,28 @@ internal sealed class Grid
         _races = Races.ToDictionary(race => race.Cell);
     }
 
+    /// <summary>
+    /// One grid of the cells of two finished ones on the same data. Where both have a cell, the better fit stands.
+    /// </summary>
+    public Grid(Grid first, Grid further)
+        : this(first.Data, first.Options with { Clusters = [.. first.Options.Range.Union(further.Options.Range)] })
+    {
+        var races = first
+            .Races.Concat(further.Races)
+            .OrderByDescending(race => race.Best?.Objective)
+            .DistinctBy(race => race.Cell);
+        Races = [.. races.OrderBy(race => PlanOrder(race.Cell))];
+        _races = Races.ToDictionary(race => race.Cell);
+    }
+
     public WorkingData Data { get; }
 
     public SearchOptions Options { get; }
 
     public IReadOnlyList<CellRace> Races { get; }
+
+    /// <summary>The best race on all rows, if any has a sound fit.</summary>
+    public CellRace? Leader => Ranked(Data.Rows).FirstOrDefault();
 
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
@@ -63,6 +80,9 @@ internal sealed class Grid
     /// <summary>A race's score under a criterion that needs labels, once it has one.</summary>
     public double? Assessed(CellRace race) =>
         Options.Criterion == Criterion.Cv ? 100 * race.Assessment / _labelledWeight : race.Assessment;
+
+    /// <summary>A race's best fit as a mixture, with its components in their final order.</summary>
+    public Mixture MixtureOf(CellRace race) => Data.ToMixture(Data.InCanonicalOrder(race.Best!.Estimate!), Options);
 
     /// <summary>The first cell of the options that this race stands for.</summary>
     public Cell ListedAs(CellRace race) => _listedAs[race.Cell];
@@ -114,10 +134,15 @@ internal sealed class Grid
 
     private CellResult Unfitted(Cell cell)
     {
-        var result = new CellResult { Cell = cell, ParameterCount = ParameterCount(cell, optionalTails: 0) };
+        var result = new CellResult
+        {
+            Cell = cell,
+            Transform = Data.Transformation.Kind,
+            ParameterCount = ParameterCount(cell, optionalTails: 0),
+        };
         if (this[cell] is not { } race)
         {
-            return result with { Status = CellStatus.Skipped, Cause = WhySkipped(cell) };
+            return result with { Status = CellStatus.Skipped, Cause = WhySkipped(cell) ?? new Cause.NotWidened() };
         }
 
         var collapse = new Cause.Collapse(race.CommonestFailure, Guard.LeastRows(cell.Structure, Data.Columns));
@@ -139,6 +164,7 @@ internal sealed class Grid
         return new CellResult
         {
             Cell = cell,
+            Transform = Data.Transformation.Kind,
             Status = CellStatus.Fitted,
             LogLikelihood = fit.LogLikelihood(Price(cell)) + Data.LogLikelihoodShift,
             ParameterCount = ParameterCount(cell, fit.OptionalTails),
@@ -206,5 +232,5 @@ internal sealed class Grid
     }
 
     private int ParameterCount(Cell cell, int optionalTails) =>
-        cell.ParameterCount(Data.Columns, _settings, optionalTails);
+        cell.ParameterCount(Data.Columns, _settings, optionalTails) + Data.Transformation.ParameterCount;
 }

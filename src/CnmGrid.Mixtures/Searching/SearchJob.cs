@@ -23,19 +23,18 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
     public override async Task<IJobResult> RunAsync(Rounds rounds)
     {
-        // A bootstrap takes the second half of the progress bar.
-        rounds.Meter.Scale = Options.Replicates > 0 ? 0.5 : 1;
-        var grid = await new SearchPlan(data, Options, rounds).RunAsync();
-        rounds.Meter.Scale = 1;
-
-        var selection = await rounds.ComputeAsync(() => Selection.From(grid));
+        var searched = await new GridsPlan(data, Options, rounds).RunAsync();
+        var selection = await rounds.ComputeAsync(() => Selection.From(data.Source, Options, searched));
         var result = selection.Result;
         foreach (var step in ResultSteps.All)
         {
             result = await step.ApplyAsync(result, selection, rounds);
         }
 
-        return result;
+        return result with
+        {
+            Clustering = result.Analysis is null ? null : new Clustering(result.Mixture, result.Analysis),
+        };
     }
 
     public override Func<WorkResult?> Begin(IWorkItem item, CancellationToken cancellation) =>
@@ -45,14 +44,22 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override long Bytes(IWorkItem item) =>
         base.Bytes(item) + (long)(sizeof(double) * (Columns + 2.0) * ((ISearchItem)item).OwnRows(data.Source));
 
-    public override int RowsOf(IWorkItem item) => item is FitSpec spec ? spec.Rows : Rows;
+    public override int RowsOf(IWorkItem item) =>
+        item switch
+        {
+            FitSpec spec => spec.Rows,
+            ViewItem viewed => RowsOf(viewed.Inner),
+            _ => Rows,
+        };
 
     public override double? LogLikelihoodOf(IWorkItem item, WorkResult result)
     {
+        var fitted = item is ViewItem viewed ? data.Views.Get(viewed.View) : data;
+
         // Without its estimate, the tails that a fit paid for cannot be counted.
-        var price = item.Cell.Rules.OptionalTails?.Price(Options.Criterion, data.Source.Mass, Settings) ?? 0;
+        var price = item.Cell.Rules.OptionalTails?.Price(Options.Criterion, fitted.Source.Mass, Settings) ?? 0;
         return result is FitResult { IsDegenerate: false } fit && (price == 0 || fit.Estimate is not null)
-            ? fit.LogLikelihood(price) + (data.LogLikelihoodShift * RowsOf(item) / Rows)
+            ? fit.LogLikelihood(price) + (fitted.LogLikelihoodShift * Math.Min(RowsOf(item), fitted.Rows) / fitted.Rows)
             : null;
     }
 }

@@ -24,6 +24,9 @@ public sealed record CellResult
     /// <summary>The model.</summary>
     public Cell Cell { get; internal init; }
 
+    /// <summary>The transformation of the columns that it was fitted under.</summary>
+    public Transform Transform { get; internal init; }
+
     /// <summary>Whether it has a sound fit.</summary>
     public CellStatus Status { get; internal init; }
 
@@ -73,7 +76,13 @@ public sealed record SearchResult : IJobResult
     /// <summary>Its parameters.</summary>
     public Mixture Mixture { get; internal init; } = null!;
 
-    /// <summary>Every cell, by family, structure and number of clusters.</summary>
+    /// <summary>
+    /// The clusters, scores and flags of an analysis: a search that transforms, merges or has calibrated flags.
+    /// Otherwise null.
+    /// </summary>
+    public Clustering? Clustering { get; internal init; }
+
+    /// <summary>Every cell, by transformation, family, structure and number of clusters.</summary>
     public IReadOnlyList<CellResult> Grid { get; internal init; } = [];
 
     /// <summary>What to know before trusting the winner, in plain words.</summary>
@@ -90,6 +99,8 @@ public sealed record SearchResult : IJobResult
 
     /// <summary>For each cluster, the rows assigned to it and how many of those are outliers.</summary>
     internal IReadOnlyList<(int Rows, int Outliers)> Counts { get; init; } = [];
+
+    internal Saving.AnalysisEntry? Analysis { get; init; }
 
     CellResult IJobResult.Winner => Best;
 

@@ -8,19 +8,22 @@ internal sealed class ProgressMeter(IProgress<SearchProgress>? progress)
 {
     private readonly Lock _gate = new();
     private SearchProgress _state = new();
+    private (double From, double Length) _part = (0, 1);
     private double _until;
     private double _perFit;
 
-    /// <summary>The part of the bar that the stages to come are fitted into.</summary>
-    public double Scale { get; set; } = 1;
+    /// <summary>How far the present part of the bar is filled.</summary>
+    public double Reached => (_state.Fraction - _part.From) / _part.Length;
 
-    public double Reached => _state.Fraction / Scale;
+    /// <summary>Fits the stages to come into this share of what is left of the bar.</summary>
+    public void Allot(double share) =>
+        _part = (_state.Fraction, Math.Max(share * (1 - _state.Fraction), double.Epsilon));
 
     /// <summary>The next round takes the bar up to <paramref name="until"/>.</summary>
     public void Begin(string stage, double until)
     {
         _state = _state with { Stage = stage };
-        _until = until * Scale;
+        _until = _part.From + (until * _part.Length);
     }
 
     public void Expect(int fits) => _perFit = Math.Max(0, _until - _state.Fraction) / Math.Max(fits, 1);

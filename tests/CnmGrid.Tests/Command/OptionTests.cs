@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Reflection;
 using CnmGrid.Cli.Commands;
 using CnmGrid.Client;
 using CnmGrid.Contracts;
@@ -39,6 +40,17 @@ public class OptionTests
             OutlierPercentile = 99,
             Folds = 4,
             Replicates = 19,
+            Transform = Transform.Log,
+            Merge = Merge.To(2),
+            Outliers = OutlierRule.Calibrated,
+            OutlierRate = 0.05,
+            ChooseComponents = 3,
+            ChooseStructures = [Structure.EEE],
+            ChooseFamilies = [Family.T],
+            NumberLike = new([
+                [1, 2],
+                [3, 4],
+            ]),
         },
         Columns = ["a"],
         Exclude = ["c"],
@@ -60,17 +72,19 @@ public class OptionTests
     {
         var request = SearchRequest.FromKnownJson(Everything.ToJson());
         Assert.Equal(
-            ["study"],
+            ["study", "preset"],
             SearchRequest.Declared.Select(option => option.Name).Where(name => request[name] is null)
         );
         Assert.Equivalent(Everything.Options, request.ToOptions(), strict: true);
 
-        var command = new System.CommandLine.Command("fit");
-        var flags = new RequestFlags(command, SearchRequest.Declared);
-        Assert.Equal(
-            request.ToJson(),
-            flags.Read(command.Parse(Files.CommandLine.For(request, "x.csv").Split(' ')[3..])).ToJson()
+        var command = new System.CommandLine.Command("analyze");
+        var flags = new RequestFlags(command, SearchRequest.Declared, Preset.Analyze);
+        var read = flags.Read(
+            command.Parse(
+                Files.CommandLine.For(request, "x.csv").Split(' ')[3..].Select(word => word.Trim('\'')).ToArray()
+            )
         );
+        Assert.Equal(request.Resolved(request.ToOptions()).ToJson(), read.Resolved(read.ToOptions()).ToJson());
     }
 
     [Fact]
@@ -81,9 +95,13 @@ public class OptionTests
             SearchRequest.Declared.Select(option => option.Declared.Place)
         );
         Assert.Distinct(SearchRequest.Declared.Select(option => option.Name));
-        Type[] records = [typeof(SearchOptions), typeof(InputOptions), typeof(ReadOptions)];
+        Type[] records = [typeof(SearchOptions), typeof(InputOptions), typeof(ReadOptions), typeof(PresetOptions)];
         Assert.Equal(
-            records.SelectMany(type => type.GetProperties()).Count(property => property.CanWrite),
+            records
+                .SelectMany(type =>
+                    type.GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+                )
+                .Count(property => property.CanWrite),
             SearchRequest.Declared.Count
         );
     }

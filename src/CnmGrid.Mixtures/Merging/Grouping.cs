@@ -1,0 +1,178 @@
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Outliers;
+using CnmGrid.Mixtures.Saving;
+
+namespace CnmGrid.Mixtures.Merging;
+
+/// <summary>One step of the tree: the groups that hold these two components become one.</summary>
+/// <param name="Components">Two indices from 0 into the mixture's.</param>
+/// <param name="Separation">See <see cref="Crossing.Separation"/>.</param>
+internal sealed record Join(IReadOnlyList<int> Components, double Separation);
+
+/// <summary>
+/// A mixture's components in groups, which are joined two at a time. docs/analysis.md gives the reasons for the rule.
+/// </summary>
+internal sealed class Grouping
+{
+    /// <summary>A valley whose evidence is within this of the bar is doubtful.</summary>
+    public const double NearEvidence = 0.5;
+
+    /// <summary>
+    /// A group that loses more than this share of its rows to another lies on top of it, like a heavy tail on its core.
+    /// </summary>
+    private const double OnTopShare = 0.25;
+
+    /// <summary>Keeps the ratio of two peaks finite. Any valley is plain long before.</summary>
+    private const double MostLogRise = 20;
+
+    private readonly Mixture _mixture;
+    private readonly IReadOnlyList<Border> _borders;
+    private readonly double _rows;
+    private readonly double _evidence;
+    private readonly double[] _heights;
+    private readonly Group[] _groupOf;
+
+    /// <param name="confusion">See <see cref="Memberships.Confusion"/>.</param>
+    /// <param name="rows">How many the mixture was fitted to.</param>
+    /// <param name="evidence">A valley with this much <see cref="Valley.Evidence"/> parts two groups.</param>
+    public Grouping(Mixture mixture, IReadOnlyList<Border> borders, double[][] confusion, double rows, double evidence)
+    {
+        _mixture = mixture;
+        _borders = borders;
+        _rows = rows;
+        _evidence = evidence;
+        var onOwnScale = new Mixture(mixture.Components, mixture.Noise);
+        _heights = [.. mixture.Components.Select(component => onOwnScale.LogDensity([.. component.Mean]))];
+        _groupOf =
+        [
+            .. mixture.Components.Select(
+                (component, g) => new Group([g], component.Weight, _heights[g], component.Label, confusion[g])
+            ),
+        ];
+    }
+
+    public List<Join> Joins { get; } = [];
+
+    public int Count => _groupOf.Length - Joins.Count;
+
+    /// <summary>The borders that can still be joined. Two labelled classes never are.</summary>
+    private IEnumerable<Border> Between =>
+        _borders.Where(border => Sides(border) is var (a, b) && a != b && (a.Label is null || b.Label is null));
+
+    /// <summary>
+    /// Labelled groups in their own order, and then the largest. Each lists its heaviest component first.
+    /// </summary>
+    public List<ClusterEntry> Clusters() =>
+        [
+            .. _groupOf
+                .Distinct()
+                .OrderBy(group => group.Label is null ? int.MaxValue : group.Components.Min())
+                .ThenByDescending(group => group.Weight)
+                .Select(group => new ClusterEntry(
+                    [.. group.Components.Order().OrderByDescending(g => _mixture.Components[g].Weight)],
+                    group.Weight,
+                    Rows: 0,
+                    Outliers: 0,
+                    Profile: [],
+                    group.Label
+                )),
+        ];
+
+    /// <summary>The borders between groups that show no valley.</summary>
+    public List<Border> OpenBorders() => [.. Between.Where(IsOpen)];
+
+    /// <summary>Joins by the rule until it stops, or until this many groups are left.</summary>
+    public void JoinByRule(int least = 1)
+    {
+        while (Count > least && (StrayBorder() ?? Between.Where(ShouldJoin).MaxBy(Confused)) is { } border)
+        {
+            Join(border);
+        }
+    }
+
+    /// <summary>
+    /// Joins by the rule, then across doubtful valleys, and then where it costs least, until this many are left or only
+    /// labelled ones are.
+    /// </summary>
+    public void JoinTo(int count)
+    {
+        JoinByRule(count);
+        while (
+            Count > count
+            && Between.MinBy(border => (Math.Min(EvidenceAt(border), _evidence + NearEvidence), Cost(border)))
+                is { } border
+        )
+        {
+            Join(border);
+        }
+    }
+
+    private (Group A, Group B) Sides(Border border) => (_groupOf[border.A], _groupOf[border.B]);
+
+    /// <summary>A handful of rows is no cluster, so it goes to the group that it is closest to.</summary>
+    private Border? StrayBorder()
+    {
+        bool IsStray(Group group) => group.Label is null && Handful.Is(group.Weight, _rows);
+        return Between
+            .Where(border => IsStray(_groupOf[border.A]) || IsStray(_groupOf[border.B]))
+            .MinBy(border => border.Separation);
+    }
+
+    private bool ShouldJoin(Border border)
+    {
+        // Real classes often overlap with no valley. So the last two groups stay apart, and so do two normals that the
+        // whole grid agrees on.
+        var mayBeClasses =
+            Count == 2 || (border.IsSteady && Sides(border) is ({ Components.Count: 1 }, { Components.Count: 1 }));
+        return IsOpen(border) && (!mayBeClasses || Confused(border) > OnTopShare);
+    }
+
+    /// <summary>Ward's measure, by which small and close groups go together first.</summary>
+    private double Cost(Border border)
+    {
+        var (a, b) = Sides(border);
+        return a.Weight * b.Weight / (a.Weight + b.Weight) * border.Separation * border.Separation;
+    }
+
+    private bool IsOpen(Border border) => EvidenceAt(border) < _evidence;
+
+    /// <summary>
+    /// A valley is measured from the groups' own peaks, so that a low bridge between two of them does not hide it.
+    /// </summary>
+    private double EvidenceAt(Border border)
+    {
+        var (a, b) = Sides(border);
+        var rise = Math.Min(a.Height, b.Height) - Math.Min(_heights[border.A], _heights[border.B]);
+        return border.Valley is { } valley
+            ? (valley with { Peak = valley.Peak * PortableMath.Exp(Math.Min(rise, MostLogRise)) }).Evidence
+            : double.PositiveInfinity;
+    }
+
+    /// <summary>The larger share of either group's rows that is assigned to the other (Hennig, 2010).</summary>
+    private double Confused(Border border)
+    {
+        static double Lost(Group from, Group to) =>
+            from.Assigned.Sum() is > 0 and var all ? to.Components.Sum(g => from.Assigned[g]) / all : 1;
+        var (a, b) = Sides(border);
+        return Math.Max(Lost(a, b), Lost(b, a));
+    }
+
+    private void Join(Border border)
+    {
+        var (a, b) = Sides(border);
+        double[] assigned = [.. a.Assigned.Zip(b.Assigned, (one, other) => one + other)];
+        var joined = new Group(
+            [.. a.Components, .. b.Components],
+            a.Weight + b.Weight,
+            Math.Max(a.Height, b.Height),
+            a.Label ?? b.Label,
+            assigned
+        );
+        joined.Components.ForEach(g => _groupOf[g] = joined);
+        Joins.Add(new Join([border.A, border.B], border.Separation));
+    }
+
+    /// <param name="Height">The logarithm of the density at its highest centre.</param>
+    /// <param name="Assigned">The weight of its rows that is assigned to each component of the mixture.</param>
+    private sealed record Group(List<int> Components, double Weight, double Height, string? Label, double[] Assigned);
+}

@@ -1,0 +1,142 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Outliers;
+using CnmGrid.Mixtures.Saving;
+
+namespace CnmGrid.Mixtures;
+
+/// <summary>What an analysis says of one row.</summary>
+public sealed class Assignment
+{
+    internal Assignment(Prediction prediction, double[] probabilities, double outlierScore)
+    {
+        Prediction = prediction;
+        Probabilities = probabilities;
+        OutlierScore = outlierScore;
+    }
+
+    /// <summary>
+    /// The most probable cluster: an index, from 0, into <see cref="Clustering.Clusters"/>. An outlier has one too.
+    /// </summary>
+    public int Cluster => Prediction.Cluster;
+
+    /// <summary>The probability of each cluster.</summary>
+    public IReadOnlyList<double> Probabilities { get; }
+
+    /// <summary>Whether the row is flagged.</summary>
+    public bool IsOutlier => Prediction.IsOutlier;
+
+    /// <summary>Finite, and higher for a stranger row. A typical row scores about 0.</summary>
+    public double OutlierScore { get; }
+
+    /// <summary>The natural logarithm of the density at the row, in the data's own units.</summary>
+    public double LogDensity => Prediction.LogDensity;
+
+    /// <summary>Its distance is from the likeliest component of its cluster.</summary>
+    internal Prediction Prediction { get; }
+}
+
+/// <summary>
+/// The answer of an analysis: clusters of a mixture's components, with scores and flags for rows. It is safe to share
+/// between threads.
+/// </summary>
+public sealed class Clustering
+{
+    private readonly AnalysisEntry _analysis;
+    private readonly int[] _clusterOf;
+    private readonly Ensemble _ensemble;
+
+    internal Clustering(Mixture mixture, AnalysisEntry analysis)
+    {
+        var count = mixture.Components.Count;
+        var listed = analysis.Clusters.SelectMany(cluster => cluster.Components).Order();
+        if (!listed.SequenceEqual(Enumerable.Range(0, count)) || analysis.OutlierTest?.Suits(count) == false)
+        {
+            throw new InputException("The analysis does not suit its mixture's components. The result is damaged.");
+        }
+
+        Mixture = mixture;
+        Clusters = [.. analysis.Clusters.Select(cluster => cluster.Components)];
+        _analysis = analysis;
+        _clusterOf =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(g => Clusters.Index().First(cluster => cluster.Item.Contains(g)).Index),
+        ];
+        _ensemble = new Ensemble(analysis.ScoreModels, mixture);
+    }
+
+    /// <summary>The winning mixture, whose components make up the clusters.</summary>
+    public Mixture Mixture { get; }
+
+    /// <summary>
+    /// Each cluster's components, as indices into the mixture's. Labelled clusters come first, and then the largest.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<int>> Clusters { get; }
+
+    /// <summary>Other numbers of clusters that the data support nearly as well.</summary>
+    public IReadOnlyList<int> OtherCounts => _analysis.OtherCounts;
+
+    /// <summary>The pairs of clusters that have no clear gap between them.</summary>
+    public IReadOnlyList<IReadOnlyList<int>> Touching => _analysis.Touching;
+
+    /// <summary>
+    /// Assigns a row to a cluster, scores it and judges it. A row with NaN for missing values is judged by the rest.
+    /// </summary>
+    /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
+    public Assignment Predict(ReadOnlySpan<double> row) => Predict(row, Known.Nothing);
+
+    /// <summary>
+    /// Draws rows, lazily, each with its cluster. The same seed gives the same rows on every machine.
+    /// </summary>
+    public IEnumerable<SampledRow> Sample(int count, long seed = 1) =>
+        Mixture
+            .Sample(count, seed)
+            .Select(row => row.Cluster < 0 ? row : row with { Cluster = _clusterOf[row.Cluster] });
+
+    internal int ClusterOf(int component) => _clusterOf[component];
+
+    internal Assignment Predict(ReadOnlySpan<double> row, Known known)
+    {
+        var (prediction, probabilities) = Judge(row, known);
+        return new Assignment(prediction, probabilities, _ensemble.Score(row));
+    }
+
+    /// <summary>Each row's cluster and flag, without the scores, which cost several mixtures more.</summary>
+    internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation)
+    {
+        var row = new double[Mixture.Columns];
+        for (var i = 0; i < data.Rows; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            data.CopyRow(i, row);
+            yield return Judge(row, data.KnownOf(i)).Prediction;
+        }
+    }
+
+    private (Prediction Prediction, double[] Probabilities) Judge(ReadOnlySpan<double> row, Known known)
+    {
+        var fits = new ComponentFit[_clusterOf.Length];
+        var test = _analysis.OutlierTest;
+        var byModel = Mixture.Predict(row, test is null ? known : known with { IsOutlier = null }, fits);
+        var probabilities = new double[Clusters.Count];
+        foreach (var (g, probability) in ComponentFit.Probabilities(fits).Index())
+        {
+            probabilities[_clusterOf[g]] += probability;
+        }
+
+        var cluster = Array.IndexOf(probabilities, probabilities.Max());
+        var nearest = Clusters[cluster].MaxBy(g => (test?.Reaches[g] is not null, fits[g].LogTerm));
+        var isOutlier = test is null
+            ? byModel.IsOutlier
+            : known.IsOutlier ?? test.Excess(fits, Marginal.Count(row)) > 1;
+        var distance = Math.Sqrt(fits[nearest].SquaredDistance);
+        return (
+            new Prediction(cluster, probabilities[cluster], isOutlier ? 0 : 1, byModel.LogDensity, distance)
+            {
+                Nearest = nearest,
+            },
+            probabilities
+        );
+    }
+}

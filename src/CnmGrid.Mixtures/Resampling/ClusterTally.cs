@@ -1,0 +1,73 @@
+using CnmGrid.Mixtures.Saving;
+
+namespace CnmGrid.Mixtures.Resampling;
+
+/// <summary>One cluster of an analysis across the replicates, in the data's own units.</summary>
+/// <param name="Stability">The mean Jaccard overlap between its rows in the answer and in a replicate.</param>
+/// <param name="Centre">For each column: the weighted mean of its components' centres.</param>
+internal sealed record ClusterInterval(double Stability, Ends Weight, IReadOnlyList<Ends> Centre);
+
+/// <summary>The two ends of a 95% interval.</summary>
+internal sealed record Ends(double Lower, double Upper);
+
+/// <summary>
+/// Follows an analysis's clusters and flags through the refits of its mixture. The transformation and the joins stay as
+/// they are.
+/// </summary>
+internal sealed class ClusterTally(Mixture winner, AnalysisEntry analysis, DataSet data, CancellationToken cancellation)
+{
+    private readonly int[] _own =
+    [
+        .. new Clustering(winner, analysis).Predictions(data, cancellation).Select(row => row.Cluster),
+    ];
+    private readonly List<(double Jaccard, double Weight, double[] Centre)[]> _replicates = [];
+
+    /// <summary>For each row, in how many replicates it was flagged.</summary>
+    public double[] Flagged { get; } = new double[data.Rows];
+
+    /// <param name="refit">With its components in the order of the winner's.</param>
+    public void Add(Mixture refit)
+    {
+        var both = new int[analysis.Clusters.Count];
+        var either = new int[both.Length];
+        foreach (var (i, row) in new Clustering(refit, analysis).Predictions(data, cancellation).Index())
+        {
+            Flagged[i] += row.IsOutlier ? 1 : 0;
+            either[row.Cluster]++;
+            (row.Cluster == _own[i] ? both : either)[_own[i]]++;
+        }
+
+        _replicates.Add([
+            .. analysis.Clusters.Select(
+                (cluster, k) =>
+                {
+                    var parts = cluster
+                        .Components.Select(g => (refit.Components[g].Weight, Centre: refit.CentreOf(g)))
+                        .ToList();
+                    var weight = parts.Sum(part => part.Weight);
+                    double[] centre =
+                    [
+                        .. Enumerable
+                            .Range(0, refit.Columns)
+                            .Select(j => parts.Sum(part => part.Weight * part.Centre[j]) / weight),
+                    ];
+                    return ((double)both[k] / Math.Max(1, either[k]), weight, centre);
+                }
+            ),
+        ]);
+    }
+
+    public IReadOnlyList<ClusterInterval> Intervals() =>
+        [
+            .. from k in Enumerable.Range(0, _replicates.Count > 0 ? analysis.Clusters.Count : 0)
+            let all = _replicates.ConvertAll(replicate => replicate[k])
+            let centre = Enumerable
+                .Range(0, winner.Columns)
+                .Select(j => Resampling.Intervals.EndsOf(all.ConvertAll(one => one.Centre[j])))
+            select new ClusterInterval(
+                all.Average(one => one.Jaccard),
+                Resampling.Intervals.EndsOf(all.ConvertAll(one => one.Weight)),
+                [.. centre]
+            ),
+        ];
+}

@@ -1,0 +1,66 @@
+using CnmGrid.Mixtures.Saving;
+
+namespace CnmGrid.Mixtures.Results;
+
+/// <summary>Counts each cluster's rows and outliers, and describes it in the data's own units.</summary>
+internal sealed class ProfileStep : AnalysisStep
+{
+    /// <summary>
+    /// A larger cluster is described by every so many of its rows, which fixes its quartiles closely enough.
+    /// </summary>
+    private const int MostRows = 20_000;
+
+    protected override AnalysisEntry Add(
+        AnalysisEntry analysis,
+        SearchResult result,
+        Selection selection,
+        CancellationToken cancellation
+    )
+    {
+        var data = selection.AllRows;
+        var members = analysis.Clusters.Select(_ => new List<int>()).ToArray();
+        var outliers = new int[members.Length];
+        foreach (var (i, row) in new Clustering(result.Mixture, analysis).Predictions(data, cancellation).Index())
+        {
+            if (row.IsOutlier)
+            {
+                outliers[row.Cluster]++;
+            }
+            else
+            {
+                members[row.Cluster].Add(i);
+            }
+        }
+
+        ClusterEntry Describe(ClusterEntry cluster, int k)
+        {
+            var stride = 1 + (members[k].Count / MostRows);
+            var rows = members[k].Where((row, place) => place % stride == 0 && data.WeightOf(row) > 0).ToList();
+
+            // A cluster may have no value in a column. Its fitted centre then stands for it.
+            var centre = result.Mixture.CentreOf(cluster.Components[0]);
+            var profile = centre.Select((value, j) => QuartilesOf(data, rows, j) ?? new Quartiles(value, value, value));
+            return cluster with
+            {
+                Rows = members[k].Count + outliers[k],
+                Outliers = outliers[k],
+                Profile = [.. profile],
+            };
+        }
+
+        return analysis with
+        {
+            Clusters = [.. analysis.Clusters.Select(Describe)],
+        };
+    }
+
+    private static Quartiles? QuartilesOf(DataSet data, List<int> rows, int column)
+    {
+        var counts = Data.ValueCounts.Of(
+            [.. rows.Select(row => data.Column(column)[row])],
+            [.. rows.Select(data.WeightOf)]
+        );
+        double At(double share) => counts.Beyond(share * counts.Total);
+        return counts.Values.Length == 0 ? null : new Quartiles(At(0.25), At(0.5), At(0.75));
+    }
+}

@@ -1,0 +1,55 @@
+using CnmGrid.Mixtures.Merging;
+using CnmGrid.Mixtures.Outliers;
+
+namespace CnmGrid.Mixtures.Saving;
+
+/// <summary>
+/// What an analysis adds to the winning mixture. The result steps fill it in, and result.json holds it as it is.
+/// </summary>
+/// <param name="Transform">The name of the winner's transformation.</param>
+/// <param name="Transforms">See <see cref="Mixture.Transforms"/>.</param>
+/// <param name="SetAside">The rows that were too far out to be fitted, as indices from 0 among the data's rows.</param>
+internal sealed record AnalysisEntry(
+    string Transform,
+    IReadOnlyList<ColumnTransform?> Transforms,
+    IReadOnlyList<int> SetAside,
+    IReadOnlyList<ClusterEntry> Clusters,
+    IReadOnlyList<Join> Tree,
+    IReadOnlyList<int> OtherCounts,
+    IReadOnlyList<IReadOnlyList<int>> Touching,
+    IReadOnlyList<ScoreModel> ScoreModels,
+    OutlierTest? OutlierTest = null
+)
+{
+    internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
+
+    /// <summary>The entry before any step has added to it.</summary>
+    public static AnalysisEntry Of(Data.DataView view) =>
+        new(
+            Names.Of(view.Transformation.Kind),
+            view.Transformation.Columns,
+            view.SetAside,
+            Clusters: [],
+            Tree: [],
+            OtherCounts: [],
+            Touching: [],
+            ScoreModels: []
+        );
+}
+
+/// <summary>One cluster of an analysis.</summary>
+/// <param name="Components">Indices from 0 into the mixture's, the heaviest first.</param>
+/// <param name="Weight">The sum of their weights.</param>
+/// <param name="Profile">
+/// For each column, where the cluster's rows lie in the data's own units, its outliers left out.
+/// </param>
+internal sealed record ClusterEntry(
+    IReadOnlyList<int> Components,
+    double Weight,
+    int Rows,
+    int Outliers,
+    IReadOnlyList<Quartiles> Profile,
+    string? Label = null
+);
+
+internal sealed record Quartiles(double Lower, double Median, double Upper);

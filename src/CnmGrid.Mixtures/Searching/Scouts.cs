@@ -1,0 +1,114 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Outliers;
+using CnmGrid.Mixtures.Transforms;
+using CnmGrid.Mixtures.Work;
+
+namespace CnmGrid.Mixtures.Searching;
+
+/// <summary>
+/// Quick searches of a few models, which find the far rows and the transformations that are worth a whole grid.
+/// </summary>
+internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds rounds)
+{
+    /// <summary>
+    /// Far rows hide each other, so those that are left show once the worst are gone. Further turns only peel a heavy
+    /// tail.
+    /// </summary>
+    private const int MostTurns = 2;
+
+    /// <summary>Of the progress bar that is left, for each scout.</summary>
+    private const double BarShare = 0.04;
+
+    /// <summary>Cheap structures, from rigid to free, whose fits do not depend on the columns' units.</summary>
+    private static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
+
+    /// <summary>
+    /// A small grid for each transformation, all on the same rows, the best first. Empty if none has a sound fit.
+    /// </summary>
+    public async Task<IReadOnlyList<Grid>> RunAsync()
+    {
+        if (options.Outliers != OutlierRule.Calibrated)
+        {
+            return await ScoutAsync([]);
+        }
+
+        var far = new FarRows(whole.Source);
+        var setAside = await rounds.ComputeAsync(far.BeyondGaps);
+        var scouts = await ScoutAsync(setAside);
+        for (var turn = 0; turn < MostTurns && scouts is [var best, ..]; turn++)
+        {
+            var found = await rounds.ComputeAsync(() =>
+                far.From(best.MixtureOf(best.Leader!), best.Leader!.Cell, best.Data, rounds.Cancellation)
+            );
+            if (found.SequenceEqual(setAside))
+            {
+                break;
+            }
+
+            setAside = found;
+            scouts = await ScoutAsync(setAside);
+        }
+
+        return scouts;
+    }
+
+    private static List<Grid> BestFirst(IEnumerable<Grid> grids) =>
+        [.. grids.Where(grid => grid.Leader is not null).OrderBy(grid => grid.Score(grid.Leader!, grid.Data.Rows))];
+
+    private async Task<IReadOnlyList<Grid>> ScoutAsync(int[] setAside)
+    {
+        if (options.Transform == Transform.None)
+        {
+            return BestFirst([await SearchAsync(Transformation.None, setAside)]);
+        }
+
+        var powers = await rounds.ComputeAsync(() => new Powers(whole.Source.Without(setAside)));
+        var logarithms = powers.Logarithms();
+        var grids = new List<Grid> { await SearchAsync(logarithms, setAside) };
+        if (options.Transform == Transform.Log)
+        {
+            return BestFirst(grids);
+        }
+
+        if (logarithms != Transformation.None)
+        {
+            grids.Insert(0, await SearchAsync(Transformation.None, setAside));
+        }
+
+        if (BestFirst(grids) is not [var best, ..])
+        {
+            return [];
+        }
+
+        var own = await rounds.ComputeAsync(() => powers.Within(best.MixtureOf(best.Leader!)));
+        if (options.Transform == Transform.Power)
+        {
+            return BestFirst([await SearchAsync(own, setAside)]);
+        }
+
+        if (!grids.Exists(grid => grid.Data.Transformation.Columns.SequenceEqual(own.Columns)))
+        {
+            grids.Add(await SearchAsync(own, setAside));
+        }
+
+        return BestFirst(grids);
+    }
+
+    private async Task<Grid> SearchAsync(Transformation transformation, int[] setAside)
+    {
+        var view = new DataView(transformation, setAside);
+        var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
+        // Plain normals are quickest, but cannot hold a row to be bad.
+        var families = data.Source.Supervision?.HasOutliers == true ? options.Families : [Family.Normal];
+        var quick = options with
+        {
+            Families = families,
+            Structures = Structures,
+            Criterion = Criterion.Bic,
+            Effort = Effort.Quick,
+            Starts = null,
+        };
+        rounds.Meter.Allot(BarShare);
+        return await new SearchPlan(data, quick.For(data.Columns), ViewItem.RoundsOn(view, rounds)).RunAsync();
+    }
+}
