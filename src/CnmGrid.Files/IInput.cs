@@ -1,4 +1,3 @@
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Studies;
 using CnmGrid.Mixtures.Work;
@@ -21,10 +20,7 @@ internal interface IInput : IDisposable
         SearchRequest request,
         CancellationToken cancellation,
         Action<long>? admit = null
-    ) =>
-        request.Input.Study
-            ? StudyInput.Read(file)
-            : new TableInput(Measurements.Read(file, request, cancellation, admit));
+    ) => request.Input.Study ? StudyInput.Read(file) : TableInput.Read(file, request, admit, cancellation);
 
     /// <summary>The first job on a large table takes a while to make.</summary>
     /// <exception cref="InputException">The request does not suit the file.</exception>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
@@ -7,8 +8,12 @@ using CnmGrid.Mixtures.Work;
 namespace CnmGrid.Files;
 
 /// <summary>A table to search. Its searches share one copy of it in the form that fits use.</summary>
-internal sealed class TableInput(Measurements measurements) : IInput
+/// <param name="copies">How many times over its searches hold it.</param>
+internal sealed class TableInput(Measurements measurements, int copies) : IInput
 {
+    /// <summary>The table itself, and a view of it for each of the three transformations.</summary>
+    private const int CopiesWithViews = 4;
+
     private readonly ConcurrentDictionary<bool, WorkingData> _byStandardize = new();
 
     public Measurements Measurements => measurements;
@@ -17,7 +22,21 @@ internal sealed class TableInput(Measurements measurements) : IInput
 
     public IReadOnlyList<string> Warnings => measurements.Warnings;
 
-    public long Bytes => WorkingData.Bytes(Data.Rows, Data.Columns.Count, Data.IncompleteRows > 0);
+    public long Bytes => copies * WorkingData.Bytes(Data.Rows, Data.Columns.Count, Data.IncompleteRows > 0);
+
+    public static TableInput Read(
+        InputFile file,
+        SearchRequest request,
+        Action<long>? admit,
+        CancellationToken cancellation
+    )
+    {
+        var copies = request.ToOptions().UsesViews ? CopiesWithViews : 1;
+        return new TableInput(
+            Measurements.Read(file, request, cancellation, bytes => admit?.Invoke(copies * bytes)),
+            copies
+        );
+    }
 
     public Job CreateJob(SearchRequest request)
     {

@@ -29,7 +29,7 @@ internal sealed class PredictCommand : ExampleCommand
             var saved = ResultDocument.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
             Terminal.Warn(
-                RowsFile.Predict(
+                SavedModelRows.Predict(
                     saved,
                     input,
                     reading.Read(parsed).Reading,
@@ -57,7 +57,7 @@ internal sealed class SampleCommand : ExampleCommand
         SetAction(parsed =>
         {
             var saved = ResultDocument.Load(parsed.GetRequiredValue(result));
-            RowsFile.Sample(
+            SavedModelRows.Sample(
                 saved,
                 parsed.GetValue(rows) ?? saved.Data.Rows,
                 parsed.GetValue(seed) ?? 1,

@@ -23,6 +23,10 @@ internal static class Summary
         }
 
         Terminal.Warn(result.Warnings.Skip(warningsShown));
+        if (!json && Troubles.Of(result) is { } trouble)
+        {
+            Terminal.Note($"{trouble}. 'cnmgrid analyze' is made for such tables.");
+        }
     }
 
     public static string Files(string folder) =>
@@ -33,16 +37,19 @@ internal static class Summary
     {
         var best = result.Best;
         var label = result.Criterion.Label;
-        var (headings, clusters) = Narrative.ClusterTable(best);
-        var gaps = result.Grid.Count(cell => cell.Score is null);
+        var (headings, clusters) = Narrative.ClusterTable(result);
+        // An analysis leaves cells out by design, so only fit counts them.
+        var gaps = result.Analysis is null ? result.Grid.Count(cell => cell.Score is null) : 0;
         IEnumerable<string> lines =
         [
             Narrative.Answer(result),
+            .. result.Analysis is null ? [] : AnalysisWords.Doubts(result.Analysis),
             "",
-            $"Best model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
+            $"{(result.IsChosen ? "Chosen" : "Best")} model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
             $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
                 + $"{Names.Count(best.ParameterCount, "parameter")}; "
                 + $"{best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
+            .. result.Analysis is null ? [] : AnalysisWords.Method(result, result.Analysis),
             "",
             .. Terminal.Table("r", headings, clusters),
         ];
@@ -54,10 +61,8 @@ internal static class Summary
                 "",
                 .. Terminal.Table(
                     "lr",
-                    ["Runners-up", label, $"Δ{label}"],
-                    rivals.Select(cell =>
-                        new[] { cell.Cell.ToString(), $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" }
-                    )
+                    [result.IsChosen ? "Best models" : "Runners-up", label, $"Δ{label}"],
+                    rivals.Select(cell => new[] { cell.Title, $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" })
                 ),
             ];
         }
@@ -91,7 +96,7 @@ internal static class Summary
                 "",
                 .. Terminal.Table(
                     "lr",
-                    [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(best)],
+                    [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(result)],
                     truth.Classes.Zip(truth.Confusion, (name, counts) =>
                         (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")]
                     )

@@ -11,7 +11,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
     /// <summary>The radius that holds 95% of a normal distribution in a plane.</summary>
     private const double Radius = 2.4477;
 
-    private readonly IReadOnlyList<ComponentEntry> _clusters = result.Best.Components;
+    private readonly IReadOnlyList<ComponentEntry> _components = result.Best.Components;
     private readonly List<PickedRow> _rows = [.. picks.Sample.Concat(picks.Farthest).DistinctBy(row => row.Number)];
     private bool _clamped;
 
@@ -34,12 +34,12 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         }
 
         page.Add($"""</div><p class="legend">""");
-        foreach (var (g, name) in Narrative.ClusterNames(result.Best).Index())
+        foreach (var (g, name) in Narrative.ClusterNames(result).Index())
         {
-            page.Add($"<span>{Plot.Swatch(g < _clusters.Count ? g : -1)} {name}</span> ");
+            page.Add($"<span>{Plot.Swatch(g < result.ClusterCount ? g : -1)} {name}</span> ");
         }
 
-        if (result.Best.Outliers > 0)
+        if (result.Outliers > 0)
         {
             page.Add(
                 $"""<span><svg class="swatch" viewBox="-8 -8 16 16" aria-hidden="true"><circle class="ring" r="6"/>"""
@@ -47,12 +47,14 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             );
         }
 
-        var ellipses = _clusters[0].DegreesOfFreedom is null
-            ? "Each ellipse holds 95% of a cluster's good rows."
-            : "Each ellipse would hold 95% of a normal cluster of the same scale.";
+        var part = result.ClusterCount < _components.Count ? "component" : "cluster";
+        var outline = result.Transformation.Columns.Count > 0 && p <= 4 ? "outline" : "ellipse";
+        var ellipses = _components[0].DegreesOfFreedom is null
+            ? $"Each {outline} holds 95% of a {part}'s good rows."
+            : $"Each {outline} would hold 95% of a normal {part} of the same scale.";
         string?[] caption =
         [
-            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density." : ellipses,
+            p == 1 ? $"Bars count the rows, and each curve is one {part}'s fitted density." : ellipses,
             p > 4
                 ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may "
                     + $"lie inside its ellipse here."
@@ -67,10 +69,12 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
     private Axis AxisFor(Projection along)
     {
-        var reach = _clusters.SelectMany(c =>
-            new[] { -Radius, Radius }.Select(side => along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c))))
+        var reach = _components.SelectMany(c =>
+            new[] { -Radius, Radius }.Select(side =>
+                along.Drawn(along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c))))
+            )
         );
-        var values = _rows.ConvertAll(row => along.Of(row.Values));
+        var values = _rows.ConvertAll(along.Drawn);
         var axis = Axis.Around(along.Title, values, [.. reach]);
         _clamped |= !values.TrueForAll(axis.Holds);
         return axis;
@@ -85,28 +89,32 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             small ? 340 : 520,
             $"The clusters by {x.Title} and {y.Title}"
         );
-        (double, double) Place(PickedRow row) => (x.Of(row.Values), y.Of(row.Values));
+        (double, double) Place(PickedRow row) => (x.Drawn(row), y.Drawn(row));
         foreach (var members in _rows.GroupBy(row => row.Prediction.Cluster).OrderBy(group => group.Key))
         {
             plot.Points(members.Key, members.Select(Place), _rows.Count > 1000 ? "dots dense" : "dots");
         }
 
         plot.Rings(_rows.Where(row => row.Prediction.IsOutlier).Select(Place));
-        foreach (var (g, cluster) in _clusters.Index())
+        foreach (var (g, component) in _components.Index())
         {
             // The Cholesky factor of the 2 × 2 covariance carries a circle onto the ellipse.
-            var a = Math.Sqrt(x.Covariance(x, cluster));
-            var b = x.Covariance(y, cluster) / a;
-            var c = Math.Sqrt(Math.Max(0, y.Covariance(y, cluster) - (b * b)));
-            var cx = x.Of(cluster.Mean);
-            var cy = y.Of(cluster.Mean);
+            var a = Math.Sqrt(x.Covariance(x, component));
+            var b = x.Covariance(y, component) / a;
+            var c = Math.Sqrt(Math.Max(0, y.Covariance(y, component) - (b * b)));
+            var cx = x.Of(component.Mean);
+            var cy = y.Of(component.Mean);
             var outline = Enumerable
                 .Range(0, 65)
                 .Select(i => Math.SinCos(i * Math.PI / 32))
-                .Select(turn => (cx + (Radius * a * turn.Cos), cy + (Radius * ((b * turn.Cos) + (c * turn.Sin)))));
-            plot.Line(Plot.Colour(g), outline, title: $"Cluster {g + 1}");
+                .Select(turn =>
+                    (x.Drawn(cx + (Radius * a * turn.Cos)), y.Drawn(cy + (Radius * ((b * turn.Cos) + (c * turn.Sin)))))
+                );
+            var cluster = result.ClusterOf(g);
+            plot.Line(Plot.Colour(cluster), outline, title: $"Cluster {cluster + 1}");
             plot.Marks.Add(
-                $"""<text class="label" x="{plot.X(cx)}" y="{plot.Y(cy) + 5}" text-anchor="middle">{g + 1}</text>"""
+                $"""<text class="label" x="{plot.X(x.Drawn(cx))}" y="{plot.Y(y.Drawn(cy)) + 5}" """
+                    + $"""text-anchor="middle">{cluster + 1}</text>"""
             );
         }
 
@@ -128,15 +136,15 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             counts[(int)Math.Clamp((data.Column(0)[i] - start) / width, 0, counts.Length - 1)] += data.WeightOf(i);
         }
 
-        var curves = _clusters
+        var curves = _components
             .Select(c =>
             {
-                var alone = new Mixture([c.ToComponent() with { Weight = 1 }]);
+                var alone = new Mixture([c.ToComponent() with { Weight = 1 }], noise: null, result.Transformation);
                 var deviation = Math.Sqrt(c.Covariance[0][0]);
                 return Enumerable
                     .Range(0, 121)
                     .Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
-                    .Concat(Enumerable.Range(-20, 41).Select(i => c.Mean[0] + (i * deviation / 5)))
+                    .Concat(Enumerable.Range(-20, 41).Select(i => column.Drawn(c.Mean[0] + (i * deviation / 5))))
                     .Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude)
                     .Order()
                     .Select(v => (X: v, Y: data.Mass * width * c.Weight * PortableMath.Exp(alone.LogDensity([v]))))
@@ -166,12 +174,10 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
         for (var g = 0; g < curves.Length; g++)
         {
-            plot.Line(Plot.Colour(g), curves[g], title: $"Cluster {g + 1}");
-            plot.Points(
-                g,
-                _rows.Where(row => row.Prediction.Cluster == g).Select(row => (row.Values[0], -0.03 * top)),
-                "dots"
-            );
+            var cluster = result.ClusterOf(g);
+            plot.Line(Plot.Colour(cluster), curves[g], title: $"Cluster {cluster + 1}");
+            var members = _rows.Where(row => row.Prediction.Cluster >= 0 && row.Prediction.Nearest == g);
+            plot.Points(cluster, members.Select(row => (row.Values[0], -0.03 * top)), "dots");
         }
 
         plot.Rings(_rows.Where(row => row.Prediction.IsOutlier).Select(row => (row.Values[0], -0.03 * top)));

@@ -11,15 +11,18 @@ internal static class GridCharts
     {
         var label = result.Criterion.Label;
         var best = result.Best;
-        var fitted = result.Grid.Where(cell => cell.Score is not null).ToList();
+        var fitted = result
+            .Grid.Where(cell => cell.Score is not null && cell.Transform == result.Analysis?.Transform)
+            .ToList();
+        var lowest = Math.Min(best.Score, fitted.Min(cell => cell.Score!.Value));
         var structures = result.Grid.Select(cell => cell.Structure).Distinct().ToList();
 
         // A few structures can be so far behind that they would flatten all the rest.
-        var scores = fitted.Select(cell => cell.Score!.Value - best.Score).Order().ToList();
-        var span = Math.Max(10, Math.Min(scores[^1], 2.5 * scores[scores.Count / 2]));
-        var y = new Axis($"{label} (lower is better)", best.Score - (0.06 * span), best.Score + (1.04 * span));
+        var scores = fitted.Select(cell => cell.Score!.Value - lowest).Order().ToList();
+        var span = Math.Max(Math.Max(10, best.Score - lowest), Math.Min(scores[^1], 2.5 * scores[scores.Count / 2]));
+        var y = new Axis($"{label} (lower is better)", lowest - (0.06 * span), lowest + (1.04 * span));
         var x = new Axis(
-            "Clusters, G",
+            result.Analysis is null ? "Clusters, G" : "Components, G",
             result.Grid.Min(cell => cell.Clusters) - 0.3,
             result.Grid.Max(cell => cell.Clusters) + 0.3,
             Whole: true
@@ -79,7 +82,11 @@ internal static class GridCharts
             $"<p>Each figure is a model's {result.Criterion.Label} less the winner's. "
                 + $"A model within about 10 is a serious rival.</p>"
         );
-        foreach (var family in result.Grid.GroupBy(cell => cell.Family))
+        foreach (
+            var family in result.Grid.GroupBy(cell =>
+                cell.Transform is null or "none" ? cell.Family : $"{cell.Family}, {cell.Transform}"
+            )
+        )
         {
             page.Add(
                 $"""<div class="scroll"><table class="grid"><caption>{family.Key}</caption><tr><th scope="col">G</th>"""
@@ -101,7 +108,7 @@ internal static class GridCharts
                     {
                         var shade = behind switch
                         {
-                            _ when cell.Cell == winner => "winner",
+                            _ when cell.Cell == winner && cell.Transform == result.Analysis?.Transform => "winner",
                             <= 10 => "close",
                             <= 100 => "near",
                             _ => "",

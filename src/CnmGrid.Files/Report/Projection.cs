@@ -4,10 +4,23 @@ using MathNet.Numerics.LinearAlgebra;
 namespace CnmGrid.Files.Report;
 
 /// <summary>One direction in which rows are drawn: a column, or a combination of columns.</summary>
-internal sealed record Projection(string Title, double[] Weights, double Origin = 0)
+/// <param name="Scale">The weights apply to rows on the components' scale, which this carries them onto.</param>
+/// <param name="OwnColumn">The column, if it is a single one. It is drawn in its own units.</param>
+internal sealed record Projection(
+    string Title,
+    double[] Weights,
+    Transformation Scale,
+    double Origin = 0,
+    int? OwnColumn = null
+)
 {
     public static Projection Column(ResultDocument result, int column) =>
-        new(result.Data.Columns[column], [.. result.Data.Columns.Select((_, j) => j == column ? 1.0 : 0)]);
+        new(
+            result.Data.Columns[column],
+            [.. result.Data.Columns.Select((_, j) => j == column ? 1.0 : 0)],
+            result.Transformation,
+            OwnColumn: column
+        );
 
     /// <summary>
     /// The two directions that best part the clusters, measured against their pooled covariance (Fisher's
@@ -48,12 +61,25 @@ internal sealed record Projection(string Title, double[] Weights, double Origin 
                         .ToArray();
                     var weights = standard.PointwiseDivide(spread) * Math.Sign(standard[leading[0]]);
                     var names = string.Join(", ", leading.Select(j => Wording.Shorten(result.Data.Columns[j], 16)));
-                    return new Projection($"Direction {rank} (most: {names})", weights.ToArray(), weights * centre);
+                    return new Projection(
+                        $"Direction {rank} (most: {names})",
+                        weights.ToArray(),
+                        result.Transformation,
+                        weights * centre
+                    );
                 }),
         ];
     }
 
+    /// <summary>The place of a point that is on the components' scale.</summary>
     public double Of(IReadOnlyList<double> values) => Dot(values) - Origin;
+
+    /// <summary>Where such a place is drawn.</summary>
+    public double Drawn(double place) => OwnColumn is { } column ? Scale.Invert(column, place) : place;
+
+    /// <summary>Where a row of the table is drawn.</summary>
+    public double Drawn(PickedRow row) =>
+        OwnColumn is { } column ? row.Values[column] : Of([.. row.Values.Select((value, j) => Scale.Apply(j, value))]);
 
     public double Covariance(Projection other, ComponentEntry cluster) =>
         Weights.Select((weight, j) => weight == 0 ? 0 : weight * other.Dot(cluster.Covariance[j])).Sum();

@@ -34,11 +34,11 @@ internal static class ReportPage
             );
         RowTables.WriteClusters(page, result);
         page.Add($"<h2>Cluster profiles</h2>");
-        RowTables.WriteProfiles(page, result);
+        Profiles.Write(page, result);
 
-        page.Add($"<h2>{(result.Best.Outliers > 0 ? "The worst outliers" : "The farthest rows")}</h2>");
+        page.Add($"<h2>{(result.Outliers > 0 ? "The worst outliers" : "The farthest rows")}</h2>");
         page.AddTrusted(
-            result.Best.Outliers > 0
+            result.Outliers > 0
                 ? ""
                 : "<p>The model flags no row as an outlier. These lie farthest from their clusters.</p>"
         );
@@ -46,7 +46,7 @@ internal static class ReportPage
         if (result.Truth is { } truth)
         {
             page.Add($"<h2>Against the known classes</h2>");
-            RowTables.WriteAgreement(page, truth, result.Best);
+            RowTables.WriteAgreement(page, truth, result);
         }
 
         if (result.Bootstrap is { } bootstrap)
@@ -90,14 +90,26 @@ internal static class ReportPage
     {
         var best = result.Best;
         var label = result.Criterion.Label;
+        var doubts = result.Analysis is null ? [] : AnalysisWords.Doubts(result.Analysis);
+        page.Add($"<h1>{Narrative.Answer(result)}</h1>");
+        foreach (var doubt in doubts)
+        {
+            page.Add($"<p>{doubt}</p>");
+        }
+
         page.Add(
-                $"<h1>{Narrative.Answer(result)}</h1><p>Of {Names.Count(result.Grid.Count, "model")}, the best is "
-                    + $"<b>{best.Cell.ToString()}</b> "
+                $"<p>Of {Names.Count(result.Grid.Count, "model")}, the {(result.IsChosen ? "chosen one" : "best")} is "
             )
-            .Add($"({Narrative.Meaning(best.Cell)}), with {label} {best.Score:N1}.");
+            .Add($"<b>{best.Cell.ToString()}</b> ({Narrative.Meaning(best.Cell)}), with {label} {best.Score:N1}.");
         if (result.Ranked.Skip(1).FirstOrDefault() is { Score: { } score } rival)
         {
-            page.Add($" Next comes {rival.Cell.ToString()}, {score - best.Score:N1} behind.");
+            var (place, side) = result.IsChosen ? ("The best is", "ahead") : ("Next comes", "behind");
+            page.Add($" {place} {rival.Title}, {Math.Abs(score - best.Score):N1} {side}.");
+        }
+
+        foreach (var sentence in result.Analysis is null ? [] : AnalysisWords.Method(result, result.Analysis))
+        {
+            page.Add($" {sentence}");
         }
 
         page.Add($"</p>");

@@ -30,18 +30,13 @@ internal sealed class RowPicks(ResultDocument result)
     /// <summary>The column that the rows' labels come from.</summary>
     public string LabelColumn { get; set; } = "";
 
-    private bool AnyOutliers { get; } = result.Best.Outliers > 0;
+    private bool AnyOutliers { get; } = result.Outliers > 0;
 
     public void See(long number, string label, double[] values, Prediction prediction)
     {
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
-            (double)LeastPerCluster
-                / (
-                    prediction.Cluster < 0
-                        ? result.Best.NoiseRows ?? 1
-                        : result.Best.Components[prediction.Cluster].Rows
-                )
+            (double)LeastPerCluster / result.RowsIn(prediction.Cluster)
         );
         if (_random.NextDouble() < chance)
         {

@@ -6,16 +6,14 @@ namespace CnmGrid.Files.Report;
 /// <summary>The report's tables of clusters and rows.</summary>
 internal static class RowTables
 {
-    private const int ProfiledColumns = 40;
-
     public static void WriteClusters(Markup page, ResultDocument result)
     {
-        var (headings, rows) = Narrative.ClusterTable(result.Best);
+        var (headings, rows) = Narrative.ClusterTable(result);
         page.Add($"""<div class="scroll"><table><tr>""");
         Array.ForEach(headings, heading => page.Add($"""<th scope="col">{heading}</th>"""));
         foreach (var (g, row) in rows.Index())
         {
-            page.Add($"""</tr><tr><th scope="row">{Plot.Swatch(g < result.Best.Clusters ? g : -1)} {row[0]}</th>""");
+            page.Add($"""</tr><tr><th scope="row">{Plot.Swatch(g < result.ClusterCount ? g : -1)} {row[0]}</th>""");
             Array.ForEach(row[1..], cell => page.Add($"<td>{cell}</td>"));
         }
 
@@ -35,66 +33,13 @@ internal static class RowTables
         page.Add($"</tr></table></div>");
     }
 
-    /// <summary>Each cluster's mean and deviation, the columns that part the clusters most coming first.</summary>
-    public static void WriteProfiles(Markup page, ResultDocument result)
-    {
-        var clusters = result.Best.Components;
-        var columns = result
-            .Data.Columns.Select(
-                (name, j) =>
-                {
-                    var centre = clusters.Sum(c => c.Weight * c.Mean[j]);
-                    var between = clusters.Sum(c => c.Weight * (c.Mean[j] - centre) * (c.Mean[j] - centre));
-                    var total = between + clusters.Sum(c => c.Weight * c.Covariance[j][j]);
-                    return (Name: name, Index: j, Centre: centre, Spread: Math.Sqrt(total), Parting: between / total);
-                }
-            )
-            .OrderByDescending(column => column.Parting)
-            .Take(ProfiledColumns)
-            .ToList();
-
-        var cut =
-            columns.Count < result.Data.Columns.Count
-                ? $" Only the first {ProfiledColumns} are shown; result.json has them all."
-                : "";
-        page.Add(
-                $"<p>Mean ± {(clusters[0].DegreesOfFreedom is null ? "standard deviation" : "scale")} of each "
-                    + $"cluster's good rows. ▲ and ▼ mark a mean more than half a deviation above or below "
-            )
-            .Add(
-                $"""that of the whole table. The columns that part the clusters most come first.{cut}</p>"""
-                    + $"""<div class="scroll"><table><tr><th scope="col">Column</th>"""
-            );
-        WriteHeadings(page, result.Best, clusters.Count);
-        foreach (var column in columns)
-        {
-            page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""");
-            foreach (var c in clusters)
-            {
-                var mean = c.Mean[column.Index];
-                var deviation = Math.Sqrt(c.Covariance[column.Index][column.Index]);
-                var (shade, mark) = ((mean - column.Centre) / column.Spread) switch
-                {
-                    > 0.5 => ("high", "▲ "),
-                    < -0.5 => ("low", "▼ "),
-                    _ => ("", ""),
-                };
-                page.Add(
-                    $"""<td class="{shade}">{mark}{Beside(mean, deviation)} <small>± """
-                        + $"""{Beside(deviation, deviation)}</small></td>"""
-                );
-            }
-        }
-
-        page.Add($"</tr></table></div>");
-    }
-
     /// <summary>The farthest rows, each with the columns that are most surprising given its other values.</summary>
     public static void WriteFarthest(Markup page, ResultDocument result, RowPicks picks)
     {
-        var rows = result.Best.Outliers > 0 ? picks.Farthest : [.. picks.Farthest.Take(5)];
+        var rows = result.Outliers > 0 ? picks.Farthest : [.. picks.Farthest.Take(5)];
         var labelled = rows.Any(row => row.Label.Length > 0);
         var p = result.Data.Columns.Count;
+        var scale = result.Transformation;
         var precisions = rows.Select(row => row.Prediction.Nearest)
             .Distinct()
             .ToDictionary(
@@ -120,9 +65,11 @@ internal static class RowTables
             // With precision P, column j given the others has variance 1 / Pjj, and lies (P(x − μ))j / Pjj above its
             // expectation.
             var g = row.Prediction.Nearest;
+            var cluster = result.ClusterOf(g);
             var precision = precisions[row.Prediction.Nearest];
             var pull =
-                precision * Vector<double>.Build.Dense(p, j => row.Values[j] - result.Best.Components[g].Mean[j]);
+                precision
+                * Vector<double>.Build.Dense(p, j => scale.Apply(j, row.Values[j]) - result.Best.Components[g].Mean[j]);
             var ranked = Enumerable
                 .Range(0, p)
                 .Select(j => (Index: j, Surprise: Math.Abs(pull[j]) / Math.Sqrt(precision[j, j])))
@@ -135,7 +82,7 @@ internal static class RowTables
             }
 
             page.Add(
-                $"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(g)} {g + 1}</td>"""
+                $"""<td>{(row.Prediction.Cluster < 0 ? "noise, near " : "")}{Plot.Swatch(cluster)} {cluster + 1}</td>"""
                     + $"""<td>{Beside(row.Prediction.Distance, 1, 1)}</td><td class="words prose">"""
             );
             foreach (
@@ -145,11 +92,11 @@ internal static class RowTables
             )
             {
                 var value = row.Values[j];
-                var deviation = 1 / Math.Sqrt(precision[j, j]);
+                var expected = scale.Invert(j, scale.Apply(j, value) - (pull[j] / precision[j, j]));
+                var deviation = 1 / Math.Sqrt(precision[j, j]) / (scale[j]?.Slope(expected) ?? 1);
                 page.Add($"<div><b>{Wording.Shorten(result.Data.Columns[j], 40)}</b> is {value:G10}, ")
                     .Add(
-                        $"against {Beside(value - (pull[j] / precision[j, j]), deviation)} ± "
-                            + $"{Beside(deviation, deviation)} expected</div>"
+                        $"against {Beside(expected, deviation)} ± " + $"{Beside(deviation, deviation)} expected</div>"
                     );
             }
 
@@ -163,14 +110,14 @@ internal static class RowTables
             .Add($"An expected value takes the row's other columns into account. rows.csv has every row.</p>");
     }
 
-    public static void WriteAgreement(Markup page, Agreement truth, WinnerEntry best)
+    public static void WriteAgreement(Markup page, Agreement truth, ResultDocument result)
     {
         page.Add(
                 $"<p>{Names.Count(truth.Misallocated, "row")} misallocated; "
                     + $"adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>"
             )
             .Add($"""<div class="scroll"><table><tr><th scope="col">{Wording.Shorten(truth.Column, 60)}</th>""");
-        WriteHeadings(page, best, int.MaxValue);
+        WriteHeadings(page, result, int.MaxValue);
         foreach (var (name, counts) in truth.Classes.Zip(truth.Confusion).Take(100))
         {
             page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(name, 60)}</th>""");
@@ -183,17 +130,22 @@ internal static class RowTables
         page.Add($"</tr></table></div>");
     }
 
-    private static void WriteHeadings(Markup page, WinnerEntry best, int most)
+    public static void WriteHeadings(Markup page, ResultDocument result, int most)
     {
-        foreach (var (g, name) in Narrative.ClusterNames(best).Take(most).Index())
+        foreach (var (g, name) in Narrative.ClusterNames(result).Take(most).Index())
         {
-            page.Add($"""<th scope="col">{Plot.Swatch(g < best.Clusters ? g : -1)} {name}</th>""");
+            page.Add($"""<th scope="col">{Plot.Swatch(g < result.ClusterCount ? g : -1)} {name}</th>""");
         }
     }
 
     /// <summary>A value to the precision that its deviation warrants.</summary>
-    private static string Beside(double value, double deviation, int digits = 2)
+    public static string Beside(double value, double deviation, int digits = 2)
     {
+        if (!(deviation > 0))
+        {
+            return Wording.Number(value);
+        }
+
         var decimals = Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(deviation))) + (digits == 1 ? 1 : 0);
         return decimals > 8 || Math.Abs(value) >= 1e12
             ? Wording.Number(value)

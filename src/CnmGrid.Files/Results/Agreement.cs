@@ -13,13 +13,15 @@ internal sealed record Agreement(
     double AdjustedRandIndex
 )
 {
-    public static Agreement Between(Measurements input, Mixture mixture)
+    public static Agreement Between(Measurements input, SearchResult result)
     {
         var truth = input.Truth!;
-        var table = truth
-            .Classes.Select(_ => new int[mixture.Components.Count + (mixture.Noise is null ? 0 : 1)])
-            .ToArray();
-        foreach (var (i, row) in input.Data.Predictions(mixture, CancellationToken.None).Index())
+        var mixture = result.Mixture;
+        var clusters = result.Clustering?.Clusters.Count ?? mixture.Components.Count + (mixture.Noise is null ? 0 : 1);
+        var table = truth.Classes.Select(_ => new int[clusters]).ToArray();
+        var predictions = result.Clustering?.Predictions(input.Data, CancellationToken.None)
+            ?? input.Data.Predictions(mixture, CancellationToken.None);
+        foreach (var (i, row) in predictions.Index())
         {
             if (truth.Codes[input.UsedRows[i]] is >= 0 and var code)
             {

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Resampling;
+
 namespace CnmGrid.Files.Results;
 
 /// <summary>The bootstrap's part of result.json.</summary>
@@ -7,7 +9,8 @@ internal sealed record BootstrapEntry(
     IReadOnlyList<IntervalEntry> Components,
     IReadOnlyList<WinsEntry> Wins,
     IReadOnlyList<TestEntry> Tests,
-    EndsEntry? NoiseWeight = null
+    Ends? NoiseWeight = null,
+    IReadOnlyList<ClusterInterval>? Clusters = null
 )
 {
     public static BootstrapEntry From(Bootstrap bootstrap) =>
@@ -25,13 +28,12 @@ internal sealed record BootstrapEntry(
                     test.Failed
                 )),
             ],
-            bootstrap.NoiseWeight is var (lower, upper) ? new EndsEntry(lower, upper) : null
+            bootstrap.NoiseWeight is var (lower, upper) ? new Ends(lower, upper) : null,
+            bootstrap.Clusters
         );
 }
 
 internal sealed record IntervalEntry(double Stability, Component Lower, Component Upper);
-
-internal sealed record EndsEntry(double Lower, double Upper);
 
 internal sealed record WinsEntry(int Clusters, int Wins, int Failed);
 

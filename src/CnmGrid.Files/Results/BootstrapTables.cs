@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Families;
+using CnmGrid.Mixtures.Resampling;
 
 namespace CnmGrid.Files.Results;
 
@@ -7,70 +8,101 @@ internal sealed record TextTable(string Caption, string[] Headings, List<string[
 /// <summary>A bootstrap in tables, the same on the terminal and in the report.</summary>
 internal static class BootstrapTables
 {
+    /// <summary>A longer table would not be read. result.json has every column.</summary>
     private const int MostColumns = 40;
 
-    public static string Lead(BootstrapEntry bootstrap) =>
-        $"Of {bootstrap.Replicates:N0} bootstrap replicates, "
-        + $"{(bootstrap.Failed == 0 ? "none" : $"{bootstrap.Failed:N0}")} failed. "
-        + "Stability is a cluster's mean overlap with its match, from 0 to 1.";
+    public static string Lead(BootstrapEntry bootstrap)
+    {
+        var failed = bootstrap.Failed == 0 ? "none" : $"{bootstrap.Failed:N0}";
+        return $"Of {bootstrap.Replicates:N0} bootstrap replicates, {failed} failed. "
+            + "Stability is a cluster's mean overlap with its match, from 0 to 1.";
+    }
 
     public static IEnumerable<TextTable> Tables(ResultDocument result, BootstrapEntry bootstrap)
     {
-        (string Name, Func<Component, double?> Value)[] parameters =
-        [
-            ("Weight", c => c.Weight),
-            .. NamedParameter.All.Select(parameter => (parameter.Heading, parameter.Value)),
-            .. result
-                .Data.Columns.Take(MostColumns)
-                .Select(
-                    (name, j) => ($"Mean of {Wording.Shorten(name, 30)}", (Func<Component, double?>)(c => c.Mean[j]))
-                ),
-        ];
-        var intervals = parameters.Select(parameter =>
-            (string[])
-                [
-                    parameter.Name,
-                    .. bootstrap.Components.Select(c =>
-                        (parameter.Value(c.Lower), parameter.Value(c.Upper)) is ({ } low, { } high)
-                            ? $"{Wording.Number(low)} to {Wording.Number(high)}"
-                            : ""
-                    ),
-                ]
+        var parts = result.Analysis is null ? "Clusters" : "Components";
+        var criterion = result.Criterion.NeedsLabels ? " by BIC" : "";
+        var wins = bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" });
+        var tests = bootstrap.Tests.Select(test =>
+            new[]
+            {
+                $"{test.Simpler}",
+                $"{test.Richer}",
+                $"{test.Statistic:F2}",
+                $"{test.PValue:F4}",
+                $"{test.Failed:N0}",
+            }
         );
         TextTable[] tables =
         [
+            bootstrap.Clusters is { } clusters
+                ? OfClusters(result, clusters)
+                : OfComponents(result, bootstrap.Components),
             new(
-                "Stability and 95% intervals; result.json also has those of the covariances",
-                ["Figure", .. Narrative.ClusterNames(result.Best).Take(bootstrap.Components.Count)],
-                [
-                    .. intervals
-                        .Prepend(["Stability", .. bootstrap.Components.Select(c => $"{c.Stability:F2}")])
-                        .Where(row => row[1..].Any(cell => cell != "")),
-                ]
-            ),
-            new(
-                $"How often each number of clusters wins{(result.Criterion.NeedsLabels ? " by BIC" : "")}; "
+                $"How often each number of {parts.ToLowerInvariant()} wins{criterion}; "
                     + "repeated rows favour more of them",
-                ["Clusters", "Wins", "No sound fit"],
-                [.. bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" })]
+                [parts, "Wins", "No sound fit"],
+                [.. wins]
             ),
             new(
                 "Likelihood-ratio tests; a small p-value favours the richer model",
                 ["Simpler", "Richer", "Statistic", "p-value", "Failed"],
-                [
-                    .. bootstrap.Tests.Select(test =>
-                        new[]
-                        {
-                            $"{test.Simpler}",
-                            $"{test.Richer}",
-                            $"{test.Statistic:F2}",
-                            $"{test.PValue:F4}",
-                            $"{test.Failed:N0}",
-                        }
-                    ),
-                ]
+                [.. tests]
             ),
         ];
         return tables.Where(table => table.Rows.Count > 0);
     }
+
+    private static TextTable OfComponents(ResultDocument result, IReadOnlyList<IntervalEntry> components)
+    {
+        string[] Row(string name, Func<Component, double?> value) =>
+            [
+                name,
+                .. components.Select(c =>
+                    (value(c.Lower), value(c.Upper)) is ({ } low, { } high) ? Show(new Ends(low, high)) : ""
+                ),
+            ];
+        string[][] rows =
+        [
+            ["Stability", .. components.Select(c => $"{c.Stability:F2}")],
+            Row("Weight", c => c.Weight),
+            .. NamedParameter.All.Select(parameter => Row(parameter.Heading, parameter.Value)),
+            .. Columns(result).Select((name, j) => Row($"Mean of {name}", c => c.Mean[j])),
+        ];
+        return Table(
+            "Stability and 95% intervals; result.json also has those of the covariances",
+            result,
+            components.Count,
+            rows
+        );
+    }
+
+    private static TextTable OfClusters(ResultDocument result, IReadOnlyList<ClusterInterval> clusters)
+    {
+        string[][] rows =
+        [
+            ["Stability", .. clusters.Select(c => $"{c.Stability:F2}")],
+            ["Weight", .. clusters.Select(c => Show(c.Weight))],
+            .. Columns(result)
+                .Select((name, j) => (string[])[$"Centre of {name}", .. clusters.Select(c => Show(c.Centre[j]))]),
+        ];
+        return Table(
+            "Stability and 95% intervals, given the transformation and the joins",
+            result,
+            clusters.Count,
+            rows
+        );
+    }
+
+    private static TextTable Table(string caption, ResultDocument result, int clusters, string[][] rows) =>
+        new(
+            caption,
+            ["Figure", .. Narrative.ClusterNames(result).Take(clusters)],
+            [.. rows.Where(row => row[1..].Any(cell => cell != ""))]
+        );
+
+    private static IEnumerable<string> Columns(ResultDocument result) =>
+        result.Data.Columns.Take(MostColumns).Select(name => Wording.Shorten(name, 30));
+
+    private static string Show(Ends ends) => $"{Wording.Number(ends.Lower)} to {Wording.Number(ends.Upper)}";
 }

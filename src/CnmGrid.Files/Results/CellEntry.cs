@@ -18,14 +18,19 @@ internal sealed record CellEntry(
     bool? Converged = null,
     int? Starts = null,
     int? Agreed = null,
-    ModelEntry? HeldAt = null
+    ModelEntry? HeldAt = null,
+    string? Transform = null
 ) : ModelEntry(Family, Structure, Clusters)
 {
     /// <summary>For the report. It is not saved.</summary>
     [JsonIgnore]
     public Cause? Cause { get; private init; }
 
-    public static CellEntry From(CellResult result)
+    /// <summary>The model, and any transformation that it was fitted under.</summary>
+    [JsonIgnore]
+    public string Title => Transform is null or "none" ? Cell.ToString() : $"{Cell}, {Transform}";
+
+    public static CellEntry From(CellResult result, bool namesTransform)
     {
         var cell = result.Cell;
         var entry = new CellEntry(
@@ -34,7 +39,10 @@ internal sealed record CellEntry(
             cell.Clusters,
             Names.Of(result.Status),
             result.Reason
-        );
+        )
+        {
+            Transform = namesTransform ? Names.Of(result.Transform) : null,
+        };
         if (result.Status != CellStatus.Fitted)
         {
             return entry with { Cause = result.Cause };

@@ -11,12 +11,16 @@ internal static class Changes
         }
 
         static string? Line(string what, string old, string now) => old == now ? null : $"{what}: {old} -> {now}";
-        static string Sizes(ResultDocument result) => string.Join(", ", result.Best.Components.Select(c => c.Rows));
+        static string Sizes(ResultDocument result) =>
+            string.Join(
+                ", ",
+                result.Analysis?.Clusters.Select(c => c.Rows) ?? result.Best.Components.Select(c => c.Rows)
+            );
         var old = before.Best;
         var now = after.Best;
-        var scores = before.Grid.ToDictionary(cell => cell.Cell, cell => cell.Score);
+        var scores = before.Grid.ToDictionary(cell => cell.Title, cell => cell.Score);
         var moved = after.Grid.Count(cell =>
-            scores.GetValueOrDefault(cell.Cell) is var score
+            scores.GetValueOrDefault(cell.Title) is var score
             && score != cell.Score
             && !(Math.Abs(score - cell.Score ?? 1) <= 0.01)
         );
@@ -31,7 +35,7 @@ internal static class Changes
             Line("Winner", old.Cell.ToString(), now.Cell.ToString()) ?? $"The winner is still {now.Cell}.",
             Line(after.Criterion.Label, $"{old.Score:F2}", $"{now.Score:F2}"),
             Line("Rows by cluster", Sizes(before), Sizes(after)),
-            Line("Outliers", $"{old.Outliers:N0}", $"{now.Outliers:N0}"),
+            Line("Outliers", $"{before.Outliers:N0}", $"{after.Outliers:N0}"),
             $"{moved} of the grid's {Names.Count(after.Grid.Count, "cell")} changed by more than 0.01.",
         ];
         return lines.OfType<string>();

@@ -7,6 +7,10 @@ internal static class Narrative
 {
     public static string Answer(ResultDocument result)
     {
+        if (result.Analysis is { } analysis)
+        {
+            return AnalysisWords.Answer(result, analysis);
+        }
         var best = result.Best;
         var data = result.Data;
         var cannotFlag = best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_];
@@ -17,17 +21,28 @@ internal static class Narrative
     }
 
     /// <summary>Each cluster's name, and then the noise's if there is any.</summary>
-    public static List<string> ClusterNames(WinnerEntry best) =>
-        [
-            .. best.Components.Select((c, g) => c.Label is null ? $"Cluster {g + 1}" : Wording.Shorten(c.Label, 30)),
-            .. best.Noise is null ? [] : (string[])["Noise"],
-        ];
+    public static List<string> ClusterNames(ResultDocument result)
+    {
+        var names = Labels(result)
+            .Select((label, g) => label is null ? $"Cluster {g + 1}" : Wording.Shorten(label, 30));
+        return [.. result is { Analysis: null, Best.Noise: not null } ? names.Append("Noise") : names];
+    }
+
+    /// <summary>Each cluster's class, or null.</summary>
+    public static IEnumerable<string?> Labels(ResultDocument result) =>
+        result.Analysis?.Clusters.Select(c => c.Label) ?? result.Best.Components.Select(c => c.Label);
 
     /// <summary>
     /// A row for each cluster, and for any noise, under the headings that the winner's family has figures for.
     /// </summary>
-    public static (string[] Headings, List<string[]> Rows) ClusterTable(WinnerEntry best)
+    public static (string[] Headings, List<string[]> Rows) ClusterTable(ResultDocument result)
     {
+        if (result.Analysis is { } analysis)
+        {
+            return AnalysisWords.ClusterTable(result, analysis);
+        }
+
+        var best = result.Best;
         (string Heading, Func<ComponentEntry, string?> Cell, string Noise)[] all =
         [
             ("Label", c => best.Components[0].Label is null ? null : Wording.Shorten(c.Label ?? "", 30), "noise"),

@@ -18,10 +18,10 @@ internal sealed record ResultDocument(
     IReadOnlyList<CellEntry> Grid,
     IReadOnlyList<string> Warnings,
     [property: JsonPropertyOrder(2)] Agreement? Truth = null,
-    [property: JsonPropertyOrder(3)] BootstrapEntry? Bootstrap = null
-) : SavedModel(FormatVersion, Data, Best, Warnings)
+    [property: JsonPropertyOrder(3)] BootstrapEntry? Bootstrap = null,
+    AnalysisEntry? Analysis = null
+) : SavedModel(FormatVersion, Data, Best, Warnings, Analysis)
 {
-    public const int CurrentVersion = 1;
     public const string FileName = "result.json";
 
     private const long MostBytes = 1L << 30;
@@ -33,8 +33,12 @@ internal sealed record ResultDocument(
     [JsonIgnore]
     public IEnumerable<CellEntry> Ranked =>
         Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
-            .OrderBy(cell => (cell.Cell != Best.Cell, cell.Score, cell.Bic))
-            .DistinctBy(cell => cell.Cell.Canonical);
+            .OrderBy(cell => (cell.Cell != Best.Cell || cell.Transform != Analysis?.Transform, cell.Score, cell.Bic))
+            .DistinctBy(cell => (cell.Transform, cell.Cell.Canonical));
+
+    /// <summary>Whether the options passed over a model with a better score.</summary>
+    [JsonIgnore]
+    public bool IsChosen => Ranked.Any(cell => cell.Score < Best.Score);
 
     /// <summary>
     /// Whether a row with gaps is scored. A search that left such rows out leaves them out of its predictions too.
@@ -46,8 +50,9 @@ internal sealed record ResultDocument(
 
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
+        var isAnalysis = result.Analysis is not null;
         return new ResultDocument(
-            CurrentVersion,
+            isAnalysis || result.Options.Widens ? LatestVersion : 1,
             new DataEntry(
                 input.Data.Rows,
                 input.Data.Columns,
@@ -56,11 +61,12 @@ internal sealed record ResultDocument(
                 input.Data.Weights?.Sum()
             ),
             request.Resolved(result.Options),
-            WinnerEntry.From(result, input.Data.Rows),
-            [.. result.Grid.Select(CellEntry.From)],
+            WinnerEntry.From(result, input.Data.Rows - (result.Analysis?.SetAside.Count ?? 0)),
+            [.. result.Grid.Select(cell => CellEntry.From(cell, namesTransform: isAnalysis))],
             [.. input.Warnings, .. result.Warnings],
-            input.Truth is null ? null : Agreement.Between(input, result.Mixture),
-            result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap)
+            input.Truth is null ? null : Agreement.Between(input, result),
+            result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap),
+            result.Analysis
         );
     }
 
@@ -83,7 +89,7 @@ internal sealed record ResultDocument(
             if (
                 json.RootElement is { ValueKind: JsonValueKind.Object } root
                 && root.TryGetProperty("formatVersion", out var version)
-                && version.GetInt32() > CurrentVersion
+                && version.GetInt32() > LatestVersion
             )
             {
                 throw new InputException($"'{name}' is in format {version}, from a later CnmGrid. Upgrade to read it.");
@@ -99,8 +105,8 @@ internal sealed record ResultDocument(
 
             var document = json.Deserialize<ResultDocument>(FilesJson.WithRequests);
             return
-                document is { FormatVersion: CurrentVersion }
-                && document.ToMixture().Columns == document.Data.Columns.Count
+                document is { FormatVersion: >= 1 }
+                && (document.ToClustering()?.Mixture ?? document.ToMixture()).Columns == document.Data.Columns.Count
                 && document.Data.Columns.All(column => column is not null)
                 ? document
                 : throw NotAResult(name);
@@ -118,20 +124,26 @@ internal sealed record ResultDocument(
     /// </summary>
     public bool Describes(DataSet data)
     {
-        var predictions = data.Predictions(ToMixture(), CancellationToken.None);
-        return data.Rows == Data.Rows
-            && data.Columns.SequenceEqual(Data.Columns)
-            && (
-                data.Supervision is null
-                    ? Math.Abs(
-                        predictions.Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum() - Best.LogLikelihood
-                    )
-                        < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood))
-                    : data.Supervision.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
-                        && RowCounts
-                            .Of(data, ToMixture(), CancellationToken.None)
-                            .SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers)))
-            );
+        int[] setAside = [.. Analysis?.SetAside ?? []];
+        if (data.Rows != Data.Rows || !data.Columns.SequenceEqual(Data.Columns) || !data.CanSpare(setAside))
+        {
+            return false;
+        }
+
+        var fitted = data.Without(setAside);
+        if (fitted.Supervision is { } known)
+        {
+            return known.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
+                && RowCounts
+                    .Of(fitted, ToMixture(), CancellationToken.None)
+                    .SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers)));
+        }
+
+        var logLikelihood = fitted
+            .Predictions(ToMixture(), CancellationToken.None)
+            .Select((row, i) => fitted.WeightOf(i) * row.LogDensity)
+            .Sum();
+        return Math.Abs(logLikelihood - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood));
     }
 
     /// <summary>
@@ -142,6 +154,12 @@ internal sealed record ResultDocument(
         {
             AskedToScoreGaps = InputOptions.ParseMissing(missing),
         };
+
+    /// <summary>A request whose clusters get the numbers that they have here, if this is an analysis.</summary>
+    public SearchRequest KeepingNumbers(SearchRequest request) =>
+        ToClustering() is { } clustering
+            ? request.With("numberLike", Mixtures.Merging.Landmarks.Of(clustering).ToString())
+            : request;
 
     public void Write(Stream stream)
     {
@@ -164,5 +182,5 @@ internal sealed record ResultDocument(
     }
 
     private static InputException NotAResult(string name) =>
-        new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that fit wrote.");
+        new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that analyze or fit wrote.");
 }

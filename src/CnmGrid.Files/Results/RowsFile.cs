@@ -6,228 +6,167 @@ using CnmGrid.Mixtures.Data;
 namespace CnmGrid.Files.Results;
 
 /// <summary>
-/// rows.csv: streams a table through a mixture. Fitting and predicting both write it this way, so they agree to the
+/// rows.csv: streams a table through a result. Fitting and predicting both write it this way, so they agree to the
 /// byte.
 /// </summary>
-internal static class RowsFile
+internal sealed class RowsFile
 {
     public const string FileName = "rows.csv";
 
+    /// <summary>The most columns that the rows of fit carry along. Those of an analysis carry all.</summary>
     private const int MostCarried = 100;
 
-    private static readonly string[] Headings =
-    [
-        "row",
-        "cluster",
-        "probability",
-        "good_probability",
-        "outlier",
-        "log_density",
-        "distance",
-    ];
+    private readonly Table _table;
+    private readonly int[] _columns;
+    private readonly Readings[] _marks;
+    private readonly Mixture _mixture;
+    private readonly IRowLayout _layout;
+    private readonly Fitted? _fitted;
+    private readonly string?[]? _labels;
 
-    /// <summary>Scores a new file with a saved result, matching columns by name. Returns the warnings.</summary>
-    /// <exception cref="InputException">
-    /// A column is absent or holds something else than numbers. Nothing has been written then.
-    /// </exception>
-    public static IReadOnlyList<string> Predict(
-        ResultDocument result,
-        InputFile file,
-        ReadOptions options,
-        Func<Stream> output,
-        CancellationToken cancellation
-    )
-    {
-        int[] Match(Table table) =>
-            [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
-        var (table, survey) = Table.Open(
-            file,
-            options,
-            table => new Survey(table, Match(table), limited: false),
-            cancellation
-        );
-        using (table)
-        {
-            var unscored = Write(table, survey, Match(table), result, output);
-            if (unscored.Count == 0)
-            {
-                return [.. table.Notes];
-            }
+    /// <summary>The table's index of each column that is carried along.</summary>
+    private readonly int[] _carried;
 
-            var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
-            var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
-            var rows = Names.Count(unscored.Count, "row");
-            return
-            [
-                .. table.Notes,
-                $"Gave no cluster to {rows} with {lack}, or values beyond ±1e50 ({unscored}).{remedy}",
-            ];
-        }
-    }
+    /// <summary>The mixture's index of each column that has gaps to fill.</summary>
+    private readonly int[] _imputed;
+
+    /// <summary>The table's index of the column by which the report names a row, or −1.</summary>
+    private readonly int _naming;
 
     /// <param name="columns">The table's index of each of the mixture's columns.</param>
-    /// <returns>The lines of the rows that were not scored, for want of values.</returns>
-    public static LineTally Write(
-        Table table,
-        Survey survey,
-        int[] columns,
-        ResultDocument result,
-        Func<Stream> output,
-        Fitted? fitted = null
-    )
+    /// <exception cref="InputException">One of those holds something else than numbers.</exception>
+    public RowsFile(Table table, Survey survey, int[] columns, ResultDocument result, Fitted? fitted = null)
     {
-        var marks = survey.Settle(columns);
-        var mixture = result.ToMixture();
-        var carried = Enumerable
+        var clustering = result.ToClustering();
+        _table = table;
+        _columns = columns;
+        _marks = survey.Settle(columns);
+        _mixture = clustering?.Mixture ?? result.ToMixture();
+        _layout = clustering is null ? new MixtureLayout(_mixture) : new ClusteringLayout(clustering);
+        _fitted = fitted;
+        _labels = Narrative.Labels(result).Any(label => label is not null) ? [.. Narrative.Labels(result)] : null;
+        _imputed =
+            result.ScoresGaps && _mixture.TakesGaps
+                ? [.. Enumerable.Range(0, columns.Length).Where(k => survey.Columns[columns[k]].Numbers < survey.Rows)]
+                : [];
+
+        var present = Enumerable
             .Range(0, table.Names.Count)
-            .Except(columns)
             .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
-            .Take(MostCarried)
             .ToArray();
-        var labelled = mixture.Components[0].Label is not null;
-        var frequencies = fitted?.OutlierFrequencies;
-        var imputed = Enumerable
-            .Range(0, columns.Length)
-            .Where(k => result.ScoresGaps && mixture.TakesGaps && survey.Columns[columns[k]].Numbers < survey.Rows)
-            .ToArray();
-        string[] headings =
+        _carried = clustering is null ? [.. present.Except(columns).Take(MostCarried)] : present;
+        _naming = _carried.Except(columns).OrderBy(j => survey.Columns[j].IsNumeric).FirstOrDefault(-1);
+        fitted?.Picks.LabelColumn = _naming < 0 ? "" : table.Names[_naming];
+        Headings =
         [
-            .. Headings,
-            .. labelled ? ["label"] : (string[])[],
-            .. frequencies is null ? [] : (string[])["outlier_frequency"],
-            .. imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
+            .. _layout.Headings,
+            .. _labels is null ? [] : (string[])["label"],
+            .. fitted?.OutlierFrequencies is null ? [] : (string[])["outlier_frequency"],
+            .. _imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
         ];
+    }
 
-        // The report names a row by a column of words if there is one.
-        var naming = carried.OrderBy(j => survey.Columns[j].IsNumeric).FirstOrDefault(-1);
-        fitted?.Picks.LabelColumn = naming < 0 ? "" : table.Names[naming];
-        using var csv = new CsvOutput(output());
-        csv.Line(WithoutClashes(headings, carried.Select(j => table.Names[j])));
-        var values = new double[columns.Length];
-        var held = new double[columns.Length];
-        var number = 0L;
+    /// <summary>Of the columns between a row's number and its own values.</summary>
+    private string[] Headings { get; }
+
+    /// <param name="see">Told the line and values of each row that is scored.</param>
+    /// <returns>The lines of the rows that were not scored, for want of values.</returns>
+    public LineTally Write(Stream output, Action<long, double[]>? see = null)
+    {
+        using var csv = new CsvOutput(output);
+        csv.Headings(["row", .. Headings], _carried.Select(j => _table.Names[j]), "input_");
+        var places = Array.ConvertAll(_carried, j => Array.IndexOf(_columns, j));
+        var values = new double[_columns.Length];
         var unscored = new LineTally();
-        foreach (var row in table.Rows())
+        var number = 0L;
+        foreach (var row in _table.Rows())
         {
-            var gaps = 0;
-            var tooLarge = false;
-            for (var k = 0; k < values.Length; k++)
-            {
-                tooLarge |= Math.Abs(values[k] = NumberText.Parse(row[columns[k]], marks[k])) > Limits.Magnitude;
-                gaps += double.IsNaN(values[k]) ? 1 : 0;
-            }
-
             csv.Number(++number);
-            if (!tooLarge && (gaps == 0 || (gaps < values.Length && imputed.Length > 0)))
+            if (Read(row, values))
             {
-                var index = (int)(number - 1 - unscored.Count);
-                if (fitted?.Holds(index, values, held) == false)
-                {
-                    throw Changed();
-                }
-
-                var known = fitted?.Data.KnownOf(index) ?? Known.Nothing;
-                var prediction = mixture.Predict(values, known);
-                var filled = gaps == 0 ? values : mixture.Impute(values, known);
-                WritePrediction(csv, prediction);
-                if (labelled)
-                {
-                    csv.Text(prediction.Cluster < 0 ? "" : mixture.Components[prediction.Cluster].Label ?? "");
-                }
-
-                if (frequencies is not null)
-                {
-                    csv.Number(frequencies[index]);
-                }
-
-                foreach (var k in imputed)
-                {
-                    csv.Number(filled[k]);
-                }
-
-                fitted?.Picks.See(number, naming < 0 ? "" : row[naming].Text, filled, prediction);
+                WriteAnswer(csv, row, values, number, index: (int)(number - 1 - unscored.Count));
+                see?.Invoke(row.Line, values);
             }
             else
             {
                 unscored.Add(row.Line);
-                Array.ForEach(headings[1..], _ => csv.Text(""));
+                Array.ForEach(Headings, _ => csv.Text(""));
             }
 
-            foreach (var j in carried)
-            {
-                csv.Text(row[j].Text);
-            }
-
+            WriteCarried(csv, row, values, places);
             csv.EndLine();
         }
 
-        return fitted is null || number - unscored.Count == fitted.Data.Rows ? unscored : throw Changed();
-    }
-
-    /// <summary>
-    /// Writes rows drawn from a saved result, each with the cluster it came from and whether it is one of the bad rows.
-    /// </summary>
-    public static void Sample(
-        ResultDocument result,
-        int count,
-        long seed,
-        Stream output,
-        CancellationToken cancellation
-    )
-    {
-        using var csv = new CsvOutput(output);
-        csv.Line(WithoutClashes(result.Data.Columns, ["source", "outlier"], "true_"));
-        foreach (var row in result.ToMixture().Sample(count, seed))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            foreach (var value in row.Values)
-            {
-                csv.Number(value);
-            }
-
-            // As text, so that fitting the sample does not take the cluster's number for a measurement.
-            csv.Text(
-                row.Cluster < 0 ? "noise" : result.Best.Components[row.Cluster].Label ?? $"cluster {row.Cluster + 1}"
-            );
-            csv.Text(row.IsOutlier ? "true" : "false");
-            csv.EndLine();
-        }
+        return _fitted is null || number - unscored.Count == _fitted.Data.Rows ? unscored : throw Changed();
     }
 
     private static InputException Changed() =>
         new("The file changed during the search, so no results were written. Run the command again.");
 
-    private static List<string> WithoutClashes(
-        IEnumerable<string> kept,
-        IEnumerable<string> added,
-        string prefix = "input_"
-    )
+    /// <summary>Reads a row's modelled values. False if it cannot be scored.</summary>
+    private bool Read(Record row, double[] values)
     {
-        var headings = kept.ToList();
-        foreach (var name in added)
+        var isTooLarge = false;
+        for (var k = 0; k < values.Length; k++)
         {
-            var heading = name;
-            while (headings.Contains(heading))
-            {
-                heading = prefix + heading;
-            }
-
-            headings.Add(heading);
+            values[k] = NumberText.Parse(row[_columns[k]], _marks[k]);
+            isTooLarge |= Math.Abs(values[k]) > Limits.Magnitude;
         }
 
-        return headings;
+        var present = Marginal.Count(values);
+        return !isTooLarge && (present == values.Length || (present > 0 && _imputed.Length > 0));
     }
 
-    private static void WritePrediction(CsvOutput csv, Prediction prediction)
+    /// <param name="index">The row's place among those that are scored.</param>
+    private void WriteAnswer(CsvOutput csv, Record row, double[] values, long number, int index)
     {
-        csv.Number(prediction.Cluster + 1);
-        csv.Number(prediction.Probability);
+        if (_fitted?.Holds(index, values) == false)
+        {
+            throw Changed();
+        }
 
-        // Spreadsheets read a subnormal number as text.
-        csv.Number(prediction.GoodProbability < 1e-300 ? 0 : prediction.GoodProbability);
-        csv.Text(prediction.IsOutlier ? "true" : "false");
-        csv.Number(prediction.LogDensity);
-        csv.Number(prediction.Distance);
+        var known = _fitted?.Data.KnownOf(index) ?? Known.Nothing;
+        var prediction = _layout.Write(csv, values, known);
+        if (_labels is not null)
+        {
+            csv.Text(prediction.Cluster < 0 ? "" : _labels[prediction.Cluster] ?? "");
+        }
+
+        if (_fitted?.OutlierFrequencies is { } frequencies)
+        {
+            csv.Number(frequencies[index]);
+        }
+
+        var filled = Marginal.Count(values) == values.Length ? values : _mixture.Impute(values, known);
+        foreach (var k in _imputed)
+        {
+            csv.Number(filled[k]);
+        }
+
+        _fitted?.Picks.See(number, _naming < 0 ? "" : row[_naming].Text, filled, prediction);
+    }
+
+    /// <summary>
+    /// A modelled column is written as the numbers that were read from it, whatever the file's decimal mark.
+    /// </summary>
+    /// <param name="places">For each carried column, its index among the modelled ones, or −1.</param>
+    private void WriteCarried(CsvOutput csv, Record row, double[] values, int[] places)
+    {
+        for (var c = 0; c < _carried.Length; c++)
+        {
+            if (places[c] < 0)
+            {
+                csv.Text(row[_carried[c]].Text);
+            }
+            else if (double.IsNaN(values[places[c]]))
+            {
+                csv.Text("");
+            }
+            else
+            {
+                csv.Number(values[places[c]]);
+            }
+        }
     }
 
     /// <summary>
@@ -236,15 +175,17 @@ internal static class RowsFile
     /// </summary>
     public sealed record Fitted(DataSet Data, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks)
     {
-        public bool Holds(int row, double[] values, double[] scratch)
+        private readonly double[] _row = new double[Data.Columns.Count];
+
+        public bool Holds(int row, double[] values)
         {
             if (row >= Data.Rows)
             {
                 return false;
             }
 
-            Data.CopyRow(row, scratch);
-            return values.AsSpan().SequenceEqual(scratch);
+            Data.CopyRow(row, _row);
+            return values.AsSpan().SequenceEqual(_row);
         }
     }
 }

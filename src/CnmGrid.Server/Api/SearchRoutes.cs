@@ -228,7 +228,7 @@ internal static class SearchRoutes
             context.RequestAborted
         );
         IReadOnlyList<string> Predict() =>
-            RowsFile.Predict(
+            SavedModelRows.Predict(
                 ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName).Scoring(missing),
                 new InputFile("", body.OpenRead),
                 context.QueryRequest().Reading,

@@ -22,8 +22,19 @@ public class ResultTests
         );
     }
 
+    [Fact]
+    public void A_result_of_format_2_still_loads_and_predicts_its_own_rows()
+    {
+        var result = ResultDocument.Load(Check.Fixture("format-2"));
+        Assert.Equal((2, "log"), (result.FormatVersion, result.Analysis.Transform));
+        Assert.Equal(
+            File.ReadAllText(Check.Fixture("format-2/rows.csv")),
+            Predict(result, File.ReadAllText(Shell.Data("faithful")))
+        );
+    }
+
     [Theory]
-    [InlineData("{\"formatVersion\": 2}", "later CnmGrid")]
+    [InlineData("{\"formatVersion\": 3}", "later CnmGrid")]
     [InlineData("{\"formatVersion\": 1}", "not a CnmGrid result")]
     [InlineData("[1]", "not a CnmGrid result")]
     [InlineData("a,b", "not a CnmGrid result")]
@@ -71,7 +82,7 @@ public class ResultTests
         byte[] Draw(long seed)
         {
             var output = new MemoryStream();
-            RowsFile.Sample(result, 20_000, seed, output, default);
+            SavedModelRows.Sample(result, 20_000, seed, output, default);
             return output.ToArray();
         }
 
@@ -210,7 +221,13 @@ public class ResultTests
     private static string Predict(ResultDocument result, string text)
     {
         var output = new MemoryStream();
-        RowsFile.Predict(result, Tables.File(Encoding.UTF8.GetBytes(text)), new ReadOptions(), () => output, default);
+        SavedModelRows.Predict(
+            result,
+            Tables.File(Encoding.UTF8.GetBytes(text)),
+            new ReadOptions(),
+            () => output,
+            default
+        );
         return Encoding.UTF8.GetString(output.ToArray());
     }
 }

@@ -1,0 +1,110 @@
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Outliers;
+
+namespace CnmGrid.Files.Results;
+
+/// <summary>Scores and draws rows with a saved result.</summary>
+internal static class SavedModelRows
+{
+    /// <summary>Scores a new file, matching columns by name. Returns the warnings.</summary>
+    /// <exception cref="InputException">
+    /// A column is absent or holds something else than numbers. Nothing has been written then.
+    /// </exception>
+    public static IReadOnlyList<string> Predict(
+        ResultDocument result,
+        InputFile file,
+        ReadOptions options,
+        Func<Stream> output,
+        CancellationToken cancellation
+    )
+    {
+        int[] Match(Table table) =>
+            [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
+        var (table, survey) = Table.Open(
+            file,
+            options,
+            table => new Survey(table, Match(table), limited: false),
+            cancellation
+        );
+        using (table)
+        {
+            var rows = new RowsFile(table, survey, Match(table), result);
+            var far = new LineTally();
+            var unscored = rows.Write(output(), CanFlag(result) ? null : WatchForFarRows(result, survey.Rows, far));
+            return [.. table.Notes, .. Warnings(result, unscored, far)];
+        }
+    }
+
+    /// <summary>Writes drawn rows, each with the cluster it came from and whether it is one of the bad rows.</summary>
+    public static void Sample(
+        ResultDocument result,
+        int count,
+        long seed,
+        Stream output,
+        CancellationToken cancellation
+    )
+    {
+        using var csv = new CsvOutput(output);
+        csv.Headings(result.Data.Columns, ["source", "outlier"], "true_");
+        var labels = Narrative.Labels(result).ToList();
+        foreach (var row in result.ToClustering()?.Sample(count, seed) ?? result.ToMixture().Sample(count, seed))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var value in row.Values)
+            {
+                csv.Number(value);
+            }
+
+            // As text, so that fitting the sample does not take the cluster's number for a measurement.
+            csv.Text(row.Cluster < 0 ? "noise" : labels[row.Cluster] ?? $"cluster {row.Cluster + 1}");
+            csv.Flag(row.IsOutlier);
+            csv.EndLine();
+        }
+    }
+
+    private static bool CanFlag(ResultDocument result) =>
+        result.Analysis?.OutlierTest is not null
+        || result.Best.Noise is not null
+        || result.Best.Components.Any(c => (c.Alpha ?? c.OutlierDistance) is not null);
+
+    /// <summary>
+    /// Tallies the rows that the calibrated flag would mark, at its usual rate for a file of this length.
+    /// </summary>
+    private static Action<long, double[]> WatchForFarRows(ResultDocument result, int rows, LineTally far)
+    {
+        var mixture = result.ToMixture();
+        var fitted = result.Data.TotalWeight ?? result.Data.Rows;
+        var reaches = mixture.Components.Select(component =>
+            Reach.Of(result.Best.Cell, mixture.Columns, component.Weight * fitted, fitted)
+        );
+        var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. reaches]);
+        var fits = new ComponentFit[mixture.Components.Count];
+        return (line, values) =>
+        {
+            mixture.Predict(values, Known.Nothing, fits);
+            if (test.Excess(fits, Marginal.Count(values)) > 1)
+            {
+                far.Add(line);
+            }
+        };
+    }
+
+    private static IEnumerable<string> Warnings(ResultDocument result, LineTally unscored, LineTally far)
+    {
+        if (unscored.Count > 0)
+        {
+            var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
+            var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
+            yield return $"Gave no cluster to {Names.Count(unscored.Count, "row")} with {lack}, or values beyond "
+                + $"±1e50 ({unscored}).{remedy}";
+        }
+
+        if (far.Count > 0)
+        {
+            yield return $"Found {Names.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
+                + "no outliers. A result of 'cnmgrid analyze' does.";
+        }
+    }
+}
