@@ -9,7 +9,9 @@ using CnmGrid.Server.Hosting;
 Console.OutputEncoding = new System.Text.UTF8Encoding(false);
 var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.")
 {
-    new FitCommand(),
+    SearchCommand.Analyze(),
+    SearchCommand.Fit(),
+    new ChooseCommand(),
     new PredictCommand(),
     new SampleCommand(),
     new RerunCommand(),

@@ -61,6 +61,19 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
         return found;
     }
 
+    /// <summary>Replaces another file with this database, as it stands at one moment.</summary>
+    public Task<bool> CopyToAsync(string target) =>
+        Task.Run(() =>
+        {
+            using var from = new SqliteConnection(_connection);
+            using var to = new SqliteConnection(
+                new SqliteConnectionStringBuilder { DataSource = target, Pooling = false }.ToString()
+            );
+            from.Open();
+            from.BackupDatabase(to);
+            return true;
+        });
+
     /// <summary>Closing the last connection folds the write-ahead log back into the one file.</summary>
     public override void Dispose()
     {

@@ -45,7 +45,7 @@ internal sealed class BootstrapCommand : ExampleCommand
                 using var tracing = Telemetry.ForCommand();
                 var named = parsed.GetRequiredValue(search);
                 var count = parsed.GetValue(replicates) ?? UsualReplicates;
-                using var client = RerunCommand.ServerFor([named], parsed, server);
+                using var client = RerunCommand.ServerFor([named], parsed, server, data);
                 if (client is null)
                 {
                     var before = ResultDocument.Load(named);
@@ -67,9 +67,7 @@ internal sealed class BootstrapCommand : ExampleCommand
                     return;
                 }
 
-                var earlier = parsed.GetValue(data) is null
-                    ? await client.StatusAsync(named)
-                    : throw new InputException("A server keeps the search's data, so leave --data out.");
+                var earlier = await client.StatusAsync(named);
                 var order = new Submission(earlier.Options.With("bootstrap", count)) { DatasetId = earlier.DatasetId };
                 var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
                 await RemoteSearch.RunAsync(client, order, into);

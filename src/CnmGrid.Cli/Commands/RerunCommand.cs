@@ -74,14 +74,24 @@ internal sealed class RerunCommand : ExampleCommand
     /// <summary>
     /// The server that holds the named searches. A result on this machine is run here, whatever CNMGRID_SERVER says.
     /// </summary>
-    public static ApiClient? ServerFor(string[] named, ParseResult parsed, Option<string?> server)
+    public static ApiClient? ServerFor(
+        string[] named,
+        ParseResult parsed,
+        Option<string?> server,
+        Option<string?>? movedData = null
+    )
     {
         if (
             Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName)))
             is not { } local
         )
         {
-            return ApiClient.Open(parsed.GetSetting(server));
+            return
+                movedData is not null
+                && parsed.GetValue(movedData) is not null
+                && !string.IsNullOrEmpty(parsed.GetSetting(server))
+                ? throw new InputException("A server keeps the search's data, so leave --data out.")
+                : ApiClient.Open(parsed.GetSetting(server));
         }
 
         return parsed.GetValue(server) is null
@@ -116,7 +126,13 @@ internal sealed class RerunCommand : ExampleCommand
     {
         var before = ResultDocument.Load(stored);
         (var home, data) = await LocateAsync(stored, data);
-        var shown = await RunFlags.RunHereAsync(data, before.Options, folder ?? home, fresh, threads);
+        var shown = await RunFlags.RunHereAsync(
+            data,
+            before.KeepingNumbers(before.Options),
+            folder ?? home,
+            fresh,
+            threads
+        );
         var after = ResultDocument.Load(folder ?? home);
         Terminal.Print(Changes.Between(before, after));
         Terminal.Warn(after.Warnings.Skip(shown));

@@ -6,6 +6,7 @@ using System.Text;
 using System.Text.Json;
 using CnmGrid.Cli.Output;
 using CnmGrid.Contracts;
+using CnmGrid.Files;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
@@ -107,6 +108,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             }
         );
     }
+
+    public Task<SearchStatus> ChooseAsync(string id, Choice choice) => StartAsync($"{Search(id)}/choose", choice);
 
     public Task<SearchStatus> StatusAsync(string id) => CallAsync<SearchStatus>(() => new(HttpMethod.Get, Search(id)));
 

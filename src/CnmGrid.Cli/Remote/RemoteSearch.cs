@@ -34,11 +34,17 @@ internal static class RemoteSearch
     public static async Task<string> RunAsync(ApiClient client, Submission order, string? folder)
     {
         var search = await client.StartAsync("searches", order);
-        if (folder is null)
+        if (folder is not null)
         {
-            return search.Id;
+            await FetchAsync(client, search, folder, order.Fresh);
         }
 
+        return search.Id;
+    }
+
+    /// <summary>Waits for a search that has just been started, and fetches its results into a folder.</summary>
+    public static async Task FetchAsync(ApiClient client, SearchStatus search, string folder, bool fresh)
+    {
         Terminal.Note($"Started search {search.Id}.");
         try
         {
@@ -49,12 +55,11 @@ internal static class RemoteSearch
         {
             using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
             await client.CancelAsync(search.Id, brief.Token);
-            Terminal.Note($"Interrupted, and cancelled on the server. {Interruption.Advice(order.Fresh)}");
+            Terminal.Note($"Interrupted, and cancelled on the server. {Interruption.Advice(fresh)}");
             throw;
         }
 
         await client.DownloadAsync(search, folder);
-        return search.Id;
     }
 
     /// <exception cref="NoModelException">The search failed or was cancelled.</exception>

@@ -69,6 +69,10 @@ internal static class SearchRoutes
             .WithSummary("Stops a search, and keeps its fits for a rerun.");
         routes.MapPost("/{id}/rerun", RerunAsync).WithSummary("Starts a new search with this one's options.");
         routes
+            .MapPost("/{id}/choose", ChooseAsync)
+            .ProducesProblem(409)
+            .WithSummary("Starts a search that gives another answer from a finished one's fits.");
+        routes
             .MapPost("/{id}/predict", PredictAsync)
             .TakesFile()
             .TakesReadingOptions()
@@ -135,13 +139,52 @@ internal static class SearchRoutes
         [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
     )
     {
+        var earlier = await store.Searches.GetAsync(caller.Search(id));
+        var request = earlier.Order.Request;
+        if (
+            earlier.State == SearchState.Done
+            && SearchRequest.FromJson(request) is var asked
+            && asked.ToOptions().IsAnalysis
+        )
+        {
+            request = (await ResultAsync(store, earlier.Key, CancellationToken.None)).KeepingNumbers(asked).ToJson();
+        }
+
+        var order = new NewSearch(rerun?.DatasetId ?? earlier.Order.Dataset, request, rerun?.Fresh ?? false, id);
+        return await StartAsync(caller, intake, order, idempotencyKey);
+    }
+
+    private static async Task<Accepted<SearchStatus>> ChooseAsync(
+        Caller caller,
+        Intake intake,
+        Store store,
+        string id,
+        Choice choice,
+        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
+    )
+    {
+        await intake.RequireDoneAsync(caller.Search(id));
         var earlier = (await store.Searches.GetAsync(caller.Search(id))).Order;
+        var request = choice.ApplyTo(SearchRequest.FromJson(earlier.Request));
         return await StartAsync(
             caller,
             intake,
-            new NewSearch(rerun?.DatasetId ?? earlier.Dataset, earlier.Request, rerun?.Fresh ?? false, id),
+            new NewSearch(earlier.Dataset, request.ToJson(), Fresh: false, id),
             idempotencyKey
         );
+    }
+
+    private static async Task<ResultDocument> ResultAsync(Store store, SearchKey search, CancellationToken cancellation)
+    {
+        using ScratchFile saved = new();
+        await store.Searches.Results.CopyToAsync(
+            search.Tenant,
+            search.Id,
+            ResultDocument.FileName,
+            saved.Stream,
+            cancellation
+        );
+        return ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName);
     }
 
     private static async Task<Accepted<SearchStatus>> StartAsync(
@@ -218,18 +261,11 @@ internal static class SearchRoutes
     {
         await intake.RequireDoneAsync(caller.Search(id));
         using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller);
-        using ScratchFile saved = new();
         using ScratchFile rows = new();
-        await store.Searches.Results.CopyToAsync(
-            caller.Name,
-            id,
-            ResultDocument.FileName,
-            saved.Stream,
-            context.RequestAborted
-        );
+        var result = await ResultAsync(store, caller.Search(id), context.RequestAborted);
         IReadOnlyList<string> Predict() =>
             SavedModelRows.Predict(
-                ResultDocument.Read(saved.OpenRead(), ResultDocument.FileName).Scoring(missing),
+                result.Scoring(missing),
                 new InputFile("", body.OpenRead),
                 context.QueryRequest().Reading,
                 () => rows.Stream,

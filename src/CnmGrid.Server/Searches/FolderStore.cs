@@ -32,6 +32,21 @@ internal sealed class FolderStore(string folder) : IDisposable
         });
     }
 
+    /// <summary>Gives another folder a copy of a folder's fits, in place of its own, which only save time.</summary>
+    public static async Task ShareFitsAsync(string from, string to)
+    {
+        var source = Path.GetFullPath(Path.Combine(from, FileName));
+        var target = Path.GetFullPath(Path.Combine(to, FileName));
+        if (source == target || !File.Exists(source))
+        {
+            return;
+        }
+
+        Files.Results.ResultFolder.Prepare(to);
+        using var own = new FolderStore(from);
+        await own.ExplainingFaultsAsync(() => ((SqliteDatabase)own.Store.Database).CopyToAsync(target));
+    }
+
     /// <summary>Stores a search of the file at <paramref name="path"/>, and forgets the oldest ones.</summary>
     public Task<SearchKey> AddSearchAsync(string path, SearchRequest request, bool fresh) =>
         ExplainingFaultsAsync(async () =>

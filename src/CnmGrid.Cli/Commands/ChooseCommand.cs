@@ -1,0 +1,80 @@
+using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Remote;
+using CnmGrid.Files;
+using CnmGrid.Files.Results;
+using CnmGrid.Server.Hosting;
+using CnmGrid.Server.Searches;
+
+namespace CnmGrid.Cli.Commands;
+
+/// <summary>Replays a stored search from its fits, with another winner or another cut of its tree.</summary>
+internal sealed class ChooseCommand : ExampleCommand
+{
+    public ChooseCommand()
+        : base(
+            "choose",
+            "Write another answer of a finished search, without searching again.",
+            "cnmgrid choose wine.cnmgrid --clusters 3 --out wine-3.cnmgrid",
+            "cnmgrid choose ID --structures EEE,VVV --server https://cnmgrid.example.com"
+        )
+    {
+        var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
+        var clusters = this.Whole("--clusters", "How many clusters the answer should have.", 1, Limits.Clusters);
+        var structures = this.List(
+            "--structures",
+            "list",
+            "Let only these structures win.",
+            [.. SearchRequest.Option("chooseStructures").Choices]
+        );
+        var families = this.List(
+            "--families",
+            "list",
+            "Let only these families win.",
+            [.. SearchRequest.Option("chooseFamilies").Choices]
+        );
+        var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
+        var folder = this.Text("--out", "dir", "Where the results go. Default: chosen.cnmgrid, here.");
+        var json = this.Flag("--json", "Print result.json in place of the summary.");
+        var threads = this.Threads();
+        var server = ApiClient.AddOption(this);
+        SetAction(
+            async (parsed, _) =>
+            {
+                using var tracing = Telemetry.ForCommand();
+                string[]? Given(Option<string[]> list) =>
+                    parsed.GetValue(list) is { Length: > 0 } entries ? entries : null;
+                var choice = new Choice(parsed.GetValue(clusters), Given(structures), Given(families));
+                var named = parsed.GetRequiredValue(search);
+                var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
+                using var client = RerunCommand.ServerFor([named], parsed, server, data);
+                var shown = 0;
+                if (client is null)
+                {
+                    var before = ResultDocument.Load(named);
+                    var request = choice.ApplyTo(before.Options);
+                    var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
+                    await FolderStore.ShareFitsAsync(home, target);
+                    shown = await RunFlags.RunHereAsync(
+                        path,
+                        request,
+                        target,
+                        fresh: false,
+                        parsed.GetValue(threads),
+                        before
+                    );
+                }
+                else
+                {
+                    await RemoteSearch.FetchAsync(
+                        client,
+                        await client.ChooseAsync(named, choice),
+                        target,
+                        fresh: false
+                    );
+                }
+
+                Summary.Print(target, parsed.GetValue(json), shown);
+            }
+        );
+    }
+}
