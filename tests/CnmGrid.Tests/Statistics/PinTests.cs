@@ -67,6 +67,7 @@ public class PinTests
             """ "families": ["selective"], "structures": ["VVV"], "clusters": [1, 2], "bootstrap": 19 """
         ),
         ["study"] = (Study, """ "study": true """),
+        ["analysis"] = (Text("faithful") + "3333,74\n", """ "preset": "analyze", "effort": "quick" """),
     };
 
     [Fact]
