@@ -1,0 +1,129 @@
+using CnmGrid.Mixtures.Merging;
+
+namespace CnmGrid.Tests.Analysis;
+
+public class MergeTests
+{
+    private static readonly Simulated TwoPairs = Simulated.Blobs(
+        [
+            [0, 0],
+            [7, 0],
+            [40, 9],
+            [47, 9],
+        ],
+        100
+    );
+
+    [Theory]
+    [InlineData(100, 100, 0)]
+    [InlineData(100_000, 81_000, 0)]
+    [InlineData(100, 50, 4.12)]
+    [InlineData(10, 0, 3.72)]
+    public void A_valleys_evidence_is_the_root_of_its_deviance_unless_it_is_a_ripple(
+        double peak,
+        double floor,
+        double expected
+    ) => Assert.Equal(expected, new Valley(peak, floor).Evidence, 2);
+
+    [Fact]
+    public async Task The_range_widens_to_twenty_groups_and_stops_once_the_criterion_has_turned()
+    {
+        var answer = await Analysed.OfAsync(
+            Simulated.Blobs([.. Enumerable.Range(0, 20).Select(g => new double[] { 9 * (g % 5), 9 * (g / 5) })], 40)
+        );
+        Assert.InRange(answer.Recovered, 0.99, 1);
+        Assert.InRange(answer.Result.Grid.Max(cell => cell.Cell.Clusters), 23, 40);
+    }
+
+    [Fact]
+    public async Task Two_squares_take_many_components_and_are_two_clusters_with_a_gap()
+    {
+        var answer = await Analysed.OfAsync(
+            Simulated.Of(2, 750, (g, random) => [(3 * g) + (2 * random.NextDouble()), 2 * random.NextDouble()])
+        );
+        Assert.InRange(answer.Result.Best.Cell.Clusters, 4, 100);
+        Assert.Equal(1, answer.Recovered);
+        Assert.Empty(answer.Clustering.Touching);
+        Assert.Equal(answer.Result.Best.Cell.Clusters - 1, answer.Result.Analysis.Tree.Count);
+    }
+
+    [Fact]
+    public async Task Two_crescents_are_followed_round_their_bends()
+    {
+        var answer = await Analysed.OfAsync(Simulated.Of(2, 400, (g, random) =>
+            {
+                var (sin, cos) = Math.SinCos(Math.PI * random.NextDouble());
+                return
+                [
+                    cos + g + (0.07 * random.NextNormal()),
+                    (g == 0 ? sin : 0.4 - sin) + (0.07 * random.NextNormal()),
+                ];
+            }));
+        Assert.InRange(answer.Recovered, 0.99, 1);
+    }
+
+    [Fact]
+    public async Task Two_classes_with_no_valley_are_two_clusters_or_one()
+    {
+        var answer = await Analysed.OfAsync(
+            Simulated.Blobs(
+                [
+                    [0, 0, 0],
+                    [1.4, 1.4, 1.4],
+                ],
+                300
+            )
+        );
+        Assert.InRange(answer.Recovered, 0.85, 1);
+        Assert.Equal([1], answer.Clustering.OtherCounts);
+        Assert.Equal([0, 1], Assert.Single(answer.Clustering.Touching));
+    }
+
+    [Fact]
+    public async Task A_heavy_tail_joins_its_core()
+    {
+        var answer = await Analysed.OfAsync(
+            Simulated.Of(4, 250, (g, random) =>
+                [random.NextNormal() * (g == 0 ? 2.5 : 1), random.NextNormal() * (g == 0 ? 2.5 : 1)]
+            )
+        );
+        Assert.InRange(answer.Result.Best.Cell.Clusters, 2, 100);
+        Assert.Single(answer.Clustering.Clusters);
+    }
+
+    [Fact]
+    public async Task A_number_of_clusters_cuts_the_tree_where_the_gaps_are_widest()
+    {
+        var four = await Analysed.OfAsync(TwoPairs);
+        var two = await Analysed.OfAsync(
+            TwoPairs with
+            {
+                Truth = [.. TwoPairs.Truth.Select(g => g / 2)],
+            },
+            Analysed.Quick with
+            {
+                Merge = Merge.To(2),
+            }
+        );
+        Assert.InRange(four.Recovered, 0.99, 1);
+        Assert.Empty(four.Clustering.OtherCounts);
+        Assert.Equal(1, two.Recovered);
+        Assert.Equal(four.Result.Best.Bic, two.Result.Best.Bic);
+    }
+
+    [Fact]
+    public async Task Labelled_classes_are_never_joined()
+    {
+        var table = Simulated.Blobs(
+            [
+                [0, 0],
+                [0.5, 0],
+                [9, 0],
+            ],
+            100
+        );
+        var data = table.Data.WithKnown([.. table.Truth.Select((g, i) => g < 2 && i < 150 ? $"class {g}" : null)]);
+        var result = await MixtureSearch.RunAsync(data, Analysed.Quick with { Merge = Merge.To(1) });
+        Assert.Equal(["class 0", "class 1"], result.Analysis.Clusters.Select(cluster => cluster.Label));
+    }
+}
