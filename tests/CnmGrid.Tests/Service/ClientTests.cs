@@ -37,6 +37,51 @@ public class ClientTests(SharedPostgres postgres)
     }
 
     [Fact]
+    public async Task An_analysis_on_two_silos_has_the_librarys_bytes_and_its_winner_judges_rows()
+    {
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        await cluster.AddTenantAsync("acme");
+        var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
+        var builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Services.AddCnmGridClient($"127.0.0.1:{silos[0].GatewayPort}");
+        using var host = builder.Build();
+        await host.StartAsync();
+        var tenant = host.Services.GetRequiredService<CnmGridClient>().ForTenant("acme");
+
+        using var folder = new Folder();
+        var path = Simulated
+            .Blobs(
+                [
+                    [0, 0],
+                    [5, 4],
+                ],
+                100
+            )
+            .Lognormal()
+            .And([1e9, 100])
+            .Write(folder["t.csv"]);
+        await using var file = File.OpenRead(path);
+        var search = await tenant.SubmitAsync(await tenant.UploadAsync(file, "t.csv"), SearchOrder.Analyze);
+        await tenant.WatchAsync(search).LastAsync();
+        var result = new MemoryStream();
+        await tenant.DownloadAsync(search, ResultFile.Result, result);
+        Assert.Equal(
+            (await Expected.FilesAsync(path, SearchRequest.For(Preset.Analyze)))["result.json"],
+            result.ToArray()
+        );
+
+        var clustering = (await tenant.GetWinnerAsync(search)).Clustering;
+        Assert.Equal(
+            (2, false, true),
+            (
+                clustering.Clusters.Count,
+                clustering.Predict([100, 100]).IsOutlier,
+                clustering.Predict([1e9, 100]).IsOutlier
+            )
+        );
+    }
+
+    [Fact]
     public async Task Over_mutual_TLS_two_silos_serve_a_client_under_its_quotas_and_turn_strangers_away()
     {
         using Folder ours = new();
