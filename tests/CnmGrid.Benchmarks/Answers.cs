@@ -1,0 +1,93 @@
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Benchmarks;
+
+/// <summary>Whether analyze is right, on tables whose answers are known.</summary>
+internal static class Answers
+{
+    private const string TablesVariable = "CNMGRID_TABLES";
+
+    /// <summary>The class of the rows that are anomalies.</summary>
+    private const string Anomaly = "outlier";
+
+    /// <summary>
+    /// Scores each CSV file of a folder by its first column, truth, beside mclust and an isolation forest.
+    /// </summary>
+    public static async Task LabelledAsync()
+    {
+        var tables = Environment.GetEnvironmentVariable(TablesVariable)
+            ?? throw new InvalidOperationException(
+                $"Set {TablesVariable} to a folder of CSV files whose first column is truth."
+            );
+        var scores = new List<(string Measure, double Ours, double Peer)>();
+        foreach (var file in Directory.GetFiles(tables, "*.csv").Order())
+        {
+            using var folder = new Folder();
+            await new Child(
+                Shell.Program,
+                ["analyze", file, "--exclude", "truth", "--out", folder.Path]
+            ).SucceededAsync(3600);
+            var rows = folder[RowsFile.FileName];
+            var classes = File.ReadLines(file).Skip(1).Select(line => line.Split(',')[0]).ToHashSet();
+            var hasAnomalies = classes.Remove(Anomaly);
+            var (measure, script) =
+                hasAnomalies && classes.Count == 1
+                    ? ("AUC, isolation forest", "anomalies.py")
+                    : ("adjusted Rand index, mclust", "classes.R");
+            scores.Add((measure, await Measure.PeerAsync(script, file, rows), await Measure.PeerAsync(script, file)));
+            Console.WriteLine(
+                $"{Path.GetFileNameWithoutExtension(file)}: {scores[^1].Ours:F3}; {measure} {scores[^1].Peer:F3}"
+            );
+        }
+
+        foreach (var kind in scores.Where(score => !double.IsNaN(score.Peer)).GroupBy(score => score.Measure))
+        {
+            Console.WriteLine(
+                $"Mean of the {kind.Count()} that the peer answers: {kind.Average(score => score.Ours):F3}; "
+                    + $"{kind.Key} {kind.Average(score => score.Peer):F3}"
+            );
+        }
+    }
+
+    /// <summary>
+    /// How many clean tables get a flag, at the usual rate and at one that is high enough to measure.
+    /// </summary>
+    public static async Task FlagsAsync()
+    {
+        const double HighRate = 0.2;
+        (int Rows, int Tables)[] sizes = [(50, 200), (300, 100), (3_000, 20), (100_000, 5)];
+        var options = SearchOptions.Analyze with
+        {
+            Effort = Effort.Quick,
+            Structures = [Structure.EII, Structure.VVI, Structure.EEE, Structure.VVV],
+        };
+        foreach (var (rows, tables) in sizes)
+        {
+            foreach (var columns in (int[])[1, 5, 30])
+            {
+                var atUsual = 0;
+                var atHigh = 0;
+                for (var seed = 0; seed < tables; seed++)
+                {
+                    var table = Simulated.Clean(rows, columns, seed);
+                    var result = await MixtureSearch.RunAsync(table.Data, options);
+                    var test = result.Analysis!.OutlierTest!;
+                    var lax = new Clustering(
+                        result.Mixture,
+                        result.Analysis with
+                        {
+                            OutlierTest = new(HighRate / rows, test.Reaches),
+                        }
+                    );
+                    atUsual += result.Analysis.Clusters.Any(cluster => cluster.Outliers > 0) ? 1 : 0;
+                    atHigh += lax.Predictions(table.Data, CancellationToken.None).Any(row => row.IsOutlier) ? 1 : 0;
+                }
+
+                Console.WriteLine(
+                    $"{rows:N0} × {columns}: of {tables} tables, {atUsual} flagged at {options.OutlierRate}, and "
+                        + $"{atHigh} at {HighRate}"
+                );
+            }
+        }
+    }
+}
