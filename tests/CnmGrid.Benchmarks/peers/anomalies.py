@@ -4,6 +4,7 @@ It scores the outlier_score of the rows.csv that is named second, or else an iso
 forest.
 """
 
+import csv
 import sys
 
 import numpy
@@ -12,7 +13,8 @@ from sklearn.metrics import roc_auc_score
 
 table = numpy.loadtxt(sys.argv[1], dtype=str, delimiter=",", skiprows=1)
 if sys.argv[2:]:
-    scores = numpy.genfromtxt(sys.argv[2], delimiter=",", names=True)["outlier_score"]
+    with open(sys.argv[2]) as answer:
+        scores = [float(row["outlier_score"]) for row in csv.DictReader(answer)]
 else:
     rows = table[:, 1:].astype(float)
     scores = -IsolationForest(random_state=1).fit(rows).score_samples(rows)

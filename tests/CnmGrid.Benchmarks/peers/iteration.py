@@ -4,11 +4,14 @@ import time
 import warnings
 
 import numpy
+from numpy.typing import NDArray
 from sklearn.mixture import GaussianMixture
 
 
-def seconds(rows: numpy.ndarray, clusters: int, iterations: int) -> float:
-    model = GaussianMixture(clusters, tol=0, max_iter=iterations, init_params="random_from_data", reg_covar=1.0, random_state=1)
+def seconds(rows: NDArray[numpy.float64], clusters: int, iterations: int) -> float:
+    model = GaussianMixture(
+        clusters, tol=0, max_iter=iterations, init_params="random_from_data", reg_covar=1.0, random_state=1
+    )
     began = time.perf_counter()
     model.fit(rows)
     return time.perf_counter() - began
