@@ -17,7 +17,7 @@ public sealed class CommandTests : IDisposable
         var command = Check
             .CodeIn("README.md", "sh")
             .SelectMany(block => block.Split('\n'))
-            .First(line => line.Contains(" -- fit "));
+            .First(line => line.Contains(" -- analyze "));
         var run = await Start([.. command.Split(" -- ")[1].Replace("examples/", $"{Shell.Root}/examples/").Split(' ')])
             .SucceededAsync();
         Assert.StartsWith(Check.CodeIn("README.md", "text")[0], run.Output);
