@@ -18,9 +18,25 @@ internal sealed class Grouping
     public const double NearEvidence = 0.5;
 
     /// <summary>
-    /// A group that loses more than this share of its rows to another lies on top of it, like a heavy tail on its core.
+    /// A group that loses more than this share of its rows to another lies on top of it.
     /// </summary>
     private const double OnTopShare = 0.25;
+
+    /// <summary>A tail is at least this many times as wide as its core, in the mean over all directions.</summary>
+    private const double TailWidth = 2;
+
+    /// <summary>
+    /// It is also this close to its core, which then lies within about two of the tail's deviations of its centre.
+    /// </summary>
+    private const double TailSeparation = 1.25;
+
+    /// <summary>A halo with more than this share of its core's weight may be a diffuse cluster of its own.</summary>
+    private const double TailShare = 0.5;
+
+    /// <summary>
+    /// More components than this with no valley among them are the tiles of one shape, however steady their borders.
+    /// </summary>
+    private const int MostOverlapping = 3;
 
     /// <summary>Keeps the ratio of two peaks finite. Any valley is plain long before.</summary>
     private const double MostLogRise = 20;
@@ -32,6 +48,17 @@ internal sealed class Grouping
     private readonly double[] _heights;
     private readonly Group[] _groupOf;
 
+    /// <summary>
+    /// The components that were joined as tails. A wide tail reaches every cluster, and must not bridge them.
+    /// </summary>
+    private readonly bool[] _isTail;
+
+    /// <summary>For each component, how many others it is a halo about.</summary>
+    private readonly Dictionary<int, int> _coresWithin;
+
+    /// <summary>The borders that showed no valley before anything was joined.</summary>
+    private readonly List<Border> _firstOpen;
+
     /// <param name="confusion">See <see cref="Memberships.Confusion"/>.</param>
     /// <param name="rows">How many the mixture was fitted to.</param>
     /// <param name="evidence">A valley with this much <see cref="Valley.Evidence"/> parts two groups.</param>
@@ -41,6 +68,7 @@ internal sealed class Grouping
         _borders = borders;
         _rows = rows;
         _evidence = evidence;
+        _isTail = new bool[mixture.Components.Count];
         var onOwnScale = new Mixture(mixture.Components, mixture.Noise);
         _heights = [.. mixture.Components.Select(component => onOwnScale.LogDensity([.. component.Mean]))];
         _groupOf =
@@ -49,6 +77,8 @@ internal sealed class Grouping
                 (component, g) => new Group([g], component.Weight, _heights[g], component.Label, confusion[g])
             ),
         ];
+        _coresWithin = borders.Select(HaloAt).OfType<int>().CountBy(halo => halo).ToDictionary();
+        _firstOpen = OpenBorders();
     }
 
     public List<Join> Joins { get; } = [];
@@ -57,7 +87,13 @@ internal sealed class Grouping
 
     /// <summary>The borders that can still be joined. Two labelled classes never are.</summary>
     private IEnumerable<Border> Between =>
-        _borders.Where(border => Sides(border) is var (a, b) && a != b && (a.Label is null || b.Label is null));
+        _borders.Where(border =>
+            !_isTail[border.A]
+            && !_isTail[border.B]
+            && Sides(border) is var (a, b)
+            && a != b
+            && (a.Label is null || b.Label is null)
+        );
 
     /// <summary>
     /// Labelled groups in their own order, and then the largest. Each lists its heaviest component first.
@@ -84,7 +120,7 @@ internal sealed class Grouping
     /// <summary>Joins by the rule until it stops, or until this many groups are left.</summary>
     public void JoinByRule(int least = 1)
     {
-        while (Count > least && (StrayBorder() ?? Between.Where(ShouldJoin).MaxBy(Confused)) is { } border)
+        while (Count > least && (StrayBorder() ?? Between.Where(ShouldJoin).MaxBy(Urgency)) is { } border)
         {
             Join(border);
         }
@@ -107,6 +143,9 @@ internal sealed class Grouping
         }
     }
 
+    private static double Lost(Group from, Group to) =>
+        from.Assigned.Sum() is > 0 and var all ? to.Components.Sum(g => from.Assigned[g]) / all : 1;
+
     private (Group A, Group B) Sides(Border border) => (_groupOf[border.A], _groupOf[border.B]);
 
     /// <summary>A handful of rows is no cluster, so it goes to the group that it is closest to.</summary>
@@ -118,13 +157,22 @@ internal sealed class Grouping
             .MinBy(border => border.Separation);
     }
 
+    /// <summary>Tails go to their cores first, and then the groups that are most confused go together.</summary>
+    private (double, double) Urgency(Border border) =>
+        (TailAt(border) is null ? double.MinValue : -border.Separation, Confused(border));
+
     private bool ShouldJoin(Border border)
     {
         // Real classes often overlap with no valley. So the last two groups stay apart, and so do two normals that the
         // whole grid agrees on.
         var mayBeClasses =
-            Count == 2 || (border.IsSteady && Sides(border) is ({ Components.Count: 1 }, { Components.Count: 1 }));
-        return IsOpen(border) && (!mayBeClasses || Confused(border) > OnTopShare);
+            Count == 2
+            || (
+                border.IsSteady
+                && Sides(border) is ({ Components.Count: 1 }, { Components.Count: 1 })
+                && HasFewNeighbours(border.A)
+            );
+        return IsOpen(border) && (!mayBeClasses || TailAt(border) is not null || Confused(border) > OnTopShare);
     }
 
     /// <summary>Ward's measure, by which small and close groups go together first.</summary>
@@ -151,15 +199,61 @@ internal sealed class Grouping
     /// <summary>The larger share of either group's rows that is assigned to the other (Hennig, 2010).</summary>
     private double Confused(Border border)
     {
-        static double Lost(Group from, Group to) =>
-            from.Assigned.Sum() is > 0 and var all ? to.Components.Sum(g => from.Assigned[g]) / all : 1;
         var (a, b) = Sides(border);
         return Math.Max(Lost(a, b), Lost(b, a));
+    }
+
+    /// <summary>
+    /// The component on one side, if it is a tail: a halo that is light beside the other, or that lies about several.
+    /// </summary>
+    private int? TailAt(Border border)
+    {
+        if (HaloAt(border) is not { } halo)
+        {
+            return null;
+        }
+
+        var core = border.A + border.B - halo;
+        var isLight = _mixture.Components[halo].Weight < TailShare * _mixture.Components[core].Weight;
+        return isLight || _coresWithin[halo] > 1 ? halo : null;
+    }
+
+    private int? HaloAt(Border border)
+    {
+        double LogWidth(int g) => _mixture.Densities[g].Shape.LogRootDeterminant / _mixture.Columns;
+        var wider = LogWidth(border.A) - LogWidth(border.B);
+        if (border.Separation >= TailSeparation || Math.Abs(wider) < PortableMath.Log(TailWidth))
+        {
+            return null;
+        }
+
+        return wider > 0 ? border.A : border.B;
+    }
+
+    /// <summary>Whether only a few components can be reached from one without crossing a valley.</summary>
+    private bool HasFewNeighbours(int component)
+    {
+        HashSet<int> reached = [component];
+        for (var step = 0; step < MostOverlapping; step++)
+        {
+            reached.UnionWith([
+                .. _firstOpen
+                    .Where(border => reached.Contains(border.A) || reached.Contains(border.B))
+                    .SelectMany(border => (int[])[border.A, border.B]),
+            ]);
+        }
+
+        return reached.Count <= MostOverlapping;
     }
 
     private void Join(Border border)
     {
         var (a, b) = Sides(border);
+        if (TailAt(border) is { } tail)
+        {
+            _isTail[tail] = true;
+        }
+
         double[] assigned = [.. a.Assigned.Zip(b.Assigned, (one, other) => one + other)];
         var joined = new Group(
             [.. a.Components, .. b.Components],
