@@ -12,7 +12,7 @@ internal sealed class ScoreStep : AnalysisStep
     /// A model spends its small components on the anomalies, so only the largest are kept, up to this share of the
     /// weight.
     /// </summary>
-    private const double BulkShare = 0.75;
+    private const double BulkShare = 0.7;
 
     /// <summary>
     /// The best model of each of this many numbers of components takes part. Larger ones add cost and no accuracy.
@@ -32,6 +32,11 @@ internal sealed class ScoreStep : AnalysisStep
     /// </summary>
     private const double LeastScale = 0.1;
 
+    /// <summary>
+    /// This share of each column's variance is added, or a nearly flat direction would rank rows by their rounding.
+    /// </summary>
+    private const double Blur = 0.03;
+
     protected override AnalysisEntry Add(
         AnalysisEntry analysis,
         SearchResult result,
@@ -40,8 +45,7 @@ internal sealed class ScoreStep : AnalysisStep
     )
     {
         // A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.
-        var isTransformed = result.Mixture.Transforms.Count > 0;
-        var plain = isTransformed && selection.Plain is not null ? Bulks(selection.Plain) : [];
+        var plain = result.Mixture.Transforms.Count > 0 && selection.Plain is { } scout ? Bulks(scout) : [];
         var values = 0;
         bool HasRoom(ScoreModel model, int place) =>
             (values += model.Components.Count * result.Mixture.Columns * result.Mixture.Columns) <= MostValues
@@ -83,10 +87,16 @@ internal sealed class ScoreStep : AnalysisStep
     private static ScoreModel Bulk(Mixture mixture)
     {
         var largest = mixture.Components.OrderByDescending(component => component.Weight).ToList();
-        var bulk = largest.TakeWhile((_, g) => largest.Take(g).Sum(component => component.Weight) < BulkShare);
+        var bulk = largest.TakeWhile((_, g) => largest.Take(g).Sum(component => component.Weight) < BulkShare).ToList();
+        var blurs = Enumerable
+            .Range(0, mixture.Columns)
+            .Select(j => Blur * bulk.Sum(c => c.Weight * c.Covariance[j][j]) / bulk.Sum(c => c.Weight))
+            .ToArray();
+        double[] Blurred(IReadOnlyList<double> line, int j) =>
+            [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
         return new ScoreModel(
             mixture.Transforms.Count > 0,
-            [.. bulk.Select(c => new ComponentEntry(c.Weight, c.Mean, c.Covariance))]
+            [.. bulk.Select(c => new ComponentEntry(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
         );
     }
 }

@@ -98,7 +98,9 @@ internal sealed class Powers
     private ColumnTransform? BestCurve(Range range, double[] values, double[][] weights)
     {
         // The rows in hand may be a sample, so the price of a parameter is scaled down with their likelihood.
-        var price = 0.5 * PortableMath.Log(_data.Mass) * values.Length / _data.Rows;
+        // It also grows with the number of columns, of which some would otherwise get a curve by chance.
+        var price =
+            ((0.5 * PortableMath.Log(_data.Mass)) + PortableMath.Log(_ranges.Length)) * values.Length / _data.Rows;
         var best = Ladder.MaxBy(power => LogLikelihood(range.Curve(power), values, weights) - (power == 1 ? 0 : price));
         return best == 1 ? null : range.Curve(best);
     }
