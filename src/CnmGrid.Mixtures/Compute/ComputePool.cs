@@ -28,6 +28,8 @@ internal sealed class ComputePool : IDisposable
         }
     }
 
+    public static bool IsPoolThread => t_offer is not null;
+
     /// <summary>Runs every block, with the help of the calling thread's pool if it has one.</summary>
     public static void Share(IBlockWork work, int blocks)
     {

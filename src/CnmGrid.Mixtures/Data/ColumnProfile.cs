@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>A column's place, spread and precision, none of which a gross outlier moves.</summary>
@@ -47,17 +49,18 @@ internal readonly record struct ColumnProfile(double Median, double Spread, doub
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
     public static ColumnProfile Of(ReadOnlySpan<double> column, double[]? weights = null)
     {
-        var values = column.ToArray();
+        // Fresh memory for each long column would cost as much as sorting it.
+        var values = ArrayPool<double>.Shared.Rent(column.Length);
         var counts = weights?.ToArray();
         var n = 0;
-        for (var i = 0; i < values.Length; i++)
+        for (var i = 0; i < column.Length; i++)
         {
-            values[n] = values[i];
+            values[n] = column[i];
             counts?[n] = counts[i];
-            n += double.IsNaN(values[i]) || counts?[i] == 0 ? 0 : 1;
+            n += double.IsNaN(column[i]) || counts?[i] == 0 ? 0 : 1;
         }
 
-        Array.Sort(values, counts, 0, n);
+        Numerics.Sorting.Sort(values, counts, n);
         var mass = counts?.Take(n).Sum() ?? n;
         double Beyond(double share, bool fromTop)
         {
@@ -83,6 +86,7 @@ internal readonly record struct ColumnProfile(double Median, double Spread, doub
         }
 
         var range = Beyond(0.25, fromTop: true) - Beyond(0.25, fromTop: false);
+        ArrayPool<double>.Shared.Return(values);
         return new ColumnProfile(
             median,
             range >= gap ? range / NormalQuartileRange : DeviationsPerMeanDeviation * deviation / mass,

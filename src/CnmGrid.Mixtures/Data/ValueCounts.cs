@@ -8,27 +8,29 @@ internal sealed record ValueCounts(double[] Values, double[] Counts)
     public static ValueCounts Of(DataSet data, int column) =>
         Of(data.Column(column).ToArray(), data.Weights?.ToArray());
 
-    /// <summary>Gaps, and values with no weight, are passed over. It sorts the arrays that it is given.</summary>
+    /// <summary>Gaps, and values with no weight, are passed over. It reorders the arrays that it is given.</summary>
     public static ValueCounts Of(double[] values, double[]? weights)
     {
-        Array.Sort(values, weights);
-        var distinct = new List<double>();
-        var counts = new List<double>();
+        var present = 0;
         for (var i = 0; i < values.Length; i++)
         {
-            var weight = weights?[i] ?? 1;
-            if (double.IsNaN(values[i]) || weight == 0)
-            {
-                continue;
-            }
+            values[present] = values[i];
+            weights?[present] = weights[i];
+            present += double.IsNaN(values[i]) || weights?[i] == 0 ? 0 : 1;
+        }
 
+        Numerics.Sorting.Sort(values, weights, present);
+        var distinct = new List<double>(present);
+        var counts = new List<double>(present);
+        for (var i = 0; i < present; i++)
+        {
             if (distinct.Count == 0 || distinct[^1] != values[i])
             {
                 distinct.Add(values[i]);
                 counts.Add(0);
             }
 
-            counts[^1] += weight;
+            counts[^1] += weights?[i] ?? 1;
         }
 
         return new ValueCounts([.. distinct], [.. counts]);

@@ -28,7 +28,7 @@ internal sealed class WorkingData
         View = view ?? DataView.Whole;
         Views = new ViewCache(this, standardize);
         var p = source.Columns.Count;
-        var profiles = Enumerable.Range(0, p).Select(j => ColumnProfile.Of(source, j, Transformation[j])).ToArray();
+        var profiles = Compute.Blocks.Map(p, j => ColumnProfile.Of(source, j, Transformation[j]));
         _centres = [.. profiles.Select(c => c.Median)];
         _units = [.. profiles.Select(c => standardize ? c.Spread : 1)];
         Source = source;
@@ -41,21 +41,10 @@ internal sealed class WorkingData
         };
         Size = All.Size();
 
-        for (var j = 0; j < p; j++)
+        foreach (var (j, column) in Compute.Blocks.Map(p, FillColumn).Index())
         {
-            var column = source.Column(j);
-            var seen = 0.0;
-            for (var i = 0; i < column.Length; i++)
-            {
-                if (!double.IsNaN(column[i]))
-                {
-                    All[i, j] = InWorkingUnits(j, column[i]);
-                    seen += source.WeightOf(i);
-                    _logJacobian += source.WeightOf(i) * (Transformation[j]?.LogSlope(column[i]) ?? 0);
-                }
-            }
-
-            ScalingShift -= seen * PortableMath.Log(_units[j]);
+            ScalingShift -= column.Seen * PortableMath.Log(_units[j]);
+            _logJacobian += column.LogJacobian;
         }
 
         Floor = new RoundingFloor(All, [.. profiles.Select((c, j) => c.Gap / _units[j])]);
@@ -158,6 +147,29 @@ internal sealed class WorkingData
             (cluster, g) => estimate.Rules.Describe(PlainComponent(cluster, g), cluster, model)
         );
         return new Mixture(components, estimate.Rules.DescribeNoise(model), Transformation);
+    }
+
+    /// <summary>
+    /// Tiles a column. Returns the weight of its values, and their part of the transformation's Jacobian.
+    /// </summary>
+    [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
+    private (double Seen, double LogJacobian) FillColumn(int j)
+    {
+        var column = Source.Column(j);
+        var curve = Transformation[j];
+        var seen = 0.0;
+        var logJacobian = 0.0;
+        for (var i = 0; i < column.Length; i++)
+        {
+            if (!double.IsNaN(column[i]))
+            {
+                All[i, j] = ((curve?.Apply(column[i]) ?? column[i]) - _centres[j]) / _units[j];
+                seen += Source.WeightOf(i);
+                logJacobian += curve is null ? 0 : Source.WeightOf(i) * curve.LogSlope(column[i]);
+            }
+        }
+
+        return (seen, logJacobian);
     }
 
     private Component PlainComponent(ClusterEstimate cluster, int index)

@@ -103,16 +103,8 @@ public sealed class Clustering
     }
 
     /// <summary>Each row's cluster and flag, without the scores, which cost several mixtures more.</summary>
-    internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation)
-    {
-        var row = new double[Mixture.Columns];
-        for (var i = 0; i < data.Rows; i++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            data.CopyRow(i, row);
-            yield return Judge(row, data.KnownOf(i)).Prediction;
-        }
-    }
+    internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation) =>
+        Compute.Blocks.MapRows(data, (i, row) => Judge(row, data.KnownOf(i)).Prediction, cancellation);
 
     private (Prediction Prediction, double[] Probabilities) Judge(ReadOnlySpan<double> row, Known known)
     {

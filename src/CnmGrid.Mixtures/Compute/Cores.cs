@@ -1,0 +1,30 @@
+namespace CnmGrid.Mixtures.Compute;
+
+/// <summary>Spreads work that is not on a compute pool, such as reading a file, over several cores.</summary>
+internal static class Cores
+{
+    /// <summary>A command raises it. A server leaves it at 1, since its other cores belong to other tenants.</summary>
+    public static int Count { get; set; } = 1;
+
+    /// <summary>Works on a few items ahead of the caller, and gives the results in the items' order.</summary>
+    public static IEnumerable<TResult> InOrder<TItem, TResult>(IEnumerable<TItem> items, Func<TItem, TResult> work) =>
+        Count == 1 ? items.Select(work) : Ahead(items, work);
+
+    private static IEnumerable<TResult> Ahead<TItem, TResult>(IEnumerable<TItem> items, Func<TItem, TResult> work)
+    {
+        var running = new Queue<Task<TResult>>();
+        foreach (var item in items)
+        {
+            running.Enqueue(Task.Run(() => work(item)));
+            if (running.Count > Count)
+            {
+                yield return running.Dequeue().GetAwaiter().GetResult();
+            }
+        }
+
+        foreach (var task in running)
+        {
+            yield return task.GetAwaiter().GetResult();
+        }
+    }
+}
