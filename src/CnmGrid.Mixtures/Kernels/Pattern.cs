@@ -44,3 +44,13 @@ internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[
         return target;
     }
 }
+
+/// <summary>The rows of a table with gaps, each in the form in which a pass takes it fastest.</summary>
+internal sealed record Gaps(Pattern[] Patterns, LooseRows[] Loose)
+{
+    public static Gaps Of(TiledRows all)
+    {
+        var patterns = Pattern.Group(all).ToLookup(LooseRows.Suit);
+        return new Gaps([.. patterns[false]], LooseRows.Group(patterns[true], all));
+    }
+}

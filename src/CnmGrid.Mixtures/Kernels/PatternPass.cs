@@ -4,16 +4,17 @@ namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>The exact E-step for rows with gaps, under missing at random.</summary>
 /// <remarks>
-/// Each pattern gets an ordinary pass over its observed columns, under the clusters' marginals. A gap's expectation is
-/// linear in the observed values, x̂ₘ − μₘ = B(xₒ − μₒ) with B = ΣₘₒΣₒₒ⁻¹. So the sums over all columns follow from the
-/// pass's sums, with no work per row.
+/// Each common pattern gets an ordinary pass over its observed columns, under the clusters' marginals. A gap's
+/// expectation is linear in the observed values, x̂ₘ − μₘ = B(xₒ − μₒ) with B = ΣₘₒΣₒₒ⁻¹. So the sums over all columns
+/// follow from the pass's sums, with no work per row.
 /// </remarks>
 internal sealed class PatternPass(TiledRows rows, int width, CancellationToken cancellation)
 {
     /// <summary>By the number of observed columns.</summary>
     private readonly Marginal?[] _marginals = new Marginal?[rows.Columns + 1];
-    private readonly RowPass?[] _passes = new RowPass?[rows.Patterns.Count];
+    private readonly RowPass?[] _passes = new RowPass?[rows.Gaps.Patterns.Length];
     private Quad[] _scratch = [];
+    private LoosePass? _loose;
 
     /// <summary>Leaves the raw sums, about the means, in <paramref name="result"/>.</summary>
     public void Sum(Parameters parameters, Posterior posterior, Moments result)
@@ -24,7 +25,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         Span<double> absent = stackalloc double[ClusterStack.Lanes];
         for (var index = 0; index < _passes.Length; index++)
         {
-            var pattern = rows.Patterns[index];
+            var pattern = rows.Gaps.Patterns[index];
             var (marginal, sums, gathered) = MarginalFor(
                 pattern.Observed.Length,
                 parameters,
@@ -69,6 +70,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             }
         }
 
+        AddLooseRows(parameters, posterior, result);
         for (var spare = parameters.Clusters; spare % ClusterStack.Lanes != 0; spare++)
         {
             for (var entry = 0; entry < result.Stack.Entries; entry++)
@@ -198,6 +200,21 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
                     SmallMatrices.Dot(cross, _scratch.AsSpan(((2 * b) + 3) * q, q)) + (absent * unexplained)
                 );
             }
+        }
+    }
+
+    private void AddLooseRows(Parameters parameters, Posterior posterior, Moments result)
+    {
+        if (rows.Gaps.Loose.Length > 0)
+        {
+            _loose = _loose?.Suits(parameters) == true ? _loose : new LoosePass(rows.Gaps.Loose, parameters);
+            Action<Parameters, Posterior, Moments, CancellationToken> add = width switch
+            {
+                512 => _loose.Add<Lanes512>,
+                256 => _loose.Add<Lanes256>,
+                _ => _loose.Add<Lanes128>,
+            };
+            add(parameters, posterior, result, cancellation);
         }
     }
 

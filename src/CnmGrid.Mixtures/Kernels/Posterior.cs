@@ -38,6 +38,13 @@ internal abstract unsafe class Posterior
     public virtual double AllowForGaps(ClusterStack heads, int cluster, Parameters whole, int observed) =>
         heads[cluster, 0];
 
+    /// <summary>
+    /// After <see cref="Weigh"/>: what one row's conditional covariance counts for. <see cref="AllowForGaps"/> returns
+    /// the sum of these.
+    /// </summary>
+    public virtual double GapWeight(Tile tile, int cluster, int row, Parameters whole) =>
+        tile.Weight[(cluster * Tile.Rows) + row];
+
     /// <summary>Takes the constants of the next pass from its parameters.</summary>
     public virtual void Load(Parameters parameters) { }
 
@@ -156,6 +163,12 @@ internal abstract unsafe class Posterior
     protected double FromLogTerms<T>(Tile tile, int clusters, bool hasBad, ref double entropy)
         where T : unmanaged, ILanes<T>
     {
+        if (tile.HasShifts)
+        {
+            AddShifts<T>(tile, clusters, tile.Weight);
+            AddShifts<T>(tile, hasBad ? clusters : 0, tile.Bad);
+        }
+
         var known = tile.Known;
         for (var i = 0; i < known.Length; i++)
         {
@@ -240,6 +253,19 @@ internal abstract unsafe class Posterior
             }
 
             T.Store(size + lane, T.Load(size + lane) + sum);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void AddShifts<T>(Tile tile, int clusters, double* terms)
+        where T : unmanaged, ILanes<T>
+    {
+        for (var g = 0; g < clusters; g++)
+        {
+            for (nint i = g * Tile.Rows, end = i + tile.Length; i < end; i += T.Count)
+            {
+                T.Store(terms + i, T.Load(terms + i) + T.Load(tile.Shift + i));
+            }
         }
     }
 

@@ -62,6 +62,11 @@ internal sealed unsafe class Tile
     /// <summary>By cluster: the density's term for a bad row.</summary>
     public double* Bad { get; private set; }
 
+    /// <summary>By cluster, if <see cref="HasShifts"/>: what the row's own gaps add to its log₂ terms.</summary>
+    public double* Shift { get; private set; }
+
+    public bool HasShifts { get; set; }
+
     /// <summary>By cluster: <see cref="Moments.Head"/> sums of <see cref="SumLanes"/> lanes.</summary>
     public double* Heads { get; private set; }
 
@@ -72,7 +77,7 @@ internal sealed unsafe class Tile
     public static Tile Prepare(int clusters, int sums)
     {
         var tile = t_current ??= new Tile();
-        var scratch = (7 + (3 * clusters)) * Rows;
+        var scratch = (7 + (4 * clusters)) * Rows;
         var accumulated = ((clusters * Moments.Head) + sums) * SumLanes;
         if (tile._buffer.Length < scratch + accumulated)
         {
@@ -87,9 +92,25 @@ internal sealed unsafe class Tile
         tile.Distance = tile.Weighted + (4 * Rows);
         tile.Weight = tile.Distance + (clusters * Rows);
         tile.Bad = tile.Weight + (clusters * Rows);
-        tile.Heads = tile.Bad + (clusters * Rows);
+        tile.Shift = tile.Bad + (clusters * Rows);
+        tile.HasShifts = false;
+        tile.Heads = tile.Shift + (clusters * Rows);
         tile.Sums = tile.Heads + (clusters * Moments.Head * SumLanes);
         return tile;
+    }
+
+    /// <summary>Sets it up for rows that are not part of a longer table.</summary>
+    public void Begin(int count, Data.Known[]? known, double[]? weights)
+    {
+        FirstRow = 0;
+        Count = count;
+        Length = (count + Granule - 1) & -Granule;
+        AllKnown = known;
+        HasWeights = weights is not null;
+        var live = new Span<double>(Live, Length);
+        live.Clear();
+        live[..count].Fill(1);
+        weights?.CopyTo(live);
     }
 
     public static double Fold(double* lanes) =>

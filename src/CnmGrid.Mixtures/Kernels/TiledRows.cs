@@ -8,7 +8,7 @@ namespace CnmGrid.Mixtures.Kernels;
 internal sealed unsafe class TiledRows(int count, int columns)
 {
     private readonly AlignedBuffer _values = new(checked((count + Tile.Rows - 1) / Tile.Rows * Tile.Rows * columns));
-    private Pattern[]? _patterns;
+    private Gaps? _gaps;
 
     public int Count { get; private set; } = count;
 
@@ -27,8 +27,7 @@ internal sealed unsafe class TiledRows(int count, int columns)
 
     public int Tiles => (Count + Tile.Rows - 1) / Tile.Rows;
 
-    public IReadOnlyList<Pattern> Patterns =>
-        LazyInitializer.EnsureInitialized(ref _patterns, () => Pattern.Group(this));
+    public Gaps Gaps => LazyInitializer.EnsureInitialized(ref _gaps, () => Gaps.Of(this));
 
     public ref double this[int row, int column] =>
         ref _values.Span[((row / Tile.Rows * columns) + column) * Tile.Rows + (row % Tile.Rows)];
@@ -69,7 +68,7 @@ internal sealed unsafe class TiledRows(int count, int columns)
         var copy = (TiledRows)MemberwiseClone();
         copy.Known = known;
         copy.Weights = weights;
-        copy._patterns = null;
+        copy._gaps = null;
         return copy;
     }
 

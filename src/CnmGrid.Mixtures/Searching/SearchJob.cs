@@ -11,7 +11,11 @@ namespace CnmGrid.Mixtures.Searching;
 /// <param name="options">Suited to the data.</param>
 internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(options)
 {
-    public override string DataHash => data.Source.Hash;
+    /// <summary>
+    /// The first release summed rows with gaps in another order, so its fits of such data have other last digits.
+    /// </summary>
+    public override string DataHash =>
+        data.Source.IncompleteRows > 0 ? data.Source.Hash + ", loose gaps" : data.Source.Hash;
 
     public override int Rows => data.Rows;
 

@@ -35,6 +35,14 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         return (heads[cluster, 0] * _goodWeight) + (inflated * _constants[cluster].BadWeight);
     }
 
+    [MethodImpl(Jit.Hot)]
+    public override double GapWeight(Tile tile, int cluster, int row, Parameters whole)
+    {
+        var at = (cluster * Tile.Rows) + row;
+        return tile.Weight[at]
+            + (tile.Bad[at] * tile.Total[row] * _constants[cluster].BadWeight * (whole.TailShapes[cluster] - 1));
+    }
+
     public override void Load(Parameters parameters)
     {
         for (var g = 0; g < _constants.Length; g++)
@@ -75,7 +83,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         double logLikelihood;
-        if (tile.AllKnown is null)
+        if (tile.AllKnown is null && !tile.HasShifts)
         {
             // The usual case, fused so that the log terms are never stored.
             FindPeaks<T>(tile, _constants);

@@ -41,6 +41,13 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         return heads[cluster, 0];
     }
 
+    /// <summary>The weight is z u, and this is z.</summary>
+    public override double GapWeight(Tile tile, int cluster, int row, Parameters whole)
+    {
+        var at = (cluster * Tile.Rows) + row;
+        return tile.Weight[at] * (_degrees[cluster] + tile.Distance[at]) / (_degrees[cluster] + _p);
+    }
+
     public override void Load(Parameters parameters)
     {
         _p = parameters.Columns;
