@@ -19,7 +19,8 @@ internal sealed record CellEntry(
     int? Starts = null,
     int? Agreed = null,
     ModelEntry? HeldAt = null,
-    string? Transform = null
+    string? Transform = null,
+    bool? Pruned = null
 ) : ModelEntry(Family, Structure, Clusters)
 {
     /// <summary>For the report. It is not saved.</summary>
@@ -42,6 +43,7 @@ internal sealed record CellEntry(
         )
         {
             Transform = namesTransform ? Names.Of(result.Transform) : null,
+            Pruned = result.IsPruned ? true : null,
         };
         if (result.Status != CellStatus.Fitted)
         {

@@ -165,23 +165,48 @@ public sealed class DataSet
 
     /// <summary>Whether the other rows are enough to fit, and still vary in every column.</summary>
     /// <param name="rows">In rising order.</param>
-    internal bool CanSpare(int[] rows)
-    {
-        var kept = Enumerable.Range(0, Rows).Where(i => WeightOf(i) > 0 && Array.BinarySearch(rows, i) < 0);
-        bool Varies(double[] column) =>
-            kept.Select(i => column[i]).Where(value => !double.IsNaN(value)).Distinct().Skip(1).Any();
-        return rows.Length == 0 || (kept.Skip(Fitting.Guard.FewestRows).Any() && Array.TrueForAll(_columns, Varies));
-    }
+    internal bool CanSpare(int[] rows) =>
+        rows.Length == 0 || AreEnough(Enumerable.Range(0, Rows).Where(i => Array.BinarySearch(rows, i) < 0));
 
     /// <summary>The other rows. See <see cref="CanSpare"/>.</summary>
-    internal DataSet Without(int[] rows)
-    {
-        if (rows.Length == 0)
-        {
-            return this;
-        }
+    internal DataSet Without(int[] rows) =>
+        rows.Length == 0 ? this : Only([.. Enumerable.Range(0, Rows).Where(i => Array.BinarySearch(rows, i) < 0)]);
 
-        int[] kept = [.. Enumerable.Range(0, Rows).Where(i => Array.BinarySearch(rows, i) < 0)];
+    /// <summary>
+    /// Some of the rows that are not left out. All of them if a sample would not be much smaller, or could not be
+    /// fitted.
+    /// </summary>
+    /// <param name="leftOut">See <see cref="CanSpare"/>.</param>
+    internal DataSet Sample(int size, int[] leftOut)
+    {
+        int[] rows = Rows > 2L * size ? [.. SomeRows(size).Except(leftOut)] : [];
+        return AreEnough(rows) ? Only(rows) : Without(leftOut);
+    }
+
+    /// <summary>
+    /// The size of a sample that is worth this many plain rows, however uneven the weights, and that shows every class.
+    /// </summary>
+    internal int SampleSize(int plainRows)
+    {
+        var unevenness = Weights is null ? 1 : Rows * Weights.Sum(weight => weight * weight) / (Mass * Mass);
+        var smallestClass = Supervision
+            ?.Rows.Where(row => row.Cluster >= 0)
+            .CountBy(row => row.Cluster)
+            .Min(size => (int?)size.Value);
+        var forClasses = (double)Rows * (_columns.Length + Fitting.Guard.FewestRows) / smallestClass ?? 0;
+        return (int)Math.Min(Rows, Math.Max(plainRows * unevenness, forClasses));
+    }
+
+    private bool AreEnough(IEnumerable<int> rows)
+    {
+        var kept = rows.Where(i => WeightOf(i) > 0);
+        bool Varies(double[] column) =>
+            kept.Select(i => column[i]).Where(value => !double.IsNaN(value)).Distinct().Skip(1).Any();
+        return kept.Skip(Fitting.Guard.FewestRows).Any() && Array.TrueForAll(_columns, Varies);
+    }
+
+    private DataSet Only(int[] kept)
+    {
         T[] Keep<T>(T[] values) => Array.ConvertAll(kept, i => values[i]);
         var weights = Weights is null ? null : Keep(Weights);
         return new DataSet(
@@ -208,16 +233,8 @@ public sealed class DataSet
     internal double WeightOf(int row) => Weights?[row] ?? 1;
 
     /// <summary>What a mixture says of each row, held to what is known of it.</summary>
-    internal IEnumerable<Prediction> Predictions(Mixture mixture, CancellationToken cancellation)
-    {
-        var row = new double[_columns.Length];
-        for (var i = 0; i < Rows; i++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            CopyRow(i, row);
-            yield return mixture.Predict(row, KnownOf(i));
-        }
-    }
+    internal IEnumerable<Prediction> Predictions(Mixture mixture, CancellationToken cancellation) =>
+        Compute.Blocks.MapRows(this, (i, row) => mixture.Predict(row, KnownOf(i)), cancellation);
 
     internal ReadOnlySpan<double> Column(int column) => _columns[column];
 

@@ -6,8 +6,9 @@ namespace CnmGrid.Mixtures.Data;
 /// <remarks>It is small, so work items carry it, and each silo builds the rows for itself.</remarks>
 internal sealed class DataView
 {
-    public DataView(Transformation transformation, int[] setAside)
+    public DataView(Transformation transformation, int[] setAside, int sampleRows = 0)
     {
+        SampleRows = sampleRows;
         Transformation = transformation;
         SetAside = setAside;
         Bytes = Encode();
@@ -20,6 +21,9 @@ internal sealed class DataView
 
     /// <summary>The indices of the rows that are not fitted, in rising order.</summary>
     public int[] SetAside { get; }
+
+    /// <summary>If above 0, the view is only a sample of about this many rows.</summary>
+    public int SampleRows { get; }
 
     /// <summary>They are part of the keys of stored work, so their layout never changes.</summary>
     public byte[] Bytes { get; }
@@ -52,8 +56,12 @@ internal sealed class DataView
             setAside[i] = reader.Read7BitEncodedInt();
         }
 
-        return new DataView(new Transformation(kind, columns), setAside);
+        return new DataView(new Transformation(kind, columns), setAside, sampleRows: reader.Read7BitEncodedInt());
     }
+
+    /// <summary>Its rows, in their own units.</summary>
+    public DataSet RowsOf(DataSet whole) =>
+        SampleRows > 0 ? whole.Sample(SampleRows, SetAside) : whole.Without(SetAside);
 
     private byte[] Encode()
     {
@@ -72,6 +80,7 @@ internal sealed class DataView
 
         writer.Write7BitEncodedInt(SetAside.Length);
         Array.ForEach(SetAside, writer.Write7BitEncodedInt);
+        writer.Write7BitEncodedInt(SampleRows);
         return stream.ToArray();
     }
 }

@@ -22,6 +22,9 @@ internal static class SearchOptionRules
 
         public bool Widens => options.Clusters is OpenRange;
 
+        /// <summary>Only likelihoods can be raced, so a search by labels or from a partition is never pruned.</summary>
+        public bool Prunes(DataSet data) => options.Prune && !options.Criterion.NeedsLabels && data.Partition is null;
+
         /// <summary>Whether it works on views of the data, which take memory of their own.</summary>
         public bool UsesViews => options.Transform != Transform.None || options.Outliers == OutlierRule.Calibrated;
 

@@ -21,6 +21,7 @@ public sealed record SearchOptions
             Standardize = true,
             Transform = Transform.Auto,
             Merge = Merge.Auto,
+            Prune = true,
             Outliers = OutlierRule.Calibrated,
         };
 
@@ -249,4 +250,8 @@ public sealed record SearchOptions
         ValueName = "points"
     )]
     internal Merging.Landmarks? NumberLike { get; init; }
+
+    /// <summary>Whether work stops on cells that are too far behind to win, or to be the best of their size.</summary>
+    [Option(43, "prune", Affects.Search, "Stop work on models that are too far behind to matter.", IsCommon = true)]
+    public bool Prune { get; init; }
 }

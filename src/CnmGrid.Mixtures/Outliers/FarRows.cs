@@ -35,52 +35,45 @@ internal sealed class FarRows(DataSet data)
     /// </summary>
     public int[] BeyondGaps()
     {
-        var far = new List<int>();
-        for (var j = 0; j < data.Columns.Count; j++)
+        List<int> FarIn(int j)
         {
             var (low, high) = Bulk(ValueCounts.Of(data, j));
-            far.AddRange(
-                Enumerable.Range(0, data.Rows).Where(i => data.Column(j)[i] < low || data.Column(j)[i] > high)
-            );
+            return [.. Enumerable.Range(0, data.Rows).Where(i => data.Column(j)[i] < low || data.Column(j)[i] > high)];
         }
 
-        return Allowed(far.Distinct());
+        return Allowed(Compute.Blocks.Map(data.Columns.Count, FarIn).SelectMany(rows => rows).Distinct());
     }
 
     /// <summary>The rows beyond the reach of a mixture's clusters, among all the rows.</summary>
     /// <param name="fitted">The view of the data that the mixture was fitted to.</param>
-    public int[] From(Mixture mixture, Cell cell, WorkingData fitted, CancellationToken cancellation)
+    /// <param name="beyondGaps">These stay far. Once fitted, they would stretch a curve that then hides them.</param>
+    public int[] From(Mixture mixture, Cell cell, WorkingData fitted, int[] beyondGaps, CancellationToken cancellation)
     {
         var test = OutlierTest.Of(mixture, cell, fitted.Source, TableChance / data.Mass);
-        var fits = new ComponentFit[cell.Clusters];
-        var row = new double[data.Columns.Count];
-        var far = new List<(int Row, double Excess)>();
-        for (var i = 0; i < data.Rows; i++)
+        double Excess(int i, double[] row)
         {
-            cancellation.ThrowIfCancellationRequested();
-            data.CopyRow(i, row);
+            var fits = new ComponentFit[cell.Clusters];
             var own = mixture.Predict(row, Data.Known.Nothing, fits).Nearest;
-            if (Array.BinarySearch(fitted.View.SetAside, i) < 0)
+            if (fitted.View.SampleRows == 0 && Array.BinarySearch(fitted.View.SetAside, i) < 0)
             {
-                fits[own] = fits[own] with
-                {
-                    SquaredDistance = LeftOut(
-                        fits[own].SquaredDistance,
-                        cell,
-                        mixture.Components[own].Weight,
-                        fitted.Source.Mass
-                    ),
-                };
+                var delta = LeftOut(
+                    fits[own].SquaredDistance,
+                    cell,
+                    mixture.Components[own].Weight,
+                    fitted.Source.Mass
+                );
+                fits[own] = fits[own] with { SquaredDistance = delta };
             }
 
-            if (test.Excess(fits, Marginal.Count(row)) is > 1 and var excess)
-            {
-                far.Add((i, excess));
-            }
+            return test.Excess(fits, Marginal.Count(row));
         }
 
+        var far = Compute
+            .Blocks.MapRows(data, Excess, cancellation)
+            .Select((excess, i) => (Row: i, Excess: excess))
+            .Where(each => each.Excess > 1);
         int[] farthest = [.. far.OrderByDescending(each => each.Excess).Take(MostRows).Select(each => each.Row)];
-        return Allowed(farthest.Except(Crowded(farthest, mixture, test)));
+        return Allowed(beyondGaps.Union(farthest).Except(Crowded(farthest, mixture, test)));
     }
 
     /// <summary>

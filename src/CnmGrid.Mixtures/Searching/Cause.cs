@@ -20,6 +20,8 @@ internal abstract record Cause
     /// <summary>The range was widened, but only for the leading structures.</summary>
     public sealed record NotWidened : Cause;
 
+    public sealed record Pruned : Cause;
+
     public sealed record OtherPartition(int Clusters) : Cause;
 
     public sealed record TooFewRows(int Needed, int Rows) : Cause;
@@ -46,6 +48,7 @@ internal static class CauseWords
                 Cause.NoUnlabelledRow => "the labels leave no row for a further cluster",
                 Cause.KnownOutliers => "the family cannot hold rows to be good or bad",
                 Cause.NotWidened => "only the leading structures were taken to this many components",
+                Cause.Pruned => "it was pruned, as too far behind to matter",
                 Cause.Gaps => "the family cannot model missing values",
                 Cause.OtherPartition given => $"the starting partition has {Names.Count(given.Clusters, "cluster")}",
                 Cause.TooFewRows rows => $"it needs at least {rows.Needed} rows, and there are {rows.Rows}",

@@ -54,6 +54,12 @@ internal sealed class CellRace(Cell cell)
 
     public bool Crashed { get; private set; }
 
+    /// <summary>Whether it was tried, and no start was sound.</summary>
+    public bool HasOnlyCollapsed => Crashed || (Starts > 0 && _failures.Sum() >= Starts && Best is null);
+
+    /// <summary>Whether the search left it because it was behind.</summary>
+    public bool IsPruned { get; set; }
+
     public Outcome CommonestFailure => Crashed ? Outcome.Crashed : (Outcome)Array.IndexOf(_failures, _failures.Max());
 
     /// <summary>True the first time that a donor's present best is offered to this cell in this way.</summary>

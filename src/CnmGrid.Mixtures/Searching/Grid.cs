@@ -73,6 +73,18 @@ internal sealed class Grid
     public double Score(Cell cell, FitResult fit, int rows) =>
         Score(Options.Criterion, cell, fit, (double)Data.Rows / rows);
 
+    /// <summary>
+    /// The criterion as if the sample were the whole table. Scaled up, a sample's accidents would favour the largest
+    /// model.
+    /// </summary>
+    public double ScoreOnSample(Cell cell, FitResult fit, int rows) =>
+        Options.Criterion.Score(
+            fit.LogLikelihood(Price(cell)),
+            fit.Entropy,
+            ParameterCount(cell, fit.OptionalTails),
+            Data.Source.Mass * rows / Data.Rows
+        );
+
     /// <inheritdoc cref="FitSpec.Price"/>
     public double Price(Cell cell) =>
         cell.Rules.OptionalTails?.Price(Options.Criterion, Data.Source.Mass, _settings) ?? 0;
@@ -145,6 +157,11 @@ internal sealed class Grid
             return result with { Status = CellStatus.Skipped, Cause = WhySkipped(cell) ?? new Cause.NotWidened() };
         }
 
+        if (race.IsPruned)
+        {
+            return result with { Status = CellStatus.Skipped, Cause = new Cause.Pruned(), IsPruned = true };
+        }
+
         var collapse = new Cause.Collapse(race.CommonestFailure, Guard.LeastRows(cell.Structure, Data.Columns));
         return result with { Status = CellStatus.Degenerate, Cause = collapse, Starts = race.Starts };
     }
@@ -172,6 +189,7 @@ internal sealed class Grid
             Score = Assessed(race) ?? Score(Options.Criterion, cell, fit, 1),
             Iterations = held ? 0 : fit.Iterations,
             Converged = !held && fit.Outcome == Outcome.Converged,
+            IsPruned = race.IsPruned,
             Starts = race.Starts,
             Agreed = held ? 0 : race.Agreed,
             HeldAt = held ? ListedAs(inner!) : null,

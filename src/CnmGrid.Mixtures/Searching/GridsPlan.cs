@@ -14,9 +14,14 @@ internal sealed class GridsPlan(WorkingData whole, SearchOptions options, Rounds
     private const double ScoutMargin = 50;
 
     /// <summary>
+    /// A curve that gains more BIC than this for each row does more than make up for missing components.
+    /// </summary>
+    private const double MostMadeUp = 0.5;
+
+    /// <summary>
     /// The criterion has turned once this many larger numbers of components have all failed to beat the best.
     /// </summary>
-    private const int TurnedAfter = 3;
+    public const int TurnedAfter = 3;
 
     /// <summary>
     /// Only this many of the best structures are taken beyond the first range, where each cell costs most.
@@ -33,23 +38,24 @@ internal sealed class GridsPlan(WorkingData whole, SearchOptions options, Rounds
         var scouts = options.UsesViews ? await new Scouts(whole, options, rounds).RunAsync() : [];
         var views = Contenders(scouts);
         var grids = new List<Grid>();
-        foreach (var data in views)
+
+        // A pruned plan widens its own range as it climbs.
+        var widensAfter = options.Widens && !options.Prunes(whole.Source);
+        foreach (var view in views)
         {
+            var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
             // A bootstrap takes as much of the progress bar as a grid, and widening half as much.
-            var partsLeft = views.Count - grids.Count + (options.Replicates > 0 ? 1 : 0) + (options.Widens ? 0.5 : 0);
+            var partsLeft = views.Count - grids.Count + (options.Replicates > 0 ? 1 : 0) + (widensAfter ? 0.5 : 0);
             rounds.Meter.Allot(1 / partsLeft);
             grids.Add(await SearchAsync(data, options));
         }
 
-        while (options.Widens && grids.FindIndex(CanWiden) is >= 0 and var next)
+        while (widensAfter && grids.FindIndex(CanWiden) is >= 0 and var next)
         {
             grids[next] = await WidenAsync(grids[next]);
         }
 
-        return new Searched(
-            grids,
-            grids.Concat(scouts).FirstOrDefault(grid => grid.Data.Transformation == Transformation.None)
-        );
+        return new Searched(grids, scouts.FirstOrDefault(grid => grid.Data.Transformation == Transformation.None));
     }
 
     private static double BestScore(Grid grid) =>
@@ -60,23 +66,34 @@ internal sealed class GridsPlan(WorkingData whole, SearchOptions options, Rounds
     private static bool CanWiden(Grid grid) => !HasTurned(grid) && grid.Options.Range[^1] < Limits.Clusters;
 
     /// <summary>The views whose scouts are near the best, in the order of their kinds.</summary>
-    private List<WorkingData> Contenders(IReadOnlyList<Grid> scouts)
+    private List<DataView> Contenders(IReadOnlyList<Grid> scouts)
     {
         if (scouts is not [var best, ..])
         {
-            return [whole];
+            return [DataView.Whole];
         }
 
         // While there are too few components, a curve can win only by making up for that. So the plain view then stays
         // in.
         bool IsContender(Grid scout) =>
             BestScore(scout) <= BestScore(best) + ScoutMargin
-            || (options.Widens && !HasTurned(best) && scout.Data.Transformation == Transformation.None);
-        return [.. scouts.Where(IsContender).Select(scout => scout.Data).OrderBy(data => data.Transformation.Kind)];
+            || (
+                options.Widens
+                && !HasTurned(best)
+                && scout.Data.Transformation == Transformation.None
+                && BestScore(scout) <= BestScore(best) + (MostMadeUp * scout.Data.Source.Mass)
+            );
+        return
+        [
+            .. scouts
+                .Where(IsContender)
+                .Select(scout => new DataView(scout.Data.Transformation, scout.Data.View.SetAside))
+                .OrderBy(view => view.Transformation.Kind),
+        ];
     }
 
     private Task<Grid> SearchAsync(WorkingData data, SearchOptions cells) =>
-        new SearchPlan(data, cells, ViewItem.RoundsOn(data.View, rounds)).RunAsync();
+        GridPlan.For(data, cells, ViewItem.RoundsOn(data.View, rounds)).RunAsync();
 
     private async Task<Grid> WidenAsync(Grid grid)
     {
@@ -98,7 +115,7 @@ internal sealed class GridsPlan(WorkingData whole, SearchOptions options, Rounds
 
     /// <param name="Grids">One for each transformation that could win.</param>
     /// <param name="Plain">
-    /// The grid of the untransformed columns, or its scout. Null if the options rule it out.
+    /// The scout of the untransformed columns. Null if the options rule it out.
     /// </param>
     internal sealed record Searched(IReadOnlyList<Grid> Grids, Grid? Plain);
 }

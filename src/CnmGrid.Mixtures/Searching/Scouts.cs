@@ -19,8 +19,19 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
     /// <summary>Of the progress bar that is left, for each scout.</summary>
     private const double BarShare = 0.04;
 
+    /// <summary>A scout's score need only be right to well within its margin.</summary>
+    private const double Tolerance = 0.05;
+
     /// <summary>Cheap structures, from rigid to free, whose fits do not depend on the columns' units.</summary>
-    private static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
+    public static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
+
+    /// <summary>Of the sample that stands for a long table; 0 for a short one.</summary>
+    private readonly int _sampleRows =
+        whole.Source.SampleSize(GridPlan.SampleRows(options, whole.Columns)) is var size
+        && whole.Rows > 2L * size
+        && whole.Source.Partition is null
+            ? size
+            : 0;
 
     /// <summary>
     /// A small grid for each transformation, all on the same rows, the best first. Empty if none has a sound fit.
@@ -33,12 +44,13 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
         }
 
         var far = new FarRows(whole.Source);
-        var setAside = await rounds.ComputeAsync(far.BeyondGaps);
+        var beyondGaps = await rounds.ComputeAsync(far.BeyondGaps);
+        var setAside = beyondGaps;
         var scouts = await ScoutAsync(setAside);
-        for (var turn = 0; turn < MostTurns && scouts is [var best, ..]; turn++)
+        for (var turn = 0; turn < (_sampleRows > 0 ? 1 : MostTurns) && scouts is [var best, ..]; turn++)
         {
             var found = await rounds.ComputeAsync(() =>
-                far.From(best.MixtureOf(best.Leader!), best.Leader!.Cell, best.Data, rounds.Cancellation)
+                far.From(best.MixtureOf(best.Leader!), best.Leader!.Cell, best.Data, beyondGaps, rounds.Cancellation)
             );
             if (found.SequenceEqual(setAside))
             {
@@ -62,7 +74,9 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
             return BestFirst([await SearchAsync(Transformation.None, setAside)]);
         }
 
-        var powers = await rounds.ComputeAsync(() => new Powers(whole.Source.Without(setAside)));
+        var powers = await rounds.ComputeAsync(() =>
+            new Powers(new DataView(Transformation.None, setAside, _sampleRows).RowsOf(whole.Source))
+        );
         var logarithms = powers.Logarithms();
         var grids = new List<Grid> { await SearchAsync(logarithms, setAside) };
         if (options.Transform == Transform.Log)
@@ -96,7 +110,7 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
 
     private async Task<Grid> SearchAsync(Transformation transformation, int[] setAside)
     {
-        var view = new DataView(transformation, setAside);
+        var view = new DataView(transformation, setAside, _sampleRows);
         var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
         // Plain normals are quickest, but cannot hold a row to be bad.
         var families = data.Source.Supervision?.HasOutliers == true ? options.Families : [Family.Normal];
@@ -107,8 +121,14 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
             Criterion = Criterion.Bic,
             Effort = Effort.Quick,
             Starts = null,
+            Clusters = [.. options.Range],
+            Tolerance = Math.Max(options.Tolerance, Tolerance),
+            ChooseComponents = null,
+            ChooseStructures = null,
+            ChooseFamilies = null,
+            Merge = Merge.None,
         };
         rounds.Meter.Allot(BarShare);
-        return await new SearchPlan(data, quick.For(data.Columns), ViewItem.RoundsOn(view, rounds)).RunAsync();
+        return await GridPlan.For(data, quick.For(data.Columns), ViewItem.RoundsOn(view, rounds)).RunAsync();
     }
 }

@@ -12,7 +12,7 @@ public enum CellStatus
     /// <summary>Every start collapsed.</summary>
     Degenerate,
 
-    /// <summary>It cannot be fitted to this data, so it was not tried.</summary>
+    /// <summary>It cannot be fitted to this data, or was pruned before it had a fit.</summary>
     Skipped,
 }
 
@@ -61,6 +61,11 @@ public sealed record CellResult
     /// A simpler model whose fit this cell reports, because every climb above it collapsed. Such a cell never wins.
     /// </summary>
     public Cell? HeldAt { get; internal init; }
+
+    /// <summary>
+    /// Whether <see cref="SearchOptions.Prune"/> stopped its search early. Any fit that it has may not be its best.
+    /// </summary>
+    public bool IsPruned { get; internal init; }
 
     internal Cause? Cause { get; init; }
 }

@@ -5,13 +5,10 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>Names the starts that one cell can take from the best fits of the others, and from its own.</summary>
 internal sealed class Sharing(Grid grid, Budget budget)
 {
-    private static readonly (int Step, StartKind Kind)[] Neighbours =
-    [
-        (-1, StartKind.Split),
-        (-1, StartKind.Insert),
-        (1, StartKind.Merge),
-        (1, StartKind.Drop),
-    ];
+    /// <summary>The starts that add a component to a fit, each with its change in the count.</summary>
+    public static readonly (int Step, StartKind Kind)[] Upwards = [(1, StartKind.Split), (1, StartKind.Insert)];
+
+    public static readonly (int Step, StartKind Kind)[] Downwards = [(-1, StartKind.Merge), (-1, StartKind.Drop)];
 
     /// <summary>
     /// Offers for a round. A donor's fit is offered to a cell once, so the offers dry up as the grid settles.
@@ -54,12 +51,14 @@ internal sealed class Sharing(Grid grid, Budget budget)
                         .SelectMany(donor => Several(StartKind.Adopt, 1, donor))
                 )
                 .Concat(
-                    Neighbours.SelectMany(move =>
-                        grid[cell with { Clusters = cell.Clusters + move.Step }] is { } donor
-                        && race.IsNews(donor, move.Kind)
-                            ? Several(move.Kind, allowed.Moves, donor)
-                            : []
-                    )
+                    Upwards
+                        .Concat(Downwards)
+                        .SelectMany(move =>
+                            grid[cell with { Clusters = cell.Clusters - move.Step }] is { } donor
+                            && race.IsNews(donor, move.Kind)
+                                ? Several(move.Kind, allowed.Moves, donor)
+                                : []
+                        )
                 );
         }
 

@@ -25,11 +25,17 @@ public class MergeTests
         double expected
     ) => Assert.Equal(expected, new Valley(peak, floor).Evidence, 2);
 
-    [Fact]
-    public async Task The_range_widens_to_twenty_groups_and_stops_once_the_criterion_has_turned()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task The_range_widens_to_twenty_groups_and_stops_once_the_criterion_has_turned(bool prune)
     {
         var answer = await Analysed.OfAsync(
-            Simulated.Blobs([.. Enumerable.Range(0, 20).Select(g => new double[] { 9 * (g % 5), 9 * (g / 5) })], 40)
+            Simulated.Blobs([.. Enumerable.Range(0, 20).Select(g => new double[] { 9 * (g % 5), 9 * (g / 5) })], 40),
+            Analysed.Quick with
+            {
+                Prune = prune,
+            }
         );
         Assert.InRange(answer.Recovered, 0.99, 1);
         Assert.InRange(answer.Result.Grid.Max(cell => cell.Cell.Clusters), 23, 40);

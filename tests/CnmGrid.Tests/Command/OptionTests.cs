@@ -44,6 +44,7 @@ public class OptionTests
             Merge = Merge.To(2),
             Outliers = OutlierRule.Calibrated,
             OutlierRate = 0.05,
+            Prune = true,
             ChooseComponents = 3,
             ChooseStructures = [Structure.EEE],
             ChooseFamilies = [Family.T],
