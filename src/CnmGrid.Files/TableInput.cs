@@ -33,7 +33,7 @@ internal sealed class TableInput(Measurements measurements, int copies) : IInput
     {
         var copies = request.ToOptions().UsesViews ? CopiesWithViews : 1;
         return new TableInput(
-            Measurements.Read(file, request, cancellation, bytes => admit?.Invoke(copies * bytes)),
+            Measurements.Read(file, request, cancellation, admit is null ? null : bytes => admit(copies * bytes)),
             copies
         );
     }

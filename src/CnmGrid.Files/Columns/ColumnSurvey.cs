@@ -27,18 +27,18 @@ internal sealed partial class ColumnSurvey(string name)
     /// <summary>The decimal marks that some cell of the column proves.</summary>
     public Readings Evidence => (_pointOnly is null ? 0 : Readings.Point) | (_commaOnly is null ? 0 : Readings.Comma);
 
-    /// <returns>Whether the cell is a number.</returns>
-    public bool Add(Field field, long line)
+    public void Add(Field field, long line)
     {
         switch (NumberText.Classify(field))
         {
             case Readings.None when NumberText.IsMissing(field):
-                return false;
+                return;
             case Readings.None:
                 Words++;
-                _infinities += field.Text.Length <= 9 && NumberText.IsInfinity(field.Text) ? 1 : 0;
+                _infinities +=
+                    (field.IsTyped ? double.IsInfinity(field.Number) : NumberText.IsInfinity(field.Span)) ? 1 : 0;
                 _word ??= (line, field.Text);
-                return false;
+                return;
             case Readings.Point:
                 _pointOnly ??= (line, field.Text);
                 break;
@@ -47,12 +47,24 @@ internal sealed partial class ColumnSurvey(string name)
                 break;
             case Readings.Ambiguous:
                 _ambiguous ??= (line, field.Text);
-                _ambiguousComma |= field.Text.Contains(',');
+                _ambiguousComma |= field.Span.Contains(',');
                 break;
         }
 
         Numbers++;
-        return true;
+    }
+
+    /// <summary>Adds what was seen of the rows that follow.</summary>
+    public void Add(ColumnSurvey later)
+    {
+        _word ??= later._word;
+        _pointOnly ??= later._pointOnly;
+        _commaOnly ??= later._commaOnly;
+        _ambiguous ??= later._ambiguous;
+        _ambiguousComma |= later._ambiguousComma;
+        _infinities += later._infinities;
+        Numbers += later.Numbers;
+        Words += later.Words;
     }
 
     /// <summary>The decimal mark to read the column with.</summary>

@@ -136,7 +136,7 @@ internal sealed class Measurements : IDisposable
         var (table, survey) = Table.Open(
             file,
             request.Reading,
-            table => new Survey(table, Wanted(table, options), limited: true),
+            table => new Survey(table, Wanted(table, options), limited: true, keepsValues: admit is null),
             cancellation
         );
         try
@@ -233,6 +233,12 @@ internal sealed class Measurements : IDisposable
     private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels, RowWeights? weights)
     {
         var marks = _survey.Settle(numeric);
+        var needsText = labels.Length > 0 || weights is not null || marks.Any(mark => mark != Readings.Point);
+        if (TakeKept(numeric, needsText) is { } kept)
+        {
+            return kept;
+        }
+
         var values = numeric.Select(_ => new double[_survey.Rows]).ToArray();
         var i = 0;
         foreach (var row in Table.Rows())
@@ -268,6 +274,21 @@ internal sealed class Measurements : IDisposable
         return i == _lines.Length
             ? [.. numeric.Zip(values)]
             : throw new InputException("The file changed while it was being read. Run the command again.");
+    }
+
+    /// <summary>
+    /// The columns as the survey kept them. Null if the file must be read again, for its text or to name a fault.
+    /// </summary>
+    private List<(int Index, double[] Values)>? TakeKept(List<int> numeric, bool needsText)
+    {
+        var kept = needsText ? null : _survey.Kept;
+        _survey.Kept = null;
+        kept?.Lines.CopyTo(_lines, 0);
+        var columns = kept is null ? null : numeric.ConvertAll(j => (Index: j, Values: kept.Column(j)));
+        return
+            columns?.Exists(column => Array.Exists(column.Values, value => Math.Abs(value) > Limits.Magnitude)) == false
+            ? columns
+            : null;
     }
 
     private void Drop(IEnumerable<(int Index, string? Role)> roles)

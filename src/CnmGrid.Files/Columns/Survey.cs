@@ -1,4 +1,5 @@
 using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Compute;
 
 namespace CnmGrid.Files.Columns;
 
@@ -12,31 +13,42 @@ internal sealed class Survey
     /// </summary>
     private const int SpareColumns = 100;
 
+    /// <summary>
+    /// This many rows tell which columns are numeric, so that a table with far too many is refused at once.
+    /// </summary>
+    private const int TellingRows = 20;
+
     private readonly Table _table;
 
     /// <param name="wanted">The columns that may be modelled.</param>
     /// <param name="limited">Whether the table is to be held in memory, and so must be within the limits.</param>
-    public Survey(Table table, IReadOnlyList<int> wanted, bool limited)
+    /// <param name="keepsValues">Whether to keep a modest table's values too, which saves reading it again.</param>
+    public Survey(Table table, IReadOnlyList<int> wanted, bool limited, bool keepsValues = false)
     {
         _table = table;
-        Columns = [.. table.Names.Select(name => new ColumnSurvey(name))];
-        var isWanted = new bool[Columns.Length];
-        foreach (var j in wanted)
+        Columns = NewColumns();
+        Kept = keepsValues ? new KeptValues() : null;
+        var batches = table.Batches().Select(rows => (Rows: rows, Keeps: Kept is not null));
+        foreach (
+            var (rows, seen, values) in Cores.InOrder(batches, batch => Look(batch.Rows, batch.Keeps ? wanted : []))
+        )
         {
-            isWanted[j] = true;
-        }
-
-        var values = 0L;
-        foreach (var row in table.Rows())
-        {
-            // Every column is surveyed, since any of them may prove the file's decimal mark.
             for (var j = 0; j < Columns.Length; j++)
             {
-                values += Columns[j].Add(row[j], row.Line) && isWanted[j] ? 1 : 0;
+                Columns[j].Add(seen[j]);
             }
 
-            Rows += Rows < int.MaxValue ? 1 : 0;
-            if (limited && (Rows is 20 or > Limits.Rows || values > 1.1 * Limits.Values))
+            var before = Rows;
+            Rows = (int)Math.Min(int.MaxValue, (long)Rows + rows.Length);
+            Kept = Kept?.TryAdd(rows, values) == true ? Kept : null;
+            if (
+                limited
+                && (
+                    (before < TellingRows && Rows >= TellingRows)
+                    || Rows > Limits.Rows
+                    || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values
+                )
+            )
             {
                 CheckSize(wanted);
             }
@@ -47,6 +59,9 @@ internal sealed class Survey
             CheckSize(wanted);
         }
     }
+
+    /// <summary>Null unless it was asked for, and the table was small enough. Its taker may release it.</summary>
+    public KeptValues? Kept { get; set; }
 
     public ColumnSurvey[] Columns { get; }
 
@@ -60,6 +75,29 @@ internal sealed class Survey
             .Where(column => column.IsNumeric)
             .Aggregate(Readings.None, (all, column) => all | column.Evidence);
         return [.. columns.Select(j => Columns[j].Settle(_table, evidence, remedy))];
+    }
+
+    private ColumnSurvey[] NewColumns() => [.. _table.Names.Select(name => new ColumnSurvey(name))];
+
+    /// <summary>Every column is surveyed, since any of them may prove the file's decimal mark.</summary>
+    private (Record[] Rows, ColumnSurvey[] Seen, double[]?[] Values) Look(Record[] rows, IReadOnlyList<int> kept)
+    {
+        var seen = NewColumns();
+        foreach (var row in rows)
+        {
+            for (var j = 0; j < seen.Length; j++)
+            {
+                seen[j].Add(row[j], row.Line);
+            }
+        }
+
+        var values = new double[]?[seen.Length];
+        foreach (var j in kept.Where(j => seen[j].Words == 0))
+        {
+            values[j] = Array.ConvertAll(rows, row => NumberText.Parse(row[j], Readings.Point));
+        }
+
+        return (rows, seen, values);
     }
 
     private void CheckSize(IReadOnlyList<int> wanted)

@@ -144,7 +144,7 @@ internal sealed partial class Layout
 
     /// <summary>A line that starts with #, and is not a row whose first cell happens to.</summary>
     public bool IsComment(Record record) =>
-        record[0].Raw is ['#', ..] and var first
+        record[0].Span is ['#', ..] and var first
         && first is not [.., '!' or '?']
         && !NumberText.IsMissing(record[0])
         && (
@@ -163,8 +163,8 @@ internal sealed partial class Layout
         && IsWord(record[first])
         && (
             (record.Extent == first + 1 && !_numeric.Any(j => j < first))
-            || Totals().IsMatch(record[first].Text)
-            || (belowAnother && Summaries().IsMatch(record[first].Text))
+            || Totals().IsMatch(record[first].Span)
+            || (belowAnother && Summaries().IsMatch(record[first].Span))
         );
 
     [GeneratedRegex(@"^(grand )?(totals?|sum|mean|average):?$", RegexOptions.IgnoreCase)]
@@ -273,7 +273,7 @@ internal sealed partial class Layout
 
         // A label that recurs further down belongs to a row.
         bool Recurs(int j) =>
-            IsWord(record[j]) && _sample.Count(other => other.Line > record.Line && other[j] == record[j]) > 1;
+            IsWord(record[j]) && _sample.Count(other => other.Line > record.Line && other[j].Raw == record[j].Raw) > 1;
         return record.Fields.Length + shift >= Width
             && words > cells.Count(IsNumber)
             && (

@@ -74,16 +74,25 @@ internal static class NumberText
         ]
     );
 
-    public static string Trim(string text) =>
-        text.Length > 0 && text[0] is > ' ' and < '\u007F' && text[^1] is > ' ' and < '\u007F'
-            ? text
-            : text.Trim(Invisible);
+    private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> MissingSpans =
+        Missing.GetAlternateLookup<ReadOnlySpan<char>>();
+
+    public static string Trim(string text) => IsTrimmed(text) ? text : text.Trim(Invisible);
+
+    /// <summary>True only if its ends plainly need no trimming.</summary>
+    public static bool IsTrimmed(ReadOnlySpan<char> text) =>
+        text.Length > 0 && text[0] is > ' ' and < '\u007F' && text[^1] is > ' ' and < '\u007F';
 
     public static bool IsMissing(Field field) =>
-        field.IsTyped ? double.IsNaN(field.Number) : Missing.Contains(field.Raw!);
+        field.IsTyped ? double.IsNaN(field.Number) : MissingSpans.Contains(field.Span);
 
-    public static bool IsInfinity(string text) =>
-        text.TrimStart('+', '-', '\u2212').ToLowerInvariant() is "inf" or "infinity" or "\u221E";
+    public static bool IsInfinity(ReadOnlySpan<char> text)
+    {
+        var word = text.TrimStart("+-\u2212");
+        return word is "\u221E"
+            || word.Equals("inf", StringComparison.OrdinalIgnoreCase)
+            || word.Equals("infinity", StringComparison.OrdinalIgnoreCase);
+    }
 
     public static Readings Classify(Field field)
     {
@@ -92,10 +101,15 @@ internal static class NumberText
             return double.IsFinite(field.Number) ? Readings.Either : Readings.None;
         }
 
-        var text = field.Raw!;
-        if (ClassifyPlain(text) is { } plain)
+        var text = field.Span;
+        if (PlainNumber.Classify(text) is not Readings.None and var plain)
         {
             return plain;
+        }
+
+        if (text is [var start, ..] && char.IsAsciiLetter(start))
+        {
+            return Readings.None;
         }
 
         var point = TryParse(text, Readings.Point, out var first);
@@ -113,44 +127,12 @@ internal static class NumberText
             return field.Number;
         }
 
-        if (mark == Readings.Point && ClassifyPlain(field.Raw!) is not null)
+        if (mark == Readings.Point && PlainNumber.TryParse(field.Span, out var plain))
         {
-            return double.Parse(field.Raw!, NumberStyles.Float, CultureInfo.InvariantCulture);
+            return plain;
         }
 
-        return TryParse(field.Raw!, mark, out var value) ? value : double.NaN;
-    }
-
-    /// <summary>
-    /// The common case, digits with perhaps a minus and a point, told without parsing. Null for anything else.
-    /// </summary>
-    private static Readings? ClassifyPlain(string text)
-    {
-        var digits = text.AsSpan(text.StartsWith('-') ? 1 : 0);
-        var point = digits.IndexOfAnyExceptInRange('0', '9');
-        if (
-            digits.Length is 0 or > 40
-            || (
-                point >= 0
-                && (
-                    digits[point] != '.'
-                    || digits.Length == 1
-                    || digits[(point + 1)..].ContainsAnyExceptInRange('0', '9')
-                )
-            )
-        )
-        {
-            return null;
-        }
-
-        if (point < 0)
-        {
-            return Readings.Either;
-        }
-
-        return point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0'
-            ? Readings.Ambiguous
-            : Readings.Point;
+        return TryParse(field.Span, mark, out var value) ? value : double.NaN;
     }
 
     private static bool TryParse(ReadOnlySpan<char> text, Readings mark, out double value)

@@ -1,11 +1,41 @@
 namespace CnmGrid.Files.Reading;
 
 /// <summary>One cell: its trimmed text, or a number if the format stores it as one.</summary>
-internal readonly record struct Field(string? Raw, double Number = double.NaN)
+internal readonly struct Field
 {
-    public bool IsTyped => Raw is null;
+    /// <summary>
+    /// The text that it is a part of. The cells of a block of lines share one, which saves making a string for each.
+    /// </summary>
+    private readonly string? _source;
+    private readonly int _start;
+    private readonly int _length;
 
-    public bool IsEmpty => Raw is "";
+    public Field(string? raw, double number = double.NaN)
+    {
+        _source = raw;
+        _length = raw?.Length ?? 0;
+        Number = number;
+    }
+
+    public Field(string source, int start, int length)
+    {
+        _source = source;
+        _start = start;
+        _length = length;
+        Number = double.NaN;
+    }
+
+    public double Number { get; }
+
+    /// <summary>Null if it is stored as a number.</summary>
+    public string? Raw => _source?.Substring(_start, _length);
+
+    /// <summary>The same without a copy, and empty if it is stored as a number.</summary>
+    public ReadOnlySpan<char> Span => _source.AsSpan(_start, _length);
+
+    public bool IsTyped => _source is null;
+
+    public bool IsEmpty => _length == 0 && !IsTyped;
 
     public string Text => Raw ?? Number.ToString(System.Globalization.CultureInfo.InvariantCulture);
 

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using CnmGrid.Mixtures.Compute;
 
 namespace CnmGrid.Files.Reading;
 
@@ -9,6 +10,9 @@ internal sealed class Table : IDisposable
 {
     private const int SampleRecords = Layout.MostHeaderLine + 100;
     private const int SampleFields = 200_000;
+
+    /// <summary>Enough to outweigh handing a batch to another thread, and few enough to stay in its cache.</summary>
+    private const int CellsPerBatch = 8192;
 
     private readonly Func<IEnumerable<Record>> _records;
     private readonly ScratchFile? _unpacked;
@@ -76,6 +80,9 @@ internal sealed class Table : IDisposable
     public ReadOptions Options { get; }
 
     public char Delimiter { get; }
+
+    /// <summary>The rows in every batch but the last.</summary>
+    public int BatchRows => Math.Max(1, CellsPerBatch / Names.Count);
 
     public long FirstLine => _layout?.FirstLine ?? 0;
 
@@ -210,6 +217,9 @@ internal sealed class Table : IDisposable
 
         held.ForEach(record => _footers.Add(record.Line));
     }
+
+    /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
+    public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
 
     public void Dispose() => _unpacked?.Dispose();
 

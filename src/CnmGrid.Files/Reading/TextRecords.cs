@@ -13,10 +13,33 @@ internal static class TextRecords
     private const int LongestRecord = 8 << 20;
     private const long LongestFile = 20L << 30;
 
+    /// <summary>In characters. A string of twice this would go on the heap of large objects.</summary>
+    private const int BlockLength = 1 << 15;
+
+    /// <summary>pandas writes a lone missing value as "", to tell it from a blank line.</summary>
+    public static Field LoneGap => new("NA");
+
+    /// <summary>Reads plain lines for as long as they last, and leaves the rest of the text to CsvHelper.</summary>
     public static IEnumerable<Record> Read(TextReader text, char delimiter)
     {
         var line = 1L;
         using var metered = new MeteredReader(text, tabsToSpaces: delimiter == ' ', () => line);
+        var buffer = new char[BlockLength];
+        for (var isPlain = delimiter != ' '; isPlain; metered.StartRecord())
+        {
+            var length = metered.Read(buffer, 0, buffer.Length);
+            var block = new string(buffer, 0, buffer.AsSpan(0, length).LastIndexOf('\n') + 1);
+            var lines = new PlainLines(block, delimiter);
+            while (lines.Next() is { } cells)
+            {
+                yield return new Record(line++, cells);
+            }
+
+            metered.Unread(buffer.AsSpan(lines.Position..length));
+            isPlain = block.Length > 0 && lines.Position == block.Length;
+        }
+
+        var firstLine = line;
         using var parser = new CsvParser(
             metered,
             new CsvConfiguration(CultureInfo.InvariantCulture)
@@ -40,7 +63,7 @@ internal static class TextRecords
                 },
             }
         );
-        for (; parser.Read(); line = parser.RawRow + 1, metered.StartRecord())
+        for (; parser.Read(); line = firstLine + parser.RawRow, metered.StartRecord())
         {
             var fields = new Field[parser.Count];
             var count = 0;
@@ -53,10 +76,9 @@ internal static class TextRecords
                 }
             }
 
-            // pandas writes a lone missing value as "", to tell it from a blank line.
             var lone = fields is [{ Raw: "" or null }] && parser.RawRecord.Contains('"');
             var used = count == fields.Length ? fields : fields[..count];
-            yield return new Record(line, lone ? [new Field("NA")] : used);
+            yield return new Record(line, lone ? [LoneGap] : used);
         }
     }
 
@@ -65,12 +87,23 @@ internal static class TextRecords
     {
         private long _total;
         private long _recordStart;
+        private ReadOnlyMemory<char> _unread;
+
+        /// <summary>Puts back the end of what was last read.</summary>
+        public void Unread(ReadOnlySpan<char> text)
+        {
+            _unread = text.ToArray();
+            _total -= text.Length;
+        }
 
         public void StartRecord() => _recordStart = _total;
 
         public override int Read(char[] buffer, int index, int count)
         {
-            var read = inner.ReadBlock(buffer, index, count);
+            var read = Math.Min(count, _unread.Length);
+            _unread[..read].CopyTo(buffer.AsMemory(index));
+            _unread = _unread[read..];
+            read += inner.ReadBlock(buffer, index + read, count - read);
             _total += read;
             if (_total - _recordStart > LongestRecord || _total > LongestFile)
             {

@@ -32,7 +32,7 @@ internal sealed class RowPicks(ResultDocument result)
 
     private bool AnyOutliers { get; } = result.Outliers > 0;
 
-    public void See(long number, string label, double[] values, Prediction prediction)
+    public void See(long number, Reading.Field label, double[] values, Prediction prediction)
     {
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
@@ -40,7 +40,7 @@ internal sealed class RowPicks(ResultDocument result)
         );
         if (_random.NextDouble() < chance)
         {
-            Sample.Add(new PickedRow(number, "", [.. values], prediction));
+            Sample.Add(new PickedRow(number, "", values, prediction));
         }
 
         if (
@@ -48,7 +48,7 @@ internal sealed class RowPicks(ResultDocument result)
             && (_farthest.Count < Listed || prediction.Distance > _farthest.Peek().Prediction.Distance)
         )
         {
-            _farthest.Enqueue(new PickedRow(number, label, [.. values], prediction), (prediction.Distance, -number));
+            _farthest.Enqueue(new PickedRow(number, label.Text, values, prediction), (prediction.Distance, -number));
             if (_farthest.Count > Listed)
             {
                 _farthest.Dequeue();

@@ -25,7 +25,7 @@ internal static class ResultFiles
     {
         var document = ResultDocument.Create(input, request, result);
         var picks = new RowPicks(document);
-        var fitted = new RowsFile.Fitted(input.Data, result.OutlierFrequencies, picks);
+        var fitted = new RowsFile.Fitted(input.Data, input.UsedRows, result.OutlierFrequencies, picks);
         new RowsFile(input.Table, input.Survey, input.UsedColumns, document, fitted).Write(create(RowsFile.FileName));
         ReportPage.Write(document, picks, input.Data, inputName, create(ReportPage.FileName));
         document.Write(create(ResultDocument.FileName));

@@ -20,7 +20,7 @@ internal sealed class MixtureLayout(Mixture mixture) : IRowLayout
     public Prediction Write(CsvOutput csv, double[] row, Known known)
     {
         var prediction = mixture.Predict(row, known);
-        csv.Number(prediction.Cluster + 1);
+        csv.Whole(prediction.Cluster + 1);
         csv.Number(prediction.Probability);
         csv.Probability(prediction.GoodProbability);
         csv.Flag(prediction.IsOutlier);
@@ -46,7 +46,7 @@ internal sealed class ClusteringLayout(Clustering clustering) : IRowLayout
     public Prediction Write(CsvOutput csv, double[] row, Known known)
     {
         var assignment = clustering.Predict(row, known);
-        csv.Number(assignment.Cluster + 1);
+        csv.Whole(assignment.Cluster + 1);
         csv.Number(assignment.Prediction.Probability);
         csv.Flag(assignment.IsOutlier);
         csv.Number(assignment.LogDensity);

@@ -1,6 +1,7 @@
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Report;
+using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Results;
@@ -69,35 +70,40 @@ internal sealed class RowsFile
     /// <summary>Of the columns between a row's number and its own values.</summary>
     private string[] Headings { get; }
 
-    /// <param name="see">Told the line and values of each row that is scored.</param>
-    /// <returns>The lines of the rows that were not scored, for want of values.</returns>
-    public LineTally Write(Stream output, Action<long, double[]>? see = null)
+    /// <param name="isFar">Asked of each row that is scored, on any thread.</param>
+    /// <returns>The lines of the rows that were not scored for want of values, and of those that are far.</returns>
+    public (LineTally Unscored, LineTally Far) Write(Stream output, Func<double[], bool>? isFar = null)
     {
-        using var csv = new CsvOutput(output);
-        csv.Headings(["row", .. Headings], _carried.Select(j => _table.Names[j]), "input_");
-        var places = Array.ConvertAll(_carried, j => Array.IndexOf(_columns, j));
-        var values = new double[_columns.Length];
-        var unscored = new LineTally();
-        var number = 0L;
-        foreach (var row in _table.Rows())
+        using (var csv = new CsvOutput(output))
         {
-            csv.Number(++number);
-            if (Read(row, values))
-            {
-                WriteAnswer(csv, row, values, number, index: (int)(number - 1 - unscored.Count));
-                see?.Invoke(row.Line, values);
-            }
-            else
-            {
-                unscored.Add(row.Line);
-                Array.ForEach(Headings, _ => csv.Text(""));
-            }
-
-            WriteCarried(csv, row, values, places);
-            csv.EndLine();
+            csv.Headings(["row", .. Headings], _carried.Select(j => _table.Names[j]), "input_");
         }
 
-        return _fitted is null || number - unscored.Count == _fitted.Data.Rows ? unscored : throw Changed();
+        var unscored = new LineTally();
+        var far = new LineTally();
+        var number = 0L;
+        var batches = _table.Batches().Select((rows, batch) => (Rows: rows, Before: (long)batch * _table.BatchRows));
+        foreach (var (text, answers) in Cores.InOrder(batches, batch => Answer(batch.Rows, batch.Before, isFar)))
+        {
+            text.WriteTo(output);
+            foreach (var answer in answers)
+            {
+                number++;
+                if (answer.Filled is null)
+                {
+                    unscored.Add(answer.Line);
+                    continue;
+                }
+
+                _fitted?.Picks.See(number, answer.Name, answer.Filled, answer.Prediction);
+                if (answer.IsFar)
+                {
+                    far.Add(answer.Line);
+                }
+            }
+        }
+
+        return _fitted is null || number - unscored.Count == _fitted.Data.Rows ? (unscored, far) : throw Changed();
     }
 
     private static InputException Changed() =>
@@ -117,14 +123,46 @@ internal sealed class RowsFile
         return !isTooLarge && (present == values.Length || (present > 0 && _imputed.Length > 0));
     }
 
-    /// <param name="index">The row's place among those that are scored.</param>
-    private void WriteAnswer(CsvOutput csv, Record row, double[] values, long number, int index)
+    /// <summary>The lines of some rows, and what was found of each.</summary>
+    /// <param name="before">How many rows come before them.</param>
+    private (MemoryStream Text, Answered[] Answers) Answer(Record[] rows, long before, Func<double[], bool>? isFar)
     {
-        if (_fitted?.Holds(index, values) == false)
+        var text = new MemoryStream(capacity: 1 << 16);
+        using var csv = new CsvOutput(text);
+        var places = Array.ConvertAll(_carried, j => Array.IndexOf(_columns, j));
+        var answers = new Answered[rows.Length];
+        for (var i = 0; i < rows.Length; i++)
         {
-            throw Changed();
+            var row = rows[i];
+            var values = new double[_columns.Length];
+            csv.Whole(before + i + 1);
+            if (Read(row, values))
+            {
+                var (filled, prediction) = WriteAnswer(csv, values, _fitted?.IndexOf(before + i, values) ?? 0);
+                answers[i] = new Answered(
+                    row.Line,
+                    _naming < 0 ? new Field("") : row[_naming],
+                    filled,
+                    prediction,
+                    isFar?.Invoke(values) == true
+                );
+            }
+            else
+            {
+                answers[i] = new Answered(row.Line);
+                Array.ForEach(Headings, _ => csv.Text(""));
+            }
+
+            WriteCarried(csv, row, values, places);
+            csv.EndLine();
         }
 
+        return (text, answers);
+    }
+
+    /// <param name="index">The row's place among those that were fitted, if it is one.</param>
+    private (double[] Filled, Prediction Prediction) WriteAnswer(CsvOutput csv, double[] values, int index)
+    {
         var known = _fitted?.Data.KnownOf(index) ?? Known.Nothing;
         var prediction = _layout.Write(csv, values, known);
         if (_labels is not null)
@@ -143,7 +181,7 @@ internal sealed class RowsFile
             csv.Number(filled[k]);
         }
 
-        _fitted?.Picks.See(number, _naming < 0 ? "" : row[_naming].Text, filled, prediction);
+        return (filled, prediction);
     }
 
     /// <summary>
@@ -173,19 +211,25 @@ internal sealed class RowsFile
     /// What goes with the rows that a model was fitted to. They are held to what is known of them, and shown to the
     /// report.
     /// </summary>
-    public sealed record Fitted(DataSet Data, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks)
+    /// <param name="UsedRows">See <see cref="Measurements.UsedRows"/>.</param>
+    public sealed record Fitted(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks)
     {
-        private readonly double[] _row = new double[Data.Columns.Count];
-
-        public bool Holds(int row, double[] values)
+        /// <summary>The place in the data of one of the table's rows.</summary>
+        /// <exception cref="InputException">It was not fitted, or had other values then.</exception>
+        public int IndexOf(long row, double[] values)
         {
-            if (row >= Data.Rows)
-            {
-                return false;
-            }
-
-            Data.CopyRow(row, _row);
-            return values.AsSpan().SequenceEqual(_row);
+            var index =
+                row < UsedRows.Length && UsedRows[row] == row ? (int)row : Array.BinarySearch(UsedRows, (int)row);
+            return index >= 0 && values.AsSpan().SequenceEqual(Data.Row(index)) ? index : throw Changed();
         }
     }
+
+    /// <param name="Filled">The row's values, with any gaps filled. Null if it was not scored.</param>
+    private readonly record struct Answered(
+        long Line,
+        Field Name = default,
+        double[]? Filled = null,
+        Prediction Prediction = default,
+        bool IsFar = false
+    );
 }

@@ -31,8 +31,7 @@ internal static class SavedModelRows
         using (table)
         {
             var rows = new RowsFile(table, survey, Match(table), result);
-            var far = new LineTally();
-            var unscored = rows.Write(output(), CanFlag(result) ? null : WatchForFarRows(result, survey.Rows, far));
+            var (unscored, far) = rows.Write(output(), CanFlag(result) ? null : FarTest(result, survey.Rows));
             return [.. table.Notes, .. Warnings(result, unscored, far)];
         }
     }
@@ -70,9 +69,9 @@ internal static class SavedModelRows
         || result.Best.Components.Any(c => (c.Alpha ?? c.OutlierDistance) is not null);
 
     /// <summary>
-    /// Tallies the rows that the calibrated flag would mark, at its usual rate for a file of this length.
+    /// Tells the rows that the calibrated flag would mark, at its usual rate for a file of this length.
     /// </summary>
-    private static Action<long, double[]> WatchForFarRows(ResultDocument result, int rows, LineTally far)
+    private static Func<double[], bool> FarTest(ResultDocument result, int rows)
     {
         var mixture = result.ToMixture();
         var fitted = result.Data.TotalWeight ?? result.Data.Rows;
@@ -80,14 +79,11 @@ internal static class SavedModelRows
             Reach.Of(result.Best.Cell, mixture.Columns, component.Weight * fitted, fitted)
         );
         var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. reaches]);
-        var fits = new ComponentFit[mixture.Components.Count];
-        return (line, values) =>
+        return values =>
         {
+            var fits = new ComponentFit[mixture.Components.Count];
             mixture.Predict(values, Known.Nothing, fits);
-            if (test.Excess(fits, Marginal.Count(values)) > 1)
-            {
-                far.Add(line);
-            }
+            return test.Excess(fits, Marginal.Count(values)) > 1;
         };
     }
 

@@ -1,0 +1,99 @@
+using CnmGrid.Files;
+using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Tests.Results;
+using CsCheck;
+
+namespace CnmGrid.Tests.Reading;
+
+/// <summary>Each shortcut for long tables must give just what the general way gives.</summary>
+public class FastPathTests
+{
+    [Fact]
+    public void A_plain_number_has_the_bits_that_the_runtime_parses() =>
+        Check.ForAll(Gen.Select(Gen.Bool, Gen.String[Gen.Char['0', '9'], 1, 22], Gen.Int[-5, 22]), 20_000, example =>
+        {
+            var (isNegative, digits, point) = example;
+            var text =
+                (isNegative ? "-" : "") + (point >= 0 && point <= digits.Length ? digits.Insert(point, ".") : digits);
+            Assert.True(PlainNumber.TryParse(text, out var value));
+            Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text)), BitConverter.DoubleToInt64Bits(value));
+        });
+
+    [Fact]
+    public void Plain_lines_are_split_as_the_general_parser_splits_them() =>
+        Check.ForAll(
+            Gen.Select(Gen.String[Gen.Char["11aa,,,,\n\n\n \t\"\"\r"], 0, 24], Gen.Char[",\t"]),
+            20_000,
+            example =>
+            {
+                var (text, delimiter) = example;
+
+                // A doubled quote is not plain, so the general parser reads all that follows it.
+                Assert.Equal(Split("\"a\"\"b\"\n" + text, delimiter), Split("a\n" + text, delimiter));
+            }
+        );
+
+    [Fact]
+    public void Lines_keep_their_numbers_across_blocks_and_into_the_general_parser()
+    {
+        var lines = Enumerable
+            .Range(1, 20_000)
+            .Select(line => line == 15_000 ? $"{line},\"a \"\"b\"\"\"" : $"{line},\"c\"");
+        var records = TextRecords.Read(new StringReader(string.Join("\r\n", lines)), ',').ToList();
+        Assert.Equal(20_000, records.Count);
+        Assert.All(records, record =>
+            Assert.Equal(($"{record.Line}", record.Line == 15_000 ? "a \"b\"" : "c"), (record[0].Text, record[1].Text))
+        );
+    }
+
+    [Fact]
+    public void A_long_column_is_sorted_as_by_comparison() =>
+        Check.ForAll(Gen.Double[-1e50, 1e50].Array[5000, 6000], 5, values =>
+        {
+            var expected = values[..4500].Order().ToArray();
+            Sorting.Sort(values, weights: null, count: 4500);
+            Assert.Equal(expected, values[..4500]);
+        });
+
+    [Fact]
+    public async Task A_table_of_many_batches_gives_the_same_files_on_several_cores_as_on_one()
+    {
+        using var folder = new Folder();
+        var table = Simulated.Blobs(
+            [
+                [0, 0, 0],
+                [6, 0, 0],
+            ],
+            10_000
+        );
+        table.Rows[12_345][1] = double.NaN;
+        var path = table.Write(folder["t.csv"]);
+        await new Child(
+            Shell.Program,
+            ["fit", path, "--clusters", 2, "--structures", "EII", "--threads", 3],
+            folder.Path
+        ).SucceededAsync();
+        (await Expected.FilesAsync(path, new SearchRequest { Clusters = [2], Structures = ["EII"] })).AssertIn(
+            folder["t.cnmgrid"]
+        );
+    }
+
+    private static string Split(string text, char delimiter)
+    {
+        try
+        {
+            return string.Join(
+                '\n',
+                TextRecords
+                    .Read(new StringReader(text), delimiter)
+                    .Skip(1)
+                    .Select(record => $"{record.Line}: {string.Join('|', record.Fields.Select(field => field.Text))}")
+            );
+        }
+        catch (InputException fault)
+        {
+            return fault.Message;
+        }
+    }
+}
