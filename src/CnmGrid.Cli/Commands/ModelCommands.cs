@@ -1,6 +1,7 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Cli.Commands;
@@ -28,6 +29,8 @@ internal sealed class PredictCommand : ExampleCommand
         {
             var saved = ResultDocument.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
+            using var progress = new FileProgress(input);
+            Cores.Count = Environment.ProcessorCount;
             Terminal.Warn(
                 SavedModelRows.Predict(
                     saved,

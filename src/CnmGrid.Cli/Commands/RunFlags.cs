@@ -1,8 +1,10 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Remote;
+using CnmGrid.Contracts;
 using CnmGrid.Files;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Compute;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Server.Searches;
 
@@ -42,7 +44,8 @@ internal sealed class RunFlags(Command command)
         using var search = new LocalSearch(folder, threads);
         try
         {
-            using var input = IInput.Read(file, request, cancellation);
+            Cores.Count = threads ?? Environment.ProcessorCount;
+            using var input = Read(file, request);
             if (input is TableInput table && of?.Describes(table.Data) == false)
             {
                 throw new InputException(
@@ -54,7 +57,7 @@ internal sealed class RunFlags(Command command)
             var job = new LocalJob(input.CreateJob(request), input, path, request, fresh);
             Terminal.Warn(input.Warnings);
             await ProgressView.ShowAsync(job.Job.Options.Criterion, report =>
-                search.RunAsync(job, report, cancellation)
+                search.RunAsync(job, pulse => report(WithWriting(pulse, file)), cancellation)
             );
             return input.Warnings.Count;
         }
@@ -92,6 +95,16 @@ internal sealed class RunFlags(Command command)
         Terminal.Print(detach ? [id] : []);
         return detach ? null : (folder, 0);
     }
+
+    private static IInput Read(InputFile file, SearchRequest request)
+    {
+        using var progress = new FileProgress(file);
+        return IInput.Read(file, request, Interruption.Token);
+    }
+
+    /// <summary>Once the search is over, the file is read again to write its rows.</summary>
+    private static SearchPulse WithWriting(SearchPulse pulse, InputFile file) =>
+        file.ShareRead() is { } share ? pulse with { Stage = ProgressView.Writing, Fraction = share } : pulse;
 
     private static string Spared(string path, string folder) =>
         path.Length > 0

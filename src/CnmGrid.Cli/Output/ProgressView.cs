@@ -8,6 +8,9 @@ namespace CnmGrid.Cli.Output;
 /// </summary>
 internal static class ProgressView
 {
+    /// <summary>The stage after a local search, whose progress starts again from 0.</summary>
+    public const string Writing = "writing";
+
     /// <param name="search">Runs the search, reporting as it goes, and returns where it ended.</param>
     public static async Task ShowAsync(Criterion criterion, Func<Action<SearchPulse>, Task<SearchPulse>> search)
     {
@@ -69,8 +72,9 @@ internal static class ProgressView
                 var bar = view.AddTask("starting", maxValue: 1);
                 return search(pulse =>
                 {
-                    bar.Value = Math.Max(bar.Value, pulse.Fraction);
-                    bar.Description = Markup.Escape(describe(pulse));
+                    var isWriting = pulse.Stage == Writing;
+                    bar.Value = isWriting ? pulse.Fraction : Math.Max(bar.Value, pulse.Fraction);
+                    bar.Description = isWriting ? "writing the rows" : Markup.Escape(describe(pulse));
                 });
             });
 }

@@ -7,6 +7,8 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
 {
     public const long MostBytes = 20L << 30;
 
+    private Stream? _latest;
+
     /// <summary>The file's name without its folder, or "-" for standard input.</summary>
     public string Name => name;
 
@@ -41,7 +43,22 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
         }
     }
 
-    public Stream Open() => open();
+    public Stream Open() => _latest = open();
+
+    /// <summary>
+    /// How much of the file the read in hand has passed, for another thread to show. Null between reads.
+    /// </summary>
+    public double? ShareRead()
+    {
+        try
+        {
+            return _latest is { CanSeek: true, Length: > 0 } stream ? (double)stream.Position / stream.Length : null;
+        }
+        catch (ObjectDisposedException)
+        {
+            return null;
+        }
+    }
 
     public void Dispose() => owner?.Dispose();
 
