@@ -10,17 +10,20 @@ internal static class Answers
     /// <summary>The class of the rows that are anomalies.</summary>
     private const string Anomaly = "outlier";
 
+    public static IEnumerable<string> Tables() =>
+        Environment.GetEnvironmentVariable(TablesVariable) is { } folder
+            ? Directory.GetFiles(folder, "*.csv").Order()
+            : throw new InvalidOperationException(
+                $"Set {TablesVariable} to a folder of CSV files whose first column is truth."
+            );
+
     /// <summary>
     /// Scores each CSV file of a folder by its first column, truth, beside mclust and an isolation forest.
     /// </summary>
     public static async Task LabelledAsync()
     {
-        var tables = Environment.GetEnvironmentVariable(TablesVariable)
-            ?? throw new InvalidOperationException(
-                $"Set {TablesVariable} to a folder of CSV files whose first column is truth."
-            );
         var scores = new List<(string Measure, double Ours, double Peer)>();
-        foreach (var file in Directory.GetFiles(tables, "*.csv").Order())
+        foreach (var file in Tables())
         {
             using var folder = new Folder();
             await new Child(
@@ -55,12 +58,8 @@ internal static class Answers
     public static async Task FlagsAsync()
     {
         const double HighRate = 0.2;
-        (int Rows, int Tables)[] sizes = [(50, 200), (300, 100), (3_000, 20), (100_000, 5)];
-        var options = SearchOptions.Analyze with
-        {
-            Effort = Effort.Quick,
-            Structures = [Structure.EII, Structure.VVI, Structure.EEE, Structure.VVV],
-        };
+        (int Rows, int Tables)[] sizes = [(50, 200), (300, 50), (3_000, 10), (100_000, 3)];
+        var options = SearchOptions.Analyze;
         foreach (var (rows, tables) in sizes)
         {
             foreach (var columns in (int[])[1, 5, 30])

@@ -34,32 +34,6 @@ internal static class Inference
         }
     }
 
-    /// <summary>The same search with no cell blank, and with a fifth of them.</summary>
-    public static async Task GapsAsync()
-    {
-        foreach (var name in new[] { "iris", "wine" })
-        {
-            var data = Samples.Load(name);
-            var random = new Random(1);
-            var gappy = DataSet.FromIncompleteRows(
-                Enumerable
-                    .Range(0, data.Rows)
-                    .Select(i =>
-                        data.Columns.Select((_, j) => random.NextDouble() < 0.2 ? double.NaN : data.Column(j)[i])
-                            .ToArray()
-                    )
-                    .Where(row => !row.All(double.IsNaN))
-            );
-            var options = new SearchOptions { Clusters = [1, 2, 3], Effort = Effort.Quick };
-            var times = await Measure.SideBySideAsync(
-                3,
-                () => MixtureSearch.RunAsync(data, options),
-                () => MixtureSearch.RunAsync(gappy, options)
-            );
-            Console.WriteLine($"{name}: {times[1] / times[0]:F0}x the time with gaps");
-        }
-    }
-
     /// <summary>Draws from a known mixture of two normals, and bootstraps each draw.</summary>
     public static async Task BootstrapAsync()
     {

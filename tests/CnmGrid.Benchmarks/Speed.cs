@@ -1,0 +1,146 @@
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Benchmarks;
+
+/// <summary>Whole processes of analyze, fit and predict, beside what users have today.</summary>
+internal static class Speed
+{
+    /// <summary>
+    /// Each CSV file of the folder of <see cref="Answers"/>, and the cytometry sample, beside Mclust().
+    /// </summary>
+    public static async Task TablesAsync()
+    {
+        using var folder = new Folder();
+        var ratios = new List<double[]>();
+        foreach (var file in Answers.Tables())
+        {
+            var table = folder.Write(
+                Path.GetFileName(file),
+                string.Join('\n', File.ReadLines(file).Select(line => line[(line.IndexOf(',') + 1)..]))
+            );
+            ratios.Add(await BesideMclustAsync(table));
+        }
+
+        var finished = ratios.FindAll(pair => !pair.Any(double.IsNaN));
+        double Mean(int peer) => Math.Exp(finished.Average(pair => Math.Log(pair[peer])));
+        Console.WriteLine(
+            $"Geometric means over the {finished.Count} that mclust finishes: {Mean(0):F2}x, and {Mean(1):F2}x"
+        );
+        await BesideMclustAsync(Shell.Data("gvhd-positive"));
+    }
+
+    /// <summary>Long and wide tables of contaminated clusters, beside the first release's fit.</summary>
+    public static async Task LargeAsync()
+    {
+        using var folder = new Folder();
+        await AnalyzeAsync(Samples.Write(Samples.Overlapping(10, 5), 100_000, folder["tenth.csv"]));
+        foreach (var (rows, columns, clusters) in new[] { (1_000_000, 10, 5), (2_000, 50, 3) })
+        {
+            var file = Samples.Write(Samples.Overlapping(columns, clusters), rows, folder[$"{rows}x{columns}.csv"]);
+            var ours = await AnalyzeAsync(file);
+            var released = await Measure.SecondsAsync(() => RunAsync(FirstRelease.Program, "fit", file));
+            Console.WriteLine($"The first release's fit takes {released:F1} s: {released / ours:F1}x");
+        }
+    }
+
+    /// <summary>A million rows through one trivial cell and through predict, beside pandas' reading alone.</summary>
+    public static async Task ReadingAsync()
+    {
+        using var folder = new Folder();
+        var file = Samples.Write(Samples.Overlapping(10, 5), 1_000_000, folder["rows.csv"]);
+        var few = Samples.Write(Samples.Overlapping(10, 5), 10_000, folder["few.csv"]);
+        await Shell.RunAsync(
+            Shell.Program,
+            "fit",
+            few,
+            "--clusters",
+            5,
+            "--structures",
+            "VVV",
+            "--out",
+            folder["model"]
+        );
+        var times = await Measure.SideBySideAsync(
+            5,
+            () => Shell.RunAsync("/usr/bin/python3", "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", file),
+            () => RunAsync(Shell.Program, "fit", file, "--clusters", 1, "--structures", "EII", "--families", "normal"),
+            () =>
+                Shell.RunAsync(
+                    "sh",
+                    "-c",
+                    "\"$0\" predict \"$1\" \"$2\" >/dev/null",
+                    Shell.Program,
+                    folder["model"],
+                    file
+                )
+        );
+        Console.WriteLine(
+            $"pandas {times[0]:F2} s; fit {times[1]:F2} s, {times[1] / times[0]:F2}x; "
+                + $"predict {times[2]:F2} s, {times[2] / times[0]:F2}x"
+        );
+    }
+
+    /// <summary>The default fit of wine with a fifth of its cells blank, beside the whole of it.</summary>
+    public static async Task GapsAsync()
+    {
+        using var folder = new Folder();
+        var wine = Samples.Load("wine");
+        var random = new Random(1);
+        var whole = new Simulated([.. Enumerable.Range(0, wine.Rows).Select(wine.Row)], Truth: []);
+        var gappy = whole
+            .Mapped((value, _) => random.NextDouble() < 0.2 ? double.NaN : value)
+            .Write(folder["gappy.csv"]);
+        var times = await Measure.SideBySideAsync(
+            3,
+            () => Measure.FitAsync(Shell.Data("wine")),
+            () => Measure.FitAsync(gappy, "--missing", "model")
+        );
+        Console.WriteLine($"{times[0]:F2} s complete, and {times[1]:F2} s with gaps: {times[1] / times[0]:F1}x");
+    }
+
+    /// <summary>
+    /// How many times as fast analyze is as Mclust(), by default and with its inner iterations capped. NaN where that
+    /// fails.
+    /// </summary>
+    private static async Task<double[]> BesideMclustAsync(string file)
+    {
+        var ours = (await Measure.SideBySideAsync(3, () => RunAsync(Shell.Program, "analyze", file)))[0];
+        async Task<double> RatioAsync(params object[] options)
+        {
+            var bic = 0.0;
+            var seconds = await Measure.SecondsAsync(async () =>
+                bic = await Measure.PeerAsync("search.R", [file, .. options])
+            );
+            return double.IsNaN(bic) ? bic : seconds / ours;
+        }
+
+        double[] ratios = [await RatioAsync(), await RatioAsync("capped")];
+        Console.WriteLine(
+            $"{Path.GetFileName(file)}: {ours:F2} s, {ratios[0]:F2}x as fast as the default and "
+                + $"{ratios[1]:F2}x as capped"
+        );
+        return ratios;
+    }
+
+    private static async Task<double> AnalyzeAsync(string file)
+    {
+        using var folder = new Folder();
+        var run = await new Child(
+            "/usr/bin/time",
+            ["-f", "%e %M", Shell.Program, "analyze", file, "--out", folder.Path]
+        ).SucceededAsync(3600);
+        var figures = Array.ConvertAll(run.Errors.Trim().Split('\n')[^1].Split(' '), double.Parse);
+        Console.WriteLine(
+            $"{Path.GetFileName(file)}: {ResultDocument.Load(folder.Path).ClusterCount} clusters in {figures[0]} s "
+                + $"and {figures[1] / 1000:F0} MB"
+        );
+        return figures[0];
+    }
+
+    /// <summary>Runs a search into a new folder, so that nothing is reused.</summary>
+    private static async Task RunAsync(string program, params object[] arguments)
+    {
+        using var folder = new Folder();
+        await new Child(program, [.. arguments, "--out", folder.Path]).SucceededAsync(3600);
+    }
+}
