@@ -26,8 +26,8 @@ internal static class Profiles
                 : "";
         var spread = result.Best.Components[0].DegreesOfFreedom is null ? "standard deviation" : "scale";
         var (figures, centre) = result.Analysis is null
-            ? ($"Mean ± {spread}", "mean")
-            : ("Median and quartiles", "median");
+            ? (new Markup().Add($"Mean ± {spread}"), "mean")
+            : (new Markup().Add($"Median and quartiles"), "median");
         page.Add($"<p>{figures} of each cluster's good rows. ▲ and ▼ mark a {centre} more than half a deviation ")
             .Add($"above or below that of the whole table. The columns that part the clusters most come first.{cut}")
             .Add($"""</p><div class="scroll"><table><tr><th scope="col">Column</th>""");
@@ -45,8 +45,8 @@ internal static class Profiles
                 };
                 string Show(double value) => RowTables.Beside(value, cluster.Deviation);
                 var around = cluster.Quartiles is { } middle
-                    ? $"{Show(middle.Lower)} to {Show(middle.Upper)}"
-                    : $"± {Show(cluster.Deviation)}";
+                    ? new Markup().Add($"{Show(middle.Lower)} to {Show(middle.Upper)}")
+                    : new Markup().Add($"± {Show(cluster.Deviation)}");
                 page.Add($"""<td class="{shade}">{mark}{Show(cluster.Centre)} <small>{around}</small></td>""");
             }
         }
