@@ -28,6 +28,9 @@ internal sealed record HostedJob(Job Job, IPublisher Publisher)
 {
     /// <summary>See <see cref="WorkCodec.Scope"/>.</summary>
     public string Scope { get; } = WorkCodec.Scope(Job);
+
+    /// <summary>The name under which a search's fits are stored. A fresh search shares none.</summary>
+    public string StoredScope(SearchKey search, bool fresh) => fresh ? $"{Scope}/{search.Id}" : Scope;
 }
 
 internal interface IPublisher

@@ -41,7 +41,7 @@ internal sealed class RunFlags(Command command)
     {
         var cancellation = Interruption.Token;
         using var file = InputFile.At(Spared(path, folder), cancellation);
-        using var search = new LocalSearch(folder, threads);
+        using var search = LocalSearch.For(request, folder, threads);
         try
         {
             Cores.Count = threads ?? Environment.ProcessorCount;

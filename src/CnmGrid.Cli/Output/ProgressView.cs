@@ -38,6 +38,7 @@ internal static class ProgressView
             var now = Environment.TickCount64;
             if (
                 pulse.FitsDone > 0
+                && (stage != Writing || pulse.Stage == Writing)
                 && (pulse.Stage != stage || now - shownAt > Math.Clamp((now - began) / 5, 2000, 60_000))
             )
             {

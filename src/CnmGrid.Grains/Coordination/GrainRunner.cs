@@ -50,11 +50,9 @@ internal sealed class GrainRunner(
         CancellationToken cancellation
     )
     {
-        var fits = Prepare(round);
-        var stored = await recorder.FindAsync(Array.ConvertAll(fits, fit => fit.Key), cancellation);
-        var results = Array.ConvertAll(fits, fit =>
-            stored[fit.Index] is { } bytes ? WorkCodec.DecodeResult(fit.Item, bytes) : null
-        );
+        var items = KeyedItem.Of(round);
+        var results = await recorder.FindAsync(items, cancellation);
+        var fits = items.Select(Order).ToArray();
         var waiting = await QueueAsync([.. fits.Where(fit => results[fit.Index] is null)], cancellation);
         for (var reused = fits.Length - waiting.Count; reused > 0; reused--)
         {
@@ -102,29 +100,13 @@ internal sealed class GrainRunner(
         }
     }
 
-    private PendingFit[] Prepare(IReadOnlyList<IWorkItem> round)
-    {
-        static (byte[] Bytes, UInt128 Hash) Encode(Estimate parent)
-        {
-            var bytes = WorkCodec.Encode(parent);
-            return (bytes, WorkCodec.Key(bytes));
-        }
-
-        var parents = round
-            .Select(item => item.Parent)
-            .OfType<Estimate>()
-            .Distinct()
-            .ToDictionary(parent => parent, Encode);
-        PendingFit Order(IWorkItem item, int index)
-        {
-            var parent = item.Parent is null ? default : parents[item.Parent];
-            var bytes = WorkCodec.Encode(item, parent.Hash);
-            var order = new FitOrder(run.Search, scope, bytes, parent.Bytes, Suspect: false, TraceParent: null);
-            return new PendingFit(index, item, WorkCodec.Key(bytes), order);
-        }
-
-        return [.. round.Select(Order)];
-    }
+    private PendingFit Order(KeyedItem keyed, int index) =>
+        new(
+            index,
+            keyed.Item,
+            keyed.Key,
+            new FitOrder(run.Search, scope, keyed.Bytes, keyed.Parent, Suspect: false, TraceParent: null)
+        );
 
     private void SendWhatFits(Backlog waiting, CancellationToken cancellation)
     {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
 
@@ -57,9 +58,10 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
             )
             + "]";
 
-    /// <summary>The stored result of each key, or null.</summary>
-    public async Task<byte[]?[]> FindAsync(UInt128[] keys, CancellationToken cancellation)
+    /// <summary>The stored result of each item, or null.</summary>
+    public async Task<WorkResult?[]> FindAsync(KeyedItem[] items, CancellationToken cancellation)
     {
+        var keys = Array.ConvertAll(items, item => item.Key);
         var rows = run.HasFits
             ? await Store.PatientlyAsync(
                 () => store.Runs.FindFitsAsync(run, Array.ConvertAll(keys, BitConverter.GetBytes)),
@@ -69,7 +71,9 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
         var found = rows.DistinctBy(row => BitConverter.ToUInt128(row.Key))
             .ToDictionary(row => BitConverter.ToUInt128(row.Key), row => row.Result);
         _reused += keys.Count(found.ContainsKey);
-        return Array.ConvertAll(keys, key => found.GetValueOrDefault(key));
+        return Array.ConvertAll(items, item =>
+            found.TryGetValue(item.Key, out var bytes) ? WorkCodec.DecodeResult(item.Item, bytes) : null
+        );
     }
 
     /// <summary>By fit, the tries that began and never ended.</summary>

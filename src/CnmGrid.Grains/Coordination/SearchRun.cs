@@ -108,7 +108,7 @@ internal sealed partial class SearchRun(
         var key = search.Key;
         using var lease = await cache.AcquireAsync(key);
         var job = lease.Job;
-        var scope = lease.Scope + (search.Order.Fresh ? $"/{key.Id}" : "");
+        var scope = lease.Hosted.StoredScope(key, search.Order.Fresh);
         using var span = Tracing
             .Start("search", search.Order.TraceParent)
             ?.SetTag("cnmgrid.tenant", key.Tenant)
@@ -147,7 +147,7 @@ internal sealed partial class SearchRun(
         {
             var result = await job.RunAsync(new Rounds(runner, recorder, stop.Token));
             await Store.PatientlyAsync(() => recorder.WriteAsync(leaving: false), stop.Token);
-            await lease.Publisher.PublishAsync(key, result, stop.Token);
+            await lease.Hosted.Publisher.PublishAsync(key, result, stop.Token);
             trace.Describe(result);
             LogDone(key, result.Winner?.Cell, recorder.Pulse.FitsDone, recorder.Pulse.FitsReused);
             return true;

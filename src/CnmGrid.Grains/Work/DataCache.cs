@@ -107,7 +107,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
         {
             var input = await entry.Loading;
             var job = entry.Jobs.GetOrAdd(search.Order.Request, _ => input.CreateJob(search.Order));
-            return new Lease(job.Job, job.Publisher, job.Scope, search.Weight, () => Release(entry));
+            return new Lease(job, search.Weight, () => Release(entry));
         }
         catch
         {
@@ -190,8 +190,12 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
         }
     }
 
-    public sealed record Lease(Job Job, IPublisher Publisher, string Scope, double Weight, Action Release) : IDisposable
+    public sealed record Lease(HostedJob Hosted, double Weight, Action Release) : IDisposable
     {
+        public Job Job => Hosted.Job;
+
+        public string Scope => Hosted.Scope;
+
         public void Dispose() => Release();
     }
 

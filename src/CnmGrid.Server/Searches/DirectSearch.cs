@@ -1,0 +1,43 @@
+using CnmGrid.Grains;
+using CnmGrid.Grains.Coordination;
+using CnmGrid.Mixtures.Compute;
+using CnmGrid.Mixtures.Work;
+
+namespace CnmGrid.Server.Searches;
+
+/// <summary>A local search on this process's threads, with no silo.</summary>
+internal sealed class DirectSearch(string folder, int? threads) : LocalSearch(folder)
+{
+    protected override async Task<SearchPulse> RunAsync(
+        LocalJob job,
+        HostedJob hosted,
+        Task<SearchKey> storing,
+        Action<SearchPulse> progress,
+        CancellationToken cancellation
+    )
+    {
+        var key = await storing;
+        var run = await Store.Runs.BeginAsync(key, hosted.StoredScope(key, job.Fresh), span: null)
+            ?? throw RefusalException.NotFound("search");
+        using var recorder = new RunRecorder(Store, run);
+        using var pool = new LocalThreads(threads ?? Environment.ProcessorCount);
+        async Task SearchAsync()
+        {
+            var result = await job.Job.RunAsync(
+                new Rounds(new DirectRunner(job.Job, recorder, pool), recorder, cancellation)
+            );
+            await hosted.Publisher.PublishAsync(key, result, cancellation);
+        }
+
+        var search = Task.Run(SearchAsync, CancellationToken.None);
+        while (await Task.WhenAny(search, Task.Delay(Watch, CancellationToken.None)) != search)
+        {
+            progress(recorder.Pulse);
+            await recorder.WriteAsync(leaving: false);
+        }
+
+        await recorder.WriteAsync(leaving: true);
+        await search;
+        return recorder.Pulse;
+    }
+}
