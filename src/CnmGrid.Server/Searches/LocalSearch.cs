@@ -31,9 +31,13 @@ internal abstract class LocalSearch(string folder) : IDisposable
     {
         var options = request.ToOptions();
         var isShort = !request.Input.Study && options.Replicates == 0 && (options.Prune || options.Cells.Count() == 1);
-        return isShort && !Tracing.Source.HasListeners()
-            ? new DirectSearch(folder, threads)
-            : new SiloSearch(folder, threads);
+        if (!isShort || Tracing.Source.HasListeners())
+        {
+            return new SiloSearch(folder, threads);
+        }
+
+        WarmUp.Begin(WarmUp.AnyColumns, options);
+        return new DirectSearch(folder, threads);
     }
 
     /// <summary>Runs the job and writes its files. If cancelled, it stores the fits so far for the next run.</summary>

@@ -32,9 +32,9 @@ internal sealed class SiloSearch : LocalSearch
         CancellationToken cancellation
     )
     {
-        if (!_silo.IsCompleted && Environment.ProcessorCount > 1)
+        if (!_silo.IsCompleted)
         {
-            _ = Task.Run(() => WarmUp.RunAsync(job.Job.Columns, cancellation), cancellation);
+            WarmUp.Begin(job.Job.Columns, job.Job.Options);
         }
 
         _input.SetResult(new ReadyInput(hosted, job.Input.Bytes));

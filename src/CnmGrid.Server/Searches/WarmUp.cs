@@ -4,6 +4,7 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Server.Searches;
 
@@ -13,7 +14,20 @@ namespace CnmGrid.Server.Searches;
 /// </summary>
 internal static class WarmUp
 {
-    public static async Task RunAsync(int columns, CancellationToken cancellation)
+    /// <summary>For a table that has yet to be read. Most of the code is the same for any width.</summary>
+    public const int AnyColumns = 5;
+
+    /// <summary>Does nothing on one core.</summary>
+    /// <param name="options">Those of the search to come. The warm-up takes the same steps.</param>
+    public static void Begin(int columns, SearchOptions options)
+    {
+        if (Environment.ProcessorCount > 1)
+        {
+            _ = Task.Run(() => RunAsync(columns, options.IsAnalysis, CancellationToken.None));
+        }
+    }
+
+    private static async Task RunAsync(int columns, bool isAnalysis, CancellationToken cancellation)
     {
         // The kernels differ by the number of columns modulo four.
         var p = columns > 8 ? 5 + ((columns - 1) % 4) : columns;
@@ -28,10 +42,12 @@ internal static class WarmUp
                     )
             )
         );
-        var request = SearchRequest.FromJson(
-            """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": """
-                + """0.1 }"""
-        );
+        var request = SearchRequest
+            .FromJson(
+                """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": """
+                    + """0.1 }"""
+            )
+            .With("preset", isAnalysis ? "analyze" : null);
         using var input = Measurements.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
         var result = await MixtureSearch.RunAsync(
             input.Data,
