@@ -35,18 +35,15 @@ internal class ComponentDensity(Component component, Ellipsoid shape)
         return claims.FirstOrDefault(density => density is not null) ?? new ComponentDensity(component, shape);
     }
 
-    /// <summary>δ, and the logarithms of the weighted density's good and bad terms.</summary>
-    public (double Delta, double Good, double Bad) At(ReadOnlySpan<double> row, Span<double> scratch)
-    {
-        var delta = shape.SquaredDistance(row, scratch);
-        return (delta, GoodTerm(delta), BadTerm(delta, row));
-    }
+    /// <summary>The logarithms of the weighted density's good and bad terms, for a row at δ.</summary>
+    public (double Good, double Bad) At(double delta, ReadOnlySpan<double> row) =>
+        (GoodTerm(delta), BadTerm(delta, row));
 
     /// <summary>The logarithm of the weighted density, and Σ⁻¹(x − μ).</summary>
     public (double LogTerm, double[] Pull) Pull(double[] row)
     {
         var pull = new double[row.Length];
-        var (_, good, bad) = At(row, pull);
+        var (good, bad) = At(shape.SquaredDistance(row, pull), row);
         shape.WhitenedToPull(pull);
         return (Mixture.LogSum(good, bad), pull);
     }

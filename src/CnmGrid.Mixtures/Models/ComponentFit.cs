@@ -12,11 +12,25 @@ internal readonly record struct ComponentFit(double SquaredDistance, double LogT
     /// <summary>Each component's probability, given that the row belongs to one of them.</summary>
     public static double[] Probabilities(ComponentFit[] fits)
     {
-        var peak = fits.Max(fit => fit.LogTerm);
-        var odds = Array.ConvertAll(fits, fit =>
-            fit.LogTerm == double.NegativeInfinity ? 0 : PortableMath.Exp(fit.LogTerm - peak)
-        );
-        var total = odds.Sum();
-        return Array.ConvertAll(odds, each => each / total);
+        var peak = double.NegativeInfinity;
+        foreach (var fit in fits)
+        {
+            peak = Math.Max(peak, fit.LogTerm);
+        }
+
+        var odds = new double[fits.Length];
+        var total = 0.0;
+        for (var g = 0; g < odds.Length; g++)
+        {
+            total += odds[g] =
+                fits[g].LogTerm == double.NegativeInfinity ? 0 : PortableMath.Exp(fits[g].LogTerm - peak);
+        }
+
+        for (var g = 0; g < odds.Length; g++)
+        {
+            odds[g] /= total;
+        }
+
+        return odds;
     }
 }

@@ -63,6 +63,10 @@ internal sealed class Ellipsoid
         return delta;
     }
 
+    /// <summary>For each column, the mean and then that line of the factor.</summary>
+    public double[] Terms() =>
+        [.. _mean.SelectMany((mean, j) => _lower.Skip(ClusterStack.At(j, 0)).Take(j + 1).Prepend(mean))];
+
     /// <summary>Turns a whitened row into Σ⁻¹(x − μ), in place.</summary>
     public void WhitenedToPull(Span<double> values)
     {

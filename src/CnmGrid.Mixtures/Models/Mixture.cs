@@ -15,6 +15,7 @@ public sealed class Mixture
     private const int MostMarginalValues = 1 << 22;
 
     private readonly ComponentDensity[] _clusters;
+    private readonly EllipsoidStack _shapes;
     private readonly double _noiseTerm;
     private readonly ConcurrentDictionary<string, Marginal> _marginals = new();
 
@@ -38,6 +39,7 @@ public sealed class Mixture
 
         Columns = Components[0].Mean.Count;
         _clusters = [.. Components.Select((component, g) => ComponentDensity.Of(component, Columns, g))];
+        _shapes = new EllipsoidStack(Array.ConvertAll(_clusters, cluster => cluster.Shape));
         _noiseTerm = noise is null ? double.NegativeInfinity : NoiseTerm(noise, Columns);
         if (Transforms.Count > 0 && (Transforms.Count != Columns || Transforms.Any(column => column?.IsValid == false)))
         {
@@ -136,7 +138,8 @@ public sealed class Mixture
             return marginal.Mixture.PredictOnOwnScale(marginal.Take(row), null, known, fits);
         }
 
-        Span<double> scratch = stackalloc double[Columns];
+        Span<double> deltas = stackalloc double[_clusters.Length];
+        _shapes.SquaredDistances(row, deltas);
         var best = -1;
         var bestTerm = double.NegativeInfinity;
         var bestGood = 0.0;
@@ -149,7 +152,8 @@ public sealed class Mixture
         var noise = allowed;
         for (var g = 0; g < _clusters.Length; g++)
         {
-            var (delta, good, bad) = _clusters[g].At(row, scratch);
+            var delta = deltas[g];
+            var (good, bad) = _clusters[g].At(delta, row);
             var whole = LogSum(good, bad);
             density = LogSum(density, whole);
             var isAllowed = known.Cluster < 0 || known.Cluster == g;

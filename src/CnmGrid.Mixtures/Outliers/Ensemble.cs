@@ -18,19 +18,16 @@ internal sealed record ScoreModel(
 internal sealed class Ensemble
 {
     private readonly IReadOnlyList<ScoreModel> _models;
-    private readonly (Ellipsoid Shape, double Depth)[][] _parts;
+    private readonly Parts _plain;
+    private readonly Parts _curved;
     private readonly Mixture _winner;
 
     public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner)
     {
         _models = models;
         _winner = winner;
-        _parts =
-        [
-            .. models.Select(model =>
-                model.Components.Select(entry => PartOf(entry.ToComponent(), winner.Columns)).ToArray()
-            ),
-        ];
+        _plain = new Parts(models, isTransformed: false, winner.Columns);
+        _curved = new Parts(models, isTransformed: true, winner.Columns);
         if (!models.All(model => model is { Scale: > 0, Components.Count: > 0 }))
         {
             throw new InputException(
@@ -43,20 +40,22 @@ internal sealed class Ensemble
     /// The mean of the models' standard scores. Each is damped by asinh, so that a model with a tight component cannot
     /// outvote the rest.
     /// </summary>
-    public double Score(ReadOnlySpan<double> row)
+    public static double Score(IReadOnlyList<ScoreModel> models, double[] strangeness)
     {
         var total = 0.0;
-        foreach (var (m, strangeness) in Strangeness(row).Index())
+        for (var m = 0; m < strangeness.Length; m++)
         {
-            var standard = Math.Min((strangeness - _models[m].Centre) / _models[m].Scale, Limits.Magnitude);
+            var standard = Math.Min((strangeness[m] - models[m].Centre) / models[m].Scale, Limits.Magnitude);
             total += Math.CopySign(
                 PortableMath.Log(Math.Abs(standard) + Math.Sqrt((standard * standard) + 1)),
                 standard
             );
         }
 
-        return total / Math.Max(_models.Count, 1);
+        return total / Math.Max(models.Count, 1);
     }
+
+    public double Score(ReadOnlySpan<double> row) => Score(_models, Strangeness(row));
 
     /// <summary>
     /// For each model, minus the log density of its likeliest component in the data's own units, up to a constant.
@@ -66,30 +65,49 @@ internal sealed class Ensemble
     {
         var plain = row.Contains(double.NaN) ? _winner.Impute(row) : row;
         Span<double> curved = stackalloc double[row.Length];
-        Span<double> scratch = stackalloc double[row.Length];
         var logJacobian = _winner.Transformation.Apply(plain, curved);
-        var strangeness = new double[_parts.Length];
-        for (var m = 0; m < _parts.Length; m++)
-        {
-            var isTransformed = _models[m].IsTransformed;
-            var least = double.MaxValue;
-            foreach (var (shape, depth) in _parts[m])
-            {
-                least = double.MinNumber(
-                    least,
-                    depth + (0.5 * shape.SquaredDistance(isTransformed ? curved : plain, scratch))
-                );
-            }
-
-            strangeness[m] = isTransformed ? least - logJacobian : least;
-        }
-
+        var strangeness = new double[_models.Count];
+        strangeness.AsSpan().Fill(double.MaxValue);
+        _plain.Measure(plain, 0, strangeness);
+        _curved.Measure(curved, logJacobian, strangeness);
         return strangeness;
     }
 
-    private static (Ellipsoid Shape, double Depth) PartOf(Component component, int columns)
+    /// <summary>The components of all the models that are on one scale.</summary>
+    private sealed class Parts
     {
-        var shape = Families.ComponentDensity.Of(component, columns, index: 0).Shape;
-        return (shape, shape.LogRootDeterminant - PortableMath.Log(component.Weight));
+        private readonly (int Model, double Depth)[] _parts;
+        private readonly EllipsoidStack _shapes;
+
+        public Parts(IReadOnlyList<ScoreModel> models, bool isTransformed, int columns)
+        {
+            var parts = (
+                from model in models.Index()
+                where model.Item.IsTransformed == isTransformed
+                from entry in model.Item.Components
+                select (
+                    model.Index,
+                    entry.Weight,
+                    Families.ComponentDensity.Of(entry.ToComponent(), columns, index: 0).Shape
+                )
+            ).ToArray();
+            _parts = Array.ConvertAll(parts, part =>
+                (part.Index, part.Shape.LogRootDeterminant - PortableMath.Log(part.Weight))
+            );
+            _shapes = new EllipsoidStack(Array.ConvertAll(parts, part => part.Shape));
+        }
+
+        /// <summary>Lowers each of its models' strangeness to that of the model's likeliest component.</summary>
+        [System.Runtime.CompilerServices.MethodImpl(Kernels.Jit.Hot)]
+        public void Measure(ReadOnlySpan<double> row, double logJacobian, double[] strangeness)
+        {
+            var deltas = _parts.Length <= 512 ? stackalloc double[_parts.Length] : new double[_parts.Length];
+            _shapes.SquaredDistances(row, deltas);
+            for (var i = 0; i < _parts.Length; i++)
+            {
+                var (model, depth) = _parts[i];
+                strangeness[model] = double.MinNumber(strangeness[model], depth + (0.5 * deltas[i]) - logJacobian);
+            }
+        }
     }
 }

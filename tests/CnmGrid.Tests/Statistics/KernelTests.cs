@@ -147,6 +147,24 @@ public class KernelTests
         Assert.Null(new Estimate([new(1, 1, 1, [0, 0], [1, 2, 4])]).ToParameters());
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(3, 4)]
+    [InlineData(13, 9)]
+    public void A_stack_of_ellipsoids_gives_the_bits_of_each_alone(int p, int count)
+    {
+        var mixture = Samples.Overlapping(p, count);
+        var shapes = mixture.Components.Select(Ellipsoid.Of).ToList();
+        var stack = new EllipsoidStack(shapes);
+        var deltas = new double[count];
+        foreach (var row in mixture.Sample(50))
+        {
+            double[] values = [.. row.Values];
+            stack.SquaredDistances(values, deltas);
+            Assert.Equal(shapes.Select(shape => shape.SquaredDistance(values, new double[p])), deltas);
+        }
+    }
+
     private static (double[][] Rows, Component[] Model) Problem(
         int n,
         int p,
