@@ -6,7 +6,7 @@ internal sealed class Memberships
     private readonly DataSet _data;
     private readonly int[] _rows;
 
-    private Memberships(Mixture mixture, DataSet data, int[] rows, CancellationToken cancellation)
+    public Memberships(Mixture mixture, DataSet data, int[] rows, CancellationToken cancellation)
     {
         Mixture = mixture;
         _data = data;

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
@@ -9,12 +10,6 @@ namespace CnmGrid.Mixtures.Outliers;
 internal sealed class ScoreStep : AnalysisStep
 {
     /// <summary>
-    /// A model spends its small components on the anomalies, so only the largest are kept, up to this share of the
-    /// weight.
-    /// </summary>
-    private const double BulkShare = 0.7;
-
-    /// <summary>
     /// The best model of each of this many numbers of components takes part. Larger ones add cost and no accuracy.
     /// </summary>
     private const int MostCounts = 9;
@@ -25,17 +20,15 @@ internal sealed class ScoreStep : AnalysisStep
     private const int MostValues = 100_000;
 
     /// <summary>This many rows fix a median and a quartile well enough.</summary>
-    private const int MostRows = 10_000;
+    private const int MostRows = 5_000;
 
     /// <summary>
     /// The scale of a model that finds most rows equally strange. One column of normal rows has about twice this.
     /// </summary>
     private const double LeastScale = 0.1;
 
-    /// <summary>
-    /// This share of each column's variance is added, or a nearly flat direction would rank rows by their rounding.
-    /// </summary>
-    private const double Blur = 0.03;
+    /// <summary>The models are fitted again to this share of the rows, the least strange by a first score.</summary>
+    private const double TypicalShare = 0.9;
 
     protected override AnalysisEntry Add(
         AnalysisEntry analysis,
@@ -44,59 +37,57 @@ internal sealed class ScoreStep : AnalysisStep
         CancellationToken cancellation
     )
     {
-        // A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.
-        var plain = result.Mixture.Transforms.Count > 0 && selection.Plain is { } scout ? Bulks(scout) : [];
-        var values = 0;
-        bool HasRoom(ScoreModel model, int place) =>
-            (values += model.Components.Count * result.Mixture.Columns * result.Mixture.Columns) <= MostValues
-            || place == 0;
-        var models = Bulks(selection.Grid)
-            .Index()
-            .Concat(plain.Index())
-            .OrderBy(model => model.Index)
-            .Select(model => model.Item)
-            .TakeWhile(HasRoom)
-            .ToList();
-
-        var ensemble = new Ensemble(models, result.Mixture);
         var data = selection.Data.Source;
-        var rows = Array.ConvertAll(data.SomeRows(MostRows), row => ensemble.Strangeness(data.Row(row)));
-        ScoreModel Scaled(ScoreModel model, int m)
+        var sample = data.SomeRows(MostRows);
+        var mixtures = Members(result, selection);
+        (List<ScoreModel> Models, double[][] Strangeness) Scaled(ScoreModel[] models)
         {
-            var strangeness = Array.ConvertAll(rows, row => row[m]);
-            return model with
-            {
-                Centre = strangeness.Median(),
-                Scale = Math.Max(strangeness.Median() - strangeness.LowerQuartile(), LeastScale),
-            };
+            cancellation.ThrowIfCancellationRequested();
+            var ensemble = new Ensemble(models, result.Mixture);
+            var rows = Blocks.Map(sample.Length, i => ensemble.Strangeness(data.Row(sample[i])));
+            return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);
         }
 
-        return analysis with
-        {
-            ScoreModels = [.. models.Select(Scaled)],
-        };
+        var (first, strangeness) = Scaled([.. mixtures.Select(Bulk.Of)]);
+        var typical = sample
+            .Zip(strangeness)
+            .OrderBy(row => Ensemble.Score(first, row.Second))
+            .Take((int)Math.Ceiling(TypicalShare * sample.Length))
+            .Select(row => row.First)
+            .ToArray();
+        var refitted = Blocks.Map(mixtures.Count, m => Bulk.Refitted(mixtures[m], data, typical, TypicalShare));
+        return analysis with { ScoreModels = Scaled(refitted).Models };
     }
 
-    private static IEnumerable<ScoreModel> Bulks(Grid grid) =>
+    private static ScoreModel WithScale(ScoreModel model, double[] strangeness) =>
+        model with
+        {
+            Centre = strangeness.Median(),
+            Scale = Math.Max(strangeness.Median() - strangeness.LowerQuartile(), LeastScale),
+        };
+
+    private static List<Mixture> Members(SearchResult result, Selection selection)
+    {
+        // A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.
+        var plain = result.Mixture.Transforms.Count > 0 && selection.Plain is { } scout ? Levels(scout) : [];
+        var values = 0;
+        bool HasRoom(Mixture mixture, int place) =>
+            (values += mixture.Components.Count * mixture.Columns * mixture.Columns) <= MostValues || place == 0;
+        return
+        [
+            .. Levels(selection.Grid)
+                .Index()
+                .Concat(plain.Index())
+                .OrderBy(model => model.Index)
+                .Select(model => model.Item)
+                .TakeWhile(HasRoom),
+        ];
+    }
+
+    private static IEnumerable<Mixture> Levels(Grid grid) =>
         grid.Ranked(grid.Data.Rows)
             .DistinctBy(race => race.Cell.Clusters)
             .OrderBy(race => race.Cell.Clusters)
             .Take(MostCounts)
-            .Select(race => Bulk(grid.MixtureOf(race)));
-
-    private static ScoreModel Bulk(Mixture mixture)
-    {
-        var largest = mixture.Components.OrderByDescending(component => component.Weight).ToList();
-        var bulk = largest.TakeWhile((_, g) => largest.Take(g).Sum(component => component.Weight) < BulkShare).ToList();
-        var blurs = Enumerable
-            .Range(0, mixture.Columns)
-            .Select(j => Blur * bulk.Sum(c => c.Weight * c.Covariance[j][j]) / bulk.Sum(c => c.Weight))
-            .ToArray();
-        double[] Blurred(IReadOnlyList<double> line, int j) =>
-            [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
-        return new ScoreModel(
-            mixture.Transforms.Count > 0,
-            [.. bulk.Select(c => new ComponentEntry(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
-        );
-    }
+            .Select(grid.MixtureOf);
 }
