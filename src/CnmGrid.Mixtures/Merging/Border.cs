@@ -13,7 +13,7 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, b
     private const double PlainSeparation = 3;
 
     /// <summary>Counts from more rows than this would not change a test.</summary>
-    private const int MostRows = 50_000;
+    public const int MostRows = 50_000;
 
     /// <summary>Each rival model scores this many rows, which fixes an overlap well enough.</summary>
     private const int MostComparedRows = 5_000;

@@ -49,9 +49,10 @@ internal sealed class Grouping
     private readonly Group[] _groupOf;
 
     /// <summary>
-    /// The components that were joined as tails. A wide tail reaches every cluster, and must not bridge them.
+    /// The components that link their group to no other. A wide tail reaches every cluster, and a tiny component shows
+    /// no valley to any.
     /// </summary>
-    private readonly bool[] _isTail;
+    private readonly bool[] _isDeadEnd;
 
     /// <summary>For each component, how many others it is a halo about.</summary>
     private readonly Dictionary<int, int> _coresWithin;
@@ -68,7 +69,7 @@ internal sealed class Grouping
         _borders = borders;
         _rows = rows;
         _evidence = evidence;
-        _isTail = new bool[mixture.Components.Count];
+        _isDeadEnd = new bool[mixture.Components.Count];
         var onOwnScale = new Mixture(mixture.Components, mixture.Noise);
         _heights = [.. mixture.Components.Select(component => onOwnScale.LogDensity([.. component.Mean]))];
         _groupOf =
@@ -88,8 +89,8 @@ internal sealed class Grouping
     /// <summary>The borders that can still be joined. Two labelled classes never are.</summary>
     private IEnumerable<Border> Between =>
         _borders.Where(border =>
-            !_isTail[border.A]
-            && !_isTail[border.B]
+            !_isDeadEnd[border.A]
+            && !_isDeadEnd[border.B]
             && Sides(border) is var (a, b)
             && a != b
             && (a.Label is null || b.Label is null)
@@ -218,6 +219,17 @@ internal sealed class Grouping
         return isLight || _coresWithin[halo] > 1 ? halo : null;
     }
 
+    /// <summary>
+    /// The lighter component, if the sample of a long table holds too few of its rows to show a valley.
+    /// </summary>
+    private int? UnsurveyedAt(Border border)
+    {
+        var lighter = _mixture.Components[border.A].Weight < _mixture.Components[border.B].Weight ? border.A : border.B;
+        return _rows > Border.MostRows && Handful.Is(_mixture.Components[lighter].Weight, Border.MostRows)
+            ? lighter
+            : null;
+    }
+
     private int? HaloAt(Border border)
     {
         double LogWidth(int g) => _mixture.Densities[g].Shape.LogRootDeterminant / _mixture.Columns;
@@ -249,9 +261,9 @@ internal sealed class Grouping
     private void Join(Border border)
     {
         var (a, b) = Sides(border);
-        if (TailAt(border) is { } tail)
+        if ((TailAt(border) ?? UnsurveyedAt(border)) is { } end)
         {
-            _isTail[tail] = true;
+            _isDeadEnd[end] = true;
         }
 
         double[] assigned = [.. a.Assigned.Zip(b.Assigned, (one, other) => one + other)];

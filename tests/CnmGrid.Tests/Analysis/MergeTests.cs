@@ -132,4 +132,41 @@ public class MergeTests
         var result = await MixtureSearch.RunAsync(data, Analysed.Quick with { Merge = Merge.To(1) });
         Assert.Equal(["class 0", "class 1"], result.Analysis.Clusters.Select(cluster => cluster.Label));
     }
+
+    [Fact]
+    public void A_component_too_small_for_the_sample_of_a_long_table_bridges_no_clusters()
+    {
+        Component At(double centre, double weight) =>
+            new(
+                weight,
+                [centre],
+                [
+                    [1.0],
+                ]
+            );
+        var mixture = new Mixture([At(0, 0.3333), At(5, 0.3333), At(50, 0.3333), At(1, 0.0001)]);
+        Border[] borders =
+        [
+            new(0, 1, 2.5, new Valley(5000, 500), IsSteady: false),
+            new(0, 3, 0.5, new Valley(0, 0), IsSteady: false),
+            new(1, 3, 2, new Valley(0, 0), IsSteady: false),
+        ];
+        double[][] confusion =
+        [
+            [1, 0, 0, 0],
+            [0, 1, 0, 0],
+            [0, 0, 1, 0],
+            [1, 0, 0, 0],
+        ];
+        var grouping = new Grouping(mixture, borders, confusion, rows: 1e6, evidence: 3);
+        grouping.JoinByRule();
+        Assert.Equal(
+            [
+                [0, 3],
+                [1],
+                [2],
+            ],
+            grouping.Clusters().Select(cluster => cluster.Components)
+        );
+    }
 }
