@@ -61,6 +61,10 @@ internal sealed class Grid
 
     public static (int, Family, Structure) PlanOrder(Cell cell) => (cell.Clusters, cell.Family, cell.Structure);
 
+    /// <summary>The structures of the best races that have more than one component.</summary>
+    public static List<Structure> LeadingStructures(IEnumerable<CellRace> ranked, int count) =>
+        [.. ranked.Where(race => race.Cell.Clusters > 1).Select(race => race.Cell.Structure).Distinct().Take(count)];
+
     /// <summary>The races that have a sound fit, best first. Ties go to the earlier cell.</summary>
     public IEnumerable<CellRace> Ranked(int rows) =>
         Races.Where(race => race.Best is not null).OrderBy(race => (race.Assessment, Score(race, rows)));

@@ -77,22 +77,40 @@ internal abstract class GridPlan(WorkingData data, SearchOptions options, Rounds
         while (await CarryOnAsync(changed.SelectMany(Toggles))) { }
     }
 
-    /// <summary>Only the cells that could win are held to the full tolerance.</summary>
-    protected async Task PolishContendersAsync()
+    /// <summary>Only the cells that could win are held to the final tolerance.</summary>
+    protected async Task PolishContendersAsync(double tolerance)
     {
         Meter.Begin("finishing", 0.99);
         var margin = ContenderMargin + (ContenderTolerances * Stage.Tolerance);
-        Stage = (Data.Rows, Options.Tolerance);
+        Stage = (Data.Rows, tolerance);
         List<CellRace> Contenders()
         {
             var ranked = Grid.Ranked(Data.Rows).ToList();
             return ranked.FindAll(race =>
-                race.Leaders[0].Spec.Tolerance > Options.Tolerance
+                race.Leaders[0].Spec.Tolerance > tolerance
                 && Grid.Score(race, Data.Rows) <= Grid.Score(ranked[0], Data.Rows) + margin
             );
         }
 
         while (await CarryOnAsync(Contenders().Select(race => Continuation(race, race.Reopen())))) { }
+    }
+
+    /// <summary>
+    /// Takes some races' best fits on to the stage in hand. If one collapses there, the race's next best takes its
+    /// place.
+    /// </summary>
+    /// <remarks>Every race forgets its fits on the earlier sample.</remarks>
+    protected async Task CarryAsync(IReadOnlyList<CellRace> races)
+    {
+        var waiting = Grid.Races.ToDictionary(race => race, race => race.LeaveSample());
+        IEnumerable<FitSpec> Next() =>
+            races
+                .Where(race => race.Best is null && waiting[race].Count > 0)
+                .Select(race => Continuation(race, waiting[race].Dequeue()));
+        while (await CarryOnAsync(Next()))
+        {
+            Meter.Begin("finishing", Meter.Reached + 0.002);
+        }
     }
 
     /// <summary>For many rows of a large data set.</summary>

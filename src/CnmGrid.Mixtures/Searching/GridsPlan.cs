@@ -99,11 +99,7 @@ internal sealed class GridsPlan(WorkingData whole, SearchOptions options, Rounds
     {
         var top = grid.Options.Range[^1];
         var newTop = Math.Min(Limits.Clusters, (int)Math.Ceiling(Growth * top));
-        var leading = grid.Ranked(grid.Data.Rows)
-            .Where(race => race.Cell.Clusters > 1)
-            .Select(race => race.Cell.Structure)
-            .Distinct()
-            .Take(StructuresWidened);
+        var leading = Grid.LeadingStructures(grid.Ranked(grid.Data.Rows), StructuresWidened);
         rounds.Meter.Allot(0.5);
         var further = options with
         {

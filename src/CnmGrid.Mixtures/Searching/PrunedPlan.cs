@@ -12,6 +12,9 @@ namespace CnmGrid.Mixtures.Searching;
 internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds rounds)
     : GridPlan(data, options, rounds)
 {
+    /// <summary>On a long table, the last digits of the log-likelihood take many passes and move no row.</summary>
+    private const double FinalToleranceByRow = 2e-8;
+
     /// <summary>Each sample is this many times the one before.</summary>
     private const int SampleGrowth = 8;
 
@@ -51,7 +54,7 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
         {
             if (stage > 0)
             {
-                await CarryToAsync(samples[stage]);
+                await CarryToAsync(samples[stage], isChoosing: true);
             }
 
             await SettleAsync(isLast: stage == samples.Count - 1, until: 0.8 * (stage + 1) / samples.Count);
@@ -59,11 +62,11 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
 
         if (samples[^1] < Data.Rows)
         {
-            await CarryToAsync(Data.Rows);
+            await CarryToAsync(Data.Rows, isChoosing: false);
         }
 
         await FitChosenAsync();
-        await PolishContendersAsync();
+        await PolishContendersAsync(Math.Max(Options.Tolerance, FinalToleranceByRow * Data.Rows));
         var contenders = Contenders();
         foreach (var race in Grid.Races)
         {
@@ -121,40 +124,44 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     }
 
     /// <summary>
-    /// Each round takes the first of these that has anything new: climb, step down, try other structures, better every
-    /// level, refine.
+    /// Runs rounds on the stage's rows until none has anything new to try.
     /// </summary>
     private async Task SettleAsync(bool isLast, double until)
     {
-        var broadenings = 0;
-        var refinements = 0;
-        var levellings = 0;
+        var turns = new Turns();
         for (var round = 0; round < MostRounds && Ranked() is [var leader, ..]; round++)
         {
             Meter.Begin("sharing", Meter.Reached + (0.1 * (until - Meter.Reached)));
             var lead = leader.Cell.Clusters;
             Widen(lead);
             await ToggleTailsAsync(Contenders());
-            var wentOn =
-                await RunAsync(
-                    Moves(Sharing.Upwards, target => target >= lead && target <= lead + GridsPlan.TurnedAfter)
-                )
-                || await RunAsync(Moves(Sharing.Downwards, target => target >= lead - 1 && target <= lead))
-                || (
-                    broadenings <= (isLast ? _budget.Donors : 0)
-                    && await RunAsync(OtherStructures(lead, isFirst: broadenings++ == 0))
-                )
-                || (
-                    isLast
-                    && levellings++ < _budget.Moves
-                    && await RunAsync(Moves([.. Sharing.Upwards, .. Sharing.Downwards], Options.Range.Contains))
-                )
-                || (isLast && refinements < _budget.Rounds / 2 && await RunAsync(Refinements(refinements++)));
-            if (!wentOn)
+            if (!await RunAsync(NextMoves(lead, isLast, turns)))
             {
                 return;
             }
         }
+    }
+
+    /// <summary>
+    /// The first of these that has anything new: climb, step down, try other structures, better every level, refine.
+    /// </summary>
+    private List<FitSpec> NextMoves(int lead, bool isLast, Turns turns)
+    {
+        Func<List<FitSpec>>[] kinds =
+        [
+            () => Moves(Sharing.Upwards, target => target >= lead && target <= lead + GridsPlan.TurnedAfter),
+            () => Moves(Sharing.Downwards, target => target >= lead - 1 && target <= lead),
+            () =>
+                turns.Structures <= (isLast ? _budget.Donors : 0)
+                    ? OtherStructures(lead, isFirst: turns.Structures++ == 0)
+                    : [],
+            () =>
+                isLast && turns.Levels++ < _budget.Moves
+                    ? Moves([.. Sharing.Upwards, .. Sharing.Downwards], Options.Range.Contains)
+                    : [],
+            () => isLast && turns.Refinements < _budget.Rounds / 2 ? Refinements(turns.Refinements++) : [],
+        ];
+        return kinds.Select(kind => kind()).FirstOrDefault(round => round.Count > 0) ?? [];
     }
 
     private void Widen(int lead)
@@ -187,12 +194,7 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     /// </summary>
     private List<FitSpec> OtherStructures(int lead, bool isFirst)
     {
-        var kept = Ranked()
-            .Where(race => race.Cell.Clusters > 1)
-            .Select(race => race.Cell.Structure)
-            .Distinct()
-            .Take(StructuresKept)
-            .ToList();
+        var kept = Grid.LeadingStructures(Ranked(), StructuresKept);
         var level = Math.Max(lead, 2);
         return
         [
@@ -224,19 +226,14 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     }
 
     /// <summary>Takes the contenders and each level's best on to more rows. The rest are left behind.</summary>
-    private async Task CarryToAsync(int rows)
+    /// <param name="isChoosing">Whether the model is still to be chosen on those rows.</param>
+    private async Task CarryToAsync(int rows, bool isChoosing)
     {
         var kept = Levels().Union(Contenders()).ToList();
-        var waiting = Grid.Races.ToDictionary(race => race, race => race.LeaveSample());
-        var isChoosing = Samples().Contains(rows);
+
         BeginStage(rows);
         Meter.Begin("finishing", isChoosing ? Meter.Reached + 0.05 : 0.95);
-        while (
-            await CarryOnAsync(
-                kept.Where(race => race.Best is null && waiting[race].Count > 0)
-                    .Select(race => Continuation(race, waiting[race].Dequeue()))
-            )
-        ) { }
+        await CarryAsync(kept);
 
         if (Ranked() is not [var leader, ..])
         {
@@ -276,4 +273,14 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
             Parent = donor.Best!.Estimate,
             ToBeat = ToBeat(Grid[spec.Cell]!),
         };
+
+    /// <summary>How often each limited kind of round has had its turn.</summary>
+    private sealed class Turns
+    {
+        public int Structures { get; set; }
+
+        public int Levels { get; set; }
+
+        public int Refinements { get; set; }
+    }
 }

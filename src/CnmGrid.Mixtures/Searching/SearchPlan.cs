@@ -42,7 +42,7 @@ internal sealed class SearchPlan : GridPlan
         if (Sampled)
         {
             await CarryToAllRowsAsync();
-            await PolishContendersAsync();
+            await PolishContendersAsync(Options.Tolerance);
         }
 
         if (Options.Criterion.NeedsLabels)
@@ -134,21 +134,10 @@ internal sealed class SearchPlan : GridPlan
     {
         Stage = (Data.Rows, CoarseTolerance(Data.Rows));
         Meter.Begin("finishing", 0.9);
-        var waiting = Grid.Races.ToDictionary(race => race, race => race.LeaveSample());
-        var unfitted = Grid.Races.Where(race => race.Best is null);
-        while (
-            await CarryOnAsync(
-                unfitted
-                    .Where(race => waiting[race].Count > 0)
-                    .Select(race => Continuation(race, waiting[race].Dequeue()))
-            )
-        )
-        {
-            Meter.Begin("finishing", 0.91);
-        }
+        await CarryAsync(Grid.Races);
 
         // A cluster too small to survive in the sample may be sound on all rows.
-        await RunAsync(unfitted.Select(race => Spec(race, StartKind.Seeded)));
+        await RunAsync(Grid.Races.Where(race => race.Best is null).Select(race => Spec(race, StartKind.Seeded)));
 
         // The sample's best maximum need not be the whole data's, so the leaders get one more round of sharing.
         Meter.Begin("finishing", 0.96);
