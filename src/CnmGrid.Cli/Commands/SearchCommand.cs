@@ -11,7 +11,7 @@ internal sealed class SearchCommand : ExampleCommand
     {
         var file = this.Required(
             "file",
-            "CSV or other delimited text (plain or gzip), Excel or Parquet; - for standard input."
+            "CSV or other delimited text (plain or gzip), Excel, Parquet, JSON or FCS; - for standard input."
         );
         var flags = new RequestFlags(this, SearchRequest.Declared, preset);
         var json = this.Flag("--json", "Print result.json in place of the summary.");

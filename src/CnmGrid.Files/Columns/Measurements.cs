@@ -46,7 +46,11 @@ internal sealed class Measurements : IDisposable
         {
             Drop(
                 _columns.Select(c =>
-                    (c.Index, ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0]))
+                    (
+                        c.Index,
+                        table.Roles.GetValueOrDefault(c.Index)
+                            ?? ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0])
+                    )
                 )
             );
         }
@@ -317,6 +321,7 @@ internal sealed class Measurements : IDisposable
                     ' ',
                     [
                         "There is no column of measurements to model.",
+                        .. Table.Notes,
                         .. _warnings,
                         _survey.Rows < 3
                             ? "Clustering needs at least 3 rows."

@@ -8,19 +8,18 @@ internal static class Delimiters
     /// <summary>In order of precedence. A comma is often a decimal mark, and a space is often part of a cell.</summary>
     private static readonly char[] Candidates = ['\t', ';', '|', ',', ' '];
 
-    public static (char Delimiter, Layout Layout) Detect(Func<TextReader> open, ReadOptions options, List<string> notes)
+    public static (char Delimiter, Layout Layout) Detect(
+        char[] head,
+        Func<TextReader> open,
+        ReadOptions options,
+        List<string> notes
+    )
     {
         Layout Try(char delimiter) =>
-            new(Table.Sample(TextRecords.Read(open(), delimiter).Where(record => !IsHint(record))), options.HeaderLine);
+            Layout.Of(TextRecords.Read(open(), delimiter).Where(record => !IsHint(record)), options);
         if (options.DelimiterChar is { } given)
         {
             return (given, Try(given));
-        }
-
-        var head = new char[1 << 16];
-        using (var text = open())
-        {
-            head = head[..text.ReadBlock(head)];
         }
 
         var layouts = new List<(char Delimiter, Layout Layout)>();

@@ -9,6 +9,9 @@ internal sealed partial class Layout
 {
     public const int MostHeaderLine = 500;
 
+    private const int SampleRecords = MostHeaderLine + 100;
+    private const int SampleFields = 200_000;
+
     private readonly List<Record> _sample;
     private readonly int[] _numeric;
     private readonly int _header = -1;
@@ -16,7 +19,7 @@ internal sealed partial class Layout
 
     /// <param name="sample">The first records that are not blank.</param>
     /// <param name="headerLine">The header's line, 0 for none, or null to detect it.</param>
-    public Layout(List<Record> sample, int? headerLine)
+    private Layout(List<Record> sample, int? headerLine)
     {
         _sample = sample;
         var below = sample.Where(record => !(record.Line <= headerLine)).ToList();
@@ -137,6 +140,25 @@ internal sealed partial class Layout
         _header >= 0
         && !_numeric.Any(j => IsWord(_sample[_header][j]))
         && _numeric.Any(j => IsNumber(_sample[_header][j]));
+
+    /// <summary>Finds the table by the first records that are not blank.</summary>
+    public static Layout Of(IEnumerable<Record> records, ReadOptions options)
+    {
+        var sample = new List<Record>();
+        var fields = 0;
+        foreach (
+            var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0)
+        )
+        {
+            sample.Add(record);
+            if (sample.Count == SampleRecords || ((fields += record.Fields.Length) > SampleFields && sample.Count > 3))
+            {
+                break;
+            }
+        }
+
+        return new Layout(sample, options.HeaderLine);
+    }
 
     public static bool IsNumber(Field field) => NumberText.Classify(field) != Readings.None;
 

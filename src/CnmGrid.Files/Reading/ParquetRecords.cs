@@ -1,6 +1,4 @@
-using System.Reflection;
 using Parquet;
-using Parquet.Schema;
 
 namespace CnmGrid.Files.Reading;
 
@@ -13,40 +11,63 @@ internal static class ParquetRecords
         GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8
     );
 
-    private static readonly MethodInfo ValuesMethod = typeof(ParquetRecords).GetMethod(
-        nameof(Values),
-        BindingFlags.NonPublic | BindingFlags.Static
-    )!;
+    public static bool Recognises(byte[] head) =>
+        head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
 
-    public static IReadOnlyList<string> Names(Func<Stream> open, List<string> notes)
+    public static Source Open(Func<Stream> open, List<string> notes, CancellationToken cancellation)
     {
         using var stream = open();
-        var schema = Wait(ParquetReader.CreateAsync(stream)).Schema;
-        var plain = Plain(schema);
-        if (schema.Fields.Except(plain).Select(field => field.Name).ToList() is { Count: > 0 } nested)
+        var reader = ReaderOf(stream);
+        var columns = ParquetColumn.AllOf(reader);
+        CheckSize(reader, columns);
+        if (
+            reader.Schema.Fields.Except(columns.Select(column => column.Column)).Select(field => field.Name).ToList() is
+            { Count: > 0 } nested
+        )
         {
             notes.Add($"Left out {Wording.List(nested)}: lists or nested values.");
         }
 
-        return [.. plain.Select(field => NumberText.Trim(field.Name))];
+        var faults = columns.ConvertAll(column => FaultOf(reader, column, cancellation));
+        var readable = Enumerable.Range(0, columns.Count).Where(j => faults[j] is null).ToArray();
+        if (readable.Length == 0)
+        {
+            throw faults.FirstOrDefault()
+                ?? new InputException(
+                    "The Parquet file has only lists and nested columns. Write each measurement as a column of its own."
+                );
+        }
+
+        if (
+            columns.Where((_, j) => faults[j] is not null).Select(column => column.Column.Name).ToList() is
+            { Count: > 0 } unread
+        )
+        {
+            notes.Add(
+                $"Left out {Wording.List(unread)}: damaged, or in an encoding that is not read. "
+                    + "If you need it, write the file with version 1 data pages, or as CSV."
+            );
+        }
+
+        return new Source(() => Read(open(), readable))
+        {
+            Names = Array.ConvertAll(readable, j => NumberText.Trim(columns[j].Column.Name)),
+        };
     }
 
-    public static IEnumerable<Record> Read(Stream stream)
-    {
-        using var owned = stream;
-        var reader = Wait(ParquetReader.CreateAsync(stream));
-        var fields = Plain(reader.Schema);
-        var line = 0L;
-        for (var index = 0; index < reader.RowGroupCount; index++)
-        {
-            using var group = reader.OpenRowGroupReader(index);
+    private static ParquetReader ReaderOf(Stream stream) => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult();
 
-            // The footer tells the sizes before anything is unpacked.
-            Limits.CheckSize(reader.RowGroups.Sum(other => other.RowCount), 1);
-            Limits.CheckSize(group.RowCount, Math.Min(fields.Length, Limits.Columns));
+    /// <summary>The footer tells the sizes before anything is unpacked.</summary>
+    private static void CheckSize(ParquetReader reader, List<ParquetColumn> columns)
+    {
+        var groups = reader.Metadata!.RowGroups;
+        Limits.CheckSize(groups.Sum(group => group.NumRows), 1);
+        foreach (var group in groups)
+        {
+            Limits.CheckSize(group.NumRows, Math.Min(columns.Count, Limits.Columns));
             if (
-                group.RowGroup.TotalByteSize
-                    + (group.RowCount * fields.Sum(field => field.ClrType.IsPrimitive ? 16L : 64))
+                group.TotalByteSize
+                    + (group.NumRows * columns.Sum(column => column.Column.ClrType.IsPrimitive ? 16L : 64))
                 > MostGroupBytes
             )
             {
@@ -55,55 +76,43 @@ internal static class ParquetRecords
                         + "Write it with smaller row groups."
                 );
             }
+        }
+    }
 
-            var columns = Array.ConvertAll(fields, field => Column(group, field));
+    /// <summary>Null if the whole column can be read.</summary>
+    private static Exception? FaultOf(ParquetReader reader, ParquetColumn column, CancellationToken cancellation)
+    {
+        try
+        {
+            for (var index = 0; index < reader.RowGroupCount; index++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                using var group = reader.OpenRowGroupReader(index);
+                column.Read(group);
+            }
+
+            return null;
+        }
+        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        {
+            return failure;
+        }
+    }
+
+    private static IEnumerable<Record> Read(Stream stream, int[] readable)
+    {
+        using var owned = stream;
+        var reader = ReaderOf(stream);
+        var columns = ParquetColumn.AllOf(reader);
+        var line = 0L;
+        for (var index = 0; index < reader.RowGroupCount; index++)
+        {
+            using var group = reader.OpenRowGroupReader(index);
+            var cells = Array.ConvertAll(readable, j => columns[j].Read(group));
             for (var i = 0; i < group.RowCount; i++)
             {
-                yield return new Record(++line, Array.ConvertAll(columns, column => Field.Of(column.GetValue(i))));
+                yield return new Record(++line, Array.ConvertAll(cells, cell => cell(i)));
             }
         }
     }
-
-    private static DataField[] Plain(ParquetSchema schema) =>
-        [.. schema.Fields.OfType<DataField>().Where(field => !field.IsArray)];
-
-    private static Array Column(ParquetRowGroupReader group, DataField field)
-    {
-        if (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>))
-        {
-            var texts = new string?[group.RowCount];
-            Wait(group.ReadAsync(field, texts.AsMemory()));
-            return texts;
-        }
-
-        if (field.ClrType == typeof(byte[]) || field.ClrType == typeof(ReadOnlyMemory<byte>))
-        {
-            var blobs = new byte[]?[group.RowCount];
-            Wait(group.ReadAsync(field, blobs.AsMemory()));
-            return blobs;
-        }
-
-        return ValuesMethod
-            .MakeGenericMethod(field.ClrType)
-            .CreateDelegate<Func<ParquetRowGroupReader, DataField, Array>>()(group, field);
-    }
-
-    private static Array Values<T>(ParquetRowGroupReader group, DataField field)
-        where T : struct
-    {
-        if (field.IsNullable)
-        {
-            var optional = new T?[group.RowCount];
-            Wait(group.ReadAsync<T>(field, optional.AsMemory()));
-            return optional;
-        }
-
-        var values = new T[group.RowCount];
-        Wait(group.ReadAsync<T>(field, values.AsMemory()));
-        return values;
-    }
-
-    private static T Wait<T>(Task<T> task) => task.GetAwaiter().GetResult();
-
-    private static void Wait(ValueTask task) => task.AsTask().GetAwaiter().GetResult();
 }

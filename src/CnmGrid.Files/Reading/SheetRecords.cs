@@ -6,19 +6,30 @@ namespace CnmGrid.Files.Reading;
 /// <summary>The rows of one sheet of an Excel workbook.</summary>
 internal static class SheetRecords
 {
-    /// <summary>
-    /// The reader holds a workbook's shared text in memory, so that part must not unpack without bound.
-    /// </summary>
-    private const long MostSharedText = 256L << 20;
-    private const long MostUnpacked = 8L << 30;
+    public static bool Recognises(byte[] head) => head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    /// <summary>
-    /// The number, from 0, of the sheet with that name or number; with none given, of the first visible sheet that has
-    /// rows.
-    /// </summary>
-    public static int Choose(Func<Stream> open, string? wanted, List<string> notes)
+    /// <param name="scratch">Gets a copy of the workbook, if one is needed.</param>
+    public static Source Open(Func<Stream> open, ReadOptions options, List<string> notes, List<ScratchFile> scratch)
     {
-        CheckPackage(open);
+        using var stream = open();
+        using var package = stream.ReadByte() == 'P' ? new WorkbookPackage(stream) : null;
+        if (package is { HasUsualNames: false })
+        {
+            scratch.Add(new ScratchFile());
+            package.CopyWithUsualNames(scratch[^1].Stream);
+            open = scratch[^1].OpenRead;
+        }
+
+        var (sheet, name) = Choose(open, options.Sheet, notes);
+        return Source.Unnamed(() => Read(open(), sheet), options) with
+        {
+            UnsavedFormulas = package?.UnsavedFormulas(name) ?? [],
+        };
+    }
+
+    /// <summary>The sheet with that name or number. With none given, the first visible sheet that has rows.</summary>
+    private static (int Index, string Name) Choose(Func<Stream> open, string? wanted, List<string> notes)
+    {
         using var reader = Open(open());
         var sheets = new List<(string Name, bool Usable)>();
         do
@@ -32,11 +43,11 @@ internal static class SheetRecords
             var named = sheets.FindIndex(sheet => sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
             if (named >= 0)
             {
-                return named;
+                return (named, sheets[named].Name);
             }
 
             return int.TryParse(wanted, out var number) && number >= 1 && number <= sheets.Count
-                ? number - 1
+                ? (number - 1, sheets[number - 1].Name)
                 : throw new InputException($"The workbook has no sheet '{wanted}'. Its sheets are {list}.");
         }
 
@@ -57,10 +68,10 @@ internal static class SheetRecords
             notes.Add($"Read sheet '{sheets[chosen].Name}' of {list}. Choose another with --sheet.");
         }
 
-        return chosen;
+        return (chosen, sheets[chosen].Name);
     }
 
-    public static IEnumerable<Record> Read(Stream stream, int sheet)
+    private static IEnumerable<Record> Read(Stream stream, int sheet)
     {
         using var reader = Open(stream);
         for (var skipped = 0; skipped < sheet; skipped++)
@@ -85,39 +96,5 @@ internal static class SheetRecords
         // Asking for this registers the code pages, without which the configuration cannot be built.
         var fallback = TextEncodings.Western;
         return ExcelReaderFactory.CreateReader(stream, new ExcelReaderConfiguration { FallbackEncoding = fallback });
-    }
-
-    private static void CheckPackage(Func<Stream> open)
-    {
-        using var stream = open();
-        if (stream.ReadByte() != 'P')
-        {
-            return;
-        }
-
-        using var package = new ZipArchive(stream);
-        if (!package.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)))
-        {
-            throw new InputException(
-                "The file is a zip archive, and not an Excel workbook. Unpack it, or save the table as .xlsx or CSV."
-            );
-        }
-
-        if (
-            package.Entries.Any(entry =>
-                entry.Length
-                > (
-                    entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)
-                        ? MostUnpacked
-                        : MostSharedText
-                )
-            )
-        )
-        {
-            throw new InputException(
-                "The workbook unpacks to more than the limit of 8 GB a sheet and 256 MB of text. "
-                    + "Save the table as CSV or Parquet."
-            );
-        }
     }
 }

@@ -8,78 +8,68 @@ namespace CnmGrid.Files.Reading;
 /// <remarks>Nothing is kept in memory. Each enumeration of <see cref="Rows"/> reads the file again.</remarks>
 internal sealed class Table : IDisposable
 {
-    private const int SampleRecords = Layout.MostHeaderLine + 100;
-    private const int SampleFields = 200_000;
-
     /// <summary>Enough to outweigh handing a batch to another thread, and few enough to stay in its cache.</summary>
     private const int CellsPerBatch = 8192;
 
-    private readonly Func<IEnumerable<Record>> _records;
-    private readonly ScratchFile? _unpacked;
+    private readonly Source _source;
+    private readonly List<ScratchFile> _scratch;
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
-    private readonly List<string> _notes = [];
+    private readonly List<string> _notes;
     private readonly LineTally _footers = new();
     private readonly LineTally _comments = new();
     private readonly LineTally _short = new();
 
-    private Table(InputFile file, ReadOptions options, Encoding? encoding, CancellationToken cancellation)
+    private Table(
+        Source source,
+        ReadOptions options,
+        List<string> notes,
+        List<ScratchFile> scratch,
+        CancellationToken cancellation
+    )
     {
         Options = options;
+        _source = source;
+        _layout = source.Layout;
+        _notes = notes;
+        _scratch = scratch;
         _cancellation = cancellation;
-        Func<Stream> open = file.Open;
-        var head = Head(open);
-        if (head is [0x1F, 0x8B, ..])
+        var header = source.Names
+            ?? [.. _layout!.Header, .. Enumerable.Repeat("", _layout.Width - _layout.Header.Count)];
+        if (_layout?.Fault is not null || header.Count == 0)
         {
-            open = () => new GZipStream(file.Open(), CompressionMode.Decompress);
-            head = Head(open);
-            if (IsWorkbook(head) || IsParquet(head))
-            {
-                using var packed = open();
-                open = (_unpacked = ScratchFile.From(packed, 4L << 30, cancellation)).OpenRead;
-            }
+            throw new InputException(
+                _layout?.Fault ?? "The file is empty. It needs one row per observation, and one column per measurement."
+            );
         }
 
-        if (options.Sheet is not null && !IsWorkbook(head))
+        if (_layout is not null && options.HeaderLine is null)
         {
-            throw new InputException("--sheet is for Excel workbooks, and this file is not one. Leave the option out.");
-        }
-
-        IReadOnlyList<string> header;
-        if (IsParquet(head))
-        {
-            header = ParquetRecords.Names(open, _notes);
-            _records = () => ParquetRecords.Read(open());
-        }
-        else
-        {
-            if (IsWorkbook(head))
-            {
-                var sheet = SheetRecords.Choose(open, options.Sheet, _notes);
-                _records = () => SheetRecords.Read(open(), sheet);
-                _layout = new Layout(Sample(_records()), options.HeaderLine);
-            }
-            else
-            {
-                RefuseOtherFormats(head);
-                var chosen = encoding ?? TextEncodings.Guess(head);
-                TextReader OpenText() =>
-                    new StreamReader(open(), chosen, detectEncodingFromByteOrderMarks: true, 1 << 16);
-                (Delimiter, _layout) = Delimiters.Detect(OpenText, options, _notes);
-                _records = () => TextRecords.Read(OpenText(), Delimiter);
-            }
-
-            header = [.. _layout.Header, .. Enumerable.Repeat("", _layout.Width - _layout.Header.Count)];
             Describe(_layout);
         }
 
         Unnamed = [.. header.Select(name => name.Length == 0 && _layout is not { Header.Count: 0 })];
         Names = Distinguish(header);
+        foreach (
+            var (column, count) in source
+                .UnsavedFormulas.Where(column => column.Key >= 0 && column.Key < Names.Count)
+                .OrderBy(column => column.Key)
+        )
+        {
+            _notes.Add(
+                $"Column {Wording.Quote(Names[column])} has {Mixtures.Names.Count(count, "formula")} with no saved "
+                    + "value, read as missing. "
+                    + "Open the workbook in a spreadsheet program and save it, which calculates them."
+            );
+        }
     }
 
     public ReadOptions Options { get; }
 
-    public char Delimiter { get; }
+    public char Delimiter => _source.Delimiter;
+
+    /// <inheritdoc cref="Source.Roles"/>
+    public IReadOnlyDictionary<int, string> Roles => _source.Roles;
 
     /// <summary>The rows in every batch but the last.</summary>
     public int BatchRows => Math.Max(1, CellsPerBatch / Names.Count);
@@ -116,14 +106,17 @@ internal sealed class Table : IDisposable
         options.Validate();
         (Table, T) Try(Encoding? encoding)
         {
-            var table = Guarded(() => new Table(file, options, encoding, cancellation));
+            List<string> notes = [];
+            List<ScratchFile> scratch = [];
             try
             {
+                var source = Guarded(() => Source.Open(file, options, encoding, notes, scratch, cancellation));
+                var table = new Table(source, options, notes, scratch, cancellation);
                 return (table, survey(table));
             }
             catch
             {
-                table.Dispose();
+                scratch.ForEach(copy => copy.Dispose());
                 throw;
             }
         }
@@ -142,25 +135,6 @@ internal sealed class Table : IDisposable
         }
     }
 
-    /// <summary>The first records that are not blank: enough to find the table by.</summary>
-    public static List<Record> Sample(IEnumerable<Record> records)
-    {
-        var sample = new List<Record>();
-        var fields = 0;
-        foreach (
-            var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0)
-        )
-        {
-            sample.Add(record);
-            if (sample.Count == SampleRecords || ((fields += record.Fields.Length) > SampleFields && sample.Count > 3))
-            {
-                break;
-            }
-        }
-
-        return sample;
-    }
-
     /// <summary>The rows of data, without titles, header, blank rows, comments or footers.</summary>
     public IEnumerable<Record> Rows()
     {
@@ -173,12 +147,12 @@ internal sealed class Table : IDisposable
         // In a single column, a blank line between rows is the only way to write a missing value.
         var blanksAreGaps = _layout is { Width: 1, IsDoubleSpaced: false };
         var blanks = 0;
-        using var records = Guarded(() => _records().GetEnumerator());
+        using var records = Guarded(() => _source.Read().GetEnumerator());
         for (Func<bool> next = records.MoveNext; Guarded(next); )
         {
             _cancellation.ThrowIfCancellationRequested();
             var record = records.Current;
-            if (record.Line > 2L * Limits.Rows + SampleRecords)
+            if (record.Line > (2L * Limits.Rows) + Layout.MostHeaderLine)
             {
                 Limits.CheckSize(record.Line, 1);
             }
@@ -221,7 +195,7 @@ internal sealed class Table : IDisposable
     /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
     public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
 
-    public void Dispose() => _unpacked?.Dispose();
+    public void Dispose() => _scratch.ForEach(copy => copy.Dispose());
 
     /// <summary>The format libraries throw many types for a damaged file. All mean the same to the user.</summary>
     private static T Guarded<T>(Func<T> read)
@@ -247,52 +221,8 @@ internal sealed class Table : IDisposable
         }
     }
 
-    private static byte[] Head(Func<Stream> open)
-    {
-        using var stream = open();
-        var head = new byte[4096];
-        return head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
-    }
-
-    private static bool IsWorkbook(byte[] head) => head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
-
-    private static bool IsParquet(byte[] head) =>
-        head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
-
-    private static void RefuseOtherFormats(byte[] head)
-    {
-        var format = head switch
-        {
-            [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] => "bzip2",
-            [0xFD, (byte)'7', (byte)'z', ..] => "xz",
-            [0x28, 0xB5, 0x2F, 0xFD, ..] => "Zstandard",
-            [(byte)'%', (byte)'P', (byte)'D', (byte)'F', ..] => "PDF",
-            [(byte)'{', (byte)'"' or 10 or 13, ..] or [(byte)'[', (byte)'{' or (byte)'[' or 10 or 13, ..] => "JSON",
-            _ => null,
-        };
-        if (format is not null)
-        {
-            throw new InputException(
-                $"The file is in {format} format, which is not read. "
-                    + "Give CSV or other delimited text (plain or gzip), Excel or Parquet."
-            );
-        }
-    }
-
     private void Describe(Layout layout)
     {
-        if (layout.Fault is not null || layout.Width == 0)
-        {
-            throw new InputException(
-                layout.Fault ?? "The file is empty. It needs one row per observation, and one column per measurement."
-            );
-        }
-
-        if (Options.HeaderLine is not null)
-        {
-            return;
-        }
-
         if (layout.Skipped is { Count: > 0 } skipped)
         {
             _notes.Add(

@@ -87,6 +87,8 @@ internal static class TextRecords
     {
         private long _total;
         private long _recordStart;
+        private long _feeds;
+        private long _returns;
         private ReadOnlyMemory<char> _unread;
 
         /// <summary>Puts back the end of what was last read.</summary>
@@ -103,7 +105,9 @@ internal static class TextRecords
             var read = Math.Min(count, _unread.Length);
             _unread[..read].CopyTo(buffer.AsMemory(index));
             _unread = _unread[read..];
-            read += inner.ReadBlock(buffer, index + read, count - read);
+            var fresh = buffer.AsSpan(index + read, inner.ReadBlock(buffer, index + read, count - read));
+            RefuseZero(fresh);
+            read += fresh.Length;
             _total += read;
             if (_total - _recordStart > LongestRecord || _total > LongestFile)
             {
@@ -112,14 +116,6 @@ internal static class TextRecords
                         ? "The file holds more than the limit of 20 GB of text. Fit a sample of its rows."
                         : $"Line {line()} is longer than the limit of 8 million characters. "
                             + "Check for a quote that is not closed, or far too many columns."
-                );
-            }
-
-            if (buffer.AsSpan(index, read).Contains('\0'))
-            {
-                throw new InputException(
-                    "The file is not text, or is damaged: it holds zero bytes. "
-                        + "Save it as CSV, Excel or Parquet, or name its --encoding."
                 );
             }
 
@@ -135,6 +131,23 @@ internal static class TextRecords
         {
             inner.Dispose();
             base.Dispose(disposing);
+        }
+
+        /// <summary>It counts lines for itself, since it reads ahead of the parser.</summary>
+        private void RefuseZero(ReadOnlySpan<char> text)
+        {
+            var zero = text.IndexOf('\0');
+            var sound = zero < 0 ? text : text[..zero];
+            _feeds += sound.Count('\n');
+            _returns += _feeds == 0 ? sound.Count('\r') : 0;
+            if (zero >= 0)
+            {
+                throw new InputException(
+                    $"Line {1 + (_feeds > 0 ? _feeds : _returns)} holds a zero byte, so the file is damaged there "
+                        + "or is not text. "
+                        + "Remove that line, save the file again as CSV, or name its --encoding."
+                );
+            }
         }
     }
 }

@@ -177,7 +177,6 @@ public class FormatTests
     [InlineData("", "empty", "")]
     [InlineData("a,b\n", "no rows", "")]
     [InlineData("a,b\nx,y\nz,w\nq,r\n", "no column of measurements", "'a' and 'b'")]
-    [InlineData("[{\"a\": 1}]", "JSON", "CSV")]
     public void A_fault_or_a_true_ambiguity_is_named_with_its_remedy(string text, string cause, string remedy)
     {
         Assert.Contains(cause, Tables.Refusal(text));
