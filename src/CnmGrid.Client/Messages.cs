@@ -57,6 +57,9 @@ public sealed record SearchOrder
     /// <summary>The line of the column names, or 0 for none; detected by default.</summary>
     public int? HeaderLine { get; init; }
 
+    /// <summary>Further values that mean missing, such as -999, or age=99 for one column.</summary>
+    public IReadOnlyList<string>? Na { get; init; }
+
     /// <summary>Whether to compute every fit anew, whatever is stored.</summary>
     [JsonIgnore]
     public bool Fresh { get; init; }

@@ -15,6 +15,11 @@ internal static class RequestProperties
         {
             set => request["exclude"] = value;
         }
+        public IReadOnlyList<string> Na
+        {
+            set => request["na"] = value;
+        }
+
         public IReadOnlyList<string> Families
         {
             set => request["families"] = value;

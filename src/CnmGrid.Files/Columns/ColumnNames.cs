@@ -44,7 +44,7 @@ internal static class ColumnNames
         return [.. found.Distinct()];
     }
 
-    private static List<int> Matches(IReadOnlyList<string> names, string name)
+    public static List<int> Matches(IReadOnlyList<string> names, string name)
     {
         name = name.Trim();
         var loose = Enumerable

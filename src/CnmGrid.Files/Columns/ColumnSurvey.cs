@@ -19,10 +19,23 @@ internal sealed partial class ColumnSurvey(string name)
 
     public long Words { get; private set; }
 
+    /// <summary>How many of the numbers are detection limits, such as &lt;0.5.</summary>
+    public long Limits { get; private set; }
+
+    public string? FirstLimit { get; private set; }
+
+    public bool IsMostlyLimits => 2 * Limits > Numbers + Words;
+
+    /// <summary>Whether a whole number of four digits or more starts with a zero, as postcodes do.</summary>
+    public bool HasLeadingZeros { get; private set; }
+
     /// <summary>A few words among numbers are faults in a numeric column. They do not make it text.</summary>
     public bool IsNumeric => Numbers + _infinities > 0 && 2 * (Numbers + _infinities) >= Numbers + Words;
 
     public bool IsDate => _word is { } word && Date().IsMatch(word.Text);
+
+    /// <summary>Whether its first word is one that laboratories write for a value below a detection limit.</summary>
+    public bool IsUndetected => _word is { } word && Undetected().IsMatch(word.Text);
 
     /// <summary>The decimal marks that some cell of the column proves.</summary>
     public Readings Evidence => (_pointOnly is null ? 0 : Readings.Point) | (_commaOnly is null ? 0 : Readings.Comma);
@@ -31,7 +44,15 @@ internal sealed partial class ColumnSurvey(string name)
     {
         switch (NumberText.Classify(field))
         {
+            case Readings.Either:
+                HasLeadingZeros |= field.Span is ['0', _, _, _, ..];
+                break;
             case Readings.None when NumberText.IsMissing(field):
+                return;
+            case Readings.None when NumberText.IsLimit(field):
+                Limits++;
+                FirstLimit ??= field.Text;
+                Add(NumberText.LimitOf(field)!.Value, line);
                 return;
             case Readings.None:
                 Words++;
@@ -65,6 +86,9 @@ internal sealed partial class ColumnSurvey(string name)
         _infinities += later._infinities;
         Numbers += later.Numbers;
         Words += later.Words;
+        Limits += later.Limits;
+        FirstLimit ??= later.FirstLimit;
+        HasLeadingZeros |= later.HasLeadingZeros;
     }
 
     /// <summary>The decimal mark to read the column with.</summary>
@@ -78,15 +102,15 @@ internal sealed partial class ColumnSurvey(string name)
         if (_word is { } word)
         {
             var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
+            var cause = IsUndetected
+                ? " It looks like a value below a detection limit: write the limit, as in <0.5."
+                : "";
+            var header =
+                word.Line == table.FirstLine ? $" If that line holds the names, give --header-line {word.Line}." : "";
             throw Fault(
                 word,
-                $"is not a finite number{others}. "
-                    + $"{remedy ?? "Correct it, blank it to leave its row out, or leave the column out with --exclude."}"
-                    + (
-                        word.Line == table.FirstLine
-                            ? $" If that line holds the names, give --header-line {word.Line}."
-                            : ""
-                    )
+                $"is not a finite number{others}.{cause} "
+                    + $"{remedy ?? "Correct it, name it as missing with --na, or leave the column out with --exclude."}{header}"
             );
         }
 
@@ -134,4 +158,10 @@ internal sealed partial class ColumnSurvey(string name)
 
     [GeneratedRegex(@"^(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d\d?:\d\d)")]
     private static partial Regex Date();
+
+    [GeneratedRegex(
+        @"^(<\s*[a-z]*(l|lod|loq)|n\.?d\.?|b\.?d\.?l?\.?|bl?o?q|bql|l?lo[dq]|not detected|non-?detect|undetected|trace)$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Undetected();
 }

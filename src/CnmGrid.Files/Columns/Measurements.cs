@@ -9,6 +9,9 @@ namespace CnmGrid.Files.Columns;
 /// </summary>
 internal sealed class Measurements : IDisposable
 {
+    /// <summary>A column that costs more than this share of the rows is named.</summary>
+    private const double SparseShare = 0.25;
+
     private readonly List<string> _warnings = [];
     private readonly Survey _survey;
     private readonly bool _explicit;
@@ -197,9 +200,19 @@ internal sealed class Measurements : IDisposable
     {
         string? Role(ColumnSurvey column)
         {
+            if (column.IsMostlyLimits && !_explicit)
+            {
+                return $"mostly detection limits such as {Wording.Quote(column.FirstLimit!)}, and not measured values";
+            }
+
             if (column.IsNumeric)
             {
                 return null;
+            }
+
+            if (column is { IsUndetected: true, Numbers: > 0 })
+            {
+                return "mostly values below a detection limit";
             }
 
             if (column.Words == 0)
@@ -231,7 +244,15 @@ internal sealed class Measurements : IDisposable
                 .Where(j => !(Table.Unnamed[j] && Role(_survey.Columns[j]) == "empty"))
                 .Select(j => (j, Role(_survey.Columns[j])))
         );
-        return wanted.FindAll(j => _survey.Columns[j].IsNumeric);
+        var numeric = wanted.FindAll(j => Role(_survey.Columns[j]) is null);
+        _warnings.AddRange(
+            from j in numeric
+            let column = _survey.Columns[j]
+            where column.Limits > 0
+            select $"Column {Wording.Quote(column.Name)} has {Names.Count(column.Limits, "detection limit")} such as "
+                + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
+        );
+        return numeric;
     }
 
     private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels, RowWeights? weights)
@@ -331,15 +352,7 @@ internal sealed class Measurements : IDisposable
             );
         }
 
-        var gaps = new int[_survey.Rows];
-        foreach (var (_, values) in _columns)
-        {
-            for (var i = 0; i < values.Length; i++)
-            {
-                gaps[i] += double.IsNaN(values[i]) ? 1 : 0;
-            }
-        }
-
+        var gaps = GapsByRow();
         var rows = Enumerable.Range(0, gaps.Length).Where(i => gaps[i] < (every ? 1 : _columns.Count)).ToArray();
         return rows.Length >= 3 || rows.Length == gaps.Length || _keepsGaps
             ? rows
@@ -406,6 +419,42 @@ internal sealed class Measurements : IDisposable
                     )
             );
         }
+
+        if (!_keepsGaps && tally.Count > SparseShare * _lines.Length && _columns.Count > 1)
+        {
+            WarnOfSparseColumn();
+        }
+    }
+
+    private void WarnOfSparseColumn()
+    {
+        var gaps = GapsByRow();
+        var (index, cost) = _columns
+            .Select(column =>
+                (column.Index, Cost: column.Values.Where((value, i) => double.IsNaN(value) && gaps[i] == 1).Count())
+            )
+            .MaxBy(column => column.Cost);
+        if (cost > SparseShare * _lines.Length)
+        {
+            _warnings.Add(
+                $"Column {Wording.Quote(Table.Names[index])} alone costs {Names.Count(cost, "row")}. "
+                    + "Leave it out with --exclude to keep them."
+            );
+        }
+    }
+
+    private int[] GapsByRow()
+    {
+        var gaps = new int[_survey.Rows];
+        foreach (var (_, values) in _columns)
+        {
+            for (var i = 0; i < values.Length; i++)
+            {
+                gaps[i] += double.IsNaN(values[i]) ? 1 : 0;
+            }
+        }
+
+        return gaps;
     }
 
     private string Gaps() =>

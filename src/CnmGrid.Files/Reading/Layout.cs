@@ -15,6 +15,7 @@ internal sealed partial class Layout
     private readonly List<Record> _sample;
     private readonly int[] _numeric;
     private readonly int _header = -1;
+    private readonly int _headerRows = 1;
     private readonly int _first;
 
     /// <param name="sample">The first records that are not blank.</param>
@@ -35,10 +36,11 @@ internal sealed partial class Layout
             .. Enumerable
                 .Range(0, Width)
                 .Where(j =>
-                    usual.Count(r => IsNumber(r[j])) is > 0 and var numbers && numbers >= usual.Count(r => IsWord(r[j]))
+                    usual.Count(r => IsNumber(r[j])) is > 0 and var numbers
+                    && numbers >= usual.Count(r => IsWord(r[j]) && !NumberText.IsLimit(r[j]))
                 ),
         ];
-        Splits = Width > 1;
+        var rowsSplit = Width > 1;
         Coverage =
             usual.Sum(record => _numeric.Sum(j => IsNumber(record[j]) ? record[j].Text.Length : 0))
             / (double)Math.Max(1, sample.Count);
@@ -63,6 +65,17 @@ internal sealed partial class Layout
         else
         {
             (_header, _first) = FindHeader();
+            var top = sample[..Math.Max(_first, sample.FindIndex(IsRow))];
+            if (HeaderRows.OverLabels(top, Width) is { } named)
+            {
+                (_header, _first) = (named, top.Count);
+            }
+            else if (sample.Exists(IsRow) && HeaderRows.Merged(top, Width, _numeric) is var (first, names))
+            {
+                (_header, _first) = (first, top.Count);
+                _headerRows = top.Count - first;
+                sample[first] = sample[first] with { Fields = names };
+            }
         }
 
         // numpy and gnuplot write the header as a comment.
@@ -82,6 +95,9 @@ internal sealed partial class Layout
         var header = _header < 0 ? [] : sample[_header].Fields[..sample[_header].Extent].Select(field => field.Text);
         Header = [.. HasRowNames ? header.Prepend("") : header];
         Width = Math.Max(Width, Header.Count);
+
+        // The last cells may be empty in every row of a short file.
+        Splits = rowsSplit || (Header.Count > 1 && usual.Count > 0 && usual[0].Fields.Length == Header.Count);
         if (
             headerLine is null
             && _header < 0
@@ -104,7 +120,8 @@ internal sealed partial class Layout
 
     /// <summary>Whether a blank line follows every row, and so says nothing.</summary>
     public bool IsDoubleSpaced =>
-        _sample.Skip(_first).Zip(_sample.Skip(_first + 1)).All(pair => pair.Second.Line > pair.First.Line + 1);
+        _sample.Count - _first > 2
+        && _sample.Skip(_first).Zip(_sample.Skip(_first + 1)).All(pair => pair.Second.Line > pair.First.Line + 1);
 
     /// <summary>The header's cells, as written; empty if there is no header.</summary>
     public IReadOnlyList<string> Header { get; }
@@ -131,9 +148,20 @@ internal sealed partial class Layout
         }
     }
 
+    /// <summary>The line after the header and its units. Rows from here on count, even if they are empty.</summary>
+    public long DataStart => _header < 0 || _first > _sample.Count ? FirstLine : _sample[_first - 1].Line + 1;
+
+    /// <summary>The columns that mostly hold numbers.</summary>
+    public int[] Numeric => _numeric;
+
     /// <summary>The lines above the data that are neither blank nor the header.</summary>
     public IReadOnlyList<long> Skipped =>
-        [.. _sample.Take(_first).Where((_, index) => index != _header).Select(record => record.Line)];
+        [
+            .. _sample
+                .Take(_first)
+                .Where((_, index) => index < _header || index >= _header + _headerRows)
+                .Select(record => record.Line),
+        ];
 
     /// <summary>Whether the names are numbers, such as years, and so might have been a row.</summary>
     public bool HasNumbersForNames =>
@@ -146,11 +174,12 @@ internal sealed partial class Layout
     {
         var sample = new List<Record>();
         var fields = 0;
+        var marks = new MissingMarks(options.Na, []);
         foreach (
             var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0)
         )
         {
-            sample.Add(record);
+            sample.Add(marks.Apply(record));
             if (sample.Count == SampleRecords || ((fields += record.Fields.Length) > SampleFields && sample.Count > 3))
             {
                 break;
@@ -175,41 +204,30 @@ internal sealed partial class Layout
                 : !_numeric.Any(j => IsNumber(record[j])) || first is "#" or ['#', ' ', ..]
         );
 
-    /// <summary>A note or a row of totals, which is passed over if only such lines follow it.</summary>
-    /// <param name="belowAnother">
-    /// Words such as "Max" could name a row, so they count only under another footer.
-    /// </param>
-    public bool IsFooter(Record record, bool belowAnother) =>
-        Width > 1
-        && Array.FindIndex(record.Fields, field => !field.IsEmpty) is >= 0 and var first
-        && IsWord(record[first])
-        && (
-            (record.Extent == first + 1 && !_numeric.Any(j => j < first))
-            || Totals().IsMatch(record[first].Span)
-            || (belowAnother && Summaries().IsMatch(record[first].Span))
-        );
+    /// <summary>Whether several of the first records have a cell with this text.</summary>
+    public bool Recurs(string text) =>
+        _sample.Skip(_first).Count(record => record.Fields.Any(field => field.Span.SequenceEqual(text))) > 1;
 
-    [GeneratedRegex(@"^(grand )?(totals?|sum|mean|average):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Totals();
-
-    [GeneratedRegex(
-        @"^(s\.?[de]\.?|sem|st(andar)?d?\.? ?(dev(iation)?|error)?\.?|var(iance)?|median|m(in|ax)(imum)?|range|count|n):?$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex Summaries();
+    public static bool IsUnit(Field field) => Unit().IsMatch(field.Text);
 
     [GeneratedRegex(
         @"^([\[(].*[\])]|[kcmµμn]?[mgls](/.*|[²³23])?|min|h|%|°.?|[kM]?(Hz|Pa|W|V|J|N)|pp[mb]|units?|-|(year|month|week|day|hour|minute|second|degree|count)s?|yrs?|mmHg|bpm|[mµμ]?mol(/.*)?|lbs?|oz|ft|in|USD|EUR|[$€£])$"
     )]
     private static partial Regex Unit();
 
+    private bool IsRow(Record record) =>
+        record.Fields.Length >= Width
+        && !IsComment(record)
+        && _numeric.Any(j => IsNumber(record[j]) || IsLimit(record, j))
+        && !_numeric.Any(j => IsWord(record[j]) && !IsLimit(record, j));
+
+    /// <summary>A detection limit in a row, and not a name such as "&lt;18" in a header.</summary>
+    private bool IsLimit(Record record, int column) =>
+        NumberText.IsLimit(record[column])
+        && _sample.Exists(other => other.Line < record.Line && other.Extent >= Width && !other.Fields.Any(IsNumber));
+
     private (int Header, int First) FindHeader()
     {
-        bool IsRow(Record r) =>
-            r.Fields.Length >= Width
-            && !IsComment(r)
-            && _numeric.Any(j => IsNumber(r[j]))
-            && !_numeric.Any(j => IsWord(r[j]));
         var first = _sample.FindIndex(IsRow);
         if (first < 0)
         {
@@ -294,7 +312,7 @@ internal sealed partial class Layout
         var filled = record.Fields.Count(field => !field.IsEmpty);
 
         // A label that recurs further down belongs to a row.
-        bool Recurs(int j) =>
+        bool IsLabel(int j) =>
             IsWord(record[j]) && _sample.Count(other => other.Line > record.Line && other[j].Raw == record[j].Raw) > 1;
         return record.Fields.Length + shift >= Width
             && words > cells.Count(IsNumber)
@@ -308,7 +326,7 @@ internal sealed partial class Layout
                 words == cells.Count
                 || _sample.TakeWhile(other => other.Line < record.Line).All(other => other.Extent < Width)
             )
-            && !Enumerable.Range(0, Width).Except(_numeric).Any(Recurs);
+            && !Enumerable.Range(0, Width).Except(_numeric).Any(IsLabel);
     }
 
     /// <summary>

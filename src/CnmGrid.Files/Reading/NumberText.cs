@@ -71,6 +71,15 @@ internal static class NumberText
             "?",
             "\u2013",
             "\u2014",
+            // A spreadsheet's errors, in English and then as other languages have them.
+            .. "#NULL! #DIV/0! #VALUE! #REF! #NAME? #NUM! #SPILL! #CALC! #ERROR! #NV #WERT! #BEZUG! #ZAHL! #VALEUR! #NOM? #NOMBRE! #NUL!".Split(
+                ' '
+            ),
+            .. "#N/D #¡DIV/0! #¡VALOR! #¡NULO! #¡REF! #¡NUM! #VALOR! #VALORE! #NULO! #RIF! #N/B #DEEL/0! #WAARDE! #Н/Д #ДЕЛ/0! #ЗНАЧ!".Split(
+                ' '
+            ),
+            // Stata's and SAS's kinds of missing value.
+            .. "abcdefghijklmnopqrstuvwxyz_".Select(letter => $".{letter}"),
         ]
     );
 
@@ -85,6 +94,15 @@ internal static class NumberText
 
     public static bool IsMissing(Field field) =>
         field.IsTyped ? double.IsNaN(field.Number) : MissingSpans.Contains(field.Span);
+
+    /// <summary>
+    /// Whether the cell is a detection limit, such as &lt;0.5. <see cref="Parse"/> reads it as its number.
+    /// </summary>
+    public static bool IsLimit(Field field) => LimitOf(field) is { } number && Classify(number) != Readings.None;
+
+    /// <summary>What follows the sign, in a cell that starts as a limit does.</summary>
+    public static Field? LimitOf(Field field) =>
+        field.Span is ['<' or '>' or '≤' or '≥', .. var rest] ? new Field(Trim(rest.TrimStart('=').ToString())) : null;
 
     public static bool IsInfinity(ReadOnlySpan<char> text)
     {
@@ -132,7 +150,7 @@ internal static class NumberText
             return plain;
         }
 
-        return TryParse(field.Span, mark, out var value) ? value : double.NaN;
+        return TryParse((LimitOf(field) ?? field).Span, mark, out var value) ? value : double.NaN;
     }
 
     private static bool TryParse(ReadOnlySpan<char> text, Readings mark, out double value)

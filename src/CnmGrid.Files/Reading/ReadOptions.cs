@@ -39,6 +39,16 @@ internal sealed record ReadOptions
     )]
     public int? HeaderLine { get; init; }
 
+    [Option(
+        44,
+        "na",
+        Affects.Table,
+        "Further values that mean missing, as in --na=-999, or age=99 for one column.",
+        ValueName = "a,b",
+        IsCommon = true
+    )]
+    public IReadOnlyList<string> Na { get; init; } = [];
+
     /// <exception cref="InputException">An option is misspelt or out of range.</exception>
     public void Validate()
     {

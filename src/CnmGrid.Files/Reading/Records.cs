@@ -71,6 +71,9 @@ internal readonly struct Field
 /// <summary>One line of a text file, or one row of a sheet, with its number in the file.</summary>
 internal readonly record struct Record(long Line, Field[] Fields)
 {
+    /// <summary>The cells as the file has them, before any were made missing.</summary>
+    public Field[] Written { get; init; } = Fields;
+
     public Field this[int column] => column < Fields.Length ? Fields[column] : new Field("");
 
     /// <summary>The number of fields up to the last one that is not empty.</summary>

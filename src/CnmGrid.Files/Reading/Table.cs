@@ -16,9 +16,9 @@ internal sealed class Table : IDisposable
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
     private readonly List<string> _notes;
-    private readonly LineTally _footers = new();
-    private readonly LineTally _comments = new();
+    private readonly MissingMarks _marks;
     private readonly LineTally _short = new();
+    private DataRows? _lastPass;
 
     private Table(
         Source source,
@@ -50,6 +50,7 @@ internal sealed class Table : IDisposable
 
         Unnamed = [.. header.Select(name => name.Length == 0 && _layout is not { Header.Count: 0 })];
         Names = Distinguish(header);
+        _marks = new MissingMarks(options.Na, Names);
         foreach (
             var (column, count) in source
                 .UnsavedFormulas.Where(column => column.Key >= 0 && column.Key < Names.Count)
@@ -84,16 +85,14 @@ internal sealed class Table : IDisposable
 
     /// <summary>What the reader guessed or passed over. Complete once the rows have been read.</summary>
     public IEnumerable<string> Notes =>
-        _notes.Concat(
-            new[]
-            {
-                _footers.Count == 0 ? null : $"Passed over {_footers}, below the table, as notes or totals.",
-                _comments.Count == 0 ? null : $"Passed over {_comments}, starting with #, as comments.",
-                _short.Count == 0
-                    ? null
-                    : $"There are fewer fields than columns on {_short}. The last columns count as missing there.",
-            }.OfType<string>()
-        );
+        [
+            .. _notes,
+            .. _lastPass?.Notes ?? [],
+            .. _short.Count == 0
+                ? []
+                : (string[])
+                    [$"There are fewer fields than columns on {_short}. The last columns count as missing there."],
+        ];
 
     /// <summary>Opens a file and runs a first full read of it, which also proves the guess of its encoding.</summary>
     public static (Table Table, T Result) Open<T>(
@@ -138,58 +137,9 @@ internal sealed class Table : IDisposable
     /// <summary>The rows of data, without titles, header, blank rows, comments or footers.</summary>
     public IEnumerable<Record> Rows()
     {
-        _footers.Clear();
-        _comments.Clear();
         _short.Clear();
-        var held = new List<Record>();
-        var first = _layout?.FirstLine;
-
-        // In a single column, a blank line between rows is the only way to write a missing value.
-        var blanksAreGaps = _layout is { Width: 1, IsDoubleSpaced: false };
-        var blanks = 0;
-        using var records = Guarded(() => _source.Read().GetEnumerator());
-        for (Func<bool> next = records.MoveNext; Guarded(next); )
-        {
-            _cancellation.ThrowIfCancellationRequested();
-            var record = records.Current;
-            if (record.Line > (2L * Limits.Rows) + Layout.MostHeaderLine)
-            {
-                Limits.CheckSize(record.Line, 1);
-            }
-
-            if (record.Line < first || (_layout is not null && record.Extent == 0))
-            {
-                blanks += blanksAreGaps && record.Line > first ? 1 : 0;
-                continue;
-            }
-
-            for (; blanks > 0; blanks--)
-            {
-                yield return new Record(record.Line - blanks, [new Field("")]);
-            }
-
-            if (_layout?.IsComment(record) == true)
-            {
-                _comments.Add(record.Line);
-                continue;
-            }
-
-            if (_layout?.IsFooter(record, held.Count > 0) == true && held.Count < 20)
-            {
-                held.Add(record);
-                continue;
-            }
-
-            foreach (var row in held)
-            {
-                yield return Checked(row);
-            }
-
-            held.Clear();
-            yield return Checked(record);
-        }
-
-        held.ForEach(record => _footers.Add(record.Line));
+        _lastPass = _layout is null ? null : new DataRows(_layout);
+        return (_lastPass?.Of(Records()) ?? Records()).Select(Checked);
     }
 
     /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
@@ -218,6 +168,21 @@ internal sealed class Table : IDisposable
                 $"The file is damaged, cut short or locked with a password ({failure.Message.TrimEnd('.')}). "
                     + "Save or export it again."
             );
+        }
+    }
+
+    private IEnumerable<Record> Records()
+    {
+        using var records = Guarded(() => _source.Read().GetEnumerator());
+        for (Func<bool> next = records.MoveNext; Guarded(next); )
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            if (records.Current.Line > (2L * Limits.Rows) + Layout.MostHeaderLine)
+            {
+                Limits.CheckSize(records.Current.Line, 1);
+            }
+
+            yield return _marks.Apply(records.Current);
         }
     }
 

@@ -46,13 +46,19 @@ internal sealed record ResultDocument(
     [JsonIgnore]
     public bool ScoresGaps => AskedToScoreGaps ?? (Options.Input.ModelsMissing || Data.RowsLeftOut == 0);
 
+    /// <summary>
+    /// The further values that the search took as missing, as --na writes them. They mean the same in new rows.
+    /// </summary>
+    [JsonIgnore]
+    public IEnumerable<string> MissingMarks => Options.Reading.Na;
+
     private bool? AskedToScoreGaps { get; init; }
 
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
     {
         var isAnalysis = result.Analysis is not null;
         return new ResultDocument(
-            isAnalysis || result.Options.Widens ? LatestVersion : 1,
+            isAnalysis || result.Options.Widens || request.Reading.Na.Count > 0 ? LatestVersion : 1,
             new DataEntry(
                 input.Data.Rows,
                 input.Data.Columns,

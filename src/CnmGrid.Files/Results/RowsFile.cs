@@ -41,7 +41,7 @@ internal sealed class RowsFile
         var clustering = result.ToClustering();
         _table = table;
         _columns = columns;
-        _marks = survey.Settle(columns);
+        _marks = survey.Settle(columns, "Correct it, or name it as missing with --na.");
         _mixture = clustering?.Mixture ?? result.ToMixture();
         _layout = clustering is null ? new MixtureLayout(_mixture) : new ClusteringLayout(clustering);
         _fitted = fitted;
@@ -194,7 +194,7 @@ internal sealed class RowsFile
         {
             if (places[c] < 0)
             {
-                csv.Text(row[_carried[c]].Text);
+                csv.Text(_carried[c] < row.Written.Length ? row.Written[_carried[c]].Text : "");
             }
             else if (double.IsNaN(values[places[c]]))
             {

@@ -24,7 +24,10 @@ internal static class SavedModelRows
             [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
         var (table, survey) = Table.Open(
             file,
-            options,
+            options with
+            {
+                Na = [.. result.MissingMarks, .. options.Na],
+            },
             table => new Survey(table, Match(table), limited: false),
             cancellation
         );

@@ -66,6 +66,7 @@ public class OptionTests
         DecimalMark = "comma",
         Encoding = "utf-8",
         HeaderLine = 2,
+        Na = ["-999"],
     };
 
     [Fact]

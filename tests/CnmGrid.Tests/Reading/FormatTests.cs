@@ -31,7 +31,7 @@ public class FormatTests
     [InlineData(" größe , b \n 1.5 , \u22122000.25\n2.25,\u00A03\n4, \"1,234,567.5\"\n\u20130.5,8\n")]
     [InlineData("größe,b\n150%,($2000.25)\n225%,$3\n400 %,1234567.5 €\n-50%,8\n")]
     [InlineData(
-        "Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n,\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: "
+        "Survey of 2024, final\n\n# by the lab\ngröße,b\n1.5,-2000.25\n\n2.25,3\n4,1234567.5\n-0.5,8\n\nSource: "
             + "the lab\n"
     )]
     [InlineData("größe,b\n-,-\n１．５,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
@@ -46,6 +46,18 @@ public class FormatTests
     [InlineData("\"\",\"größe\",\"b\"\n\"1\",1.5,-2000.25\n\"2\",2.25,3\n\"5\",4,1234567.5\n\"9\",-0.5,8\n")]
     [InlineData("\"größe\" \"b\"\n\"1\" 1.5 -2000.25\n\"2\" 2.25 3\n\"3\" 4 1234567.5\n\"4\" -0.5 8\n")]
     [InlineData("Unnamed: 0,größe,b\n0,1.5,-2000.25\n3,2.25,3\n4,4,1234567.5\n7,-0.5,8\n")]
+    [InlineData(
+        "größe,b\nHow tall?,\"How heavy, in "
+            + "all?\"\n\"{\"\"ImportId\"\":1}\",\"{\"\"ImportId\"\":2}\"\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n"
+    )]
+    [InlineData("größe,b\nHow tall are you?,How heavy?\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n")]
+    [InlineData(
+        "größe,b,site\n1.5,-2000.25,north\n2.25,3,north\n4,1234567.5,average\n-0.5,8,average\n1.8,3,Mean\n1,2,SD\n"
+    )]
+    [InlineData(
+        "größe,b\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n,\nSource:,field survey\n1,see page 4,and the appendix\n"
+    )]
+    [InlineData("größe,b\n1.5,-2000.25\n,\n2.25,3\n,\n4,1234567.5\n,\n-0.5,8\n,\n")]
     public void A_table_reads_the_same_however_it_is_written(string text) => AssertClean(Encoding.UTF8.GetBytes(text));
 
     [Theory]
@@ -171,7 +183,7 @@ public class FormatTests
     [InlineData("a,b\n1,5,2,25\n1,3,4,5\n4,7,1,5\n", "Line 1 has 2 names", "--decimal")]
     [InlineData("a,b,c\n1,5,x\n2,3,\"y\n4,7,z\n5,1,z\n", "line 3", "quote")]
     [InlineData("name,score\nAnn,absent\nBob,3\nCy,4\nDi,9\n", "Line 2, column 'score'", "'absent'")]
-    [InlineData("a,b\n1,5\n#DIV/0!,#DIV/0!\n4,7\n2,2\n", "Line 3, column 'a'", "#DIV/0!")]
+    [InlineData("a,b\n1,5\n2,n.d.\n4,7\n2,2\n", "Line 3, column 'b'", "detection limit")]
     [InlineData("land,size,2019,2020\nu,1,5,2\nv,2,3,9\nw,4,7,1\n", "Line 1", "--header-line 1")]
     [InlineData("a,b\n1.234,\"1,3\"\n12.500,2\n4.111,7\n", "Line 2, column 'a'", "--decimal")]
     [InlineData("", "empty", "")]
