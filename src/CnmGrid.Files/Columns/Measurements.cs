@@ -12,39 +12,24 @@ internal sealed class Measurements : IDisposable
     /// <summary>A column that costs more than this share of the rows is named.</summary>
     private const double SparseShare = 0.25;
 
-    private readonly List<string> _warnings = [];
+    private readonly LoadedTable _loaded;
+    private readonly List<string> _warnings;
     private readonly Survey _survey;
     private readonly bool _explicit;
     private readonly bool _keepsGaps;
     private readonly long[] _lines;
     private readonly List<(int Index, double[] Values)> _columns;
 
-    private Measurements(Table table, Survey survey, InputOptions request, CancellationToken cancellation)
+    private Measurements(Table table, LoadedTable loaded, InputOptions request, CancellationToken cancellation)
     {
         Table = table;
-        _survey = survey;
+        _loaded = loaded;
+        _survey = loaded.Survey;
+        _warnings = loaded.Warnings;
+        _lines = loaded.Lines;
+        _columns = loaded.Columns;
         _explicit = request.Columns is { Count: > 0 };
         _keepsGaps = request.ModelsMissing;
-        if (survey.Rows == 0)
-        {
-            throw new InputException("The file has a header and no rows. It needs one row per observation.");
-        }
-
-        Labels? Label(string? name, string option, int most) =>
-            name is not null && ColumnNames.Find(table.Names, name, option) is var j
-                ? new Labels(option, table.Names[j], j, survey.Rows, most)
-                : null;
-        var truth = Label(request.Truth, "--truth", 1000);
-        var start = Label(request.StartFrom, "--start-from", Limits.Clusters);
-        var labels = Label(request.Labels, "--labels", Limits.Clusters);
-        var outliers = Label(request.KnownOutliers, "--known-outliers", 20);
-        _lines = new long[survey.Rows];
-        var weighing = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
-        _columns = Load(
-            KeepNumeric(Wanted(table, request)),
-            [.. new[] { truth, start, labels, outliers }.OfType<Labels>()],
-            weighing
-        );
         if (!_explicit)
         {
             Drop(
@@ -58,7 +43,7 @@ internal sealed class Measurements : IDisposable
             );
         }
 
-        Limits.CheckSize(survey.Rows, Math.Min(_columns.Count, Limits.Columns));
+        Limits.CheckSize(_survey.Rows, Math.Min(_columns.Count, Limits.Columns));
         var complete = RowsWith(every: true);
         if (!_explicit && !_keepsGaps)
         {
@@ -88,24 +73,25 @@ internal sealed class Measurements : IDisposable
             );
         }
 
-        Truth = truth;
         Data = new DataSet(
             [.. _columns.Select(c => c.Values)],
             [.. _columns.Select(c => table.Names[c.Index])],
-            start is null ? null : Partition(start),
+            loaded.Start is null ? null : Partition(loaded.Start),
             _keepsGaps
         );
-        Data = weighing is null ? Data : Data.WithWeights(Take(weighing.Values, UsedRows));
-        _warnings.AddRange(
-            Data.Mass < 0.5 * Data.Rows
-                ?
-                [
-                    $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
-                        + "If they are shares, scale them up.",
-                ]
-                : []
-        );
-        Data = (labels ?? outliers) is null ? Data : Supervise(labels, outliers);
+        Data = loaded.Weights is null ? Data : Data.WithWeights(Take(loaded.Weights.Values, UsedRows));
+        if (Data.Mass < 0.5 * Data.Rows)
+        {
+            _warnings.Add(
+                $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
+                    + "If they are shares, scale them up."
+            );
+        }
+
+        Data = (loaded.Classes ?? loaded.Outliers) is null ? Data : Supervise(loaded.Classes, loaded.Outliers);
+
+        // The columns of all the rows are no longer needed, and may be as large as the data.
+        loaded.Columns.Clear();
         Warnings = [.. table.Notes, .. _warnings];
     }
 
@@ -122,7 +108,7 @@ internal sealed class Measurements : IDisposable
     public int[] UsedColumns => [.. _columns.Select(c => c.Index)];
 
     /// <summary>The known classes of all the table's rows, if asked for.</summary>
-    public Labels? Truth { get; }
+    public Labels? Truth => _loaded.Truth;
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -143,14 +129,14 @@ internal sealed class Measurements : IDisposable
         var (table, survey) = Table.Open(
             file,
             request.Reading,
-            table => new Survey(table, Wanted(table, options), limited: true, keepsValues: admit is null),
+            table => new Survey(table, LoadedTable.Wanted(table, options), limited: true, keepsValues: admit is null),
             cancellation
         );
         try
         {
-            var numeric = Wanted(table, options).Count(j => survey.Columns[j].IsNumeric);
+            var numeric = LoadedTable.Wanted(table, options).Count(j => survey.Columns[j].IsNumeric);
             admit?.Invoke(WorkingData.Bytes(survey.Rows, numeric, options.ModelsMissing));
-            return new Measurements(table, survey, options, cancellation);
+            return new Measurements(table, new LoadedTable(table, survey, options), options, cancellation);
         }
         catch
         {
@@ -161,176 +147,16 @@ internal sealed class Measurements : IDisposable
 
     public void Dispose() => Table.Dispose();
 
-    private static List<int> Wanted(Table table, InputOptions request)
-    {
-        var labels = new[]
-        {
-            (request.Truth, "--truth"),
-            (request.StartFrom, "--start-from"),
-            (request.Labels, "--labels"),
-            (request.KnownOutliers, "--known-outliers"),
-            (request.Weights, "--weights"),
-        }
-            .Where(label => label.Item1 is not null)
-            .Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2))
-            .ToList();
-        var named = request.Columns is { Count: > 0 }
-            ? ColumnNames.FindAll(table.Names, request.Columns, "--columns")
-            : null;
-        if (named?.Intersect(labels).ToList() is [var both, ..])
-        {
-            throw new InputException(
-                $"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. "
-                    + "Take it out of --columns."
-            );
-        }
-
-        return
-        [
-            .. (named ?? Enumerable.Range(0, table.Names.Count))
-                .Except(labels)
-                .Except(ColumnNames.FindAll(table.Names, request.Exclude, "--exclude")),
-        ];
-    }
-
     private static T[] Take<T>(T[] values, int[] rows) =>
         rows.Length == values.Length ? values : Array.ConvertAll(rows, i => values[i]);
-
-    private List<int> KeepNumeric(List<int> wanted)
-    {
-        string? Role(ColumnSurvey column)
-        {
-            if (column.IsMostlyLimits && !_explicit)
-            {
-                return $"mostly detection limits such as {Wording.Quote(column.FirstLimit!)}, and not measured values";
-            }
-
-            if (column.IsNumeric)
-            {
-                return null;
-            }
-
-            if (column is { IsUndetected: true, Numbers: > 0 })
-            {
-                return "mostly values below a detection limit";
-            }
-
-            if (column.Words == 0)
-            {
-                return "empty";
-            }
-
-            if (column.IsDate)
-            {
-                return "dates";
-            }
-
-            return column.Numbers > 0 ? "mostly text" : "text";
-        }
-
-        if (
-            _explicit && wanted.Select(j => _survey.Columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit
-        )
-        {
-            throw new InputException(
-                $"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. "
-                    + "Take it out of --columns."
-            );
-        }
-
-        // A trailing delimiter makes a column with no name and no cells, which nobody thinks of as one.
-        Warn(
-            wanted
-                .Where(j => !(Table.Unnamed[j] && Role(_survey.Columns[j]) == "empty"))
-                .Select(j => (j, Role(_survey.Columns[j])))
-        );
-        var numeric = wanted.FindAll(j => Role(_survey.Columns[j]) is null);
-        _warnings.AddRange(
-            from j in numeric
-            let column = _survey.Columns[j]
-            where column.Limits > 0
-            select $"Column {Wording.Quote(column.Name)} has {Names.Count(column.Limits, "detection limit")} such as "
-                + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
-        );
-        return numeric;
-    }
-
-    private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels, RowWeights? weights)
-    {
-        var marks = _survey.Settle(numeric);
-        var needsText = labels.Length > 0 || weights is not null || marks.Any(mark => mark != Readings.Point);
-        if (TakeKept(numeric, needsText) is { } kept)
-        {
-            return kept;
-        }
-
-        var values = numeric.Select(_ => new double[_survey.Rows]).ToArray();
-        var i = 0;
-        foreach (var row in Table.Rows())
-        {
-            if (i == _lines.Length)
-            {
-                i++;
-                break;
-            }
-
-            for (var k = 0; k < values.Length; k++)
-            {
-                if (Math.Abs(values[k][i] = NumberText.Parse(row[numeric[k]], marks[k])) > Limits.Magnitude)
-                {
-                    throw new InputException(
-                        $"Line {row.Line}, column {Wording.Quote(Table.Names[numeric[k]])}: "
-                            + $"{Wording.Quote(row[numeric[k]].Text)} "
-                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column "
-                            + "in larger units."
-                    );
-                }
-            }
-
-            foreach (var label in labels)
-            {
-                label.Read(i, row);
-            }
-
-            weights?.Read(i, row);
-            _lines[i++] = row.Line;
-        }
-
-        return i == _lines.Length
-            ? [.. numeric.Zip(values)]
-            : throw new InputException("The file changed while it was being read. Run the command again.");
-    }
-
-    /// <summary>
-    /// The columns as the survey kept them. Null if the file must be read again, for its text or to name a fault.
-    /// </summary>
-    private List<(int Index, double[] Values)>? TakeKept(List<int> numeric, bool needsText)
-    {
-        var kept = needsText ? null : _survey.Kept;
-        _survey.Kept = null;
-        kept?.Lines.CopyTo(_lines, 0);
-        var columns = kept is null ? null : numeric.ConvertAll(j => (Index: j, Values: kept.Column(j)));
-        return
-            columns?.Exists(column => Array.Exists(column.Values, value => Math.Abs(value) > Limits.Magnitude)) == false
-            ? columns
-            : null;
-    }
 
     private void Drop(IEnumerable<(int Index, string? Role)> roles)
     {
         var all = roles.ToList();
-        Warn(all);
+        _loaded.LeaveOut(all);
         var dropped = all.Where(column => column.Role is not null).Select(column => column.Index).ToHashSet();
         _columns.RemoveAll(column => dropped.Contains(column.Index));
     }
-
-    private void Warn(IEnumerable<(int Index, string? Role)> roles) =>
-        _warnings.AddRange(
-            roles
-                .Where(column => column.Role is not null)
-                .GroupBy(column => column.Role, column => Table.Names[column.Index])
-                .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}.")
-        );
 
     /// <summary>The rows that have a value in every column, or else in any.</summary>
     private int[] RowsWith(bool every)
