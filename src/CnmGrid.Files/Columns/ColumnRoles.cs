@@ -11,7 +11,7 @@ internal static partial class ColumnRoles
 
     /// <summary>What the column is instead of a measurement, or null.</summary>
     /// <param name="isIndex">Whether it stands first without a name, as R and pandas write their index.</param>
-    public static string? Of(string name, double[] values, bool isIndex)
+    public static string? Of(ColumnSurvey column, double[] values, bool isIndex)
     {
         var distinct = Distinct(values, 3);
         var whole = values.All(v => double.IsNaN(v) || double.IsInteger(v));
@@ -20,7 +20,7 @@ internal static partial class ColumnRoles
             return Constant;
         }
 
-        if (isIndex || (whole && IsRowNumber(name, values)))
+        if (isIndex || (whole && IsRowNumber(column.Name, values)))
         {
             return "row numbers";
         }
@@ -30,7 +30,9 @@ internal static partial class ColumnRoles
             return "a code with two values";
         }
 
-        return whole && values.All(v => double.IsNaN(v) || IsCompactDate(v)) ? "dates" : null;
+        return whole && values.All(v => double.IsNaN(v) || IsCompactDate(v))
+            ? "dates"
+            : Identifiers.RoleOf(column, values, whole);
     }
 
     /// <summary>Whether it holds so few whole numbers that clusters may form on them.</summary>

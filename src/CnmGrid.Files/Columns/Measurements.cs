@@ -37,7 +37,7 @@ internal sealed class Measurements : IDisposable
                     (
                         c.Index,
                         table.Roles.GetValueOrDefault(c.Index)
-                            ?? ColumnRoles.Of(table.Names[c.Index], c.Values, c.Index == 0 && table.Unnamed[0])
+                            ?? ColumnRoles.Of(_survey.Columns[c.Index], c.Values, c.Index == 0 && table.Unnamed[0])
                     )
                 )
             );
