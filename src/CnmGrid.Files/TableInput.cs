@@ -14,7 +14,7 @@ internal sealed class TableInput(Measurements measurements, int copies) : IInput
     /// <summary>The table itself, and a view of it for each of the three transformations.</summary>
     private const int CopiesWithViews = 4;
 
-    private readonly ConcurrentDictionary<bool, WorkingData> _byStandardize = new();
+    private readonly ConcurrentDictionary<(bool Standardize, bool Tidy), WorkingData> _prepared = new();
 
     public Measurements Measurements => measurements;
 
@@ -42,7 +42,7 @@ internal sealed class TableInput(Measurements measurements, int copies) : IInput
     {
         var options = request.ToOptions(Data);
         return new SearchJob(
-            _byStandardize.GetOrAdd(options.Standardize, standardize => new WorkingData(Data, standardize)),
+            _prepared.GetOrAdd((options.Standardize, options.Tidy), _ => options.Prepare(Data)),
             options
         );
     }

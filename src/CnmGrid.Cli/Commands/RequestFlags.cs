@@ -24,11 +24,12 @@ internal sealed class RequestFlags
         )
         {
             _flags[option] = Add(command, option, OptionText.Help(option, usual[option.Name] ?? option.Default));
-            if (usual[option.Name] is true)
+            // Fit has the same flags, so that advice to give one holds for both commands.
+            if (SearchRequest.For(Preset.Analyze).Value(option) is true)
             {
                 _offFlags[option] = command.Flag(
                     Files.CommandLine.OffFlag(option),
-                    $"Turn off {option.Flag}, which is on by default."
+                    $"Turn off {option.Flag}, which is {(usual[option.Name] is true ? "on" : "off")} by default."
                 );
             }
         }

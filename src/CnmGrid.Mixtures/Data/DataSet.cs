@@ -9,6 +9,7 @@ public sealed class DataSet
 {
     private readonly double[][] _columns;
     private string? _hash;
+    private Ties? _ties;
 
     /// <summary>Takes the arrays as its own.</summary>
     /// <param name="partition">Each row's starting cluster, from 0, if the search is to start there only.</param>
@@ -71,6 +72,11 @@ public sealed class DataSet
     /// depends.
     /// </summary>
     internal string Hash => _hash ??= HashWith("");
+
+    internal Ties Ties => _ties ??= Ties.Of(this);
+
+    /// <summary>The data that this was <see cref="Tidied"/> from, if it was.</summary>
+    internal DataSet? Untidy { get; private init; }
 
     /// <summary>Copies rows into a data set.</summary>
     /// <param name="rows">The observations, all of one length.</param>
@@ -161,6 +167,38 @@ public sealed class DataSet
         var copy = Copy();
         copy.Supervision = new Supervision(classes, [.. known]);
         return copy;
+    }
+
+    /// <summary>The same rows, in which a copy has no weight and a piled value is missing.</summary>
+    internal DataSet Tidied()
+    {
+        var isRepeat = Ties.IsRepeat?.Count(each => !each) > Fitting.Guard.FewestRows ? Ties.IsRepeat : null;
+        if (isRepeat is null && Ties.Piles.Count == 0)
+        {
+            return this;
+        }
+
+        var piled = Ties.Piles.Select(pile => pile.Column).Distinct().ToArray();
+        var columns = _columns.Select((column, j) => piled.Contains(j) ? [.. column] : column).ToArray();
+        var row = new double[columns.Length];
+        for (var i = 0; i < Rows && piled.Length > 0; i++)
+        {
+            CopyRow(i, row);
+            var masked = Pile.Mask(Ties.Piles, row);
+            foreach (var j in piled)
+            {
+                columns[j][i] = masked[j];
+            }
+        }
+
+        var weights = isRepeat is null ? Weights : Array.ConvertAll(isRepeat, each => each ? 0.0 : 1);
+        return new DataSet(columns, Columns, Partition, incomplete: true)
+        {
+            Weights = weights,
+            Mass = weights?.Sum() ?? Rows,
+            Supervision = Supervision,
+            Untidy = this,
+        };
     }
 
     /// <summary>Whether the other rows are enough to fit, and still vary in every column.</summary>
@@ -313,6 +351,7 @@ public sealed class DataSet
     {
         var copy = (DataSet)MemberwiseClone();
         copy._hash = null;
+        copy._ties = null;
         return copy;
     }
 

@@ -6,8 +6,9 @@ namespace CnmGrid.Mixtures.Data;
 /// <remarks>It is small, so work items carry it, and each silo builds the rows for itself.</remarks>
 internal sealed class DataView
 {
-    public DataView(Transformation transformation, int[] setAside, int sampleRows = 0)
+    public DataView(Transformation transformation, int[] setAside, int sampleRows = 0, bool isUntidy = false)
     {
+        IsUntidy = isUntidy;
         SampleRows = sampleRows;
         Transformation = transformation;
         SetAside = setAside;
@@ -24,6 +25,9 @@ internal sealed class DataView
 
     /// <summary>If above 0, the view is only a sample of about this many rows.</summary>
     public int SampleRows { get; }
+
+    /// <summary>Whether it has the piles and copies that the search's data were tidied of.</summary>
+    public bool IsUntidy { get; }
 
     /// <summary>They are part of the keys of stored work, so their layout never changes.</summary>
     public byte[] Bytes { get; }
@@ -56,12 +60,20 @@ internal sealed class DataView
             setAside[i] = reader.Read7BitEncodedInt();
         }
 
-        return new DataView(new Transformation(kind, columns), setAside, sampleRows: reader.Read7BitEncodedInt());
+        return new DataView(
+            new Transformation(kind, columns),
+            setAside,
+            sampleRows: reader.Read7BitEncodedInt(),
+            isUntidy: reader.BaseStream.ReadByte() == 1
+        );
     }
 
     /// <summary>Its rows, in their own units.</summary>
-    public DataSet RowsOf(DataSet whole) =>
-        SampleRows > 0 ? whole.Sample(SampleRows, SetAside) : whole.Without(SetAside);
+    public DataSet RowsOf(DataSet whole)
+    {
+        var source = IsUntidy ? whole.Untidy! : whole;
+        return SampleRows > 0 ? source.Sample(SampleRows, SetAside) : source.Without(SetAside);
+    }
 
     private byte[] Encode()
     {
@@ -81,6 +93,7 @@ internal sealed class DataView
         writer.Write7BitEncodedInt(SetAside.Length);
         Array.ForEach(SetAside, writer.Write7BitEncodedInt);
         writer.Write7BitEncodedInt(SampleRows);
+        writer.Write(IsUntidy ? [(byte)1] : Array.Empty<byte>());
         return stream.ToArray();
     }
 }

@@ -63,7 +63,7 @@ public sealed class Clustering
                 .Range(0, count)
                 .Select(g => Clusters.Index().First(cluster => cluster.Item.Contains(g)).Index),
         ];
-        _ensemble = new Ensemble(analysis.ScoreModels, mixture);
+        _ensemble = new Ensemble(analysis.ScoreModels, mixture, analysis.Piles);
     }
 
     /// <summary>The winning mixture, whose components make up the clusters.</summary>
@@ -98,13 +98,16 @@ public sealed class Clustering
 
     internal Assignment Predict(ReadOnlySpan<double> row, Known known)
     {
-        var (prediction, probabilities) = Judge(row, known);
+        var (prediction, probabilities) = Judge(Mask(row), known);
         return new Assignment(prediction, probabilities, _ensemble.Score(row));
     }
 
     /// <summary>Each row's cluster and flag, without the scores, which cost several mixtures more.</summary>
     internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation) =>
-        Compute.Blocks.MapRows(data, (i, row) => Judge(row, data.KnownOf(i)).Prediction, cancellation);
+        Compute.Blocks.MapRows(data, (i, row) => Judge(Mask(row), data.KnownOf(i)).Prediction, cancellation);
+
+    private ReadOnlySpan<double> Mask(ReadOnlySpan<double> row) =>
+        _analysis.Piles is { } piles ? Pile.Mask(piles, row) : row;
 
     private (Prediction Prediction, double[] Probabilities) Judge(ReadOnlySpan<double> row, Known known)
     {

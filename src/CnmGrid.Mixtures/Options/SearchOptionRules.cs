@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures;
@@ -29,7 +30,10 @@ internal static class SearchOptionRules
         public bool UsesViews => options.Transform != Transform.None || options.Outliers == OutlierRule.Calibrated;
 
         /// <summary>Whether its result has clusters, scores and flags of its own, apart from the mixture.</summary>
-        public bool IsAnalysis => options.UsesViews || options.Merge.IsOn;
+        public bool IsAnalysis => options.UsesViews || options.Merge.IsOn || options.Tidy;
+
+        /// <summary>The data in the form that its fits use.</summary>
+        public WorkingData Prepare(DataSet data) => new(options.Tidy ? data.Tidied() : data, options.Standardize);
 
         /// <summary>
         /// The options as work items see them. All that are not part of a stored key are at their defaults, so no

@@ -22,6 +22,7 @@ public sealed record SearchOptions
             Transform = Transform.Auto,
             Merge = Merge.Auto,
             Prune = true,
+            Tidy = true,
             Outliers = OutlierRule.Calibrated,
         };
 
@@ -254,4 +255,17 @@ public sealed record SearchOptions
     /// <summary>Whether work stops on cells that are too far behind to win, or to be the best of their size.</summary>
     [Option(43, "prune", Affects.Search, "Stop work on models that are too far behind to matter.", IsCommon = true)]
     public bool Prune { get; init; }
+
+    /// <summary>
+    /// Whether rows with a piled value, such as a zero or a ceiling, are clustered by their other columns, and copied
+    /// rows count once. In a file, a plain code such as -999 is also read as missing.
+    /// </summary>
+    [Option(
+        45,
+        "tidy",
+        Affects.Table,
+        "Keep codes such as -999, piles of one value and copied rows from making clusters.",
+        IsCommon = true
+    )]
+    public bool Tidy { get; init; }
 }

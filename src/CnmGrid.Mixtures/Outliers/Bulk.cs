@@ -19,11 +19,11 @@ internal static class Bulk
 
     public static ScoreModel Of(Mixture mixture) => Of(mixture.Components, Share, mixture);
 
-    /// <summary>The same after one step of EM on the typical rows alone, which no anomaly then widens.</summary>
-    /// <param name="typicalShare">The share of the table that those rows stand for.</param>
-    public static ScoreModel Refitted(Mixture mixture, DataSet data, int[] typical, double typicalShare)
+    /// <summary>The same after one step of EM on some of the rows.</summary>
+    /// <param name="rowsShare">The share of the table that they stand for.</param>
+    public static ScoreModel Refitted(Merging.Memberships rows, double rowsShare)
     {
-        var rows = new Merging.Memberships(mixture, data, typical, CancellationToken.None);
+        var mixture = rows.Mixture;
         var points = rows.Points();
         var refitted = mixture.Components.Select(
             (component, g) =>
@@ -34,7 +34,7 @@ internal static class Bulk
                     rows.Weights.Sum()
                 )
         );
-        return Of([.. refitted], Share / typicalShare, mixture);
+        return Of([.. refitted], Share / rowsShare, mixture);
     }
 
     /// <summary>The old estimate counts for 2p rows, which keeps a small component sound.</summary>

@@ -21,9 +21,11 @@ internal sealed class Ensemble
     private readonly Parts _plain;
     private readonly Parts _curved;
     private readonly Mixture _winner;
+    private readonly Transformation _curve;
 
-    public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner)
+    public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Data.Pile>? piles)
     {
+        _curve = CurveOf(winner, piles);
         _models = models;
         _winner = winner;
         _plain = new Parts(models, isTransformed: false, winner.Columns);
@@ -55,6 +57,15 @@ internal sealed class Ensemble
         return total / Math.Max(models.Count, 1);
     }
 
+    /// <summary>
+    /// The winner's transformation, but for the columns with piles, which it was not fitted to and would throw far out.
+    /// </summary>
+    public static Transformation CurveOf(Mixture winner, IReadOnlyList<Data.Pile>? piles) =>
+        Transformation.Of(
+            winner.Transformation.Kind,
+            winner.Transforms.Select((curve, j) => piles?.Any(pile => pile.Column == j) == true ? null : curve)
+        );
+
     public double Score(ReadOnlySpan<double> row) => Score(_models, Strangeness(row));
 
     /// <summary>
@@ -65,7 +76,7 @@ internal sealed class Ensemble
     {
         var plain = row.Contains(double.NaN) ? _winner.Impute(row) : row;
         Span<double> curved = stackalloc double[row.Length];
-        var logJacobian = _winner.Transformation.Apply(plain, curved);
+        var logJacobian = _curve.Apply(plain, curved);
         var strangeness = new double[_models.Count];
         strangeness.AsSpan().Fill(double.MaxValue);
         _plain.Measure(plain, 0, strangeness);

@@ -2,12 +2,13 @@ using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Work;
 using MathNet.Numerics.Statistics;
 
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>Picks the models of the outlier score from the grid, and puts them on one scale.</summary>
-internal sealed class ScoreStep : AnalysisStep
+internal sealed class ScoreStep : IResultStep
 {
     /// <summary>
     /// The best model of each of this many numbers of components takes part. Larger ones add cost and no accuracy.
@@ -30,20 +31,54 @@ internal sealed class ScoreStep : AnalysisStep
     /// <summary>The models are fitted again to this share of the rows, the least strange by a first score.</summary>
     private const double TypicalShare = 0.9;
 
-    protected override AnalysisEntry Add(
-        AnalysisEntry analysis,
+    public async Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds)
+    {
+        if (result.Analysis is not { } analysis)
+        {
+            return result;
+        }
+
+        var grids = await GridsAsync(result, selection, rounds);
+        var models = await rounds.ComputeAsync(() =>
+            Models(Members(grids), grids[0].Data.Source, result, rounds.Cancellation)
+        );
+        return result with { Analysis = analysis with { ScoreModels = models } };
+    }
+
+    /// <summary>
+    /// A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.
+    /// </summary>
+    private static async Task<List<Grid>> GridsAsync(SearchResult result, Selection selection, Rounds rounds)
+    {
+        List<Grid> grids = [];
+        if (result.Analysis!.Piles is { } piles)
+        {
+            // A value off a pile may be the strange one, so the score has models of its own that see the piles.
+            var scouts = new Scouts(selection.Whole, result.Options, rounds);
+            foreach (var curve in new[] { Ensemble.CurveOf(result.Mixture, piles), Transformation.None }.Distinct())
+            {
+                grids.Add(await scouts.UntidyAsync(curve, selection.Data.View.SetAside));
+            }
+
+            return grids;
+        }
+
+        return result.Mixture.Transforms.Count > 0 && selection.Plain is { } plain
+            ? [selection.Grid, plain]
+            : [selection.Grid];
+    }
+
+    private static List<ScoreModel> Models(
+        List<Mixture> mixtures,
+        DataSet data,
         SearchResult result,
-        Selection selection,
         CancellationToken cancellation
     )
     {
-        var data = selection.Data.Source;
-        var sample = data.SomeRows(MostRows);
-        var mixtures = Members(result, selection);
+        var sample = Array.FindAll(data.SomeRows(MostRows), row => data.WeightOf(row) > 0);
         (List<ScoreModel> Models, double[][] Strangeness) Scaled(ScoreModel[] models)
         {
-            cancellation.ThrowIfCancellationRequested();
-            var ensemble = new Ensemble(models, result.Mixture);
+            var ensemble = new Ensemble(models, result.Mixture, result.Analysis!.Piles);
             var rows = Blocks.Map(sample.Length, i => ensemble.Strangeness(data.Row(sample[i])));
             return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);
         }
@@ -55,8 +90,11 @@ internal sealed class ScoreStep : AnalysisStep
             .Take((int)Math.Ceiling(TypicalShare * sample.Length))
             .Select(row => row.First)
             .ToArray();
-        var refitted = Blocks.Map(mixtures.Count, m => Bulk.Refitted(mixtures[m], data, typical, TypicalShare));
-        return analysis with { ScoreModels = Scaled(refitted).Models };
+        return Scaled(
+            Blocks.Map(mixtures.Count, m =>
+                Bulk.Refitted(new Merging.Memberships(mixtures[m], data, typical, cancellation), TypicalShare)
+            )
+        ).Models;
     }
 
     private static ScoreModel WithScale(ScoreModel model, double[] strangeness) =>
@@ -66,18 +104,15 @@ internal sealed class ScoreStep : AnalysisStep
             Scale = Math.Max(strangeness.Median() - strangeness.LowerQuartile(), LeastScale),
         };
 
-    private static List<Mixture> Members(SearchResult result, Selection selection)
+    private static List<Mixture> Members(List<Grid> grids)
     {
-        // A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.
-        var plain = result.Mixture.Transforms.Count > 0 && selection.Plain is { } scout ? Levels(scout) : [];
         var values = 0;
         bool HasRoom(Mixture mixture, int place) =>
             (values += mixture.Components.Count * mixture.Columns * mixture.Columns) <= MostValues || place == 0;
         return
         [
-            .. Levels(selection.Grid)
-                .Index()
-                .Concat(plain.Index())
+            .. grids
+                .SelectMany(grid => Levels(grid).Index())
                 .OrderBy(model => model.Index)
                 .Select(model => model.Item)
                 .TakeWhile(HasRoom),

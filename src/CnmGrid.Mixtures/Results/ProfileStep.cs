@@ -17,7 +17,7 @@ internal sealed class ProfileStep : AnalysisStep
         CancellationToken cancellation
     )
     {
-        var data = selection.AllRows;
+        var data = selection.AllRows.Untidy ?? selection.AllRows;
         var members = analysis.Clusters.Select(_ => new List<int>()).ToArray();
         var outliers = new int[members.Length];
         foreach (var (i, row) in new Clustering(result.Mixture, analysis).Predictions(data, cancellation).Index())

@@ -5,13 +5,13 @@ using CnmGrid.Mixtures.Searching;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>The winner of a finished search.</summary>
-/// <param name="AllRows">The search's data, with any rows that were set aside.</param>
+/// <param name="Whole">The search's data, with any rows that were set aside.</param>
 /// <param name="Plain">See <see cref="GridsPlan.Searched"/>.</param>
 /// <param name="Grid">The winner's.</param>
 /// <param name="Model">Its parameters, with the components in their final order.</param>
 /// <param name="Result">The result before any step has added to it.</param>
 internal sealed record Selection(
-    DataSet AllRows,
+    WorkingData Whole,
     Grid? Plain,
     Grid Grid,
     CellRace Winner,
@@ -22,10 +22,12 @@ internal sealed record Selection(
     /// <summary>The view that the winner was fitted to.</summary>
     public WorkingData Data => Grid.Data;
 
+    public DataSet AllRows => Whole.Source;
+
     /// <exception cref="NoModelException">
     /// No cell has a sound fit, or none of those that the options choose.
     /// </exception>
-    public static Selection From(DataSet data, SearchOptions options, GridsPlan.Searched searched)
+    public static Selection From(WorkingData data, SearchOptions options, GridsPlan.Searched searched)
     {
         var grids = searched.Grids;
         var results = grids.Select(grid => grid.Results()).ToList();
@@ -41,7 +43,7 @@ internal sealed record Selection(
             Mixture = grid.MixtureOf(winner),
             Grid = cells,
             Options = options,
-            Analysis = options.IsAnalysis ? Saving.AnalysisEntry.Of(grid.Data.View) : null,
+            Analysis = options.IsAnalysis ? Saving.AnalysisEntry.Of(grid.Data.View, data.Source) : null,
         };
         return new Selection(data, searched.Plain, grid, winner, model, result);
     }

@@ -9,6 +9,7 @@ namespace CnmGrid.Mixtures.Saving;
 /// <param name="Transform">The name of the winner's transformation.</param>
 /// <param name="Transforms">See <see cref="Mixture.Transforms"/>.</param>
 /// <param name="SetAside">The rows that were too far out to be fitted, as indices from 0 among the data's rows.</param>
+/// <param name="Piles">The values that count as missing, in any row that has others.</param>
 internal sealed record AnalysisEntry(
     string Transform,
     IReadOnlyList<ColumnTransform?> Transforms,
@@ -18,13 +19,14 @@ internal sealed record AnalysisEntry(
     IReadOnlyList<int> OtherCounts,
     IReadOnlyList<IReadOnlyList<int>> Touching,
     IReadOnlyList<ScoreModel> ScoreModels,
-    OutlierTest? OutlierTest = null
+    OutlierTest? OutlierTest = null,
+    IReadOnlyList<Data.Pile>? Piles = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
 
     /// <summary>The entry before any step has added to it.</summary>
-    public static AnalysisEntry Of(Data.DataView view) =>
+    public static AnalysisEntry Of(Data.DataView view, DataSet data) =>
         new(
             Names.Of(view.Transformation.Kind),
             view.Transformation.Columns,
@@ -33,7 +35,8 @@ internal sealed record AnalysisEntry(
             Tree: [],
             OtherCounts: [],
             Touching: [],
-            ScoreModels: []
+            ScoreModels: [],
+            Piles: data.Untidy?.Ties.Piles is [_, ..] piles ? piles : null
         );
 }
 

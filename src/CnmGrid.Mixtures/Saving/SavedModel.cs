@@ -49,8 +49,12 @@ internal sealed record DataEntry(
     IReadOnlyList<string> Columns,
     int RowsLeftOut,
     int? IncompleteRows = null,
-    double? TotalWeight = null
+    double? TotalWeight = null,
+    IReadOnlyList<CodeEntry>? MissingCodes = null
 );
+
+/// <summary>A value that was read as missing in one column.</summary>
+internal sealed record CodeEntry(string Column, double Value);
 
 /// <summary>A cell, by its names.</summary>
 internal record ModelEntry(

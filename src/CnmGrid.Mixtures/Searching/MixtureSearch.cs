@@ -38,7 +38,7 @@ public static class MixtureSearch
         return await Task.Run(
                 async () =>
                 {
-                    var working = await pool.RunAsync(() => new WorkingData(data, suited.Standardize), cancellation);
+                    var working = await pool.RunAsync(() => suited.Prepare(data), cancellation);
                     var job = new SearchJob(working, suited);
                     return (SearchResult)
                         await job.RunAsync(new Rounds(new ThreadRunner(pool, job), progress, cancellation));

@@ -64,6 +64,10 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
         return scouts;
     }
 
+    /// <summary>A small grid on the data with their piles.</summary>
+    public Task<Grid> UntidyAsync(Transformation transformation, int[] setAside) =>
+        SearchAsync(transformation, setAside, isUntidy: true);
+
     private static List<Grid> BestFirst(IEnumerable<Grid> grids) =>
         [.. grids.Where(grid => grid.Leader is not null).OrderBy(grid => grid.Score(grid.Leader!, grid.Data.Rows))];
 
@@ -108,9 +112,9 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
         return BestFirst(grids);
     }
 
-    private async Task<Grid> SearchAsync(Transformation transformation, int[] setAside)
+    private async Task<Grid> SearchAsync(Transformation transformation, int[] setAside, bool isUntidy = false)
     {
-        var view = new DataView(transformation, setAside, _sampleRows);
+        var view = new DataView(transformation, setAside, _sampleRows, isUntidy);
         var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
         // Plain normals are quickest, but cannot hold a row to be bad.
         var families = data.Source.Supervision?.HasOutliers == true ? options.Families : [Family.Normal];

@@ -28,7 +28,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override async Task<IJobResult> RunAsync(Rounds rounds)
     {
         var searched = await new GridsPlan(data, Options, rounds).RunAsync();
-        var selection = await rounds.ComputeAsync(() => Selection.From(data.Source, Options, searched));
+        var selection = await rounds.ComputeAsync(() => Selection.From(data, Options, searched));
         var result = selection.Result;
         foreach (var step in ResultSteps.All)
         {

@@ -45,6 +45,7 @@ public class OptionTests
             Outliers = OutlierRule.Calibrated,
             OutlierRate = 0.05,
             Prune = true,
+            Tidy = true,
             ChooseComponents = 3,
             ChooseStructures = [Structure.EEE],
             ChooseFamilies = [Family.T],

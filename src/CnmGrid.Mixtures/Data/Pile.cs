@@ -1,0 +1,65 @@
+namespace CnmGrid.Mixtures.Data;
+
+/// <summary>
+/// One value that far more of a column's rows have than its neighbours do: zeros, a floor or a ceiling.
+/// </summary>
+/// <param name="Column">Its index among the modelled columns.</param>
+/// <param name="Share">Of the rows that have a value there.</param>
+internal sealed record Pile(int Column, double Value, double Share)
+{
+    /// <summary>On a rating scale or a small count, every value is a pile.</summary>
+    private const int LeastDistinct = 10;
+
+    /// <summary>Fewer rows than these make no cluster.</summary>
+    private const double LeastRows = 8;
+
+    private const double LeastShare = 0.01;
+
+    /// <summary>
+    /// A pile is this many times as high as what it is compared with. Chance seldom makes such a step.
+    /// </summary>
+    private const double Step = 4;
+
+    /// <summary>An end of a column is compared with this many values beside it.</summary>
+    private const int Neighbours = 3;
+
+    /// <summary>
+    /// Within a column, round numbers heap up here and there. So a pile there is compared with every other value.
+    /// </summary>
+    public static IEnumerable<Pile> In(ValueCounts column, int index)
+    {
+        var counts = column.Counts;
+        if (counts.Length < LeastDistinct)
+        {
+            return [];
+        }
+
+        var inner = Enumerable.Range(1, counts.Length - 2).OrderByDescending(i => counts[i]).Take(2).ToArray();
+        (int Place, double Beside)[] candidates =
+        [
+            (0, counts[1..(Neighbours + 1)].Max()),
+            (inner[0], counts[inner[1]]),
+            (counts.Length - 1, counts[^(Neighbours + 1)..^1].Max()),
+        ];
+        return candidates
+            .Where(each =>
+                counts[each.Place] >= Math.Max(Math.Max(LeastRows, LeastShare * column.Total), Step * each.Beside)
+            )
+            .Select(each => new Pile(index, column.Values[each.Place], counts[each.Place] / column.Total));
+    }
+
+    /// <summary>The row with NaN for its piled values. A row that has nothing else keeps them.</summary>
+    public static ReadOnlySpan<double> Mask(IReadOnlyList<Pile> piles, ReadOnlySpan<double> row)
+    {
+        double[]? masked = null;
+        for (var k = 0; k < piles.Count; k++)
+        {
+            if (piles[k].Column < row.Length && row[piles[k].Column] == piles[k].Value)
+            {
+                (masked ??= row.ToArray())[piles[k].Column] = double.NaN;
+            }
+        }
+
+        return masked is null || Marginal.Count(masked) == 0 ? row : masked;
+    }
+}
