@@ -20,7 +20,13 @@ internal sealed class Measurements : IDisposable
     private readonly long[] _lines;
     private readonly List<(int Index, double[] Values)> _columns;
 
-    private Measurements(Table table, LoadedTable loaded, InputOptions request, CancellationToken cancellation)
+    private Measurements(
+        Table table,
+        LoadedTable loaded,
+        InputOptions request,
+        Suspects suspects,
+        CancellationToken cancellation
+    )
     {
         Table = table;
         _loaded = loaded;
@@ -92,7 +98,13 @@ internal sealed class Measurements : IDisposable
 
         // The columns of all the rows are no longer needed, and may be as large as the data.
         loaded.Columns.Clear();
-        Warnings = [.. table.Notes, .. _warnings];
+        MissingCodes =
+        [
+            .. suspects
+                .Missing.Where(code => UsedColumns.Contains(code.Column))
+                .Select(code => new CodeEntry(table.Names[code.Column], code.Value)),
+        ];
+        Warnings = [.. table.Notes, .. _warnings, .. suspects.Warnings(Data, UsedColumns, table.Names)];
     }
 
     public Table Table { get; }
@@ -112,6 +124,9 @@ internal sealed class Measurements : IDisposable
 
     public IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The values that --tidy took as missing.</summary>
+    public IReadOnlyList<CodeEntry> MissingCodes { get; }
+
     public Survey Survey => _survey;
 
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
@@ -126,17 +141,33 @@ internal sealed class Measurements : IDisposable
     )
     {
         var options = request.Input;
-        var (table, survey) = Table.Open(
-            file,
-            request.Reading,
-            table => new Survey(table, LoadedTable.Wanted(table, options), limited: true, keepsValues: admit is null),
-            cancellation
-        );
+        Survey SurveyOf(Table table) =>
+            new(table, LoadedTable.Wanted(table, options), limited: true, keepsValues: admit is null);
+        var (table, survey) = Table.Open(file, request.Reading, SurveyOf, cancellation);
         try
         {
             var numeric = LoadedTable.Wanted(table, options).Count(j => survey.Columns[j].IsNumeric);
             admit?.Invoke(WorkingData.Bytes(survey.Rows, numeric, options.ModelsMissing));
-            return new Measurements(table, new LoadedTable(table, survey, options), options, cancellation);
+            var loaded = new LoadedTable(table, survey, options);
+            var summaries = new SummaryRows(loaded.Columns.ConvertAll(column => column.Values), loaded.Lines).Find();
+            var codes = Columns.MissingCodes.Find(loaded.Columns);
+            var isTidy = request.ToOptions().Tidy;
+            var missing = codes.FindAll(code => isTidy && code.IsPlain);
+            if (summaries.Count + missing.Count > 0)
+            {
+                table.PassOver(summaries.ConvertAll(row => loaded.Lines[row]));
+                missing.ForEach(code => table.Marks.Add(code.Column, code.Value));
+                loaded.Columns.Clear();
+                loaded = new LoadedTable(table, SurveyOf(table), options);
+            }
+
+            return new Measurements(
+                table,
+                loaded,
+                options,
+                new Suspects(missing, [.. codes.Except(missing)], isTidy),
+                cancellation
+            );
         }
         catch
         {

@@ -15,6 +15,9 @@ internal sealed class MissingMarks
                 .Where(mark => mark.Text.Length > 0),
         ];
 
+    public void Add(int column, double value) =>
+        _marks.Add(new Mark(column, value.ToString(System.Globalization.CultureInfo.InvariantCulture)));
+
     /// <summary>The record with each such cell written as NA. It keeps its cells as they were written, too.</summary>
     public Record Apply(Record record)
     {

@@ -16,7 +16,7 @@ internal sealed class Table : IDisposable
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
     private readonly List<string> _notes;
-    private readonly MissingMarks _marks;
+    private readonly HashSet<long> _passedOver = [];
     private readonly LineTally _short = new();
     private DataRows? _lastPass;
 
@@ -50,7 +50,7 @@ internal sealed class Table : IDisposable
 
         Unnamed = [.. header.Select(name => name.Length == 0 && _layout is not { Header.Count: 0 })];
         Names = Distinguish(header);
-        _marks = new MissingMarks(options.Na, Names);
+        Marks = new MissingMarks(options.Na, Names);
         foreach (
             var (column, count) in source
                 .UnsavedFormulas.Where(column => column.Key >= 0 && column.Key < Names.Count)
@@ -66,6 +66,8 @@ internal sealed class Table : IDisposable
     }
 
     public ReadOptions Options { get; }
+
+    public MissingMarks Marks { get; }
 
     public char Delimiter => _source.Delimiter;
 
@@ -142,6 +144,16 @@ internal sealed class Table : IDisposable
         return (_lastPass?.Of(Records()) ?? Records()).Select(Checked);
     }
 
+    /// <summary>Leaves these lines out of every later read, as statistics of the other rows.</summary>
+    public void PassOver(IReadOnlyList<long> lines)
+    {
+        _passedOver.UnionWith(lines);
+        if (lines.Count > 0)
+        {
+            _notes.Add($"Passed over {Wording.Lines(lines, lines.Count)} as sums or other statistics of the rows.");
+        }
+    }
+
     /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
     public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
 
@@ -182,7 +194,10 @@ internal sealed class Table : IDisposable
                 Limits.CheckSize(records.Current.Line, 1);
             }
 
-            yield return _marks.Apply(records.Current);
+            if (!_passedOver.Contains(records.Current.Line))
+            {
+                yield return Marks.Apply(records.Current);
+            }
         }
     }
 

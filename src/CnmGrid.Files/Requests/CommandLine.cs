@@ -54,7 +54,7 @@ internal static class CommandLine
         return text.StartsWith('-') ? [$"{option.Flag}={text}"] : [option.Flag, text];
     }
 
-    private static string Quote(string word) =>
+    public static string Quote(string word) =>
         word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_.,/=+".Contains(c))
             ? word
             : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";

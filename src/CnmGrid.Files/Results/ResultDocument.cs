@@ -46,12 +46,6 @@ internal sealed record ResultDocument(
     [JsonIgnore]
     public bool ScoresGaps => AskedToScoreGaps ?? (Options.Input.ModelsMissing || Data.RowsLeftOut == 0);
 
-    /// <summary>
-    /// The further values that the search took as missing, as --na writes them. They mean the same in new rows.
-    /// </summary>
-    [JsonIgnore]
-    public IEnumerable<string> MissingMarks => Options.Reading.Na;
-
     private bool? AskedToScoreGaps { get; init; }
 
     public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
@@ -64,7 +58,8 @@ internal sealed record ResultDocument(
                 input.Data.Columns,
                 input.RowsInFile - input.Data.Rows,
                 input.Data.IncompleteRows > 0 ? input.Data.IncompleteRows : null,
-                input.Data.Weights?.Sum()
+                input.Data.Weights?.Sum(),
+                input.MissingCodes.Count > 0 ? input.MissingCodes : null
             ),
             request.Resolved(result.Options),
             WinnerEntry.From(result, input.Data.Rows - (result.Analysis?.SetAside.Count ?? 0)),
@@ -136,7 +131,7 @@ internal sealed record ResultDocument(
             return false;
         }
 
-        var fitted = data.Without(setAside);
+        var fitted = (Options.ToOptions().Tidy ? data.Tidied() : data).Without(setAside);
         if (fitted.Supervision is { } known)
         {
             return known.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())

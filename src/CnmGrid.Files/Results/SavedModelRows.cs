@@ -22,13 +22,24 @@ internal static class SavedModelRows
     {
         int[] Match(Table table) =>
             [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
+        // What the search took as missing means the same in new rows.
+        Survey SurveyOf(Table table)
+        {
+            foreach (var code in result.Data.MissingCodes ?? [])
+            {
+                table.Marks.Add(ColumnNames.Find(table.Names, code.Column, "The model"), code.Value);
+            }
+
+            return new Survey(table, Match(table), limited: false);
+        }
+
         var (table, survey) = Table.Open(
             file,
             options with
             {
-                Na = [.. result.MissingMarks, .. options.Na],
+                Na = [.. result.Options.Reading.Na, .. options.Na],
             },
-            table => new Survey(table, Match(table), limited: false),
+            SurveyOf,
             cancellation
         );
         using (table)

@@ -1,0 +1,75 @@
+using System.Globalization;
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Files.Columns;
+
+/// <summary>Warns of values that would make clusters of their own: codes, piles and repeated rows.</summary>
+/// <param name="Missing">The codes that were read as missing.</param>
+/// <param name="Kept">The other codes.</param>
+/// <param name="IsTidy">Whether the search will set piles and repeats aside.</param>
+internal sealed record Suspects(IReadOnlyList<SuspectCode> Missing, IReadOnlyList<SuspectCode> Kept, bool IsTidy)
+{
+    private const string Far = "far from the other values";
+
+    /// <param name="used">The table's index of each of the data's columns.</param>
+    /// <param name="names">Of all the table's columns.</param>
+    public IEnumerable<string> Warnings(DataSet data, int[] used, IReadOnlyList<string> names)
+    {
+        string Places(IEnumerable<SuspectCode> codes) =>
+            Wording.Join([
+                .. codes.Select(code => $"{Wording.Quote(names[code.Column])} ({Names.Count(code.Rows, "row")})"),
+            ]);
+        foreach (var codes in Missing.GroupBy(code => code.Value))
+        {
+            yield return $"Read {Show(codes.Key)} as missing in {Places(codes)}: it is {Far}. --no-tidy would keep it.";
+        }
+
+        foreach (var codes in Kept.Where(code => used.Contains(code.Column)).GroupBy(code => code.Value))
+        {
+            var value = Show(codes.Key);
+            var isAlsoMeasured = used.Where(
+                    (column, j) => codes.All(code => code.Column != column) && data.Column(j).Contains(codes.Key)
+                )
+                .Any();
+            var marks = isAlsoMeasured
+                ? string.Join(',', codes.Select(code => $"{names[code.Column]}={value}"))
+                : value;
+            yield return $"The value {value} in {Places(codes)} is {Far}. "
+                + $"If it means missing, give --na={CommandLine.Quote(marks)}.";
+        }
+
+        if (data.Ties.RepeatedRows is > 0 and var repeats)
+        {
+            yield return $"{repeats:N0} of the {data.Rows:N0} rows repeat an earlier row exactly, which is too "
+                + "many for chance. "
+                + (IsTidy ? "Each counts once. " : "Clusters may form on the copies: remove them, or give --tidy. ")
+                + "If they are separate observations, list each once with its count, and name that "
+                + "column with --weights.";
+        }
+
+        // A customary code has its own warning, with a better remedy.
+        var piles = data
+            .Ties.Piles.Where(pile =>
+                IsTidy
+                || !Kept.Any(code => code.IsPlain && code.Column == used[pile.Column] && code.Value == pile.Value)
+            )
+            .ToList();
+        if (piles.Count > 0)
+        {
+            var places = piles.ConvertAll(pile =>
+                $"{Wording.Quote(data.Columns[pile.Column])} is {Show(pile.Value)} in "
+                + $"{Wording.Number(Math.Round(100 * pile.Share))}% of the rows"
+            );
+            var outcome = (data.Columns.Count, IsTidy) switch
+            {
+                (1, _) => "Clusters may form on it.",
+                (_, true) => "Such rows are clustered by their other columns. --no-tidy would let a pile be a cluster.",
+                _ => "Clusters may form on a pile: give --tidy to cluster such rows by their other columns.",
+            };
+            yield return $"{(piles.Count == 1 ? "There is a pile" : "There are piles")} of one value: "
+                + $"{Wording.Join(places)}. {outcome}";
+        }
+    }
+
+    private static string Show(double value) => value.ToString(CultureInfo.InvariantCulture);
+}
