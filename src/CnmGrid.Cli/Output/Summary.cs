@@ -44,6 +44,7 @@ internal static class Summary
         [
             Narrative.Answer(result),
             .. result.Analysis is null ? [] : AnalysisWords.Doubts(result.Analysis),
+            .. Terminal.Wrap($"Columns used: {string.Join(", ", result.Data.Columns)}"),
             "",
             $"{(result.IsChosen ? "Chosen" : "Best")} model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
             $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "

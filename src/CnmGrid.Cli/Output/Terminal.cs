@@ -7,6 +7,9 @@ namespace CnmGrid.Cli.Output;
 /// </summary>
 internal static class Terminal
 {
+    /// <summary>Output that goes to a file has one width, so that it is the same wherever it is made.</summary>
+    private static int Width => Console.IsOutputRedirected || Console.WindowWidth < 20 ? 100 : Console.WindowWidth;
+
     public static void Print(IEnumerable<string> lines) =>
         Console.Out.Write(string.Concat(lines.Select(line => Wording.Printable(line) + Environment.NewLine)));
 
@@ -20,6 +23,24 @@ internal static class Terminal
         {
             Note($"warning: {warning}");
         }
+    }
+
+    /// <summary>Breaks a sentence between words, with its later lines indented.</summary>
+    public static IEnumerable<string> Wrap(string text)
+    {
+        var line = "";
+        foreach (var word in text.Split(' '))
+        {
+            if (line.Length + word.Length >= Width && line.Trim().Length > 0)
+            {
+                yield return line;
+                line = " ";
+            }
+
+            line += line.Length == 0 ? word : " " + word;
+        }
+
+        yield return line;
     }
 
     /// <param name="alignment">l or r for each column; the last letter serves for the rest.</param>
