@@ -59,7 +59,7 @@ internal static partial class Footers
     }
 
     [GeneratedRegex(
-        @"^((grand|overall|column) )?(totals?|sum|mean|average|avg\.?|overall|summe|gesamt|mittelwert|moyenne|somme|promedio|totale?|totaal):?$",
+        @"^((grand|overall|column) )?(totals?|sum|mean|average|avg\.?|overall|median|variance|st(andar)?d?\.? ?dev(iation)?\.?|std|summe|gesamt|mittelwert|moyenne|somme|promedio|totale?|totaal):?$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Totals();

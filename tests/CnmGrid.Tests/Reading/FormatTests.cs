@@ -54,6 +54,7 @@ public class FormatTests
     [InlineData(
         "größe,b,site\n1.5,-2000.25,north\n2.25,3,north\n4,1234567.5,average\n-0.5,8,average\n1.8,3,Mean\n1,2,SD\n"
     )]
+    [InlineData("größe,site,b\n1.5,n,-2000.25\n2.25,n,3\n4,s,1234567.5\n-0.5,SD,8\n1.8,Std. Dev.,3\n1,Max,2\n")]
     [InlineData(
         "größe,b\n1.5,-2000.25\n2.25,3\n4,1234567.5\n-0.5,8\n,\nSource:,field survey\n1,see page 4,and the appendix\n"
     )]

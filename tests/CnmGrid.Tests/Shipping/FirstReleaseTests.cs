@@ -143,9 +143,7 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
             "--out",
             _folder["old"]
         );
-        // The table has piles, of which only the current version warns.
-        static string WithoutWarnings(string result) => result[..result.IndexOf("\"warnings\"", StringComparison.Ordinal)];
-        Assert.Equal(WithoutWarnings(File.ReadAllText(_folder["old/result.json"])), WithoutWarnings(files[0]));
+        Assert.Equal(File.ReadAllText(_folder["old/result.json"]), files[0]);
     }
 
     private static async Task<string> AddTenantAsync(string database) =>
@@ -182,7 +180,7 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
 
         var again = await Shell.RunAsync(Shell.Program, [.. command, "--out", _folder["old"]]);
         Assert.Contains(" reused, 0 computed", again.Errors);
-        Assert.Equal(old.Output, System.Text.RegularExpressions.Regex.Replace(again.Output, @"Columns used: .*\n(  .*\n)*", ""));
+        Assert.Equal(old.Output, again.Output);
         Assert.Equal(released, FilesIn("old"));
     }
 }
