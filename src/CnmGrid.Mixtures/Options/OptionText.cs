@@ -48,6 +48,13 @@ internal static class OptionText
             return Whole(text, name, least: (int)Math.Min(option.Range?.Least ?? 1, 1), int.MaxValue);
         }
 
+        if (option.PlainType == typeof(bool))
+        {
+            return bool.TryParse(text, out var isOn)
+                ? isOn
+                : throw new InputException($"{name} takes true or false; not '{text}'.");
+        }
+
         if (option.PlainType == typeof(long))
         {
             return Whole(text, name, long.MinValue, long.MaxValue);

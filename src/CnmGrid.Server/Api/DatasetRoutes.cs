@@ -27,7 +27,7 @@ internal static class DatasetRoutes
             .WithSummary("Describes a data set.");
         routes
             .MapGet("/{id}/columns", InspectAsync)
-            .TakesReadingOptions("exclude", "missing", "weights")
+            .TakesReadingOptions("exclude", "missing", "weights", "tidy")
             .WithSummary("Reads the file, and tells which columns a search would model.");
         routes
             .MapDelete("/{id}", async (Caller caller, Store store, string id) =>

@@ -7,6 +7,7 @@ let dataset, reading, columns, awaited;
 /** @param {File | undefined} file */
 async function upload(file) {
   if (!file) return;
+  if (file.size === 0) throw new Error(`${file.name} is empty. Choose a file with one row per observation.`);
   $('order').hidden = $('reading').hidden = true;
   $('reading-form').reset();
   $('upload-status').textContent = `Uploading ${file.name}…`;
@@ -58,6 +59,8 @@ handle($('order'), async () => {
       ...reading,
       headerLine: reading.headerLine && Number(reading.headerLine),
       exclude: reading.exclude && [reading.exclude],
+      na: reading.na && [reading.na],
+      tidy: reading.tidy && true,
       datasetId: dataset.id,
       columns: columns.some(column => column.box.checked !== column.modelled) ? chosen : undefined,
       clusters: Array.from({ length: most.valueAsNumber - fewest.valueAsNumber + 1 }, (_, i) => fewest.valueAsNumber + i),

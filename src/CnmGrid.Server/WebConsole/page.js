@@ -1,5 +1,7 @@
 // Small pieces of the page. Everything is built from nodes, so users' text is never parsed as markup.
 
+import { forThePage } from './advice.js';
+
 /** @param {string} id */
 export const $ = id => document.getElementById(id);
 
@@ -28,14 +30,14 @@ export function table(name, headings, rows) {
 }
 
 /** @param {string[]} texts */
-export const items = texts => texts.map(text => make('li', {}, text));
+export const items = texts => texts.map(text => make('li', {}, forThePage(text)));
 
 /** @param {number} value */
 export const number = (value, digits = 0) => value.toLocaleString('en', { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
 /** @param {string} [message] */
 export function showError(message) {
-  Object.assign($('error'), { textContent: message ?? '', hidden: !message });
+  Object.assign($('error'), { textContent: forThePage(message ?? ''), hidden: !message });
   if (message) $('error').scrollIntoView({ block: 'nearest' });
 }
 

@@ -40,9 +40,17 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         // A file that cannot be told apart says so, and the page offers the setting that settles it.
         await DropAsync("unclear.csv", "a;b\n1,234;5\n2,345;1\n4,111;7\n");
         await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Line 2, column 'a'");
+        await Expect(page.GetByRole(AriaRole.Alert))
+            .ToContainTextAsync("with “Decimal mark” point or “Decimal mark” comma");
         await page.GetByLabel("Decimal mark").SelectOptionAsync("comma");
         await PressAsync("Read it again");
         await Expect(page.Locator("#upload-status")).ToContainTextAsync("3 complete rows");
+
+        await DropAsync("codes.csv", "a,b\n1.5,5\n2.5,-999\n4,7\n3,-999\n7,4\n6,6.5\n");
+        await Expect(page.Locator("#notes")).ToContainTextAsync("give “Also missing” the value -999.");
+        await page.GetByLabel("Also missing").FillAsync("-999");
+        await page.Keyboard.PressAsync("Enter");
+        await Expect(page.Locator("#upload-status")).ToContainTextAsync("4 complete rows");
 
         await DropAsync("<b>geyser.csv", Expected.Hostile);
         await Expect(page.GetByLabel("<img src=x onerror=alert(1)>")).ToBeCheckedAsync();

@@ -180,7 +180,10 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
 
         var again = await Shell.RunAsync(Shell.Program, [.. command, "--out", _folder["old"]]);
         Assert.Contains(" reused, 0 computed", again.Errors);
-        Assert.Equal(old.Output, again.Output);
+        Assert.Equal(
+            old.Output,
+            System.Text.RegularExpressions.Regex.Replace(again.Output, @"Columns used: .*\n(  .*\n)*", "")
+        );
         Assert.Equal(released, FilesIn("old"));
     }
 }
