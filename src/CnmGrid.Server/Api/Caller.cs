@@ -2,6 +2,7 @@ using CnmGrid.Server.Hosting;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
 using Microsoft.Extensions.Caching.Memory;
+using Microsoft.Extensions.Options;
 
 namespace CnmGrid.Server.Api;
 
@@ -18,7 +19,8 @@ internal sealed record Caller(Tenant Tenant)
 }
 
 /// <summary>Tells who is calling, from an API key or an OIDC issuer's token.</summary>
-internal sealed class Authenticator(Store store, ServeOptions options) : IDisposable
+internal sealed partial class Authenticator(Store store, ServeOptions options, ILogger<Authenticator> logger)
+    : IDisposable
 {
     /// <summary>A revocation or a change of limits reaches every silo within this.</summary>
     private static readonly TimeSpan Remembered = TimeSpan.FromSeconds(2);
@@ -38,11 +40,13 @@ internal sealed class Authenticator(Store store, ServeOptions options) : IDispos
             return key.Tenant is null ? null : await FindTenantAsync(key.Tenant) ?? throw Unknown();
         }
 
-        if (
-            options.OidcIssuer is null
-            || token.Length == 0
-            || await context.AuthenticateAsync(JwtBearerDefaults.AuthenticationScheme) is not { Succeeded: true } user
-        )
+        if (options.OidcIssuer is null || token.Count('.') != 2)
+        {
+            throw Unknown();
+        }
+
+        await RequireIssuerAsync(context);
+        if (await context.AuthenticateAsync(JwtBearerDefaults.AuthenticationScheme) is not { Succeeded: true } user)
         {
             throw Unknown();
         }
@@ -65,6 +69,32 @@ internal sealed class Authenticator(Store store, ServeOptions options) : IDispos
             Refusal.Unauthenticated,
             "The API key is missing, wrong or revoked. Send a valid one as 'Authorization: Bearer KEY'."
         );
+
+    /// <summary>
+    /// Without the issuer's keys no token can be judged. Once fetched they are kept, also through a later outage.
+    /// </summary>
+    private async Task RequireIssuerAsync(HttpContext context)
+    {
+        var jwt = context
+            .RequestServices.GetRequiredService<IOptionsMonitor<JwtBearerOptions>>()
+            .Get(JwtBearerDefaults.AuthenticationScheme);
+        try
+        {
+            await jwt.ConfigurationManager!.GetConfigurationAsync(context.RequestAborted);
+        }
+        catch (InvalidOperationException failure)
+        {
+            LogIssuerDown(options.OidcIssuer, failure.GetBaseException().Message);
+            throw new RefusalException(
+                Refusal.Unavailable,
+                "The token cannot be checked, because its issuer does not answer. Try again shortly.",
+                TimeSpan.FromSeconds(5)
+            );
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The OIDC issuer {Issuer} does not give its keys: {Reason}")]
+    private partial void LogIssuerDown(string? issuer, string reason);
 
     private Task<Tenant?> FindTenantAsync(string name) =>
         RememberAsync(("tenant", name), () => store.Tenants.FindAsync(name));

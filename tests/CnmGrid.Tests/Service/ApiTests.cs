@@ -359,6 +359,26 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
         );
     }
 
+    [Fact]
+    public async Task An_issuer_that_is_down_is_an_outage_and_not_a_wrong_token()
+    {
+        using var folder = new Folder();
+        using var cluster = new Cluster(folder["node.db"]);
+        var silo = await cluster.StartAsync(
+            options: ["--oidc-issuer", $"http://127.0.0.1:{Shell.FreePort()}", "--oidc-audience", "cnmgrid"]
+        );
+        await AssertProblemAsync(
+            silo.As(node.Issuer.Token("t")).SendAsync("GET", "/v1/usage"),
+            503,
+            "issuer does not answer"
+        );
+        await Shell.UntilAsync(
+            () => Task.FromResult(silo.Process.Errors.Contains("does not give its keys")),
+            "the log line",
+            20
+        );
+    }
+
     [Theory]
     [InlineData("bash", "bash", "-e")]
     [InlineData("python", "python3", "-u")]
