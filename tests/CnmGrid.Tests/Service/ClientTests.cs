@@ -177,6 +177,10 @@ public class ClientTests(SharedPostgres postgres)
                 Assert.ThrowsAnyAsync<Exception>(() => ConnectAsync(files, 6))
             )
         );
+        Assert.Contains("Refused a peer's certificate", silos[0].Process.Errors + silos[1].Process.Errors);
+
+        var stranger = cluster.Launch(options: [.. options[..^1], foreign.Authority]);
+        Assert.Contains("The other silos would refuse", (await stranger.Process.EndedAsync()).Errors);
     }
 
     private static TlsFiles Certify(Folder folder)
@@ -191,14 +195,22 @@ public class ClientTests(SharedPostgres postgres)
             DateTimeOffset.UtcNow.AddDays(-1),
             DateTimeOffset.UtcNow.AddDays(2)
         );
+        // As cert-manager writes it: the leaf and then its intermediate, with the root apart.
+        using var middleKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var middle = new CertificateRequest("CN=intermediate", middleKey, HashAlgorithmName.SHA256)
+        {
+            CertificateExtensions = { new X509BasicConstraintsExtension(true, false, 0, true) },
+        }
+            .Create(authority, DateTimeOffset.UtcNow.AddHours(-2), DateTimeOffset.UtcNow.AddHours(30), [2])
+            .CopyWithPrivateKey(middleKey);
         using var certificate = new CertificateRequest("CN=peer", key, HashAlgorithmName.SHA256).Create(
-            authority,
+            middle,
             DateTimeOffset.UtcNow.AddHours(-1),
             DateTimeOffset.UtcNow.AddDays(1),
             [1]
         );
         return new TlsFiles(
-            folder.Write("tls.crt", certificate.ExportCertificatePem()),
+            folder.Write("tls.crt", $"{certificate.ExportCertificatePem()}\n{middle.ExportCertificatePem()}"),
             folder.Write("tls.key", key.ExportPkcs8PrivateKeyPem()),
             folder.Write("ca.crt", authority.ExportCertificatePem())
         );
