@@ -23,6 +23,17 @@ internal interface ISearchGrain : IGrainWithStringKey
     Task StopAsync();
 }
 
+/// <summary>
+/// The coordinator of a fenced search. The first release has no such grain, so it is never placed on one of its silos.
+/// </summary>
+[Alias("cnmgrid.fenced-search")]
+internal interface IFencedSearchGrain : IGrainWithStringKey
+{
+    /// <inheritdoc cref="ISearchGrain.StartAsync"/>
+    [Alias("start")]
+    Task StartAsync();
+}
+
 [GenerateSerializer, Immutable, Alias("cnmgrid.search-key")]
 internal readonly record struct SearchKey([property: Id(0)] string Tenant, [property: Id(1)] string Id)
 {

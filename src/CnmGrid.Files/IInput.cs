@@ -9,9 +9,6 @@ internal interface IInput : IDisposable
 {
     IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The memory that it takes once it has a job.</summary>
-    long Bytes { get; }
-
     /// <param name="admit">
     /// Told the memory that a table will take before it is loaded, so that it can refuse it.
     /// </param>

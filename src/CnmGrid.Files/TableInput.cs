@@ -8,8 +8,7 @@ using CnmGrid.Mixtures.Work;
 namespace CnmGrid.Files;
 
 /// <summary>A table to search. Its searches share one copy of it in the form that fits use.</summary>
-/// <param name="copies">How many times over its searches hold it.</param>
-internal sealed class TableInput(Measurements measurements, int copies) : IInput
+internal sealed class TableInput(Measurements measurements) : IInput
 {
     /// <summary>The table itself, and a view of it for each of the three transformations.</summary>
     private const int CopiesWithViews = 4;
@@ -22,8 +21,6 @@ internal sealed class TableInput(Measurements measurements, int copies) : IInput
 
     public IReadOnlyList<string> Warnings => measurements.Warnings;
 
-    public long Bytes => copies * WorkingData.Bytes(Data.Rows, Data.Columns.Count, Data.IncompleteRows > 0);
-
     public static TableInput Read(
         InputFile file,
         SearchRequest request,
@@ -33,8 +30,7 @@ internal sealed class TableInput(Measurements measurements, int copies) : IInput
     {
         var copies = request.ToOptions().UsesViews ? CopiesWithViews : 1;
         return new TableInput(
-            Measurements.Read(file, request, cancellation, admit is null ? null : bytes => admit(copies * bytes)),
-            copies
+            Measurements.Read(file, request, cancellation, admit is null ? null : bytes => admit(copies * bytes))
         );
     }
 

@@ -16,9 +16,14 @@ internal sealed record Capacity(int Threads, long MemoryBytes)
 
     public long FitBytes => (long)(0.3 * MemoryBytes);
 
-    /// <summary>All cores, and the memory that the machine or its container allows, where not given.</summary>
+    /// <summary>
+    /// All cores where not given, and no more memory than the heap may take. In a container that is 75% of the limit.
+    /// </summary>
     public static Capacity Of(int? threads, long? memoryBytes = null) =>
-        new(threads ?? Environment.ProcessorCount, memoryBytes ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        new(
+            threads ?? Environment.ProcessorCount,
+            Math.Min(memoryBytes ?? long.MaxValue, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+        );
 }
 
 internal static class GridServices
@@ -28,7 +33,9 @@ internal static class GridServices
     {
         silo.Services.AddSingleton(capacity)
             .AddSingleton<Readers>()
+            .AddSingleton(new MemoryShares(capacity, TimeProvider.System))
             .AddSingleton<DataCache>()
+            .AddSingleton<Coordinators>()
             .AddSingleton<ComputeThreads>()
             .AddSingleton<FitWorker>()
             .AddSingleton<SlotBoard>()

@@ -8,16 +8,20 @@ internal interface IInputSource
     /// <summary>Equal for two searches of one tenant that read the same table in the same way.</summary>
     string DataKey(NewSearch search);
 
+    /// <summary>Whether this version has all of a stored search's options. A later one may have stored it.</summary>
+    bool CanRun(NewSearch search);
+
+    /// <summary>Whether the first release lacks one of its options.</summary>
+    bool NeedsFence(NewSearch search);
+
+    /// <param name="admit">Told the memory that the table will take, before it is loaded.</param>
     /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
-    Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation);
+    Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, Action<long> admit, CancellationToken cancellation);
 }
 
 /// <summary>A file that has been read.</summary>
 internal interface ILoadedInput : IDisposable
 {
-    /// <summary>The memory that it takes once it has a job.</summary>
-    long Bytes { get; }
-
     /// <summary>The first job on a large table takes a while to make.</summary>
     /// <exception cref="InputException">The search does not suit the file.</exception>
     HostedJob CreateJob(NewSearch search);

@@ -1,63 +1,51 @@
 using System.Data.Common;
 using CnmGrid.Contracts;
-using CnmGrid.Mixtures;
 
 namespace CnmGrid.Storage;
 
 /// <summary>What differs between SQLite and PostgreSQL. The stores above it are written once, for both.</summary>
 /// <remarks>
-/// A database that cannot be reached throws a <see cref="RefusalException"/> of <see cref="Refusal.Unavailable"/>.
+/// A database that cannot serve just now throws a <see cref="RefusalException"/> of <see cref="Refusal.Unavailable"/>.
 /// </remarks>
-internal abstract class Database : IDisposable
+internal abstract class Database(int connections) : IDisposable
 {
-    public const int SchemaVersion = 1;
+    private readonly ConnectionShares _shares = new(connections);
+
+    /// <summary>Told the cause of each outage in plain words, and the driver's own account of it.</summary>
+    public event Action<string, Exception>? OutageSeen;
 
     public static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
+    /// <summary>Only a server upgrades the schema, so a command may work on an older one.</summary>
+    public long SchemaVersion { get; private set; } = Schema.Latest;
+
     /// <summary>The infix of migration scripts that only this engine runs.</summary>
-    protected abstract string Engine { get; }
+    public abstract string Engine { get; }
 
     /// <summary>An id that sorts by time, and cannot be guessed.</summary>
     public static string NewId() => Guid.CreateVersion7().ToString("N");
 
-    public Task<T> ReadAsync<T>(Func<Session, Task<T>> work) => RunAsync(work, inTransaction: false);
+    public Task<T> ReadAsync<T>(Func<Session, Task<T>> work) => ReadAsync(tenant: null, work);
 
-    /// <summary>Runs the work in one transaction.</summary>
-    public Task<T> WriteAsync<T>(Func<Session, Task<T>> work) => RunAsync(work, inTransaction: true);
+    /// <param name="tenant">Whose share of the connections it takes.</param>
+    public Task<T> ReadAsync<T>(string? tenant, Func<Session, Task<T>> work) =>
+        _shares.QueryAsync(tenant, () => TryAsync(work, inTransaction: false));
 
-    /// <summary>Creates or upgrades the schema. Any number of processes may do so at once.</summary>
-    /// <exception cref="InputException">The schema comes from a later version.</exception>
-    public Task MigrateAsync() =>
-        WriteAsync(async session =>
-        {
-            await LockSchemaAsync(session);
-            await session.ExecuteAsync($"CREATE TABLE IF NOT EXISTS cnmgrid_schema (version bigint PRIMARY KEY)");
-            var version = await session.NumberAsync($"SELECT max(version) FROM cnmgrid_schema") ?? 0;
-            if (version > SchemaVersion)
-            {
-                throw new InputException(
-                    $"The database has schema version {version}, from a later CnmGrid; "
-                        + $"this one reads up to {SchemaVersion}. Upgrade CnmGrid."
-                );
-            }
+    public Task<T> WriteAsync<T>(Func<Session, Task<T>> work) => WriteAsync(tenant: null, work);
 
-            while (++version <= SchemaVersion)
-            {
-                foreach (
-                    var stream in new[] { $"{version}.sql", $"{version}.{Engine}.sql" }
-                        .Select(typeof(Database).Assembly.GetManifestResourceStream)
-                        .OfType<Stream>()
-                )
-                {
-                    using var script = new StreamReader(stream);
-                    await session.ExecuteAsync($"{new SqlText(await script.ReadToEndAsync())}");
-                }
+    /// <summary>Runs the work in one transaction. After a failover it may be run again.</summary>
+    public Task<T> WriteAsync<T>(string? tenant, Func<Session, Task<T>> work) =>
+        _shares.QueryAsync(tenant, () => TryAsync(work, inTransaction: true));
 
-                await session.ExecuteAsync($"INSERT INTO cnmgrid_schema VALUES ({version})");
-            }
+    /// <summary>The same for a transaction that writes files.</summary>
+    public Task<T> WriteFilesAsync<T>(string tenant, Func<Session, Task<T>> work) =>
+        _shares.FileAsync(tenant, () => TryAsync(work, inTransaction: true));
 
-            return version;
-        });
+    /// <inheritdoc cref="Schema.PrepareAsync"/>
+    public async Task PrepareAsync(bool upgrades) => SchemaVersion = await Schema.PrepareAsync(this, upgrades);
+
+    /// <summary>Fails unless the database would take a write. It changes nothing.</summary>
+    public abstract Task ProbeAsync();
 
     /// <summary>Adds the fits that are not there yet, and returns the bytes that they take.</summary>
     public abstract Task<long> AddFitsAsync(
@@ -68,30 +56,43 @@ internal abstract class Database : IDisposable
 
     public abstract Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(Session session, long scope, byte[][] keys);
 
-    public abstract void Dispose();
+    /// <summary>Removes one batch of the rows that deletions have left. False if there were none.</summary>
+    public virtual Task<bool> CollectAsync() => Task.FromResult(false);
+
+    public abstract Task<bool> HasTableAsync(Session session, string name);
+
+    public abstract Task LockSchemaAsync(Session session);
+
+    public virtual void Dispose() => _shares.Dispose();
 
     protected abstract ValueTask<DbConnection> ConnectAsync();
 
-    protected abstract Task LockSchemaAsync(Session session);
-
-    /// <summary>Whether trying again later may succeed.</summary>
-    protected abstract bool IsOutage(Exception failure);
+    /// <summary>
+    /// What is wrong with the database, as in "has a full disk", if trying again later may succeed. Otherwise null.
+    /// </summary>
+    protected abstract string? OutageOf(Exception failure);
 
     protected virtual async Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction)
     {
+        await using var connection = await ConnectAsync();
+        await using var transaction = inTransaction ? await connection.BeginTransactionAsync() : null;
+        var result = await work(new Session(connection, transaction));
+        await (transaction?.CommitAsync() ?? Task.CompletedTask);
+        return result;
+    }
+
+    private async Task<T> TryAsync<T>(Func<Session, Task<T>> work, bool inTransaction)
+    {
         try
         {
-            await using var connection = await ConnectAsync();
-            await using var transaction = inTransaction ? await connection.BeginTransactionAsync() : null;
-            var result = await work(new Session(connection, transaction));
-            await (transaction?.CommitAsync() ?? Task.CompletedTask);
-            return result;
+            return await RunAsync(work, inTransaction);
         }
-        catch (Exception failure) when (IsOutage(failure))
+        catch (Exception failure) when (OutageOf(failure) is { } cause)
         {
+            OutageSeen?.Invoke(cause, failure);
             throw new RefusalException(
                 Refusal.Unavailable,
-                "The database cannot be reached just now. Try again shortly.",
+                $"The database {cause}. Try again shortly.",
                 TimeSpan.FromSeconds(2)
             );
         }

@@ -13,12 +13,12 @@ internal sealed class DatasetStore(Database database)
 
     private static readonly SqlText Columns = new("id, name, bytes, hash, created");
 
-    private readonly Chunks _chunks = new(database, "dataset_chunks");
+    private readonly Chunks _chunks = new(database, "dataset_chunks", owners: "datasets");
 
     /// <summary>Stores a file, or returns the one that was stored under the same idempotency key.</summary>
     /// <param name="content">Null to record only the name, as a local run does.</param>
     public Task<Dataset> AddAsync(string tenant, string name, string hash, Stream? content, string? idempotencyKey) =>
-        database.WriteAsync(async session =>
+        database.WriteFilesAsync(tenant, async session =>
         {
             var dataset = new Dataset(
                 Database.NewId(),
@@ -55,6 +55,14 @@ internal sealed class DatasetStore(Database database)
                 return first[0].Sha256 == hash ? first[0] : throw SearchStore.KeyReused();
             }
 
+            // The quota is checked before the writing, to save it; and again under the lock, since others may write
+            // meanwhile.
+            await TenantStore.CheckRoomAsync(
+                session,
+                tenant,
+                await TenantStore.LimitsAsync(session, tenant),
+                adding: 0
+            );
             if (content is not null)
             {
                 await _chunks.WriteAsync(session, tenant, dataset.Id, Content, content);
@@ -64,31 +72,46 @@ internal sealed class DatasetStore(Database database)
             return dataset;
         });
 
+    /// <summary>
+    /// Refuses a file that would go over the quota of stored bytes, unless its key makes it a repeat.
+    /// </summary>
+    public Task CheckRoomAsync(Tenant tenant, long bytes, string? idempotencyKey) =>
+        tenant.Limits.MaxStoredBytes is null ? Task.CompletedTask : database.ReadAsync(tenant.Name, async session =>
+            {
+                var isRepeat =
+                    await session.NumberAsync(
+                        $"SELECT count(*) FROM datasets WHERE tenant = {tenant.Name} AND idempotency_key = {idempotencyKey ?? ""}"
+                    ) > 0;
+                await (
+                    isRepeat
+                        ? Task.CompletedTask
+                        : TenantStore.CheckRoomAsync(session, tenant.Name, tenant.Limits, bytes)
+                );
+                return true;
+            });
+
     public async Task<Dataset> GetAsync(string tenant, string id) =>
         (
-            await database.ReadAsync(session =>
+            await database.ReadAsync(tenant, session =>
                 session.QueryAsync($"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id = {id}", Read)
             )
         ).FirstOrDefault() ?? throw RefusalException.NotFound("data set");
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
     public Task<List<Dataset>> ListAsync(string tenant, string? before, int limit) =>
-        database.ReadAsync(session =>
-            session.QueryAsync(
+        database.ReadAsync(tenant, session => session.QueryAsync(
                 $"""
                 SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"}
                 ORDER BY id DESC LIMIT {limit}
                 """,
                 Read
-            )
-        );
+            ));
 
     public Task CopyToAsync(string tenant, string id, Stream target, CancellationToken cancellation) =>
         _chunks.CopyToAsync(tenant, id, Content, target, cancellation);
 
     /// <summary>Removes the file, with its searches and their fits.</summary>
-    public Task DeleteAsync(string tenant, string id) =>
-        database.WriteAsync(async session =>
+    public Task DeleteAsync(string tenant, string id) => database.WriteAsync(tenant, async session =>
         {
             await TenantStore.LockAsync(session, tenant);
             return await session.ExecuteAsync($"DELETE FROM datasets WHERE tenant = {tenant} AND id = {id}") > 0

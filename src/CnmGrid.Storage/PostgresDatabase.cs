@@ -13,18 +13,36 @@ internal sealed class PostgresDatabase : Database
 
     private const string IdleInTransaction = "25P03";
 
+    /// <summary>Orleans has a pool of its own for the membership, which no tenant can exhaust.</summary>
+    public const int MembershipConnections = 2;
+
+    /// <summary>One batch of garbage takes some tens of milliseconds.</summary>
+    private const int ChunksPerBatch = 16;
+
+    private const int FitsPerBatch = 5000;
+
     private readonly NpgsqlDataSource _source;
 
     /// <param name="connection">Npgsql's form, or a postgres:// URL.</param>
-    public PostgresDatabase(string connection)
+    /// <param name="connections">
+    /// The most to open in all. By default the connection's own setting, and the membership's.
+    /// </param>
+    public PostgresDatabase(string connection, int? connections = null)
+        : this(WithPool(PostgresSettings.Parse(connection), connections - MembershipConnections)) { }
+
+    private PostgresDatabase(NpgsqlConnectionStringBuilder settings)
+        : base(settings.MaxPoolSize)
     {
-        Settings = Parse(connection);
-        _source = NpgsqlDataSource.Create(Settings);
+        Settings = settings;
+        MembershipConnection = WithPool(settings, MembershipConnections).ConnectionString;
+        _source = NpgsqlDataSource.Create(settings);
     }
 
     public NpgsqlConnectionStringBuilder Settings { get; }
 
-    protected override string Engine => "postgres";
+    public string MembershipConnection { get; }
+
+    public override string Engine => "postgres";
 
     public override async Task<long> AddFitsAsync(
         Session session,
@@ -47,114 +65,106 @@ internal sealed class PostgresDatabase : Database
             ((byte[])row[0], (byte[])row[1])
         );
 
-    public override void Dispose() => _source.Dispose();
+    public override Task<bool> CollectAsync() =>
+        WriteAsync(async session =>
+        {
+            var noted = await session.QueryAsync(
+                $"SELECT kind, tenant, id FROM garbage LIMIT 1 FOR UPDATE SKIP LOCKED",
+                row => (row.GetString(0), row.GetString(1), row.GetString(2))
+            );
+            if (noted is not [var (kind, tenant, id)])
+            {
+                return false;
+            }
+
+            var chunks = new SqlText(kind == "datasets" ? "dataset_chunks" : "result_chunks");
+            var isLast =
+                kind == "scopes"
+                    ? await session.ExecuteAsync(
+                        $"DELETE FROM fits WHERE ctid = ANY(ARRAY(SELECT ctid FROM fits WHERE scope = {id}::bigint LIMIT {FitsPerBatch}))"
+                    ) < FitsPerBatch
+                    : await session.ExecuteAsync(
+                        $"DELETE FROM {chunks} WHERE ctid = ANY(ARRAY(SELECT ctid FROM {chunks} WHERE tenant = {tenant} AND id = {id} LIMIT {ChunksPerBatch}))"
+                    ) < ChunksPerBatch;
+            if (isLast)
+            {
+                await session.ExecuteAsync($"DELETE FROM garbage WHERE (kind, tenant, id) = ({kind}, {tenant}, {id})");
+            }
+
+            return true;
+        });
+
+    public override Task ProbeAsync() =>
+        ReadAsync(session => session.ExecuteAsync($"UPDATE tenants SET weight = weight WHERE false"));
+
+    public override async Task<bool> HasTableAsync(Session session, string name) =>
+        await session.NumberAsync($"SELECT count(to_regclass({name}))") > 0;
+
+    public override Task LockSchemaAsync(Session session) =>
+        session.ExecuteAsync($"SELECT pg_advisory_xact_lock({SchemaLock})");
+
+    public override void Dispose()
+    {
+        _source.Dispose();
+        base.Dispose();
+    }
 
     protected override async ValueTask<DbConnection> ConnectAsync() => await _source.OpenConnectionAsync();
 
-    /// <summary>
-    /// A silo that freezes in a transaction must not hold its locks for long, nor may waiting for a lock tie a
-    /// connection up.
-    /// </summary>
-    protected override Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction) =>
-        base.RunAsync(
-            !inTransaction
-                ? work
-                : async session =>
-                {
-                    await session.ExecuteAsync(
-                        $"SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '15s'"
-                    );
-                    return await work(session);
-                },
-            inTransaction
-        );
-
-    protected override Task LockSchemaAsync(Session session) =>
-        session.ExecuteAsync($"SELECT pg_advisory_xact_lock({SchemaLock})");
-
-    protected override bool IsOutage(Exception failure) =>
-        failure
-            is NpgsqlException { IsTransient: true }
-                or SocketException
-                or TimeoutException
-                or PostgresException { SqlState: IdleInTransaction };
-
-    private static NpgsqlConnectionStringBuilder Parse(string connection)
+    protected override async Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction)
     {
-        // An outage must show within seconds, and many silos must fit in the server's limit on connections.
-        var settings = new NpgsqlConnectionStringBuilder
+        // A silo that freezes in a transaction must not hold its locks for long, nor may waiting for a lock tie a
+        // connection up.
+        async Task<T> WithLimitsAsync(Session session)
         {
-            Timeout = 5,
-            CommandTimeout = 120,
-            MaxPoolSize = 16,
-            MaxAutoPrepare = 40,
-            ApplicationName = "cnmgrid",
-            GssEncryptionMode = GssEncryptionMode.Disable,
-        };
+            await session.ExecuteAsync(
+                $"SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '15s'"
+            );
+            return await work(session);
+        }
+
         try
         {
-            var given =
-                connection.Contains("://", StringComparison.Ordinal)
-                && connection.StartsWith("postgres", StringComparison.OrdinalIgnoreCase)
-                    ? FromUrl(connection)
-                    : new NpgsqlConnectionStringBuilder(connection);
-            foreach (
-                var (key, value) in ((IDictionary<string, object?>)given).Where(setting =>
-                    given.ShouldSerialize(setting.Key)
-                )
-            )
-            {
-                settings[key] = value;
-            }
-
-            return string.IsNullOrEmpty(settings.Host) ? throw new FormatException() : settings;
+            return await base.RunAsync(inTransaction ? WithLimitsAsync : work, inTransaction);
         }
-        catch (Exception failure)
-            when (failure is ArgumentException or FormatException or KeyNotFoundException or InvalidCastException)
+        catch (PostgresException failure) when (failure.SqlState == PostgresErrorCodes.ReadOnlySqlTransaction)
         {
-            // The text is not repeated, since it may hold a password.
-            throw new InputException(
-                "--database takes postgres://user:password@host:5432/name, or Host=…;Database=…;Username=…;Password=…."
-            );
+            // After a failover the pooled connections lead to the old primary, and new ones may not.
+            _source.Clear();
+            NpgsqlConnection.ClearAllPools();
+            return await base.RunAsync(inTransaction ? WithLimitsAsync : work, inTransaction);
         }
     }
 
-    private static NpgsqlConnectionStringBuilder FromUrl(string text)
-    {
-        // A URL may leave the host out, and name a socket's folder in its query.
-        var url = new Uri(
-            text.Replace(":///", "://localhost/", StringComparison.Ordinal)
-                .Replace("@/", "@localhost/", StringComparison.Ordinal)
-        );
-        var user = url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
-        var settings = new NpgsqlConnectionStringBuilder
+    protected override string? OutageOf(Exception failure) =>
+        failure switch
         {
-            Host = url.DnsSafeHost,
-            Port = url.Port > 0 ? url.Port : 5432,
+            PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } =>
+                "is read-only, as during a failover",
+            PostgresException { SqlState: PostgresErrorCodes.TooManyConnections } => "has too many connections",
+            PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "has a full disk",
+            PostgresException { SqlState: PostgresErrorCodes.OutOfMemory } => "is out of memory",
+            PostgresException { SqlState: PostgresErrorCodes.CannotConnectNow or PostgresErrorCodes.AdminShutdown } =>
+                "is starting or stopping",
+            PostgresException
+            {
+                SqlState: PostgresErrorCodes.LockNotAvailable or PostgresErrorCodes.DeadlockDetected
+            } => "is locked by other work",
+            PostgresException { SqlState: PostgresErrorCodes.ProtocolViolation } =>
+                "is refusing connections at its pooler",
+            PostgresException { SqlState: IdleInTransaction }
+            or NpgsqlException { IsTransient: true }
+            or SocketException
+            or TimeoutException => "cannot be reached just now",
+            // With several hosts, this holds the failure of each.
+            NpgsqlException { InnerException: AggregateException each } => each
+                .InnerExceptions.Select(OutageOf)
+                .FirstOrDefault(cause => cause is not null),
+            NpgsqlException when failure.Message.StartsWith("No suitable host", StringComparison.Ordinal) =>
+                "has no host that takes writes",
+            _ => null,
         };
-        settings.Username = user[0].Length > 0 ? user[0] : null;
-        settings.Password = user.ElementAtOrDefault(1);
-        settings.Database = url.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(url.AbsolutePath[1..]) : null;
-        foreach (
-            var pair in url
-                .Query.TrimStart('?')
-                .Split('&', StringSplitOptions.RemoveEmptyEntries)
-                .Select(pair => pair.Split('=', 2))
-        )
-        {
-            var value = Uri.UnescapeDataString(pair[^1]);
-            var key = pair[0] switch
-            {
-                "user" => "Username",
-                "dbname" => "Database",
-                "connect_timeout" => "Timeout",
-                "sslrootcert" => "Root Certificate",
-                "sslcert" => "SSL Certificate",
-                var other => other.Replace('_', ' '),
-            };
-            settings[key] = key == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
-        }
 
-        return settings;
-    }
+    private static NpgsqlConnectionStringBuilder WithPool(NpgsqlConnectionStringBuilder settings, int? size) =>
+        new(settings.ConnectionString) { MaxPoolSize = size ?? settings.MaxPoolSize, MinPoolSize = 0 };
 }

@@ -22,7 +22,7 @@ internal sealed record RunUpdate(
 /// <summary>
 /// Searches as they run. Every write here may be repeated, or made by two coordinators at once, without harm.
 /// </summary>
-/// <remarks>Locks are always taken in one order: tenant, search, scope.</remarks>
+/// <remarks>Locks are always taken in one order: tenant, its usage, search, scope.</remarks>
 internal sealed class RunStore(Database database, SearchStore searches)
 {
     /// <summary>
@@ -37,7 +37,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
     /// Marks the search as running, and ties it to the fits of its scope. Null if it has ended or is gone.
     /// </summary>
     public Task<Run?> BeginAsync(SearchKey key, string scope, string? span) =>
-        database.WriteAsync(async session =>
+        database.WriteAsync(key.Tenant, async session =>
         {
             await TenantStore.LockAsync(session, key.Tenant);
             var before = await session.QueryAsync(
@@ -67,7 +67,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
             await session.ExecuteAsync(
                 $"""
                 UPDATE searches SET state = 'running', scope = {id}, in_hand = 1, last_span = {span},
-                updated = {Database.Now}
+                  updated = {SearchStore.Heard}
                 WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
                 """
             );
@@ -75,31 +75,32 @@ internal sealed class RunStore(Database database, SearchStore searches)
         });
 
     public Task<List<(byte[] Key, byte[] Result)>> FindFitsAsync(Run run, byte[][] keys) =>
-        database.ReadAsync(session => database.FindFitsAsync(session, run.Scope, keys));
+        database.ReadAsync(run.Search.Tenant, session => database.FindFitsAsync(session, run.Scope, keys));
 
     /// <summary>
     /// Stores fits, usage and progress. Progress never goes back while a new run retraces an old one.
     /// </summary>
     /// <returns>False if the search has ended or is gone, so the run should stop.</returns>
-    public Task<bool> RecordAsync(Run run, RunUpdate update) =>
-        database.WriteAsync(async session =>
+    public Task<bool> RecordAsync(Run run, RunUpdate update) => database.WriteAsync(run.Search.Tenant, async session =>
         {
             var key = run.Search;
             var pulse = update.Pulse;
             if (update.Fits.Count > 0)
             {
+                var microseconds = (long)update.Busy.TotalMicroseconds;
                 await session.ExecuteAsync(
                     $"""
-                    UPDATE tenants SET cpu_microseconds = cpu_microseconds + {(long)
-                        update.Busy.TotalMicroseconds}, fits_computed = fits_computed + {update.Fits.Count}
+                    INSERT INTO usage_counts SELECT name, {microseconds}, {update.Fits.Count} FROM tenants
                     WHERE name = {key.Tenant}
+                    ON CONFLICT (tenant) DO UPDATE SET cpu_microseconds = usage_counts.cpu_microseconds + {microseconds},
+                      fits_computed = usage_counts.fits_computed + {update.Fits.Count}
                     """
                 );
             }
 
             var state = await session.QueryAsync(
                 $"""
-                UPDATE searches SET updated = CASE WHEN state = 'running' THEN {Database.Now} ELSE updated END,
+                UPDATE searches SET updated = CASE WHEN state = 'running' THEN {SearchStore.Heard} ELSE updated END,
                 in_hand = {(
                     update.Leaving ? 0L : 1
                 )}
@@ -136,7 +137,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
 
     /// <summary>Marks the search as done and stores its files, all at once, unless it has ended already.</summary>
     public Task<bool> FinishAsync(SearchKey key, IReadOnlyList<(string Name, Stream Content)> files) =>
-        database.WriteAsync(async session =>
+        database.WriteFilesAsync(key.Tenant, async session =>
         {
             var mine =
                 await session.ExecuteAsync(
@@ -149,16 +150,23 @@ internal sealed class RunStore(Database database, SearchStore searches)
                 ) > 0;
             foreach (var (name, content) in mine ? files : [])
             {
-                content.Position = 0;
                 await searches.Results.WriteAsync(session, key.Tenant, key.Id, name, content);
             }
 
             return mine;
         });
 
+    /// <summary>Shows that a search waits for memory. A sweep starts it again.</summary>
+    public Task<int> RequeueAsync(SearchKey key) => database.WriteAsync(key.Tenant, session => session.ExecuteAsync(
+                $"""
+                UPDATE searches SET state = 'queued', stage = 'waiting for memory', updated = {SearchStore.Heard}
+                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
+                """
+            ));
+
     /// <summary>The tries of a fit that began and never ended.</summary>
     public async Task<long> CountAttemptsAsync(SearchKey key, string fit) =>
-        await database.ReadAsync(session =>
+        await database.ReadAsync(key.Tenant, session =>
             session.NumberAsync(
                 $"SELECT tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {fit}"
             )
@@ -167,7 +175,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
     /// <summary>The same for every fit that has any.</summary>
     public async Task<Dictionary<string, long>> ListAttemptsAsync(SearchKey key) =>
         (
-            await database.ReadAsync(session =>
+            await database.ReadAsync(key.Tenant, session =>
                 session.QueryAsync(
                     $"SELECT fit, tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND tries > 0",
                     row => (row.GetString(0), row.GetInt64(1))
@@ -179,13 +187,11 @@ internal sealed class RunStore(Database database, SearchStore searches)
     /// Adds 1 before a try begins, so that the count outlives a crash; and −1 when it ends or stops in good order.
     /// </summary>
     public Task<int> AddAttemptAsync(SearchKey key, string fit, long change) =>
-        database.WriteAsync(session =>
-            session.ExecuteAsync(
+        database.WriteAsync(key.Tenant, session => session.ExecuteAsync(
                 $"""
                 INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches
                 WHERE tenant = {key.Tenant} AND id = {key.Id}
                 ON CONFLICT (tenant, id, fit) DO UPDATE SET tries = attempts.tries + {change}
                 """
-            )
-        );
+            ));
 }

@@ -17,12 +17,16 @@ internal static class SearchState
 /// <param name="Request">The options, as JSON.</param>
 /// <param name="Fresh">Whether to compute every fit anew, whatever is stored.</param>
 /// <param name="TraceParent">The span under which the search was asked for.</param>
+/// <param name="IsFenced">
+/// Whether it has an option that the first release lacks, and must be kept from its silos.
+/// </param>
 internal sealed record NewSearch(
     string Dataset,
     string Request,
     bool Fresh = false,
     string? RerunOf = null,
-    string? TraceParent = null
+    string? TraceParent = null,
+    bool IsFenced = false
 );
 
 internal sealed record StoredSearch(
@@ -38,17 +42,27 @@ internal sealed record StoredSearch(
 /// <summary>Searches as their users see them: asked for, listed, cancelled and deleted.</summary>
 internal sealed class SearchStore(Database database)
 {
+    /// <summary>Three centuries in milliseconds, so that the remainder is the true time.</summary>
+    private const long Fence = 10_000_000_000_000;
+
     public static readonly SqlText Unfinished = new("state IN ('queued', 'running')");
 
     private static readonly SqlText Columns = new(
         """
         tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done,
-        fits_reused, leader, score, created, updated
+        fits_reused, leader, score, created, updated, fenced
         """
     );
 
+    /// <summary>The time to store for an unfinished search whose coordinator has just been heard from.</summary>
+    /// <remarks>
+    /// The first release takes over every search whose time is stale, and fails one with an option that it lacks. It
+    /// cannot be changed, so a fenced search's time is set far ahead, where it never looks stale.
+    /// </remarks>
+    public static SqlText Heard => new(FormattableString.Invariant($"{Database.Now} + fenced * {Fence}"));
+
     /// <summary>The result files of finished searches.</summary>
-    public Chunks Results { get; } = new(database, "result_chunks");
+    public Chunks Results { get; } = new(database, "result_chunks", owners: "searches");
 
     public static RefusalException KeyReused() =>
         new(Refusal.KeyReused, "That Idempotency-Key was used for a different request. Send a new key.");
@@ -74,8 +88,7 @@ internal sealed class SearchStore(Database database)
         NewSearch order,
         string? idempotencyKey,
         bool checkOnly = false
-    ) =>
-        database.WriteAsync(async session =>
+    ) => database.WriteAsync(tenant, async session =>
         {
             var limits = await TenantStore.LockAsync(session, tenant);
             if (
@@ -87,7 +100,9 @@ internal sealed class SearchStore(Database database)
                     is [var first]
             )
             {
-                return first.Order with { TraceParent = order.TraceParent } == order ? first : throw KeyReused();
+                return first.Order with { TraceParent = order.TraceParent, IsFenced = order.IsFenced } == order
+                    ? first
+                    : throw KeyReused();
             }
 
             _ = await session.NumberAsync($"SELECT 1 FROM datasets WHERE tenant = {tenant} AND id = {order.Dataset}")
@@ -104,16 +119,17 @@ internal sealed class SearchStore(Database database)
 
             await TenantStore.CheckRoomAsync(session, tenant, limits, adding: 1);
             var now = Database.Now;
+            var fenced = order.IsFenced ? 1L : 0;
             return checkOnly
                 ? null
                 : (
                     await session.QueryAsync(
                         $"""
                         INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key,
-                        trace_parent, created, updated)
+                        trace_parent, created, updated, fenced)
                         VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {(
                             order.Fresh ? 1L : 0
-                        )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now})
+                        )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now + (fenced * Fence)}, {fenced})
                         RETURNING {Columns}
                         """,
                         Read
@@ -123,7 +139,7 @@ internal sealed class SearchStore(Database database)
 
     public async Task<StoredSearch> GetAsync(SearchKey key) =>
         (
-            await database.ReadAsync(session =>
+            await database.ReadAsync(key.Tenant, session =>
                 session.QueryAsync(
                     $"SELECT {Columns} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}",
                     Read
@@ -133,7 +149,7 @@ internal sealed class SearchStore(Database database)
 
     /// <summary>Each cell's score so far, as JSON; null before the first.</summary>
     public async Task<string?> StandingsAsync(SearchKey key) =>
-        await database.ReadAsync(session =>
+        await database.ReadAsync(key.Tenant, session =>
             session.QueryAsync($"SELECT standings FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}", row =>
                 row.Text(0)
             )
@@ -144,42 +160,37 @@ internal sealed class SearchStore(Database database)
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
     public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit) =>
-        database.ReadAsync(session =>
-            session.QueryAsync(
+        database.ReadAsync(tenant, session => session.QueryAsync(
                 $"""
                 SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"}
                 ORDER BY id DESC LIMIT {limit}
                 """,
                 Read
-            )
-        );
+            ));
 
     /// <summary>The unfinished searches of every tenant whose coordinator has been silent for this long.</summary>
-    public Task<List<SearchKey>> ListSilentAsync(TimeSpan silence) =>
+    public Task<List<StoredSearch>> ListSilentAsync(TimeSpan silence) =>
         database.ReadAsync(session =>
             session.QueryAsync(
                 $"""
-                SELECT tenant, id FROM searches
-                WHERE {Unfinished} AND updated <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id
+                SELECT {Columns} FROM searches
+                WHERE {Unfinished} AND updated % {Fence} <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id
                 """,
-                row => new SearchKey(row.GetString(0), row.GetString(1))
+                Read
             )
         );
 
     /// <summary>Ends an unfinished search as failed or cancelled. Its fits stay, for a rerun.</summary>
     public Task EndAsync(SearchKey key, string state, string? error) =>
-        database.WriteAsync(session =>
-            session.ExecuteAsync(
+        database.WriteAsync(key.Tenant, session => session.ExecuteAsync(
                 $"""
                 UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now}
                 WHERE tenant = {key.Tenant} AND id = {key.Id} AND {Unfinished}
                 """
-            )
-        );
+            ));
 
     /// <summary>Removes the search with its results, and its fits unless another search shares them.</summary>
-    public Task DeleteAsync(SearchKey key) =>
-        database.WriteAsync(async session =>
+    public Task DeleteAsync(SearchKey key) => database.WriteAsync(key.Tenant, async session =>
         {
             await TenantStore.LockAsync(session, key.Tenant);
             return await session.ExecuteAsync($"DELETE FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}") > 0
@@ -201,7 +212,7 @@ internal sealed class SearchStore(Database database)
         )
         {
             var before = now.AddDays(-days).ToUnixTimeMilliseconds();
-            await database.WriteAsync(async session =>
+            await database.WriteAsync(tenant, async session =>
             {
                 await TenantStore.LockAsync(session, tenant);
                 await session.ExecuteAsync(
@@ -222,7 +233,14 @@ internal sealed class SearchStore(Database database)
     private static StoredSearch Read(DbDataReader row) =>
         new(
             new SearchKey(row.GetString(0), row.GetString(1)),
-            new NewSearch(row.GetString(2), row.GetString(3), row.GetInt64(4) != 0, row.Text(5), row.Text(6)),
+            new NewSearch(
+                row.GetString(2),
+                row.GetString(3),
+                row.GetInt64(4) != 0,
+                row.Text(5),
+                row.Text(6),
+                row.GetInt64(17) != 0
+            ),
             row.GetString(7),
             row.Text(8),
             new SearchPulse(
@@ -234,6 +252,6 @@ internal sealed class SearchStore(Database database)
                 row.Real(14)
             ),
             row.Time(15),
-            row.Time(16)
+            DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(16) % Fence)
         );
 }

@@ -7,9 +7,13 @@ namespace CnmGrid.Storage;
 /// <param name="durable">
 /// Whether each commit waits for the disk. A local run's fits are only a cache, and need not.
 /// </param>
-internal sealed class SqliteDatabase(string path, bool durable) : Database
+internal sealed class SqliteDatabase(string path, bool durable) : Database(Connections)
 {
     private const int Busy = 5;
+    private const int Full = 13;
+
+    /// <summary>A connection to a file costs little, so this only bounds a flood.</summary>
+    private const int Connections = 64;
 
     private readonly string _connection = new SqliteConnectionStringBuilder
     {
@@ -21,7 +25,7 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
     // SQLite has one writer, and makes the others poll for their turn. Within a process they queue here instead.
     private readonly SemaphoreSlim _writer = new(1);
 
-    protected override string Engine => "sqlite";
+    public override string Engine => "sqlite";
 
     public override async Task<long> AddFitsAsync(
         Session session,
@@ -61,6 +65,15 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
         return found;
     }
 
+    public override async Task<bool> HasTableAsync(Session session, string name) =>
+        await session.NumberAsync($"SELECT count(*) FROM sqlite_master WHERE name = {name}") > 0;
+
+    /// <summary>A transaction here takes the file's write lock as it begins.</summary>
+    public override Task LockSchemaAsync(Session session) => Task.CompletedTask;
+
+    /// <summary>Any write would wait for the one writer, and a file is never a standby.</summary>
+    public override Task ProbeAsync() => ReadAsync(session => HasTableAsync(session, "tenants"));
+
     /// <summary>Replaces another file with this database, as it stands at one moment.</summary>
     public Task<bool> CopyToAsync(string target) =>
         Task.Run(() =>
@@ -79,6 +92,7 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
     {
         using var connection = new SqliteConnection(_connection);
         SqliteConnection.ClearPool(connection);
+        base.Dispose();
     }
 
     protected override async ValueTask<DbConnection> ConnectAsync()
@@ -91,10 +105,13 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database
         return connection;
     }
 
-    /// <summary>A transaction here takes the file's write lock as it begins.</summary>
-    protected override Task LockSchemaAsync(Session session) => Task.CompletedTask;
-
-    protected override bool IsOutage(Exception failure) => failure is SqliteException { SqliteErrorCode: Busy };
+    protected override string? OutageOf(Exception failure) =>
+        (failure as SqliteException)?.SqliteErrorCode switch
+        {
+            Busy => "is locked by another process",
+            Full => "has a full disk",
+            _ => null,
+        };
 
     protected override async Task<T> RunAsync<T>(Func<Session, Task<T>> work, bool inTransaction)
     {

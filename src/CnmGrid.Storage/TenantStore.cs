@@ -39,6 +39,8 @@ internal sealed partial class TenantStore(Database database)
         """
     );
 
+    private bool HasCounters => database.SchemaVersion > 1;
+
     /// <summary>
     /// Holds the tenant's row until the transaction ends. Quotas are checked under it, so they hold across silos.
     /// </summary>
@@ -46,6 +48,11 @@ internal sealed partial class TenantStore(Database database)
         (await session.QueryAsync($"UPDATE tenants SET weight = weight WHERE name = {name} RETURNING {Columns}", Read))
             .FirstOrDefault()
             ?.Limits
+        ?? throw RefusalException.NotFound("tenant");
+
+    /// <summary>The same without the lock.</summary>
+    public static async Task<TenantLimits> LimitsAsync(Session session, string name) =>
+        (await session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name = {name}", Read)).FirstOrDefault()?.Limits
         ?? throw RefusalException.NotFound("tenant");
 
     /// <exception cref="RefusalException">
@@ -70,8 +77,7 @@ internal sealed partial class TenantStore(Database database)
     public static bool IsName(string name) => Name().IsMatch(name);
 
     /// <returns>False if the tenant exists already.</returns>
-    public Task<bool> AddAsync(string name, TenantLimits limits) =>
-        database.WriteAsync(async session =>
+    public Task<bool> AddAsync(string name, TenantLimits limits) => database.WriteAsync(name, async session =>
         {
             if (!IsName(name))
             {
@@ -89,7 +95,7 @@ internal sealed partial class TenantStore(Database database)
         });
 
     public Task SetAsync(string name, TenantLimits limits) =>
-        database.WriteAsync(async session =>
+        database.WriteAsync(name, async session =>
             await SetAsync(session, name, limits) ? true : throw RefusalException.NotFound("tenant")
         );
 
@@ -97,7 +103,7 @@ internal sealed partial class TenantStore(Database database)
         !IsName(name)
             ? null
             : (
-                await database.ReadAsync(session =>
+                await database.ReadAsync(name, session =>
                     session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name = {name}", Read)
                 )
             ).FirstOrDefault();
@@ -112,7 +118,7 @@ internal sealed partial class TenantStore(Database database)
 
     /// <summary>Removes the tenant with its keys, data sets, searches and fits.</summary>
     public Task DeleteAsync(string name) =>
-        database.WriteAsync(async session =>
+        database.WriteAsync(name, async session =>
             await session.ExecuteAsync($"DELETE FROM tenants WHERE name = {name}") > 0
                 ? true
                 : throw RefusalException.NotFound("tenant")
@@ -121,29 +127,40 @@ internal sealed partial class TenantStore(Database database)
     public async Task<Usage> UsageAsync(string name)
     {
         var tenant = await GetAsync(name);
-        return await database.ReadAsync(async session => new Usage(
-            name,
-            await session.NumberAsync($"SELECT cpu_microseconds FROM tenants WHERE name = {name}") / 1e6 ?? 0,
-            await session.NumberAsync($"SELECT fits_computed FROM tenants WHERE name = {name}") ?? 0,
-            await StoredBytesAsync(session, name),
-            await SearchStore.CountUnfinishedAsync(session, name),
-            tenant.Limits
-        ));
+        return await database.ReadAsync(name, async session =>
+        {
+            // The first release counts in the tenant's own row.
+            Task<long?> InAsync(string table, string key, string column) =>
+                session.NumberAsync(
+                    $"SELECT {new SqlText(column)} FROM {new SqlText(table)} WHERE {new SqlText(key)} = {name}"
+                );
+            async Task<long> CountAsync(string column) =>
+                (await InAsync("tenants", "name", column) ?? 0)
+                + (HasCounters ? await InAsync("usage_counts", "tenant", column) ?? 0 : 0);
+            return new Usage(
+                name,
+                await CountAsync("cpu_microseconds") / 1e6,
+                await CountAsync("fits_computed"),
+                await StoredBytesAsync(session, name),
+                await SearchStore.CountUnfinishedAsync(session, name),
+                tenant.Limits
+            );
+        });
     }
 
     /// <summary>
     /// Counts a request against the tenant's rate, which allows a minute's worth in a burst. False if it is over.
     /// </summary>
-    public Task<bool> TryRequestAsync(string name, long perMinute) =>
-        database.WriteAsync(async session =>
+    public Task<bool> TryRequestAsync(string name, long perMinute) => database.WriteAsync(name, async session =>
         {
             double now = Database.Now;
             double cost = 60_000.0 / perMinute;
             return await session.ExecuteAsync(
                     $"""
-                    UPDATE tenants SET rate_debt_until = CASE WHEN rate_debt_until > {now} THEN rate_debt_until ELSE
-                    {now} END + {cost}
-                    WHERE name = {name} AND rate_debt_until <= {now + 60_000.5 - cost}
+                    INSERT INTO request_debts SELECT name, {now + cost} FROM tenants WHERE name = {name}
+                    ON CONFLICT (tenant) DO UPDATE
+                    SET paid_at = CASE WHEN request_debts.paid_at > {now} THEN request_debts.paid_at ELSE {now} END + {cost}
+                    WHERE request_debts.paid_at <= {now + 60_000.5 - cost}
                     """
                 ) > 0;
         });
@@ -157,7 +174,7 @@ internal sealed partial class TenantStore(Database database)
             """
         ) ?? 0;
 
-    private static async Task<bool> SetAsync(Session session, string name, TenantLimits limits)
+    private async Task<bool> SetAsync(Session session, string name, TenantLimits limits)
     {
         long?[] quotas =
         [
@@ -177,6 +194,11 @@ internal sealed partial class TenantStore(Database database)
                 Refusal.Invalid,
                 "A weight lies between 0.001 and 1000, a quota is at least 1, and retention is above 0 days."
             );
+        }
+
+        if (HasCounters)
+        {
+            await session.ExecuteAsync($"DELETE FROM request_debts WHERE tenant = {name}");
         }
 
         return await session.ExecuteAsync(

@@ -18,6 +18,13 @@ internal sealed class ServeCommand : ExampleCommand
     {
         var usual = new ServeOptions();
         var database = AddDatabase(this);
+        var connections = this.Whole(
+                "--database-connections",
+                "The most that this silo opens to PostgreSQL. Default: 18.",
+                6,
+                1000
+            )
+            .AsSetting();
         var urls = this.Setting("--urls", "url", $"Where the API listens. Default: {usual.Urls}.");
         var threads = this.Threads().AsSetting();
         var memory = new NumberOption<long>(
@@ -83,6 +90,7 @@ internal sealed class ServeCommand : ExampleCommand
                     new ServeOptions
                     {
                         Database = parsed.GetSetting(database) ?? usual.Database,
+                        DatabaseConnections = connections.GetSetting(parsed),
                         Urls = parsed.GetSetting(urls) ?? usual.Urls,
                         Threads = threads.GetSetting(parsed),
                         MemoryBytes = memory.GetSetting(parsed),

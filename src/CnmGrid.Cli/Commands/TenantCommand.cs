@@ -165,11 +165,17 @@ internal sealed class TenantCommand : Command
         );
         var deleted = delete.Required("name", "The tenant.");
         var yes = delete.Flag("--yes", "Confirm it: this cannot be undone.");
-        Act(delete, (store, parsed) =>
-            parsed.GetValue(yes)
-                ? store.Tenants.DeleteAsync(parsed.GetRequiredValue(deleted))
-                : throw new InputException("This deletes all the tenant's data for good. Add --yes to go ahead.")
-        );
+        Act(delete, async (store, parsed) =>
+        {
+            if (!parsed.GetValue(yes))
+            {
+                throw new InputException("This deletes all the tenant's data for good. Add --yes to go ahead.");
+            }
+
+            // No silo may be running to remove its files.
+            await store.Tenants.DeleteAsync(parsed.GetRequiredValue(deleted));
+            while (store.Database.SchemaVersion > 1 && await store.Database.CollectAsync()) { }
+        });
     }
 
     private void AddKeyVerbs(Command keys)
@@ -229,7 +235,8 @@ internal sealed class TenantCommand : Command
             {
                 using var store = await Stores.OpenAsync(
                     parsed.GetSetting(_database) ?? ServeOptions.DefaultDatabase,
-                    TimeSpan.FromSeconds(3)
+                    TimeSpan.FromSeconds(3),
+                    upgrades: false
                 );
                 await action(store, parsed);
             }

@@ -14,6 +14,9 @@ namespace CnmGrid.Files;
 /// <remarks>Its JSON properties come from the options' declarations, through <see cref="AddOptionsTo"/>.</remarks>
 internal record SearchRequest
 {
+    /// <summary>The first release had the options up to this place.</summary>
+    private const int LastReleasedPlace = 33;
+
     /// <summary>It is replaced and never changed, so copies of the request can share it.</summary>
     private Dictionary<string, object> _given = [];
 
@@ -31,6 +34,10 @@ internal record SearchRequest
     internal InputOptions Input => Build<InputOptions>();
 
     internal ReadOptions Reading => Build<ReadOptions>();
+
+    /// <summary>Whether it gives an option, or a value, that the first release lacks.</summary>
+    internal bool HasLaterOptions =>
+        _given.Any(given => Option(given.Key).Declared.Place > LastReleasedPlace || given.Value is OpenRange);
 
     private static SearchRequest AnalyzeDefaults => field ??= StoreAnalyzeDefaults();
 
@@ -112,6 +119,22 @@ internal record SearchRequest
                 $"This server has no option {Wording.Quote(unknown)}. Upgrade it, or leave the option out."
             )
             : request;
+    }
+
+    /// <summary>
+    /// Whether this version has every option of a stored request, and every value that they are given.
+    /// </summary>
+    public static bool IsKnown(string json)
+    {
+        try
+        {
+            FromKnownJson(json).ToOptions();
+            return true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
     }
 
     public string ToJson() => JsonSerializer.Serialize(this, FilesJson.WithRequests);

@@ -13,9 +13,6 @@ internal sealed class StudyInput(StudyDesign design) : IInput
 
     public IReadOnlyList<string> Warnings => [];
 
-    /// <summary>Its rows are drawn where they are fitted.</summary>
-    public long Bytes => 0;
-
     public static StudyInput Read(InputFile file)
     {
         using var text = new StreamReader(file.Open());

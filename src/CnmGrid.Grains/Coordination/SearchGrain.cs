@@ -2,10 +2,14 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace CnmGrid.Grains.Coordination;
 
+internal sealed class SearchGrain : CoordinatorGrain, ISearchGrain;
+
+internal sealed class FencedSearchGrain : CoordinatorGrain, IFencedSearchGrain;
+
 /// <summary>
 /// Sees that one run of its search is under way. It keeps no state: if it is lost, the next one reads the store.
 /// </summary>
-internal sealed class SearchGrain : Grain, ISearchGrain, IDisposable
+internal abstract class CoordinatorGrain : Grain, IDisposable
 {
     private CancellationTokenSource _stop = new();
     private SearchRun? _run;
@@ -49,6 +53,15 @@ internal sealed class SearchGrain : Grain, ISearchGrain, IDisposable
     {
         RequestContext.Clear();
         await Task.Run(() => run.RunAsync(key, stop), CancellationToken.None);
-        DeactivateOnIdle();
+        if (run.IsForAnotherSilo)
+        {
+            // Callers remember where a grain was, so one that only deactivated would come back here.
+            DelayDeactivation(TimeSpan.Zero);
+            MigrateOnIdle();
+        }
+        else
+        {
+            DeactivateOnIdle();
+        }
     }
 }

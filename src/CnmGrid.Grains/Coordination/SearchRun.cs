@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
+using CnmGrid.Grains.Tenants;
 using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Logging;
@@ -12,6 +13,8 @@ namespace CnmGrid.Grains.Coordination;
 internal sealed partial class SearchRun(
     Store store,
     DataCache cache,
+    IInputSource inputs,
+    Capacity capacity,
     ComputeThreads threads,
     SlotBoard board,
     IGrainFactory grains,
@@ -32,6 +35,9 @@ internal sealed partial class SearchRun(
 
     public SearchPulse Pulse => _pulse();
 
+    /// <summary>Whether the run ended because a later version stored the search.</summary>
+    public bool IsForAnotherSilo { get; private set; }
+
     /// <summary>
     /// Returns when the search has ended, or when it cannot go on here; then a sweep starts it again. It never throws.
     /// </summary>
@@ -44,7 +50,12 @@ internal sealed partial class SearchRun(
         try
         {
             var search = await store.Searches.GetAsync(key);
-            if (!SearchState.HasEnded(search.State) && await DriveCountedAsync(search, stop))
+            IsForAnotherSilo = !inputs.CanRun(search.Order);
+            if (IsForAnotherSilo)
+            {
+                LogStopped(key, "it has an option that this version lacks");
+            }
+            else if (!SearchState.HasEnded(search.State) && await DriveCountedAsync(search, stop))
             {
                 end = SearchState.Done;
                 age = DateTimeOffset.UtcNow - search.Created;
@@ -64,6 +75,10 @@ internal sealed partial class SearchRun(
             metrics.RunEnded(end, age);
         }
     }
+
+    /// <summary>A fault of the search itself, whose message is for its user.</summary>
+    private static bool IsExpected(Exception failure) =>
+        failure is NoModelException or InputException or RefusalException { Reason: Refusal.TooLarge };
 
     private bool IsPassing(Exception failure) =>
         failure is OperationCanceledException or RefusalException { Reason: Refusal.Unavailable or Refusal.NotFound }
@@ -88,13 +103,18 @@ internal sealed partial class SearchRun(
         {
             return await DriveAsync(search, stop);
         }
+        catch (NoRoomException)
+        {
+            await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, -1);
+            await store.Runs.RequeueAsync(search.Key);
+            return false;
+        }
         catch (Exception failure) when (IsPassing(failure))
         {
             await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, -1);
             throw;
         }
-        catch (Exception failure)
-            when (failure is not (NoModelException or InputException) && fruitless + RunsPerError < MostFruitlessRuns)
+        catch (Exception failure) when (!IsExpected(failure) && fruitless + RunsPerError < MostFruitlessRuns)
         {
             // A full disk or too little memory may be this silo's alone.
             await store.Runs.AddAttemptAsync(search.Key, RunStore.Coordinator, RunsPerError - 1);
@@ -107,7 +127,12 @@ internal sealed partial class SearchRun(
     {
         var key = search.Key;
         using var lease = await cache.AcquireAsync(key);
+        using var givingWay = lease.GiveWay.Register(stop.Cancel);
         var job = lease.Job;
+        if (search.State == SearchState.Queued)
+        {
+            SearchLimits.Check(job, (await store.Tenants.GetAsync(key.Tenant)).Limits, capacity);
+        }
         var scope = lease.Hosted.StoredScope(key, search.Order.Fresh);
         using var span = Tracing
             .Start("search", search.Order.TraceParent)
@@ -169,6 +194,11 @@ internal sealed partial class SearchRun(
 
             // A store that refuses writes, as when its disk is full, is the real cause of the stop.
             await (keeping.IsFaulted ? keeping : Task.CompletedTask);
+            if (failure is OperationCanceledException && lease.GiveWay.IsCancellationRequested)
+            {
+                throw new NoRoomException();
+            }
+
             throw;
         }
         finally
@@ -180,7 +210,7 @@ internal sealed partial class SearchRun(
 
     private async Task FailAsync(SearchKey key, Exception failure)
     {
-        var expected = failure is NoModelException or InputException;
+        var expected = IsExpected(failure);
         LogFailed(expected ? LogLevel.Information : LogLevel.Error, key, failure.Message, expected ? null : failure);
         try
         {

@@ -11,7 +11,7 @@ namespace CnmGrid.Grains.Coordination;
 /// <remarks>Orleans' reminders would do the same, but at most once a minute.</remarks>
 internal sealed partial class Sweeper(
     Store store,
-    IGrainFactory grains,
+    Coordinators coordinators,
     DataCache cache,
     IHostApplicationLifetime host,
     ILogger<Sweeper> logger
@@ -23,7 +23,7 @@ internal sealed partial class Sweeper(
     /// <summary>Retention is set in days, so it need not be applied often.</summary>
     private const int SecondsPerExpiry = 60;
 
-    /// <summary>An outage fails every sweep, and should not fill the log.</summary>
+    /// <summary>A lasting fault fails every sweep, and should not fill the log.</summary>
     private const int SecondsPerWarning = 10;
 
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(1.5);
@@ -43,10 +43,12 @@ internal sealed partial class Sweeper(
                 // A call to a frozen silo hangs until it is voted out, and must not hold up the other searches.
                 starting = starting.Where(call => !call.Value.IsCompleted).ToDictionary();
                 foreach (
-                    var key in (await store.Searches.ListSilentAsync(Silence)).Where(key => !starting.ContainsKey(key))
+                    var search in (await store.Searches.ListSilentAsync(Silence)).Where(search =>
+                        !starting.ContainsKey(search.Key)
+                    )
                 )
                 {
-                    starting[key] = StartAsync(grains, key);
+                    starting[search.Key] = coordinators.StartAsync(search, here: false);
                 }
 
                 if (tick % SecondsPerTrim == 0)
@@ -59,22 +61,15 @@ internal sealed partial class Sweeper(
                     await store.Searches.ExpireAsync(DateTimeOffset.UtcNow);
                 }
             }
+            catch (RefusalException)
+            {
+                // The outage is logged with its cause.
+            }
             catch (Exception failure)
             {
                 LogFailed(tick % SecondsPerWarning == 0 ? LogLevel.Warning : LogLevel.Debug, failure.Message);
             }
         }
-    }
-
-    /// <summary>Starts a stored search's coordinator. If the call is lost, a later sweep makes it again.</summary>
-    public static async Task StartAsync(IGrainFactory grains, SearchKey key)
-    {
-        try
-        {
-            await grains.GetGrain<ISearchGrain>(key.ToString()).StartAsync();
-        }
-        catch (Exception failure) when (failure is OrleansException or TimeoutException or OperationCanceledException)
-        { }
     }
 
     [LoggerMessage(Message = "The sweep for unfinished searches failed: {Reason}")]

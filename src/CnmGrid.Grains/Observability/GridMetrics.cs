@@ -21,7 +21,7 @@ internal sealed class GridMetrics : IDisposable
     private long _waiting;
     private long _coordinating;
 
-    public GridMetrics(ComputeThreads threads, DataCache cache, Capacity capacity)
+    public GridMetrics(ComputeThreads threads, MemoryShares memory, Capacity capacity)
     {
         _fits = _meter.CreateCounter<long>("cnmgrid.fits", description: "Fits computed on this silo, by outcome.");
         _retries = _meter.CreateCounter<long>(
@@ -56,7 +56,7 @@ internal sealed class GridMetrics : IDisposable
             () => Interlocked.Read(ref _coordinating),
             description: "Searches that this silo coordinates."
         );
-        _meter.CreateObservableGauge("cnmgrid.cache.size", () => cache.Bytes, "By", "Memory held by data sets.");
+        _meter.CreateObservableGauge("cnmgrid.cache.size", () => memory.Bytes, "By", "Memory held by data sets.");
     }
 
     public static string NameOf(Outcome outcome) => Outcomes[(int)outcome];

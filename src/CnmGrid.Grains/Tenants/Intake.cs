@@ -8,7 +8,13 @@ namespace CnmGrid.Grains.Tenants;
 /// <summary>
 /// What a tenant may ask of the cluster, under its quotas. The HTTP API and the .NET client both come through here.
 /// </summary>
-internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IGrainFactory grains)
+internal sealed class Intake(
+    Store store,
+    DataCache cache,
+    Capacity capacity,
+    IInputSource inputs,
+    Coordinators coordinators
+)
 {
     /// <summary>The largest upload of a tenant with no smaller quota.</summary>
     public const long MostUploadBytes = 4L << 30;
@@ -30,6 +36,14 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
                 $"The file is over the limit of {most:N0} {name}. Compress it with gzip, or send fewer rows."
             );
         }
+    }
+
+    /// <summary>The same, counting what the tenant has stored already.</summary>
+    public Task CheckUploadAsync(Tenant tenant, long bytes, string? idempotencyKey)
+    {
+        CheckUpload(tenant.Limits, bytes);
+        CheckText(idempotencyKey, "An Idempotency-Key");
+        return store.Datasets.CheckRoomAsync(tenant, bytes, idempotencyKey);
     }
 
     /// <param name="content">The whole file, seekable.</param>
@@ -63,30 +77,17 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
             return earlier;
         }
 
-        using var lease = await cache.AcquireAsync(tenant, order);
-        var fits = lease.Job.Fits;
-        if ((await store.Tenants.GetAsync(tenant)).Limits.MaxFits is { } most && fits > most)
+        var owner = await store.Tenants.GetAsync(tenant);
+        using var lease = await TryLeaseAsync(owner, order);
+        if (lease is not null)
         {
-            throw new RefusalException(
-                Refusal.TooLarge,
-                $"That is {fits:N0} fits, over the limit of {most:N0} in a search (maxFits). "
-                    + "Ask for fewer starts or replicates, or a smaller grid."
-            );
+            SearchLimits.Check(lease.Job, owner.Limits, capacity);
         }
 
-        var p = lease.Job.Columns;
-        if (lease.Job.Cells.Where(cell => Fit.Bytes(cell, p) > capacity.FitBytes).Take(1).ToList() is [var large])
-        {
-            throw new RefusalException(
-                Refusal.TooLarge,
-                $"A fit of {large} needs about {Fit.Bytes(large, p) >> 20:N0} MB, over this server's limit of "
-                    + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. "
-                    + "Ask for fewer columns or clusters, or for diagonal structures."
-            );
-        }
-
-        var search = (await store.Searches.AddAsync(tenant, order, idempotencyKey))!;
-        _ = Sweeper.StartAsync(grains, search.Key);
+        var search = (
+            await store.Searches.AddAsync(tenant, order with { IsFenced = inputs.NeedsFence(order) }, idempotencyKey)
+        )!;
+        _ = coordinators.StartAsync(search, here: true);
         return search;
     }
 
@@ -123,6 +124,21 @@ internal sealed class Intake(Store store, DataCache cache, Capacity capacity, IG
                 Refusal.Invalid,
                 $"{what} is 1 to 255 characters, none of them a control character."
             );
+        }
+    }
+
+    /// <summary>
+    /// Null if the table must wait for memory. The search is then queued, and any fault in it shows when it starts.
+    /// </summary>
+    private async Task<DataCache.Lease?> TryLeaseAsync(Tenant tenant, NewSearch order)
+    {
+        try
+        {
+            return await cache.AcquireAsync(tenant, order);
+        }
+        catch (NoRoomException)
+        {
+            return null;
         }
     }
 }

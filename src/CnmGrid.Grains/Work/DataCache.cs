@@ -1,27 +1,24 @@
 using System.Collections.Concurrent;
+using CnmGrid.Contracts;
+using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Work;
+using CnmGrid.Storage;
 
 namespace CnmGrid.Grains.Work;
 
 /// <summary>The tables that a silo holds, each loaded once per tenant however many searches and fits use it.</summary>
-internal sealed class DataCache(Store store, IInputSource inputs, Capacity capacity, Readers readers) : IDisposable
+internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares memory, Readers readers) : IDisposable
 {
     private static readonly TimeSpan Idle = TimeSpan.FromSeconds(30);
 
     private readonly Lock _gate = new();
     private readonly Dictionary<SearchKey, Lazy<Task<Search>>> _searches = [];
     private readonly Dictionary<(string Tenant, string Data), Entry> _entries = [];
-
-    /// <summary>The sizes of tables that found no room, so that asking again does not read them again.</summary>
-    private readonly Dictionary<(string Tenant, string Data), long> _turnedAway = [];
     private readonly CancellationTokenSource _disposed = new();
 
-    public long Bytes { get; private set; }
-
     /// <summary>Holds a stored search's table in memory until the lease is disposed.</summary>
-    /// <exception cref="RefusalException">
-    /// The search is gone, the store is out of reach, or there is no room just now.
-    /// </exception>
+    /// <exception cref="NoRoomException">The table must wait for memory.</exception>
+    /// <exception cref="RefusalException">The search is gone, or the store is out of reach.</exception>
     /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
     public async Task<Lease> AcquireAsync(SearchKey key)
     {
@@ -36,8 +33,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
 
         try
         {
-            var search = await known.Value;
-            return await AcquireAsync(key.Tenant, search);
+            return await AcquireAsync(key.Tenant, await known.Value);
         }
         catch
         {
@@ -51,8 +47,8 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
     }
 
     /// <summary>The same for a search that is not stored yet, which proves that it can run.</summary>
-    public Task<Lease> AcquireAsync(string tenant, NewSearch order) =>
-        AcquireAsync(tenant, new Search(order, inputs.DataKey(order), 1));
+    public Task<Lease> AcquireAsync(Tenant tenant, NewSearch order) =>
+        AcquireAsync(tenant.Name, new Search(order, inputs.DataKey(order), tenant.Limits.Weight));
 
     /// <summary>
     /// Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call
@@ -63,11 +59,14 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
         lock (_gate)
         {
             _searches.Clear();
-            foreach (var entry in _entries.Values)
+            foreach (var entry in _entries.Values.ToList())
             {
                 entry.Jobs.Clear();
+                if (entry.Leases == 0 && Environment.TickCount64 - entry.LastUsed > Idle.TotalMilliseconds)
+                {
+                    Drop(entry);
+                }
             }
-            Evict(entry => Environment.TickCount64 - entry.LastUsed > Idle.TotalMilliseconds);
         }
     }
 
@@ -76,7 +75,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
         _disposed.Cancel();
         lock (_gate)
         {
-            Evict(_ => true);
+            _entries.Values.ToList().ForEach(Drop);
         }
     }
 
@@ -93,104 +92,98 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
         {
             if (!_entries.TryGetValue((tenant, search.DataKey), out entry))
             {
-                RequireRoom((tenant, search.DataKey), _turnedAway.GetValueOrDefault((tenant, search.DataKey)));
-                var fresh = entry = _entries[(tenant, search.DataKey)] = new Entry();
-                entry.Loading = Task.Run(() =>
-                    readers.RunAsync(tenant, () => LoadAsync(tenant, search, fresh), _disposed.Token)
+                var fresh = new Entry((tenant, search.DataKey), memory.Ask(tenant, search.Weight, search.DataKey));
+                fresh.Loading = Task.Run(() =>
+                    readers.RunAsync(tenant, () => LoadAsync(search, fresh), _disposed.Token)
                 );
+                fresh.Room.GiveWay.Register(() => Drop(fresh));
+                entry = _entries[fresh.Key] = fresh;
             }
 
             entry.Leases++;
+            entry.Room.IsIdle = false;
         }
 
         try
         {
             var input = await entry.Loading;
             var job = entry.Jobs.GetOrAdd(search.Order.Request, _ => input.CreateJob(search.Order));
-            return new Lease(job, search.Weight, () => Release(entry));
+            return new Lease(job, search.Weight, () => Release(entry), entry.Room.GiveWay);
         }
         catch
         {
+            if (!entry.Loading.IsCompletedSuccessfully)
+            {
+                Drop(entry);
+            }
+
             Release(entry);
             throw;
         }
     }
 
-    private async Task<ILoadedInput> LoadAsync(string tenant, Search search, Entry entry)
+    private async Task<ILoadedInput> LoadAsync(Search search, Entry entry)
     {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(_disposed.Token, entry.Room.GiveWay);
         ILoadedInput? input = null;
         try
         {
-            input = await inputs.LoadAsync(tenant, search.Order, _disposed.Token);
-            lock (_gate)
-            {
-                RequireRoom((tenant, search.DataKey), input.Bytes);
-                entry.Bytes = input.Bytes;
-                Bytes += input.Bytes;
-            }
-
-            entry.Jobs[search.Order.Request] = await Task.Factory.StartNew(
-                () => input.CreateJob(search.Order),
-                _disposed.Token,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
+            await OwnThread.RunAsync(() => entry.Room.TakeIfKnown(stop.Token));
+            input = await inputs.LoadAsync(
+                entry.Key.Tenant,
+                search.Order,
+                bytes => entry.Room.Take(bytes, stop.Token),
+                stop.Token
             );
+            await OwnThread.RunAsync(() => entry.Jobs[search.Order.Request] = input.CreateJob(search.Order));
             return input;
         }
-        catch
+        catch (Exception failure)
         {
             input?.Dispose();
-            lock (_gate)
+            if (failure is OperationCanceledException && entry.Room.GiveWay.IsCancellationRequested)
             {
-                _entries.Remove((tenant, search.DataKey));
-                Bytes -= entry.Bytes;
+                throw new NoRoomException();
             }
 
             throw;
         }
-    }
-
-    private void RequireRoom((string Tenant, string Data) table, long bytes)
-    {
-        Evict(_ => Bytes + bytes > capacity.DataBytes);
-        if (Bytes > 0 && bytes > 0 && Bytes + bytes > capacity.DataBytes)
-        {
-            _turnedAway[table] = bytes;
-            throw new RefusalException(
-                Refusal.Unavailable,
-                "The server's memory is taken by other searches. Try again shortly.",
-                TimeSpan.FromSeconds(10)
-            );
-        }
-
-        _turnedAway.Remove(table);
     }
 
     private void Release(Entry entry)
     {
         lock (_gate)
         {
-            entry.Leases--;
+            entry.Room.IsIdle = --entry.Leases == 0;
             entry.LastUsed = Environment.TickCount64;
+            if (entry.IsDropped)
+            {
+                Drop(entry);
+            }
         }
     }
 
-    /// <summary>Drops unused tables, the longest unused first, for as long as the test holds.</summary>
-    private void Evict(Func<Entry, bool> test)
+    /// <summary>No new lease gets the table, and its memory is freed with the last one.</summary>
+    private void Drop(Entry entry)
     {
-        var unused = _entries
-            .Where(pair => pair.Value is { Leases: 0, Loading.IsCompletedSuccessfully: true })
-            .OrderBy(pair => pair.Value.LastUsed)
-            .ToList();
-        foreach (var (key, entry) in unused.TakeWhile(pair => test(pair.Value)))
+        lock (_gate)
         {
-            _entries.Remove(key);
-            Bytes -= entry.Bytes;
-            entry.Loading.Result.Dispose();
+            if (!entry.IsDropped)
+            {
+                entry.IsDropped = _entries.Remove(entry.Key);
+            }
+
+            if (entry.Leases == 0)
+            {
+                entry.Jobs.Clear();
+                entry.Room.Dispose();
+                (entry.Loading.IsCompletedSuccessfully ? entry.Loading.Result : null)?.Dispose();
+            }
         }
     }
 
-    public sealed record Lease(HostedJob Hosted, double Weight, Action Release) : IDisposable
+    /// <param name="GiveWay">Cancelled when another tenant needs the memory. The lease must then end soon.</param>
+    public sealed record Lease(HostedJob Hosted, double Weight, Action Release, CancellationToken GiveWay) : IDisposable
     {
         public Job Job => Hosted.Job;
 
@@ -201,8 +194,12 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
 
     private sealed record Search(NewSearch Order, string DataKey, double Weight);
 
-    private sealed class Entry
+    private sealed class Entry((string Tenant, string Data) key, MemoryShares.Room room)
     {
+        public (string Tenant, string Data) Key => key;
+
+        public MemoryShares.Room Room => room;
+
         public Task<ILoadedInput> Loading { get; set; } = null!;
 
         /// <summary>By their options, as JSON.</summary>
@@ -210,7 +207,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, Capacity capac
 
         public int Leases { get; set; }
 
-        public long Bytes { get; set; }
+        public bool IsDropped { get; set; }
 
         public long LastUsed { get; set; }
     }

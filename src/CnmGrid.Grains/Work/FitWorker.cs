@@ -37,18 +37,21 @@ internal sealed partial class FitWorker(
         try
         {
             using var lease = await cache.AcquireAsync(order.Search).ConfigureAwait(false);
-            return lease.Scope != order.Scope
-                ? new FitReply(FitStatus.HandedBack)
-                : await (
-                    order.Suspect
-                        ? ComputeSuspectAsync(order, lease, cancellation)
-                        : ComputeAsync(order, lease, alone: false, cancellation)
-                ).ConfigureAwait(false);
+            if (lease.Scope != order.Scope)
+            {
+                return new FitReply(FitStatus.HandedBack);
+            }
+
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, lease.GiveWay);
+            var computing = order.Suspect
+                ? ComputeSuspectAsync(order, lease, stop.Token)
+                : ComputeAsync(order, lease, alone: false, stop.Token);
+            return await computing.ConfigureAwait(false);
         }
         catch (Exception failure)
         {
             // The coordinator has read this data, so the fault is this silo's or the store's, and not the fit's.
-            if (failure is not (RefusalException or OperationCanceledException))
+            if (failure is not (RefusalException or OperationCanceledException or NoRoomException))
             {
                 LogHandedBack(order.Search, failure);
             }
@@ -91,7 +94,7 @@ internal sealed partial class FitWorker(
         );
         if (counted && reply.Status != FitStatus.Failed)
         {
-            await Store.PatientlyAsync(() => store.Runs.AddAttemptAsync(order.Search, fit, -1), cancellation);
+            await Store.PatientlyAsync(() => store.Runs.AddAttemptAsync(order.Search, fit, -1), Stopping);
         }
 
         return reply;

@@ -20,6 +20,7 @@ internal static partial class ApiPipeline
             .AddRouting()
             .AddProblemDetails()
             .AddSingleton<Authenticator>()
+            .AddSingleton<EventStreams>()
             .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(http =>
         {
@@ -117,6 +118,7 @@ internal static partial class ApiPipeline
                 jwt.Audience = options.OidcAudience;
                 jwt.RequireHttpsMetadata = !issuer.IsLoopback;
                 jwt.MapInboundClaims = false;
+                jwt.BackchannelTimeout = TimeSpan.FromSeconds(5);
                 jwt.TokenValidationParameters.ClockSkew = TimeSpan.FromSeconds(30);
                 jwt.Events = new JwtBearerEvents
                 {
@@ -141,11 +143,10 @@ internal static partial class ApiPipeline
     /// <summary>Liveness never asks the database, or an outage would restart every silo. Readiness does.</summary>
     private static async Task<string> ReadyAsync(Store store, IHostApplicationLifetime host)
     {
-        var probe = store.Tenants.ListAsync("", 1);
+        var probe = store.Database.ProbeAsync();
         var ready =
-            !host.ApplicationStopping.IsCancellationRequested
-            && await Task.WhenAny(probe, Task.Delay(2000)) == probe
-            && await probe is not null;
+            !host.ApplicationStopping.IsCancellationRequested && await Task.WhenAny(probe, Task.Delay(2000)) == probe;
+        await (ready ? probe : Task.CompletedTask);
         return ready
             ? "ready\n"
             : throw new RefusalException(
@@ -200,12 +201,14 @@ internal static partial class ApiPipeline
             var (status, detail) = failure switch
             {
                 RefusalException refusal => ((int)refusal.Reason, refusal.Message),
+                Grains.Work.NoRoomException => (503, failure.Message),
                 InputException => (400, failure.Message),
                 BadHttpRequestException { InnerException: JsonException json } => (
                     400,
                     $"The JSON is not valid at {json.Path}: {Cause(json)}. See /openapi/v1.json."
                 ),
                 BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                OutOfMemoryException => (503, "The server is short of memory just now. Try again shortly."),
                 OperationCanceledException or ObjectDisposedException => (503, "The server is stopping. Try again."),
                 _ => (500, "The server met an error, which its log has under this traceId."),
             };

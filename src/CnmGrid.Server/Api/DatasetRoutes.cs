@@ -97,6 +97,7 @@ internal static class DatasetRoutes
         [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
     )
     {
+        await intake.CheckUploadAsync(caller.Tenant, context.Request.ContentLength ?? 0, idempotencyKey);
         using var file = await ReceiveAsync(context, caller);
         var dataset = await intake.AddDatasetAsync(caller.Name, name ?? "data", file.Stream, idempotencyKey);
         return TypedResults.Created($"/v1/datasets/{dataset.Id}", dataset);
@@ -106,6 +107,7 @@ internal static class DatasetRoutes
         Caller caller,
         StoredFiles files,
         Readers readers,
+        MemoryShares memory,
         string id,
         HttpContext context,
         CancellationToken cancellation
@@ -114,7 +116,14 @@ internal static class DatasetRoutes
             caller.Name,
             async () =>
             {
-                var (file, input) = await files.ReadAsync(caller.Name, id, context.QueryRequest(), cancellation);
+                using var room = memory.Ask(caller.Name, caller.Tenant.Limits.Weight, $"columns of {id}");
+                var (file, input) = await files.ReadAsync(
+                    caller.Name,
+                    id,
+                    context.QueryRequest(),
+                    bytes => room.Take(bytes, cancellation),
+                    cancellation
+                );
                 using (file)
                 using (input)
                 {

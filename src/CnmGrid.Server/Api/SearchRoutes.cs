@@ -60,7 +60,9 @@ internal static class SearchRoutes
             .Produces<Standing[]>()
             .WithSummary("Each fitted cell's criterion so far.");
         routes
-            .MapGet("/{id}/events", WatchAsync)
+            .MapGet("/{id}/events", (HttpContext context, Caller caller, EventStreams streams, string id) =>
+                streams.WatchAsync(context, caller.Search(id))
+            )
             .WithSummary("The search's status as server-sent events, named for its state, until it ends.");
         routes
             .MapPost("/{id}/cancel", async (Caller caller, Intake intake, string id) =>
@@ -205,50 +207,6 @@ internal static class SearchRoutes
         return TypedResults.Accepted($"/v1/searches/{search.Key.Id}", SearchStatus.Of(search));
     }
 
-    private static async Task<ServerSentEventsResult<SearchStatus>> WatchAsync(
-        HttpContext context,
-        Caller caller,
-        Store store,
-        Authenticator authenticator,
-        IHostApplicationLifetime host,
-        string id
-    )
-    {
-        var first = await store.Searches.GetAsync(caller.Search(id));
-        context.Response.Headers["X-Accel-Buffering"] = "no";
-        return TypedResults.ServerSentEvents(Events(first, context.RequestAborted));
-
-        async IAsyncEnumerable<SseItem<SearchStatus>> Events(
-            StoredSearch search,
-            [EnumeratorCancellation] CancellationToken cancellation
-        )
-        {
-            // A repeat every few seconds keeps proxies from closing a quiet stream.
-            for (
-                var (shown, quiet) = (((string, SearchPulse)?)null, 0);
-                !host.ApplicationStopping.IsCancellationRequested;
-                quiet++
-            )
-            {
-                if (shown != (search.State, search.Pulse) || quiet > 25)
-                {
-                    shown = (search.State, search.Pulse);
-                    quiet = 0;
-                    yield return new SseItem<SearchStatus>(SearchStatus.Of(search), search.State);
-                }
-
-                if (SearchState.HasEnded(search.State))
-                {
-                    yield break;
-                }
-
-                await Task.Delay(150, cancellation);
-                await authenticator.IdentifyAsync(context);
-                search = await store.Searches.GetAsync(search.Key);
-            }
-        }
-    }
-
     private static async Task PredictAsync(
         HttpContext context,
         Caller caller,
@@ -271,7 +229,7 @@ internal static class SearchRoutes
                 () => rows.Stream,
                 context.RequestAborted
             );
-        await readers.RunAsync(caller.Name, () => StoredFiles.OnOwnThreadAsync(Predict), context.RequestAborted);
+        await readers.RunAsync(caller.Name, () => OwnThread.RunAsync(Predict), context.RequestAborted);
         await Results.Stream(rows.OpenRead(), Csv).ExecuteAsync(context);
     }
 }

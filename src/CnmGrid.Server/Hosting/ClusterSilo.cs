@@ -12,17 +12,19 @@ internal static partial class ClusterSilo
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(3);
 
     /// <summary>Makes sure that the silos which this one is about to join use the same database.</summary>
-    public static async Task PrepareAsync(PostgresDatabase database, ServeOptions options)
+    public static async Task PrepareAsync(
+        PostgresDatabase database,
+        ServeOptions options,
+        CancellationToken cancellation
+    )
     {
-        if (
-            await Membership.DismissAbsentAsync(
-                database,
-                new IPEndPoint(options.AdvertisedIp, options.SiloPort),
-                MissedHeartbeats * Heartbeat
+        var membership = new Membership(database, new IPEndPoint(options.AdvertisedIp, options.SiloPort), cancellation);
+        var absent = await membership.DismissAbsentAsync(MissedHeartbeats * Heartbeat, silo =>
+            Console.Error.WriteLine(
+                $"Waiting for the silo at {silo}, which is alive but has not written to this database lately. If this database is a snapshot of a running cluster's, run 'DELETE FROM cluster_members' in the snapshot."
             )
-            is > 0
-                and var absent
-        )
+        );
+        if (absent > 0)
         {
             Console.Error.WriteLine(
                 $"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a "
@@ -35,11 +37,11 @@ internal static partial class ClusterSilo
     {
         RequireFree(options.AdvertisedIp, options.SiloPort, "--silo-port");
         RequireFree(options.AdvertisedIp, options.GatewayPort, "--gateway-port");
-        silo.Services.AddSingleton<IFatalErrorHandler, ExitWhenVotedOut>();
+
         silo.UseAdoNetClustering(ado =>
             {
                 ado.Invariant = "Npgsql";
-                ado.ConnectionString = database.Settings.ConnectionString;
+                ado.ConnectionString = database.MembershipConnection;
             })
             .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName.Value)
             .Configure<SiloOptions>(own => own.SiloName = options.SiloName ?? own.SiloName)
@@ -58,9 +60,21 @@ internal static partial class ClusterSilo
                 members.DefunctSiloExpiration = TimeSpan.FromHours(1);
                 members.DefunctSiloCleanupPeriod = TimeSpan.FromMinutes(10);
             });
-        return MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls
-            ? silo
-            : silo.UseTls(tls.Certificate, tls.Require);
+        if (MutualTls.Load(options.TlsCertificate, options.TlsKey, options.TlsAuthority) is not { } tls)
+        {
+            return silo;
+        }
+
+        if (tls.OwnFault is { } fault)
+        {
+            throw new InputException(
+                $"The other silos would refuse '{options.TlsCertificate}': {fault}. "
+                    + "It must be valid now, and hold any intermediates that lead to --tls-authority."
+            );
+        }
+
+        tls.Refused += reason => Console.Error.WriteLine($"Refused a peer's certificate: {reason}.");
+        return silo.UseTls(tls.Certificate, tls.Require);
     }
 
     /// <summary>Orleans lets two silos share a port without a word, so check first.</summary>
@@ -84,7 +98,7 @@ internal static partial class ClusterSilo
     /// <summary>
     /// A silo that the others took for dead can never rejoin. It exits, without a crash dump, to be started afresh.
     /// </summary>
-    private sealed partial class ExitWhenVotedOut(ILogger<ExitWhenVotedOut> logger) : IFatalErrorHandler
+    internal sealed partial class ExitWhenVotedOut(ILogger<ExitWhenVotedOut> logger) : IFatalErrorHandler
     {
         public bool IsUnexpected(Exception exception) => exception is not ThreadAbortException;
 

@@ -39,6 +39,7 @@ internal static partial class Node
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.None);
         builder.AddTelemetry(options.JsonLogs);
+        builder.Services.AddSingleton<IFatalErrorHandler, ClusterSilo.ExitWhenVotedOut>();
         configure?.Invoke(builder.Services);
         builder
             .Services.AddSingleton(options)
@@ -52,7 +53,7 @@ internal static partial class Node
                 store.Database is PostgresDatabase postgres ? silo.UseCluster(postgres, options) : silo.UseSingleNode()
             ).AddGrid(Capacity.Of(options.Threads, options.MemoryBytes))
         );
-        builder.Services.AddHostedService<Sweeper>();
+        builder.Services.AddHostedService<Sweeper>().AddHostedService<DatabaseKeeper>();
 
         var app = builder.Build();
         app.MapApi();
@@ -71,8 +72,11 @@ internal static partial class Node
     /// </summary>
     public static async Task RunAsync(ServeOptions options, Action<IServiceCollection>? configure = null)
     {
-        using var store = await Stores.OpenAsync(options.Database, TimeSpan.FromSeconds(60), () =>
-            Console.Error.WriteLine("Waiting for the database.")
+        using var store = await Stores.OpenAsync(
+            options.Database,
+            TimeSpan.FromSeconds(60),
+            connections: options.DatabaseConnections,
+            waiting: cause => Console.Error.WriteLine($"Waiting for the database, which {cause}.")
         );
         if (store.Database is SqliteDatabase && (options.GatewayPort != 0 || options.TlsCertificate is not null))
         {
@@ -84,7 +88,7 @@ internal static partial class Node
         await using var app = Build(options, store, configure);
         if (store.Database is PostgresDatabase postgres)
         {
-            await ClusterSilo.PrepareAsync(postgres, options);
+            await ClusterSilo.PrepareAsync(postgres, options, CancellationToken.None);
         }
 
         try

@@ -9,6 +9,8 @@ internal sealed record ServeOptions
 
     public string Database { get; init; } = DefaultDatabase;
 
+    public int? DatabaseConnections { get; init; }
+
     public string Urls { get; init; } = "http://127.0.0.1:5080";
 
     public IPAddress AdvertisedIp { get; init; } = IPAddress.Loopback;

@@ -8,41 +8,62 @@ internal sealed class FailureException(string message) : Exception(message);
 internal static class Stores
 {
     /// <summary>
-    /// Opens a database and brings its schema up to date, waiting a while for one that is still starting.
+    /// Opens a database, waiting a while for one that is still starting. An empty one gets its tables.
     /// </summary>
     /// <param name="database">
     /// A PostgreSQL connection, or the path of a SQLite file, which ends in .db or .sqlite.
     /// </param>
-    public static async Task<Store> OpenAsync(string database, TimeSpan patience, Action? waiting = null)
+    /// <param name="upgrades">Whether to bring an older schema up to date, which only a server should do.</param>
+    /// <param name="waiting">Told each new cause of the wait.</param>
+    public static async Task<Store> OpenAsync(
+        string database,
+        TimeSpan patience,
+        bool upgrades = true,
+        int? connections = null,
+        Action<string>? waiting = null
+    )
     {
         var isFile =
             Path.GetExtension(database) is ".db" or ".sqlite"
             && !database.Contains('=')
             && !database.Contains("://", StringComparison.Ordinal);
-        var store = new Store(isFile ? new SqliteDatabase(database, durable: true) : new PostgresDatabase(database));
+        var store = new Store(
+            isFile ? new SqliteDatabase(database, durable: true) : new PostgresDatabase(database, connections)
+        );
         var place = store.Database is PostgresDatabase { Settings: var settings }
-            ? $"PostgreSQL at {settings.Host}:{settings.Port}"
+            ? $"PostgreSQL at {settings.Host}{(settings.Host!.Contains(',') ? "" : $":{settings.Port}")}"
             : $"'{database}'";
+        var cause = "";
+        store.Database.OutageSeen += Note;
         for (var deadline = DateTime.UtcNow + patience; ; await Task.Delay(500))
         {
             try
             {
-                await store.Database.MigrateAsync();
+                await store.Database.PrepareAsync(upgrades);
+                store.Database.OutageSeen -= Note;
                 return store;
             }
             catch (RefusalException) when (DateTime.UtcNow < deadline)
             {
-                waiting?.Invoke();
-                waiting = null;
+                // It is tried again.
             }
             catch (Exception failure) when (failure is RefusalException or DbException)
             {
                 store.Dispose();
                 throw new FailureException(
                     failure is RefusalException
-                        ? $"{place} cannot be reached. Check that it is running, and check --database."
+                        ? $"{place} {cause}. Check on it, and check --database."
                         : $"{place} cannot be used ({failure.Message.Split('\n')[0].TrimEnd('.')}). Check --database."
                 );
+            }
+        }
+
+        void Note(string seen, Exception failure)
+        {
+            if (seen != cause)
+            {
+                cause = seen;
+                waiting?.Invoke(seen);
             }
         }
     }

@@ -26,6 +26,7 @@ internal sealed class FolderStore(string folder) : IDisposable
         using var own = new FolderStore(folder);
         return await own.ExplainingFaultsAsync(async () =>
         {
+            await own.Store.Database.PrepareAsync(upgrades: true);
             var searches = await own.Store.Searches.ListAsync(Tenant, null, RunsKept);
             var last = searches.Find(search => search.State == SearchState.Done);
             return last is null ? null : (await own.Store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name;
@@ -51,7 +52,7 @@ internal sealed class FolderStore(string folder) : IDisposable
     public Task<SearchKey> AddSearchAsync(string path, SearchRequest request, bool fresh) =>
         ExplainingFaultsAsync(async () =>
         {
-            await Store.Database.MigrateAsync();
+            await Store.Database.PrepareAsync(upgrades: true);
             await Store.Tenants.AddAsync(Tenant, new TenantLimits());
             foreach (var old in (await Store.Datasets.ListAsync(Tenant, null, int.MaxValue)).Skip(RunsKept - 1))
             {

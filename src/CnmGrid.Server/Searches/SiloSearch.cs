@@ -37,7 +37,7 @@ internal sealed class SiloSearch : LocalSearch
             WarmUp.Begin(job.Job.Columns, job.Job.Options);
         }
 
-        _input.SetResult(new ReadyInput(hosted, job.Input.Bytes));
+        _input.SetResult(new ReadyInput(hosted));
         var key = await storing;
         var silo = await _silo.WaitAsync(cancellation);
         var coordinator = silo.Services.GetRequiredService<IGrainFactory>().GetGrain<ISearchGrain>(key.ToString());
@@ -80,10 +80,19 @@ internal sealed class SiloSearch : LocalSearch
     {
         public string DataKey(NewSearch search) => "";
 
-        public Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation) => input;
+        public bool CanRun(NewSearch search) => true;
+
+        public bool NeedsFence(NewSearch search) => false;
+
+        public Task<ILoadedInput> LoadAsync(
+            string tenant,
+            NewSearch search,
+            Action<long> admit,
+            CancellationToken cancellation
+        ) => input;
     }
 
-    private sealed record ReadyInput(HostedJob Job, long Bytes) : ILoadedInput
+    private sealed record ReadyInput(HostedJob Job) : ILoadedInput
     {
         public HostedJob CreateJob(NewSearch search) => Job;
 

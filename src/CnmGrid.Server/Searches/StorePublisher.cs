@@ -13,7 +13,7 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
         Stream Create(string name) => (written[name] = new ScratchFile()).Stream;
         try
         {
-            var files = await StoredFiles.OnOwnThreadAsync(() =>
+            var files = await Grains.Work.OwnThread.RunAsync(() =>
             {
                 // A table serves one reader at a time.
                 lock (input)

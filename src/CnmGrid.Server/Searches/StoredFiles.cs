@@ -1,27 +1,32 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Reading;
 using CnmGrid.Grains;
+using CnmGrid.Grains.Work;
 
 namespace CnmGrid.Server.Searches;
 
 /// <summary>On a server, a search's file comes from the store.</summary>
 internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
 {
-    /// <summary>
-    /// Reading and writing files blocks for as long as the file is large, so each gets a thread of its own.
-    /// </summary>
-    public static Task<T> OnOwnThreadAsync<T>(Func<T> work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-
     public string DataKey(NewSearch search) =>
         $"{search.Dataset} {SearchRequest.FromKnownJson(search.Request).ForTable().ToJson()}";
 
-    public async Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, CancellationToken cancellation)
+    public bool CanRun(NewSearch search) => SearchRequest.IsKnown(search.Request);
+
+    public bool NeedsFence(NewSearch search) => SearchRequest.FromKnownJson(search.Request).HasLaterOptions;
+
+    public async Task<ILoadedInput> LoadAsync(
+        string tenant,
+        NewSearch search,
+        Action<long> admit,
+        CancellationToken cancellation
+    )
     {
         var (file, input) = await ReadAsync(
             tenant,
             search.Dataset,
             SearchRequest.FromJson(search.Request),
+            admit,
             cancellation
         );
         return new StoredInput(store, file, input);
@@ -32,6 +37,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         string tenant,
         string dataset,
         SearchRequest request,
+        Action<long> admit,
         CancellationToken cancellation
     )
     {
@@ -41,7 +47,12 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
-            return (file, await OnOwnThreadAsync(() => IInput.Read(file, request, cancellation, Admit)));
+            return (
+                file,
+                await OwnThread.RunAsync(() =>
+                    IInput.Read(file, request, cancellation, bytes => admit(WithinLimit(bytes)))
+                )
+            );
         }
         catch
         {
@@ -50,22 +61,17 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         }
     }
 
-    private void Admit(long bytes)
-    {
-        if (bytes > capacity.DataBytes)
-        {
-            throw new RefusalException(
+    private long WithinLimit(long bytes) =>
+        bytes <= capacity.DataBytes
+            ? bytes
+            : throw new RefusalException(
                 Refusal.TooLarge,
                 $"The table needs about {bytes >> 20:N0} MB, over this server's limit of "
                     + $"{capacity.DataBytes >> 20:N0} MB of memory for data. Send fewer rows or columns."
             );
-        }
-    }
 
     private sealed class StoredInput(Store store, InputFile file, IInput input) : ILoadedInput
     {
-        public long Bytes => input.Bytes;
-
         public HostedJob CreateJob(NewSearch search)
         {
             var request = SearchRequest.FromJson(search.Request);

@@ -237,6 +237,13 @@ public sealed class CoordinatorTests : IAsyncLifetime
                 )
             ).Message
         );
+
+        // One that a later version has stored stays as it is, for that version's silos.
+        var stored = await _store.Searches.AddAsync("t", later, null);
+        var run = ActivatorUtilities.CreateInstance<Grains.Coordination.SearchRun>(services);
+        await run.RunAsync(stored.Key, default);
+        Assert.True(run.IsForAnotherSilo);
+        Assert.Equal(SearchState.Queued, (await _store.Searches.GetAsync(stored.Key)).State);
     }
 
     [Fact]

@@ -8,10 +8,10 @@ public sealed class SqliteStoreTests : StoreContract
 {
     protected override Task<string> NewDatabaseAsync() => Task.FromResult(Scratch[$"{Guid.NewGuid():N}.db"]);
 
-    protected override async Task<string> RestoreFixtureAsync()
+    protected override async Task<string> RestoreFixtureAsync(string schema)
     {
         var path = await NewDatabaseAsync();
-        File.Copy(Check.Fixture("schema-1/server.db"), path);
+        File.Copy(Check.Fixture($"{schema}/server.db"), path);
         return path;
     }
 }
@@ -24,6 +24,8 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
         "db.example 6000 me p@ss data VerifyFull"
     )]
     [InlineData("postgresql:///data?host=/run/postgresql&user=me", "/run/postgresql 5432 me  data Prefer")]
+    [InlineData("postgres://me@a:1,b/data?target_session_attrs=primary", "a:1,b:5432 1 me  data Prefer")]
+    [InlineData("postgres://me@[::1]:7/data?target_session_attrs=read-write", "::1 7 me  data Prefer")]
     [InlineData("Host=db;Username=me;Password=x;Database=data;Port=7", "db 7 me x data Prefer")]
     public void A_connection_is_read_in_either_form(string connection, string expected)
     {
@@ -38,7 +40,7 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
 
     protected override Task<string> NewDatabaseAsync() => postgres.NewDatabaseAsync();
 
-    protected override async Task<string> RestoreFixtureAsync()
+    protected override async Task<string> RestoreFixtureAsync(string schema)
     {
         var url = await NewDatabaseAsync();
         await Shell.RunAsync(
@@ -46,7 +48,7 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
             "--exit-on-error",
             "--dbname",
             url,
-            Check.Fixture("schema-1/server.pgdump")
+            Check.Fixture($"{schema}/server.pgdump")
         );
         return url;
     }
@@ -90,15 +92,17 @@ public abstract class StoreContract : IAsyncLifetime
         await stores[0].Database.WriteAsync(session => session.ExecuteAsync($"INSERT INTO cnmgrid_schema VALUES (99)"));
         Assert.Contains(
             "later CnmGrid",
-            (await Assert.ThrowsAsync<InputException>(stores[1].Database.MigrateAsync)).Message
+            (await Assert.ThrowsAsync<InputException>(() => stores[1].Database.PrepareAsync(upgrades: false))).Message
         );
         Array.ForEach(stores, store => store.Dispose());
     }
 
-    [Fact]
-    public async Task A_database_of_schema_1_opens_whole()
+    [Theory]
+    [InlineData("schema-1")]
+    [InlineData("schema-2")]
+    public async Task A_database_of_each_schema_opens_whole(string schema)
     {
-        using var store = await Stores.OpenAsync(await RestoreFixtureAsync(), TimeSpan.Zero);
+        using var store = await Stores.OpenAsync(await RestoreFixtureAsync(schema), TimeSpan.Zero);
         var search = Assert.Single(await store.Searches.ListAsync("acme", null, 10));
         MemoryStream data = new();
         MemoryStream rows = new();
@@ -288,6 +292,8 @@ public abstract class StoreContract : IAsyncLifetime
 
         // A coordinator that has not heard yet must not put anything back.
         Assert.False(await _store.Runs.RecordAsync(runs[0], new([([2], [2])], default, new())));
+        await RefusedAsync(Refusal.NotFound, () => _store.Searches.Results.ReadAsync("a", runs[0].Search.Id, "f", 0));
+        while (await _store.Database.CollectAsync()) { }
         foreach (
             var table in new[]
             {
@@ -339,7 +345,7 @@ public abstract class StoreContract : IAsyncLifetime
 
     protected abstract Task<string> NewDatabaseAsync();
 
-    protected abstract Task<string> RestoreFixtureAsync();
+    protected abstract Task<string> RestoreFixtureAsync(string schema);
 
     private static Task<T[]> AtOnceAsync<T>(int count, Func<int, Task<T>> work) =>
         Task.WhenAll(Enumerable.Range(0, count).Select(i => Task.Run(() => work(i))));

@@ -1,0 +1,134 @@
+using System.Text.RegularExpressions;
+using CnmGrid.Mixtures;
+using Npgsql;
+
+namespace CnmGrid.Storage;
+
+/// <summary>Reads a connection in Npgsql's form, or as one of libpq's URLs.</summary>
+internal static partial class PostgresSettings
+{
+    /// <exception cref="InputException">It is neither.</exception>
+    public static NpgsqlConnectionStringBuilder Parse(string connection)
+    {
+        // An outage must show within seconds. No state is kept in a session, so that PgBouncer may hand it to others.
+        var settings = new NpgsqlConnectionStringBuilder
+        {
+            Timeout = 5,
+            CommandTimeout = 30,
+            HostRecheckSeconds = 1,
+            MaxPoolSize = 16,
+            NoResetOnClose = true,
+            ApplicationName = "cnmgrid",
+            GssEncryptionMode = GssEncryptionMode.Disable,
+        };
+        try
+        {
+            var given = Url().Match(connection) is { Success: true } url
+                ? FromUrl(url)
+                : new NpgsqlConnectionStringBuilder(connection);
+            foreach (
+                var (key, value) in ((IDictionary<string, object?>)given).Where(setting =>
+                    given.ShouldSerialize(setting.Key)
+                )
+            )
+            {
+                settings[key] = value;
+            }
+
+            // Npgsql takes this only with several hosts. A single host that cannot be written is found out at the first
+            // write.
+            settings.TargetSessionAttributes =
+                settings.Host?.Contains(',') == true ? settings.TargetSessionAttributes ?? "read-write" : null;
+            return string.IsNullOrEmpty(settings.Host) ? throw new FormatException() : settings;
+        }
+        catch (Exception failure)
+            when (failure
+                    is ArgumentException
+                        or FormatException
+                        or KeyNotFoundException
+                        or InvalidCastException
+                        or OverflowException
+            )
+        {
+            // The text is not repeated, since it may hold a password.
+            throw new InputException(
+                "--database takes postgres://user:password@host:5432/name, or Host=…;Database=…;Username=…;Password=…."
+            );
+        }
+    }
+
+    private static NpgsqlConnectionStringBuilder FromUrl(Match url)
+    {
+        string? Part(string name) =>
+            url.Groups[name].Value is { Length: > 0 } text ? Uri.UnescapeDataString(text) : null;
+        var settings = new NpgsqlConnectionStringBuilder
+        {
+            Username = Part("user"),
+            Password = Part("password"),
+            Database = Part("name"),
+        };
+
+        // A URL may leave the host out, and name it or a socket's folder in its query.
+        var hosts = Part("hosts") ?? "localhost";
+        string? ports = null;
+        foreach (
+            var pair in url.Groups["query"]
+                .Value.Split('&', StringSplitOptions.RemoveEmptyEntries)
+                .Select(pair => pair.Split('=', 2))
+        )
+        {
+            var value = Uri.UnescapeDataString(pair[^1]);
+            switch (pair[0])
+            {
+                case "host":
+                    hosts = value;
+                    break;
+                case "port":
+                    ports = value;
+                    break;
+                default:
+                    settings[KeyOf(pair[0])] =
+                        pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+                    break;
+            }
+        }
+
+        SetHosts(settings, hosts.Split(','), ports?.Split(',') ?? ["5432"]);
+        return settings;
+    }
+
+    private static string KeyOf(string libpq) =>
+        libpq switch
+        {
+            "user" => "Username",
+            "dbname" => "Database",
+            "connect_timeout" => "Timeout",
+            "sslrootcert" => "Root Certificate",
+            "sslcert" => "SSL Certificate",
+            "target_session_attrs" => "Target Session Attributes",
+            _ => libpq.Replace('_', ' '),
+        };
+
+    /// <param name="ports">For the hosts that give none: one for each, or one for all.</param>
+    private static void SetHosts(NpgsqlConnectionStringBuilder settings, string[] hosts, string[] ports)
+    {
+        var places = hosts
+            .Select(
+                (host, i) =>
+                    host.LastIndexOf(':') is var colon && colon > host.LastIndexOf(']')
+                        ? (Name: host[..colon], Port: host[(colon + 1)..])
+                        : (Name: host, Port: ports[Math.Min(i, ports.Length - 1)])
+            )
+            .ToList();
+        settings.Port = int.Parse(places[0].Port, System.Globalization.CultureInfo.InvariantCulture);
+        settings.Host = places is [var only]
+            ? only.Name.Trim('[', ']')
+            : string.Join(',', places.Select(place => $"{place.Name}:{place.Port}"));
+    }
+
+    [GeneratedRegex(
+        @"^postgres(ql)?://((?<user>[^:@/]*)(:(?<password>[^@/]*))?@)?(?<hosts>[^/?]*)(/(?<name>[^?]*))?(\?(?<query>.*))?$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Url();
+}
