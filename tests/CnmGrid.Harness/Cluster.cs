@@ -3,9 +3,21 @@ using CnmGrid.Storage;
 
 namespace CnmGrid.Harness;
 
-internal sealed record SiloProcess(Child Process, string Url, int GatewayPort)
+internal sealed record SiloProcess(Child Process, string Url, int GatewayPort, NetworkHost? Host)
 {
     public Api As(string? key) => new(Url, key);
+
+    public async Task<SiloProcess> ReadyAsync()
+    {
+        await Shell.UntilAsync(
+            async () =>
+                Process.HasExited
+                    ? throw new InvalidOperationException(Process.Errors)
+                    : (await As(null).SendAsync("GET", "/readyz")).IsSuccessStatusCode,
+            "a silo to be ready"
+        );
+        return this;
+    }
 }
 
 /// <summary>Silos as real processes on one database. Disposing it kills those that it started.</summary>
@@ -26,7 +38,7 @@ internal sealed class Cluster(string database) : IDisposable
     /// <summary>Adds a tenant, and returns its key.</summary>
     public async Task<string> AddTenantAsync(string name, TenantLimits? limits = null)
     {
-        using var store = await Stores.OpenAsync(database, TimeSpan.Zero);
+        using var store = await Stores.OpenAsync(database, TimeSpan.Zero, upgrades: false);
         await store.Tenants.AddAsync(name, limits ?? new TenantLimits());
         return (await store.Keys.AddAsync(name)).Key;
     }
@@ -35,7 +47,18 @@ internal sealed class Cluster(string database) : IDisposable
     /// Starts a silo at a new address, without waiting for it. With RIG in the environment it is a
     /// <see cref="RiggedSilo"/>.
     /// </summary>
-    public SiloProcess Launch(int threads = 1, string? url = null, params object[] options)
+    public SiloProcess Launch(int threads = 1, string? url = null, params object[] options) =>
+        Launch(host: null, threads, url, options);
+
+    public SiloProcess LaunchOn(NetworkHost host) =>
+        Launch(host, threads: 1, $"http://{host.Address}:{Shell.FreePort()}", ["--advertised-ip", host.Address]);
+
+    public Task<SiloProcess> StartAsync(int threads = 1, string? url = null, params object[] options) =>
+        Launch(threads, url, options).ReadyAsync();
+
+    public void Dispose() => _silos.ForEach(silo => silo.Process.Dispose());
+
+    private SiloProcess Launch(NetworkHost? host, int threads, string? url, object[] options)
     {
         var address = url ?? $"http://127.0.0.1:{Shell.FreePort()}";
         var gateway = Shell.FreePort();
@@ -57,7 +80,12 @@ internal sealed class Cluster(string database) : IDisposable
             threads,
             .. options,
         ];
-        var silo = new SiloProcess(new Child(program, arguments, environment: Environment), address, gateway);
+        var silo = new SiloProcess(
+            new Child("env", [.. host?.Enter ?? [], program, .. arguments], environment: Environment),
+            address,
+            gateway,
+            host
+        );
         lock (_silos)
         {
             _silos.Add(silo);
@@ -65,19 +93,4 @@ internal sealed class Cluster(string database) : IDisposable
 
         return silo;
     }
-
-    public async Task<SiloProcess> StartAsync(int threads = 1, string? url = null, params object[] options)
-    {
-        var silo = Launch(threads, url, options);
-        await Shell.UntilAsync(
-            async () =>
-                silo.Process.HasExited
-                    ? throw new InvalidOperationException(silo.Process.Errors)
-                    : (await silo.As(null).SendAsync("GET", "/readyz")).IsSuccessStatusCode,
-            "a silo to be ready"
-        );
-        return silo;
-    }
-
-    public void Dispose() => _silos.ForEach(silo => silo.Process.Dispose());
 }

@@ -3,7 +3,8 @@ using Npgsql;
 namespace CnmGrid.Harness;
 
 /// <summary>A real PostgreSQL server of its own, on loopback, in a temporary folder.</summary>
-internal sealed class Postgres : IAsyncDisposable
+/// <param name="host">Where it runs, if not on loopback.</param>
+internal sealed class Postgres(NetworkHost? host) : IAsyncDisposable
 {
     private readonly Folder _folder = new();
     private readonly int _port = Shell.FreePort();
@@ -13,15 +14,22 @@ internal sealed class Postgres : IAsyncDisposable
     public static string Programs { get; } =
         Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").Max() + "/bin" : "";
 
-    public static async Task<Postgres> CreateAsync()
-    {
-        var server = new Postgres();
-        if (Environment.IsPrivilegedProcess)
-        {
-            await Shell.RunAsync("chown", "postgres", server._folder.Path);
-        }
+    /// <summary>Its host and port.</summary>
+    public string Place => $"{Address}:{_port}";
 
-        await RunAsync(
+    private string Address => host?.Address ?? "127.0.0.1";
+
+    /// <summary>Runs statements, and returns the first value that they give.</summary>
+    public static async Task<object?> RunSqlAsync(string url, string sql)
+    {
+        await using var source = NpgsqlDataSource.Create(Storage.PostgresSettings.Parse(url));
+        return await source.CreateCommand(sql).ExecuteScalarAsync();
+    }
+
+    public static async Task<Postgres> CreateAsync(NetworkHost? host = null)
+    {
+        var server = await PrepareAsync(host);
+        await server.RunAsync(
             "initdb",
             "-D",
             server._folder["data"],
@@ -33,9 +41,30 @@ internal sealed class Postgres : IAsyncDisposable
             "UTF8",
             "--no-locale"
         );
+        File.AppendAllText(server._folder["data/pg_hba.conf"], "host all all samenet trust\n");
         await server.StartAsync();
         return server;
     }
+
+    /// <summary>Starts a second server that follows this one.</summary>
+    public async Task<Postgres> AddStandbyAsync()
+    {
+        var standby = await PrepareAsync(host);
+        await RunAsync(
+            "pg_basebackup",
+            "-d",
+            $"postgres://cnmgrid@{Place}",
+            "-D",
+            standby._folder["data"],
+            "--write-recovery-conf",
+            "--checkpoint=fast",
+            "--no-sync"
+        );
+        await standby.StartAsync();
+        return standby;
+    }
+
+    public Task PromoteAsync() => RunAsync("pg_ctl", "promote", "-w", "-D", _folder["data"]);
 
     public Task StartAsync() =>
         RunAsync(
@@ -47,7 +76,7 @@ internal sealed class Postgres : IAsyncDisposable
             "-l",
             _folder["log"],
             "-o",
-            $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c max_connections=300"
+            $"-p {_port} -c listen_addresses={Address} -c unix_socket_directories='' -c max_connections=300"
         );
 
     /// <summary>Stops it as a crash would.</summary>
@@ -57,11 +86,8 @@ internal sealed class Postgres : IAsyncDisposable
     public async Task<string> NewDatabaseAsync()
     {
         var name = $"test{Interlocked.Increment(ref _databases)}";
-        await using var source = NpgsqlDataSource.Create(
-            $"Host=127.0.0.1;Port={_port};Username=cnmgrid;Database=postgres;GSS Encryption Mode=Disable"
-        );
-        await source.CreateCommand($"CREATE DATABASE {name}").ExecuteNonQueryAsync();
-        return $"postgres://cnmgrid@127.0.0.1:{_port}/{name}";
+        await RunSqlAsync($"postgres://cnmgrid@{Place}/postgres", $"CREATE DATABASE {name}");
+        return $"postgres://cnmgrid@{Place}/{name}";
     }
 
     public async ValueTask DisposeAsync()
@@ -74,9 +100,21 @@ internal sealed class Postgres : IAsyncDisposable
         _folder.Dispose();
     }
 
+    private static async Task<Postgres> PrepareAsync(NetworkHost? host)
+    {
+        var server = new Postgres(host);
+        if (Environment.IsPrivilegedProcess)
+        {
+            await Shell.RunAsync("chown", "postgres", server._folder.Path);
+        }
+
+        return server;
+    }
+
     /// <summary>PostgreSQL refuses to run as root.</summary>
-    private static Task<Child> RunAsync(string program, params object[] arguments) =>
-        Environment.IsPrivilegedProcess
-            ? Shell.RunAsync("runuser", ["-u", "postgres", "--", Path.Combine(Programs, program), .. arguments])
-            : Shell.RunAsync(Path.Combine(Programs, program), arguments);
+    private Task<Child> RunAsync(string program, params object[] arguments)
+    {
+        object[] asUser = Environment.IsPrivilegedProcess ? ["runuser", "-u", "postgres", "--"] : [];
+        return Shell.RunAsync("env", [.. host?.Enter ?? [], .. asUser, Path.Combine(Programs, program), .. arguments]);
+    }
 }

@@ -9,7 +9,7 @@ namespace CnmGrid.Harness;
 
 /// <summary>
 /// cnmgrid serve, with the fits rigged as RIG says: "crash:G" kills the process in fits of G clusters, and "wait:MS"
-/// only sleeps.
+/// only sleeps. With "linger:0" the silo goes on after it has been voted out.
 /// </summary>
 internal static class RiggedSilo
 {
@@ -37,8 +37,21 @@ internal static class RiggedSilo
                     return Mixtures.Work.Steps.ToEnd(job.Begin(item, cancellation));
                 }
         );
-        return new ServeCommand(options => Node.RunAsync(options, services => services.AddSingleton(engine)))
+        void Rig(IServiceCollection services) =>
+            _ =
+                kind == "linger"
+                    ? services.AddSingleton<IFatalErrorHandler>(new Lingering())
+                    : services.AddSingleton(engine);
+        return new ServeCommand(options => Node.RunAsync(options, Rig))
             .Parse(args[1..])
             .InvokeAsync(new() { ProcessTerminationTimeout = null });
+    }
+
+    private sealed class Lingering : IFatalErrorHandler
+    {
+        public bool IsUnexpected(Exception exception) => true;
+
+        public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null) =>
+            Console.Error.WriteLine(context);
     }
 }

@@ -8,7 +8,7 @@ namespace CnmGrid.Tests;
 /// </summary>
 public sealed class SharedPostgres : IAsyncDisposable
 {
-    private readonly Lazy<Task<Postgres>> _server = new(Postgres.CreateAsync);
+    private readonly Lazy<Task<Postgres>> _server = new(() => Postgres.CreateAsync());
 
     public async Task<string> NewDatabaseAsync() => await (await _server.Value).NewDatabaseAsync();
 

@@ -16,9 +16,14 @@ public abstract class FaultTests
         Expected.FilesAsync(Shell.Data("gvhd-positive"), Request)
     );
 
-    internal static async Task<UnderWay> BeginAsync(Cluster cluster)
+    internal static async Task<UnderWay> BeginAsync(Cluster cluster) =>
+        await BeginAsync(cluster, await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync()));
+
+    internal static async Task<long> CountDeadAsync(Cluster cluster) =>
+        (long)await Postgres.RunSqlAsync(cluster.Database, "SELECT count(*) FROM cluster_members WHERE status = 6");
+
+    internal static async Task<UnderWay> BeginAsync(Cluster cluster, SiloProcess[] silos)
     {
-        var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
         var api = silos[0].As(await cluster.AddTenantAsync("t"));
         var id = await api.SubmitAsync(
             new Server.Api.Submission(Request) { DatasetId = await api.UploadAsync(Shell.Data("gvhd-positive")) }
@@ -74,29 +79,73 @@ public class LostSiloTests(SharedPostgres postgres) : FaultTests
 
 public class FrozenSiloTests(SharedPostgres postgres) : FaultTests
 {
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public async Task A_silo_is_frozen_until_it_is_voted_out_and_then_thawed(bool coordinator)
+    [Fact]
+    public async Task A_worker_is_frozen_until_it_is_voted_out_and_exits_when_it_is_thawed()
     {
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         var search = await BeginAsync(cluster);
-        var (victim, survivor) = coordinator
-            ? (search.Coordinator, search.Worker)
-            : (search.Worker, search.Coordinator);
-        await victim.Process.SignalAsync("STOP");
-        using var database = new CnmGrid.Storage.PostgresDatabase(cluster.Database);
-        await using var source = NpgsqlDataSource.Create(database.Settings);
-        await Shell.UntilAsync(
-            async () =>
-                await source.CreateCommand("SELECT count(*) FROM cluster_members WHERE status = 6").ExecuteScalarAsync()
-                    is 1L,
-            "the vote"
-        );
-        await victim.Process.SignalAsync("CONT");
+        await search.Worker.Process.SignalAsync("STOP");
+        await Shell.UntilAsync(async () => await CountDeadAsync(cluster) == 1, "the vote");
+        await search.Worker.Process.SignalAsync("CONT");
+        await search.AssertEndsWellAsync(search.Coordinator);
+        Assert.Equal(1, (await search.Worker.Process.EndedAsync(60)).ExitCode);
+    }
 
-        await search.AssertEndsWellAsync(survivor);
-        Assert.Equal(1, (await victim.Process.EndedAsync(60)).ExitCode);
+    [Fact]
+    public async Task A_frozen_coordinators_late_results_reach_the_store_and_change_nothing()
+    {
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync()) { Environment = { ["RIG"] = "linger:0" } };
+        var search = await BeginAsync(cluster);
+
+        // While its writes wait for a lock, the coordinator is sure to have results in hand.
+        await using (
+            var connection = new NpgsqlConnection(
+                CnmGrid.Storage.PostgresSettings.Parse(cluster.Database).ConnectionString
+            )
+        )
+        {
+            await connection.OpenAsync();
+            await new NpgsqlCommand(
+                "BEGIN; LOCK TABLE usage_counts IN EXCLUSIVE MODE",
+                connection
+            ).ExecuteNonQueryAsync();
+            await Shell.UntilAsync(
+                async () =>
+                    await Postgres.RunSqlAsync(
+                        cluster.Database,
+                        "SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = 'usage_counts'::regclass"
+                    )
+                        is > 0L,
+                "a write"
+            );
+            await search.Coordinator.Process.SignalAsync("STOP");
+            await new NpgsqlCommand("ROLLBACK", connection).ExecuteNonQueryAsync();
+        }
+
+        await search.AssertEndsWellAsync(search.Worker);
+        async Task<long> FitsCountedAsync() =>
+            (long)(await search.Worker.As(search.Key).JsonAsync("/v1/usage"))["fits"];
+        var counted = await FitsCountedAsync();
+        await search.Coordinator.Process.SignalAsync("CONT");
+        await Shell.UntilAsync(async () => await FitsCountedAsync() > counted, "the late results", 60);
+        await search.AssertEndsWellAsync(search.Worker);
+    }
+
+    [Fact]
+    public async Task A_newcomer_waits_for_a_silent_silo_that_is_alive()
+    {
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var silent = await cluster.StartAsync();
+        await silent.Process.SignalAsync("STOP");
+        var newcomer = cluster.Launch();
+        await Shell.UntilAsync(
+            () => Task.FromResult(newcomer.Process.Errors.Contains("is alive but has not written")),
+            "the wait",
+            60
+        );
+        await silent.Process.SignalAsync("CONT");
+        await newcomer.ReadyAsync();
+        Assert.Equal(0, await CountDeadAsync(cluster));
     }
 }
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Shipping;
 
@@ -144,6 +145,33 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
             _folder["old"]
         );
         Assert.Equal(File.ReadAllText(_folder["old/result.json"]), files[0]);
+    }
+
+    [Fact]
+    public async Task An_analysis_waits_out_of_the_releases_reach_until_a_new_silo_takes_it_on()
+    {
+        var database = await postgres.NewDatabaseAsync();
+        var key = await AddTenantAsync(database);
+        using var cluster = new Cluster(database) { Program = FirstRelease.Program };
+        var old = (await cluster.StartAsync()).As(key);
+        cluster.Program = Shell.Program;
+        var first = await cluster.StartAsync();
+        var id = await first
+            .As(key)
+            .SubmitAsync(new { datasetId = await old.UploadAsync(Shell.Data("gvhd-positive")), preset = "analyze" });
+        await Shell.UntilAsync(async () => await old.FitsDoneAsync(id) > 0, "the search to begin");
+        await StopAsync(first);
+
+        // The release sweeps every second for searches that have been silent for one and a half.
+        await Task.Delay(TimeSpan.FromSeconds(5));
+        Assert.Equal("running", (string)(await old.JsonAsync($"/v1/searches/{id}"))["state"]);
+        await cluster.StartAsync();
+        await (
+            await Results.Expected.FilesAsync(
+                Shell.Data("gvhd-positive"),
+                Files.SearchRequest.For(Files.Preset.Analyze)
+            )
+        ).AssertServedAsync(old, id);
     }
 
     private static async Task<string> AddTenantAsync(string database) =>
