@@ -22,7 +22,8 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["fits"] = Clusters.ManyFitsAsync,
     ["slots"] = Clusters.SlotsAsync,
     ["recovery"] = Faults.RecoveryAsync,
-    ["soak"] = Faults.SoakAsync,
+    ["soak"] = Soak.RunAsync,
+    ["neighbours"] = Neighbours.RunAsync,
     ["fairness"] = Tenants.FairnessAsync,
     ["load"] = Tenants.LoadAsync,
 };
