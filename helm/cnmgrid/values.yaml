@@ -10,7 +10,7 @@ fullnameOverride: ""
 # Ignored when autoscaling is on.
 replicas: 2
 
-# Compute threads follow the CPU request, rounded up. Work is admitted against the memory limit.
+# Compute threads follow the CPU request, rounded up. Work is admitted against the heap, which is 75% of the memory limit.
 # There is no CPU limit, because throttling would also stall the probes between silos.
 resources:
   requests:
@@ -42,6 +42,8 @@ database:
   key: url
   # A Secret whose ca.crt signs the server's certificate, for sslmode=verify-full with a private authority.
   caSecret: ""
+  # The most that one silo opens. The notes of an install give the total, which PostgreSQL's max_connections must exceed.
+  connectionsPerSilo: 8
 
 # The bundled PostgreSQL: one pod with no backups, for a trial.
 postgresql:
@@ -57,12 +59,21 @@ postgresql:
     limits:
       memory: 1Gi
 
+# A route of the Gateway API.
+httpRoute:
+  enabled: false
+  # Such as [{name: public, namespace: gateways}].
+  parentRefs: []
+  hostnames: []
+  # For one upload or stream of events. Empty leaves it to the gateway.
+  timeout: 1h
+
 ingress:
   enabled: false
   className: ""
   host: ""
   tlsSecret: ""
-  # For ingress-nginx: large uploads stream through, and events are not held back. Other controllers need their own.
+  # For ingress-nginx, which is retired: large uploads stream through, and events are not held back. Other controllers need their own.
   annotations:
     nginx.ingress.kubernetes.io/proxy-body-size: 4g
     nginx.ingress.kubernetes.io/proxy-request-buffering: "off"
@@ -76,6 +87,8 @@ networkPolicy:
   gatewayClients: []
   # Who may reach the HTTP port; empty means anyone.
   httpClients: []
+  # Beside those, with serviceMonitor.enabled: the Prometheus that scrapes that port.
+  metricsClients: [{namespaceSelector: {}, podSelector: {matchLabels: {app.kubernetes.io/name: prometheus}}}]
 
 autoscaling:
   # none, cpu, or keda to scale on the queue's depth.

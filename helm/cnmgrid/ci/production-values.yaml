@@ -3,10 +3,11 @@ resources:
   requests: {cpu: 3500m, memory: 8Gi}
   limits: {memory: 8Gi}
 gateway: {enabled: true}
-ingress: {enabled: true, className: nginx, host: cnmgrid.example.com, tlsSecret: web-tls}
+httpRoute: {enabled: true, parentRefs: [{name: public, namespace: gateways}], hostnames: [cnmgrid.example.com]}
+serviceMonitor: {enabled: true}
 networkPolicy:
   gatewayClients: [{podSelector: {matchLabels: {app: analytics}}}]
-  httpClients: [{namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: ingress}}}]
+  httpClients: [{namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: gateways}}}]
 autoscaling: {mode: cpu}
 otlp: {endpoint: "http://collector:4317", headersSecret: otlp}
 oidc: {issuer: "https://login.example.com", audience: cnmgrid}

@@ -22,6 +22,11 @@ image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .
 imagePullPolicy: {{ .Values.image.pullPolicy }}
 {{- end }}
 
+{{/* A rolling update adds one silo to the most that may run. */}}
+{{- define "cnmgrid.connections" -}}
+{{- mul .Values.database.connectionsPerSilo (add1 (eq .Values.autoscaling.mode "none" | ternary .Values.replicas .Values.autoscaling.maxReplicas)) -}}
+{{- end }}
+
 {{- define "cnmgrid.databaseEnv" -}}
 - name: CNMGRID_DATABASE
   valueFrom:

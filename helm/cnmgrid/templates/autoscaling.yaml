@@ -34,6 +34,8 @@ spec:
         serverAddress: {{ required "autoscaling.mode keda needs autoscaling.keda.prometheusUrl" .keda.prometheusUrl | quote }}
         # The queue empties at the end of every round, so its recent peak stands for the demand.
         query: sum(max_over_time(cnmgrid_queue_depth{namespace="{{ $.Release.Namespace }}", service="{{ $name }}"}[1m]))
+        # A Prometheus that cannot scrape the silos is then an error, and not an empty queue.
+        ignoreNullValues: "false"
         threshold: {{ .keda.waitingFitsPerSilo | quote }}
 {{- end }}
 {{- end }}

@@ -4,6 +4,8 @@ kind: Deployment
 metadata:
   name: {{ include "cnmgrid.name" . }}
   labels: {{- include "cnmgrid.labels" $silo | nindent 4 }}
+  annotations:
+    cnmgrid/most-database-connections: {{ include "cnmgrid.connections" . | quote }}
 spec:
   {{- if eq .Values.autoscaling.mode "none" }}
   replicas: {{ .Values.replicas }}
@@ -71,6 +73,8 @@ spec:
                   resource: limits.memory
                   divisor: "1"
             {{- include "cnmgrid.databaseEnv" . | nindent 12 }}
+            - name: CNMGRID_DATABASE_CONNECTIONS
+              value: {{ .Values.database.connectionsPerSilo | quote }}
             - name: CNMGRID_URLS
               value: "http://*:{{ .Values.ports.http }}"
             - name: CNMGRID_SILO_PORT

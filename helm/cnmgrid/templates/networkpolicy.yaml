@@ -16,6 +16,9 @@ spec:
         {{- toYaml . | nindent 8 }}
         - podSelector:
             matchLabels: {{- include "cnmgrid.selector" (list $ "test") | nindent 14 }}
+        {{- if and $.Values.serviceMonitor.enabled $.Values.networkPolicy.metricsClients }}
+        {{- toYaml $.Values.networkPolicy.metricsClients | nindent 8 }}
+        {{- end }}
       {{- end }}
     - ports: [{port: {{ .Values.ports.silo }}}]
       from:

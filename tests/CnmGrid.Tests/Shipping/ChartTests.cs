@@ -14,11 +14,12 @@ public class ChartTests
     [InlineData("values.yaml", "Deployment NetworkPolicy Pod PodDisruptionBudget Secret Service StatefulSet")]
     [InlineData(
         "ci/production-values.yaml",
-        "Deployment HorizontalPodAutoscaler Ingress NetworkPolicy Pod PodDisruptionBudget Service"
+        "Deployment HTTPRoute HorizontalPodAutoscaler NetworkPolicy Pod PodDisruptionBudget Service ServiceMonitor"
     )]
     [InlineData(
         "ci/keda-values.yaml",
-        "Deployment NetworkPolicy Pod PodDisruptionBudget ScaledObject Secret Service ServiceMonitor StatefulSet"
+        "Deployment Ingress NetworkPolicy Pod PodDisruptionBudget ScaledObject Secret Service "
+            + "ServiceMonitor StatefulSet"
     )]
     [InlineData("ci/bare-values.yaml", "Deployment Pod Secret Service StatefulSet")]
     public async Task The_chart_lints_renders_valid_manifests_and_keeps_to_the_restricted_profile(
@@ -47,7 +48,9 @@ public class ChartTests
 
         // The models catch a missing field, and this loader a misspelt one.
         Assert.All(
-            manifests.Where(manifest => (string)manifest["kind"] is not ("ScaledObject" or "ServiceMonitor")),
+            manifests.Where(manifest =>
+                (string)manifest["kind"] is not ("ScaledObject" or "ServiceMonitor" or "HTTPRoute")
+            ),
             manifest =>
                 Assert.Single(
                     KubernetesYaml.LoadAllFromString(
@@ -110,11 +113,23 @@ public class ChartTests
         );
     }
 
+    [Fact]
+    public async Task The_production_values_let_Prometheus_in_and_stay_within_PostgreSQLs_usual_connections()
+    {
+        var manifests = await Chart.RenderAsync("--values", Path.Combine(Chart.Folder, "ci/production-values.yaml"));
+        Assert.Contains("\"prometheus\"", manifests.One("NetworkPolicy")["spec"]["ingress"][0]["from"].ToJsonString());
+        Assert.Equal(
+            "88",
+            (string)manifests.One("Deployment")["metadata"]["annotations"]["cnmgrid/most-database-connections"]
+        );
+    }
+
     [Theory]
     [InlineData("replica=3", "replica")]
     [InlineData("autoscaling.mode=fast", "mode")]
     [InlineData("autoscaling.mode=keda", "prometheusUrl")]
     [InlineData("ingress.enabled=true", "ingress.host")]
+    [InlineData("httpRoute.enabled=true", "httpRoute.parentRefs")]
     [InlineData("oidc.issuer=https://login.example.com", "oidc.audience")]
     public async Task A_wrong_value_is_refused_by_name(string value, string message) =>
         Assert.Contains(
