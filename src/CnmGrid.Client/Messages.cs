@@ -60,6 +60,9 @@ public sealed record SearchOrder
     /// <summary>Further values that mean missing, such as -999, or age=99 for one column.</summary>
     public IReadOnlyList<string>? Na { get; init; }
 
+    /// <summary>The column that names each row.</summary>
+    public string? Id { get; init; }
+
     /// <summary>Whether to compute every fit anew, whatever is stored.</summary>
     [JsonIgnore]
     public bool Fresh { get; init; }

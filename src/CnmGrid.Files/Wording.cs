@@ -42,6 +42,15 @@ internal static class Wording
                 .Replace("E+", "e", StringComparison.Ordinal)
                 .Replace('E', 'e');
 
+    /// <summary>A share as a whole percentage, which is never rounded to none or to all.</summary>
+    public static string Percent(double share) =>
+        share switch
+        {
+            > 0 and < 0.005 => "under 1%",
+            >= 0.995 and < 1 => "over 99%",
+            _ => FormattableString.Invariant($"{100 * share:F0}%"),
+        };
+
     /// <summary>Text with control and direction characters spelt out, so that it cannot steer a terminal.</summary>
     public static string Printable(string text) =>
         string.Concat(

@@ -40,7 +40,8 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
     }
 
     /// <summary>
-    /// Checks that the page fits a phone's width, and leaves screenshots in artifacts/screenshots to look at.
+    /// Checks that the page fits a phone's width and passes axe-core, and leaves screenshots in artifacts/screenshots
+    /// to look at.
     /// </summary>
     public async Task LookAsync(string name)
     {
@@ -52,6 +53,15 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
             );
             Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, width);
         }
+
+        await page.EvaluateAsync(
+            File.ReadAllText(Path.Combine(Shell.Root, "tests/tools/node_modules/axe-core/axe.min.js"))
+        );
+        var faults = await page.EvaluateAsync<string[]>(
+            "async () => (await axe.run({ iframes: false, preload: false })).violations.map(fault => `${fault.id}: "
+                + "${fault.nodes[0].html}`)"
+        );
+        Assert.True(faults.Length == 0, $"{name}: {string.Join('\n', faults)}");
     }
 
     public async ValueTask DisposeAsync()

@@ -56,6 +56,7 @@ internal sealed class RunFlags(Command command)
 
             var job = new LocalJob(input.CreateJob(request), input, path, request, fresh);
             Terminal.Warn(input.Warnings);
+            AnnounceReplacing(folder);
             await ProgressView.ShowAsync(job.Job.Options.Criterion, report =>
                 search.RunAsync(job, pulse => report(WithWriting(pulse, file)), cancellation)
             );
@@ -65,6 +66,28 @@ internal sealed class RunFlags(Command command)
         {
             Terminal.Note($"Interrupted. {Interruption.Advice(fresh)}");
             throw;
+        }
+    }
+
+    /// <summary>A bootstrap takes long, so losing one must not come as a surprise.</summary>
+    public static void AnnounceReplacing(string folder)
+    {
+        try
+        {
+            if (
+                File.Exists(Path.Combine(folder, ResultDocument.FileName))
+                && ResultDocument.Load(folder).Bootstrap is { } bootstrap
+            )
+            {
+                Terminal.Note(
+                    $"This will replace the result in {folder}, and its bootstrap of "
+                        + $"{Names.Count(bootstrap.Replicates, "replicate")}. To keep them, press Ctrl-C and give another --out."
+                );
+            }
+        }
+        catch (InputException)
+        {
+            // What is there is not a result with a bootstrap.
         }
     }
 
@@ -112,15 +135,8 @@ internal sealed class RunFlags(Command command)
             ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.")
             : path;
 
-    private static string Folder(string? given, string path)
-    {
-        var name = Path.GetFileName(path);
-        var stem =
-            path == "-"
-                ? "stdin"
-                : Path.GetFileNameWithoutExtension(
-                    name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name
-                );
-        return given is "" ? throw new InputException("--out needs a folder's name.") : given ?? $"{stem}.cnmgrid";
-    }
+    private static string Folder(string? given, string path) =>
+        given is ""
+            ? throw new InputException("--out needs a folder's name.")
+            : given ?? Files.CommandLine.UsualFolder(path);
 }

@@ -3,7 +3,7 @@ using CnmGrid.Files.Results;
 
 namespace CnmGrid.Cli.Output;
 
-/// <summary>A result for a person to read.</summary>
+/// <summary>A result for a person to read: first what was found, and then how.</summary>
 internal static class Summary
 {
     /// <summary>
@@ -35,75 +35,83 @@ internal static class Summary
 
     public static IEnumerable<string> Lines(ResultDocument result)
     {
-        var best = result.Best;
-        var label = result.Criterion.Label;
-        var (headings, clusters) = Narrative.ClusterTable(result);
-        // An analysis leaves cells out by design, so only fit counts them.
-        var gaps = result.Analysis is null ? result.Grid.Count(cell => cell.Score is null) : 0;
-        IEnumerable<string> lines =
+        IEnumerable<string>[] parts =
         [
-            Narrative.Answer(result),
-            .. result.Analysis is null ? [] : AnalysisWords.Doubts(result.Analysis),
-            .. Terminal.Wrap($"Columns used: {string.Join(", ", result.Data.Columns)}"),
-            "",
+            Terminal.Wrap(Narrative.Answer(result)),
+            Terminal.Wrap(Findings.Clusters(result).Select(cluster => cluster.ToString())),
+            Terminal.Wrap([
+                .. Findings.Sureness(result),
+                Findings.TellingColumns(result),
+                $"Columns used: {string.Join(", ", result.Data.Columns)}",
+            ]),
+            result.Truth is { } truth ? Agreement(result, truth) : [],
+            Model(result),
+            result.Analysis is null ? Table("r", Narrative.ComponentTable(result)) : [],
+            Rivals(result),
+            .. result.Bootstrap is { } bootstrap ? Bootstrap(result, bootstrap) : [],
+        ];
+        return parts.Where(part => part.Any()).SelectMany(part => part.Prepend("")).Skip(1);
+    }
+
+    private static IEnumerable<string> Table(string alignment, (string[] Headings, List<string[]> Rows) table) =>
+        Terminal.Table(alignment, table.Headings, table.Rows);
+
+    private static IEnumerable<string> Model(ResultDocument result)
+    {
+        var best = result.Best;
+        return Terminal.Wrap([
+            "Technical details",
             $"{(result.IsChosen ? "Chosen" : "Best")} model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
-            $"{label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
+            $"{result.Criterion.Label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
                 + $"{Names.Count(best.ParameterCount, "parameter")}; "
                 + $"{best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
             .. result.Analysis is null ? [] : AnalysisWords.Method(result, result.Analysis),
-            "",
-            .. Terminal.Table("r", headings, clusters),
-        ];
-        if (result.Ranked.Skip(1).Take(5).ToList() is { Count: > 0 } rivals)
-        {
-            lines =
-            [
-                .. lines,
-                "",
-                .. Terminal.Table(
-                    "lr",
-                    [result.IsChosen ? "Best models" : "Runners-up", label, $"Δ{label}"],
-                    rivals.Select(cell => new[] { cell.Title, $"{cell.Score:F2}", $"{cell.Score - best.Score:F2}" })
-                ),
-            ];
-        }
-
-        lines =
-            gaps == 0
-                ? lines
-                : lines.Append(
-                    $"{gaps} of the {result.Grid.Count} models were skipped or had no sound fit; the report says why."
-                );
-        if (result.Bootstrap is { } bootstrap)
-        {
-            lines =
-            [
-                .. lines,
-                "",
-                BootstrapTables.Lead(bootstrap),
-                .. BootstrapTables
-                    .Tables(result, bootstrap)
-                    .SelectMany(table =>
-                        (string[])["", $"{table.Caption}:", .. Terminal.Table("lr", table.Headings, table.Rows)]
-                    ),
-            ];
-        }
-
-        return result.Truth is not { } truth
-            ? lines
-            :
-            [
-                .. lines,
-                "",
-                .. Terminal.Table(
-                    "lr",
-                    [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(result)],
-                    truth.Classes.Zip(truth.Confusion, (name, counts) =>
-                        (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")]
-                    )
-                ),
-                $"{Names.Count(truth.Misallocated, "row")} misallocated; "
-                    + $"adjusted Rand index {truth.AdjustedRandIndex:F3}",
-            ];
+        ]);
     }
+
+    private static IEnumerable<string> Rivals(ResultDocument result)
+    {
+        var label = result.Criterion.Label;
+        var rivals = result
+            .Ranked.Skip(1)
+            .Take(5)
+            .Select(cell => new[] { cell.Title, $"{cell.Score:F2}", $"{cell.Score - result.Best.Score:F2}" })
+            .ToList();
+
+        // An analysis leaves cells out by design, so only fit counts them.
+        var gaps = result.Analysis is null ? result.Grid.Count(cell => cell.Score is null) : 0;
+        return
+        [
+            .. rivals.Count == 0
+                ? []
+                : Terminal.Table("lr", [result.IsChosen ? "Best models" : "Runners-up", label, $"Δ{label}"], rivals),
+            .. gaps == 0
+                ? []
+                : Terminal.Wrap(
+                    $"{gaps} of the {result.Grid.Count} models were skipped or had no sound fit; the report says why."
+                ),
+        ];
+    }
+
+    private static IEnumerable<IEnumerable<string>> Bootstrap(ResultDocument result, BootstrapEntry bootstrap) =>
+        BootstrapTables
+            .Tables(result, bootstrap)
+            .Select(table =>
+                Terminal.Wrap($"{table.Caption}:").Concat(Terminal.Table("lr", table.Headings, table.Rows))
+            )
+            .Prepend(Terminal.Wrap(BootstrapTables.Lead(bootstrap)));
+
+    private static IEnumerable<string> Agreement(ResultDocument result, Agreement truth) =>
+        Terminal
+            .Table(
+                "lr",
+                [Wording.Shorten(truth.Column, 30), .. Narrative.ClusterNames(result)],
+                truth.Classes.Zip(truth.Confusion, (name, counts) =>
+                    (string[])[Wording.Shorten(name, 30), .. counts.Select(count => $"{count:N0}")]
+                )
+            )
+            .Append(
+                $"{Names.Count(truth.Misallocated, "row")} misallocated; "
+                    + $"adjusted Rand index {truth.AdjustedRandIndex:F3}"
+            );
 }

@@ -8,12 +8,21 @@ namespace CnmGrid.Cli.Output;
 internal static class Terminal
 {
     /// <summary>Output that goes to a file has one width, so that it is the same wherever it is made.</summary>
-    private static int Width => Console.IsOutputRedirected || Console.WindowWidth < 20 ? 100 : Console.WindowWidth;
+    private const int FileWidth = 100;
 
     public static void Print(IEnumerable<string> lines) =>
         Console.Out.Write(string.Concat(lines.Select(line => Wording.Printable(line) + Environment.NewLine)));
 
-    public static void Note(string text) => Console.Error.WriteLine(Wording.Printable(text));
+    /// <summary>On a terminal it is wrapped between words. In a log each message stays on one line.</summary>
+    public static void Note(string text)
+    {
+        var printable = Wording.Printable(text);
+        Console.Error.WriteLine(
+            Console.IsErrorRedirected
+                ? printable
+                : string.Join(Environment.NewLine, Wrap(printable, Console.WindowWidth))
+        );
+    }
 
     public static void Error(string text) => Note($"error: {text}");
 
@@ -25,13 +34,20 @@ internal static class Terminal
         }
     }
 
-    /// <summary>Breaks a sentence between words, with its later lines indented.</summary>
-    public static IEnumerable<string> Wrap(string text)
+    /// <summary>Breaks each sentence between words, with its later lines indented.</summary>
+    public static IEnumerable<string> Wrap(params IEnumerable<string?> sentences) =>
+        sentences
+            .OfType<string>()
+            .SelectMany(text => Wrap(text, Console.IsOutputRedirected ? FileWidth : Console.WindowWidth));
+
+    private static IEnumerable<string> Wrap(string text, int width)
     {
+        // Some terminals do not tell their width.
+        width = width < 20 ? FileWidth : width;
         var line = "";
         foreach (var word in text.Split(' '))
         {
-            if (line.Length + word.Length >= Width && line.Trim().Length > 0)
+            if (line.Length + word.Length >= width && line.Trim().Length > 0)
             {
                 yield return line;
                 line = " ";

@@ -49,6 +49,7 @@ internal static class RemoteSearch
         try
         {
             ResultFolder.Prepare(folder);
+            Commands.RunFlags.AnnounceReplacing(folder);
             await FollowAsync(client, search);
         }
         catch (OperationCanceledException)

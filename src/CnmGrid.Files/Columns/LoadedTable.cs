@@ -65,6 +65,7 @@ internal sealed class LoadedTable
             (request.Labels, "--labels"),
             (request.KnownOutliers, "--known-outliers"),
             (request.Weights, "--weights"),
+            (request.Id, "--id"),
         }
             .Where(label => label.Item1 is not null)
             .Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2))
@@ -75,7 +76,8 @@ internal sealed class LoadedTable
         if (named?.Intersect(labels).ToList() is [var both, ..])
         {
             throw new InputException(
-                $"Column {Wording.Quote(table.Names[both])} holds labels or weights, so it cannot be modelled too. "
+                $"Column {Wording.Quote(table.Names[both])} holds labels, names or weights, so it cannot "
+                    + "be modelled too. "
                     + "Take it out of --columns."
             );
         }

@@ -8,29 +8,24 @@ namespace CnmGrid.Files.Report;
 /// </summary>
 internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataSet data)
 {
-    /// <summary>The radius that holds 95% of a normal distribution in a plane.</summary>
-    private const double Radius = 2.4477;
-
     private readonly IReadOnlyList<ComponentEntry> _components = result.Best.Components;
     private readonly List<PickedRow> _rows = [.. picks.Sample.Concat(picks.Farthest).DistinctBy(row => row.Number)];
     private bool _clamped;
 
+    public IReadOnlyList<Plot> Plots => field ??= Draw();
+
+    private bool IsTransformed => result.Transformation.Columns.Any(column => column is not null);
+
+    /// <summary>In its own units, a skewed column may crowd a whole cluster into a corner.</summary>
+    private bool IsProjected => result.Data.Columns.Count > (IsTransformed ? 1 : 4);
+
     public void Write(Markup page)
     {
         var p = result.Data.Columns.Count;
-        var columns = Enumerable.Range(0, Math.Min(p, 4)).Select(j => Projection.Column(result, j)).ToArray();
-        var pairs =
-            p > 4
-                ? [Projection.Discriminants(result)]
-                : columns.SelectMany((x, j) => columns.Skip(j + 1).Select(y => new[] { x, y })).ToArray();
-        page.Add($"""<figure><div class="{(pairs.Length > 1 ? "panels pairs" : "panels")}">""");
-        foreach (
-            var chart in p == 1
-                ? [Histogram(columns[0])]
-                : pairs.Select(pair => Scatter(pair[0], pair[1], pairs.Length > 1))
-        )
+        page.Add($"""<figure><div class="{(Plots.Count > 1 ? "panels pairs" : "panels")}">""");
+        foreach (var (index, plot) in Plots.Index())
         {
-            page.Add($"{chart.Render()}");
+            page.Add($"{plot.Show($"clusters-{index + 1}")}");
         }
 
         page.Add($"""</div><p class="legend">""");
@@ -47,30 +42,51 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             );
         }
 
-        var part = result.ClusterCount < _components.Count ? "component" : "cluster";
-        var outline = result.Transformation.Columns.Count > 0 && p <= 4 ? "outline" : "ellipse";
         var ellipses = _components[0].DegreesOfFreedom is null
-            ? $"Each {outline} holds 95% of a {part}'s good rows."
-            : $"Each {outline} would hold 95% of a normal {part} of the same scale.";
+            ? "Each outline holds 95% of a cluster's ordinary rows."
+            : "Each outline would hold 95% of a normal cluster of the same scale.";
         string?[] caption =
         [
-            p == 1 ? $"Bars count the rows, and each curve is one {part}'s fitted density." : ellipses,
-            p > 4
-                ? $"The {p} columns are seen along the two directions that part the clusters best, so an outlier may "
-                    + $"lie inside its ellipse here."
+            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density." : ellipses,
+            IsProjected
+                ? $"{(p > 4 ? "The" : "In the last plot the")} {p} {(IsTransformed ? "transformed " : "")}columns are "
+                    + $"seen along the two directions that part the clusters best, so an outlier may lie inside its outline there."
                 : null,
             _rows.Count < result.Data.Rows
                 ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones."
                 : null,
+            result.Analysis?.Piles is not null && p > 1 ? "The outlines leave piled values out." : null,
             _clamped ? "Rows beyond the axes are drawn at the edge." : null,
         ];
         page.Add($"</p><figcaption>{string.Join(' ', caption.OfType<string>())}</figcaption></figure>");
     }
 
+    private List<Plot> Draw()
+    {
+        var p = result.Data.Columns.Count;
+        var columns = Enumerable.Range(0, Math.Min(p, 4)).Select(j => Projection.Column(result, j)).ToArray();
+        var pairs = columns
+            .SelectMany((x, j) => columns.Skip(j + 1).Select(y => new[] { x, y }))
+            .Where(_ => p <= 4)
+            .Concat(IsProjected ? [Projection.Discriminants(result)] : [])
+            .ToArray();
+        return p == 1
+            ? [Histogram(columns[0])]
+            : [.. pairs.Select(pair => Scatter(pair[0], pair[1], pairs.Length > 1))];
+    }
+
+    /// <summary>Each cluster's components, the heaviest first.</summary>
+    private IEnumerable<IGrouping<int, ComponentEntry>> Clusters() =>
+        _components
+            .Index()
+            .OrderByDescending(c => c.Item.Weight)
+            .GroupBy(c => result.ClusterOf(c.Index), c => c.Item)
+            .OrderBy(cluster => cluster.Key);
+
     private Axis AxisFor(Projection along)
     {
         var reach = _components.SelectMany(c =>
-            new[] { -Radius, Radius }.Select(side =>
+            new[] { -Outline.Radius, Outline.Radius }.Select(side =>
                 along.Drawn(along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c))))
             )
         );
@@ -96,25 +112,16 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         }
 
         plot.Rings(_rows.Where(row => row.Prediction.IsOutlier).Select(Place));
-        foreach (var (g, component) in _components.Index())
+        foreach (var cluster in Clusters())
         {
-            // The Cholesky factor of the 2 × 2 covariance carries a circle onto the ellipse.
-            var a = Math.Sqrt(x.Covariance(x, component));
-            var b = x.Covariance(y, component) / a;
-            var c = Math.Sqrt(Math.Max(0, y.Covariance(y, component) - (b * b)));
-            var cx = x.Of(component.Mean);
-            var cy = y.Of(component.Mean);
-            var outline = Enumerable
-                .Range(0, 65)
-                .Select(i => Math.SinCos(i * Math.PI / 32))
-                .Select(turn =>
-                    (x.Drawn(cx + (Radius * a * turn.Cos)), y.Drawn(cy + (Radius * ((b * turn.Cos) + (c * turn.Sin)))))
-                );
-            var cluster = result.ClusterOf(g);
-            plot.Line(Plot.Colour(cluster), outline, title: $"Cluster {cluster + 1}");
+            var parts = cluster.Select(component => FlatNormal.Of(component, x, y)).ToList();
+            plot.Pieces(
+                cluster.Key,
+                Outline.Of(parts).Select(piece => piece.Select(point => (x.Drawn(point.X), y.Drawn(point.Y))))
+            );
             plot.Marks.Add(
-                $"""<text class="label" x="{plot.X(x.Drawn(cx))}" y="{plot.Y(y.Drawn(cy)) + 5}" """
-                    + $"""text-anchor="middle">{cluster + 1}</text>"""
+                $"""<text class="label" x="{plot.X(x.Drawn(parts[0].X))}" y="{plot.Y(y.Drawn(parts[0].Y)) + 5}" """
+                    + $"""text-anchor="middle">{cluster.Key + 1}</text>"""
             );
         }
 
@@ -136,18 +143,27 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             counts[(int)Math.Clamp((data.Column(0)[i] - start) / width, 0, counts.Length - 1)] += data.WeightOf(i);
         }
 
-        var curves = _components
-            .Select(c =>
+        var curves = Clusters()
+            .Select(cluster =>
             {
-                var alone = new Mixture([c.ToComponent() with { Weight = 1 }], noise: null, result.Transformation);
-                var deviation = Math.Sqrt(c.Covariance[0][0]);
+                var weight = cluster.Sum(c => c.Weight);
+                var alone = new Mixture(
+                    cluster.Select(c => c.ToComponent() with { Weight = c.Weight / weight }),
+                    noise: null,
+                    result.Transformation
+                );
+                var nearPeaks = cluster.SelectMany(c =>
+                    Enumerable
+                        .Range(-20, 41)
+                        .Select(i => column.Drawn(c.Mean[0] + (i * Math.Sqrt(c.Covariance[0][0]) / 5)))
+                );
                 return Enumerable
                     .Range(0, 121)
                     .Select(i => axis.Low + (i * (axis.High - axis.Low) / 120))
-                    .Concat(Enumerable.Range(-20, 41).Select(i => column.Drawn(c.Mean[0] + (i * deviation / 5))))
+                    .Concat(nearPeaks)
                     .Where(v => axis.Holds(v) && Math.Abs(v) < Limits.Magnitude)
                     .Order()
-                    .Select(v => (X: v, Y: data.Mass * width * c.Weight * PortableMath.Exp(alone.LogDensity([v]))))
+                    .Select(v => (X: v, Y: data.Mass * width * weight * PortableMath.Exp(alone.LogDensity([v]))))
                     .ToArray();
             })
             .ToArray();
@@ -172,11 +188,10 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             );
         }
 
-        for (var g = 0; g < curves.Length; g++)
+        for (var cluster = 0; cluster < curves.Length; cluster++)
         {
-            var cluster = result.ClusterOf(g);
-            plot.Line(Plot.Colour(cluster), curves[g], title: $"Cluster {cluster + 1}");
-            var members = _rows.Where(row => row.Prediction.Cluster >= 0 && row.Prediction.Nearest == g);
+            plot.Line(Plot.Colour(cluster), curves[cluster], title: $"Cluster {cluster + 1}");
+            var members = _rows.Where(row => row.Prediction.Cluster == cluster);
             plot.Points(cluster, members.Select(row => (row.Values[0], -0.03 * top)), "dots");
         }
 

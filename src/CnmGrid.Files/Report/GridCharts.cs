@@ -58,7 +58,7 @@ internal static class GridCharts
                 plot.Rings([(best.Clusters, best.Score)]);
             }
 
-            page.Add($"<div><h3>{family.Key}</h3>{plot.Render()}</div>");
+            page.Add($"<div><h3>{family.Key}</h3>{plot.Show($"criterion-{family.Key}")}</div>");
         }
 
         page.Add($"""</div><p class="legend">""");
@@ -89,7 +89,8 @@ internal static class GridCharts
         )
         {
             page.Add(
-                $"""<div class="scroll"><table class="grid"><caption>{family.Key}</caption><tr><th scope="col">G</th>"""
+                $"""<div class="scroll" tabindex="0"><table class="grid"><caption>{family.Key}</caption><tr>"""
+                    + $"""<th scope="col">G</th>"""
             );
             foreach (var cell in family.DistinctBy(cell => cell.Structure))
             {

@@ -26,6 +26,16 @@ internal sealed class Markup
         return this;
     }
 
+    /// <summary>Opens a table that scrolls sideways where it must, by keyboard too, and its first row.</summary>
+    public Markup OpenTable(string style = "") =>
+        Add($"""<div class="scroll" tabindex="0"><table class="{style}"><tr>""");
+
+    public static string Resource(string name)
+    {
+        using var text = new StreamReader(typeof(Markup).Assembly.GetManifestResourceStream(name)!);
+        return text.ReadToEnd();
+    }
+
     public override string ToString() => _text.ToString();
 
     [InterpolatedStringHandler]

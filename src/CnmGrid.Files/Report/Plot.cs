@@ -5,6 +5,9 @@ namespace CnmGrid.Files.Report;
 /// <summary>A range of values along one side of a plot.</summary>
 internal readonly record struct Axis(string Title, double Low, double High, bool Whole = false)
 {
+    /// <summary>For an axis of names: the one at each whole number from 0.</summary>
+    public IReadOnlyList<string>? Labels { get; init; }
+
     /// <summary>
     /// The range of the values with a margin, leaving out any so far off that the rest would shrink to a dot.
     /// </summary>
@@ -24,7 +27,10 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
     public bool Holds(double value) => value >= Low && value <= High;
 
     /// <summary>About <paramref name="count"/> round values, with their labels.</summary>
-    public IEnumerable<(double Value, string Label)> Ticks(int count)
+    public IEnumerable<(double Value, string Label)> Ticks(int count) =>
+        Labels?.Select((label, place) => ((double)place, label)) ?? RoundTicks(count);
+
+    private IEnumerable<(double Value, string Label)> RoundTicks(int count)
     {
         var rough = Math.Max((High - Low) / count, Whole ? 1 : 1e-300);
         var exponent = (int)Math.Floor(PortableMath.Log(rough) / 2.302585092994046 + 1e-9);
@@ -56,7 +62,6 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
 /// <summary>An SVG plot with two axes, and the marks drawn in it.</summary>
 internal sealed class Plot(Axis x, Axis y, int width, int height, string description)
 {
-    private const int Left = 66;
     private const int Right = 12;
     private const int Top = 10;
     private const int Bottom = 42;
@@ -85,6 +90,11 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     ];
 
     public Markup Marks { get; } = new();
+
+    public string Description => description;
+
+    /// <summary>Names need more room than numbers.</summary>
+    private int Left => y.Labels is null ? 66 : 140;
 
     /// <summary>Series −1 is noise.</summary>
     public static string Colour(int series) => series < 0 ? "#8a94a3" : Colours[series % Colours.Length];
@@ -137,14 +147,48 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
         Marks.Add($"\"><title>{title}</title></polyline>");
     }
 
-    public Markup Render()
+    /// <summary>A series' line in any number of pieces. What lies beyond the axes is left out.</summary>
+    public void Pieces(int series, IEnumerable<IEnumerable<(double X, double Y)>> pieces)
+    {
+        Marks.Add($"""<path class="line" stroke="{Colour(series)}" d=" """);
+        foreach (var piece in pieces)
+        {
+            var isDrawing = false;
+            foreach (var point in piece)
+            {
+                var isWithin = x.Holds(point.X) && y.Holds(point.Y);
+                if (isWithin)
+                {
+                    Marks.Add($"{(isDrawing ? "L" : "M")}{X(point.X)} {Y(point.Y)}");
+                }
+
+                isDrawing = isWithin;
+            }
+        }
+
+        Marks.Add($"\"/>");
+    }
+
+    /// <summary>The plot within a page, with a link that saves it.</summary>
+    public Markup Show(string fileName) =>
+        new Markup().Add(
+            $"""<div>{Render(style: null)}<a class="save" download="{fileName}.svg" """
+                + $"""href="data:image/svg+xml;base64,{Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(ToFile()))}">Save as SVG</a></div>"""
+        );
+
+    /// <summary>The plot as a file of its own.</summary>
+    public string ToFile() => Render(Markup.Resource("plot.css")).ToString();
+
+    private Markup Render(string? style)
     {
         var right = width - Left - Right;
         var bottom = height - Top - Bottom;
         var svg = new Markup().Add(
-            $"""<svg class="plot{(width > 600 ? " wide" : "")}" viewBox="{-Left} {-Top} {width} {height}" """
-                + $"""role="img" aria-label="{description}">"""
+            $"""<svg xmlns="http://www.w3.org/2000/svg" """
+                + $"""class="plot{(width > 600 ? " wide" : "")}{(y.Labels is null ? "" : " narrow")}" """
+                + $"""viewBox="{-Left} {-Top} {width} {height}" role="img" aria-label="{description}">"""
         );
+        svg.AddTrusted(style is null ? "" : $"<style>{style}</style>");
         foreach (var (value, label) in x.Ticks(x.Whole ? 12 : width / 90))
         {
             svg.Add(

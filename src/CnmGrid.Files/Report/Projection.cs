@@ -14,6 +14,8 @@ internal sealed record Projection(
     int? OwnColumn = null
 )
 {
+    private const double OwnShare = 0.3;
+
     public static Projection Column(ResultDocument result, int column) =>
         new(
             result.Data.Columns[column],
@@ -37,8 +39,18 @@ internal sealed record Projection(
         var within = Matrix<double>.Build.Dense(p, p, (j, k) => clusters.Sum(c => c.Weight * c.Covariance[j][k]));
         var spread = within.Diagonal().PointwiseSqrt();
         within.MapIndexedInplace((j, k, value) => (value / (spread[j] * spread[k])) + (j == k ? 1e-9 : 0));
+        // The components of one cluster count a little, so that a cluster's own shape decides where the centres leave
+        // it open.
+        var owners = clusters.Select((_, g) => result.ClusterOf(g)).ToArray();
+        double CentreOf(int g, int j)
+        {
+            var members = clusters.Where((_, other) => owners[other] == owners[g]).ToList();
+            var whole = members.Sum(c => c.Weight * c.Mean[j]) / members.Sum(c => c.Weight);
+            return whole + (OwnShare * (clusters[g].Mean[j] - whole));
+        }
+
         var offsets = Matrix<double>.Build.Dense(p, clusters.Count, (j, g) =>
-            Math.Sqrt(clusters[g].Weight) * (clusters[g].Mean[j] - centre[j]) / spread[j]
+            Math.Sqrt(clusters[g].Weight) * (CentreOf(g, j) - centre[j]) / spread[j]
         );
 
         var lower = within.Cholesky().Factor;
@@ -79,7 +91,9 @@ internal sealed record Projection(
 
     /// <summary>Where a row of the table is drawn.</summary>
     public double Drawn(PickedRow row) =>
-        OwnColumn is { } column ? row.Values[column] : Of([.. row.Values.Select((value, j) => Scale.Apply(j, value))]);
+        OwnColumn is { } column
+            ? row.Values[column]
+            : Of([.. row.Modelled.Select((value, j) => Scale.Apply(j, value))]);
 
     public double Covariance(Projection other, ComponentEntry cluster) =>
         Weights.Select((weight, j) => weight == 0 ? 0 : weight * other.Dot(cluster.Covariance[j])).Sum();

@@ -3,18 +3,20 @@ using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Report;
 
-internal sealed record PickedRow(long Number, string Label, double[] Values, Prediction Prediction);
+/// <param name="Modelled">Its values, with any that are on a pile at their expectation.</param>
+internal sealed record PickedRow(long Number, string Label, double[] Values, double[] Modelled, Prediction Prediction);
 
 /// <summary>
 /// The few rows that the report draws and lists, picked as all of them stream past. This bounds the page's size.
 /// </summary>
-internal sealed class RowPicks(ResultDocument result)
+internal sealed class RowPicks(ResultDocument result) : IRowWatcher
 {
     public const int Listed = 20;
 
     private const int Drawn = 3000;
     private const int LeastPerCluster = 30;
 
+    private readonly Mixture _mixture = result.ToMixture();
     private readonly RandomStream _random = new(1);
     private readonly PriorityQueue<PickedRow, (double, long)> _farthest = new();
 
@@ -27,20 +29,18 @@ internal sealed class RowPicks(ResultDocument result)
     public IReadOnlyList<PickedRow> Farthest =>
         [.. _farthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
 
-    /// <summary>The column that the rows' labels come from.</summary>
-    public string LabelColumn { get; set; } = "";
-
     private bool AnyOutliers { get; } = result.Outliers > 0;
 
-    public void See(long number, Reading.Field label, double[] values, Prediction prediction)
+    public void See(in AssignedRow row)
     {
+        var (number, _, label, _, values, prediction) = row;
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
             (double)LeastPerCluster / result.RowsIn(prediction.Cluster)
         );
         if (_random.NextDouble() < chance)
         {
-            Sample.Add(new PickedRow(number, "", values, prediction));
+            Sample.Add(new PickedRow(number, "", values, Modelled(values), prediction));
         }
 
         if (
@@ -48,11 +48,17 @@ internal sealed class RowPicks(ResultDocument result)
             && (_farthest.Count < Listed || prediction.Distance > _farthest.Peek().Prediction.Distance)
         )
         {
-            _farthest.Enqueue(new PickedRow(number, label.Text, values, prediction), (prediction.Distance, -number));
+            _farthest.Enqueue(
+                new PickedRow(number, label.Text, values, Modelled(values), prediction),
+                (prediction.Distance, -number)
+            );
             if (_farthest.Count > Listed)
             {
                 _farthest.Dequeue();
             }
         }
     }
+
+    private double[] Modelled(double[] values) =>
+        result.Analysis?.Piles is { } piles ? _mixture.Impute(Mixtures.Data.Pile.Mask(piles, values)) : values;
 }

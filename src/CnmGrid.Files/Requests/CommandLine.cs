@@ -43,6 +43,18 @@ internal static class CommandLine
         return string.Join(' ', words.Select(Quote));
     }
 
+    /// <summary>Where a file's results go unless --out says otherwise.</summary>
+    public static string UsualFolder(string path)
+    {
+        var name = Path.GetFileName(path);
+        var unpacked = name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name;
+        return $"{(path == "-" ? "stdin" : Path.GetFileNameWithoutExtension(unpacked))}.cnmgrid";
+    }
+
+    public static string ToChoose(string file, int clusters) =>
+        $"cnmgrid choose {Quote(UsualFolder(file) is ['-', ..] dashed ? "./" + dashed : UsualFolder(file))} "
+        + $"--clusters {clusters}";
+
     private static string[] Words(OptionDeclaration option, object value)
     {
         if (value is bool isOn)

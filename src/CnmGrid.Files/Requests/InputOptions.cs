@@ -78,6 +78,16 @@ internal sealed record InputOptions
     )]
     public string? Truth { get; init; }
 
+    [Option(
+        46,
+        "id",
+        Affects.Table,
+        "The column that names each row. A rerun matches rows by it.",
+        ValueName = "column",
+        IsCommon = true
+    )]
+    public string? Id { get; init; }
+
     public bool ModelsMissing => Missing == "model";
 
     /// <summary>True for model, false for drop, and null if no rule is given.</summary>

@@ -5,11 +5,6 @@ namespace CnmGrid.Files.Results;
 /// </summary>
 internal static class AnalysisWords
 {
-    /// <summary>
-    /// The table of clusters shows this many columns, which fits a terminal. The report's profiles have more.
-    /// </summary>
-    private const int ShownColumns = 3;
-
     /// <summary>A longer list of pairs or columns is cut short.</summary>
     private const int MostListed = 5;
 
@@ -24,15 +19,8 @@ internal static class AnalysisWords
             : $"{table} form {Names.Count(result.ClusterCount, "cluster")}{others}, with {outliers}.";
     }
 
-    /// <summary>How sure the answer is.</summary>
-    public static IEnumerable<string> Doubts(AnalysisEntry analysis)
+    public static IEnumerable<string> Touching(AnalysisEntry analysis)
     {
-        if (analysis.OtherCounts is [var first, ..])
-        {
-            yield return "The number of clusters is a near tie. "
-                + $"'cnmgrid choose' with --clusters {first} gives another answer.";
-        }
-
         if (analysis.Touching is [[var one, var other]])
         {
             yield return $"Clusters {one + 1} and {other + 1} have no clear gap between them, so they may be "
@@ -76,35 +64,6 @@ internal static class AnalysisWords
             yield return "A clean table of this kind has at most a "
                 + $"{Wording.Number(100 * result.Options.ToOptions().OutlierRate)}% chance of any outlier.";
         }
-    }
-
-    /// <summary>A row for each cluster, with its medians in the columns that part the clusters most.</summary>
-    public static (string[] Headings, List<string[]> Rows) ClusterTable(ResultDocument result, AnalysisEntry analysis)
-    {
-        var shown = result
-            .Data.Columns.Select((_, j) => ColumnProfiles.Of(result, j))
-            .OrderByDescending(column => column.Parting)
-            .Take(ShownColumns)
-            .ToList();
-        var isLabelled = analysis.Clusters.Any(cluster => cluster.Label is not null);
-        string[] Label(string? text) => isLabelled ? [Wording.Shorten(text ?? "", 30)] : [];
-        string[] Row(ClusterEntry cluster, int k) =>
-            [
-                $"{k + 1}",
-                .. Label(cluster.Label),
-                $"{cluster.Rows:N0}",
-                $"{cluster.Outliers:N0}",
-                .. shown.Select(column => Wording.Number(column.Clusters[k].Centre)),
-            ];
-        string[] headings =
-        [
-            "Cluster",
-            .. Label("Label"),
-            "Rows",
-            "Outliers",
-            .. shown.Select(column => $"Median {Wording.Shorten(column.Name, 20)}"),
-        ];
-        return (headings, [.. analysis.Clusters.Select(Row)]);
     }
 
     private static string Curve(double power) =>

@@ -8,6 +8,11 @@ internal sealed record ClusterProfile(double Weight, double Centre, double Devia
 /// <summary>Where the clusters lie in one column, in the data's own units.</summary>
 internal sealed record ColumnProfiles(string Name, IReadOnlyList<ClusterProfile> Clusters)
 {
+    /// <summary>
+    /// A cluster is called high or low when it lies this many of the table's deviations from the table's centre.
+    /// </summary>
+    public const double Marked = 0.5;
+
     /// <summary>Of the whole table.</summary>
     public double Centre => Clusters.Sum(cluster => cluster.Weight * cluster.Centre);
 
@@ -22,6 +27,15 @@ internal sealed record ColumnProfiles(string Name, IReadOnlyList<ClusterProfile>
 
     private double Variance =>
         Between + Clusters.Sum(cluster => cluster.Weight * cluster.Deviation * cluster.Deviation);
+
+    /// <summary>The columns that part the clusters most come first.</summary>
+    public static List<ColumnProfiles> All(ResultDocument result) =>
+        [.. result.Data.Columns.Select((_, j) => Of(result, j)).OrderByDescending(column => column.Parting)];
+
+    /// <summary>How far a cluster lies above the table's centre, in the table's deviations.</summary>
+    public double Offset(int cluster) => Standard(Clusters[cluster].Centre);
+
+    public double Standard(double value) => Deviation > 0 ? (value - Centre) / Deviation : 0;
 
     public static ColumnProfiles Of(ResultDocument result, int column)
     {

@@ -38,6 +38,8 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
         );
     }
 
+    public void Text(Field cell) => Text(cell.Text);
+
     public void Number(double value) => Formatted(value);
 
     public void Whole(long value) => Formatted(value);

@@ -33,15 +33,10 @@ internal static class Narrative
         result.Analysis?.Clusters.Select(c => c.Label) ?? result.Best.Components.Select(c => c.Label);
 
     /// <summary>
-    /// A row for each cluster, and for any noise, under the headings that the winner's family has figures for.
+    /// A row for each component, and for any noise, under the headings that the winner's family has figures for.
     /// </summary>
-    public static (string[] Headings, List<string[]> Rows) ClusterTable(ResultDocument result)
+    public static (string[] Headings, List<string[]> Rows) ComponentTable(ResultDocument result)
     {
-        if (result.Analysis is { } analysis)
-        {
-            return AnalysisWords.ClusterTable(result, analysis);
-        }
-
         var best = result.Best;
         (string Heading, Func<ComponentEntry, string?> Cell, string Noise)[] all =
         [
@@ -62,7 +57,7 @@ internal static class Narrative
             (c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c) ?? "")]
         );
         return (
-            ["Cluster", .. shown.Select(column => column.Heading)],
+            [result.Analysis is null ? "Cluster" : "Component", .. shown.Select(column => column.Heading)],
             [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]
         );
     }

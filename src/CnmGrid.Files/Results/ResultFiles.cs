@@ -25,9 +25,22 @@ internal static class ResultFiles
     {
         var document = ResultDocument.Create(input, request, result);
         var picks = new RowPicks(document);
-        var fitted = new RowsFile.Fitted(input.Data, input.UsedRows, result.OutlierFrequencies, picks);
-        new RowsFile(input.Table, input.Survey, input.UsedColumns, document, fitted).Write(create(RowsFile.FileName));
-        ReportPage.Write(document, picks, input.Data, inputName, create(ReportPage.FileName));
+        var rows = new RowsFile(
+            input.Table,
+            input.Survey,
+            input.UsedColumns,
+            document,
+            new RowsFile.Fitted(input.Data, input.UsedRows, result.OutlierFrequencies)
+        );
+        var tallies = new RowTallies(document, rows.Carried.Others.Select(j => (input.Table.Names[j], j)));
+        rows.Write(create(RowsFile.FileName), [picks, tallies]);
+        new ReportPage(
+            document,
+            new ClusterCharts(document, picks, input.Data),
+            Oddities.Of(document, picks),
+            tallies,
+            inputName
+        ).Write([], create(ReportPage.FileName));
         document.Write(create(ResultDocument.FileName));
     }
 }

@@ -14,9 +14,6 @@ internal sealed class RowsFile
 {
     public const string FileName = "rows.csv";
 
-    /// <summary>The most columns that the rows of fit carry along. Those of an analysis carry all.</summary>
-    private const int MostCarried = 100;
-
     private readonly Table _table;
     private readonly int[] _columns;
     private readonly Readings[] _marks;
@@ -24,9 +21,6 @@ internal sealed class RowsFile
     private readonly IRowLayout _layout;
     private readonly Fitted? _fitted;
     private readonly string?[]? _labels;
-
-    /// <summary>The table's index of each column that is carried along.</summary>
-    private readonly int[] _carried;
 
     /// <summary>The mixture's index of each column that has gaps to fill.</summary>
     private readonly int[] _imputed;
@@ -51,13 +45,12 @@ internal sealed class RowsFile
                 ? [.. Enumerable.Range(0, columns.Length).Where(k => survey.Columns[columns[k]].Numbers < survey.Rows)]
                 : [];
 
-        var present = Enumerable
-            .Range(0, table.Names.Count)
-            .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
-            .ToArray();
-        _carried = clustering is null ? [.. present.Except(columns).Take(MostCarried)] : present;
-        _naming = _carried.Except(columns).OrderBy(j => survey.Columns[j].IsNumeric).FirstOrDefault(-1);
-        fitted?.Picks.LabelColumn = _naming < 0 ? "" : table.Names[_naming];
+        int[] id =
+            fitted is not null && result.Options.Input.Id is { } name
+                ? [ColumnNames.Find(table.Names, name, "--id")]
+                : [];
+        Carried = new CarriedColumns(table, survey, columns, isAnalysis: clustering is not null, id);
+        _naming = id.Concat(Carried.Others.Where(j => !survey.Columns[j].IsNumeric)).FirstOrDefault(-1);
         Headings =
         [
             .. _layout.Headings,
@@ -67,16 +60,22 @@ internal sealed class RowsFile
         ];
     }
 
+    public CarriedColumns Carried { get; }
+
     /// <summary>Of the columns between a row's number and its own values.</summary>
     private string[] Headings { get; }
 
     /// <param name="isFar">Asked of each row that is scored, on any thread.</param>
     /// <returns>The lines of the rows that were not scored for want of values, and of those that are far.</returns>
-    public (LineTally Unscored, LineTally Far) Write(Stream output, Func<double[], bool>? isFar = null)
+    public (LineTally Unscored, LineTally Far) Write(
+        Stream output,
+        IRowWatcher[] watchers,
+        Func<double[], bool>? isFar = null
+    )
     {
         using (var csv = new CsvOutput(output))
         {
-            csv.Headings(["row", .. Headings], _carried.Select(j => _table.Names[j]), "input_");
+            csv.Headings(["row", .. Headings], Carried.Names, "input_");
         }
 
         var unscored = new LineTally();
@@ -91,14 +90,25 @@ internal sealed class RowsFile
                 number++;
                 if (answer.Filled is null)
                 {
-                    unscored.Add(answer.Line);
+                    unscored.Add(answer.Row.Line);
                     continue;
                 }
 
-                _fitted?.Picks.See(number, answer.Name, answer.Filled, answer.Prediction);
+                var assigned = new AssignedRow(
+                    number,
+                    answer.Row,
+                    _naming < 0 ? new Field("") : answer.Row[_naming],
+                    answer.Values,
+                    answer.Filled,
+                    answer.Prediction
+                );
+                foreach (var watcher in watchers)
+                {
+                    watcher.See(assigned);
+                }
                 if (answer.IsFar)
                 {
-                    far.Add(answer.Line);
+                    far.Add(answer.Row.Line);
                 }
             }
         }
@@ -129,7 +139,7 @@ internal sealed class RowsFile
     {
         var text = new MemoryStream(capacity: 1 << 16);
         using var csv = new CsvOutput(text);
-        var places = Array.ConvertAll(_carried, j => Array.IndexOf(_columns, j));
+
         var answers = new Answered[rows.Length];
         for (var i = 0; i < rows.Length; i++)
         {
@@ -139,21 +149,15 @@ internal sealed class RowsFile
             if (Read(row, values))
             {
                 var (filled, prediction) = WriteAnswer(csv, values, _fitted?.IndexOf(before + i, values) ?? 0);
-                answers[i] = new Answered(
-                    row.Line,
-                    _naming < 0 ? new Field("") : row[_naming],
-                    filled,
-                    prediction,
-                    isFar?.Invoke(values) == true
-                );
+                answers[i] = new Answered(row, values, filled, prediction, isFar?.Invoke(values) == true);
             }
             else
             {
-                answers[i] = new Answered(row.Line);
+                answers[i] = new Answered(row, values);
                 Array.ForEach(Headings, _ => csv.Text(""));
             }
 
-            WriteCarried(csv, row, values, places);
+            Carried.Write(csv, row, values);
             csv.EndLine();
         }
 
@@ -185,34 +189,10 @@ internal sealed class RowsFile
     }
 
     /// <summary>
-    /// A modelled column is written as the numbers that were read from it, whatever the file's decimal mark.
-    /// </summary>
-    /// <param name="places">For each carried column, its index among the modelled ones, or −1.</param>
-    private void WriteCarried(CsvOutput csv, Record row, double[] values, int[] places)
-    {
-        for (var c = 0; c < _carried.Length; c++)
-        {
-            if (places[c] < 0)
-            {
-                csv.Text(_carried[c] < row.Written.Length ? row.Written[_carried[c]].Text : "");
-            }
-            else if (double.IsNaN(values[places[c]]))
-            {
-                csv.Text("");
-            }
-            else
-            {
-                csv.Number(values[places[c]]);
-            }
-        }
-    }
-
-    /// <summary>
-    /// What goes with the rows that a model was fitted to. They are held to what is known of them, and shown to the
-    /// report.
+    /// What goes with the rows that a model was fitted to. They are held to what is known of them.
     /// </summary>
     /// <param name="UsedRows">See <see cref="Measurements.UsedRows"/>.</param>
-    public sealed record Fitted(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies, RowPicks Picks)
+    public sealed record Fitted(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies)
     {
         /// <summary>The place in the data of one of the table's rows.</summary>
         /// <exception cref="InputException">It was not fitted, or had other values then.</exception>
@@ -226,8 +206,8 @@ internal sealed class RowsFile
 
     /// <param name="Filled">The row's values, with any gaps filled. Null if it was not scored.</param>
     private readonly record struct Answered(
-        long Line,
-        Field Name = default,
+        Record Row,
+        double[] Values,
         double[]? Filled = null,
         Prediction Prediction = default,
         bool IsFar = false

@@ -45,7 +45,11 @@ internal static class SavedModelRows
         using (table)
         {
             var rows = new RowsFile(table, survey, Match(table), result);
-            var (unscored, far) = rows.Write(output(), CanFlag(result) ? null : FarTest(result, survey.Rows));
+            var (unscored, far) = rows.Write(
+                output(),
+                watchers: [],
+                CanFlag(result) ? null : FarTest(result, survey.Rows)
+            );
             return [.. table.Notes, .. Warnings(result, unscored, far)];
         }
     }

@@ -20,8 +20,10 @@ internal sealed class ProfileStep : AnalysisStep
         var data = selection.AllRows.Untidy ?? selection.AllRows;
         var members = analysis.Clusters.Select(_ => new List<int>()).ToArray();
         var outliers = new int[members.Length];
+        var unsure = new int[members.Length];
         foreach (var (i, row) in new Clustering(result.Mixture, analysis).Predictions(data, cancellation).Index())
         {
+            unsure[row.Cluster] += row.Probability < ClusterEntry.SureProbability ? 1 : 0;
             if (row.IsOutlier)
             {
                 outliers[row.Cluster]++;
@@ -44,6 +46,7 @@ internal sealed class ProfileStep : AnalysisStep
             {
                 Rows = members[k].Count + outliers[k],
                 Outliers = outliers[k],
+                UnsureRows = unsure[k],
                 Profile = [.. profile],
             };
         }

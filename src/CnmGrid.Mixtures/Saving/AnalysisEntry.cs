@@ -52,7 +52,12 @@ internal sealed record ClusterEntry(
     int Rows,
     int Outliers,
     IReadOnlyList<Quartiles> Profile,
-    string? Label = null
-);
+    string? Label = null,
+    int? UnsureRows = null
+)
+{
+    /// <summary>A row with less probability than this of being in its cluster could well be in another.</summary>
+    public const double SureProbability = 0.8;
+}
 
 internal sealed record Quartiles(double Lower, double Median, double Upper);

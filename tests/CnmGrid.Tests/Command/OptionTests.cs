@@ -68,6 +68,7 @@ public class OptionTests
         Encoding = "utf-8",
         HeaderLine = 2,
         Na = ["-999"],
+        Id = "j",
     };
 
     [Fact]

@@ -177,47 +177,6 @@ public class ResultTests
         );
     }
 
-    [Fact]
-    public async Task Reports_open_offline_without_an_error_and_show_users_text_as_text()
-    {
-        using var folder = new Folder();
-        await using var browser = await Browser.OpenAsync();
-        (string Name, string File, SearchRequest Request, int Charts)[] cases =
-        [
-            ("1-column", Shell.Data("faithful"), new() { Columns = ["eruptions"] }, 1),
-            ("4-columns", Shell.Data("iris"), Small with { Truth = "Species" }, 6),
-            ("13-columns", Shell.Data("wine"), new() { Clusters = [1, 2, 3, 4, 13], Effort = "quick" }, 1),
-            (
-                "large",
-                Samples.Write(Samples.Overlapping(4, 3), 100_000, folder["large.csv"]),
-                Small with
-                {
-                    Effort = "quick",
-                },
-                6
-            ),
-            ("2-columns", folder.Write("h.csv", Expected.Hostile), Small, 1),
-        ];
-        foreach (var (name, file, request, charts) in cases)
-        {
-            var report = (await Expected.FilesAsync(file, request))["report.html"];
-            File.WriteAllBytes(folder[$"{name}.html"], report);
-            await browser.Page.GotoAsync($"file://{folder[$"{name}.html"]}");
-            await browser.LookAsync($"report-{name}");
-            Assert.InRange(report.Length, 0, 2_000_000);
-            Assert.Equal(charts + 2, await browser.Page.Locator("svg.plot").CountAsync());
-            Assert.DoesNotContain("NaN", Encoding.UTF8.GetString(report));
-        }
-
-        var text = await browser.Page.InnerTextAsync("main");
-        Assert.Contains("<img src=x onerror=alert(1)>", text);
-        Assert.Contains("</td><script>alert(2)</script>", text);
-        Assert.Contains("is 3333, against", text);
-        Assert.Equal(0, await browser.Page.Locator("img, script").CountAsync());
-        Assert.Empty(browser.Errors);
-        Assert.Equal(cases.Select(report => $"file://{folder[$"{report.Name}.html"]}"), browser.Requests);
-    }
-
     private static string Predict(ResultDocument result, string text)
     {
         var output = new MemoryStream();

@@ -1,0 +1,57 @@
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
+
+namespace CnmGrid.Files.Results;
+
+/// <summary>The table's own columns at the end of rows.csv.</summary>
+internal sealed class CarriedColumns
+{
+    /// <summary>The most columns that the rows of fit carry along. Those of an analysis carry all.</summary>
+    private const int MostOfFit = 100;
+
+    private readonly int[] _carried;
+
+    /// <summary>For each, its index among the modelled columns, or −1.</summary>
+    private readonly int[] _places;
+
+    /// <param name="modelled">The table's index of each modelled column.</param>
+    /// <param name="first">Columns that are carried however many others there are.</param>
+    public CarriedColumns(Table table, Survey survey, int[] modelled, bool isAnalysis, params int[] first)
+    {
+        var present = Enumerable
+            .Range(0, table.Names.Count)
+            .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
+            .ToArray();
+        _carried = isAnalysis ? present : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
+        _places = Array.ConvertAll(_carried, j => Array.IndexOf(modelled, j));
+        Names = Array.ConvertAll(_carried, j => table.Names[j]);
+        Others = [.. _carried.Except(modelled)];
+    }
+
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The table's index of each that is not modelled.</summary>
+    public IReadOnlyList<int> Others { get; }
+
+    /// <summary>
+    /// A modelled column is written as the numbers that were read from it, whatever the file's decimal mark.
+    /// </summary>
+    public void Write(CsvOutput csv, Record row, double[] values)
+    {
+        for (var c = 0; c < _carried.Length; c++)
+        {
+            if (_places[c] < 0)
+            {
+                csv.Text(_carried[c] < row.Written.Length ? row.Written[_carried[c]] : new Field(""));
+            }
+            else if (double.IsNaN(values[_places[c]]))
+            {
+                csv.Text("");
+            }
+            else
+            {
+                csv.Number(values[_places[c]]);
+            }
+        }
+    }
+}
