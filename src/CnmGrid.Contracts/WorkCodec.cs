@@ -60,9 +60,12 @@ internal static class WorkCodec
 
     /// <param name="parent">The hash of the encoded parent, or 0.</param>
     public static byte[] Encode(IWorkItem item, UInt128 parent) =>
-        item is ViewItem viewed
-            ? [.. EncodeAsFit(viewed.Inner, parent), .. viewed.View.Bytes]
-            : EncodeAsFit(item, parent);
+        item switch
+        {
+            GroupSearch group => BitConverter.GetBytes(group.Content),
+            ViewItem viewed => [.. EncodeAsFit(viewed.Inner, parent), .. viewed.View.Bytes],
+            _ => EncodeAsFit(item, parent),
+        };
 
     private static byte[] EncodeAsFit(IWorkItem item, UInt128 parent) =>
         FitBytes.Encode(
@@ -84,6 +87,11 @@ internal static class WorkCodec
 
     public static IWorkItem DecodeItem(byte[] item, byte[]? parent)
     {
+        if (item.Length < FitBytes.SpecSize)
+        {
+            return new GroupSearch(BitConverter.ToUInt128(item));
+        }
+
         if (item.Length > FitBytes.SpecSize)
         {
             return new ViewItem(
@@ -106,20 +114,27 @@ internal static class WorkCodec
     }
 
     public static byte[] Encode(WorkResult result) =>
-        FitBytes.Encode(
-            result as FitResult ?? new FitResult(result.Outcome, result.Iterations),
-            result switch
-            {
-                AssessmentResult assessed => [assessed.Loss],
-                RatioResult { Statistic: { } statistic } => [statistic],
-                BatchResult batch => batch.Sums,
-                _ => [],
-            }
-        );
+        result is GroupResult group
+            ? group.Saved
+            : FitBytes.Encode(
+                result as FitResult ?? new FitResult(result.Outcome, result.Iterations),
+                result switch
+                {
+                    AssessmentResult assessed => [assessed.Loss],
+                    RatioResult { Statistic: { } statistic } => [statistic],
+                    BatchResult batch => batch.Sums,
+                    _ => [],
+                }
+            );
 
     /// <summary>The result of the item, or null for a <see cref="Crash"/>.</summary>
     public static WorkResult? DecodeResult(IWorkItem item, byte[] bytes)
     {
+        if (item is GroupSearch)
+        {
+            return bytes.SequenceEqual(Crash) ? null : new GroupResult(bytes);
+        }
+
         var (fit, figures) = FitBytes.DecodeResult(bytes);
         return (item is ViewItem viewed ? viewed.Inner : item) switch
         {

@@ -9,7 +9,7 @@ internal sealed class PendingFit(int index, IWorkItem item, UInt128 key, FitOrde
 
     public IWorkItem Item => item;
 
-    public Cell Cell => item.Cell;
+    public object Kin { get; } = item.Kin;
 
     public UInt128 Key => key;
 
@@ -31,14 +31,14 @@ internal sealed class PendingFit(int index, IWorkItem item, UInt128 key, FitOrde
 internal sealed class Backlog(IEnumerable<PendingFit> fits)
 {
     private readonly LinkedList<PendingFit> _waiting = new(fits);
-    private readonly Dictionary<Cell, (PendingFit Accused, Stack<PendingFit> Held)> _trials = [];
+    private readonly Dictionary<object, (PendingFit Accused, Stack<PendingFit> Held)> _trials = [];
 
     public int Count => _waiting.Count + _trials.Values.Sum(trial => trial.Held.Count);
 
     /// <summary>The first fit that may be sent, or null.</summary>
     public PendingFit? Peek()
     {
-        while (_waiting.First?.Value is { } fit && _trials.TryGetValue(fit.Cell, out var trial) && trial.Accused != fit)
+        while (_waiting.First?.Value is { } fit && _trials.TryGetValue(fit.Kin, out var trial) && trial.Accused != fit)
         {
             _waiting.RemoveFirst();
             trial.Held.Push(fit);
@@ -55,15 +55,15 @@ internal sealed class Backlog(IEnumerable<PendingFit> fits)
     public void Accuse(PendingFit fit)
     {
         fit.Order = fit.Order with { Suspect = true };
-        _trials.TryAdd(fit.Cell, (fit, []));
+        _trials.TryAdd(fit.Kin, (fit, []));
     }
 
     /// <summary>Frees the fits that were held for this one, which now has a result.</summary>
     public void Settle(PendingFit fit)
     {
-        if (_trials.TryGetValue(fit.Cell, out var trial) && trial.Accused == fit)
+        if (_trials.TryGetValue(fit.Kin, out var trial) && trial.Accused == fit)
         {
-            _trials.Remove(fit.Cell);
+            _trials.Remove(fit.Kin);
             while (trial.Held.TryPop(out var held))
             {
                 PutBack(held);

@@ -11,6 +11,7 @@ namespace CnmGrid.Grains.Coordination;
 /// lost.
 /// </summary>
 internal sealed class GrainRunner(
+    Job job,
     Run run,
     string scope,
     RunRecorder recorder,
@@ -29,7 +30,7 @@ internal sealed class GrainRunner(
 
     /// <summary>Silos come and go without a reply, so the loop also wakes this often.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
-    private readonly HashSet<Cell> _crashed = [];
+    private readonly HashSet<object> _crashed = [];
     private readonly HashSet<PendingFit> _inHand = [];
     private readonly Channel<(PendingFit Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(
         PendingFit,
@@ -39,7 +40,7 @@ internal sealed class GrainRunner(
     /// <summary>If a fit killed the last coordinator's silo, it is among the first that are missing.</summary>
     private int _suspects = run.Recovered ? SuspectsAfterCrash : 0;
 
-    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => recorder.Show(standings);
+    public void Show(IEnumerable<(Cell Cell, double Score)> standings) => recorder.Standings.Show(standings);
 
     public async Task<T> ComputeAsync<T>(Func<T?> step, CancellationToken cancellation)
         where T : class => (await threads.RunAsync(owner, bytes: 0, step, cancellation)).Result;
@@ -112,7 +113,7 @@ internal sealed class GrainRunner(
     {
         while (waiting.Peek() is { } next && !recorder.IsFull)
         {
-            if (!_crashed.Contains(next.Cell))
+            if (!_crashed.Contains(next.Kin))
             {
                 next.Lane = window.Take();
                 if (next.Lane is null)
@@ -158,7 +159,7 @@ internal sealed class GrainRunner(
         fit.Order = fit.Order with
         {
             Suspect = fit.Order.Suspect || _suspects-- > 0,
-            TraceParent = fit.Order.TraceParent ?? trace.NextFit(fit.Cell),
+            TraceParent = fit.Order.TraceParent ?? trace.NextFit(fit.Item),
         };
         _suspects = Math.Max(_suspects, 0);
         _ = CallAsync(fit, fit.Lane.Silo, cancellation);
@@ -229,11 +230,12 @@ internal sealed class GrainRunner(
         var result = WorkCodec.DecodeResult(fit.Item, bytes);
         if (result is null)
         {
-            _crashed.Add(fit.Cell);
+            _crashed.Add(fit.Kin);
         }
         else
         {
             recorder.Add(fit.Key, bytes, busy);
+            recorder.Standings.Glimpse(job.GlimpseOf(fit.Item, result));
         }
 
         return result;

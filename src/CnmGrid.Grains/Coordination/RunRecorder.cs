@@ -21,7 +21,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
     private List<(byte[] Key, byte[] Result)> _unwritten = [];
     private long _unwrittenBytes;
     private TimeSpan _busy;
-    private string? _standings;
+    private long _standingsWritten;
     private SearchProgress? _progress;
     private int _reused;
 
@@ -44,19 +44,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
 
     public void Report(SearchProgress value) => _progress = value;
 
-    public void Show(IEnumerable<(Cell Cell, double Score)> standings) =>
-        _standings =
-            "["
-            + string.Join(
-                ',',
-                standings.Select(entry =>
-                    string.Create(
-                        CultureInfo.InvariantCulture,
-                        $$"""{"family":"{{Names.Of(entry.Cell.Family)}}","structure":"{{entry.Cell.Structure}}","clusters":{{entry.Cell.Clusters}},"score":{{entry.Score}}}"""
-                    )
-                )
-            )
-            + "]";
+    public Standings Standings { get; } = new();
 
     /// <summary>The stored result of each item, or null.</summary>
     public async Task<WorkResult?[]> FindAsync(KeyedItem[] items, CancellationToken cancellation)
@@ -106,9 +94,16 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
     {
         await _writing.WaitAsync();
         RunUpdate update;
+        var version = Standings.Version;
         lock (_gate)
         {
-            update = new RunUpdate([.. _unwritten], _busy, Pulse, _standings, leaving);
+            update = new RunUpdate(
+                [.. _unwritten],
+                _busy,
+                Pulse,
+                version > _standingsWritten ? Standings.ToJson() : null,
+                leaving
+            );
         }
 
         try
@@ -119,7 +114,7 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
                 _unwritten = _unwritten[update.Fits.Count..];
                 _busy -= update.Busy;
                 _unwrittenBytes = _unwritten.Sum(fit => fit.Result.Length + BytesPerEntry);
-                Interlocked.CompareExchange(ref _standings, null, update.Standings);
+                _standingsWritten = version;
             }
 
             return wanted;

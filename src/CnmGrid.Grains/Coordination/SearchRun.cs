@@ -156,6 +156,7 @@ internal sealed partial class SearchRun(
         using var recorder = new RunRecorder(store, run);
         _pulse = () => recorder.Pulse;
         var runner = new GrainRunner(
+            job,
             run,
             lease.Scope,
             recorder,

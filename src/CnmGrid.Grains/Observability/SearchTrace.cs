@@ -16,12 +16,19 @@ internal sealed class SearchTrace(Activity? search, int cellCount) : IDisposable
 
     private readonly Dictionary<Cell, (Activity? Span, int Fits)> _cells = [];
 
-    /// <summary>The parent for the next fit of this cell, or null if it is to have no span.</summary>
-    public string? NextFit(Cell cell)
+    private int _others;
+
+    /// <summary>The parent for an item's span, or null if it is to have none.</summary>
+    public string? NextFit(IWorkItem item)
     {
         if (search is not { Recorded: true })
         {
             return null;
+        }
+
+        if (item is not IModelItem { Cell: var cell })
+        {
+            return ++_others <= MostFitSpans ? search.Id : null;
         }
 
         var (span, fits) = _cells.TryGetValue(cell, out var known)

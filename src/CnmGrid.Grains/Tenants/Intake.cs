@@ -116,7 +116,7 @@ internal sealed class Intake(
         }
     }
 
-    private static void CheckText(string? text, string what)
+    public static void CheckText(string? text, string what)
     {
         if (text is not null && (text.Length is 0 or > 255 || text.Any(char.IsControl)))
         {

@@ -119,7 +119,11 @@ internal sealed partial class FitWorker(
             {
                 beforehand?.Invoke();
                 span = order.TraceParent is null ? null : Tracing.Start("fit", order.TraceParent);
-                span?.SetCell(item.Cell).SetTag("cnmgrid.start", item.Title).SetTag("cnmgrid.rows", job.RowsOf(item));
+                span?.SetTag("cnmgrid.start", item.Title).SetTag("cnmgrid.rows", job.RowsOf(item));
+                if (item is IModelItem model)
+                {
+                    span?.SetCell(model.Cell);
+                }
                 step = engine.Begin(job, item, cancellation);
             }
 
@@ -154,7 +158,7 @@ internal sealed partial class FitWorker(
             Activity.Current = span
                 ?.SetTag("cnmgrid.outcome", "failed")
                 .SetStatus(ActivityStatusCode.Error, failure.Message);
-            LogFailed(item.Cell, order.Search, failure);
+            LogFailed(item is IModelItem model ? model.Cell.ToString() : item.Title, order.Search, failure);
             return new FitReply(FitStatus.Failed);
         }
         finally
@@ -164,7 +168,7 @@ internal sealed partial class FitWorker(
     }
 
     [LoggerMessage(LogLevel.Warning, "A fit of {Cell} in search {Search} failed")]
-    private partial void LogFailed(Cell cell, SearchKey search, Exception failure);
+    private partial void LogFailed(string cell, SearchKey search, Exception failure);
 
     [LoggerMessage(LogLevel.Warning, "This silo could not take a fit of search {Search}")]
     private partial void LogHandedBack(SearchKey search, Exception failure);

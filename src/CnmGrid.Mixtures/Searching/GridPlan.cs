@@ -62,7 +62,7 @@ internal abstract class GridPlan(WorkingData data, SearchOptions options, Rounds
 
     /// <summary>The largest models go first, so that no thread is left with a long fit at the end.</summary>
     protected static List<T> LargestFirst<T>(IEnumerable<T> items)
-        where T : IWorkItem =>
+        where T : IModelItem =>
         [.. items.OrderByDescending(item => (item.Cell.Clusters, !item.Cell.Structure.IsDiagonal))];
 
     /// <summary>Takes optional tails away or gives them back, one at a time, while that pays.</summary>
@@ -170,7 +170,7 @@ internal abstract class GridPlan(WorkingData data, SearchOptions options, Rounds
         int count,
         Action<CellRace, TItem, TResult?> record
     )
-        where TItem : class, IWorkItem<TResult>
+        where TItem : class, IModelItem, IWorkItem<TResult>
         where TResult : WorkResult
     {
         if (count == 0)

@@ -61,9 +61,35 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
         var fitted = item is ViewItem viewed ? data.Views.Get(viewed.View) : data;
 
         // Without its estimate, the tails that a fit paid for cannot be counted.
-        var price = item.Cell.Rules.OptionalTails?.Price(Options.Criterion, fitted.Source.Mass, Settings) ?? 0;
+        var price = ((IModelItem)item).Cell.Rules.OptionalTails?.Price(Options.Criterion, fitted.Source.Mass, Settings)
+            ?? 0;
         return result is FitResult { IsDegenerate: false } fit && (price == 0 || fit.Estimate is not null)
             ? fit.LogLikelihood(price) + (fitted.LogLikelihoodShift * Math.Min(RowsOf(item), fitted.Rows) / fitted.Rows)
             : null;
+    }
+
+    public override (Cell Cell, double Score)? GlimpseOf(IWorkItem item, WorkResult result)
+    {
+        var cell = ((IModelItem)item).Cell;
+        if (
+            Options.Criterion.NeedsLabels
+            || (item is ViewItem viewed ? viewed.Inner : item) is not FitSpec
+            || LogLikelihoodOf(item, result) is not { } logLikelihood
+        )
+        {
+            return null;
+        }
+
+        var scale = (double)Rows / RowsOf(item);
+        var entropy = ((FitResult)result).Entropy;
+        return (
+            cell,
+            Options.Criterion.Score(
+                scale * logLikelihood,
+                scale * entropy,
+                cell.ParameterCount(Columns, Settings),
+                data.Source.Mass
+            )
+        );
     }
 }

@@ -17,7 +17,8 @@ internal sealed record BatchResult(int Replications, double[] Sums) : WorkResult
 /// <param name="Setting">An index into <see cref="StudyDesign.Settings"/>.</param>
 /// <param name="Replications">A full batch's, or fewer in the last one.</param>
 internal sealed record StudyBatch(Cell Cell, int Setting, int Number, int Replications, double Tolerance)
-    : IWorkItem<BatchResult>
+    : IWorkItem<BatchResult>,
+        IModelItem
 {
     public Estimate? Parent => null;
 

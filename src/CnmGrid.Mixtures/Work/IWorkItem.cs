@@ -6,10 +6,8 @@ namespace CnmGrid.Mixtures.Work;
 /// <summary>One piece of a job's work. With the job's data and settings, it fixes its result to the last bit.</summary>
 internal interface IWorkItem
 {
-    /// <summary>
-    /// The model that it fits. If one item of a cell keeps crashing, the cell's other items are given up too.
-    /// </summary>
-    Cell Cell { get; }
+    /// <summary>If an item keeps crashing, those with an equal kin are given up too.</summary>
+    object Kin { get; }
 
     /// <summary>The parameters that it starts from, if any. Many items of a round share one.</summary>
     Estimate? Parent { get; }
@@ -22,8 +20,16 @@ internal interface IWorkItem
 internal interface IWorkItem<TResult> : IWorkItem
     where TResult : WorkResult;
 
+/// <summary>A work item that fits one model. Its kin are the other items of that cell.</summary>
+internal interface IModelItem : IWorkItem
+{
+    Cell Cell { get; }
+
+    object IWorkItem.Kin => Cell;
+}
+
 /// <summary>A work item on a search's data.</summary>
-internal interface ISearchItem : IWorkItem
+internal interface ISearchItem : IModelItem
 {
     /// <summary>The rows that it copies or draws for itself.</summary>
     double OwnRows(DataSet data);

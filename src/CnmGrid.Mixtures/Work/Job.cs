@@ -46,11 +46,16 @@ internal abstract class Job(SearchOptions options)
     public abstract Func<WorkResult?> Begin(IWorkItem item, CancellationToken cancellation);
 
     /// <summary>Roughly the most memory that an item holds at once, beside the data.</summary>
-    public virtual long Bytes(IWorkItem item) => Fit.Bytes(item.Cell, Columns);
+    public virtual long Bytes(IWorkItem item) => Fit.Bytes(((IModelItem)item).Cell, Columns);
 
     /// <summary>For a trace: the rows that an item fits.</summary>
     public abstract int RowsOf(IWorkItem item);
 
     /// <summary>For a trace: a result's log-likelihood in the data's own units, if it has one.</summary>
     public virtual double? LogLikelihoodOf(IWorkItem item, WorkResult result) => null;
+
+    /// <summary>
+    /// For those who watch: roughly the criterion that a result gives its cell, before its round is over.
+    /// </summary>
+    public virtual (Cell Cell, double Score)? GlimpseOf(IWorkItem item, WorkResult result) => null;
 }

@@ -27,7 +27,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
 
     private readonly ConcurrentDictionary<int, int> _fitsByThreads = new();
     private Folder Scratch { get; } = new();
-    private Action<IWorkItem> _beforeFit = _ => { };
+    private Action<IModelItem> _beforeFit = _ => { };
     private InProcessTestCluster _cluster;
     private Store _store;
 
@@ -50,7 +50,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
                             {
                                 Assert.Equal("cnmgrid compute", Thread.CurrentThread.Name);
                                 _fitsByThreads.AddOrUpdate(threads, 1, (_, count) => count + 1);
-                                _beforeFit(spec);
+                                _beforeFit((IModelItem)spec);
                                 return WorkEngine.Real.Begin(job, spec, cancellation);
                             }
                         )

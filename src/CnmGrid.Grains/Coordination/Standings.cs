@@ -1,0 +1,54 @@
+using System.Globalization;
+
+namespace CnmGrid.Grains.Coordination;
+
+/// <summary>Each cell's criterion so far, for those who watch. No decision reads it.</summary>
+internal sealed class Standings
+{
+    private readonly Lock _gate = new();
+    private readonly Dictionary<Cell, double> _scores = [];
+
+    /// <summary>Grows with each change.</summary>
+    public long Version { get; private set; }
+
+    /// <summary>Takes the scores after a round, in place of what was glimpsed.</summary>
+    public void Show(IEnumerable<(Cell Cell, double Score)> standings)
+    {
+        lock (_gate)
+        {
+            foreach (var (cell, score) in standings.Where(entry => double.IsFinite(entry.Score)))
+            {
+                _scores[cell] = score;
+                Version++;
+            }
+        }
+    }
+
+    /// <summary>Takes one fit's score, if it is the best yet of its cell.</summary>
+    public void Glimpse((Cell Cell, double Score)? glimpse)
+    {
+        lock (_gate)
+        {
+            if (glimpse is { } fit && fit.Score < _scores.GetValueOrDefault(fit.Cell, double.MaxValue))
+            {
+                Show([fit]);
+            }
+        }
+    }
+
+    public string ToJson()
+    {
+        lock (_gate)
+        {
+            var entries = _scores
+                .OrderBy(entry => (entry.Key.Family, entry.Key.Structure, entry.Key.Clusters))
+                .Select(entry =>
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $$"""{"family":"{{Names.Of(entry.Key.Family)}}","structure":"{{entry.Key.Structure}}","clusters":{{entry.Key.Clusters}},"score":{{entry.Value}}}"""
+                    )
+                );
+            return $"[{string.Join(',', entries)}]";
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Collections.Concurrent;
+
+namespace CnmGrid.Mixtures.Work;
+
+/// <summary>
+/// Runs a whole job in short steps on the caller's thread, so that it can be one item of a larger job.
+/// </summary>
+internal sealed class InlineRunner(Job job) : IWorkRunner
+{
+    /// <summary>Each advances one piece of work, and says whether that has ended.</summary>
+    private readonly ConcurrentQueue<Func<bool>> _waiting = new();
+
+    /// <summary>Gives the function that advances the job, and returns null until it has the result.</summary>
+    public static Func<IJobResult?> Begin(Job job, CancellationToken cancellation)
+    {
+        var runner = new InlineRunner(job);
+        var plan = job.RunAsync(new Rounds(runner, progress: null, cancellation));
+        return () =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (runner._waiting.TryPeek(out var advance) && advance())
+            {
+                runner._waiting.TryDequeue(out _);
+            }
+
+            return plan.IsCompleted ? plan.GetAwaiter().GetResult() : null;
+        };
+    }
+
+    public Task<WorkResult?[]> RunAsync(IReadOnlyList<IWorkItem> round, Action finished, CancellationToken cancellation)
+    {
+        IEnumerable<WorkResult?[]?> Work()
+        {
+            var results = new WorkResult?[round.Count];
+            foreach (var (index, item) in round.Index())
+            {
+                for (var step = job.Begin(item, cancellation); (results[index] = step()) is null; )
+                {
+                    yield return null;
+                }
+
+                finished();
+                yield return null;
+            }
+
+            yield return results;
+        }
+
+        return ComputeAsync(Steps.Through(Work()), cancellation);
+    }
+
+    public Task<T> ComputeAsync<T>(Func<T?> step, CancellationToken cancellation)
+        where T : class
+    {
+        // The plan goes on within TrySetResult, and so on the same thread. A step that throws ends the whole job.
+        var done = new TaskCompletionSource<T>();
+        _waiting.Enqueue(() => step() is { } result && done.TrySetResult(result));
+        return done.Task;
+    }
+}
