@@ -11,12 +11,15 @@ internal static class SearchState
     public const string Failed = "failed";
     public const string Cancelled = "cancelled";
 
+    public static IReadOnlyList<string> All { get; } = [Queued, Running, Done, Failed, Cancelled];
+
     public static bool HasEnded(string state) => state is not (Queued or Running);
 }
 
 /// <param name="Request">The options, as JSON.</param>
 /// <param name="Fresh">Whether to compute every fit anew, whatever is stored.</param>
 /// <param name="TraceParent">The span under which the search was asked for.</param>
+/// <param name="Tags">As a JSON array.</param>
 /// <param name="IsFenced">
 /// Whether it has an option that the first release lacks, and must be kept from its silos.
 /// </param>
@@ -26,8 +29,15 @@ internal sealed record NewSearch(
     bool Fresh = false,
     string? RerunOf = null,
     string? TraceParent = null,
-    bool IsFenced = false
+    bool IsFenced = false,
+    string? ChosenFrom = null,
+    string? Name = null,
+    string Tags = "[]"
 );
+
+/// <summary>Which searches to list. A null lets all through.</summary>
+/// <param name="Tag">It has no character that JSON escapes.</param>
+internal sealed record SearchFilter(string? State = null, string? Name = null, string? Tag = null);
 
 internal sealed record StoredSearch(
     SearchKey Key,
@@ -50,7 +60,7 @@ internal sealed class SearchStore(Database database)
     private static readonly SqlText Columns = new(
         """
         tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done,
-        fits_reused, leader, score, created, updated, fenced
+        fits_reused, leader, score, created, updated, fenced, chosen_from, name, tags
         """
     );
 
@@ -126,10 +136,11 @@ internal sealed class SearchStore(Database database)
                     await session.QueryAsync(
                         $"""
                         INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key,
-                        trace_parent, created, updated, fenced)
+                        trace_parent, created, updated, fenced, chosen_from, name, tags)
                         VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {(
                             order.Fresh ? 1L : 0
-                        )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now + (fenced * Fence)}, {fenced})
+                        )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now + (fenced * Fence)}, {fenced},
+                                {order.ChosenFrom}, {order.Name}, {order.Tags})
                         RETURNING {Columns}
                         """,
                         Read
@@ -159,14 +170,20 @@ internal sealed class SearchStore(Database database)
             : throw RefusalException.NotFound("search");
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
-    public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit) =>
-        database.ReadAsync(tenant, session => session.QueryAsync(
+    public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit, SearchFilter? only = null)
+    {
+        var state = only?.State ?? "";
+        var name = only?.Name ?? "";
+        var tag = only?.Tag is null ? "" : $"\"{only.Tag}\"";
+        return database.ReadAsync(tenant, session => session.QueryAsync(
                 $"""
                 SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"}
+                  AND {state} IN ('', state) AND {name} IN ('', name) AND ({tag} = '' OR replace(tags, {tag}, '') <> tags)
                 ORDER BY id DESC LIMIT {limit}
                 """,
                 Read
             ));
+    }
 
     /// <summary>The unfinished searches of every tenant whose coordinator has been silent for this long.</summary>
     public Task<List<StoredSearch>> ListSilentAsync(TimeSpan silence) =>
@@ -239,7 +256,10 @@ internal sealed class SearchStore(Database database)
                 row.GetInt64(4) != 0,
                 row.Text(5),
                 row.Text(6),
-                row.GetInt64(17) != 0
+                row.GetInt64(17) != 0,
+                row.Text(18),
+                row.Text(19),
+                row.GetString(20)
             ),
             row.GetString(7),
             row.Text(8),

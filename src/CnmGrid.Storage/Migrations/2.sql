@@ -19,3 +19,6 @@ ALTER TABLE searches ADD COLUMN fenced bigint NOT NULL DEFAULT 0;
 -- A user's name for a search, and its tags as a JSON array.
 ALTER TABLE searches ADD COLUMN name text;
 ALTER TABLE searches ADD COLUMN tags text NOT NULL DEFAULT '[]';
+
+-- For another answer of a finished search, that search.
+ALTER TABLE searches ADD COLUMN chosen_from text;
