@@ -13,6 +13,7 @@ var root = new RootCommand("Finds the clusters and the outliers in a table of me
     SearchCommand.Fit(),
     new ChooseCommand(),
     new PredictCommand(),
+    new ScoreCommand(),
     new SampleCommand(),
     new RerunCommand(),
     new BootstrapCommand(),

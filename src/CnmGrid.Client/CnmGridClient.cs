@@ -170,6 +170,10 @@ public sealed class TenantClient
         using var file = new MemoryStream();
         await DownloadAsync(searchId, ResultFile.Result, file, cancellation).ConfigureAwait(false);
         var saved = JsonSerializer.Deserialize<SavedModel>(file.ToArray(), JsonSerializerOptions.Web)!;
+        if (saved.Best is null)
+        {
+            throw new InputException("A search by groups has no single winner. Download its result or its rows.");
+        }
         return saved.FormatVersion <= SavedModel.LatestVersion
             ? new Winner(saved)
             : throw new InputException(

@@ -63,6 +63,9 @@ public sealed record SearchOrder
     /// <summary>The column that names each row.</summary>
     public string? Id { get; init; }
 
+    /// <summary>A column whose every value gets a search of its own.</summary>
+    public string? By { get; init; }
+
     /// <summary>Whether to compute every fit anew, whatever is stored.</summary>
     [JsonIgnore]
     public bool Fresh { get; init; }

@@ -1,3 +1,4 @@
+using CnmGrid.Files.Groups;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Studies;
 using CnmGrid.Mixtures.Studies;
@@ -10,22 +11,18 @@ namespace CnmGrid.Files;
 /// </summary>
 internal static class JobFiles
 {
-    /// <param name="create">Gives the stream for a file by its name. The caller closes it.</param>
-    public static void Write(
-        IJobResult result,
-        IInput input,
-        string inputName,
-        SearchRequest request,
-        Func<string, Stream> create
-    )
+    public static void Write(IJobResult result, IInput input, SearchRequest request, Destination to)
     {
         switch (result, input)
         {
             case (SearchResult search, TableInput table):
-                ResultFiles.Write(table.Measurements, inputName, request, search, create);
+                ResultFiles.Write(table.Measurements, request, search, to);
+                break;
+            case (GroupsResult groups, TableInput table):
+                GroupFiles.Write(table.Measurements, groups.Document, to);
                 break;
             case (StudyResult study, _):
-                StudyFiles.Write(study, inputName, create);
+                StudyFiles.Write(study, to.InputName, to.Create);
                 break;
             default:
                 throw new ArgumentException($"{result.GetType().Name} has no writer.", nameof(result));

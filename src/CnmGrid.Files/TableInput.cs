@@ -36,6 +36,11 @@ internal sealed class TableInput(Measurements measurements) : IInput
 
     public Job CreateJob(SearchRequest request)
     {
+        if (request.Input.By is not null)
+        {
+            return new Groups.GroupsJob(measurements, request);
+        }
+
         var options = request.ToOptions(Data);
         return new SearchJob(
             _prepared.GetOrAdd((options.Standardize, options.Tidy), _ => options.Prepare(Data)),

@@ -7,6 +7,9 @@ internal static class Limits
     public const int Columns = 1_000;
     public const long Values = 500_000_000;
     public const int Clusters = 100;
+
+    /// <summary>The most groups in a search by a column.</summary>
+    internal const int Groups = 10_000;
     public const int Fits = 1_000_000;
 
     /// <summary>Beyond this a t density's constant loses its digits.</summary>

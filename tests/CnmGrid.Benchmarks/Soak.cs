@@ -87,7 +87,7 @@ internal sealed class Soak(
                 "the end",
                 1200
             );
-            foreach (var (route, file, _) in Server.Api.SearchRoutes.Downloads)
+            foreach (var (route, file, _, _) in Server.Api.ResultRoutes.Of(new()))
             {
                 if (
                     !(await AnywhereAsync(api => api.BytesAsync($"/v1/searches/{id}/{route}"))).SequenceEqual(

@@ -194,5 +194,16 @@ internal sealed class Folder : IDisposable
         return this[name];
     }
 
+    /// <summary>Runs the program here, against a server if one is given. It must succeed.</summary>
+    public Task<Child> RunAsync(object[] arguments, Api? server = null) =>
+        new Child(
+            Shell.Program,
+            arguments,
+            Path,
+            server is null
+                ? null
+                : new Dictionary<string, string> { ["CNMGRID_API_KEY"] = server.Key!, ["CNMGRID_SERVER"] = server.Url }
+        ).SucceededAsync();
+
     public void Dispose() => Directory.Delete(Path, recursive: true);
 }

@@ -20,6 +20,12 @@ internal sealed class ChooseCommand : ExampleCommand
     {
         var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
         var clusters = this.Whole("--clusters", "How many clusters the answer should have.", 1, Limits.Clusters);
+        var components = this.Whole(
+            "--components",
+            "How many components its model should have, before an analysis joins them.",
+            1,
+            Limits.Clusters
+        );
         var structures = this.List(
             "--structures",
             "list",
@@ -43,7 +49,12 @@ internal sealed class ChooseCommand : ExampleCommand
                 using var tracing = Telemetry.ForCommand();
                 string[]? Given(Option<string[]> list) =>
                     parsed.GetValue(list) is { Length: > 0 } entries ? entries : null;
-                var choice = new Choice(parsed.GetValue(clusters), Given(structures), Given(families));
+                var choice = new Choice(
+                    parsed.GetValue(clusters),
+                    Given(structures),
+                    Given(families),
+                    parsed.GetValue(components)
+                );
                 var named = parsed.GetRequiredValue(search);
                 var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
                 using var client = RerunCommand.ServerFor([named], parsed, server, data);

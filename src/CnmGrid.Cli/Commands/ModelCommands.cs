@@ -27,7 +27,7 @@ internal sealed class PredictCommand : ExampleCommand
         var reading = new RequestFlags(this, OptionsOf<ReadOptions>.All);
         SetAction(parsed =>
         {
-            var saved = ResultDocument.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
+            var saved = ResultJson.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
             using var progress = new FileProgress(input);
             Cores.Count = Environment.ProcessorCount;

@@ -1,5 +1,6 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Remote;
+using CnmGrid.Files.Reruns;
 using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
@@ -34,6 +35,15 @@ internal sealed class RerunCommand : ExampleCommand
             "dir",
             "Where the new results go. By default a local rerun replaces the old ones, and a server keeps both."
         );
+        var id = this.Text(
+            "--id",
+            "column",
+            "The column that names each row, to tell which rows changed. By default, the search's own."
+        );
+        var keepNumbers = this.Flag(
+            "--keep-numbers",
+            "Let the clusters of fit keep their numbers, as those of analyze do."
+        );
         var threads = this.Threads();
         var server = ApiClient.AddOption(this);
         SetAction(
@@ -50,22 +60,21 @@ internal sealed class RerunCommand : ExampleCommand
                     );
                 }
 
+                var order = new Rerun(
+                    Fresh: parsed.GetValue(fresh),
+                    KeepNumbers: parsed.GetValue(keepNumbers) ? true : null,
+                    Id: parsed.GetValue(id)
+                );
                 await (
                     client is null
                         ? RunHereAsync(
                             named[0],
                             parsed.GetValue(data),
                             parsed.GetValue(folder),
-                            parsed.GetValue(fresh),
+                            order,
                             parsed.GetValue(threads)
                         )
-                        : RunThereAsync(
-                            client,
-                            named,
-                            parsed.GetValue(data),
-                            parsed.GetValue(folder),
-                            parsed.GetValue(fresh)
-                        )
+                        : RunThereAsync(client, named, parsed.GetValue(data), parsed.GetValue(folder), order)
                 );
             }
         );
@@ -122,23 +131,21 @@ internal sealed class RerunCommand : ExampleCommand
         );
     }
 
-    private static async Task RunHereAsync(string stored, string? data, string? folder, bool fresh, int? threads)
+    private static async Task RunHereAsync(string stored, string? data, string? folder, Rerun order, int? threads)
     {
-        var before = ResultDocument.Load(stored);
+        var before = ResultJson.Load(stored);
         (var home, data) = await LocateAsync(stored, data);
-        var shown = await RunFlags.RunHereAsync(
-            data,
-            before.KeepingNumbers(before.Options),
-            folder ?? home,
-            fresh,
-            threads
-        );
-        var after = ResultDocument.Load(folder ?? home);
-        Terminal.Print(Changes.Between(before, after));
-        Terminal.Warn(after.Warnings.Skip(shown));
+        folder ??= home;
+        var rows = Path.Combine(home, RowsFile.FileName);
+        var earlier = new Earlier(before, File.Exists(rows) ? () => File.OpenRead(rows) : null);
+        var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id);
+        var shown = await RunFlags.RunHereAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
+        await using var changes = File.OpenRead(Path.Combine(folder, Changes.FileName));
+        Terminal.Print(Terminal.Wrap(Changes.Read(changes).Sentences));
+        Terminal.Warn(ResultJson.Load(folder).Warnings.Skip(shown));
     }
 
-    private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, bool fresh)
+    private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, Rerun order)
     {
         var originals =
             ids.Length > 0
@@ -147,7 +154,9 @@ internal sealed class RerunCommand : ExampleCommand
                     .ToListAsync()
                 : await client
                     .ListAsync<SearchStatus>("searches")
-                    .Where(search => search is { State: SearchState.Done, RerunOf: null, Options.Input.Study: false })
+                    .Where(search =>
+                        search is { State: SearchState.Done, IsOriginal: true, Options.Input.Study: false }
+                    )
                     .Reverse()
                     .ToListAsync();
         if (originals.Exists(search => search.Options.Input.Study))
@@ -155,7 +164,7 @@ internal sealed class RerunCommand : ExampleCommand
             throw new InputException("That is a study. Run 'cnmgrid study' on its specification again.");
         }
 
-        var order = new Rerun(data is null ? null : await client.UploadAsync(data), fresh);
+        order = order with { DatasetId = data is null ? null : await client.UploadAsync(data) };
         var failures = 0;
 
         // A few run at once, which keeps the cluster busy without filling the tenant's quota of searches.
@@ -171,7 +180,7 @@ internal sealed class RerunCommand : ExampleCommand
                             _ => { }
                         );
                         var target = folder is null || originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id);
-                        return (Id: rerun.Id, Lines: await CompareAsync(client, original, rerun, target));
+                        return (Id: rerun.Id, Lines: await CompareAsync(client, rerun, target));
                     }
                     catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
                     {
@@ -184,7 +193,10 @@ internal sealed class RerunCommand : ExampleCommand
                 batch
                     .Zip(reruns)
                     .SelectMany(pair =>
-                        pair.Second.Lines.Select(line => $"  {line}").Prepend($"{pair.First.Id} -> {pair.Second.Id}")
+                        Terminal
+                            .Wrap(pair.Second.Lines)
+                            .Select(line => $"  {line}")
+                            .Prepend($"{pair.First.Id} -> {pair.Second.Id}")
                     )
             );
         }
@@ -196,12 +208,7 @@ internal sealed class RerunCommand : ExampleCommand
         }
     }
 
-    private static async Task<List<string>> CompareAsync(
-        ApiClient client,
-        SearchStatus original,
-        SearchStatus rerun,
-        string? folder
-    )
+    private static async Task<List<string>> CompareAsync(ApiClient client, SearchStatus rerun, string? folder)
     {
         RemoteSearch.RequireDone(rerun);
         if (folder is not null)
@@ -209,9 +216,8 @@ internal sealed class RerunCommand : ExampleCommand
             await client.DownloadAsync(rerun, folder);
         }
 
-        var after = await client.ResultAsync(rerun.Id);
-        return original.State == SearchState.Done
-            ? [.. Changes.Between(await client.ResultAsync(original.Id), after)]
-            : [Narrative.Answer(after)];
+        return await client.FindChangesAsync(rerun) is { } changes
+            ? [.. Changes.Read(new MemoryStream(changes)).Sentences]
+            : [Files.Report.Overview.Of(await client.ResultAsync(rerun.Id)).Answer];
     }
 }

@@ -26,6 +26,17 @@ internal sealed class RunFlags(Command command)
         "With --server: print the search's id, and do not wait."
     );
 
+    private readonly Option<string?> _name = command.Text(
+        "--name",
+        "text",
+        "With --server: a name to find the search by."
+    );
+    private readonly Option<string[]> _tags = command.List(
+        "--tag",
+        "text",
+        "With --server: a tag to find it by. It may be repeated."
+    );
+
     /// <summary>
     /// Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.
     /// </summary>
@@ -36,11 +47,12 @@ internal sealed class RunFlags(Command command)
         string folder,
         bool fresh,
         int? threads,
-        ResultDocument? of = null
+        ResultDocument? of = null,
+        Files.Reruns.Earlier? earlier = null
     )
     {
         var cancellation = Interruption.Token;
-        using var file = InputFile.At(Spared(path, folder), cancellation);
+        using var file = InputFile.At(Spared(path, folder, request), cancellation);
         using var search = LocalSearch.For(request, folder, threads);
         try
         {
@@ -54,10 +66,10 @@ internal sealed class RunFlags(Command command)
                 );
             }
 
-            var job = new LocalJob(input.CreateJob(request), input, path, request, fresh);
+            var job = new LocalJob(input.CreateJob(request), input, path, request, fresh, earlier);
             Terminal.Warn(input.Warnings);
             AnnounceReplacing(folder);
-            await ProgressView.ShowAsync(job.Job.Options.Criterion, report =>
+            await ProgressView.ShowAsync(request, report =>
                 search.RunAsync(job, pulse => report(WithWriting(pulse, file)), cancellation)
             );
             return input.Warnings.Count;
@@ -76,12 +88,13 @@ internal sealed class RunFlags(Command command)
         {
             if (
                 File.Exists(Path.Combine(folder, ResultDocument.FileName))
-                && ResultDocument.Load(folder).Bootstrap is { } bootstrap
+                && ResultJson.Load(folder) is ResultDocument { Bootstrap: { } bootstrap }
             )
             {
                 Terminal.Note(
                     $"This will replace the result in {folder}, and its bootstrap of "
-                        + $"{Names.Count(bootstrap.Replicates, "replicate")}. To keep them, press Ctrl-C and give another --out."
+                        + $"{Names.Count(bootstrap.Replicates, "replicate")}. "
+                        + "To keep them, press Ctrl-C and give another --out."
                 );
             }
         }
@@ -109,12 +122,22 @@ internal sealed class RunFlags(Command command)
         using var client = ApiClient.Open(parsed.GetSetting(_server));
         if (client is null)
         {
-            return detach
-                ? throw new InputException("--detach needs a --server to leave the search with.")
+            return
+                ((Option[])[_detach, _name, _tags]).FirstOrDefault(option =>
+                    parsed.GetResult(option) is { Implicit: false }
+                )
+                    is { } remote
+                ? throw new InputException($"{remote.Name} needs a --server to leave the search with.")
                 : (folder, await RunHereAsync(path, request, folder, fresh, threads));
         }
 
-        var id = await RemoteSearch.FitAsync(client, Spared(path, folder), request, fresh, detach ? null : folder);
+        var order = new Server.Api.Submission(request)
+        {
+            Fresh = fresh,
+            Name = parsed.GetValue(_name),
+            Tags = parsed.GetValue(_tags) is [_, ..] tags ? tags : null,
+        };
+        var id = await RemoteSearch.FitAsync(client, Spared(path, folder, request), order, detach ? null : folder);
         Terminal.Print(detach ? [id] : []);
         return detach ? null : (folder, 0);
     }
@@ -129,9 +152,11 @@ internal sealed class RunFlags(Command command)
     private static SearchPulse WithWriting(SearchPulse pulse, InputFile file) =>
         file.ShareRead() is { } share ? pulse with { Stage = ProgressView.Writing, Fraction = share } : pulse;
 
-    private static string Spared(string path, string folder) =>
+    private static string Spared(string path, string folder, SearchRequest request) =>
         path.Length > 0
-        && ResultFiles.All.Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
+        && Server
+            .Api.ResultRoutes.Of(request)
+            .Any(file => Path.GetFullPath(Path.Combine(folder, file.File)) == Path.GetFullPath(path))
             ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.")
             : path;
 

@@ -19,7 +19,21 @@ internal sealed class SearchesCommand : Command
 
         var list = Add("list", "List the searches, newest first.");
         var listJson = list.Flag("--json", "Print JSON.");
-        Act(list, (client, parsed) => ListAsync(client, parsed.GetValue(listJson)));
+        Option<string?>[] filters =
+        [
+            list.Text("--state", "name", "Only those in this state.", [.. Storage.SearchState.All]),
+            list.Text("--name", "text", "Only those with this name."),
+            list.Text("--tag", "text", "Only those with this tag."),
+        ];
+        Act(list, (client, parsed) =>
+        {
+            var query =
+                from filter in filters
+                let value = parsed.GetValue(filter)
+                where value is not null
+                select $"{filter.Name[2..]}={Uri.EscapeDataString(value)}";
+            return ListAsync(client, $"searches?{string.Join('&', query)}", parsed.GetValue(listJson));
+        });
 
         var (show, showId) = AddWithId("show", "Tell where a search stands.");
         var showJson = show.Flag("--json", "Print JSON.");
@@ -49,7 +63,7 @@ internal sealed class SearchesCommand : Command
             var search = await client.StatusAsync(parsed.GetRequiredValue(downloadId));
             var target = parsed.GetValue(folder) ?? $"{search.Id}.cnmgrid";
             await client.DownloadAsync(search, target);
-            Terminal.Print([Summary.Files(target)]);
+            Terminal.Print([Summary.Files(target, search.Options)]);
         });
 
         var (cancel, cancelId) = AddWithId("cancel", "Stop a search. Its fits are kept for a rerun.");
@@ -76,9 +90,9 @@ internal sealed class SearchesCommand : Command
         });
     }
 
-    private static async Task ListAsync(ApiClient client, bool json)
+    private static async Task ListAsync(ApiClient client, string route, bool json)
     {
-        var searches = await client.ListAsync<SearchStatus>("searches").ToListAsync();
+        var searches = await client.ListAsync<SearchStatus>(route).ToListAsync();
         if (json)
         {
             Console.WriteLine(JsonSerializer.Serialize(searches, Indented));
@@ -87,18 +101,18 @@ internal sealed class SearchesCommand : Command
 
         var files = await client
             .ListAsync<Storage.Dataset>("datasets")
-            .ToDictionaryAsync(dataset => dataset.Id, dataset => Files.Wording.Shorten(dataset.Name, 30));
+            .ToDictionaryAsync(dataset => dataset.Id, dataset => dataset.Name);
         Terminal.Print(
             searches.Count == 0
                 ? ["There are no searches."]
                 : Terminal.Table(
                     "llllrl",
-                    ["Id", "File", "Started (UTC)", "State", "Fits", "Best so far"],
+                    ["Id", "Name or file", "Started (UTC)", "State", "Fits", "Best so far"],
                     searches.Select(s =>
                         new[]
                         {
                             s.Id,
-                            files.GetValueOrDefault(s.DatasetId, ""),
+                            Files.Wording.Shorten(s.Name ?? files.GetValueOrDefault(s.DatasetId, ""), 30),
                             $"{s.Created:yyyy-MM-dd HH:mm}",
                             s.State,
                             $"{s.FitsDone:N0}",
@@ -121,6 +135,8 @@ internal sealed class SearchesCommand : Command
         string?[] lines =
         [
             $"Search:   {search.Id}",
+            search.Name is null ? null : $"Name:     {search.Name}",
+            search.Tags is null ? null : $"Tags:     {string.Join(", ", search.Tags)}",
             $"Data set: {search.DatasetId}",
             $"State:    {search.State}, {search.Progress:P0}",
             $"Fits:     {search.FitsDone:N0}, of which {search.FitsReused:N0} were stored already",

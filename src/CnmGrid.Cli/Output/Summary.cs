@@ -1,4 +1,5 @@
 using CnmGrid.Files;
+using CnmGrid.Files.Groups;
 using CnmGrid.Files.Results;
 
 namespace CnmGrid.Cli.Output;
@@ -11,7 +12,7 @@ internal static class Summary
     /// </summary>
     public static void Print(string folder, bool json, int warningsShown)
     {
-        var result = ResultDocument.Load(folder);
+        var result = ResultJson.Load(folder);
         if (json)
         {
             using var output = Console.OpenStandardOutput();
@@ -19,31 +20,35 @@ internal static class Summary
         }
         else
         {
-            Terminal.Print([.. Lines(result), "", Files(folder)]);
+            Terminal.Print([.. Lines(result), "", Files(folder, result.Options)]);
         }
 
         Terminal.Warn(result.Warnings.Skip(warningsShown));
-        if (!json && Troubles.Of(result) is { } trouble)
+        if (!json && result is ResultDocument single && Troubles.Of(single) is { } trouble)
         {
             Terminal.Note($"{trouble}. 'cnmgrid analyze' is made for such tables.");
         }
     }
 
-    public static string Files(string folder) =>
-        $"Wrote report.html, {(File.Exists(Path.Combine(folder, RowsFile.FileName)) ? "rows" : "tables")}.csv and "
-        + $"result.json in {folder}";
+    public static string Files(string folder, SearchRequest options) =>
+        "Wrote "
+        + $"{Wording.Join([.. Server.Api.ResultRoutes.Of(options).Select(file => file.File).OrderBy(name => !name.EndsWith(".html", StringComparison.Ordinal))])} in {folder}";
 
-    public static IEnumerable<string> Lines(ResultDocument result)
+    public static IEnumerable<string> Lines(IStoredResult result) =>
+        result is GroupsDocument groups
+            ? Terminal.Wrap([GroupWords.Answer(groups), "", .. GroupWords.Findings(groups), "", ColumnsUsed(groups)])
+            : Lines((ResultDocument)result);
+
+    private static string ColumnsUsed(IStoredResult result) =>
+        $"Columns used: {string.Join(", ", result.Data.Columns)}";
+
+    private static IEnumerable<string> Lines(ResultDocument result)
     {
         IEnumerable<string>[] parts =
         [
             Terminal.Wrap(Narrative.Answer(result)),
             Terminal.Wrap(Findings.Clusters(result).Select(cluster => cluster.ToString())),
-            Terminal.Wrap([
-                .. Findings.Sureness(result),
-                Findings.TellingColumns(result),
-                $"Columns used: {string.Join(", ", result.Data.Columns)}",
-            ]),
+            Terminal.Wrap([.. Findings.Sureness(result), Findings.TellingColumns(result), ColumnsUsed(result)]),
             result.Truth is { } truth ? Agreement(result, truth) : [],
             Model(result),
             result.Analysis is null ? Table("r", Narrative.ComponentTable(result)) : [],

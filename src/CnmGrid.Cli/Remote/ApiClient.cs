@@ -129,7 +129,9 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                 yield return item;
             }
 
-            query = page.Next is null ? null : $"?after={Uri.EscapeDataString(page.Next)}";
+            query = page.Next is null
+                ? null
+                : $"{(route.Contains('?') ? '&' : '?')}after={Uri.EscapeDataString(page.Next)}";
         }
     }
 
@@ -157,30 +159,38 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             Interruption.Token
         );
 
-    public Task<ResultDocument> ResultAsync(string id) =>
-        SendAsync(
-            () => new(HttpMethod.Get, $"{Search(id)}/result"),
-            async (content, silence) =>
-                ResultDocument.Read(
-                    new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token)),
-                    "the server's result"
-                ),
-            Interruption.Token
-        );
+    public Task<IStoredResult> ResultAsync(string id) =>
+        ReadAsync(id, ResultRoutes.Result, json => ResultJson.Read(json, "the server's result"));
+
+    /// <summary>Null unless it is a rerun whose earlier search had a result when it ended.</summary>
+    public async Task<byte[]?> FindChangesAsync(SearchStatus search)
+    {
+        try
+        {
+            return search.RerunOf is null
+                ? null
+                : await ReadAsync(search.Id, ResultRoutes.Changes, json => json.ToArray());
+        }
+        catch (RefusalException refusal) when (refusal.Reason == Refusal.NotFound)
+        {
+            return null;
+        }
+    }
 
     public async Task DownloadAsync(SearchStatus search, string folder)
     {
         ResultFolder.Prepare(folder);
         using var files = new ResultFolder(folder);
-        foreach (
-            var (route, name, _) in search.Options.Input.Study
-                ? [SearchRoutes.Tables, .. SearchRoutes.Downloads.Skip(1)]
-                : SearchRoutes.Downloads
-        )
+        if (await FindChangesAsync(search) is { } changes)
         {
-            var target = files.Create(name);
+            await files.Create(ResultRoutes.Changes.File).WriteAsync(changes);
+        }
+
+        foreach (var file in ResultRoutes.Of(search.Options))
+        {
+            var target = files.Create(file.File);
             await SendAsync(
-                () => new(HttpMethod.Get, $"{Search(search.Id)}/{route}"),
+                () => new(HttpMethod.Get, $"{Search(search.Id)}/{file.Route}"),
                 (content, silence) => SaveAsync(content, target, silence),
                 Interruption.Token
             );
@@ -213,6 +223,13 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
         return target.Length;
     }
+
+    private Task<T> ReadAsync<T>(string id, Download file, Func<MemoryStream, T> read) =>
+        SendAsync(
+            () => new(HttpMethod.Get, $"{Search(id)}/{file.Route}"),
+            async (content, silence) => read(new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token))),
+            Interruption.Token
+        );
 
     private Task<T> CallAsync<T>(Func<HttpRequestMessage> request, CancellationToken? cancellation = null) =>
         SendAsync(

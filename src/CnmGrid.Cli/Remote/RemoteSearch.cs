@@ -14,20 +14,10 @@ internal static class RemoteSearch
     /// Uploads the file and starts the search. With a folder, waits and fetches the results into it. Returns the
     /// search's id.
     /// </summary>
-    public static async Task<string> FitAsync(
-        ApiClient client,
-        string path,
-        SearchRequest request,
-        bool fresh,
-        string? folder
-    )
+    public static async Task<string> FitAsync(ApiClient client, string path, Submission order, string? folder)
     {
         using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
-        return await RunAsync(
-            client,
-            new Submission(request) { DatasetId = await client.UploadAsync(path), Fresh = fresh },
-            folder
-        );
+        return await RunAsync(client, order with { DatasetId = await client.UploadAsync(path) }, folder);
     }
 
     /// <summary>The same, for data that the server has.</summary>
@@ -65,7 +55,7 @@ internal static class RemoteSearch
 
     /// <exception cref="NoModelException">The search failed or was cancelled.</exception>
     public static Task FollowAsync(ApiClient client, SearchStatus search) =>
-        ProgressView.ShowAsync(search.Options.ToOptions().Criterion, async report =>
+        ProgressView.ShowAsync(search.Options, async report =>
             RequireDone(await client.WatchAsync(search.Id, report)).Pulse
         );
 

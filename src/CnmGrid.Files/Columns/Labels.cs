@@ -2,8 +2,10 @@ using CnmGrid.Files.Reading;
 
 namespace CnmGrid.Files.Columns;
 
-/// <summary>A column of class names, as codes from 0 in order of appearance, and −1 where there is none.</summary>
-internal sealed class Labels(string option, string name, int column, int rows, int most)
+/// <summary>
+/// A column of names of classes or groups, as codes from 0 in order of appearance, and −1 where there is none.
+/// </summary>
+internal sealed class Labels(string option, string name, int column, int rows, int most, bool missesOnlyBlanks = false)
 {
     private readonly Dictionary<string, int> _codes = [];
 
@@ -19,7 +21,7 @@ internal sealed class Labels(string option, string name, int column, int rows, i
     {
         // "None" or "-" can name a class, so only the plainest marks count as missing here.
         var text = record[column].Text;
-        if (text is "" or "?" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL")
+        if (text is "" || (!missesOnlyBlanks && text is "?" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL"))
         {
             Codes[row] = -1;
             return;
@@ -35,7 +37,7 @@ internal sealed class Labels(string option, string name, int column, int rows, i
                 ? _codes[text]
                 : throw new InputException(
                     $"{option} column {Wording.Quote(name)} has more than {most} different values. "
-                        + "Name a column of class labels."
+                        + "Name a column with fewer."
                 );
     }
 }

@@ -18,19 +18,22 @@ internal sealed class LoadedTable
             throw new InputException("The file has a header and no rows. It needs one row per observation.");
         }
 
-        Labels? Label(string? name, string option, int most) =>
+        Labels? Label(string? name, string option, int most, bool missesOnlyBlanks = false) =>
             name is not null && ColumnNames.Find(table.Names, name, option) is var j
-                ? new Labels(option, table.Names[j], j, survey.Rows, most)
+                ? new Labels(option, table.Names[j], j, survey.Rows, most, missesOnlyBlanks)
                 : null;
         Truth = Label(request.Truth, "--truth", 1000);
         Start = Label(request.StartFrom, "--start-from", Limits.Clusters);
         Classes = Label(request.Labels, "--labels", Limits.Clusters);
         Outliers = Label(request.KnownOutliers, "--known-outliers", 20);
+
+        // NA may be North America.
+        Groups = Label(request.By, "--by", Limits.Groups, missesOnlyBlanks: true);
         Lines = new long[survey.Rows];
         Weights = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
         Columns = Load(
             KeepNumeric(Wanted(table, request)),
-            [.. new[] { Truth, Start, Classes, Outliers }.OfType<Labels>()],
+            [.. new[] { Truth, Start, Classes, Outliers, Groups }.OfType<Labels>()],
             Weights
         );
     }
@@ -44,6 +47,8 @@ internal sealed class LoadedTable
     public long[] Lines { get; }
 
     public Labels? Truth { get; }
+
+    public Labels? Groups { get; }
 
     public Labels? Start { get; }
 
@@ -66,6 +71,7 @@ internal sealed class LoadedTable
             (request.KnownOutliers, "--known-outliers"),
             (request.Weights, "--weights"),
             (request.Id, "--id"),
+            (request.By, "--by"),
         }
             .Where(label => label.Item1 is not null)
             .Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2))

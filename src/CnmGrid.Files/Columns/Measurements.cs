@@ -129,6 +129,17 @@ internal sealed class Measurements : IDisposable
 
     public Survey Survey => _survey;
 
+    /// <summary>The group of each of the table's rows, if asked for.</summary>
+    public Labels? Groups => _loaded.Groups;
+
+    /// <summary>The data as result.json describes them.</summary>
+    public DataEntry Entry =>
+        DataEntry.Of(Data) with
+        {
+            RowsLeftOut = RowsInFile - Data.Rows,
+            MissingCodes = MissingCodes.Count > 0 ? MissingCodes : null,
+        };
+
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
     /// <param name="admit">
     /// Told the memory that the table will take before it is loaded, so that it can refuse it.

@@ -33,7 +33,7 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
 
     public void See(in AssignedRow row)
     {
-        var (number, _, label, _, values, prediction) = row;
+        var (number, _, label, _, values, prediction, _) = row;
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
             (double)LeastPerCluster / result.RowsIn(prediction.Cluster)

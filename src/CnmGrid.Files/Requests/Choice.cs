@@ -3,11 +3,13 @@ namespace CnmGrid.Files;
 /// <summary>Another answer from a finished search.</summary>
 /// <param name="Clusters">How many clusters it should have.</param>
 /// <param name="Structures">Only these structures may win.</param>
+/// <param name="Components">How many components its model should have, which an analysis may then join.</param>
 /// <param name="Families">Only these families may win.</param>
 internal sealed record Choice(
     int? Clusters = null,
     IReadOnlyList<string>? Structures = null,
-    IReadOnlyList<string>? Families = null
+    IReadOnlyList<string>? Families = null,
+    int? Components = null
 )
 {
     /// <summary>The search that gives that answer. It plans the same fits, so it finds them all stored.</summary>
@@ -19,7 +21,19 @@ internal sealed record Choice(
             throw new InputException("That is a study, which has no model to choose. Name a search.");
         }
 
-        if (this is { Clusters: null, Structures: null, Families: null } or { Clusters: < 1 or > Limits.Clusters })
+        if (search.Input.By is not null)
+        {
+            throw new InputException(
+                "That search has an answer for each group. "
+                    + "To choose for all of them, search again with a narrower grid."
+            );
+        }
+
+        if (
+            this
+            is { Clusters: null, Structures: null, Families: null, Components: null }
+                or { Clusters: < 1 or > Limits.Clusters }
+        )
         {
             throw new InputException(
                 $"Choose a number of clusters from 1 to {Limits.Clusters}, some structures or some families."
@@ -30,6 +44,12 @@ internal sealed record Choice(
         var chosen = search.With("bootstrap", null).With("numberLike", null);
         chosen["chooseStructures"] = Structures ?? chosen["chooseStructures"];
         chosen["chooseFamilies"] = Families ?? chosen["chooseFamilies"];
+        chosen["chooseComponents"] = Components ?? chosen["chooseComponents"];
+        if (Components is not null && search.ToOptions().Merge.IsOn)
+        {
+            chosen["merge"] = Merge.Auto.ToString();
+        }
+
         if (Clusters is { } count && search.ToOptions().Merge.IsOn)
         {
             chosen["merge"] = Merge.To(count).ToString();

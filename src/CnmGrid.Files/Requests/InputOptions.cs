@@ -88,6 +88,16 @@ internal sealed record InputOptions
     )]
     public string? Id { get; init; }
 
+    [Option(
+        47,
+        "by",
+        Affects.Table,
+        "Search the rows of each value of this column on their own.",
+        ValueName = "column",
+        IsCommon = true
+    )]
+    public string? By { get; init; }
+
     public bool ModelsMissing => Missing == "model";
 
     /// <summary>True for model, false for drop, and null if no rule is given.</summary>

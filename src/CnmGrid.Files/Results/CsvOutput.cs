@@ -25,10 +25,12 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     /// <summary>
     /// Text that a spreadsheet would run as a formula gets an apostrophe in front. A negative number does not.
     /// </summary>
+    public static string Disarmed(string text) =>
+        text is ['=' or '+' or '-' or '@' or '\t' or '\r', _, ..] && !IsPlainNumber(text) ? "'" + text : text;
+
     public void Text(string text)
     {
-        var isFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', _, ..] && !IsPlainNumber(text);
-        var safe = isFormula ? "'" + text : text;
+        var safe = Disarmed(text);
         Cell(
             Encoding.UTF8.GetBytes(
                 text.AsSpan().ContainsAny(NeedQuotes)
@@ -39,6 +41,14 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     }
 
     public void Text(Field cell) => Text(cell.Text);
+
+    public void Blanks(int count)
+    {
+        for (var i = 0; i < count; i++)
+        {
+            Cell([]);
+        }
+    }
 
     public void Number(double value) => Formatted(value);
 

@@ -13,6 +13,11 @@ namespace CnmGrid.Files.Results;
     RespectRequiredConstructorParameters = true
 )]
 [JsonSerializable(typeof(ResultDocument))]
+[JsonSerializable(typeof(Groups.GroupsDocument))]
+[JsonSerializable(typeof(Reruns.Changes))]
+[JsonSerializable(typeof(Report.Overview))]
+[JsonSerializable(typeof(Scoring.RowsToScore))]
+[JsonSerializable(typeof(Scoring.Scores))]
 // The plain values of options.
 [JsonSerializable(typeof(bool?))]
 [JsonSerializable(typeof(int?))]

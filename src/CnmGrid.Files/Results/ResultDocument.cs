@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Merging;
 using CnmGrid.Mixtures.Results;
 
 namespace CnmGrid.Files.Results;
@@ -20,11 +21,9 @@ internal sealed record ResultDocument(
     [property: JsonPropertyOrder(2)] Agreement? Truth = null,
     [property: JsonPropertyOrder(3)] BootstrapEntry? Bootstrap = null,
     AnalysisEntry? Analysis = null
-) : SavedModel(FormatVersion, Data, Best, Warnings, Analysis)
+) : SavedModel(FormatVersion, Data, Best, Warnings, Analysis), IStoredResult
 {
     public const string FileName = "result.json";
-
-    private const long MostBytes = 1L << 30;
 
     [JsonIgnore]
     public Criterion Criterion => Options.ToOptions().Criterion;
@@ -48,76 +47,33 @@ internal sealed record ResultDocument(
 
     private bool? AskedToScoreGaps { get; init; }
 
-    public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result)
+    public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result) =>
+        Create(input.Entry, request, result) with
+        {
+            Warnings = [.. input.Warnings, .. result.Warnings],
+            Truth = input.Truth is null ? null : Agreement.Between(input, result),
+        };
+
+    public static ResultDocument Create(DataEntry data, SearchRequest request, SearchResult result)
     {
         var isAnalysis = result.Analysis is not null;
         return new ResultDocument(
             isAnalysis || result.Options.Widens || request.Reading.Na.Count > 0 ? LatestVersion : 1,
-            new DataEntry(
-                input.Data.Rows,
-                input.Data.Columns,
-                input.RowsInFile - input.Data.Rows,
-                input.Data.IncompleteRows > 0 ? input.Data.IncompleteRows : null,
-                input.Data.Weights?.Sum(),
-                input.MissingCodes.Count > 0 ? input.MissingCodes : null
-            ),
+            data,
             request.Resolved(result.Options),
-            WinnerEntry.From(result, input.Data.Rows - (result.Analysis?.SetAside.Count ?? 0)),
+            WinnerEntry.From(result, data.Rows - (result.Analysis?.SetAside.Count ?? 0)),
             [.. result.Grid.Select(cell => CellEntry.From(cell, namesTransform: isAnalysis))],
-            [.. input.Warnings, .. result.Warnings],
-            input.Truth is null ? null : Agreement.Between(input, result),
+            result.Warnings,
+            Truth: null,
             result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap),
             result.Analysis
         );
     }
 
-    /// <summary>Reads result.json, given it or its folder.</summary>
-    public static ResultDocument Load(string path)
-    {
-        path = Directory.Exists(path) ? Path.Combine(path, FileName) : path;
-        using var file = InputFile.At(path, CancellationToken.None);
-        using var stream = file.Open();
-        return stream.Length <= MostBytes ? Read(stream, path) : throw NotAResult(path);
-    }
+    /// <inheritdoc cref="ResultJson.Load"/>
+    public static ResultDocument Load(string path) => Single(ResultJson.Load(path), path);
 
-    /// <exception cref="InputException">It is not a result, or comes from a later version.</exception>
-    public static ResultDocument Read(Stream stream, string name)
-    {
-        try
-        {
-            // Through a text reader, because editors and shells add byte-order marks or save as UTF-16.
-            using var json = JsonDocument.Parse(new StreamReader(stream).ReadToEnd());
-            if (
-                json.RootElement is { ValueKind: JsonValueKind.Object } root
-                && root.TryGetProperty("formatVersion", out var version)
-                && version.GetInt32() > LatestVersion
-            )
-            {
-                throw new InputException($"'{name}' is in format {version}, from a later CnmGrid. Upgrade to read it.");
-            }
-
-            if (json.RootElement is { ValueKind: JsonValueKind.Object } whole && whole.TryGetProperty("study", out _))
-            {
-                throw new InputException(
-                    $"'{name}' is the result of a study, which holds no model. "
-                        + "Run 'cnmgrid study' on its specification to repeat it."
-                );
-            }
-
-            var document = json.Deserialize<ResultDocument>(FilesJson.WithRequests);
-            return
-                document is { FormatVersion: >= 1 }
-                && (document.ToClustering()?.Mixture ?? document.ToMixture()).Columns == document.Data.Columns.Count
-                && document.Data.Columns.All(column => column is not null)
-                ? document
-                : throw NotAResult(name);
-        }
-        catch (Exception failure)
-            when (failure is JsonException or InvalidOperationException or FormatException or NullReferenceException)
-        {
-            throw NotAResult(name);
-        }
-    }
+    public static ResultDocument Read(Stream stream, string name) => Single(ResultJson.Read(stream, name), name);
 
     /// <summary>
     /// Whether these are the rows that it was fitted to, as far as their likelihood can tell, or with labels their
@@ -147,41 +103,34 @@ internal sealed record ResultDocument(
         return Math.Abs(logLikelihood - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood));
     }
 
-    /// <summary>
-    /// The result as predict uses it, whose --missing overrides what the search did with incomplete rows.
-    /// </summary>
+    public IEnumerable<(string Group, ResultDocument Answer)> Answers() => [("", this)];
+
     public ResultDocument Scoring(string? missing) =>
         this with
         {
             AskedToScoreGaps = InputOptions.ParseMissing(missing),
         };
 
-    /// <summary>A request whose clusters get the numbers that they have here, if this is an analysis.</summary>
-    public SearchRequest KeepingNumbers(SearchRequest request) =>
-        ToClustering() is { } clustering
-            ? request.With("numberLike", Mixtures.Merging.Landmarks.Of(clustering).ToString())
-            : request;
+    IStoredResult IStoredResult.Scoring(string? missing) => Scoring(missing);
 
-    public void Write(Stream stream)
+    /// <summary>The same answer, with its clusters numbered as an earlier one's.</summary>
+    public ResultDocument NumberedLike(ResultDocument earlier)
     {
-        using (
-            var writer = new Utf8JsonWriter(
-                stream,
-                new JsonWriterOptions
-                {
-                    Indented = true,
-                    NewLine = "\n",
-                    Encoder = FilesJson.Readable,
-                }
-            )
-        )
-        {
-            JsonSerializer.Serialize(writer, this, FilesJson.WithRequests);
-        }
-
-        stream.WriteByte((byte)'\n');
+        var order = Landmarks.Of(earlier).Order(ToMixture(), Analysis?.Clusters.Select(cluster => cluster.Components));
+        return Analysis is null
+            ? this with
+            {
+                Best = Best with { Components = [.. order.Select(g => Best.Components[g])] },
+            }
+            : this with
+            {
+                Analysis = Analysis.Reordered(order),
+            };
     }
 
-    private static InputException NotAResult(string name) =>
-        new($"'{name}' is not a CnmGrid result, or is damaged. Give the {FileName} that analyze or fit wrote.");
+    private static ResultDocument Single(IStoredResult result, string name) =>
+        result as ResultDocument
+        ?? throw new InputException(
+            $"'{name}' has an answer for each group, and this command takes one answer. Search that group's rows alone."
+        );
 }

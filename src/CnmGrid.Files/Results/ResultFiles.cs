@@ -1,46 +1,59 @@
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Report;
+using CnmGrid.Files.Reruns;
 
 namespace CnmGrid.Files.Results;
 
-/// <summary>Writes a search's three files.</summary>
+/// <summary>Writes a search's files. result.json comes last, so that it is never newer than those beside it.</summary>
 internal static class ResultFiles
 {
-    /// <summary>In the order they are put in place: a result.json is never newer than the files beside it.</summary>
-    public static readonly IReadOnlyList<string> All =
-    [
-        RowsFile.FileName,
-        ReportPage.FileName,
-        ResultDocument.FileName,
-    ];
-
-    /// <param name="create">Gives the stream for a file by its name. The caller closes it.</param>
-    public static void Write(
-        Measurements input,
-        string inputName,
-        SearchRequest request,
-        SearchResult result,
-        Func<string, Stream> create
-    )
+    public static void Write(Measurements input, SearchRequest request, SearchResult result, Destination to)
     {
         var document = ResultDocument.Create(input, request, result);
+        var fitted = new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
+        var rows = new RowsFile(input, document, new ModelAnswers(document, input.Survey, input.UsedColumns, fitted));
         var picks = new RowPicks(document);
-        var rows = new RowsFile(
-            input.Table,
-            input.Survey,
-            input.UsedColumns,
-            document,
-            new RowsFile.Fitted(input.Data, input.UsedRows, result.OutlierFrequencies)
-        );
         var tallies = new RowTallies(document, rows.Carried.Others.Select(j => (input.Table.Names[j], j)));
-        rows.Write(create(RowsFile.FileName), [picks, tallies]);
-        new ReportPage(
-            document,
-            new ClusterCharts(document, picks, input.Data),
-            Oddities.Of(document, picks),
-            tallies,
-            inputName
-        ).Write([], create(ReportPage.FileName));
-        document.Write(create(ResultDocument.FileName));
+        var changes = WriteRows(rows, document, to, picks, tallies);
+        var charts = new ClusterCharts(document, picks, input.Data);
+        var oddities = Oddities.Of(document, picks);
+        new ReportPage(document, charts, oddities, tallies, to.InputName).Write(
+            changes,
+            to.Create(ReportPage.FileName)
+        );
+        if (to.HasOverview)
+        {
+            ResultJson.Write(
+                Overview.Of(document, tallies.UnsureRows) with
+                {
+                    Oddities = oddities,
+                    Plots = [.. charts.Plots.Select(plot => plot.ToFile())],
+                },
+                to.Create(Overview.FileName)
+            );
+        }
+
+        ResultJson.Write(document, to.Create(ResultDocument.FileName));
+    }
+
+    /// <summary>
+    /// Writes rows.csv, and for a rerun changes.json. Returns the sentences on what changed, if anything did.
+    /// </summary>
+    public static IReadOnlyList<string> WriteRows(
+        RowsFile rows,
+        IStoredResult result,
+        Destination to,
+        params IRowWatcher[] watchers
+    )
+    {
+        var comparison = to.Earlier is null ? null : new RowComparison(to.Earlier, result);
+        rows.Write(to.Create(RowsFile.FileName), comparison is null ? watchers : [.. watchers, comparison]);
+        if (comparison?.Finish() is not { } changes)
+        {
+            return [];
+        }
+
+        ResultJson.Write(changes, to.Create(Changes.FileName));
+        return changes.Same ? [] : changes.Sentences;
     }
 }

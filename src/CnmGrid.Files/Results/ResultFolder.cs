@@ -6,6 +6,15 @@ namespace CnmGrid.Files.Results;
 /// </summary>
 internal sealed class ResultFolder(string path) : IDisposable
 {
+    /// <summary>
+    /// The files that only some searches write, each with a text near its start that tells it from a user's own.
+    /// </summary>
+    private static readonly (string Name, string Mark)[] Occasional =
+    [
+        (Reruns.Changes.FileName, "\"sentences\": ["),
+        (Groups.GroupFiles.TableName, Groups.GroupFiles.Headings),
+    ];
+
     private readonly List<(FileStream Stream, string Target)> _pending = [];
 
     /// <summary>Creates the folder and proves that it can be written, before any work is spent.</summary>
@@ -45,6 +54,19 @@ internal sealed class ResultFolder(string path) : IDisposable
         {
             stream.Flush(flushToDisk: true);
             stream.Dispose();
+        }
+
+        // What an earlier search left would pass for this one's.
+        foreach (var (name, mark) in Occasional)
+        {
+            var stale = Path.Combine(path, name);
+            if (
+                File.Exists(stale)
+                && File.ReadLines(stale).Take(5).Any(line => line.Contains(mark, StringComparison.Ordinal))
+            )
+            {
+                File.Delete(stale);
+            }
         }
 
         _pending.ForEach(file => File.Move(file.Stream.Name, file.Target, overwrite: true));

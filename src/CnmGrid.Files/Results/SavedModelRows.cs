@@ -13,7 +13,7 @@ internal static class SavedModelRows
     /// A column is absent or holds something else than numbers. Nothing has been written then.
     /// </exception>
     public static IReadOnlyList<string> Predict(
-        ResultDocument result,
+        IStoredResult result,
         InputFile file,
         ReadOptions options,
         Func<Stream> output,
@@ -44,13 +44,18 @@ internal static class SavedModelRows
         );
         using (table)
         {
-            var rows = new RowsFile(table, survey, Match(table), result);
-            var (unscored, far) = rows.Write(
+            var columns = Match(table);
+            var single = result as ResultDocument;
+            IRowAnswers answers = single is null
+                ? new Groups.GroupAnswers(result, table)
+                : new ModelAnswers(single, survey, columns);
+            var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
+            var (unscored, far) = new RowsFile(table, survey, columns, result, answers).Write(
                 output(),
                 watchers: [],
-                CanFlag(result) ? null : FarTest(result, survey.Rows)
+                isFar
             );
-            return [.. table.Notes, .. Warnings(result, unscored, far)];
+            return [.. table.Notes, .. Warnings(single, unscored, far)];
         }
     }
 
@@ -105,9 +110,16 @@ internal static class SavedModelRows
         };
     }
 
-    private static IEnumerable<string> Warnings(ResultDocument result, LineTally unscored, LineTally far)
+    /// <param name="result">Null for a result by groups.</param>
+    private static IEnumerable<string> Warnings(ResultDocument? result, LineTally unscored, LineTally far)
     {
-        if (unscored.Count > 0)
+        if (unscored.Count > 0 && result is null)
+        {
+            yield return $"Gave no cluster to {Names.Count(unscored.Count, "row")} whose group has no model, or that "
+                + $"lack values ({unscored}).";
+        }
+
+        if (unscored.Count > 0 && result is not null)
         {
             var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
             var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";

@@ -1,4 +1,5 @@
 using System.Globalization;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Mixtures.Merging;
 
@@ -13,8 +14,49 @@ internal sealed record Landmarks(IReadOnlyList<double[]> Points)
     private const string Digits = "G8";
 
     /// <summary>The centre of each cluster's heaviest component, which lies within it whatever its shape.</summary>
-    public static Landmarks Of(Clustering clustering) =>
-        new([.. clustering.Clusters.Select(components => clustering.Mixture.CentreOf(components[0]))]);
+    public static Landmarks Of(Saving.SavedModel saved)
+    {
+        var mixture = saved.ToMixture();
+        var heaviest = saved.Analysis?.Clusters.Select(cluster => cluster.Components[0])
+            ?? Enumerable.Range(0, saved.ClusterCount);
+        return new([.. heaviest.Select(mixture.CentreOf)]);
+    }
+
+    /// <summary>
+    /// For each number, the cluster that gets it. Numbers have no holes, so a cluster whose old one is too high takes a
+    /// free one.
+    /// </summary>
+    /// <param name="clusters">Each cluster's components; null if each component is a cluster.</param>
+    public int[] Order(Mixture mixture, IEnumerable<IReadOnlyList<int>>? clusters = null)
+    {
+        IReadOnlyList<int>[] members = [.. clusters ?? mixture.Components.Select((_, g) => (IReadOnlyList<int>)[g])];
+        var all = Enumerable.Range(0, members.Length);
+        if (Points.Any(point => point.Length != mixture.Columns) || mixture.Components[0].Label is not null)
+        {
+            return [.. all];
+        }
+
+        // Where a cluster has vanished, its landmark is as surely in a neighbour as the neighbour's own. But it is
+        // farther off.
+        double[] Claims(double[] point)
+        {
+            var fits = new ComponentFit[mixture.Components.Count];
+            mixture.Predict(point, Known.Nothing, fits);
+            var probabilities = ComponentFit.Probabilities(fits);
+            return Array.ConvertAll(members, components =>
+                components.Sum(g => probabilities[g] / (1 + fits[g].SquaredDistance))
+            );
+        }
+
+        var numbers = Pairing.Best([.. Points.Take(members.Length).Select(Claims)]);
+        var unmatched = new Queue<int>(all.Where(cluster => numbers[cluster] < 0));
+        return
+        [
+            .. all.Select(number =>
+                Array.IndexOf(numbers, number) is >= 0 and var cluster ? cluster : unmatched.Dequeue()
+            ),
+        ];
+    }
 
     public override string ToString() =>
         string.Join(

@@ -62,6 +62,9 @@ internal sealed class OptionDeclaration
     /// <summary>Whether its text may be a number, which JSON may then give without quotes.</summary>
     public bool IsParsed => _parse is not null;
 
+    /// <summary>Whether its <see cref="Choices"/> are all that it takes.</summary>
+    public bool IsOneOfNames => _choiceType is not null || Name == "missing";
+
     public IEnumerable<string> Choices => _choiceType is null ? Declared.Choices : Names.All(_choiceType);
 
     public static bool AreSame(object? plain, object? other) =>

@@ -268,4 +268,10 @@ public sealed record SearchOptions
         IsCommon = true
     )]
     public bool Tidy { get; init; }
+
+    /// <summary>
+    /// Landmarks that change nothing are left out of the result, so that a rerun on the same data has the same bytes.
+    /// </summary>
+    internal SearchOptions NumberedBy(int[] order) =>
+        order.SequenceEqual(order.Order()) ? this with { NumberLike = null } : this;
 }

@@ -36,11 +36,19 @@ internal sealed record Selection(
         var (grid, winner, best) = candidates.MinBy(each =>
             (each.Race.Assessment, each.Grid.Score(each.Race, each.Grid.Data.Rows))
         ) ?? throw NoModel(cells, grids[0].Data.Classes);
-        var model = new FittedModel(grid.Data.InCanonicalOrder(winner.Best!.Estimate!), grid.Data, options);
+        var estimate = grid.Data.InCanonicalOrder(winner.Best!.Estimate!);
+        if (options is { IsAnalysis: false, NumberLike: { } landmarks })
+        {
+            var order = landmarks.Order(grid.MixtureOf(winner));
+            estimate = estimate.With([.. order.Select(g => estimate.Clusters[g])]);
+            options = options.NumberedBy(order);
+        }
+
+        var model = new FittedModel(estimate, grid.Data, options);
         var result = new SearchResult
         {
             Best = best,
-            Mixture = grid.MixtureOf(winner),
+            Mixture = grid.Data.ToMixture(estimate, grid.Options),
             Grid = cells,
             Options = options,
             Analysis = options.IsAnalysis ? Saving.AnalysisEntry.Of(grid.Data.View, data.Source) : null,

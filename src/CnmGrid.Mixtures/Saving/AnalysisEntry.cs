@@ -25,6 +25,19 @@ internal sealed record AnalysisEntry(
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
 
+    /// <param name="order">For each number, the cluster that gets it.</param>
+    public AnalysisEntry Reordered(int[] order) =>
+        this with
+        {
+            Clusters = [.. order.Select(k => Clusters[k])],
+            Touching =
+            [
+                .. Touching.Select(pair =>
+                    (IReadOnlyList<int>)[.. pair.Select(cluster => Array.IndexOf(order, cluster)).Order()]
+                ),
+            ],
+        };
+
     /// <summary>The entry before any step has added to it.</summary>
     public static AnalysisEntry Of(Data.DataView view, DataSet data) =>
         new(

@@ -51,7 +51,17 @@ internal sealed record DataEntry(
     int? IncompleteRows = null,
     double? TotalWeight = null,
     IReadOnlyList<CodeEntry>? MissingCodes = null
-);
+)
+{
+    public static DataEntry Of(DataSet data) =>
+        new(
+            data.Rows,
+            data.Columns,
+            RowsLeftOut: 0,
+            data.IncompleteRows > 0 ? data.IncompleteRows : null,
+            data.Weights?.Sum()
+        );
+}
 
 /// <summary>A value that was read as missing in one column.</summary>
 internal sealed record CodeEntry(string Column, double Value);

@@ -9,40 +9,46 @@ internal static class AdminRoutes
 {
     public static void Map(RouteGroupBuilder routes)
     {
-        routes.MapPost("", AddAsync).ProducesProblem(409).WithSummary("Adds a tenant, and answers with its first key.");
+        routes
+            .MapPost("", AddAsync)
+            .ProducesProblem(409)
+            .Named("addTenant", "Adds a tenant, and answers with its first key.");
         routes
             .MapGet("", (Store store, string? after, int? limit) =>
                 Wire.PageAsync(limit, size => store.Tenants.ListAsync(after ?? "", size), tenant => tenant.Name)
             )
-            .WithSummary("Lists tenants by name.");
+            .Named("listTenants", "Lists tenants by name.");
         routes
             .MapGet("/{name}", (Store store, string name) => store.Tenants.UsageAsync(name))
-            .WithSummary("A tenant's usage and limits.");
+            .Named("getTenant", "A tenant's usage and limits.");
         routes
             .MapPut("/{name}/limits", async (Store store, string name, TenantLimits limits) =>
             {
                 await store.Tenants.SetAsync(name, limits);
                 return limits;
             })
-            .WithSummary("Replaces a tenant's weight, quotas and retention. A quota that is left out is lifted.");
+            .Named(
+                "setLimits",
+                "Replaces a tenant's weight, quotas and retention. A quota that is left out is lifted."
+            );
         routes
             .MapDelete("/{name}", (Store store, string name) => NoContentAsync(store.Tenants.DeleteAsync(name)))
-            .WithSummary("Deletes a tenant and all that it stored.");
+            .Named("deleteTenant", "Deletes a tenant and all that it stored.");
         routes
             .MapGet("/{name}/keys", async (Store store, string name) =>
                 new Page<KeyInfo>(await store.Keys.ListAsync((await store.Tenants.GetAsync(name)).Name))
             )
-            .WithSummary("Lists a tenant's keys, without their secrets.");
+            .Named("listKeys", "Lists a tenant's keys, without their secrets.");
         routes
             .MapPost("/{name}/keys", (Store store, string name, KeyRequest? request) =>
                 IssueAsync(store, name, request?.RetireOthersAfterSeconds)
             )
-            .WithSummary("Adds a key, and for a rotation retires the others.");
+            .Named("addKey", "Adds a key, and for a rotation retires the others.");
         routes
             .MapDelete("/{name}/keys/{id}", (Store store, string name, string id) =>
                 NoContentAsync(store.Keys.RevokeAsync(name, id))
             )
-            .WithSummary("Revokes a key.");
+            .Named("revokeKey", "Revokes a key.");
     }
 
     private static async Task<Created<IssuedKey>> AddAsync(Store store, NewTenant tenant) =>

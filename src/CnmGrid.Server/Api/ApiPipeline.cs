@@ -21,6 +21,7 @@ internal static partial class ApiPipeline
             .AddProblemDetails()
             .AddSingleton<Authenticator>()
             .AddSingleton<EventStreams>()
+            .AddSingleton<Searches.Scorers>()
             .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(http =>
         {
@@ -30,28 +31,7 @@ internal static partial class ApiPipeline
             http.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
             http.SerializerOptions.TypeInfoResolver = Wire.Contracts();
         });
-        services.AddOpenApi(api =>
-            api.DescribeOptions()
-                .AddDocumentTransformer(
-                    (document, _, _) =>
-                    {
-                        document.Info.Title = "CnmGrid";
-                        document.Servers = [];
-                        document.AddComponent(
-                            "key",
-                            new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
-                        );
-                        document.Security =
-                        [
-                            new OpenApiSecurityRequirement
-                            {
-                                [new OpenApiSecuritySchemeReference("key", document)] = [],
-                            },
-                        ];
-                        return Task.CompletedTask;
-                    }
-                )
-        );
+        services.AddOpenApi(ApiDescription.Describe);
         if (options.OidcIssuer is not null)
         {
             AddOidc(services, options);
@@ -86,7 +66,7 @@ internal static partial class ApiPipeline
         AdminRoutes.Map(v1.MapGroup("/admin/tenants").WithTags("Tenants"));
         v1.MapGet("/usage", (Caller caller, Store store) => store.Tenants.UsageAsync(caller.Name))
             .WithTags("Usage")
-            .WithSummary("The tenant's usage and limits.");
+            .Named("getUsage", "The tenant's usage and limits.");
 
         app.MapOpenApi();
         app.MapPrometheusScrapingEndpoint().DisableHttpMetrics();
@@ -203,11 +183,7 @@ internal static partial class ApiPipeline
                 RefusalException refusal => ((int)refusal.Reason, refusal.Message),
                 Grains.Work.NoRoomException => (503, failure.Message),
                 InputException => (400, failure.Message),
-                BadHttpRequestException { InnerException: JsonException json } => (
-                    400,
-                    $"The JSON is not valid at {json.Path}: {Cause(json)}. See /openapi/v1.json."
-                ),
-                BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+                BadHttpRequestException bad => (bad.StatusCode, BadRequests.Explain(bad)),
                 OutOfMemoryException => (503, "The server is short of memory just now. Try again shortly."),
                 OperationCanceledException or ObjectDisposedException => (503, "The server is stopping. Try again."),
                 _ => (500, "The server met an error, which its log has under this traceId."),
@@ -251,22 +227,6 @@ internal static partial class ApiPipeline
 
     private static ILogger Logger(HttpContext context) =>
         context.RequestServices.GetRequiredService<ILoggerFactory>().CreateLogger("CnmGrid.Api");
-
-    /// <summary>
-    /// The serializer's own message names the server's types, and only its wording tells an unknown name from a wrong
-    /// value.
-    /// </summary>
-    private static string Cause(JsonException fault)
-    {
-        if (fault.InnerException is JsonException)
-        {
-            return "the text is malformed or cut short";
-        }
-
-        return fault.Message.Contains("could not be mapped", StringComparison.Ordinal)
-            ? "this route takes no such name"
-            : "a value is absent or has the wrong type";
-    }
 
     [LoggerMessage(LogLevel.Debug, "A response was cut short: {Reason}")]
     private static partial void LogCut(ILogger logger, string reason);

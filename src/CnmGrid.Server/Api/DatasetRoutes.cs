@@ -16,26 +16,26 @@ internal static class DatasetRoutes
             .MapPost("", UploadAsync)
             .TakesFile()
             .ProducesProblem(413)
-            .WithSummary("Uploads a file, which is the whole body.");
+            .Named("uploadDataset", "Uploads a file, which is the whole body.");
         routes
             .MapGet("", (Caller caller, Store store, string? after, int? limit) =>
                 Wire.PageAsync(limit, size => store.Datasets.ListAsync(caller.Name, after, size), d => d.Id)
             )
-            .WithSummary("Lists data sets, newest first.");
+            .Named("listDatasets", "Lists data sets, newest first.");
         routes
             .MapGet("/{id}", (Caller caller, Store store, string id) => store.Datasets.GetAsync(caller.Name, id))
-            .WithSummary("Describes a data set.");
+            .Named("getDataset", "Describes a data set.");
         routes
             .MapGet("/{id}/columns", InspectAsync)
-            .TakesReadingOptions("exclude", "missing", "weights", "tidy")
-            .WithSummary("Reads the file, and tells which columns a search would model.");
+            .TakesReadingOptions("exclude", "missing", "weights", "tidy", "by")
+            .Named("getColumns", "Reads the file, and tells which columns a search would model.");
         routes
             .MapDelete("/{id}", async (Caller caller, Store store, string id) =>
             {
                 await store.Datasets.DeleteAsync(caller.Name, id);
                 return TypedResults.NoContent();
             })
-            .WithSummary("Deletes a data set, with its searches and their fits.");
+            .Named("deleteDataset", "Deletes a data set, with its searches and their fits.");
     }
 
     /// <summary>
@@ -50,7 +50,14 @@ internal static class DatasetRoutes
                     Required = true,
                     Content = new Dictionary<string, Microsoft.OpenApi.OpenApiMediaType>
                     {
-                        ["application/octet-stream"] = new(),
+                        ["application/octet-stream"] = new()
+                        {
+                            Schema = new Microsoft.OpenApi.OpenApiSchema
+                            {
+                                Type = Microsoft.OpenApi.JsonSchemaType.String,
+                                Format = "binary",
+                            },
+                        },
                     },
                 };
                 return Task.CompletedTask;

@@ -15,6 +15,10 @@ internal sealed record Submission : SearchRequest
 
     public string? DatasetId { get; init; }
 
+    public string? Name { get; init; }
+
+    public IReadOnlyList<string>? Tags { get; init; }
+
     /// <summary>Compute every fit anew, whatever is stored.</summary>
     public bool Fresh { get; init; }
 }
@@ -22,7 +26,17 @@ internal sealed record Submission : SearchRequest
 /// <summary>A stored search's options, run again.</summary>
 /// <param name="DatasetId">New data; the search's own by default.</param>
 /// <param name="Fresh">Compute every fit anew, whatever is stored.</param>
-internal sealed record Rerun(string? DatasetId = null, bool Fresh = false);
+/// <param name="KeepNumbers">Whether the clusters of fit keep their numbers, as those of an analysis do.</param>
+/// <param name="Id">The column by which to match rows; the search's own by default.</param>
+/// <param name="Name">The search's own by default, as are the tags.</param>
+internal sealed record Rerun(
+    string? DatasetId = null,
+    bool Fresh = false,
+    bool? KeepNumbers = null,
+    string? Id = null,
+    string? Name = null,
+    IReadOnlyList<string>? Tags = null
+);
 
 /// <summary>Where a search stands.</summary>
 /// <param name="State">queued, running, done, failed or cancelled.</param>
@@ -44,11 +58,17 @@ internal sealed record SearchStatus(
     string? RerunOf,
     SearchRequest Options,
     DateTimeOffset Created,
-    DateTimeOffset Updated
+    DateTimeOffset Updated,
+    string? ChosenFrom = null,
+    string? Name = null,
+    IReadOnlyList<string>? Tags = null
 )
 {
     [JsonIgnore]
     public SearchPulse Pulse => new(Stage, Progress, FitsDone, FitsReused, Best, Score);
+
+    [JsonIgnore]
+    public bool IsOriginal => (RerunOf ?? ChosenFrom) is null;
 
     public static SearchStatus Of(StoredSearch search) =>
         new(
@@ -65,7 +85,10 @@ internal sealed record SearchStatus(
             search.Order.RerunOf,
             SearchRequest.FromJson(search.Order.Request),
             search.Created,
-            search.Updated
+            search.Updated,
+            search.Order.ChosenFrom,
+            search.Order.Name,
+            Naming.TagsOf(search.Order)
         );
 }
 

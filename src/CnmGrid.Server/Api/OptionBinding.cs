@@ -6,35 +6,9 @@ using Microsoft.OpenApi;
 
 namespace CnmGrid.Server.Api;
 
-/// <summary>Brings the options' declarations into queries, and into the OpenAPI document.</summary>
+/// <summary>Brings the options' declarations into queries.</summary>
 internal static class OptionBinding
 {
-    /// <summary>Gives each option of a request's schema its help.</summary>
-    public static OpenApiOptions DescribeOptions(this OpenApiOptions api) =>
-        api.AddSchemaTransformer(
-            (schema, context, _) =>
-            {
-                if (
-                    context.JsonPropertyInfo is { } property
-                    && property.DeclaringType.IsAssignableTo(typeof(SearchRequest))
-                    && SearchRequest.Declared.FirstOrDefault(option => option.Name == property.Name) is { } declared
-                )
-                {
-                    schema.Description = OptionText.Help(declared, declared.Default);
-                    if (property.CustomConverter is not null)
-                    {
-                        var count = new OpenApiSchema { Type = JsonSchemaType.Integer };
-                        var numbers = declared.IsParsed
-                            ? count
-                            : new OpenApiSchema { Type = JsonSchemaType.Array, Items = count };
-                        schema.OneOf = [numbers, new OpenApiSchema { Type = JsonSchemaType.String }];
-                    }
-                }
-
-                return Task.CompletedTask;
-            }
-        );
-
     /// <summary>
     /// Lets a route take the reader's options, and the named ones, in its query. <see cref="QueryRequest"/> reads them.
     /// </summary>

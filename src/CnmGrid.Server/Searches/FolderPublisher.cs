@@ -12,7 +12,12 @@ internal sealed class FolderPublisher(string folder, Store store, LocalJob job) 
     {
         using (var files = new ResultFolder(folder))
         {
-            JobFiles.Write(result, job.Input, Path.GetFileName(job.Path), job.Request, files.Create);
+            JobFiles.Write(
+                result,
+                job.Input,
+                job.Request,
+                new Destination(Path.GetFileName(job.Path), files.Create, job.Earlier)
+            );
             files.Commit();
         }
 

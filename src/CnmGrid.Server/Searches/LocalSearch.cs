@@ -10,7 +10,14 @@ namespace CnmGrid.Server.Searches;
 
 /// <summary>A job on a file of this machine.</summary>
 /// <param name="Path">Where the input came from, for a later rerun; "-" for standard input.</param>
-internal sealed record LocalJob(Job Job, IInput Input, string Path, SearchRequest Request, bool Fresh);
+internal sealed record LocalJob(
+    Job Job,
+    IInput Input,
+    string Path,
+    SearchRequest Request,
+    bool Fresh,
+    Files.Reruns.Earlier? Earlier
+);
 
 /// <summary>One search on this machine, with the store in the output folder.</summary>
 internal abstract class LocalSearch(string folder) : IDisposable
@@ -30,7 +37,10 @@ internal abstract class LocalSearch(string folder) : IDisposable
     public static LocalSearch For(SearchRequest request, string folder, int? threads)
     {
         var options = request.ToOptions();
-        var isShort = !request.Input.Study && options.Replicates == 0 && (options.Prune || options.Cells.Count() == 1);
+        var isShort =
+            !request.Input.Study
+            && options.Replicates == 0
+            && (options.Prune || options.Cells.Count() == 1 || request.Input.By is not null);
         if (!isShort || Tracing.Source.HasListeners())
         {
             return new SiloSearch(folder, threads);

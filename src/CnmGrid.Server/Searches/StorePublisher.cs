@@ -1,4 +1,6 @@
 using CnmGrid.Files;
+using CnmGrid.Files.Reruns;
+using CnmGrid.Files.Results;
 using CnmGrid.Grains;
 using CnmGrid.Mixtures.Work;
 
@@ -11,14 +13,35 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
     {
         var written = new Dictionary<string, ScratchFile>();
         Stream Create(string name) => (written[name] = new ScratchFile()).Stream;
+        var rerunOf = (await Store.PatientlyAsync(() => store.Searches.GetAsync(search), cancellation)).Order.RerunOf;
+        Task<ScratchFile?> EarlierAsync(string name, bool isWanted) =>
+            rerunOf is null || !isWanted
+                ? Task.FromResult<ScratchFile?>(null)
+                : Store.PatientlyAsync(
+                    () => store.FindFileAsync(search with { Id = rerunOf }, name, cancellation),
+                    cancellation
+                );
+        using var earlierResult = await EarlierAsync(ResultDocument.FileName, !request.Input.Study);
+        using var earlierRows = await EarlierAsync(RowsFile.FileName, request.Input.Id is not null);
         try
         {
             var files = await Grains.Work.OwnThread.RunAsync(() =>
             {
+                var earlier = earlierResult is null
+                    ? null
+                    : new Earlier(
+                        ResultJson.Read(earlierResult.OpenRead(), ResultDocument.FileName),
+                        earlierRows is null ? null : earlierRows.OpenRead
+                    );
                 // A table serves one reader at a time.
                 lock (input)
                 {
-                    JobFiles.Write(result, input, inputName, request, Create);
+                    JobFiles.Write(
+                        result,
+                        input,
+                        request,
+                        new Destination(inputName, Create, earlier, HasOverview: true)
+                    );
                 }
 
                 return written.Select(pair => (pair.Key, (Stream)pair.Value.Stream)).ToList();

@@ -56,7 +56,12 @@ internal static class WarmUp
             cancellation: cancellation
         );
         using var saved = new MemoryStream();
-        ResultFiles.Write(input, "", request, result, name => name == ResultDocument.FileName ? saved : Stream.Null);
+        ResultFiles.Write(
+            input,
+            request,
+            result,
+            new Destination("", name => name == ResultDocument.FileName ? saved : Stream.Null)
+        );
         saved.Position = 0;
         ResultDocument.Read(saved, "");
     }

@@ -139,16 +139,11 @@ public sealed class AnalyzeCommandTests(TestNode node) : IClassFixture<TestNode>
     private int[] Clusters(string folder) =>
         [.. File.ReadLines(_folder[$"{folder}/rows.csv"]).Skip(1).Select(line => int.Parse(line.Split(',')[1]))];
 
-    private Task<Child> RunAsync(params object[] arguments) =>
-        new Child(Shell.Program, arguments, _folder.Path).SucceededAsync();
+    private Task<Child> RunAsync(params object[] arguments) => _folder.RunAsync(arguments);
 
     private async Task<Func<object[], Task<Child>>> ServerAsync()
     {
-        var environment = new Dictionary<string, string>
-        {
-            ["CNMGRID_API_KEY"] = (await node.AddTenantAsync()).Key,
-            ["CNMGRID_SERVER"] = node.Url,
-        };
-        return arguments => new Child(Shell.Program, arguments, _folder.Path, environment).SucceededAsync();
+        var api = await node.AddTenantAsync();
+        return arguments => _folder.RunAsync(arguments, api);
     }
 }

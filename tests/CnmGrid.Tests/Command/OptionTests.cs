@@ -69,6 +69,7 @@ public class OptionTests
         HeaderLine = 2,
         Na = ["-999"],
         Id = "j",
+        By = "k",
     };
 
     [Fact]
@@ -182,7 +183,9 @@ public class OptionTests
         Assert.Contains(
             "The file changed",
             Assert
-                .Throws<InputException>(() => ResultFiles.Write(input, file.Name, request, result, _ => Stream.Null))
+                .Throws<InputException>(() =>
+                    ResultFiles.Write(input, request, result, new Destination(file.Name, _ => Stream.Null))
+                )
                 .Message
         );
     }

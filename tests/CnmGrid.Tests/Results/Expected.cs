@@ -37,13 +37,13 @@ internal static class Expected
     {
         using var file = InputFile.At(path, default);
         using var input = Measurements.Read(file, request, default);
-        var streams = ResultFiles.All.ToDictionary(name => name, _ => new MemoryStream());
+        var streams = new Dictionary<string, MemoryStream>();
+        var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data));
         ResultFiles.Write(
             input,
-            file.Name,
             request,
-            await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data)),
-            name => streams[name]
+            result,
+            new Destination(file.Name, name => streams[name] = new MemoryStream())
         );
         return streams.ToDictionary(pair => pair.Key, pair => pair.Value.ToArray());
     }
@@ -59,7 +59,7 @@ internal static class Expected
     public static async Task AssertServedAsync(this Dictionary<string, byte[]> files, Api api, string id)
     {
         Assert.Equal("done", (string)(await api.EndOfAsync(id))["state"]);
-        foreach (var (route, file, _) in Server.Api.SearchRoutes.Downloads)
+        foreach (var (route, file, _, _) in Server.Api.ResultRoutes.Of(new()))
         {
             Assert.True(
                 (await api.BytesAsync($"/v1/searches/{id}/{route}")).SequenceEqual(files[file]),

@@ -1,0 +1,62 @@
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+using CnmGrid.Files.Scoring;
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Files.Groups;
+
+/// <summary>Each row's answer from the model of its group.</summary>
+internal sealed class GroupAnswers : IRowAnswers
+{
+    private readonly int _by;
+    private readonly FittedRows? _fitted;
+    private readonly Dictionary<string, (RowModel Model, int Cells)> _models = [];
+
+    /// <exception cref="InputException">The table lacks the column of the groups.</exception>
+    public GroupAnswers(IStoredResult result, Table table, FittedRows? fitted = null)
+    {
+        _by = ColumnNames.Find(table.Names, result.Options.Input.By ?? "", "The model");
+        _fitted = fitted;
+        foreach (var (group, answer) in result.Answers())
+        {
+            var model = new RowModel(answer, result.Data.Columns);
+            _models[group] = (model, model.Layout.Headings.Count());
+        }
+
+        // The group with the most clusters has a probability for each.
+        Headings =
+        [
+            .. _models
+                .Values.OrderByDescending(each => each.Cells)
+                .Take(1)
+                .SelectMany(each => each.Model.Layout.Headings),
+        ];
+    }
+
+    public IReadOnlyList<string> Headings { get; }
+
+    public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
+    {
+        var group = row[_by].Text;
+        if (!_models.TryGetValue(group, out var found) || found.Model.Take(values) is not { } taken)
+        {
+            return null;
+        }
+
+        if (_fitted is not null)
+        {
+            // It may have been left out for a gap in a column that its own group does without.
+            if (Array.BinarySearch(_fitted.UsedRows, (int)index) < 0)
+            {
+                return null;
+            }
+
+            _fitted.IndexOf(index, values);
+        }
+
+        var prediction = found.Model.Layout.Write(csv, taken, Known.Nothing);
+        csv.Blanks(Headings.Count - found.Cells);
+        return new RowAnswer(taken, prediction, group);
+    }
+}

@@ -1,0 +1,55 @@
+namespace CnmGrid.Files.Groups;
+
+/// <summary>A search by groups in words, the same on the terminal, in the report and in the console.</summary>
+internal static class GroupWords
+{
+    private const int MostNamed = 5;
+
+    public static string Answer(GroupsDocument result)
+    {
+        var answers = result.Answers().Select(group => group.Answer).ToList();
+        var fewest = answers.Min(answer => answer.ClusterCount);
+        var most = answers.Max(answer => answer.ClusterCount);
+        var outliers = answers.Sum(answer => answer.Outliers);
+        var which = answers.Count == result.Groups.Count ? "The" : $"{answers.Count:N0} of the";
+        return $"{which} {Names.Count(result.Groups.Count, "group")} of {Wording.Quote(result.Options.Input.By!)} "
+            + $"{(answers.Count == 1 ? "has" : "have")} "
+            + $"{(fewest == most ? "" : $"{fewest} to ")}{Names.Count(most, "cluster")} each, with "
+            + $"{(outliers == 0 ? "no outliers" : Names.Count(outliers, "outlier"))} in all.";
+    }
+
+    public static IEnumerable<string> Findings(GroupsDocument result)
+    {
+        foreach (
+            var alike in result
+                .Answers()
+                .GroupBy(group => group.Answer.ClusterCount, group => group.Group)
+                .OrderBy(alike => alike.Key)
+        )
+        {
+            yield return $"{Names.Count(alike.Key, "cluster")} in {Names.Count(alike.Count(), "group")}: "
+                + $"{Wording.List(alike, MostNamed)}.";
+        }
+
+        var flagged = result
+            .Answers()
+            .Where(group => group.Answer.Outliers > 0)
+            .OrderByDescending(group => group.Answer.Outliers)
+            .ToList();
+        if (flagged.Count > 0)
+        {
+            yield return $"Outliers in {Names.Count(flagged.Count, "group")}: "
+                + $"{Wording.Join([.. flagged.Select(group => $"{Wording.Quote(group.Group)} ({group.Answer.Outliers:N0})")], MostNamed)}.";
+        }
+
+        foreach (
+            var failed in result
+                .Groups.Where(entry => entry.Error is not null)
+                .GroupBy(entry => entry.Error, entry => entry.Name)
+                .Take(MostNamed)
+        )
+        {
+            yield return $"No answer for {Wording.List(failed, MostNamed)}. {failed.Key}";
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Saving;
+
+namespace CnmGrid.Files.Groups;
+
+/// <summary>The result.json of a search by groups. docs/results.md describes each field.</summary>
+internal sealed record GroupsDocument(
+    int FormatVersion,
+    DataEntry Data,
+    SearchRequest Options,
+    IReadOnlyList<GroupEntry> Groups,
+    IReadOnlyList<string> Warnings
+) : IStoredResult
+{
+    public IEnumerable<(string Group, ResultDocument Answer)> Answers() =>
+        from entry in Groups
+        where entry.Result is not null
+        select (entry.Name, entry.Result);
+
+    public IStoredResult Scoring(string? missing) => With((_, answer) => answer.Scoring(missing));
+
+    /// <summary>The same answers, with the clusters of each group numbered as they were earlier.</summary>
+    public GroupsDocument NumberedLike(IStoredResult earlier)
+    {
+        var before = earlier.Answers().ToDictionary();
+        return With((group, answer) => before.TryGetValue(group, out var old) ? answer.NumberedLike(old) : answer);
+    }
+
+    private GroupsDocument With(Func<string, ResultDocument, ResultDocument> change) =>
+        this with
+        {
+            Groups =
+            [
+                .. Groups.Select(entry =>
+                    entry.Result is null ? entry : entry with { Result = change(entry.Name, entry.Result) }
+                ),
+            ],
+        };
+}
+
+/// <summary>One group, with its answer or the reason that it has none.</summary>
+/// <param name="Result">As a search of its rows alone gives it, but that the grid holds only the winner.</param>
+internal sealed record GroupEntry(string Name, int Rows, ResultDocument? Result = null, string? Error = null);

@@ -1,0 +1,79 @@
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Scoring;
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Files.Results;
+
+/// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them.</summary>
+/// <param name="UsedRows">See <see cref="Measurements.UsedRows"/>.</param>
+internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies = null)
+{
+    /// <summary>The place in the data of one of the table's rows.</summary>
+    /// <exception cref="InputException">It was not fitted, or had other values then.</exception>
+    public int IndexOf(long row, double[] values)
+    {
+        var index = row < UsedRows.Length && UsedRows[row] == row ? (int)row : Array.BinarySearch(UsedRows, (int)row);
+        return index >= 0 && values.AsSpan().SequenceEqual(Data.Row(index)) ? index : throw RowsFile.Changed();
+    }
+}
+
+/// <summary>One model's answers, with each row's label, its flags in a bootstrap, and its gaps filled.</summary>
+internal sealed class ModelAnswers : IRowAnswers
+{
+    private readonly RowModel _model;
+    private readonly FittedRows? _fitted;
+    private readonly bool _hasLabels;
+
+    /// <summary>The mixture's index of each column that has gaps to fill.</summary>
+    private readonly int[] _imputed;
+
+    /// <param name="columns">The table's index of each of the mixture's columns.</param>
+    public ModelAnswers(ResultDocument result, Survey survey, int[] columns, FittedRows? fitted = null)
+    {
+        _model = new RowModel(result, result.Data.Columns);
+        _fitted = fitted;
+        _hasLabels = _model.Labels.Any(label => label is not null);
+        _imputed = _model.TakesGaps
+            ? [.. Enumerable.Range(0, columns.Length).Where(k => survey.Columns[columns[k]].Numbers < survey.Rows)]
+            : [];
+        Headings =
+        [
+            .. _model.Layout.Headings,
+            .. _hasLabels ? (string[])["label"] : [],
+            .. fitted?.OutlierFrequencies is null ? [] : (string[])["outlier_frequency"],
+            .. _imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
+        ];
+    }
+
+    public IReadOnlyList<string> Headings { get; }
+
+    public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
+    {
+        if (_model.Take(values) is null)
+        {
+            return null;
+        }
+
+        var place = _fitted?.IndexOf(index, values) ?? 0;
+        var known = _fitted?.Data.KnownOf(place) ?? Known.Nothing;
+        var prediction = _model.Layout.Write(csv, values, known);
+        if (_hasLabels)
+        {
+            csv.Text(prediction.Cluster < 0 ? "" : _model.Labels[prediction.Cluster] ?? "");
+        }
+
+        if (_fitted?.OutlierFrequencies is { } frequencies)
+        {
+            csv.Number(frequencies[place]);
+        }
+
+        var filled = Marginal.Count(values) == values.Length ? values : _model.Mixture.Impute(values, known);
+        foreach (var k in _imputed)
+        {
+            csv.Number(filled[k]);
+        }
+
+        return new RowAnswer(filled, prediction);
+    }
+}

@@ -1,0 +1,114 @@
+using System.Text.Json;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Files.Scoring;
+
+/// <summary>
+/// What a result says of one new row, as rows.csv would. A row that cannot be scored has only a reason.
+/// </summary>
+internal sealed record ScoredRow
+{
+    /// <summary>From 1, and 0 for noise.</summary>
+    public int? Cluster { get; init; }
+
+    public double? Probability { get; init; }
+
+    public bool? Outlier { get; init; }
+
+    public double? LogDensity { get; init; }
+
+    /// <summary>From an analysis.</summary>
+    public double? OutlierScore { get; init; }
+
+    /// <summary>From an analysis: of each cluster.</summary>
+    public IReadOnlyList<double>? Probabilities { get; init; }
+
+    /// <summary>From fit.</summary>
+    public double? GoodProbability { get; init; }
+
+    /// <summary>From fit.</summary>
+    public double? Distance { get; init; }
+
+    public string? Label { get; init; }
+
+    public string? Reason { get; init; }
+}
+
+/// <summary>Rows to score, each an object with the model's columns by name.</summary>
+internal sealed record RowsToScore(IReadOnlyList<JsonElement> Rows);
+
+/// <summary>The answers, in the order of the rows.</summary>
+internal sealed record Scores(IReadOnlyList<ScoredRow> Rows);
+
+/// <summary>Scores rows that come as JSON. It is safe to share between threads.</summary>
+internal sealed class Scorer
+{
+    private const string Example = """{"rows": [{"a": 1.5, "b": null}]}""";
+    private readonly IReadOnlyList<string> _columns;
+    private readonly string? _by;
+    private readonly MissingMarks _marks;
+    private readonly Dictionary<string, RowModel> _models;
+
+    public Scorer(IStoredResult result)
+    {
+        _columns = result.Data.Columns;
+        _by = result.Options.Input.By;
+        _models = result.Answers().ToDictionary(group => group.Group, group => new RowModel(group.Answer, _columns));
+        _marks = new MissingMarks(result.Options.Reading.Na, _columns);
+        foreach (var code in result.Data.MissingCodes ?? [])
+        {
+            _marks.Add(_columns.ToList().IndexOf(code.Column), code.Value);
+        }
+    }
+
+    /// <exception cref="InputException">
+    /// The request has another form, or a row lacks a column or has text in one.
+    /// </exception>
+    public Scores Score(RowsToScore? request) =>
+        request?.Rows is { } rows
+            ? new Scores([.. rows.Select((row, index) => Score(row, index + 1))])
+            : throw new InputException($"Send the rows to score as in {Example}.");
+
+    private static Field Cell(JsonElement row, int number, string column)
+    {
+        if (row.ValueKind != JsonValueKind.Object || !row.TryGetProperty(column, out var cell))
+        {
+            throw new InputException(
+                $"Row {number} has no {Wording.Quote(column)}. "
+                    + "Give each of the model's columns by name, with null for a missing value."
+            );
+        }
+
+        return cell.ValueKind switch
+        {
+            JsonValueKind.Null => new Field(""),
+            JsonValueKind.Number => new Field(null, cell.GetDouble()),
+            _ => Field.Of(cell.ToString()),
+        };
+    }
+
+    private ScoredRow Score(JsonElement row, int number)
+    {
+        var cells = _marks.Apply(new Record(number, [.. _columns.Select(column => Cell(row, number, column))]));
+        double Value(string column, int j) =>
+            cells[j].IsTyped || NumberText.IsMissing(cells[j]) || NumberText.Classify(cells[j]).HasFlag(Readings.Point)
+                ? NumberText.Parse(cells[j], Readings.Point)
+                : throw new InputException(
+                    $"Row {number} has {Wording.Quote(cells[j].Text)} for {Wording.Quote(column)}. "
+                        + "Give a number, or null."
+                );
+        double[] values = [.. _columns.Select(Value)];
+        if (!_models.TryGetValue(_by is null ? "" : Cell(row, number, _by).Text, out var model))
+        {
+            return new ScoredRow { Reason = "Its group has no model." };
+        }
+
+        return model.Take(values) is { } taken
+            ? model.Score(taken)
+            : new ScoredRow
+            {
+                Reason = $"It has {(model.TakesGaps ? "no value at all" : "a missing value")}, or one beyond ±1e50.",
+            };
+    }
+}

@@ -1,0 +1,175 @@
+using System.Text.Json;
+using CnmGrid.Contracts;
+using CnmGrid.Files;
+using CnmGrid.Files.Groups;
+using CnmGrid.Files.Reading;
+using CnmGrid.Files.Report;
+using CnmGrid.Files.Reruns;
+using CnmGrid.Files.Results;
+using CnmGrid.Files.Scoring;
+using CnmGrid.Files.Studies;
+using CnmGrid.Grains.Tenants;
+using CnmGrid.Grains.Work;
+using CnmGrid.Server.Searches;
+using CnmGrid.Storage;
+using Microsoft.AspNetCore.Mvc;
+
+namespace CnmGrid.Server.Api;
+
+/// <summary>One of a finished search's files, and its route.</summary>
+/// <param name="Schema">What its JSON holds; null for text.</param>
+internal sealed record Download(string Route, string File, string ContentType, Type? Schema = null);
+
+/// <summary>The routes that read a finished search: its files, and its answers for new rows.</summary>
+internal static class ResultRoutes
+{
+    /// <summary>About 10,000 rows of 10 columns. More are better sent to predict, which streams them.</summary>
+    private const int MostScoreBytes = 2 << 20;
+
+    /// <summary>A request that is larger than this waits its turn among the tenant's readers of files.</summary>
+    private const int PromptScoreBytes = 16 << 10;
+
+    private const string Csv = "text/csv; charset=utf-8";
+    private const string Json = "application/json";
+
+    public static Download Rows { get; } = new("rows", RowsFile.FileName, Csv);
+
+    public static Download Report { get; } = new("report", ReportPage.FileName, "text/html; charset=utf-8");
+
+    public static Download Result { get; } = new("result", ResultDocument.FileName, Json, typeof(IStoredResult));
+
+    public static Download Tables { get; } = new("tables", StudyFiles.TablesName, Csv);
+
+    public static Download Groups { get; } = new("groups", GroupFiles.TableName, Csv);
+
+    public static Download Changes { get; } = new("changes", Files.Reruns.Changes.FileName, Json, typeof(Changes));
+
+    /// <summary>The files that every search with these options has, with result.json last.</summary>
+    public static IReadOnlyList<Download> Of(SearchRequest options) =>
+        options.Input switch
+        {
+            { Study: true } => [Tables, Report, Result],
+            { By: not null } => [Rows, Groups, Report, Result],
+            _ => [Rows, Report, Result],
+        };
+
+    public static void Map(RouteGroupBuilder all)
+    {
+        var routes = all.MapGroup("/{id}")
+            .ProducesProblem(409)
+            .AddEndpointFilter(
+                async (call, next) =>
+                {
+                    var context = call.HttpContext;
+                    var search = context.Features.Get<Caller>()!.Search((string)context.GetRouteValue("id")!);
+                    await context.RequestServices.GetRequiredService<Intake>().RequireDoneAsync(search);
+                    return await next(call);
+                }
+            );
+        foreach (var file in (Download[])[Rows, Report, Result, Tables, Groups, Changes])
+        {
+            routes
+                .MapGet($"/{file.Route}", (HttpContext context, Caller caller, Store store, string id) =>
+                {
+                    context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
+                    return Results.Stream(
+                        body =>
+                            store.Searches.Results.CopyToAsync(
+                                caller.Name,
+                                id,
+                                file.File,
+                                body,
+                                context.RequestAborted
+                            ),
+                        file.ContentType
+                    );
+                })
+                .Produces(200, file.Schema ?? typeof(string), file.ContentType.Split(';')[0])
+                .Named(
+                    $"get{char.ToUpperInvariant(file.Route[0])}{file.Route[1..]}",
+                    $"A finished search's {file.File}, if it has one."
+                );
+        }
+
+        routes
+            .MapGet("/overview", OverviewAsync)
+            .Produces<Overview>()
+            .Named("getOverview", "The answer in words, with its plots and its farthest rows.");
+        routes
+            .MapPost("/predict", PredictAsync)
+            .TakesFile()
+            .TakesReadingOptions()
+            .Produces<string>(200, "text/csv")
+            .ProducesProblem(413)
+            .Named("predict", "Scores the file in the body with a finished search's winner.");
+        routes
+            .MapPost("/score", ScoreAsync)
+            .WithMetadata(new RequestSizeLimitAttribute(MostScoreBytes))
+            .ProducesProblem(413)
+            .Named("score", "Scores a few rows in JSON at once, from a model that is kept in memory.");
+    }
+
+    private static async Task<IResult> OverviewAsync(
+        Caller caller,
+        Store store,
+        string id,
+        CancellationToken cancellation
+    )
+    {
+        using var saved = await store.FindFileAsync(caller.Search(id), Overview.FileName, cancellation);
+        using var json = new MemoryStream();
+        if (saved is null)
+        {
+            ResultJson.Write(Overview.Of(await store.ResultAsync(caller.Search(id), cancellation)), json);
+        }
+        else
+        {
+            await saved.OpenRead().CopyToAsync(json, cancellation);
+        }
+
+        return Results.Bytes(json.ToArray(), Json);
+    }
+
+    private static async Task<Scores> ScoreAsync(
+        HttpContext context,
+        Caller caller,
+        Scorers scorers,
+        Readers readers,
+        string id,
+        RowsToScore rows
+    )
+    {
+        var scorer = await scorers.GetAsync(caller.Search(id), context.RequestAborted);
+        return context.Request.ContentLength <= PromptScoreBytes
+            ? scorer.Score(rows)
+            : await readers.RunAsync(
+                caller.Name,
+                () => OwnThread.RunAsync(() => scorer.Score(rows)),
+                context.RequestAborted
+            );
+    }
+
+    private static async Task PredictAsync(
+        HttpContext context,
+        Caller caller,
+        Store store,
+        Readers readers,
+        string id,
+        string? missing
+    )
+    {
+        using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller);
+        using ScratchFile rows = new();
+        var result = await store.ResultAsync(caller.Search(id), context.RequestAborted);
+        IReadOnlyList<string> Predict() =>
+            SavedModelRows.Predict(
+                result.Scoring(missing),
+                new InputFile("", body.OpenRead),
+                context.QueryRequest().Reading,
+                () => rows.Stream,
+                context.RequestAborted
+            );
+        await readers.RunAsync(caller.Name, () => OwnThread.RunAsync(Predict), context.RequestAborted);
+        await Results.Stream(rows.OpenRead(), Csv).ExecuteAsync(context);
+    }
+}

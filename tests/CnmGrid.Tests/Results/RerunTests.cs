@@ -1,0 +1,122 @@
+using System.Text.Json.Nodes;
+using CnmGrid.Files.Reruns;
+using CnmGrid.Tests.Service;
+
+namespace CnmGrid.Tests.Results;
+
+public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDisposable
+{
+    private static readonly string[] Small = ["--effort", "quick", "--structures", "EII,VVV", "--families", "normal"];
+    private readonly Folder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task Clusters_that_grew_moved_appeared_and_vanished_are_told_with_the_rows_by_their_ids_here_and_on_a_server()
+    {
+        var before = Write("old.csv", [.. Blob("a", 0, 0, 90), .. Blob("b", 20, 0, 80), .. Blob("c", 0, 20, 70)]);
+        var after = Write(
+            "new.csv",
+            [
+                .. Blob("d", 40, 40, 150),
+                "=new,-30,-30",
+                "a0,22,0",
+                .. Blob("b", 22, 0, 80),
+                .. Blob("a", 0, 0, 120).Skip(1),
+            ]
+        );
+        await RunAsync(["analyze", before, .. Small, "--id", "cluster"]);
+        var said = (await RunAsync(["rerun", "old.cnmgrid", "--data", after, "--out", "again"])).Output;
+
+        Assert.Contains("Cluster 1 grew from 90 to 120 rows.", said);
+        Assert.Matches(@"Cluster 2 grew from 80 to 81 rows and moved in 'x' from (19|20)\S* to 2[12]", said);
+        Assert.Contains("Cluster 3 is new, with 150 rows.", said);
+        Assert.Contains("Cluster 3 of the earlier result vanished. It had 70 rows.", said);
+        Assert.Contains("1 row changed cluster: 'a0' (1 -> 2).", said);
+        Assert.Contains("1 new outlier: '=new'.", said);
+        Assert.DoesNotContain("BIC", said);
+        Assert.Contains("Cluster 3 is new", File.ReadAllText(_folder["again/report.html"]));
+
+        var api = await node.AddTenantAsync();
+        var id = (await RunAsync(["analyze", before, .. Small, "--id", "cluster", "--detach"], api)).Output.Trim();
+        await api.EndOfAsync(id);
+        Assert.Contains(
+            "1 new outlier",
+            (await RunAsync(["rerun", id, "--data", after, "--out", "there"], api)).Output
+        );
+        Assert.All((string[])["changes.json", "report.html", "rows.csv"], name =>
+            Assert.Equal(File.ReadAllText(_folder[$"again/{name}"]), File.ReadAllText(_folder[$"there/{name}"]))
+        );
+        Assert.Equal(404, (int)(await api.SendAsync("GET", $"/v1/searches/{id}/changes")).StatusCode);
+
+        // A later search in that folder is no rerun.
+        await RunAsync(["analyze", before, .. Small, "--out", "again"]);
+        Assert.False(File.Exists(_folder["again/changes.json"]));
+    }
+
+    [Fact]
+    public async Task Fit_announces_a_swap_of_numbers_and_keeps_them_on_request()
+    {
+        await RunAsync([
+            "fit",
+            Write("old.csv", [.. Blob("a", 0, 0, 52), .. Blob("b", 20, 0, 50)]),
+            .. Small,
+            "--clusters",
+            2,
+        ]);
+        object[] rerun =
+        [
+            "rerun",
+            "old.cnmgrid",
+            "--data",
+            Write("new.csv", [.. Blob("a", 0, 0, 44), .. Blob("b", 20, 0, 50)]),
+            "--out",
+            "again",
+        ];
+        var swapped = (await RunAsync(rerun)).Output;
+        Assert.Contains("Cluster 2 was number 1 and shrank from 52 to 44 rows.", swapped);
+        Assert.Contains("No row changed cluster.", swapped);
+
+        await RunAsync([.. rerun, "--keep-numbers", "--id", "cluster"]);
+        using var file = File.OpenRead(_folder["again/changes.json"]);
+        var changes = Changes.Read(file);
+        Assert.Equal([new(44, 52, 1, 1), new(50, 50, 2, 2)], changes.Clusters);
+        Assert.Equal("cluster", changes.MatchedBy);
+        Assert.Equal(
+            44,
+            (int)JsonNode.Parse(File.ReadAllText(_folder["again/result.json"]))["best"]["components"][0]["rows"]
+        );
+    }
+
+    [Fact]
+    public async Task The_cluster_that_stays_keeps_its_number_when_its_neighbour_vanishes()
+    {
+        await RunAsync([
+            "analyze",
+            Write("old.csv", [.. Blob("a", 0, 0, 90), .. Blob("b", 12, 0, 80), .. Blob("c", 0, 50, 70)]),
+            .. Small,
+        ]);
+        var after = Write("new.csv", [.. Blob("b", 12, 0, 80), .. Blob("c", 0, 50, 70)]);
+        var said = (await RunAsync(["rerun", "old.cnmgrid", "--data", after])).Output;
+        Assert.Contains("Cluster 1 was number 3.", said);
+        Assert.Contains("Cluster 1 of the earlier result vanished.", said);
+        Assert.DoesNotContain("Cluster 2", said);
+    }
+
+    private static IEnumerable<string> Blob(string name, double x, double y, int rows) =>
+        Simulated
+            .Blobs(
+                [
+                    [x, y],
+                ],
+                rows,
+                seed: name[0]
+            )
+            .Rows.Select((row, i) => $"{name}{i},{row[0]:F4},{row[1]:F4}");
+
+    /// <summary>The column of ids has the name of one that rows.csv adds.</summary>
+    private string Write(string name, string[] lines) =>
+        _folder.Write(name, string.Join('\n', lines.Prepend("cluster,x,y")));
+
+    private Task<Child> RunAsync(object[] arguments, Api api = null) => _folder.RunAsync(arguments, api);
+}
