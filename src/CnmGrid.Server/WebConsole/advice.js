@@ -13,6 +13,8 @@ const fields = new Map([
   ['--decimal', '“Decimal mark”'],
   ['--encoding', '“Encoding”'],
   ['--sheet', '“Sheet”'],
+  ['--by', '“A search for each”'],
+  ['--id', '“Match rows by the column”'],
   ['--na', '“Also missing”'],
 ]);
 

@@ -26,6 +26,12 @@ export async function call(route, { method = 'GET', body, signal } = {}) {
 /** @returns {Promise<any>} */
 export const json = async (route, options) => (await call(route, options)).json();
 
+/** @param {File} file */
+export function upload(file) {
+  if (file.size === 0) throw new Error(`${file.name} is empty. Choose a file with one row per observation.`);
+  return json(`datasets?name=${encodeURIComponent(file.name)}`, { method: 'POST', body: file });
+}
+
 /**
  * A search's status at each change until it ends, across lost connections.
  * @param {string} id

@@ -15,11 +15,18 @@ export async function showSearches(signal) {
 
 /** @param {AbortSignal} [signal] */
 async function addSearches(signal) {
-  const page = await json(`searches?limit=50${next ? `&after=${next}` : ''}`, { signal });
+  const query = [...new FormData($('filter')), ['after', next], ['limit', 50]].filter(([, value]) => value);
+  const page = await json(`searches?${new URLSearchParams(query)}`, { signal });
   [searches, next] = [[...searches, ...page.items], page.next];
   $('more').hidden = !next;
-  $('search-list').replaceChildren(searches.length === 0 ? 'There are no searches yet.' : table('Searches', ['File', 'Started', 'State', 'Best model'], searches.map(search =>
-    [make('a', { href: `#search/${search.id}` }, names.get(search.datasetId) ?? search.id), when(search.created), search.state, search.best ?? ''])));
+  $('search-list').replaceChildren(searches.length === 0 ? 'There are no such searches.' : table('Searches', ['Search', 'Kind', 'State', 'Started', 'Tags', 'Best model'], searches.map(search => [
+    make('a', { href: `#search/${search.id}` }, search.name ?? names.get(search.datasetId) ?? search.id),
+    search.rerunOf ? 'rerun' : search.chosenFrom ? 'another answer' : 'original',
+    search.state,
+    when(search.created),
+    search.tags?.join(', ') ?? '',
+    search.options.by ? `one for each ${search.options.by}` : search.best ?? '',
+  ])));
 }
 
 /** @param {AbortSignal} [signal] */
@@ -46,4 +53,5 @@ export async function showUsage(signal) {
     datasets.items.map(dataset => [dataset.name, when(dataset.created), size(dataset.bytes), remove(dataset)])));
 }
 
+handle($('filter'), () => showSearches());
 handle($('more'), () => addSearches());

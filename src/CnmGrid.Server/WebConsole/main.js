@@ -1,15 +1,16 @@
 // Signing in, and the choice of view by the address's fragment.
 import { json, session } from './api.js';
 import { showSearches, showUsage } from './lists.js';
-import './new-search.js';
+import { showNew } from './new-search.js';
 import { $, attempt, handle } from './page.js';
 import { showSearch } from './search.js';
 
-const views = new Map([['sign-in', null], ['new', null], ['search', showSearch], ['searches', showSearches], ['usage', showUsage]]);
+const views = new Map([['sign-in', null], ['new', showNew], ['search', showSearch], ['searches', showSearches], ['usage', showUsage]]);
 let leaving = new AbortController();
 
 function route() {
   const [wanted, id] = location.hash.slice(1).split('/');
+  if (session.key && wanted === 'report') return location.replace(`/console/viewer.html#${id}`);
   const name = !session.key ? 'sign-in' : views.get(wanted) ? wanted : 'new';
   leaving.abort();
   leaving = new AbortController();

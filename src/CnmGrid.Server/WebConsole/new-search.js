@@ -1,26 +1,43 @@
-// Uploading a file, checking its columns, and starting a search.
-import { json } from './api.js';
+// Choosing a file, checking its columns, and starting a search.
+import { json, upload } from './api.js';
 import { $, attempt, handle, items, make, number } from './page.js';
 
-let dataset, reading, columns, awaited;
+let dataset, reading, columns, awaited, uploads;
+
+/** @param {AbortSignal} signal */
+export async function showNew(signal) {
+  uploads = (await json('datasets?limit=1000', { signal })).items;
+  const label = earlier => `${earlier.name}, ${new Date(earlier.created).toLocaleString()}`;
+  $('uploads').replaceChildren(new Option('choose one', ''), ...uploads.map(earlier => new Option(label(earlier), earlier.id)));
+  $('reuse').hidden = uploads.length === 0;
+}
 
 /** @param {File | undefined} file */
-async function upload(file) {
+async function send(file) {
   if (!file) return;
-  if (file.size === 0) throw new Error(`${file.name} is empty. Choose a file with one row per observation.`);
   $('order').hidden = $('reading').hidden = true;
-  $('reading-form').reset();
   $('upload-status').textContent = `Uploading ${file.name}…`;
-  try {
-    dataset = await json(`datasets?name=${encodeURIComponent(file.name)}`, { method: 'POST', body: file });
-  } finally {
-    $('upload-status').textContent = '';
-  }
-  await inspect();
+  await take(await Promise.resolve(file).then(upload).finally(() => { $('upload-status').textContent = ''; }));
+}
+
+async function take(chosen) {
+  if (!chosen) return;
+  dataset = chosen;
+  $('reading-form').reset();
+  await applyMethod();
+}
+
+// The methods differ in these two defaults, which decide how the file reads.
+async function applyMethod() {
+  const { missing, tidy } = $('reading-form').elements;
+  tidy.checked = $('method').value === 'analyze';
+  missing.value = tidy.checked ? 'model' : 'drop';
+  if (dataset) await inspect();
 }
 
 async function inspect() {
-  reading = Object.fromEntries([...new FormData($('reading-form'))].filter(([, value]) => value));
+  const given = [...new FormData($('reading-form'))].filter(([, value]) => value);
+  reading = { ...Object.fromEntries(given), tidy: $('reading-form').elements.tidy.checked };
   const route = `datasets/${dataset.id}/columns?${new URLSearchParams(reading)}`;
 
   // Enter in a field both changes and submits the form.
@@ -40,18 +57,28 @@ async function inspect() {
 
   columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric }) }));
   $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, column.numeric ? '' : ' (not numbers)')));
+  const { by, rowId } = $('order').elements;
+  for (const menu of [by, rowId]) menu.replaceChildren(new Option('none', ''), ...columns.map(column => new Option(column.name, column.name)));
   $('notes').replaceChildren(...items(found.warnings));
-  $('upload-status').textContent = `${dataset.name} has ${number(found.rows)} ${reading.missing ? '' : 'complete '}rows.`;
+  $('upload-status').textContent = `${dataset.name} has ${number(found.rows)} ${reading.missing === 'model' ? '' : 'complete '}rows.`;
   $('order').hidden = false;
 }
 
-handle($('reading-form'), inspect);
-$('reading-form').addEventListener('change', () => attempt(inspect));
-handle($('order'), async () => {
-  const { fewest, most, effort, families, standardize, bootstrap } = $('order').elements;
-  const chosen = columns.filter(column => column.box.checked).map(column => column.name);
+/** @returns {number[] | undefined} The method's own range, if both fields are blank. */
+function range({ fewest, most }) {
+  if (!fewest.value && !most.value) return undefined;
+  const first = fewest.valueAsNumber || 1;
+  const last = most.valueAsNumber || Math.max(first, 9);
+  if (first > last) throw new Error('The fewest clusters cannot be more than the most.');
+  return Array.from({ length: last - first + 1 }, (_, i) => first + i);
+}
+
+async function start() {
+  const fields = $('order').elements;
+  const text = name => fields[name].value.trim() || undefined;
+  const candidates = columns.filter(column => ![fields.by.value, fields.rowId.value].includes(column.name));
+  const chosen = candidates.filter(column => column.box.checked).map(column => column.name);
   if (chosen.length === 0) throw new Error('Choose at least one column.');
-  if (fewest.valueAsNumber > most.valueAsNumber) throw new Error('The fewest clusters cannot be more than the most.');
 
   const search = await json('searches', {
     method: 'POST',
@@ -60,24 +87,33 @@ handle($('order'), async () => {
       headerLine: reading.headerLine && Number(reading.headerLine),
       exclude: reading.exclude && [reading.exclude],
       na: reading.na && [reading.na],
-      tidy: reading.tidy && true,
       datasetId: dataset.id,
-      columns: columns.some(column => column.box.checked !== column.modelled) ? chosen : undefined,
-      clusters: Array.from({ length: most.valueAsNumber - fewest.valueAsNumber + 1 }, (_, i) => fewest.valueAsNumber + i),
-      effort: effort.value,
-      families: families.value ? [families.value] : undefined,
-      standardize: standardize.checked,
-      bootstrap: bootstrap.checked ? 199 : undefined,
+      preset: $('method').value,
+      name: text('searchName'),
+      tags: text('tags')?.split(',').map(tag => tag.trim()).filter(Boolean),
+      columns: candidates.some(column => column.box.checked !== column.modelled) ? chosen : undefined,
+      by: text('by'),
+      id: text('rowId'),
+      clusters: range(fields),
+      effort: fields.effort.value,
+      families: text('families') && [text('families')],
+      standardize: fields.standardize.checked || undefined,
+      bootstrap: fields.bootstrap.checked ? 199 : undefined,
     },
   });
   location.hash = `search/${search.id}`;
-});
+}
 
-$('file').addEventListener('change', () => attempt(() => upload($('file').files[0])));
+handle($('reading-form'), inspect);
+handle($('order'), start);
+$('reading-form').addEventListener('change', () => attempt(inspect));
+$('method').addEventListener('change', () => attempt(applyMethod));
+$('uploads').addEventListener('change', () => attempt(() => take(uploads.find(earlier => earlier.id === $('uploads').value))));
+$('file').addEventListener('change', () => attempt(() => send($('file').files[0])));
 
 // The whole window takes the drop, or a near miss would make the browser leave the page for the file.
 addEventListener('dragover', event => event.preventDefault());
 addEventListener('drop', event => {
   event.preventDefault();
-  if (!$('new').hidden) attempt(() => upload(event.dataTransfer.files[0]));
+  if (!$('new').hidden) attempt(() => send(event.dataTransfer.files[0]));
 });

@@ -37,6 +37,8 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await page.Keyboard.PressAsync("Enter");
         await Expect(page.Locator("#drop")).ToBeVisibleAsync();
 
+        await page.GetByLabel("Method").SelectOptionAsync("fit");
+
         // A file that cannot be told apart says so, and the page offers the setting that settles it.
         await DropAsync("unclear.csv", "a;b\n1,234;5\n2,345;1\n4,111;7\n");
         await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Line 2, column 'a'");
@@ -53,7 +55,7 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await Expect(page.Locator("#upload-status")).ToContainTextAsync("4 complete rows");
 
         await DropAsync("<b>geyser.csv", Expected.Hostile);
-        await Expect(page.GetByLabel("<img src=x onerror=alert(1)>")).ToBeCheckedAsync();
+        await Expect(page.Locator("#columns").GetByLabel("<img src=x onerror=alert(1)>")).ToBeCheckedAsync();
         await Expect(page.GetByLabel("cluster (not numbers)")).ToBeDisabledAsync();
         await browser.LookAsync("console-new");
         await page.GetByLabel("Effort").SelectOptionAsync("thorough");
@@ -114,6 +116,7 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await page.GetByLabel("API key").FillAsync(api.Key);
         await page.Keyboard.PressAsync("Enter");
         await Expect(page.Locator("#drop")).ToBeVisibleAsync();
+        await page.GetByLabel("Method").SelectOptionAsync("fit");
         await page.SetInputFilesAsync("#file", folder.Write("survey.csv", string.Join('\n', lines)));
         await Expect(page.Locator("#upload-status")).ToContainTextAsync("204 complete rows");
 
@@ -139,5 +142,103 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
                 (int)result["bootstrap"]["replicates"]
             )
         );
+    }
+
+    [Fact]
+    public async Task An_answer_comes_first_and_leads_to_other_answers_reruns_scores_and_groups()
+    {
+        SetDefaultExpectTimeout(90_000);
+        using var folder = new Folder();
+        var api = await node.AddTenantAsync();
+        var file = folder.Write("stores.csv", string.Join('\n', Analysis.GroupTests.Stores()));
+        await api.UploadAsync(file);
+        await using var browser = await Browser.OpenAsync();
+        var page = browser.Page;
+        var answer = page.Locator("#answer");
+        Task ClickAsync(string name, AriaRole role = AriaRole.Button) =>
+            page.GetByRole(role, new() { Name = name }).First.ClickAsync();
+        async Task SignInAsync()
+        {
+            await page.GetByLabel("API key").FillAsync(api.Key);
+            await page.Keyboard.PressAsync("Enter");
+        }
+
+        await page.GotoAsync(node.Url);
+        await SignInAsync();
+        await page.GetByLabel("earlier upload").SelectOptionAsync(new SelectOptionValue { Index = 1 });
+        await page.Locator("[name=searchName]").FillAsync("All <stores>");
+        await page.Locator("[name=tags]").FillAsync("retail, 2027");
+        await page.GetByLabel("Effort").SelectOptionAsync("quick");
+        await browser.LookAsync("console-reuse");
+        await ClickAsync("Start search");
+        await Expect(answer).ToContainTextAsync("The worst outliers");
+        await Expect(page.Locator("#title")).ToHaveTextAsync("All <stores>");
+        await Expect(page.Locator("#grid")).ToBeHiddenAsync();
+        Assert.True(
+            await answer.Locator("img").First.EvaluateAsync<bool>("async plot => (await plot.decode(), plot.width > 0)")
+        );
+        await browser.LookAsync("console-answer");
+        var original = page.Url.Split('/')[^1];
+
+        await ClickAsync("2 clusters");
+        await Expect(answer).ToContainTextAsync("form 2 clusters");
+        await Expect(page.Locator("#origin")).ToContainTextAsync("Another answer of");
+        await page.GetByText("Every model that was tried").ClickAsync();
+        await page.GetByText("Its options").ClickAsync();
+        await browser.LookAsync("console-grid");
+        await ClickAsync("choose normal EII, G = 1");
+        await Expect(answer).ToContainTextAsync("form 1 cluster");
+        await Expect(page.Locator("#options")).ToContainTextAsync("chooseStructuresEII");
+
+        await ClickAsync("an earlier search", AriaRole.Link);
+        await Expect(page.Locator("#origin")).ToHaveTextAsync("Of stores.csv. Tags: retail, 2027.");
+        await page.GetByText("Score a file").ClickAsync();
+        await page.GetByLabel("Rows to score").SetInputFilesAsync(folder.Write("new.csv", "x,y\n0,0\n90,-90\n"));
+        var scored = await page.RunAndWaitForDownloadAsync(() => ClickAsync("Score and download"));
+        Assert.Equal(
+            ["outlier", "false", "true"],
+            File.ReadLines(await scored.PathAsync()).Select(line => line.Split(',')[3])
+        );
+
+        await page.GetByText("Rerun on new data").ClickAsync();
+        await page.GetByLabel("New data")
+            .SetInputFilesAsync(
+                folder.Write("more.csv", string.Join('\n', Analysis.GroupTests.Stores(firstRows: 140)))
+            );
+        await ClickAsync("Rerun on this file");
+        await Expect(answer).ToContainTextAsync("Rows: 404 -> 444");
+        await Expect(page.Locator("#origin")).ToContainTextAsync("A rerun of");
+
+        await ClickAsync("New search", AriaRole.Link);
+        await page.Locator("[name=tags]").FillAsync("");
+        await page.Locator("[name=by]").SelectOptionAsync("store");
+        await ClickAsync("Start search");
+        await Expect(answer).ToContainTextAsync("4 of the 5 groups");
+        await browser.LookAsync("console-groups");
+        Assert.Equal(
+            "groups.csv",
+            (await page.RunAndWaitForDownloadAsync(() => ClickAsync("Download groups.csv"))).SuggestedFilename
+        );
+
+        await ClickAsync("Searches", AriaRole.Link);
+        await page.GetByLabel("With the tag").FillAsync("retail");
+        await ClickAsync("Filter");
+        await Expect(page.Locator("#search-list td:nth-child(2)"))
+            .ToHaveTextAsync(["rerun", "another answer", "another answer", "original"]);
+        await browser.LookAsync("console-list");
+
+        // A new tab has no key.
+        await page.EvaluateAsync("sessionStorage.clear()");
+        await page.GotoAsync($"{node.Url}/console/viewer.html#{original}");
+        await SignInAsync();
+        await Expect(page.FrameLocator("#report").Locator("h1")).ToContainTextAsync("The 404 rows");
+        await page.RunAndWaitForDownloadAsync(() =>
+            page.FrameLocator("#report").GetByText("Save as SVG").First.ClickAsync()
+        );
+
+        await api.BytesAsync($"/v1/searches/{original}", "DELETE");
+        await ClickAsync("Back to the search", AriaRole.Link);
+        await Expect(page.Locator("#state")).ToContainTextAsync("may have been deleted");
+        Assert.DoesNotContain(browser.Errors, error => !error.Contains("404"));
     }
 }
