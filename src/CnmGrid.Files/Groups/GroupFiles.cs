@@ -65,11 +65,11 @@ internal static class GroupFiles
         ReportPage.WriteList(page, "changes", "Since the earlier result", changes);
         ReportPage.WriteList(page, "warnings", "Warnings", result.Warnings);
         page.Add(
-                """<h2>The groups</h2><p class="note">Each was searched on its own, so its clusters' numbers say """
-                    + """nothing of another group's. """
+                $"""<h2>The groups</h2><p class="note">Each was searched on its own, so its clusters' numbers say """
+                    + $"""nothing of another group's. """
             )
             .Add(
-                "Those with no answer come first, and then those with the most outliers. "
+                $"Those with no answer come first, and then those with the most outliers. "
                     + $"{TableName} has a line for every group.</p>"
             );
         foreach (
