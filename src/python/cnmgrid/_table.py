@@ -1,0 +1,94 @@
+"""Arrays and data frames, in the forms that the program reads."""
+
+import inspect
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from sklearn.utils import check_array
+
+from ._options import FLAGS
+
+READING = ["--delimiter=comma", "--decimal=point", "--encoding=utf-8", "--header-line=1"]
+
+# Its name is force_all_finite before scikit-learn 1.6, and then ensure_all_finite.
+_FINITE = min(name for name in inspect.signature(check_array).parameters if name.endswith("_all_finite"))
+
+
+def as_frame(table: Any, least_rows: int) -> pd.DataFrame:
+    """A data frame as it is, and anything else as numbers in the columns 0, 1 and so on."""
+    if isinstance(table, pd.DataFrame):
+        return table
+    return pd.DataFrame(check_array(table, dtype=float, ensure_min_samples=least_rows, **{_FINITE: "allow-nan"}))
+
+
+def texts(column: pd.Series) -> pd.Series:
+    """A column of names as text, in which a missing one is blank. A gap makes pandas turn 7 into 7.0, so that is 7."""
+    def text(value: Any) -> str:
+        return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+    return column.astype(object).map(text).where(column.notna().to_numpy(), "")
+
+
+class Names:
+    """The name of each column for the program, which takes only distinct lines of text."""
+
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        self.labels = list(labels)
+        self.sent: list[str] = []
+        for place, label in enumerate(self.labels):
+            text = f"x{label}" if isinstance(label, int) else str(label)
+            name = " ".join("".join(c if c.isprintable() else " " for c in text).split()) or f"x{place}"
+            while name in self.sent:
+                name += "_"
+            self.sent.append(name)
+
+    def of(self, label: Hashable) -> str:
+        """A label that is not among the columns is passed on, for the program to name the nearest."""
+        return self.sent[self.labels.index(label)] if label in self.labels else str(label)
+
+    def label(self, name: str) -> Hashable:
+        return self.labels[self.sent.index(name)]
+
+    def take(self, frame: pd.DataFrame, name: str) -> pd.Series:
+        """The frame's column for one of the program's names: by its place if the frame has the same columns."""
+        if list(frame.columns) == self.labels:
+            return frame.iloc[:, self.sent.index(name)]
+        places = [place for place, label in enumerate(frame.columns) if label == self.label(name)]
+        if len(places) != 1:
+            raise ValueError(f"The model needs one column {self.label(name)!r}, and the table has {len(places)}.")
+        return frame.iloc[:, places[0]]
+
+
+def write(frame: pd.DataFrame, names: Names, by: Hashable, path: Path) -> None:
+    """Writes a frame as CSV, with every digit of its numbers."""
+    def column(place: int) -> pd.Series:
+        values = frame.iloc[:, place].reset_index(drop=True)
+        if by is not None and names.sent[place].lower() == names.of(by).lower():
+            return texts(values)
+        return values.astype(float) if pd.api.types.is_float_dtype(values) else values
+
+    columns = {name: column(place) for place, name in enumerate(names.sent)}
+    pd.DataFrame(columns).to_csv(path, index=False, na_rep="NA", encoding="utf-8")
+
+
+def flags(options: dict[str, Any], names: Names) -> list[str]:
+    """The command's words for the options that are given."""
+    words = []
+    for name, (flag, kind) in FLAGS.items():
+        value = options[name]
+        if value is None:
+            continue
+        entries = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+        if kind in ("switch", "on") and value:
+            words.append(flag)
+        elif kind == "switch":
+            words.append(flag.replace("--", "--no-"))
+        elif kind == "column":
+            words.append(f"{flag}={names.of(value)}")
+        elif kind == "columns":
+            words += [f"{flag}={names.of(entry)}" for entry in entries]
+        elif kind == "value":
+            words.append(f"{flag}={','.join(map(str, entries))}")
+    return words
