@@ -1,0 +1,49 @@
+# Shows a result.
+
+print.cnmgrid <- function(x, ...) {
+  writeLines(utils::head(x$summary, match("Technical details", x$summary, length(x$summary) + 2) - 2))
+  invisible(x)
+}
+
+summary.cnmgrid <- function(object, ...) {
+  structure(object$summary, class = "summary.cnmgrid")
+}
+
+print.summary.cnmgrid <- function(x, ...) {
+  writeLines(unclass(x))
+  invisible(x)
+}
+
+as.data.frame.cnmgrid <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  own <- x$data
+  clashes <- names(own) %in% names(x$rows)
+  names(own)[clashes] <- paste0("input_", names(own)[clashes])
+  as.data.frame(cbind(x$rows, own), row.names = row.names)
+}
+
+plot.cnmgrid <- function(x, what = c("clusters", "criterion"), columns = utils::head(x$columns, 4), ...) {
+  if (match.arg(what) == "criterion") plot_criterion(x, ...) else plot_clusters(x, columns, ...)
+  invisible(x)
+}
+
+plot_clusters <- function(model, columns, ...) {
+  table <- model$data[columns]
+  palette <- grDevices::palette.colors(8, "Okabe-Ito")[c(6, 2, 4, 8, 3, 7, 1)]
+  colours <- ifelse(model$cluster > 0, rep_len(palette, 100)[pmax(model$cluster, 1)], "grey")
+  marks <- ifelse(model$outlier, 4, c(16, 17, 15)[(model$cluster - 1) %% 3 + 1])
+  if (ncol(table) == 1) table$cluster <- model$cluster
+  plot(table, col = colours, pch = marks, ...)
+}
+
+plot_criterion <- function(model, ...) {
+  if (is.null(model$grid)) fail("A search by groups keeps no grid. Search one group alone to plot its criterion.")
+  fitted <- model$grid[!is.na(model$grid$score), ]
+  best <- tapply(fitted$score, fitted[c("clusters", "structure")], min)
+  kinds <- seq_len(ncol(best))
+  graphics::matplot(
+    as.integer(rownames(best)), best,
+    type = "b", lty = 1, pch = kinds, col = kinds, xlab = "Components",
+    ylab = sprintf("%s (lower is better)", toupper(model$result$options$criterion)), ...
+  )
+  graphics::legend("topright", colnames(best), pch = kinds, col = kinds, ncol = 2, cex = 0.8)
+}

@@ -1,0 +1,100 @@
+# Scores rows through processes that stay up, so that a loop pays for a single start.
+
+rows_per_request <- 10000
+most_scorers <- 4
+
+# The processes of the models that were last used, the latest first. They end with R.
+scorers <- new.env()
+
+.onUnload <- function(path) { # nolint: object_name_linter.
+  for (scorer in scorers$kept) scorer$process$kill()
+}
+
+predict.cnmgrid <- function(object, newdata, ...) {
+  if (missing(newdata)) {
+    return(object$rows)
+  }
+  table <- as_table(newdata)
+  if (is.null(colnames(newdata)) && ncol(table) == ncol(object$data)) names(table) <- names(object$data)
+  if (nrow(table) == 0) {
+    return(object$rows[0, ])
+  }
+  requests <- split(json_rows(object, table), (seq_len(nrow(table)) - 1) %/% rows_per_request)
+  answers <- jsonlite::rbind_pages(lapply(unname(requests), function(rows) ask(scorer_of(object), rows)))
+  structure(as_rows(answers), row.names = attr(table, "row.names"))
+}
+
+json_rows <- function(model, table) {
+  known <- names(model$data)
+  json <- function(text) {
+    distinct <- unique(text)
+    vapply(distinct, function(one) as.character(jsonlite::toJSON(one, auto_unbox = TRUE)), "")[match(text, distinct)]
+  }
+  field <- function(name) {
+    place <- match(name, sent_names(known))
+    if (!identical(names(table), known)) {
+      place <- which(names(table) == known[[place]])
+      if (length(place) != 1) fail(sprintf("The model needs one column '%s', not %d.", name, length(place)))
+    }
+    column <- table[[place]]
+    is_measured <- is.numeric(column) && !identical(name, model$result$options[["by"]])
+    paste0(json(name), ":", if (is_measured) ifelse(is.finite(column), digits(column), "null") else json(texts(column)))
+  }
+  fields <- lapply(c(model$result$data$columns, model$result$options[["by"]]), field)
+  paste0("{", do.call(paste, c(fields, sep = ",")), "}")
+}
+
+# The answers under the headings of rows.csv.
+as_rows <- function(answers) {
+  names(answers) <- tolower(gsub("([A-Z])", "_\\1", names(answers)))
+  probabilities <- answers[["probabilities"]]
+  for (k in seq_len(max(0, lengths(probabilities)))) {
+    answers[[paste0("probability_", k)]] <- vapply(probabilities, function(row) as.double(row)[k], 0)
+  }
+  if (is.null(answers[["cluster"]])) answers[c("cluster", "outlier")] <- list(NA_integer_, NA)
+  answers[setdiff(names(answers), c("probabilities", "reason"))]
+}
+
+scorer_of <- function(model) {
+  saved <- attr(model, "search")$saved
+
+  # A fork must not share its parent's pipes.
+  kept <- Filter(function(scorer) scorer$owner == Sys.getpid() && scorer$process$is_alive(), scorers$kept)
+  is_it <- vapply(kept, function(scorer) identical(scorer$saved, saved), NA)
+  kept <- c(if (any(is_it)) kept[is_it] else list(start_scorer(saved)), kept[!is_it])
+  for (scorer in utils::tail(kept, -most_scorers)) scorer$process$kill()
+  scorers$kept <- utils::head(kept, most_scorers)
+  kept[[1]]$process
+}
+
+start_scorer <- function(saved) {
+  path <- tempfile("cnmgrid-", fileext = ".json")
+  on.exit(unlink(path))
+  writeBin(saved, path)
+
+  # It is ended by a signal that lets it remove nothing, so .NET must make no diagnostic sockets.
+  process <- processx::process$new(
+    find_program(), c("score", path),
+    stdin = "|", stdout = "|", stderr = "|", encoding = "UTF-8", env = c("current", DOTNET_EnableDiagnostics = "0")
+  )
+
+  # Once it answers, it has read the file.
+  ask(process, character())
+  list(process = process, saved = saved, owner = Sys.getpid())
+}
+
+ask <- function(process, rows) {
+  # An answer that was cut off would be taken for the next one.
+  line <- character()
+  on.exit(if (length(line) == 0) process$kill())
+  unsent <- charToRaw(paste0("{\"rows\":[", paste(rows, collapse = ","), "]}\n"))
+  while (length(unsent) > 0) unsent <- process$write_input(unsent)
+  while (length(line) == 0 && process$is_incomplete_output()) {
+    process$poll_io(200)
+    line <- process$read_output_lines(1)
+  }
+  if (length(line) == 0) fail_as(process, process$read_all_error_lines())
+  answer <- jsonlite::parse_json(line, simplifyVector = TRUE)
+  if (!is.null(answer[["error"]])) fail(answer$error)
+  answer$rows
+}

@@ -1,0 +1,72 @@
+# Tables in the forms that the program reads and writes.
+
+reading_flags <- c("--delimiter=comma", "--decimal=point", "--encoding=utf-8", "--header-line=1")
+
+as_table <- function(data) {
+  if (is.null(data) || !(is.data.frame(data) || is.atomic(data))) fail("Give a data frame, a matrix or a vector.")
+  table <- if (is.null(dim(data))) data.frame(x = data) else as.data.frame(data)
+  is_plain <- vapply(table, function(column) is.null(dim(column)) || NCOL(column) == 1, NA)
+  if (!all(is_plain)) fail(sprintf("Column '%s' holds a table. Spread it over columns.", names(table)[!is_plain][[1]]))
+  table
+}
+
+# The program takes only distinct lines of text for names.
+sent_names <- function(names) {
+  plain <- trimws(gsub("[\\p{Z}\\p{C}]+", " ", enc2utf8(names), perl = TRUE))
+  make.unique(ifelse(is.na(plain) | plain == "", paste0("x", seq_along(names)), plain), sep = "_")
+}
+
+# Seventeen digits give back the same number.
+digits <- function(numbers) sprintf("%.17g", as.double(numbers))
+
+# A column of names as text, in which a missing one is blank.
+texts <- function(column) {
+  ifelse(is.na(column), "", if (is.numeric(column)) sprintf("%.15g", column) else enc2utf8(as.character(column)))
+}
+
+write_table <- function(table, by, path) {
+  quoted <- function(text) paste0("\"", gsub("\"", "\"\"", text, fixed = TRUE), "\"")
+  cells <- lapply(seq_along(table), function(j) {
+    is_measured <- is.numeric(table[[j]]) && !tolower(names(table)[[j]]) %in% tolower(by)
+    if (is_measured) digits(table[[j]]) else quoted(texts(table[[j]]))
+  })
+  lines <- c(paste(quoted(sent_names(names(table))), collapse = ","), do.call(paste, c(cells, sep = ",")))
+  writeLines(lines, path, useBytes = TRUE)
+}
+
+# The command's words for the options that are given.
+option_flags <- function(options, columns) {
+  given <- if (is.null(names(options))) rep("", length(options)) else names(options)
+  unknown <- setdiff(given, names(option_kinds))
+  if (length(unknown) > 0) fail(sprintf("There is no option `%s`. ?cnm_options names them.", unknown[[1]]))
+  sent <- function(value) ifelse(value %in% columns, sent_names(columns)[match(value, columns)], value)
+  words <- function(name, value) {
+    flag <- chartr("_", "-", name)
+    switch(option_kinds[[name]],
+      switch = paste0(if (isTRUE(value)) "--" else "--no-", flag),
+      on = if (isTRUE(value)) paste0("--", flag),
+      value = paste0("--", flag, "=", paste(texts(value), collapse = ",")),
+      paste0("--", flag, "=", sent(value))
+    )
+  }
+  options <- options[lengths(options) > 0]
+  unlist(Map(words, names(options), options), use.names = FALSE)
+}
+
+# R's own reader can be off in the last digit, and the one for JSON is not.
+parse_cells <- function(cells) {
+  jsonlite::parse_json(paste0("[", paste(ifelse(cells == "", "null", cells), collapse = ","), "]"), TRUE)
+}
+
+read_text_table <- function(path) {
+  utils::read.csv(path, colClasses = "character", check.names = FALSE, na.strings = NULL, encoding = "UTF-8")
+}
+
+# The columns of rows.csv that hold the answer. The table's own come after them, and may have like names.
+read_rows <- function(path) {
+  rows <- read_text_table(path)
+  own <- if (names(rows)[[4]] == "good_probability") 2:7 else c(2:6, grep("^probability_[0-9]+$", names(rows)))
+  answers <- rows[own[own == seq_along(own) + 1]]
+  answers[] <- lapply(answers, parse_cells)
+  answers
+}

@@ -1,0 +1,38 @@
+\name{predict.cnmgrid}
+\alias{predict.cnmgrid}
+\alias{print.cnmgrid}
+\alias{summary.cnmgrid}
+\alias{print.summary.cnmgrid}
+\alias{plot.cnmgrid}
+\alias{as.data.frame.cnmgrid}
+\title{Use and Show a Result}
+\description{
+  \code{predict} scores new rows. \code{print} says what was found, and \code{summary} adds how.
+  \code{plot} draws the rows by cluster, with a cross for an outlier, or else the criterion of each model.
+  \code{as.data.frame} puts each row's answer beside its own values.
+}
+\usage{
+\method{predict}{cnmgrid}(object, newdata, ...)
+\method{print}{cnmgrid}(x, ...)
+\method{summary}{cnmgrid}(object, ...)
+\method{plot}{cnmgrid}(x, what = c("clusters", "criterion"),
+     columns = utils::head(x$columns, 4), ...)
+\method{as.data.frame}{cnmgrid}(x, row.names = NULL, optional = FALSE, ...)
+}
+\arguments{
+  \item{object, x}{A result of \code{\link{cnm_analyze}} or \code{\link{cnm_fit}}.}
+  \item{newdata}{Rows with the model's columns by name. By default, those that were searched.}
+  \item{what}{Which plot to draw.}
+  \item{columns}{The columns to draw.}
+  \item{row.names, optional}{As for \code{\link{as.data.frame}}.}
+  \item{\dots}{For \code{plot}, graphical parameters. The others ignore them.}
+}
+\details{
+  The first \code{predict} with a model starts a process that stays up, so later calls are quick. Those of the last
+  four models are kept, and they end with R.
+}
+\value{
+  \code{predict} and \code{as.data.frame} give a data frame with the table's row names. Its columns include
+  \code{cluster}, \code{probability}, \code{outlier} and \code{log_density}, which are \code{NA} for a row that cannot
+  be scored.
+}

@@ -1,0 +1,86 @@
+# These need the program in CNMGRID, and a server in TEST_SERVER with its key in CNMGRID_API_KEY.
+
+small <- function(search, data, ...) search(data, effort = "quick", structures = c("EII", "VVV"), ...)
+scorer_ids <- function() vapply(scorers$kept, function(scorer) scorer$process$get_pid(), 0L)
+
+test_that("the answer is the command's to the last digit, here and on a server", {
+  folder <- tempfile()
+  dir.create(folder)
+  write.csv(iris, file.path(folder, "iris.csv"), row.names = FALSE)
+  for (command in c("analyze", "fit")) {
+    search <- if (command == "fit") cnm_fit else cnm_analyze
+    processx::run(Sys.getenv("CNMGRID"), c(command, "iris.csv", "--effort=quick", "--structures=EII,VVV"), wd = folder)
+    expect_warning(model <- small(search, iris), "Left out 'Species'", class = "cnmgrid_warning")
+    expect_identical(model$result$best, jsonlite::fromJSON(file.path(folder, "iris.cnmgrid/result.json"))$best)
+    expect_identical(model$cluster, read.csv(file.path(folder, "iris.cnmgrid/rows.csv"))$cluster)
+    expect_type(model$outlier, "logical")
+    expect_equal(predict(model, iris[5:1])[names(model$rows)], model$rows, tolerance = 1e-15)
+    expect_identical(predict(model, iris)$log_density, model$rows$log_density)
+    expect_identical(suppressWarnings(small(search, iris, server = Sys.getenv("TEST_SERVER")))$rows, model$rows)
+    expect_identical(unique(suppressWarnings(cnm_choose(model, clusters = 1))$cluster), 1L)
+  }
+  expect_length(list.files(tempdir(), "^cnmgrid-"), 0)
+})
+
+test_that("a result prints, plots, joins its table, and scores in a loop after being saved", {
+  model <- small(cnm_analyze, faithful[-1, ])
+  expect_output(print(model), "form 2 clusters")
+  expect_false(any(grepl("Best model", capture.output(print(model)))))
+  expect_output(print(summary(model)), "Best model")
+  expect_identical(as.data.frame(model)[names(faithful)], faithful[-1, ])
+  grDevices::pdf(NULL)
+  expect_silent(plot(model))
+  expect_silent(plot(model, columns = "waiting"))
+  expect_silent(plot(model, "criterion"))
+  grDevices::dev.off()
+
+  saved <- unserialize(serialize(model, NULL))
+  expect_identical(predict(saved, faithful[2, ])$cluster, model$cluster[1])
+  before <- scorer_ids()
+  for (i in 3:9) expect_identical(rownames(predict(saved, faithful[i, ])), as.character(i))
+  expect_identical(scorer_ids(), before)
+  expect_identical(predict(model, faithful[rep(2:3, 6000), ])$cluster, rep(model$cluster[1:2], 6000))
+  expect_identical(predict(model, data.frame(eruptions = NA, waiting = NA))$cluster, NA_integer_)
+})
+
+test_that("awkward names, gaps and groups survive", {
+  set.seed(1)
+  table <- as.data.frame(matrix(rnorm(80 * 6), 80) %*% diag(10^(-3:2)))
+  names(table) <- c(" a, b ", "say \"x\"\nagain", "gr\u00f6\u00dfe", "gr\u00f6\u00dfe", "cluster", "distance")
+  table[c(1, 80), ] <- NA
+  model <- suppressWarnings(cnm_analyze(table, clusters = 1, exclude = " a, b "))
+  expect_identical(model$columns, names(table)[-1])
+  expect_identical(which(is.na(model$cluster)), c(1L, 80L))
+  expect_identical(predict(model, table)$outlier_score, model$outlier_score)
+  expect_false("distance" %in% names(model$rows))
+
+  stores <- cbind(faithful, store = c(rep(c(1e5, 7), 135), 9, NA))
+  model <- suppressWarnings(small(cnm_analyze, stores, by = "store"))
+  expect_identical(model$groups$status, c("done", "done", "failed"))
+  expect_identical(predict(model, stores)$cluster, model$cluster)
+})
+
+test_that("errors are R's own, and name arguments", {
+  expect_error(cnm_analyze(faithful, max_iterations = "many"), "`max_iterations`", class = "cnmgrid_error")
+  expect_error(cnm_fit(faithful, G = 2), "no option `G`")
+  expect_error(predict(cnm_fit(faithful, clusters = 1, structures = "EII"), faithful[1]), "needs one column 'waiting'")
+})
+
+test_that("progress shows, and an interrupt stops the search", {
+  programs <- function() length(scan(sprintf("/proc/%1$d/task/%1$d/children", Sys.getpid()), quiet = TRUE))
+  before <- programs()
+  ended <- tryCatch(
+    withCallingHandlers(
+      cnm_fit(faithful, starts = 3000, threads = 1, progress = TRUE),
+      message = function(shown) {
+        expect_match(conditionMessage(shown), "% ")
+        tools::pskill(Sys.getpid(), tools::SIGINT)
+        Sys.sleep(5)
+      }
+    ),
+    interrupt = function(condition) "interrupted"
+  )
+  expect_identical(ended, "interrupted")
+  expect_identical(programs(), before)
+  expect_length(list.files(tempdir(), "^cnmgrid-"), 0)
+})
