@@ -1,0 +1,118 @@
+namespace CnmGrid.Benchmarks;
+
+/// <summary>Searches by groups, and the scoring of single rows.</summary>
+internal static class Decisions
+{
+    private const int Groups = 1000;
+
+    public static async Task GroupsAsync()
+    {
+        using var folder = new Folder();
+        var groups = Enumerable
+            .Range(1, Groups)
+            .Select(seed =>
+                Samples
+                    .Overlapping(3, 1 + (seed % 3), seed)
+                    .Sample(200, seed)
+                    .Select(row => row.Values.Select(value => Math.Round(value, 4)).ToArray())
+                    .ToArray()
+            )
+            .ToList();
+        string Write(string name, int count) =>
+            folder.Write(
+                name,
+                string.Join(
+                    '\n',
+                    groups
+                        .Take(count)
+                        .SelectMany((rows, g) => rows.Select(row => $"s{g},{string.Join(',', row)}"))
+                        .Prepend("store,a,b,c")
+                )
+            );
+        var file = Write("stores.csv", Groups);
+
+        var began = Process.GetCurrentProcess().TotalProcessorTime;
+        await Parallel.ForEachAsync(groups, async (rows, cancellation) =>
+            await MixtureSearch.RunAsync(
+                DataSet.FromRows(rows),
+                SearchOptions.Analyze,
+                threads: 1,
+                cancellation: cancellation
+            )
+        );
+        var library = (Process.GetCurrentProcess().TotalProcessorTime - began).TotalSeconds;
+
+        var timed = await Shell.RunAsync(
+            "/usr/bin/time",
+            "-f",
+            "%U %S %M %e",
+            Shell.Program,
+            "analyze",
+            file,
+            "--by",
+            "store",
+            "--out",
+            folder["out"]
+        );
+        var usage = Array.ConvertAll(timed.Errors.TrimEnd().Split('\n')[^1].Split(' '), double.Parse);
+        Console.WriteLine(
+            $"Processor time: library {library:F0} s; command {usage[0] + usage[1]:F0} s "
+                + $"({(usage[0] + usage[1]) / library:F2}x), in {usage[3]:F0} s and {usage[2] / 1024:F0} MB"
+        );
+
+        await using var postgres = await Postgres.CreateAsync();
+        async Task<double> OnSilosAsync(int count)
+        {
+            using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+            var key = await cluster.AddTenantAsync("bench");
+            var api = (await Task.WhenAll(Enumerable.Range(0, count).Select(_ => cluster.StartAsync())))[0].As(key);
+            Task AnalyzeAsync(string path) =>
+                folder.RunAsync(["analyze", path, "--by", "store", "--fresh", "--out", "there"], api);
+
+            // A short search first, so that no silo is timed while it compiles.
+            await AnalyzeAsync(Write("few.csv", 30));
+            return await Measure.SecondsAsync(() => AnalyzeAsync(file));
+        }
+
+        var one = await OnSilosAsync(1);
+        var two = await OnSilosAsync(2);
+        Console.WriteLine($"Silos of one thread: one {one:F0} s; two {two:F0} s ({one / two:F2}x)");
+    }
+
+    public static async Task ScoreAsync()
+    {
+        await using var postgres = await Postgres.CreateAsync();
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var api = (await cluster.StartAsync(Environment.ProcessorCount)).As(await cluster.AddTenantAsync("bench"));
+        var datasetId = await api.UploadAsync(Shell.Data("wine"));
+        var id = await api.SubmitAsync(new { datasetId, preset = "analyze" });
+        await api.EndOfAsync(id);
+        var wine = Samples.Load("wine");
+
+        async Task<string> MeasureAsync(int requests)
+        {
+            var times = new List<double>();
+            for (var i = 0; i < requests; i++)
+            {
+                var row = wine.Columns.Zip(wine.Row(i % wine.Rows)).ToDictionary();
+                times.Add(
+                    1000
+                        * await Measure.SecondsAsync(() =>
+                            api.BytesAsync($"/v1/searches/{id}/score", "POST", new { rows = (object[])[row] })
+                        )
+                );
+            }
+
+            return $"median {Measure.Quantile(times, 0.5):F1} ms, p99 {Measure.Quantile(times, 0.99):F1} ms, longest "
+                + $"{times.Max():F0} ms";
+        }
+
+        Console.WriteLine($"Idle, from the first request: {await MeasureAsync(2000)}");
+        var busy = await api.SubmitAsync(new { datasetId, starts = 3000 });
+        await Shell.UntilAsync(async () => await api.FitsDoneAsync(busy) > 0, "the search to fill the cores");
+        Console.WriteLine(
+            $"Beside a search on every core: {await MeasureAsync(2000)}; "
+                + $"it is {(await api.JsonAsync($"/v1/searches/{busy}"))["state"]}"
+        );
+    }
+}
