@@ -1,6 +1,5 @@
 using System.Data.Common;
 using System.Net.Sockets;
-using CnmGrid.Mixtures;
 using Npgsql;
 
 namespace CnmGrid.Storage;

@@ -1,5 +1,3 @@
-using CnmGrid.Files.Results;
-
 namespace CnmGrid.Benchmarks;
 
 internal static class Faults

@@ -1,5 +1,4 @@
 using CnmGrid.Cli.Output;
-using CnmGrid.Files;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Server.Api;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Columns;
 

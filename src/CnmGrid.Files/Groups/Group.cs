@@ -1,4 +1,3 @@
-using System.Globalization;
 using CnmGrid.Files.Columns;
 
 namespace CnmGrid.Files.Groups;

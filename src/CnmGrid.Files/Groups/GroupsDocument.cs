@@ -1,5 +1,4 @@
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Files.Groups;
 

@@ -2,7 +2,6 @@ using System.Text.Json;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
 

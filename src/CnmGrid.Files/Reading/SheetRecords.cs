@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using ExcelDataReader;
 
 namespace CnmGrid.Files.Reading;

@@ -1,5 +1,4 @@
 using CnmGrid.Files.Results;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Files.Report;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Saving;
-
 namespace CnmGrid.Files.Results;
 
 /// <summary>What a search's result.json holds: one answer, or one for each group.</summary>

@@ -1,7 +1,5 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
-using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Merging;
 using CnmGrid.Mixtures.Results;
 

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using CnmGrid.Files.Groups;
 using CnmGrid.Files.Reading;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Files.Results;
 

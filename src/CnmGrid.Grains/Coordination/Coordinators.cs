@@ -1,6 +1,3 @@
-using CnmGrid.Contracts;
-using CnmGrid.Storage;
-
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>Starts stored searches' coordinators.</summary>

@@ -1,9 +1,6 @@
 using System.Diagnostics;
-using CnmGrid.Contracts;
-using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Storage;
 
 namespace CnmGrid.Grains.Coordination;
 

@@ -1,7 +1,6 @@
 using System.Threading.Channels;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Grains.Work;
-using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;

@@ -1,4 +1,3 @@
-using CnmGrid.Contracts;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Work;
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Work;
-using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Grains.Tenants;
 

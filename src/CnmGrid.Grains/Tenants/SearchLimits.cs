@@ -1,7 +1,5 @@
-using CnmGrid.Contracts;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Storage;
 
 namespace CnmGrid.Grains.Tenants;
 

@@ -1,8 +1,5 @@
 using System.Collections.Concurrent;
-using CnmGrid.Contracts;
-using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Storage;
 
 namespace CnmGrid.Grains.Work;
 

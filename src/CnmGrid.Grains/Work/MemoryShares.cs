@@ -1,5 +1,3 @@
-using CnmGrid.Contracts;
-
 namespace CnmGrid.Grains.Work;
 
 /// <summary>

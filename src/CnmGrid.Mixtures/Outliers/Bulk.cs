@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Outliers;

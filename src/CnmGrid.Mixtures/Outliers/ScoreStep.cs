@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Results;
-using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
 using MathNet.Numerics.Statistics;

@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
 

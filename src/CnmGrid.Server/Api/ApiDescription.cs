@@ -6,7 +6,6 @@ using CnmGrid.Files.Groups;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Studies;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Storage;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 

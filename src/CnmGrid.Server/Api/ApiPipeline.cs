@@ -1,11 +1,9 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Server.WebConsole;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
 using Microsoft.AspNetCore.DataProtection;
-using Microsoft.OpenApi;
 
 namespace CnmGrid.Server.Api;
 

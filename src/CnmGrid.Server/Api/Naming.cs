@@ -1,7 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using CnmGrid.Contracts;
-using CnmGrid.Storage;
 
 namespace CnmGrid.Server.Api;
 

@@ -1,7 +1,6 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Options;
-using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 
 namespace CnmGrid.Server.Api;

@@ -1,5 +1,3 @@
-using System.Text.Json;
-using CnmGrid.Contracts;
 using CnmGrid.Files;
 using CnmGrid.Files.Groups;
 using CnmGrid.Files.Reading;
@@ -11,7 +9,6 @@ using CnmGrid.Files.Studies;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Grains.Work;
 using CnmGrid.Server.Searches;
-using CnmGrid.Storage;
 using Microsoft.AspNetCore.Mvc;
 
 namespace CnmGrid.Server.Api;

@@ -1,13 +1,7 @@
 using System.Diagnostics;
-using System.Net.ServerSentEvents;
-using System.Runtime.CompilerServices;
 using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Report;
 using CnmGrid.Files.Reruns;
-using CnmGrid.Files.Results;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Grains.Work;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;

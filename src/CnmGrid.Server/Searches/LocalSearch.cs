@@ -1,9 +1,7 @@
 using CnmGrid.Files;
-using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Server.Searches;

@@ -1,8 +1,6 @@
-using CnmGrid.Contracts;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Scoring;
 using CnmGrid.Grains.Work;
-using CnmGrid.Storage;
 using Microsoft.Extensions.Caching.Memory;
 
 namespace CnmGrid.Server.Searches;

@@ -1,7 +1,4 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
 using CnmGrid.Grains;
-using CnmGrid.Mixtures.Work;
 using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Server.Searches;

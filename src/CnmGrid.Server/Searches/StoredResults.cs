@@ -1,7 +1,5 @@
-using CnmGrid.Contracts;
 using CnmGrid.Files;
 using CnmGrid.Files.Results;
-using CnmGrid.Storage;
 
 namespace CnmGrid.Server.Searches;
 

@@ -16,6 +16,8 @@ export async function showSearch(signal, id) {
   showStatus({ state: 'loading', progress: 0, options: {} });
   $('title').textContent = 'Search';
   for (const part of ['origin', 'answer', 'warnings', 'options']) $(part).replaceChildren();
+  for (const part of $('search').querySelectorAll('details')) part.open = false;
+  for (const form of $('search').querySelectorAll('form')) form.reset();
   showGrid([]);
   $('open-report').href = `/console/viewer.html#${id}`;
   try {
@@ -52,7 +54,6 @@ async function showHeading(search, signal) {
     ...search.chosenFrom ? ['Another answer of ', link(search.chosenFrom), '. '] : [],
     search.tags ? `Tags: ${search.tags.join(', ')}.` : '');
   showOptions(search.options);
-  $('rerun-form').reset();
 }
 
 function showOptions(options) {

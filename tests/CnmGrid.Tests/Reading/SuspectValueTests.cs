@@ -26,13 +26,13 @@ public class SuspectValueTests
     [InlineData("created_at", "Unix times")]
     [InlineData("logged", "Unix times")]
     [InlineData("visit date", "dates")]
-    [InlineData("lipid", null)]
-    [InlineData("NO", null)]
-    [InlineData("patients", null)]
-    [InlineData("pipe_id", null)]
-    [InlineData("revenue", null)]
-    [InlineData("time_ms", null)]
-    [InlineData("padded", null)]
+    [InlineData("lipid", "")]
+    [InlineData("NO", "")]
+    [InlineData("patients", "")]
+    [InlineData("pipe_id", "")]
+    [InlineData("revenue", "")]
+    [InlineData("time_ms", "")]
+    [InlineData("padded", "")]
     public void An_identifier_or_a_time_is_left_out_and_a_measurement_with_a_like_name_or_size_is_not(
         string name,
         string role
@@ -53,8 +53,8 @@ public class SuspectValueTests
         var input = Tables.Read(
             string.Join('\n', Lines(Two).Select((line, i) => $"{line},{(i == 0 ? name : Cell(i))}"))
         );
-        Assert.Equal(role is null ? 4 : 3, input.Data.Columns.Count);
-        Assert.Contains(role is null ? "" : $"Left out '{name}': {role}", input.Said());
+        Assert.Equal(role == "" ? 4 : 3, input.Data.Columns.Count);
+        Assert.Contains(role == "" ? "" : $"Left out '{name}': {role}", input.Said());
     }
 
     [Theory]
