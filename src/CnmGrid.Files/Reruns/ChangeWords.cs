@@ -10,8 +10,7 @@ internal static class ChangeWords
     private const int MostClusterSentences = 25;
     private const int MostNamed = 8;
 
-    /// <param name="unnamed">The rows whose id is blank, or was that of several rows.</param>
-    public static IEnumerable<string> Of(Changes changes, IStoredResult before, IStoredResult after, long unnamed)
+    public static IEnumerable<string> Of(Changes changes, IStoredResult before, IStoredResult after)
     {
         if (changes.Same)
         {
@@ -38,7 +37,7 @@ internal static class ChangeWords
                     + $"{Names.Count(clusters.Count - MostClusterSentences, "more change")} of clusters."
                 : null,
             .. changes.Clusters.Count > 0
-                ? Rows(changes, after.Options.Input.Id, unnamed)
+                ? Rows(changes, after.Options.Input.Id)
                 :
                 [
                     "The clusters cannot be compared, since the two results have other columns or groups. "
@@ -98,7 +97,7 @@ internal static class ChangeWords
             : null;
     }
 
-    private static IEnumerable<string> Rows(Changes changes, string? id, long unnamed)
+    private static IEnumerable<string> Rows(Changes changes, string? id)
     {
         static string List(ChangedRows rows)
         {
@@ -127,15 +126,20 @@ internal static class ChangeWords
             yield return "Each row was put to the earlier model. "
                 + "To tell new rows from old ones, name a column with --id.";
         }
-        else if (changes.MatchedBy is null)
+        else if (changes.Matching is not { } ids)
         {
             yield return $"The earlier rows.csv is not at hand or lacks {Wording.Quote(id)}, so each row was put to "
                 + "the earlier model.";
         }
-        else if (unnamed > 0)
+        else
         {
-            yield return $"{Wording.Quote(id)} is blank or repeated in {Names.Count(unnamed, "row")}. "
-                + "Those were put to the earlier model.";
+            yield return $"By {Wording.Quote(id)}, {Names.Count(ids.Matched, "row")} matched, {ids.New:N0} came and "
+                + $"{ids.Gone:N0} went.";
+            if (ids.Unnamed > 0)
+            {
+                yield return $"It is blank or repeated in {Names.Count(ids.Unnamed, "row")}, which the earlier "
+                    + "model judged instead.";
+            }
         }
     }
 }

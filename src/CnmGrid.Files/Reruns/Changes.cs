@@ -6,7 +6,7 @@ namespace CnmGrid.Files.Reruns;
 /// <summary>
 /// changes.json: how a rerun's answer differs from the earlier one. docs/results.md describes each field.
 /// </summary>
-/// <param name="MatchedBy">The column that matched rows. Without one, each row is put to the earlier model.</param>
+/// <param name="Matching">Without it, each row was put to the earlier model.</param>
 internal sealed record Changes(
     int FormatVersion,
     bool Same,
@@ -14,13 +14,17 @@ internal sealed record Changes(
     IReadOnlyList<ClusterChange> Clusters,
     ChangedRows ChangedCluster,
     ChangedRows NewOutliers,
-    string? MatchedBy = null
+    Matching? Matching = null
 )
 {
     public const string FileName = "changes.json";
 
     public static Changes Read(Stream stream) => JsonSerializer.Deserialize<Changes>(stream, FilesJson.WithRequests)!;
 }
+
+/// <summary>How rows were matched by their ids.</summary>
+/// <param name="Unnamed">The rows whose id is blank or repeated.</param>
+internal sealed record Matching(string Column, long Matched, long New, long Gone, long Unnamed);
 
 /// <summary>A cluster of either answer. Numbers are from 1.</summary>
 /// <param name="Cluster">Null if it vanished.</param>

@@ -18,6 +18,8 @@ internal sealed class RowComparison : IRowWatcher
     private readonly Dictionary<string, (ClusterMatch Match, RowModel? Model)> _groups = [];
     private readonly List<ChangedRow> _firstOutliers = [];
     private long _newOutliers;
+    private long _matched;
+    private long _newRows;
     private long _unnamed;
 
     public RowComparison(Earlier earlier, IStoredResult after)
@@ -51,12 +53,7 @@ internal sealed class RowComparison : IRowWatcher
             Id: _id is null ? null : row.Name.Text,
             Group: row.Group.Length > 0 ? row.Group : null
         );
-        EarlierRow? was = null;
-        var isNew =
-            _named is not null
-            && !row.Name.IsEmpty
-            && !_named.TryGetValue((CsvOutput.Disarmed(row.Group), CsvOutput.Disarmed(row.Name.Text)), out was);
-        _unnamed += _named is not null && !isNew && was is null ? 1 : 0;
+        var (was, isNew) = Find(row);
         var weight = 1.0;
         if (was is null && model?.Take(row.Values) is { } values)
         {
@@ -84,8 +81,12 @@ internal sealed class RowComparison : IRowWatcher
 
     public Changes Finish()
     {
-        var isSame = Fingerprint(_before).SequenceEqual(Fingerprint(_after));
-        var strays = _groups.Values.SelectMany(group => group.Match.Strays()).Where(_ => !isSame).ToList();
+        var strays = _groups.Values.SelectMany(group => group.Match.Strays()).ToList();
+
+        // An equal model says the same of equal rows, unless their ids are on other rows now.
+        var areRowsSame = _named is null || _newRows + _newOutliers + strays.Sum(rows => rows.Count) == 0;
+        var isSame = areRowsSame && Fingerprint(_before).SequenceEqual(Fingerprint(_after));
+        strays.RemoveAll(_ => isSame);
         var changes = new Changes(
             FormatVersion: 1,
             isSame,
@@ -102,9 +103,28 @@ internal sealed class RowComparison : IRowWatcher
                 [.. strays.SelectMany(rows => rows.First).OrderBy(row => row.Row).Take(ChangedRows.MostListed)]
             ),
             isSame ? new ChangedRows(0, []) : new ChangedRows(_newOutliers, _firstOutliers),
-            _named is null ? null : _id
+            _named is null
+                ? null
+                : new Matching(_id!, _matched, _newRows, _named.Values.Count(row => row is not null), _unnamed)
         );
-        return changes with { Sentences = [.. ChangeWords.Of(changes, _before, _after, _unnamed)] };
+        return changes with { Sentences = [.. ChangeWords.Of(changes, _before, _after)] };
+    }
+
+    /// <summary>The earlier answer for a row's id. Each is given out once, so an id that repeats gets none.</summary>
+    private (EarlierRow? Was, bool IsNew) Find(in AssignedRow row)
+    {
+        if (_named is null)
+        {
+            return default;
+        }
+
+        var key = (CsvOutput.Disarmed(row.Group), CsvOutput.Disarmed(row.Name.Text));
+        var isNew = !_named.TryGetValue(key, out var was) && !row.Name.IsEmpty;
+        _named[key] = null;
+        _newRows += isNew ? 1 : 0;
+        _matched += was is null ? 0 : 1;
+        _unnamed += was is null && !isNew ? 1 : 0;
+        return (was, isNew);
     }
 
     private static IEnumerable<byte> Fingerprint(IStoredResult result) =>

@@ -81,7 +81,7 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         using var file = File.OpenRead(_folder["again/changes.json"]);
         var changes = Changes.Read(file);
         Assert.Equal([new(44, 52, 1, 1), new(50, 50, 2, 2)], changes.Clusters);
-        Assert.Equal("cluster", changes.MatchedBy);
+        Assert.Equal(new("cluster", Matched: 94, New: 0, Gone: 8, Unnamed: 0), changes.Matching);
         Assert.Equal(
             44,
             (int)JsonNode.Parse(File.ReadAllText(_folder["again/result.json"]))["best"]["components"][0]["rows"]
@@ -101,6 +101,26 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         Assert.Contains("Cluster 1 was number 3.", said);
         Assert.Contains("Cluster 1 of the earlier result vanished.", said);
         Assert.DoesNotContain("Cluster 2", said);
+    }
+
+    [Fact]
+    public async Task Ids_that_slipped_changed_or_repeat_are_told_though_the_values_are_the_same()
+    {
+        string[] lines = [.. Blob("a", 0, 0, 50), .. Blob("b", 20, 0, 40)];
+        await RunAsync(["analyze", Write("old.csv", lines), .. Small, "--id", "cluster"]);
+        async Task<string> RerunAsync(Func<int, string> id)
+        {
+            var renamed = lines.Select((line, i) => id(i) + line[line.IndexOf(',')..]);
+            return (
+                await RunAsync(["rerun", "old.cnmgrid", "--data", Write("new.csv", [.. renamed]), "--out", "again"])
+            ).Output;
+        }
+
+        string Id(int i) => lines[i % 90].Split(',')[0];
+        Assert.Contains("2 rows changed cluster: 'b0' (2 -> 1) and 'a0' (1 -> 2).", await RerunAsync(i => Id(i + 1)));
+        var said = await RerunAsync(i => $"x{Id(Math.Min(i, 88))}");
+        Assert.Contains("0 rows matched, 89 came and 90 went", said);
+        Assert.Contains("blank or repeated in 1 row", said);
     }
 
     private static IEnumerable<string> Blob(string name, double x, double y, int rows) =>
