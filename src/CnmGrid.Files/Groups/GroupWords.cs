@@ -12,10 +12,10 @@ internal static class GroupWords
         var most = answers.Max(answer => answer.ClusterCount);
         var outliers = answers.Sum(answer => answer.Outliers);
         var which = answers.Count == result.Groups.Count ? "The" : $"{answers.Count:N0} of the";
+        var clusters = $"{(fewest == most ? "" : $"{fewest} to ")}{Names.Count(most, "cluster")}";
         return $"{which} {Names.Count(result.Groups.Count, "group")} of {Wording.Quote(result.Options.Input.By!)} "
-            + $"{(answers.Count == 1 ? "has" : "have")} "
-            + $"{(fewest == most ? "" : $"{fewest} to ")}{Names.Count(most, "cluster")} each, with "
-            + $"{(outliers == 0 ? "no outliers" : Names.Count(outliers, "outlier"))} in all.";
+            + (answers.Count == 1 ? $"has {clusters}" : $"have {clusters} each")
+            + (outliers == 0 ? ", with no outliers." : $", with {Names.Count(outliers, "outlier")} in all.");
     }
 
     public static IEnumerable<string> Findings(GroupsDocument result)
@@ -40,6 +40,15 @@ internal static class GroupWords
         {
             yield return $"Outliers in {Names.Count(flagged.Count, "group")}: "
                 + $"{Wording.Join([.. flagged.Select(group => $"{Wording.Quote(group.Group)} ({group.Answer.Outliers:N0})")], MostNamed)}.";
+        }
+
+        if (
+            result.Answers().Where(group => group.Answer.Warnings.Count > 0).Select(group => group.Group).ToList()
+            is [_, ..] warned
+        )
+        {
+            yield return $"Warnings in {Names.Count(warned.Count, "group")}: {Wording.List(warned, MostNamed)}. "
+                + $"{GroupFiles.TableName} has them.";
         }
 
         foreach (

@@ -70,7 +70,7 @@ internal sealed class Scorer
             ? new Scores([.. rows.Select((row, index) => Score(row, index + 1))])
             : throw new InputException($"Send the rows to score as in {Example}.");
 
-    private static Field Cell(JsonElement row, int number, string column)
+    private static JsonElement Cell(JsonElement row, int number, string column)
     {
         if (row.ValueKind != JsonValueKind.Object || !row.TryGetProperty(column, out var cell))
         {
@@ -80,17 +80,33 @@ internal sealed class Scorer
             );
         }
 
-        return cell.ValueKind switch
-        {
-            JsonValueKind.Null => new Field(""),
-            JsonValueKind.Number => new Field(null, cell.GetDouble()),
-            _ => Field.Of(cell.ToString()),
-        };
+        return cell;
     }
+
+    private static Field ToField(JsonElement cell)
+    {
+        try
+        {
+            return cell.ValueKind == JsonValueKind.Number
+                ? new Field(null, cell.GetDouble())
+                : Field.Of(cell.ToString());
+        }
+        catch (InvalidOperationException)
+        {
+            throw new InputException("A text has half of a character in an escape. Send whole characters.");
+        }
+    }
+
+    /// <summary>A number names the group that is written as it is, or else the one with its value.</summary>
+    private RowModel? ModelOf(JsonElement group) =>
+        (group.ValueKind == JsonValueKind.Number ? _models.GetValueOrDefault(group.GetRawText()) : null)
+        ?? _models.GetValueOrDefault(ToField(group).Text);
 
     private ScoredRow Score(JsonElement row, int number)
     {
-        var cells = _marks.Apply(new Record(number, [.. _columns.Select(column => Cell(row, number, column))]));
+        var cells = _marks.Apply(
+            new Record(number, [.. _columns.Select(column => ToField(Cell(row, number, column)))])
+        );
         double Value(string column, int j) =>
             cells[j].IsTyped || NumberText.IsMissing(cells[j]) || NumberText.Classify(cells[j]).HasFlag(Readings.Point)
                 ? NumberText.Parse(cells[j], Readings.Point)
@@ -99,7 +115,7 @@ internal sealed class Scorer
                         + "Give a number, or null."
                 );
         double[] values = [.. _columns.Select(Value)];
-        if (!_models.TryGetValue(_by is null ? "" : Cell(row, number, _by).Text, out var model))
+        if ((_by is null ? _models[""] : ModelOf(Cell(row, number, _by))) is not { } model)
         {
             return new ScoredRow { Reason = "Its group has no model." };
         }

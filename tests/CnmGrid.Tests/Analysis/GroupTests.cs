@@ -77,6 +77,7 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
         object[] search = [command, Write("t.csv", Stores()), .. Small, "--clusters", "1-4", "--by", "store"];
         var run = await _folder.RunAsync(search);
         Assert.StartsWith("4 of the 5 groups of 'store' have 1 to 3 clusters each", run.Output);
+        Assert.Matches("Warnings in .*'flat'", run.Output);
         Assert.Contains("No answer for 'tiny'. It has 2 usable rows", run.Output);
         Assert.Contains("Left out 1 row with a blank 'store'", run.Errors);
         Assert.Equal(

@@ -206,11 +206,7 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
 
     [Theory]
     [InlineData("""{"datasetId": "ID", "cluster": [2]}""", 400, "$.cluster: this route takes no such name")]
-    [InlineData(
-        """{"datasetId": "ID", "clusters": "many"}""",
-        400,
-        "$.clusters: a value is absent or has the wrong type"
-    )]
+    [InlineData("""{"datasetId": "ID", "clusters": "many"}""", 400, "$.clusters: a search takes a list")]
     [InlineData("""{"datasetId": "ID", "clusters": [0]}""", 400, "between 1 and 100")]
     [InlineData("""{"datasetId": "ID", "families": [null]}""", 400, "nulls")]
     [InlineData("""{"datasetId": "ID", "columns": ["nope"]}""", 400, "no such column")]

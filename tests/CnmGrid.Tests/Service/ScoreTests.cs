@@ -141,6 +141,7 @@ public sealed class ScoreTests(TestNode node) : IClassFixture<TestNode>, IDispos
             ("", """{"datasetId": "x", "tags": ["a,b"]}""", "A tag is"),
             ("?limit=abc", null, "'limit' takes a whole number"),
             ("?state=broken", null, "one of queued, running"),
+            ($"/{id}/score", """{"rows": [{"eruptions": 1, "waiting": "\ud800"}]}""", "half of a character"),
             ($"/{id}/score", "{}", "Send the rows to score as in"),
             ($"/{id}/score", """{"rows": [{"eruptions": 1}]}""", "Row 1 has no 'waiting'"),
             ($"/{id}/score", """{"rows": [{"eruptions": 1, "waiting": "long"}]}""", "Row 1 has 'long' for 'waiting'"),
