@@ -65,9 +65,10 @@ def test_the_answer_is_the_commands_to_the_last_digit_here_and_on_a_server(tmp_p
     assert "&lt;h1&gt;The 178 rows" in model._repr_mimebundle_()["text/html"]
     assert Analysis(server=os.environ["TEST_SERVER"]).fit(wine).result_ == model.result_
 
+    wine.drop(index="wine 1", inplace=True)
     three = model.choose(clusters=3)
     assert (three.n_clusters_, three.merge, model.merge) == (3, 3, None)
-    assert three.labels_.nunique() == 3
+    assert (three.labels_.nunique(), len(three.labels_)) == (3, 178)
 
 
 def test_a_loop_uses_one_process_and_a_pickle_holds_no_rows():
@@ -109,8 +110,17 @@ def test_groups():
     model = Analysis(by="store", **SMALL).fit(frame)
     assert model.groups_.status.to_dict() == {"7": "done", "8": "done", "9": "failed"}
     assert list(model.labels_[:60]) == list(Analysis(**SMALL).fit_predict(frame.iloc[:60, :2]))
-    assert list(model.predict(frame)) == list(model.labels_) and list(model.labels_[-3:]) == [-1] * 3
+    with pytest.warns(CnmGridWarning, match="3 of the 123 rows. Its group has no model"):
+        assert list(model.predict(frame)) == list(model.labels_)
+    assert list(model.labels_[-3:]) == [-1] * 3
     assert list(model.predict(frame[:2].astype({"store": int}))) == list(model.labels_[:2])
+
+
+def test_known_classes_keep_their_names():
+    frame = pd.DataFrame(blobs(), columns=["a", "b"]).assign(kind=[3, 4] * 20 + [np.nan] * 20)
+    assert list(Analysis(labels="kind", **SMALL).fit(frame).assign(frame[-2:]).label) == ["3", "4"]
+    with pytest.raises(ValueError, match="takes the name of a column"):
+        Analysis(labels=frame.kind).fit(frame)
 
 
 def test_errors_are_pythons_own_and_name_parameters(monkeypatch):
@@ -128,7 +138,8 @@ def test_errors_are_pythons_own_and_name_parameters(monkeypatch):
 @pytest.mark.parametrize("server", [None, os.environ["TEST_SERVER"]], ids=["here", "server"])
 def test_progress_shows_and_an_interrupt_stops_the_search(server):
     script = (
-        "import cnmgrid, numpy\n"
+        "import cnmgrid, numpy, signal\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # A background job starts with it ignored.
         f"cnmgrid.Analysis(starts=500, prune=False, threads=1, server={server!r})"
         ".fit(numpy.random.default_rng(1).normal(size=(500, 5)))"
     )

@@ -4,6 +4,7 @@ import html
 import json
 import re
 import tempfile
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -75,17 +76,19 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         return float(self.assign(X)["log_density"].mean())
 
     def assign(self, X: Any) -> pd.DataFrame:
-        """A frame of each row's cluster, its probability, its outlier flag, its log density and its outlier score."""
-        return _tidy(self._answers(X))
+        """A frame of each row's cluster, probability, outlier flag, log density, outlier score and any label."""
+        answers = self._answers(X)
+        return _tidy(answers).assign(**({"label": answers["label"].to_numpy()} if "label" in answers else {}))
 
     def choose(self, clusters: int | None = None, structures: Any = None, families: Any = None) -> "Analysis":
-        """Another answer from the same search, as a new estimator. It reuses the fits."""
+        """Another answer from the same search, as a new estimator. It reuses the fits, but no bootstrap."""
         check_is_fitted(self)
         if self._kept is None:
             raise ValueError("A pickled or copied estimator keeps no data to choose from. Fit it again first.")
         count = "merge" if self.result_["options"].get("merge", "none") != "none" else "choose_components"
         choice = {count: clusters, "choose_structures": structures, "choose_families": families}
-        chosen: Analysis = clone(self).set_params(**{name: v for name, v in choice.items() if v is not None})
+        chosen: Analysis = clone(self).set_params(bootstrap=None)
+        chosen.set_params(**{name: value for name, value in choice.items() if value is not None})
         return chosen._search(*self._kept)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -121,7 +124,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         words = _table.flags(self.get_params(), names) + [f"{flag}={v}" for flag, v in place.items() if v is not None]
         with tempfile.TemporaryDirectory(prefix="cnmgrid-") as temporary:
             folder = Path(temporary)
-            _table.write(frame, names, self.by, folder / "data.csv")
+            _table.write(frame, names, [self.by, self.labels, self.truth], folder / "data.csv")
             for name, content in stored.items():
                 (folder / name).write_bytes(content)
             summary = _program.run(["analyze", "data.csv", "--out=.", *_table.READING, *words], folder, self.progress)
@@ -130,7 +133,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             fits = {path.name: path.read_bytes() for path in folder.glob("fits.db*")}
 
         self.summary_ = summary
-        self._kept: tuple[Any, dict[str, bytes]] | None = (X, fits)
+        self._kept: tuple[Any, dict[str, bytes]] | None = (frame.copy() if X is frame else frame.to_numpy(copy=True), fits)
         self.n_features_in_ = frame.shape[1]
         self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(label, str) for label in frame.columns):
@@ -181,6 +184,9 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             cells = [_cells(column.iloc[start:start + ROWS_PER_REQUEST]) for column in columns.values()]
             answers += self._scorer.score([dict(zip(columns, row)) for row in zip(*cells)])
         found = pd.DataFrame(answers, index=frame.index).rename(columns=_snake_case)
+        for reason, count in found.get("reason", pd.Series(dtype=object)).value_counts().items():
+            message = f"No cluster for {count} of the {len(found)} rows. {reason}"
+            warnings.warn(message, _program.CnmGridWarning, stacklevel=3)
         return found if "cluster" in found else found.assign(cluster=np.nan)
 
 

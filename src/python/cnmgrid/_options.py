@@ -87,21 +87,21 @@ class Options:
     outlier_percentile :
         Of χ², beyond which the t family flags a row. Default: 95.
     labels :
-        Known clusters by name, blank where unknown.
+        A column's name. Known clusters by name, blank where unknown.
     known_outliers :
-        Rows known to be good or bad, blank where unknown.
+        A column's name. Rows known to be good or bad, blank where unknown.
     folds :
         For criterion cv. Default: 10.
     missing :
         drop leaves incomplete rows out; model keeps them in the fit. Default: model.
     weights :
-        How many observations each row stands for.
+        A column's name. How many observations each row stands for.
     bootstrap :
         Go on to this many bootstrap replicates.
     start_from :
-        Start only from the partition in this column.
+        A column's name. Start only from the partition in this column.
     truth :
-        Compare the clusters with these known classes, which are never fitted.
+        A column's name. Compare the clusters with these known classes, which are never fitted.
     transformation :
         For skewed columns: none, log, power, auto. Default: auto.
     merge :
@@ -123,7 +123,7 @@ class Options:
     tidy :
         Keep codes such as -999, piles of one value and copied rows from making clusters. On by default.
     by :
-        Search the rows of each value of this column on their own.
+        A column's name. Search the rows of each value of this column on their own.
     """
 
     columns: Any = None

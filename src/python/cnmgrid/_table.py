@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sklearn.utils import check_array
 
@@ -61,11 +62,13 @@ class Names:
         return frame.iloc[:, places[0]]
 
 
-def write(frame: pd.DataFrame, names: Names, by: Hashable, path: Path) -> None:
-    """Writes a frame as CSV, with every digit of its numbers."""
+def write(frame: pd.DataFrame, names: Names, naming: list[Hashable], path: Path) -> None:
+    """Writes a frame as CSV, with every digit of its numbers. The `naming` columns hold names."""
+    textual = {names.of(label).lower() for label in naming if label is not None}
+
     def column(place: int) -> pd.Series:
         values = frame.iloc[:, place].reset_index(drop=True)
-        if by is not None and names.sent[place].lower() == names.of(by).lower():
+        if names.sent[place].lower() in textual:
             return texts(values)
         return values.astype(float) if pd.api.types.is_float_dtype(values) else values
 
@@ -80,7 +83,12 @@ def flags(options: dict[str, Any], names: Names) -> list[str]:
         value = options[name]
         if value is None:
             continue
-        entries = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+        if kind in ("switch", "on") and not isinstance(value, (bool, np.bool_)):
+            raise ValueError(f"`{name}` takes True or False.")
+        if kind == "column" and not isinstance(value, Hashable):
+            raise ValueError(f"`{name}` takes the name of a column. Add the values to the table as one.")
+        is_one = isinstance(value, str) or not isinstance(value, Iterable)
+        entries = [value] if is_one or (isinstance(value, tuple) and value in names.labels) else list(value)
         if kind in ("switch", "on") and value:
             words.append(flag)
         elif kind == "switch":

@@ -35,15 +35,15 @@ plot_clusters <- function(model, columns, ...) {
   plot(table, col = colours, pch = marks, ...)
 }
 
-plot_criterion <- function(model, ...) {
+plot_criterion <- function(model, xlab = "Components", ylab = NULL, ...) {
   if (is.null(model$grid)) fail("A search by groups keeps no grid. Search one group alone to plot its criterion.")
+  if (is.null(ylab)) ylab <- sprintf("%s (lower is better)", toupper(model$result$options$criterion))
   fitted <- model$grid[!is.na(model$grid$score), ]
   best <- tapply(fitted$score, fitted[c("clusters", "structure")], min)
   kinds <- seq_len(ncol(best))
   graphics::matplot(
     as.integer(rownames(best)), best,
-    type = "b", lty = 1, pch = kinds, col = kinds, xlab = "Components",
-    ylab = sprintf("%s (lower is better)", toupper(model$result$options$criterion)), ...
+    type = "b", lty = 1, pch = kinds, col = kinds, xlab = xlab, ylab = ylab, ...
   )
   graphics::legend("topright", colnames(best), pch = kinds, col = kinds, ncol = 2, cex = 0.8)
 }

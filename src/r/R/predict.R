@@ -21,7 +21,10 @@ predict.cnmgrid <- function(object, newdata, ...) {
   }
   requests <- split(json_rows(object, table), (seq_len(nrow(table)) - 1) %/% rows_per_request)
   answers <- jsonlite::rbind_pages(lapply(unname(requests), function(rows) ask(scorer_of(object), rows)))
-  structure(as_rows(answers), row.names = attr(table, "row.names"))
+  for (reason in unique(stats::na.omit(answers[["reason"]]))) {
+    warn(sprintf("No cluster for %d of the %d rows. %s", sum(answers$reason %in% reason), nrow(table), reason))
+  }
+  structure(as_rows(answers, object$rows), row.names = attr(table, "row.names"))
 }
 
 json_rows <- function(model, table) {
@@ -44,15 +47,17 @@ json_rows <- function(model, table) {
   paste0("{", do.call(paste, c(fields, sep = ",")), "}")
 }
 
-# The answers under the headings of rows.csv.
-as_rows <- function(answers) {
+# The answers under the headings of rows.csv. Those of the fitted rows are there even if no row was scored.
+as_rows <- function(answers, fitted) {
   names(answers) <- tolower(gsub("([A-Z])", "_\\1", names(answers)))
   probabilities <- answers[["probabilities"]]
   for (k in seq_len(max(0, lengths(probabilities)))) {
     answers[[paste0("probability_", k)]] <- vapply(probabilities, function(row) as.double(row)[k], 0)
   }
-  if (is.null(answers[["cluster"]])) answers[c("cluster", "outlier")] <- list(NA_integer_, NA)
-  answers[setdiff(names(answers), c("probabilities", "reason"))]
+  for (name in setdiff(names(fitted), c(names(answers), "outlier_frequency"))) {
+    answers[[name]] <- fitted[[name]][NA_integer_]
+  }
+  answers[setdiff(union(intersect(names(fitted), names(answers)), names(answers)), c("probabilities", "reason"))]
 }
 
 scorer_of <- function(model) {

@@ -16,6 +16,10 @@ fail <- function(message) {
   stop(errorCondition(message, class = "cnmgrid_error"))
 }
 
+warn <- function(message) {
+  warning(warningCondition(message, class = "cnmgrid_warning"))
+}
+
 # The message with arguments in place of the command's flags. Users' own text, in quotes, stays as it is.
 reworded <- function(message) {
   places <- gregexpr("(?<![^ (])'[^']*'|--[a-z-]+", message, perl = TRUE)
@@ -24,7 +28,7 @@ reworded <- function(message) {
     argument <- paste0("`", name, ifelse(startsWith(words, "--no-"), " = FALSE`", "`"))
     as.character(ifelse(name %in% c(names(option_kinds), "server", "threads"), argument, words))
   })
-  message
+  gsub("`missing` (model|drop)", "`missing = \"\\1\"`", message)
 }
 
 fail_as <- function(process, lines) {
@@ -61,7 +65,7 @@ run_program <- function(arguments, folder, progress) {
   process$wait()
 
   for (line in lines[startsWith(lines, "warning: ")]) {
-    warning(warningCondition(reworded(sub("^warning: ", "", line)), class = "cnmgrid_warning"))
+    warn(reworded(sub("^warning: ", "", line)))
   }
   if (process$get_exit_status() != 0) fail_as(process, lines)
 

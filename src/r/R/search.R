@@ -13,7 +13,7 @@ cnm_choose <- function(model, clusters = NULL, structures = NULL, families = NUL
   choice <- list(clusters, choose_structures = structures, choose_families = families)
   names(choice)[[1]] <- if (is.null(model$result$options[["merge"]])) "choose_components" else "merge"
   search <- attr(model, "search")
-  options <- utils::modifyList(search$options, choice[lengths(choice) > 0])
+  options <- utils::modifyList(search$options, c(choice[lengths(choice) > 0], list(bootstrap = NULL)))
   run_search(search$command, model$data, options, search$place, progress, search$fits)
 }
 
@@ -50,7 +50,7 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
   )
 
   # The program leaves a row of totals out of its file, which would shift the rest.
-  rows <- read_rows(path("rows.csv"))
+  rows <- read_rows(path("rows.csv"), result$options)
   if (nrow(rows) != nrow(table)) rows <- predict(model, table)
   model$rows <- structure(rows, row.names = attr(table, "row.names"))
   model$cluster <- rows[["cluster"]]

@@ -21,7 +21,11 @@ digits <- function(numbers) sprintf("%.17g", as.double(numbers))
 
 # A column of names as text, in which a missing one is blank.
 texts <- function(column) {
-  ifelse(is.na(column), "", if (is.numeric(column)) sprintf("%.15g", column) else enc2utf8(as.character(column)))
+  if (!is.numeric(column)) {
+    return(ifelse(is.na(column), "", enc2utf8(as.character(column))))
+  }
+  short <- sprintf("%.15g", column)
+  ifelse(is.na(column), "", ifelse(suppressWarnings(as.double(short)) == column, short, digits(column)))
 }
 
 write_table <- function(table, by, path) {
@@ -42,7 +46,14 @@ option_flags <- function(options, columns) {
   sent <- function(value) ifelse(value %in% columns, sent_names(columns)[match(value, columns)], value)
   words <- function(name, value) {
     flag <- chartr("_", "-", name)
-    switch(option_kinds[[name]],
+    kind <- option_kinds[[name]]
+    if (kind %in% c("switch", "on") && !isTRUE(value) && !isFALSE(value)) {
+      fail(sprintf("`%s` takes TRUE or FALSE.", name))
+    }
+    if (kind == "column" && length(value) > 1) {
+      fail(sprintf("`%s` takes the name of a column. Add the values to the table as one.", name))
+    }
+    switch(kind,
       switch = paste0(if (isTRUE(value)) "--" else "--no-", flag),
       on = if (isTRUE(value)) paste0("--", flag),
       value = paste0("--", flag, "=", paste(texts(value), collapse = ",")),
@@ -63,10 +74,12 @@ read_text_table <- function(path) {
 }
 
 # The columns of rows.csv that hold the answer. The table's own come after them, and may have like names.
-read_rows <- function(path) {
+read_rows <- function(path, options) {
   rows <- read_text_table(path)
   own <- if (names(rows)[[4]] == "good_probability") 2:7 else c(2:6, grep("^probability_[0-9]+$", names(rows)))
   answers <- rows[own[own == seq_along(own) + 1]]
   answers[] <- lapply(answers, parse_cells)
+  if (!is.null(options[["labels"]])) answers$label <- replace(rows$label, rows$label == "", NA)
+  if (!is.null(options[["bootstrap"]])) answers$outlier_frequency <- parse_cells(rows$outlier_frequency)
   answers
 }

@@ -25,14 +25,14 @@
     \item{\code{standardize}}{Scale each column by its robust spread. Results stay in the data's units. For \code{cnm_analyze}: TRUE.}
     \item{\code{shared_df}}{Give the t family's clusters one estimate of the degrees of freedom.}
     \item{\code{outlier_percentile}}{Of χ², beyond which the t family flags a row. Default: 95.}
-    \item{\code{labels}}{Known clusters by name, blank where unknown.}
-    \item{\code{known_outliers}}{Rows known to be good or bad, blank where unknown.}
+    \item{\code{labels}}{A column's name. Known clusters by name, blank where unknown.}
+    \item{\code{known_outliers}}{A column's name. Rows known to be good or bad, blank where unknown.}
     \item{\code{folds}}{For criterion cv. Default: 10.}
     \item{\code{missing}}{drop leaves incomplete rows out; model keeps them in the fit. Default: drop. For \code{cnm_analyze}: model.}
-    \item{\code{weights}}{How many observations each row stands for.}
+    \item{\code{weights}}{A column's name. How many observations each row stands for.}
     \item{\code{bootstrap}}{Go on to this many bootstrap replicates.}
-    \item{\code{start_from}}{Start only from the partition in this column.}
-    \item{\code{truth}}{Compare the clusters with these known classes, which are never fitted.}
+    \item{\code{start_from}}{A column's name. Start only from the partition in this column.}
+    \item{\code{truth}}{A column's name. Compare the clusters with these known classes, which are never fitted.}
     \item{\code{transform}}{For skewed columns: none, log, power, auto. Default: none. For \code{cnm_analyze}: auto.}
     \item{\code{merge}}{Join components into clusters: none, auto, or how many to leave. Default: none. For \code{cnm_analyze}: auto.}
     \item{\code{outliers}}{model is the paper's flag; calibrated has a stated error rate. Default: model. For \code{cnm_analyze}: calibrated.}
@@ -43,6 +43,6 @@
     \item{\code{prune}}{Stop work on models that are too far behind to matter. For \code{cnm_analyze}: TRUE.}
     \item{\code{na}}{Further values that mean missing, as in na=-999, or age=99 for one column.}
     \item{\code{tidy}}{Keep codes such as -999, piles of one value and copied rows from making clusters. For \code{cnm_analyze}: TRUE.}
-    \item{\code{by}}{Search the rows of each value of this column on their own.}
+    \item{\code{by}}{A column's name. Search the rows of each value of this column on their own.}
   }
 }

@@ -25,7 +25,7 @@
   \item{what}{Which plot to draw.}
   \item{columns}{The columns to draw.}
   \item{row.names, optional}{As for \code{\link{as.data.frame}}.}
-  \item{\dots}{For \code{plot}, graphical parameters. The others ignore them.}
+  \item{\dots}{For \code{plot}, graphical parameters other than the colours and marks. The others ignore them.}
 }
 \details{
   The first \code{predict} with a model starts a process that stays up, so later calls are quick. Those of the last

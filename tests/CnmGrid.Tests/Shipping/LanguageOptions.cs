@@ -103,7 +103,8 @@ internal static class LanguageOptions
         CnmGrid.Files.CommandLine.Defaults(preset)[option.Name] ?? option.Default;
 
     private static string Help(OptionDeclaration option, Preset preset) =>
-        OptionText.Help(option, Usual(option, preset)).Replace("--", "")
+        (Kind(option) == "column" ? "A column's name. " : "")
+        + OptionText.Help(option, Usual(option, preset)).Replace("--", "")
         + (Usual(option, preset) is true ? " On by default." : "");
 
     private static string RHelp(OptionDeclaration option) =>

@@ -31,7 +31,7 @@ test_that("a result prints, plots, joins its table, and scores in a loop after b
   grDevices::pdf(NULL)
   expect_silent(plot(model))
   expect_silent(plot(model, columns = "waiting"))
-  expect_silent(plot(model, "criterion"))
+  expect_silent(plot(model, "criterion", xlab = "G"))
   grDevices::dev.off()
 
   saved <- unserialize(serialize(model, NULL))
@@ -40,7 +40,8 @@ test_that("a result prints, plots, joins its table, and scores in a loop after b
   for (i in 3:9) expect_identical(rownames(predict(saved, faithful[i, ])), as.character(i))
   expect_identical(scorer_ids(), before)
   expect_identical(predict(model, faithful[rep(2:3, 6000), ])$cluster, rep(model$cluster[1:2], 6000))
-  expect_identical(predict(model, data.frame(eruptions = NA, waiting = NA))$cluster, NA_integer_)
+  expect_warning(blank <- predict(model, data.frame(eruptions = NA, waiting = NA)), "no value at all")
+  expect_identical(as.list(blank), as.list(model$rows[NA_integer_, ]))
 })
 
 test_that("awkward names, gaps and groups survive", {
@@ -51,17 +52,20 @@ test_that("awkward names, gaps and groups survive", {
   model <- suppressWarnings(cnm_analyze(table, clusters = 1, exclude = " a, b "))
   expect_identical(model$columns, names(table)[-1])
   expect_identical(which(is.na(model$cluster)), c(1L, 80L))
-  expect_identical(predict(model, table)$outlier_score, model$outlier_score)
+  expect_identical(suppressWarnings(predict(model, table))$outlier_score, model$outlier_score)
   expect_false("distance" %in% names(model$rows))
 
-  stores <- cbind(faithful, store = c(rep(c(1e5, 7), 135), 9, NA))
+  stores <- cbind(faithful, store = c(rep(1234567890123451 + 0:1, 135), 9, NA))
   model <- suppressWarnings(small(cnm_analyze, stores, by = "store"))
   expect_identical(model$groups$status, c("done", "done", "failed"))
-  expect_identical(predict(model, stores)$cluster, model$cluster)
+  expect_identical(suppressWarnings(predict(model, stores))$cluster, model$cluster)
 })
 
 test_that("errors are R's own, and name arguments", {
   expect_error(cnm_analyze(faithful, max_iterations = "many"), "`max_iterations`", class = "cnmgrid_error")
+  expect_error(cnm_analyze(faithful, tidy = "yes"), "TRUE or FALSE")
+  expect_error(cnm_fit(iris, labels = iris$Species), "takes the name of a column")
+  expect_identical(small(cnm_fit, iris, labels = "Species")$rows$label, as.character(iris$Species))
   expect_error(cnm_fit(faithful, G = 2), "no option `G`")
   expect_error(predict(cnm_fit(faithful, clusters = 1, structures = "EII"), faithful[1]), "needs one column 'waiting'")
 })
