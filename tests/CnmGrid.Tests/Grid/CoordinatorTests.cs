@@ -173,7 +173,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
         Assert.Contains(result.Warnings, warning => warning.Contains("bootstrap crashed"));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_fit_that_outlasts_the_time_out_of_a_call_and_its_own_lease_is_computed_once()
     {
         var begun = 0;

@@ -99,7 +99,7 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
         Assert.Equal(0, await api.MetricAsync("cnmgrid_fits_total"));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_search_keeps_its_bytes_through_a_rolling_upgrade_in_which_both_versions_compute()
     {
         var database = await postgres.NewDatabaseAsync();

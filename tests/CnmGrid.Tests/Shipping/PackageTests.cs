@@ -11,4 +11,8 @@ public class PackageTests
             "The packages work.\n",
             (await Shell.RunAsync(Path.Combine(Shell.Root, "tests/packages"))).Output
         );
+
+    [Fact(Explicit = true)]
+    public async Task The_wheel_gives_the_commands_clusters_with_no_dotnet_on_the_path() =>
+        Assert.EndsWith("The wheel works.\n", (await Shell.RunAsync(Path.Combine(Shell.Root, "tests/wheel"))).Output);
 }
