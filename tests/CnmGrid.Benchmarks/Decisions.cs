@@ -66,12 +66,23 @@ internal static class Decisions
             using var cluster = new Cluster(await postgres.NewDatabaseAsync());
             var key = await cluster.AddTenantAsync("bench");
             var api = (await Task.WhenAll(Enumerable.Range(0, count).Select(_ => cluster.StartAsync())))[0].As(key);
-            Task AnalyzeAsync(string path) =>
-                folder.RunAsync(["analyze", path, "--by", "store", "--fresh", "--out", "there"], api);
+            async Task<double> AnalyzeAsync(string path)
+            {
+                var order = new
+                {
+                    datasetId = await api.UploadAsync(path),
+                    preset = "analyze",
+                    by = "store",
+                    fresh = true,
+                };
+                return await Measure.SecondsAsync(async () =>
+                    await api.BytesAsync($"/v1/searches/{await api.SubmitAsync(order)}/events")
+                );
+            }
 
-            // A short search first, so that no silo is timed while it compiles.
-            await AnalyzeAsync(Write("few.csv", 30));
-            return await Measure.SecondsAsync(() => AnalyzeAsync(file));
+            // A shorter search first, so that no silo is timed while it compiles.
+            await AnalyzeAsync(Write("few.csv", 250 * count));
+            return await AnalyzeAsync(file);
         }
 
         var one = await OnSilosAsync(1);
