@@ -10,7 +10,7 @@ namespace CnmGrid.Server.Searches;
 /// </summary>
 internal sealed class Scorers(Store store, Readers readers) : IDisposable
 {
-    /// <summary>Counted as the bytes of their result.json, which is more than they take.</summary>
+    /// <summary>Counted as the bytes of their result.json.</summary>
     private const long MostBytes = 128 << 20;
 
     private readonly MemoryCache _kept = new(new MemoryCacheOptions { SizeLimit = MostBytes });
