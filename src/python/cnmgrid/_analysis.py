@@ -133,7 +133,8 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             fits = {path.name: path.read_bytes() for path in folder.glob("fits.db*")}
 
         self.summary_ = summary
-        self._kept: tuple[Any, dict[str, bytes]] | None = (frame.copy() if X is frame else frame.to_numpy(copy=True), fits)
+        snapshot = frame.copy() if X is frame else frame.to_numpy(copy=True)
+        self._kept: tuple[Any, dict[str, bytes]] | None = (snapshot, fits)
         self.n_features_in_ = frame.shape[1]
         self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(label, str) for label in frame.columns):
