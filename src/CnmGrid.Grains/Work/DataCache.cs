@@ -48,8 +48,8 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
         AcquireAsync(tenant.Name, new Search(order, inputs.DataKey(order), tenant.Limits.Weight));
 
     /// <summary>
-    /// Drops tables that nobody has used lately, and forgets the tenants' weights so that a change takes hold. Call
-    /// every few seconds.
+    /// Drops the jobs that are not in use, and the tables that nobody has used lately. Forgets the tenants' weights, so
+    /// that a change takes hold. Call every few seconds.
     /// </summary>
     public void Trim()
     {
@@ -58,8 +58,12 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
             _searches.Clear();
             foreach (var entry in _entries.Values.ToList())
             {
-                entry.Jobs.Clear();
-                if (entry.Leases == 0 && Environment.TickCount64 - entry.LastUsed > Idle.TotalMilliseconds)
+                foreach (var request in entry.Jobs.Keys.Except(entry.Leases))
+                {
+                    entry.Jobs.TryRemove(request, out _);
+                }
+
+                if (entry.Leases.Count == 0 && Environment.TickCount64 - entry.LastUsed > Idle.TotalMilliseconds)
                 {
                     Drop(entry);
                 }
@@ -84,6 +88,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
 
     private async Task<Lease> AcquireAsync(string tenant, Search search)
     {
+        var request = search.Order.Request;
         Entry? entry;
         lock (_gate)
         {
@@ -97,15 +102,15 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
                 entry = _entries[fresh.Key] = fresh;
             }
 
-            entry.Leases++;
+            entry.Leases.Add(request);
             entry.Room.IsIdle = false;
         }
 
         try
         {
             var input = await entry.Loading;
-            var job = entry.Jobs.GetOrAdd(search.Order.Request, _ => input.CreateJob(search.Order));
-            return new Lease(job, search.Weight, () => Release(entry), entry.Room.GiveWay);
+            var job = entry.Jobs.GetOrAdd(request, _ => input.CreateJob(search.Order));
+            return new Lease(job, search.Weight, () => Release(entry, request), entry.Room.GiveWay);
         }
         catch
         {
@@ -114,7 +119,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
                 Drop(entry);
             }
 
-            Release(entry);
+            Release(entry, request);
             throw;
         }
     }
@@ -147,11 +152,12 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
         }
     }
 
-    private void Release(Entry entry)
+    private void Release(Entry entry, string request)
     {
         lock (_gate)
         {
-            entry.Room.IsIdle = --entry.Leases == 0;
+            entry.Leases.Remove(request);
+            entry.Room.IsIdle = entry.Leases.Count == 0;
             entry.LastUsed = Environment.TickCount64;
             if (entry.IsDropped)
             {
@@ -170,7 +176,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
                 entry.IsDropped = _entries.Remove(entry.Key);
             }
 
-            if (entry.Leases == 0)
+            if (entry.Leases.Count == 0)
             {
                 entry.Jobs.Clear();
                 entry.Room.Dispose();
@@ -202,7 +208,8 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
         /// <summary>By their options, as JSON.</summary>
         public ConcurrentDictionary<string, HostedJob> Jobs { get; } = new();
 
-        public int Leases { get; set; }
+        /// <summary>The options of each lease's job.</summary>
+        public List<string> Leases { get; } = [];
 
         public bool IsDropped { get; set; }
 

@@ -206,6 +206,24 @@ public sealed class CoordinatorTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_job_is_built_once_while_it_is_in_use_and_dropped_afterwards()
+    {
+        var search = await SearchAsync(Small);
+        var cache = _cluster.Silos[0].ServiceProvider.GetRequiredService<DataCache>();
+        async Task<object> JobAfterTrimAsync()
+        {
+            cache.Trim();
+            using var lease = await cache.AcquireAsync(search.Key);
+            return lease.Job;
+        }
+
+        var held = await cache.AcquireAsync(search.Key);
+        Assert.Same(held.Job, await JobAfterTrimAsync());
+        held.Dispose();
+        await Shell.UntilAsync(async () => await JobAfterTrimAsync() != held.Job, "the job to be dropped");
+    }
+
+    [Fact]
     public async Task A_silo_declines_a_fit_of_a_table_that_it_reads_another_way_and_a_search_with_an_option_that_it_lacks()
     {
         var search = await SearchAsync(Small);
