@@ -1,4 +1,5 @@
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Scoring;
 
@@ -42,7 +43,7 @@ internal sealed class RowModel
     }
 
     /// <param name="values">As <see cref="Take"/> gave them.</param>
-    public Prediction Predict(double[] values) => _clustering?.Predict(values).Prediction ?? Mixture.Predict(values);
+    public Prediction Predict(double[] values) => _clustering?.Judge(values, Known.Nothing) ?? Mixture.Predict(values);
 
     /// <inheritdoc cref="Predict"/>
     public ScoredRow Score(double[] values)

@@ -98,18 +98,20 @@ public sealed class Clustering
 
     internal Assignment Predict(ReadOnlySpan<double> row, Known known)
     {
-        var (prediction, probabilities) = Judge(Mask(row), known);
+        var (prediction, probabilities) = Weigh(Mask(row), known);
         return new Assignment(prediction, probabilities, _ensemble.Score(row));
     }
 
-    /// <summary>Each row's cluster and flag, without the scores, which cost several mixtures more.</summary>
+    /// <summary>A row's cluster and flag, without its score, which costs several mixtures more.</summary>
+    internal Prediction Judge(ReadOnlySpan<double> row, Known known) => Weigh(Mask(row), known).Prediction;
+
     internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation) =>
-        Compute.Blocks.MapRows(data, (i, row) => Judge(Mask(row), data.KnownOf(i)).Prediction, cancellation);
+        Compute.Blocks.MapRows(data, (i, row) => Judge(row, data.KnownOf(i)), cancellation);
 
     private ReadOnlySpan<double> Mask(ReadOnlySpan<double> row) =>
         _analysis.Piles is { } piles ? Pile.Mask(piles, row) : row;
 
-    private (Prediction Prediction, double[] Probabilities) Judge(ReadOnlySpan<double> row, Known known)
+    private (Prediction Prediction, double[] Probabilities) Weigh(ReadOnlySpan<double> row, Known known)
     {
         var fits = new ComponentFit[_clusterOf.Length];
         var test = _analysis.OutlierTest;
