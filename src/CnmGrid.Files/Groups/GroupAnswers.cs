@@ -44,15 +44,10 @@ internal sealed class GroupAnswers : IRowAnswers
             return null;
         }
 
-        if (_fitted is not null)
+        // It may have been left out for a gap in a column that its own group does without.
+        if (_fitted is not null && _fitted.Find(index, values) is null)
         {
-            // It may have been left out for a gap in a column that its own group does without.
-            if (Array.BinarySearch(_fitted.UsedRows, (int)index) < 0)
-            {
-                return null;
-            }
-
-            _fitted.IndexOf(index, values);
+            return null;
         }
 
         var prediction = found.Model.Layout.Write(csv, taken, Known.Nothing);

@@ -9,12 +9,17 @@ namespace CnmGrid.Files.Results;
 /// <param name="UsedRows">See <see cref="Measurements.UsedRows"/>.</param>
 internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies = null)
 {
-    /// <summary>The place in the data of one of the table's rows.</summary>
-    /// <exception cref="InputException">It was not fitted, or had other values then.</exception>
-    public int IndexOf(long row, double[] values)
+    /// <summary>The place in the data of one of the table's rows. Null if it was left out.</summary>
+    /// <exception cref="InputException">It had other values when it was fitted.</exception>
+    public int? Find(long row, double[] values)
     {
         var index = row < UsedRows.Length && UsedRows[row] == row ? (int)row : Array.BinarySearch(UsedRows, (int)row);
-        return index >= 0 && values.AsSpan().SequenceEqual(Data.Row(index)) ? index : throw RowsFile.Changed();
+        if (index < 0)
+        {
+            return null;
+        }
+
+        return values.AsSpan().SequenceEqual(Data.Row(index)) ? index : throw RowsFile.Changed();
     }
 }
 
@@ -55,7 +60,7 @@ internal sealed class ModelAnswers : IRowAnswers
             return null;
         }
 
-        var place = _fitted?.IndexOf(index, values) ?? 0;
+        var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
         var known = _fitted?.Data.KnownOf(place) ?? Known.Nothing;
         var prediction = _model.Layout.Write(csv, values, known);
         if (_hasLabels)
