@@ -22,3 +22,13 @@ ALTER TABLE fits DROP CONSTRAINT fits_scope_fkey;
 
 -- The database that the listed silos use. In a restored dump this names another.
 CREATE TABLE cluster_home (identity text NOT NULL);
+
+-- PostgreSQL's usual compression takes longer than writing a result's files does. A server that lacks LZ4 keeps it.
+DO $$
+BEGIN
+  EXECUTE 'ALTER TABLE dataset_chunks ALTER data SET COMPRESSION lz4';
+  EXECUTE 'ALTER TABLE result_chunks ALTER data SET COMPRESSION lz4';
+  EXECUTE 'ALTER TABLE fits ALTER result SET COMPRESSION lz4';
+EXCEPTION WHEN feature_not_supported OR syntax_error THEN
+  NULL;
+END $$;

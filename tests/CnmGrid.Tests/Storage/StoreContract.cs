@@ -18,6 +18,16 @@ public sealed class SqliteStoreTests : StoreContract
 
 public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
 {
+    [Fact]
+    public async Task Files_are_compressed_with_LZ4()
+    {
+        var url = await postgres.NewDatabaseAsync();
+        using var store = await Stores.OpenAsync(url, TimeSpan.Zero);
+        await store.Tenants.AddAsync("a", new TenantLimits());
+        await store.Datasets.AddAsync("a", "zeros", "hash", new MemoryStream(new byte[100_000]), null);
+        Assert.Equal("lz4", await Postgres.RunSqlAsync(url, "SELECT pg_column_compression(data) FROM dataset_chunks"));
+    }
+
     [Theory]
     [InlineData(
         "postgres://me:p%40ss@db.example:6000/data?sslmode=verify-full",
