@@ -18,6 +18,16 @@ internal sealed class MissingMarks
     public void Add(int column, double value) =>
         _marks.Add(new Mark(column, value.ToString(System.Globalization.CultureInfo.InvariantCulture)));
 
+    /// <summary>Adds what a search took as missing, which means the same in new rows.</summary>
+    /// <exception cref="InputException">One of its columns is not among the names.</exception>
+    public void AddCodesOf(DataEntry fitted, IReadOnlyList<string> names)
+    {
+        foreach (var code in fitted.MissingCodes ?? [])
+        {
+            Add(Columns.ColumnNames.Find(names, code.Column, "The model"), code.Value);
+        }
+    }
+
     /// <summary>The record with each such cell written as NA. It keeps its cells as they were written, too.</summary>
     public Record Apply(Record record)
     {

@@ -22,14 +22,9 @@ internal static class SavedModelRows
     {
         int[] Match(Table table) =>
             [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
-        // What the search took as missing means the same in new rows.
         Survey SurveyOf(Table table)
         {
-            foreach (var code in result.Data.MissingCodes ?? [])
-            {
-                table.Marks.Add(ColumnNames.Find(table.Names, code.Column, "The model"), code.Value);
-            }
-
+            table.Marks.AddCodesOf(result.Data, table.Names);
             return new Survey(table, Match(table), limited: false);
         }
 

@@ -56,10 +56,7 @@ internal sealed class Scorer
         _by = result.Options.Input.By;
         _models = result.Answers().ToDictionary(group => group.Group, group => new RowModel(group.Answer, _columns));
         _marks = new MissingMarks(result.Options.Reading.Na, _columns);
-        foreach (var code in result.Data.MissingCodes ?? [])
-        {
-            _marks.Add(_columns.ToList().IndexOf(code.Column), code.Value);
-        }
+        _marks.AddCodesOf(result.Data, _columns);
     }
 
     /// <exception cref="InputException">
