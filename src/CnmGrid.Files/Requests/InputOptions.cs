@@ -37,6 +37,7 @@ internal sealed record InputOptions
         "drop leaves incomplete rows out; model keeps them in the fit.",
         ValueName = "rule",
         Choices = ["drop", "model"],
+        IsClosed = true,
         IsCommon = true,
         IsAlwaysStored = true
     )]

@@ -39,6 +39,9 @@ internal sealed class OptionAttribute(int place, string name, Affects affects, s
     /// <summary>Values for a shell to complete. Those of an enum need not be listed.</summary>
     public string[] Choices { get; set; } = [];
 
+    /// <summary>Whether its <see cref="Choices"/> are all that it takes.</summary>
+    public bool IsClosed { get; set; }
+
     /// <summary>Whether the help lists it among the first.</summary>
     public bool IsCommon { get; set; }
 

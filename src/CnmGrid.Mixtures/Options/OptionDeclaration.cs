@@ -63,7 +63,7 @@ internal sealed class OptionDeclaration
     public bool IsParsed => _parse is not null;
 
     /// <summary>Whether its <see cref="Choices"/> are all that it takes.</summary>
-    public bool IsOneOfNames => _choiceType is not null || Name == "missing";
+    public bool IsOneOfNames => _choiceType is not null || Declared.IsClosed;
 
     public IEnumerable<string> Choices => _choiceType is null ? Declared.Choices : Names.All(_choiceType);
 
