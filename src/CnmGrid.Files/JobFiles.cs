@@ -1,4 +1,5 @@
 using CnmGrid.Files.Groups;
+using CnmGrid.Files.Report;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Studies;
 using CnmGrid.Mixtures.Studies;
@@ -11,6 +12,15 @@ namespace CnmGrid.Files;
 /// </summary>
 internal static class JobFiles
 {
+    /// <summary>The files that every search with these options has, with result.json last.</summary>
+    public static string[] For(SearchRequest options) =>
+        options.Input switch
+        {
+            { Study: true } => [StudyFiles.TablesName, ReportPage.FileName, ResultDocument.FileName],
+            { By: not null } => [RowsFile.FileName, GroupFiles.TableName, ReportPage.FileName, ResultDocument.FileName],
+            _ => [RowsFile.FileName, ReportPage.FileName, ResultDocument.FileName],
+        };
+
     public static void Write(IJobResult result, IInput input, SearchRequest request, Destination to)
     {
         switch (result, input)

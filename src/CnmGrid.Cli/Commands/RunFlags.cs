@@ -154,9 +154,7 @@ internal sealed class RunFlags(Command command)
 
     private static string Spared(string path, string folder, SearchRequest request) =>
         path.Length > 0
-        && Server
-            .Api.ResultRoutes.Of(request)
-            .Any(file => Path.GetFullPath(Path.Combine(folder, file.File)) == Path.GetFullPath(path))
+        && JobFiles.For(request).Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
             ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.")
             : path;
 

@@ -1,5 +1,6 @@
 using CnmGrid.Files;
 using CnmGrid.Files.Groups;
+using CnmGrid.Files.Report;
 using CnmGrid.Files.Results;
 
 namespace CnmGrid.Cli.Output;
@@ -30,9 +31,11 @@ internal static class Summary
         }
     }
 
-    public static string Files(string folder, SearchRequest options) =>
-        "Wrote "
-        + $"{Wording.Join([.. Server.Api.ResultRoutes.Of(options).Select(file => file.File).OrderBy(name => !name.EndsWith(".html", StringComparison.Ordinal))])} in {folder}";
+    public static string Files(string folder, SearchRequest options)
+    {
+        var reportFirst = JobFiles.For(options).OrderBy(name => name != ReportPage.FileName);
+        return $"Wrote {Wording.Join([.. reportFirst])} in {folder}";
+    }
 
     public static IEnumerable<string> Lines(IStoredResult result) =>
         result is GroupsDocument groups

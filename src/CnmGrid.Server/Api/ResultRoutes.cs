@@ -29,26 +29,23 @@ internal static class ResultRoutes
     private const string Csv = "text/csv; charset=utf-8";
     private const string Json = "application/json";
 
-    public static Download Rows { get; } = new("rows", RowsFile.FileName, Csv);
-
-    public static Download Report { get; } = new("report", ReportPage.FileName, "text/html; charset=utf-8");
-
     public static Download Result { get; } = new("result", ResultDocument.FileName, Json, typeof(IStoredResult));
-
-    public static Download Tables { get; } = new("tables", StudyFiles.TablesName, Csv);
-
-    public static Download Groups { get; } = new("groups", GroupFiles.TableName, Csv);
 
     public static Download Changes { get; } = new("changes", Files.Reruns.Changes.FileName, Json, typeof(Changes));
 
-    /// <summary>The files that every search with these options has, with result.json last.</summary>
-    public static IReadOnlyList<Download> Of(SearchRequest options) =>
-        options.Input switch
-        {
-            { Study: true } => [Tables, Report, Result],
-            { By: not null } => [Rows, Groups, Report, Result],
-            _ => [Rows, Report, Result],
-        };
+    private static Download[] All { get; } =
+    [
+        new("rows", RowsFile.FileName, Csv),
+        new("report", ReportPage.FileName, "text/html; charset=utf-8"),
+        Result,
+        new("tables", StudyFiles.TablesName, Csv),
+        new("groups", GroupFiles.TableName, Csv),
+        Changes,
+    ];
+
+    /// <inheritdoc cref="JobFiles.For"/>
+    public static IEnumerable<Download> Of(SearchRequest options) =>
+        JobFiles.For(options).Select(name => All.Single(download => download.File == name));
 
     public static void Map(RouteGroupBuilder all)
     {
@@ -63,7 +60,7 @@ internal static class ResultRoutes
                     return await next(call);
                 }
             );
-        foreach (var file in (Download[])[Rows, Report, Result, Tables, Groups, Changes])
+        foreach (var file in All)
         {
             routes
                 .MapGet($"/{file.Route}", (HttpContext context, Caller caller, Store store, string id) =>
