@@ -211,12 +211,8 @@ internal sealed class RerunCommand : ExampleCommand
     private static async Task<List<string>> CompareAsync(ApiClient client, SearchStatus rerun, string? folder)
     {
         RemoteSearch.RequireDone(rerun);
-        if (folder is not null)
-        {
-            await client.DownloadAsync(rerun, folder);
-        }
-
-        return await client.FindChangesAsync(rerun) is { } changes
+        var changes = folder is null ? await client.FindChangesAsync(rerun) : await client.DownloadAsync(rerun, folder);
+        return changes is not null
             ? [.. Changes.Read(new MemoryStream(changes)).Sentences]
             : [Files.Report.Overview.Of(await client.ResultAsync(rerun.Id)).Answer];
     }

@@ -177,11 +177,13 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         }
     }
 
-    public async Task DownloadAsync(SearchStatus search, string folder)
+    /// <returns>What <see cref="FindChangesAsync"/> gives.</returns>
+    public async Task<byte[]?> DownloadAsync(SearchStatus search, string folder)
     {
         ResultFolder.Prepare(folder);
         using var files = new ResultFolder(folder);
-        if (await FindChangesAsync(search) is { } changes)
+        var changes = await FindChangesAsync(search);
+        if (changes is not null)
         {
             await files.Create(ResultRoutes.Changes.File).WriteAsync(changes);
         }
@@ -197,6 +199,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         }
 
         files.Commit();
+        return changes;
     }
 
     public void Dispose() => http.Dispose();
