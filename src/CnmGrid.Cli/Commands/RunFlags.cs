@@ -84,23 +84,13 @@ internal sealed class RunFlags(Command command)
     /// <summary>A bootstrap takes long, so losing one must not come as a surprise.</summary>
     public static void AnnounceReplacing(string folder)
     {
-        try
+        if (ResultJson.ReplicatesIn(folder) is { } replicates)
         {
-            if (
-                File.Exists(Path.Combine(folder, ResultDocument.FileName))
-                && ResultJson.Load(folder) is ResultDocument { Bootstrap: { } bootstrap }
-            )
-            {
-                Terminal.Note(
-                    $"This will replace the result in {folder}, and its bootstrap of "
-                        + $"{Names.Count(bootstrap.Replicates, "replicate")}. "
-                        + "To keep them, press Ctrl-C and give another --out."
-                );
-            }
-        }
-        catch (InputException)
-        {
-            // What is there is not a result with a bootstrap.
+            Terminal.Note(
+                $"This will replace the result in {folder}, and its bootstrap of "
+                    + $"{Names.Count(replicates, "replicate")}. "
+                    + "To keep them, press Ctrl-C and give another --out."
+            );
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using CnmGrid.Files.Groups;
 using CnmGrid.Files.Reading;
 
@@ -49,6 +50,23 @@ internal static class ResultJson
             when (failure is JsonException or InvalidOperationException or FormatException or NullReferenceException)
         {
             throw NotAResult(name);
+        }
+    }
+
+    /// <summary>The size of the bootstrap in a folder's result, if it has one. No model is built or checked.</summary>
+    public static int? ReplicatesIn(string folder)
+    {
+        var file = new FileInfo(Path.Combine(folder, ResultDocument.FileName));
+        try
+        {
+            return file is { Exists: true, Length: <= MostBytes }
+                ? (int?)JsonNode.Parse(File.ReadAllText(file.FullName))?["bootstrap"]?["replicates"]
+                : null;
+        }
+        catch (Exception failure) when (failure is not OutOfMemoryException)
+        {
+            // What cannot be read so is not a result with a bootstrap.
+            return null;
         }
     }
 

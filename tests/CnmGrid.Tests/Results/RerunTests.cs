@@ -89,6 +89,17 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
+    public async Task Replacing_a_bootstrap_is_announced_and_replacing_anything_else_is_not()
+    {
+        object[] fit = ["fit", Write("a.csv", Blob("a", 0, 0, 50).ToArray()), .. Small, "--clusters", 1];
+        Directory.CreateDirectory(_folder["a.cnmgrid"]);
+        _folder.Write("a.cnmgrid/result.json", "[1, 2");
+        Assert.DoesNotContain("will replace", (await RunAsync([.. fit, "--bootstrap", 19])).Errors);
+        Assert.Contains("its bootstrap of 19 replicates", (await RunAsync(fit)).Errors);
+        Assert.DoesNotContain("will replace", (await RunAsync(fit)).Errors);
+    }
+
+    [Fact]
     public async Task The_cluster_that_stays_keeps_its_number_when_its_neighbour_vanishes()
     {
         await RunAsync([
