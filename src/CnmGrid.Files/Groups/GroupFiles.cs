@@ -28,8 +28,8 @@ internal static class GroupFiles
     private static void WriteTable(GroupsDocument result, Stream output)
     {
         using var csv = new CsvOutput(output);
-        var by = result.Options.Input.By!;
-        csv.Line([Headings.Split(',').Contains(by) ? RowsFile.ClashPrefix + by : by, .. Headings.Split(',')]);
+        var ours = Headings.Split(',');
+        csv.Line([CsvOutput.Apart(result.Options.Input.By!, ours, RowsFile.ClashPrefix), .. ours]);
         foreach (var entry in result.Groups)
         {
             csv.Text(entry.Name);

@@ -59,21 +59,24 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
 
     public void Flag(bool value) => Cell(value ? "true"u8 : "false"u8);
 
-    /// <summary>
-    /// The headings, and then the added ones, each with the prefix in front for as long as it clashes.
-    /// </summary>
+    /// <summary>The name, with the prefix in front for as long as it is taken.</summary>
+    public static string Apart(string name, ICollection<string> taken, string prefix)
+    {
+        while (taken.Contains(name))
+        {
+            name = prefix + name;
+        }
+
+        return name;
+    }
+
+    /// <summary>The headings, and then the added ones, each <see cref="Apart"/> from those before it.</summary>
     public void Headings(IEnumerable<string> kept, IEnumerable<string> added, string prefix)
     {
         var headings = kept.ToList();
         foreach (var name in added)
         {
-            var heading = name;
-            while (headings.Contains(heading))
-            {
-                heading = prefix + heading;
-            }
-
-            headings.Add(heading);
+            headings.Add(Apart(name, headings, prefix));
         }
 
         Line(headings);
