@@ -69,9 +69,11 @@ internal sealed record ResultDocument(
     }
 
     /// <inheritdoc cref="ResultJson.Load"/>
-    public static ResultDocument Load(string path) => Single(ResultJson.Load(path), path);
-
-    public static ResultDocument Read(Stream stream, string name) => Single(ResultJson.Read(stream, name), name);
+    public static ResultDocument Load(string path) =>
+        ResultJson.Load(path) as ResultDocument
+        ?? throw new InputException(
+            $"'{path}' has an answer for each group, and this command takes one answer. Search that group's rows alone."
+        );
 
     /// <summary>
     /// Whether these are the rows that it was fitted to, as far as their likelihood can tell, or with labels their
@@ -125,10 +127,4 @@ internal sealed record ResultDocument(
                 Analysis = Analysis.Reordered(order),
             };
     }
-
-    private static ResultDocument Single(IStoredResult result, string name) =>
-        result as ResultDocument
-        ?? throw new InputException(
-            $"'{name}' has an answer for each group, and this command takes one answer. Search that group's rows alone."
-        );
 }

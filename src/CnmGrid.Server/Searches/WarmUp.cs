@@ -62,6 +62,6 @@ internal static class WarmUp
             new Destination("", name => name == ResultDocument.FileName ? saved : Stream.Null)
         );
         saved.Position = 0;
-        ResultDocument.Read(saved, "");
+        ResultJson.Read(saved, "");
     }
 }

@@ -153,7 +153,8 @@ public class OptionTests
             )
         );
         static async Task<ResultDocument> FitAsync(string path, SearchRequest request) =>
-            ResultDocument.Read(new MemoryStream((await Expected.FilesAsync(path, request))["result.json"]), "");
+            (ResultDocument)
+                ResultJson.Read(new MemoryStream((await Expected.FilesAsync(path, request))["result.json"]), "");
         var before = await FitAsync(two, new SearchRequest { Labels = "Species" });
         var after = await FitAsync(Shell.Data("iris"), before.Options);
         Assert.Equal((2, 4, 3, 28), (before.Best.Clusters, before.Grid.Count, after.Best.Clusters, after.Grid.Count));

@@ -128,10 +128,11 @@ public sealed class CoordinatorTests : IAsyncLifetime
                     ? throw new InsufficientMemoryException()
                     : 0;
         var search = await SearchAsync(Small with { Starts = 2 }, fresh: true);
-        var result = ResultDocument.Read(
-            new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
-            ""
-        );
+        var result = (ResultDocument)
+            ResultJson.Read(
+                new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
+                ""
+            );
         Assert.Equal(poisoned, Assert.Single(result.Grid, cell => cell.Status != "fitted").Cell);
         Assert.Contains(result.Warnings, warning => warning.Contains("crashed"));
         Assert.Equal(1 + FitWorker.MostTries, failures);
@@ -165,10 +166,11 @@ public sealed class CoordinatorTests : IAsyncLifetime
         _beforeFit = spec =>
             _ = spec is Resample { Cell.Clusters: 3, Number: 30 } ? throw new InsufficientMemoryException() : 0;
         var search = await SearchAsync(Small with { Bootstrap = 39 });
-        var result = ResultDocument.Read(
-            new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
-            ""
-        );
+        var result = (ResultDocument)
+            ResultJson.Read(
+                new MemoryStream(await _store.Searches.Results.ReadAsync("t", search.Key.Id, "result.json", 0)),
+                ""
+            );
         Assert.Equal([0, 0, 39], result.Bootstrap.Wins.Select(g => g.Failed));
         Assert.Contains(result.Warnings, warning => warning.Contains("bootstrap crashed"));
     }

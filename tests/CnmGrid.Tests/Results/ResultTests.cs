@@ -42,7 +42,7 @@ public class ResultTests
         Assert.Contains(
             message,
             Assert
-                .Throws<InputException>(() => ResultDocument.Read(new MemoryStream(Encoding.UTF8.GetBytes(json)), "x"))
+                .Throws<InputException>(() => ResultJson.Read(new MemoryStream(Encoding.UTF8.GetBytes(json)), "x"))
                 .Message
         );
 
