@@ -118,8 +118,9 @@ internal sealed class GroupsJob : Job
 
     public override int RowsOf(IWorkItem item) => _byItem[(GroupSearch)item].Rows.Length;
 
+    /// <summary>It leaves out what <see cref="Entry"/> knows: the group's name and size, and the options.</summary>
     private static GroupResult Saved(ResultDocument? answer, string? error) =>
-        new(ResultJson.Bytes(new GroupEntry("", 0, answer, error)));
+        new(ResultJson.Bytes(new GroupEntry("", 0, answer is null ? null : answer with { Options = new() }, error)));
 
     private GroupEntry Entry(Group group, GroupResult? result)
     {
