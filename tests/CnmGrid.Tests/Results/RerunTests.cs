@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using CnmGrid.Files.Reruns;
+using CnmGrid.Files.Results;
 using CnmGrid.Tests.Service;
 
 namespace CnmGrid.Tests.Results;
@@ -86,6 +87,15 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
             44,
             (int)JsonNode.Parse(File.ReadAllText(_folder["again/result.json"]))["best"]["components"][0]["rows"]
         );
+    }
+
+    [Fact]
+    public void Changes_in_format_1_open_whole()
+    {
+        var stored = File.ReadAllBytes(Check.Fixture("changes-1/changes.json"));
+        var again = new MemoryStream();
+        ResultJson.Write(Changes.Read(new MemoryStream(stored)), again);
+        Assert.Equal(stored, again.ToArray());
     }
 
     [Fact]
