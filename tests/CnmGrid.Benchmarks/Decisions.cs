@@ -18,18 +18,8 @@ internal static class Decisions
                     .ToArray()
             )
             .ToList();
-        string Write(string name, int count) =>
-            folder.Write(
-                name,
-                string.Join(
-                    '\n',
-                    groups
-                        .Take(count)
-                        .SelectMany((rows, g) => rows.Select(row => $"s{g},{string.Join(',', row)}"))
-                        .Prepend("store,a,b,c")
-                )
-            );
-        var file = Write("stores.csv", Groups);
+        var lines = groups.SelectMany((rows, g) => rows.Select(row => $"s{g},{string.Join(',', row)}"));
+        var file = folder.Write("stores.csv", string.Join('\n', lines.Prepend("store,a,b,c")));
 
         var began = Process.GetCurrentProcess().TotalProcessorTime;
         await Parallel.ForEachAsync(groups, async (rows, cancellation) =>
@@ -60,34 +50,7 @@ internal static class Decisions
                 + $"({(usage[0] + usage[1]) / library:F2}x), in {usage[3]:F0} s and {usage[2] / 1024:F0} MB"
         );
 
-        await using var postgres = await Postgres.CreateAsync();
-        async Task<double> OnSilosAsync(int count)
-        {
-            using var cluster = new Cluster(await postgres.NewDatabaseAsync());
-            var key = await cluster.AddTenantAsync("bench");
-            var api = (await Task.WhenAll(Enumerable.Range(0, count).Select(_ => cluster.StartAsync())))[0].As(key);
-            async Task<double> AnalyzeAsync(string path)
-            {
-                var order = new
-                {
-                    datasetId = await api.UploadAsync(path),
-                    preset = "analyze",
-                    by = "store",
-                    fresh = true,
-                };
-                return await Measure.SecondsAsync(async () =>
-                    await api.BytesAsync($"/v1/searches/{await api.SubmitAsync(order)}/events")
-                );
-            }
-
-            // A shorter search first, so that no silo is timed while it compiles.
-            await AnalyzeAsync(Write("few.csv", 250 * count));
-            return await AnalyzeAsync(file);
-        }
-
-        var one = await OnSilosAsync(1);
-        var two = await OnSilosAsync(2);
-        Console.WriteLine($"Silos of one thread: one {one:F0} s; two {two:F0} s ({one / two:F2}x)");
+        await CompareSilosAsync(file);
     }
 
     public static async Task ScoreAsync()
@@ -125,5 +88,38 @@ internal static class Decisions
             $"Beside a search on every core: {await MeasureAsync(2000)}; "
                 + $"it is {(await api.JsonAsync($"/v1/searches/{busy}"))["state"]}"
         );
+    }
+
+    /// <summary>Times each search from its submission to its end.</summary>
+    private static async Task CompareSilosAsync(string file)
+    {
+        await using var postgres = await Postgres.CreateAsync();
+        async Task<Func<Task>> PrepareAsync(Cluster cluster, int silos)
+        {
+            var key = await cluster.AddTenantAsync("bench");
+            var api = (await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => cluster.StartAsync())))[0].As(key);
+            var order = new
+            {
+                datasetId = await api.UploadAsync(file),
+                preset = "analyze",
+                by = "store",
+                fresh = true,
+            };
+            return async () => await api.BytesAsync($"/v1/searches/{await api.SubmitAsync(order)}/events");
+        }
+
+        using var one = new Cluster(await postgres.NewDatabaseAsync());
+        using var two = new Cluster(await postgres.NewDatabaseAsync());
+        Func<Task>[] searches = [await PrepareAsync(one, 1), await PrepareAsync(two, 2)];
+
+        // A new silo recompiles its hot methods through its first minute of work, on a core that only a lone silo has
+        // spare.
+        foreach (var (label, rounds) in new[] { ("first search", 1), ("median of the next five", 5) })
+        {
+            var times = await Measure.SideBySideAsync(rounds, searches);
+            Console.WriteLine(
+                $"Silos of one thread, {label}: one {times[0]:F1} s; two {times[1]:F1} s ({times[0] / times[1]:F2}x)"
+            );
+        }
     }
 }
