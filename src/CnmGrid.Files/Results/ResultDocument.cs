@@ -116,7 +116,9 @@ internal sealed record ResultDocument(
     /// <summary>The same answer, with its clusters numbered as an earlier one's.</summary>
     public ResultDocument NumberedLike(ResultDocument earlier)
     {
-        var order = Landmarks.Of(earlier).Order(ToMixture(), Analysis?.Clusters.Select(cluster => cluster.Components));
+        var order = Landmarks
+            .Of(earlier)
+            .Order(ToMixture(), Data.Columns, Analysis?.Clusters.Select(cluster => cluster.Components));
         return Analysis is null
             ? this with
             {

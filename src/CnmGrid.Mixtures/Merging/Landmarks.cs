@@ -6,7 +6,8 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>
 /// A point within each cluster of an earlier answer, in the order of their numbers and in the data's own units.
 /// </summary>
-internal sealed record Landmarks(IReadOnlyList<double[]> Points)
+/// <param name="Columns">The name of each of a point's values.</param>
+internal sealed record Landmarks(IReadOnlyList<string> Columns, IReadOnlyList<double[]> Points)
 {
     /// <summary>
     /// A landmark need only lie well within its cluster, and more digits would make the command long.
@@ -19,19 +20,24 @@ internal sealed record Landmarks(IReadOnlyList<double[]> Points)
         var mixture = saved.ToMixture();
         var heaviest = saved.Analysis?.Clusters.Select(cluster => cluster.Components[0])
             ?? Enumerable.Range(0, saved.ClusterCount);
-        return new([.. heaviest.Select(mixture.CentreOf)]);
+        return new(saved.Data.Columns, [.. heaviest.Select(mixture.CentreOf)]);
     }
 
     /// <summary>
     /// For each number, the cluster that gets it. Numbers have no holes, so a cluster whose old one is too high takes a
     /// free one.
     /// </summary>
+    /// <param name="columns">The mixture's. One that the points lack is a gap in them.</param>
     /// <param name="clusters">Each cluster's components; null if each component is a cluster.</param>
-    public int[] Order(Mixture mixture, IEnumerable<IReadOnlyList<int>>? clusters = null)
+    public int[] Order(Mixture mixture, IReadOnlyList<string> columns, IEnumerable<IReadOnlyList<int>>? clusters = null)
     {
         IReadOnlyList<int>[] members = [.. clusters ?? mixture.Components.Select((_, g) => (IReadOnlyList<int>)[g])];
         var all = Enumerable.Range(0, members.Length);
-        if (Points.Any(point => point.Length != mixture.Columns) || mixture.Components[0].Label is not null)
+        var names = Columns.ToList();
+        int[] places = [.. columns.Select(column => names.IndexOf(column))];
+        var shared = places.Count(place => place >= 0);
+        var canPlace = shared == places.Length || (shared > 0 && mixture.TakesGaps);
+        if (!canPlace || mixture.Components[0].Label is not null)
         {
             return [.. all];
         }
@@ -41,7 +47,7 @@ internal sealed record Landmarks(IReadOnlyList<double[]> Points)
         double[] Claims(double[] point)
         {
             var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Predict(point, Known.Nothing, fits);
+            mixture.Predict(Array.ConvertAll(places, j => j < 0 ? double.NaN : point[j]), Known.Nothing, fits);
             var probabilities = ComponentFit.Probabilities(fits);
             return Array.ConvertAll(members, components =>
                 components.Sum(g => probabilities[g] / (1 + fits[g].SquaredDistance))
@@ -58,13 +64,17 @@ internal sealed record Landmarks(IReadOnlyList<double[]> Points)
         ];
     }
 
-    public override string ToString() =>
-        string.Join(
-            ';',
-            Points.Select(point =>
-                string.Join(',', point.Select(value => value.ToString(Digits, CultureInfo.InvariantCulture)))
-            )
+    /// <summary>A small table, as in x,y;1,2;5,6. The names are escaped as in a URL.</summary>
+    public override string ToString()
+    {
+        var points = Points.Select(point =>
+            point.Select(value => value.ToString(Digits, CultureInfo.InvariantCulture))
         );
+        return string.Join(
+            ';',
+            points.Prepend(Columns.Select(Uri.EscapeDataString)).Select(line => string.Join(',', line))
+        );
+    }
 
     internal static Landmarks Parse(string text)
     {
@@ -72,10 +82,13 @@ internal sealed record Landmarks(IReadOnlyList<double[]> Points)
             double.TryParse(part, CultureInfo.InvariantCulture, out var value) && Math.Abs(value) <= Limits.Magnitude
                 ? value
                 : throw Fault();
-        var points = Array.ConvertAll(text.Split(';'), point => Array.ConvertAll(point.Split(','), Number));
-        return points.Length <= Limits.Clusters ? new Landmarks(points) : throw Fault();
+        var lines = Array.ConvertAll(text.Split(';'), line => line.Split(','));
+        var points = Array.ConvertAll(lines[1..], point => Array.ConvertAll(point, Number));
+        return points.Length is > 0 and <= Limits.Clusters && points.All(point => point.Length == lines[0].Length)
+            ? new Landmarks(Array.ConvertAll(lines[0], Uri.UnescapeDataString), points)
+            : throw Fault();
     }
 
     private static InputException Fault() =>
-        new("--number-like takes up to 100 points joined by semicolons, each with its values joined by commas.");
+        new("--number-like takes the columns' names and then up to 100 points, as in x,y;1,2;5,6.");
 }

@@ -10,13 +10,13 @@ internal sealed class NumberingStep : IResultStep
 {
     public Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds) =>
         result is { Analysis: not null, Options.NumberLike: { } landmarks }
-            ? rounds.ComputeAsync(() => Renumber(result, landmarks))
+            ? rounds.ComputeAsync(() => Renumber(result, selection.AllRows.Columns, landmarks))
             : Task.FromResult(result);
 
-    private static SearchResult Renumber(SearchResult result, Landmarks landmarks)
+    private static SearchResult Renumber(SearchResult result, IReadOnlyList<string> columns, Landmarks landmarks)
     {
         var analysis = result.Analysis!;
-        var order = landmarks.Order(result.Mixture, analysis.Clusters.Select(cluster => cluster.Components));
+        var order = landmarks.Order(result.Mixture, columns, analysis.Clusters.Select(cluster => cluster.Components));
         return result with { Analysis = analysis.Reordered(order), Options = result.Options.NumberedBy(order) };
     }
 }

@@ -242,12 +242,12 @@ public sealed record SearchOptions
     [Option(41, "chooseFamilies", Affects.Search, "Let only these families win.")]
     public IReadOnlyList<Family>? ChooseFamilies { get; init; }
 
-    /// <summary>How a rerun keeps the numbers of an earlier analysis's clusters.</summary>
+    /// <summary>How a rerun keeps the numbers of an earlier answer's clusters.</summary>
     [Option(
         42,
         "numberLike",
         Affects.Search,
-        "Number an analysis's clusters after the ones that hold these points, as in 1,2;5,6.",
+        "Number the clusters after the ones that hold these points, as in x,y;1,2;5,6.",
         ValueName = "points"
     )]
     internal Merging.Landmarks? NumberLike { get; init; }

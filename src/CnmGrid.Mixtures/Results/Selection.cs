@@ -39,7 +39,7 @@ internal sealed record Selection(
         var estimate = grid.Data.InCanonicalOrder(winner.Best!.Estimate!);
         if (options is { IsAnalysis: false, NumberLike: { } landmarks })
         {
-            var order = landmarks.Order(grid.MixtureOf(winner));
+            var order = landmarks.Order(grid.MixtureOf(winner), data.Source.Columns);
             estimate = estimate.With([.. order.Select(g => estimate.Clusters[g])]);
             options = options.NumberedBy(order);
         }

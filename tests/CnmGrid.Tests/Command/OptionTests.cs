@@ -49,10 +49,13 @@ public class OptionTests
             ChooseComponents = 3,
             ChooseStructures = [Structure.EEE],
             ChooseFamilies = [Family.T],
-            NumberLike = new([
-                [1, 2],
-                [3, 4],
-            ]),
+            NumberLike = new(
+                ["x", "y, z"],
+                [
+                    [1, 2],
+                    [3, 4],
+                ]
+            ),
         },
         Columns = ["a"],
         Exclude = ["c"],

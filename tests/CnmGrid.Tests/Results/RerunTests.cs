@@ -109,6 +109,27 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         Assert.DoesNotContain("will replace", (await RunAsync(fit)).Errors);
     }
 
+    [Theory]
+    [InlineData("analyze", new[] { 2, 1 })]
+    [InlineData("analyze", new[] { 2 })]
+    [InlineData("fit", new[] { 2, 1 })]
+    public async Task Numbers_are_kept_when_columns_move_or_go(string command, int[] columns)
+    {
+        string[] before = ["id,x;%,y", .. Blob("a", 0, 20, 60), .. Blob("b", 20, 0, 40)];
+        string[] after = [before[0], .. Blob("a", 0, 20, 40), .. Blob("b", 20, 0, 60)];
+        var moved = after.Select(line => string.Join(',', columns.Prepend(0).Select(j => line.Split(',')[j])));
+        await RunAsync([
+            command,
+            _folder.Write("old.csv", string.Join('\n', before)),
+            .. command == "fit" ? Small : (string[])[],
+            "--clusters",
+            2,
+        ]);
+        var data = _folder.Write("new.csv", string.Join('\n', moved));
+        await RunAsync(["rerun", "old.cnmgrid", "--data", data, "--keep-numbers"]);
+        Assert.StartsWith("1,1,", File.ReadLines(_folder["old.cnmgrid/rows.csv"]).ElementAt(1));
+    }
+
     [Fact]
     public async Task The_cluster_that_stays_keeps_its_number_when_its_neighbour_vanishes()
     {
