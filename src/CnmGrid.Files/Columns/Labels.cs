@@ -20,7 +20,7 @@ internal sealed class Labels(string option, string name, int column, int rows, i
     public void Read(int row, Record record)
     {
         // "None" or "-" can name a class, so only the plainest marks count as missing here.
-        var text = record[column].Text;
+        var text = (missesOnlyBlanks ? record.AsWritten(column) : record[column]).Text;
         if (text is "" || (!missesOnlyBlanks && text is "?" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL"))
         {
             Codes[row] = -1;

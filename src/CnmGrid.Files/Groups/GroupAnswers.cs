@@ -38,7 +38,7 @@ internal sealed class GroupAnswers : IRowAnswers
 
     public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
     {
-        var group = row[_by].Text;
+        var group = row.AsWritten(_by).Text;
         if (!_models.TryGetValue(group, out var found) || found.Model.Take(values) is not { } taken)
         {
             return null;

@@ -76,6 +76,9 @@ internal readonly record struct Record(long Line, Field[] Fields)
 
     public Field this[int column] => column < Fields.Length ? Fields[column] : new Field("");
 
+    /// <summary>A cell that --na leaves alone, such as a name.</summary>
+    public Field AsWritten(int column) => column < Written.Length ? Written[column] : new Field("");
+
     /// <summary>The number of fields up to the last one that is not empty.</summary>
     public int Extent
     {

@@ -42,7 +42,7 @@ internal sealed class CarriedColumns
         {
             if (_places[c] < 0)
             {
-                csv.Text(_carried[c] < row.Written.Length ? row.Written[_carried[c]] : new Field(""));
+                csv.Text(row.AsWritten(_carried[c]));
             }
             else if (double.IsNaN(values[_places[c]]))
             {

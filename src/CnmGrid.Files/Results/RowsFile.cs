@@ -82,7 +82,7 @@ internal sealed class RowsFile
                     continue;
                 }
 
-                var name = _naming < 0 ? new Field("") : row[_naming];
+                var name = _naming < 0 ? new Field("") : row.AsWritten(_naming);
                 var assigned = new AssignedRow(
                     number,
                     row,

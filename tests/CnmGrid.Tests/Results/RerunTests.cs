@@ -131,6 +131,19 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
+    public async Task A_group_or_an_id_that_looks_like_a_missing_code_keeps_its_name()
+    {
+        var rows = Blob("a", 0, 0, 120).Select((line, i) => $"{i},{98 + (i % 2)}{line[line.IndexOf(',')..]}");
+        var path = _folder.Write("t.csv", string.Join('\n', rows.Prepend("id,store,x,y")));
+        await RunAsync(["analyze", path, .. Small, "--by", "store", "--id", "id", "--na", "98,99"]);
+        Assert.Equal(
+            ["store", "98", "99"],
+            File.ReadLines(_folder["t.cnmgrid/groups.csv"]).Select(line => line.Split(',')[0])
+        );
+        Assert.StartsWith("Nothing changed", (await RunAsync(["rerun", "t.cnmgrid"])).Output);
+    }
+
+    [Fact]
     public async Task The_cluster_that_stays_keeps_its_number_when_its_neighbour_vanishes()
     {
         await RunAsync([
