@@ -1,5 +1,7 @@
+using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
+using CnmGrid.Files.Scoring;
 using CnmGrid.Mixtures.Merging;
 
 namespace CnmGrid.Files.Reruns;
@@ -45,13 +47,20 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
         }
     }
 
-    private static Dictionary<(string, string), EarlierRow?> Read(Table table, string id, string? by)
+    private Dictionary<(string, string), EarlierRow?> Read(Table table, string id, string? by)
     {
-        int Ours(string name) => Columns.ColumnNames.Find(table.Names, name, RowsFile.FileName);
-        int Theirs(string name) =>
-            table.Names.Contains(RowsFile.ClashPrefix + name)
-                ? Theirs(RowsFile.ClashPrefix + name)
-                : Ours(CsvOutput.Disarmed(name));
+        var answer = Result.Answers().First().Answer;
+        string[] ours = ["row", .. new RowModel(answer, answer.Data.Columns).Layout.Headings];
+        string[] theirs = [.. table.Names.Select((name, j) => j < ours.Length ? "" : name)];
+        int Ours(string name) => ColumnNames.Find(table.Names, name, RowsFile.FileName);
+        int Theirs(string name)
+        {
+            var mayClash = ColumnNames.Matches([.. ours, .. ModelAnswers.OptionalHeadings], name).Count > 0;
+            return mayClash && ColumnNames.Matches(theirs, RowsFile.ClashPrefix + name) is [var renamed, ..]
+                ? renamed
+                : ColumnNames.Find(theirs, CsvOutput.Disarmed(name), RowsFile.FileName);
+        }
+
         var cluster = Ours("cluster");
         var outlier = Ours("outlier");
         var name = Theirs(id);

@@ -26,6 +26,9 @@ internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<do
 /// <summary>One model's answers, with each row's label, its flags in a bootstrap, and its gaps filled.</summary>
 internal sealed class ModelAnswers : IRowAnswers
 {
+    private const string Label = "label";
+    private const string OutlierFrequency = "outlier_frequency";
+
     private readonly RowModel _model;
     private readonly FittedRows? _fitted;
     private readonly bool _hasLabels;
@@ -45,11 +48,14 @@ internal sealed class ModelAnswers : IRowAnswers
         Headings =
         [
             .. _model.Layout.Headings,
-            .. _hasLabels ? (string[])["label"] : [],
-            .. fitted?.OutlierFrequencies is null ? [] : (string[])["outlier_frequency"],
+            .. _hasLabels ? (string[])[Label] : [],
+            .. fitted?.OutlierFrequencies is null ? [] : (string[])[OutlierFrequency],
             .. _imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
         ];
     }
+
+    /// <summary>Those that only some results have, after their model's own.</summary>
+    public static IReadOnlyList<string> OptionalHeadings { get; } = [Label, OutlierFrequency];
 
     public IReadOnlyList<string> Headings { get; }
 

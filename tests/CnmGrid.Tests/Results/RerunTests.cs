@@ -143,6 +143,20 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         Assert.StartsWith("Nothing changed", (await RunAsync(["rerun", "t.cnmgrid"])).Output);
     }
 
+    [Theory]
+    [InlineData("id,input_id", "id")]
+    [InlineData("row,other", "Row")]
+    [InlineData("Row,other", "row")]
+    public async Task Rows_are_matched_by_the_named_column_beside_one_with_a_like_name(string names, string id)
+    {
+        var rows = Blob("a", 0, 0, 50).Select((line, i) => $"r{i},{line}");
+        var path = _folder.Write("t.csv", string.Join('\n', rows.Prepend($"{names},x,y")));
+        await RunAsync(["analyze", path, .. Small, "--id", id]);
+        await RunAsync(["rerun", "t.cnmgrid"]);
+        using var file = File.OpenRead(_folder["t.cnmgrid/changes.json"]);
+        Assert.Equal(new(id, Matched: 50, New: 0, Gone: 0, Unnamed: 0), Changes.Read(file).Matching);
+    }
+
     [Fact]
     public async Task The_cluster_that_stays_keeps_its_number_when_its_neighbour_vanishes()
     {
