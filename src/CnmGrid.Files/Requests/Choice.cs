@@ -52,6 +52,8 @@ internal sealed record Choice(
 
         if (Clusters is { } count && search.ToOptions().Merge.IsOn)
         {
+            // An earlier choice of components may have too few to cut.
+            chosen["chooseComponents"] = Components;
             chosen["merge"] = Merge.To(count).ToString();
         }
         else if (Clusters is not null)
