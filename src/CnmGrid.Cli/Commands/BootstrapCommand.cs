@@ -45,17 +45,17 @@ internal sealed class BootstrapCommand : ExampleCommand
                 using var tracing = Telemetry.ForCommand();
                 var named = parsed.GetRequiredValue(search);
                 var count = parsed.GetValue(replicates) ?? UsualReplicates;
-                using var client = RerunCommand.ServerFor([named], parsed, server, data);
+                using var client = StoredSearches.ServerFor([named], parsed, server, data);
                 if (client is null)
                 {
                     var before = ResultDocument.Load(named);
                     var cores = parsed.GetValue(threads);
-                    var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
+                    var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
                     var target = parsed.GetValue(folder) ?? home;
                     Summary.Print(
                         target,
                         parsed.GetValue(json),
-                        await RunFlags.RunHereAsync(
+                        await LocalRun.RunAsync(
                             path,
                             before.Options.With("bootstrap", count),
                             target,

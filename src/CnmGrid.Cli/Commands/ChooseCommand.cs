@@ -57,15 +57,15 @@ internal sealed class ChooseCommand : ExampleCommand
                 );
                 var named = parsed.GetRequiredValue(search);
                 var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
-                using var client = RerunCommand.ServerFor([named], parsed, server, data);
+                using var client = StoredSearches.ServerFor([named], parsed, server, data);
                 var shown = 0;
                 if (client is null)
                 {
                     var before = ResultDocument.Load(named);
                     var request = choice.ApplyTo(before.Options);
-                    var (home, path) = await RerunCommand.LocateAsync(named, parsed.GetValue(data));
+                    var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
                     await FolderStore.ShareFitsAsync(home, target);
-                    shown = await RunFlags.RunHereAsync(
+                    shown = await LocalRun.RunAsync(
                         path,
                         request,
                         target,

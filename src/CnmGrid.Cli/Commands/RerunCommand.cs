@@ -4,7 +4,6 @@ using CnmGrid.Files.Reruns;
 using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
-using CnmGrid.Server.Searches;
 using CnmGrid.Storage;
 
 namespace CnmGrid.Cli.Commands;
@@ -52,7 +51,7 @@ internal sealed class RerunCommand : ExampleCommand
                 using var tracing = Telemetry.ForCommand();
                 var named = parsed.GetValue(searches) ?? [];
                 var every = parsed.GetValue(all);
-                using var client = ServerFor(named, parsed, server);
+                using var client = StoredSearches.ServerFor(named, parsed, server);
                 if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
                 {
                     throw new InputException(
@@ -80,66 +79,15 @@ internal sealed class RerunCommand : ExampleCommand
         );
     }
 
-    /// <summary>
-    /// The server that holds the named searches. A result on this machine is run here, whatever CNMGRID_SERVER says.
-    /// </summary>
-    public static ApiClient? ServerFor(
-        string[] named,
-        ParseResult parsed,
-        Option<string?> server,
-        Option<string?>? movedData = null
-    )
-    {
-        if (
-            Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName)))
-            is not { } local
-        )
-        {
-            return
-                movedData is not null
-                && parsed.GetValue(movedData) is not null
-                && !string.IsNullOrEmpty(parsed.GetSetting(server))
-                ? throw new InputException("A server keeps the search's data, so leave --data out.")
-                : ApiClient.Open(parsed.GetSetting(server));
-        }
-
-        return parsed.GetValue(server) is null
-            ? null
-            : throw new InputException(
-                $"'{local}' is a result on this machine, so leave --server out. "
-                    + "A server takes a search's id, which 'cnmgrid searches list' shows."
-            );
-    }
-
-    /// <summary>
-    /// A stored result's folder, and the file to fit: the one given, or else the one that the folder was last fitted
-    /// from.
-    /// </summary>
-    public static async Task<(string Folder, string Data)> LocateAsync(string stored, string? data)
-    {
-        var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
-        return (
-            home,
-            data
-                ?? (
-                    await FolderStore.LastInputAsync(home) is { } last and not "-"
-                        ? last
-                        : throw new InputException(
-                            "The result does not say where its data is. Name the file with --data."
-                        )
-                )
-        );
-    }
-
     private static async Task RunHereAsync(string stored, string? data, string? folder, Rerun order, int? threads)
     {
         var before = ResultJson.Load(stored);
-        (var home, data) = await LocateAsync(stored, data);
+        (var home, data) = await StoredSearches.LocateAsync(stored, data);
         folder ??= home;
         var rows = Path.Combine(home, RowsFile.FileName);
         var earlier = new Earlier(before, File.Exists(rows) ? () => File.OpenRead(rows) : null);
         var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id);
-        var shown = await RunFlags.RunHereAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
+        var shown = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
         await using var changes = File.OpenRead(Path.Combine(folder, Changes.FileName));
         Terminal.Print(Terminal.Wrap(Changes.Read(changes).Sentences));
         Terminal.Warn(ResultJson.Load(folder).Warnings.Skip(shown));

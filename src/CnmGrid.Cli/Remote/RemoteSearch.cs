@@ -38,7 +38,7 @@ internal static class RemoteSearch
         try
         {
             ResultFolder.Prepare(folder);
-            Commands.RunFlags.AnnounceReplacing(folder);
+            Overwrites.Announce(folder);
             await FollowAsync(client, search);
         }
         catch (OperationCanceledException)
