@@ -22,7 +22,10 @@ internal static class Overwrites
     /// <summary>The path of the input, unless the results would take its place.</summary>
     public static string Spared(string path, string folder, SearchRequest request) =>
         path.Length > 0
-        && JobFiles.For(request).Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
+        && JobFiles
+            .For(request)
+            .Concat(ResultFolder.StaleIn(folder))
+            .Any(name => Path.GetFullPath(Path.Combine(folder, name)) == Path.GetFullPath(path))
             ? throw new InputException($"The results would overwrite '{path}'. Choose another folder with --out.")
             : path;
 }

@@ -17,6 +17,17 @@ internal sealed class ResultFolder(string path) : IDisposable
 
     private readonly List<(FileStream Stream, string Target)> _pending = [];
 
+    /// <summary>
+    /// The names of what an earlier search left, which would pass for the next one's and so is removed.
+    /// </summary>
+    public static IEnumerable<string> StaleIn(string folder) =>
+        from file in Occasional
+        let path = Path.Combine(folder, file.Name)
+        where
+            File.Exists(path)
+            && File.ReadLines(path).Take(5).Any(line => line.Contains(file.Mark, StringComparison.Ordinal))
+        select file.Name;
+
     /// <summary>Creates the folder and proves that it can be written, before any work is spent.</summary>
     public static void Prepare(string path)
     {
@@ -56,17 +67,9 @@ internal sealed class ResultFolder(string path) : IDisposable
             stream.Dispose();
         }
 
-        // What an earlier search left would pass for this one's.
-        foreach (var (name, mark) in Occasional)
+        foreach (var name in StaleIn(path))
         {
-            var stale = Path.Combine(path, name);
-            if (
-                File.Exists(stale)
-                && File.ReadLines(stale).Take(5).Any(line => line.Contains(mark, StringComparison.Ordinal))
-            )
-            {
-                File.Delete(stale);
-            }
+            File.Delete(Path.Combine(path, name));
         }
 
         _pending.ForEach(file => File.Move(file.Stream.Name, file.Target, overwrite: true));

@@ -143,6 +143,18 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         Assert.StartsWith("Nothing changed", (await RunAsync(["rerun", "t.cnmgrid"])).Output);
     }
 
+    [Fact]
+    public async Task A_search_does_not_remove_its_own_input_as_a_stale_table_of_groups()
+    {
+        var rows = Blob("a", 0, 0, 50).Select(line => $"{line},done,1,0,VVV,5,");
+        var path = _folder.Write(
+            "groups.csv",
+            string.Join('\n', rows.Prepend($"store,x,{Files.Groups.GroupFiles.Headings}"))
+        );
+        Assert.Contains("would overwrite", await RefusalAsync("analyze", path, "--out", "."));
+        Assert.True(File.Exists(path));
+    }
+
     [Theory]
     [InlineData("id,input_id", "id")]
     [InlineData("row,other", "Row")]
@@ -206,6 +218,9 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     /// <summary>The column of ids has the name of one that rows.csv adds.</summary>
     private string Write(string name, string[] lines) =>
         _folder.Write(name, string.Join('\n', lines.Prepend("cluster,x,y")));
+
+    private async Task<string> RefusalAsync(params object[] arguments) =>
+        (await new Child(Shell.Program, arguments, _folder.Path).EndedAsync()).Errors;
 
     private Task<Child> RunAsync(object[] arguments, Api api = null) => _folder.RunAsync(arguments, api);
 }
