@@ -45,16 +45,10 @@ internal static class StoredSearches
     public static async Task<(string Folder, string Data)> LocateAsync(string stored, string? data)
     {
         var home = Directory.Exists(stored) ? stored : Path.GetDirectoryName(Path.GetFullPath(stored))!;
+        data ??= await FolderStore.LastInputAsync(home);
         return (
             home,
-            data
-                ?? (
-                    await FolderStore.LastInputAsync(home) is { } last and not "-"
-                        ? last
-                        : throw new InputException(
-                            "The result does not say where its data is. Name the file with --data."
-                        )
-                )
+            data ?? throw new InputException("The result does not say where its data is. Name the file with --data.")
         );
     }
 }

@@ -11,6 +11,7 @@ using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
+using CnmGrid.Server.Searches;
 using CnmGrid.Storage;
 
 namespace CnmGrid.Cli.Remote;
@@ -177,8 +178,9 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         }
     }
 
+    /// <param name="input">The file that was searched, if it is on this machine.</param>
     /// <returns>What <see cref="FindChangesAsync"/> gives.</returns>
-    public async Task<byte[]?> DownloadAsync(SearchStatus search, string folder)
+    public async Task<byte[]?> DownloadAsync(SearchStatus search, string folder, string? input = null)
     {
         ResultFolder.Prepare(folder);
         using var files = new ResultFolder(folder);
@@ -199,6 +201,14 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         }
 
         files.Commit();
+        try
+        {
+            await FolderStore.NoteInputAsync(folder, input, search.Options);
+        }
+        catch (InputException)
+        {
+            // A damaged store names no other file, and these results do not need it.
+        }
         return changes;
     }
 

@@ -16,23 +16,29 @@ internal static class RemoteSearch
     public static async Task<string> FitAsync(ApiClient client, string path, Submission order, string? folder)
     {
         using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
-        return await RunAsync(client, order with { DatasetId = await client.UploadAsync(path) }, folder);
+        return await RunAsync(client, order with { DatasetId = await client.UploadAsync(path) }, folder, path);
     }
 
     /// <summary>The same, for data that the server has.</summary>
-    public static async Task<string> RunAsync(ApiClient client, Submission order, string? folder)
+    public static async Task<string> RunAsync(ApiClient client, Submission order, string? folder, string? input = null)
     {
         var search = await client.StartAsync("searches", order);
         if (folder is not null)
         {
-            await FetchAsync(client, search, folder, order.Fresh);
+            await FetchAsync(client, search, folder, order.Fresh, input);
         }
 
         return search.Id;
     }
 
     /// <summary>Waits for a search that has just been started, and fetches its results into a folder.</summary>
-    public static async Task FetchAsync(ApiClient client, SearchStatus search, string folder, bool fresh)
+    public static async Task FetchAsync(
+        ApiClient client,
+        SearchStatus search,
+        string folder,
+        bool fresh,
+        string? input = null
+    )
     {
         Terminal.Note($"Started search {search.Id}.");
         try
@@ -49,7 +55,7 @@ internal static class RemoteSearch
             throw;
         }
 
-        await client.DownloadAsync(search, folder);
+        await client.DownloadAsync(search, folder, input);
     }
 
     /// <exception cref="NoModelException">The search failed or was cancelled.</exception>

@@ -10,6 +10,9 @@ internal sealed class FolderStore(string folder) : IDisposable
 
     private const string Tenant = "local";
 
+    /// <summary>The path of standard input, and of any other data that cannot be read again.</summary>
+    private const string NoFile = "-";
+
     /// <summary>Enough to go back and forth between a few sets of options, without the file growing for ever.</summary>
     private const int RunsKept = 5;
 
@@ -29,8 +32,22 @@ internal sealed class FolderStore(string folder) : IDisposable
             await own.Store.Database.PrepareAsync(upgrades: true);
             var searches = await own.Store.Searches.ListAsync(Tenant, null, RunsKept);
             var last = searches.Find(search => search.State == SearchState.Done);
-            return last is null ? null : (await own.Store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name;
+            var path = last is null ? null : (await own.Store.Datasets.GetAsync(Tenant, last.Order.Dataset)).Name;
+            return path == NoFile ? null : path;
         });
+    }
+
+    /// <summary>
+    /// Notes where a result that was computed elsewhere came from, so that a rerun does not take an earlier run's file.
+    /// </summary>
+    /// <param name="path">Null if it is not known.</param>
+    public static async Task NoteInputAsync(string folder, string? path, SearchRequest request)
+    {
+        if (File.Exists(Path.Combine(folder, FileName)))
+        {
+            using var own = new FolderStore(folder);
+            await own.Store.Runs.FinishAsync(await own.AddSearchAsync(path ?? NoFile, request, fresh: false), []);
+        }
     }
 
     /// <summary>Gives another folder a copy of a folder's fits, in place of its own, which only save time.</summary>
@@ -46,6 +63,12 @@ internal sealed class FolderStore(string folder) : IDisposable
         Files.Results.ResultFolder.Prepare(to);
         using var own = new FolderStore(from);
         await own.ExplainingFaultsAsync(() => ((SqliteDatabase)own.Store.Database).CopyToAsync(target));
+
+        // The result that is there until the new one is written did not come from the other folder's file.
+        if (File.Exists(Path.Combine(to, Files.Results.ResultDocument.FileName)))
+        {
+            await NoteInputAsync(to, path: null, new SearchRequest());
+        }
     }
 
     /// <summary>Stores a search of the file at <paramref name="path"/>, and forgets the oldest ones.</summary>
@@ -59,7 +82,8 @@ internal sealed class FolderStore(string folder) : IDisposable
                 await Store.Datasets.DeleteAsync(Tenant, old.Id);
             }
 
-            var dataset = await Store.Datasets.AddAsync(Tenant, path, "", content: null, idempotencyKey: null);
+            var whole = path == NoFile ? path : Path.GetFullPath(path);
+            var dataset = await Store.Datasets.AddAsync(Tenant, whole, "", content: null, idempotencyKey: null);
             var search = await Store.Searches.AddAsync(
                 Tenant,
                 new NewSearch(dataset.Id, request.ToJson(), fresh),

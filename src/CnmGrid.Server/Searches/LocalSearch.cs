@@ -53,8 +53,7 @@ internal abstract class LocalSearch(string folder) : IDisposable
     public Task<SearchPulse> RunAsync(LocalJob job, Action<SearchPulse> progress, CancellationToken cancellation)
     {
         ResultFolder.Prepare(folder);
-        var path = job.Path == "-" ? job.Path : Path.GetFullPath(job.Path);
-        var storing = Task.Run(() => _store.AddSearchAsync(path, job.Request, job.Fresh), CancellationToken.None);
+        var storing = Task.Run(() => _store.AddSearchAsync(job.Path, job.Request, job.Fresh), CancellationToken.None);
         return RunAsync(
             job,
             new HostedJob(job.Job, new FolderPublisher(folder, Store, job)),

@@ -170,6 +170,21 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
+    public async Task A_rerun_never_takes_the_file_of_a_result_that_was_replaced()
+    {
+        var api = await node.AddTenantAsync();
+        var first = Write("a.csv", [.. Blob("a", 0, 0, 50)]);
+        var second = Write("b.csv", [.. Blob("b", 0, 0, 60)]);
+        await RunAsync(["analyze", first, .. Small]);
+        await RunAsync(["analyze", first, .. Small, "--out", "d"]);
+        await RunAsync(["analyze", second, .. Small, "--out", "d"], api);
+        Assert.StartsWith("Nothing changed", (await RunAsync(["rerun", "d"])).Output);
+
+        Assert.Contains("no sound fit", await RefusalAsync("choose", "a.cnmgrid", "--clusters", 50, "--out", "d"));
+        Assert.Contains("Name the file with --data", await RefusalAsync("rerun", "d"));
+    }
+
+    [Fact]
     public async Task The_cluster_that_stays_keeps_its_number_when_its_neighbour_vanishes()
     {
         await RunAsync([
