@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
@@ -6,13 +7,32 @@ namespace CnmGrid.Mixtures;
 /// A Box–Cox power of one column. It leaves the pivot where it is, with a slope of 1 there. Beyond its two ends it goes
 /// on as a straight line, so it takes any number, and a far row stays far.
 /// </summary>
-/// <param name="Power">0 for the logarithm.</param>
-/// <param name="Origin">The power is taken of a value's distance above this.</param>
-/// <param name="Pivot">The column's median.</param>
-/// <param name="Lowest">The lower end of the curve.</param>
-/// <param name="Highest">The upper end of the curve.</param>
-public sealed record ColumnTransform(double Power, double Origin, double Pivot, double Lowest, double Highest)
+public sealed record ColumnTransform
 {
+    [JsonConstructor]
+    internal ColumnTransform(double power, double origin, double pivot, double lowest, double highest)
+    {
+        Power = power;
+        Origin = origin;
+        Pivot = pivot;
+        Lowest = lowest;
+        Highest = highest;
+    }
+
+    /// <summary>0 for the logarithm.</summary>
+    public double Power { get; }
+
+    /// <summary>The power is taken of a value's distance above this.</summary>
+    public double Origin { get; }
+
+    /// <summary>The column's median.</summary>
+    public double Pivot { get; }
+
+    /// <summary>The lower end of the curve.</summary>
+    public double Lowest { get; }
+
+    /// <summary>The upper end of the curve.</summary>
+    public double Highest { get; }
     internal bool IsValid =>
         Math.Abs(Power) <= 2
         && Origin < Lowest

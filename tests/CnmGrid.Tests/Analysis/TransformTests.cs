@@ -20,7 +20,7 @@ public class TransformTests
         Check.ForAll(Gen.Select(Gen.Int[-2, 4].Select(halves => halves / 2.0), Gen.Double[-50, 200]), 500, example =>
         {
             var (power, value) = example;
-            var curve = new ColumnTransform(power, Origin: -2, Pivot: 5, Lowest: -1, Highest: 100);
+            var curve = new ColumnTransform(power, origin: -2, pivot: 5, lowest: -1, highest: 100);
             Check.Close(value, curve.Invert(curve.Apply(value)), 1e-8);
             Check.Close(curve.Slope(value), (curve.Apply(value + 1e-5) - curve.Apply(value - 1e-5)) / 2e-5, 1e-4);
         });
