@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Merging;
+
 namespace CnmGrid.Files.Results;
 
 /// <summary>One cluster in words.</summary>
@@ -19,9 +21,6 @@ internal static class Findings
 {
     /// <summary>The remark on a number of clusters that the data support about as well.</summary>
     private const string NearTie = "a near tie";
-
-    /// <summary>A difference in the criterion below this is not strong evidence (Kass and Raftery, 1995).</summary>
-    private const double NearScore = 6;
 
     private const int MostTraits = 3;
 
@@ -110,13 +109,15 @@ internal static class Findings
         }
 
         string Gap(double behind) =>
-            Math.Abs(behind) < NearScore
+            Math.Abs(behind) < MergeStep.NearScore
                 ? NearTie
                 : $"{Math.Abs(behind):N0} {(behind < 0 ? "better" : "worse")} by {result.Criterion.Label}";
         return
         [
             .. levels
-                .Where(level => level.Key != count && (Math.Abs(level.Key - count) == 1 || level.Value < NearScore))
+                .Where(level =>
+                    level.Key != count && (Math.Abs(level.Key - count) == 1 || level.Value < MergeStep.NearScore)
+                )
                 .OrderBy(level => level.Key)
                 .Select(level => new Alternative(level.Key, Gap(level.Value))),
         ];

@@ -16,7 +16,7 @@ internal sealed class MergeStep : AnalysisStep
     /// <summary>
     /// A model within this much BIC is a near tie. It is where strong evidence starts (Kass and Raftery, 1995).
     /// </summary>
-    private const double NearScore = 6;
+    public const double NearScore = 6;
 
     /// <summary>How many of the next best models are asked whether a border is steady.</summary>
     private const int Rivals = 10;
