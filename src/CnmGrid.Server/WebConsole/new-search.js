@@ -27,11 +27,12 @@ async function take(chosen) {
   await applyMethod();
 }
 
-// The methods differ in these two defaults, which decide how the file reads.
+// The methods differ in these defaults. The first two decide how the file reads.
 async function applyMethod() {
   const { missing, tidy } = $('reading-form').elements;
   tidy.checked = $('method').value === 'analyze';
   missing.value = tidy.checked ? 'model' : 'drop';
+  $('order').elements.standardize.checked = tidy.checked;
   if (dataset) await inspect();
 }
 
@@ -97,7 +98,7 @@ async function start() {
       clusters: range(fields),
       effort: fields.effort.value,
       families: text('families') && [text('families')],
-      standardize: fields.standardize.checked || undefined,
+      standardize: fields.standardize.checked,
       bootstrap: fields.bootstrap.checked ? 199 : undefined,
     },
   });

@@ -169,6 +169,7 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await page.Locator("[name=searchName]").FillAsync("All <stores>");
         await page.Locator("[name=tags]").FillAsync("retail, 2027");
         await page.GetByLabel("Effort").SelectOptionAsync("quick");
+        await Expect(page.Locator("[name=standardize]")).ToBeCheckedAsync();
         await browser.LookAsync("console-reuse");
         await ClickAsync("Start search");
         await Expect(answer).ToContainTextAsync("The worst outliers");
