@@ -105,6 +105,12 @@ def test_a_row_of_totals_shifts_no_answer():
     assert model.labels_.index.equals(frame.index) and model.labels_[:60:2].nunique() == 1
 
 
+def test_the_commands_server_variable_sends_no_table_away(monkeypatch):
+    monkeypatch.setenv("CNMGRID_SERVER", os.environ["TEST_SERVER"])
+    monkeypatch.setenv("CNMGRID_API_KEY", "wrong")
+    assert Analysis(**SMALL).fit(pd.read_csv(EXAMPLES / "faithful.csv")).n_clusters_ == 2
+
+
 def test_groups():
     frame = pd.DataFrame(blobs(123), columns=["a", "b"]).assign(store=[7] * 60 + [8] * 60 + [9, 9, np.nan])
     model = Analysis(by="store", **SMALL).fit(frame)

@@ -70,9 +70,17 @@ def stop(process: subprocess.Popen[bytes]) -> None:
 def run(arguments: list[str], folder: Path, progress: bool) -> str:
     """Runs a search in a folder, and returns its summary."""
     summary = folder / "summary.txt"
+
+    # Only the `server` parameter may send a table away.
+    environment = os.environ | {"CNMGRID_SERVER": ""}
     with summary.open("wb") as output:
         process = subprocess.Popen(
-            [find(), *arguments], cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE
+            [find(), *arguments],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.PIPE,
         )
     try:
         lines = list(_follow(process, progress))

@@ -49,9 +49,13 @@ stop_program <- function(process) {
 # Runs a search in a folder, and returns the lines of its summary.
 run_program <- function(arguments, folder, progress) {
   summary <- file.path(folder, "summary.txt")
+
+  # Only the `server` argument may send a table away.
+  environment <- Sys.getenv()
   process <- processx::process$new(
     find_program(), enc2utf8(arguments),
-    wd = folder, stdout = summary, stderr = "|", encoding = "UTF-8"
+    wd = folder, stdout = summary, stderr = "|", encoding = "UTF-8",
+    env = unclass(environment)[names(environment) != "CNMGRID_SERVER"]
   )
   on.exit(stop_program(process))
   lines <- character()

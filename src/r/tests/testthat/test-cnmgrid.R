@@ -61,6 +61,13 @@ test_that("awkward names, gaps and groups survive", {
   expect_identical(suppressWarnings(predict(model, stores))$cluster, model$cluster)
 })
 
+test_that("the command's server variable sends no table away", {
+  key <- Sys.getenv("CNMGRID_API_KEY")
+  on.exit(Sys.setenv(CNMGRID_SERVER = "", CNMGRID_API_KEY = key))
+  Sys.setenv(CNMGRID_SERVER = Sys.getenv("TEST_SERVER"), CNMGRID_API_KEY = "wrong")
+  expect_setequal(small(cnm_analyze, faithful)$cluster, 1:2)
+})
+
 test_that("errors are R's own, and name arguments", {
   expect_error(cnm_analyze(faithful, max_iterations = "many"), "`max_iterations`", class = "cnmgrid_error")
   expect_error(cnm_analyze(faithful, tidy = "yes"), "TRUE or FALSE")
