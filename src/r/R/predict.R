@@ -27,6 +27,12 @@ predict.cnmgrid <- function(object, newdata, ...) {
   structure(as_rows(answers, object$rows), row.names = attr(table, "row.names"))
 }
 
+# JSON has no infinity, so that goes as text, for the program to read as it reads a file.
+json_numbers <- function(numbers) {
+  cells <- ifelse(is.infinite(numbers), paste0("\"", numbers, "\""), digits(numbers))
+  replace(cells, is.na(numbers), "null")
+}
+
 json_rows <- function(model, table) {
   known <- names(model$data)
   json <- function(text) {
@@ -41,7 +47,7 @@ json_rows <- function(model, table) {
     }
     column <- table[[place]]
     is_measured <- is.numeric(column) && !identical(name, model$result$options[["by"]])
-    paste0(json(name), ":", if (is_measured) ifelse(is.finite(column), digits(column), "null") else json(texts(column)))
+    paste0(json(name), ":", if (is_measured) json_numbers(column) else json(texts(column)))
   }
   fields <- lapply(c(model$result$data$columns, model$result$options[["by"]]), field)
   paste0("{", do.call(paste, c(fields, sep = ",")), "}")

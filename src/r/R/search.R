@@ -27,7 +27,7 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
   path <- function(name) file.path(folder, name)
   bytes <- function(name) readBin(path(name), "raw", file.size(path(name)))
 
-  write_table(table, options[["by"]], path("data.csv"))
+  write_table(table, unlist(options[c("by", "labels", "truth")]), path("data.csv"))
   for (name in names(fits)) writeBin(fits[[name]], path(name))
   summary <- run_program(c(command, "data.csv", "--out=.", reading_flags, flags), folder, progress)
 

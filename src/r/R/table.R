@@ -28,10 +28,11 @@ texts <- function(column) {
   ifelse(is.na(column), "", ifelse(suppressWarnings(as.double(short)) == column, short, digits(column)))
 }
 
-write_table <- function(table, by, path) {
+# `naming` lists the columns whose values are names, even if they are numbers.
+write_table <- function(table, naming, path) {
   quoted <- function(text) paste0("\"", gsub("\"", "\"\"", text, fixed = TRUE), "\"")
   cells <- lapply(seq_along(table), function(j) {
-    is_measured <- is.numeric(table[[j]]) && !tolower(names(table)[[j]]) %in% tolower(by)
+    is_measured <- is.numeric(table[[j]]) && !tolower(names(table)[[j]]) %in% tolower(naming)
     if (is_measured) digits(table[[j]]) else quoted(texts(table[[j]]))
   })
   lines <- c(paste(quoted(sent_names(names(table))), collapse = ","), do.call(paste, c(cells, sep = ",")))

@@ -10,6 +10,7 @@
   \code{cnm_fit} is the search of Punzo and McNicholas, over mixtures of contaminated normal distributions.
 
   \code{cnm_choose} gives another answer from a finished search, and reuses its fits. It drops any bootstrap.
+  With \code{by}, it searches again under that choice.
 }
 \usage{
 cnm_analyze(data, ..., server = NULL, threads = NULL, progress = interactive())

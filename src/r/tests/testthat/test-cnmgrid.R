@@ -68,6 +68,12 @@ test_that("the command's server variable sends no table away", {
   expect_setequal(small(cnm_analyze, faithful)$cluster, 1:2)
 })
 
+test_that("numbers as classes keep their names, and an infinite value is not taken for a gap", {
+  model <- small(cnm_analyze, cbind(faithful, dose = ifelse(faithful$eruptions > 3, 0.1, 0.3)), labels = "dose")
+  expect_setequal(model$rows$label, c("0.1", "0.3"))
+  expect_error(predict(model, data.frame(eruptions = Inf, waiting = 50)), "'Inf' for 'eruptions'")
+})
+
 test_that("errors are R's own, and name arguments", {
   expect_error(cnm_analyze(faithful, max_iterations = "many"), "`max_iterations`", class = "cnmgrid_error")
   expect_error(cnm_analyze(faithful, tidy = "yes"), "TRUE or FALSE")
