@@ -35,7 +35,8 @@ internal sealed record Projection(
     {
         var clusters = result.Best.Components;
         var p = result.Data.Columns.Count;
-        var centre = Vector<double>.Build.Dense(p, j => clusters.Sum(c => c.Weight * c.Mean[j]));
+        var total = clusters.Sum(c => c.Weight);
+        var centre = Vector<double>.Build.Dense(p, j => clusters.Sum(c => c.Weight * c.Mean[j]) / total);
         var within = Matrix<double>.Build.Dense(p, p, (j, k) => clusters.Sum(c => c.Weight * c.Covariance[j][k]));
         var spread = within.Diagonal().PointwiseSqrt();
         within.MapIndexedInplace((j, k, value) => (value / (spread[j] * spread[k])) + (j == k ? 1e-9 : 0));

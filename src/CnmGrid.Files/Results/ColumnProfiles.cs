@@ -47,6 +47,11 @@ internal sealed record ColumnProfiles(string Name, IReadOnlyList<ClusterProfile>
                 c.Mean[column],
                 Math.Sqrt(c.Covariance[column][column])
             ));
-        return new ColumnProfiles(result.Data.Columns[column], [.. clusters]);
+        // Noise has a weight of its own, and no centre.
+        var total = clusters.Sum(cluster => cluster.Weight);
+        return new ColumnProfiles(
+            result.Data.Columns[column],
+            [.. clusters.Select(cluster => cluster with { Weight = cluster.Weight / total })]
+        );
     }
 }

@@ -1,0 +1,48 @@
+using CnmGrid.Files;
+using CnmGrid.Files.Results;
+
+namespace CnmGrid.Tests.Results;
+
+/// <summary>The words and scales by which the terminal and the report describe a result.</summary>
+public sealed class FindingsTests : IDisposable
+{
+    private readonly Folder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task Beside_noise_clusters_are_compared_with_each_other_and_not_with_zero()
+    {
+        var table = Simulated
+            .Blobs(
+                [
+                    [996, 500],
+                    [1004, 500],
+                ],
+                100
+            )
+            .And([960, 470])
+            .And([1040, 530])
+            .And([970, 540]);
+        var (result, _) = await SearchAsync(
+            table.Write(_folder["t.csv"]),
+            new()
+            {
+                Families = ["noise"],
+                Clusters = [2],
+                Structures = ["EII"],
+            }
+        );
+        Assert.InRange(ColumnProfiles.Of(result, 0).Centre, 999, 1001);
+        Assert.InRange(ColumnProfiles.Of(result, 1).Parting, 0, 0.05);
+    }
+
+    private static async Task<(ResultDocument Result, string Report)> SearchAsync(string path, SearchRequest request)
+    {
+        var files = await Expected.FilesAsync(path, request);
+        return (
+            (ResultDocument)ResultJson.Read(new MemoryStream(files["result.json"]), ""),
+            System.Text.Encoding.UTF8.GetString(files["report.html"])
+        );
+    }
+}
