@@ -78,10 +78,9 @@ internal static class GridCharts
     {
         var reasons = result.Grid.Where(cell => cell.Reason is not null).Select(Explain).Distinct().ToList();
         var winner = result.Best.Cell;
-        page.Add(
-            $"<p>Each figure is a model's {result.Criterion.Label} less the winner's. "
-                + $"A model within about 10 is a serious rival.</p>"
-        );
+        var isDeviance = result.Criterion.IsDeviance;
+        var scale = isDeviance ? " A model within about 10 is a serious rival." : "";
+        page.Add($"<p>Each figure is a model's {result.Criterion.Label} less the winner's.{scale}</p>");
         foreach (
             var family in result.Grid.GroupBy(cell =>
                 cell.Transform is null or "none" ? cell.Family : $"{cell.Family}, {cell.Transform}"
@@ -110,8 +109,8 @@ internal static class GridCharts
                         var shade = behind switch
                         {
                             _ when cell.Cell == winner && cell.Transform == result.Analysis?.Transform => "winner",
-                            <= 10 => "close",
-                            <= 100 => "near",
+                            <= 10 when isDeviance => "close",
+                            <= 100 when isDeviance => "near",
                             _ => "",
                         };
                         var found = cell.HeldAt is null

@@ -108,16 +108,17 @@ internal static class Findings
             ];
         }
 
+        var isDeviance = result.Criterion.IsDeviance;
+        bool IsNear(double behind) => isDeviance ? behind < MergeStep.NearScore : behind <= 0;
         string Gap(double behind) =>
-            Math.Abs(behind) < MergeStep.NearScore
+            IsNear(Math.Abs(behind))
                 ? NearTie
-                : $"{Math.Abs(behind):N0} {(behind < 0 ? "better" : "worse")} by {result.Criterion.Label}";
+                : $"{Math.Abs(behind).ToString(isDeviance ? "N0" : "N1", null)} {(behind < 0 ? "better" : "worse")} "
+                    + $"by {result.Criterion.Label}";
         return
         [
             .. levels
-                .Where(level =>
-                    level.Key != count && (Math.Abs(level.Key - count) == 1 || level.Value < MergeStep.NearScore)
-                )
+                .Where(level => level.Key != count && (Math.Abs(level.Key - count) == 1 || IsNear(level.Value)))
                 .OrderBy(level => level.Key)
                 .Select(level => new Alternative(level.Key, Gap(level.Value))),
         ];

@@ -58,6 +58,11 @@ internal static class Criteria
         /// <summary>Whether it takes further fits of each cell. Until those are in, BIC stands for it.</summary>
         public bool NeedsLabels => criterion is Criterion.Cv or Criterion.AicCond;
 
+        /// <summary>
+        /// Whether it is on the scale of −2 × log-likelihood, where the usual bars of evidence apply.
+        /// </summary>
+        public bool IsDeviance => criterion is not Criterion.Cv;
+
         public bool IsDefined(int m, double n) => criterion is not (Criterion.Aicc or Criterion.Aicu) || n - m - 1 > 0;
 
         /// <param name="entropy">−Σ ln z over each row's own cluster.</param>

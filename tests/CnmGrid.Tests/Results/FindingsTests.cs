@@ -37,6 +37,16 @@ public sealed class FindingsTests : IDisposable
         Assert.InRange(ColumnProfiles.Of(result, 1).Parting, 0, 0.05);
     }
 
+    [Theory]
+    [InlineData("bic", true)]
+    [InlineData("cv", false)]
+    public async Task A_percentage_of_errors_is_not_held_to_the_bars_of_BIC(string criterion, bool hasBars)
+    {
+        var (_, report) = await SearchAsync(Shell.Data("iris"), new() { Labels = "Species", Criterion = criterion });
+        Assert.Equal(hasBars, report.Contains("serious rival"));
+        Assert.Equal(hasBars, report.Contains("<td class=\"near\""));
+    }
+
     private static async Task<(ResultDocument Result, string Report)> SearchAsync(string path, SearchRequest request)
     {
         var files = await Expected.FilesAsync(path, request);
