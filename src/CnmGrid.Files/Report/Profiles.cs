@@ -25,11 +25,16 @@ internal static class Profiles
                 column.Standard(cluster.Quartiles?.Upper ?? cluster.Centre + (Quartile * cluster.Deviation))
             );
         var ends = columns.SelectMany(column => column.Clusters.Select(cluster => Middle(column, cluster))).ToList();
+        // A wide cluster's line may be cut short, but every centre is in its place.
+        var reach = Math.Max(
+            5,
+            columns.Max(column => column.Clusters.Max(cluster => 1.1 * Math.Abs(column.Standard(cluster.Centre))))
+        );
         var plot = new Plot(
             new Axis(
                 "Deviations from the table's centre",
-                Math.Max(-5, ends.Min(end => end.Low)) - 0.2,
-                Math.Min(5, ends.Max(end => end.High)) + 0.2
+                Math.Max(-reach, ends.Min(end => end.Low)) - 0.2,
+                Math.Min(reach, ends.Max(end => end.High)) + 0.2
             ),
             new Axis("", -0.6, columns.Count - 0.4)
             {
@@ -46,7 +51,7 @@ internal static class Profiles
             var ranges = columns.Select(
                 (column, j) =>
                     Middle(column, column.Clusters[cluster]) is var (low, high)
-                        ? new[] { (Math.Max(low, -5), j + shift), (Math.Min(high, 5), j + shift) }
+                        ? new[] { (Math.Max(low, -reach), j + shift), (Math.Min(high, reach), j + shift) }
                         : []
             );
             plot.Pieces(k, ranges);

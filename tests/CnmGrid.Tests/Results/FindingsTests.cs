@@ -1,4 +1,5 @@
 using CnmGrid.Files;
+using CnmGrid.Files.Report;
 using CnmGrid.Files.Results;
 
 namespace CnmGrid.Tests.Results;
@@ -45,6 +46,45 @@ public sealed class FindingsTests : IDisposable
         var (_, report) = await SearchAsync(Shell.Data("iris"), new() { Labels = "Species", Criterion = criterion });
         Assert.Equal(hasBars, report.Contains("serious rival"));
         Assert.Equal(hasBars, report.Contains("<td class=\"near\""));
+    }
+
+    [Fact]
+    public async Task The_profiles_axis_reaches_a_small_far_cluster()
+    {
+        var table = new Simulated(
+            [
+                .. Simulated
+                    .Blobs(
+                        [
+                            [0, 0],
+                        ],
+                        1000
+                    )
+                    .Rows,
+                .. Simulated
+                    .Blobs(
+                        [
+                            [200, 0],
+                        ],
+                        12
+                    )
+                    .Rows,
+            ],
+            Truth: []
+        );
+        var (result, _) = await SearchAsync(
+            table.Write(_folder["t.csv"]),
+            new()
+            {
+                Families = ["normal"],
+                Clusters = [2],
+                Structures = ["EII"],
+            }
+        );
+        var page = new Markup();
+        Profiles.WritePlot(page, result);
+        Assert.InRange(ColumnProfiles.Of(result, 0).Offset(1), 8, 10);
+        Assert.Contains(">8</text>", page.ToString());
     }
 
     private static async Task<(ResultDocument Result, string Report)> SearchAsync(string path, SearchRequest request)
