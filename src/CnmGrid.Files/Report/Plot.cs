@@ -51,7 +51,7 @@ internal readonly record struct Axis(string Title, double Low, double High, bool
             yield return (
                 value,
                 value.ToString(
-                    exponent is < -5 or > 6 ? "0.##e0" : "#,0.######",
+                    exponent is < -5 or > 6 ? "0.############e0" : "#,0.######",
                     System.Globalization.CultureInfo.InvariantCulture
                 )
             );

@@ -87,6 +87,17 @@ public sealed class FindingsTests : IDisposable
         Assert.Contains(">8</text>", page.ToString());
     }
 
+    [Theory]
+    [InlineData(500.000001, 500.000008, "5.00000002e2")]
+    [InlineData(1e-9, 8e-9, "6e-9")]
+    [InlineData(1.001e12, 1.008e12, "1.002e12")]
+    public void The_labels_of_a_narrow_axis_differ(double low, double high, string one)
+    {
+        var labels = new Axis("", low, high).Ticks(4).Select(tick => tick.Label).ToList();
+        Assert.Contains(one, labels);
+        Assert.Distinct(labels);
+    }
+
     private static async Task<(ResultDocument Result, string Report)> SearchAsync(string path, SearchRequest request)
     {
         var files = await Expected.FilesAsync(path, request);
