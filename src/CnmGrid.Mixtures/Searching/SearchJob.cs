@@ -30,6 +30,9 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
         var searched = await new GridsPlan(data, Options, rounds).RunAsync();
         var selection = await rounds.ComputeAsync(() => Selection.From(data, Options, searched));
         var result = selection.Result;
+
+        // So far the leader was that of the latest grid, whether or not it could be chosen.
+        rounds.Meter.Lead(result.Best.Cell, result.Best.Score!.Value);
         foreach (var step in ResultSteps.All)
         {
             result = await step.ApplyAsync(result, selection, rounds);

@@ -100,6 +100,7 @@ public sealed class AnalyzeCommandTests(TestNode node) : IClassFixture<TestNode>
             (await server(["choose", id, "--clusters", 2, "--structures", "VVV", "--out", "there"])).Errors
         );
         Assert.Equal(File.ReadAllText(_folder["two/result.json"]), File.ReadAllText(_folder["there/result.json"]));
+        Assert.Contains("normal VVV", (await server(["searches", "list"])).Output.Split('\n')[1]);
 
         async Task<string> RefusalAsync(params object[] choice) =>
             (await new Child(Shell.Program, ["choose", "t.cnmgrid", .. choice], _folder.Path).EndedAsync()).Errors;
