@@ -94,10 +94,18 @@ internal sealed class Scorer
         }
     }
 
-    /// <summary>A number names the group that is written as it is, or else the one with its value.</summary>
+    /// <summary>
+    /// A number or a boolean names the group that is written as it is, or else the one with its value.
+    /// </summary>
     private RowModel? ModelOf(JsonElement group) =>
-        (group.ValueKind == JsonValueKind.Number ? _models.GetValueOrDefault(group.GetRawText()) : null)
-        ?? _models.GetValueOrDefault(ToField(group).Text);
+        group.ValueKind switch
+        {
+            JsonValueKind.Number when _models.TryGetValue(group.GetRawText(), out var model) => model,
+            JsonValueKind.True or JsonValueKind.False => _models
+                .FirstOrDefault(each => each.Key.Equals(group.GetRawText(), StringComparison.OrdinalIgnoreCase))
+                .Value,
+            _ => _models.GetValueOrDefault(ToField(group).Text),
+        };
 
     private ScoredRow Score(JsonElement row, int number)
     {

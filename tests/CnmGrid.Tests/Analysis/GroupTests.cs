@@ -1,5 +1,7 @@
+using System.Text.Json;
 using CnmGrid.Files.Groups;
 using CnmGrid.Files.Results;
+using CnmGrid.Files.Scoring;
 using CnmGrid.Tests.Service;
 
 namespace CnmGrid.Tests.Analysis;
@@ -166,6 +168,29 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
         );
         Assert.Contains("No group has an answer", await RefusalAsync("analyze", path, "--by", "x"));
         Assert.Contains("has an answer for each group", await RefusalAsync("sample", Check.Fixture("format-2-groups")));
+    }
+
+    [Fact]
+    public async Task A_boolean_in_JSON_finds_its_group()
+    {
+        var rows = Simulated.Blobs(
+            [
+                [0, 0],
+            ],
+            40
+        );
+        await _folder.RunAsync([
+            "analyze",
+            Write("t.csv", ["member,x,y", .. Lines("true", rows), .. Lines("FALSE", rows)]),
+            "--by",
+            "member",
+        ]);
+        var request = JsonSerializer.Deserialize<RowsToScore>(
+            """{"rows": [{"member": true, "x": 0, "y": 0}, {"member": false, "x": 0, "y": 0}]}""",
+            FilesJson.WithRequests
+        );
+        var scores = new Scorer(ResultJson.Load(_folder["t.cnmgrid"])).Score(request);
+        Assert.Equal([1, 1], scores.Rows.Select(row => row.Cluster));
     }
 
     [Fact]
