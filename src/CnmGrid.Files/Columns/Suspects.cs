@@ -1,4 +1,5 @@
 using System.Globalization;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Columns;
 
@@ -37,15 +38,6 @@ internal sealed record Suspects(IReadOnlyList<SuspectCode> Missing, IReadOnlyLis
                 + $"If it means missing, give --na={CommandLine.Quote(marks)}.";
         }
 
-        if (data.Ties.RepeatedRows is > 0 and var repeats)
-        {
-            yield return $"{repeats:N0} of the {data.Rows:N0} rows repeat an earlier row exactly, which is too "
-                + "many for chance. "
-                + (IsTidy ? "Each counts once. " : "Clusters may form on the copies: remove them, or give --tidy. ")
-                + "If they are separate observations, list each once with its count, and name that "
-                + "column with --weights.";
-        }
-
         // A customary code has its own warning, with a better remedy.
         var piles = data
             .Ties.Piles.Where(pile =>
@@ -53,13 +45,31 @@ internal sealed record Suspects(IReadOnlyList<SuspectCode> Missing, IReadOnlyLis
                 || !Kept.Any(code => code.IsPlain && code.Column == used[pile.Column] && code.Value == pile.Value)
             )
             .ToList();
+        foreach (var warning in OfTies(data, piles, IsTidy))
+        {
+            yield return warning;
+        }
+    }
+
+    /// <summary>The warnings of repeated rows, and of some of the data's piles.</summary>
+    public static IEnumerable<string> OfTies(DataSet data, List<Pile> piles, bool isTidy)
+    {
+        if (data.Ties.RepeatedRows is > 0 and var repeats)
+        {
+            yield return $"{repeats:N0} of the {data.Rows:N0} rows repeat an earlier row exactly, which is too "
+                + "many for chance. "
+                + (isTidy ? "Each counts once. " : "Clusters may form on the copies: remove them, or give --tidy. ")
+                + "If they are separate observations, list each once with its count, and name that "
+                + "column with --weights.";
+        }
+
         if (piles.Count > 0)
         {
             var places = piles.ConvertAll(pile =>
                 $"{Wording.Quote(data.Columns[pile.Column])} is {Show(pile.Value)} in "
                 + $"{Wording.Number(Math.Round(100 * pile.Share))}% of the rows"
             );
-            var outcome = (data.Columns.Count, IsTidy) switch
+            var outcome = (data.Columns.Count, isTidy) switch
             {
                 (1, _) => "Clusters may form on it.",
                 (_, true) => "Such rows are clustered by their other columns. --no-tidy would let a pile be a cluster.",

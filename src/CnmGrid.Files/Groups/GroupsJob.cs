@@ -147,16 +147,12 @@ internal sealed class GroupsJob : Job
     {
         var answer = ResultDocument.Create(DataEntry.Of(data), _alone, result with { Grid = [result.Best] });
         var dropped = _input.Data.Columns.Except(data.Columns).ToList();
-        return dropped.Count == 0
-            ? answer
-            : answer with
-            {
-                Warnings =
-                [
-                    $"Left out {Wording.List(dropped)}: too few different values in this group.",
-                    .. answer.Warnings,
-                ],
-            };
+        string[] ofColumns =
+            dropped.Count == 0 ? [] : [$"Left out {Wording.List(dropped)}: too few different values in this group."];
+        return answer with
+        {
+            Warnings = [.. ofColumns, .. Suspects.OfTies(data, [.. data.Ties.Piles], Options.Tidy), .. answer.Warnings],
+        };
     }
 
     private GroupsDocument Document(List<GroupEntry> entries)

@@ -194,6 +194,41 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
+    public async Task A_pile_in_one_group_is_told_with_that_group()
+    {
+        var piled = Simulated
+            .Blobs(
+                [
+                    [0, 0],
+                ],
+                100
+            )
+            .Mapped((value, j) => j == 0 && value < -0.6 ? -0.6 : value);
+        var path = Write(
+            "t.csv",
+            [
+                "store,x,y",
+                .. Lines("a", piled),
+                .. Lines(
+                    "b",
+                    Simulated.Blobs(
+                        [
+                            [0, 0],
+                        ],
+                        4000,
+                        seed: 2
+                    )
+                ),
+            ]
+        );
+        await _folder.RunAsync(["analyze", path, "--by", "store", .. Small]);
+        Assert.Equal(
+            [false, true, false],
+            File.ReadLines(_folder["t.cnmgrid/groups.csv"]).Select(line => line.Contains("There is a pile"))
+        );
+    }
+
+    [Fact]
     public async Task A_stored_result_by_groups_still_predicts_its_rows() =>
         Assert.Equal(
             File.ReadAllText(Check.Fixture("format-2-groups/rows.csv")),
