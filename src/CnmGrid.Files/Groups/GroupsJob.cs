@@ -170,9 +170,14 @@ internal sealed class GroupsJob : Job
             blank == 0
                 ? []
                 : [$"Left out {Names.Count(blank, "row")} with a blank {Wording.Quote(_input.Groups!.Name)}."];
+        var used = _groups.Sum(pair => pair.Group.Rows.Length);
         return new GroupsDocument(
             SavedModel.LatestVersion,
-            _input.Entry,
+            _input.Entry with
+            {
+                Rows = used,
+                RowsLeftOut = _input.RowsInFile - used,
+            },
             _request,
             entries,
             [.. _input.Warnings, .. warnings]

@@ -229,6 +229,30 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
+    public async Task A_row_with_no_group_counts_as_left_out()
+    {
+        var path = Write(
+            "t.csv",
+            [
+                "store,x,y",
+                .. Lines(
+                    "a",
+                    Simulated.Blobs(
+                        [
+                            [0, 0],
+                        ],
+                        40
+                    )
+                ),
+                ",1,1",
+            ]
+        );
+        await _folder.RunAsync(["analyze", path, "--by", "store", .. Small]);
+        var data = ResultJson.Load(_folder["t.cnmgrid"]).Data;
+        Assert.Equal((40, 1), (data.Rows, data.RowsLeftOut));
+    }
+
+    [Fact]
     public async Task A_stored_result_by_groups_still_predicts_its_rows() =>
         Assert.Equal(
             File.ReadAllText(Check.Fixture("format-2-groups/rows.csv")),
