@@ -240,7 +240,13 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     private Task<T> ReadAsync<T>(string id, Download file, Func<MemoryStream, T> read) =>
         SendAsync(
             () => new(HttpMethod.Get, $"{Search(id)}/{file.Route}"),
-            async (content, silence) => read(new MemoryStream(await content.ReadAsByteArrayAsync(silence.Token))),
+            async (content, silence) =>
+            {
+                using var body = new MemoryStream();
+                await SaveAsync(content, body, silence);
+                body.Position = 0;
+                return read(body);
+            },
             Interruption.Token
         );
 
