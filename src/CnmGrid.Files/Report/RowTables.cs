@@ -114,14 +114,14 @@ internal static class RowTables
     }
 
     /// <summary>A value to the precision that its deviation warrants.</summary>
-    public static string Beside(double value, double deviation, int digits = 2)
+    public static string Beside(double value, double deviation)
     {
         if (!(deviation > 0))
         {
             return Wording.Number(value);
         }
 
-        var decimals = Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(deviation))) + (digits == 1 ? 1 : 0);
+        var decimals = Math.Max(0, 1 - (int)Math.Floor(Math.Log10(deviation)));
         return decimals > 8 || Math.Abs(value) >= 1e12
             ? Wording.Number(value)
             : value.ToString($"N{decimals}", System.Globalization.CultureInfo.InvariantCulture);

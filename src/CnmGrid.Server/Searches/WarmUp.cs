@@ -22,11 +22,11 @@ internal static class WarmUp
     {
         if (Environment.ProcessorCount > 1)
         {
-            _ = Task.Run(() => RunAsync(columns, options.IsAnalysis, CancellationToken.None));
+            _ = Task.Run(() => RunAsync(columns, options.IsAnalysis));
         }
     }
 
-    private static async Task RunAsync(int columns, bool isAnalysis, CancellationToken cancellation)
+    private static async Task RunAsync(int columns, bool isAnalysis)
     {
         // The kernels differ by the number of columns modulo four.
         var p = columns > 8 ? 5 + ((columns - 1) % 4) : columns;
@@ -47,13 +47,12 @@ internal static class WarmUp
                     + """0.1 }"""
             )
             .With("preset", isAnalysis ? "analyze" : null);
-        using var input = Measurements.Read(new InputFile("", () => new MemoryStream(table)), request, cancellation);
-        var result = await MixtureSearch.RunAsync(
-            input.Data,
-            request.ToOptions(input.Data),
-            threads: 1,
-            cancellation: cancellation
+        using var input = Measurements.Read(
+            new InputFile("", () => new MemoryStream(table)),
+            request,
+            CancellationToken.None
         );
+        var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data), threads: 1);
         using var saved = new MemoryStream();
         ResultFiles.Write(
             input,
