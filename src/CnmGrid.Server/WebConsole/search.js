@@ -56,7 +56,10 @@ async function showHeading(search, signal) {
   showOptions(search.options);
 }
 
+const readingOf = options => Object.entries(options).filter(([name]) => ['sheet', 'delimiter', 'decimal', 'encoding', 'headerLine'].includes(name));
+
 function showOptions(options) {
+  $('score-alike').hidden = readingOf(options).length === 0;
   const rows = Object.entries(options).map(([name, value]) => [name, [value].flat().join(', ')]);
   $('options').replaceChildren(rows.length ? table('Options', ['Option', 'Value'], rows) : 'It has the defaults of fit.');
 }
@@ -133,7 +136,9 @@ handle($('rerun-form'), async () => {
   await start(current.id, 'rerun', { datasetId: (await upload(data.files[0])).id, id: rowId.value || undefined, keepNumbers: true });
 });
 handle($('score-form'), async () => {
-  await save(await call(`searches/${current.id}/predict`, { method: 'POST', body: $('score-form').elements.rows.files[0] }), 'scored.csv');
+  const { rows, alike } = $('score-form').elements;
+  const reading = new URLSearchParams(alike.checked ? readingOf(current.options) : []);
+  await save(await call(`searches/${current.id}/predict?${reading}`, { method: 'POST', body: rows.files[0] }), 'scored.csv');
 });
 handle($('delete'), async () => {
   if (!confirm('Delete this search and its results for good?')) return;

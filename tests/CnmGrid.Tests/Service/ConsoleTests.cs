@@ -123,7 +123,8 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await page.Locator("#reading summary").ClickAsync();
         await page.GetByLabel("Missing values").SelectOptionAsync("model");
         await page.GetByLabel("Column of weights").FillAsync("n");
-        await page.Keyboard.PressAsync("Enter");
+        await page.GetByLabel("Decimal mark").SelectOptionAsync("point");
+        await page.GetByLabel("Column of weights").PressAsync("Enter");
         await Expect(page.Locator("#upload-status")).ToContainTextAsync("272 rows");
         await page.GetByLabel("Families").SelectOptionAsync("selective");
         await page.GetByLabel("Most clusters").FillAsync("2");
@@ -142,6 +143,14 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
                 (int)result["bootstrap"]["replicates"]
             )
         );
+
+        // Only the search's decimal mark settles what 1,234 is.
+        await page.GetByText("Score a file").ClickAsync();
+        await page.GetByLabel("Rows to score")
+            .SetInputFilesAsync(folder.Write("new.csv", "eruptions;waiting\n2;1,234\n"));
+        await browser.LookAsync("console-score");
+        var scored = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Score and download").ClickAsync());
+        Assert.Equal(2, File.ReadLines(await scored.PathAsync()).Count());
     }
 
     [Fact]
