@@ -4,6 +4,7 @@ namespace CnmGrid.Benchmarks;
 internal static class Decisions
 {
     private const int Groups = 1000;
+    private const int WarmRounds = 5;
 
     public static async Task GroupsAsync()
     {
@@ -98,14 +99,24 @@ internal static class Decisions
         {
             var key = await cluster.AddTenantAsync("bench");
             var api = (await Task.WhenAll(Enumerable.Range(0, silos).Select(_ => cluster.StartAsync())))[0].As(key);
-            var order = new
+            // Each search has an upload of its own, so that neither cluster finds the table in memory.
+            var uploads = new Queue<string>();
+            while (uploads.Count <= WarmRounds)
             {
-                datasetId = await api.UploadAsync(file),
-                preset = "analyze",
-                by = "store",
-                fresh = true,
+                uploads.Enqueue(await api.UploadAsync(file));
+            }
+
+            return async () =>
+            {
+                var order = new
+                {
+                    datasetId = uploads.Dequeue(),
+                    preset = "analyze",
+                    by = "store",
+                    fresh = true,
+                };
+                await api.BytesAsync($"/v1/searches/{await api.SubmitAsync(order)}/events");
             };
-            return async () => await api.BytesAsync($"/v1/searches/{await api.SubmitAsync(order)}/events");
         }
 
         using var one = new Cluster(await postgres.NewDatabaseAsync());
@@ -114,7 +125,7 @@ internal static class Decisions
 
         // A new silo recompiles its hot methods through its first minute of work, on a core that only a lone silo has
         // spare.
-        foreach (var (label, rounds) in new[] { ("first search", 1), ("median of the next five", 5) })
+        foreach (var (label, rounds) in new[] { ("first search", 1), ($"median of the next {WarmRounds}", WarmRounds) })
         {
             var times = await Measure.SideBySideAsync(rounds, searches);
             Console.WriteLine(
