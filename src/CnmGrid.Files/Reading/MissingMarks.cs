@@ -3,28 +3,33 @@ namespace CnmGrid.Files.Reading;
 /// <summary>The further values that mean missing: those of --na, each for all columns or for one.</summary>
 internal sealed class MissingMarks
 {
+    private readonly IReadOnlyList<string> _names;
     private readonly List<Mark> _marks;
 
     /// <param name="entries">Such as -999, refused or age=99, perhaps joined by commas.</param>
     /// <param name="names">The table's columns. Until they are known, only the marks for all columns apply.</param>
-    public MissingMarks(IEnumerable<string> entries, IReadOnlyList<string> names) =>
-        _marks = [
+    public MissingMarks(IEnumerable<string> entries, IReadOnlyList<string> names)
+    {
+        _names = names;
+        _marks =
+        [
             .. entries
                 .SelectMany(entry => entry.Split(','))
                 .Select(entry => Parse(entry.Trim(), names))
                 .Where(mark => mark.Text.Length > 0),
         ];
+    }
 
     public void Add(int column, double value) =>
         _marks.Add(new Mark(column, value.ToString(System.Globalization.CultureInfo.InvariantCulture)));
 
     /// <summary>Adds what a search took as missing, which means the same in new rows.</summary>
-    /// <exception cref="InputException">One of its columns is not among the names.</exception>
-    public void AddCodesOf(DataEntry fitted, IReadOnlyList<string> names)
+    /// <exception cref="InputException">One of its columns is not in the table.</exception>
+    public void AddCodesOf(DataEntry fitted)
     {
         foreach (var code in fitted.MissingCodes ?? [])
         {
-            Add(Columns.ColumnNames.Find(names, code.Column, "The model"), code.Value);
+            Add(Columns.ColumnNames.Find(_names, code.Column, "The model"), code.Value);
         }
     }
 

@@ -24,7 +24,7 @@ internal static class SavedModelRows
             [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
         Survey SurveyOf(Table table)
         {
-            table.Marks.AddCodesOf(result.Data, table.Names);
+            table.Marks.AddCodesOf(result.Data);
             return new Survey(table, Match(table), limited: false);
         }
 

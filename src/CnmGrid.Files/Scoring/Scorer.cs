@@ -56,7 +56,7 @@ internal sealed class Scorer
         _by = result.Options.Input.By;
         _models = result.Answers().ToDictionary(group => group.Group, group => new RowModel(group.Answer, _columns));
         _marks = new MissingMarks(result.Options.Reading.Na, _columns);
-        _marks.AddCodesOf(result.Data, _columns);
+        _marks.AddCodesOf(result.Data);
     }
 
     /// <exception cref="InputException">
