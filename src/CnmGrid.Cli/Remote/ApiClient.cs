@@ -209,6 +209,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         {
             // A damaged store names no other file, and these results do not need it.
         }
+
         return changes;
     }
 

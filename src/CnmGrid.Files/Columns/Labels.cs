@@ -5,7 +5,8 @@ namespace CnmGrid.Files.Columns;
 /// <summary>
 /// A column of names of classes or groups, as codes from 0 in order of appearance, and −1 where there is none.
 /// </summary>
-internal sealed class Labels(string option, string name, int column, int rows, int most, bool missesOnlyBlanks = false)
+/// <param name="isVerbatim">Whether every cell but a blank one is a name, whatever --na says.</param>
+internal sealed class Labels(string option, string name, int column, int rows, int most, bool isVerbatim = false)
 {
     private readonly Dictionary<string, int> _codes = [];
 
@@ -20,8 +21,8 @@ internal sealed class Labels(string option, string name, int column, int rows, i
     public void Read(int row, Record record)
     {
         // "None" or "-" can name a class, so only the plainest marks count as missing here.
-        var text = (missesOnlyBlanks ? record.AsWritten(column) : record[column]).Text;
-        if (text is "" || (!missesOnlyBlanks && text is "?" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL"))
+        var text = (isVerbatim ? record.AsWritten(column) : record[column]).Text;
+        if (text is "" || (!isVerbatim && text is "?" or "NA" or "NaN" or "N/A" or "#N/A" or "NULL"))
         {
             Codes[row] = -1;
             return;

@@ -18,9 +18,9 @@ internal sealed class LoadedTable
             throw new InputException("The file has a header and no rows. It needs one row per observation.");
         }
 
-        Labels? Label(string? name, string option, int most, bool missesOnlyBlanks = false) =>
+        Labels? Label(string? name, string option, int most, bool isVerbatim = false) =>
             name is not null && ColumnNames.Find(table.Names, name, option) is var j
-                ? new Labels(option, table.Names[j], j, survey.Rows, most, missesOnlyBlanks)
+                ? new Labels(option, table.Names[j], j, survey.Rows, most, isVerbatim)
                 : null;
         Truth = Label(request.Truth, "--truth", 1000);
         Start = Label(request.StartFrom, "--start-from", Limits.Clusters);
@@ -28,7 +28,7 @@ internal sealed class LoadedTable
         Outliers = Label(request.KnownOutliers, "--known-outliers", 20);
 
         // NA may be North America.
-        Groups = Label(request.By, "--by", Limits.Groups, missesOnlyBlanks: true);
+        Groups = Label(request.By, "--by", Limits.Groups, isVerbatim: true);
         Lines = new long[survey.Rows];
         Weights = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
         Columns = Load(

@@ -25,6 +25,7 @@ internal static class Profiles
                 column.Standard(cluster.Quartiles?.Upper ?? cluster.Centre + (Quartile * cluster.Deviation))
             );
         var ends = columns.SelectMany(column => column.Clusters.Select(cluster => Middle(column, cluster))).ToList();
+
         // A wide cluster's line may be cut short, but every centre is in its place.
         var reach = Math.Max(
             5,

@@ -86,7 +86,11 @@ internal sealed class RowComparison : IRowWatcher
         // An equal model says the same of equal rows, unless their ids are on other rows now.
         var areRowsSame = _named is null || _newRows + _newOutliers + strays.Sum(rows => rows.Count) == 0;
         var isSame = areRowsSame && Fingerprint(_before).SequenceEqual(Fingerprint(_after));
-        strays.RemoveAll(_ => isSame);
+        if (isSame)
+        {
+            strays.Clear();
+        }
+
         var changes = new Changes(
             FormatVersion: 1,
             isSame,

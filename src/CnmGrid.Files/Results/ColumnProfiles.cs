@@ -47,6 +47,7 @@ internal sealed record ColumnProfiles(string Name, IReadOnlyList<ClusterProfile>
                 c.Mean[column],
                 Math.Sqrt(c.Covariance[column][column])
             ));
+
         // Noise has a weight of its own, and no centre.
         var total = clusters.Sum(cluster => cluster.Weight);
         return new ColumnProfiles(

@@ -33,6 +33,7 @@ public sealed record ColumnTransform
 
     /// <summary>The upper end of the curve.</summary>
     public double Highest { get; }
+
     internal bool IsValid =>
         Math.Abs(Power) <= 2
         && Origin < Lowest
