@@ -205,5 +205,9 @@ internal sealed class Folder : IDisposable
                 : new Dictionary<string, string> { ["CNMGRID_API_KEY"] = server.Key!, ["CNMGRID_SERVER"] = server.Url }
         ).SucceededAsync();
 
+    /// <summary>Runs the program here, and returns what it wrote to standard error, however it ended.</summary>
+    public async Task<string> RefusalAsync(params object[] arguments) =>
+        (await new Child(Shell.Program, arguments, Path).EndedAsync()).Errors;
+
     public void Dispose() => Directory.Delete(Path, recursive: true);
 }

@@ -102,8 +102,7 @@ public sealed class AnalyzeCommandTests(TestNode node) : IClassFixture<TestNode>
         Assert.Equal(File.ReadAllText(_folder["two/result.json"]), File.ReadAllText(_folder["there/result.json"]));
         Assert.Contains("normal VVV", (await server(["searches", "list"])).Output.Split('\n')[1]);
 
-        async Task<string> RefusalAsync(params object[] choice) =>
-            (await new Child(Shell.Program, ["choose", "t.cnmgrid", .. choice], _folder.Path).EndedAsync()).Errors;
+        Task<string> RefusalAsync(params object[] choice) => _folder.RefusalAsync(["choose", "t.cnmgrid", .. choice]);
         Assert.Contains("Choose a number of clusters", await RefusalAsync());
         Assert.Contains("no sound fit of the chosen kind", await RefusalAsync("--clusters", 50));
     }

@@ -160,14 +160,15 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
             (int)(await api.SendAsync("POST", "/v1/searches", new { datasetId = dataset, by = "store" })).StatusCode
         );
 
-        async Task<string> RefusalAsync(params object[] arguments) =>
-            (await new Child(Shell.Program, arguments, _folder.Path).EndedAsync()).Errors;
         Assert.Contains(
             "--by cannot be combined with --bootstrap",
-            await RefusalAsync("fit", path, "--by", "store", "--bootstrap", 19)
+            await _folder.RefusalAsync("fit", path, "--by", "store", "--bootstrap", 19)
         );
-        Assert.Contains("No group has an answer", await RefusalAsync("analyze", path, "--by", "x"));
-        Assert.Contains("has an answer for each group", await RefusalAsync("sample", Check.Fixture("format-2-groups")));
+        Assert.Contains("No group has an answer", await _folder.RefusalAsync("analyze", path, "--by", "x"));
+        Assert.Contains(
+            "has an answer for each group",
+            await _folder.RefusalAsync("sample", Check.Fixture("format-2-groups"))
+        );
     }
 
     [Fact]

@@ -151,7 +151,7 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
             "groups.csv",
             string.Join('\n', rows.Prepend($"store,x,{Files.Groups.GroupFiles.Headings}"))
         );
-        Assert.Contains("would overwrite", await RefusalAsync("analyze", path, "--out", "."));
+        Assert.Contains("would overwrite", await _folder.RefusalAsync("analyze", path, "--out", "."));
         Assert.True(File.Exists(path));
     }
 
@@ -180,8 +180,11 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         await RunAsync(["analyze", second, .. Small, "--out", "d"], api);
         Assert.StartsWith("Nothing changed", (await RunAsync(["rerun", "d"])).Output);
 
-        Assert.Contains("no sound fit", await RefusalAsync("choose", "a.cnmgrid", "--clusters", 50, "--out", "d"));
-        Assert.Contains("Name the file with --data", await RefusalAsync("rerun", "d"));
+        Assert.Contains(
+            "no sound fit",
+            await _folder.RefusalAsync("choose", "a.cnmgrid", "--clusters", 50, "--out", "d")
+        );
+        Assert.Contains("Name the file with --data", await _folder.RefusalAsync("rerun", "d"));
     }
 
     [Fact]
@@ -233,9 +236,6 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     /// <summary>The column of ids has the name of one that rows.csv adds.</summary>
     private string Write(string name, string[] lines) =>
         _folder.Write(name, string.Join('\n', lines.Prepend("cluster,x,y")));
-
-    private async Task<string> RefusalAsync(params object[] arguments) =>
-        (await new Child(Shell.Program, arguments, _folder.Path).EndedAsync()).Errors;
 
     private Task<Child> RunAsync(object[] arguments, Api api = null) => _folder.RunAsync(arguments, api);
 }
