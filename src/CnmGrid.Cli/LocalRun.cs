@@ -2,6 +2,7 @@ using CnmGrid.Cli.Output;
 using CnmGrid.Contracts;
 using CnmGrid.Files;
 using CnmGrid.Files.Reading;
+using CnmGrid.Files.Reruns;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Server.Searches;
@@ -22,7 +23,7 @@ internal static class LocalRun
         bool fresh,
         int? threads,
         ResultDocument? of = null,
-        Files.Reruns.Earlier? earlier = null
+        Earlier? earlier = null
     )
     {
         var cancellation = Interruption.Token;

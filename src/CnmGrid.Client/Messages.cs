@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Saving;
 

@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
 using CnmGrid.Mixtures;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Contracts;
 

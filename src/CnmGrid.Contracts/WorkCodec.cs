@@ -1,10 +1,12 @@
 using System.IO.Hashing;
-using CnmGrid.Mixtures;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Studies;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Contracts;

@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using CnmGrid.Files.Columns;
+using CnmGrid.Files.Groups;
 using CnmGrid.Files.Reading;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Files;
@@ -38,12 +40,12 @@ internal sealed class TableInput(Measurements measurements) : IInput
     {
         if (request.Input.By is not null)
         {
-            return new Groups.GroupsJob(measurements, request);
+            return new GroupsJob(measurements, request);
         }
 
         var options = request.ToOptions(Data);
         return new SearchJob(
-            _prepared.GetOrAdd((options.Standardize, options.Tidy), _ => options.Prepare(Data)),
+            _prepared.GetOrAdd((options.Standardize, options.Tidy), _ => WorkingData.For(Data, options)),
             options
         );
     }

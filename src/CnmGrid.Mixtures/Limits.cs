@@ -8,6 +8,9 @@ internal static class Limits
     public const long Values = 500_000_000;
     public const int Clusters = 100;
 
+    /// <summary>No component of any structure is sound with fewer.</summary>
+    public const int FewestRows = 3;
+
     /// <summary>The most groups in a search by a column.</summary>
     internal const int Groups = 10_000;
     public const int Fits = 1_000_000;
@@ -25,7 +28,7 @@ internal static class Limits
         if (columns > Columns)
         {
             throw new InputException(
-                $"There are {Names.Count(columns, "numeric column")}, and at most {Names.Count(Columns, "column")} "
+                $"There are {Wording.Count(columns, "numeric column")}, and at most {Wording.Count(Columns, "column")} "
                     + "can be modelled. "
                     + "Choose fewer; or, if each column is an observation, transpose the table."
             );
@@ -33,7 +36,7 @@ internal static class Limits
 
         if (rows > Rows || rows * columns > Values)
         {
-            var limit = rows > Rows ? Names.Count(Rows, "row") : Names.Count(Values, "value");
+            var limit = rows > Rows ? Wording.Count(Rows, "row") : Wording.Count(Values, "value");
             throw new InputException(
                 $"The table has more than the limit of {limit}. Fit a sample of its rows, then predict the rest."
             );

@@ -1,8 +1,11 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Views;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Benchmarks;

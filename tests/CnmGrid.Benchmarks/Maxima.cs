@@ -1,5 +1,8 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Benchmarks;
 

@@ -1,3 +1,5 @@
+using CnmGrid.Files.Results;
+
 namespace CnmGrid.Benchmarks;
 
 internal static class Measure
@@ -58,10 +60,10 @@ internal static class Measure
         values.Order().ToList() is var sorted ? sorted[(int)(share * sorted.Count)] : 0;
 
     /// <summary>Runs cnmgrid fit into a new folder, so that nothing is reused, and returns its result.</summary>
-    public static async Task<Files.Results.ResultDocument> FitAsync(string file, params object[] options)
+    public static async Task<ResultDocument> FitAsync(string file, params object[] options)
     {
         using var folder = new Folder();
         await new Child(Shell.Program, ["fit", file, "--out", folder.Path, .. options]).SucceededAsync(3600);
-        return Files.Results.ResultDocument.Load(folder.Path);
+        return ResultDocument.Load(folder.Path);
     }
 }

@@ -2,6 +2,8 @@ using System.Diagnostics;
 using CnmGrid.Cli.Commands;
 using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Work;
 using CnmGrid.Server.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -34,7 +36,7 @@ internal static class RiggedSilo
                         Process.GetCurrentProcess().Kill();
                     }
 
-                    return Mixtures.Work.Steps.ToEnd(job.Begin(item, cancellation));
+                    return Steps.ToEnd(job.Begin(item, cancellation));
                 }
         );
         void Rig(IServiceCollection services) =>

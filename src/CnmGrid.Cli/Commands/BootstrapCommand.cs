@@ -1,5 +1,6 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Remote;
+using CnmGrid.Files;
 using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
@@ -22,7 +23,7 @@ internal sealed class BootstrapCommand : ExampleCommand
             "cnmgrid bootstrap ID --server https://cnmgrid.example.com --out trusted"
         )
     {
-        var range = Files.SearchRequest.Option("bootstrap").Range!;
+        var range = SearchRequest.Option("bootstrap").Range!;
         var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
         var replicates = this.Whole(
             "--replicates",

@@ -1,5 +1,6 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Remote;
+using CnmGrid.Files.Report;
 using CnmGrid.Files.Reruns;
 using CnmGrid.Files.Results;
 using CnmGrid.Server.Api;
@@ -152,7 +153,7 @@ internal sealed class RerunCommand : ExampleCommand
         Terminal.Note($"Reran {originals.Count - failures} of {originals.Count}.");
         if (failures > 0)
         {
-            throw new FailureException($"{Names.Count(failures, "rerun")} failed, for the reasons above.");
+            throw new FailureException($"{Wording.Count(failures, "rerun")} failed, for the reasons above.");
         }
     }
 
@@ -162,6 +163,6 @@ internal sealed class RerunCommand : ExampleCommand
         var changes = folder is null ? await client.FindChangesAsync(rerun) : await client.DownloadAsync(rerun, folder);
         return changes is not null
             ? [.. Changes.Read(new MemoryStream(changes)).Sentences]
-            : [Files.Report.Overview.Of(await client.ResultAsync(rerun.Id)).Answer];
+            : [Overview.Of(await client.ResultAsync(rerun.Id)).Answer];
     }
 }

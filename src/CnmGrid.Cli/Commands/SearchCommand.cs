@@ -1,5 +1,6 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Files;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Cli.Commands;
 

@@ -112,7 +112,7 @@ internal sealed class SearchesCommand : Command
                         new[]
                         {
                             s.Id,
-                            Files.Wording.Shorten(s.Name ?? files.GetValueOrDefault(s.DatasetId, ""), 30),
+                            Wording.Shorten(s.Name ?? files.GetValueOrDefault(s.DatasetId, ""), 30),
                             $"{s.Created:yyyy-MM-dd HH:mm}",
                             s.State,
                             $"{s.FitsDone:N0}",

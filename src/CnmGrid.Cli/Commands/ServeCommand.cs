@@ -1,4 +1,5 @@
 using System.Net;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Server.Hosting;
 using Microsoft.Extensions.Logging;
 

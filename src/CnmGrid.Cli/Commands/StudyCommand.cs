@@ -79,7 +79,7 @@ internal sealed class StudyCommand : ExampleCommand
                     })
             )
             .Prepend(
-                $"Rates over {Names.Count(study.Study.Replications, "replication")}, averaged over sizes and overlaps:"
+                $"Rates over {Wording.Count(study.Study.Replications, "replication")}, averaged over sizes and overlaps:"
             );
 
     private static IEnumerable<string> Differences(StudyDocument study, Comparison comparison)

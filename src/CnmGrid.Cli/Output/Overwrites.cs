@@ -13,7 +13,7 @@ internal static class Overwrites
         {
             Terminal.Note(
                 $"This will replace the result in {folder}, and its bootstrap of "
-                    + $"{Names.Count(replicates, "replicate")}. "
+                    + $"{Wording.Count(replicates, "replicate")}. "
                     + "To keep them, press Ctrl-C and give another --out."
             );
         }

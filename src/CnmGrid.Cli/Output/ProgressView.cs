@@ -1,4 +1,5 @@
 using CnmGrid.Contracts;
+using CnmGrid.Files;
 using Spectre.Console;
 
 namespace CnmGrid.Cli.Output;
@@ -12,18 +13,18 @@ internal static class ProgressView
     public const string Writing = "writing";
 
     /// <param name="search">Runs the search, reporting as it goes, and returns where it ended.</param>
-    public static async Task ShowAsync(Files.SearchRequest request, Func<Action<SearchPulse>, Task<SearchPulse>> search)
+    public static async Task ShowAsync(SearchRequest request, Func<Action<SearchPulse>, Task<SearchPulse>> search)
     {
         var criterion = request.ToOptions().Criterion;
         var unit = request.Input.By is null ? "fit" : "group";
         string Describe(SearchPulse pulse) =>
-            Names.Count(pulse.FitsDone, unit)
+            Wording.Count(pulse.FitsDone, unit)
             + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
         var plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
         var end = await (plain ? ShowLinesAsync(search, Describe) : ShowBarAsync(search, Describe));
         var reuse =
             end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "";
-        Terminal.Note($"Searched {Names.Count(end.FitsDone, unit)}{reuse}.");
+        Terminal.Note($"Searched {Wording.Count(end.FitsDone, unit)}{reuse}.");
     }
 
     private static Task<SearchPulse> ShowLinesAsync(

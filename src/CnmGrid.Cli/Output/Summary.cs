@@ -71,8 +71,8 @@ internal static class Summary
             "Technical details",
             $"{(result.IsChosen ? "Chosen" : "Best")} model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
             $"{result.Criterion.Label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
-                + $"{Names.Count(best.ParameterCount, "parameter")}; "
-                + $"{best.Agreed} of {Names.Count(best.Starts, "start")} agreed",
+                + $"{Wording.Count(best.ParameterCount, "parameter")}; "
+                + $"{best.Agreed} of {Wording.Count(best.Starts, "start")} agreed",
             .. result.Analysis is null ? [] : AnalysisWords.Method(result, result.Analysis),
         ]);
     }
@@ -119,7 +119,7 @@ internal static class Summary
                 )
             )
             .Append(
-                $"{Names.Count(truth.Misallocated, "row")} misallocated; "
+                $"{Wording.Count(truth.Misallocated, "row")} misallocated; "
                     + $"adjusted Rand index {truth.AdjustedRandIndex:F3}"
             );
 }

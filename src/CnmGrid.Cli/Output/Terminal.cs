@@ -1,5 +1,3 @@
-using CnmGrid.Files;
-
 namespace CnmGrid.Cli.Output;
 
 /// <summary>

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using CnmGrid.Files.Reading;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Files.Columns;
 
@@ -101,7 +102,7 @@ internal sealed partial class ColumnSurvey(string name)
             new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
         if (_word is { } word)
         {
-            var others = Words > 1 ? $" (nor are {Names.Count(Words - 1, "other cell")} of the column)" : "";
+            var others = Words > 1 ? $" (nor are {Wording.Count(Words - 1, "other cell")} of the column)" : "";
             var cause = IsUndetected
                 ? " It looks like a value below a detection limit: write the limit, as in <0.5."
                 : "";

@@ -29,9 +29,9 @@ internal static class Combinations
         // it.
         var count = Math.Min(n, Math.Max(2000, 3 * p));
         var rows = Enumerable.Range(0, count).Select(i => (int)((long)i * n / count)).ToArray();
-        var profiles = columns.Select(column => ColumnProfile.Of([.. rows.Select(i => column[i])])).ToArray();
+        var scales = columns.Select(column => ColumnScale.Of([.. rows.Select(i => column[i])])).ToArray();
         double Scaled(int j, int i) =>
-            (columns[j][i] - profiles[j].Median) / (profiles[j].Spread > 0 ? profiles[j].Spread : 1);
+            (columns[j][i] - scales[j].Median) / (scales[j].Spread > 0 ? scales[j].Spread : 1);
         var shrink = rows.Select(i => 1 / Math.Max(1, Enumerable.Range(0, p).Max(j => Math.Abs(Scaled(j, i)))))
             .ToArray();
 

@@ -156,7 +156,7 @@ internal sealed class LoadedTable
             from j in numeric
             let column = Survey.Columns[j]
             where column.Limits > 0
-            select $"Column {Wording.Quote(column.Name)} has {Names.Count(column.Limits, "detection limit")} such as "
+            select $"Column {Wording.Quote(column.Name)} has {Wording.Count(column.Limits, "detection limit")} such as "
                 + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
         );
         return numeric;

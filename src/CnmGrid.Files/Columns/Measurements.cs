@@ -1,5 +1,5 @@
 using CnmGrid.Files.Reading;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Files.Columns;
 
@@ -279,7 +279,7 @@ internal sealed class Measurements : IDisposable
         if (tally.Count > 0)
         {
             _warnings.Add(
-                $"Left out {Names.Count(tally.Count, "row")} of {_lines.Length:N0} "
+                $"Left out {Wording.Count(tally.Count, "row")} of {_lines.Length:N0} "
                     + (
                         _keepsGaps
                             ? $"with no value at all ({tally})."
@@ -305,7 +305,7 @@ internal sealed class Measurements : IDisposable
         if (cost > SparseShare * _lines.Length)
         {
             _warnings.Add(
-                $"Column {Wording.Quote(Table.Names[index])} alone costs {Names.Count(cost, "row")}. "
+                $"Column {Wording.Quote(Table.Names[index])} alone costs {Wording.Count(cost, "row")}. "
                     + "Leave it out with --exclude to keep them."
             );
         }

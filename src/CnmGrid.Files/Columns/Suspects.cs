@@ -17,7 +17,7 @@ internal sealed record Suspects(IReadOnlyList<SuspectCode> Missing, IReadOnlyLis
     {
         string Places(IEnumerable<SuspectCode> codes) =>
             Wording.Join([
-                .. codes.Select(code => $"{Wording.Quote(names[code.Column])} ({Names.Count(code.Rows, "row")})"),
+                .. codes.Select(code => $"{Wording.Quote(names[code.Column])} ({Wording.Count(code.Rows, "row")})"),
             ]);
         foreach (var codes in Missing.GroupBy(code => code.Value))
         {

@@ -48,7 +48,7 @@ internal sealed record Group(string Name, int[] Rows, int RowsInFile)
         {
             throw new InputException(
                 Rows.Length < LeastRows
-                    ? $"It has {Names.Count(Rows.Length, "usable row")}, and clustering needs at least {LeastRows}."
+                    ? $"It has {Wording.Count(Rows.Length, "usable row")}, and clustering needs at least {LeastRows}."
                     : "None of its columns varies enough to be modelled."
             );
         }

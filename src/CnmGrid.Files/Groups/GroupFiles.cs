@@ -84,7 +84,7 @@ internal static class GroupFiles
         if (result.Groups.Count > MostShown)
         {
             page.Add(
-                $"<p>{Names.Count(result.Groups.Count - MostShown, "more group")} can be found in {TableName}.</p>"
+                $"<p>{Wording.Count(result.Groups.Count - MostShown, "more group")} can be found in {TableName}.</p>"
             );
         }
 

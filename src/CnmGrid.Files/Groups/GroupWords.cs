@@ -12,10 +12,10 @@ internal static class GroupWords
         var most = answers.Max(answer => answer.ClusterCount);
         var outliers = answers.Sum(answer => answer.Outliers);
         var which = answers.Count == result.Groups.Count ? "The" : $"{answers.Count:N0} of the";
-        var clusters = $"{(fewest == most ? "" : $"{fewest} to ")}{Names.Count(most, "cluster")}";
-        return $"{which} {Names.Count(result.Groups.Count, "group")} of {Wording.Quote(result.Options.Input.By!)} "
+        var clusters = $"{(fewest == most ? "" : $"{fewest} to ")}{Wording.Count(most, "cluster")}";
+        return $"{which} {Wording.Count(result.Groups.Count, "group")} of {Wording.Quote(result.Options.Input.By!)} "
             + (answers.Count == 1 ? $"has {clusters}" : $"have {clusters} each")
-            + (outliers == 0 ? ", with no outliers." : $", with {Names.Count(outliers, "outlier")} in all.");
+            + (outliers == 0 ? ", with no outliers." : $", with {Wording.Count(outliers, "outlier")} in all.");
     }
 
     public static IEnumerable<string> Findings(GroupsDocument result)
@@ -27,7 +27,7 @@ internal static class GroupWords
                 .OrderBy(alike => alike.Key)
         )
         {
-            yield return $"{Names.Count(alike.Key, "cluster")} in {Names.Count(alike.Count(), "group")}: "
+            yield return $"{Wording.Count(alike.Key, "cluster")} in {Wording.Count(alike.Count(), "group")}: "
                 + $"{Wording.List(alike, MostNamed)}.";
         }
 
@@ -38,7 +38,7 @@ internal static class GroupWords
             .ToList();
         if (flagged.Count > 0)
         {
-            yield return $"Outliers in {Names.Count(flagged.Count, "group")}: "
+            yield return $"Outliers in {Wording.Count(flagged.Count, "group")}: "
                 + $"{Wording.Join([.. flagged.Select(group => $"{Wording.Quote(group.Group)} ({group.Answer.Outliers:N0})")], MostNamed)}.";
         }
 
@@ -47,7 +47,7 @@ internal static class GroupWords
             is [_, ..] warned
         )
         {
-            yield return $"Warnings in {Names.Count(warned.Count, "group")}: {Wording.List(warned, MostNamed)}. "
+            yield return $"Warnings in {Wording.Count(warned.Count, "group")}: {Wording.List(warned, MostNamed)}. "
                 + $"{GroupFiles.TableName} has them.";
         }
 

@@ -1,8 +1,10 @@
 using System.Text.Json;
 using CnmGrid.Files.Columns;
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Files.Groups;
@@ -114,7 +116,7 @@ internal sealed class GroupsJob : Job
     }
 
     public override long Bytes(IWorkItem item) =>
-        Fit.Bytes(Options.Cells.Last(), Columns) + ((long)CopiesOfRows * sizeof(double) * Columns * RowsOf(item));
+        EcmState.Bytes(Options.Cells.Last(), Columns) + ((long)CopiesOfRows * sizeof(double) * Columns * RowsOf(item));
 
     public override int RowsOf(IWorkItem item) => _byItem[(GroupSearch)item].Rows.Length;
 
@@ -140,7 +142,7 @@ internal sealed class GroupsJob : Job
     private Func<IJobResult?> Search(DataSet data, CancellationToken cancellation)
     {
         var options = _alone.ToOptions(data);
-        return InlineRunner.Begin(new SearchJob(options.Prepare(data), options), cancellation);
+        return InlineRunner.Begin(new SearchJob(WorkingData.For(data, options), options), cancellation);
     }
 
     private ResultDocument Answer(DataSet data, SearchResult result)
@@ -169,7 +171,7 @@ internal sealed class GroupsJob : Job
         string[] warnings =
             blank == 0
                 ? []
-                : [$"Left out {Names.Count(blank, "row")} with a blank {Wording.Quote(_input.Groups!.Name)}."];
+                : [$"Left out {Wording.Count(blank, "row")} with a blank {Wording.Quote(_input.Groups!.Name)}."];
         var used = _groups.Sum(pair => pair.Group.Rows.Length);
         return new GroupsDocument(
             SavedModel.LatestVersion,

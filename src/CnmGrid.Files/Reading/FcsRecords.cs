@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using System.Text;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Reading;
 
@@ -135,12 +136,7 @@ internal static class FcsRecords
                 _ => double.Parse(Encoding.ASCII.GetString(bytes), CultureInfo.InvariantCulture),
             };
             return Field.Of(
-                Decades > 0
-                    ? Offset
-                        * Mixtures.Numerics.PortableMath.Exp(
-                            Decades * value / Range * Mixtures.Numerics.PortableMath.Log(10)
-                        )
-                    : value / Gain
+                Decades > 0 ? Offset * PortableMath.Exp(Decades * value / Range * PortableMath.Log(10)) : value / Gain
             );
         }
 

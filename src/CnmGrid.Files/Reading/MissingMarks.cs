@@ -1,3 +1,5 @@
+using CnmGrid.Files.Columns;
+
 namespace CnmGrid.Files.Reading;
 
 /// <summary>The further values that mean missing: those of --na, each for all columns or for one.</summary>
@@ -29,7 +31,7 @@ internal sealed class MissingMarks
     {
         foreach (var code in fitted.MissingCodes ?? [])
         {
-            Add(Columns.ColumnNames.Find(_names, code.Column, "The model"), code.Value);
+            Add(ColumnNames.Find(_names, code.Column, "The model"), code.Value);
         }
     }
 
@@ -55,7 +57,7 @@ internal sealed class MissingMarks
     private static Mark Parse(string entry, IReadOnlyList<string> names)
     {
         var sign = entry.LastIndexOf('=');
-        return sign > 0 && Columns.ColumnNames.Matches(names, entry[..sign]) is [var column]
+        return sign > 0 && ColumnNames.Matches(names, entry[..sign]) is [var column]
             ? new Mark(column, entry[(sign + 1)..].Trim())
             : new Mark(null, entry);
     }

@@ -57,7 +57,7 @@ internal sealed class Table : IDisposable
         )
         {
             _notes.Add(
-                $"Column {Wording.Quote(Names[column])} has {Mixtures.Names.Count(count, "formula")} with no saved "
+                $"Column {Wording.Quote(Names[column])} has {Wording.Count(count, "formula")} with no saved "
                     + "value, read as missing. "
                     + "Open the workbook in a spreadsheet program and save it, which calculates them."
             );
@@ -263,8 +263,8 @@ internal sealed class Table : IDisposable
         if (row.Extent > Names.Count || (Delimiter == ' ' && row.Fields.Length < Names.Count))
         {
             throw new InputException(
-                $"Line {row.Line} has {Mixtures.Names.Count(row.Extent, "field")}, and the table has "
-                    + $"{Mixtures.Names.Count(Names.Count, "column")}. "
+                $"Line {row.Line} has {Wording.Count(row.Extent, "field")}, and the table has "
+                    + $"{Wording.Count(Names.Count, "column")}. "
                     + "Put quotes around a cell that holds the delimiter, write NA for a missing value, or name "
                     + "the --delimiter."
             );

@@ -1,4 +1,5 @@
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Report;
@@ -133,7 +134,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         var axis = AxisFor(column);
 
         // On rounded data a bar spans a whole number of steps, or some bars would catch more values than others.
-        var gap = Mixtures.Data.ColumnProfile.Of([.. _rows.Select(row => row.Values[0])]).Gap;
+        var gap = ColumnScale.Of([.. _rows.Select(row => row.Values[0])]).Gap;
         var width = (axis.High - axis.Low) / Math.Clamp(2 * Math.Sqrt(data.Rows), 10, 80);
         width = gap > width / 20 ? Math.Max(1, Math.Round(width / gap)) * gap : width;
         var start = _rows[0].Values[0] - (gap / 2) - (Math.Ceiling((_rows[0].Values[0] - axis.Low) / width) * width);

@@ -1,5 +1,5 @@
 using CnmGrid.Files.Results;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Files.Report;
 

@@ -161,7 +161,7 @@ internal sealed class ReportPage(
         foreach (var other in alternatives)
         {
             _page.Add(
-                $"<li>{Names.Count(other.Clusters, "cluster")} ({other.Remark}): "
+                $"<li>{Wording.Count(other.Clusters, "cluster")} ({other.Remark}): "
                     + $"<code>{CommandLine.ToChoose(inputName, other.Clusters)}</code></li>"
             );
         }
@@ -179,7 +179,7 @@ internal sealed class ReportPage(
         _page
             .Add($"""<section class="technical"><h2>Technical details</h2>""")
             .Add(
-                $"<p>Of {Names.Count(result.Grid.Count, "model")}, the {(result.IsChosen ? "chosen one" : "best")} is "
+                $"<p>Of {Wording.Count(result.Grid.Count, "model")}, the {(result.IsChosen ? "chosen one" : "best")} is "
             )
             .Add(
                 $"<b>{best.Cell.ToString()}</b> ({Narrative.Meaning(best.Cell)}), with {result.Criterion.Label} "

@@ -1,4 +1,5 @@
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Report;
@@ -60,5 +61,5 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
     }
 
     private double[] Modelled(double[] values) =>
-        result.Analysis?.Piles is { } piles ? _mixture.Impute(Mixtures.Data.Pile.Mask(piles, values)) : values;
+        result.Analysis?.Piles is { } piles ? _mixture.Impute(Pile.Mask(piles, values)) : values;
 }

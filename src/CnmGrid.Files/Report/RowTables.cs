@@ -87,7 +87,7 @@ internal static class RowTables
     public static void WriteAgreement(Markup page, Agreement truth, ResultDocument result)
     {
         page.Add(
-                $"<p>{Names.Count(truth.Misallocated, "row")} misallocated; "
+                $"<p>{Wording.Count(truth.Misallocated, "row")} misallocated; "
                     + $"adjusted Rand index {truth.AdjustedRandIndex:0.000}.</p>"
             )
             .OpenTable()

@@ -13,8 +13,8 @@ internal static class StudyPage
         var page = new Markup();
         ReportPage.WriteHead(page, $"Simulation study {inputName}");
         page.Add(
-                $"<h1>{Names.Count(study.Replications, "replication")} of "
-                    + $"{Names.Count(study.Settings.Count, "setting")}, fitted with {study.Structure}</h1>"
+                $"<h1>{Wording.Count(study.Replications, "replication")} of "
+                    + $"{Wording.Count(study.Settings.Count, "setting")}, fitted with {study.Structure}</h1>"
             )
             .Add(
                 $"<p>Each figure is followed by its Monte Carlo standard error. "

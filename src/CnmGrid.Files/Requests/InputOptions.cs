@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Files;
 
 /// <summary>What a user's file is, and which of its columns and rows play which part.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Files;
 
 /// <summary>A set of defaults, named for the command that has them.</summary>

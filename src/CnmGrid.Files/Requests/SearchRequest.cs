@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Files;
@@ -171,7 +172,7 @@ internal record SearchRequest
         var options = ToOptions();
         return data.Partition?.Max() + 1 is { } given && !options.Widens && options.Clusters?.Contains(given) == false
             ? throw new InputException(
-                $"--start-from has {Names.Count(given, "label")}, which is not among --clusters. Leave --clusters out."
+                $"--start-from has {Wording.Count(given, "label")}, which is not among --clusters. Leave --clusters out."
             )
             : options.For(data);
     }

@@ -34,7 +34,7 @@ internal static class ChangeWords
             .. clusters.Take(MostClusterSentences),
             clusters.Count > MostClusterSentences
                 ? $"{Changes.FileName} has "
-                    + $"{Names.Count(clusters.Count - MostClusterSentences, "more change")} of clusters."
+                    + $"{Wording.Count(clusters.Count - MostClusterSentences, "more change")} of clusters."
                 : null,
             .. changes.Clusters.Count > 0
                 ? Rows(changes, after.Options.Input.Id)
@@ -70,13 +70,13 @@ internal static class ChangeWords
         if (change.Cluster is null)
         {
             return $"{lead} {change.Earlier} of the earlier result vanished. "
-                + $"It had {Names.Count(change.EarlierRows, "row")}"
+                + $"It had {Wording.Count(change.EarlierRows, "row")}"
                 + (change.Mostly is null ? "." : $", most of them now in cluster {change.Mostly}.");
         }
 
         if (change.Earlier is null)
         {
-            return $"{lead} {change.Cluster} is new, with {Names.Count(change.Rows, "row")}"
+            return $"{lead} {change.Cluster} is new, with {Wording.Count(change.Rows, "row")}"
                 + (change.Mostly is null ? "." : $", most of them from the earlier cluster {change.Mostly}.");
         }
 
@@ -86,7 +86,7 @@ internal static class ChangeWords
             change.Rows == change.EarlierRows || isOneOfMany
                 ? null
                 : $"{(change.Rows > change.EarlierRows ? "grew" : "shrank")} from {change.EarlierRows:N0} to "
-                    + $"{Names.Count(change.Rows, "row")}",
+                    + $"{Wording.Count(change.Rows, "row")}",
             change.Moved is { } shift
                 ? $"moved in {Wording.Quote(shift.Column)} from {Wording.Number(shift.From)} to "
                     + $"{Wording.Number(shift.To)}"
@@ -115,10 +115,10 @@ internal static class ChangeWords
         var flagged = changes.NewOutliers;
         yield return moved.Count == 0
             ? "No row changed cluster."
-            : $"{Names.Count(moved.Count, "row")} changed cluster: {List(moved)}.";
+            : $"{Wording.Count(moved.Count, "row")} changed cluster: {List(moved)}.";
         if (flagged.Count > 0)
         {
-            yield return $"{Names.Count(flagged.Count, "new outlier")}: {List(flagged)}.";
+            yield return $"{Wording.Count(flagged.Count, "new outlier")}: {List(flagged)}.";
         }
 
         if (id is null)
@@ -133,11 +133,11 @@ internal static class ChangeWords
         }
         else
         {
-            yield return $"By {Wording.Quote(id)}, {Names.Count(ids.Matched, "row")} matched, {ids.New:N0} came and "
+            yield return $"By {Wording.Quote(id)}, {Wording.Count(ids.Matched, "row")} matched, {ids.New:N0} came and "
                 + $"{ids.Gone:N0} went.";
             if (ids.Unnamed > 0)
             {
-                yield return $"It is blank or repeated in {Names.Count(ids.Unnamed, "row")}, which the earlier "
+                yield return $"It is blank or repeated in {Wording.Count(ids.Unnamed, "row")}, which the earlier "
                     + "model judged instead.";
             }
         }

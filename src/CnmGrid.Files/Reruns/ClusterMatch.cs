@@ -1,4 +1,5 @@
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Reruns;
 

@@ -2,7 +2,6 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Scoring;
-using CnmGrid.Mixtures.Merging;
 
 namespace CnmGrid.Files.Reruns;
 
@@ -19,7 +18,7 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
     {
         request = id is null ? request : request.With("id", id);
         return result is ResultDocument answer && (keepNumbers || answer.Analysis is not null)
-            ? request.With("numberLike", Landmarks.Of(answer).ToString())
+            ? request.With("numberLike", answer.ToLandmarks().ToString())
             : request;
     }
 

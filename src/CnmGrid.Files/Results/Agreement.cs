@@ -1,4 +1,5 @@
 using CnmGrid.Files.Columns;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Files.Results;
 
@@ -20,7 +21,7 @@ internal sealed record Agreement(
         var clusters = result.Clustering?.Clusters.Count ?? mixture.Components.Count + (mixture.Noise is null ? 0 : 1);
         var table = truth.Classes.Select(_ => new int[clusters]).ToArray();
         var predictions = result.Clustering?.Predictions(input.Data, CancellationToken.None)
-            ?? input.Data.Predictions(mixture, CancellationToken.None);
+            ?? mixture.Predictions(input.Data, CancellationToken.None);
         foreach (var (i, row) in predictions.Index())
         {
             if (truth.Codes[input.UsedRows[i]] is >= 0 and var code)

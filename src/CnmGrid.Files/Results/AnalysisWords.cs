@@ -10,13 +10,14 @@ internal static class AnalysisWords
 
     public static string Answer(ResultDocument result, AnalysisEntry analysis)
     {
-        var table = $"The {Names.Count(result.Data.Rows, "row")} of {Names.Count(result.Data.Columns.Count, "column")}";
-        var outliers = result.Outliers > 0 ? Names.Count(result.Outliers, "outlier") : "no outliers";
+        var table =
+            $"The {Wording.Count(result.Data.Rows, "row")} of {Wording.Count(result.Data.Columns.Count, "column")}";
+        var outliers = result.Outliers > 0 ? Wording.Count(result.Outliers, "outlier") : "no outliers";
         var others = string.Concat(analysis.OtherCounts.Select(count => $", or {count}"));
         var wasAsked = result.IsChosen || result.Options.ToOptions().Merge.Clusters is not null;
         return result.ClusterCount == 1 && others == "" && !wasAsked
             ? $"{table} show no clusters: they form one group, with {outliers}."
-            : $"{table} form {Names.Count(result.ClusterCount, "cluster")}{others}, with {outliers}.";
+            : $"{table} form {Wording.Count(result.ClusterCount, "cluster")}{others}, with {outliers}.";
     }
 
     public static IEnumerable<string> Touching(AnalysisEntry analysis)
@@ -40,7 +41,7 @@ internal static class AnalysisWords
         if (result.ClusterCount < result.Best.Clusters)
         {
             yield return $"Its {result.Best.Clusters} components were joined into "
-                + $"{Names.Count(result.ClusterCount, "cluster")}.";
+                + $"{Wording.Count(result.ClusterCount, "cluster")}.";
         }
 
         var curved = result.Data.Columns.Zip(analysis.Transforms).Where(column => column.Second is not null);

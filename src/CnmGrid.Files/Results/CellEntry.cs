@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Files.Results;
 

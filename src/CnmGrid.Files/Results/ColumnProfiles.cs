@@ -40,7 +40,7 @@ internal sealed record ColumnProfiles(string Name, IReadOnlyList<ClusterProfile>
     public static ColumnProfiles Of(ResultDocument result, int column)
     {
         static ClusterProfile ByQuartiles(double weight, Quartiles middle) =>
-            new(weight, middle.Median, (middle.Upper - middle.Lower) / ColumnProfile.NormalQuartileRange, middle);
+            new(weight, middle.Median, (middle.Upper - middle.Lower) / ColumnScale.NormalQuartileRange, middle);
         var clusters = result.Analysis?.Clusters.Select(c => ByQuartiles(c.Weight, c.Profile[column]))
             ?? result.Best.Components.Select(c => new ClusterProfile(
                 c.Weight,

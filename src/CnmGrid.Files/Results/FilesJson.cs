@@ -2,6 +2,10 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using CnmGrid.Files.Groups;
+using CnmGrid.Files.Report;
+using CnmGrid.Files.Reruns;
+using CnmGrid.Files.Scoring;
 
 namespace CnmGrid.Files.Results;
 
@@ -13,11 +17,11 @@ namespace CnmGrid.Files.Results;
     RespectRequiredConstructorParameters = true
 )]
 [JsonSerializable(typeof(ResultDocument))]
-[JsonSerializable(typeof(Groups.GroupsDocument))]
-[JsonSerializable(typeof(Reruns.Changes))]
-[JsonSerializable(typeof(Report.Overview))]
-[JsonSerializable(typeof(Scoring.RowsToScore))]
-[JsonSerializable(typeof(Scoring.Scores))]
+[JsonSerializable(typeof(GroupsDocument))]
+[JsonSerializable(typeof(Changes))]
+[JsonSerializable(typeof(Overview))]
+[JsonSerializable(typeof(RowsToScore))]
+[JsonSerializable(typeof(Scores))]
 // The plain values of options.
 [JsonSerializable(typeof(bool?))]
 [JsonSerializable(typeof(int?))]

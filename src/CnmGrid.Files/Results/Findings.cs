@@ -39,13 +39,13 @@ internal static class Findings
         var columns = ColumnProfiles.All(result);
         var outliers = result.Analysis?.Clusters.Select(c => c.Outliers).ToList()
             ?? [.. result.Best.Components.Select(c => c.Outliers)];
-        string Size(int rows) => $"{Names.Count(rows, "row")} ({Wording.Percent((double)rows / result.Data.Rows)})";
+        string Size(int rows) => $"{Wording.Count(rows, "row")} ({Wording.Percent((double)rows / result.Data.Rows)})";
         ClusterWords Describe(string name, int k) =>
             k == result.ClusterCount
                 ? new(name, Size(result.RowsIn(-1)), "Scattered rows that belong to no cluster.")
                 : new(
                     name,
-                    Size(result.RowsIn(k)) + (outliers[k] > 0 ? $", with {Names.Count(outliers[k], "outlier")}" : ""),
+                    Size(result.RowsIn(k)) + (outliers[k] > 0 ? $", with {Wording.Count(outliers[k], "outlier")}" : ""),
                     result.ClusterCount > 1 ? Traits(columns, k) : ""
                 );
         return [.. Narrative.ClusterNames(result).Select(Describe)];
@@ -66,7 +66,7 @@ internal static class Findings
             var bar = Wording.Percent(ClusterEntry.SureProbability);
             yield return unsure == 0
                 ? $"Every row is in its cluster with a probability of at least {bar}."
-                : $"{Names.Count(unsure, "row")} could well be in another cluster, having a probability under {bar}.";
+                : $"{Wording.Count(unsure, "row")} could well be in another cluster, having a probability under {bar}.";
         }
 
         if (Alternatives(result).Find(other => other.Remark == NearTie) is { } rival)
@@ -161,7 +161,7 @@ internal static class Findings
         var wantsMore =
             result.Analysis is null
             && bootstrap.Tests.Any(test => test.Richer.Clusters > test.Simpler.Clusters && test.PValue <= 0.05);
-        return $"In {Names.Count(bootstrap.Replicates, "bootstrap resample")}, "
+        return $"In {Wording.Count(bootstrap.Replicates, "bootstrap resample")}, "
             + $"{string.Join("; ", groups.OfType<string>())}."
             + (wantsMore ? " A test favours one cluster more." : "");
     }

@@ -79,7 +79,7 @@ internal sealed class ModelAnswers : IRowAnswers
             csv.Number(frequencies[place]);
         }
 
-        var filled = Marginal.Count(values) == values.Length ? values : _model.Mixture.Impute(values, known);
+        var filled = GappyRow.CountValues(values) == values.Length ? values : _model.Mixture.Impute(values, known);
         foreach (var k in _imputed)
         {
             csv.Number(filled[k]);

@@ -15,9 +15,9 @@ internal static class Narrative
         var data = result.Data;
         var cannotFlag = best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_];
         var none = cannotFlag ? "under a model that flags no outliers" : "with no outliers";
-        var outliers = best.Outliers > 0 ? $"with {Names.Count(best.Outliers, "outlier")}" : none;
-        return $"The {Names.Count(data.Rows, "row")} of {Names.Count(data.Columns.Count, "column")} form "
-            + $"{Names.Count(best.Clusters, "cluster")}, {outliers}.";
+        var outliers = best.Outliers > 0 ? $"with {Wording.Count(best.Outliers, "outlier")}" : none;
+        return $"The {Wording.Count(data.Rows, "row")} of {Wording.Count(data.Columns.Count, "column")} form "
+            + $"{Wording.Count(best.Clusters, "cluster")}, {outliers}.";
     }
 
     /// <summary>Each cluster's name, and then the noise's if there is any.</summary>

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
-using CnmGrid.Mixtures.Merging;
+using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 
 namespace CnmGrid.Files.Results;
@@ -96,8 +97,8 @@ internal sealed record ResultDocument(
                     .SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers)));
         }
 
-        var logLikelihood = fitted
-            .Predictions(ToMixture(), CancellationToken.None)
+        var logLikelihood = ToMixture()
+            .Predictions(fitted, CancellationToken.None)
             .Select((row, i) => fitted.WeightOf(i) * row.LogDensity)
             .Sum();
         return Math.Abs(logLikelihood - Best.LogLikelihood) < 0.01 + (1e-9 * Math.Abs(Best.LogLikelihood));
@@ -116,8 +117,8 @@ internal sealed record ResultDocument(
     /// <summary>The same answer, with its clusters numbered as an earlier one's.</summary>
     public ResultDocument NumberedLike(ResultDocument earlier)
     {
-        var order = Landmarks
-            .Of(earlier)
+        var order = earlier
+            .ToLandmarks()
             .Order(ToMixture(), Data.Columns, Analysis?.Clusters.Select(cluster => cluster.Components));
         return Analysis is null
             ? this with

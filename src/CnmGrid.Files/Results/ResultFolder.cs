@@ -1,3 +1,6 @@
+using CnmGrid.Files.Groups;
+using CnmGrid.Files.Reruns;
+
 namespace CnmGrid.Files.Results;
 
 /// <summary>
@@ -11,8 +14,8 @@ internal sealed class ResultFolder(string path) : IDisposable
     /// </summary>
     private static readonly (string Name, string Mark)[] Occasional =
     [
-        (Reruns.Changes.FileName, "\"sentences\": ["),
-        (Groups.GroupFiles.TableName, Groups.GroupFiles.Headings),
+        (Changes.FileName, "\"sentences\": ["),
+        (GroupFiles.TableName, GroupFiles.Headings),
     ];
 
     private readonly List<(FileStream Stream, string Target)> _pending = [];

@@ -1,6 +1,8 @@
 using CnmGrid.Files.Columns;
+using CnmGrid.Files.Groups;
 using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Outliers;
 
 namespace CnmGrid.Files.Results;
@@ -42,7 +44,7 @@ internal static class SavedModelRows
             var columns = Match(table);
             var single = result as ResultDocument;
             IRowAnswers answers = single is null
-                ? new Groups.GroupAnswers(result, table)
+                ? new GroupAnswers(result, table)
                 : new ModelAnswers(single, survey, columns);
             var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
             var (unscored, far) = new RowsFile(table, survey, columns, result, answers).Write(
@@ -101,7 +103,7 @@ internal static class SavedModelRows
         {
             var fits = new ComponentFit[mixture.Components.Count];
             mixture.Predict(values, Known.Nothing, fits);
-            return test.Excess(fits, Marginal.Count(values)) > 1;
+            return test.Excess(fits, GappyRow.CountValues(values)) > 1;
         };
     }
 
@@ -110,7 +112,7 @@ internal static class SavedModelRows
     {
         if (unscored.Count > 0 && result is null)
         {
-            yield return $"Gave no cluster to {Names.Count(unscored.Count, "row")} whose group has no model, or that "
+            yield return $"Gave no cluster to {Wording.Count(unscored.Count, "row")} whose group has no model, or that "
                 + $"lack values ({unscored}).";
         }
 
@@ -118,13 +120,13 @@ internal static class SavedModelRows
         {
             var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
             var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
-            yield return $"Gave no cluster to {Names.Count(unscored.Count, "row")} with {lack}, or values beyond "
+            yield return $"Gave no cluster to {Wording.Count(unscored.Count, "row")} with {lack}, or values beyond "
                 + $"±1e50 ({unscored}).{remedy}";
         }
 
         if (far.Count > 0)
         {
-            yield return $"Found {Names.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
+            yield return $"Found {Wording.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
                 + "no outliers. A result of 'cnmgrid analyze' does.";
         }
     }

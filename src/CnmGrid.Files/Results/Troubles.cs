@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Outliers;
 
 namespace CnmGrid.Files.Results;

@@ -37,7 +37,7 @@ internal sealed class RowModel
     public double[]? Take(double[] row)
     {
         var values = _places is null ? row : Array.ConvertAll(_places, j => row[j]);
-        var present = Marginal.Count(values);
+        var present = GappyRow.CountValues(values);
         var isEnough = present == values.Length || (present > 0 && TakesGaps);
         return isEnough && !Array.Exists(values, value => Math.Abs(value) > Limits.Magnitude) ? values : null;
     }

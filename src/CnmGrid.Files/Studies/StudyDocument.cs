@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Studies;
 
 namespace CnmGrid.Files.Studies;

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Grains.Work;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Logging;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Grains.Coordination;
 

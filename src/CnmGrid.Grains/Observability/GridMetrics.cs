@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
 using CnmGrid.Grains.Work;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Grains.Observability;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Grains.Observability;
 

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Tenants;
@@ -19,11 +19,14 @@ internal static class SearchLimits
             );
         }
 
-        if (job.Cells.Where(cell => Fit.Bytes(cell, job.Columns) > capacity.FitBytes).Take(1).ToList() is [var large])
+        if (
+            job.Cells.Where(cell => EcmState.Bytes(cell, job.Columns) > capacity.FitBytes).Take(1).ToList()
+            is [var large]
+        )
         {
             throw new RefusalException(
                 Refusal.TooLarge,
-                $"A fit of {large} needs about {Fit.Bytes(large, job.Columns) >> 20:N0} MB, over this "
+                $"A fit of {large} needs about {EcmState.Bytes(large, job.Columns) >> 20:N0} MB, over this "
                     + "server's limit of "
                     + $"{capacity.FitBytes >> 20:N0} MB of memory for fits. "
                     + "Ask for fewer columns or clusters, or for diagonal structures."

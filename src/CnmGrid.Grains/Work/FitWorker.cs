@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;

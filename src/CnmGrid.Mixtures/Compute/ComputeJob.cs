@@ -19,8 +19,8 @@ internal interface IJobQueue
     void Return(ComputeJob job, bool finished);
 }
 
-/// <summary>Work in numbered blocks that may run in any order, on any thread.</summary>
-internal interface IBlockWork
+/// <summary>Work in numbered chunks that may run in any order, on any thread.</summary>
+internal interface IChunkWork
 {
-    void RunBlock(int block);
+    void RunChunk(int chunk);
 }

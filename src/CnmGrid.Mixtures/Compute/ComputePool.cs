@@ -2,7 +2,7 @@ namespace CnmGrid.Mixtures.Compute;
 
 /// <summary>
 /// A fixed set of threads for fits. On the shared thread pool, long computations would hold up every message and timer.
-/// A thread with no job helps with the blocks of a running one.
+/// A thread with no job helps with the chunks of a running one.
 /// </summary>
 internal sealed class ComputePool : IDisposable
 {
@@ -10,11 +10,11 @@ internal sealed class ComputePool : IDisposable
     private const int MostIdleSpins = 200;
 
     [ThreadStatic]
-    private static BlockOffer? t_offer;
+    private static ChunkOffer? t_offer;
 
     private readonly object _gate = new();
     private readonly IJobQueue _queue;
-    private BlockOffer[] _offers = [];
+    private ChunkOffer[] _offers = [];
     private int _idle;
     private int _added;
     private bool _stopped;
@@ -30,18 +30,18 @@ internal sealed class ComputePool : IDisposable
 
     public static bool IsPoolThread => t_offer is not null;
 
-    /// <summary>Runs every block, with the help of the calling thread's pool if it has one.</summary>
-    public static void Share(IBlockWork work, int blocks)
+    /// <summary>Runs every chunk, with the help of the calling thread's pool if it has one.</summary>
+    public static void Share(IChunkWork work, int chunks)
     {
-        if (blocks > 1 && t_offer is { } offer && Volatile.Read(ref offer.Pool._idle) > 0)
+        if (chunks > 1 && t_offer is { } offer && Volatile.Read(ref offer.Pool._idle) > 0)
         {
-            offer.Run(work, blocks);
+            offer.Run(work, chunks);
             return;
         }
 
-        for (var block = 0; block < blocks; block++)
+        for (var chunk = 0; chunk < chunks; chunk++)
         {
-            work.RunBlock(block);
+            work.RunChunk(chunk);
         }
     }
 
@@ -68,7 +68,7 @@ internal sealed class ComputePool : IDisposable
 
     private void Serve()
     {
-        t_offer = new BlockOffer(this);
+        t_offer = new ChunkOffer(this);
         ComputeJob? job = null;
         var finished = false;
         while (true)
@@ -125,7 +125,7 @@ internal sealed class ComputePool : IDisposable
         {
             foreach (var offer in Volatile.Read(ref _offers))
             {
-                if (offer.RunBlocks())
+                if (offer.RunChunks())
                 {
                     spin.Reset();
                 }
@@ -135,29 +135,29 @@ internal sealed class ComputePool : IDisposable
         Interlocked.Decrement(ref _idle);
     }
 
-    /// <summary>The blocks that one thread offers to the others.</summary>
-    private sealed class BlockOffer(ComputePool pool)
+    /// <summary>The chunks that one thread offers to the others.</summary>
+    private sealed class ChunkOffer(ComputePool pool)
     {
-        private IBlockWork? _work;
+        private IChunkWork? _work;
         private Exception? _failure;
         private int _unclaimed;
         private int _unfinished;
 
         public ComputePool Pool => pool;
 
-        public void Run(IBlockWork work, int blocks)
+        public void Run(IChunkWork work, int chunks)
         {
             _work = work;
             _failure = null;
-            _unfinished = blocks;
-            Volatile.Write(ref _unclaimed, blocks);
+            _unfinished = chunks;
+            Volatile.Write(ref _unclaimed, chunks);
             lock (pool._gate)
             {
                 pool._offers = [.. pool._offers, this];
                 Monitor.PulseAll(pool._gate);
             }
 
-            RunBlocks();
+            RunChunks();
             lock (pool._gate)
             {
                 var place = Array.IndexOf(pool._offers, this);
@@ -176,7 +176,7 @@ internal sealed class ComputePool : IDisposable
             }
         }
 
-        public bool RunBlocks()
+        public bool RunChunks()
         {
             var ran = false;
             for (int left; (left = Volatile.Read(ref _unclaimed)) > 0; )
@@ -188,7 +188,7 @@ internal sealed class ComputePool : IDisposable
 
                 try
                 {
-                    _work!.RunBlock(left - 1);
+                    _work!.RunChunk(left - 1);
                 }
                 catch (Exception failure)
                 {

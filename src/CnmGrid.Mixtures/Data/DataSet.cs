@@ -1,12 +1,20 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
 
 /// <summary>A table of measurements, with one row per observation.</summary>
 public sealed class DataSet
 {
+    /// <summary>Enough rows to outweigh handing them to another thread.</summary>
+    private const int RowsPerChunk = 1024;
+
+    /// <summary>Results are held for this many chunks at a time.</summary>
+    private const int ChunksInHand = 32;
+
     private readonly double[][] _columns;
     private string? _hash;
     private Ties? _ties;
@@ -25,7 +33,7 @@ public sealed class DataSet
         if (names.Count != columns.Length)
         {
             throw new InputException(
-                $"There are {Names.Count(names.Count, "name")} for {Names.Count(columns.Length, "column")}."
+                $"There are {Wording.Count(names.Count, "name")} for {Wording.Count(columns.Length, "column")}."
             );
         }
 
@@ -172,7 +180,7 @@ public sealed class DataSet
     /// <summary>The same rows, in which a copy has no weight and a piled value is missing.</summary>
     internal DataSet Tidied()
     {
-        var isRepeat = Ties.IsRepeat?.Count(each => !each) > Fitting.Guard.FewestRows ? Ties.IsRepeat : null;
+        var isRepeat = Ties.IsRepeat?.Count(each => !each) > Limits.FewestRows ? Ties.IsRepeat : null;
         if (isRepeat is null && Ties.Piles.Count == 0)
         {
             return this;
@@ -231,7 +239,7 @@ public sealed class DataSet
             ?.Rows.Where(row => row.Cluster >= 0)
             .CountBy(row => row.Cluster)
             .Min(size => (int?)size.Value);
-        var forClasses = (double)Rows * (_columns.Length + Fitting.Guard.FewestRows) / smallestClass ?? 0;
+        var forClasses = (double)Rows * (_columns.Length + Limits.FewestRows) / smallestClass ?? 0;
         return (int)Math.Min(Rows, Math.Max(plainRows * unevenness, forClasses));
     }
 
@@ -240,7 +248,7 @@ public sealed class DataSet
         var kept = rows.Where(i => WeightOf(i) > 0);
         bool Varies(double[] column) =>
             kept.Select(i => column[i]).Where(value => !double.IsNaN(value)).Distinct().Skip(1).Any();
-        return kept.Skip(Fitting.Guard.FewestRows).Any() && Array.TrueForAll(_columns, Varies);
+        return kept.Skip(Limits.FewestRows).Any() && Array.TrueForAll(_columns, Varies);
     }
 
     private DataSet Only(int[] kept)
@@ -262,7 +270,7 @@ public sealed class DataSet
 
     /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
     internal int[] SomeRows(int most) =>
-        Rows <= most ? [.. Enumerable.Range(0, Rows)] : new Numerics.RandomStream(most).Subset(most, Rows);
+        Rows <= most ? [.. Enumerable.Range(0, Rows)] : new RandomStream(most).Subset(most, Rows);
 
     internal double[] Row(int row) => Array.ConvertAll(_columns, column => column[row]);
 
@@ -270,9 +278,30 @@ public sealed class DataSet
 
     internal double WeightOf(int row) => Weights?[row] ?? 1;
 
-    /// <summary>What a mixture says of each row, held to what is known of it.</summary>
-    internal IEnumerable<Prediction> Predictions(Mixture mixture, CancellationToken cancellation) =>
-        Compute.Blocks.MapRows(this, (i, row) => mixture.Predict(row, KnownOf(i)), cancellation);
+    /// <summary>A result for each row, lazily.</summary>
+    /// <param name="find">Given a row's index, and its values in an array that is used again.</param>
+    internal IEnumerable<T> MapRows<T>(Func<int, double[], T> find, CancellationToken cancellation)
+    {
+        T[] MapChunk(int first)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var values = new double[Columns.Count];
+            var results = new T[Math.Min(RowsPerChunk, Rows - first)];
+            for (var i = 0; i < results.Length; i++)
+            {
+                CopyRow(first + i, values);
+                results[i] = find(first + i, values);
+            }
+
+            return results;
+        }
+
+        return Enumerable
+            .Sequence(0, Rows - 1, RowsPerChunk)
+            .Chunk(ChunksInHand)
+            .SelectMany(firsts => ParallelLoop.Map(firsts.Length, chunk => MapChunk(firsts[chunk])))
+            .SelectMany(results => results);
+    }
 
     internal ReadOnlySpan<double> Column(int column) => _columns[column];
 
@@ -298,7 +327,7 @@ public sealed class DataSet
             if (all[i].Count != values.Length)
             {
                 throw new InputException(
-                    $"Row {i + 1} has {Names.Count(all[i].Count, "value")}, and row 1 has {values.Length}."
+                    $"Row {i + 1} has {Wording.Count(all[i].Count, "value")}, and row 1 has {values.Length}."
                 );
             }
 

@@ -60,6 +60,6 @@ internal sealed record Pile(int Column, double Value, double Share)
             }
         }
 
-        return masked is null || Marginal.Count(masked) == 0 ? row : masked;
+        return masked is null || GappyRow.CountValues(masked) == 0 ? row : masked;
     }
 }

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Compute;
+
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>The tied values of a data set on which a mixture would spend components.</summary>
@@ -15,7 +17,7 @@ internal sealed record Ties(bool[]? IsRepeat, IReadOnlyList<Pile> Piles)
     {
         // Rows count alike here, since weights need not be counts.
         ValueCounts[] Counts(int[] rows) =>
-            Compute.Blocks.Map(data.Columns.Count, j =>
+            ParallelLoop.Map(data.Columns.Count, j =>
                 ValueCounts.Of(Array.ConvertAll(rows, i => data.Column(j)[i]), weights: null)
             );
         var sample = data.SomeRows(SampleRows).Where(i => data.WeightOf(i) > 0).ToArray();

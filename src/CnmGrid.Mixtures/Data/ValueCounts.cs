@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Numerics;
+
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>A column's distinct values in rising order, each with the weight of the rows that have it.</summary>
@@ -19,7 +21,7 @@ internal sealed record ValueCounts(double[] Values, double[] Counts)
             present += double.IsNaN(values[i]) || weights?[i] == 0 ? 0 : 1;
         }
 
-        Numerics.Sorting.Sort(values, weights, present);
+        Sorting.Sort(values, weights, present);
         var distinct = new List<double>(present);
         var counts = new List<double>(present);
         for (var i = 0; i < present; i++)

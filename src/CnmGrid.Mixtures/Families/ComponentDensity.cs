@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
@@ -45,7 +46,7 @@ internal class ComponentDensity(Component component, Ellipsoid shape)
         var pull = new double[row.Length];
         var (good, bad) = At(shape.SquaredDistance(row, pull), row);
         shape.WhitenedToPull(pull);
-        return (Mixture.LogSum(good, bad), pull);
+        return (PortableMath.LogSum(good, bad), pull);
     }
 
     /// <summary>The outlier rule: the probability that a row of this component is a good one.</summary>

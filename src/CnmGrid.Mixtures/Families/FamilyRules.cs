@@ -1,7 +1,7 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -13,10 +13,16 @@ internal abstract class FamilyRules
     /// </summary>
     private const double EmptiedGoodShare = 0.999;
 
-    private static readonly FamilyRules[] Registered = Array.ConvertAll(
-        Enum.GetValues<Family>(),
-        RulesAttribute.Create
-    );
+    /// <summary>In the order of <see cref="Family"/>.</summary>
+    private static readonly FamilyRules[] Registered =
+    [
+        new ContaminatedRules(),
+        new NormalRules(),
+        new StudentRules(),
+        new NoiseRules(),
+        new NormalUniformRules(),
+        new SelectiveRules(),
+    ];
 
     public static IReadOnlyList<FamilyRules> All => Registered;
 
@@ -78,7 +84,7 @@ internal abstract class FamilyRules
     /// <summary>
     /// Other rows to draw a seeded partition on, and the tail that goes with them; null for the usual ones.
     /// </summary>
-    public virtual (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, FitSpec spec) =>
+    public virtual (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, StartSpec spec) =>
         null;
 
     /// <summary>
@@ -155,9 +161,11 @@ internal abstract class FamilyRules
     public virtual ComponentDensity? DensityOf(Component component, Ellipsoid shape) => null;
 
     /// <summary>What to know before trusting the outlier flags of a winner of this family.</summary>
+    /// <param name="outliers">How many rows each component flags.</param>
     public virtual IEnumerable<string> Warnings(
-        SearchResult result,
         FittedModel model,
+        CellResult cell,
+        IReadOnlyList<int> outliers,
         CancellationToken cancellation
     ) => [];
 }

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Families;

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 
 namespace CnmGrid.Mixtures.Families;
 

@@ -1,7 +1,10 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Fitting;
 
@@ -39,8 +42,10 @@ internal sealed class Ecm
 
     public Ecm(Cell cell, WorkingData data, RowPass pass, SearchOptions settings, double tolerance)
     {
-        _steps = cell.Rules.CreateSteps(cell, data, settings);
-        _state = new EcmState(cell, pass, _steps.Posterior, settings, tolerance);
+        var family = cell.Rules;
+        _steps = family.CreateSteps(cell, data, settings);
+        _state = new EcmState(cell, pass, _steps.Posterior, tail => family.Bound(tail, settings), tolerance);
+        _state.Extrapolator = settings.Accelerate ? new Extrapolator(_state.Proposal, tails: !family.IsPlain) : null;
         _guard = new Guard(cell, data, pass.Rows.Size());
         _maxIterations = settings.MaxIterations;
         _rule = new AitkenRule(tolerance);

@@ -1,6 +1,9 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Fitting;
@@ -16,14 +19,6 @@ internal sealed class Fit(
     TiledRows? rows = null
 )
 {
-    /// <summary>
-    /// A fit holds about this many copies of its parameters, most of them in the extrapolation's memory.
-    /// </summary>
-    private const int ParameterCopies = 48;
-
-    /// <summary>For a fit's objects and small arrays.</summary>
-    private const int FixedBytes = 1 << 16;
-
     private readonly Arena _arena = new();
     private readonly Pace _pace = new();
     private FitSpec _spec = spec;
@@ -59,14 +54,6 @@ internal sealed class Fit(
         FitSpec spec,
         CancellationToken cancellation
     ) => Steps.ToEnd(new Fit(data, settings, spec, cancellation).Step);
-
-    /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
-    public static long Bytes(Cell cell, int p)
-    {
-        var lanes = (cell.Clusters + ClusterStack.Lanes - 1) / ClusterStack.Lanes * ClusterStack.Lanes;
-        var perCluster = ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p;
-        return FixedBytes + ((long)sizeof(double) * ParameterCopies * lanes * perCluster);
-    }
 
     /// <summary>Runs one iteration. Returns the result once the fit has ended.</summary>
     public FitResult? Step()

@@ -1,33 +1,12 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Fitting;
-
-/// <summary>How a fit ended. The values are stored, so they never change.</summary>
-internal enum Outcome : byte
-{
-    Converged = 0,
-
-    /// <summary>Sound, but stopped by the limit on iterations.</summary>
-    OutOfIterations = 1,
-
-    /// <summary>A short run that ran its few iterations.</summary>
-    Paused = 2,
-
-    /// <summary>Given up, since it could not catch the cell's best.</summary>
-    Outrun = 3,
-    TooFewRows = 4,
-    Singular = 5,
-    BelowRounding = 6,
-    SmallAndThin = 7,
-
-    NarrowBox = 8,
-
-    /// <summary>The process that ran it failed every time.</summary>
-    Crashed = 9,
-}
 
 /// <summary>
 /// Tells a collapsed fit, whose likelihood can be made as high as one likes, from a sound one. No rule depends on
@@ -50,21 +29,11 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     /// </summary>
     private const double RowSlack = 0.1;
 
-    private readonly double _leastRows = LeastRows(cell.Structure, data.Columns) - RowSlack;
+    private readonly double _leastRows = cell.Structure.LeastRows(data.Columns) - RowSlack;
     private readonly FamilyRules _family = cell.Rules;
     private readonly bool _uniformRows = cell.Rules.HasUniformRows;
     private readonly ClusterStack _slack = new(1, ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal));
     private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
-
-    /// <summary>No cluster of any structure is sound with fewer.</summary>
-    public const int FewestRows = 3;
-
-    public static int LeastRows(Structure structure, int p) =>
-        structure.Orientation == Freedom.Variable ? Math.Max(p + 1, FewestRows) : FewestRows;
-
-    /// <summary>No sound fit of a cell can exist on fewer rows.</summary>
-    public static int RowsNeeded(Cell cell, int p) =>
-        Math.Max(cell.Clusters * LeastRows(cell.Structure, p), cell.Structure.IsDiagonal ? 0 : p + cell.Clusters);
 
     /// <summary>The cheap test, for every iteration.</summary>
     [MethodImpl(Jit.Hot)]

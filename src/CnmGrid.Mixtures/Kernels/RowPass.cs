@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using CnmGrid.Mixtures.Compute;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Kernels;
 
@@ -9,22 +10,22 @@ namespace CnmGrid.Mixtures.Kernels;
 /// One pass over the rows: distances, weights and moments, a tile at a time while it is in the cache.
 /// </summary>
 /// <remarks>
-/// Long data is cut into blocks that idle threads help with. The cut depends on the sizes alone, so threads change no
+/// Long data is cut into chunks that idle threads help with. The cut depends on the sizes alone, so threads change no
 /// bit.
 /// </remarks>
-internal sealed unsafe class RowPass : IBlockWork
+internal sealed unsafe class RowPass : IChunkWork
 {
-    private const int LeastTilesPerBlock = 64;
-    private const int MostBlocks = 64;
+    private const int LeastTilesPerChunk = 64;
+    private const int MostChunks = 64;
 
-    /// <summary>Doubles that a pass may spend on per-block results, and again on per-lane sums.</summary>
+    /// <summary>Doubles that a pass may spend on per-chunk results, and again on per-lane sums.</summary>
     private const int SumBudget = 1 << 21;
 
     private readonly TiledRows _rows;
     private readonly int _width;
     private readonly CancellationToken _cancellation;
     private PatternPass? _patterns;
-    private Moments[] _blocks = [];
+    private Moments[] _chunks = [];
     private Parameters _parameters = null!;
     private Posterior _posterior = null!;
 
@@ -71,34 +72,34 @@ internal sealed unsafe class RowPass : IBlockWork
     public void Sum(Parameters parameters, Posterior posterior, Moments result)
     {
         var count = Math.Clamp(
-            Math.Min(_rows.Tiles / LeastTilesPerBlock, SumBudget / result.Stack.Values.Length),
+            Math.Min(_rows.Tiles / LeastTilesPerChunk, SumBudget / result.Stack.Values.Length),
             1,
-            MostBlocks
+            MostChunks
         );
         if (
-            _blocks.Length != count
-            || _blocks[0].Stack.Values.Length != result.Stack.Values.Length
-            || _blocks[0].Clusters != result.Clusters
+            _chunks.Length != count
+            || _chunks[0].Stack.Values.Length != result.Stack.Values.Length
+            || _chunks[0].Clusters != result.Clusters
         )
         {
-            _blocks = new Moments[count];
-            for (var block = 1; block < count; block++)
+            _chunks = new Moments[count];
+            for (var chunk = 1; chunk < count; chunk++)
             {
-                _blocks[block] = new Moments(result.Clusters, result.Columns, result.Diagonal);
+                _chunks[chunk] = new Moments(result.Clusters, result.Columns, result.Diagonal);
             }
         }
 
         _parameters = parameters;
         _posterior = posterior;
-        _blocks[0] = result;
+        _chunks[0] = result;
         posterior.Load(parameters);
         ComputePool.Share(this, count);
         _cancellation.ThrowIfCancellationRequested();
-        for (var block = 1; block < count; block++)
+        for (var chunk = 1; chunk < count; chunk++)
         {
-            SmallMatrices.AddScaled(result.Stack.Quads, _blocks[block].Stack.Quads, Quad.One);
-            result.LogLikelihood += _blocks[block].LogLikelihood;
-            result.Entropy += _blocks[block].Entropy;
+            SmallMatrices.AddScaled(result.Stack.Quads, _chunks[chunk].Stack.Quads, Quad.One);
+            result.LogLikelihood += _chunks[chunk].LogLikelihood;
+            result.Entropy += _chunks[chunk].Entropy;
         }
     }
 
@@ -113,20 +114,20 @@ internal sealed unsafe class RowPass : IBlockWork
         return probe.Found;
     }
 
-    void IBlockWork.RunBlock(int block)
+    void IChunkWork.RunChunk(int chunk)
     {
-        int first = (int)((long)_rows.Tiles * block / _blocks.Length);
-        int end = (int)((long)_rows.Tiles * (block + 1) / _blocks.Length);
+        int first = (int)((long)_rows.Tiles * chunk / _chunks.Length);
+        int end = (int)((long)_rows.Tiles * (chunk + 1) / _chunks.Length);
         switch (_width)
         {
             case 512:
-                Run<Lanes512>(first, end, _blocks[block]);
+                Run<Lanes512>(first, end, _chunks[chunk]);
                 break;
             case 256:
-                Run<Lanes256>(first, end, _blocks[block]);
+                Run<Lanes256>(first, end, _chunks[chunk]);
                 break;
             default:
-                Run<Lanes128>(first, end, _blocks[block]);
+                Run<Lanes128>(first, end, _chunks[chunk]);
                 break;
         }
     }

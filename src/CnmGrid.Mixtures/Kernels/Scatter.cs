@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Kernels;
 

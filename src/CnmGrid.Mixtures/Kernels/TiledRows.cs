@@ -34,6 +34,17 @@ internal sealed unsafe class TiledRows(int count, int columns)
 
     public double* TileAt(int tile) => _values.Pointer + ((long)tile * Tile.Rows * columns);
 
+    public double[] Row(int row)
+    {
+        var values = new double[columns];
+        for (var j = 0; j < values.Length; j++)
+        {
+            values[j] = this[row, j];
+        }
+
+        return values;
+    }
+
     /// <summary>How many rows there are for the guard: weights below 1 do not make a row count for less.</summary>
     public double Size() => Weights is null ? Count : Math.Max(Weights.Count(weight => weight > 0), Weights.Sum());
 

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Densities;
+
 namespace CnmGrid.Mixtures.Merging;
 
 /// <summary>What lies between two components.</summary>

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Outliers;
 using CnmGrid.Mixtures.Saving;

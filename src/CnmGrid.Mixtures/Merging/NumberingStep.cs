@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Work;
 

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Merging;

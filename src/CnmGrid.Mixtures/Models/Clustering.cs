@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Outliers;
 using CnmGrid.Mixtures.Saving;
 
@@ -106,7 +107,7 @@ public sealed class Clustering
     internal Prediction Judge(ReadOnlySpan<double> row, Known known) => Weigh(Mask(row), known).Prediction;
 
     internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation) =>
-        Compute.Blocks.MapRows(data, (i, row) => Judge(row, data.KnownOf(i)), cancellation);
+        data.MapRows((i, row) => Judge(row, data.KnownOf(i)), cancellation);
 
     private ReadOnlySpan<double> Mask(ReadOnlySpan<double> row) =>
         _analysis.Piles is { } piles ? Pile.Mask(piles, row) : row;
@@ -126,7 +127,7 @@ public sealed class Clustering
         var nearest = Clusters[cluster].MaxBy(g => (test?.Reaches[g] is not null, fits[g].LogTerm));
         var isOutlier = test is null
             ? byModel.IsOutlier
-            : known.IsOutlier ?? test.Excess(fits, Marginal.Count(row)) > 1;
+            : known.IsOutlier ?? test.Excess(fits, GappyRow.CountValues(row)) > 1;
         var distance = Math.Sqrt(fits[nearest].SquaredDistance);
         return (
             new Prediction(cluster, probabilities[cluster], isOutlier ? 0 : 1, byModel.LogDensity, distance)

@@ -2,7 +2,7 @@ using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace CnmGrid.Mixtures;
+namespace CnmGrid.Mixtures.Models;
 
 /// <summary>A component's mean and factorised covariance, for work on single rows.</summary>
 internal sealed class Ellipsoid

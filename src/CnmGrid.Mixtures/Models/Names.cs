@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace CnmGrid.Mixtures;
+namespace CnmGrid.Mixtures.Models;
 
 /// <summary>
 /// How choices are spelt in options, files and messages: structures in capitals, the rest in small letters.
@@ -31,8 +31,4 @@ internal static class Names
             $"There is no {choices.Name.ToLowerInvariant()} named '{name}'. "
                 + $"Choose from {string.Join(", ", All(choices))}."
         );
-
-    /// <summary>Such as "1 row" or "1,200 rows".</summary>
-    public static string Count(long count, string noun) =>
-        FormattableString.Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 }

@@ -79,6 +79,10 @@ internal static class Structures
 
         public bool IsDiagonal => structure.Orientation == Freedom.Identity;
 
+        /// <summary>The rows that one component needs on <paramref name="p"/> columns.</summary>
+        public int LeastRows(int p) =>
+            structure.Orientation == Freedom.Variable ? Math.Max(p + 1, Limits.FewestRows) : Limits.FewestRows;
+
         /// <summary>The free parameters of all the covariance matrices together.</summary>
         public int ParameterCount(int clusters, int p) =>
             Copies(structure.Volume, clusters)

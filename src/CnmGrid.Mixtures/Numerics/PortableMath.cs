@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Kernels;
 
 namespace CnmGrid.Mixtures.Numerics;
 
@@ -137,4 +136,8 @@ internal static unsafe class PortableMath
 
         return Math.FusedMultiplyAdd(exponent + shift, Ln2, series * s);
     }
+
+    /// <summary>ln(eᵃ + eᵇ).</summary>
+    public static double LogSum(double a, double b) =>
+        Math.Min(a, b) == double.NegativeInfinity ? Math.Max(a, b) : Math.Max(a, b) + Log(1 + Exp(-Math.Abs(a - b)));
 }

@@ -17,7 +17,7 @@ internal static class Sorting
     /// <remarks>
     /// A long column goes by radix, three times as fast. Every column of a table is sorted for its profile.
     /// </remarks>
-    [MethodImpl(Kernels.Jit.Hot)]
+    [MethodImpl(Jit.Hot)]
     public static void Sort(double[] values, double[]? weights, int count)
     {
         if (weights is not null || count < LeastForRadix)
@@ -63,7 +63,29 @@ internal static class Sorting
     /// <summary>
     /// With a negative number's bits flipped, and a positive one's sign, doubles are in the order of their bits.
     /// </summary>
-    [MethodImpl(Kernels.Jit.Inline)]
+    [MethodImpl(Jit.Inline)]
     private static int Digit(ulong bits, int shift) =>
         (int)((bits ^ ((ulong)((long)bits >> 63) | SignBit)) >> shift) & DigitMask;
+
+    /// <summary>The k-th smallest value.</summary>
+    public static double Smallest(double[] values, int k)
+    {
+        Span<double> least = stackalloc double[k];
+        least.Fill(double.MaxValue);
+        foreach (var value in values)
+        {
+            if (value < least[^1])
+            {
+                var place = k - 1;
+                for (; place > 0 && least[place - 1] > value; place--)
+                {
+                    least[place] = least[place - 1];
+                }
+
+                least[place] = value;
+            }
+        }
+
+        return least[^1];
+    }
 }

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Reflection;
 using System.Text.Json;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Mixtures.Options;
 

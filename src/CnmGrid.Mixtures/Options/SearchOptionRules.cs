@@ -1,7 +1,4 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Options;
-
-namespace CnmGrid.Mixtures;
+namespace CnmGrid.Mixtures.Options;
 
 /// <summary>What follows from a search's options, and how they are suited to a data set.</summary>
 internal static class SearchOptionRules
@@ -31,9 +28,6 @@ internal static class SearchOptionRules
 
         /// <summary>Whether its result has clusters, scores and flags of its own, apart from the mixture.</summary>
         public bool IsAnalysis => options.UsesViews || options.Merge.IsOn || options.Tidy;
-
-        /// <summary>The data in the form that its fits use.</summary>
-        public WorkingData Prepare(DataSet data) => new(options.Tidy ? data.Tidied() : data, options.Standardize);
 
         /// <summary>
         /// The options as work items see them. All that are not part of a stored key are at their defaults, so no
@@ -133,7 +127,7 @@ internal static class SearchOptionRules
             return suited.SeededFits <= Limits.Fits
                 ? suited
                 : throw new InputException(
-                    $"That is {Names.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. "
+                    $"That is {Wording.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. "
                         + "Ask for fewer starts or replicates, or a smaller grid."
                 );
         }

@@ -250,7 +250,7 @@ public sealed record SearchOptions
         "Number the clusters after the ones that hold these points, as in x,y;1,2;5,6.",
         ValueName = "points"
     )]
-    internal Merging.Landmarks? NumberLike { get; init; }
+    internal Landmarks? NumberLike { get; init; }
 
     /// <summary>Whether work stops on cells that are too far behind to win, or to be the best of their size.</summary>
     [Option(43, "prune", Affects.Search, "Stop work on models that are too far behind to matter.", IsCommon = true)]

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Outliers;
@@ -20,7 +22,7 @@ internal static class Bulk
 
     /// <summary>The same after one step of EM on some of the rows.</summary>
     /// <param name="rowsShare">The share of the table that they stand for.</param>
-    public static ScoreModel Refitted(Merging.Memberships rows, double rowsShare)
+    public static ScoreModel Refitted(Memberships rows, double rowsShare)
     {
         var mixture = rows.Mixture;
         var points = rows.Points();
@@ -57,7 +59,7 @@ internal static class Bulk
         return new Component(Math.Max(size, 1e-3) / total, mean, scatter);
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Kernels.Jit.Hot)]
+    [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
     private static void AddSquare(double[][] scatter, double[] point, double[] mean, double weight)
     {
         for (var j = 0; j < mean.Length; j++)

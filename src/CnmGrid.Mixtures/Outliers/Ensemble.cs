@@ -1,3 +1,6 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Saving;
 
@@ -23,7 +26,7 @@ internal sealed class Ensemble
     private readonly Mixture _winner;
     private readonly Transformation _curve;
 
-    public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Data.Pile>? piles)
+    public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Pile>? piles)
     {
         _curve = CurveOf(winner, piles);
         _models = models;
@@ -60,7 +63,7 @@ internal sealed class Ensemble
     /// <summary>
     /// The winner's transformation, but for the columns with piles, which it was not fitted to and would throw far out.
     /// </summary>
-    public static Transformation CurveOf(Mixture winner, IReadOnlyList<Data.Pile>? piles) =>
+    public static Transformation CurveOf(Mixture winner, IReadOnlyList<Pile>? piles) =>
         Transformation.Of(
             winner.Transformation.Kind,
             winner.Transforms.Select((curve, j) => piles?.Any(pile => pile.Column == j) == true ? null : curve)
@@ -96,11 +99,7 @@ internal sealed class Ensemble
                 from model in models.Index()
                 where model.Item.IsTransformed == isTransformed
                 from entry in model.Item.Components
-                select (
-                    model.Index,
-                    entry.Weight,
-                    Families.ComponentDensity.Of(entry.ToComponent(), columns, index: 0).Shape
-                )
+                select (model.Index, entry.Weight, ComponentDensity.Of(entry.ToComponent(), columns, index: 0).Shape)
             ).ToArray();
             _parts = Array.ConvertAll(parts, part =>
                 (part.Index, part.Shape.LogRootDeterminant - PortableMath.Log(part.Weight))
@@ -109,7 +108,7 @@ internal sealed class Ensemble
         }
 
         /// <summary>Lowers each of its models' strangeness to that of the model's likeliest component.</summary>
-        [System.Runtime.CompilerServices.MethodImpl(Kernels.Jit.Hot)]
+        [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
         public void Measure(ReadOnlySpan<double> row, double logJacobian, double[] strangeness)
         {
             var deltas = _parts.Length <= 512 ? stackalloc double[_parts.Length] : new double[_parts.Length];

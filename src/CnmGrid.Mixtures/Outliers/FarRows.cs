@@ -1,4 +1,8 @@
+using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Outliers;
 
@@ -41,7 +45,7 @@ internal sealed class FarRows(DataSet data)
             return [.. Enumerable.Range(0, data.Rows).Where(i => data.Column(j)[i] < low || data.Column(j)[i] > high)];
         }
 
-        return Allowed(Compute.Blocks.Map(data.Columns.Count, FarIn).SelectMany(rows => rows).Distinct());
+        return Allowed(ParallelLoop.Map(data.Columns.Count, FarIn).SelectMany(rows => rows).Distinct());
     }
 
     /// <summary>The rows beyond the reach of a mixture's clusters, among all the rows.</summary>
@@ -65,11 +69,10 @@ internal sealed class FarRows(DataSet data)
                 fits[own] = fits[own] with { SquaredDistance = delta };
             }
 
-            return test.Excess(fits, Marginal.Count(row));
+            return test.Excess(fits, GappyRow.CountValues(row));
         }
 
-        var far = Compute
-            .Blocks.MapRows(data, Excess, cancellation)
+        var far = data.MapRows(Excess, cancellation)
             .Select((excess, i) => (Row: i, Excess: excess))
             .Where(each => each.Excess > 1);
         int[] farthest = [.. far.OrderByDescending(each => each.Excess).Take(MostRows).Select(each => each.Row)];

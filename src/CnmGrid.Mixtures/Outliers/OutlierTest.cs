@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
 
 namespace CnmGrid.Mixtures.Outliers;
 
@@ -99,7 +101,7 @@ internal sealed record OutlierTest(double RowChance, IReadOnlyList<Reach?> Reach
         {
             var row = data.Row(i);
             mixture.Predict(row, data.KnownOf(i), fits);
-            var columns = Marginal.Count(row);
+            var columns = GappyRow.CountValues(row);
             foreach (var (g, probability) in ComponentFit.Probabilities(fits).Index())
             {
                 distances[g] += probability * data.WeightOf(i) * fits[g].SquaredDistance;

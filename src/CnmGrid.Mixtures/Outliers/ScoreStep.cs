@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Compute;
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
@@ -78,7 +79,7 @@ internal sealed class ScoreStep : IResultStep
         (List<ScoreModel> Models, double[][] Strangeness) Scaled(ScoreModel[] models)
         {
             var ensemble = new Ensemble(models, result.Mixture, result.Analysis!.Piles);
-            var rows = Blocks.Map(sample.Length, i => ensemble.Strangeness(data.Row(sample[i])));
+            var rows = ParallelLoop.Map(sample.Length, i => ensemble.Strangeness(data.Row(sample[i])));
             return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);
         }
 
@@ -90,8 +91,8 @@ internal sealed class ScoreStep : IResultStep
             .Select(row => row.First)
             .ToArray();
         return Scaled(
-            Blocks.Map(mixtures.Count, m =>
-                Bulk.Refitted(new Merging.Memberships(mixtures[m], data, typical, cancellation), TypicalShare)
+            ParallelLoop.Map(mixtures.Count, m =>
+                Bulk.Refitted(new Memberships(mixtures[m], data, typical, cancellation), TypicalShare)
             )
         ).Models;
     }

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Resampling;
+
 namespace CnmGrid.Mixtures;
 
 /// <summary>How far the winner can be trusted.</summary>
@@ -43,7 +45,7 @@ public sealed record Bootstrap
     public (double Lower, double Upper)? NoiseWeight { get; }
 
     /// <summary>For an analysis, whose clusters may each have several components.</summary>
-    internal IReadOnlyList<Resampling.ClusterInterval>? Clusters { get; init; }
+    internal IReadOnlyList<ClusterInterval>? Clusters { get; init; }
 }
 
 /// <summary>One cluster across the replicates.</summary>

@@ -1,6 +1,7 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;

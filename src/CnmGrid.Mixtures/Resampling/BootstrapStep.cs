@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;
@@ -17,7 +18,7 @@ internal sealed class BootstrapStep : IResultStep
             selection.Data,
             result.Options,
             selection.Grid,
-            Searching.ViewItem.RoundsOn(selection.Data.View, rounds)
+            ViewItem.RoundsOn(selection.Data.View, rounds)
         ).RunAsync(selection.Winner);
         result = await rounds.ComputeAsync(
             Steps.Through(Intervals.AddTo(result, selection, resamples, rounds.Cancellation))

@@ -1,4 +1,7 @@
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Families;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Results;
 
 namespace CnmGrid.Mixtures.Resampling;
 
@@ -16,7 +19,7 @@ internal static class Intervals
     /// <summary>Null after each refit, and then the result.</summary>
     public static IEnumerable<SearchResult?> AddTo(
         SearchResult result,
-        Results.Selection selection,
+        Selection selection,
         Resamples resamples,
         CancellationToken cancellation
     )
@@ -27,14 +30,14 @@ internal static class Intervals
             : new ClusterTally(result.Mixture, result.Analysis, selection.AllRows, cancellation);
         var clusters = result.Mixture.Components.Count;
         var flagged = new double[data.Rows];
-        var own = data.Source.Predictions(result.Mixture, cancellation).Select(row => row.Cluster).ToArray();
+        var own = result.Mixture.Predictions(data.Source, cancellation).Select(row => row.Cluster).ToArray();
         var matches = new List<(Component Component, double Jaccard)[]>();
         var noises = new List<double>();
         foreach (var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options)))
         {
             // The last row and column are for noise.
             var shared = Enumerable.Range(0, clusters + 1).Select(_ => new int[clusters + 1]).ToArray();
-            foreach (var (i, row) in data.Source.Predictions(mixture, cancellation).Index())
+            foreach (var (i, row) in mixture.Predictions(data.Source, cancellation).Index())
             {
                 shared[own[i] < 0 ? clusters : own[i]][row.Cluster < 0 ? clusters : row.Cluster]++;
                 flagged[i] += row.IsOutlier ? 1 : 0;

@@ -1,7 +1,10 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;

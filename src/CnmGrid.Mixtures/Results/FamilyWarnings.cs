@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Families;
+
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>
@@ -10,5 +12,13 @@ internal sealed class FamilyWarnings : WarningStep
         SearchResult result,
         Selection selection,
         CancellationToken cancellation
-    ) => result.Analysis is null ? result.Best.Cell.Rules.Warnings(result, selection.Model, cancellation) : [];
+    ) =>
+        result.Analysis is null
+            ? result.Best.Cell.Rules.Warnings(
+                selection.Model,
+                result.Best,
+                [.. result.Counts.Select(count => count.Outliers)],
+                cancellation
+            )
+            : [];
 }

@@ -25,8 +25,8 @@ internal sealed class GapWarnings : WarningStep
         var names = data.Source.Columns;
         var p = data.Columns;
         var structure = result.Best.Cell.Structure;
-        var clusters = data
-            .Source.Predictions(result.Mixture, cancellation)
+        var clusters = result
+            .Mixture.Predictions(data.Source, cancellation)
             .Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
             .AggregateBy(row => (row.Cluster, row.Columns), 0.0, (sum, row) => sum + row.Weight)
             .Where(group => group.Value > 0)

@@ -20,7 +20,7 @@ internal sealed class HandfulWarning : WarningStep
         {
             if (cluster.Label is null && Handful.Is(cluster.Weight, rows))
             {
-                yield return $"Cluster {g + 1} has only {Names.Count(cluster.Rows, "row")}. Look at them: "
+                yield return $"Cluster {g + 1} has only {Wording.Count(cluster.Rows, "row")}. Look at them: "
                     + "they may be errors, and not a group.";
             }
         }

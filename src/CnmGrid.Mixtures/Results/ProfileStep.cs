@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Results;
@@ -59,10 +60,7 @@ internal sealed class ProfileStep : AnalysisStep
 
     private static Quartiles? QuartilesOf(DataSet data, List<int> rows, int column)
     {
-        var counts = Data.ValueCounts.Of(
-            [.. rows.Select(row => data.Column(column)[row])],
-            [.. rows.Select(data.WeightOf)]
-        );
+        var counts = ValueCounts.Of([.. rows.Select(row => data.Column(column)[row])], [.. rows.Select(data.WeightOf)]);
         double At(double share) => counts.Beyond(share * counts.Total);
         return counts.Values.Length == 0 ? null : new Quartiles(At(0.25), At(0.5), At(0.75));
     }

@@ -8,7 +8,7 @@ internal sealed class RowCounts : IResultStep
     public static (int Rows, int Outliers)[] Of(DataSet data, Mixture mixture, CancellationToken cancellation)
     {
         var counts = new (int Rows, int Outliers)[mixture.Components.Count];
-        foreach (var prediction in data.Predictions(mixture, cancellation).Where(row => row.Cluster >= 0))
+        foreach (var prediction in mixture.Predictions(data, cancellation).Where(row => row.Cluster >= 0))
         {
             counts[prediction.Cluster].Rows++;
             counts[prediction.Cluster].Outliers += prediction.IsOutlier ? 1 : 0;

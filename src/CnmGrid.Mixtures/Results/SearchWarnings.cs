@@ -1,5 +1,5 @@
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Results;
 
@@ -33,14 +33,14 @@ internal sealed class SearchWarnings : WarningStep
 
         if (!best.Converged)
         {
-            yield return $"The winner had not converged after {Names.Count(best.Iterations, "iteration")}. "
+            yield return $"The winner had not converged after {Wording.Count(best.Iterations, "iteration")}. "
                 + "Raise the limit on iterations.";
         }
 
         // Where components are joined, maxima that cut a cluster up in different ways give the same answer.
         if (best.Agreed == 1 && !result.Options.Merge.IsOn && clusters > 1 && data.Source.Partition is null)
         {
-            yield return $"The winner's maximum was found only once in {Names.Count(best.Starts, "start")}, so a "
+            yield return $"The winner's maximum was found only once in {Wording.Count(best.Starts, "start")}, so a "
                 + "better one may exist. "
                 + "Try more effort, more starts or another seed.";
         }
@@ -48,7 +48,7 @@ internal sealed class SearchWarnings : WarningStep
         var crashed = result.Grid.Count(cell => cell.Cause is Cause.Collapse { Outcome: Outcome.Crashed });
         if (crashed > 0)
         {
-            yield return $"{Names.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
+            yield return $"{Wording.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
                 + "ran out of memory on every try.";
         }
     }

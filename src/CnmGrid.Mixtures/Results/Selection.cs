@@ -1,6 +1,11 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Families;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Results;
 
@@ -36,7 +41,7 @@ internal sealed record Selection(
         var (grid, winner, best) = candidates.MinBy(each =>
             (each.Race.Assessment, each.Grid.Score(each.Race, each.Grid.Data.Rows))
         ) ?? throw NoModel(cells, grids[0].Data.Classes);
-        var estimate = grid.Data.InCanonicalOrder(winner.Best!.Estimate!);
+        var estimate = winner.Best!.Estimate!.InCanonicalOrder(grid.Data.Classes);
         if (options is { IsAnalysis: false, NumberLike: { } landmarks })
         {
             var order = landmarks.Order(grid.MixtureOf(winner), data.Source.Columns);
@@ -51,7 +56,7 @@ internal sealed record Selection(
             Mixture = grid.Data.ToMixture(estimate, grid.Options),
             Grid = cells,
             Options = options,
-            Analysis = options.IsAnalysis ? Saving.AnalysisEntry.Of(grid.Data.View, data.Source) : null,
+            Analysis = options.IsAnalysis ? AnalysisEntry.Of(grid.Data.View, data.Source) : null,
         };
         return new Selection(data, searched.Plain, grid, winner, model, result);
     }

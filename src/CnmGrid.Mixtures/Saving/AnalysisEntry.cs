@@ -1,5 +1,8 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Merging;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Outliers;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Saving;
 
@@ -20,7 +23,7 @@ internal sealed record AnalysisEntry(
     IReadOnlyList<IReadOnlyList<int>> Touching,
     IReadOnlyList<ScoreModel> ScoreModels,
     OutlierTest? OutlierTest = null,
-    IReadOnlyList<Data.Pile>? Piles = null
+    IReadOnlyList<Pile>? Piles = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
@@ -39,7 +42,7 @@ internal sealed record AnalysisEntry(
         };
 
     /// <summary>The entry before any step has added to it.</summary>
-    public static AnalysisEntry Of(Data.DataView view, DataSet data) =>
+    public static AnalysisEntry Of(DataView view, DataSet data) =>
         new(
             Names.Of(view.Transformation.Kind),
             view.Transformation.Columns,

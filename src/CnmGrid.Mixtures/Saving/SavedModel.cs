@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Saving;
 
@@ -38,6 +40,13 @@ internal record SavedModel(
 
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise, Transformation);
+
+    /// <summary>The centre of each cluster's heaviest component, which lies within it whatever its shape.</summary>
+    public Landmarks ToLandmarks()
+    {
+        var heaviest = Analysis?.Clusters.Select(cluster => cluster.Components[0]) ?? Enumerable.Range(0, ClusterCount);
+        return new(Data.Columns, [.. heaviest.Select(ToMixture().CentreOf)]);
+    }
 
     /// <summary>Null unless it is an analysis.</summary>
     /// <exception cref="InputException">The analysis does not suit the mixture.</exception>

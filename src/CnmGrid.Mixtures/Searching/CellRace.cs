@@ -1,4 +1,6 @@
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Mixtures.Searching;
 

@@ -1,5 +1,9 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Searching;
 
@@ -98,7 +102,8 @@ internal sealed class Grid
         Options.Criterion == Criterion.Cv ? 100 * race.Assessment / _labelledWeight : race.Assessment;
 
     /// <summary>A race's best fit as a mixture, with its components in their final order.</summary>
-    public Mixture MixtureOf(CellRace race) => Data.ToMixture(Data.InCanonicalOrder(race.Best!.Estimate!), Options);
+    public Mixture MixtureOf(CellRace race) =>
+        Data.ToMixture(race.Best!.Estimate!.InCanonicalOrder(Data.Classes), Options);
 
     /// <summary>The first cell of the options that this race stands for.</summary>
     public Cell ListedAs(CellRace race) => _listedAs[race.Cell];
@@ -166,7 +171,7 @@ internal sealed class Grid
             return result with { Status = CellStatus.Skipped, Cause = new Cause.Pruned(), IsPruned = true };
         }
 
-        var collapse = new Cause.Collapse(race.CommonestFailure, Guard.LeastRows(cell.Structure, Data.Columns));
+        var collapse = new Cause.Collapse(race.CommonestFailure, cell.Structure.LeastRows(Data.Columns));
         return result with { Status = CellStatus.Degenerate, Cause = collapse, Starts = race.Starts };
     }
 
@@ -233,7 +238,7 @@ internal sealed class Grid
 
         if (!Data.HasRowsFor(cell.Canonical))
         {
-            return new Cause.TooFewRows(Guard.RowsNeeded(cell.Canonical, Data.Columns), Data.RowsFor(cell));
+            return new Cause.TooFewRows(cell.Canonical.RowsNeeded(Data.Columns), Data.RowsFor(cell));
         }
 
         var mostParameters = ParameterCount(cell, optionalTails: cell.Clusters);

@@ -1,5 +1,8 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;

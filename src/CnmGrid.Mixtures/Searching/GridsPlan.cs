@@ -1,4 +1,5 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;

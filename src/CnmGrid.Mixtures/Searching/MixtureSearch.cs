@@ -1,5 +1,7 @@
 using CnmGrid.Mixtures.Compute;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures;
@@ -37,7 +39,7 @@ public static class MixtureSearch
         return await Task.Run(
                 async () =>
                 {
-                    var working = await pool.RunAsync(() => suited.Prepare(data), cancellation);
+                    var working = await pool.RunAsync(() => WorkingData.For(data, suited), cancellation);
                     var job = new SearchJob(working, suited);
                     return (SearchResult)
                         await job.RunAsync(new Rounds(new ThreadRunner(pool, job), progress, cancellation));

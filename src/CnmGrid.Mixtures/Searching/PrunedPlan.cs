@@ -1,6 +1,9 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;

@@ -1,6 +1,6 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Mixtures.Transforms;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;

@@ -1,4 +1,6 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Families;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Searching;
 

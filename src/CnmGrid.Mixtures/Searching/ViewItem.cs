@@ -1,5 +1,6 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;

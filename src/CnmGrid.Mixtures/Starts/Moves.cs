@@ -1,5 +1,5 @@
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
 
@@ -24,7 +24,7 @@ internal static class Moves
     private static readonly int[] UnlikeliestOneIn = [50, 8, 8, 1];
 
     /// <param name="classes">How many clusters, the first ones, have labels. Those stay in their places.</param>
-    public static Estimate Apply(FitSpec spec, RowPass pass, RandomStream random, int classes)
+    public static Estimate Apply(StartSpec spec, RowPass pass, RandomStream random, int classes)
     {
         var parent = spec.Parent!;
         var bySize = parent.Clusters.OrderBy(c => c.Share).ToArray();
@@ -102,9 +102,9 @@ internal static class Moves
             .ToArray();
 
         var pooled = parent.PooledCovariance();
-        var distances = pass.Distances(Partitions.Around(pass.Rows, rows, pooled)!);
+        var distances = pass.Distances(Estimate.Around(pass.Rows, rows, pooled)!);
         var neighbours = Math.Min(n - 1, Math.Max(p + 2, LeastNeighbours));
-        var radii = distances.Select(row => Math.Max(Smallest(row, neighbours + 1), LeastRadius)).ToArray();
+        var radii = distances.Select(row => Math.Max(Sorting.Smallest(row, neighbours + 1), LeastRadius)).ToArray();
         var best = Enumerable.Range(0, count).MinBy(i => (0.5 * p * PortableMath.Log(radii[i])) + density[rows[i]]);
 
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
@@ -143,28 +143,6 @@ internal static class Moves
         }
 
         return peaks;
-    }
-
-    /// <summary>The k-th smallest value.</summary>
-    public static double Smallest(double[] values, int k)
-    {
-        Span<double> least = stackalloc double[k];
-        least.Fill(double.MaxValue);
-        foreach (var value in values)
-        {
-            if (value < least[^1])
-            {
-                var place = k - 1;
-                for (; place > 0 && least[place - 1] > value; place--)
-                {
-                    least[place] = least[place - 1];
-                }
-
-                least[place] = value;
-            }
-        }
-
-        return least[^1];
     }
 
     /// <summary>

@@ -1,7 +1,8 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Starts;
 
@@ -53,7 +54,7 @@ internal static class Partitions
     /// <summary>
     /// Gives each row to the nearest of G centres, and draws again, a few times, while a cluster has too few rows.
     /// </summary>
-    public static void Draw(WorkingData data, FitSpec spec, RowPass pass, RandomStream random, Moments moments)
+    public static void Draw(WorkingData data, StartSpec spec, RowPass pass, RandomStream random, Moments moments)
     {
         if (spec.Start == StartKind.KMeans)
         {
@@ -75,7 +76,7 @@ internal static class Partitions
         // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts
         // without it.
         var reach = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
-        var least = (double)Guard.LeastRows(cell.Structure, data.Columns) / pass.Rows.Count;
+        var least = (double)cell.Structure.LeastRows(data.Columns) / pass.Rows.Count;
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
         for (var draw = 0; draw < Draws; draw++)
         {
@@ -92,7 +93,7 @@ internal static class Partitions
                 rows[g] = members[random.Next(members.Length)];
             }
 
-            if (Around(pass.Rows, rows, metric) is not { } centres)
+            if (Estimate.Around(pass.Rows, rows, metric) is not { } centres)
             {
                 continue;
             }
@@ -115,27 +116,12 @@ internal static class Partitions
         var metric = Enumerable.Repeat(1.0, moments.Columns).ToArray();
         var runs = Enumerable
             .Range(0, 2 * Draws)
-            .Select(_ => Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)
+            .Select(_ => Estimate.Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)
             .ToList();
         runs.ForEach(centres => Settle(centres, pass, means, StepsToSettle));
         double Spread(double[][] distances) =>
             Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
         pass.Run(runs.MinBy(centres => Spread(pass.Distances(centres)))!, new HardPosterior(null), moments);
-    }
-
-    /// <summary>Clusters centred on the given rows, all with one covariance; null if that is singular.</summary>
-    public static Parameters? Around(TiledRows data, IEnumerable<int> rows, double[] covariance) =>
-        new Estimate([.. rows.Select(row => new ClusterEstimate(1, 1, 1, Row(data, row), covariance))]).ToParameters();
-
-    public static double[] Row(TiledRows data, int row)
-    {
-        var values = new double[data.Columns];
-        for (var j = 0; j < values.Length; j++)
-        {
-            values[j] = data[row, j];
-        }
-
-        return values;
     }
 
     /// <summary>k-means++ seeding, which favours far rows and so finds small, distant clusters.</summary>
@@ -147,7 +133,7 @@ internal static class Partitions
         rows[0] = random.Next(nearest.Length);
         for (var g = 1; g < clusters; g++)
         {
-            var distances = pass.Distances(Around(pass.Rows, [rows[g - 1]], metric)!)[0];
+            var distances = pass.Distances(Estimate.Around(pass.Rows, [rows[g - 1]], metric)!)[0];
             for (var i = 0; i < nearest.Length; i++)
             {
                 nearest[i] = Math.Min(nearest[i], distances[i]);

@@ -1,23 +1,10 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Starts;
-
-/// <summary>
-/// What a family needs to start from a parent: an E-step of <paramref name="Pass"/> at its parameters is to fill the
-/// moments.
-/// </summary>
-internal sealed record Inheritance(
-    FitSpec Spec,
-    Parameters Parent,
-    WorkingData Data,
-    SearchOptions Settings,
-    RowPass Pass,
-    RandomStream Random,
-    Moments Moments
-);
 
 /// <summary>Turns a fit's start into the moments for its first M-step.</summary>
 internal static class Start
@@ -48,7 +35,7 @@ internal static class Start
     public static (Moments Moments, Parameters? Parent)? Make(
         WorkingData data,
         SearchOptions settings,
-        FitSpec spec,
+        StartSpec spec,
         RowPass pass,
         CancellationToken cancellation
     )

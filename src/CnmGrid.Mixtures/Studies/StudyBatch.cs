@@ -1,4 +1,5 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Studies;

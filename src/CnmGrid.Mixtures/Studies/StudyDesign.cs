@@ -1,4 +1,6 @@
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Studies;
 

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Studies;

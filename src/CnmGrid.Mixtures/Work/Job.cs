@@ -1,4 +1,5 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Work;
 
@@ -46,7 +47,7 @@ internal abstract class Job(SearchOptions options)
     public abstract Func<WorkResult?> Begin(IWorkItem item, CancellationToken cancellation);
 
     /// <summary>Roughly the most memory that an item holds at once, beside the data.</summary>
-    public virtual long Bytes(IWorkItem item) => Fit.Bytes(((IModelItem)item).Cell, Columns);
+    public virtual long Bytes(IWorkItem item) => EcmState.Bytes(((IModelItem)item).Cell, Columns);
 
     /// <summary>For a trace: the rows that an item fits.</summary>
     public abstract int RowsOf(IWorkItem item);

@@ -5,6 +5,7 @@ using CnmGrid.Files;
 using CnmGrid.Files.Groups;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Studies;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;

@@ -27,7 +27,7 @@ internal static partial class ClusterSilo
         if (absent > 0)
         {
             Console.Error.WriteLine(
-                $"The database lists {Names.Count(absent, "silo")}, but none writes to it, as after a crash or a "
+                $"The database lists {Wording.Count(absent, "silo")}, but none writes to it, as after a crash or a "
                     + "restore. Starting a new cluster on it."
             );
         }

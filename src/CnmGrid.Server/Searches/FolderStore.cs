@@ -1,4 +1,5 @@
 using CnmGrid.Files;
+using CnmGrid.Files.Results;
 using Microsoft.Data.Sqlite;
 
 namespace CnmGrid.Server.Searches;
@@ -60,12 +61,12 @@ internal sealed class FolderStore(string folder) : IDisposable
             return;
         }
 
-        Files.Results.ResultFolder.Prepare(to);
+        ResultFolder.Prepare(to);
         using var own = new FolderStore(from);
         await own.ExplainingFaultsAsync(() => ((SqliteDatabase)own.Store.Database).CopyToAsync(target));
 
         // The result that is there until the new one is written did not come from the other folder's file.
-        if (File.Exists(Path.Combine(to, Files.Results.ResultDocument.FileName)))
+        if (File.Exists(Path.Combine(to, ResultDocument.FileName)))
         {
             await NoteInputAsync(to, path: null, new SearchRequest());
         }

@@ -1,7 +1,9 @@
 using CnmGrid.Files;
+using CnmGrid.Files.Reruns;
 using CnmGrid.Files.Results;
 using CnmGrid.Grains;
 using CnmGrid.Grains.Observability;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Server.Searches;
@@ -14,7 +16,7 @@ internal sealed record LocalJob(
     string Path,
     SearchRequest Request,
     bool Fresh,
-    Files.Reruns.Earlier? Earlier
+    Earlier? Earlier
 );
 
 /// <summary>One search on this machine, with the store in the output folder.</summary>

@@ -4,6 +4,7 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Server.Searches;
 

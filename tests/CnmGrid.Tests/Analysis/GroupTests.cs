@@ -2,6 +2,7 @@ using System.Text.Json;
 using CnmGrid.Files.Groups;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Scoring;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Tests.Service;
 
 namespace CnmGrid.Tests.Analysis;

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Transforms;
+using CnmGrid.Mixtures.Searching;
 using CsCheck;
 
 namespace CnmGrid.Tests.Analysis;

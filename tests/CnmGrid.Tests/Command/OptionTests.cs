@@ -8,6 +8,8 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Command;
@@ -118,8 +120,8 @@ public class OptionTests
     public void An_option_changes_the_stored_key_of_just_what_it_affects()
     {
         var changed = SearchRequest.FromJson(Everything.ToJson());
-        var data = new Mixtures.Data.WorkingData(Samples.Load("iris"), standardize: false);
-        Mixtures.Searching.SearchJob Job(SearchRequest request) => new(data, request.ToOptions());
+        var data = new WorkingData(Samples.Load("iris"), standardize: false);
+        SearchJob Job(SearchRequest request) => new(data, request.ToOptions());
         var usual = new SearchRequest();
         Assert.All(SearchRequest.Declared.Where(option => !option.Declared.HasNoFlag), option =>
         {

@@ -1,5 +1,6 @@
 using CnmGrid.Contracts;
 using CnmGrid.Grains.Coordination;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 
 namespace CnmGrid.Tests.Grid;

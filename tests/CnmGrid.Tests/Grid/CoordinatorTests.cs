@@ -6,6 +6,7 @@ using CnmGrid.Files.Results;
 using CnmGrid.Grains;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Grains.Work;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Work;

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using CnmGrid.Files;
 using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Shipping;
@@ -167,10 +168,7 @@ public sealed class FirstReleaseTests(SharedPostgres postgres) : IDisposable
         Assert.Equal("running", (string)(await old.JsonAsync($"/v1/searches/{id}"))["state"]);
         await cluster.StartAsync();
         await (
-            await Results.Expected.FilesAsync(
-                Shell.Data("gvhd-positive"),
-                Files.SearchRequest.For(Files.Preset.Analyze)
-            )
+            await Results.Expected.FilesAsync(Shell.Data("gvhd-positive"), SearchRequest.For(Preset.Analyze))
         ).AssertServedAsync(old, id);
     }
 

@@ -1,6 +1,7 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Views;
 using CsCheck;
 using MathNet.Numerics.Distributions;
 

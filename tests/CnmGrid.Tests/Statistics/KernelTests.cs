@@ -1,10 +1,14 @@
 using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Views;
 using CsCheck;
 using MathNet.Numerics.LinearAlgebra;
 

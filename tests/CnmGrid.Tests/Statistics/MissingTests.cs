@@ -1,5 +1,6 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Views;
 using CsCheck;
 
 namespace CnmGrid.Tests.Statistics;

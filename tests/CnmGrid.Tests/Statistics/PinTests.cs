@@ -1,6 +1,6 @@
 using CnmGrid.Contracts;
 using CnmGrid.Files;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Tests.Statistics;

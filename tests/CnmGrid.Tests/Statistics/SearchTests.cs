@@ -1,6 +1,9 @@
 using CnmGrid.Contracts;
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Tests.Statistics;
 

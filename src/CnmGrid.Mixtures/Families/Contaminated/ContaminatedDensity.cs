@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;

@@ -1,7 +1,7 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -93,11 +93,12 @@ internal class ContaminatedRules : FamilyRules
             : null;
 
     public override IEnumerable<string> Warnings(
-        SearchResult result,
         FittedModel model,
+        CellResult cell,
+        IReadOnlyList<int> outliers,
         CancellationToken cancellation
     ) =>
-        new WeakEvidence(result, model, cancellation).Warnings(
+        new WeakEvidence(model, cell, outliers, cancellation).Warnings(
             " The selective family flags only what the data support.",
             testsGain: true
         );

@@ -1,6 +1,5 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Starts;
 
 namespace CnmGrid.Mixtures.Families;
 

@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Families;
 

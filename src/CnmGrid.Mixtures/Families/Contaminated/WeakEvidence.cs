@@ -1,5 +1,6 @@
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -7,7 +8,12 @@ namespace CnmGrid.Mixtures.Families;
 /// On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood. This finds
 /// those.
 /// </summary>
-internal sealed class WeakEvidence(SearchResult result, FittedModel model, CancellationToken cancellation)
+internal sealed class WeakEvidence(
+    FittedModel model,
+    CellResult cell,
+    IReadOnlyList<int> outliers,
+    CancellationToken cancellation
+)
 {
     /// <summary>An α this close to its lower bound sits on it.</summary>
     private const double OnBound = 1e-6;
@@ -15,11 +21,11 @@ internal sealed class WeakEvidence(SearchResult result, FittedModel model, Cance
     /// <param name="testsGain">Whether to ask if each tail has earned its parameters.</param>
     public IEnumerable<string> Warnings(string advice, bool testsGain)
     {
-        foreach (var (g, count) in result.Counts.Index())
+        foreach (var (g, count) in outliers.Index())
         {
-            if (count.Outliers > 0 && Reason(g, testsGain) is { } reason)
+            if (count > 0 && Reason(g, testsGain) is { } reason)
             {
-                yield return $"Cluster {g + 1} has {Names.Count(count.Outliers, "outlier")} on weak evidence: "
+                yield return $"Cluster {g + 1} has {Wording.Count(count, "outlier")} on weak evidence: "
                     + $"{reason}. "
                     + $"Read the flag as the cluster's fringe, not as an error.{advice}";
             }
@@ -60,6 +66,6 @@ internal sealed class WeakEvidence(SearchResult result, FittedModel model, Cance
             posterior,
             moments
         );
-        return 2 * (result.Best.LogLikelihood!.Value - data.LogLikelihoodShift - moments.LogLikelihood);
+        return 2 * (cell.LogLikelihood!.Value - data.LogLikelihoodShift - moments.LogLikelihood);
     }
 }

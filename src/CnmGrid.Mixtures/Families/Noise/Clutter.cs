@@ -1,7 +1,7 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Starts;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -51,9 +51,9 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
         var logs = Enumerable
             .Range(0, n)
             .Chunk(32)
-            .SelectMany(part => pass.Distances(Partitions.Around(rows, part, metric)!))
+            .SelectMany(part => pass.Distances(Estimate.Around(rows, part, metric)!))
             .Select(distances =>
-                0.5 * rows.Columns * PortableMath.Log(Math.Max(Moves.Smallest(distances, k + 1), 1e-12))
+                0.5 * rows.Columns * PortableMath.Log(Math.Max(Sorting.Smallest(distances, k + 1), 1e-12))
             )
             .ToArray();
         var sorted = logs.Order().ToArray();

@@ -1,6 +1,6 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -28,7 +28,7 @@ internal sealed class NoiseRules : FamilyRules
         new NoisePosterior(clusters, Region.Of(data).LogVolume);
 
     /// <summary>Most starts are drawn on the crowded rows alone.</summary>
-    public override (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, FitSpec spec)
+    public override (TiledRows Rows, Tail Tail)? SeedRows(WorkingData data, SearchOptions settings, StartSpec spec)
     {
         if (data.Classes > 0 || (spec.Number + 1) % StartsPerClutteredOne == 0)
         {

@@ -1,6 +1,7 @@
-using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Families;
@@ -21,7 +22,7 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
         var plain = Along(rows, Matrix<double>.Build.DenseIdentity(p).ToColumnArrays());
 
         // Without more rows than columns, or with a column made of others, the turned box is flat.
-        if (Starts.Partitions.Around(rows, [0], total) is null)
+        if (Estimate.Around(rows, [0], total) is null)
         {
             return plain;
         }
@@ -36,7 +37,7 @@ internal sealed record Region(double LogVolume, double[] Corner, double[][] Edge
         var high = Array.ConvertAll(axes, _ => double.MinValue);
         for (var i = 0; i < rows.Count; i++)
         {
-            var row = Starts.Partitions.Row(rows, i);
+            var row = rows.Row(i);
             for (var k = 0; k < axes.Length && rows.Weights?[i] != 0; k++)
             {
                 var score = 0.0;

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Families;
@@ -24,7 +25,7 @@ internal sealed class BoxDensity : ComponentDensity
     /// </summary>
     public override double GoodProbability(double posterior, double goodTerm, double distance)
     {
-        var asIfInside = PortableMath.Exp(goodTerm - Mixture.LogSum(goodTerm, _badHeight));
+        var asIfInside = PortableMath.Exp(goodTerm - PortableMath.LogSum(goodTerm, _badHeight));
         return base.GoodProbability(goodTerm <= _badHeight ? asIfInside : posterior, goodTerm, distance);
     }
 

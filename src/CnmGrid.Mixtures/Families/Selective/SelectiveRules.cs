@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -36,13 +36,18 @@ internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
     }
 
     /// <summary>Each tail has paid its price already, so only one on the bound of α is doubted.</summary>
-    public override IEnumerable<string> Warnings(SearchResult result, FittedModel model, CancellationToken cancellation)
+    public override IEnumerable<string> Warnings(
+        FittedModel model,
+        CellResult cell,
+        IReadOnlyList<int> outliers,
+        CancellationToken cancellation
+    )
     {
         var advice =
-            result.Best.Cell.Structure.Volume == Freedom.Equal
+            cell.Cell.Structure.Volume == Freedom.Equal
                 ? " The contamination may stand in for a larger volume, so try structures that begin with V."
                 : "";
-        return new WeakEvidence(result, model, cancellation).Warnings(advice, testsGain: false);
+        return new WeakEvidence(model, cell, outliers, cancellation).Warnings(advice, testsGain: false);
     }
 
     protected override bool KeepsTailsOf(FamilyRules source) => source is ContaminatedRules;

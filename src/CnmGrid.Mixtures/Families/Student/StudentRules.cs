@@ -1,6 +1,7 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Views;
 using MathNet.Numerics.Distributions;
 
 namespace CnmGrid.Mixtures.Families;

@@ -1,0 +1,56 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Options;
+
+namespace CnmGrid.Mixtures.Clusters;
+
+/// <summary>Gives clusters the numbers that they had in an earlier answer.</summary>
+internal static class Numbering
+{
+    /// <summary>
+    /// For each number, the cluster that gets it. Numbers have no holes, so a cluster whose old one is too high takes a
+    /// free one.
+    /// </summary>
+    /// <param name="columns">The mixture's. One that the points lack is a gap in them.</param>
+    /// <param name="clusters">Each cluster's components; null if each component is a cluster.</param>
+    public static int[] Order(
+        this Landmarks landmarks,
+        Mixture mixture,
+        IReadOnlyList<string> columns,
+        IEnumerable<IReadOnlyList<int>>? clusters = null
+    )
+    {
+        IReadOnlyList<int>[] members = [.. clusters ?? mixture.Components.Select((_, g) => (IReadOnlyList<int>)[g])];
+        var all = Enumerable.Range(0, members.Length);
+        var names = landmarks.Columns.ToList();
+        int[] places = [.. columns.Select(column => names.IndexOf(column))];
+        var shared = places.Count(place => place >= 0);
+        var canPlace = shared == places.Length || (shared > 0 && mixture.TakesGaps);
+        if (!canPlace || mixture.Components[0].Label is not null)
+        {
+            return [.. all];
+        }
+
+        // Where a cluster has vanished, its landmark is as surely in a neighbour as the neighbour's own. But it is
+        // farther off.
+        double[] Claims(double[] point)
+        {
+            var fits = new ComponentFit[mixture.Components.Count];
+            mixture.Predict(Array.ConvertAll(places, j => j < 0 ? double.NaN : point[j]), Known.Nothing, fits);
+            var probabilities = ComponentFit.Probabilities(fits);
+            return Array.ConvertAll(members, components =>
+                components.Sum(g => probabilities[g] / (1 + fits[g].SquaredDistance))
+            );
+        }
+
+        var numbers = Pairing.Best([.. landmarks.Points.Take(members.Length).Select(Claims)]);
+        var unmatched = new Queue<int>(all.Where(cluster => numbers[cluster] < 0));
+        return
+        [
+            .. all.Select(number =>
+                Array.IndexOf(numbers, number) is >= 0 and var cluster ? cluster : unmatched.Dequeue()
+            ),
+        ];
+    }
+}

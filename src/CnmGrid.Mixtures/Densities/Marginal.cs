@@ -1,0 +1,64 @@
+using CnmGrid.Mixtures.Numerics;
+using MathNet.Numerics.Distributions;
+
+namespace CnmGrid.Mixtures.Densities;
+
+/// <summary>A mixture's distribution over some of its columns, for rows that lack the others.</summary>
+internal sealed class Marginal(Mixture whole, int[] observed)
+{
+    public Mixture Mixture { get; } =
+        new(
+            whole.Components.Select(c =>
+                c with
+                {
+                    Mean = [.. observed.Select(j => c.Mean[j])],
+                    Covariance = [.. observed.Select(j => Array.ConvertAll(observed, k => c.Covariance[j][k]))],
+
+                    // The same percentile of χ² with fewer degrees of freedom. It is rounded, because MathNet's last
+                    // digits may differ between machines.
+                    OutlierDistance = c.OutlierDistance is { } limit
+                        ? Math.Round(
+                            Math.Sqrt(ChiSquared.InvCDF(observed.Length, ChiSquared.CDF(whole.Columns, limit * limit))),
+                            5
+                        )
+                        : null,
+                }
+            )
+        );
+
+    public double[] Take(ReadOnlySpan<double> row)
+    {
+        var values = new double[observed.Length];
+        for (var j = 0; j < values.Length; j++)
+        {
+            values[j] = row[observed[j]];
+        }
+
+        return values;
+    }
+
+    /// <summary>
+    /// Fills a row's gaps with each cluster's regression on the observed values, weighted by the cluster's probability.
+    /// </summary>
+    /// <param name="cluster">The row's known cluster, or −1.</param>
+    public void Fill(double[] row, int cluster)
+    {
+        var values = Take(row);
+        var parts = Mixture
+            .Densities.Select((density, g) => (Cluster: g, Fit: density.Pull(values)))
+            .Where(part => cluster < 0 || part.Cluster == cluster)
+            .ToList();
+        var peak = parts.Max(part => part.Fit.LogTerm);
+        var odds = parts.ConvertAll(part => PortableMath.Exp(part.Fit.LogTerm - peak));
+        foreach (var gap in Enumerable.Range(0, row.Length).Except(observed))
+        {
+            row[gap] =
+                parts
+                    .Zip(odds, (part, weight) => weight * Regress(whole.Components[part.Cluster], gap, part.Fit.Pull))
+                    .Sum() / odds.Sum();
+        }
+    }
+
+    private double Regress(Component c, int gap, double[] pull) =>
+        c.Mean[gap] + observed.Zip(pull, (j, by) => c.Covariance[gap][j] * by).Sum();
+}

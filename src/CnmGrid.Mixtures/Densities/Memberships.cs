@@ -1,0 +1,82 @@
+namespace CnmGrid.Mixtures.Densities;
+
+/// <summary>How some rows of a table are shared among a mixture's components.</summary>
+internal sealed class Memberships
+{
+    private readonly DataSet _data;
+    private readonly int[] _rows;
+
+    public Memberships(Mixture mixture, DataSet data, int[] rows, CancellationToken cancellation)
+    {
+        Mixture = mixture;
+        _data = data;
+        _rows = rows;
+        Weights = Array.ConvertAll(rows, data.WeightOf);
+        var fits = new ComponentFit[mixture.Components.Count];
+        Probabilities = Array.ConvertAll(rows, row =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            mixture.Predict(data.Row(row), data.KnownOf(row), fits);
+            return ComponentFit.Probabilities(fits);
+        });
+    }
+
+    public Mixture Mixture { get; }
+
+    public double[] Weights { get; }
+
+    /// <summary>For each row, the probability of each component.</summary>
+    public double[][] Probabilities { get; }
+
+    public static Memberships Of(Mixture mixture, DataSet data, int mostRows, CancellationToken cancellation) =>
+        new(mixture, data, data.SomeRows(mostRows), cancellation);
+
+    /// <summary>The rows on the components' scale, with their gaps filled.</summary>
+    public double[][] Points() => Array.ConvertAll(_rows, row =>
+        {
+            var point = new double[Mixture.Columns];
+            Mixture.Transformation.Apply(Mixture.Impute(_data.Row(row), _data.KnownOf(row)), point);
+            return point;
+        });
+
+    /// <summary>At [a][b], the weight of component a's rows that are assigned to component b.</summary>
+    public double[][] Confusion()
+    {
+        var table = EmptyTable(Mixture);
+        foreach (var (probabilities, weight) in Probabilities.Zip(Weights))
+        {
+            var assigned = Array.IndexOf(probabilities, probabilities.Max());
+            for (var a = 0; a < table.Length; a++)
+            {
+                table[a][assigned] += weight * probabilities[a];
+            }
+        }
+
+        return table;
+    }
+
+    /// <summary>At [a][k], the share of component a's rows that another mixture gives to its component k.</summary>
+    public double[][] SharesIn(Mixture other, CancellationToken cancellation)
+    {
+        var theirs = new Memberships(other, _data, _rows, cancellation).Probabilities;
+        var table = EmptyTable(other);
+        for (var i = 0; i < _rows.Length; i++)
+        {
+            for (var a = 0; a < table.Length; a++)
+            {
+                var weight = Weights[i] * Probabilities[i][a];
+                for (var k = 0; weight > 0 && k < theirs[i].Length; k++)
+                {
+                    table[a][k] += weight * theirs[i][k];
+                }
+            }
+        }
+
+        return Array.ConvertAll(table, line =>
+            line.Sum() is > 0 and var total ? Array.ConvertAll(line, weight => weight / total) : line
+        );
+    }
+
+    private double[][] EmptyTable(Mixture across) =>
+        [.. Mixture.Components.Select(_ => new double[across.Components.Count])];
+}

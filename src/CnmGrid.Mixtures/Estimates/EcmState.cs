@@ -1,0 +1,177 @@
+using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Covariances;
+using CnmGrid.Mixtures.Kernels;
+using CnmGrid.Mixtures.Numerics;
+
+namespace CnmGrid.Mixtures.Estimates;
+
+/// <summary>
+/// Where a fit stands, and the two moves that every step is made of: an M-step into a trial, and an E-step that may
+/// keep it.
+/// </summary>
+internal sealed class EcmState
+{
+    /// <summary>
+    /// A fit holds about this many copies of its parameters, most of them in the extrapolation's memory.
+    /// </summary>
+    private const int ParameterCopies = 48;
+
+    /// <summary>For a fit's objects and small arrays.</summary>
+    private const int FixedBytes = 1 << 16;
+
+    private readonly Func<Tail, Tail> _bound;
+    private readonly Posterior _posterior;
+    private readonly CovarianceStep _covariances;
+    private Moments _trialMoments;
+
+    /// <param name="bound">Gives the nearest tail that the family allows.</param>
+    public EcmState(Cell cell, RowPass pass, Posterior posterior, Func<Tail, Tail> bound, double tolerance)
+    {
+        var p = pass.Rows.Columns;
+        var diagonal = cell.Structure.IsDiagonal;
+        _bound = bound;
+        _posterior = posterior;
+        _covariances = CovarianceStep.For(cell.Structure, cell.Clusters, p);
+        _trialMoments = new Moments(cell.Clusters, p, diagonal);
+        Pass = pass;
+        Tolerance = tolerance;
+        Current = new Parameters(cell.Clusters, p, diagonal);
+        Trial = new Parameters(cell.Clusters, p, diagonal);
+        Moments = new Moments(cell.Clusters, p, diagonal);
+        Proposal = new Moments(cell.Clusters, p, diagonal);
+        FoundGood = new double[cell.Clusters];
+    }
+
+    public RowPass Pass { get; }
+
+    public double Tolerance { get; }
+
+    public Parameters Current { get; private set; }
+
+    public Parameters Trial { get; private set; }
+
+    /// <summary>What the E-step at <see cref="Current"/> found.</summary>
+    public Moments Moments { get; private set; }
+
+    /// <summary>The moments that the last M-step was taken from.</summary>
+    public Moments Proposal { get; }
+
+    /// <summary>The share of each cluster's rows that the E-step found good, before any bound on α.</summary>
+    public double[] FoundGood { get; }
+
+    public Extrapolator? Extrapolator { get; set; }
+
+    public double LogLikelihood => Moments.LogLikelihood;
+
+    /// <summary>Passes over the rows so far, those that were not kept included.</summary>
+    public int Iterations { get; private set; }
+
+    /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
+    public static long Bytes(Cell cell, int p)
+    {
+        var lanes = (cell.Clusters + ClusterStack.Lanes - 1) / ClusterStack.Lanes * ClusterStack.Lanes;
+        var perCluster = ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p;
+        return FixedBytes + ((long)sizeof(double) * ParameterCopies * lanes * perCluster);
+    }
+
+    /// <summary>Takes the first guess at the covariances' axes from a parent.</summary>
+    public void Prime(Parameters parent) => _covariances.Prime(parent);
+
+    /// <summary>The M-step, into the trial parameters. False if they are singular.</summary>
+    [MethodImpl(Jit.Hot)]
+    public bool Maximise(Moments moments)
+    {
+        BoundTails(moments);
+        if (!ReferenceEquals(moments, Proposal))
+        {
+            Proposal.Stack.CopyFrom(moments.Stack);
+        }
+
+        for (var g = 0; g < Trial.Clusters; g++)
+        {
+            Trial.Shares[g] = moments.Stack[g, Moments.Share];
+            Trial.GoodShares[g] = moments.Stack[g, Moments.GoodShare];
+            Trial.TailShapes[g] = moments.Stack[g, Moments.TailShape];
+        }
+
+        for (var group = 0; group < Trial.Means.Groups; group++)
+        {
+            moments.Mean(group).CopyTo(Trial.Means.Group(group));
+        }
+
+        Trial.Extras = Current.Extras;
+        _covariances.Update(moments, Trial.Covariances);
+        return Trial.Factorise();
+    }
+
+    /// <summary>
+    /// The E-step at the trial parameters, which become the current ones if their log-likelihood reaches
+    /// <paramref name="least"/>.
+    /// </summary>
+    public bool Expect(double least)
+    {
+        if (!TryTrial(least))
+        {
+            return false;
+        }
+
+        _covariances.Keep();
+        Extrapolator?.Record(Proposal, Moments);
+        return true;
+    }
+
+    /// <summary>The same, for a trial that may fall by a rounding error at most.</summary>
+    public bool ExpectNoFall() => Expect(LogLikelihood - AitkenRule.RoundingError(LogLikelihood));
+
+    /// <summary>Tries the trial's tail shapes and extra parameters, with everything else as it is.</summary>
+    public bool ExpectWithSameNormals()
+    {
+        Current.Shares.CopyTo(Trial.Shares, 0);
+        Current.GoodShares.CopyTo(Trial.GoodShares, 0);
+        Trial.Means.CopyFrom(Current.Means);
+        Trial.Covariances.CopyFrom(Current.Covariances);
+        var moved = Trial.Factorise() && TryTrial(LogLikelihood);
+        Extrapolator?.Reject();
+        return moved;
+    }
+
+    /// <summary>−Σ ln z over each row's own cluster, at the current parameters.</summary>
+    public double MeasureEntropy()
+    {
+        _posterior.MeasuresEntropy = true;
+        Pass.Run(Current, _posterior, _trialMoments);
+        _posterior.MeasuresEntropy = false;
+        return _trialMoments.Entropy;
+    }
+
+    private bool TryTrial(double least)
+    {
+        Iterations++;
+        Pass.Run(Trial, _posterior, _trialMoments);
+        if (!(_trialMoments.LogLikelihood >= least && double.IsFinite(_trialMoments.LogLikelihood)))
+        {
+            return false;
+        }
+
+        (Current, Trial) = (Trial, Current);
+        (Moments, _trialMoments) = (_trialMoments, Moments);
+        for (var g = 0; g < FoundGood.Length; g++)
+        {
+            FoundGood[g] = Moments.Stack[g, Moments.GoodShare];
+        }
+
+        BoundTails(Moments);
+        return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void BoundTails(Moments moments)
+    {
+        for (var g = 0; g < moments.Clusters; g++)
+        {
+            ref var goodShare = ref moments.Stack[g, Moments.GoodShare];
+            ref var shape = ref moments.Stack[g, Moments.TailShape];
+            (goodShare, shape) = _bound(new Tail(goodShare, shape));
+        }
+    }
+}

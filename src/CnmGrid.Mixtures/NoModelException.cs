@@ -1,0 +1,5 @@
+namespace CnmGrid.Mixtures;
+
+/// <summary>No cell of the grid has a sound fit. The message says why, and what to try.</summary>
+/// <param name="message">Why, and what to try.</param>
+public sealed class NoModelException(string message) : Exception(message);
