@@ -4,6 +4,7 @@ using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Models;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Contracts;
 
@@ -11,7 +12,7 @@ namespace CnmGrid.Contracts;
 internal static class FitBytes
 {
     // Buffers are made to measure, which saves a copy for each of a search's many fits.
-    public const int SpecSize = 60;
+    private const int SpecSize = 60;
     private const int FixedResultSize = 23;
     private const int FixedEstimateSize = 2;
     private const int FixedClusterSize = 32;
@@ -25,6 +26,7 @@ internal static class FitBytes
             w.Write(spec.ToBeat);
             w.Write(spec.Price);
             w.Write(MemoryMarshal.AsBytes([parent]));
+            w.Write(spec.View.Bytes);
         });
 
     public static FitSpec DecodeSpec(byte[] spec, byte[]? parent)
@@ -43,6 +45,7 @@ internal static class FitBytes
             ShortRunIterations = shortRunIterations,
             ToBeat = r.ReadDouble(),
             Price = r.ReadDouble(),
+            View = DataView.Decode(spec[SpecSize..]),
             Parent = parentReader is null ? null : ReadEstimate(parentReader),
         };
     }

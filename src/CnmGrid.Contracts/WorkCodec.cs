@@ -6,7 +6,6 @@ using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Studies;
-using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Contracts;
@@ -15,8 +14,8 @@ namespace CnmGrid.Contracts;
 /// Work items and their results as little-endian bytes: for messages, for the store, and for the hashes that name them.
 /// </summary>
 /// <remarks>
-/// The first release wrote every kind of work in the layout of a fit. Its bytes must stay valid, so this is the one
-/// place that does so.
+/// Released stores and silos hold these bytes. So every kind of work but a group's search keeps the layout of a fit,
+/// with its own tag in place of the kind of start.
 /// </remarks>
 internal static class WorkCodec
 {
@@ -26,12 +25,19 @@ internal static class WorkCodec
     /// </summary>
     public const int Algorithm = 1;
 
-    // The kinds of work that are not fits. A fit's kind is its StartKind.
-    private const StartKind FoldKind = (StartKind)11;
-    private const StartKind UnlabelledKind = (StartKind)12;
-    private const StartKind BatchKind = (StartKind)13;
-    private const StartKind ResampleKind = (StartKind)16;
-    private const StartKind RatioKind = (StartKind)17;
+    /// <summary>The place of the <see cref="Tag"/> in every encoded item.</summary>
+    public const int TagPlace = 3;
+
+    /// <summary>The kinds of work that are not fits. A fit's tag is its <see cref="StartKind"/>.</summary>
+    private enum Tag : byte
+    {
+        Fold = 11,
+        Unlabelled = 12,
+        Batch = 13,
+        Resample = 16,
+        RatioSample = 17,
+        Group = 18,
+    }
 
     /// <summary>The result of work that crashed on every try.</summary>
     public static byte[] Crash { get; } = FitBytes.Encode(new FitResult(Outcome.Crashed, 0), []);
@@ -61,56 +67,47 @@ internal static class WorkCodec
     public static byte[] Encode(Estimate parent) => FitBytes.Encode(parent);
 
     /// <param name="parent">The hash of the encoded parent, or 0.</param>
-    public static byte[] Encode(IWorkItem item, UInt128 parent) =>
-        item switch
+    public static byte[] Encode(IWorkItem item, UInt128 parent)
+    {
+        byte[] Tagged(Tag tag, FitSpec spec, int number) =>
+            FitBytes.Encode(spec with { Start = (StartKind)tag, Number = number }, parent);
+        return item switch
         {
-            GroupSearch group => BitConverter.GetBytes(group.Content),
-            ViewItem viewed => [.. EncodeAsFit(viewed.Inner, parent), .. viewed.View.Bytes],
-            _ => EncodeAsFit(item, parent),
-        };
-
-    private static byte[] EncodeAsFit(IWorkItem item, UInt128 parent) =>
-        FitBytes.Encode(
-            item switch
-            {
-                FitSpec spec => spec,
-                Assessment { Fold: { } fold } assessment => assessment.Refit with { Start = FoldKind, Number = fold },
-                Assessment assessment => assessment.Refit with { Start = UnlabelledKind },
-                Resample resample => resample.Refit with { Start = ResampleKind, Number = resample.Number },
-                RatioSample sample => sample.Richer with { Start = RatioKind, Number = sample.Number },
-                StudyBatch batch => new FitSpec(batch.Cell, BatchKind, batch.Number, batch.Setting, batch.Tolerance)
+            FitSpec spec => FitBytes.Encode(spec, parent),
+            Assessment { Fold: { } fold } assessment => Tagged(Tag.Fold, assessment.Spec, fold),
+            Assessment assessment => Tagged(Tag.Unlabelled, assessment.Spec, 0),
+            Resample resample => Tagged(Tag.Resample, resample.Spec, resample.Number),
+            RatioSample sample => Tagged(Tag.RatioSample, sample.Spec, sample.Number),
+            StudyBatch batch => Tagged(
+                Tag.Batch,
+                new FitSpec(batch.Cell, default, 0, batch.Setting, batch.Tolerance)
                 {
                     ShortRunIterations = batch.Replications,
                 },
-                _ => throw new ArgumentException($"{item.GetType().Name} has no encoding.", nameof(item)),
-            },
-            parent
-        );
+                batch.Number
+            ),
+            GroupSearch group => [.. new byte[TagPlace], (byte)Tag.Group, .. BitConverter.GetBytes(group.Content)],
+            _ => throw new ArgumentException($"{item.GetType().Name} has no encoding.", nameof(item)),
+        };
+    }
 
     public static IWorkItem DecodeItem(byte[] item, byte[]? parent)
     {
-        if (item.Length < FitBytes.SpecSize)
+        var tag = (Tag)item[TagPlace];
+        if (tag == Tag.Group)
         {
-            return new GroupSearch(BitConverter.ToUInt128(item));
-        }
-
-        if (item.Length > FitBytes.SpecSize)
-        {
-            return new ViewItem(
-                DataView.Decode(item[FitBytes.SpecSize..]),
-                (ISearchItem)DecodeItem(item[..FitBytes.SpecSize], parent)
-            );
+            return new GroupSearch(BitConverter.ToUInt128(item, TagPlace + 1));
         }
 
         var spec = FitBytes.DecodeSpec(item, parent);
         FitSpec Refit() => spec with { Start = StartKind.Continue, Number = 0 };
-        return spec.Start switch
+        return tag switch
         {
-            FoldKind => new Assessment(Refit(), spec.Number),
-            UnlabelledKind => new Assessment(Refit(), Fold: null),
-            ResampleKind => new Resample(Refit(), spec.Number),
-            RatioKind => new RatioSample(Refit(), spec.Number),
-            BatchKind => new StudyBatch(spec.Cell, spec.Rows, spec.Number, spec.ShortRunIterations, spec.Tolerance),
+            Tag.Fold => new Assessment(Refit(), spec.Number),
+            Tag.Unlabelled => new Assessment(Refit(), Fold: null),
+            Tag.Resample => new Resample(Refit(), spec.Number),
+            Tag.RatioSample => new RatioSample(Refit(), spec.Number),
+            Tag.Batch => new StudyBatch(spec.Cell, spec.Rows, spec.Number, spec.ShortRunIterations, spec.Tolerance),
             _ => spec,
         };
     }
@@ -138,7 +135,7 @@ internal static class WorkCodec
         }
 
         var (fit, figures) = FitBytes.DecodeResult(bytes);
-        return (item is ViewItem viewed ? viewed.Inner : item) switch
+        return item switch
         {
             _ when fit.Outcome == Outcome.Crashed => null,
             IWorkItem<AssessmentResult> => new AssessmentResult(fit.Outcome, fit.Iterations, figures[0]),

@@ -40,3 +40,7 @@ internal sealed record GroupsDocument(
 /// <summary>One group, with its answer or the reason that it has none.</summary>
 /// <param name="Result">As a search of its rows alone gives it, but that the grid holds only the winner.</param>
 internal sealed record GroupEntry(string Name, int Rows, ResultDocument? Result = null, string? Error = null);
+
+/// <summary>What the search of one group's rows came to. Groups with equal rows share one.</summary>
+/// <param name="Answer">Without the options, which are the same for every group.</param>
+internal sealed record GroupOutcome(ResultDocument? Answer = null, string? Error = null);

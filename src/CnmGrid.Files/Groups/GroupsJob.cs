@@ -106,11 +106,11 @@ internal sealed class GroupsJob : Job
             {
                 data ??= _byItem[(GroupSearch)item].Data(_input.Data, areColumnsNamed: _alone.Input.Columns.Count > 0);
                 advance ??= Search(data, cancellation);
-                return advance() is SearchResult result ? Saved(Answer(data, result), error: null) : null;
+                return advance() is SearchResult result ? Saved(new GroupOutcome(Answer(data, result))) : null;
             }
             catch (Exception failure) when (failure is InputException or NoModelException)
             {
-                return Saved(answer: null, failure.Message);
+                return Saved(new GroupOutcome(Error: failure.Message));
             }
         };
     }
@@ -120,23 +120,21 @@ internal sealed class GroupsJob : Job
 
     public override int RowsOf(IWorkItem item) => _byItem[(GroupSearch)item].Rows.Length;
 
-    /// <summary>It leaves out what <see cref="Entry"/> knows: the group's name and size, and the options.</summary>
-    private static GroupResult Saved(ResultDocument? answer, string? error) =>
-        new(ResultJson.Bytes(new GroupEntry("", 0, answer is null ? null : answer with { Options = new() }, error)));
+    private static GroupResult Saved(GroupOutcome outcome) => new(ResultJson.Bytes(outcome));
 
     private GroupEntry Entry(Group group, GroupResult? result)
     {
-        var entry = result is null
-            ? new GroupEntry("", 0, Error: "Its search crashed on every try, probably for lack of memory.")
-            : JsonSerializer.Deserialize<GroupEntry>(result.Saved, FilesJson.WithRequests)!;
-        var answer = entry.Result is { } saved
-            ? saved with
+        var (answer, error) = result is null
+            ? new GroupOutcome(Error: "Its search crashed on every try, probably for lack of memory.")
+            : JsonSerializer.Deserialize<GroupOutcome>(result.Saved, FilesJson.WithRequests)!;
+        var whole = answer is null
+            ? null
+            : answer with
             {
                 Options = _alone,
-                Data = saved.Data with { RowsLeftOut = group.RowsInFile - saved.Data.Rows },
-            }
-            : null;
-        return entry with { Name = group.Name, Rows = group.RowsInFile, Result = answer };
+                Data = answer.Data with { RowsLeftOut = group.RowsInFile - answer.Data.Rows },
+            };
+        return new GroupEntry(group.Name, group.RowsInFile, whole, error);
     }
 
     private Func<IJobResult?> Search(DataSet data, CancellationToken cancellation)
@@ -153,6 +151,7 @@ internal sealed class GroupsJob : Job
             dropped.Count == 0 ? [] : [$"Left out {Wording.List(dropped)}: too few different values in this group."];
         return answer with
         {
+            Options = new SearchRequest(),
             Warnings = [.. ofColumns, .. Suspects.OfTies(data, [.. data.Ties.Piles], Options.Tidy), .. answer.Warnings],
         };
     }

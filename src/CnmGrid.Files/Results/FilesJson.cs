@@ -17,6 +17,7 @@ namespace CnmGrid.Files.Results;
     RespectRequiredConstructorParameters = true
 )]
 [JsonSerializable(typeof(ResultDocument))]
+[JsonSerializable(typeof(GroupOutcome))]
 [JsonSerializable(typeof(GroupsDocument))]
 [JsonSerializable(typeof(Changes))]
 [JsonSerializable(typeof(Overview))]

@@ -18,7 +18,12 @@ internal sealed record FitSpec(Cell Cell, StartKind Start, int Number, int Rows,
     /// </summary>
     public const double LeastImprovement = 0.01;
 
-    public string Title => $"{Names.Of(Start)} {Number}";
+    FitSpec ISearchItem.Spec => this;
+
+    /// <summary>The rows that it sees.</summary>
+    public DataView View { get; init; } = DataView.Whole;
+
+    public string Name => $"{Names.Of(Start)} {Number}";
 
     public bool IsShortRun => ShortRunIterations > 0;
 

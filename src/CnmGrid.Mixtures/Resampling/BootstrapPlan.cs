@@ -128,6 +128,7 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
         new(cell, kind, 0, data.Rows, Math.Max(options.Tolerance, LeastTolerance))
         {
             Parent = parent,
+            View = data.View,
             Price = grid.Price(cell),
         };
 

@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Results;
-using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;
@@ -14,12 +13,9 @@ internal sealed class BootstrapStep : IResultStep
             return result;
         }
 
-        var resamples = await new BootstrapPlan(
-            selection.Data,
-            result.Options,
-            selection.Grid,
-            ViewItem.RoundsOn(selection.Data.View, rounds)
-        ).RunAsync(selection.Winner);
+        var resamples = await new BootstrapPlan(selection.Data, result.Options, selection.Grid, rounds).RunAsync(
+            selection.Winner
+        );
         result = await rounds.ComputeAsync(
             Steps.Through(Intervals.AddTo(result, selection, resamples, rounds.Cancellation))
         );

@@ -20,8 +20,8 @@ internal sealed record RatioResult(Outcome Outcome, int Iterations, double? Stat
 /// <remarks>
 /// The data get the same few starts as the simulations, and not the search's many, or the test would reject too often.
 /// </remarks>
-/// <param name="Richer">Names the richer model. Its parent is the fit of the simpler one.</param>
-internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<RatioResult>, ISearchItem
+/// <param name="Spec">Names the richer model. Its parent is the fit of the simpler one.</param>
+internal sealed record RatioSample(FitSpec Spec, int Number) : IWorkItem<RatioResult>, ISearchItem
 {
     /// <summary>Tells its random stream from those of other work.</summary>
     private const int StreamKey = 17;
@@ -29,13 +29,9 @@ internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<Ratio
     /// <summary>Each of the largest clusters is split once, up to this many, which bounds the cost of a test.</summary>
     private const int MostSplits = 8;
 
-    public Cell Cell => Richer.Cell;
+    public string Name => $"ratiotest {Number}";
 
-    public Estimate Parent => Richer.Parent!;
-
-    public string Title => $"ratiotest {Number}";
-
-    private Cell Simpler => Cell with { Family = Parent.Family, Clusters = Parent.Clusters.Length };
+    private Cell Simpler => Spec.Cell with { Family = Spec.Parent!.Family, Clusters = Spec.Parent.Clusters.Length };
 
     /// <summary>Rows with gaps are held a second time, by pattern.</summary>
     public double OwnRows(DataSet data) => data.Mass * (data.IncompleteRows > 0 ? 2 : 1);
@@ -46,8 +42,10 @@ internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<Ratio
     private IEnumerable<RatioResult?> Run(WorkingData data, SearchOptions settings, CancellationToken cancellation)
     {
         var rows =
-            Number == 0 ? data.All : Simulate(data, new RandomStream(settings.Seed, StreamKey, Cell.Clusters, Number));
-        var fit = new Fit(data, settings, Richer with { Cell = Simpler }, cancellation, rows);
+            Number == 0
+                ? data.All
+                : Simulate(data, new RandomStream(settings.Seed, StreamKey, Spec.Cell.Clusters, Number));
+        var fit = new Fit(data, settings, Spec with { Cell = Simpler }, cancellation, rows);
         FitResult? simpler;
         while ((simpler = fit.Step()) is null)
         {
@@ -68,7 +66,7 @@ internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<Ratio
             fit = new Fit(
                 data,
                 settings,
-                Richer with
+                Spec with
                 {
                     Start = start,
                     Number = number,
@@ -95,7 +93,7 @@ internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<Ratio
 
     private IEnumerable<(StartKind Start, int Number)> RicherStarts()
     {
-        if (Simpler.Family != Cell.Family)
+        if (Simpler.Family != Spec.Cell.Family)
         {
             return [(StartKind.Adopt, 0), (StartKind.Shake, 0), (StartKind.Shake, 1)];
         }
@@ -125,7 +123,7 @@ internal sealed record RatioSample(FitSpec Richer, int Number) : IWorkItem<Ratio
             Observed = TiledRows.Pick(data.All.Observed, [.. templates]),
         };
         int[] every = [.. Enumerable.Range(0, data.Columns)];
-        foreach (var (i, drawn) in data.ToMixture(Parent).Sample(rows.Count, random).Index())
+        foreach (var (i, drawn) in data.ToMixture(Spec.Parent!).Sample(rows.Count, random).Index())
         {
             foreach (var j in rows.Observed?[i] ?? every)
             {

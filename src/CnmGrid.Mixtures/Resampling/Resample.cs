@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Views;
@@ -10,24 +9,20 @@ namespace CnmGrid.Mixtures.Resampling;
 /// Refits a cell's best to a resample of the rows. The resample is drawn from its number, and is the same for every
 /// cell.
 /// </summary>
-/// <param name="Refit">Carries on from the cell's best.</param>
-internal sealed record Resample(FitSpec Refit, int Number) : IWorkItem<FitResult>, ISearchItem
+/// <param name="Spec">Carries on from the cell's best.</param>
+internal sealed record Resample(FitSpec Spec, int Number) : IWorkItem<FitResult>, ISearchItem
 {
     /// <summary>Tells its random stream from those of other work.</summary>
     private const int StreamKey = 16;
 
-    public Cell Cell => Refit.Cell;
-
-    public Estimate? Parent => Refit.Parent;
-
-    public string Title => $"resample {Number}";
+    public string Name => $"resample {Number}";
 
     public double OwnRows(DataSet data) => data.Rows;
 
     public Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation)
     {
         var counts = DrawCounts(data, new RandomStream(settings.Seed, StreamKey, Number));
-        return new Fit(data, settings, Refit, cancellation, data.All.With(data.All.Known, counts)).Step;
+        return new Fit(data, settings, Spec, cancellation, data.All.With(data.All.Known, counts)).Step;
     }
 
     /// <summary>How often each row is in the resample.</summary>

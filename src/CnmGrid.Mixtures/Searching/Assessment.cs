@@ -14,17 +14,13 @@ namespace CnmGrid.Mixtures.Searching;
 internal sealed record AssessmentResult(Outcome Outcome, int Iterations, double Loss) : WorkResult(Outcome, Iterations);
 
 /// <summary>Judges a cell as a classifier, by fitting its best again without some of the labels.</summary>
-/// <param name="Refit">Carries on from the cell's best.</param>
+/// <param name="Spec">Carries on from the cell's best.</param>
 /// <param name="Fold">
 /// The fold of labelled rows to leave out and then classify; null to leave out every label, for AICcond.
 /// </param>
-internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<AssessmentResult>, ISearchItem
+internal sealed record Assessment(FitSpec Spec, int? Fold) : IWorkItem<AssessmentResult>, ISearchItem
 {
-    public Cell Cell => Refit.Cell;
-
-    public Estimate? Parent => Refit.Parent;
-
-    public string Title => Fold is null ? "unlabelled 0" : $"fold {Fold}";
+    public string Name => Fold is null ? "unlabelled 0" : $"fold {Fold}";
 
     public double OwnRows(DataSet data) => Fold is null ? 0 : data.Rows;
 
@@ -34,7 +30,7 @@ internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<Assessme
         var rows = heldOut is null
             ? data.All.With(Array.ConvertAll(data.All.Known!, row => row with { Cluster = -1 }), data.All.Weights)
             : data.All.Select([.. Enumerable.Range(0, data.Rows).Except(heldOut)]);
-        var fit = new Fit(data, settings, Refit, cancellation, rows);
+        var fit = new Fit(data, settings, Spec, cancellation, rows);
         return () =>
         {
             if (fit.Step() is not { } result)
@@ -85,10 +81,10 @@ internal sealed record Assessment(FitSpec Refit, int? Fold) : IWorkItem<Assessme
     {
         double LogLikelihoodOf(TiledRows rows)
         {
-            var moments = new Moments(Cell.Clusters, data.Columns, diagonal: true);
+            var moments = new Moments(Spec.Cell.Clusters, data.Columns, diagonal: true);
             new RowPass(rows).Run(
-                Parent!.ToParameters()!,
-                Cell.Rules.CreatePosterior(Cell.Clusters, data, settings),
+                Spec.Parent!.ToParameters()!,
+                Spec.Cell.Rules.CreatePosterior(Spec.Cell.Clusters, data, settings),
                 moments
             );
             return moments.LogLikelihood;

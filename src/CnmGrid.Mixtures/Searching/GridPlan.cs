@@ -140,6 +140,7 @@ internal abstract class GridPlan(WorkingData data, SearchOptions options, Rounds
         new(race.Cell, kind, number, Stage.Rows, Stage.Tolerance)
         {
             StartRows = StartRows,
+            View = data.View,
             Price = Grid.Price(race.Cell),
         };
 

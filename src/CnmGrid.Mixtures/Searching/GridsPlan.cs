@@ -94,7 +94,7 @@ internal sealed class GridsPlan(WorkingData whole, SearchOptions options, Rounds
     }
 
     private Task<Grid> SearchAsync(WorkingData data, SearchOptions cells) =>
-        GridPlan.For(data, cells, ViewItem.RoundsOn(data.View, rounds)).RunAsync();
+        GridPlan.For(data, cells, rounds).RunAsync();
 
     private async Task<Grid> WidenAsync(Grid grid)
     {

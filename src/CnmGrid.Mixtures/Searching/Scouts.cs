@@ -133,6 +133,6 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
             Merge = Merge.None,
         };
         rounds.Meter.Allot(BarShare);
-        return await GridPlan.For(data, quick.For(data.Columns), ViewItem.RoundsOn(view, rounds)).RunAsync();
+        return await GridPlan.For(data, quick.For(data.Columns), rounds).RunAsync();
     }
 }

@@ -47,23 +47,17 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     }
 
     public override Func<WorkResult?> Begin(IWorkItem item, CancellationToken cancellation) =>
-        ((ISearchItem)item).Begin(data, Settings, cancellation);
+        ((ISearchItem)item).Begin(ViewOf(item), Settings, cancellation);
 
     /// <summary>A row of its own takes its values, a weight and an index.</summary>
     public override long Bytes(IWorkItem item) =>
         base.Bytes(item) + (long)(sizeof(double) * (Columns + 2.0) * ((ISearchItem)item).OwnRows(data.Source));
 
-    public override int RowsOf(IWorkItem item) =>
-        item switch
-        {
-            FitSpec spec => spec.Rows,
-            ViewItem viewed => RowsOf(viewed.Inner),
-            _ => Rows,
-        };
+    public override int RowsOf(IWorkItem item) => item is FitSpec spec ? spec.Rows : Rows;
 
     public override double? LogLikelihoodOf(IWorkItem item, WorkResult result)
     {
-        var fitted = item is ViewItem viewed ? data.Views.Get(viewed.View) : data;
+        var fitted = ViewOf(item);
 
         // Without its estimate, the tails that a fit paid for cannot be counted.
         var price = ((IModelItem)item).Cell.Rules.OptionalTails?.Price(Options.Criterion, fitted.Source.Mass, Settings)
@@ -78,7 +72,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
         var cell = ((IModelItem)item).Cell;
         if (
             Options.Criterion.NeedsLabels
-            || (item is ViewItem viewed ? viewed.Inner : item) is not FitSpec
+            || item is not FitSpec
             || LogLikelihoodOf(item, result) is not { } logLikelihood
         )
         {
@@ -97,4 +91,6 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
             )
         );
     }
+
+    private WorkingData ViewOf(IWorkItem item) => data.Views.Get(((ISearchItem)item).Spec.View);
 }

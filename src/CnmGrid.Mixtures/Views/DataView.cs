@@ -12,7 +12,7 @@ internal sealed class DataView
         SampleRows = sampleRows;
         Transformation = transformation;
         SetAside = setAside;
-        Bytes = Encode();
+        Bytes = transformation == Transformation.None && setAside.Length + sampleRows == 0 && !isUntidy ? [] : Encode();
         Key = XxHash128.HashToUInt128(Bytes);
     }
 
@@ -29,15 +29,20 @@ internal sealed class DataView
     /// <summary>Whether it has the piles and copies that the search's data were tidied of.</summary>
     public bool IsUntidy { get; }
 
-    /// <summary>They are part of the keys of stored work, so their layout never changes.</summary>
+    /// <summary>They are part of the keys of stored work, so their layout never changes. The whole data takes none.</summary>
     public byte[] Bytes { get; }
 
     public UInt128 Key { get; }
 
-    public bool IsWhole => Key == Whole.Key;
+    public bool IsWhole => Bytes.Length == 0;
 
     public static DataView Decode(byte[] bytes)
     {
+        if (bytes.Length == 0)
+        {
+            return Whole;
+        }
+
         using var reader = new BinaryReader(new MemoryStream(bytes));
         var kind = (Transform)reader.ReadByte();
         var columns = new ColumnTransform?[reader.Read7BitEncodedInt()];

@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Work;
 
@@ -27,18 +26,6 @@ internal interface IModelItem : IWorkItem
     Cell Cell { get; }
 
     object IWorkItem.Kin => Cell;
-}
-
-/// <summary>A work item on a search's data.</summary>
-internal interface ISearchItem : IModelItem
-{
-    /// <summary>The rows that it copies or draws for itself.</summary>
-    double OwnRows(DataSet data);
-
-    /// <summary>
-    /// Gives the function that advances the work by a short step, and returns null until it has the result.
-    /// </summary>
-    Func<WorkResult?> Begin(WorkingData data, SearchOptions settings, CancellationToken cancellation);
 }
 
 /// <summary>What a work item came to.</summary>

@@ -8,8 +8,6 @@ internal sealed class Rounds(IWorkRunner runner, IProgress<SearchProgress>? prog
     /// <summary>A plan hands a larger round over in parts, which bounds memory.</summary>
     public const int PartSize = 32_768;
 
-    private Func<IWorkItem, IWorkItem>? _wrap;
-
     public ProgressMeter Meter { get; } = new(progress);
 
     public CancellationToken Cancellation => cancellation;
@@ -18,20 +16,8 @@ internal sealed class Rounds(IWorkRunner runner, IProgress<SearchProgress>? prog
     public async Task<TResult?[]> RunAsync<TResult>(IReadOnlyList<IWorkItem<TResult>> items)
         where TResult : WorkResult
     {
-        var results = await runner.RunAsync(
-            _wrap is null ? items : [.. items.Select(_wrap)],
-            Meter.FitFinished,
-            cancellation
-        );
+        var results = await runner.RunAsync(items, Meter.FitFinished, cancellation);
         return Array.ConvertAll(results, result => (TResult?)result);
-    }
-
-    /// <summary>The same rounds, but that each item is handed over within another, which has the same result.</summary>
-    public Rounds Wrapping(Func<IWorkItem, IWorkItem> wrap)
-    {
-        var copy = (Rounds)MemberwiseClone();
-        copy._wrap = wrap;
-        return copy;
     }
 
     /// <inheritdoc cref="IWorkRunner.ComputeAsync"/>

@@ -165,7 +165,7 @@ public sealed class CoordinatorTests : IAsyncLifetime
     public async Task A_crashed_replicate_fails_all_of_its_models_replicates_and_says_so()
     {
         _beforeFit = spec =>
-            _ = spec is Resample { Cell.Clusters: 3, Number: 30 } ? throw new InsufficientMemoryException() : 0;
+            _ = spec is Resample { Spec.Cell.Clusters: 3, Number: 30 } ? throw new InsufficientMemoryException() : 0;
         var search = await SearchAsync(Small with { Bootstrap = 39 });
         var result = (ResultDocument)
             ResultJson.Read(

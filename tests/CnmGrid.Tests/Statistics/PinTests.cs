@@ -11,9 +11,6 @@ namespace CnmGrid.Tests.Statistics;
 /// </summary>
 public class PinTests
 {
-    /// <summary>The place of the byte that names the kind of work in an encoded item.</summary>
-    private const int KindByte = 3;
-
     private const string Study = """
         {
           "formatVersion": 1, "replications": 27, "sizes": [60], "families": ["normal", "t", "contaminated", "normal-uniform", "noise", "selective"],
@@ -131,7 +128,7 @@ public class PinTests
                             Steps.ToEnd(Job.Begin(WorkCodec.DecodeItem(item, parent), cancellation))
                         );
                         Bytes.AddRange([.. item, .. result]);
-                        Kinds.Add(item[KindByte]);
+                        Kinds.Add(item[WorkCodec.TagPlace]);
                         return WorkCodec.DecodeResult(spec, result);
                     })
                     .ToArray()
