@@ -86,6 +86,9 @@ public sealed class DataSet
     /// <summary>The data that this was <see cref="Tidied"/> from, if it was.</summary>
     internal DataSet? Untidy { get; private init; }
 
+    /// <summary>The values that were made missing when it was tidied. Null if there are none.</summary>
+    internal IReadOnlyList<Pile>? MaskedPiles => Untidy?.Ties.Piles is [_, ..] piles ? piles : null;
+
     /// <summary>Copies rows into a data set.</summary>
     /// <param name="rows">The observations, all of one length.</param>
     /// <param name="columns">The columns' names, for messages; x1, x2 and so on by default.</param>

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
@@ -76,9 +77,7 @@ internal sealed class MergeStep : AnalysisStep
         List<Grouping> groupings = [start(Evidence - Grouping.NearEvidence), start(Evidence + Grouping.NearEvidence)];
         var grid = selection.Grid;
         var runnerUp = grid.Ranked(grid.Data.Rows)
-            .FirstOrDefault(race =>
-                race.Cell.Clusters != selection.Winner.Cell.Clusters && Selection.MayWin(race.Cell, options)
-            );
+            .FirstOrDefault(race => race.Cell.Clusters != selection.Winner.Cell.Clusters && options.LetsWin(race.Cell));
         if (
             runnerUp is not null
             && grid.Score(runnerUp, grid.Data.Rows) < grid.Score(selection.Winner, grid.Data.Rows) + NearScore

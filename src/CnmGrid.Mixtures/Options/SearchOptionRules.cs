@@ -59,7 +59,7 @@ internal static class SearchOptionRules
 
                 // A replicate refits the best model of each G, and takes part in two tests.
                 var perReplicate = options.Range.Count + 2L;
-                // Its scouts and further grids, and any widening, count as two grids more.
+                // Its pilot searches and further grids, and any widening, count as two grids more.
                 var grids = options.UsesViews || options.Widens ? 3 : 1;
                 return (grids * cells * (options.Starts ?? Budget.Of(options.Effort).Starts))
                     + (options.Replicates * perReplicate);
@@ -72,6 +72,15 @@ internal static class SearchOptionRules
             from structure in options.Structures
             from clusters in options.Range
             select new Cell(family, structure, clusters);
+
+        /// <summary>Whether the options let this cell win.</summary>
+        public bool LetsWin(Cell cell) =>
+            cell.Clusters == (options.ChooseComponents ?? cell.Clusters)
+            && cell.Clusters >= (options.Merge.Clusters ?? 1)
+            && options.ChooseFamilies?.Contains(cell.Family) != false
+            && options.ChooseStructures?.Any(structure =>
+                structure == cell.Structure || structure.ForOneColumn == cell.Structure
+            ) != false;
 
         /// <exception cref="InputException">An option is out of range.</exception>
         public void Validate() => OptionsOf<SearchOptions>.Check(options);

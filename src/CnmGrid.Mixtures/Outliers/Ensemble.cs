@@ -28,7 +28,7 @@ internal sealed class Ensemble
 
     public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Pile>? piles)
     {
-        _curve = CurveOf(winner, piles);
+        _curve = winner.Transformation.Sparing(piles);
         _models = models;
         _winner = winner;
         _plain = new Parts(models, isTransformed: false, winner.Columns);
@@ -59,15 +59,6 @@ internal sealed class Ensemble
 
         return total / Math.Max(models.Count, 1);
     }
-
-    /// <summary>
-    /// The winner's transformation, but for the columns with piles, which it was not fitted to and would throw far out.
-    /// </summary>
-    public static Transformation CurveOf(Mixture winner, IReadOnlyList<Pile>? piles) =>
-        Transformation.Of(
-            winner.Transformation.Kind,
-            winner.Transforms.Select((curve, j) => piles?.Any(pile => pile.Column == j) == true ? null : curve)
-        );
 
     public double Score(ReadOnlySpan<double> row) => Score(_models, Strangeness(row));
 

@@ -38,34 +38,11 @@ internal sealed class ScoreStep : IResultStep
             return result;
         }
 
-        var grids = await GridsAsync(result, selection, rounds);
+        var grids = selection.ForScores;
         var models = await rounds.ComputeAsync(() =>
             Models(Members(grids), grids[0].Data.Source, result, rounds.Cancellation)
         );
         return result with { Analysis = analysis with { ScoreModels = models } };
-    }
-
-    /// <summary>
-    /// A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.
-    /// </summary>
-    private static async Task<List<Grid>> GridsAsync(SearchResult result, Selection selection, Rounds rounds)
-    {
-        List<Grid> grids = [];
-        if (result.Analysis!.Piles is { } piles)
-        {
-            // A value off a pile may be the strange one, so the score has models of its own that see the piles.
-            var scouts = new Scouts(selection.Whole, result.Options, rounds);
-            foreach (var curve in new[] { Ensemble.CurveOf(result.Mixture, piles), Transformation.None }.Distinct())
-            {
-                grids.Add(await scouts.UntidyAsync(curve, selection.Data.View.SetAside));
-            }
-
-            return grids;
-        }
-
-        return result.Mixture.Transforms.Count > 0 && selection.Plain is { } plain
-            ? [selection.Grid, plain]
-            : [selection.Grid];
     }
 
     private static List<ScoreModel> Models(
@@ -104,7 +81,7 @@ internal sealed class ScoreStep : IResultStep
             Scale = Math.Max(strangeness.Median() - strangeness.LowerQuartile(), LeastScale),
         };
 
-    private static List<Mixture> Members(List<Grid> grids)
+    private static List<Mixture> Members(IReadOnlyList<Grid> grids)
     {
         var values = 0;
         bool HasRoom(Mixture mixture, int place) =>

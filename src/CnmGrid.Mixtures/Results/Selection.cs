@@ -11,13 +11,13 @@ namespace CnmGrid.Mixtures.Results;
 
 /// <summary>The winner of a finished search.</summary>
 /// <param name="Whole">The search's data, with any rows that were set aside.</param>
-/// <param name="Plain">See <see cref="GridsPlan.Searched"/>.</param>
+/// <param name="ForScores">See <see cref="SearchedGrid"/>.</param>
 /// <param name="Grid">The winner's.</param>
 /// <param name="Model">Its parameters, with the components in their final order.</param>
 /// <param name="Result">The result before any step has added to it.</param>
 internal sealed record Selection(
     WorkingData Whole,
-    Grid? Plain,
+    IReadOnlyList<Grid> ForScores,
     Grid Grid,
     CellRace Winner,
     FittedModel Model,
@@ -32,9 +32,9 @@ internal sealed record Selection(
     /// <exception cref="NoModelException">
     /// No cell has a sound fit, or none of those that the options choose.
     /// </exception>
-    public static Selection From(WorkingData data, SearchOptions options, GridsPlan.Searched searched)
+    public static Selection From(WorkingData data, SearchOptions options, IReadOnlyList<SearchedGrid> searched)
     {
-        var grids = searched.Grids;
+        var grids = searched.Select(each => each.Grid).ToList();
         var results = grids.Select(grid => grid.Results()).ToList();
         var cells = results.SelectMany(result => result).ToList();
         var candidates = grids.Zip(results, (grid, result) => BestOf(grid, result, options)).OfType<Candidate>();
@@ -58,23 +58,14 @@ internal sealed record Selection(
             Options = options,
             Analysis = options.IsAnalysis ? AnalysisEntry.Of(grid.Data.View, data.Source) : null,
         };
-        return new Selection(data, searched.Plain, grid, winner, model, result);
+        return new Selection(data, searched[grids.IndexOf(grid)].ForScores, grid, winner, model, result);
     }
-
-    /// <summary>Whether the options let this cell win.</summary>
-    public static bool MayWin(Cell cell, SearchOptions options) =>
-        cell.Clusters == (options.ChooseComponents ?? cell.Clusters)
-        && cell.Clusters >= (options.Merge.Clusters ?? 1)
-        && options.ChooseFamilies?.Contains(cell.Family) != false
-        && options.ChooseStructures?.Any(structure =>
-            structure == cell.Structure || structure.ForOneColumn == cell.Structure
-        ) != false;
 
     private static Candidate? BestOf(Grid grid, IReadOnlyList<CellResult> cells, SearchOptions options)
     {
         // A cell that only reports a simpler model's fit has no answer of its own to give.
         var allowed = cells
-            .Where(cell => cell.HeldAt is null && MayWin(cell.Cell, options))
+            .Where(cell => cell.HeldAt is null && options.LetsWin(cell.Cell))
             .ToLookup(cell => cell.Cell.Canonical);
         var race = grid.Ranked(grid.Data.Rows).FirstOrDefault(race => allowed.Contains(race.Cell));
         return race is null ? null : new Candidate(grid, race, allowed[race.Cell].First());

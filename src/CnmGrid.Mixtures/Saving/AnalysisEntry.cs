@@ -52,7 +52,7 @@ internal sealed record AnalysisEntry(
             OtherCounts: [],
             Touching: [],
             ScoreModels: [],
-            Piles: data.Untidy?.Ties.Piles is [_, ..] piles ? piles : null
+            Piles: data.MaskedPiles
         );
 }
 

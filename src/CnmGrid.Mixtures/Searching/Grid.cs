@@ -61,6 +61,8 @@ internal sealed class Grid
     /// <summary>The best race on all rows, if any has a sound fit.</summary>
     public CellRace? Leader => Ranked(Data.Rows).FirstOrDefault();
 
+    public double BestScore => Leader is { } leader ? Score(leader, Data.Rows) : double.PositiveInfinity;
+
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
     public static (int, Family, Structure) PlanOrder(Cell cell) => (cell.Clusters, cell.Family, cell.Structure);

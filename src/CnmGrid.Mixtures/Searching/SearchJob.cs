@@ -29,7 +29,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
     public override async Task<IJobResult> RunAsync(Rounds rounds)
     {
-        var searched = await new GridsPlan(data, Options, rounds).RunAsync();
+        var searched = await Planner.RunAsync(data, Options, rounds);
         var selection = await rounds.ComputeAsync(() => Selection.From(data, Options, searched));
         var result = selection.Result;
 

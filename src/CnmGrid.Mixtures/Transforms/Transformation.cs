@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Data;
+
 namespace CnmGrid.Mixtures;
 
 /// <summary>
@@ -35,6 +37,10 @@ internal sealed record Transformation(Transform Kind, IReadOnlyList<ColumnTransf
         var all = columns.ToArray();
         return Array.TrueForAll(all, column => column is null) ? None : new Transformation(kind, all);
     }
+
+    /// <summary>The same but for the columns with piles, which it was not fitted to and would throw far out.</summary>
+    public Transformation Sparing(IReadOnlyList<Pile>? piles) =>
+        Of(Kind, Columns.Select((curve, j) => piles?.Any(pile => pile.Column == j) == true ? null : curve));
 
     public double Apply(int column, double value) => double.IsNaN(value) ? value : this[column]?.Apply(value) ?? value;
 

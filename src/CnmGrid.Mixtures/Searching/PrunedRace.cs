@@ -2,9 +2,6 @@ using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Results;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Searching;
 
@@ -12,18 +9,8 @@ namespace CnmGrid.Mixtures.Searching;
 /// Races the cells as well as the starts. It looks for the winner and the best model of each number of components, and
 /// leaves the other cells as soon as they fall behind.
 /// </summary>
-internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds rounds)
-    : GridPlan(data, options, rounds)
+internal sealed class PrunedRace(GridRun run) : IRacePolicy
 {
-    /// <summary>On a long table, the last digits of the log-likelihood take many passes and move no row.</summary>
-    private const double FinalToleranceByRow = 2e-8;
-
-    /// <summary>Each sample is this many times the one before.</summary>
-    private const int SampleGrowth = 8;
-
-    /// <summary>The second sample has at least this many rows, of which a cluster of 0.2% has 80.</summary>
-    private const int LeastSecondSample = 40_000;
-
     /// <summary>
     /// In a larger sample, the leader tries this many new components among the rows that it fits worst.
     /// </summary>
@@ -31,11 +18,6 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
 
     /// <summary>A cell within this much of another's criterion could yet overtake it.</summary>
     private const double Margin = 30;
-
-    /// <summary>
-    /// Cells differ by far more than this log-likelihood, so only the contenders get a finer tolerance.
-    /// </summary>
-    private const double RacingTolerance = 0.05;
 
     /// <summary>After one turn for every structure, only this many of the best get more.</summary>
     private const int StructuresKept = 5;
@@ -46,59 +28,64 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     /// </summary>
     private const int MostRounds = 2 * Limits.Clusters;
 
-    private readonly Budget _budget = Budget.Of(options.Effort);
+    private readonly Budget _budget = Budget.Of(run.Options.Effort);
 
-    public override async Task<Grid> RunAsync()
+    private Grid Grid => run.Grid;
+
+    public async Task StartAsync()
     {
-        var samples = Samples();
-        BeginStage(samples[0]);
         await RaceAsync();
-        for (var stage = 0; stage < samples.Count; stage++)
-        {
-            if (stage > 0)
-            {
-                await CarryToAsync(samples[stage], isChoosing: true);
-            }
-
-            await SettleAsync(isLast: stage == samples.Count - 1, until: 0.8 * (stage + 1) / samples.Count);
-        }
-
-        if (samples[^1] < Data.Rows)
-        {
-            await CarryToAsync(Data.Rows, isChoosing: false);
-        }
-
-        await FitChosenAsync();
-        await PolishContendersAsync(Math.Max(Options.Tolerance, FinalToleranceByRow * Data.Rows));
-        var contenders = Contenders();
-        foreach (var race in Grid.Races)
-        {
-            race.IsPruned = !contenders.Contains(race) && !race.HasOnlyCollapsed;
-        }
-
-        return Grid;
+        await ImproveAsync();
     }
 
-    /// <summary>
-    /// The sizes on which the model is chosen. Further rows would only add components that refine the same clusters.
-    /// </summary>
-    private List<int> Samples()
+    public IReadOnlyList<CellRace> Survivors() => [.. Levels().Union(Contenders())];
+
+    public async Task ResumeAsync()
     {
-        var first = Data.Source.SampleSize(SampleRows(Options, Data.Columns));
-        var second = Math.Max(SampleGrowth * (long)first, LeastSecondSample);
-        return [.. new[] { first, second }.Select(size => Data.Rows > 2 * size ? (int)size : Data.Rows).Distinct()];
+        if (Ranked() is not [var leader, ..])
+        {
+            await RaceAsync();
+        }
+        else if (run.Stage.Purpose != Purpose.Refitting)
+        {
+            Widen(leader.Cell.Clusters);
+            var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
+            await run.RunAsync(
+                larger is null ? [] : run.Specs(larger, StartKind.Insert, RareTries).Select(spec => From(leader, spec))
+            );
+        }
+
+        await ImproveAsync();
     }
 
-    private void BeginStage(int rows)
+    public IReadOnlyList<CellRace> Dropped() =>
+        [.. Grid.Races.Except(Contenders()).Where(race => !race.HasOnlyCollapsed)];
+
+    private async Task ImproveAsync()
     {
-        Stage = (rows, Math.Max(RacingTolerance, CoarseTolerance(rows)));
-        StartRows = rows;
+        if (run.Stage.Purpose != Purpose.Refitting)
+        {
+            await SettleAsync();
+        }
+
+        if (run.Stage.Rows == Grid.Data.Rows)
+        {
+            await FitChosenAsync();
+        }
+    }
+
+    private void Widen(int lead)
+    {
+        if (run.Options.Widens && Widening.Ahead(Grid, lead) is { } further)
+        {
+            run.Grid = new Grid(Grid, new Grid(Grid.Data, further));
+        }
     }
 
     /// <summary>The races with a fit, best first by the criterion of the stage's own rows.</summary>
     private List<CellRace> Ranked() => [.. Grid.Races.Where(race => race.Best is not null).OrderBy(Score)];
 
-    private double Score(CellRace race) => Grid.ScoreOnSample(race.Cell, race.Best!, Stage.Rows);
+    private double Score(CellRace race) => Grid.ScoreOnSample(race.Cell, race.Best!, run.Stage.Rows);
 
     /// <summary>The best race of each number of components.</summary>
     private List<CellRace> Levels() => [.. Ranked().DistinctBy(race => race.Cell.Clusters)];
@@ -114,31 +101,33 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     /// </summary>
     private async Task RaceAsync()
     {
-        Meter.Begin("racing", 0.1);
+        run.Meter.Begin("racing", 0.1);
         var cheap = Grid
-            .Races.Where(race => Scouts.Structures.Contains(Grid.ListedAs(race).Structure) || race.Cell.Clusters == 1)
+            .Races.Where(race =>
+                PilotSearch.Structures.Contains(Grid.ListedAs(race).Structure) || race.Cell.Clusters == 1
+            )
             .ToList();
         var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : Grid.Races;
-        await RunAsync(first.Select(race => Spec(race, StartKind.Paper)));
+        await run.RunAsync(first.Select(race => run.Spec(race, StartKind.Paper)));
         var reached = Levels().Select(race => race.Cell.Clusters).ToList();
         var unreached = (reached.Count == 0 ? Grid.Races : first).Where(race => !reached.Contains(race.Cell.Clusters));
-        await RunAsync(unreached.SelectMany(race => Specs(race, StartKind.Seeded, _budget.Moves)));
-        await RunAsync(Moves(Sharing.Upwards, _ => true));
+        await run.RunAsync(unreached.SelectMany(race => run.Specs(race, StartKind.Seeded, _budget.Moves)));
+        await run.RunAsync(Moves(Sharing.Upwards, _ => true));
     }
 
     /// <summary>
     /// Runs rounds on the stage's rows until none has anything new to try.
     /// </summary>
-    private async Task SettleAsync(bool isLast, double until)
+    private async Task SettleAsync()
     {
         var turns = new Turns();
         for (var round = 0; round < MostRounds && Ranked() is [var leader, ..]; round++)
         {
-            Meter.Begin("sharing", Meter.Reached + (0.1 * (until - Meter.Reached)));
+            run.Meter.Begin("sharing", run.Meter.Reached + (0.1 * (run.Stage.Progress - run.Meter.Reached)));
             var lead = leader.Cell.Clusters;
             Widen(lead);
-            await ToggleTailsAsync(Contenders());
-            if (!await RunAsync(NextMoves(lead, isLast, turns)))
+            await run.ToggleTailsAsync(Contenders());
+            if (!await run.RunAsync(NextMoves(lead, turns)))
             {
                 return;
             }
@@ -148,11 +137,12 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     /// <summary>
     /// The first of these that has anything new: climb, step down, try other structures, better every level, refine.
     /// </summary>
-    private List<FitSpec> NextMoves(int lead, bool isLast, Turns turns)
+    private List<FitSpec> NextMoves(int lead, Turns turns)
     {
+        var isLast = run.Stage.Purpose == Purpose.Choosing;
         Func<List<FitSpec>>[] kinds =
         [
-            () => Moves(Sharing.Upwards, target => target >= lead && target <= lead + GridsPlan.TurnedAfter),
+            () => Moves(Sharing.Upwards, target => target >= lead && target <= lead + Widening.TurnedAfter),
             () => Moves(Sharing.Downwards, target => target >= lead - 1 && target <= lead),
             () =>
                 turns.Structures <= (isLast ? _budget.Donors : 0)
@@ -160,24 +150,11 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
                     : [],
             () =>
                 isLast && turns.Levels++ < _budget.Moves
-                    ? Moves([.. Sharing.Upwards, .. Sharing.Downwards], Options.Range.Contains)
+                    ? Moves([.. Sharing.Upwards, .. Sharing.Downwards], run.Options.Range.Contains)
                     : [],
             () => isLast && turns.Refinements < _budget.Rounds / 2 ? Refinements(turns.Refinements++) : [],
         ];
         return kinds.Select(kind => kind()).FirstOrDefault(round => round.Count > 0) ?? [];
-    }
-
-    private void Widen(int lead)
-    {
-        var top = Grid.Options.Range[^1];
-        var newTop = Math.Min(lead + GridsPlan.TurnedAfter, Limits.Clusters);
-        if (Options.Widens && newTop > top)
-        {
-            Grid = new Grid(
-                Grid,
-                new Grid(Data, Options with { Clusters = [.. Enumerable.Range(top + 1, newTop - top)] })
-            );
-        }
     }
 
     /// <summary>The best model of each level starts its neighbour with a component more, or one fewer.</summary>
@@ -187,7 +164,7 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
             from move in moves
             let race = Grid[donor.Cell with { Clusters = donor.Cell.Clusters + move.Step }]
             where race is { Cell.IsOneNormal: false } && isWanted(race.Cell.Clusters) && race.IsNews(donor, move.Kind)
-            from spec in Specs(race, move.Kind, move.Kind is StartKind.Split or StartKind.Merge ? _budget.Moves : 1)
+            from spec in run.Specs(race, move.Kind, move.Kind is StartKind.Split or StartKind.Merge ? _budget.Moves : 1)
             select From(donor, spec),
         ];
 
@@ -209,8 +186,8 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
                 && race.Cell.Clusters == donor.Cell.Clusters
                 && (isFirst || kept.Contains(race.Cell.Structure))
             where race.IsNews(donor, StartKind.Adopt)
-            let spec = From(donor, Spec(race, StartKind.Adopt))
-            let zero = Grid.ScoreOnSample(race.Cell, donor.Best! with { Objective = 0 }, Stage.Rows)
+            let spec = From(donor, run.Spec(race, StartKind.Adopt))
+            let zero = Grid.ScoreOnSample(race.Cell, donor.Best! with { Objective = 0 }, run.Stage.Rows)
             select spec with
             {
                 ToBeat = Math.Max(spec.ToBeat, (zero - Score(donor) - Margin) / 2),
@@ -222,50 +199,26 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
     private List<FitSpec> Refinements(int round)
     {
         var contenders = Contenders();
-        var starts = round == 0 && contenders[0].Cell.Clusters > 1 ? Options.Starts ?? _budget.Starts / 2 : 0;
-        var seeded = Specs(contenders[0], StartKind.Seeded, starts)
-            .Select(spec => spec with { ToBeat = ToBeat(contenders[0]) });
-        return [.. seeded, .. Offers(new Sharing(Grid, _budget), contenders, Ranked(), round)];
-    }
-
-    /// <summary>Takes the contenders and each level's best on to more rows. The rest are left behind.</summary>
-    /// <param name="isChoosing">Whether the model is still to be chosen on those rows.</param>
-    private async Task CarryToAsync(int rows, bool isChoosing)
-    {
-        var kept = Levels().Union(Contenders()).ToList();
-
-        BeginStage(rows);
-        Meter.Begin("finishing", isChoosing ? Meter.Reached + 0.05 : 0.95);
-        await CarryAsync(kept);
-
-        if (Ranked() is not [var leader, ..])
-        {
-            await RaceAsync();
-        }
-        else if (isChoosing)
-        {
-            Widen(leader.Cell.Clusters);
-            var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
-            await RunAsync(
-                larger is null ? [] : Specs(larger, StartKind.Insert, RareTries).Select(spec => From(leader, spec))
-            );
-        }
+        var starts = round == 0 && contenders[0].Cell.Clusters > 1 ? run.Options.Starts ?? _budget.Starts / 2 : 0;
+        var seeded = run.Specs(contenders[0], StartKind.Seeded, starts)
+            .Select(spec => spec with { ToBeat = GridRun.ToBeat(contenders[0]) });
+        return [.. seeded, .. run.Offers(_budget, contenders, Ranked(), round)];
     }
 
     /// <summary>Where the options let only pruned cells win, those start from the best models of their sizes.</summary>
     private async Task FitChosenAsync()
     {
-        var allowed = Grid.Races.Where(race => Selection.MayWin(Grid.ListedAs(race), Options)).ToList();
+        var allowed = Grid.Races.Where(race => run.Options.LetsWin(Grid.ListedAs(race))).ToList();
         if (
             allowed.TrueForAll(race => race.Best is null or { Estimate.Clusters.Length: 1 })
             && allowed.Count < Grid.Races.Count
         )
         {
-            await RunAsync(
+            await run.RunAsync(
                 from donor in Levels()
                 from race in allowed
                 where race.Cell.Clusters == donor.Cell.Clusters && race.Best is null
-                select From(donor, Spec(race, StartKind.Adopt))
+                select From(donor, run.Spec(race, StartKind.Adopt))
             );
         }
     }
@@ -274,7 +227,7 @@ internal sealed class PrunedPlan(WorkingData data, SearchOptions options, Rounds
         spec with
         {
             Parent = donor.Best!.Estimate,
-            ToBeat = ToBeat(Grid[spec.Cell]!),
+            ToBeat = GridRun.ToBeat(Grid[spec.Cell]!),
         };
 
     /// <summary>How often each limited kind of round has had its turn.</summary>

@@ -8,7 +8,7 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>
 /// Quick searches of a few models, which find the far rows and the transformations that are worth a whole grid.
 /// </summary>
-internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds rounds)
+internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Rounds rounds)
 {
     /// <summary>
     /// Far rows hide each other, so those that are left show once the worst are gone. Further turns only peel a heavy
@@ -16,22 +16,30 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
     /// </summary>
     private const int MostTurns = 2;
 
-    /// <summary>Of the progress bar that is left, for each scout.</summary>
+    /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
 
-    /// <summary>A scout's score need only be right to well within its margin.</summary>
+    /// <summary>A pilot's score need only be right to well within its margin.</summary>
     private const double Tolerance = 0.05;
+
+    /// <summary>
+    /// A whole grid seldom gains this much more BIC on its pilot under one transformation than under another.
+    /// </summary>
+    private const double PilotMargin = 50;
+
+    /// <summary>
+    /// A curve that gains more BIC than this for each row does more than make up for missing components.
+    /// </summary>
+    private const double MostMadeUp = 0.5;
 
     /// <summary>Cheap structures, from rigid to free, whose fits do not depend on the columns' units.</summary>
     public static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
 
     /// <summary>Of the sample that stands for a long table; 0 for a short one.</summary>
-    private readonly int _sampleRows =
-        whole.Source.SampleSize(GridPlan.SampleRows(options, whole.Columns)) is var size
-        && whole.Rows > 2L * size
-        && whole.Source.Partition is null
-            ? size
-            : 0;
+    private readonly int _sampleRows = new Sampling(whole, options).PilotRows;
+
+    /// <summary>The grids that see the piles. Those of one search all set the same rows aside.</summary>
+    private readonly Dictionary<Transformation, Grid> _untidy = [];
 
     /// <summary>
     /// A small grid for each transformation, all on the same rows, the best first. Empty if none has a sound fit.
@@ -40,14 +48,14 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
     {
         if (options.Outliers != OutlierRule.Calibrated)
         {
-            return await ScoutAsync([]);
+            return await PilotsAsync([]);
         }
 
         var far = new FarRows(whole.Source);
         var beyondGaps = await rounds.ComputeAsync(far.BeyondGaps);
         var setAside = beyondGaps;
-        var scouts = await ScoutAsync(setAside);
-        for (var turn = 0; turn < (_sampleRows > 0 ? 1 : MostTurns) && scouts is [var best, ..]; turn++)
+        var pilots = await PilotsAsync(setAside);
+        for (var turn = 0; turn < (_sampleRows > 0 ? 1 : MostTurns) && pilots is [var best, ..]; turn++)
         {
             var found = await rounds.ComputeAsync(() =>
                 far.From(best.MixtureOf(best.Leader!), best.Leader!.Cell, best.Data, beyondGaps, rounds.Cancellation)
@@ -58,20 +66,68 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
             }
 
             setAside = found;
-            scouts = await ScoutAsync(setAside);
+            pilots = await PilotsAsync(setAside);
         }
 
-        return scouts;
+        return pilots;
     }
 
-    /// <summary>A small grid on the data with their piles.</summary>
-    public Task<Grid> UntidyAsync(Transformation transformation, int[] setAside) =>
-        SearchAsync(transformation, setAside, isUntidy: true);
+    /// <summary>The views whose pilots are near the best, in the order of their kinds.</summary>
+    public List<DataView> Contenders(IReadOnlyList<Grid> pilots)
+    {
+        if (pilots is not [var best, ..])
+        {
+            return [DataView.Whole];
+        }
+
+        // While there are too few components, a curve can win only by making up for that. So the plain view then stays
+        // in.
+        bool IsContender(Grid pilot) =>
+            pilot.BestScore <= best.BestScore + PilotMargin
+            || (
+                options.Widens
+                && !Widening.HasTurned(best)
+                && pilot.Data.Transformation == Transformation.None
+                && pilot.BestScore <= best.BestScore + (MostMadeUp * pilot.Data.Source.Mass)
+            );
+        return
+        [
+            .. pilots
+                .Where(IsContender)
+                .Select(pilot => new DataView(pilot.Data.Transformation, pilot.Data.View.SetAside))
+                .OrderBy(view => view.Transformation.Kind),
+        ];
+    }
+
+    /// <summary>The grids of the outlier score. A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.</summary>
+    public async Task<List<Grid>> ForScoresAsync(Grid grid, IReadOnlyList<Grid> pilots)
+    {
+        var curve = grid.Data.Transformation;
+        if (whole.Source.MaskedPiles is not { } piles)
+        {
+            var plain = pilots.Where(pilot => pilot.Data.Transformation == Transformation.None);
+            return curve == Transformation.None ? [grid] : [grid, .. plain.Take(1)];
+        }
+
+        // A value off a pile may be the strange one, so the score has models of its own that see the piles.
+        List<Grid> grids = [];
+        foreach (var scale in new[] { curve.Sparing(piles), Transformation.None }.Distinct())
+        {
+            if (!_untidy.TryGetValue(scale, out var untidy))
+            {
+                _untidy[scale] = untidy = await SearchAsync(scale, grid.Data.View.SetAside, isUntidy: true);
+            }
+
+            grids.Add(untidy);
+        }
+
+        return grids;
+    }
 
     private static List<Grid> BestFirst(IEnumerable<Grid> grids) =>
-        [.. grids.Where(grid => grid.Leader is not null).OrderBy(grid => grid.Score(grid.Leader!, grid.Data.Rows))];
+        [.. grids.Where(grid => grid.Leader is not null).OrderBy(grid => grid.BestScore)];
 
-    private async Task<IReadOnlyList<Grid>> ScoutAsync(int[] setAside)
+    private async Task<IReadOnlyList<Grid>> PilotsAsync(int[] setAside)
     {
         if (options.Transform == Transform.None)
         {
@@ -133,6 +189,6 @@ internal sealed class Scouts(WorkingData whole, SearchOptions options, Rounds ro
             Merge = Merge.None,
         };
         rounds.Meter.Allot(BarShare);
-        return await GridPlan.For(data, quick.For(data.Columns), rounds).RunAsync();
+        return await Planner.SearchAsync(data, quick.For(data.Columns), rounds);
     }
 }
