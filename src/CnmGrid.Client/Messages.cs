@@ -156,8 +156,9 @@ public sealed record Winner
     {
         Cell = saved.Best.Cell;
         Bic = saved.Best.Bic;
-        Clustering = saved.ToClustering();
-        Mixture = Clustering?.Mixture ?? saved.ToMixture();
+        var clustering = saved.ToClustering();
+        Clustering = clustering.ForLibraries;
+        Mixture = clustering.Mixture;
         Columns = saved.Data.Columns;
         Warnings = saved.Warnings;
     }

@@ -70,15 +70,15 @@ internal static class Answers
                 {
                     var table = Simulated.Clean(rows, columns, seed);
                     var result = await MixtureSearch.RunAsync(table.Data, options);
-                    var test = result.Analysis!.OutlierTest!;
+                    var model = result.Clusters.OutlierModel!;
                     var lax = new Clustering(
                         result.Mixture,
-                        result.Analysis with
+                        result.Clusters with
                         {
-                            OutlierTest = new(HighRate / rows, test.Reaches),
+                            OutlierModel = model with { Test = new(HighRate / rows, model.Test!.Reaches) },
                         }
                     );
-                    atUsual += result.Analysis.Clusters.Any(cluster => cluster.Outliers > 0) ? 1 : 0;
+                    atUsual += result.Clusters.Clusters.Any(cluster => cluster.Outliers > 0) ? 1 : 0;
                     atHigh += lax.Predictions(table.Data, CancellationToken.None).Any(row => row.IsOutlier) ? 1 : 0;
                 }
 

@@ -131,7 +131,7 @@ internal static class Speed
         ).SucceededAsync(3600);
         var figures = Array.ConvertAll(run.Errors.Trim().Split('\n')[^1].Split(' '), double.Parse);
         Console.WriteLine(
-            $"{Path.GetFileName(file)}: {ResultDocument.Load(folder.Path).ClusterCount} clusters in {figures[0]} s "
+            $"{Path.GetFileName(file)}: {ResultDocument.Load(folder.Path).Clusters.Count} clusters in {figures[0]} s "
                 + $"and {figures[1] / 1000:F0} MB"
         );
         return figures[0];

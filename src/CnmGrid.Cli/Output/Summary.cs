@@ -25,9 +25,9 @@ internal static class Summary
         }
 
         Terminal.Warn(result.Warnings.Skip(warningsShown));
-        if (!json && result is ResultDocument single && Troubles.Of(single) is { } trouble)
+        if (!json && result is ResultDocument single && Voice.Of(single).Advice is { } advice)
         {
-            Terminal.Note($"{trouble}. 'cnmgrid analyze' is made for such tables.");
+            Terminal.Note(advice);
         }
     }
 
@@ -49,12 +49,12 @@ internal static class Summary
     {
         IEnumerable<string>[] parts =
         [
-            Terminal.Wrap(Narrative.Answer(result)),
+            Terminal.Wrap(Voice.Of(result).Answer),
             Terminal.Wrap(Findings.Clusters(result).Select(cluster => cluster.ToString())),
             Terminal.Wrap([.. Findings.Sureness(result), Findings.TellingColumns(result), ColumnsUsed(result)]),
             result.Truth is { } truth ? Agreement(result, truth) : [],
             Model(result),
-            result.Analysis is null ? Table("r", Narrative.ComponentTable(result)) : [],
+            Voice.Of(result).ListsModel ? Table("r", Narrative.ComponentTable(result)) : [],
             Rivals(result),
             .. result.Bootstrap is { } bootstrap ? Bootstrap(result, bootstrap) : [],
         ];
@@ -73,7 +73,7 @@ internal static class Summary
             $"{result.Criterion.Label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
                 + $"{Wording.Count(best.ParameterCount, "parameter")}; "
                 + $"{best.Agreed} of {Wording.Count(best.Starts, "start")} agreed",
-            .. result.Analysis is null ? [] : AnalysisWords.Method(result, result.Analysis),
+            .. Narrative.Method(result),
         ]);
     }
 
@@ -87,7 +87,7 @@ internal static class Summary
             .ToList();
 
         // An analysis leaves cells out by design, so only fit counts them.
-        var gaps = result.Analysis is null ? result.Grid.Count(cell => cell.Score is null) : 0;
+        var gaps = Voice.Of(result).ListsModel ? result.Grid.Count(cell => cell.Score is null) : 0;
         return
         [
             .. rivals.Count == 0

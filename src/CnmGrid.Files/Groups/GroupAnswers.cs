@@ -36,6 +36,8 @@ internal sealed class GroupAnswers : IRowAnswers
 
     public IReadOnlyList<string> Headings { get; }
 
+    public bool CarriesAll => _models.Values.Any(each => each.Model.Layout.CarriesAll);
+
     public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
     {
         var group = row.AsWritten(_by).Text;

@@ -37,7 +37,7 @@ internal static class GroupFiles
             csv.Text(entry.Result is null ? "failed" : "done");
             if (entry.Result is { } answer)
             {
-                csv.Whole(answer.ClusterCount);
+                csv.Whole(answer.Clusters.Count);
                 csv.Whole(answer.Outliers);
                 csv.Text(answer.Grid[0].Title);
                 csv.Number(answer.Best.Bic);
@@ -100,7 +100,7 @@ internal static class GroupFiles
             return;
         }
 
-        page.Add($"""<details><summary><b>{name}</b>: {Narrative.Answer(answer)}</summary><ul>""");
+        page.Add($"""<details><summary><b>{name}</b>: {Voice.Of(answer).Answer}</summary><ul>""");
         foreach (
             var sentence in Findings
                 .Clusters(answer)

@@ -8,8 +8,8 @@ internal static class GroupWords
     public static string Answer(GroupsDocument result)
     {
         var answers = result.Answers().Select(group => group.Answer).ToList();
-        var fewest = answers.Min(answer => answer.ClusterCount);
-        var most = answers.Max(answer => answer.ClusterCount);
+        var fewest = answers.Min(answer => answer.Clusters.Count);
+        var most = answers.Max(answer => answer.Clusters.Count);
         var outliers = answers.Sum(answer => answer.Outliers);
         var which = answers.Count == result.Groups.Count ? "The" : $"{answers.Count:N0} of the";
         var clusters = $"{(fewest == most ? "" : $"{fewest} to ")}{Wording.Count(most, "cluster")}";
@@ -23,7 +23,7 @@ internal static class GroupWords
         foreach (
             var alike in result
                 .Answers()
-                .GroupBy(group => group.Answer.ClusterCount, group => group.Group)
+                .GroupBy(group => group.Answer.Clusters.Count, group => group.Group)
                 .OrderBy(alike => alike.Key)
         )
         {

@@ -3,7 +3,7 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 

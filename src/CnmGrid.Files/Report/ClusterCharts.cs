@@ -32,7 +32,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         page.Add($"""</div><p class="legend">""");
         foreach (var (g, name) in Narrative.ClusterNames(result).Index())
         {
-            page.Add($"<span>{Plot.Swatch(g < result.ClusterCount ? g : -1)} {name}</span> ");
+            page.Add($"<span>{Plot.Swatch(g < result.Clusters.Count ? g : -1)} {name}</span> ");
         }
 
         if (result.Outliers > 0)
@@ -56,7 +56,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             _rows.Count < result.Data.Rows
                 ? $"The marks are a random sample of about {picks.Sample.Count:N0} rows, and the farthest ones."
                 : null,
-            result.Analysis?.Piles is not null && p > 1 ? "The outlines leave piled values out." : null,
+            result.ClusterSet.OutlierModel?.Piles is not null && p > 1 ? "The outlines leave piled values out." : null,
             _clamped ? "Rows beyond the axes are drawn at the edge." : null,
         ];
         page.Add($"</p><figcaption>{string.Join(' ', caption.OfType<string>())}</figcaption></figure>");
@@ -81,7 +81,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         _components
             .Index()
             .OrderByDescending(c => c.Item.Weight)
-            .GroupBy(c => result.ClusterOf(c.Index), c => c.Item)
+            .GroupBy(c => result.ClusterSet.ClusterOf(c.Index), c => c.Item)
             .OrderBy(cluster => cluster.Key);
 
     private Axis AxisFor(Projection along)

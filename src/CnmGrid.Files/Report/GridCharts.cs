@@ -11,9 +11,7 @@ internal static class GridCharts
     {
         var label = result.Criterion.Label;
         var best = result.Best;
-        var fitted = result
-            .Grid.Where(cell => cell.Score is not null && cell.Transform == result.Analysis?.Transform)
-            .ToList();
+        var fitted = result.Grid.Where(cell => cell.Score is not null && result.IsOnWinnersScale(cell)).ToList();
         var lowest = Math.Min(best.Score, fitted.Min(cell => cell.Score!.Value));
         var structures = result.Grid.Select(cell => cell.Structure).Distinct().ToList();
 
@@ -22,7 +20,7 @@ internal static class GridCharts
         var span = Math.Max(Math.Max(10, best.Score - lowest), Math.Min(scores[^1], 2.5 * scores[scores.Count / 2]));
         var y = new Axis($"{label} (lower is better)", lowest - (0.06 * span), lowest + (1.04 * span));
         var x = new Axis(
-            result.Analysis is null ? "Clusters, G" : "Components, G",
+            $"{Voice.Of(result).Part}s, G",
             result.Grid.Min(cell => cell.Clusters) - 0.3,
             result.Grid.Max(cell => cell.Clusters) + 0.3,
             Whole: true
@@ -108,7 +106,7 @@ internal static class GridCharts
                     {
                         var shade = behind switch
                         {
-                            _ when cell.Cell == winner && cell.Transform == result.Analysis?.Transform => "winner",
+                            _ when cell.Cell == winner && result.IsOnWinnersScale(cell) => "winner",
                             <= 10 when isDeviance => "close",
                             <= 100 when isDeviance => "near",
                             _ => "",

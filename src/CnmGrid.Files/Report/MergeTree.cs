@@ -5,11 +5,11 @@ namespace CnmGrid.Files.Report;
 /// <summary>Draws the order in which an analysis's components were joined, and where the answer cuts it.</summary>
 internal static class MergeTree
 {
-    public static void Write(Markup page, ResultDocument result, AnalysisEntry analysis)
+    public static void Write(Markup page, ResultDocument result)
     {
         var count = result.Best.Components.Count;
         var groups = Enumerable.Range(0, count).Select(g => new List<int> { g }).ToList();
-        foreach (var join in analysis.Tree)
+        foreach (var join in result.ClusterSet.Tree)
         {
             var (first, second) = (
                 groups.Find(group => group.Contains(join.Components[0]))!,
@@ -23,7 +23,7 @@ internal static class MergeTree
         // root.
         var leaves = groups.SelectMany(group => group).ToList();
         var names = leaves.ConvertAll(g =>
-            $"Cluster {result.ClusterOf(g) + 1}, "
+            $"Cluster {result.ClusterSet.ClusterOf(g) + 1}, "
             + $"{Wording.Percent(result.Best.Components[g].Weight).Replace("under ", "<", StringComparison.Ordinal)}"
         );
         var stride = 1 + (count / 12);
@@ -42,13 +42,13 @@ internal static class MergeTree
             "The order in which the parts are joined"
         );
         var tips = Enumerable.Range(0, count).Select(g => new Tip(-0.3, leaves.IndexOf(g))).ToArray();
-        foreach (var (step, join) in analysis.Tree.Index())
+        foreach (var (step, join) in result.ClusterSet.Tree.Index())
         {
             var (a, b) = (tips[join.Components[0]], tips[join.Components[1]]);
             var joined = new Tip(step + 0.5, (a.Y + b.Y) / 2);
-            var isWithinACluster = step < count - result.ClusterCount;
+            var isWithinACluster = step < count - result.Clusters.Count;
             plot.Line(
-                Plot.Colour(isWithinACluster ? result.ClusterOf(join.Components[0]) : -1),
+                Plot.Colour(isWithinACluster ? result.ClusterSet.ClusterOf(join.Components[0]) : -1),
                 [(a.X, a.Y), (joined.X, a.Y), (joined.X, b.Y), (b.X, b.Y)]
             );
             tips = Array.ConvertAll(tips, tip => ReferenceEquals(tip, a) || ReferenceEquals(tip, b) ? joined : tip);
@@ -56,7 +56,7 @@ internal static class MergeTree
 
         plot.Line(
             "#1c2430",
-            [(count - result.ClusterCount, -0.6), (count - result.ClusterCount, count)],
+            [(count - result.Clusters.Count, -0.6), (count - result.Clusters.Count, count)],
             "thin dashed",
             "The answer"
         );

@@ -29,7 +29,7 @@ internal static class Oddities
             .. rows.Select(row => new Oddity(
                 row.Number,
                 Wording.Shorten(row.Label, 40),
-                result.ClusterOf(row.Prediction.Nearest) + 1,
+                result.ClusterSet.ClusterOf(row.Prediction.Nearest) + 1,
                 Unusual(result, row, precisions[row.Prediction.Nearest])
             )),
         ];

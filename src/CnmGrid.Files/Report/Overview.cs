@@ -26,7 +26,7 @@ internal sealed record Overview(
         stored switch
         {
             ResultDocument result => new(
-                Narrative.Answer(result),
+                Voice.Of(result).Answer,
                 [.. Results.Findings.Clusters(result).Select(cluster => cluster.ToString())],
                 [.. Results.Findings.Sureness(result, unsureRows)],
                 Results.Findings.Alternatives(result),

@@ -42,12 +42,12 @@ internal static class Profiles
                 Labels = columns.ConvertAll(column => Wording.Shorten(column.Name, 17)),
             },
             500,
-            60 + (columns.Count * Math.Clamp(8 * result.ClusterCount, 30, 110)),
+            60 + (columns.Count * Math.Clamp(8 * result.Clusters.Count, 30, 110)),
             "Where each cluster lies in each column"
         );
-        for (var k = 0; k < result.ClusterCount; k++)
+        for (var k = 0; k < result.Clusters.Count; k++)
         {
-            var shift = Band * (0.5 - ((k + 0.5) / result.ClusterCount));
+            var shift = Band * (0.5 - ((k + 0.5) / result.Clusters.Count));
             var cluster = k;
             var ranges = columns.Select(
                 (column, j) =>
@@ -94,13 +94,13 @@ internal static class Profiles
                 : "";
         var spread = result.Best.Components[0].DegreesOfFreedom is null ? "standard deviation" : "scale";
         page.Add(
-                $"<p>{(result.Analysis is null ? $"Mean ± {spread}" : "Median and quartiles")} of each "
+                $"<p>{(result.Clusters[0].Profile is [] ? $"Mean ± {spread}" : "Median and quartiles")} of each "
                     + $"cluster's ordinary rows. "
             )
             .Add($"▲ and ▼ mark one that is more than half a deviation above or below the whole table's.{cut}</p>")
             .OpenTable()
             .Add($"""<th scope="col">Column</th>""");
-        RowTables.WriteHeadings(page, result, result.ClusterCount);
+        RowTables.WriteHeadings(page, result, result.Clusters.Count);
         foreach (var column in columns)
         {
             page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""");

@@ -42,7 +42,7 @@ internal sealed record Projection(
         within.MapIndexedInplace((j, k, value) => (value / (spread[j] * spread[k])) + (j == k ? 1e-9 : 0));
         // The components of one cluster count a little, so that a cluster's own shape decides where the centres leave
         // it open.
-        var owners = clusters.Select((_, g) => result.ClusterOf(g)).ToArray();
+        var owners = clusters.Select((_, g) => result.ClusterSet.ClusterOf(g)).ToArray();
         double CentreOf(int g, int j)
         {
             var members = clusters.Where((_, other) => owners[other] == owners[g]).ToList();

@@ -75,7 +75,7 @@ internal sealed class ReportPage(
                     : "<p>No row is flagged as an outlier. These lie farthest from their clusters.</p>"
             );
         RowTables.WriteOddities(_page, oddities);
-        if (result.ClusterCount > 1)
+        if (result.Clusters.Count > 1)
         {
             WriteDifferences();
             _page.Add($"<h2>How sure each row is</h2>");
@@ -89,11 +89,11 @@ internal sealed class ReportPage(
 
     private void WriteAnswer()
     {
-        _page.Add($"""<h1>{Narrative.Answer(result)}</h1><ul class="clusters">""");
+        _page.Add($"""<h1>{Voice.Of(result).Answer}</h1><ul class="clusters">""");
         foreach (var (k, cluster) in Findings.Clusters(result).Index())
         {
             _page.Add(
-                $"<li>{Plot.Swatch(k < result.ClusterCount ? k : -1)} <b>{cluster.Name}</b>: {cluster.Size}. "
+                $"<li>{Plot.Swatch(k < result.Clusters.Count ? k : -1)} <b>{cluster.Name}</b>: {cluster.Size}. "
                     + $"{cluster.Traits}</li>"
             );
         }
@@ -167,9 +167,9 @@ internal sealed class ReportPage(
         }
 
         _page.Add($"</ul>");
-        if (result.Analysis is { Tree.Count: > 1 } analysis)
+        if (result.ClusterSet.Tree.Count > 1)
         {
-            MergeTree.Write(_page, result, analysis);
+            MergeTree.Write(_page, result);
         }
     }
 
@@ -191,9 +191,7 @@ internal sealed class ReportPage(
             _page.Add($" {place} {rival.Title}, {Math.Abs(score - best.Score):N1} {side}.");
         }
 
-        _page.Add(
-            $" {string.Join(' ', result.Analysis is null ? [] : AnalysisWords.Method(result, result.Analysis))}</p>"
-        );
+        _page.Add($" {string.Join(' ', Narrative.Method(result))}</p>");
         var (headings, rows) = Narrative.ComponentTable(result);
         RowTables.WritePlain(_page, new TextTable("The model's parts", headings, rows));
         _page.Add($"<h3>The clusters in figures</h3>");

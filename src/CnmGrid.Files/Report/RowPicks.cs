@@ -1,4 +1,5 @@
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Numerics;
 
@@ -18,6 +19,7 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
     private const int LeastPerCluster = 30;
 
     private readonly Mixture _mixture = result.ToMixture();
+    private readonly ClusterSet _clusters = result.ClusterSet;
     private readonly RandomStream _random = new(1);
     private readonly PriorityQueue<PickedRow, (double, long)> _farthest = new();
 
@@ -37,7 +39,7 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
         var (number, _, label, _, values, prediction, _) = row;
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
-            (double)LeastPerCluster / result.RowsIn(prediction.Cluster)
+            (double)LeastPerCluster / _clusters.RowsIn(prediction.Cluster)
         );
         if (_random.NextDouble() < chance)
         {
@@ -61,5 +63,5 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
     }
 
     private double[] Modelled(double[] values) =>
-        result.Analysis?.Piles is { } piles ? _mixture.Impute(Pile.Mask(piles, values)) : values;
+        _clusters.OutlierModel?.Piles is { } piles ? _mixture.Impute(Pile.Mask(piles, values)) : values;
 }

@@ -78,7 +78,7 @@ internal static class RowTables
             .Add($"""<ul class="clusters">""");
         foreach (var (k, name) in Narrative.ClusterNames(result).Index())
         {
-            page.Add($"<li>{Plot.Swatch(k < result.ClusterCount ? k : -1)} <b>{name}</b>: {Shares(k)}</li>");
+            page.Add($"<li>{Plot.Swatch(k < result.Clusters.Count ? k : -1)} <b>{name}</b>: {Shares(k)}</li>");
         }
 
         page.Add($"</ul>");
@@ -109,7 +109,7 @@ internal static class RowTables
     {
         foreach (var (g, name) in Narrative.ClusterNames(result).Take(most).Index())
         {
-            page.Add($"""<th scope="col">{Plot.Swatch(g < result.ClusterCount ? g : -1)} {name}</th>""");
+            page.Add($"""<th scope="col">{Plot.Swatch(g < result.Clusters.Count ? g : -1)} {name}</th>""");
         }
     }
 

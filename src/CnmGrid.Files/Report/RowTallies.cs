@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using CnmGrid.Files.Results;
+using CnmGrid.Mixtures.Clusters;
 
 namespace CnmGrid.Files.Report;
 
@@ -58,7 +59,7 @@ internal sealed class CrossTable(string name, int column, int clusters)
 internal sealed class RowTallies : IRowWatcher
 {
     /// <summary>Each row's probability is counted in the first of these bands that it reaches.</summary>
-    public static readonly double[] Bands = [0.95, ClusterEntry.SureProbability, 0];
+    public static readonly double[] Bands = [0.95, ClusterSummary.SureProbability, 0];
 
     private const int MostColumns = 30;
 

@@ -29,7 +29,12 @@ internal static class ChangeWords
             Line("Columns", result => Wording.List(result.Data.Columns, Limits.Columns), before, after),
             Groups("Groups with an answer now, and none before", after, before),
             Groups("Groups with an answer before, and none now", before, after),
-            Line("Clusters", result => $"{result.Answers().Sum(group => group.Answer.ClusterCount):N0}", before, after),
+            Line(
+                "Clusters",
+                result => $"{result.Answers().Sum(group => group.Answer.Clusters.Count):N0}",
+                before,
+                after
+            ),
             Line("Outliers", result => $"{result.Answers().Sum(group => group.Answer.Outliers):N0}", before, after),
             .. clusters.Take(MostClusterSentences),
             clusters.Count > MostClusterSentences

@@ -11,6 +11,7 @@ internal sealed class ClusterMatch(ResultDocument before, ResultDocument after)
 
     private const double PairedShare = 0.25;
 
+    private readonly int _earlierCount = before.Clusters.Count;
     private readonly Dictionary<(int Before, int After), Crossing> _crossings = [];
 
     /// <summary>For each cluster, the earlier one that it continues, or −1. Ask once every row is in.</summary>
@@ -20,7 +21,7 @@ internal sealed class ClusterMatch(ResultDocument before, ResultDocument after)
     /// <param name="row">Null for a row that is known to be new, and so cannot have changed cluster.</param>
     public void Add(int earlier, int now, double weight, Func<ChangedRow>? row)
     {
-        if (earlier < 0 || earlier >= before.ClusterCount || now < 0)
+        if (earlier < 0 || earlier >= _earlierCount || now < 0)
         {
             return;
         }
@@ -48,27 +49,27 @@ internal sealed class ClusterMatch(ResultDocument before, ResultDocument after)
         {
             yield return earlier < 0
                 ? new ClusterChange(
-                    after.RowsIn(now),
+                    after.ClusterSet.RowsIn(now),
                     0,
                     Cluster: now + 1,
-                    Mostly: Mostly(before.ClusterCount, k => Shared(k, now), after.RowsIn(now))
+                    Mostly: Mostly(_earlierCount, k => Shared(k, now), after.ClusterSet.RowsIn(now))
                 )
                 : new ClusterChange(
-                    after.RowsIn(now),
-                    before.RowsIn(earlier),
+                    after.ClusterSet.RowsIn(now),
+                    before.ClusterSet.RowsIn(earlier),
                     now + 1,
                     earlier + 1,
                     Moved: Moved(earlier, now)
                 );
         }
 
-        foreach (var earlier in Enumerable.Range(0, before.ClusterCount).Except(Partners))
+        foreach (var earlier in Enumerable.Range(0, _earlierCount).Except(Partners))
         {
             yield return new ClusterChange(
                 0,
-                before.RowsIn(earlier),
+                before.ClusterSet.RowsIn(earlier),
                 Earlier: earlier + 1,
-                Mostly: Mostly(after.ClusterCount, k => Shared(earlier, k), before.RowsIn(earlier))
+                Mostly: Mostly(after.Clusters.Count, k => Shared(earlier, k), before.ClusterSet.RowsIn(earlier))
             );
         }
     }
@@ -80,15 +81,16 @@ internal sealed class ClusterMatch(ResultDocument before, ResultDocument after)
 
     private int[] Pair()
     {
-        var size = Math.Max(before.ClusterCount, after.ClusterCount);
+        var size = Math.Max(_earlierCount, after.Clusters.Count);
         var all = Enumerable.Range(0, size).ToArray();
         var paired = Pairing.Best(Array.ConvertAll(all, earlier => Array.ConvertAll(all, now => Shared(earlier, now))));
 
         // The pairing takes what is left over, too. A true pair shares a good part of the smaller one.
         bool IsPair(int earlier, int now) =>
             Shared(earlier, now) > 0
-            && Shared(earlier, now) >= PairedShare * Math.Min(before.RowsIn(earlier), after.RowsIn(now));
-        return [.. paired.Take(after.ClusterCount).Select((earlier, now) => IsPair(earlier, now) ? earlier : -1)];
+            && Shared(earlier, now)
+                >= PairedShare * Math.Min(before.ClusterSet.RowsIn(earlier), after.ClusterSet.RowsIn(now));
+        return [.. paired.Take(after.Clusters.Count).Select((earlier, now) => IsPair(earlier, now) ? earlier : -1)];
     }
 
     private Shift? Moved(int earlier, int now) =>

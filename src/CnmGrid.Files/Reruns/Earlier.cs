@@ -2,6 +2,7 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Files.Scoring;
+using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Files.Reruns;
 
@@ -17,7 +18,7 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
     public static SearchRequest Again(SearchRequest request, IStoredResult? result, bool keepNumbers, string? id)
     {
         request = id is null ? request : request.With("id", id);
-        return result is ResultDocument answer && (keepNumbers || answer.Analysis is not null)
+        return result is ResultDocument answer && (keepNumbers || request.ToOptions().IsAnalysis)
             ? request.With("numberLike", answer.ToLandmarks().ToString())
             : request;
     }

@@ -17,11 +17,12 @@ internal sealed record Agreement(
     public static Agreement Between(Measurements input, SearchResult result)
     {
         var truth = input.Truth!;
-        var mixture = result.Mixture;
-        var clusters = result.Clustering?.Clusters.Count ?? mixture.Components.Count + (mixture.Noise is null ? 0 : 1);
+        var clusters = result.Clusters.Clusters.Count + (result.Clusters.NoiseRows is null ? 0 : 1);
         var table = truth.Classes.Select(_ => new int[clusters]).ToArray();
-        var predictions = result.Clustering?.Predictions(input.Data, CancellationToken.None)
-            ?? mixture.Predictions(input.Data, CancellationToken.None);
+        var predictions = new Clustering(result.Mixture, result.Clusters).Predictions(
+            input.Data,
+            CancellationToken.None
+        );
         foreach (var (i, row) in predictions.Index())
         {
             if (truth.Codes[input.UsedRows[i]] is >= 0 and var code)

@@ -20,7 +20,7 @@ internal static class BootstrapTables
 
     public static IEnumerable<TextTable> Tables(ResultDocument result, BootstrapEntry bootstrap)
     {
-        var parts = result.Analysis is null ? "Clusters" : "Components";
+        var parts = $"{Voice.Of(result).Part}s";
         var criterion = result.Criterion.NeedsLabels ? " by BIC" : "";
         var wins = bootstrap.Wins.Select(g => new[] { $"{g.Clusters}", $"{g.Wins:N0}", $"{g.Failed:N0}" });
         var tests = bootstrap.Tests.Select(test =>

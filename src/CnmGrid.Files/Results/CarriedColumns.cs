@@ -16,13 +16,13 @@ internal sealed class CarriedColumns
 
     /// <param name="modelled">The table's index of each modelled column.</param>
     /// <param name="first">Columns that are carried however many others there are.</param>
-    public CarriedColumns(Table table, Survey survey, int[] modelled, bool isAnalysis, params int[] first)
+    public CarriedColumns(Table table, Survey survey, int[] modelled, bool carriesAll, params int[] first)
     {
         var present = Enumerable
             .Range(0, table.Names.Count)
             .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
             .ToArray();
-        _carried = isAnalysis ? present : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
+        _carried = carriesAll ? present : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
         _places = Array.ConvertAll(_carried, j => Array.IndexOf(modelled, j));
         Names = Array.ConvertAll(_carried, j => table.Names[j]);
         Others = [.. _carried.Except(modelled)];

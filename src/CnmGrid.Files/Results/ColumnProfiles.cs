@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Results;
@@ -39,14 +40,23 @@ internal sealed record ColumnProfiles(string Name, IReadOnlyList<ClusterProfile>
 
     public static ColumnProfiles Of(ResultDocument result, int column)
     {
-        static ClusterProfile ByQuartiles(double weight, Quartiles middle) =>
-            new(weight, middle.Median, (middle.Upper - middle.Lower) / ColumnScale.NormalQuartileRange, middle);
-        var clusters = result.Analysis?.Clusters.Select(c => ByQuartiles(c.Weight, c.Profile[column]))
-            ?? result.Best.Components.Select(c => new ClusterProfile(
-                c.Weight,
-                c.Mean[column],
-                Math.Sqrt(c.Covariance[column][column])
-            ));
+        ClusterProfile Place(ClusterSummary cluster)
+        {
+            if (cluster.Profile.ElementAtOrDefault(column) is { } middle)
+            {
+                return new(
+                    cluster.Weight,
+                    middle.Median,
+                    (middle.Upper - middle.Lower) / ColumnScale.NormalQuartileRange,
+                    middle
+                );
+            }
+
+            var component = result.Best.Components[cluster.Components[0]];
+            return new(cluster.Weight, component.Mean[column], Math.Sqrt(component.Covariance[column][column]));
+        }
+
+        var clusters = result.Clusters.Select(Place).ToList();
 
         // Noise has a weight of its own, and no centre.
         var total = clusters.Sum(cluster => cluster.Weight);

@@ -1,4 +1,5 @@
-using CnmGrid.Mixtures.Merging;
+using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Results;
 
 namespace CnmGrid.Files.Results;
 
@@ -37,16 +38,16 @@ internal static class Findings
     public static List<ClusterWords> Clusters(ResultDocument result)
     {
         var columns = ColumnProfiles.All(result);
-        var outliers = result.Analysis?.Clusters.Select(c => c.Outliers).ToList()
-            ?? [.. result.Best.Components.Select(c => c.Outliers)];
+        var outliers = result.Clusters.Select(c => c.Outliers).ToList();
         string Size(int rows) => $"{Wording.Count(rows, "row")} ({Wording.Percent((double)rows / result.Data.Rows)})";
         ClusterWords Describe(string name, int k) =>
-            k == result.ClusterCount
-                ? new(name, Size(result.RowsIn(-1)), "Scattered rows that belong to no cluster.")
+            k == result.Clusters.Count
+                ? new(name, Size(result.ClusterSet.RowsIn(-1)), "Scattered rows that belong to no cluster.")
                 : new(
                     name,
-                    Size(result.RowsIn(k)) + (outliers[k] > 0 ? $", with {Wording.Count(outliers[k], "outlier")}" : ""),
-                    result.ClusterCount > 1 ? Traits(columns, k) : ""
+                    Size(result.ClusterSet.RowsIn(k))
+                        + (outliers[k] > 0 ? $", with {Wording.Count(outliers[k], "outlier")}" : ""),
+                    result.Clusters.Count > 1 ? Traits(columns, k) : ""
                 );
         return [.. Narrative.ClusterNames(result).Select(Describe)];
     }
@@ -57,13 +58,12 @@ internal static class Findings
     /// </param>
     public static IEnumerable<string> Sureness(ResultDocument result, long? unsureRows = null)
     {
-        var counted =
-            result.Analysis?.Clusters.All(c => c.UnsureRows is not null) == true
-                ? result.Analysis.Clusters.Sum(c => c.UnsureRows)
-                : unsureRows;
-        if (result.ClusterCount > 1 && counted is { } unsure)
+        var counted = result.Clusters.All(c => c.UnsureRows is not null)
+            ? result.Clusters.Sum(c => c.UnsureRows)
+            : unsureRows;
+        if (result.Clusters.Count > 1 && counted is { } unsure)
         {
-            var bar = Wording.Percent(ClusterEntry.SureProbability);
+            var bar = Wording.Percent(ClusterSummary.SureProbability);
             yield return unsure == 0
                 ? $"Every row is in its cluster with a probability of at least {bar}."
                 : $"{Wording.Count(unsure, "row")} could well be in another cluster, having a probability under {bar}.";
@@ -74,7 +74,7 @@ internal static class Findings
             yield return $"The number of clusters is a near tie with {rival.Clusters}.";
         }
 
-        foreach (var sentence in result.Analysis is null ? [] : AnalysisWords.Touching(result.Analysis))
+        foreach (var sentence in Touching(result.ClusterSet))
         {
             yield return sentence;
         }
@@ -88,20 +88,20 @@ internal static class Findings
     /// <summary>The near ties, and the numbers on either side of the answer.</summary>
     public static List<Alternative> Alternatives(ResultDocument result)
     {
-        var count = result.ClusterCount;
+        var count = result.Clusters.Count;
         var levels = result
             .Ranked.DistinctBy(cell => cell.Clusters)
             .ToDictionary(cell => cell.Clusters, cell => cell.Score - result.Best.Score ?? 0);
-        if (result.Analysis is { } analysis && result.Options.ToOptions().Merge.IsOn)
+        if (result.Options.ToOptions().Merge.IsOn)
         {
             string Remark(int other) =>
-                analysis.OtherCounts.Contains(other) ? NearTie
+                result.ClusterSet.OtherCounts.Contains(other) ? NearTie
                 : other < count ? "joins the two closest clusters"
                 : "splits a cluster";
             return
             [
-                .. analysis
-                    .OtherCounts.Union([count - 1, count + 1])
+                .. result
+                    .ClusterSet.OtherCounts.Union([count - 1, count + 1])
                     .Where(other => other >= 1 && other <= levels.Keys.Max())
                     .Order()
                     .Select(other => new Alternative(other, Remark(other))),
@@ -126,7 +126,7 @@ internal static class Findings
 
     /// <summary>Null if there is only one cluster or one column.</summary>
     public static string? TellingColumns(ResultDocument result) =>
-        result.ClusterCount < 2 || result.Data.Columns.Count < 2
+        result.Clusters.Count < 2 || result.Data.Columns.Count < 2
             ? null
             : "The columns that part the clusters most, on a scale of 0 to 1: "
                 + string.Join(
@@ -159,7 +159,7 @@ internal static class Findings
             Group(0, Likely, "not to be relied on"),
         ];
         var wantsMore =
-            result.Analysis is null
+            bootstrap.Clusters is null
             && bootstrap.Tests.Any(test => test.Richer.Clusters > test.Simpler.Clusters && test.PValue <= 0.05);
         return $"In {Wording.Count(bootstrap.Replicates, "bootstrap resample")}, "
             + $"{string.Join("; ", groups.OfType<string>())}."
@@ -193,5 +193,20 @@ internal static class Findings
         return spread is null
             ? $"{typical}."
             : $"{typical}, and {(Spread(spread) > 1 ? "widely spread" : "tightly packed")} in {Name(spread)}.";
+    }
+
+    private static IEnumerable<string> Touching(ClusterSet set)
+    {
+        if (set.Touching is [[var one, var other]])
+        {
+            yield return $"Clusters {one + 1} and {other + 1} have no clear gap between them, so they may be "
+                + "parts of one group.";
+        }
+        else if (set.Touching.Count > 0)
+        {
+            var pairs = Wording.Join([.. set.Touching.Select(pair => $"{pair[0] + 1}–{pair[1] + 1}")], most: 5);
+            yield return "These pairs of clusters have no clear gap between them, so each may be parts of one group: "
+                + $"{pairs}.";
+        }
     }
 }

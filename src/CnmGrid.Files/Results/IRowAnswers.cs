@@ -11,6 +11,9 @@ internal interface IRowAnswers
 {
     IReadOnlyList<string> Headings { get; }
 
+    /// <inheritdoc cref="IRowLayout.CarriesAll"/>
+    bool CarriesAll { get; }
+
     /// <summary>
     /// Writes a cell under each heading, on any thread. If the row cannot be scored, it writes none and returns null.
     /// </summary>

@@ -59,6 +59,8 @@ internal sealed class ModelAnswers : IRowAnswers
 
     public IReadOnlyList<string> Headings { get; }
 
+    public bool CarriesAll => _model.Layout.CarriesAll;
+
     public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
     {
         if (_model.Take(values) is null)

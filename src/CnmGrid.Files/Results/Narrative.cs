@@ -5,32 +5,57 @@ namespace CnmGrid.Files.Results;
 /// <summary>A result in words, the same on the terminal and in the report.</summary>
 internal static class Narrative
 {
-    public static string Answer(ResultDocument result)
-    {
-        if (result.Analysis is { } analysis)
-        {
-            return AnalysisWords.Answer(result, analysis);
-        }
-        var best = result.Best;
-        var data = result.Data;
-        var cannotFlag = best.Cell.Rules.IsPlain && result.Options.ToOptions().Families is [_];
-        var none = cannotFlag ? "under a model that flags no outliers" : "with no outliers";
-        var outliers = best.Outliers > 0 ? $"with {Wording.Count(best.Outliers, "outlier")}" : none;
-        return $"The {Wording.Count(data.Rows, "row")} of {Wording.Count(data.Columns.Count, "column")} form "
-            + $"{Wording.Count(best.Clusters, "cluster")}, {outliers}.";
-    }
-
     /// <summary>Each cluster's name, and then the noise's if there is any.</summary>
     public static List<string> ClusterNames(ResultDocument result)
     {
-        var names = Labels(result)
-            .Select((label, g) => label is null ? $"Cluster {g + 1}" : Wording.Shorten(label, 30));
-        return [.. result is { Analysis: null, Best.Noise: not null } ? names.Append("Noise") : names];
+        var names = result.Clusters.Select(
+            (cluster, k) => cluster.Label is { } label ? Wording.Shorten(label, 30) : $"Cluster {k + 1}"
+        );
+        return [.. result.ClusterSet.NoiseRows is null ? names : names.Append("Noise")];
     }
 
-    /// <summary>Each cluster's class, or null.</summary>
-    public static IEnumerable<string?> Labels(ResultDocument result) =>
-        result.Analysis?.Clusters.Select(c => c.Label) ?? result.Best.Components.Select(c => c.Label);
+    /// <summary>What was done beyond fitting the winning model.</summary>
+    public static IEnumerable<string> Method(ResultDocument result)
+    {
+        if (result.Clusters.Count < result.Best.Clusters)
+        {
+            yield return $"Its {result.Best.Clusters} components were joined into "
+                + $"{Wording.Count(result.Clusters.Count, "cluster")}.";
+        }
+
+        var curved = result.Data.Columns.Zip(result.Transformation.Columns).Where(column => column.Second is not null);
+        foreach (
+            var group in curved
+                .GroupBy(column => column.Second!.Power, column => column.First)
+                .OrderBy(group => group.Key)
+        )
+        {
+            yield return $"It models the {Curve(group.Key)} of {Wording.List(group, most: 5)}.";
+        }
+
+        if (result.ClusterSet.SetAside.Count is > 0 and var setAside)
+        {
+            yield return "It was fitted without the "
+                + $"{(setAside == 1 ? "farthest row" : $"{setAside:N0} farthest rows")}.";
+        }
+
+        if (result.ClusterSet.OutlierModel?.Test is not null)
+        {
+            yield return "A clean table of this kind has at most a "
+                + $"{Wording.Number(100 * result.Options.ToOptions().OutlierRate)}% chance of any outlier.";
+        }
+    }
+
+    private static string Curve(double power) =>
+        power switch
+        {
+            0 => "logarithm",
+            0.5 => "square root",
+            2 => "square",
+            -1 => "reciprocal",
+            -0.5 => "reciprocal square root",
+            _ => $"power {Wording.Number(power)}",
+        };
 
     /// <summary>
     /// A row for each component, and for any noise, under the headings that the winner's family has figures for.
@@ -57,7 +82,7 @@ internal static class Narrative
             (c, g) => (string[])[$"{g + 1}", .. shown.Select(column => column.Cell(c) ?? "")]
         );
         return (
-            [result.Analysis is null ? "Cluster" : "Component", .. shown.Select(column => column.Heading)],
+            [Voice.Of(result).Part, .. shown.Select(column => column.Heading)],
             [.. best.Noise is null ? rows : rows.Append(["0 (noise)", .. shown.Select(column => column.Noise)])]
         );
     }

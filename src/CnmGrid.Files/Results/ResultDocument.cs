@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
 using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 
@@ -31,7 +32,7 @@ internal sealed record ResultDocument(
     [JsonIgnore]
     public IEnumerable<CellEntry> Ranked =>
         Grid.Where(cell => cell.Score is not null && cell.HeldAt is null)
-            .OrderBy(cell => (cell.Cell != Best.Cell || cell.Transform != Analysis?.Transform, cell.Score, cell.Bic))
+            .OrderBy(cell => (cell.Cell != Best.Cell || !IsOnWinnersScale(cell), cell.Score, cell.Bic))
             .DistinctBy(cell => (cell.Transform, cell.Cell.Canonical));
 
     /// <summary>Whether the options passed over a model with a better score.</summary>
@@ -55,17 +56,17 @@ internal sealed record ResultDocument(
 
     public static ResultDocument Create(DataEntry data, SearchRequest request, SearchResult result)
     {
-        var isAnalysis = result.Analysis is not null;
+        var analysis = AnalysisEntry.From(result.Mixture.Transformation, result.Clusters);
         return new ResultDocument(
-            isAnalysis || result.Options.Widens || request.Reading.Na.Count > 0 ? LatestVersion : 1,
+            analysis is not null || result.Options.Widens || request.Reading.Na.Count > 0 ? LatestVersion : 1,
             data,
             request.Resolved(result.Options),
-            WinnerEntry.From(result, data.Rows - (result.Analysis?.SetAside.Count ?? 0)),
-            [.. result.Grid.Select(cell => CellEntry.From(cell, namesTransform: isAnalysis))],
+            WinnerEntry.From(result, data.Rows - result.Clusters.SetAside.Count),
+            [.. result.Grid.Select(cell => CellEntry.From(cell, namesTransform: analysis is not null))],
             result.Warnings,
             Truth: null,
             result.Bootstrap is null ? null : BootstrapEntry.From(result.Bootstrap),
-            result.Analysis
+            analysis
         );
     }
 
@@ -82,7 +83,7 @@ internal sealed record ResultDocument(
     /// </summary>
     public bool Describes(DataSet data)
     {
-        int[] setAside = [.. Analysis?.SetAside ?? []];
+        int[] setAside = [.. ClusterSet.SetAside];
         if (data.Rows != Data.Rows || !data.Columns.SequenceEqual(Data.Columns) || !data.CanSpare(setAside))
         {
             return false;
@@ -106,6 +107,8 @@ internal sealed record ResultDocument(
 
     public IEnumerable<(string Group, ResultDocument Answer)> Answers() => [("", this)];
 
+    public bool IsOnWinnersScale(CellEntry cell) => (cell.Transform ?? "none") == Names.Of(Transformation.Kind);
+
     public ResultDocument Scoring(string? missing) =>
         this with
         {
@@ -117,9 +120,7 @@ internal sealed record ResultDocument(
     /// <summary>The same answer, with its clusters numbered as an earlier one's.</summary>
     public ResultDocument NumberedLike(ResultDocument earlier)
     {
-        var order = earlier
-            .ToLandmarks()
-            .Order(ToMixture(), Data.Columns, Analysis?.Clusters.Select(cluster => cluster.Components));
+        var order = earlier.ToLandmarks().Order(ToMixture(), Data.Columns, ClusterSet);
         return Analysis is null
             ? this with
             {
@@ -127,7 +128,7 @@ internal sealed record ResultDocument(
             }
             : this with
             {
-                Analysis = Analysis.Reordered(order),
+                Analysis = AnalysisEntry.From(Transformation, ClusterSet.Reordered(order)),
             };
     }
 }

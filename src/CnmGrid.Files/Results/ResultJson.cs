@@ -103,7 +103,7 @@ internal static class ResultJson
             .Answers()
             .Select(group => group.Answer)
             .All(answer =>
-                (answer.ToClustering()?.Mixture ?? answer.ToMixture()).Columns == answer.Data.Columns.Count
+                answer.ToClustering().Mixture.Columns == answer.Data.Columns.Count
                 && answer.Data.Columns.All(result.Data.Columns.Contains)
             );
 

@@ -1,3 +1,4 @@
+using CnmGrid.Files.Scoring;
 using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Results;
@@ -7,15 +8,23 @@ internal interface IRowLayout
 {
     IEnumerable<string> Headings { get; }
 
+    /// <summary>Whether all the table's columns follow, and not only some of those that were not modelled.</summary>
+    bool CarriesAll { get; }
+
     /// <summary>Writes a cell under each heading, and returns what it said.</summary>
     Prediction Write(CsvOutput csv, double[] row, Known known);
+
+    /// <summary>The same answer for JSON.</summary>
+    ScoredRow Score(double[] row);
 }
 
-/// <summary>The answer of fit, in which each component is a cluster.</summary>
-internal sealed class MixtureLayout(Mixture mixture) : IRowLayout
+/// <summary>For rows that the mixture alone judges.</summary>
+internal sealed class DistanceLayout(Mixture mixture) : IRowLayout
 {
     public IEnumerable<string> Headings =>
         ["cluster", "probability", "good_probability", "outlier", "log_density", "distance"];
+
+    public bool CarriesAll => false;
 
     public Prediction Write(CsvOutput csv, double[] row, Known known)
     {
@@ -28,10 +37,20 @@ internal sealed class MixtureLayout(Mixture mixture) : IRowLayout
         csv.Number(prediction.Distance);
         return prediction;
     }
+
+    public ScoredRow Score(double[] row)
+    {
+        var prediction = mixture.Predict(row);
+        return ScoredRow.Of(prediction) with
+        {
+            GoodProbability = prediction.GoodProbability,
+            Distance = prediction.Distance,
+        };
+    }
 }
 
-/// <summary>The answer of an analysis.</summary>
-internal sealed class ClusteringLayout(Clustering clustering) : IRowLayout
+/// <summary>For rows that have an outlier score.</summary>
+internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
 {
     public IEnumerable<string> Headings =>
         [
@@ -42,6 +61,8 @@ internal sealed class ClusteringLayout(Clustering clustering) : IRowLayout
             "outlier_score",
             .. clustering.Clusters.Select((_, k) => $"probability_{k + 1}"),
         ];
+
+    public bool CarriesAll => true;
 
     public Prediction Write(CsvOutput csv, double[] row, Known known)
     {
@@ -57,5 +78,15 @@ internal sealed class ClusteringLayout(Clustering clustering) : IRowLayout
         }
 
         return assignment.Prediction;
+    }
+
+    public ScoredRow Score(double[] row)
+    {
+        var assignment = clustering.Predict(row);
+        return ScoredRow.Of(assignment.Prediction) with
+        {
+            OutlierScore = assignment.OutlierScore,
+            Probabilities = assignment.Probabilities,
+        };
     }
 }

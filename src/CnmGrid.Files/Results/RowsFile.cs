@@ -43,8 +43,14 @@ internal sealed class RowsFile
         _answers = answers;
         int[] Named(string? name) => name is null ? [] : [.. ColumnNames.Matches(table.Names, name).Take(1)];
         var id = Named(result.Options.Input.Id);
-        var isAnalysis = result.Answers().Any(group => group.Answer.Analysis is not null);
-        Carried = new CarriedColumns(table, survey, columns, isAnalysis, [.. id, .. Named(result.Options.Input.By)]);
+
+        Carried = new CarriedColumns(
+            table,
+            survey,
+            columns,
+            answers.CarriesAll,
+            [.. id, .. Named(result.Options.Input.By)]
+        );
         _naming = id.Concat(Carried.Others.Where(j => !survey.Columns[j].IsNumeric)).FirstOrDefault(-1);
     }
 

@@ -67,8 +67,8 @@ internal static class SavedModelRows
     {
         using var csv = new CsvOutput(output);
         csv.Headings(result.Data.Columns, ["source", "outlier"], "true_");
-        var labels = Narrative.Labels(result).ToList();
-        foreach (var row in result.ToClustering()?.Sample(count, seed) ?? result.ToMixture().Sample(count, seed))
+        var labels = result.Clusters.Select(cluster => cluster.Label).ToList();
+        foreach (var row in result.ToClustering().Sample(count, seed))
         {
             cancellation.ThrowIfCancellationRequested();
             foreach (var value in row.Values)
@@ -84,7 +84,7 @@ internal static class SavedModelRows
     }
 
     private static bool CanFlag(ResultDocument result) =>
-        result.Analysis?.OutlierTest is not null
+        result.ClusterSet.OutlierModel?.Test is not null
         || result.Best.Noise is not null
         || result.Best.Components.Any(c => (c.Alpha ?? c.OutlierDistance) is not null);
 

@@ -6,7 +6,7 @@ namespace CnmGrid.Files.Scoring;
 /// <summary>One saved answer, ready to score rows on any thread.</summary>
 internal sealed class RowModel
 {
-    private readonly Clustering? _clustering;
+    private readonly Clustering _clustering;
 
     /// <summary>Where each of its columns is in a row. Null if a row has just those, in order.</summary>
     private readonly int[]? _places;
@@ -18,13 +18,13 @@ internal sealed class RowModel
         _places = columns.SequenceEqual(answer.Data.Columns)
             ? null
             : [.. answer.Data.Columns.Select(name => columns.Index().First(column => column.Item == name).Index)];
-        Mixture = _clustering?.Mixture ?? answer.ToMixture();
-        Layout = _clustering is null ? new MixtureLayout(Mixture) : new ClusteringLayout(_clustering);
-        Labels = [.. Narrative.Labels(answer)];
+
+        Layout = _clustering.HasScores ? new ScoreLayout(_clustering) : new DistanceLayout(Mixture);
+        Labels = [.. answer.Clusters.Select(cluster => cluster.Label)];
         TakesGaps = answer.ScoresGaps && Mixture.TakesGaps;
     }
 
-    public Mixture Mixture { get; }
+    public Mixture Mixture => _clustering.Mixture;
 
     public IRowLayout Layout { get; }
 
@@ -43,24 +43,12 @@ internal sealed class RowModel
     }
 
     /// <param name="values">As <see cref="Take"/> gave them.</param>
-    public Prediction Predict(double[] values) => _clustering?.Judge(values, Known.Nothing) ?? Mixture.Predict(values);
+    public Prediction Predict(double[] values) => _clustering.Judge(values, Known.Nothing);
 
     /// <inheritdoc cref="Predict"/>
     public ScoredRow Score(double[] values)
     {
-        var assignment = _clustering?.Predict(values);
-        var prediction = assignment?.Prediction ?? Mixture.Predict(values);
-        return new ScoredRow
-        {
-            Cluster = prediction.Cluster + 1,
-            Probability = prediction.Probability,
-            Outlier = prediction.IsOutlier,
-            LogDensity = prediction.LogDensity,
-            OutlierScore = assignment?.OutlierScore,
-            Probabilities = assignment?.Probabilities,
-            GoodProbability = assignment is null ? prediction.GoodProbability : null,
-            Distance = assignment is null ? prediction.Distance : null,
-            Label = prediction.Cluster < 0 ? null : Labels[prediction.Cluster],
-        };
+        var row = Layout.Score(values);
+        return row with { Label = row.Cluster > 0 ? Labels[row.Cluster.Value - 1] : null };
     }
 }

@@ -33,6 +33,15 @@ internal sealed record ScoredRow
     public string? Label { get; init; }
 
     public string? Reason { get; init; }
+
+    public static ScoredRow Of(Prediction prediction) =>
+        new()
+        {
+            Cluster = prediction.Cluster + 1,
+            Probability = prediction.Probability,
+            Outlier = prediction.IsOutlier,
+            LogDensity = prediction.LogDensity,
+        };
 }
 
 /// <summary>Rows to score, each an object with the model's columns by name.</summary>

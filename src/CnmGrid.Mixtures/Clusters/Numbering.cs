@@ -13,15 +13,9 @@ internal static class Numbering
     /// free one.
     /// </summary>
     /// <param name="columns">The mixture's. One that the points lack is a gap in them.</param>
-    /// <param name="clusters">Each cluster's components; null if each component is a cluster.</param>
-    public static int[] Order(
-        this Landmarks landmarks,
-        Mixture mixture,
-        IReadOnlyList<string> columns,
-        IEnumerable<IReadOnlyList<int>>? clusters = null
-    )
+    public static int[] Order(this Landmarks landmarks, Mixture mixture, IReadOnlyList<string> columns, ClusterSet set)
     {
-        IReadOnlyList<int>[] members = [.. clusters ?? mixture.Components.Select((_, g) => (IReadOnlyList<int>)[g])];
+        IReadOnlyList<int>[] members = [.. set.Clusters.Select(cluster => cluster.Components)];
         var all = Enumerable.Range(0, members.Length);
         var names = landmarks.Columns.ToList();
         int[] places = [.. columns.Select(column => names.IndexOf(column))];

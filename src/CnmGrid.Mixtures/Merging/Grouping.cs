@@ -1,14 +1,9 @@
+using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Merging;
-
-/// <summary>One step of the tree: the groups that hold these two components become one.</summary>
-/// <param name="Components">Two indices from 0 into the mixture's.</param>
-/// <param name="Separation">See <see cref="Crossing.Separation"/>.</param>
-internal sealed record Join(IReadOnlyList<int> Components, double Separation);
 
 /// <summary>
 /// A mixture's components in groups, which are joined two at a time. docs/analysis.md gives the reasons for the rule.
@@ -100,13 +95,13 @@ internal sealed class Grouping
     /// <summary>
     /// Labelled groups in their own order, and then the largest. Each lists its heaviest component first.
     /// </summary>
-    public List<ClusterEntry> Clusters() =>
+    public List<ClusterSummary> Clusters() =>
         [
             .. _groupOf
                 .Distinct()
                 .OrderBy(group => group.Label is null ? int.MaxValue : group.Components.Min())
                 .ThenByDescending(group => group.Weight)
-                .Select(group => new ClusterEntry(
+                .Select(group => new ClusterSummary(
                     [.. group.Components.Order().OrderByDescending(g => _mixture.Components[g].Weight)],
                     group.Weight,
                     Rows: 0,

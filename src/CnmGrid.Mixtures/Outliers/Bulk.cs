@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Outliers;
 
@@ -84,7 +83,7 @@ internal static class Bulk
             [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
         return new ScoreModel(
             mixture.Transforms.Count > 0,
-            [.. bulk.Select(c => new ComponentEntry(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
+            [.. bulk.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
         );
     }
 }

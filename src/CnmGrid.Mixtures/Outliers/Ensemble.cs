@@ -2,7 +2,6 @@ using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Outliers;
 
@@ -12,7 +11,7 @@ namespace CnmGrid.Mixtures.Outliers;
 /// <param name="Scale">How far the lower quartile lies below it. The upper one would grow with the outliers.</param>
 internal sealed record ScoreModel(
     bool IsTransformed,
-    IReadOnlyList<ComponentEntry> Components,
+    IReadOnlyList<Component> Components,
     double Centre = 0,
     double Scale = 1
 );
@@ -90,7 +89,7 @@ internal sealed class Ensemble
                 from model in models.Index()
                 where model.Item.IsTransformed == isTransformed
                 from entry in model.Item.Components
-                select (model.Index, entry.Weight, ComponentDensity.Of(entry.ToComponent(), columns, index: 0).Shape)
+                select (model.Index, entry.Weight, ComponentDensity.Of(entry, columns, index: 0).Shape)
             ).ToArray();
             _parts = Array.ConvertAll(parts, part =>
                 (part.Index, part.Shape.LogRootDeterminant - PortableMath.Log(part.Weight))

@@ -1,4 +1,4 @@
-using CnmGrid.Mixtures.Saving;
+using CnmGrid.Mixtures.Clusters;
 
 namespace CnmGrid.Mixtures.Resampling;
 
@@ -7,18 +7,15 @@ namespace CnmGrid.Mixtures.Resampling;
 /// <param name="Centre">For each column: the weighted mean of its components' centres.</param>
 internal sealed record ClusterInterval(double Stability, Ends Weight, IReadOnlyList<Ends> Centre);
 
-/// <summary>The two ends of a 95% interval.</summary>
-internal sealed record Ends(double Lower, double Upper);
-
 /// <summary>
 /// Follows an analysis's clusters and flags through the refits of its mixture. The transformation and the joins stay as
 /// they are.
 /// </summary>
-internal sealed class ClusterTally(Mixture winner, AnalysisEntry analysis, DataSet data, CancellationToken cancellation)
+internal sealed class ClusterTally(Mixture winner, ClusterSet set, DataSet data, CancellationToken cancellation)
 {
     private readonly int[] _own =
     [
-        .. new Clustering(winner, analysis).Predictions(data, cancellation).Select(row => row.Cluster),
+        .. new Clustering(winner, set).Predictions(data, cancellation).Select(row => row.Cluster),
     ];
     private readonly List<(double Jaccard, double Weight, double[] Centre)[]> _replicates = [];
 
@@ -28,9 +25,9 @@ internal sealed class ClusterTally(Mixture winner, AnalysisEntry analysis, DataS
     /// <param name="refit">With its components in the order of the winner's.</param>
     public void Add(Mixture refit)
     {
-        var both = new int[analysis.Clusters.Count];
+        var both = new int[set.Clusters.Count];
         var either = new int[both.Length];
-        foreach (var (i, row) in new Clustering(refit, analysis).Predictions(data, cancellation).Index())
+        foreach (var (i, row) in new Clustering(refit, set).Predictions(data, cancellation).Index())
         {
             Flagged[i] += row.IsOutlier ? 1 : 0;
             either[row.Cluster]++;
@@ -38,7 +35,7 @@ internal sealed class ClusterTally(Mixture winner, AnalysisEntry analysis, DataS
         }
 
         _replicates.Add([
-            .. analysis.Clusters.Select(
+            .. set.Clusters.Select(
                 (cluster, k) =>
                 {
                     var parts = cluster
@@ -59,14 +56,12 @@ internal sealed class ClusterTally(Mixture winner, AnalysisEntry analysis, DataS
 
     public IReadOnlyList<ClusterInterval> Intervals() =>
         [
-            .. from k in Enumerable.Range(0, _replicates.Count > 0 ? analysis.Clusters.Count : 0)
+            .. from k in Enumerable.Range(0, _replicates.Count > 0 ? set.Clusters.Count : 0)
             let all = _replicates.ConvertAll(replicate => replicate[k])
-            let centre = Enumerable
-                .Range(0, winner.Columns)
-                .Select(j => Resampling.Intervals.EndsOf(all.ConvertAll(one => one.Centre[j])))
+            let centre = Enumerable.Range(0, winner.Columns).Select(j => Ends.Of(all.ConvertAll(one => one.Centre[j])))
             select new ClusterInterval(
                 all.Average(one => one.Jaccard),
-                Resampling.Intervals.EndsOf(all.ConvertAll(one => one.Weight)),
+                Ends.Of(all.ConvertAll(one => one.Weight)),
                 [.. centre]
             ),
         ];

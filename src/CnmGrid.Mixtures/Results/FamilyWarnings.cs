@@ -2,10 +2,7 @@ using CnmGrid.Mixtures.Families;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>
-/// Lets the winner's family say when its outlier flags are to be doubted. It speaks of components, so an analysis goes
-/// without.
-/// </summary>
+/// <summary>Lets the winner's family say when its outlier flags are to be doubted.</summary>
 internal sealed class FamilyWarnings : WarningStep
 {
     protected override IEnumerable<string> Warnings(
@@ -13,12 +10,10 @@ internal sealed class FamilyWarnings : WarningStep
         Selection selection,
         CancellationToken cancellation
     ) =>
-        result.Analysis is null
-            ? result.Best.Cell.Rules.Warnings(
-                selection.Model,
-                result.Best,
-                [.. result.Counts.Select(count => count.Outliers)],
-                cancellation
-            )
-            : [];
+        result.Best.Cell.Rules.Warnings(
+            new FittedModel(result.Estimate, selection.Data, result.Options),
+            result.Best,
+            [.. result.Counts.Select(count => count.Outliers)],
+            cancellation
+        );
 }

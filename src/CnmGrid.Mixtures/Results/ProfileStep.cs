@@ -1,30 +1,26 @@
+using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Counts each cluster's rows and outliers, and describes it in the data's own units.</summary>
-internal sealed class ProfileStep : AnalysisStep
+internal sealed class ProfileStep : ComputingStep
 {
     /// <summary>
     /// A larger cluster is described by every so many of its rows, which fixes its quartiles closely enough.
     /// </summary>
     private const int MostRows = 20_000;
 
-    protected override AnalysisEntry Add(
-        AnalysisEntry analysis,
-        SearchResult result,
-        Selection selection,
-        CancellationToken cancellation
-    )
+    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
     {
         var data = selection.AllRows.Untidy ?? selection.AllRows;
-        var members = analysis.Clusters.Select(_ => new List<int>()).ToArray();
+        var set = result.Clusters;
+        var members = set.Clusters.Select(_ => new List<int>()).ToArray();
         var outliers = new int[members.Length];
         var unsure = new int[members.Length];
-        foreach (var (i, row) in new Clustering(result.Mixture, analysis).Predictions(data, cancellation).Index())
+        foreach (var (i, row) in new Clustering(result.Mixture, set).Predictions(data, cancellation).Index())
         {
-            unsure[row.Cluster] += row.Probability < ClusterEntry.SureProbability ? 1 : 0;
+            unsure[row.Cluster] += row.Probability < ClusterSummary.SureProbability ? 1 : 0;
             if (row.IsOutlier)
             {
                 outliers[row.Cluster]++;
@@ -35,7 +31,7 @@ internal sealed class ProfileStep : AnalysisStep
             }
         }
 
-        ClusterEntry Describe(ClusterEntry cluster, int k)
+        ClusterSummary Describe(ClusterSummary cluster, int k)
         {
             var stride = 1 + (members[k].Count / MostRows);
             var rows = members[k].Where((row, place) => place % stride == 0 && data.WeightOf(row) > 0).ToList();
@@ -52,9 +48,9 @@ internal sealed class ProfileStep : AnalysisStep
             };
         }
 
-        return analysis with
+        return result with
         {
-            Clusters = [.. analysis.Clusters.Select(Describe)],
+            Clusters = set with { Clusters = [.. set.Clusters.Select(Describe)] },
         };
     }
 

@@ -1,7 +1,4 @@
-using CnmGrid.Mixtures.Merging;
-using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Mixtures.Resampling;
-using CnmGrid.Mixtures.Saving;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Results;
@@ -17,55 +14,51 @@ internal interface IResultStep
 internal static class ResultSteps
 {
     /// <summary>In order. Each step sees what those before it added.</summary>
-    public static IReadOnlyList<IResultStep> All { get; } =
-    [
-        new RowCounts(),
-        new FlagStep(),
-        new ScoreStep(),
-        new MergeStep(),
-        new NumberingStep(),
-        new ProfileStep(),
-        new SearchWarnings(),
-        new FamilyWarnings(),
-        new HandfulWarning(),
-        new GapWarnings(),
-        new BootstrapStep(),
-    ];
+    public static IResultStep[] For(SearchOptions options) =>
+        options.IsAnalysis
+            ?
+            [
+                new RowCounts(),
+                new OutlierStep(),
+                new MergeStep(),
+                new ClusterNumbering(),
+                new ProfileStep(),
+                new SearchWarnings(),
+                new SmallClusterWarning(),
+                new GapWarnings(),
+                new BootstrapStep(followsClusters: true),
+            ]
+            :
+            [
+                new ComponentNumbering(),
+                new RowCounts(),
+                new SearchWarnings(),
+                new FamilyWarnings(),
+                new SmallClusterWarning(),
+                new GapWarnings(),
+                new BootstrapStep(followsClusters: false),
+            ];
+}
+
+/// <summary>A step that only computes, with no further work items.</summary>
+internal abstract class ComputingStep : IResultStep
+{
+    public Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds) =>
+        rounds.ComputeAsync(() => Apply(result, selection, rounds.Cancellation));
+
+    protected abstract SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation);
 }
 
 /// <summary>A step that only adds warnings.</summary>
-internal abstract class WarningStep : IResultStep
+internal abstract class WarningStep : ComputingStep
 {
-    public Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds) =>
-        rounds.ComputeAsync(() =>
-            result with
-            {
-                Warnings = [.. result.Warnings, .. Warnings(result, selection, rounds.Cancellation)],
-            }
-        );
+    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation) =>
+        result with
+        {
+            Warnings = [.. result.Warnings, .. Warnings(result, selection, cancellation)],
+        };
 
     protected abstract IEnumerable<string> Warnings(
-        SearchResult result,
-        Selection selection,
-        CancellationToken cancellation
-    );
-}
-
-/// <summary>A step that adds to an analysis, and leaves the result of any other search as it is.</summary>
-internal abstract class AnalysisStep : IResultStep
-{
-    public Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds) =>
-        result.Analysis is { } analysis
-            ? rounds.ComputeAsync(() =>
-                result with
-                {
-                    Analysis = Add(analysis, result, selection, rounds.Cancellation),
-                }
-            )
-            : Task.FromResult(result);
-
-    protected abstract AnalysisEntry Add(
-        AnalysisEntry analysis,
         SearchResult result,
         Selection selection,
         CancellationToken cancellation

@@ -1,9 +1,9 @@
-using CnmGrid.Mixtures.Work;
+using CnmGrid.Mixtures.Clusters;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Counts each cluster's rows and outliers.</summary>
-internal sealed class RowCounts : IResultStep
+/// <summary>Counts each component's rows and outliers, and makes a cluster of each.</summary>
+internal sealed class RowCounts : ComputingStep
 {
     public static (int Rows, int Outliers)[] Of(DataSet data, Mixture mixture, CancellationToken cancellation)
     {
@@ -17,11 +17,14 @@ internal sealed class RowCounts : IResultStep
         return counts;
     }
 
-    public Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds) =>
-        rounds.ComputeAsync(() =>
-            result with
-            {
-                Counts = Of(selection.Data.Source, result.Mixture, rounds.Cancellation),
-            }
-        );
+    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
+    {
+        var counts = Of(selection.Data.Source, result.Mixture, cancellation);
+        int? noiseRows = result.Mixture.Noise is null ? null : selection.Data.Rows - counts.Sum(count => count.Rows);
+        return result with
+        {
+            Counts = counts,
+            Clusters = ClusterSet.Of(result.Mixture.Components.Zip(counts), noiseRows),
+        };
+    }
 }

@@ -1,9 +1,7 @@
 using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Views;
 
@@ -13,14 +11,12 @@ namespace CnmGrid.Mixtures.Results;
 /// <param name="Whole">The search's data, with any rows that were set aside.</param>
 /// <param name="ForScores">See <see cref="SearchedGrid"/>.</param>
 /// <param name="Grid">The winner's.</param>
-/// <param name="Model">Its parameters, with the components in their final order.</param>
 /// <param name="Result">The result before any step has added to it.</param>
 internal sealed record Selection(
     WorkingData Whole,
     IReadOnlyList<Grid> ForScores,
     Grid Grid,
     CellRace Winner,
-    FittedModel Model,
     SearchResult Result
 )
 {
@@ -42,23 +38,17 @@ internal sealed record Selection(
             (each.Race.Assessment, each.Grid.Score(each.Race, each.Grid.Data.Rows))
         ) ?? throw NoModel(cells, grids[0].Data.Classes);
         var estimate = winner.Best!.Estimate!.InCanonicalOrder(grid.Data.Classes);
-        if (options is { IsAnalysis: false, NumberLike: { } landmarks })
-        {
-            var order = landmarks.Order(grid.MixtureOf(winner), data.Source.Columns);
-            estimate = estimate.With([.. order.Select(g => estimate.Clusters[g])]);
-            options = options.NumberedBy(order);
-        }
-
-        var model = new FittedModel(estimate, grid.Data, options);
+        var mixture = grid.Data.ToMixture(estimate, grid.Options);
         var result = new SearchResult
         {
             Best = best,
-            Mixture = grid.Data.ToMixture(estimate, grid.Options),
+            Mixture = mixture,
+            Clusters = ClusterSet.Of(mixture.Components.Select(component => (component, (0, 0))), noiseRows: null),
             Grid = cells,
             Options = options,
-            Analysis = options.IsAnalysis ? AnalysisEntry.Of(grid.Data.View, data.Source) : null,
+            Estimate = estimate,
         };
-        return new Selection(data, searched[grids.IndexOf(grid)].ForScores, grid, winner, model, result);
+        return new Selection(data, searched[grids.IndexOf(grid)].ForScores, grid, winner, result);
     }
 
     private static Candidate? BestOf(Grid grid, IReadOnlyList<CellResult> cells, SearchOptions options)

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 
@@ -20,37 +21,26 @@ internal record SavedModel(
     /// </summary>
     public const int LatestVersion = 2;
 
-    /// <summary>The rows that are flagged.</summary>
-    [JsonIgnore]
-    public int Outliers => Analysis?.Clusters.Sum(cluster => cluster.Outliers) ?? Best.Outliers;
+    internal ClusterSet ClusterSet =>
+        Analysis?.ClusterSet
+        ?? ClusterSet.Of(Best.Components.Select(c => (c.ToComponent(), (c.Rows, c.Outliers))), Best.NoiseRows);
 
-    [JsonIgnore]
-    public int ClusterCount => Analysis?.Clusters.Count ?? Best.Clusters;
+    internal IReadOnlyList<ClusterSummary> Clusters => ClusterSet.Clusters;
+
+    internal int Outliers => ClusterSet.Outliers;
 
     /// <summary>What carries a row onto the scale of the components.</summary>
     internal Transformation Transformation => Analysis?.Transformation ?? Transformation.None;
-
-    /// <summary>The index of the cluster that a component belongs to.</summary>
-    public int ClusterOf(int component) =>
-        Analysis?.Clusters.Index().First(cluster => cluster.Item.Components.Contains(component)).Index ?? component;
-
-    /// <summary>The rows of a cluster, or for −1 of the noise.</summary>
-    public int RowsIn(int cluster) =>
-        cluster < 0 ? Best.NoiseRows ?? 0 : Analysis?.Clusters[cluster].Rows ?? Best.Components[cluster].Rows;
 
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise, Transformation);
 
     /// <summary>The centre of each cluster's heaviest component, which lies within it whatever its shape.</summary>
-    public Landmarks ToLandmarks()
-    {
-        var heaviest = Analysis?.Clusters.Select(cluster => cluster.Components[0]) ?? Enumerable.Range(0, ClusterCount);
-        return new(Data.Columns, [.. heaviest.Select(ToMixture().CentreOf)]);
-    }
+    public Landmarks ToLandmarks() =>
+        new(Data.Columns, [.. Clusters.Select(cluster => cluster.Components[0]).Select(ToMixture().CentreOf)]);
 
-    /// <summary>Null unless it is an analysis.</summary>
-    /// <exception cref="InputException">The analysis does not suit the mixture.</exception>
-    public Clustering? ToClustering() => Analysis is null ? null : new Clustering(ToMixture(), Analysis);
+    /// <exception cref="InputException">The clusters do not suit the mixture.</exception>
+    public Clustering ToClustering() => new(ToMixture(), ClusterSet);
 }
 
 internal sealed record DataEntry(
@@ -107,9 +97,6 @@ internal sealed record WinnerEntry(
     int? NoiseRows = null
 ) : ModelEntry(Family, Structure, Clusters)
 {
-    [JsonIgnore]
-    public int Outliers => Components.Sum(c => c.Outliers) + (NoiseRows ?? 0);
-
     /// <param name="rows">The rows that were fitted.</param>
     public static WinnerEntry From(SearchResult result, int rows)
     {

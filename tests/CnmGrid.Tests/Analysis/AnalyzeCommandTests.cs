@@ -87,10 +87,10 @@ public sealed class AnalyzeCommandTests(TestNode node) : IClassFixture<TestNode>
         Assert.Contains(", 0 computed", run.Errors);
         Assert.Contains("Chosen model: normal VVV", run.Output);
         Assert.Equal(1, (Three with { Truth = [.. Three.Truth.Select(g => g / 2)] }).Recovered(Clusters("two")));
-        Assert.Equal(3, ResultDocument.Load(_folder["t.cnmgrid"]).ClusterCount);
+        Assert.Equal(3, ResultDocument.Load(_folder["t.cnmgrid"]).Clusters.Count);
         await RunAsync("choose", "t.cnmgrid", "--components", 2, "--out", "few");
         await RunAsync("choose", "few", "--clusters", 3, "--out", "more");
-        Assert.Equal(3, ResultDocument.Load(_folder["more"]).ClusterCount);
+        Assert.Equal(3, ResultDocument.Load(_folder["more"]).Clusters.Count);
 
         var server = await ServerAsync();
         var id = (await server([.. search, "--detach"])).Output.Trim();

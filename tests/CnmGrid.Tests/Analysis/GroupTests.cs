@@ -127,7 +127,7 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
             [
                 .. ((GroupsDocument)ResultJson.Load(_folder["t.cnmgrid"]))
                     .Groups.Single(group => group.Name == "7")
-                    .Result.Analysis.Clusters.Select(cluster => cluster.Rows),
+                    .Result.Clusters.Select(cluster => cluster.Rows),
             ];
         var first = File.ReadLines(_folder["t.cnmgrid/rows.csv"])
             .Zip(Stores())

@@ -50,7 +50,7 @@ public class MergeTests
         Assert.InRange(answer.Result.Best.Cell.Clusters, 4, 100);
         Assert.Equal(1, answer.Recovered);
         Assert.Empty(answer.Clustering.Touching);
-        Assert.Equal(answer.Result.Best.Cell.Clusters - 1, answer.Result.Analysis.Tree.Count);
+        Assert.Equal(answer.Result.Best.Cell.Clusters - 1, answer.Result.Clusters.Tree.Count);
     }
 
     [Fact]
@@ -130,7 +130,7 @@ public class MergeTests
         );
         var data = table.Data.WithKnown([.. table.Truth.Select((g, i) => g < 2 && i < 150 ? $"class {g}" : null)]);
         var result = await MixtureSearch.RunAsync(data, Analysed.Quick with { Merge = Merge.To(1) });
-        Assert.Equal(["class 0", "class 1"], result.Analysis.Clusters.Select(cluster => cluster.Label));
+        Assert.Equal(["class 0", "class 1"], result.Clusters.Clusters.Select(cluster => cluster.Label));
     }
 
     [Fact]

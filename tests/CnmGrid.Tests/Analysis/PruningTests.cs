@@ -64,10 +64,10 @@ public class PruningTests
             SearchOptions.Analyze
         );
         Assert.Equal(3, answer.Clustering.Clusters.Count);
-        Assert.InRange(answer.Result.Analysis.Clusters[2].Rows, 195, 205);
+        Assert.InRange(answer.Result.Clusters.Clusters[2].Rows, 195, 205);
         Check.Close(
             answer.Result.Best.LogLikelihood.Value,
-            answer.Rows.Where((_, i) => !answer.Result.Analysis.SetAside.Contains(i)).Sum(row => row.LogDensity),
+            answer.Rows.Where((_, i) => !answer.Result.Clusters.SetAside.Contains(i)).Sum(row => row.LogDensity),
             1e-6
         );
     }
@@ -88,8 +88,8 @@ public class PruningTests
             .WithKnown([.. table.Truth.Select((g, i) => g == 0 && i % 10 == 0 ? "first" : null)]);
         Assert.InRange(data.SampleSize(2000), 2001, 3000);
         var result = await MixtureSearch.RunAsync(data, SearchOptions.Analyze);
-        Assert.Equal(["first", null, null], result.Analysis.Clusters.Select(cluster => cluster.Label));
-        Assert.Equal([0.17, 0.5, 0.33], result.Analysis.Clusters.Select(cluster => Math.Round(cluster.Weight, 2)));
+        Assert.Equal(["first", null, null], result.Clusters.Clusters.Select(cluster => cluster.Label));
+        Assert.Equal([0.17, 0.5, 0.33], result.Clusters.Clusters.Select(cluster => Math.Round(cluster.Weight, 2)));
     }
 
     [Fact]

@@ -8,7 +8,7 @@ using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Tests.Results;
 

@@ -149,7 +149,7 @@ public class SuspectValueTests
         var answer = await Analysed.OfAsync(table);
         Assert.Equal(1, answer.Recovered);
         Assert.Empty(answer.Flagged);
-        Assert.Equal(table.Rows.Length, answer.Result.Analysis.Clusters.Sum(cluster => cluster.Rows));
+        Assert.Equal(table.Rows.Length, answer.Result.Clusters.Clusters.Sum(cluster => cluster.Rows));
     }
 
     private static IEnumerable<string> Lines(Simulated table) =>

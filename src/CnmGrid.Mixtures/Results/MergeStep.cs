@@ -1,12 +1,11 @@
+using CnmGrid.Mixtures.Merging;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Results;
-using CnmGrid.Mixtures.Saving;
 using CnmGrid.Mixtures.Searching;
 
-namespace CnmGrid.Mixtures.Merging;
+namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Joins the winner's components into clusters, and finds how sure their number is.</summary>
-internal sealed class MergeStep : AnalysisStep
+internal sealed class MergeStep : ComputingStep
 {
     /// <summary>
     /// The fit puts borders where rows happen to be thin, and there are many to test. So a valley needs three standard
@@ -22,12 +21,7 @@ internal sealed class MergeStep : AnalysisStep
     /// <summary>How many of the next best models are asked whether a border is steady.</summary>
     private const int Rivals = 10;
 
-    protected override AnalysisEntry Add(
-        AnalysisEntry analysis,
-        SearchResult result,
-        Selection selection,
-        CancellationToken cancellation
-    )
+    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
     {
         var merge = result.Options.Merge;
         var start = Survey(selection, selection.Winner, cancellation);
@@ -58,13 +52,14 @@ internal sealed class MergeStep : AnalysisStep
         }
 
         grouping.JoinTo(1);
-        return analysis with
+        var joined = result.Clusters with
         {
             Clusters = clusters,
             Tree = grouping.Joins,
             OtherCounts = [.. others.Except([clusters.Count]).Order()],
             Touching = [.. touching.Select(pair => new[] { pair.Low, pair.High })],
         };
+        return result with { Clusters = joined };
     }
 
     private static IEnumerable<int> NearCounts(

@@ -1,11 +1,11 @@
+using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Mixtures.Saving;
 
 namespace CnmGrid.Mixtures;
 
-/// <summary>What an analysis says of one row.</summary>
+/// <summary>What a clustering says of one row.</summary>
 public sealed class Assignment
 {
     internal Assignment(Prediction prediction, double[] probabilities, double outlierScore)
@@ -37,34 +37,31 @@ public sealed class Assignment
 }
 
 /// <summary>
-/// The answer of an analysis: clusters of a mixture's components, with scores and flags for rows. It is safe to share
+/// A search's answer: clusters of a mixture's components, with scores and flags for rows. It is safe to share
 /// between threads.
 /// </summary>
 public sealed class Clustering
 {
-    private readonly AnalysisEntry _analysis;
+    private readonly ClusterSet _set;
     private readonly int[] _clusterOf;
-    private readonly Ensemble _ensemble;
+    private readonly Ensemble? _ensemble;
 
-    internal Clustering(Mixture mixture, AnalysisEntry analysis)
+    internal Clustering(Mixture mixture, ClusterSet set)
     {
         var count = mixture.Components.Count;
-        var listed = analysis.Clusters.SelectMany(cluster => cluster.Components).Order();
-        if (!listed.SequenceEqual(Enumerable.Range(0, count)) || analysis.OutlierTest?.Suits(count) == false)
+        var listed = set.Clusters.SelectMany(cluster => cluster.Components).Order();
+        if (!listed.SequenceEqual(Enumerable.Range(0, count)) || set.OutlierModel?.Test?.Suits(count) == false)
         {
             throw new InputException("The analysis does not suit its mixture's components. The result is damaged.");
         }
 
         Mixture = mixture;
-        Clusters = [.. analysis.Clusters.Select(cluster => cluster.Components)];
-        _analysis = analysis;
-        _clusterOf =
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(g => Clusters.Index().First(cluster => cluster.Item.Contains(g)).Index),
-        ];
-        _ensemble = new Ensemble(analysis.ScoreModels, mixture, analysis.Piles);
+        Clusters = [.. set.Clusters.Select(cluster => cluster.Components)];
+        _set = set;
+        _clusterOf = [.. Enumerable.Range(0, count).Select(set.ClusterOf)];
+        _ensemble = set.OutlierModel is { } outliers
+            ? new Ensemble(outliers.ScoreModels, mixture, outliers.Piles)
+            : null;
     }
 
     /// <summary>The winning mixture, whose components make up the clusters.</summary>
@@ -76,10 +73,10 @@ public sealed class Clustering
     public IReadOnlyList<IReadOnlyList<int>> Clusters { get; }
 
     /// <summary>Other numbers of clusters that the data support nearly as well.</summary>
-    public IReadOnlyList<int> OtherCounts => _analysis.OtherCounts;
+    public IReadOnlyList<int> OtherCounts => _set.OtherCounts;
 
     /// <summary>The pairs of clusters that have no clear gap between them.</summary>
-    public IReadOnlyList<IReadOnlyList<int>> Touching => _analysis.Touching;
+    public IReadOnlyList<IReadOnlyList<int>> Touching => _set.Touching;
 
     /// <summary>
     /// Assigns a row to a cluster, scores it and judges it. A row with NaN for missing values is judged by the rest.
@@ -95,27 +92,32 @@ public sealed class Clustering
             .Sample(count, seed)
             .Select(row => row.Cluster < 0 ? row : row with { Cluster = _clusterOf[row.Cluster] });
 
-    internal int ClusterOf(int component) => _clusterOf[component];
+    /// <summary>Whether it has an outlier model. Without one, it says of a row what its mixture does.</summary>
+    internal bool HasScores => _ensemble is not null;
+
+    /// <summary>The libraries' users get only a clustering that has scores, as in every release.</summary>
+    internal Clustering? ForLibraries => HasScores ? this : null;
 
     internal Assignment Predict(ReadOnlySpan<double> row, Known known)
     {
         var (prediction, probabilities) = Weigh(Mask(row), known);
-        return new Assignment(prediction, probabilities, _ensemble.Score(row));
+        return new Assignment(prediction, probabilities, _ensemble!.Score(row));
     }
 
     /// <summary>A row's cluster and flag, without its score, which costs several mixtures more.</summary>
-    internal Prediction Judge(ReadOnlySpan<double> row, Known known) => Weigh(Mask(row), known).Prediction;
+    internal Prediction Judge(ReadOnlySpan<double> row, Known known) =>
+        HasScores ? Weigh(Mask(row), known).Prediction : Mixture.Predict(row, known);
 
     internal IEnumerable<Prediction> Predictions(DataSet data, CancellationToken cancellation) =>
         data.MapRows((i, row) => Judge(row, data.KnownOf(i)), cancellation);
 
     private ReadOnlySpan<double> Mask(ReadOnlySpan<double> row) =>
-        _analysis.Piles is { } piles ? Pile.Mask(piles, row) : row;
+        _set.OutlierModel?.Piles is { } piles ? Pile.Mask(piles, row) : row;
 
     private (Prediction Prediction, double[] Probabilities) Weigh(ReadOnlySpan<double> row, Known known)
     {
         var fits = new ComponentFit[_clusterOf.Length];
-        var test = _analysis.OutlierTest;
+        var test = _set.OutlierModel?.Test;
         var byModel = Mixture.Predict(row, test is null ? known : known with { IsOutlier = null }, fits);
         var probabilities = new double[Clusters.Count];
         foreach (var (g, probability) in ComponentFit.Probabilities(fits).Index())

@@ -1,6 +1,6 @@
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Searching;
+using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 

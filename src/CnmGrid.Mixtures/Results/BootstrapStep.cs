@@ -1,10 +1,11 @@
-using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Work;
 
-namespace CnmGrid.Mixtures.Resampling;
+namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Runs the bootstrap, if the options ask for one, and adds what it found.</summary>
-internal sealed class BootstrapStep : IResultStep
+/// <param name="followsClusters">Whether to follow the clusters through the refits, as well as the components.</param>
+internal sealed class BootstrapStep(bool followsClusters) : IResultStep
 {
     public async Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds)
     {
@@ -17,7 +18,7 @@ internal sealed class BootstrapStep : IResultStep
             selection.Winner
         );
         result = await rounds.ComputeAsync(
-            Steps.Through(Intervals.AddTo(result, selection, resamples, rounds.Cancellation))
+            Steps.Through(Intervals.AddTo(result, selection, resamples, followsClusters, rounds.Cancellation))
         );
         return result with { Warnings = [.. result.Warnings, .. Warnings(result.Bootstrap!, resamples)] };
     }

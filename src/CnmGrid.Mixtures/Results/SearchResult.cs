@@ -1,4 +1,5 @@
-using CnmGrid.Mixtures.Saving;
+using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures;
@@ -35,10 +36,13 @@ public sealed record SearchResult : IJobResult
     /// <summary>With the bootstrap: for each row, the share of the refitted winners that flag it.</summary>
     public IReadOnlyList<double>? OutlierFrequencies { get; internal init; }
 
-    /// <summary>For each cluster, the rows assigned to it and how many of those are outliers.</summary>
+    /// <summary>For each component, the rows assigned to it and how many of those are outliers.</summary>
     internal IReadOnlyList<(int Rows, int Outliers)> Counts { get; init; } = [];
 
-    internal AnalysisEntry? Analysis { get; init; }
+    internal ClusterSet Clusters { get; init; } = new([]);
+
+    /// <summary>The mixture in working units.</summary>
+    internal Estimate Estimate { get; init; } = null!;
 
     CellResult IJobResult.Winner => Best;
 

@@ -1,33 +1,28 @@
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Resampling;
 
-namespace CnmGrid.Mixtures.Resampling;
+namespace CnmGrid.Mixtures.Results;
 
 /// <summary>
 /// Sets the refitted winners beside the winner itself. Each is matched to it by the rows that their clusters share.
 /// </summary>
 internal static class Intervals
 {
-    /// <summary>The quantile at which a 95% interval begins.</summary>
-    private const double LowerEnd = 0.025;
-
-    /// <summary>The quantile at which it ends.</summary>
-    private const double UpperEnd = 0.975;
-
     /// <summary>Null after each refit, and then the result.</summary>
     public static IEnumerable<SearchResult?> AddTo(
         SearchResult result,
         Selection selection,
         Resamples resamples,
+        bool followsClusters,
         CancellationToken cancellation
     )
     {
         var data = selection.Data;
-        var tally = result.Analysis is null
-            ? null
-            : new ClusterTally(result.Mixture, result.Analysis, selection.AllRows, cancellation);
+        var tally = followsClusters
+            ? new ClusterTally(result.Mixture, result.Clusters, selection.AllRows, cancellation)
+            : null;
         var clusters = result.Mixture.Components.Count;
         var flagged = new double[data.Rows];
         var own = result.Mixture.Predictions(data.Source, cancellation).Select(row => row.Cluster).ToArray();
@@ -64,8 +59,8 @@ internal static class Intervals
             .Select(g => matches.ConvertAll(match => match[g]))
             .Select(all => new ComponentInterval(
                 all.Average(one => one.Jaccard),
-                End(all.ConvertAll(one => one.Component), LowerEnd),
-                End(all.ConvertAll(one => one.Component), UpperEnd)
+                End(all.ConvertAll(one => one.Component), Ends.LowerEnd),
+                End(all.ConvertAll(one => one.Component), Ends.UpperEnd)
             ));
         var replicates = result.Options.Replicates;
         var bootstrap = new Bootstrap(
@@ -74,7 +69,7 @@ internal static class Intervals
             [.. components],
             resamples.Wins,
             resamples.Tests,
-            noises.Count == 0 ? null : (Quantile(noises, LowerEnd), Quantile(noises, UpperEnd))
+            noises.Count == 0 ? null : (Ends.Quantile(noises, Ends.LowerEnd), Ends.Quantile(noises, Ends.UpperEnd))
         )
         {
             Clusters = tally?.Intervals(),
@@ -87,14 +82,12 @@ internal static class Intervals
         };
     }
 
-    public static Ends EndsOf(List<double> values) => new(Quantile(values, LowerEnd), Quantile(values, UpperEnd));
-
     /// <summary>Each parameter's own quantile, over the replicates that have it.</summary>
     private static Component End(List<Component> all, double share)
     {
-        double Of(Func<Component, double> part) => Quantile(all.ConvertAll(one => part(one)), share);
+        double Of(Func<Component, double> part) => Ends.Quantile(all.ConvertAll(one => part(one)), share);
         double? Any(Func<Component, double?> part) =>
-            all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Quantile(values, share) : null;
+            all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Ends.Quantile(values, share) : null;
         double[] Each(Func<Component, IReadOnlyList<double>> part) =>
             [.. all[0].Mean.Select((_, j) => Of(one => part(one)[j]))];
         var end = new Component(
@@ -108,15 +101,5 @@ internal static class Intervals
         return NamedParameter.All.Aggregate(end, (component, parameter) =>
             parameter.With(component, Any(parameter.Value))
         );
-    }
-
-    /// <summary>
-    /// The k-th of n ordered values stands at k / (n + 1), which keeps the interval's coverage for few replicates.
-    /// </summary>
-    private static double Quantile(List<double> values, double share)
-    {
-        values.Sort();
-        var place = Math.Clamp((share * (values.Count + 1)) - 1, 0, values.Count - 1);
-        return values[(int)place] + ((place - (int)place) * (values[(int)Math.Ceiling(place)] - values[(int)place]));
     }
 }

@@ -1,14 +1,13 @@
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Outliers;
 using CnmGrid.Mixtures.Searching;
-using CnmGrid.Mixtures.Work;
 using MathNet.Numerics.Statistics;
 
-namespace CnmGrid.Mixtures.Outliers;
+namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Picks the models of the outlier score from the grid, and puts them on one scale.</summary>
-internal sealed class ScoreStep : IResultStep
+/// <summary>Makes the outlier score from models of the grids, and the calibrated flag if the options ask for it.</summary>
+internal sealed class OutlierStep : ComputingStep
 {
     /// <summary>
     /// The best model of each of this many numbers of components takes part. Larger ones add cost and no accuracy.
@@ -31,31 +30,40 @@ internal sealed class ScoreStep : IResultStep
     /// <summary>The models are fitted again to this share of the rows, the least strange by a first score.</summary>
     private const double TypicalShare = 0.9;
 
-    public async Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds)
+    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
     {
-        if (result.Analysis is not { } analysis)
-        {
-            return result;
-        }
-
-        var grids = selection.ForScores;
-        var models = await rounds.ComputeAsync(() =>
-            Models(Members(grids), grids[0].Data.Source, result, rounds.Cancellation)
+        // By Bonferroni's inequality, the rows' chances add up to no less than the table's.
+        var rowChance = result.Options.OutlierRate / selection.AllRows.Mass;
+        var test =
+            result.Options.Outliers == OutlierRule.Calibrated
+                ? OutlierTest.Of(result.Mixture, result.Best.Cell, selection.Data.Source, rowChance)
+                : null;
+        var outliers = new OutlierModel(
+            Models(result.Mixture, selection, cancellation),
+            test,
+            selection.AllRows.MaskedPiles
         );
-        return result with { Analysis = analysis with { ScoreModels = models } };
+
+        // From here on, even a row of noise has a cluster.
+        return result with
+        {
+            Clusters = result.Clusters with
+            {
+                OutlierModel = outliers,
+                SetAside = selection.Data.View.SetAside,
+                NoiseRows = null,
+            },
+        };
     }
 
-    private static List<ScoreModel> Models(
-        List<Mixture> mixtures,
-        DataSet data,
-        SearchResult result,
-        CancellationToken cancellation
-    )
+    private static List<ScoreModel> Models(Mixture winner, Selection selection, CancellationToken cancellation)
     {
+        var mixtures = Members(selection.ForScores);
+        var data = selection.ForScores[0].Data.Source;
         var sample = Array.FindAll(data.SomeRows(MostRows), row => data.WeightOf(row) > 0);
         (List<ScoreModel> Models, double[][] Strangeness) Scaled(ScoreModel[] models)
         {
-            var ensemble = new Ensemble(models, result.Mixture, result.Analysis!.Piles);
+            var ensemble = new Ensemble(models, winner, selection.AllRows.MaskedPiles);
             var rows = ParallelLoop.Map(sample.Length, i => ensemble.Strangeness(data.Row(sample[i])));
             return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);
         }

@@ -3,7 +3,7 @@ using CnmGrid.Mixtures.Outliers;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>A few gross errors can make a cluster of their own, in which none of them is an outlier.</summary>
-internal sealed class HandfulWarning : WarningStep
+internal sealed class SmallClusterWarning : WarningStep
 {
     protected override IEnumerable<string> Warnings(
         SearchResult result,
@@ -12,11 +12,8 @@ internal sealed class HandfulWarning : WarningStep
     )
     {
         var rows = selection.Data.Source.Mass;
-        var clusters = result.Analysis?.Clusters.Select(cluster => (cluster.Weight, cluster.Label, cluster.Rows))
-            ?? result.Mixture.Components.Zip(result.Counts, (component, count) =>
-                (component.Weight, component.Label, count.Rows)
-            );
-        foreach (var (g, cluster) in clusters.Index())
+
+        foreach (var (g, cluster) in result.Clusters.Clusters.Index())
         {
             if (cluster.Label is null && Handful.Is(cluster.Weight, rows))
             {

@@ -1,11 +1,11 @@
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
-namespace CnmGrid.Mixtures.Searching;
+namespace CnmGrid.Mixtures.Results;
 
 /// <summary>
 /// A search. It flows one way: the plan fills the grid, the winner is selected, and the result steps add to it.
@@ -35,14 +35,14 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
         // So far the leader was that of the latest grid, whether or not it could be chosen.
         rounds.Meter.Lead(result.Best.Cell, result.Best.Score!.Value);
-        foreach (var step in ResultSteps.All)
+        foreach (var step in ResultSteps.For(Options))
         {
             result = await step.ApplyAsync(result, selection, rounds);
         }
 
         return result with
         {
-            Clustering = result.Analysis is null ? null : new Clustering(result.Mixture, result.Analysis),
+            Clustering = new Clustering(result.Mixture, result.Clusters).ForLibraries,
         };
     }
 
