@@ -26,10 +26,10 @@ internal static class JobFiles
         switch (result, input)
         {
             case (SearchResult search, TableInput table):
-                ResultFiles.Write(table.Measurements, request, search, to);
+                ResultFiles.Write(table.Table, request, search, to);
                 break;
             case (GroupsResult groups, TableInput table):
-                GroupFiles.Write(table.Measurements, groups.Document, to);
+                GroupFiles.Write(table.Table, groups.Document, to);
                 break;
             case (StudyResult study, _):
                 StudyFiles.Write(study, to.InputName, to.Create);

@@ -10,18 +10,18 @@ using CnmGrid.Mixtures.Work;
 namespace CnmGrid.Files;
 
 /// <summary>A table to search. Its searches share one copy of it in the form that fits use.</summary>
-internal sealed class TableInput(Measurements measurements) : IInput
+internal sealed class TableInput(LoadedTable table) : IInput
 {
     /// <summary>The table itself, and a view of it for each of the three transformations.</summary>
     private const int CopiesWithViews = 4;
 
     private readonly ConcurrentDictionary<(bool Standardize, bool Tidy), WorkingData> _prepared = new();
 
-    public Measurements Measurements => measurements;
+    public LoadedTable Table => table;
 
-    public DataSet Data => measurements.Data;
+    public DataSet Data => table.Data;
 
-    public IReadOnlyList<string> Warnings => measurements.Warnings;
+    public IReadOnlyList<string> Warnings => table.Warnings;
 
     public static TableInput Read(
         InputFile file,
@@ -30,9 +30,12 @@ internal sealed class TableInput(Measurements measurements) : IInput
         CancellationToken cancellation
     )
     {
-        var copies = request.ToOptions().UsesViews ? CopiesWithViews : 1;
+        var options = request.ToOptions();
+        var input = request.Input;
+        var copies = options.UsesViews ? CopiesWithViews : 1;
+        void Admit(int rows, int columns) => admit!(copies * WorkingData.Bytes(rows, columns, input.ModelsMissing));
         return new TableInput(
-            Measurements.Read(file, request, cancellation, admit is null ? null : bytes => admit(copies * bytes))
+            LoadedTable.Read(file, request.Reading, input, options.Tidy, admit is null ? null : Admit, cancellation)
         );
     }
 
@@ -40,7 +43,7 @@ internal sealed class TableInput(Measurements measurements) : IInput
     {
         if (request.Input.By is not null)
         {
-            return new GroupsJob(measurements, request);
+            return new GroupsJob(table, request);
         }
 
         var options = request.ToOptions(Data);
@@ -50,5 +53,5 @@ internal sealed class TableInput(Measurements measurements) : IInput
         );
     }
 
-    public void Dispose() => measurements.Dispose();
+    public void Dispose() => table.Dispose();
 }

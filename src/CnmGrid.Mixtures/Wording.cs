@@ -64,4 +64,10 @@ internal static class Wording
                     : c.ToString()
             )
         );
+
+    /// <summary>A word as a POSIX shell takes it.</summary>
+    public static string ForShell(string word) =>
+        word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_.,/=+".Contains(c))
+            ? word
+            : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 }

@@ -1,5 +1,4 @@
 using CnmGrid.Files;
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Numerics;
 
@@ -11,7 +10,7 @@ internal static class Samples
     public static DataSet Load(string name)
     {
         using var file = InputFile.At(Shell.Data(name), default);
-        using var input = Measurements.Read(file, new SearchRequest(), default);
+        using var input = TableInput.Read(file, new SearchRequest(), admit: null, default).Table;
         return input.Data;
     }
 

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using CnmGrid.Files.Reading;
-using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Files.Columns;
 
@@ -33,13 +32,24 @@ internal sealed partial class ColumnSurvey(string name)
     /// <summary>A few words among numbers are faults in a numeric column. They do not make it text.</summary>
     public bool IsNumeric => Numbers + _infinities > 0 && 2 * (Numbers + _infinities) >= Numbers + Words;
 
-    public bool IsDate => _word is { } word && Date().IsMatch(word.Text);
+    private bool IsDate => _word is { } word && Date().IsMatch(word.Text);
 
     /// <summary>Whether its first word is one that laboratories write for a value below a detection limit.</summary>
-    public bool IsUndetected => _word is { } word && Undetected().IsMatch(word.Text);
+    private bool IsUndetected => _word is { } word && Undetected().IsMatch(word.Text);
 
     /// <summary>The decimal marks that some cell of the column proves.</summary>
     public Readings Evidence => (_pointOnly is null ? 0 : Readings.Point) | (_commaOnly is null ? 0 : Readings.Comma);
+
+    /// <summary>Its kind, as far as its cells tell.</summary>
+    public (ColumnKind Kind, string? Description) Kind =>
+        this switch
+        {
+            { IsNumeric: true } => (ColumnKind.Measurement, null),
+            { IsUndetected: true, Numbers: > 0 } => (ColumnKind.Text, "mostly values below a detection limit"),
+            { Words: 0 } => (ColumnKind.Empty, "empty"),
+            { IsDate: true } => (ColumnKind.Text, "dates"),
+            _ => (ColumnKind.Text, Numbers > 0 ? "mostly text" : "text"),
+        };
 
     public void Add(Field field, long line)
     {
@@ -120,7 +130,7 @@ internal sealed partial class ColumnSurvey(string name)
             return (given == Readings.Point ? _commaOnly : _pointOnly) is { } misfit
                 ? throw Fault(
                     misfit,
-                    $"is not a number with a decimal {Names.Of(given)}. Correct it, or check --decimal."
+                    $"is not a number with a decimal {(given == Readings.Point ? "point" : "comma")}. Correct it, or check --decimal."
                 )
                 : given;
         }

@@ -2,224 +2,170 @@ using CnmGrid.Files.Reading;
 
 namespace CnmGrid.Files.Columns;
 
-/// <summary>The numeric columns, labels and weights of all a table's rows, in memory.</summary>
-internal sealed class LoadedTable
+/// <summary>A user's table with its schema, and the part of it that is modelled as a data set.</summary>
+internal sealed class LoadedTable : IDisposable
 {
-    private readonly Table _table;
-    private readonly bool _explicit;
-
-    public LoadedTable(Table table, Survey survey, InputOptions request)
+    private LoadedTable(
+        Table table,
+        SchemaRules rules,
+        bool keepsGaps,
+        SuspectValues suspects,
+        CancellationToken cancellation
+    )
     {
-        _table = table;
-        _explicit = request.Columns is { Count: > 0 };
-        Survey = survey;
-        if (survey.Rows == 0)
-        {
-            throw new InputException("The file has a header and no rows. It needs one row per observation.");
-        }
+        var values = rules.Values;
+        Table = table;
+        Schema = rules.Settle(cancellation);
+        UsedRows = rules.RowsWith(every: !keepsGaps);
+        RowsInFile = values.Lines.Length;
+        Truth = values.Truth;
+        Groups = values.Groups;
 
-        Labels? Label(string? name, string option, int most, bool isVerbatim = false) =>
-            name is not null && ColumnNames.Find(table.Names, name, option) is var j
-                ? new Labels(option, table.Names[j], j, survey.Rows, most, isVerbatim)
-                : null;
-        Truth = Label(request.Truth, "--truth", 1000);
-        Start = Label(request.StartFrom, "--start-from", Limits.Clusters);
-        Classes = Label(request.Labels, "--labels", Limits.Clusters);
-        Outliers = Label(request.KnownOutliers, "--known-outliers", 20);
-
-        // NA may be North America.
-        Groups = Label(request.By, "--by", Limits.Groups, isVerbatim: true);
-        Lines = new long[survey.Rows];
-        Weights = request.Weights is null ? null : new RowWeights(table, survey, request.Weights);
-        Columns = Load(
-            KeepNumeric(Wanted(table, request)),
-            [.. new[] { Truth, Start, Classes, Outliers, Groups }.OfType<Labels>()],
-            Weights
+        double[][] columns = [.. values.Columns.Select(column => column.In(UsedRows))];
+        string[] names = [.. Schema.Modelled.Select(column => column.Name)];
+        Data = new DataSet(
+            columns,
+            names,
+            values.Start is null ? null : Partition(values.Start, values.Lines),
+            keepsGaps
         );
-    }
-
-    public Survey Survey { get; }
-
-    /// <summary>Each with its index in the table. NaN is a missing value.</summary>
-    public List<(int Index, double[] Values)> Columns { get; }
-
-    /// <summary>Each row's line in the file.</summary>
-    public long[] Lines { get; }
-
-    public Labels? Truth { get; }
-
-    public Labels? Groups { get; }
-
-    public Labels? Start { get; }
-
-    public Labels? Classes { get; }
-
-    public Labels? Outliers { get; }
-
-    public RowWeights? Weights { get; }
-
-    public List<string> Warnings { get; } = [];
-
-    /// <summary>The columns that the options let be modelled.</summary>
-    public static List<int> Wanted(Table table, InputOptions request)
-    {
-        var labels = new[]
-        {
-            (request.Truth, "--truth"),
-            (request.StartFrom, "--start-from"),
-            (request.Labels, "--labels"),
-            (request.KnownOutliers, "--known-outliers"),
-            (request.Weights, "--weights"),
-            (request.Id, "--id"),
-            (request.By, "--by"),
-        }
-            .Where(label => label.Item1 is not null)
-            .Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2))
-            .ToList();
-        var named = request.Columns is { Count: > 0 }
-            ? ColumnNames.FindAll(table.Names, request.Columns, "--columns")
-            : null;
-        if (named?.Intersect(labels).ToList() is [var both, ..])
-        {
-            throw new InputException(
-                $"Column {Wording.Quote(table.Names[both])} holds labels, names or weights, so it cannot "
-                    + "be modelled too. "
-                    + "Take it out of --columns."
-            );
-        }
-
-        return
+        Data = values.Weights is { } weights
+            ? Data.WithWeights(Array.ConvertAll(UsedRows, row => weights.Values[row]))
+            : Data;
+        Data = (values.Classes ?? values.Outliers) is null ? Data : Supervise(values);
+        Warnings =
         [
-            .. (named ?? Enumerable.Range(0, table.Names.Count))
-                .Except(labels)
-                .Except(ColumnNames.FindAll(table.Names, request.Exclude, "--exclude")),
+            .. table.Notes,
+            .. rules.Warnings,
+            .. RowWarnings.Of(values, UsedRows, keepsGaps),
+            .. Doubts(columns),
+            .. suspects.Warnings(Data, Schema),
         ];
     }
 
-    /// <summary>Warns of the columns that have a role other than a measurement's.</summary>
-    public void LeaveOut(IEnumerable<(int Index, string? Role)> roles) =>
-        Warnings.AddRange(
-            roles
-                .Where(column => column.Role is not null)
-                .GroupBy(column => column.Role, column => _table.Names[column.Index])
-                .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}.")
-        );
+    public Table Table { get; }
 
-    private List<int> KeepNumeric(List<int> wanted)
+    public TableSchema Schema { get; }
+
+    public DataSet Data { get; }
+
+    public int RowsInFile { get; }
+
+    /// <summary>For each row of <see cref="Data"/>, its index among the table's rows.</summary>
+    public int[] UsedRows { get; }
+
+    /// <summary>The known classes of all the table's rows, if asked for.</summary>
+    public Labels? Truth { get; }
+
+    /// <summary>The group of each of the table's rows, if asked for.</summary>
+    public Labels? Groups { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <param name="isTidy">Whether a customary code such as -999 is read as missing.</param>
+    /// <param name="admit">Told the rows and the numeric columns before they are loaded, so that it can refuse them.</param>
+    /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
+    public static LoadedTable Read(
+        InputFile file,
+        ReadOptions reading,
+        InputOptions options,
+        bool isTidy,
+        Action<int, int>? admit,
+        CancellationToken cancellation
+    )
     {
-        string? Role(ColumnSurvey column)
+        Survey SurveyOf(Table table) =>
+            new(table, SchemaRules.Wanted(table, options), limited: true, keepsValues: admit is null);
+
+        var (table, survey) = Table.Open(file, reading, SurveyOf, cancellation);
+        try
         {
-            if (column.IsMostlyLimits && !_explicit)
+            admit?.Invoke(survey.Rows, SchemaRules.Wanted(table, options).Count(j => survey.Columns[j].IsNumeric));
+            var rules = new SchemaRules(table, survey, options);
+            var codes = MissingCodes.Find(rules.Values.Columns.Select(each => (each.Column.Index, each.Values)));
+            var summaries = new SummaryRows(
+                rules.Values.Columns.ConvertAll(each => each.Values),
+                rules.Values.Lines
+            ).Find();
+            if (summaries.Count > 0)
             {
-                return $"mostly detection limits such as {Wording.Quote(column.FirstLimit!)}, and not measured values";
+                // Only the values show such rows, and without them the table may end elsewhere. So the survey starts over.
+                table.PassOver(summaries.ConvertAll(row => rules.Values.Lines[row]));
+                rules.Values.Columns.Clear();
+                rules = new SchemaRules(table, SurveyOf(table), options);
             }
 
-            if (column.IsNumeric)
+            var missing = codes.FindAll(code => isTidy && code.IsPlain);
+            foreach (var code in missing)
             {
-                return null;
+                table.Marks.Add(code.Column, code.Value);
+                rules.Values.Blank(code.Column, code.Value);
             }
 
-            if (column is { IsUndetected: true, Numbers: > 0 })
-            {
-                return "mostly values below a detection limit";
-            }
+            return new LoadedTable(
+                table,
+                rules,
+                options.ModelsMissing,
+                new SuspectValues(missing, [.. codes.Except(missing)], isTidy),
+                cancellation
+            );
+        }
+        catch
+        {
+            table.Dispose();
+            throw;
+        }
+    }
 
-            if (column.Words == 0)
-            {
-                return "empty";
-            }
+    public void Dispose() => Table.Dispose();
 
-            if (column.IsDate)
-            {
-                return "dates";
-            }
-
-            return column.Numbers > 0 ? "mostly text" : "text";
+    private IEnumerable<string> Doubts(double[][] columns)
+    {
+        if (Data.Columns.Where((_, j) => ColumnRoles.IsCoarse(columns[j])).ToList() is [_, ..] coarse)
+        {
+            yield return $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters "
+                + "may form on them. If they are codes, leave them out with --exclude.";
         }
 
-        if (_explicit && wanted.Select(j => Survey.Columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit)
+        if (Data.Mass < 0.5 * Data.Rows)
+        {
+            yield return $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
+                + "If they are shares, scale them up.";
+        }
+    }
+
+    private DataSet Supervise(TableValues values)
+    {
+        var (labels, outliers) = (values.Classes, values.Outliers);
+        bool? IsBad(int row) =>
+            outliers!.At(row)?.ToLowerInvariant() switch
+            {
+                null => null,
+                "bad" or "outlier" or "true" or "yes" or "1" => true,
+                "good" or "false" or "no" or "0" => false,
+                _ => throw new InputException(
+                    $"Line {values.Lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} "
+                        + "does not say whether the row is an outlier. Write good or bad, or leave it blank."
+                ),
+            };
+        return Data.WithKnown(
+            labels is null ? null : Array.ConvertAll(UsedRows, labels.At),
+            outliers is null ? null : Array.ConvertAll(UsedRows, IsBad)
+        );
+    }
+
+    private int[] Partition(Labels start, long[] lines)
+    {
+        var codes = Array.ConvertAll(UsedRows, row => start.Codes[row]);
+        if (Array.IndexOf(codes, -1) is >= 0 and var blank)
         {
             throw new InputException(
-                $"Column {Wording.Quote(unfit.Name)} is {Role(unfit)}, and only numbers can be modelled. "
-                    + "Take it out of --columns."
+                $"Line {lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: "
+                    + "--start-from needs a label in every row. Fill it in."
             );
         }
 
-        // A trailing delimiter makes a column with no name and no cells, which nobody thinks of as one.
-        LeaveOut(
-            wanted
-                .Where(j => !(_table.Unnamed[j] && Role(Survey.Columns[j]) == "empty"))
-                .Select(j => (j, Role(Survey.Columns[j])))
-        );
-        var numeric = wanted.FindAll(j => Role(Survey.Columns[j]) is null);
-        Warnings.AddRange(
-            from j in numeric
-            let column = Survey.Columns[j]
-            where column.Limits > 0
-            select $"Column {Wording.Quote(column.Name)} has {Wording.Count(column.Limits, "detection limit")} such as "
-                + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
-        );
-        return numeric;
-    }
-
-    private List<(int Index, double[] Values)> Load(List<int> numeric, Labels[] labels, RowWeights? weights)
-    {
-        var marks = Survey.Settle(numeric);
-        var needsText = labels.Length > 0 || weights is not null || marks.Any(mark => mark != Readings.Point);
-        if (TakeKept(numeric, needsText) is { } kept)
-        {
-            return kept;
-        }
-
-        var values = numeric.Select(_ => new double[Survey.Rows]).ToArray();
-        var i = 0;
-        foreach (var row in _table.Rows())
-        {
-            if (i == Lines.Length)
-            {
-                i++;
-                break;
-            }
-
-            for (var k = 0; k < values.Length; k++)
-            {
-                if (Math.Abs(values[k][i] = NumberText.Parse(row[numeric[k]], marks[k])) > Limits.Magnitude)
-                {
-                    throw new InputException(
-                        $"Line {row.Line}, column {Wording.Quote(_table.Names[numeric[k]])}: "
-                            + $"{Wording.Quote(row[numeric[k]].Text)} "
-                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column "
-                            + "in larger units."
-                    );
-                }
-            }
-
-            foreach (var label in labels)
-            {
-                label.Read(i, row);
-            }
-
-            weights?.Read(i, row);
-            Lines[i++] = row.Line;
-        }
-
-        return i == Lines.Length
-            ? [.. numeric.Zip(values)]
-            : throw new InputException("The file changed while it was being read. Run the command again.");
-    }
-
-    /// <summary>
-    /// The columns as the survey kept them. Null if the file must be read again, for its text or to name a fault.
-    /// </summary>
-    private List<(int Index, double[] Values)>? TakeKept(List<int> numeric, bool needsText)
-    {
-        var kept = needsText ? null : Survey.Kept;
-        Survey.Kept = null;
-        kept?.Lines.CopyTo(Lines, 0);
-        var columns = kept is null ? null : numeric.ConvertAll(j => (Index: j, Values: kept.Column(j)));
-        return
-            columns?.Exists(column => Array.Exists(column.Values, value => Math.Abs(value) > Limits.Magnitude)) == false
-            ? columns
-            : null;
+        var present = codes.Distinct().Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        return Array.ConvertAll(codes, code => present[code]);
     }
 }

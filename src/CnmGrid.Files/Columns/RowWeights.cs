@@ -15,7 +15,7 @@ internal sealed class RowWeights
     {
         _column = ColumnNames.Find(table.Names, name, "--weights");
         _name = table.Names[_column];
-        _mark = survey.Columns[_column].IsNumeric ? survey.Settle([_column], Remedy)[0] : Readings.Point;
+        _mark = survey.Columns[_column].IsNumeric ? survey.Settle([_column], Remedy)[0].DecimalMark : Readings.Point;
         Values = new double[survey.Rows];
     }
 

@@ -18,7 +18,13 @@ internal sealed class Survey
     /// </summary>
     private const int TellingRows = 20;
 
+    /// <summary>128 MB. A larger table is read twice, so that one over the limits is refused in little memory.</summary>
+    private const int MostKept = 1 << 24;
+
     private readonly Table _table;
+
+    /// <summary>Each batch's lines, and its numbers read with a decimal point. A column with words there is null.</summary>
+    private List<(long[] Lines, double[]?[] Values)>? _kept;
 
     /// <param name="wanted">The columns that may be modelled.</param>
     /// <param name="limited">Whether the table is to be held in memory, and so must be within the limits.</param>
@@ -27,8 +33,9 @@ internal sealed class Survey
     {
         _table = table;
         Columns = NewColumns();
-        Kept = keepsValues ? new KeptValues() : null;
-        var batches = table.Batches().Select(rows => (Rows: rows, Keeps: Kept is not null));
+        _kept = keepsValues ? [] : null;
+        var keptValues = 0L;
+        var batches = table.Batches().Select(rows => (Rows: rows, Keeps: _kept is not null));
         foreach (
             var (rows, seen, values) in Cores.InOrder(batches, batch => Look(batch.Rows, batch.Keeps ? wanted : []))
         )
@@ -40,7 +47,9 @@ internal sealed class Survey
 
             var before = Rows;
             Rows = (int)Math.Min(int.MaxValue, (long)Rows + rows.Length);
-            Kept = Kept?.TryAdd(rows, values) == true ? Kept : null;
+            keptValues += rows.Length * (1L + values.Count(column => column is not null));
+            _kept = keptValues <= MostKept ? _kept : null;
+            _kept?.Add((Array.ConvertAll(rows, row => row.Line), values));
             if (
                 limited
                 && (
@@ -60,21 +69,55 @@ internal sealed class Survey
         }
     }
 
-    /// <summary>Null unless it was asked for, and the table was small enough. Its taker may release it.</summary>
-    public KeptValues? Kept { get; set; }
-
     public ColumnSurvey[] Columns { get; }
 
     public int Rows { get; }
 
-    /// <summary>The decimal mark of each of these columns.</summary>
+    /// <summary>Every column, with the kind that its cells show.</summary>
+    public Column[] Typed() => [.. Columns.Select((_, j) => Typed(j))];
+
+    /// <summary>These columns, each with its decimal mark.</summary>
     /// <exception cref="InputException">One has a cell that is not a number, or a mark that cannot be told.</exception>
-    public Readings[] Settle(IEnumerable<int> columns, string? remedy = null)
+    public List<Column> Settle(IEnumerable<int> columns, string? remedy = null)
     {
         var evidence = Columns
             .Where(column => column.IsNumeric)
             .Aggregate(Readings.None, (all, column) => all | column.Evidence);
-        return [.. columns.Select(j => Columns[j].Settle(_table, evidence, remedy))];
+        return [.. columns.Select(j => Typed(j) with { DecimalMark = Columns[j].Settle(_table, evidence, remedy) })];
+    }
+
+    /// <summary>Hands over the rows' lines and some columns' values, and forgets the rest. Null if they were not kept.</summary>
+    /// <param name="columns">Null to take none.</param>
+    public (long[] Lines, double[][] Values)? TakeValues(IEnumerable<Column>? columns)
+    {
+        var batches = _kept;
+        _kept = null;
+        T[] Join<T>(Func<(long[] Lines, double[]?[] Values), T[]> part)
+        {
+            var all = GC.AllocateUninitializedArray<T>(Rows);
+            var at = 0;
+            foreach (var values in batches.Select(part))
+            {
+                values.CopyTo(all, at);
+                at += values.Length;
+            }
+
+            return all;
+        }
+
+        return batches is null || columns is null
+            ? null
+            : (Join(batch => batch.Lines), [.. columns.Select(column => Join(batch => batch.Values[column.Index]!))]);
+    }
+
+    private Column Typed(int j)
+    {
+        var (kind, description) = Columns[j].Kind;
+        return new Column(j, Columns[j].Name, kind, description)
+        {
+            HasGaps = Columns[j].Numbers < Rows,
+            IsBlank = kind == ColumnKind.Empty && _table.Unnamed[j],
+        };
     }
 
     private ColumnSurvey[] NewColumns() => [.. _table.Names.Select(name => new ColumnSurvey(name))];

@@ -10,7 +10,7 @@ internal sealed record Group(string Name, int[] Rows, int RowsInFile)
     private const int LeastRows = 3;
 
     /// <summary>In order of appearance.</summary>
-    public static List<Group> All(Measurements input)
+    public static List<Group> All(LoadedTable input)
     {
         var labels = input.Groups!;
         var rows = Enumerable.Range(0, input.Data.Rows).ToLookup(i => labels.Codes[input.UsedRows[i]]);

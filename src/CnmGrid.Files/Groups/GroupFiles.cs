@@ -15,7 +15,7 @@ internal static class GroupFiles
     /// <summary>The report describes this many groups, which keeps it small enough to open.</summary>
     private const int MostShown = 200;
 
-    public static void Write(Measurements input, GroupsDocument result, Destination to)
+    public static void Write(LoadedTable input, GroupsDocument result, Destination to)
     {
         result = to.Earlier is null ? result : result.NumberedLike(to.Earlier.Result);
         var answers = new GroupAnswers(result, input.Table, new FittedRows(input.Data, input.UsedRows));

@@ -30,7 +30,7 @@ internal sealed class GroupsJob : Job
     /// <summary>A group's search holds its rows, and a view of them for each transformation, in two layouts.</summary>
     private const int CopiesOfRows = 8;
 
-    private readonly Measurements _input;
+    private readonly LoadedTable _input;
     private readonly SearchRequest _request;
 
     /// <summary>The request for one group's rows alone.</summary>
@@ -39,7 +39,7 @@ internal sealed class GroupsJob : Job
     private readonly Dictionary<GroupSearch, Group> _byItem;
 
     /// <exception cref="InputException">An option does not go with groups, or no row has a group.</exception>
-    public GroupsJob(Measurements input, SearchRequest request)
+    public GroupsJob(LoadedTable input, SearchRequest request)
         : base(request.ToOptions(input.Data))
     {
         _input = input;
@@ -152,7 +152,12 @@ internal sealed class GroupsJob : Job
         return answer with
         {
             Options = new SearchRequest(),
-            Warnings = [.. ofColumns, .. Suspects.OfTies(data, [.. data.Ties.Piles], Options.Tidy), .. answer.Warnings],
+            Warnings =
+            [
+                .. ofColumns,
+                .. SuspectValues.OfTies(data, [.. data.Ties.Piles], Options.Tidy),
+                .. answer.Warnings,
+            ],
         };
     }
 
@@ -174,7 +179,7 @@ internal sealed class GroupsJob : Job
         var used = _groups.Sum(pair => pair.Group.Rows.Length);
         return new GroupsDocument(
             SavedModel.LatestVersion,
-            _input.Entry with
+            ResultDocument.Describe(_input) with
             {
                 Rows = used,
                 RowsLeftOut = _input.RowsInFile - used,

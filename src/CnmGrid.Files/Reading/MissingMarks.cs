@@ -1,4 +1,5 @@
 using CnmGrid.Files.Columns;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Files.Reading;
 
@@ -27,9 +28,9 @@ internal sealed class MissingMarks
 
     /// <summary>Adds what a search took as missing, which means the same in new rows.</summary>
     /// <exception cref="InputException">One of its columns is not in the table.</exception>
-    public void AddCodesOf(DataEntry fitted)
+    public void Add(IEnumerable<MissingCode>? codes)
     {
-        foreach (var code in fitted.MissingCodes ?? [])
+        foreach (var code in codes ?? [])
         {
             Add(ColumnNames.Find(_names, code.Column, "The model"), code.Value);
         }

@@ -1,16 +1,18 @@
 using System.Runtime.InteropServices;
+using CnmGrid.Files.Columns;
+using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Clusters;
 
 namespace CnmGrid.Files.Report;
 
 /// <summary>The rows of each cluster under each value of a column that was not modelled.</summary>
-internal sealed class CrossTable(string name, int column, int clusters)
+internal sealed class CrossTable(Column column, int clusters)
 {
     /// <summary>A column with more values than this names rows, and not kinds of them.</summary>
     private const int MostValues = 20;
 
-    public string Name => name;
+    public string Name => column.Name;
 
     /// <summary>Null once there are too many values.</summary>
     public Dictionary<string, long[]>? Counts { get; private set; } = [];
@@ -39,11 +41,11 @@ internal sealed class CrossTable(string name, int column, int clusters)
         }
     }
 
-    public void Add(Reading.Record row, int cluster)
+    public void Add(Record row, int cluster)
     {
         if (Counts is not null)
         {
-            var cell = row[column];
+            var cell = row[column.Index];
             ref var line = ref CollectionsMarshal.GetValueRefOrAddDefault(
                 Counts.GetAlternateLookup<ReadOnlySpan<char>>(),
                 cell.IsTyped ? cell.Text : cell.Span,
@@ -65,15 +67,12 @@ internal sealed class RowTallies : IRowWatcher
 
     private readonly CrossTable[] _tables;
 
-    /// <param name="others">The name and index of each column that was not modelled.</param>
-    public RowTallies(ResultDocument result, IEnumerable<(string Name, int Index)> others)
+    /// <param name="others">The columns that were not modelled.</param>
+    public RowTallies(ResultDocument result, IEnumerable<Column> others)
     {
         var clusters = Narrative.ClusterNames(result).Count;
         Sureness = [.. Enumerable.Range(0, clusters).Select(_ => new long[Bands.Length])];
-        _tables =
-            clusters < 2
-                ? []
-                : [.. others.Take(MostColumns).Select(other => new CrossTable(other.Name, other.Index, clusters))];
+        _tables = clusters < 2 ? [] : [.. others.Take(MostColumns).Select(other => new CrossTable(other, clusters))];
     }
 
     /// <summary>For each cluster, and then any noise, its rows in each band.</summary>

@@ -41,7 +41,7 @@ internal static class CommandLine
             }
         }
 
-        return string.Join(' ', words.Select(Quote));
+        return string.Join(' ', words.Select(Wording.ForShell));
     }
 
     /// <summary>Where a file's results go unless --out says otherwise.</summary>
@@ -53,7 +53,7 @@ internal static class CommandLine
     }
 
     public static string ToChoose(string file, int clusters) =>
-        $"cnmgrid choose {Quote(UsualFolder(file) is ['-', ..] dashed ? "./" + dashed : UsualFolder(file))} "
+        $"cnmgrid choose {Wording.ForShell(UsualFolder(file) is ['-', ..] dashed ? "./" + dashed : UsualFolder(file))} "
         + $"--clusters {clusters}";
 
     private static string[] Words(OptionDeclaration option, object value)
@@ -66,9 +66,4 @@ internal static class CommandLine
         var text = OptionText.Show(value);
         return text.StartsWith('-') ? [$"{option.Flag}={text}"] : [option.Flag, text];
     }
-
-    public static string Quote(string word) =>
-        word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_.,/=+".Contains(c))
-            ? word
-            : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 }

@@ -14,7 +14,7 @@ internal sealed record Agreement(
     double AdjustedRandIndex
 )
 {
-    public static Agreement Between(Measurements input, SearchResult result)
+    public static Agreement Between(LoadedTable input, SearchResult result)
     {
         var truth = input.Truth!;
         var clusters = result.Clusters.Clusters.Count + (result.Clusters.NoiseRows is null ? 0 : 1);

@@ -14,24 +14,21 @@ internal sealed class CarriedColumns
     /// <summary>For each, its index among the modelled columns, or −1.</summary>
     private readonly int[] _places;
 
-    /// <param name="modelled">The table's index of each modelled column.</param>
     /// <param name="first">Columns that are carried however many others there are.</param>
-    public CarriedColumns(Table table, Survey survey, int[] modelled, bool carriesAll, params int[] first)
+    public CarriedColumns(TableSchema schema, bool carriesAll, params int[] first)
     {
-        var present = Enumerable
-            .Range(0, table.Names.Count)
-            .Where(j => !table.Unnamed[j] || survey.Columns[j].Numbers + survey.Columns[j].Words > 0)
-            .ToArray();
-        _carried = carriesAll ? present : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
+        var present = schema.Columns.Where(column => !column.IsBlank).Select(column => column.Index);
+        int[] modelled = [.. schema.Modelled.Select(column => column.Index)];
+        _carried = carriesAll ? [.. present] : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
         _places = Array.ConvertAll(_carried, j => Array.IndexOf(modelled, j));
-        Names = Array.ConvertAll(_carried, j => table.Names[j]);
-        Others = [.. _carried.Except(modelled)];
+        Names = Array.ConvertAll(_carried, j => schema.Columns[j].Name);
+        Others = [.. _carried.Except(modelled).Select(j => schema.Columns[j])];
     }
 
     public IReadOnlyList<string> Names { get; }
 
-    /// <summary>The table's index of each that is not modelled.</summary>
-    public IReadOnlyList<int> Others { get; }
+    /// <summary>Those that are not modelled.</summary>
+    public IReadOnlyList<Column> Others { get; }
 
     /// <summary>
     /// A modelled column is written as the numbers that were read from it, whatever the file's decimal mark.

@@ -6,7 +6,7 @@ using CnmGrid.Mixtures.Data;
 namespace CnmGrid.Files.Results;
 
 /// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them.</summary>
-/// <param name="UsedRows">See <see cref="Measurements.UsedRows"/>.</param>
+/// <param name="UsedRows">See <see cref="LoadedTable.UsedRows"/>.</param>
 internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies = null)
 {
     /// <summary>The place in the data of one of the table's rows. Null if it was left out.</summary>
@@ -36,14 +36,13 @@ internal sealed class ModelAnswers : IRowAnswers
     /// <summary>The mixture's index of each column that has gaps to fill.</summary>
     private readonly int[] _imputed;
 
-    /// <param name="columns">The table's index of each of the mixture's columns.</param>
-    public ModelAnswers(ResultDocument result, Survey survey, int[] columns, FittedRows? fitted = null)
+    public ModelAnswers(ResultDocument result, TableSchema schema, FittedRows? fitted = null)
     {
         _model = new RowModel(result, result.Data.Columns);
         _fitted = fitted;
         _hasLabels = _model.Labels.Any(label => label is not null);
         _imputed = _model.TakesGaps
-            ? [.. Enumerable.Range(0, columns.Length).Where(k => survey.Columns[columns[k]].Numbers < survey.Rows)]
+            ? [.. Enumerable.Range(0, schema.Modelled.Count).Where(k => schema.Modelled[k].HasGaps)]
             : [];
         Headings =
         [

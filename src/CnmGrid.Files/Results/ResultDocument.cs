@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using CnmGrid.Files.Columns;
 using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
@@ -47,12 +48,28 @@ internal sealed record ResultDocument(
 
     private bool? AskedToScoreGaps { get; init; }
 
-    public static ResultDocument Create(Measurements input, SearchRequest request, SearchResult result) =>
-        Create(input.Entry, request, result) with
+    public static ResultDocument Create(LoadedTable input, SearchRequest request, SearchResult result) =>
+        Create(Describe(input), request, result) with
         {
             Warnings = [.. input.Warnings, .. result.Warnings],
             Truth = input.Truth is null ? null : Agreement.Between(input, result),
         };
+
+    /// <summary>A table as result.json describes it.</summary>
+    public static DataEntry Describe(LoadedTable input)
+    {
+        MissingCode[] codes =
+        [
+            .. input.Schema.Modelled.SelectMany(column =>
+                column.MissingCodes.Select(code => new MissingCode(column.Name, code))
+            ),
+        ];
+        return DataEntry.Of(input.Data) with
+        {
+            RowsLeftOut = input.RowsInFile - input.Data.Rows,
+            MissingCodes = codes.Length > 0 ? codes : null,
+        };
+    }
 
     public static ResultDocument Create(DataEntry data, SearchRequest request, SearchResult result)
     {

@@ -7,13 +7,13 @@ namespace CnmGrid.Files.Results;
 /// <summary>Writes a search's files. result.json comes last, so that it is never newer than those beside it.</summary>
 internal static class ResultFiles
 {
-    public static void Write(Measurements input, SearchRequest request, SearchResult result, Destination to)
+    public static void Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
     {
         var document = ResultDocument.Create(input, request, result);
         var fitted = new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
-        var rows = new RowsFile(input, document, new ModelAnswers(document, input.Survey, input.UsedColumns, fitted));
+        var rows = new RowsFile(input, document, new ModelAnswers(document, input.Schema, fitted));
         var picks = new RowPicks(document);
-        var tallies = new RowTallies(document, rows.Carried.Others.Select(j => (input.Table.Names[j], j)));
+        var tallies = new RowTallies(document, rows.Carried.Others);
         var changes = WriteRows(rows, document, to, picks, tallies);
         var charts = new ClusterCharts(document, picks, input.Data);
         var oddities = Oddities.Of(document, picks);

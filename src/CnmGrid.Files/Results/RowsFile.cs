@@ -18,8 +18,7 @@ internal sealed class RowsFile
     public const string ClashPrefix = "input_";
 
     private readonly Table _table;
-    private readonly int[] _columns;
-    private readonly Readings[] _marks;
+    private readonly TableSchema _schema;
     private readonly IRowAnswers _answers;
 
     /// <summary>The rows that must get an answer, or else the file has changed. Null for new rows.</summary>
@@ -29,29 +28,21 @@ internal sealed class RowsFile
     private readonly int _naming;
 
     /// <summary>For the rows that a result was fitted to.</summary>
-    public RowsFile(Measurements input, IStoredResult result, IRowAnswers answers)
-        : this(input.Table, input.Survey, input.UsedColumns, result, answers) =>
+    public RowsFile(LoadedTable input, IStoredResult result, IRowAnswers answers)
+        : this(input.Table, input.Schema, result, answers) =>
         _expected = result.Answers().Sum(group => group.Answer.Data.Rows);
 
-    /// <param name="columns">The table's index of each of the result's columns.</param>
-    /// <exception cref="InputException">One of those holds something else than numbers.</exception>
-    public RowsFile(Table table, Survey survey, int[] columns, IStoredResult result, IRowAnswers answers)
+    public RowsFile(Table table, TableSchema schema, IStoredResult result, IRowAnswers answers)
     {
         _table = table;
-        _columns = columns;
-        _marks = survey.Settle(columns, "Correct it, or name it as missing with --na.");
+        _schema = schema;
         _answers = answers;
         int[] Named(string? name) => name is null ? [] : [.. ColumnNames.Matches(table.Names, name).Take(1)];
         var id = Named(result.Options.Input.Id);
 
-        Carried = new CarriedColumns(
-            table,
-            survey,
-            columns,
-            answers.CarriesAll,
-            [.. id, .. Named(result.Options.Input.By)]
-        );
-        _naming = id.Concat(Carried.Others.Where(j => !survey.Columns[j].IsNumeric)).FirstOrDefault(-1);
+        Carried = new CarriedColumns(schema, answers.CarriesAll, [.. id, .. Named(result.Options.Input.By)]);
+        _naming = id.Concat(Carried.Others.Where(column => !column.IsNumeric).Select(column => column.Index))
+            .FirstOrDefault(-1);
     }
 
     public CarriedColumns Carried { get; }
@@ -123,11 +114,7 @@ internal sealed class RowsFile
         for (var i = 0; i < rows.Length; i++)
         {
             var row = rows[i];
-            var values = new double[_columns.Length];
-            for (var k = 0; k < values.Length; k++)
-            {
-                values[k] = NumberText.Parse(row[_columns[k]], _marks[k]);
-            }
+            var values = _schema.ValuesIn(row);
 
             csv.Whole(before + i + 1);
             var answer = _answers.Write(csv, before + i, row, values);

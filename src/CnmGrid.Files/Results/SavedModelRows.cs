@@ -26,7 +26,7 @@ internal static class SavedModelRows
             [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
         Survey SurveyOf(Table table)
         {
-            table.Marks.AddCodesOf(result.Data);
+            table.Marks.Add(result.Data.MissingCodes);
             return new Survey(table, Match(table), limited: false);
         }
 
@@ -41,17 +41,11 @@ internal static class SavedModelRows
         );
         using (table)
         {
-            var columns = Match(table);
+            var schema = TableSchema.Of(survey, Match(table));
             var single = result as ResultDocument;
-            IRowAnswers answers = single is null
-                ? new GroupAnswers(result, table)
-                : new ModelAnswers(single, survey, columns);
+            IRowAnswers answers = single is null ? new GroupAnswers(result, table) : new ModelAnswers(single, schema);
             var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
-            var (unscored, far) = new RowsFile(table, survey, columns, result, answers).Write(
-                output(),
-                watchers: [],
-                isFar
-            );
+            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(output(), watchers: [], isFar);
             return [.. table.Notes, .. Warnings(single, unscored, far)];
         }
     }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 
@@ -54,18 +55,20 @@ internal sealed record Scores(IReadOnlyList<ScoredRow> Rows);
 internal sealed class Scorer
 {
     private const string Example = """{"rows": [{"a": 1.5, "b": null}]}""";
-    private readonly IReadOnlyList<string> _columns;
+    private readonly TableSchema _schema;
     private readonly string? _by;
     private readonly MissingMarks _marks;
     private readonly Dictionary<string, RowModel> _models;
 
     public Scorer(IStoredResult result)
     {
-        _columns = result.Data.Columns;
+        _schema = TableSchema.Of(result.Data.Columns);
         _by = result.Options.Input.By;
-        _models = result.Answers().ToDictionary(group => group.Group, group => new RowModel(group.Answer, _columns));
-        _marks = new MissingMarks(result.Options.Reading.Na, _columns);
-        _marks.AddCodesOf(result.Data);
+        _models = result
+            .Answers()
+            .ToDictionary(group => group.Group, group => new RowModel(group.Answer, result.Data.Columns));
+        _marks = new MissingMarks(result.Options.Reading.Na, result.Data.Columns);
+        _marks.Add(result.Data.MissingCodes);
     }
 
     /// <exception cref="InputException">
@@ -103,6 +106,9 @@ internal sealed class Scorer
         }
     }
 
+    private static bool IsNumberOrGap(Field cell) =>
+        cell.IsTyped || NumberText.IsMissing(cell) || NumberText.Classify(cell).HasFlag(Readings.Point);
+
     /// <summary>
     /// A number or a boolean names the group that is written as it is, or else the one with its value.
     /// </summary>
@@ -119,22 +125,22 @@ internal sealed class Scorer
     private ScoredRow Score(JsonElement row, int number)
     {
         var cells = _marks.Apply(
-            new Record(number, [.. _columns.Select(column => ToField(Cell(row, number, column)))])
+            new Record(number, [.. _schema.Columns.Select(column => ToField(Cell(row, number, column.Name)))])
         );
-        double Value(string column, int j) =>
-            cells[j].IsTyped || NumberText.IsMissing(cells[j]) || NumberText.Classify(cells[j]).HasFlag(Readings.Point)
-                ? NumberText.Parse(cells[j], Readings.Point)
-                : throw new InputException(
-                    $"Row {number} has {Wording.Quote(cells[j].Text)} for {Wording.Quote(column)}. "
-                        + "Give a number, or null."
-                );
-        double[] values = [.. _columns.Select(Value)];
+        if (_schema.Columns.FirstOrDefault(column => !IsNumberOrGap(cells[column.Index])) is { } faulty)
+        {
+            throw new InputException(
+                $"Row {number} has {Wording.Quote(cells[faulty.Index].Text)} for {Wording.Quote(faulty.Name)}. "
+                    + "Give a number, or null."
+            );
+        }
+
         if ((_by is null ? _models[""] : ModelOf(Cell(row, number, _by))) is not { } model)
         {
             return new ScoredRow { Reason = "Its group has no model." };
         }
 
-        return model.Take(values) is { } taken
+        return model.Take(_schema.ValuesIn(cells)) is { } taken
             ? model.Score(taken)
             : new ScoredRow
             {

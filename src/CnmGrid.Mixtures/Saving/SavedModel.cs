@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 
@@ -49,7 +50,7 @@ internal sealed record DataEntry(
     int RowsLeftOut,
     int? IncompleteRows = null,
     double? TotalWeight = null,
-    IReadOnlyList<CodeEntry>? MissingCodes = null
+    IReadOnlyList<MissingCode>? MissingCodes = null
 )
 {
     public static DataEntry Of(DataSet data) =>
@@ -61,9 +62,6 @@ internal sealed record DataEntry(
             data.Weights?.Sum()
         );
 }
-
-/// <summary>A value that was read as missing in one column.</summary>
-internal sealed record CodeEntry(string Column, double Value);
 
 /// <summary>A cell, by its names.</summary>
 internal record ModelEntry(

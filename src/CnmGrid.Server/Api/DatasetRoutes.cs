@@ -134,12 +134,12 @@ internal static class DatasetRoutes
                 using (file)
                 using (input)
                 {
-                    var table = ((TableInput)input).Measurements;
-                    var modelled = table.Data.Columns.ToHashSet();
-                    var columns = table.Survey.Columns.Select(c => new InspectedColumn(
+                    var table = ((TableInput)input).Table;
+                    var modelled = table.Schema.Modelled.ToHashSet();
+                    var columns = table.Schema.Columns.Select(c => new InspectedColumn(
                         c.Name,
                         c.IsNumeric,
-                        modelled.Contains(c.Name)
+                        modelled.Contains(c)
                     ));
                     return new Inspection(table.Data.Rows, [.. columns], table.Warnings);
                 }

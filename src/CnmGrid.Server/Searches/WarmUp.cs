@@ -1,6 +1,5 @@
 using System.Text;
 using CnmGrid.Files;
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Numerics;
@@ -48,11 +47,9 @@ internal static class WarmUp
                     + """0.1 }"""
             )
             .With("preset", isAnalysis ? "analyze" : null);
-        using var input = Measurements.Read(
-            new InputFile("", () => new MemoryStream(table)),
-            request,
-            CancellationToken.None
-        );
+        using var input = TableInput
+            .Read(new InputFile("", () => new MemoryStream(table)), request, admit: null, CancellationToken.None)
+            .Table;
         var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data), threads: 1);
         using var saved = new MemoryStream();
         ResultFiles.Write(

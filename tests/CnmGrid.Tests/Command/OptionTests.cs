@@ -4,7 +4,6 @@ using CnmGrid.Cli.Commands;
 using CnmGrid.Client;
 using CnmGrid.Contracts;
 using CnmGrid.Files;
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Options;
@@ -183,7 +182,7 @@ public class OptionTests
         var text = File.ReadAllText(Shell.Data("faithful"));
         var request = new SearchRequest { Clusters = [1], Structures = ["VVV"] };
         using var file = InputFile.At(folder.Write("live.csv", text), default);
-        using var input = Measurements.Read(file, request, default);
+        using var input = TableInput.Read(file, request, admit: null, default).Table;
         var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data));
         folder.Write("live.csv", text.Replace(old, changed));
         Assert.Contains(

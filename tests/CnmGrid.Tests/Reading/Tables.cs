@@ -10,18 +10,18 @@ internal static class Tables
 {
     public static InputFile File(byte[] bytes) => new("test.csv", () => new MemoryStream(bytes));
 
-    public static Measurements Read(byte[] bytes, SearchRequest request = null) =>
-        Measurements.Read(File(bytes), request ?? new SearchRequest(), default);
+    public static LoadedTable Read(byte[] bytes, SearchRequest request = null) =>
+        TableInput.Read(File(bytes), request ?? new SearchRequest(), admit: null, default).Table;
 
-    public static Measurements Read(string text, SearchRequest request = null) =>
+    public static LoadedTable Read(string text, SearchRequest request = null) =>
         Read(Encoding.UTF8.GetBytes(text), request);
 
     public static string Refusal(string text, SearchRequest request = null) =>
         Assert.Throws<InputException>(() => Read(text, request)).Message;
 
-    public static double[][] Values(this Measurements input) => [.. PlainEcm.Rows(input.Data)];
+    public static double[][] Values(this LoadedTable input) => [.. PlainEcm.Rows(input.Data)];
 
-    public static string Said(this Measurements input) => string.Join('\n', input.Warnings);
+    public static string Said(this LoadedTable input) => string.Join('\n', input.Warnings);
 
     public static byte[] Gzip(params IEnumerable<byte[]> parts)
     {

@@ -1,5 +1,4 @@
 using CnmGrid.Files;
-using CnmGrid.Files.Columns;
 using CnmGrid.Files.Reading;
 using CnmGrid.Files.Results;
 
@@ -36,7 +35,7 @@ internal static class Expected
     public static async Task<Dictionary<string, byte[]>> FilesAsync(string path, SearchRequest request)
     {
         using var file = InputFile.At(path, default);
-        using var input = Measurements.Read(file, request, default);
+        using var input = TableInput.Read(file, request, admit: null, default).Table;
         var streams = new Dictionary<string, MemoryStream>();
         var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data));
         ResultFiles.Write(

@@ -7,17 +7,18 @@ namespace CnmGrid.Files.Columns;
 /// <param name="Missing">The codes that were read as missing.</param>
 /// <param name="Kept">The other codes.</param>
 /// <param name="IsTidy">Whether the search will set piles and repeats aside.</param>
-internal sealed record Suspects(IReadOnlyList<SuspectCode> Missing, IReadOnlyList<SuspectCode> Kept, bool IsTidy)
+internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOnlyList<SuspectCode> Kept, bool IsTidy)
 {
     private const string Far = "far from the other values";
 
-    /// <param name="used">The table's index of each of the data's columns.</param>
-    /// <param name="names">Of all the table's columns.</param>
-    public IEnumerable<string> Warnings(DataSet data, int[] used, IReadOnlyList<string> names)
+    public IEnumerable<string> Warnings(DataSet data, TableSchema schema)
     {
+        int[] used = [.. schema.Modelled.Select(column => column.Index)];
         string Places(IEnumerable<SuspectCode> codes) =>
             Wording.Join([
-                .. codes.Select(code => $"{Wording.Quote(names[code.Column])} ({Wording.Count(code.Rows, "row")})"),
+                .. codes.Select(code =>
+                    $"{Wording.Quote(schema.Columns[code.Column].Name)} ({Wording.Count(code.Rows, "row")})"
+                ),
             ]);
         foreach (var codes in Missing.GroupBy(code => code.Value))
         {
@@ -32,10 +33,10 @@ internal sealed record Suspects(IReadOnlyList<SuspectCode> Missing, IReadOnlyLis
                 )
                 .Any();
             var marks = isAlsoMeasured
-                ? string.Join(',', codes.Select(code => $"{names[code.Column]}={value}"))
+                ? string.Join(',', codes.Select(code => $"{schema.Columns[code.Column].Name}={value}"))
                 : value;
             yield return $"The value {value} in {Places(codes)} is {Far}. "
-                + $"If it means missing, give --na={CommandLine.Quote(marks)}.";
+                + $"If it means missing, give --na={Wording.ForShell(marks)}.";
         }
 
         // A customary code has its own warning, with a better remedy.
