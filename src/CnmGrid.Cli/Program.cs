@@ -1,8 +1,9 @@
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
-using CnmGrid.Cli;
 using CnmGrid.Cli.Commands;
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
+using CnmGrid.Cli.Running;
 using CnmGrid.Contracts;
 using CnmGrid.Server.Hosting;
 

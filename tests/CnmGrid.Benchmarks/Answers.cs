@@ -1,4 +1,4 @@
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Rows;
 
 namespace CnmGrid.Benchmarks;
 

@@ -1,6 +1,7 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Harness;
 

@@ -1,7 +1,9 @@
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
+using CnmGrid.Cli.Running;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
 

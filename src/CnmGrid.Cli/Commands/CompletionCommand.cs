@@ -1,3 +1,5 @@
+using CnmGrid.Cli.Parsing;
+
 namespace CnmGrid.Cli.Commands;
 
 /// <summary>

@@ -1,8 +1,12 @@
 using CnmGrid.Cli.Output;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
+using CnmGrid.Cli.Parsing;
+using CnmGrid.Cli.Running;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Tables;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Cli.Commands;
 

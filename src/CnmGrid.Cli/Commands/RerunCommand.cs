@@ -1,8 +1,11 @@
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Files.Report;
-using CnmGrid.Files.Reruns;
-using CnmGrid.Files.Results;
+using CnmGrid.Cli.Running;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Reruns;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Reports.Words;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Storage;
@@ -163,6 +166,6 @@ internal sealed class RerunCommand : ExampleCommand
         var changes = folder is null ? await client.FindChangesAsync(rerun) : await client.DownloadAsync(rerun, folder);
         return changes is not null
             ? [.. Changes.Read(new MemoryStream(changes)).Sentences]
-            : [Overview.Of(await client.ResultAsync(rerun.Id)).Answer];
+            : [Findings.Overview(await client.ResultAsync(rerun.Id)).Answer];
     }
 }

@@ -1,6 +1,8 @@
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Files;
+using CnmGrid.Cli.Running;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Cli.Commands;
@@ -76,7 +78,5 @@ internal sealed class RunFlags(Command command)
     }
 
     private static string Folder(string? given, string path) =>
-        given is ""
-            ? throw new InputException("--out needs a folder's name.")
-            : given ?? Files.CommandLine.UsualFolder(path);
+        given is "" ? throw new InputException("--out needs a folder's name.") : given ?? CommandText.UsualFolder(path);
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
-using CnmGrid.Files.Results;
-using CnmGrid.Files.Scoring;
+using CnmGrid.Cli.Parsing;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Rows;
 
 namespace CnmGrid.Cli.Commands;
 
@@ -33,7 +34,7 @@ internal sealed class ScoreCommand : ExampleCommand
         try
         {
             return ResultJson.Bytes(
-                scorer.Score(JsonSerializer.Deserialize<RowsToScore>(line, FilesJson.WithRequests))
+                scorer.Score(JsonSerializer.Deserialize<RowsToScore>(line, DocumentJson.WithRequests))
             );
         }
         catch (Exception fault) when (fault is InputException or JsonException)

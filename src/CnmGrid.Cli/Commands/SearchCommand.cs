@@ -1,6 +1,7 @@
 using CnmGrid.Cli.Output;
-using CnmGrid.Files;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Models;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Cli.Commands;
 

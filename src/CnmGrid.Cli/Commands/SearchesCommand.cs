@@ -1,6 +1,9 @@
 using System.Text.Json;
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
+using CnmGrid.Cli.Running;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
 
 namespace CnmGrid.Cli.Commands;
@@ -131,7 +134,7 @@ internal sealed class SearchesCommand : Command
             return;
         }
 
-        var command = search.Options.Input.Study ? "cnmgrid study FILE" : Files.CommandLine.For(search.Options, "FILE");
+        var command = search.Options.Input.Study ? "cnmgrid study FILE" : CommandText.For(search.Options, "FILE");
         string?[] lines =
         [
             $"Search:   {search.Id}",

@@ -1,5 +1,7 @@
 using System.Net;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Models;
+using CnmGrid.Server;
 using CnmGrid.Server.Hosting;
 using Microsoft.Extensions.Logging;
 

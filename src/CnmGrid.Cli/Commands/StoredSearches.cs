@@ -1,5 +1,6 @@
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
 using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;

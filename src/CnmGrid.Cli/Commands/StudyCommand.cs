@@ -1,8 +1,10 @@
 using CnmGrid.Cli.Output;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
-using CnmGrid.Files.Studies;
+using CnmGrid.Cli.Parsing;
+using CnmGrid.Cli.Running;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Writing;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Cli.Commands;
 

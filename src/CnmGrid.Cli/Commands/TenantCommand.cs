@@ -1,5 +1,7 @@
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Server;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Storage;
 

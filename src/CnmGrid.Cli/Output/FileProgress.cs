@@ -1,4 +1,4 @@
-using CnmGrid.Files.Reading;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Cli.Output;
 

@@ -1,5 +1,6 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Cli.Output;
 

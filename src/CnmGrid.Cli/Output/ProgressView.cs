@@ -1,5 +1,5 @@
 using CnmGrid.Contracts;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using Spectre.Console;
 
 namespace CnmGrid.Cli.Output;

@@ -1,7 +1,8 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Groups;
-using CnmGrid.Files.Report;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Pages;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Words;
 
 namespace CnmGrid.Cli.Output;
 

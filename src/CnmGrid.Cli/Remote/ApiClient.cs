@@ -5,14 +5,16 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using CnmGrid.Cli.Output;
+using CnmGrid.Cli.Parsing;
+using CnmGrid.Cli.Running;
 using CnmGrid.Contracts;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Server.Searches;
 using CnmGrid.Storage;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Cli.Remote;
 

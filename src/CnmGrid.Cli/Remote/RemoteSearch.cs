@@ -1,6 +1,7 @@
 using CnmGrid.Cli.Output;
-using CnmGrid.Files.Results;
+using CnmGrid.Cli.Running;
 using CnmGrid.Grains.Observability;
+using CnmGrid.Reports.Documents;
 using CnmGrid.Server.Api;
 using CnmGrid.Storage;
 

@@ -1,3 +1,5 @@
+using CnmGrid.Grains.Resources;
+
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>Starts stored searches' coordinators.</summary>

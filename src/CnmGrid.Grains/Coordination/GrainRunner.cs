@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;

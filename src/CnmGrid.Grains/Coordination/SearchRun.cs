@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Tenants;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using CnmGrid.Grains.Resources;
 using Orleans.Runtime.Placement;
 
 namespace CnmGrid.Grains.Coordination;

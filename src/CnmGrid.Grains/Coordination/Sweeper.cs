@@ -1,4 +1,4 @@
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics.Metrics;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Grains.Observability;

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using CnmGrid.Grains.Coordination;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
 
 namespace CnmGrid.Grains.Tenants;
 

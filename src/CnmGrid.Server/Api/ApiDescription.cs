@@ -1,12 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
-using CnmGrid.Files;
-using CnmGrid.Files.Groups;
-using CnmGrid.Files.Results;
-using CnmGrid.Files.Studies;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 

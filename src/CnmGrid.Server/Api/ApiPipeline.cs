@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Server.Hosting;
 using CnmGrid.Server.WebConsole;
 using Microsoft.AspNetCore.Authentication.JwtBearer;
 using Microsoft.AspNetCore.DataProtection;
@@ -179,7 +179,7 @@ internal static partial class ApiPipeline
             var (status, detail) = failure switch
             {
                 RefusalException refusal => ((int)refusal.Reason, refusal.Message),
-                Grains.Work.NoRoomException => (503, failure.Message),
+                NoRoomException => (503, failure.Message),
                 InputException => (400, failure.Message),
                 BadHttpRequestException bad => (bad.StatusCode, BadRequests.Explain(bad)),
                 OutOfMemoryException => (503, "The server is short of memory just now. Try again shortly."),

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Server.Api;
 

@@ -1,7 +1,8 @@
-using CnmGrid.Files;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Grains.Work;
+using CnmGrid.Reports.Jobs;
 using CnmGrid.Server.Searches;
+using CnmGrid.Tables.Streams;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;

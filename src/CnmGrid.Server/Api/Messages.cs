@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Server.Api;
 

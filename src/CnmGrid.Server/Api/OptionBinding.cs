@@ -1,6 +1,6 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables;
 using Microsoft.OpenApi;
 
 namespace CnmGrid.Server.Api;

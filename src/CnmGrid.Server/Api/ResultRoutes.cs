@@ -1,14 +1,14 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Groups;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Report;
-using CnmGrid.Files.Reruns;
-using CnmGrid.Files.Results;
-using CnmGrid.Files.Scoring;
-using CnmGrid.Files.Studies;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Grains.Work;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Pages;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Reports.Words;
+using CnmGrid.Reports.Writing;
 using CnmGrid.Server.Searches;
+using CnmGrid.Tables.Streams;
 using Microsoft.AspNetCore.Mvc;
 
 namespace CnmGrid.Server.Api;
@@ -31,7 +31,7 @@ internal static class ResultRoutes
 
     public static Download Result { get; } = new("result", ResultDocument.FileName, Json, typeof(IStoredResult));
 
-    public static Download Changes { get; } = new("changes", Files.Reruns.Changes.FileName, Json, typeof(Changes));
+    public static Download Changes { get; } = new("changes", Reports.Documents.Changes.FileName, Json, typeof(Changes));
 
     private static Download[] All { get; } =
     [
@@ -39,7 +39,7 @@ internal static class ResultRoutes
         new("report", ReportPage.FileName, "text/html; charset=utf-8"),
         Result,
         new("tables", StudyFiles.TablesName, Csv),
-        new("groups", GroupFiles.TableName, Csv),
+        new("groups", GroupsDocument.TableName, Csv),
         Changes,
     ];
 
@@ -114,7 +114,7 @@ internal static class ResultRoutes
         using var json = new MemoryStream();
         if (saved is null)
         {
-            ResultJson.Write(Overview.Of(await store.ResultAsync(caller.Search(id), cancellation)), json);
+            ResultJson.Write(Findings.Overview(await store.ResultAsync(caller.Search(id), cancellation)), json);
         }
         else
         {

@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using CnmGrid.Files;
-using CnmGrid.Files.Reruns;
 using CnmGrid.Grains.Tenants;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Reruns;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;

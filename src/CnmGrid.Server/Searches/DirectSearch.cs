@@ -1,5 +1,5 @@
-using CnmGrid.Grains;
 using CnmGrid.Grains.Coordination;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Work;
 

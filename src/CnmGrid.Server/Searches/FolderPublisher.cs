@@ -1,7 +1,8 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
-using CnmGrid.Grains;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Work;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Writing;
 
 namespace CnmGrid.Server.Searches;
 

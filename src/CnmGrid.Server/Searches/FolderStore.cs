@@ -1,5 +1,5 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
 using Microsoft.Data.Sqlite;
 
 namespace CnmGrid.Server.Searches;

@@ -1,6 +1,6 @@
-using CnmGrid.Files.Results;
-using CnmGrid.Files.Scoring;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Rows;
 using Microsoft.Extensions.Caching.Memory;
 
 namespace CnmGrid.Server.Searches;

@@ -1,5 +1,4 @@
-using CnmGrid.Grains;
-using CnmGrid.Server.Hosting;
+using CnmGrid.Grains.Resources;
 
 namespace CnmGrid.Server.Searches;
 

@@ -1,8 +1,12 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Reruns;
-using CnmGrid.Files.Results;
-using CnmGrid.Grains;
+using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Work;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Reruns;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Reports.Writing;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 
@@ -25,7 +29,7 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
         using var earlierRows = await EarlierAsync(RowsFile.FileName, request.Input.Id is not null);
         try
         {
-            var files = await Grains.Work.OwnThread.RunAsync(() =>
+            var files = await OwnThread.RunAsync(() =>
             {
                 var earlier = earlierResult is null
                     ? null

@@ -1,7 +1,7 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Grains;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 

@@ -1,5 +1,5 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 

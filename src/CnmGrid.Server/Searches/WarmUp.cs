@@ -1,9 +1,11 @@
 using System.Text;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Writing;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 

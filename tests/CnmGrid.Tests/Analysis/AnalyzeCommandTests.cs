@@ -1,5 +1,5 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Tests.Results;
 using CnmGrid.Tests.Service;
 

@@ -1,8 +1,7 @@
 using System.Text.Json;
-using CnmGrid.Files.Groups;
-using CnmGrid.Files.Results;
-using CnmGrid.Files.Scoring;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Rows;
 using CnmGrid.Tests.Service;
 
 namespace CnmGrid.Tests.Analysis;
@@ -189,7 +188,7 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
         ]);
         var request = JsonSerializer.Deserialize<RowsToScore>(
             """{"rows": [{"member": true, "x": 0, "y": 0}, {"member": false, "x": 0, "y": 0}]}""",
-            FilesJson.WithRequests
+            DocumentJson.WithRequests
         );
         var scores = new Scorer(ResultJson.Load(_folder["t.cnmgrid"])).Score(request);
         Assert.Equal([1, 1], scores.Rows.Select(row => row.Cluster));

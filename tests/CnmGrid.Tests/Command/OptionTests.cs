@@ -1,14 +1,17 @@
 using System.CommandLine;
 using System.Reflection;
-using CnmGrid.Cli.Commands;
+using CnmGrid.Cli.Parsing;
 using CnmGrid.Client;
 using CnmGrid.Contracts;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Writing;
+using CnmGrid.Tables;
+using CnmGrid.Tables.Streams;
 using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Command;
@@ -89,9 +92,7 @@ public class OptionTests
         var command = new System.CommandLine.Command("analyze");
         var flags = new RequestFlags(command, SearchRequest.Declared, Preset.Analyze);
         var read = flags.Read(
-            command.Parse(
-                Files.CommandLine.For(request, "x.csv").Split(' ')[3..].Select(word => word.Trim('\'')).ToArray()
-            )
+            command.Parse(CommandText.For(request, "x.csv").Split(' ')[3..].Select(word => word.Trim('\'')).ToArray())
         );
         Assert.Equal(request.Resolved(request.ToOptions()).ToJson(), read.Resolved(read.ToOptions()).ToJson());
     }

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Command;

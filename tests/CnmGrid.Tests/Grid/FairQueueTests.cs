@@ -1,5 +1,5 @@
 using CnmGrid.Contracts;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
 
 namespace CnmGrid.Tests.Grid;
 

@@ -1,5 +1,4 @@
-using CnmGrid.Grains;
-using CnmGrid.Grains.Work;
+using CnmGrid.Grains.Resources;
 
 namespace CnmGrid.Tests.Grid;
 

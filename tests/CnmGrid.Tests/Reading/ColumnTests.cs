@@ -24,7 +24,7 @@ public class ColumnTests
     [MemberData(nameof(NotMeasurements))]
     public void A_column_that_is_no_measurement_is_left_out_and_named(string name, string role)
     {
-        var input = Tables.Read(With(name));
+        var input = TestFiles.Read(With(name));
         Assert.Equal(["eruptions", "waiting"], input.Data.Columns);
         Assert.Equal($"Left out '{name}': {role}.", input.Said());
     }
@@ -32,35 +32,41 @@ public class ColumnTests
     [Fact]
     public void Naming_columns_overrides_the_guesses_where_a_fit_is_possible()
     {
-        Assert.Equal(["sex", "waiting"], Tables.Read(With("sex"), new() { Columns = ["SEX, Waiting"] }).Data.Columns);
-        Assert.Equal(["eruptions"], Tables.Read(With("note"), new() { Exclude = ["WAITING"] }).Data.Columns);
+        Assert.Equal(
+            ["sex", "waiting"],
+            TestFiles.Read(With("sex"), new() { Columns = ["SEX, Waiting"] }).Data.Columns
+        );
+        Assert.Equal(["eruptions"], TestFiles.Read(With("note"), new() { Exclude = ["WAITING"] }).Data.Columns);
         Assert.Contains(
             "only diagonal structures",
-            Tables.Read(With("total"), new() { Columns = ["eruptions,waiting", "total"] }).Said()
+            TestFiles.Read(With("total"), new() { Columns = ["eruptions,waiting", "total"] }).Said()
         );
-        Assert.Contains("same value", Tables.Refusal(With("batch"), new() { Columns = ["batch,waiting"] }));
-        Assert.Contains("only numbers", Tables.Refusal(With("note"), new() { Columns = ["note"] }));
+        Assert.Contains("same value", TestFiles.Refusal(With("batch"), new() { Columns = ["batch,waiting"] }));
+        Assert.Contains("only numbers", TestFiles.Refusal(With("note"), new() { Columns = ["note"] }));
         Assert.Contains(
             "'eruptions', 'waiting' and 'note'",
-            Tables.Refusal(With("note"), new() { Columns = ["wait"] })
+            TestFiles.Refusal(With("note"), new() { Columns = ["wait"] })
         );
         Assert.Equal(
             ["c", "a, mm"],
-            Tables.Read("\"a, mm\",b,c\n1,2,3\n5,3,1\n2,2.5,9\n", new() { Columns = ["c,a, mm"] }).Data.Columns
+            TestFiles.Read("\"a, mm\",b,c\n1,2,3\n5,3,1\n2,2.5,9\n", new() { Columns = ["c,a, mm"] }).Data.Columns
         );
     }
 
     [Fact]
     public void Few_whole_numbers_are_kept_with_a_warning()
     {
-        var input = Tables.Read(With("grade"));
+        var input = TestFiles.Read(With("grade"));
         Assert.Equal(3, input.Data.Columns.Count);
         Assert.Contains("few different whole numbers in 'grade'", input.Said());
     }
 
     [Fact]
     public void A_gross_outlier_in_every_column_does_not_pass_for_a_combination() =>
-        Assert.Equal(2, Tables.Read(string.Join('\n', [.. Faithful, "999999999999,999999999999"])).Data.Columns.Count);
+        Assert.Equal(
+            2,
+            TestFiles.Read(string.Join('\n', [.. Faithful, "999999999999,999999999999"])).Data.Columns.Count
+        );
 
     [Theory]
     [InlineData("")]
@@ -72,7 +78,7 @@ public class ColumnTests
     [InlineData(" ? ")]
     public void A_row_with_a_missing_value_is_left_out_and_counted(string mark)
     {
-        var input = Tables.Read(string.Join('\n', Faithful.Select((line, i) => i is 3 or 9 ? $"{mark},60" : line)));
+        var input = TestFiles.Read(string.Join('\n', Faithful.Select((line, i) => i is 3 or 9 ? $"{mark},60" : line)));
         Assert.Equal((270, 272), (input.Data.Rows, input.RowsInFile));
         Assert.Equal(
             "Left out 2 rows of 272 for missing values (lines 4 and 10), in 'eruptions' (2). "
@@ -84,10 +90,10 @@ public class ColumnTests
     [Fact]
     public void Label_columns_are_never_modelled()
     {
-        var input = Tables.Read(With("grade"), new() { StartFrom = "grade" });
+        var input = TestFiles.Read(With("grade"), new() { StartFrom = "grade" });
         Assert.Equal((2, 3), (input.Data.Columns.Count, input.Data.Partition.Max()));
-        Assert.Equal(4, Tables.Read(With("grade"), new() { Truth = "grade" }).Truth.Classes.Count);
-        Assert.Contains("Line 2", Tables.Refusal(With("blank"), new() { StartFrom = "blank" }));
+        Assert.Equal(4, TestFiles.Read(With("grade"), new() { Truth = "grade" }).Truth.Classes.Count);
+        Assert.Contains("Line 2", TestFiles.Refusal(With("blank"), new() { StartFrom = "blank" }));
     }
 
     private static string With(string name) =>

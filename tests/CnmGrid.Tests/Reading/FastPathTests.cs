@@ -1,6 +1,7 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Formats;
 using CnmGrid.Tests.Results;
 using CsCheck;
 

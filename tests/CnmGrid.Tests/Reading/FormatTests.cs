@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
-using CnmGrid.Files.Reading;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Streams;
 using CsCheck;
 using Parquet.Serialization;
 
@@ -74,15 +75,15 @@ public class FormatTests
         var encoding = TextEncodings.Named(name);
         byte[] bytes = [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean)];
         AssertClean(bytes);
-        AssertClean(Tables.Gzip(bytes));
+        AssertClean(TestFiles.Gzip(bytes));
     }
 
     [Fact]
     public void Another_code_page_is_warned_of_and_can_be_named()
     {
         var bytes = TextEncodings.Named("cp1251").GetBytes(Clean.Replace("größe", "рост"));
-        Assert.Contains("--encoding", Tables.Read(bytes).Said());
-        Assert.Equal("рост", Tables.Read(bytes, new() { Encoding = "windows-1251" }).Data.Columns[0]);
+        Assert.Contains("--encoding", TestFiles.Read(bytes).Said());
+        Assert.Equal("рост", TestFiles.Read(bytes, new() { Encoding = "windows-1251" }).Data.Columns[0]);
     }
 
     [Fact]
@@ -115,11 +116,11 @@ public class FormatTests
             )
         );
         AssertClean(book);
-        Assert.Contains("--sheet", Tables.Read(book).Said());
-        Assert.Equal(["c"], Tables.Read(book, new() { Sheet = "old" }).Data.Columns);
+        Assert.Contains("--sheet", TestFiles.Read(book).Said());
+        Assert.Equal(["c"], TestFiles.Read(book, new() { Sheet = "old" }).Data.Columns);
         Assert.Contains(
             "'Notes', 'Data' and 'Old'",
-            Assert.Throws<InputException>(() => Tables.Read(book, new() { Sheet = "New" })).Message
+            Assert.Throws<InputException>(() => TestFiles.Read(book, new() { Sheet = "New" })).Message
         );
     }
 
@@ -136,7 +137,7 @@ public class FormatTests
             Day = DateTime.UnixEpoch,
         });
         await ParquetSerializer.SerializeAsync(rows.Append(new Reading { Single = 9 }), file);
-        var input = Tables.Read(file.ToArray());
+        var input = TestFiles.Read(file.ToArray());
         Assert.Equal(
             [
                 [1.6, -2000.25, 6],
@@ -144,7 +145,7 @@ public class FormatTests
                 [4.1, 1234567.5, 16],
                 [-0.4, 8, -2],
             ],
-            Tables.Read(file.ToArray(), new() { Columns = ["single,amount,count"] }).Values()
+            TestFiles.Read(file.ToArray(), new() { Columns = ["single,amount,count"] }).Values()
         );
         Assert.Contains("'Day': dates", input.Said());
         Assert.Contains("1 row of 5", input.Said());
@@ -166,7 +167,7 @@ public class FormatTests
     [InlineData("a\tb\n1,234\t0.5\n2,345\t1\n4,111\t7\n", "a b", 1234)]
     public void Headers_and_marks_are_told_from_the_rest_of_the_file(string text, string names, double first)
     {
-        var input = Tables.Read(text);
+        var input = TestFiles.Read(text);
         Assert.Equal((names, first), (string.Join(' ', input.Data.Columns), input.Values()[0][0]));
     }
 
@@ -192,48 +193,51 @@ public class FormatTests
     [InlineData("a,b\nx,y\nz,w\nq,r\n", "no column of measurements", "'a' and 'b'")]
     public void A_fault_or_a_true_ambiguity_is_named_with_its_remedy(string text, string cause, string remedy)
     {
-        Assert.Contains(cause, Tables.Refusal(text));
-        Assert.Contains(remedy, Tables.Refusal(text));
+        Assert.Contains(cause, TestFiles.Refusal(text));
+        Assert.Contains(remedy, TestFiles.Refusal(text));
     }
 
     [Fact]
     public void Options_settle_what_cannot_be_told()
     {
-        Assert.Equal(1234, Tables.Read("a;b\n1,234;5\n2,345;1\n4,111;7\n", new() { Decimal = "point" }).Values()[0][0]);
+        Assert.Equal(
+            1234,
+            TestFiles.Read("a;b\n1,234;5\n2,345;1\n4,111;7\n", new() { Decimal = "point" }).Values()[0][0]
+        );
         Assert.Equal(
             [
                 [1.5],
                 [2.75],
                 [9.1],
             ],
-            Tables.Read("1,5\n2,75\n9,1\n", new() { Decimal = "comma" }).Values()
+            TestFiles.Read("1,5\n2,75\n9,1\n", new() { Decimal = "comma" }).Values()
         );
         Assert.Equal(
             ["10", "20"],
-            Tables.Read("title\n10:20\n1:5\n2:3\n7:4\n", new() { Delimiter = ":", HeaderLine = 2 }).Data.Columns
+            TestFiles.Read("title\n10:20\n1:5\n2:3\n7:4\n", new() { Delimiter = ":", HeaderLine = 2 }).Data.Columns
         );
-        Assert.Equal(4, Tables.Read("0,1\n1.5,2\n3,4.5\n5,1\n", new() { HeaderLine = 0 }).Data.Rows);
+        Assert.Equal(4, TestFiles.Read("0,1\n1.5,2\n3,4.5\n5,1\n", new() { HeaderLine = 0 }).Data.Rows);
     }
 
     [Fact]
     public void A_blank_line_in_one_column_is_a_missing_value_and_a_comment_is_named()
     {
-        var input = Tables.Read("x\n1.5\n\n2\n7\n# checked\n3\n\n");
+        var input = TestFiles.Read("x\n1.5\n\n2\n7\n# checked\n3\n\n");
         Assert.Equal((4, 5), (input.Data.Rows, input.RowsInFile));
         Assert.Matches(@"(?s)line 6, starting with #.*missing values \(line 3\)", input.Said());
         Assert.Equal(
             ["a", "b"],
-            Tables.Read("a,b\nfurlongs,stones\n1,5\n2,3\n7,4\n", new() { HeaderLine = 1 }).Data.Columns
+            TestFiles.Read("a,b\nfurlongs,stones\n1,5\n2,3\n7,4\n", new() { HeaderLine = 1 }).Data.Columns
         );
     }
 
     [Fact]
     public void A_compressed_file_that_is_cut_short_is_refused()
     {
-        var whole = Tables.Gzip(File.ReadAllBytes(Shell.Data("gvhd-positive")));
+        var whole = TestFiles.Gzip(File.ReadAllBytes(Shell.Data("gvhd-positive")));
         Assert.Contains(
             "damaged",
-            Assert.Throws<InputException>(() => Tables.Read(whole[..(whole.Length / 2)])).Message
+            Assert.Throws<InputException>(() => TestFiles.Read(whole[..(whole.Length / 2)])).Message
         );
     }
 
@@ -243,8 +247,8 @@ public class FormatTests
         static string Refusal(string head, string repeated, int times) =>
             Assert
                 .Throws<InputException>(() =>
-                    Tables.Read(
-                        Tables.Gzip([
+                    TestFiles.Read(
+                        TestFiles.Gzip([
                             Encoding.ASCII.GetBytes(head),
                             .. Enumerable.Repeat(
                                 Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat(repeated, 100_000))),
@@ -258,7 +262,7 @@ public class FormatTests
         Assert.Contains("8 million characters", Refusal("x,y\n", "1,", 100));
         Assert.Contains(
             "46,000 numeric columns",
-            Tables.Refusal(
+            TestFiles.Refusal(
                 string.Join(
                     '\n',
                     Enumerable
@@ -322,7 +326,10 @@ public class FormatTests
             var lines = rows.Select(row => row.Select(Cell))
                 .Prepend(rows[0].Select((_, j) => $"col{j}"))
                 .Select(cells => string.Join(delimiter, cells));
-            Assert.Equal(rows, Tables.Read(string.Join(end, title.Length > 0 ? lines.Prepend(title) : lines)).Values());
+            Assert.Equal(
+                rows,
+                TestFiles.Read(string.Join(end, title.Length > 0 ? lines.Prepend(title) : lines)).Values()
+            );
         });
     }
 
@@ -333,7 +340,7 @@ public class FormatTests
         [
             Encoding.UTF8.GetBytes(Clean),
             Encoding.UTF8.GetBytes("t\n;a;b\n1;1,5;x\n2;2,5;\"y\"\n3;4;z\nTotal;8;\n"),
-            Tables.Gzip(Encoding.UTF8.GetBytes(Clean)),
+            TestFiles.Gzip(Encoding.UTF8.GetBytes(Clean)),
             Workbook(
                 (
                     "S",
@@ -361,7 +368,9 @@ public class FormatTests
                 bytes.Insert(at, value);
             }
 
-            if (Xunit.Record.Exception(() => Tables.Read([.. bytes]).Dispose()) is { } failure and not InputException)
+            if (
+                Xunit.Record.Exception(() => TestFiles.Read([.. bytes]).Dispose()) is { } failure and not InputException
+            )
             {
                 throw new InvalidOperationException(Encoding.UTF8.GetString([.. bytes]), failure);
             }
@@ -389,7 +398,7 @@ public class FormatTests
 
     private static void AssertClean(byte[] bytes)
     {
-        using var input = Tables.Read(bytes);
+        using var input = TestFiles.Read(bytes);
         Assert.Equal(["größe", "b"], input.Data.Columns);
         Assert.Equal(Expected, input.Values());
         Assert.Equal(4, input.RowsInFile);

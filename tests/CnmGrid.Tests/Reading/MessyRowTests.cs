@@ -1,7 +1,8 @@
 using System.Text;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Tables;
 
 namespace CnmGrid.Tests.Reading;
 
@@ -15,7 +16,7 @@ public class MessyRowTests
     [InlineData(".Z")]
     public void An_error_of_a_spreadsheet_or_a_kind_of_missing_value_is_missing(string mark)
     {
-        var input = Tables.Read($"a,b\n{mark},4\n1,5\n2,{mark}\n4,7\n9,2\n");
+        var input = TestFiles.Read($"a,b\n{mark},4\n1,5\n2,{mark}\n4,7\n9,2\n");
         Assert.Equal((3, 5), (input.Data.Rows, input.RowsInFile));
     }
 
@@ -25,7 +26,7 @@ public class MessyRowTests
     [InlineData("-999,refused,b=99", "1 99 7")]
     public void Further_values_are_missing_in_every_column_or_in_one(string marks, string kept)
     {
-        var input = Tables.Read(
+        var input = TestFiles.Read(
             "a;b\nrefused;refused\n1;5,5\n2;99\n-999,0;7\n99;2\n3;-999\n7;1\n",
             new() { Na = [marks] }
         );
@@ -63,11 +64,13 @@ public class MessyRowTests
     {
         Assert.Equal(
             ["Size a", "Size b", "c"],
-            Tables.Read(File.ReadAllBytes(Path.Combine(Shell.Root, "tests/data/messy/merged-header.xlsx"))).Data.Columns
+            TestFiles
+                .Read(File.ReadAllBytes(Path.Combine(Shell.Root, "tests/data/messy/merged-header.xlsx")))
+                .Data.Columns
         );
         Assert.Equal(
             ["Age", "Before mean", "Before top", "After mean", "After top"],
-            Tables
+            TestFiles
                 .Read(
                     "A "
                         + "title\nAge,Before,,After,\n,mean,top,mean,top\n1.5,2,7,4,1\n3,4.5,1,9,3\n5,1,1.5,2,8\n7,3,0,5,5.5\n"
@@ -79,7 +82,7 @@ public class MessyRowTests
     [Fact]
     public void A_few_detection_limits_are_read_as_their_numbers_and_a_column_of_them_is_left_out()
     {
-        var input = Tables.Read("a,b,c\n<0.5,<1,<10\n2,3,<10\n4,> 70,12\n9,2,<10\n<0.5,<1,<10\n7,4,<10\n");
+        var input = TestFiles.Read("a,b,c\n<0.5,<1,<10\n2,3,<10\n4,> 70,12\n9,2,<10\n<0.5,<1,<10\n7,4,<10\n");
         Assert.Equal(
             [
                 [0.5, 1],
@@ -99,12 +102,12 @@ public class MessyRowTests
     public void A_column_that_costs_many_rows_is_named() =>
         Assert.Contains(
             "Column 'c' alone costs 3 rows. Leave it out with --exclude",
-            Tables.Read("a,b,c\n1,5,\n2,3,1\n4,7,\n9,2,5\n5,5,\n3,1,4\n8,8,9\n").Said()
+            TestFiles.Read("a,b,c\n1,5,\n2,3,1\n4,7,\n9,2,5\n5,5,\n3,1,4\n8,8,9\n").Said()
         );
 
     private static async Task<ResultDocument> FitAsync(string text, SearchRequest request)
     {
-        using var input = Tables.Read(text, request);
+        using var input = TestFiles.Read(text, request);
         return ResultDocument.Create(
             input,
             request,
@@ -117,7 +120,7 @@ public class MessyRowTests
         var output = new MemoryStream();
         SavedModelRows.Predict(
             result.Scoring("model"),
-            Tables.File(Encoding.UTF8.GetBytes(text)),
+            TestFiles.File(Encoding.UTF8.GetBytes(text)),
             new ReadOptions(),
             () => output,
             default

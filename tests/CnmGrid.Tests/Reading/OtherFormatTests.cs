@@ -39,11 +39,11 @@ public class OtherFormatTests
             {
                 Encoding.UTF8.GetBytes(text),
                 Encoding.Unicode.GetBytes(text),
-                Tables.Gzip(Encoding.UTF8.GetBytes(text)),
+                TestFiles.Gzip(Encoding.UTF8.GetBytes(text)),
             }
         )
         {
-            var input = Tables.Read(bytes);
+            var input = TestFiles.Read(bytes);
             Assert.Equal(names, string.Join(' ', input.Data.Columns));
             Assert.Equal(Expected, input.Values());
         }
@@ -58,7 +58,7 @@ public class OtherFormatTests
     [InlineData("a,b\r1,2\r3,\0\r", "Line 3 holds a zero byte")]
     [InlineData("<!DOCTYPE html>\n<table>", "HTML")]
     public void A_fault_is_named_with_its_line(string text, string cause) =>
-        Assert.Contains(cause, Tables.Refusal(text));
+        Assert.Contains(cause, TestFiles.Refusal(text));
 
     [Theory]
     [InlineData("table.ods", "OpenDocument", "spreadsheet program")]
@@ -69,7 +69,7 @@ public class OtherFormatTests
         string file,
         string name,
         string remedy
-    ) => Assert.Matches($"{name}.*{remedy}", Assert.Throws<InputException>(() => Tables.Read(Messy(file))).Message);
+    ) => Assert.Matches($"{name}.*{remedy}", Assert.Throws<InputException>(() => TestFiles.Read(Messy(file))).Message);
 
     [Theory]
     [InlineData("rle-boolean.parquet", "Left out 'flag': damaged, or in an encoding")]
@@ -78,7 +78,7 @@ public class OtherFormatTests
     [InlineData("decimal-38-30.parquet", "")]
     public void An_unusual_file_gives_its_measurements(string file, string warning)
     {
-        var input = Tables.Read(Messy(file));
+        var input = TestFiles.Read(Messy(file));
         Assert.Equal(["a", "b", "c"], input.Data.Columns);
         Assert.Equal(40, input.Data.Rows);
         Assert.All(input.Values()[0].Zip([24.83, 57.16, 9.11]), pair => Check.Close(pair.Second, pair.First));
@@ -89,14 +89,14 @@ public class OtherFormatTests
     public void Half_floats_are_measurements() =>
         Assert.Equal(
             [0, 0.25, 1],
-            Tables.Read(Messy("float16.parquet"), new() { Columns = ["a,h"] }).Values()[..3].Select(row => row[1])
+            TestFiles.Read(Messy("float16.parquet"), new() { Columns = ["a,h"] }).Values()[..3].Select(row => row[1])
         );
 
     [Fact]
     public void Formulas_with_no_saved_value_are_named() =>
         Assert.Contains(
             "Column 'c' has 40 formulas with no saved value",
-            Tables.Read(Messy("uncached-formulas.xlsx")).Said()
+            TestFiles.Read(Messy("uncached-formulas.xlsx")).Said()
         );
 
     [Theory]
@@ -105,7 +105,7 @@ public class OtherFormatTests
     [InlineData('D', true)]
     public void Cytometry_events_are_read_without_their_clock(char type, bool isBigEndian)
     {
-        var input = Tables.Read(
+        var input = TestFiles.Read(
             Fcs(type, isBigEndian, [.. Expected.Select((row, i) => (double[])[.. row, 7 * i * i])])
         );
         Assert.Equal(["FSC/A", "CD4"], input.Data.Columns);
@@ -123,12 +123,12 @@ public class OtherFormatTests
             [512, 70, 4],
             [768, 35, 8],
         ];
-        var input = Tables.Read(Fcs('I', isBigEndian: true, events, "$P1E/4,0/$P2G/2.0/"));
+        var input = TestFiles.Read(Fcs('I', isBigEndian: true, events, "$P1E/4,0/$P2G/2.0/"));
         Assert.All(input.Values().Zip([1, 10, 100, 1000]), pair => Check.Close(pair.Second, pair.First[0]));
         Assert.Equal([5, 10, 35, 17.5], input.Values().Select(row => row[1]));
         Assert.Contains(
             "cut short of its 4 events",
-            Assert.Throws<InputException>(() => Tables.Read(Fcs('I', true, events)[..^3])).Message
+            Assert.Throws<InputException>(() => TestFiles.Read(Fcs('I', true, events)[..^3])).Message
         );
     }
 
@@ -161,7 +161,7 @@ public class OtherFormatTests
             }
 
             // The last resort for a library's exception would hide a slip of our own parsers.
-            if (Xunit.Record.Exception(() => Tables.Read(bytes).Dispose()) is { } failure)
+            if (Xunit.Record.Exception(() => TestFiles.Read(bytes).Dispose()) is { } failure)
             {
                 Assert.DoesNotContain("locked with a password", Assert.IsType<InputException>(failure).Message);
             }

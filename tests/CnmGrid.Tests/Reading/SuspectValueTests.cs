@@ -1,5 +1,5 @@
-using CnmGrid.Files;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Tests.Analysis;
 
 namespace CnmGrid.Tests.Reading;
@@ -50,7 +50,7 @@ public class SuspectValueTests
                 "padded" => $"{i * i % 61:D4}",
                 _ => $"{1000 + (i / 3 * 7919 % 5000)}",
             };
-        var input = Tables.Read(
+        var input = TestFiles.Read(
             string.Join('\n', Lines(Two).Select((line, i) => $"{line},{(i == 0 ? name : Cell(i))}"))
         );
         Assert.Equal(role == "" ? 4 : 3, input.Data.Columns.Count);
@@ -63,7 +63,7 @@ public class SuspectValueTests
     [InlineData("min max mean sd count median")]
     public void Unlabelled_statistics_below_the_table_are_passed_over(string statistics)
     {
-        var input = Tables.Read(
+        var input = TestFiles.Read(
             string.Join('\n', [.. Lines(Two), .. statistics.Split().Select(name => Statistic(name, Two.Rows))])
         );
         Assert.Equal(Two.Rows, input.Values());
@@ -78,11 +78,11 @@ public class SuspectValueTests
             .SelectMany(part => part.Select(row => string.Join(',', row)).Append(Statistic("sum", part)));
         Assert.Equal(
             Two.Rows,
-            Tables.Read(string.Join('\n', ["a,b,c", .. parts, Statistic("sum", Two.Rows)])).Values()
+            TestFiles.Read(string.Join('\n', ["a,b,c", .. parts, Statistic("sum", Two.Rows)])).Values()
         );
         Assert.Equal(
             Two.Rows,
-            Tables.Read(string.Join('\n', ["a,b,c", Statistic("sum", Two.Rows), .. Lines(Two).Skip(1)])).Values()
+            TestFiles.Read(string.Join('\n', ["a,b,c", Statistic("sum", Two.Rows), .. Lines(Two).Skip(1)])).Values()
         );
     }
 
@@ -95,7 +95,7 @@ public class SuspectValueTests
             var table = Simulated
                 .Clean(20 + (seed * seed % 900), 2 + (seed % 5), seed)
                 .Mapped((value, _) => Math.Round(scale * (seed % 3 == 0 ? Math.Exp(value / 4) : value)));
-            using var input = Tables.Read(string.Join('\n', Lines(table)), Analyze);
+            using var input = TestFiles.Read(string.Join('\n', Lines(table)), Analyze);
             Assert.Equal(table.Rows.Length, input.Data.Rows);
             Assert.DoesNotMatch("as missing|repeat an earlier|far from", input.Said());
         }
@@ -115,9 +115,9 @@ public class SuspectValueTests
         );
         Assert.Contains(
             $"The value {code} in 'm1' (5 rows) is far from the other values. If it means missing, give --na={code}.",
-            Tables.Read(text).Said()
+            TestFiles.Read(text).Said()
         );
-        var tidied = Tables.Read(text, Analyze);
+        var tidied = TestFiles.Read(text, Analyze);
         Assert.Equal(isPlain ? 5 : 0, tidied.Data.IncompleteRows);
         Assert.Equal(isPlain, tidied.Said().Contains($"Read {code} as missing in 'm1' (5 rows)"));
     }
@@ -145,7 +145,7 @@ public class SuspectValueTests
             "ceiling" => Two.Mapped((value, j) => j == 1 ? Math.Min(value, 58) : value),
             _ => new Simulated([.. Two.Rows, .. Two.Rows, .. Two.Rows], [.. Two.Truth, .. Two.Truth, .. Two.Truth]),
         };
-        Assert.Contains(warning, Tables.Read(string.Join('\n', Lines(table))).Said());
+        Assert.Contains(warning, TestFiles.Read(string.Join('\n', Lines(table))).Said());
         var answer = await Analysed.OfAsync(table);
         Assert.Equal(1, answer.Recovered);
         Assert.Empty(answer.Flagged);

@@ -1,6 +1,7 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Writing;
+using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Tests.Results;
 

@@ -1,6 +1,6 @@
-using CnmGrid.Files;
-using CnmGrid.Files.Report;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Pages;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Tests.Results;
 
@@ -34,8 +34,8 @@ public sealed class FindingsTests : IDisposable
                 Structures = ["EII"],
             }
         );
-        Assert.InRange(ColumnProfiles.Of(result, 0).Centre, 999, 1001);
-        Assert.InRange(ColumnProfiles.Of(result, 1).Parting, 0, 0.05);
+        Assert.InRange(ColumnProfile.Of(result, 0).Centre, 999, 1001);
+        Assert.InRange(ColumnProfile.Of(result, 1).Parting, 0, 0.05);
     }
 
     [Theory]
@@ -83,7 +83,7 @@ public sealed class FindingsTests : IDisposable
         );
         var page = new Markup();
         Profiles.WritePlot(page, result);
-        Assert.InRange(ColumnProfiles.Of(result, 0).Offset(1), 8, 10);
+        Assert.InRange(ColumnProfile.Of(result, 0).Offset(1), 8, 10);
         Assert.Contains(">8</text>", page.ToString());
     }
 

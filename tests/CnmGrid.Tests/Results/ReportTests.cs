@@ -1,6 +1,6 @@
 using System.Text;
 using System.Xml.Linq;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using Microsoft.Playwright;
 
 namespace CnmGrid.Tests.Results;

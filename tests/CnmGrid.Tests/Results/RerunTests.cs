@@ -1,7 +1,5 @@
 using System.Text.Json.Nodes;
-using CnmGrid.Files.Groups;
-using CnmGrid.Files.Reruns;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
 using CnmGrid.Tests.Service;
 
 namespace CnmGrid.Tests.Results;
@@ -148,7 +146,7 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     public async Task A_search_does_not_remove_its_own_input_as_a_stale_table_of_groups()
     {
         var rows = Blob("a", 0, 0, 50).Select(line => $"{line},done,1,0,VVV,5,");
-        var path = _folder.Write("groups.csv", string.Join('\n', rows.Prepend($"store,x,{GroupFiles.Headings}")));
+        var path = _folder.Write("groups.csv", string.Join('\n', rows.Prepend($"store,x,{GroupsDocument.Headings}")));
         Assert.Contains("would overwrite", await _folder.RefusalAsync("analyze", path, "--out", "."));
         Assert.True(File.Exists(path));
     }

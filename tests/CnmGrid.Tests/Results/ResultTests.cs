@@ -1,7 +1,8 @@
 using System.Text;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
-using CnmGrid.Files.Results;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Tables;
 using CnmGrid.Tests.Reading;
 using CsCheck;
 
@@ -88,7 +89,7 @@ public class ResultTests
 
         Assert.Equal(Draw(1), Draw(1));
         Assert.NotEqual(Draw(1), Draw(2));
-        var drawn = Tables.Read(Draw(1));
+        var drawn = TestFiles.Read(Draw(1));
         Assert.Equal(result.Data.Columns, drawn.Data.Columns);
         Assert.Equal(
             result.Best.Components.Sum(c => c.Weight * c.Mean[2]),
@@ -150,7 +151,7 @@ public class ResultTests
     [Fact]
     public async Task The_command_in_the_report_quotes_users_text_for_the_shell()
     {
-        var command = CommandLine.For(
+        var command = CommandText.For(
             new SearchRequest
             {
                 Columns = ["a b", "$(x)'"],
@@ -182,7 +183,7 @@ public class ResultTests
         var output = new MemoryStream();
         SavedModelRows.Predict(
             result,
-            Tables.File(Encoding.UTF8.GetBytes(text)),
+            TestFiles.File(Encoding.UTF8.GetBytes(text)),
             new ReadOptions(),
             () => output,
             default

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Storage;
 using CnmGrid.Tests.Results;
 using Microsoft.IdentityModel.Tokens;

@@ -2,7 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using CnmGrid.Client;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Tests.Results;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

@@ -1,5 +1,5 @@
 using System.Net;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Tests.Results;
 

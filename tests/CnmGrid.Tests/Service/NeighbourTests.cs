@@ -1,5 +1,5 @@
 using System.Net;
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
 using CnmGrid.Tests.Results;
 using Npgsql;

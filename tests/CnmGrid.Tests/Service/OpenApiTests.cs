@@ -1,4 +1,4 @@
-using CnmGrid.Files;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Tests.Service;
 

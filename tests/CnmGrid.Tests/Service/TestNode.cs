@@ -1,3 +1,4 @@
+using CnmGrid.Server;
 using CnmGrid.Server.Hosting;
 using CnmGrid.Storage;
 using Microsoft.AspNetCore.Builder;

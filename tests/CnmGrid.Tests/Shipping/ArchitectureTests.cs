@@ -13,13 +13,14 @@ public partial class ArchitectureTests
     private static readonly Dictionary<string, string[]> Arrows = new()
     {
         ["Mixtures"] = [],
-        ["Files"] = ["Mixtures"],
+        ["Tables"] = ["Mixtures"],
+        ["Reports"] = ["Mixtures", "Tables"],
         ["Contracts"] = ["Mixtures"],
         ["Client"] = ["Contracts", "Mixtures"],
         ["Storage"] = ["Contracts", "Mixtures"],
         ["Grains"] = ["Contracts", "Mixtures", "Storage"],
-        ["Server"] = ["Contracts", "Files", "Grains", "Mixtures", "Storage"],
-        ["Cli"] = ["Contracts", "Files", "Grains", "Mixtures", "Server", "Storage"],
+        ["Server"] = ["Contracts", "Grains", "Mixtures", "Reports", "Storage", "Tables"],
+        ["Cli"] = ["Contracts", "Grains", "Mixtures", "Reports", "Server", "Storage", "Tables"],
     };
 
     public static TheoryData<string> Projects => [.. Arrows.Keys];

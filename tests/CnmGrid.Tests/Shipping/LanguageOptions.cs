@@ -1,7 +1,7 @@
 using System.Text.Json;
-using CnmGrid.Files;
-using CnmGrid.Files.Reading;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables;
 
 namespace CnmGrid.Tests.Shipping;
 
@@ -100,7 +100,7 @@ internal static class LanguageOptions
         };
 
     private static object Usual(OptionDeclaration option, Preset preset) =>
-        CnmGrid.Files.CommandLine.Defaults(preset)[option.Name] ?? option.Default;
+        CommandText.Defaults(preset)[option.Name] ?? option.Default;
 
     private static string Help(OptionDeclaration option, Preset preset) =>
         (Kind(option) == "column" ? "A column's name. " : "")

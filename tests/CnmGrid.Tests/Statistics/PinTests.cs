@@ -1,7 +1,8 @@
 using CnmGrid.Contracts;
-using CnmGrid.Files;
 using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Work;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Tests.Statistics;
 
@@ -95,7 +96,11 @@ public class PinTests
 
     private static async Task<Recorder> RunAsync(string file, SearchRequest request)
     {
-        using var input = IInput.Read(Reading.Tables.File(System.Text.Encoding.UTF8.GetBytes(file)), request, default);
+        using var input = IInput.Read(
+            Reading.TestFiles.File(System.Text.Encoding.UTF8.GetBytes(file)),
+            request,
+            default
+        );
         var recorder = new Recorder(input.CreateJob(request));
         await recorder.Job.RunAsync(new Rounds(recorder, null, default));
         return recorder;

@@ -1,0 +1,125 @@
+using CnmGrid.Reports.Documents;
+
+namespace CnmGrid.Reports.Pages;
+
+/// <summary>Where each cluster lies in each column, and how much each column matters.</summary>
+internal static class Profiles
+{
+    private const int MostColumns = 40;
+    private const int MostPlotted = 15;
+
+    /// <summary>
+    /// The plot's lines for the clusters of one column lie within this share of the space between two columns.
+    /// </summary>
+    private const double Band = 0.6;
+
+    /// <summary>A normal's quartiles lie this many deviations from its mean.</summary>
+    private const double Quartile = 0.6745;
+
+    public static void WritePlot(Markup page, ResultDocument result)
+    {
+        var columns = ColumnProfile.All(result).Take(MostPlotted).Reverse().ToList();
+        (double Low, double High) Middle(ColumnProfile column, ClusterProfile cluster) =>
+            (
+                column.Standard(cluster.Quartiles?.Lower ?? cluster.Centre - (Quartile * cluster.Deviation)),
+                column.Standard(cluster.Quartiles?.Upper ?? cluster.Centre + (Quartile * cluster.Deviation))
+            );
+        var ends = columns.SelectMany(column => column.Clusters.Select(cluster => Middle(column, cluster))).ToList();
+
+        // A wide cluster's line may be cut short, but every centre is in its place.
+        var reach = Math.Max(
+            5,
+            columns.Max(column => column.Clusters.Max(cluster => 1.1 * Math.Abs(column.Standard(cluster.Centre))))
+        );
+        var plot = new Plot(
+            new Axis(
+                "Deviations from the table's centre",
+                Math.Max(-reach, ends.Min(end => end.Low)) - 0.2,
+                Math.Min(reach, ends.Max(end => end.High)) + 0.2
+            ),
+            new Axis("", -0.6, columns.Count - 0.4)
+            {
+                Labels = columns.ConvertAll(column => Wording.Shorten(column.Name, 17)),
+            },
+            500,
+            60 + (columns.Count * Math.Clamp(8 * result.Clusters.Count, 30, 110)),
+            "Where each cluster lies in each column"
+        );
+        for (var k = 0; k < result.Clusters.Count; k++)
+        {
+            var shift = Band * (0.5 - ((k + 0.5) / result.Clusters.Count));
+            var cluster = k;
+            var ranges = columns.Select(
+                (column, j) =>
+                    Middle(column, column.Clusters[cluster]) is var (low, high)
+                        ? new[] { (Math.Max(low, -reach), j + shift), (Math.Min(high, reach), j + shift) }
+                        : []
+            );
+            plot.Pieces(k, ranges);
+            plot.Points(k, columns.Select((column, j) => (column.Offset(cluster), j + shift)), "marks");
+        }
+
+        page.Add(
+            $"""<figure class="narrow">{plot.Show("profiles")}<figcaption>Each mark is a cluster's centre, and its """
+                + $"""line spans the middle half of its rows.</figcaption></figure>"""
+        );
+    }
+
+    public static void WriteScores(Markup page, ResultDocument result)
+    {
+        page.Add(
+                $"<p>A column's score is the share of its variation that lies between the clusters. "
+                    + $"Near 0, the clusters have much the same centre there.</p>"
+            )
+            .OpenTable("wraps")
+            .Add($"""<th scope="col">Column</th><th scope="col">Score</th>""");
+        foreach (var column in ColumnProfile.All(result).Take(MostColumns))
+        {
+            page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""")
+                .Add(
+                    $"""<td><span class="meter"><span style="width:{100 * column.Parting}%"></span>"""
+                        + $"""</span>{column.Parting:0.00}</td>"""
+                );
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+
+    public static void WriteTable(Markup page, ResultDocument result)
+    {
+        var columns = ColumnProfile.All(result).Take(MostColumns).ToList();
+        var cut =
+            columns.Count < result.Data.Columns.Count
+                ? $" Only the first {MostColumns} columns are shown; result.json has them all."
+                : "";
+        var spread = result.Best.Components[0].DegreesOfFreedom is null ? "standard deviation" : "scale";
+        page.Add(
+                $"<p>{(result.Clusters[0].Profile is [] ? $"Mean ± {spread}" : "Median and quartiles")} of each "
+                    + $"cluster's ordinary rows. "
+            )
+            .Add($"▲ and ▼ mark one that is more than half a deviation above or below the whole table's.{cut}</p>")
+            .OpenTable()
+            .Add($"""<th scope="col">Column</th>""");
+        RowTables.WriteHeadings(page, result, result.Clusters.Count);
+        foreach (var column in columns)
+        {
+            page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""");
+            foreach (var (k, cluster) in column.Clusters.Index())
+            {
+                var (shade, mark) = column.Offset(k) switch
+                {
+                    > ColumnProfile.Marked => ("high", "▲ "),
+                    < -ColumnProfile.Marked => ("low", "▼ "),
+                    _ => ("", ""),
+                };
+                string Show(double value) => RowTables.Beside(value, cluster.Deviation);
+                var around = cluster.Quartiles is { } middle
+                    ? $"{Show(middle.Lower)} to {Show(middle.Upper)}"
+                    : $"± {Show(cluster.Deviation)}";
+                page.Add($"""<td class="{shade}">{mark}{Show(cluster.Centre)} <small>{around}</small></td>""");
+            }
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+}

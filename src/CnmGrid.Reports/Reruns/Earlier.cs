@@ -1,0 +1,90 @@
+using CnmGrid.Mixtures.Options;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Tables;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Streams;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Reruns;
+
+/// <summary>The result that a rerun is compared with.</summary>
+/// <param name="OpenRows">Opens its rows.csv. Null if that is not at hand.</param>
+internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
+{
+    /// <summary>The request for its rerun.</summary>
+    /// <param name="keepNumbers">
+    /// Whether the clusters of fit keep their numbers. Those of an analysis and of groups always do.
+    /// </param>
+    /// <param name="id">The column that names rows, in place of any that the request has.</param>
+    public static SearchRequest Again(SearchRequest request, IStoredResult? result, bool keepNumbers, string? id)
+    {
+        request = id is null ? request : request.With("id", id);
+        return result is ResultDocument answer && (keepNumbers || request.ToOptions().IsAnalysis)
+            ? request.With("numberLike", answer.ToLandmarks().ToString())
+            : request;
+    }
+
+    /// <summary>Its answer for each row, by group and id; null for an id that several rows had.</summary>
+    /// <returns>Null if its rows.csv is not at hand, or lacks the column.</returns>
+    public Dictionary<(string Group, string Id), EarlierRow?>? RowsBy(string id, string? by)
+    {
+        if (OpenRows is null)
+        {
+            return null;
+        }
+
+        try
+        {
+            using var file = new InputFile(RowsFile.FileName, OpenRows);
+            var options = new ReadOptions { Delimiter = "comma", HeaderLine = 1 };
+            var (table, rows) = Table.Open(file, options, table => Read(table, id, by), CancellationToken.None);
+            table.Dispose();
+            return rows;
+        }
+        catch (InputException)
+        {
+            // The comparison says that it went without. That is better than losing the search.
+            return null;
+        }
+    }
+
+    private Dictionary<(string, string), EarlierRow?> Read(Table table, string id, string? by)
+    {
+        var answer = Result.Answers().First().Answer;
+        string[] ours = ["row", .. new RowModel(answer, answer.Data.Columns).Layout.Headings];
+        string[] theirs = [.. table.Names.Select((name, j) => j < ours.Length ? "" : name)];
+        int Ours(string name) => ColumnNames.Find(table.Names, name, RowsFile.FileName);
+        int Theirs(string name)
+        {
+            var mayClash = ColumnNames.Matches([.. ours, .. ModelAnswers.OptionalHeadings], name).Count > 0;
+            return mayClash && ColumnNames.Matches(theirs, RowsFile.ClashPrefix + name) is [var renamed, ..]
+                ? renamed
+                : ColumnNames.Find(theirs, CsvOutput.Disarmed(name), RowsFile.FileName);
+        }
+
+        var cluster = Ours("cluster");
+        var outlier = Ours("outlier");
+        var name = Theirs(id);
+        var group = by is null ? (int?)null : Theirs(by);
+        var rows = new Dictionary<(string, string), EarlierRow?>();
+        foreach (var row in table.Rows().Where(row => !row[name].IsEmpty))
+        {
+            var key = (group is { } j ? row[j].Text : "", row[name].Text);
+            if (
+                short.TryParse(row[cluster].Span, out var number)
+                && !rows.TryAdd(key, new EarlierRow((short)(number - 1), row[outlier].Span is "true"))
+            )
+            {
+                rows[key] = null;
+            }
+        }
+
+        return rows;
+    }
+}
+
+/// <param name="Cluster">From 0, and −1 for noise.</param>
+internal readonly record struct EarlierRow(short Cluster, bool IsOutlier);

@@ -1,0 +1,55 @@
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Columns;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>The table's own columns at the end of rows.csv.</summary>
+internal sealed class CarriedColumns
+{
+    /// <summary>The most columns that the rows of fit carry along. Those of an analysis carry all.</summary>
+    private const int MostOfFit = 100;
+
+    private readonly int[] _carried;
+
+    /// <summary>For each, its index among the modelled columns, or −1.</summary>
+    private readonly int[] _places;
+
+    /// <param name="first">Columns that are carried however many others there are.</param>
+    public CarriedColumns(TableSchema schema, bool carriesAll, params int[] first)
+    {
+        var present = schema.Columns.Where(column => !column.IsBlank).Select(column => column.Index);
+        int[] modelled = [.. schema.Modelled.Select(column => column.Index)];
+        _carried = carriesAll ? [.. present] : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
+        _places = Array.ConvertAll(_carried, j => Array.IndexOf(modelled, j));
+        Names = Array.ConvertAll(_carried, j => schema.Columns[j].Name);
+        Others = [.. _carried.Except(modelled).Select(j => schema.Columns[j])];
+    }
+
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>Those that are not modelled.</summary>
+    public IReadOnlyList<Column> Others { get; }
+
+    /// <summary>
+    /// A modelled column is written as the numbers that were read from it, whatever the file's decimal mark.
+    /// </summary>
+    public void Write(CsvOutput csv, Record row, double[] values)
+    {
+        for (var c = 0; c < _carried.Length; c++)
+        {
+            if (_places[c] < 0)
+            {
+                csv.Text(row.AsWritten(_carried[c]));
+            }
+            else if (double.IsNaN(values[_places[c]]))
+            {
+                csv.Text("");
+            }
+            else
+            {
+                csv.Number(values[_places[c]]);
+            }
+        }
+    }
+}

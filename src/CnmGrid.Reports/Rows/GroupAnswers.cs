@@ -1,0 +1,59 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>Each row's answer from the model of its group.</summary>
+internal sealed class GroupAnswers : IRowAnswers
+{
+    private readonly int _by;
+    private readonly FittedRows? _fitted;
+    private readonly Dictionary<string, (RowModel Model, int Cells)> _models = [];
+
+    /// <exception cref="InputException">The table lacks the column of the groups.</exception>
+    public GroupAnswers(IStoredResult result, Table table, FittedRows? fitted = null)
+    {
+        _by = ColumnNames.Find(table.Names, result.Options.Input.By ?? "", "The model");
+        _fitted = fitted;
+        foreach (var (group, answer) in result.Answers())
+        {
+            var model = new RowModel(answer, result.Data.Columns);
+            _models[group] = (model, model.Layout.Headings.Count());
+        }
+
+        // The group with the most clusters has a probability for each.
+        Headings =
+        [
+            .. _models
+                .Values.OrderByDescending(each => each.Cells)
+                .Take(1)
+                .SelectMany(each => each.Model.Layout.Headings),
+        ];
+    }
+
+    public IReadOnlyList<string> Headings { get; }
+
+    public bool CarriesAll => _models.Values.Any(each => each.Model.Layout.CarriesAll);
+
+    public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
+    {
+        var group = row.AsWritten(_by).Text;
+        if (!_models.TryGetValue(group, out var found) || found.Model.Take(values) is not { } taken)
+        {
+            return null;
+        }
+
+        // It may have been left out for a gap in a column that its own group does without.
+        if (_fitted is not null && _fitted.Find(index, values) is null)
+        {
+            return null;
+        }
+
+        var prediction = found.Model.Layout.Write(csv, taken, Known.Nothing);
+        csv.Blanks(Headings.Count - found.Cells);
+        return new RowAnswer(taken, prediction, group);
+    }
+}

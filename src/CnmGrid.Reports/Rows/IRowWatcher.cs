@@ -1,0 +1,25 @@
+using CnmGrid.Tables.Cells;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>A row of the table that was given a cluster.</summary>
+/// <param name="Number">From 1, as in rows.csv.</param>
+/// <param name="Name">Its cell in the column that names rows; empty if there is none.</param>
+/// <param name="Values">In the modelled columns, with NaN for a gap.</param>
+/// <param name="Filled">The same with the gaps filled.</param>
+/// <param name="Group">Empty unless the search is by groups.</param>
+internal readonly record struct AssignedRow(
+    long Number,
+    Record Record,
+    Field Name,
+    double[] Values,
+    double[] Filled,
+    Prediction Prediction,
+    string Group
+);
+
+/// <summary>Learns something from the rows, in their order, as rows.csv is written.</summary>
+internal interface IRowWatcher
+{
+    void See(in AssignedRow row);
+}

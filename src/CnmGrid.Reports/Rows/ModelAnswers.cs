@@ -1,0 +1,93 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Columns;
+using CnmGrid.Tables.Loading;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them.</summary>
+/// <param name="UsedRows">See <see cref="LoadedTable.UsedRows"/>.</param>
+internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies = null)
+{
+    /// <summary>The place in the data of one of the table's rows. Null if it was left out.</summary>
+    /// <exception cref="InputException">It had other values when it was fitted.</exception>
+    public int? Find(long row, double[] values)
+    {
+        var index = row < UsedRows.Length && UsedRows[row] == row ? (int)row : Array.BinarySearch(UsedRows, (int)row);
+        if (index < 0)
+        {
+            return null;
+        }
+
+        return values.AsSpan().SequenceEqual(Data.Row(index)) ? index : throw RowsFile.Changed();
+    }
+}
+
+/// <summary>One model's answers, with each row's label, its flags in a bootstrap, and its gaps filled.</summary>
+internal sealed class ModelAnswers : IRowAnswers
+{
+    private const string Label = "label";
+    private const string OutlierFrequency = "outlier_frequency";
+
+    private readonly RowModel _model;
+    private readonly FittedRows? _fitted;
+    private readonly bool _hasLabels;
+
+    /// <summary>The mixture's index of each column that has gaps to fill.</summary>
+    private readonly int[] _imputed;
+
+    public ModelAnswers(ResultDocument result, TableSchema schema, FittedRows? fitted = null)
+    {
+        _model = new RowModel(result, result.Data.Columns);
+        _fitted = fitted;
+        _hasLabels = _model.Labels.Any(label => label is not null);
+        _imputed = _model.TakesGaps
+            ? [.. Enumerable.Range(0, schema.Modelled.Count).Where(k => schema.Modelled[k].HasGaps)]
+            : [];
+        Headings =
+        [
+            .. _model.Layout.Headings,
+            .. _hasLabels ? (string[])[Label] : [],
+            .. fitted?.OutlierFrequencies is null ? [] : (string[])[OutlierFrequency],
+            .. _imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
+        ];
+    }
+
+    /// <summary>Those that only some results have, after their model's own.</summary>
+    public static IReadOnlyList<string> OptionalHeadings { get; } = [Label, OutlierFrequency];
+
+    public IReadOnlyList<string> Headings { get; }
+
+    public bool CarriesAll => _model.Layout.CarriesAll;
+
+    public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
+    {
+        if (_model.Take(values) is null)
+        {
+            return null;
+        }
+
+        var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
+        var known = _fitted?.Data.KnownOf(place) ?? Known.Nothing;
+        var prediction = _model.Layout.Write(csv, values, known);
+        if (_hasLabels)
+        {
+            csv.Text(prediction.Cluster < 0 ? "" : _model.Labels[prediction.Cluster] ?? "");
+        }
+
+        if (_fitted?.OutlierFrequencies is { } frequencies)
+        {
+            csv.Number(frequencies[place]);
+        }
+
+        var filled = GappyRow.CountValues(values) == values.Length ? values : _model.Mixture.Impute(values, known);
+        foreach (var k in _imputed)
+        {
+            csv.Number(filled[k]);
+        }
+
+        return new RowAnswer(filled, prediction);
+    }
+}

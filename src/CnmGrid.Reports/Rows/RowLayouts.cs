@@ -1,0 +1,93 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>The columns of rows.csv that give a result's answer for a row.</summary>
+internal interface IRowLayout
+{
+    IEnumerable<string> Headings { get; }
+
+    /// <summary>Whether all the table's columns follow, and not only some of those that were not modelled.</summary>
+    bool CarriesAll { get; }
+
+    /// <summary>Writes a cell under each heading, and returns what it said.</summary>
+    Prediction Write(CsvOutput csv, double[] row, Known known);
+
+    /// <summary>The same answer for JSON.</summary>
+    ScoredRow Score(double[] row);
+}
+
+/// <summary>For rows that the mixture alone judges.</summary>
+internal sealed class DistanceLayout(Mixture mixture) : IRowLayout
+{
+    public IEnumerable<string> Headings =>
+        ["cluster", "probability", "good_probability", "outlier", "log_density", "distance"];
+
+    public bool CarriesAll => false;
+
+    public Prediction Write(CsvOutput csv, double[] row, Known known)
+    {
+        var prediction = mixture.Predict(row, known);
+        csv.Whole(prediction.Cluster + 1);
+        csv.Number(prediction.Probability);
+        csv.Probability(prediction.GoodProbability);
+        csv.Flag(prediction.IsOutlier);
+        csv.Number(prediction.LogDensity);
+        csv.Number(prediction.Distance);
+        return prediction;
+    }
+
+    public ScoredRow Score(double[] row)
+    {
+        var prediction = mixture.Predict(row);
+        return ScoredRow.Of(prediction) with
+        {
+            GoodProbability = prediction.GoodProbability,
+            Distance = prediction.Distance,
+        };
+    }
+}
+
+/// <summary>For rows that have an outlier score.</summary>
+internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
+{
+    public IEnumerable<string> Headings =>
+        [
+            "cluster",
+            "probability",
+            "outlier",
+            "log_density",
+            "outlier_score",
+            .. clustering.Clusters.Select((_, k) => $"probability_{k + 1}"),
+        ];
+
+    public bool CarriesAll => true;
+
+    public Prediction Write(CsvOutput csv, double[] row, Known known)
+    {
+        var assignment = clustering.Predict(row, known);
+        csv.Whole(assignment.Cluster + 1);
+        csv.Number(assignment.Prediction.Probability);
+        csv.Flag(assignment.IsOutlier);
+        csv.Number(assignment.LogDensity);
+        csv.Number(assignment.OutlierScore);
+        foreach (var probability in assignment.Probabilities)
+        {
+            csv.Probability(probability);
+        }
+
+        return assignment.Prediction;
+    }
+
+    public ScoredRow Score(double[] row)
+    {
+        var assignment = clustering.Predict(row);
+        return ScoredRow.Of(assignment.Prediction) with
+        {
+            OutlierScore = assignment.OutlierScore,
+            Probabilities = assignment.Probabilities,
+        };
+    }
+}

@@ -1,0 +1,54 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Reports.Documents;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>One saved answer, ready to score rows on any thread.</summary>
+internal sealed class RowModel
+{
+    private readonly Clustering _clustering;
+
+    /// <summary>Where each of its columns is in a row. Null if a row has just those, in order.</summary>
+    private readonly int[]? _places;
+
+    /// <param name="columns">Those of the rows to come, which include the answer's.</param>
+    public RowModel(ResultDocument answer, IReadOnlyList<string> columns)
+    {
+        _clustering = answer.ToClustering();
+        _places = columns.SequenceEqual(answer.Data.Columns)
+            ? null
+            : [.. answer.Data.Columns.Select(name => columns.Index().First(column => column.Item == name).Index)];
+
+        Layout = _clustering.HasScores ? new ScoreLayout(_clustering) : new DistanceLayout(Mixture);
+        Labels = [.. answer.Clusters.Select(cluster => cluster.Label)];
+        TakesGaps = answer.ScoresGaps && Mixture.TakesGaps;
+    }
+
+    public Mixture Mixture => _clustering.Mixture;
+
+    public IRowLayout Layout { get; }
+
+    /// <summary>Each cluster's class, or null.</summary>
+    public IReadOnlyList<string?> Labels { get; }
+
+    public bool TakesGaps { get; }
+
+    /// <summary>The values that it models. Null if it cannot score them.</summary>
+    public double[]? Take(double[] row)
+    {
+        var values = _places is null ? row : Array.ConvertAll(_places, j => row[j]);
+        var present = GappyRow.CountValues(values);
+        var isEnough = present == values.Length || (present > 0 && TakesGaps);
+        return isEnough && !Array.Exists(values, value => Math.Abs(value) > Limits.Magnitude) ? values : null;
+    }
+
+    /// <param name="values">As <see cref="Take"/> gave them.</param>
+    public Prediction Predict(double[] values) => _clustering.Judge(values, Known.Nothing);
+
+    /// <inheritdoc cref="Predict"/>
+    public ScoredRow Score(double[] values)
+    {
+        var row = Layout.Score(values);
+        return row with { Label = row.Cluster > 0 ? Labels[row.Cluster.Value - 1] : null };
+    }
+}

@@ -1,0 +1,135 @@
+using CnmGrid.Mixtures.Compute;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Columns;
+using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Loading;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>
+/// rows.csv: streams a table through a result. Fitting and predicting both write it this way, so they agree to the
+/// byte.
+/// </summary>
+internal sealed class RowsFile
+{
+    public const string FileName = "rows.csv";
+
+    /// <summary>
+    /// What a column of the table gets in front of its name, for as long as that is the name of one of ours.
+    /// </summary>
+    public const string ClashPrefix = "input_";
+
+    private readonly Table _table;
+    private readonly TableSchema _schema;
+    private readonly IRowAnswers _answers;
+
+    /// <summary>The rows that must get an answer, or else the file has changed. Null for new rows.</summary>
+    private readonly int? _expected;
+
+    /// <summary>The table's index of the column by which the report names a row, or −1.</summary>
+    private readonly int _naming;
+
+    /// <summary>For the rows that a result was fitted to.</summary>
+    public RowsFile(LoadedTable input, IStoredResult result, IRowAnswers answers)
+        : this(input.Table, input.Schema, result, answers) =>
+        _expected = result.Answers().Sum(group => group.Answer.Data.Rows);
+
+    public RowsFile(Table table, TableSchema schema, IStoredResult result, IRowAnswers answers)
+    {
+        _table = table;
+        _schema = schema;
+        _answers = answers;
+        int[] Named(string? name) => name is null ? [] : [.. ColumnNames.Matches(table.Names, name).Take(1)];
+        var id = Named(result.Options.Input.Id);
+
+        Carried = new CarriedColumns(schema, answers.CarriesAll, [.. id, .. Named(result.Options.Input.By)]);
+        _naming = id.Concat(Carried.Others.Where(column => !column.IsNumeric).Select(column => column.Index))
+            .FirstOrDefault(-1);
+    }
+
+    public CarriedColumns Carried { get; }
+
+    public static InputException Changed() =>
+        new("The file changed during the search, so no results were written. Run the command again.");
+
+    /// <param name="isFar">Asked of each row that is scored, on any thread.</param>
+    /// <returns>The lines of the rows that were not scored, and of those that are far.</returns>
+    public (LineTally Unscored, LineTally Far) Write(
+        Stream output,
+        IRowWatcher[] watchers,
+        Func<double[], bool>? isFar = null
+    )
+    {
+        using (var csv = new CsvOutput(output))
+        {
+            csv.Headings(["row", .. _answers.Headings], Carried.Names, ClashPrefix);
+        }
+
+        var unscored = new LineTally();
+        var far = new LineTally();
+        var number = 0L;
+        var batches = _table.Batches().Select((rows, batch) => (Rows: rows, Before: (long)batch * _table.BatchRows));
+        foreach (var (text, answered) in Cores.InOrder(batches, batch => Answer(batch.Rows, batch.Before, isFar)))
+        {
+            text.WriteTo(output);
+            foreach (var (row, values, given, isFarRow) in answered)
+            {
+                number++;
+                if (given is not { } answer)
+                {
+                    unscored.Add(row.Line);
+                    continue;
+                }
+
+                var name = _naming < 0 ? new Field("") : row.AsWritten(_naming);
+                var assigned = new AssignedRow(
+                    number,
+                    row,
+                    name,
+                    values,
+                    answer.Filled,
+                    answer.Prediction,
+                    answer.Group
+                );
+                foreach (var watcher in watchers)
+                {
+                    watcher.See(assigned);
+                }
+
+                if (isFarRow)
+                {
+                    far.Add(row.Line);
+                }
+            }
+        }
+
+        return _expected is null || number - unscored.Count == _expected ? (unscored, far) : throw Changed();
+    }
+
+    /// <summary>The lines of some rows, and what was found of each.</summary>
+    /// <param name="before">How many rows come before them.</param>
+    private (MemoryStream Text, Answered[] Answered) Answer(Record[] rows, long before, Func<double[], bool>? isFar)
+    {
+        var text = new MemoryStream(capacity: 1 << 16);
+        using var csv = new CsvOutput(text);
+        var answered = new Answered[rows.Length];
+        for (var i = 0; i < rows.Length; i++)
+        {
+            var row = rows[i];
+            var values = _schema.ValuesIn(row);
+
+            csv.Whole(before + i + 1);
+            var answer = _answers.Write(csv, before + i, row, values);
+            csv.Blanks(answer is null ? _answers.Headings.Count : 0);
+            answered[i] = new Answered(row, values, answer, answer is not null && isFar?.Invoke(values) == true);
+            Carried.Write(csv, row, values);
+            csv.EndLine();
+        }
+
+        return (text, answered);
+    }
+
+    private readonly record struct Answered(Record Row, double[] Values, RowAnswer? Answer, bool IsFar);
+}

@@ -1,0 +1,131 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Outliers;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Columns;
+using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Streams;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>Scores and draws rows with a saved result.</summary>
+internal static class SavedModelRows
+{
+    /// <summary>Scores a new file, matching columns by name. Returns the warnings.</summary>
+    /// <exception cref="InputException">
+    /// A column is absent or holds something else than numbers. Nothing has been written then.
+    /// </exception>
+    public static IReadOnlyList<string> Predict(
+        IStoredResult result,
+        InputFile file,
+        ReadOptions options,
+        Func<Stream> output,
+        CancellationToken cancellation
+    )
+    {
+        int[] Match(Table table) =>
+            [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
+        Survey SurveyOf(Table table)
+        {
+            table.Marks.Add(result.Data.MissingCodes);
+            return new Survey(table, Match(table), limited: false);
+        }
+
+        var (table, survey) = Table.Open(
+            file,
+            options with
+            {
+                Na = [.. result.Options.Reading.Na, .. options.Na],
+            },
+            SurveyOf,
+            cancellation
+        );
+        using (table)
+        {
+            var schema = TableSchema.Of(survey, Match(table));
+            var single = result as ResultDocument;
+            IRowAnswers answers = single is null ? new GroupAnswers(result, table) : new ModelAnswers(single, schema);
+            var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
+            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(output(), watchers: [], isFar);
+            return [.. table.Notes, .. Warnings(single, unscored, far)];
+        }
+    }
+
+    /// <summary>Writes drawn rows, each with the cluster it came from and whether it is one of the bad rows.</summary>
+    public static void Sample(
+        ResultDocument result,
+        int count,
+        long seed,
+        Stream output,
+        CancellationToken cancellation
+    )
+    {
+        using var csv = new CsvOutput(output);
+        csv.Headings(result.Data.Columns, ["source", "outlier"], "true_");
+        var labels = result.Clusters.Select(cluster => cluster.Label).ToList();
+        foreach (var row in result.ToClustering().Sample(count, seed))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var value in row.Values)
+            {
+                csv.Number(value);
+            }
+
+            // As text, so that fitting the sample does not take the cluster's number for a measurement.
+            csv.Text(row.Cluster < 0 ? "noise" : labels[row.Cluster] ?? $"cluster {row.Cluster + 1}");
+            csv.Flag(row.IsOutlier);
+            csv.EndLine();
+        }
+    }
+
+    private static bool CanFlag(ResultDocument result) =>
+        result.ClusterSet.OutlierModel?.Test is not null
+        || result.Best.Noise is not null
+        || result.Best.Components.Any(c => (c.Alpha ?? c.OutlierDistance) is not null);
+
+    /// <summary>
+    /// Tells the rows that the calibrated flag would mark, at its usual rate for a file of this length.
+    /// </summary>
+    private static Func<double[], bool> FarTest(ResultDocument result, int rows)
+    {
+        var mixture = result.ToMixture();
+        var fitted = result.Data.TotalWeight ?? result.Data.Rows;
+        var reaches = mixture.Components.Select(component =>
+            Reach.Of(result.Best.Cell, mixture.Columns, component.Weight * fitted, fitted)
+        );
+        var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. reaches]);
+        return values =>
+        {
+            var fits = new ComponentFit[mixture.Components.Count];
+            mixture.Predict(values, Known.Nothing, fits);
+            return test.Excess(fits, GappyRow.CountValues(values)) > 1;
+        };
+    }
+
+    /// <param name="result">Null for a result by groups.</param>
+    private static IEnumerable<string> Warnings(ResultDocument? result, LineTally unscored, LineTally far)
+    {
+        if (unscored.Count > 0 && result is null)
+        {
+            yield return $"Gave no cluster to {Wording.Count(unscored.Count, "row")} whose group has no model, or that "
+                + $"lack values ({unscored}).";
+        }
+
+        if (unscored.Count > 0 && result is not null)
+        {
+            var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
+            var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
+            yield return $"Gave no cluster to {Wording.Count(unscored.Count, "row")} with {lack}, or values beyond "
+                + $"±1e50 ({unscored}).{remedy}";
+        }
+
+        if (far.Count > 0)
+        {
+            yield return $"Found {Wording.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
+                + "no outliers. A result of 'cnmgrid analyze' does.";
+        }
+    }
+}

@@ -1,0 +1,230 @@
+using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Results;
+using CnmGrid.Reports.Documents;
+
+namespace CnmGrid.Reports.Words;
+
+/// <summary>One cluster in words.</summary>
+/// <param name="Size">Its rows, their share, and its outliers.</param>
+/// <param name="Traits">What sets it apart; empty if there is nothing to compare it with.</param>
+internal sealed record ClusterWords(string Name, string Size, string Traits)
+{
+    public override string ToString() => $"{Name}: {Size}. {Traits}".TrimEnd();
+}
+
+/// <summary>
+/// What a result found, in words for someone who has not read the paper. The terminal, the report and the console share
+/// them.
+/// </summary>
+internal static class Findings
+{
+    /// <summary>The remark on a number of clusters that the data support about as well.</summary>
+    private const string NearTie = "a near tie";
+
+    private const int MostTraits = 3;
+
+    /// <summary>A cluster's spread is named when it is this many times the usual one, or as many times less.</summary>
+    private const double MarkedSpread = 1.6;
+
+    /// <summary>
+    /// A cluster whose mean overlap with its resampled match is above these is solid, or else likely (Hennig, 2007).
+    /// </summary>
+    private const double Solid = 0.85;
+
+    private const double Likely = 0.6;
+
+    public static List<ClusterWords> Clusters(ResultDocument result)
+    {
+        var columns = ColumnProfile.All(result);
+        var outliers = result.Clusters.Select(c => c.Outliers).ToList();
+        string Size(int rows) => $"{Wording.Count(rows, "row")} ({Wording.Percent((double)rows / result.Data.Rows)})";
+        ClusterWords Describe(string name, int k) =>
+            k == result.Clusters.Count
+                ? new(name, Size(result.ClusterSet.RowsIn(-1)), "Scattered rows that belong to no cluster.")
+                : new(
+                    name,
+                    Size(result.ClusterSet.RowsIn(k))
+                        + (outliers[k] > 0 ? $", with {Wording.Count(outliers[k], "outlier")}" : ""),
+                    result.Clusters.Count > 1 ? Traits(columns, k) : ""
+                );
+        return [.. Narrative.ClusterNames(result).Select(Describe)];
+    }
+
+    /// <summary>How sure the answer is.</summary>
+    /// <param name="unsureRows">
+    /// The rows that could well be in another cluster, where the result itself does not say.
+    /// </param>
+    public static IEnumerable<string> Sureness(ResultDocument result, long? unsureRows = null)
+    {
+        var counted = result.Clusters.All(c => c.UnsureRows is not null)
+            ? result.Clusters.Sum(c => c.UnsureRows)
+            : unsureRows;
+        if (result.Clusters.Count > 1 && counted is { } unsure)
+        {
+            var bar = Wording.Percent(ClusterSummary.SureProbability);
+            yield return unsure == 0
+                ? $"Every row is in its cluster with a probability of at least {bar}."
+                : $"{Wording.Count(unsure, "row")} could well be in another cluster, having a probability under {bar}.";
+        }
+
+        if (Alternatives(result).Find(other => other.Remark == NearTie) is { } rival)
+        {
+            yield return $"The number of clusters is a near tie with {rival.Clusters}.";
+        }
+
+        foreach (var sentence in Touching(result.ClusterSet))
+        {
+            yield return sentence;
+        }
+
+        if (Verdict(result) is { } verdict)
+        {
+            yield return verdict;
+        }
+    }
+
+    /// <summary>The near ties, and the numbers on either side of the answer.</summary>
+    public static List<Alternative> Alternatives(ResultDocument result)
+    {
+        var count = result.Clusters.Count;
+        var levels = result
+            .Ranked.DistinctBy(cell => cell.Clusters)
+            .ToDictionary(cell => cell.Clusters, cell => cell.Score - result.Best.Score ?? 0);
+        if (result.Options.ToOptions().Merge.IsOn)
+        {
+            string Remark(int other) =>
+                result.ClusterSet.OtherCounts.Contains(other) ? NearTie
+                : other < count ? "joins the two closest clusters"
+                : "splits a cluster";
+            return
+            [
+                .. result
+                    .ClusterSet.OtherCounts.Union([count - 1, count + 1])
+                    .Where(other => other >= 1 && other <= levels.Keys.Max())
+                    .Order()
+                    .Select(other => new Alternative(other, Remark(other))),
+            ];
+        }
+
+        var isDeviance = result.Criterion.IsDeviance;
+        bool IsNear(double behind) => isDeviance ? behind < MergeStep.NearScore : behind <= 0;
+        string Gap(double behind) =>
+            IsNear(Math.Abs(behind))
+                ? NearTie
+                : $"{Math.Abs(behind).ToString(isDeviance ? "N0" : "N1", null)} {(behind < 0 ? "better" : "worse")} "
+                    + $"by {result.Criterion.Label}";
+        return
+        [
+            .. levels
+                .Where(level => level.Key != count && (Math.Abs(level.Key - count) == 1 || IsNear(level.Value)))
+                .OrderBy(level => level.Key)
+                .Select(level => new Alternative(level.Key, Gap(level.Value))),
+        ];
+    }
+
+    /// <summary>Null if there is only one cluster or one column.</summary>
+    public static string? TellingColumns(ResultDocument result) =>
+        result.Clusters.Count < 2 || result.Data.Columns.Count < 2
+            ? null
+            : "The columns that part the clusters most, on a scale of 0 to 1: "
+                + string.Join(
+                    ", ",
+                    ColumnProfile
+                        .All(result)
+                        .Take(MostTraits)
+                        .Select(column => $"{Wording.Shorten(column.Name, 40)} {column.Parting:F2}")
+                )
+                + ".";
+
+    private static string? Verdict(ResultDocument result)
+    {
+        var stabilities = result.Bootstrap?.Clusters?.Select(c => c.Stability).ToList()
+            ?? result.Bootstrap?.Components.Select(c => c.Stability).ToList();
+        if (result.Bootstrap is not { } bootstrap || stabilities is not { Count: > 1 })
+        {
+            return null;
+        }
+
+        string? Group(double least, double below, string finding) =>
+            stabilities.Index().Where(c => c.Item >= least && c.Item < below).Select(c => $"{c.Index + 1}").ToList()
+                is { Count: > 0 } clusters
+                ? $"{(clusters.Count == stabilities.Count ? "every cluster is" : clusters.Count == 1 ? $"cluster {clusters[0]} is" : $"clusters {Wording.Join(clusters)} are")} {finding}"
+                : null;
+        string?[] groups =
+        [
+            Group(Solid, double.MaxValue, "solid"),
+            Group(Likely, Solid, "likely but blurred"),
+            Group(0, Likely, "not to be relied on"),
+        ];
+        var wantsMore =
+            bootstrap.Clusters is null
+            && bootstrap.Tests.Any(test => test.Richer.Clusters > test.Simpler.Clusters && test.PValue <= 0.05);
+        return $"In {Wording.Count(bootstrap.Replicates, "bootstrap resample")}, "
+            + $"{string.Join("; ", groups.OfType<string>())}."
+            + (wantsMore ? " A test favours one cluster more." : "");
+    }
+
+    private static string Traits(List<ColumnProfile> columns, int k)
+    {
+        string Name(ColumnProfile column) => Wording.Shorten(column.Name, 40);
+        var traits = columns
+            .Where(column => Math.Abs(column.Offset(k)) > ColumnProfile.Marked)
+            .OrderByDescending(column => Math.Abs(column.Offset(k)))
+            .Take(MostTraits)
+            .Select(column =>
+                $"{(column.Offset(k) > 0 ? "high" : "low")} {Name(column)} "
+                + $"({Wording.Number(column.Clusters[k].Centre)})"
+            )
+            .ToList();
+        if (traits.Count > 0)
+        {
+            var text = Wording.Join(traits);
+            return $"{char.ToUpperInvariant(text[0])}{text[1..]}.";
+        }
+
+        double Spread(ColumnProfile column) =>
+            column.Clusters[k].Deviation / column.Clusters.Where((_, other) => other != k).Average(c => c.Deviation);
+        var spread = columns
+            .Where(column => Spread(column) is > MarkedSpread or < 1 / MarkedSpread)
+            .MaxBy(column => Math.Max(Spread(column), 1 / Spread(column)));
+        var typical = $"Near the middle, with {Name(columns[0])} at {Wording.Number(columns[0].Clusters[k].Centre)}";
+        return spread is null
+            ? $"{typical}."
+            : $"{typical}, and {(Spread(spread) > 1 ? "widely spread" : "tightly packed")} in {Name(spread)}.";
+    }
+
+    private static IEnumerable<string> Touching(ClusterSet set)
+    {
+        if (set.Touching is [[var one, var other]])
+        {
+            yield return $"Clusters {one + 1} and {other + 1} have no clear gap between them, so they may be "
+                + "parts of one group.";
+        }
+        else if (set.Touching.Count > 0)
+        {
+            var pairs = Wording.Join([.. set.Touching.Select(pair => $"{pair[0] + 1}–{pair[1] + 1}")], most: 5);
+            yield return "These pairs of clusters have no clear gap between them, so each may be parts of one group: "
+                + $"{pairs}.";
+        }
+    }
+
+    /// <summary>All that result.json alone can tell.</summary>
+    public static Overview Overview(IStoredResult stored, long? unsureRows = null) =>
+        stored switch
+        {
+            ResultDocument result => new(
+                Voice.Of(result).Answer,
+                [.. Clusters(result).Select(cluster => cluster.ToString())],
+                [.. Sureness(result, unsureRows)],
+                Alternatives(result),
+                result.Outliers
+            ),
+            _ => new(
+                GroupWords.Answer((GroupsDocument)stored),
+                [.. GroupWords.Findings((GroupsDocument)stored)],
+                [],
+                [],
+                stored.Answers().Sum(group => group.Answer.Outliers)
+            ),
+        };
+}

@@ -1,0 +1,14 @@
+using CnmGrid.Reports.Reruns;
+
+namespace CnmGrid.Reports.Writing;
+
+/// <summary>Where a search's files go, and what they refer to.</summary>
+/// <param name="Create">Gives the stream for a file by its name. The caller closes it.</param>
+/// <param name="Earlier">For a rerun, the result to compare with.</param>
+/// <param name="HasOverview">Whether to write what the web console shows, too.</param>
+internal sealed record Destination(
+    string InputName,
+    Func<string, Stream> Create,
+    Earlier? Earlier = null,
+    bool HasOverview = false
+);

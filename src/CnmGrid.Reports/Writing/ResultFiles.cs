@@ -1,0 +1,63 @@
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Pages;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Reruns;
+using CnmGrid.Reports.Rows;
+using CnmGrid.Reports.Words;
+using CnmGrid.Tables.Loading;
+
+namespace CnmGrid.Reports.Writing;
+
+/// <summary>Writes a search's files. result.json comes last, so that it is never newer than those beside it.</summary>
+internal static class ResultFiles
+{
+    public static void Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
+    {
+        var document = ResultDocument.Create(input, request, result);
+        var fitted = new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
+        var rows = new RowsFile(input, document, new ModelAnswers(document, input.Schema, fitted));
+        var picks = new RowPicks(document);
+        var tallies = new RowTallies(document, rows.Carried.Others);
+        var changes = WriteRows(rows, document, to, picks, tallies);
+        var charts = new ClusterCharts(document, picks, input.Data);
+        var oddities = Oddities.Of(document, picks);
+        new ReportPage(document, charts, oddities, tallies, to.InputName).Write(
+            changes,
+            to.Create(ReportPage.FileName)
+        );
+        if (to.HasOverview)
+        {
+            ResultJson.Write(
+                Findings.Overview(document, tallies.UnsureRows) with
+                {
+                    Oddities = oddities,
+                    Plots = [.. charts.Plots.Select(plot => plot.ToFile())],
+                },
+                to.Create(Overview.FileName)
+            );
+        }
+
+        ResultJson.Write(document, to.Create(ResultDocument.FileName));
+    }
+
+    /// <summary>
+    /// Writes rows.csv, and for a rerun changes.json. Returns the sentences on what changed, if anything did.
+    /// </summary>
+    public static IReadOnlyList<string> WriteRows(
+        RowsFile rows,
+        IStoredResult result,
+        Destination to,
+        params IRowWatcher[] watchers
+    )
+    {
+        var comparison = to.Earlier is null ? null : new RowComparison(to.Earlier, result);
+        rows.Write(to.Create(RowsFile.FileName), comparison is null ? watchers : [.. watchers, comparison]);
+        if (comparison?.Finish() is not { } changes)
+        {
+            return [];
+        }
+
+        ResultJson.Write(changes, to.Create(Changes.FileName));
+        return changes.Same ? [] : changes.Sentences;
+    }
+}

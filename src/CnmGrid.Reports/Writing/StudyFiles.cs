@@ -1,0 +1,60 @@
+using CnmGrid.Mixtures.Studies;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Pages;
+using CnmGrid.Tables.Writing;
+
+namespace CnmGrid.Reports.Writing;
+
+/// <summary>Writes a study's three files.</summary>
+internal static class StudyFiles
+{
+    public const string TablesName = "tables.csv";
+
+    private static readonly string[] Headings =
+    [
+        "scenario",
+        "overlap",
+        "rows",
+        "family",
+        "measure",
+        "statistic",
+        "value",
+        "error",
+        "replications",
+    ];
+
+    public static void Write(StudyResult result, string inputName, Func<string, Stream> create)
+    {
+        var document = new StudyDocument(1, result.Design, result.Figures);
+        WriteTable(create(TablesName), document.Figures, [], _ => []);
+        StudyPage.Write(document, inputName, create(ReportPage.FileName));
+        document.Write(create(ResultDocument.FileName));
+    }
+
+    /// <param name="moreHeadings">Further columns, which <paramref name="moreCells"/> fills.</param>
+    public static void WriteTable(
+        Stream output,
+        IEnumerable<StudyFigure> figures,
+        string[] moreHeadings,
+        Func<StudyFigure, string[]> moreCells
+    )
+    {
+        using var csv = new CsvOutput(output);
+        csv.Line([.. Headings, .. moreHeadings]);
+        foreach (var f in figures)
+        {
+            csv.Line([
+                f.Scenario,
+                f.Overlap,
+                $"{f.Rows}",
+                f.Family,
+                f.Measure,
+                f.Statistic,
+                $"{f.Value:F5}",
+                $"{f.Error:F5}",
+                $"{f.Replications}",
+                .. moreCells(f),
+            ]);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+using System.Text.RegularExpressions;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Formats;
+
+namespace CnmGrid.Tables.Columns;
+
+/// <summary>What one full read shows of a column, in constant memory.</summary>
+internal sealed partial class ColumnSurvey(string name)
+{
+    private (long Line, string Text)? _word;
+    private (long Line, string Text)? _pointOnly;
+    private (long Line, string Text)? _commaOnly;
+    private (long Line, string Text)? _ambiguous;
+    private bool _ambiguousComma;
+    private long _infinities;
+
+    public string Name => name;
+
+    public long Numbers { get; private set; }
+
+    public long Words { get; private set; }
+
+    /// <summary>How many of the numbers are detection limits, such as &lt;0.5.</summary>
+    public long Limits { get; private set; }
+
+    public string? FirstLimit { get; private set; }
+
+    public bool IsMostlyLimits => 2 * Limits > Numbers + Words;
+
+    /// <summary>Whether a whole number of four digits or more starts with a zero, as postcodes do.</summary>
+    public bool HasLeadingZeros { get; private set; }
+
+    /// <summary>A few words among numbers are faults in a numeric column. They do not make it text.</summary>
+    public bool IsNumeric => Numbers + _infinities > 0 && 2 * (Numbers + _infinities) >= Numbers + Words;
+
+    private bool IsDate => _word is { } word && Date().IsMatch(word.Text);
+
+    /// <summary>Whether its first word is one that laboratories write for a value below a detection limit.</summary>
+    private bool IsUndetected => _word is { } word && Undetected().IsMatch(word.Text);
+
+    /// <summary>The decimal marks that some cell of the column proves.</summary>
+    public Readings Evidence => (_pointOnly is null ? 0 : Readings.Point) | (_commaOnly is null ? 0 : Readings.Comma);
+
+    /// <summary>Its kind, as far as its cells tell.</summary>
+    public (ColumnKind Kind, string? Description) Kind =>
+        this switch
+        {
+            { IsNumeric: true } => (ColumnKind.Measurement, null),
+            { IsUndetected: true, Numbers: > 0 } => (ColumnKind.Text, "mostly values below a detection limit"),
+            { Words: 0 } => (ColumnKind.Empty, "empty"),
+            { IsDate: true } => (ColumnKind.Text, "dates"),
+            _ => (ColumnKind.Text, Numbers > 0 ? "mostly text" : "text"),
+        };
+
+    public void Add(Field field, long line)
+    {
+        switch (NumberText.Classify(field))
+        {
+            case Readings.Either:
+                HasLeadingZeros |= field.Span is ['0', _, _, _, ..];
+                break;
+            case Readings.None when NumberText.IsMissing(field):
+                return;
+            case Readings.None when NumberText.IsLimit(field):
+                Limits++;
+                FirstLimit ??= field.Text;
+                Add(NumberText.LimitOf(field)!.Value, line);
+                return;
+            case Readings.None:
+                Words++;
+                _infinities +=
+                    (field.IsTyped ? double.IsInfinity(field.Number) : NumberText.IsInfinity(field.Span)) ? 1 : 0;
+                _word ??= (line, field.Text);
+                return;
+            case Readings.Point:
+                _pointOnly ??= (line, field.Text);
+                break;
+            case Readings.Comma:
+                _commaOnly ??= (line, field.Text);
+                break;
+            case Readings.Ambiguous:
+                _ambiguous ??= (line, field.Text);
+                _ambiguousComma |= field.Span.Contains(',');
+                break;
+        }
+
+        Numbers++;
+    }
+
+    /// <summary>Adds what was seen of the rows that follow.</summary>
+    public void Add(ColumnSurvey later)
+    {
+        _word ??= later._word;
+        _pointOnly ??= later._pointOnly;
+        _commaOnly ??= later._commaOnly;
+        _ambiguous ??= later._ambiguous;
+        _ambiguousComma |= later._ambiguousComma;
+        _infinities += later._infinities;
+        Numbers += later.Numbers;
+        Words += later.Words;
+        Limits += later.Limits;
+        FirstLimit ??= later.FirstLimit;
+        HasLeadingZeros |= later.HasLeadingZeros;
+    }
+
+    /// <summary>The decimal mark to read the column with.</summary>
+    /// <param name="elsewhere">The marks that the file's other numeric columns prove.</param>
+    /// <param name="remedy">For a cell that is not a number, if not the usual one.</param>
+    /// <exception cref="InputException">A cell is not a number, or the mark cannot be told.</exception>
+    public Readings Settle(Table table, Readings elsewhere, string? remedy)
+    {
+        InputException Fault((long Line, string Text) cell, string fault) =>
+            new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
+        if (_word is { } word)
+        {
+            var others = Words > 1 ? $" (nor are {Wording.Count(Words - 1, "other cell")} of the column)" : "";
+            var cause = IsUndetected
+                ? " It looks like a value below a detection limit: write the limit, as in <0.5."
+                : "";
+            var header =
+                word.Line == table.FirstLine ? $" If that line holds the names, give --header-line {word.Line}." : "";
+            throw Fault(
+                word,
+                $"is not a finite number{others}.{cause} "
+                    + $"{remedy ?? "Correct it, name it as missing with --na, or leave the column out with --exclude."}{header}"
+            );
+        }
+
+        if (table.Options.DecimalMark is { } given)
+        {
+            return (given == Readings.Point ? _commaOnly : _pointOnly) is { } misfit
+                ? throw Fault(
+                    misfit,
+                    $"is not a number with a decimal {(given == Readings.Point ? "point" : "comma")}. Correct it, or check --decimal."
+                )
+                : given;
+        }
+
+        if (_pointOnly is { } point && _commaOnly is { } comma)
+        {
+            var (early, late) = point.Line < comma.Line ? (point, comma) : (comma, point);
+            throw Fault(
+                late,
+                $"has another decimal mark than {Wording.Quote(early.Text)} on line {early.Line}. "
+                    + "Use one mark throughout the column."
+            );
+        }
+
+        if (Evidence != Readings.None || _ambiguous is not { } ambiguous)
+        {
+            return Evidence == Readings.Comma ? Readings.Comma : Readings.Point;
+        }
+
+        // With nothing to go by, 1.234 is a decimal, unless semicolons suggest a country where it is not.
+        // In a file of commas, another column's "1,3" may be a list, which is too little to make 1.234 a thousand times
+        // larger.
+        if (elsewhere == Readings.Point || (elsewhere == Readings.Comma && (_ambiguousComma || table.Delimiter != ',')))
+        {
+            return elsewhere;
+        }
+
+        return elsewhere == Readings.None && !_ambiguousComma && table.Delimiter != ';'
+            ? Readings.Point
+            : throw Fault(
+                ambiguous,
+                "could have a decimal mark or a thousands separator. "
+                    + "Say which the file uses with --decimal point or --decimal comma."
+            );
+    }
+
+    [GeneratedRegex(@"^(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d\d?:\d\d)")]
+    private static partial Regex Date();
+
+    [GeneratedRegex(
+        @"^(<\s*[a-z]*(l|lod|loq)|n\.?d\.?|b\.?d\.?l?\.?|bl?o?q|bql|l?lo[dq]|not detected|non-?detect|undetected|trace)$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Undetected();
+}

@@ -1,0 +1,148 @@
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Formats;
+
+namespace CnmGrid.Tables.Columns;
+
+/// <summary>A numeric column of all a table's rows. NaN is a missing value.</summary>
+internal sealed record ColumnValues(Column Column, double[] Values)
+{
+    public double[] In(int[] rows) => rows.Length == Values.Length ? Values : Array.ConvertAll(rows, i => Values[i]);
+}
+
+/// <summary>The numeric columns, labels and weights of all a table's rows, in memory.</summary>
+internal sealed class TableValues
+{
+    /// <summary>Takes the values from the survey, and reads the file again only if that lacks some.</summary>
+    public TableValues(Table table, Survey survey, InputOptions options, List<Column> numeric)
+    {
+        Labels? Label(string? name, string option, int most, bool isVerbatim = false) =>
+            name is not null && ColumnNames.Find(table.Names, name, option) is var j
+                ? new Labels(option, table.Names[j], j, survey.Rows, most, isVerbatim)
+                : null;
+
+        Truth = Label(options.Truth, "--truth", 1000);
+        Start = Label(options.StartFrom, "--start-from", Limits.Clusters);
+        Classes = Label(options.Labels, "--labels", Limits.Clusters);
+        Outliers = Label(options.KnownOutliers, "--known-outliers", 20);
+
+        // NA may be North America.
+        Groups = Label(options.By, "--by", Limits.Groups, isVerbatim: true);
+        Weights = options.Weights is null ? null : new RowWeights(table, survey, options.Weights);
+
+        Labels[] labels = [.. new[] { Truth, Start, Classes, Outliers, Groups }.OfType<Labels>()];
+        var needsText =
+            labels.Length > 0 || Weights is not null || numeric.Exists(column => column.DecimalMark != Readings.Point);
+
+        // A value that is too large is read again, to name its line.
+        (Lines, var values) =
+            survey.TakeValues(needsText ? null : numeric) is { } kept
+            && !kept.Values.Any(column => Array.Exists(column, IsTooLarge))
+                ? kept
+                : Read(table, survey.Rows, numeric, labels);
+        Columns = [.. numeric.Zip(values, (column, cells) => new ColumnValues(column, cells))];
+    }
+
+    public List<ColumnValues> Columns { get; }
+
+    /// <summary>Each row's line in the file.</summary>
+    public long[] Lines { get; }
+
+    public Labels? Truth { get; }
+
+    public Labels? Groups { get; }
+
+    public Labels? Start { get; }
+
+    public Labels? Classes { get; }
+
+    public Labels? Outliers { get; }
+
+    public RowWeights? Weights { get; }
+
+    /// <summary>Makes a value of one column missing.</summary>
+    public void Blank(int index, double code)
+    {
+        var place = Columns.FindIndex(each => each.Column.Index == index);
+        if (place < 0)
+        {
+            return;
+        }
+
+        var (column, values) = Columns[place];
+        values.AsSpan().Replace(code, double.NaN);
+        Columns[place] = new ColumnValues(
+            column with
+            {
+                HasGaps = true,
+                MissingCodes = [.. column.MissingCodes, code],
+            },
+            values
+        );
+    }
+
+    /// <summary>How many of the columns each row lacks.</summary>
+    public int[] GapsByRow()
+    {
+        var gaps = new int[Lines.Length];
+        foreach (var (_, values) in Columns)
+        {
+            for (var i = 0; i < values.Length; i++)
+            {
+                gaps[i] += double.IsNaN(values[i]) ? 1 : 0;
+            }
+        }
+
+        return gaps;
+    }
+
+    /// <summary>The columns that have gaps, with their counts, for a message.</summary>
+    public string Gaps() =>
+        Wording.Join(
+            [
+                .. Columns
+                    .Select(c => (Name: c.Column.Name, Count: c.Values.Count(double.IsNaN)))
+                    .Where(c => c.Count > 0)
+                    .OrderByDescending(c => c.Count)
+                    .Select(c => $"{Wording.Quote(c.Name)} ({c.Count:N0})"),
+            ],
+            5
+        );
+
+    private static bool IsTooLarge(double value) => Math.Abs(value) > Limits.Magnitude;
+
+    private (long[] Lines, double[][] Values) Read(Table table, int rows, List<Column> numeric, Labels[] labels)
+    {
+        var lines = new long[rows];
+        var values = numeric.Select(_ => new double[rows]).ToArray();
+        var i = 0;
+        foreach (var row in table.Rows())
+        {
+            if (i == rows)
+            {
+                throw Changed();
+            }
+
+            for (var k = 0; k < values.Length; k++)
+            {
+                if (IsTooLarge(values[k][i] = numeric[k].ValueIn(row)))
+                {
+                    throw new InputException(
+                        $"Line {row.Line}, column {Wording.Quote(numeric[k].Name)}: {Wording.Quote(row[numeric[k].Index].Text)} "
+                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column in larger units."
+                    );
+                }
+            }
+
+            foreach (var label in labels)
+            {
+                label.Read(i, row);
+            }
+
+            Weights?.Read(i, row);
+            lines[i++] = row.Line;
+        }
+
+        return i == rows ? (lines, values) : throw Changed();
+        static InputException Changed() => new("The file changed while it was being read. Run the command again.");
+    }
+}

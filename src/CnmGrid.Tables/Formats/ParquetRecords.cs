@@ -1,0 +1,119 @@
+using CnmGrid.Tables.Cells;
+using Parquet;
+
+namespace CnmGrid.Tables.Formats;
+
+/// <summary>The rows of a Parquet file, a row group at a time. Lists and nested columns are passed over.</summary>
+internal static class ParquetRecords
+{
+    /// <summary>A row group is held whole, before anything else can judge the table's size.</summary>
+    private static readonly long MostGroupBytes = Math.Min(
+        4L << 30,
+        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8
+    );
+
+    public static bool Recognises(byte[] head) =>
+        head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
+
+    public static Source Open(Func<Stream> open, List<string> notes, CancellationToken cancellation)
+    {
+        using var stream = open();
+        var reader = ReaderOf(stream);
+        var columns = ParquetColumn.AllOf(reader);
+        CheckSize(reader, columns);
+        if (
+            reader.Schema.Fields.Except(columns.Select(column => column.Column)).Select(field => field.Name).ToList() is
+            { Count: > 0 } nested
+        )
+        {
+            notes.Add($"Left out {Wording.List(nested)}: lists or nested values.");
+        }
+
+        var faults = columns.ConvertAll(column => FaultOf(reader, column, cancellation));
+        var readable = Enumerable.Range(0, columns.Count).Where(j => faults[j] is null).ToArray();
+        if (readable.Length == 0)
+        {
+            throw faults.FirstOrDefault()
+                ?? new InputException(
+                    "The Parquet file has only lists and nested columns. Write each measurement as a column of its own."
+                );
+        }
+
+        if (
+            columns.Where((_, j) => faults[j] is not null).Select(column => column.Column.Name).ToList() is
+            { Count: > 0 } unread
+        )
+        {
+            notes.Add(
+                $"Left out {Wording.List(unread)}: damaged, or in an encoding that is not read. "
+                    + "If you need it, write the file with version 1 data pages, or as CSV."
+            );
+        }
+
+        return new Source(() => Read(open(), readable))
+        {
+            Names = Array.ConvertAll(readable, j => NumberText.Trim(columns[j].Column.Name)),
+        };
+    }
+
+    private static ParquetReader ReaderOf(Stream stream) => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult();
+
+    /// <summary>The footer tells the sizes before anything is unpacked.</summary>
+    private static void CheckSize(ParquetReader reader, List<ParquetColumn> columns)
+    {
+        var groups = reader.Metadata!.RowGroups;
+        Limits.CheckSize(groups.Sum(group => group.NumRows), 1);
+        foreach (var group in groups)
+        {
+            Limits.CheckSize(group.NumRows, Math.Min(columns.Count, Limits.Columns));
+            if (
+                group.TotalByteSize
+                    + (group.NumRows * columns.Sum(column => column.Column.ClrType.IsPrimitive ? 16L : 64))
+                > MostGroupBytes
+            )
+            {
+                throw new InputException(
+                    $"A row group of the Parquet file unpacks to more than the limit of {MostGroupBytes >> 20:N0} MB. "
+                        + "Write it with smaller row groups."
+                );
+            }
+        }
+    }
+
+    /// <summary>Null if the whole column can be read.</summary>
+    private static Exception? FaultOf(ParquetReader reader, ParquetColumn column, CancellationToken cancellation)
+    {
+        try
+        {
+            for (var index = 0; index < reader.RowGroupCount; index++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                using var group = reader.OpenRowGroupReader(index);
+                column.Read(group);
+            }
+
+            return null;
+        }
+        catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
+        {
+            return failure;
+        }
+    }
+
+    private static IEnumerable<Record> Read(Stream stream, int[] readable)
+    {
+        using var owned = stream;
+        var reader = ReaderOf(stream);
+        var columns = ParquetColumn.AllOf(reader);
+        var line = 0L;
+        for (var index = 0; index < reader.RowGroupCount; index++)
+        {
+            using var group = reader.OpenRowGroupReader(index);
+            var cells = Array.ConvertAll(readable, j => columns[j].Read(group));
+            for (var i = 0; i < group.RowCount; i++)
+            {
+                yield return new Record(++line, Array.ConvertAll(cells, cell => cell(i)));
+            }
+        }
+    }
+}

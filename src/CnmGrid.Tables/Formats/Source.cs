@@ -1,0 +1,109 @@
+using System.IO.Compression;
+using System.Text;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Layouts;
+using CnmGrid.Tables.Streams;
+
+namespace CnmGrid.Tables.Formats;
+
+/// <summary>A file's records, in whatever format its first bytes show.</summary>
+/// <param name="Read">Reads the file again from its start.</param>
+internal sealed record Source(Func<IEnumerable<Record>> Read)
+{
+    /// <summary>The columns' names, in a format that states them.</summary>
+    public IReadOnlyList<string>? Names { get; init; }
+
+    /// <summary>Where the table lies, in any other format.</summary>
+    public Layout? Layout { get; init; }
+
+    public char Delimiter { get; init; }
+
+    /// <summary>The columns that the format says are not measurements, with what they are.</summary>
+    public IReadOnlyDictionary<int, string> Roles { get; init; } = new Dictionary<int, string>();
+
+    /// <summary>For each column of a sheet that has any, its formulas with no saved value.</summary>
+    public IReadOnlyDictionary<int, int> UnsavedFormulas { get; init; } = new Dictionary<int, int>();
+
+    /// <param name="encoding">Null to guess it.</param>
+    /// <param name="notes">Gets what was guessed or passed over.</param>
+    /// <param name="scratch">Gets the temporary files that the source reads from.</param>
+    public static Source Open(
+        InputFile file,
+        ReadOptions options,
+        Encoding? encoding,
+        List<string> notes,
+        List<ScratchFile> scratch,
+        CancellationToken cancellation
+    )
+    {
+        Func<Stream> open = file.Open;
+        var head = Head(open);
+        if (head is [0x1F, 0x8B, ..])
+        {
+            open = () => new GZipStream(file.Open(), CompressionMode.Decompress);
+            head = Head(open);
+            if (SheetRecords.Recognises(head) || ParquetRecords.Recognises(head) || FcsRecords.Recognises(head))
+            {
+                using var packed = open();
+                scratch.Add(ScratchFile.From(packed, 4L << 30, cancellation));
+                open = scratch[^1].OpenRead;
+            }
+        }
+
+        OtherFormats.Refuse(head);
+        if (SheetRecords.Recognises(head))
+        {
+            return SheetRecords.Open(open, options, notes, scratch);
+        }
+
+        if (options.Sheet is not null)
+        {
+            throw new InputException("--sheet is for Excel workbooks, and this file is not one. Leave the option out.");
+        }
+
+        if (ParquetRecords.Recognises(head))
+        {
+            return ParquetRecords.Open(open, notes, cancellation);
+        }
+
+        return FcsRecords.Recognises(head)
+            ? FcsRecords.Open(open, notes)
+            : OpenText(open, encoding ?? TextEncodings.Guess(head), options, notes, cancellation);
+    }
+
+    /// <summary>Records among which the table has yet to be found.</summary>
+    public static Source Unnamed(Func<IEnumerable<Record>> read, ReadOptions options) =>
+        new(read) { Layout = Layout.Of(read(), options) };
+
+    private static Source OpenText(
+        Func<Stream> open,
+        Encoding encoding,
+        ReadOptions options,
+        List<string> notes,
+        CancellationToken cancellation
+    )
+    {
+        TextReader OpenReader() => new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: true, 1 << 16);
+        var start = new char[1 << 16];
+        using (var text = OpenReader())
+        {
+            start = start[..text.ReadBlock(start)];
+        }
+
+        OtherFormats.RefuseMarkup(start);
+        if (options.Delimiter is null && JsonRecords.TryOpen(start, OpenReader, options, cancellation) is { } json)
+        {
+            return json;
+        }
+
+        var (delimiter, layout) = Delimiters.Detect(start, OpenReader, options, notes);
+        return new Source(() => TextRecords.Read(OpenReader(), delimiter)) { Layout = layout, Delimiter = delimiter };
+    }
+
+    private static byte[] Head(Func<Stream> open)
+    {
+        using var stream = open();
+        var head = new byte[4096];
+        return head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
+    }
+}

@@ -1,0 +1,282 @@
+using System.Text;
+using CnmGrid.Mixtures.Compute;
+using CnmGrid.Tables.Cells;
+using CnmGrid.Tables.Layouts;
+using CnmGrid.Tables.Streams;
+
+namespace CnmGrid.Tables.Formats;
+
+/// <summary>The one reader: a file of any supported format as named columns and rows of cells.</summary>
+/// <remarks>Nothing is kept in memory. Each enumeration of <see cref="Rows"/> reads the file again.</remarks>
+internal sealed class Table : IDisposable
+{
+    /// <summary>Enough to outweigh handing a batch to another thread, and few enough to stay in its cache.</summary>
+    private const int CellsPerBatch = 8192;
+
+    private readonly Source _source;
+    private readonly List<ScratchFile> _scratch;
+    private readonly CancellationToken _cancellation;
+    private readonly Layout? _layout;
+    private readonly List<string> _notes;
+    private readonly HashSet<long> _passedOver = [];
+    private readonly LineTally _short = new();
+    private DataRows? _lastPass;
+
+    private Table(
+        Source source,
+        ReadOptions options,
+        List<string> notes,
+        List<ScratchFile> scratch,
+        CancellationToken cancellation
+    )
+    {
+        Options = options;
+        _source = source;
+        _layout = source.Layout;
+        _notes = notes;
+        _scratch = scratch;
+        _cancellation = cancellation;
+        var header = source.Names
+            ?? [.. _layout!.Header, .. Enumerable.Repeat("", _layout.Width - _layout.Header.Count)];
+        if (_layout?.Fault is not null || header.Count == 0)
+        {
+            throw new InputException(
+                _layout?.Fault ?? "The file is empty. It needs one row per observation, and one column per measurement."
+            );
+        }
+
+        if (_layout is not null && options.HeaderLine is null)
+        {
+            Describe(_layout);
+        }
+
+        Unnamed = [.. header.Select(name => name.Length == 0 && _layout is not { Header.Count: 0 })];
+        Names = Distinguish(header);
+        Marks = new MissingMarks(options.Na, Names);
+        foreach (
+            var (column, count) in source
+                .UnsavedFormulas.Where(column => column.Key >= 0 && column.Key < Names.Count)
+                .OrderBy(column => column.Key)
+        )
+        {
+            _notes.Add(
+                $"Column {Wording.Quote(Names[column])} has {Wording.Count(count, "formula")} with no saved "
+                    + "value, read as missing. "
+                    + "Open the workbook in a spreadsheet program and save it, which calculates them."
+            );
+        }
+    }
+
+    public ReadOptions Options { get; }
+
+    public MissingMarks Marks { get; }
+
+    public char Delimiter => _source.Delimiter;
+
+    /// <inheritdoc cref="Source.Roles"/>
+    public IReadOnlyDictionary<int, string> Roles => _source.Roles;
+
+    /// <summary>The rows in every batch but the last.</summary>
+    public int BatchRows => Math.Max(1, CellsPerBatch / Names.Count);
+
+    public long FirstLine => _layout?.FirstLine ?? 0;
+
+    /// <summary>The columns' names, each one different and none empty.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>Which columns the header left without a name.</summary>
+    public IReadOnlyList<bool> Unnamed { get; }
+
+    /// <summary>What the reader guessed or passed over. Complete once the rows have been read.</summary>
+    public IEnumerable<string> Notes =>
+        [
+            .. _notes,
+            .. _lastPass?.Notes ?? [],
+            .. _short.Count == 0
+                ? []
+                : (string[])
+                    [$"There are fewer fields than columns on {_short}. The last columns count as missing there."],
+        ];
+
+    /// <summary>Opens a file and runs a first full read of it, which also proves the guess of its encoding.</summary>
+    public static (Table Table, T Result) Open<T>(
+        InputFile file,
+        ReadOptions options,
+        Func<Table, T> survey,
+        CancellationToken cancellation
+    )
+    {
+        (Table, T) Try(Encoding? encoding)
+        {
+            List<string> notes = [];
+            List<ScratchFile> scratch = [];
+            try
+            {
+                var source = Guarded(() => Source.Open(file, options, encoding, notes, scratch, cancellation));
+                var table = new Table(source, options, notes, scratch, cancellation);
+                return (table, survey(table));
+            }
+            catch
+            {
+                scratch.ForEach(copy => copy.Dispose());
+                throw;
+            }
+        }
+
+        try
+        {
+            return Try(options.Encoding is null ? null : TextEncodings.Named(options.Encoding));
+        }
+        catch (DecoderFallbackException)
+        {
+            var (table, result) = Try(TextEncodings.Western);
+            table._notes.Add(
+                "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding."
+            );
+            return (table, result);
+        }
+    }
+
+    /// <summary>The rows of data, without titles, header, blank rows, comments or footers.</summary>
+    public IEnumerable<Record> Rows()
+    {
+        _short.Clear();
+        _lastPass = _layout is null ? null : new DataRows(_layout);
+        return (_lastPass?.Of(Records()) ?? Records()).Select(Checked);
+    }
+
+    /// <summary>Leaves these lines out of every later read, as statistics of the other rows.</summary>
+    public void PassOver(IReadOnlyList<long> lines)
+    {
+        _passedOver.UnionWith(lines);
+        if (lines.Count > 0)
+        {
+            _notes.Add($"Passed over {Wording.Lines(lines, lines.Count)} as sums or other statistics of the rows.");
+        }
+    }
+
+    /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
+    public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
+
+    public void Dispose() => _scratch.ForEach(copy => copy.Dispose());
+
+    /// <summary>The format libraries throw many types for a damaged file. All mean the same to the user.</summary>
+    private static T Guarded<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception failure)
+            when (failure
+                    is not (
+                        InputException
+                        or DecoderFallbackException
+                        or OperationCanceledException
+                        or OutOfMemoryException
+                    )
+            )
+        {
+            throw new InputException(
+                $"The file is damaged, cut short or locked with a password ({failure.Message.TrimEnd('.')}). "
+                    + "Save or export it again."
+            );
+        }
+    }
+
+    private IEnumerable<Record> Records()
+    {
+        using var records = Guarded(() => _source.Read().GetEnumerator());
+        for (Func<bool> next = records.MoveNext; Guarded(next); )
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            if (records.Current.Line > (2L * Limits.Rows) + ReadOptions.MostHeaderLine)
+            {
+                Limits.CheckSize(records.Current.Line, 1);
+            }
+
+            if (!_passedOver.Contains(records.Current.Line))
+            {
+                yield return Marks.Apply(records.Current);
+            }
+        }
+    }
+
+    private void Describe(Layout layout)
+    {
+        if (layout.Skipped is { Count: > 0 } skipped)
+        {
+            _notes.Add(
+                $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. "
+                    + "--header-line names the header's line."
+            );
+        }
+
+        if (layout.Header.Count == 0)
+        {
+            _notes.Add(
+                $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. "
+                    + "--header-line names a header's line."
+            );
+        }
+        else if (layout.HasNumbersForNames)
+        {
+            _notes.Add(
+                $"Took the numbers {Wording.List(layout.Header, 4)} for column names. "
+                    + "If they are data, give --header-line 0."
+            );
+        }
+    }
+
+    private List<string> Distinguish(IReadOnlyList<string> header)
+    {
+        var names = new List<string>();
+        var written = header.ToHashSet();
+        var used = new Dictionary<string, int>();
+        var renamed = new List<string>();
+        foreach (var (index, cell) in header.Index())
+        {
+            var stem = cell.Length > 0 ? cell : $"x{index + 1}";
+            var name = stem;
+            while (used.ContainsKey(name) || (name != cell && written.Contains(name)))
+            {
+                name = $"{stem}_{used[stem] = used.GetValueOrDefault(stem, 1) + 1}";
+            }
+
+            used.TryAdd(name, 1);
+            names.Add(name);
+            if (name != cell && cell.Length > 0)
+            {
+                renamed.Add(name);
+            }
+        }
+
+        if (renamed.Count > 0)
+        {
+            _notes.Add($"Some columns share a name. The later ones are called {Wording.List(renamed)}.");
+        }
+
+        return names;
+    }
+
+    private Record Checked(Record row)
+    {
+        // Between spaces, nothing tells which field is the missing one.
+        if (row.Extent > Names.Count || (Delimiter == ' ' && row.Fields.Length < Names.Count))
+        {
+            throw new InputException(
+                $"Line {row.Line} has {Wording.Count(row.Extent, "field")}, and the table has "
+                    + $"{Wording.Count(Names.Count, "column")}. "
+                    + "Put quotes around a cell that holds the delimiter, write NA for a missing value, or name "
+                    + "the --delimiter."
+            );
+        }
+
+        if (row.Fields.Length < Names.Count)
+        {
+            _short.Add(row.Line);
+        }
+
+        return row;
+    }
+}

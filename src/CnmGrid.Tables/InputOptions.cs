@@ -1,0 +1,112 @@
+namespace CnmGrid.Tables;
+
+/// <summary>What a user's file is, and which of its columns and rows play which part.</summary>
+internal sealed record InputOptions
+{
+    [Option(
+        1,
+        "columns",
+        Affects.Table,
+        "The columns to model. By default, every measurement.",
+        ValueName = "a,b",
+        IsCommon = true
+    )]
+    public IReadOnlyList<string> Columns { get; init; } = [];
+
+    [Option(2, "exclude", Affects.Table, "Columns to leave out.", ValueName = "a,b", IsCommon = true)]
+    public IReadOnlyList<string> Exclude { get; init; } = [];
+
+    [Option(20, "labels", Affects.Table, "Known clusters by name, blank where unknown.", ValueName = "column")]
+    public string? Labels { get; init; }
+
+    [Option(
+        21,
+        "knownOutliers",
+        Affects.Table,
+        "Rows known to be good or bad, blank where unknown.",
+        ValueName = "column"
+    )]
+    public string? KnownOutliers { get; init; }
+
+    [Option(
+        23,
+        "missing",
+        Affects.Table,
+        "drop leaves incomplete rows out; model keeps them in the fit.",
+        ValueName = "rule",
+        Choices = ["drop", "model"],
+        IsClosed = true,
+        IsCommon = true,
+        IsAlwaysStored = true
+    )]
+    public string Missing
+    {
+        get;
+        init => field = ParseMissing(value) == true ? "model" : "drop";
+    } = "drop";
+
+    [Option(
+        24,
+        "weights",
+        Affects.Table,
+        "How many observations each row stands for.",
+        ValueName = "column",
+        IsCommon = true
+    )]
+    public string? Weights { get; init; }
+
+    [Option(
+        26,
+        "study",
+        Affects.Table,
+        "The file is the specification of a study, which holds all its own options.",
+        HasNoFlag = true
+    )]
+    public bool Study { get; init; }
+
+    [Option(27, "startFrom", Affects.Table, "Start only from the partition in this column.", ValueName = "column")]
+    public string? StartFrom { get; init; }
+
+    [Option(
+        28,
+        "truth",
+        Affects.Table,
+        "Compare the clusters with these known classes, which are never fitted.",
+        ValueName = "column",
+        IsCommon = true
+    )]
+    public string? Truth { get; init; }
+
+    [Option(
+        46,
+        "id",
+        Affects.Table,
+        "The column that names each row. A rerun matches rows by it.",
+        ValueName = "column",
+        IsCommon = true
+    )]
+    public string? Id { get; init; }
+
+    [Option(
+        47,
+        "by",
+        Affects.Table,
+        "Search the rows of each value of this column on their own.",
+        ValueName = "column",
+        IsCommon = true
+    )]
+    public string? By { get; init; }
+
+    public bool ModelsMissing => Missing == "model";
+
+    /// <summary>True for model, false for drop, and null if no rule is given.</summary>
+    /// <exception cref="InputException">It is neither.</exception>
+    public static bool? ParseMissing(string? rule) =>
+        rule?.ToLowerInvariant() switch
+        {
+            null => null,
+            "model" => true,
+            "drop" => false,
+            _ => throw new InputException($"--missing takes drop or model, not {Wording.Quote(rule)}."),
+        };
+}

@@ -1,0 +1,173 @@
+using CnmGrid.Tables.Columns;
+using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Streams;
+
+namespace CnmGrid.Tables.Loading;
+
+/// <summary>A user's table with its schema, and the part of it that is modelled as a data set.</summary>
+internal sealed class LoadedTable : IDisposable
+{
+    private LoadedTable(
+        Table table,
+        SchemaRules rules,
+        bool keepsGaps,
+        SuspectValues suspects,
+        CancellationToken cancellation
+    )
+    {
+        var values = rules.Values;
+        Table = table;
+        Schema = rules.Settle(cancellation);
+        UsedRows = rules.RowsWith(every: !keepsGaps);
+        RowsInFile = values.Lines.Length;
+        Truth = values.Truth;
+        Groups = values.Groups;
+
+        double[][] columns = [.. values.Columns.Select(column => column.In(UsedRows))];
+        string[] names = [.. Schema.Modelled.Select(column => column.Name)];
+        Data = new DataSet(
+            columns,
+            names,
+            values.Start is null ? null : Partition(values.Start, values.Lines),
+            keepsGaps
+        );
+        Data = values.Weights is { } weights
+            ? Data.WithWeights(Array.ConvertAll(UsedRows, row => weights.Values[row]))
+            : Data;
+        Data = (values.Classes ?? values.Outliers) is null ? Data : Supervise(values);
+        Warnings =
+        [
+            .. table.Notes,
+            .. rules.Warnings,
+            .. RowWarnings.Of(values, UsedRows, keepsGaps),
+            .. Doubts(columns),
+            .. suspects.Warnings(Data, Schema),
+        ];
+    }
+
+    public Table Table { get; }
+
+    public TableSchema Schema { get; }
+
+    public DataSet Data { get; }
+
+    public int RowsInFile { get; }
+
+    /// <summary>For each row of <see cref="Data"/>, its index among the table's rows.</summary>
+    public int[] UsedRows { get; }
+
+    /// <summary>The known classes of all the table's rows, if asked for.</summary>
+    public Labels? Truth { get; }
+
+    /// <summary>The group of each of the table's rows, if asked for.</summary>
+    public Labels? Groups { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <param name="isTidy">Whether a customary code such as -999 is read as missing.</param>
+    /// <param name="admit">Told the rows and the numeric columns before they are loaded, so that it can refuse them.</param>
+    /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
+    public static LoadedTable Read(
+        InputFile file,
+        ReadOptions reading,
+        InputOptions options,
+        bool isTidy,
+        Action<int, int>? admit,
+        CancellationToken cancellation
+    )
+    {
+        Survey SurveyOf(Table table) =>
+            new(table, SchemaRules.Wanted(table, options), limited: true, keepsValues: admit is null);
+
+        var (table, survey) = Table.Open(file, reading, SurveyOf, cancellation);
+        try
+        {
+            admit?.Invoke(survey.Rows, SchemaRules.Wanted(table, options).Count(j => survey.Columns[j].IsNumeric));
+            var rules = new SchemaRules(table, survey, options);
+            var codes = MissingCodes.Find(rules.Values.Columns.Select(each => (each.Column.Index, each.Values)));
+            var summaries = new SummaryRows(
+                rules.Values.Columns.ConvertAll(each => each.Values),
+                rules.Values.Lines
+            ).Find();
+            if (summaries.Count > 0)
+            {
+                // Only the values show such rows, and without them the table may end elsewhere. So the survey starts over.
+                table.PassOver(summaries.ConvertAll(row => rules.Values.Lines[row]));
+                rules.Values.Columns.Clear();
+                rules = new SchemaRules(table, SurveyOf(table), options);
+            }
+
+            var missing = codes.FindAll(code => isTidy && code.IsPlain);
+            foreach (var code in missing)
+            {
+                table.Marks.Add(code.Column, code.Value);
+                rules.Values.Blank(code.Column, code.Value);
+            }
+
+            return new LoadedTable(
+                table,
+                rules,
+                options.ModelsMissing,
+                new SuspectValues(missing, [.. codes.Except(missing)], isTidy),
+                cancellation
+            );
+        }
+        catch
+        {
+            table.Dispose();
+            throw;
+        }
+    }
+
+    public void Dispose() => Table.Dispose();
+
+    private IEnumerable<string> Doubts(double[][] columns)
+    {
+        if (Data.Columns.Where((_, j) => ColumnRoles.IsCoarse(columns[j])).ToList() is [_, ..] coarse)
+        {
+            yield return $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters "
+                + "may form on them. If they are codes, leave them out with --exclude.";
+        }
+
+        if (Data.Mass < 0.5 * Data.Rows)
+        {
+            yield return $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
+                + "If they are shares, scale them up.";
+        }
+    }
+
+    private DataSet Supervise(TableValues values)
+    {
+        var (labels, outliers) = (values.Classes, values.Outliers);
+        bool? IsBad(int row) =>
+            outliers!.At(row)?.ToLowerInvariant() switch
+            {
+                null => null,
+                "bad" or "outlier" or "true" or "yes" or "1" => true,
+                "good" or "false" or "no" or "0" => false,
+                _ => throw new InputException(
+                    $"Line {values.Lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} "
+                        + "does not say whether the row is an outlier. Write good or bad, or leave it blank."
+                ),
+            };
+        return Data.WithKnown(
+            labels is null ? null : Array.ConvertAll(UsedRows, labels.At),
+            outliers is null ? null : Array.ConvertAll(UsedRows, IsBad)
+        );
+    }
+
+    private int[] Partition(Labels start, long[] lines)
+    {
+        var codes = Array.ConvertAll(UsedRows, row => start.Codes[row]);
+        if (Array.IndexOf(codes, -1) is >= 0 and var blank)
+        {
+            throw new InputException(
+                $"Line {lines[UsedRows[blank]]}, column {Wording.Quote(start.Name)}: "
+                    + "--start-from needs a label in every row. Fill it in."
+            );
+        }
+
+        var present = codes.Distinct().Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        return Array.ConvertAll(codes, code => present[code]);
+    }
+}

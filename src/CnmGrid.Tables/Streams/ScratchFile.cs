@@ -1,0 +1,101 @@
+namespace CnmGrid.Tables.Streams;
+
+/// <summary>
+/// A private temporary file that can be read several times, and is gone when this is disposed or the process dies.
+/// </summary>
+internal sealed class ScratchFile : IDisposable
+{
+    public ScratchFile()
+    {
+        var path = Path.GetTempFileName();
+        Stream = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            1 << 16,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
+        if (!OperatingSystem.IsWindows())
+        {
+            File.Delete(path);
+        }
+    }
+
+    /// <summary>For writing.</summary>
+    public FileStream Stream { get; }
+
+    /// <summary>Copies a stream that can be read only once.</summary>
+    /// <exception cref="InputException">It is longer than <paramref name="limit"/>.</exception>
+    public static ScratchFile From(Stream source, long limit, CancellationToken cancellation)
+    {
+        var scratch = new ScratchFile();
+        try
+        {
+            var buffer = new byte[1 << 16];
+            for (int read; (read = source.Read(buffer)) > 0; )
+            {
+                cancellation.ThrowIfCancellationRequested();
+                scratch.Stream.Write(buffer, 0, read);
+                if (scratch.Stream.Position > limit)
+                {
+                    throw new InputException(
+                        $"The input is larger than the limit of {limit >> 30} GB. Fit a sample of its rows."
+                    );
+                }
+            }
+
+            return scratch;
+        }
+        catch
+        {
+            scratch.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>A new reader at the start, with a position of its own. Disposing it leaves the file open.</summary>
+    public Stream OpenRead()
+    {
+        Stream.Flush();
+        return new BufferedStream(new View(Stream.SafeFileHandle), 1 << 16);
+    }
+
+    public void Dispose() => Stream.Dispose();
+
+    private sealed class View(Microsoft.Win32.SafeHandles.SafeFileHandle handle) : Stream
+    {
+        public override bool CanRead => true;
+
+        public override bool CanSeek => true;
+
+        public override bool CanWrite => false;
+
+        public override long Length => RandomAccess.GetLength(handle);
+
+        public override long Position { get; set; }
+
+        public override int Read(byte[] buffer, int offset, int count)
+        {
+            var read = RandomAccess.Read(handle, buffer.AsSpan(offset, count), Position);
+            Position += read;
+            return read;
+        }
+
+        public override long Seek(long offset, SeekOrigin origin) =>
+            Position =
+                offset
+                + origin switch
+                {
+                    SeekOrigin.Begin => 0,
+                    SeekOrigin.End => Length,
+                    _ => Position,
+                };
+
+        public override void Flush() { }
+
+        public override void SetLength(long value) => throw new NotSupportedException();
+
+        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+    }
+}
