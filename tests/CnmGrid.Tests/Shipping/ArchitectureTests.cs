@@ -47,6 +47,48 @@ public partial class ArchitectureTests
         Assert.All(friends.Where(Arrows.ContainsKey), friend => Assert.Contains(project, Arrows[friend]));
     }
 
+    [Theory]
+    [MemberData(nameof(Projects))]
+    public void A_folder_uses_only_those_before_it_in_the_manuals_order(string project)
+    {
+        var source = SourceProject.Named(project);
+        var order = Layers(project);
+        IEnumerable<string> Backward() =>
+            source.Uses.Where(use => order.IndexOf(use.From) < order.IndexOf(use.To)).Select(use => use.Place);
+        Assert.Equal(source.Folders.Order(), order.Order());
+        Assert.Empty(Backward());
+
+        // The check can fail: it does for the opposite order.
+        order.Reverse();
+        Assert.Equal(order.Count > 1, Backward().Any());
+    }
+
+    [Fact]
+    public void The_tables_know_nothing_of_mixtures()
+    {
+        var allowed = Layers("Mixtures").TakeWhile(folder => folder != "Transforms");
+        var used = TypesUsedBy("Tables")
+            .Where(type => type.StartsWith("CnmGrid.Mixtures.", StringComparison.Ordinal))
+            .ToList();
+        Assert.Contains("CnmGrid.Mixtures.DataSet", used);
+        Assert.All(used, type =>
+            Assert.Contains(
+                SourceProject.Named("Mixtures").FoldersOf[type.Split('.')[^1].Replace("Attribute", "")].Single(),
+                allowed
+            )
+        );
+    }
+
+    /// <summary>The steps, the saved formats, the words and the commands' defaults each choose once.</summary>
+    [Fact]
+    public void Few_lines_ask_whether_a_result_is_an_analysis() =>
+        Assert.InRange(
+            SourceLines()
+                .Count(line => Regex.IsMatch(line.Text, @"\.IsAnalysis\b|\b[aA]nalysis(\?\.| is (not )?null)")),
+            1,
+            10
+        );
+
     [Fact]
     public void The_kernels_and_the_starts_stay_within_the_statistics() =>
         Assert.All(Arrows.Keys.Where(project => project != "Mixtures"), project =>
@@ -61,7 +103,7 @@ public partial class ArchitectureTests
         var used = TypesUsedBy("Grains");
         Assert.Contains("CnmGrid.Mixtures.Work.Job", used);
         Assert.DoesNotContain(used, type =>
-            Regex.IsMatch(type, @"^CnmGrid\.Mixtures\.(Searching|Studies|Resampling|Fitting\.Fit(Spec|Result))")
+            Regex.IsMatch(type, @"^CnmGrid\.Mixtures\.(Searching|Results|Studies|Resampling|Fitting\.Fit(Spec|Result))")
         );
     }
 
@@ -81,6 +123,14 @@ public partial class ArchitectureTests
         Assert.InRange(SourceLines().Average(line => line.Text.Length > 120 ? 1 : 0), 0, 0.005);
 
     private static Assembly Load(string project) => Assembly.Load(project == "Cli" ? "cnmgrid" : $"CnmGrid.{project}");
+
+    /// <summary>A project's folders as docs/developing.md lists them, the lowest first.</summary>
+    private static List<string> Layers(string project)
+    {
+        var section = File.ReadAllText(Path.Combine(Shell.Root, "docs/developing.md")).Split("## Layers")[1];
+        var line = Regex.Match(section, $@"(?m)^\| `{project}` \| (.*) \|$");
+        return line.Success ? [.. line.Groups[1].Value.Split(", ")] : ["root"];
+    }
 
     private static string ProjectOf(string assembly) =>
         assembly == "cnmgrid" ? "Cli" : assembly.Replace("CnmGrid.", "");
