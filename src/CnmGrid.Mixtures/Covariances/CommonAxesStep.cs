@@ -49,12 +49,12 @@ internal sealed class CommonAxesStep : CovarianceStep
             return;
         }
 
-        var pooled = new Quad[parent.Covariances.Entries];
+        var pooled = new Quad[parent.Normal.Covariances.Entries];
         for (var g = 0; g < parent.Clusters; g++)
         {
             for (var entry = 0; entry < pooled.Length; entry++)
             {
-                pooled[entry] += Quad.One * (parent.Shares[g] * parent.Covariances[g, entry]);
+                pooled[entry] += Quad.One * (parent.Shares[g] * parent.Normal.Covariances[g, entry]);
             }
         }
 

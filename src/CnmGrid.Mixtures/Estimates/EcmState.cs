@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Covariances;
+using CnmGrid.Mixtures.Blocks;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Numerics;
 
@@ -21,22 +21,29 @@ internal sealed class EcmState
 
     private readonly Func<Tail, Tail> _bound;
     private readonly Posterior _posterior;
-    private readonly CovarianceStep _covariances;
+    private readonly IBlockStep[] _steps;
     private Moments _trialMoments;
 
     /// <param name="bound">Gives the nearest tail that the family allows.</param>
-    public EcmState(Cell cell, RowPass pass, Posterior posterior, Func<Tail, Tail> bound, double tolerance)
+    public EcmState(
+        Cell cell,
+        IReadOnlyList<Block> blocks,
+        RowPass pass,
+        Posterior posterior,
+        Func<Tail, Tail> bound,
+        double tolerance
+    )
     {
         var p = pass.Rows.Columns;
         var diagonal = cell.Structure.IsDiagonal;
         _bound = bound;
         _posterior = posterior;
-        _covariances = CovarianceStep.For(cell.Structure, cell.Clusters, p);
+        _steps = [.. blocks.Select(block => block.CreateStep(cell))];
         _trialMoments = new Moments(cell.Clusters, p, diagonal);
         Pass = pass;
         Tolerance = tolerance;
-        Current = new Parameters(cell.Clusters, p, diagonal);
-        Trial = new Parameters(cell.Clusters, p, diagonal);
+        Current = new Parameters(cell.Clusters, [.. blocks.Select(block => block.CreateParameters(cell))]);
+        Trial = new Parameters(cell.Clusters, [.. blocks.Select(block => block.CreateParameters(cell))]);
         Moments = new Moments(cell.Clusters, p, diagonal);
         Proposal = new Moments(cell.Clusters, p, diagonal);
         FoundGood = new double[cell.Clusters];
@@ -75,7 +82,7 @@ internal sealed class EcmState
     }
 
     /// <summary>Takes the first guess at the covariances' axes from a parent.</summary>
-    public void Prime(Parameters parent) => _covariances.Prime(parent);
+    public void Prime(Parameters parent) => Array.ForEach(_steps, step => step.Prime(parent));
 
     /// <summary>The M-step, into the trial parameters. False if they are singular.</summary>
     [MethodImpl(Jit.Hot)]
@@ -94,13 +101,12 @@ internal sealed class EcmState
             Trial.TailShapes[g] = moments.Stack[g, Moments.TailShape];
         }
 
-        for (var group = 0; group < Trial.Means.Groups; group++)
+        Trial.Extras = Current.Extras;
+        foreach (var step in _steps)
         {
-            moments.Mean(group).CopyTo(Trial.Means.Group(group));
+            step.Update(moments, Trial);
         }
 
-        Trial.Extras = Current.Extras;
-        _covariances.Update(moments, Trial.Covariances);
         return Trial.Factorise();
     }
 
@@ -115,7 +121,7 @@ internal sealed class EcmState
             return false;
         }
 
-        _covariances.Keep();
+        Array.ForEach(_steps, step => step.Keep());
         Extrapolator?.Record(Proposal, Moments);
         return true;
     }
@@ -128,8 +134,8 @@ internal sealed class EcmState
     {
         Current.Shares.CopyTo(Trial.Shares, 0);
         Current.GoodShares.CopyTo(Trial.GoodShares, 0);
-        Trial.Means.CopyFrom(Current.Means);
-        Trial.Covariances.CopyFrom(Current.Covariances);
+        Trial.Normal.Means.CopyFrom(Current.Normal.Means);
+        Trial.Normal.Covariances.CopyFrom(Current.Normal.Covariances);
         var moved = Trial.Factorise() && TryTrial(LogLikelihood);
         Extrapolator?.Reject();
         return moved;

@@ -56,8 +56,8 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
                 parameters.Shares[g],
                 parameters.GoodShares[g],
                 parameters.TailShapes[g],
-                Read(parameters.Means, g),
-                Read(parameters.Covariances, g),
+                Read(parameters.Normal.Means, g),
+                Read(parameters.Normal.Covariances, g),
                 parameters.Extras?[g]
             );
         }
@@ -80,8 +80,8 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
             parameters.Shares[g] = cluster.Share / total;
             parameters.GoodShares[g] = cluster.GoodShare;
             parameters.TailShapes[g] = cluster.TailShape;
-            Write(cluster.Mean, parameters.Means, g);
-            Write(cluster.Covariance, parameters.Covariances, g);
+            Write(cluster.Mean, parameters.Normal.Means, g);
+            Write(cluster.Covariance, parameters.Normal.Covariances, g);
         }
 
         parameters.Extras = clusters[0].Extra is null ? null : Array.ConvertAll(clusters, cluster => cluster.Extra!);

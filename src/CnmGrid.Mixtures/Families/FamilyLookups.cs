@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Families;
 
@@ -12,16 +13,14 @@ internal static class FamilyLookups
         /// <summary>Whether it is a single normal, which has one maximum and cannot collapse.</summary>
         public bool IsOneNormal => cell.Clusters == 1 && cell.Rules.IsPlain;
 
-        /// <summary>The free parameters of a fit on <paramref name="p"/> columns.</summary>
+        /// <summary>The free parameters of a fit .</summary>
         /// <param name="optionalTails">How many clusters have a tail, in a family that lets each fit decide.</param>
-        public int ParameterCount(int p, SearchOptions settings, int optionalTails = 0)
+        public int ParameterCount(WorkingData data, SearchOptions settings, int optionalTails = 0)
         {
-            var sharesAndMeans = (cell.Clusters * (1 + p)) - 1;
+            var shares = cell.Clusters - 1;
+            var ofBlocks = data.Blocks.Sum(block => block.ParameterCount(cell));
             var ofTails = optionalTails * (cell.Rules.OptionalTails?.ParametersPerTail(settings) ?? 0);
-            return sharesAndMeans
-                + cell.Structure.ParameterCount(cell.Clusters, p)
-                + cell.Rules.ExtraParameters(cell.Clusters, p, settings)
-                + ofTails;
+            return shares + ofBlocks + cell.Rules.ExtraParameters(cell.Clusters, data.Columns, settings) + ofTails;
         }
 
         /// <summary>Whether every model of <paramref name="inner"/> is one of this cell's, or a limit of them.</summary>

@@ -44,7 +44,14 @@ internal sealed class Ecm
     {
         var family = cell.Rules;
         _steps = family.CreateSteps(cell, data, settings);
-        _state = new EcmState(cell, pass, _steps.Posterior, tail => family.Bound(tail, settings), tolerance);
+        _state = new EcmState(
+            cell,
+            data.Blocks,
+            pass,
+            _steps.Posterior,
+            tail => family.Bound(tail, settings),
+            tolerance
+        );
         _state.Extrapolator = settings.Accelerate ? new Extrapolator(_state.Proposal, tails: !family.IsPlain) : null;
         _guard = new Guard(cell, data, pass.Rows.Size());
         _maxIterations = settings.MaxIterations;

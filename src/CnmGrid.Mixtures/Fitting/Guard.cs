@@ -89,7 +89,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
         // all the clusters at once, unnoticed, while a huge η covered their other rows.
         Array.Clear(_pooled);
         Span<double> shares = stackalloc double[ClusterStack.Lanes];
-        for (var group = 0; group < parameters.Covariances.Groups; group++)
+        for (var group = 0; group < parameters.Normal.Covariances.Groups; group++)
         {
             for (int lane = 0, g = group * ClusterStack.Lanes; lane < shares.Length; lane++, g++)
             {
@@ -101,7 +101,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
 
             SmallMatrices.AddScaled(
                 _pooled,
-                parameters.Covariances.Group(group),
+                parameters.Normal.Covariances.Group(group),
                 System.Runtime.Intrinsics.Vector256.Create<double>(shares)
             );
         }
@@ -126,7 +126,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
 
             if (loaded != g / ClusterStack.Lanes)
             {
-                parameters.Covariances.Group(loaded = g / ClusterStack.Lanes).CopyTo(_slack.Quads);
+                parameters.Normal.Covariances.Group(loaded = g / ClusterStack.Lanes).CopyTo(_slack.Quads);
                 SmallMatrices.AddScaled(_slack.Quads, _pooled, Quad.One * -ratio);
                 if (!parameters.Diagonal)
                 {

@@ -91,7 +91,7 @@ internal sealed unsafe class LoosePass
         whole.Shares.CopyTo(marginal.Shares, 0);
         whole.GoodShares.CopyTo(marginal.GoodShares, 0);
         whole.TailShapes.CopyTo(marginal.TailShapes, 0);
-        whole.LogDeterminants.CopyTo(marginal.LogDeterminants, 0);
+        whole.Normal.LogDeterminants.CopyTo(marginal.Normal.LogDeterminants, 0);
         return marginal;
     }
 
@@ -102,7 +102,9 @@ internal sealed unsafe class LoosePass
         {
             for (var j = 0; j < _p; j++)
             {
-                _logVariances[g, j] = PortableMath.Log(whole.Covariances[g, _diagonal ? j : ClusterStack.At(j, j)]);
+                _logVariances[g, j] = PortableMath.Log(
+                    whole.Normal.Covariances[g, _diagonal ? j : ClusterStack.At(j, j)]
+                );
             }
         }
 
@@ -112,7 +114,7 @@ internal sealed unsafe class LoosePass
             precision.Clear();
             for (var i = 0; i < _p; i++)
             {
-                var row = whole.Whiteners.Group(group).Slice(ClusterStack.At(i, 0), i + 1);
+                var row = whole.Normal.Whiteners.Group(group).Slice(ClusterStack.At(i, 0), i + 1);
                 for (var j = 0; j <= i; j++)
                 {
                     SmallMatrices.AddScaled(precision.Slice(j * _p, i + 1), row, row[j]);
@@ -130,9 +132,9 @@ internal sealed unsafe class LoosePass
         var p = _p;
         var stride = Stride(batch);
         fixed (
-            Quad* mean = whole.Means.Group(group),
-                sigma = whole.Covariances.Group(group),
-                whitener = whole.Whiteners.Group(group),
+            Quad* mean = whole.Normal.Means.Group(group),
+                sigma = whole.Normal.Covariances.Group(group),
+                whitener = whole.Normal.Whiteners.Group(group),
                 precision = _precisions.Group(group),
                 logVariances = _logVariances.Group(group),
                 filled = _filled.Group(group)

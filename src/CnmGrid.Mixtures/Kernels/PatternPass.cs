@@ -43,7 +43,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             ).Sum(marginal, posterior, sums);
             result.LogLikelihood = sound ? result.LogLikelihood + sums.LogLikelihood : double.NaN;
             result.Entropy += sums.Entropy;
-            sums.Centre(marginal.Means);
+            sums.Centre(marginal.Normal.Means);
             for (var group = 0; group < sums.Stack.Groups; group++)
             {
                 for (int lane = 0, g = group * ClusterStack.Lanes; lane < absent.Length; lane++, g++)
@@ -89,14 +89,14 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         whole.Shares.CopyTo(marginal.Shares, 0);
         whole.GoodShares.CopyTo(marginal.GoodShares, 0);
         whole.TailShapes.CopyTo(marginal.TailShapes, 0);
-        for (var group = 0; group < whole.Means.Groups; group++)
+        for (var group = 0; group < whole.Normal.Means.Groups; group++)
         {
-            Span<Quad> from = whole.Covariances.Group(group);
-            Span<Quad> to = marginal.Covariances.Group(group);
-            Span<Quad> means = marginal.Means.Group(group);
+            Span<Quad> from = whole.Normal.Covariances.Group(group);
+            Span<Quad> to = marginal.Normal.Covariances.Group(group);
+            Span<Quad> means = marginal.Normal.Means.Group(group);
             for (int j = 0, entry = 0; j < observed.Length; j++)
             {
-                means[j] = whole.Means.Group(group)[observed[j]];
+                means[j] = whole.Normal.Means.Group(group)[observed[j]];
                 for (var k = whole.Diagonal ? j : 0; k <= j; k++)
                 {
                     to[entry++] = from[whole.Diagonal ? observed[j] : ClusterStack.At(observed[j], observed[k])];
@@ -137,8 +137,8 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         Span<Quad> second = sums.Scatter(group);
         Span<Quad> mean = result.Mean(group);
         Span<Quad> scatter = result.Scatter(group);
-        Span<Quad> sigma = whole.Covariances.Group(group);
-        Span<Quad> whitener = marginal.Whiteners.Group(group);
+        Span<Quad> sigma = whole.Normal.Covariances.Group(group);
+        Span<Quad> whitener = marginal.Normal.Whiteners.Group(group);
         for (int j = 0, entry = 0; j < q; j++)
         {
             mean[observed[j]] += first[j];

@@ -71,7 +71,7 @@ internal abstract unsafe class Posterior
         PortableMath.Log2E
         * (
             PortableMath.Log(parameters.Shares[cluster])
-            - (0.5 * (parameters.LogDeterminants[cluster] + (parameters.Columns * PortableMath.LnTwoPi)))
+            - (0.5 * (parameters.Normal.LogDeterminants[cluster] + (parameters.Columns * PortableMath.LnTwoPi)))
         );
 
     /// <summary>

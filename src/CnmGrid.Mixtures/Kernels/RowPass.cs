@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Numerics;
 
@@ -62,10 +61,10 @@ internal sealed unsafe class RowPass : IChunkWork
         else
         {
             Sum(parameters, posterior, result);
-            result.Centre(parameters.Means);
+            result.Centre(parameters.Normal.Means);
         }
 
-        result.Finish(parameters.Means, posterior);
+        result.Finish(parameters.Normal.Means, posterior);
     }
 
     /// <summary>Leaves the raw sums in <paramref name="result"/>, taking every row as complete.</summary>
@@ -147,86 +146,50 @@ internal sealed unsafe class RowPass : IChunkWork
         }
     }
 
-    /// <summary>
-    /// Asks for part of the next tile, which the hardware does not foresee from reads a column apart.
-    /// </summary>
-    [MethodImpl(Jit.Inline)]
-    private static void Prefetch(double* from, double* to)
-    {
-        for (; Sse.IsSupported && from < to; from += 8)
-        {
-            Sse.Prefetch1(from);
-        }
-    }
-
     [MethodImpl(Jit.Hot)]
     private void Run<T>(int firstTile, int endTile, Moments result)
         where T : unmanaged, ILanes<T>
     {
-        var model = _parameters;
-        int p = _rows.Columns;
+        var blocks = _parameters.Blocks;
         int clusters = result.Clusters;
         int sums = result.Stack.Entries - Moments.Head;
 
         // With very many columns the clusters take turns in one set of lanes.
         var stride = (long)clusters * sums * Tile.SumLanes <= SumBudget ? sums * Tile.SumLanes : 0;
         var tile = Tile.Prepare(clusters, stride == 0 ? sums : clusters * sums);
-        var ahead = (long)_rows.Count * p > 1 << 16 ? p * Tile.Rows / clusters : 0;
+        var atOnce = stride == 0 ? 1 : clusters;
+        tile.IsStreamed = (long)_rows.Count * _rows.Columns > 1 << 16;
         double logLikelihood = 0;
         double entropy = 0;
         tile.AllKnown = _rows.Known;
         tile.HasWeights = _rows.Weights is not null;
         Array.Clear(result.Stack.Values);
         new Span<double>(tile.Live, Tile.Rows).Fill(1);
-        fixed (
-            double* whiteners = model.Whiteners.Values,
-                offsets = model.Offsets.Values,
-                means = model.Means.Values
-        )
+        for (var index = firstTile; index < endTile && !_cancellation.IsCancellationRequested; index++)
         {
-            for (var index = firstTile; index < endTile && !_cancellation.IsCancellationRequested; index++)
+            tile.Values = _rows.TileAt(index);
+            tile.FirstRow = index * Tile.Rows;
+            var live = tile.Count = Math.Min(Tile.Rows, _rows.Count - tile.FirstRow);
+            var rows = tile.Length = (live + Tile.Granule - 1) & -Tile.Granule;
+            _rows.Weights?.AsSpan(tile.FirstRow, live).CopyTo(new Span<double>(tile.Live, live));
+            new Span<double>(tile.Live + live, rows - live).Clear();
+            foreach (var block in blocks)
             {
-                var x = tile.Values = _rows.TileAt(index);
-                tile.FirstRow = index * Tile.Rows;
-                var live = tile.Count = Math.Min(Tile.Rows, _rows.Count - tile.FirstRow);
-                var rows = tile.Length = (live + Tile.Granule - 1) & -Tile.Granule;
-                _rows.Weights?.AsSpan(tile.FirstRow, live).CopyTo(new Span<double>(tile.Live, live));
-                new Span<double>(tile.Live + live, rows - live).Clear();
-                for (var g = 0; g < clusters; g++)
+                block.Measure<T>(tile);
+            }
+
+            logLikelihood += _posterior.Weigh<T>(tile, clusters, ref entropy);
+            for (var g = 0; g < clusters && !_posterior.MeasuresEntropy; g += atOnce)
+            {
+                foreach (var block in blocks)
                 {
-                    double* u = whiteners + model.Whiteners.Offset(g);
-                    double* b = offsets + model.Offsets.Offset(g);
-                    if (model.Diagonal)
-                    {
-                        Distances<T>.Diagonal(x, p, rows, u, b, tile.Distance + (g * Tile.Rows));
-                    }
-                    else
-                    {
-                        Distances<T>.Full(x, p, rows, u, b, tile.Distance + (g * Tile.Rows));
-                    }
+                    block.Accumulate<T>(tile, g, g + atOnce, stride, result);
                 }
 
-                logLikelihood += _posterior.Weigh<T>(tile, clusters, ref entropy);
-                for (var g = 0; g < clusters && !_posterior.MeasuresEntropy; g++)
+                if (stride == 0)
                 {
-                    Prefetch(x + (p * Tile.Rows) + (g * ahead), x + (p * Tile.Rows) + ((g + 1) * ahead));
-                    double* mean = means + model.Means.Offset(g);
-                    double* weight = tile.Weight + (g * Tile.Rows);
-                    double* lanes = tile.Sums + (g * stride);
-                    if (result.Diagonal)
-                    {
-                        Scatter<T>.Diagonal(x, p, rows, mean, weight, lanes);
-                    }
-                    else
-                    {
-                        Scatter<T>.Full(x, p, rows, mean, weight, tile.Weighted, lanes);
-                    }
-
-                    if (stride == 0)
-                    {
-                        Fold(lanes, sums, result.Stack, g, Moments.Head);
-                        new Span<double>(lanes, sums * Tile.SumLanes).Clear();
-                    }
+                    Fold(tile.Sums, sums, result.Stack, g, Moments.Head);
+                    new Span<double>(tile.Sums, sums * Tile.SumLanes).Clear();
                 }
             }
         }

@@ -33,6 +33,9 @@ internal sealed unsafe class Tile
 
     public bool HasWeights { get; set; }
 
+    /// <summary>Whether the rows are too many for the cache, so that the next tile is worth asking for.</summary>
+    public bool IsStreamed { get; set; }
+
     /// <summary>The rows that are not padding.</summary>
     public int Count { get; set; }
 

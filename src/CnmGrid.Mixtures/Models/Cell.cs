@@ -11,10 +11,6 @@ public readonly record struct Cell(Family Family, Structure Structure, int Clust
     /// <summary>The cell that is fitted on behalf of all that are the same model.</summary>
     internal Cell Canonical => Clusters == 1 ? this with { Structure = Structure.ForOneCluster } : this;
 
-    /// <summary>No sound fit on <paramref name="p"/> columns can exist on fewer rows.</summary>
-    internal int RowsNeeded(int p) =>
-        Math.Max(Clusters * Structure.LeastRows(p), Structure.IsDiagonal ? 0 : p + Clusters);
-
     /// <summary>Such as "contaminated VVV, G = 3".</summary>
     public override string ToString() => $"{Names.Of(Family)} {Structure}, G = {Clusters}";
 }

@@ -86,7 +86,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
             Options.Criterion.Score(
                 scale * logLikelihood,
                 scale * entropy,
-                cell.ParameterCount(Columns, Settings),
+                cell.ParameterCount(data, Settings),
                 data.Source.Mass
             )
         );

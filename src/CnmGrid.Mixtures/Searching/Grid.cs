@@ -240,7 +240,7 @@ internal sealed class Grid
 
         if (!Data.HasRowsFor(cell.Canonical))
         {
-            return new Cause.TooFewRows(cell.Canonical.RowsNeeded(Data.Columns), Data.RowsFor(cell));
+            return new Cause.TooFewRows(Data.RowsNeeded(cell.Canonical), Data.RowsFor(cell));
         }
 
         var mostParameters = ParameterCount(cell, optionalTails: cell.Clusters);
@@ -261,5 +261,5 @@ internal sealed class Grid
     }
 
     private int ParameterCount(Cell cell, int optionalTails) =>
-        cell.ParameterCount(Data.Columns, _settings, optionalTails) + Data.Transformation.ParameterCount;
+        cell.ParameterCount(Data, _settings, optionalTails) + Data.Transformation.ParameterCount;
 }

@@ -131,7 +131,7 @@ internal static class Moves
         for (var g = 0; g < parent.Clusters; g++)
         {
             var (alpha, eta) = family.AsWiderNormal(new Tail(parent.GoodShares[g], parent.TailShapes[g]));
-            var height = PortableMath.Log(parent.Shares[g]) - (0.5 * parent.LogDeterminants[g]);
+            var height = PortableMath.Log(parent.Shares[g]) - (0.5 * parent.Normal.LogDeterminants[g]);
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parent.Columns * PortableMath.Log(eta));
             for (var i = 0; i < peaks.Length; i++)
             {

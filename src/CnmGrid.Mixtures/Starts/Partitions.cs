@@ -162,7 +162,7 @@ internal static class Partitions
         {
             for (var j = 0; j < centres.Columns && moments.Stack[g, Moments.Share] > 0; j++)
             {
-                centres.Means[g, j] = moments.Stack[g, Moments.Head + j];
+                centres.Normal.Means[g, j] = moments.Stack[g, Moments.Head + j];
             }
         }
     }

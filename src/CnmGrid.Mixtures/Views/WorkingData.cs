@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using CnmGrid.Mixtures.Blocks;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Kernels;
@@ -32,6 +33,7 @@ internal sealed class WorkingData
         _centres = [.. scales.Select(c => c.Median)];
         _units = [.. scales.Select(c => standardize ? c.Spread : 1)];
         Source = source;
+        Blocks = [new NormalBlock(p)];
         Spreads = [.. scales.Select((c, j) => c.Spread / _units[j])];
         All = new TiledRows(source.Rows, p)
         {
@@ -51,6 +53,9 @@ internal sealed class WorkingData
     }
 
     public DataSet Source { get; }
+
+    /// <summary>Its columns by kind. All are measurements, so there is one.</summary>
+    public IReadOnlyList<Block> Blocks { get; }
 
     public DataView View { get; }
 
@@ -118,7 +123,9 @@ internal sealed class WorkingData
     public int RowsFor(Cell cell) => Rows > cell.Clusters ? (int)Math.Min(Size, int.MaxValue) : Rows;
 
     /// <summary>Whether a sound fit of the cell can exist.</summary>
-    public bool HasRowsFor(Cell cell) => RowsFor(cell) >= cell.RowsNeeded(Columns);
+    public bool HasRowsFor(Cell cell) => RowsFor(cell) >= RowsNeeded(cell);
+
+    public int RowsNeeded(Cell cell) => Blocks.Max(block => block.RowsNeeded(cell));
 
     /// <summary>
     /// A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.

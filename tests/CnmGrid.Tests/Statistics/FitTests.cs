@@ -198,9 +198,10 @@ public class FitTests
         );
         Assert.Equal([1, 3], new[] { Structure.E, Structure.V }.Select(structure => structure.ParameterCount(3, 1)));
         var cell = new Cell(Family.Contaminated, Structure.VVV, 3);
+        var data = new WorkingData(Samples.Draw(Samples.Overlapping(5, 3), 50), standardize: false);
         SearchOptions[] tails = [new(), new() { Alpha = 0.9 }, new() { Alpha = 0.9, Eta = 5 }];
-        Assert.Equal([68, 65, 62], tails.Select(options => cell.ParameterCount(5, options.Settings)));
-        Assert.Equal(62, (cell with { Family = Family.Normal }).ParameterCount(5, tails[0].Settings));
+        Assert.Equal([68, 65, 62], tails.Select(options => cell.ParameterCount(data, options.Settings)));
+        Assert.Equal(62, (cell with { Family = Family.Normal }).ParameterCount(data, tails[0].Settings));
     }
 
     [Theory]

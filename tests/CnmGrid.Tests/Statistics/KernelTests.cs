@@ -126,7 +126,7 @@ public class KernelTests
             .ToList()
             .ForEach(j => axes.Quads[(j * p) + j] = System.Runtime.Intrinsics.Vector256<double>.One);
         SmallMatrices.Project(
-            parameters.Covariances.Quads,
+            parameters.Normal.Covariances.Quads,
             axes.Quads,
             projected.Quads,
             new ClusterStack(4, (p * p) + p).Quads,
@@ -137,10 +137,10 @@ public class KernelTests
         foreach (var (g, sigma) in model.Select(PlainEcm.Sigma).Index())
         {
             var whitener = Matrix<double>.Build.Dense(p, p, (j, k) =>
-                k <= j ? parameters.Whiteners[g, ClusterStack.At(j, k)] : 0
+                k <= j ? parameters.Normal.Whiteners[g, ClusterStack.At(j, k)] : 0
             );
             Assert.True((whitener - sigma.Cholesky().Factor.Inverse()).FrobeniusNorm() < 1e-10);
-            Check.Close(sigma.Cholesky().DeterminantLn, parameters.LogDeterminants[g]);
+            Check.Close(sigma.Cholesky().DeterminantLn, parameters.Normal.LogDeterminants[g]);
             Assert.Equal(
                 sigma.Evd().EigenValues.Select(value => value.Real).Order(),
                 Enumerable.Range(0, p).Select(j => projected[g, (j * p) + j]).Order(),

@@ -23,11 +23,11 @@ internal sealed class SecondCmStep(ContaminatedRules rules, int clusters, int p,
         pass.Run(old, _badRows, _bad);
         for (var group = 0; group < _bad.Stack.Groups; group++)
         {
-            var whitener = updated.Whiteners.Group(group);
+            var whitener = updated.Normal.Whiteners.Group(group);
             var offset = Quad.Zero;
             for (var j = 0; j < p; j++)
             {
-                _shift[j] = _bad.Mean(group)[j] - updated.Means.Group(group)[j];
+                _shift[j] = _bad.Mean(group)[j] - updated.Normal.Means.Group(group)[j];
                 var y = diagonal
                     ? whitener[j] * _shift[j]
                     : SmallMatrices.Dot(whitener.Slice(ClusterStack.At(j, 0), j + 1), _shift);

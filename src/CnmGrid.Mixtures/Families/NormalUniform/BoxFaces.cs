@@ -40,8 +40,8 @@ internal static class BoxFaces
                 .. Enumerable
                     .Range(0, 2 * rows.Columns)
                     .Select(end =>
-                        parameters.Means[g, end / 2]
-                        + (((end % 2) - 0.5) * LeastSide * parameters.Deviation(g, end / 2))
+                        parameters.Normal.Means[g, end / 2]
+                        + (((end % 2) - 0.5) * LeastSide * parameters.Normal.Deviation(g, end / 2))
                     ),
             ];
         }
@@ -115,7 +115,7 @@ internal static class BoxFaces
                 places.AsSpan(0, count),
                 weights,
                 box.AsSpan(2 * j, 2),
-                LeastSide * parameters.Deviation(cluster, j),
+                LeastSide * parameters.Normal.Deviation(cluster, j),
                 Math.Max(LeastRows, 2 * (p + 1))
             );
             shrunk *= side / Side(box, j);

@@ -43,7 +43,7 @@ internal sealed class NormalUniformRules : FamilyRules
         {
             for (var j = 0; j < parameters.Columns; j++)
             {
-                if (BoxFaces.Side(box, j) < 0.5 * BoxFaces.LeastSide * parameters.Deviation(g, j))
+                if (BoxFaces.Side(box, j) < 0.5 * BoxFaces.LeastSide * parameters.Normal.Deviation(g, j))
                 {
                     return Outcome.NarrowBox;
                 }
