@@ -36,6 +36,7 @@ async function finished(started: { id: string }) {
   }
   given(await client.GET('/v1/searches/{id}/result', search));
   given(await client.GET('/v1/searches/{id}/overview', search));
+  given(await client.GET('/v1/searches/{id}/warnings', search));
   given(await client.GET('/v1/searches/{id}/grid', search));
   given(await client.GET('/v1/searches/{id}/rows', { ...search, parseAs: 'text' }));
   return search;

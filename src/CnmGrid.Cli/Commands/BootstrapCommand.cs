@@ -73,8 +73,13 @@ internal sealed class BootstrapCommand : ExampleCommand
                 var earlier = await client.StatusAsync(named);
                 var order = new Submission(earlier.Options.With("bootstrap", count)) { DatasetId = earlier.DatasetId };
                 var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
-                await RemoteSearch.RunAsync(client, order, into);
-                Summary.Print(into, parsed.GetValue(json), 0);
+                var warnings = await RemoteSearch.FetchAsync(
+                    client,
+                    await client.StartAsync("searches", order),
+                    into,
+                    fresh: false
+                );
+                Summary.Print(into, parsed.GetValue(json), warnings);
             }
         );
     }

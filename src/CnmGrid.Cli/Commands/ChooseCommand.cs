@@ -60,14 +60,14 @@ internal sealed class ChooseCommand : ExampleCommand
                 var named = parsed.GetRequiredValue(search);
                 var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
                 using var client = StoredSearches.ServerFor([named], parsed, server, data);
-                var shown = 0;
+                IReadOnlyList<Warning> warnings;
                 if (client is null)
                 {
                     var before = ResultDocument.Load(named);
                     var request = choice.ApplyTo(before.Options);
                     var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
                     await FolderStore.ShareFitsAsync(home, target);
-                    shown = await LocalRun.RunAsync(
+                    warnings = await LocalRun.RunAsync(
                         path,
                         request,
                         target,
@@ -78,7 +78,7 @@ internal sealed class ChooseCommand : ExampleCommand
                 }
                 else
                 {
-                    await RemoteSearch.FetchAsync(
+                    warnings = await RemoteSearch.FetchAsync(
                         client,
                         await client.ChooseAsync(named, choice),
                         target,
@@ -86,7 +86,7 @@ internal sealed class ChooseCommand : ExampleCommand
                     );
                 }
 
-                Summary.Print(target, parsed.GetValue(json), shown);
+                Summary.Print(target, parsed.GetValue(json), warnings);
             }
         );
     }

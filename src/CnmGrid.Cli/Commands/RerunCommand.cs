@@ -91,10 +91,10 @@ internal sealed class RerunCommand : ExampleCommand
         var rows = Path.Combine(home, RowsFile.FileName);
         var earlier = new Earlier(before, File.Exists(rows) ? () => File.OpenRead(rows) : null);
         var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id);
-        var shown = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
+        var warnings = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
         await using var changes = File.OpenRead(Path.Combine(folder, Changes.FileName));
         Terminal.Print(Terminal.Wrap(Changes.Read(changes).Sentences));
-        Terminal.Warn(ResultJson.Load(folder).Warnings.Skip(shown));
+        Terminal.Warn(warnings);
     }
 
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, Rerun order)

@@ -2,6 +2,7 @@ using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
 using CnmGrid.Cli.Running;
+using CnmGrid.Grains.Observability;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Hosting;
 
@@ -35,10 +36,10 @@ internal sealed class RunFlags(Command command)
     );
 
     /// <summary>
-    /// Returns the folder of results and how many warnings were shown; or null after printing the id of a search left
+    /// Returns the folder of results and the warnings that have not been shown; or null after printing the id of a search left
     /// running.
     /// </summary>
-    public async Task<(string Folder, int WarningsShown)?> RunAsync(
+    public async Task<(string Folder, IReadOnlyList<Warning> Warnings)?> RunAsync(
         ParseResult parsed,
         string path,
         SearchRequest request
@@ -67,14 +68,16 @@ internal sealed class RunFlags(Command command)
             Name = parsed.GetValue(_name),
             Tags = parsed.GetValue(_tags) is [_, ..] tags ? tags : null,
         };
-        var id = await RemoteSearch.FitAsync(
-            client,
-            Overwrites.Spared(path, folder, request),
-            order,
-            detach ? null : folder
-        );
-        Terminal.Print(detach ? [id] : []);
-        return detach ? null : (folder, 0);
+        using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
+        var dataset = await client.UploadAsync(Overwrites.Spared(path, folder, request));
+        var search = await client.StartAsync("searches", order with { DatasetId = dataset });
+        if (detach)
+        {
+            Terminal.Print([search.Id]);
+            return null;
+        }
+
+        return (folder, await RemoteSearch.FetchAsync(client, search, folder, fresh, path));
     }
 
     private static string Folder(string? given, string path) =>

@@ -23,10 +23,10 @@ internal sealed class SearchCommand : ExampleCommand
             {
                 if (
                     await running.RunAsync(parsed, parsed.GetRequiredValue(file), flags.Read(parsed))
-                    is var (folder, warningsShown)
+                    is var (folder, warnings)
                 )
                 {
-                    Summary.Print(folder, parsed.GetValue(json), warningsShown);
+                    Summary.Print(folder, parsed.GetValue(json), warnings);
                 }
             }
         );

@@ -54,9 +54,8 @@ internal sealed class SearchesCommand : Command
                 return;
             }
 
-            var result = await client.ResultAsync(search.Id);
-            Terminal.Print(Summary.Lines(result));
-            Terminal.Warn(result.Warnings);
+            Terminal.Print(Summary.Lines(await client.ResultAsync(search.Id)));
+            Terminal.Warn(await client.WarningsAsync(search));
         });
 
         var (download, downloadId) = AddWithId("download", "Fetch a finished search's files.");

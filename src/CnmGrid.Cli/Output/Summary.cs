@@ -10,9 +10,9 @@ namespace CnmGrid.Cli.Output;
 internal static class Summary
 {
     /// <summary>
-    /// Prints the result in a folder, then the warnings after the first <paramref name="warningsShown"/>.
+    /// Prints the result in a folder, and then the warnings that have not been shown.
     /// </summary>
-    public static void Print(string folder, bool json, int warningsShown)
+    public static void Print(string folder, bool json, IEnumerable<Warning> warnings)
     {
         var result = ResultJson.Load(folder);
         if (json)
@@ -25,7 +25,7 @@ internal static class Summary
             Terminal.Print([.. Lines(result), "", Files(folder, result.Options)]);
         }
 
-        Terminal.Warn(result.Warnings.Skip(warningsShown));
+        Terminal.Warn(warnings);
         if (!json && result is ResultDocument single && Voice.Of(single).Advice is { } advice)
         {
             Terminal.Note(advice);

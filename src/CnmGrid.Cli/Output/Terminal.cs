@@ -24,11 +24,11 @@ internal static class Terminal
 
     public static void Error(string text) => Note($"error: {text}");
 
-    public static void Warn(IEnumerable<string> warnings)
+    public static void Warn(IEnumerable<Warning> warnings)
     {
         foreach (var warning in warnings)
         {
-            Note($"warning: {warning}");
+            Note($"warning: {warning.Message}");
         }
     }
 

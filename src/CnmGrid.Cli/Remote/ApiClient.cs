@@ -165,6 +165,21 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     public Task<IStoredResult> ResultAsync(string id) =>
         ReadAsync(id, ResultRoutes.Result, json => ResultJson.Read(json, "the server's result"));
 
+    public async Task<Warning[]> WarningsAsync(SearchStatus search)
+    {
+        try
+        {
+            return search.Options.Input.Study
+                ? []
+                : await CallAsync<Warning[]>(() => new(HttpMethod.Get, $"{Search(search.Id)}/warnings"));
+        }
+        catch (RefusalException refusal) when (refusal.Reason == Refusal.NotFound)
+        {
+            // Servers of the first two releases have no such route.
+            return [.. (await ResultAsync(search.Id)).Warnings.Select(Warning.Uncoded)];
+        }
+    }
+
     /// <summary>Null unless it is a rerun whose earlier search had a result when it ended.</summary>
     public async Task<byte[]?> FindChangesAsync(SearchStatus search)
     {

@@ -1,6 +1,5 @@
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Running;
-using CnmGrid.Grains.Observability;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Server.Api;
 using CnmGrid.Storage;
@@ -10,30 +9,8 @@ namespace CnmGrid.Cli.Remote;
 /// <summary>A search on a server, made to feel like a local one.</summary>
 internal static class RemoteSearch
 {
-    /// <summary>
-    /// Uploads the file and starts the search. With a folder, waits and fetches the results into it. Returns the
-    /// search's id.
-    /// </summary>
-    public static async Task<string> FitAsync(ApiClient client, string path, Submission order, string? folder)
-    {
-        using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
-        return await RunAsync(client, order with { DatasetId = await client.UploadAsync(path) }, folder, path);
-    }
-
-    /// <summary>The same, for data that the server has.</summary>
-    public static async Task<string> RunAsync(ApiClient client, Submission order, string? folder, string? input = null)
-    {
-        var search = await client.StartAsync("searches", order);
-        if (folder is not null)
-        {
-            await FetchAsync(client, search, folder, order.Fresh, input);
-        }
-
-        return search.Id;
-    }
-
-    /// <summary>Waits for a search that has just been started, and fetches its results into a folder.</summary>
-    public static async Task FetchAsync(
+    /// <summary>Waits for a search that has just been started, and fetches its results into a folder. Returns its warnings.</summary>
+    public static async Task<Warning[]> FetchAsync(
         ApiClient client,
         SearchStatus search,
         string folder,
@@ -57,6 +34,7 @@ internal static class RemoteSearch
         }
 
         await client.DownloadAsync(search, folder, input);
+        return await client.WarningsAsync(search);
     }
 
     /// <exception cref="NoModelException">The search failed or was cancelled.</exception>

@@ -14,10 +14,10 @@ namespace CnmGrid.Cli.Running;
 internal static class LocalRun
 {
     /// <summary>
-    /// Runs a file into a folder on this machine. Returns how many of the result's warnings it has shown already.
+    /// Runs a file into a folder on this machine. Returns the warnings that it has yet to show.
     /// </summary>
     /// <param name="of">A result whose data the file must still be.</param>
-    public static async Task<int> RunAsync(
+    public static async Task<IReadOnlyList<Warning>> RunAsync(
         string path,
         SearchRequest request,
         string folder,
@@ -48,7 +48,7 @@ internal static class LocalRun
             await ProgressView.ShowAsync(request, report =>
                 search.RunAsync(job, pulse => report(WithWriting(pulse, file)), cancellation)
             );
-            return input.Warnings.Count;
+            return job.Warnings;
         }
         catch (OperationCanceledException)
         {

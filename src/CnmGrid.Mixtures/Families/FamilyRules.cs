@@ -162,7 +162,7 @@ internal abstract class FamilyRules
 
     /// <summary>What to know before trusting the outlier flags of a winner of this family.</summary>
     /// <param name="outliers">How many rows each component flags.</param>
-    public virtual IEnumerable<string> Warnings(
+    public virtual IEnumerable<Warning> Warnings(
         FittedModel model,
         CellResult cell,
         IReadOnlyList<int> outliers,

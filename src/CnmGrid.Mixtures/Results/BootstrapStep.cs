@@ -20,34 +20,43 @@ internal sealed class BootstrapStep(bool followsClusters) : IResultStep
         result = await rounds.ComputeAsync(
             Steps.Through(Intervals.AddTo(result, selection, resamples, followsClusters, rounds.Cancellation))
         );
-        return result with { Warnings = [.. result.Warnings, .. Warnings(result.Bootstrap!, resamples)] };
+        return result with { CodedWarnings = [.. result.CodedWarnings, .. Warnings(result.Bootstrap!, resamples)] };
     }
 
-    private static IEnumerable<string> Warnings(Bootstrap bootstrap, Resamples resamples)
+    private static IEnumerable<Warning> Warnings(Bootstrap bootstrap, Resamples resamples)
     {
         if (resamples.Crashed)
         {
-            yield return "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of "
-                + "its model count as failed.";
+            yield return new Warning(
+                "fits-crashed",
+                "A fit of the bootstrap crashed or ran out of memory on every try, so all the replicates of "
+                    + "its model count as failed."
+            );
         }
 
         if (bootstrap.Failed > 0)
         {
-            yield return $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap "
-                + "replicates. They are left out, so the intervals may be too narrow.";
+            yield return new Warning(
+                "replicates-failed",
+                $"The winner had no sound fit in {bootstrap.Failed} of {bootstrap.Replicates} bootstrap "
+                    + "replicates. They are left out, so the intervals may be too narrow."
+            );
         }
 
         if (bootstrap.Tests.Count < 2)
         {
             const string NoTest = "No likelihood-ratio test was made, because";
-            yield return resamples.Untestable switch
-            {
-                Untestable.Labelled => $"{NoTest} the models cannot simulate labelled rows.",
-                Untestable.TooManyValues =>
-                    $"{NoTest} the weights stand for over 10 million values, which is too many to simulate.",
-                _ => "Not every likelihood-ratio test could be made: "
-                    + "each needs a sound fit of both its models to the data.",
-            };
+            yield return new Warning(
+                "no-ratio-test",
+                resamples.Untestable switch
+                {
+                    Untestable.Labelled => $"{NoTest} the models cannot simulate labelled rows.",
+                    Untestable.TooManyValues =>
+                        $"{NoTest} the weights stand for over 10 million values, which is too many to simulate.",
+                    _ => "Not every likelihood-ratio test could be made: "
+                        + "each needs a sound fit of both its models to the data.",
+                }
+            );
         }
     }
 }

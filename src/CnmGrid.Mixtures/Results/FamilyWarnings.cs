@@ -5,7 +5,7 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>Lets the winner's family say when its outlier flags are to be doubted.</summary>
 internal sealed class FamilyWarnings : WarningStep
 {
-    protected override IEnumerable<string> Warnings(
+    protected override IEnumerable<Warning> Warnings(
         SearchResult result,
         Selection selection,
         CancellationToken cancellation

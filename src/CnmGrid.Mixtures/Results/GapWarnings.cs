@@ -10,7 +10,7 @@ internal sealed class GapWarnings : WarningStep
     /// <summary>Pairs are checked up to this many columns.</summary>
     private const int MostPaired = 100;
 
-    protected override IEnumerable<string> Warnings(
+    protected override IEnumerable<Warning> Warnings(
         SearchResult result,
         Selection selection,
         CancellationToken cancellation
@@ -55,13 +55,19 @@ internal sealed class GapWarnings : WarningStep
 
             if (Array.FindIndex(seen, count => count < LeastValues) is >= 0 and var unseen)
             {
-                yield return $"Cluster {cluster.Key + 1} has hardly any value of '{names[unseen]}', so its mean "
-                    + "there, any interval for it, and the imputed values are arbitrary.";
+                yield return new Warning(
+                    "unobserved-parameters",
+                    $"Cluster {cluster.Key + 1} has hardly any value of '{names[unseen]}', so its mean "
+                        + "there, any interval for it, and the imputed values are arbitrary."
+                );
             }
             else if (Array.IndexOf(paired, false) is >= 0 and var pair)
             {
-                yield return $"No row of cluster {cluster.Key + 1} has both '{names[pair / p]}' and "
-                    + $"'{names[pair % p]}', so their covariance and the imputed values are arbitrary.";
+                yield return new Warning(
+                    "unobserved-parameters",
+                    $"No row of cluster {cluster.Key + 1} has both '{names[pair / p]}' and "
+                        + $"'{names[pair % p]}', so their covariance and the imputed values are arbitrary."
+                );
             }
         }
     }

@@ -55,10 +55,10 @@ internal abstract class WarningStep : ComputingStep
     protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation) =>
         result with
         {
-            Warnings = [.. result.Warnings, .. Warnings(result, selection, cancellation)],
+            CodedWarnings = [.. result.CodedWarnings, .. Warnings(result, selection, cancellation)],
         };
 
-    protected abstract IEnumerable<string> Warnings(
+    protected abstract IEnumerable<Warning> Warnings(
         SearchResult result,
         Selection selection,
         CancellationToken cancellation

@@ -25,7 +25,7 @@ public sealed record SearchResult : IJobResult
     public IReadOnlyList<CellResult> Grid { get; internal init; } = [];
 
     /// <summary>What to know before trusting the winner, in plain words.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings => Warning.Messages(CodedWarnings);
 
     /// <summary>The options that were used, with their lists sorted and suited to the data.</summary>
     public SearchOptions Options { get; internal init; } = null!;
@@ -39,10 +39,14 @@ public sealed record SearchResult : IJobResult
     /// <summary>For each component, the rows assigned to it and how many of those are outliers.</summary>
     internal IReadOnlyList<(int Rows, int Outliers)> Counts { get; init; } = [];
 
+    internal IReadOnlyList<Warning> CodedWarnings { get; init; } = [];
+
     internal ClusterSet Clusters { get; init; } = new([]);
 
     /// <summary>The mixture in working units.</summary>
     internal Estimate Estimate { get; init; } = null!;
+
+    IReadOnlyList<Warning> IJobResult.Warnings => CodedWarnings;
 
     CellResult IJobResult.Winner => Best;
 

@@ -6,7 +6,7 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>Warns when the search itself may have missed a better model.</summary>
 internal sealed class SearchWarnings : WarningStep
 {
-    protected override IEnumerable<string> Warnings(
+    protected override IEnumerable<Warning> Warnings(
         SearchResult result,
         Selection selection,
         CancellationToken cancellation
@@ -27,29 +27,40 @@ internal sealed class SearchWarnings : WarningStep
         if (countIsOpen && (clusters == range[^1] || couldBeFewer))
         {
             var side = clusters == range[^1] ? "more" : "fewer";
-            yield return $"The winner's {clusters} {parts} are on the edge of the range searched. "
-                + $"Try {side} clusters too.";
+            yield return new Warning(
+                "edge-of-range",
+                $"The winner's {clusters} {parts} are on the edge of the range searched. " + $"Try {side} clusters too."
+            );
         }
 
         if (!best.Converged)
         {
-            yield return $"The winner had not converged after {Wording.Count(best.Iterations, "iteration")}. "
-                + "Raise the limit on iterations.";
+            yield return new Warning(
+                "not-converged",
+                $"The winner had not converged after {Wording.Count(best.Iterations, "iteration")}. "
+                    + "Raise the limit on iterations."
+            );
         }
 
         // Where components are joined, maxima that cut a cluster up in different ways give the same answer.
         if (best.Agreed == 1 && !result.Options.Merge.IsOn && clusters > 1 && data.Source.Partition is null)
         {
-            yield return $"The winner's maximum was found only once in {Wording.Count(best.Starts, "start")}, so a "
-                + "better one may exist. "
-                + "Try more effort, more starts or another seed.";
+            yield return new Warning(
+                "maximum-found-once",
+                $"The winner's maximum was found only once in {Wording.Count(best.Starts, "start")}, so a "
+                    + "better one may exist. "
+                    + "Try more effort, more starts or another seed."
+            );
         }
 
         var crashed = result.Grid.Count(cell => cell.Cause is Cause.Collapse { Outcome: Outcome.Crashed });
         if (crashed > 0)
         {
-            yield return $"{Wording.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
-                + "ran out of memory on every try.";
+            yield return new Warning(
+                "fits-crashed",
+                $"{Wording.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
+                    + "ran out of memory on every try."
+            );
         }
     }
 }

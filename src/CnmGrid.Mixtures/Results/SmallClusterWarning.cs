@@ -5,7 +5,7 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>A few gross errors can make a cluster of their own, in which none of them is an outlier.</summary>
 internal sealed class SmallClusterWarning : WarningStep
 {
-    protected override IEnumerable<string> Warnings(
+    protected override IEnumerable<Warning> Warnings(
         SearchResult result,
         Selection selection,
         CancellationToken cancellation
@@ -17,8 +17,11 @@ internal sealed class SmallClusterWarning : WarningStep
         {
             if (cluster.Label is null && Handful.Is(cluster.Weight, rows))
             {
-                yield return $"Cluster {g + 1} has only {Wording.Count(cluster.Rows, "row")}. Look at them: "
-                    + "they may be errors, and not a group.";
+                yield return new Warning(
+                    "small-cluster",
+                    $"Cluster {g + 1} has only {Wording.Count(cluster.Rows, "row")}. Look at them: "
+                        + "they may be errors, and not a group."
+                );
             }
         }
     }

@@ -11,6 +11,9 @@ internal interface IJobResult
 
     /// <summary>For traces: how each cell fared, if it compares them.</summary>
     IReadOnlyList<CellResult> Cells => [];
+
+    /// <summary>Beyond those of its input.</summary>
+    IReadOnlyList<Warning> Warnings => [];
 }
 
 /// <summary>

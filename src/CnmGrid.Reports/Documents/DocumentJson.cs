@@ -17,6 +17,7 @@ namespace CnmGrid.Reports.Documents;
 [JsonSerializable(typeof(GroupOutcome))]
 [JsonSerializable(typeof(GroupsDocument))]
 [JsonSerializable(typeof(Changes))]
+[JsonSerializable(typeof(Warning[]))]
 [JsonSerializable(typeof(Overview))]
 [JsonSerializable(typeof(RowsToScore))]
 [JsonSerializable(typeof(Scores))]

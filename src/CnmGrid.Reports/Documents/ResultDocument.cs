@@ -53,7 +53,7 @@ internal sealed record ResultDocument(
     public static ResultDocument Create(LoadedTable input, SearchRequest request, SearchResult result) =>
         Create(Describe(input), request, result) with
         {
-            Warnings = [.. input.Warnings, .. result.Warnings],
+            Warnings = [.. Warning.Messages(input.Warnings), .. result.Warnings],
             Truth = input.Truth is null ? null : Agreement.Between(input, result),
         };
 

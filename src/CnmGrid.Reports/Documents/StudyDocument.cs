@@ -23,12 +23,15 @@ internal sealed record StudyDocument(int FormatVersion, StudyDesign Study, IRead
 
     /// <summary>Names each family that has no figures for some settings.</summary>
     [JsonIgnore]
-    public IEnumerable<string> Warnings =>
+    public IEnumerable<Warning> Warnings =>
         from family in Study.Options.Families.Select(family => Names.Of(family))
         let absent = Study.Settings.Count
             - Figures.Where(f => f.Family == family).DistinctBy(f => (f.Scenario, f.Overlap, f.Rows)).Count()
         where absent > 0
-        select $"The {family} family has no figures for {absent} of the {Study.Settings.Count} settings, because hardly any of its fits there was sound.";
+        select new Warning(
+            "no-figures",
+            $"The {family} family has no figures for {absent} of the {Study.Settings.Count} settings, because hardly any of its fits there was sound."
+        );
 
     public static StudyDocument Load(string folder) =>
         JsonSerializer.Deserialize<StudyDocument>(

@@ -10,7 +10,7 @@ using CnmGrid.Tables.Loading;
 
 namespace CnmGrid.Reports.Jobs;
 
-internal sealed record GroupsResult(GroupsDocument Document) : IJobResult;
+internal sealed record GroupsResult(GroupsDocument Document, IReadOnlyList<Warning> Warnings) : IJobResult;
 
 /// <summary>
 /// A search of each group of a table's rows. Each is one work item, since its fits are too short to send one by one.
@@ -93,7 +93,7 @@ internal sealed class GroupsJob : Job
         {
             var (group, item) = _groups[entries.Count];
             entries.Add(Entry(group, results[item]));
-            return entries.Count < _groups.Count ? null : new GroupsResult(Document(entries));
+            return entries.Count < _groups.Count ? null : Result(entries);
         });
     }
 
@@ -156,13 +156,13 @@ internal sealed class GroupsJob : Job
             Warnings =
             [
                 .. ofColumns,
-                .. SuspectValues.OfTies(data, [.. data.Ties.Piles], Options.Tidy),
+                .. Warning.Messages(SuspectValues.OfTies(data, [.. data.Ties.Piles], Options.Tidy)),
                 .. answer.Warnings,
             ],
         };
     }
 
-    private GroupsDocument Document(List<GroupEntry> entries)
+    private GroupsResult Result(List<GroupEntry> entries)
     {
         if (entries.TrueForAll(entry => entry.Result is null))
         {
@@ -173,12 +173,18 @@ internal sealed class GroupsJob : Job
         }
 
         var blank = _input.RowsInFile - entries.Sum(entry => entry.Rows);
-        string[] warnings =
+        Warning[] warnings =
             blank == 0
                 ? []
-                : [$"Left out {Wording.Count(blank, "row")} with a blank {Wording.Quote(_input.Groups!.Name)}."];
+                :
+                [
+                    new Warning(
+                        "rows-left-out",
+                        $"Left out {Wording.Count(blank, "row")} with a blank {Wording.Quote(_input.Groups!.Name)}."
+                    ),
+                ];
         var used = _groups.Sum(pair => pair.Group.Rows.Length);
-        return new GroupsDocument(
+        var document = new GroupsDocument(
             SavedModel.LatestVersion,
             ResultDocument.Describe(_input) with
             {
@@ -187,7 +193,8 @@ internal sealed class GroupsJob : Job
             },
             _request,
             entries,
-            [.. _input.Warnings, .. warnings]
+            Warning.Messages([.. _input.Warnings, .. warnings])
         );
+        return new GroupsResult(document, warnings);
     }
 }

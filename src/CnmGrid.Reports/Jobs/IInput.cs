@@ -7,7 +7,7 @@ namespace CnmGrid.Reports.Jobs;
 /// <summary>A user's file once it has been read: a table to search, or the design of a study.</summary>
 internal interface IInput : IDisposable
 {
-    IReadOnlyList<string> Warnings { get; }
+    IReadOnlyList<Warning> Warnings { get; }
 
     /// <param name="admit">
     /// Told the memory that a table will take before it is loaded, so that it can refuse it.

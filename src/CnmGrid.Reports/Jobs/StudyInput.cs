@@ -13,7 +13,7 @@ internal sealed class StudyInput(StudyDesign design) : IInput
     /// <summary>A longer file is not a specification, and is not worth reading.</summary>
     private const int MostBytes = 1 << 20;
 
-    public IReadOnlyList<string> Warnings => [];
+    public IReadOnlyList<Warning> Warnings => [];
 
     public static StudyInput Read(InputFile file)
     {

@@ -21,7 +21,7 @@ internal sealed class TableInput(LoadedTable table) : IInput
 
     public DataSet Data => table.Data;
 
-    public IReadOnlyList<string> Warnings => table.Warnings;
+    public IReadOnlyList<Warning> Warnings => table.Warnings;
 
     public static TableInput Read(
         InputFile file,

@@ -26,7 +26,7 @@ internal static class StudyPage
             );
         foreach (var warning in document.Warnings)
         {
-            page.Add($"""<p class="warnings">{warning}</p>""");
+            page.Add($"""<p class="warnings">{warning.Message}</p>""");
         }
 
         foreach (var scenario in document.Figures.GroupBy(figure => figure.Scenario))

@@ -18,7 +18,7 @@ internal static class SavedModelRows
     /// <exception cref="InputException">
     /// A column is absent or holds something else than numbers. Nothing has been written then.
     /// </exception>
-    public static IReadOnlyList<string> Predict(
+    public static IReadOnlyList<Warning> Predict(
         IStoredResult result,
         InputFile file,
         ReadOptions options,
@@ -106,26 +106,35 @@ internal static class SavedModelRows
     }
 
     /// <param name="result">Null for a result by groups.</param>
-    private static IEnumerable<string> Warnings(ResultDocument? result, LineTally unscored, LineTally far)
+    private static IEnumerable<Warning> Warnings(ResultDocument? result, LineTally unscored, LineTally far)
     {
         if (unscored.Count > 0 && result is null)
         {
-            yield return $"Gave no cluster to {Wording.Count(unscored.Count, "row")} whose group has no model, or that "
-                + $"lack values ({unscored}).";
+            yield return new Warning(
+                "rows-not-scored",
+                $"Gave no cluster to {Wording.Count(unscored.Count, "row")} whose group has no model, or that "
+                    + $"lack values ({unscored})."
+            );
         }
 
         if (unscored.Count > 0 && result is not null)
         {
             var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
             var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
-            yield return $"Gave no cluster to {Wording.Count(unscored.Count, "row")} with {lack}, or values beyond "
-                + $"±1e50 ({unscored}).{remedy}";
+            yield return new Warning(
+                "rows-not-scored",
+                $"Gave no cluster to {Wording.Count(unscored.Count, "row")} with {lack}, or values beyond "
+                    + $"±1e50 ({unscored}).{remedy}"
+            );
         }
 
         if (far.Count > 0)
         {
-            yield return $"Found {Wording.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
-                + "no outliers. A result of 'cnmgrid analyze' does.";
+            yield return new Warning(
+                "far-rows",
+                $"Found {Wording.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
+                    + "no outliers. A result of 'cnmgrid analyze' does."
+            );
         }
     }
 }

@@ -142,7 +142,7 @@ internal static class DatasetRoutes
                         c.IsNumeric,
                         modelled.Contains(c)
                     ));
-                    return new Inspection(table.Data.Rows, [.. columns], table.Warnings);
+                    return new Inspection(table.Data.Rows, [.. columns], Warning.Messages(table.Warnings));
                 }
             },
             cancellation

@@ -90,6 +90,11 @@ internal static class ResultRoutes
             .Produces<Overview>()
             .Named("getOverview", "The answer in words, with its plots and its farthest rows.");
         routes
+            .MapGet("/warnings", (Caller caller, Store store, string id, CancellationToken cancellation) =>
+                store.WarningsAsync(caller.Search(id), cancellation)
+            )
+            .Named("getWarnings", "The result's warnings, each with a stable code.");
+        routes
             .MapPost("/predict", PredictAsync)
             .TakesFile()
             .TakesReadingOptions()
@@ -155,7 +160,7 @@ internal static class ResultRoutes
         using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller);
         using ScratchFile rows = new();
         var result = await store.ResultAsync(caller.Search(id), context.RequestAborted);
-        IReadOnlyList<string> Predict() =>
+        IReadOnlyList<Warning> Predict() =>
             SavedModelRows.Predict(
                 result.Scoring(missing),
                 new InputFile("", body.OpenRead),

@@ -22,6 +22,7 @@ internal sealed class FolderPublisher(string folder, Store store, LocalJob job) 
             files.Commit();
         }
 
+        job.Warnings = result.Warnings;
         await store.Runs.FinishAsync(search, []);
     }
 }

@@ -11,14 +11,11 @@ namespace CnmGrid.Server.Searches;
 
 /// <summary>A job on a file of this machine.</summary>
 /// <param name="Path">Where the input came from, for a later rerun; "-" for standard input.</param>
-internal sealed record LocalJob(
-    Job Job,
-    IInput Input,
-    string Path,
-    SearchRequest Request,
-    bool Fresh,
-    Earlier? Earlier
-);
+internal sealed record LocalJob(Job Job, IInput Input, string Path, SearchRequest Request, bool Fresh, Earlier? Earlier)
+{
+    /// <summary>Those of its result, once that is written.</summary>
+    public IReadOnlyList<Warning> Warnings { get; set; } = [];
+}
 
 /// <summary>One search on this machine, with the store in the output folder.</summary>
 internal abstract class LocalSearch(string folder) : IDisposable

@@ -48,6 +48,12 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
                     );
                 }
 
+                Warning[] warnings = [.. input.Warnings, .. result.Warnings];
+                if (warnings.Length > 0)
+                {
+                    ResultJson.Write(warnings, Create(StoredResults.WarningsFile));
+                }
+
                 return written.Select(pair => (pair.Key, (Stream)pair.Value.Stream)).ToList();
             });
             await Store.PatientlyAsync(() => store.Runs.FinishAsync(search, files), cancellation);

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Tables.Streams;
 
@@ -6,6 +7,9 @@ namespace CnmGrid.Server.Searches;
 /// <summary>Reads back the files of finished searches.</summary>
 internal static class StoredResults
 {
+    /// <summary>The warnings with their codes, which result.json lacks.</summary>
+    public const string WarningsFile = "warnings.json";
+
     extension(Store store)
     {
         /// <summary>
@@ -36,6 +40,14 @@ internal static class StoredResults
             using var saved = await store.FindFileAsync(search, ResultDocument.FileName, cancellation)
                 ?? throw RefusalException.NotFound("search");
             return ResultJson.Read(saved.OpenRead(), ResultDocument.FileName);
+        }
+
+        public async Task<Warning[]> WarningsAsync(SearchKey search, CancellationToken cancellation)
+        {
+            using var saved = await store.FindFileAsync(search, WarningsFile, cancellation);
+            return saved is null
+                ? [.. (await store.ResultAsync(search, cancellation)).Warnings.Select(Warning.Uncoded)]
+                : JsonSerializer.Deserialize<Warning[]>(saved.OpenRead(), DocumentJson.WithRequests)!;
         }
     }
 }

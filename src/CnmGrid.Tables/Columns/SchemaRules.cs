@@ -30,7 +30,7 @@ internal sealed class SchemaRules
     /// <summary>Its columns are those that may still be modelled.</summary>
     public TableValues Values { get; }
 
-    public List<string> Warnings { get; } = [];
+    public List<Warning> Warnings { get; } = [];
 
     /// <summary>The columns that the options let be modelled.</summary>
     public static List<int> Wanted(Table table, InputOptions options)
@@ -105,7 +105,14 @@ internal sealed class SchemaRules
                     ? "Clustering needs at least 3 rows."
                     : "Name columns with --columns, or check the --delimiter and --header-line.";
             throw new InputException(
-                string.Join(' ', ["There is no column of measurements to model.", .. _table.Notes, .. Warnings, remedy])
+                string.Join(
+                    ' ',
+                    [
+                        "There is no column of measurements to model.",
+                        .. Warning.Messages([.. _table.Notes, .. Warnings]),
+                        remedy,
+                    ]
+                )
             );
         }
 
@@ -145,8 +152,11 @@ internal sealed class SchemaRules
             from j in numeric
             let column = _survey.Columns[j]
             where column.Limits > 0
-            select $"Column {Wording.Quote(column.Name)} has {Wording.Count(column.Limits, "detection limit")} such as "
-                + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
+            select new Warning(
+                "detection-limits",
+                $"Column {Wording.Quote(column.Name)} has {Wording.Count(column.Limits, "detection limit")} such as "
+                    + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
+            )
         );
         return numeric;
     }
@@ -169,9 +179,10 @@ internal sealed class SchemaRules
         if (_areNamed)
         {
             Warnings.AddRange(
-                found.Select(sum =>
+                found.Select(sum => new Warning(
+                    "collinear-columns",
                     $"Column {Wording.Quote(sum.Key)} is {sum.Value}, so only diagonal structures can be trusted."
-                )
+                ))
             );
         }
         else
@@ -197,6 +208,6 @@ internal sealed class SchemaRules
             columns
                 .Where(column => column.Description is not null)
                 .GroupBy(column => column.Description, column => column.Name)
-                .Select(group => $"Left out {Wording.List(group, 30)}: {group.Key}.")
+                .Select(group => new Warning("columns-left-out", $"Left out {Wording.List(group, 30)}: {group.Key}."))
         );
 }

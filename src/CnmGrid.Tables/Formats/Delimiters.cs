@@ -15,7 +15,7 @@ internal static class Delimiters
         char[] head,
         Func<TextReader> open,
         ReadOptions options,
-        List<string> notes
+        List<Warning> notes
     )
     {
         Layout Try(char delimiter) =>
@@ -68,7 +68,12 @@ internal static class Delimiters
 
         if (single.Coverage > split.Layout.Coverage && split.Delimiter == ',' && options.Decimal is null)
         {
-            notes.Add("Read the commas as separating columns. If they are decimal marks, give --decimal comma.");
+            notes.Add(
+                new Warning(
+                    "delimiter-guessed",
+                    "Read the commas as separating columns. If they are decimal marks, give --decimal comma."
+                )
+            );
         }
 
         return split;

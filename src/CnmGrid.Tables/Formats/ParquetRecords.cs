@@ -15,7 +15,7 @@ internal static class ParquetRecords
     public static bool Recognises(byte[] head) =>
         head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
 
-    public static Source Open(Func<Stream> open, List<string> notes, CancellationToken cancellation)
+    public static Source Open(Func<Stream> open, List<Warning> notes, CancellationToken cancellation)
     {
         using var stream = open();
         var reader = ReaderOf(stream);
@@ -26,7 +26,7 @@ internal static class ParquetRecords
             { Count: > 0 } nested
         )
         {
-            notes.Add($"Left out {Wording.List(nested)}: lists or nested values.");
+            notes.Add(new Warning("columns-left-out", $"Left out {Wording.List(nested)}: lists or nested values."));
         }
 
         var faults = columns.ConvertAll(column => FaultOf(reader, column, cancellation));
@@ -45,8 +45,11 @@ internal static class ParquetRecords
         )
         {
             notes.Add(
-                $"Left out {Wording.List(unread)}: damaged, or in an encoding that is not read. "
-                    + "If you need it, write the file with version 1 data pages, or as CSV."
+                new Warning(
+                    "columns-left-out",
+                    $"Left out {Wording.List(unread)}: damaged, or in an encoding that is not read. "
+                        + "If you need it, write the file with version 1 data pages, or as CSV."
+                )
             );
         }
 

@@ -10,7 +10,7 @@ internal static class SheetRecords
     public static bool Recognises(byte[] head) => head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <param name="scratch">Gets a copy of the workbook, if one is needed.</param>
-    public static Source Open(Func<Stream> open, ReadOptions options, List<string> notes, List<ScratchFile> scratch)
+    public static Source Open(Func<Stream> open, ReadOptions options, List<Warning> notes, List<ScratchFile> scratch)
     {
         using var stream = open();
         using var package = stream.ReadByte() == 'P' ? new WorkbookPackage(stream) : null;
@@ -29,7 +29,7 @@ internal static class SheetRecords
     }
 
     /// <summary>The sheet with that name or number. With none given, the first visible sheet that has rows.</summary>
-    private static (int Index, string Name) Choose(Func<Stream> open, string? wanted, List<string> notes)
+    private static (int Index, string Name) Choose(Func<Stream> open, string? wanted, List<Warning> notes)
     {
         using var reader = Open(open());
         var sheets = new List<(string Name, bool Usable)>();
@@ -66,7 +66,12 @@ internal static class SheetRecords
                 );
         if (usable.Count > 1)
         {
-            notes.Add($"Read sheet '{sheets[chosen].Name}' of {list}. Choose another with --sheet.");
+            notes.Add(
+                new Warning(
+                    "sheet-chosen",
+                    $"Read sheet '{sheets[chosen].Name}' of {list}. Choose another with --sheet."
+                )
+            );
         }
 
         return (chosen, sheets[chosen].Name);

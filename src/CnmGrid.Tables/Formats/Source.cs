@@ -31,7 +31,7 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         InputFile file,
         ReadOptions options,
         Encoding? encoding,
-        List<string> notes,
+        List<Warning> notes,
         List<ScratchFile> scratch,
         CancellationToken cancellation
     )
@@ -79,7 +79,7 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         Func<Stream> open,
         Encoding encoding,
         ReadOptions options,
-        List<string> notes,
+        List<Warning> notes,
         CancellationToken cancellation
     )
     {

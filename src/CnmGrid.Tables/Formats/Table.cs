@@ -17,7 +17,7 @@ internal sealed class Table : IDisposable
     private readonly List<ScratchFile> _scratch;
     private readonly CancellationToken _cancellation;
     private readonly Layout? _layout;
-    private readonly List<string> _notes;
+    private readonly List<Warning> _notes;
     private readonly HashSet<long> _passedOver = [];
     private readonly LineTally _short = new();
     private DataRows? _lastPass;
@@ -25,7 +25,7 @@ internal sealed class Table : IDisposable
     private Table(
         Source source,
         ReadOptions options,
-        List<string> notes,
+        List<Warning> notes,
         List<ScratchFile> scratch,
         CancellationToken cancellation
     )
@@ -60,9 +60,12 @@ internal sealed class Table : IDisposable
         )
         {
             _notes.Add(
-                $"Column {Wording.Quote(Names[column])} has {Wording.Count(count, "formula")} with no saved "
-                    + "value, read as missing. "
-                    + "Open the workbook in a spreadsheet program and save it, which calculates them."
+                new Warning(
+                    "unsaved-formulas",
+                    $"Column {Wording.Quote(Names[column])} has {Wording.Count(count, "formula")} with no saved "
+                        + "value, read as missing. "
+                        + "Open the workbook in a spreadsheet program and save it, which calculates them."
+                )
             );
         }
     }
@@ -88,14 +91,19 @@ internal sealed class Table : IDisposable
     public IReadOnlyList<bool> Unnamed { get; }
 
     /// <summary>What the reader guessed or passed over. Complete once the rows have been read.</summary>
-    public IEnumerable<string> Notes =>
+    public IEnumerable<Warning> Notes =>
         [
             .. _notes,
             .. _lastPass?.Notes ?? [],
             .. _short.Count == 0
                 ? []
-                : (string[])
-                    [$"There are fewer fields than columns on {_short}. The last columns count as missing there."],
+                : (Warning[])
+                    [
+                        new Warning(
+                            "short-rows",
+                            $"There are fewer fields than columns on {_short}. The last columns count as missing there."
+                        ),
+                    ],
         ];
 
     /// <summary>Opens a file and runs a first full read of it, which also proves the guess of its encoding.</summary>
@@ -108,7 +116,7 @@ internal sealed class Table : IDisposable
     {
         (Table, T) Try(Encoding? encoding)
         {
-            List<string> notes = [];
+            List<Warning> notes = [];
             List<ScratchFile> scratch = [];
             try
             {
@@ -131,7 +139,10 @@ internal sealed class Table : IDisposable
         {
             var (table, result) = Try(TextEncodings.Western);
             table._notes.Add(
-                "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding."
+                new Warning(
+                    "encoding-guessed",
+                    "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding."
+                )
             );
             return (table, result);
         }
@@ -151,7 +162,12 @@ internal sealed class Table : IDisposable
         _passedOver.UnionWith(lines);
         if (lines.Count > 0)
         {
-            _notes.Add($"Passed over {Wording.Lines(lines, lines.Count)} as sums or other statistics of the rows.");
+            _notes.Add(
+                new Warning(
+                    "lines-passed-over",
+                    $"Passed over {Wording.Lines(lines, lines.Count)} as sums or other statistics of the rows."
+                )
+            );
         }
     }
 
@@ -207,23 +223,32 @@ internal sealed class Table : IDisposable
         if (layout.Skipped is { Count: > 0 } skipped)
         {
             _notes.Add(
-                $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. "
-                    + "--header-line names the header's line."
+                new Warning(
+                    "lines-passed-over",
+                    $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. "
+                        + "--header-line names the header's line."
+                )
             );
         }
 
         if (layout.Header.Count == 0)
         {
             _notes.Add(
-                $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. "
-                    + "--header-line names a header's line."
+                new Warning(
+                    "header-guessed",
+                    $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. "
+                        + "--header-line names a header's line."
+                )
             );
         }
         else if (layout.HasNumbersForNames)
         {
             _notes.Add(
-                $"Took the numbers {Wording.List(layout.Header, 4)} for column names. "
-                    + "If they are data, give --header-line 0."
+                new Warning(
+                    "header-guessed",
+                    $"Took the numbers {Wording.List(layout.Header, 4)} for column names. "
+                        + "If they are data, give --header-line 0."
+                )
             );
         }
     }
@@ -253,7 +278,12 @@ internal sealed class Table : IDisposable
 
         if (renamed.Count > 0)
         {
-            _notes.Add($"Some columns share a name. The later ones are called {Wording.List(renamed)}.");
+            _notes.Add(
+                new Warning(
+                    "repeated-names",
+                    $"Some columns share a name. The later ones are called {Wording.List(renamed)}."
+                )
+            );
         }
 
         return names;

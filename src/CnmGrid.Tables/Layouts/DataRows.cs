@@ -13,12 +13,14 @@ internal sealed class DataRows(Layout layout)
     private readonly LineTally _footers = new();
     private readonly LineTally _comments = new();
 
-    public IEnumerable<string> Notes =>
-        new[]
+    public IEnumerable<Warning> Notes =>
+        new (LineTally Lines, string Reason)[]
         {
-            _footers.Count == 0 ? null : $"Passed over {_footers}, below the table, as notes or totals.",
-            _comments.Count == 0 ? null : $"Passed over {_comments}, starting with #, as comments.",
-        }.OfType<string>();
+            (_footers, "below the table, as notes or totals"),
+            (_comments, "starting with #, as comments"),
+        }
+            .Where(kind => kind.Lines.Count > 0)
+            .Select(kind => new Warning("lines-passed-over", $"Passed over {kind.Lines}, {kind.Reason}."));
 
     /// <summary>Empty rows and notes are held back, and count as data only if a row of data follows them.</summary>
     public IEnumerable<Record> Of(IEnumerable<Record> records)

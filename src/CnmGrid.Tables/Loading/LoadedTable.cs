@@ -62,7 +62,7 @@ internal sealed class LoadedTable : IDisposable
     /// <summary>The group of each of the table's rows, if asked for.</summary>
     public Labels? Groups { get; }
 
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<Warning> Warnings { get; }
 
     /// <param name="isTidy">Whether a customary code such as -999 is read as missing.</param>
     /// <param name="admit">Told the rows and the numeric columns before they are loaded, so that it can refuse them.</param>
@@ -121,18 +121,24 @@ internal sealed class LoadedTable : IDisposable
 
     public void Dispose() => Table.Dispose();
 
-    private IEnumerable<string> Doubts(double[][] columns)
+    private IEnumerable<Warning> Doubts(double[][] columns)
     {
         if (Data.Columns.Where((_, j) => ColumnRoles.IsCoarse(columns[j])).ToList() is [_, ..] coarse)
         {
-            yield return $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters "
-                + "may form on them. If they are codes, leave them out with --exclude.";
+            yield return new Warning(
+                "few-values",
+                $"There are only a few different whole numbers in {Wording.List(coarse)}, and clusters "
+                    + "may form on them. If they are codes, leave them out with --exclude."
+            );
         }
 
         if (Data.Mass < 0.5 * Data.Rows)
         {
-            yield return $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
-                + "If they are shares, scale them up.";
+            yield return new Warning(
+                "small-weights",
+                $"The weights sum to {Wording.Number(Data.Mass)}, which counts as the number of observations. "
+                    + "If they are shares, scale them up."
+            );
         }
     }
 

@@ -10,7 +10,7 @@ internal static class RowWarnings
     private const double SparseShare = 0.25;
 
     /// <param name="used">The rows that are modelled, in rising order.</param>
-    public static IEnumerable<string> Of(TableValues values, int[] used, bool keepsGaps)
+    public static IEnumerable<Warning> Of(TableValues values, int[] used, bool keepsGaps)
     {
         var rows = values.Lines.Length;
         if (used.Length == rows)
@@ -27,7 +27,7 @@ internal static class RowWarnings
         var cause = keepsGaps
             ? $"with no value at all ({lost})."
             : $"for missing values ({lost}), in {values.Gaps()}. --missing model would keep them.";
-        yield return $"Left out {Wording.Count(lost.Count, "row")} of {rows:N0} {cause}";
+        yield return new Warning("rows-left-out", $"Left out {Wording.Count(lost.Count, "row")} of {rows:N0} {cause}");
 
         var gaps = values.GapsByRow();
         var (name, cost) = values
@@ -37,8 +37,11 @@ internal static class RowWarnings
             .MaxBy(column => column.Cost);
         if (!keepsGaps && cost > SparseShare * rows && values.Columns.Count > 1)
         {
-            yield return $"Column {Wording.Quote(name)} alone costs {Wording.Count(cost, "row")}. "
-                + "Leave it out with --exclude to keep them.";
+            yield return new Warning(
+                "sparse-column",
+                $"Column {Wording.Quote(name)} alone costs {Wording.Count(cost, "row")}. "
+                    + "Leave it out with --exclude to keep them."
+            );
         }
     }
 }

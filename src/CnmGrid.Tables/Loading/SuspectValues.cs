@@ -12,7 +12,7 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
 {
     private const string Far = "far from the other values";
 
-    public IEnumerable<string> Warnings(DataSet data, TableSchema schema)
+    public IEnumerable<Warning> Warnings(DataSet data, TableSchema schema)
     {
         int[] used = [.. schema.Modelled.Select(column => column.Index)];
         string Places(IEnumerable<SuspectCode> codes) =>
@@ -23,7 +23,10 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
             ]);
         foreach (var codes in Missing.GroupBy(code => code.Value))
         {
-            yield return $"Read {Show(codes.Key)} as missing in {Places(codes)}: it is {Far}. --no-tidy would keep it.";
+            yield return new Warning(
+                "code-read-as-missing",
+                $"Read {Show(codes.Key)} as missing in {Places(codes)}: it is {Far}. --no-tidy would keep it."
+            );
         }
 
         foreach (var codes in Kept.Where(code => used.Contains(code.Column)).GroupBy(code => code.Value))
@@ -36,8 +39,11 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
             var marks = isAlsoMeasured
                 ? string.Join(',', codes.Select(code => $"{schema.Columns[code.Column].Name}={value}"))
                 : value;
-            yield return $"The value {value} in {Places(codes)} is {Far}. "
-                + $"If it means missing, give --na={Wording.ForShell(marks)}.";
+            yield return new Warning(
+                "suspected-code",
+                $"The value {value} in {Places(codes)} is {Far}. "
+                    + $"If it means missing, give --na={Wording.ForShell(marks)}."
+            );
         }
 
         // A customary code has its own warning, with a better remedy.
@@ -54,15 +60,18 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
     }
 
     /// <summary>The warnings of repeated rows, and of some of the data's piles.</summary>
-    public static IEnumerable<string> OfTies(DataSet data, List<Pile> piles, bool isTidy)
+    public static IEnumerable<Warning> OfTies(DataSet data, List<Pile> piles, bool isTidy)
     {
         if (data.Ties.RepeatedRows is > 0 and var repeats)
         {
-            yield return $"{repeats:N0} of the {data.Rows:N0} rows repeat an earlier row exactly, which is too "
-                + "many for chance. "
-                + (isTidy ? "Each counts once. " : "Clusters may form on the copies: remove them, or give --tidy. ")
-                + "If they are separate observations, list each once with its count, and name that "
-                + "column with --weights.";
+            yield return new Warning(
+                "repeated-rows",
+                $"{repeats:N0} of the {data.Rows:N0} rows repeat an earlier row exactly, which is too "
+                    + "many for chance. "
+                    + (isTidy ? "Each counts once. " : "Clusters may form on the copies: remove them, or give --tidy. ")
+                    + "If they are separate observations, list each once with its count, and name that "
+                    + "column with --weights."
+            );
         }
 
         if (piles.Count > 0)
@@ -77,8 +86,11 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
                 (_, true) => "Such rows are clustered by their other columns. --no-tidy would let a pile be a cluster.",
                 _ => "Clusters may form on a pile: give --tidy to cluster such rows by their other columns.",
             };
-            yield return $"{(piles.Count == 1 ? "There is a pile" : "There are piles")} of one value: "
-                + $"{Wording.Join(places)}. {outcome}";
+            yield return new Warning(
+                "piles",
+                $"{(piles.Count == 1 ? "There is a pile" : "There are piles")} of one value: "
+                    + $"{Wording.Join(places)}. {outcome}"
+            );
         }
     }
 

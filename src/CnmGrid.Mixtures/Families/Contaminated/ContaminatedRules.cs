@@ -92,7 +92,7 @@ internal class ContaminatedRules : FamilyRules
             ? new ContaminatedDensity(component, shape)
             : null;
 
-    public override IEnumerable<string> Warnings(
+    public override IEnumerable<Warning> Warnings(
         FittedModel model,
         CellResult cell,
         IReadOnlyList<int> outliers,

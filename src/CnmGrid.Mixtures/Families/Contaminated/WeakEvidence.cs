@@ -19,15 +19,18 @@ internal sealed class WeakEvidence(
     private const double OnBound = 1e-6;
 
     /// <param name="testsGain">Whether to ask if each tail has earned its parameters.</param>
-    public IEnumerable<string> Warnings(string advice, bool testsGain)
+    public IEnumerable<Warning> Warnings(string advice, bool testsGain)
     {
         foreach (var (g, count) in outliers.Index())
         {
             if (count > 0 && Reason(g, testsGain) is { } reason)
             {
-                yield return $"Cluster {g + 1} has {Wording.Count(count, "outlier")} on weak evidence: "
-                    + $"{reason}. "
-                    + $"Read the flag as the cluster's fringe, not as an error.{advice}";
+                yield return new Warning(
+                    "weak-outliers",
+                    $"Cluster {g + 1} has {Wording.Count(count, "outlier")} on weak evidence: "
+                        + $"{reason}. "
+                        + $"Read the flag as the cluster's fringe, not as an error.{advice}"
+                );
             }
         }
     }

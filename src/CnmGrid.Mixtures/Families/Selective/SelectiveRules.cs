@@ -36,7 +36,7 @@ internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
     }
 
     /// <summary>Each tail has paid its price already, so only one on the bound of α is doubted.</summary>
-    public override IEnumerable<string> Warnings(
+    public override IEnumerable<Warning> Warnings(
         FittedModel model,
         CellResult cell,
         IReadOnlyList<int> outliers,
