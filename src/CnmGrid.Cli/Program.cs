@@ -24,6 +24,8 @@ var root = new RootCommand("Finds the clusters and the outliers in a table of me
     new TenantCommand(),
     new CompletionCommand(),
 };
+var events = root.Flag("--events", "Tell progress, warnings and errors as lines of JSON, for a program to read.");
+events.Recursive = true;
 var help = root.Options.OfType<HelpOption>().Single();
 help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);
 
@@ -34,6 +36,7 @@ try
         args.Length == 0 ? ["--help"] : args,
         new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
     );
+    Terminal.TellsJson = parsed.GetResult(events) is { Implicit: false };
     Usage.Check(parsed);
     return await parsed.InvokeAsync(
         new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
@@ -49,22 +52,22 @@ catch (Exception failure)
         failure
         is InputException
             or RefusalException { Reason: not (Refusal.Unavailable or Refusal.TooMany or Refusal.Conflict) };
-    var explainsItself =
-        usersFault
-        || failure
-            is NoModelException
-                or FailureException
-                or RefusalException
-                or IOException
-                or UnauthorizedAccessException;
-    Terminal.Error(
-        failure switch
-        {
-            OutOfMemoryException => "The machine ran out of memory. Fit fewer rows or columns, then predict the rest.",
-            _ when explainsItself => failure.Message,
-            _ => $"{failure.Message} ({failure.GetType().Name}; set CNMGRID_DEBUG=1 for the details to report.)",
-        }
-    );
+    var (code, message) = failure switch
+    {
+        InputException => ("bad-input", failure.Message),
+        RefusalException => ("refused", failure.Message),
+        NoModelException => ("no-model", failure.Message),
+        FailureException or IOException or UnauthorizedAccessException => ("failed", failure.Message),
+        OutOfMemoryException => (
+            "out-of-memory",
+            "The machine ran out of memory. Fit fewer rows or columns, then predict the rest."
+        ),
+        _ => (
+            "internal",
+            $"{failure.Message} ({failure.GetType().Name}; set CNMGRID_DEBUG=1 for the details to report.)"
+        ),
+    };
+    Terminal.Tell(new ProgramEvent("error", code, message));
     if (Environment.GetEnvironmentVariable("CNMGRID_DEBUG") == "1")
     {
         Console.Error.WriteLine(failure);

@@ -153,7 +153,7 @@ internal sealed class RerunCommand : ExampleCommand
             );
         }
 
-        Terminal.Note($"Reran {originals.Count - failures} of {originals.Count}.");
+        Terminal.Note("reran", $"Reran {originals.Count - failures} of {originals.Count}.");
         if (failures > 0)
         {
             throw new FailureException($"{Wording.Count(failures, "rerun")} failed, for the reasons above.");

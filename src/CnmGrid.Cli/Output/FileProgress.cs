@@ -23,7 +23,7 @@ internal sealed class FileProgress : IDisposable
         {
             _pass += share < _shown ? 1 : 0;
             _shown = share;
-            Terminal.Note($"{100 * share, 3:F0}% reading{(_pass > 1 ? " again" : "")}");
+            Terminal.Progress("reading", share, $"reading{(_pass > 1 ? " again" : "")}");
         }
     }
 }

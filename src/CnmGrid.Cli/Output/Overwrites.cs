@@ -13,6 +13,7 @@ internal static class Overwrites
         if (ResultJson.ReplicatesIn(folder) is { } replicates)
         {
             Terminal.Note(
+                "replacing-bootstrap",
                 $"This will replace the result in {folder}, and its bootstrap of "
                     + $"{Wording.Count(replicates, "replicate")}. "
                     + "To keep them, press Ctrl-C and give another --out."

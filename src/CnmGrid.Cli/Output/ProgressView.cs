@@ -20,11 +20,12 @@ internal static class ProgressView
         string Describe(SearchPulse pulse) =>
             Wording.Count(pulse.FitsDone, unit)
             + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
-        var plain = Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
+        var plain =
+            Terminal.TellsJson || Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
         var end = await (plain ? ShowLinesAsync(search, Describe) : ShowBarAsync(search, Describe));
         var reuse =
             end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "";
-        Terminal.Note($"Searched {Wording.Count(end.FitsDone, unit)}{reuse}.");
+        Terminal.Note("searched", $"Searched {Wording.Count(end.FitsDone, unit)}{reuse}.");
     }
 
     private static Task<SearchPulse> ShowLinesAsync(
@@ -47,7 +48,7 @@ internal static class ProgressView
             {
                 stage = pulse.Stage;
                 shownAt = now;
-                Terminal.Note($"{100 * pulse.Fraction, 3:F0}% {stage}: {describe(pulse)}");
+                Terminal.Progress(stage, pulse.Fraction, $"{stage}: {describe(pulse)}", pulse.FitsDone);
             }
         });
     }

@@ -2,6 +2,7 @@ using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Jobs;
 using CnmGrid.Reports.Pages;
 using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
 
 namespace CnmGrid.Cli.Output;
@@ -28,7 +29,12 @@ internal static class Summary
         Terminal.Warn(warnings);
         if (!json && result is ResultDocument single && Voice.Of(single).Advice is { } advice)
         {
-            Terminal.Note(advice);
+            Terminal.Note("try-analyze", advice);
+        }
+
+        if (Terminal.TellsJson)
+        {
+            Terminal.Tell(new ProgramEvent("result", "done", Files(folder, result.Options)) { Result = Brief(result) });
         }
     }
 
@@ -38,29 +44,55 @@ internal static class Summary
         return $"Wrote {Wording.Join([.. reportFirst])} in {folder}";
     }
 
-    public static IEnumerable<string> Lines(IStoredResult result) =>
-        result is GroupsDocument groups
-            ? Terminal.Wrap([GroupWords.Answer(groups), "", .. GroupWords.Findings(groups), "", ColumnsUsed(groups)])
-            : Lines((ResultDocument)result);
+    public static string[] Lines(IStoredResult result) => [.. Found(result), .. Details(result)];
+
+    private static ResultBrief Brief(IStoredResult result) =>
+        new(
+            [.. Found(result).Select(Wording.Printable)],
+            [.. Details(result).Select(Wording.Printable)],
+            result.Answers().Max(group => group.Answer.Clusters.Count),
+            ModelAnswers.HeadingsOf(result)
+        );
 
     private static string ColumnsUsed(IStoredResult result) =>
         $"Columns used: {string.Join(", ", result.Data.Columns)}";
 
-    private static IEnumerable<string> Lines(ResultDocument result)
+    private static IEnumerable<string> Found(IStoredResult stored)
     {
-        IEnumerable<string>[] parts =
-        [
-            Terminal.Wrap(Voice.Of(result).Answer),
-            Terminal.Wrap(Findings.Clusters(result).Select(cluster => cluster.ToString())),
-            Terminal.Wrap([.. Findings.Sureness(result), Findings.TellingColumns(result), ColumnsUsed(result)]),
-            result.Truth is { } truth ? Agreement(result, truth) : [],
-            Model(result),
-            Voice.Of(result).ListsModel ? Table("r", Narrative.ComponentTable(result)) : [],
-            Rivals(result),
-            .. result.Bootstrap is { } bootstrap ? Bootstrap(result, bootstrap) : [],
-        ];
-        return parts.Where(part => part.Any()).SelectMany(part => part.Prepend("")).Skip(1);
+        if (stored is not ResultDocument result)
+        {
+            var groups = (GroupsDocument)stored;
+            return Terminal.Wrap([
+                GroupWords.Answer(groups),
+                "",
+                .. GroupWords.Findings(groups),
+                "",
+                ColumnsUsed(groups),
+            ]);
+        }
+
+        return Paragraphs(
+                Terminal.Wrap(Voice.Of(result).Answer),
+                Terminal.Wrap(Findings.Clusters(result).Select(cluster => cluster.ToString())),
+                Terminal.Wrap([.. Findings.Sureness(result), Findings.TellingColumns(result), ColumnsUsed(result)]),
+                result.Truth is { } truth ? Agreement(result, truth) : []
+            )
+            .Skip(1);
     }
+
+    private static IEnumerable<string> Details(IStoredResult stored) =>
+        stored is ResultDocument result
+            ? Paragraphs([
+                Model(result),
+                Voice.Of(result).ListsModel ? Table("r", Narrative.ComponentTable(result)) : [],
+                Rivals(result),
+                .. result.Bootstrap is { } bootstrap ? Bootstrap(result, bootstrap) : [],
+            ])
+            : [];
+
+    /// <summary>Each with an empty line before it.</summary>
+    private static IEnumerable<string> Paragraphs(params IEnumerable<string>[] parts) =>
+        parts.Where(part => part.Any()).SelectMany(part => part.Prepend(""));
 
     private static IEnumerable<string> Table(string alignment, (string[] Headings, List<string[]> Rows) table) =>
         Terminal.Table(alignment, table.Headings, table.Rows);

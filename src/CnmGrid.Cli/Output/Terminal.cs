@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace CnmGrid.Cli.Output;
 
 /// <summary>
@@ -11,24 +13,41 @@ internal static class Terminal
     public static void Print(IEnumerable<string> lines) =>
         Console.Out.Write(string.Concat(lines.Select(line => Wording.Printable(line) + Environment.NewLine)));
 
+    /// <summary>Whether standard error is for a program, which gets each event as a line of JSON.</summary>
+    public static bool TellsJson { get; set; }
+
     /// <summary>On a terminal it is wrapped between words. In a log each message stays on one line.</summary>
-    public static void Note(string text)
+    public static void Tell(ProgramEvent told)
     {
-        var printable = Wording.Printable(text);
+        told = told with { Message = Wording.Printable(told.Message) };
+        if (TellsJson)
+        {
+            Console.Error.WriteLine(JsonSerializer.Serialize(told, EventJson.Default.ProgramEvent));
+            return;
+        }
+
+        var text = told.Kind is "warning" or "error" ? $"{told.Kind}: {told.Message}" : told.Message;
         Console.Error.WriteLine(
-            Console.IsErrorRedirected
-                ? printable
-                : string.Join(Environment.NewLine, Wrap(printable, Console.WindowWidth))
+            Console.IsErrorRedirected ? text : string.Join(Environment.NewLine, Wrap(text, Console.WindowWidth))
         );
     }
 
-    public static void Error(string text) => Note($"error: {text}");
+    public static void Note(string code, string text) => Tell(new ProgramEvent("note", code, text));
+
+    public static void Progress(string stage, double fraction, string text, int? fitsDone = null) =>
+        Tell(
+            new ProgramEvent("progress", stage, $"{100 * fraction, 3:F0}% {text}")
+            {
+                Fraction = fraction,
+                FitsDone = fitsDone,
+            }
+        );
 
     public static void Warn(IEnumerable<Warning> warnings)
     {
         foreach (var warning in warnings)
         {
-            Note($"warning: {warning.Message}");
+            Tell(new ProgramEvent("warning", warning.Code, warning.Message));
         }
     }
 

@@ -335,7 +335,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
             if (_hasAnswered && told != trouble)
             {
-                Terminal.Note($"Waiting for the server: {told = trouble}");
+                Terminal.Tell(new ProgramEvent("progress", "waiting", $"Waiting for the server: {told = trouble}"));
             }
 
             await Task.Delay(wait, cancellation);

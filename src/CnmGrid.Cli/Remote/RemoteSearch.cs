@@ -18,7 +18,7 @@ internal static class RemoteSearch
         string? input = null
     )
     {
-        Terminal.Note($"Started search {search.Id}.");
+        Terminal.Note("started", $"Started search {search.Id}.");
         try
         {
             ResultFolder.Prepare(folder);
@@ -29,7 +29,7 @@ internal static class RemoteSearch
         {
             using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
             await client.CancelAsync(search.Id, brief.Token);
-            Terminal.Note($"Interrupted, and cancelled on the server. {Interruption.Advice(fresh)}");
+            Terminal.Note("interrupted", $"Interrupted, and cancelled on the server. {Interruption.Advice(fresh)}");
             throw;
         }
 

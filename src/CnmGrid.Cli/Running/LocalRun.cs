@@ -52,7 +52,7 @@ internal static class LocalRun
         }
         catch (OperationCanceledException)
         {
-            Terminal.Note($"Interrupted. {Interruption.Advice(fresh)}");
+            Terminal.Note("interrupted", $"Interrupted. {Interruption.Advice(fresh)}");
             throw;
         }
     }

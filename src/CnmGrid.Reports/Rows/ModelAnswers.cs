@@ -33,7 +33,6 @@ internal sealed class ModelAnswers : IRowAnswers
 
     private readonly RowModel _model;
     private readonly FittedRows? _fitted;
-    private readonly bool _hasLabels;
 
     /// <summary>The mixture's index of each column that has gaps to fill.</summary>
     private readonly int[] _imputed;
@@ -42,15 +41,13 @@ internal sealed class ModelAnswers : IRowAnswers
     {
         _model = new RowModel(result, result.Data.Columns);
         _fitted = fitted;
-        _hasLabels = _model.Labels.Any(label => label is not null);
+
         _imputed = _model.TakesGaps
             ? [.. Enumerable.Range(0, schema.Modelled.Count).Where(k => schema.Modelled[k].HasGaps)]
             : [];
         Headings =
         [
-            .. _model.Layout.Headings,
-            .. _hasLabels ? (string[])[Label] : [],
-            .. fitted?.OutlierFrequencies is null ? [] : (string[])[OutlierFrequency],
+            .. HeadingsOf(_model, fitted?.OutlierFrequencies is not null),
             .. _imputed.Select(k => $"imputed_{result.Data.Columns[k]}"),
         ];
     }
@@ -59,6 +56,23 @@ internal sealed class ModelAnswers : IRowAnswers
     public static IReadOnlyList<string> OptionalHeadings { get; } = [Label, OutlierFrequency];
 
     public IReadOnlyList<string> Headings { get; }
+
+    /// <summary>The headings of a fitted result's answers, but for the imputed values.</summary>
+    public static string[] HeadingsOf(IStoredResult result)
+    {
+        var answer = result.Answers().Select(group => group.Answer).MaxBy(each => each.Clusters.Count)!;
+        return HeadingsOf(
+            new RowModel(answer, answer.Data.Columns),
+            answer.Bootstrap is { } bootstrap && bootstrap.Failed < bootstrap.Replicates
+        );
+    }
+
+    private static string[] HeadingsOf(RowModel model, bool hasFrequencies) =>
+        [
+            .. model.Layout.Headings,
+            .. model.HasLabels ? (string[])[Label] : [],
+            .. hasFrequencies ? (string[])[OutlierFrequency] : [],
+        ];
 
     public bool CarriesAll => _model.Layout.CarriesAll;
 
@@ -72,7 +86,7 @@ internal sealed class ModelAnswers : IRowAnswers
         var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
         var known = _fitted?.Data.KnownOf(place) ?? Known.Nothing;
         var prediction = _model.Layout.Write(csv, values, known);
-        if (_hasLabels)
+        if (_model.HasLabels)
         {
             csv.Text(prediction.Cluster < 0 ? "" : _model.Labels[prediction.Cluster] ?? "");
         }

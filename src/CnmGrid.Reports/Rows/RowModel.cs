@@ -21,6 +21,7 @@ internal sealed class RowModel
 
         Layout = _clustering.HasScores ? new ScoreLayout(_clustering) : new DistanceLayout(Mixture);
         Labels = [.. answer.Clusters.Select(cluster => cluster.Label)];
+        HasLabels = Labels.Any(label => label is not null);
         TakesGaps = answer.ScoresGaps && Mixture.TakesGaps;
     }
 
@@ -30,6 +31,8 @@ internal sealed class RowModel
 
     /// <summary>Each cluster's class, or null.</summary>
     public IReadOnlyList<string?> Labels { get; }
+
+    public bool HasLabels { get; }
 
     public bool TakesGaps { get; }
 
