@@ -54,8 +54,9 @@ def test_the_answer_is_the_commands_to_the_last_digit_here_and_on_a_server(tmp_p
     subprocess.run([os.environ["CNMGRID"], "analyze", EXAMPLES / "wine.csv", "--out", tmp_path], check=True)
     rows = pd.read_csv(tmp_path / "rows.csv", float_precision="round_trip")
     wine = pd.read_csv(EXAMPLES / "wine.csv").rename(index=lambda i: f"wine {i % 100}")
-    with pytest.warns(CnmGridWarning, match="Left out 'Cultivar'"):
+    with pytest.warns(CnmGridWarning, match="Left out 'Cultivar'") as caught:
         model = Analysis().fit(wine)
+    assert (caught[0].message.code, caught[0].filename) == ("columns-left-out", __file__)
 
     assert list(model.labels_) == list(rows.cluster - 1) == list(model.predict(wine.iloc[:, ::-1]))
     assert list(model.outlier_scores_) == list(rows.outlier_score)
@@ -69,6 +70,11 @@ def test_the_answer_is_the_commands_to_the_last_digit_here_and_on_a_server(tmp_p
     three = model.choose(clusters=3)
     assert (three.n_clusters_, three.merge, model.merge) == (3, 3, None)
     assert (three.labels_.nunique(), len(three.labels_)) == (3, 178)
+
+
+def test_a_choice_of_clusters_undoes_one_of_components():
+    model = Analysis(choose_components=1, **SMALL).fit(blobs()).choose(clusters=2, structures=["EII"])
+    assert (model.n_clusters_, model.choose_components, model.result_["best"]["structure"]) == (2, None, "EII")
 
 
 def test_a_loop_uses_one_process_and_a_pickle_holds_no_rows():
@@ -119,6 +125,7 @@ def test_groups():
     with pytest.warns(CnmGridWarning, match="3 of the 123 rows. Its group has no model"):
         assert list(model.predict(frame)) == list(model.labels_)
     assert list(model.labels_[-3:]) == [-1] * 3
+    assert model.choose(clusters=1).n_clusters_ == 1
     assert list(model.predict(frame[:2].astype({"store": int}))) == list(model.labels_[:2])
 
 

@@ -1,7 +1,10 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
 using CnmGrid.Cli.Running;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Hosting;
@@ -43,6 +46,10 @@ internal sealed class ChooseCommand : ExampleCommand
         var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
         var folder = this.Text("--out", "dir", "Where the results go. Default: chosen.cnmgrid, here.");
         var json = this.Flag("--json", "Print result.json in place of the summary.");
+        var dryRun = this.Flag(
+            "--dry-run",
+            "Print the options that the choice changes in a local result, as JSON, and search nothing."
+        );
         var threads = this.Threads();
         var server = ApiClient.AddOption(this);
         SetAction(
@@ -58,13 +65,20 @@ internal sealed class ChooseCommand : ExampleCommand
                     parsed.GetValue(components)
                 );
                 var named = parsed.GetRequiredValue(search);
+                if (parsed.GetValue(dryRun))
+                {
+                    var options = ResultJson.Load(named).Options;
+                    Terminal.Print([Differences(options, choice.ApplyTo(options)).ToJsonString()]);
+                    return;
+                }
+
                 var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
                 using var client = StoredSearches.ServerFor([named], parsed, server, data);
                 IReadOnlyList<Warning> warnings;
                 if (client is null)
                 {
                     var before = ResultDocument.Load(named);
-                    var request = choice.ApplyTo(before.Options);
+                    var request = choice.CheckedFor(before.Options).ApplyTo(before.Options);
                     var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
                     await FolderStore.ShareFitsAsync(home, target);
                     warnings = await LocalRun.RunAsync(
@@ -89,5 +103,16 @@ internal sealed class ChooseCommand : ExampleCommand
                 Summary.Print(target, parsed.GetValue(json), warnings);
             }
         );
+    }
+
+    /// <summary>Each changed option's flag, with its new value, or null if it is no longer given.</summary>
+    private static JsonObject Differences(SearchRequest before, SearchRequest after)
+    {
+        static JsonNode? ToJson(object? plain) =>
+            plain is string text && int.TryParse(text, out var count) ? count : JsonSerializer.SerializeToNode(plain);
+        var changed = SearchRequest.Declared.Where(option =>
+            !OptionDeclaration.AreSame(before[option.Name], after[option.Name])
+        );
+        return [.. changed.Select(option => KeyValuePair.Create(option.Flag, ToJson(after[option.Name])))];
     }
 }

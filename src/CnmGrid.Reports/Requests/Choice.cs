@@ -13,8 +13,37 @@ internal sealed record Choice(
 )
 {
     /// <summary>The search that gives that answer. It plans the same fits, so it finds them all stored.</summary>
-    /// <exception cref="InputException">Nothing is chosen, or something is misspelt or out of range.</exception>
+    /// <exception cref="InputException">Something is misspelt or out of range.</exception>
     public SearchRequest ApplyTo(SearchRequest search)
+    {
+        // The replicates and the clusters' numbers belong to the earlier answer.
+        var chosen = search.With("bootstrap", null).With("numberLike", null);
+        chosen["chooseStructures"] = Structures ?? chosen["chooseStructures"];
+        chosen["chooseFamilies"] = Families ?? chosen["chooseFamilies"];
+        chosen["chooseComponents"] = Components ?? chosen["chooseComponents"];
+        if (Components is not null && search.ToOptions().Merge.IsOn)
+        {
+            chosen["merge"] = Merge.Auto.ToString();
+        }
+
+        if (Clusters is { } count && search.ToOptions().Merge.IsOn)
+        {
+            // An earlier choice of components may have too few to cut.
+            chosen["chooseComponents"] = Components;
+            chosen["merge"] = Merge.To(count).ToString();
+        }
+        else if (Clusters is not null)
+        {
+            chosen["chooseComponents"] = Clusters;
+        }
+
+        chosen.ToOptions();
+        return chosen;
+    }
+
+    /// <summary>Refuses a choice that a search's stored fits cannot answer.</summary>
+    /// <exception cref="InputException">Nothing is chosen, or the search has no single answer.</exception>
+    public Choice CheckedFor(SearchRequest search)
     {
         if (search.Input.Study)
         {
@@ -40,28 +69,6 @@ internal sealed record Choice(
             );
         }
 
-        // The replicates and the clusters' numbers belong to the earlier answer.
-        var chosen = search.With("bootstrap", null).With("numberLike", null);
-        chosen["chooseStructures"] = Structures ?? chosen["chooseStructures"];
-        chosen["chooseFamilies"] = Families ?? chosen["chooseFamilies"];
-        chosen["chooseComponents"] = Components ?? chosen["chooseComponents"];
-        if (Components is not null && search.ToOptions().Merge.IsOn)
-        {
-            chosen["merge"] = Merge.Auto.ToString();
-        }
-
-        if (Clusters is { } count && search.ToOptions().Merge.IsOn)
-        {
-            // An earlier choice of components may have too few to cut.
-            chosen["chooseComponents"] = Components;
-            chosen["merge"] = Merge.To(count).ToString();
-        }
-        else if (Clusters is not null)
-        {
-            chosen["chooseComponents"] = Clusters;
-        }
-
-        chosen.ToOptions();
-        return chosen;
+        return this;
     }
 }

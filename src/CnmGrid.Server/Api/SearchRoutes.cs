@@ -134,7 +134,8 @@ internal static class SearchRoutes
     {
         await intake.RequireDoneAsync(caller.Search(id));
         var earlier = (await store.Searches.GetAsync(caller.Search(id))).Order;
-        var request = choice.ApplyTo(SearchRequest.FromJson(earlier.Request));
+        var asked = SearchRequest.FromJson(earlier.Request);
+        var request = choice.CheckedFor(asked).ApplyTo(asked);
         return await StartAsync(
             caller,
             intake,

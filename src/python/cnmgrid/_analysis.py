@@ -4,7 +4,6 @@ import html
 import json
 import re
 import tempfile
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -85,10 +84,13 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         check_is_fitted(self)
         if self._kept is None:
             raise ValueError("A pickled or copied estimator keeps no data to choose from. Fit it again first.")
-        count = "merge" if self.result_["options"].get("merge", "none") != "none" else "choose_components"
-        choice = {count: clusters, "choose_structures": structures, "choose_families": families}
-        chosen: Analysis = clone(self).set_params(bootstrap=None)
-        chosen.set_params(**{name: value for name, value in choice.items() if value is not None})
+        choice = {"--clusters": clusters, "--structures": structures, "--families": families}
+        words = [f"{flag}={_table.joined(value)}" for flag, value in choice.items() if value is not None]
+        with tempfile.TemporaryDirectory(prefix="cnmgrid-") as temporary:
+            Path(temporary, "result.json").write_bytes(self._scorer.result)
+            changes, _ = _program.run(["choose", ".", "--dry-run", *words], Path(temporary), progress=False)
+        chosen: Analysis = clone(self)
+        chosen.set_params(**{str(_program.parameter(flag)): value for flag, value in json.loads(changes).items()})
         return chosen._search(*self._kept)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -127,12 +129,14 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             _table.write(frame, names, [self.by, self.labels, self.truth], folder / "data.csv")
             for name, content in stored.items():
                 (folder / name).write_bytes(content)
-            summary = _program.run(["analyze", "data.csv", "--out=.", *_table.READING, *words], folder, self.progress)
+            _, told = _program.run(["analyze", "data.csv", "--out=.", *_table.READING, *words], folder, self.progress)
+            brief = next(event["result"] for event in told if event["event"] == "result")
             self._read_results(folder, names)
-            rows = _read(folder / "rows.csv", usecols=ANSWER_COLUMNS.__contains__)
+            rows = _read(folder / "rows.csv", usecols=brief["answerColumns"])
             fits = {path.name: path.read_bytes() for path in folder.glob("fits.db*")}
 
-        self.summary_ = summary
+        self.summary_ = "\n".join(brief["findings"] + brief["details"])
+        self.n_clusters_: int = brief["clusters"]
         snapshot = frame.copy() if X is frame else frame.to_numpy(copy=True)
         self._kept: tuple[Any, dict[str, bytes]] | None = (snapshot, fits)
         self.n_features_in_ = frame.shape[1]
@@ -154,16 +158,10 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         self.columns_ = [names.label(name) for name in self.result_["data"]["columns"]]
         self.grid_ = pd.DataFrame(self.result_.get("grid", [])).rename(columns=_snake_case)
         self.groups_ = None
-        answers = [self.result_]
         if "groups" in self.result_:
             groups = self.result_["groups"]
-            answers = [group["result"] for group in groups if "result" in group]
             table = _read(folder / "groups.csv").iloc[:, 1:]
             self.groups_ = table.set_axis(pd.Index([group["name"] for group in groups], name=self.by))
-        self.n_clusters_ = max(
-            len(answer["analysis"]["clusters"]) if "analysis" in answer else answer["best"]["clusters"]
-            for answer in answers
-        )
         self._names = names
         self._scorer = Scorer(saved)
 
@@ -186,8 +184,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             answers += self._scorer.score([dict(zip(columns, row)) for row in zip(*cells)])
         found = pd.DataFrame(answers, index=frame.index).rename(columns=_snake_case)
         for reason, count in found.get("reason", pd.Series(dtype=object)).value_counts().items():
-            message = f"No cluster for {count} of the {len(found)} rows. {reason}"
-            warnings.warn(message, _program.CnmGridWarning, stacklevel=3)
+            _program.warn(f"No cluster for {count} of the {len(found)} rows. {reason}", "rows-not-scored", stacklevel=3)
         return found if "cluster" in found else found.assign(cluster=np.nan)
 
 

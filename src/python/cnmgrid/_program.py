@@ -1,17 +1,20 @@
-"""Runs the cnmgrid program, and turns what it says into Python's warnings and errors."""
+"""Runs the cnmgrid program, and turns its events into Python's warnings and errors."""
 
 import contextlib
+import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from ._options import FLAGS
+
+Event = dict[str, Any]
 
 BAD_INPUT = 2
 """The exit code for a fault in the data or the options."""
@@ -22,6 +25,9 @@ QUIET_SECONDS = 2
 
 class CnmGridWarning(UserWarning):
     """Something to know before trusting an answer, such as a column that was left out."""
+
+    code = "other"
+    """Its kind, which stays the same when its words change."""
 
 
 def find() -> str:
@@ -35,23 +41,32 @@ def find() -> str:
     return os.path.abspath(found)
 
 
-def reworded(message: str) -> str:
-    """The message with parameters in place of the command's flags. Users' own text, in quotes, stays as it is."""
-    names = {flag: name for name, (flag, _) in FLAGS.items()} | {"--server": "server", "--threads": "threads"}
-
-    def parameter(match: re.Match[str]) -> str:
-        flag = match[0]
-        if flag.replace("--no-", "--") in names and flag not in names:
-            return f"{names[flag.replace('--no-', '--')]}=False"
-        return f"`{names[flag]}`" if flag in names else flag
-
-    return re.sub(r"(?<![^ (])'[^']*'|--[a-z-]+", parameter, message)
+def parameter(flag: str) -> str | None:
+    """The name of the parameter for one of the command's flags, if there is one."""
+    names = {given: name for name, (given, _) in FLAGS.items()} | {"--server": "server", "--threads": "threads"}
+    return names.get(flag)
 
 
-def failure(code: int, errors: str) -> Exception:
-    """The exception for a run that ended with this code, having said this."""
-    said = errors.partition("error: ")[2].strip() or f"cnmgrid ended with code {code}. {errors}".strip()
-    return (ValueError if code == BAD_INPUT else RuntimeError)(reworded(said))
+def warn(message: str, code: str, stacklevel: int) -> None:
+    warning = CnmGridWarning(message)
+    warning.code = code
+    warnings.warn(warning, stacklevel=stacklevel + 1)
+
+
+def events(lines: Iterable[bytes]) -> Iterator[Event]:
+    """A line that is no event comes from the runtime, as when it crashes."""
+    for line in lines:
+        try:
+            yield dict(json.loads(line))
+        except (ValueError, TypeError):
+            yield {"event": "crash", "message": line.decode(errors="replace").rstrip()}
+
+
+def failure(status: int, told: list[Event]) -> Exception:
+    """The exception for a run that ended with this status, having told this."""
+    errors = [_worded(event) for event in told if event["event"] == "error"]
+    said = errors or [f"cnmgrid ended with code {status}.", *(event["message"] for event in told)]
+    return (ValueError if status == BAD_INPUT else RuntimeError)("\n".join(said))
 
 
 def stop(process: subprocess.Popen[bytes]) -> None:
@@ -67,47 +82,57 @@ def stop(process: subprocess.Popen[bytes]) -> None:
             pipe.close()
 
 
-def run(arguments: list[str], folder: Path, progress: bool) -> str:
-    """Runs a search in a folder, and returns its summary."""
-    summary = folder / "summary.txt"
+def run(arguments: list[str], folder: Path, progress: bool) -> tuple[bytes, list[Event]]:
+    """Runs the program in a folder. Returns its output, and its events but for the progress."""
+    output = folder / "output.txt"
 
     # Only the `server` parameter may send a table away.
     environment = os.environ | {"CNMGRID_SERVER": ""}
-    with summary.open("wb") as output:
+    with output.open("wb") as target:
         process = subprocess.Popen(
-            [find(), *arguments],
+            [find(), *arguments, "--events"],
             cwd=folder,
             env=environment,
             stdin=subprocess.DEVNULL,
-            stdout=output,
+            stdout=target,
             stderr=subprocess.PIPE,
         )
     try:
-        lines = list(_follow(process, progress))
-        code = process.wait()
+        told = list(_follow(process, progress))
+        status = process.wait()
     finally:
         stop(process)
 
-    for line in lines:
-        if line.startswith("warning: "):
-            warnings.warn(reworded(line.removeprefix("warning: ")), CnmGridWarning, stacklevel=4)
-    if code != 0:
-        raise failure(code, "\n".join(lines))
-
-    # Its last paragraph names files that are about to be removed.
-    return summary.read_text(encoding="utf-8").rpartition("\n\n")[0]
+    for event in told:
+        if event["event"] == "warning":
+            warn(_worded(event), event["code"], stacklevel=4)
+    if status != 0:
+        raise failure(status, told)
+    return output.read_bytes(), told
 
 
-def _follow(process: subprocess.Popen[bytes], progress: bool) -> Iterator[str]:
-    """The lines of standard error that are not progress. Those are shown, each over the one before."""
+def _worded(event: Event) -> str:
+    """Its message, with parameters in place of the command's flags."""
+    def text(part: dict[str, Any]) -> str:
+        name = parameter(part.get("flag", ""))
+        if name is None:
+            return str(part["text"])
+        if part.get("off"):
+            return f"{name}=False"
+        return f"`{name}` {part['value']}" if "value" in part else f"`{name}`"
+
+    return "".join(map(text, event["parts"]))
+
+
+def _follow(process: subprocess.Popen[bytes], progress: bool) -> Iterator[Event]:
+    """The events that are not progress. That is shown, each line over the one before."""
     began = time.monotonic()
     width = 0
-    for raw in process.stderr or ():
-        line = raw.decode("utf-8", errors="replace").rstrip()
-        if not re.match(r" *\d+% |Waiting for the server", line):
-            yield line
+    for event in events(process.stderr or ()):
+        if event["event"] != "progress":
+            yield event
         elif progress and time.monotonic() - began > QUIET_SECONDS:
-            width = max(width, len(line))
-            print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
+            width = max(width, len(event["message"]))
+            print(f"\r{event['message']:{width}}", end="", file=sys.stderr, flush=True)
     if width > 0:
         print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)

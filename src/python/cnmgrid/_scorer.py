@@ -19,14 +19,14 @@ class Scorer:
     """Its process starts on first use, and ends when this is collected or Python exits."""
 
     def __init__(self, result: bytes) -> None:
-        self._result = result
+        self.result = result
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._owner = os.getpid()
         self._close: Callable[[], object] = lambda: None
 
     def __reduce__(self) -> tuple[type["Scorer"], tuple[bytes]]:
-        return Scorer, (self._result,)
+        return Scorer, (self.result,)
 
     def score(self, rows: list[Row]) -> list[Row]:
         with self._lock:
@@ -46,12 +46,12 @@ class Scorer:
     def _start(self) -> None:
         self._close()
         with tempfile.TemporaryDirectory(prefix="cnmgrid-") as folder:
-            Path(folder, "result.json").write_bytes(self._result)
+            Path(folder, "result.json").write_bytes(self.result)
             pipe = subprocess.PIPE
 
             # It is ended by a signal that lets it remove nothing, so .NET must make no diagnostic sockets.
             environment = os.environ | {"DOTNET_EnableDiagnostics": "0"}
-            command = [_program.find(), "score", folder]
+            command = [_program.find(), "score", folder, "--events"]
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
             self._owner = os.getpid()
             self._close = weakref.finalize(self, _stop, self._process, self._owner)
@@ -69,7 +69,7 @@ class Scorer:
         except BrokenPipeError:
             line = b""
         if not line:
-            raise _program.failure(process.wait(), process.stderr.read().decode(errors="replace"))
+            raise _program.failure(process.wait(), list(_program.events(process.stderr)))
         return dict(json.loads(line))
 
 

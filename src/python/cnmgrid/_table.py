@@ -76,6 +76,11 @@ def write(frame: pd.DataFrame, names: Names, naming: list[Hashable], path: Path)
     pd.DataFrame(columns).to_csv(path, index=False, na_rep="NA", encoding="utf-8")
 
 
+def joined(value: Any) -> str:
+    """One value, or several, as the command takes them."""
+    return str(value) if isinstance(value, str) or not isinstance(value, Iterable) else ",".join(map(str, value))
+
+
 def flags(options: dict[str, Any], names: Names) -> list[str]:
     """The command's words for the options that are given."""
     words = []
@@ -98,5 +103,5 @@ def flags(options: dict[str, Any], names: Names) -> list[str]:
         elif kind == "columns":
             words += [f"{flag}={names.of(entry)}" for entry in entries]
         elif kind == "value":
-            words.append(f"{flag}={','.join(map(str, entries))}")
+            words.append(f"{flag}={joined(entries)}")
     return words

@@ -1,7 +1,8 @@
 # Shows a result.
 
 print.cnmgrid <- function(x, ...) {
-  writeLines(utils::head(x$summary, match("Technical details", x$summary, length(x$summary) + 2) - 2))
+  # A model that an earlier version saved has only its whole summary.
+  writeLines(if (is.null(attr(x, "findings"))) x$summary else attr(x, "findings"))
   invisible(x)
 }
 

@@ -22,7 +22,8 @@ predict.cnmgrid <- function(object, newdata, ...) {
   requests <- split(json_rows(object, table), (seq_len(nrow(table)) - 1) %/% rows_per_request)
   answers <- jsonlite::rbind_pages(lapply(unname(requests), function(rows) ask(scorer_of(object), rows)))
   for (reason in unique(stats::na.omit(answers[["reason"]]))) {
-    warn(sprintf("No cluster for %d of the %d rows. %s", sum(answers$reason %in% reason), nrow(table), reason))
+    count <- sum(answers$reason %in% reason)
+    warn(sprintf("No cluster for %d of the %d rows. %s", count, nrow(table), reason), "rows-not-scored")
   }
   structure(as_rows(answers, object$rows), row.names = attr(table, "row.names"))
 }
@@ -85,7 +86,7 @@ start_scorer <- function(saved) {
 
   # It is ended by a signal that lets it remove nothing, so .NET must make no diagnostic sockets.
   process <- processx::process$new(
-    find_program(), c("score", path),
+    find_program(), c("score", path, "--events"),
     stdin = "|", stdout = "|", stderr = "|", encoding = "UTF-8", env = c("current", DOTNET_EnableDiagnostics = "0")
   )
 
@@ -104,7 +105,7 @@ ask <- function(process, rows) {
     process$poll_io(200)
     line <- process$read_output_lines(1)
   }
-  if (length(line) == 0) fail_as(process, process$read_all_error_lines())
+  if (length(line) == 0) fail_as(process, lapply(process$read_all_error_lines(), as_event))
   answer <- jsonlite::parse_json(line, simplifyVector = TRUE)
   if (!is.null(answer[["error"]])) fail(answer$error)
   answer$rows

@@ -1,4 +1,4 @@
-# Runs the cnmgrid program, and turns what it says into R's own conditions.
+# Runs the cnmgrid program, and turns its events into R's own conditions.
 
 # The one that CNMGRID names, or the package's own, or the one on PATH.
 find_program <- function() {
@@ -12,29 +12,41 @@ find_program <- function() {
   normalizePath(found[nzchar(found)][[1]])
 }
 
-fail <- function(message) {
-  stop(errorCondition(message, class = "cnmgrid_error"))
+fail <- function(message, code = "bad-input") {
+  stop(errorCondition(message, code = code, class = "cnmgrid_error"))
 }
 
-warn <- function(message) {
-  warning(warningCondition(message, class = "cnmgrid_warning"))
+warn <- function(message, code) {
+  warning(warningCondition(message, code = code, class = "cnmgrid_warning"))
 }
 
-# The message with arguments in place of the command's flags. Users' own text, in quotes, stays as it is.
-reworded <- function(message) {
-  places <- gregexpr("(?<![^ (])'[^']*'|--[a-z-]+", message, perl = TRUE)
-  regmatches(message, places) <- lapply(regmatches(message, places), function(words) {
-    name <- chartr("-", "_", sub("^--(no-)?", "", words))
-    argument <- paste0("`", name, ifelse(startsWith(words, "--no-"), " = FALSE`", "`"))
-    as.character(ifelse(name %in% c(names(option_kinds), "server", "threads"), argument, words))
-  })
-  gsub("`missing` (model|drop)", "`missing = \"\\1\"`", message)
+argument_of <- function(flag) chartr("-", "_", substring(flag, 3))
+
+# A line that is no event comes from the runtime, as when it crashes.
+as_event <- function(line) {
+  is_event <- startsWith(line, "{") && jsonlite::validate(line)
+  if (is_event) jsonlite::parse_json(line) else list(event = "crash", message = line)
 }
 
-fail_as <- function(process, lines) {
-  said <- sub("^error: ", "", lines[startsWith(lines, "error: ")])
-  unexplained <- paste(c(sprintf("cnmgrid ended with code %d.", process$get_exit_status()), lines), collapse = "\n")
-  fail(if (length(said) > 0) reworded(said[[1]]) else unexplained)
+of_kind <- function(events, kind) Filter(function(event) event$event == kind, events)
+
+# An event's message, with arguments in place of the command's flags.
+worded <- function(event) {
+  text <- function(part) {
+    name <- argument_of(part[["flag"]])
+    if (!isTRUE(name %in% c(names(option_kinds), "server", "threads"))) {
+      return(part$text)
+    }
+    value <- if (isTRUE(part[["off"]])) "FALSE" else sprintf("\"%s\"", part[["value"]])
+    paste0("`", paste(c(name, value), collapse = " = "), "`")
+  }
+  paste(vapply(event$parts, text, ""), collapse = "")
+}
+
+fail_as <- function(process, events) {
+  for (error in of_kind(events, "error")) fail(worded(error), error$code)
+  said <- vapply(events, function(event) event$message, "")
+  fail(paste(c(sprintf("cnmgrid ended with code %d.", process$get_exit_status()), said), collapse = "\n"), "internal")
 }
 
 # It gets a moment to cancel its search on a server.
@@ -46,33 +58,28 @@ stop_program <- function(process) {
   process$kill()
 }
 
-# Runs a search in a folder, and returns the lines of its summary.
+# Runs the program in a folder. Returns its output, and its events but for the progress.
 run_program <- function(arguments, folder, progress) {
-  summary <- file.path(folder, "summary.txt")
+  output <- file.path(folder, "output.txt")
 
   # Only the `server` argument may send a table away.
   environment <- Sys.getenv()
   process <- processx::process$new(
-    find_program(), enc2utf8(arguments),
-    wd = folder, stdout = summary, stderr = "|", encoding = "UTF-8",
+    find_program(), enc2utf8(c(arguments, "--events")),
+    wd = folder, stdout = output, stderr = "|", encoding = "UTF-8",
     env = unclass(environment)[names(environment) != "CNMGRID_SERVER"]
   )
   on.exit(stop_program(process))
-  lines <- character()
+  events <- list()
   while (process$is_incomplete_error()) {
     process$poll_io(200)
-    said <- process$read_error_lines()
-    is_progress <- grepl("^( *[0-9]+% |Waiting for the server)", said)
-    if (progress && any(is_progress)) message(paste(said[is_progress], collapse = "\n"))
-    lines <- c(lines, said[!is_progress])
+    for (event in lapply(process$read_error_lines(), as_event)) {
+      if (event$event != "progress") events <- c(events, list(event)) else if (progress) message(event$message)
+    }
   }
   process$wait()
 
-  for (line in lines[startsWith(lines, "warning: ")]) {
-    warn(reworded(sub("^warning: ", "", line)))
-  }
-  if (process$get_exit_status() != 0) fail_as(process, lines)
-
-  # Its last paragraph names files that are about to be removed.
-  utils::head(readLines(summary, encoding = "UTF-8"), -2)
+  for (event in of_kind(events, "warning")) warn(worded(event), event$code)
+  if (process$get_exit_status() != 0) fail_as(process, events)
+  list(output = readLines(output, encoding = "UTF-8"), events = events)
 }

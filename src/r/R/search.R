@@ -10,26 +10,36 @@ cnm_fit <- function(data, ..., server = NULL, threads = NULL, progress = interac
 
 cnm_choose <- function(model, clusters = NULL, structures = NULL, families = NULL, progress = interactive()) {
   if (!inherits(model, "cnmgrid")) fail("Give a result of cnm_analyze or cnm_fit.")
-  choice <- list(clusters, choose_structures = structures, choose_families = families)
-  names(choice)[[1]] <- if (is.null(model$result$options[["merge"]])) "choose_components" else "merge"
+  choice <- list(clusters = clusters, structures = structures, families = families)
   search <- attr(model, "search")
-  options <- utils::modifyList(search$options, c(choice[lengths(choice) > 0], list(bootstrap = NULL)))
+  folder <- new_folder()
+  on.exit(unlink(folder, recursive = TRUE))
+  writeBin(search$saved, file.path(folder, "result.json"))
+  said <- run_program(c("choose", ".", "--dry-run", option_flags(choice, NULL)), folder, progress = FALSE)
+  changes <- jsonlite::parse_json(said$output, simplifyVector = TRUE)
+  options <- utils::modifyList(search$options, stats::setNames(changes, argument_of(names(changes))))
   run_search(search$command, model$data, options, search$place, progress, search$fits)
+}
+
+new_folder <- function() {
+  folder <- tempfile("cnmgrid-")
+  dir.create(folder)
+  folder
 }
 
 # `fits` holds the files of an earlier search's fits, by name.
 run_search <- function(command, table, options, place, progress, fits = list()) {
   place <- place[lengths(place) > 0]
   flags <- c(option_flags(options, names(table)), sprintf("--%s=%s", names(place), unlist(place)))
-  folder <- tempfile("cnmgrid-")
-  dir.create(folder)
+  folder <- new_folder()
   on.exit(unlink(folder, recursive = TRUE))
   path <- function(name) file.path(folder, name)
   bytes <- function(name) readBin(path(name), "raw", file.size(path(name)))
 
   write_table(table, unlist(options[c("by", "labels", "truth")]), path("data.csv"))
   for (name in names(fits)) writeBin(fits[[name]], path(name))
-  summary <- run_program(c(command, "data.csv", "--out=.", reading_flags, flags), folder, progress)
+  said <- run_program(c(command, "data.csv", "--out=.", reading_flags, flags), folder, progress)
+  brief <- lapply(of_kind(said$events, "result")[[1]]$result, unlist)
 
   result <- jsonlite::read_json(path("result.json"), simplifyVector = TRUE)
   model <- structure(
@@ -37,12 +47,13 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
       columns = names(table)[match(result$data$columns, sent_names(names(table)))],
       grid = result[["grid"]],
       groups = if (!is.null(result[["groups"]])) read_groups(path("groups.csv"), result$groups$name),
-      summary = summary,
+      summary = c(brief$findings, brief$details),
       report = paste(readLines(path("report.html"), encoding = "UTF-8"), collapse = "\n"),
       result = result,
       data = table
     ),
     class = "cnmgrid",
+    findings = brief$findings,
     search = list(
       command = command, options = options, place = place, saved = bytes("result.json"),
       fits = sapply(list.files(folder, "^fits[.]db"), bytes, simplify = FALSE)
@@ -50,7 +61,7 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
   )
 
   # The program leaves a row of totals out of its file, which would shift the rest.
-  rows <- read_rows(path("rows.csv"), result$options)
+  rows <- read_rows(path("rows.csv"), brief$answerColumns)
   if (nrow(rows) != nrow(table)) rows <- predict(model, table)
   model$rows <- structure(rows, row.names = attr(table, "row.names"))
   model$cluster <- rows[["cluster"]]

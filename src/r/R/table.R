@@ -74,13 +74,10 @@ read_text_table <- function(path) {
   utils::read.csv(path, colClasses = "character", check.names = FALSE, na.strings = NULL, encoding = "UTF-8")
 }
 
-# The columns of rows.csv that hold the answer. The table's own come after them, and may have like names.
-read_rows <- function(path, options) {
-  rows <- read_text_table(path)
-  own <- if (names(rows)[[4]] == "good_probability") 2:7 else c(2:6, grep("^probability_[0-9]+$", names(rows)))
-  answers <- rows[own[own == seq_along(own) + 1]]
-  answers[] <- lapply(answers, parse_cells)
-  if (!is.null(options[["labels"]])) answers$label <- replace(rows$label, rows$label == "", NA)
-  if (!is.null(options[["bootstrap"]])) answers$outlier_frequency <- parse_cells(rows$outlier_frequency)
+# The columns of rows.csv that hold the answer.
+read_rows <- function(path, headings) {
+  answers <- read_text_table(path)[headings]
+  parse <- function(cells, name) if (name == "label") replace(cells, cells == "", NA) else parse_cells(cells)
+  answers[] <- Map(parse, answers, headings)
   answers
 }

@@ -44,6 +44,14 @@ test_that("a result prints, plots, joins its table, and scores in a loop after b
   expect_identical(as.list(blank), as.list(model$rows[NA_integer_, ]))
 })
 
+test_that("a choice of clusters undoes one of components, and a warning has its code and names arguments", {
+  model <- cnm_choose(small(cnm_analyze, faithful, choose_components = 1), clusters = 2, structures = "VVV")
+  expect_setequal(model$cluster, 1:2)
+  told <- tryCatch(small(cnm_analyze, rbind(faithful, c(NA, 50)), missing = "drop"), warning = identity)
+  expect_identical(told$code, "rows-left-out")
+  expect_match(conditionMessage(told), "`missing = \"model\"` would keep them", fixed = TRUE)
+})
+
 test_that("awkward names, gaps and groups survive", {
   set.seed(1)
   table <- as.data.frame(matrix(rnorm(80 * 6), 80) %*% diag(10^(-3:2)))
