@@ -76,6 +76,7 @@ public sealed class Clustering
     public IReadOnlyList<int> OtherCounts => _set.OtherCounts;
 
     /// <summary>The pairs of clusters that have no clear gap between them.</summary>
+    [Obsolete("This is a detail of the rule of merging. OtherCounts says how sure the number of clusters is.")]
     public IReadOnlyList<IReadOnlyList<int>> Touching => _set.Touching;
 
     /// <summary>

@@ -75,10 +75,10 @@ internal static class SearchOptionRules
 
         /// <summary>Whether the options let this cell win.</summary>
         public bool LetsWin(Cell cell) =>
-            cell.Clusters == (options.ChooseComponents ?? cell.Clusters)
+            cell.Clusters == (options.WinningComponents ?? cell.Clusters)
             && cell.Clusters >= (options.Merge.Clusters ?? 1)
-            && options.ChooseFamilies?.Contains(cell.Family) != false
-            && options.ChooseStructures?.Any(structure =>
+            && options.WinningFamilies?.Contains(cell.Family) != false
+            && options.WinningStructures?.Any(structure =>
                 structure == cell.Structure || structure.ForOneColumn == cell.Structure
             ) != false;
 

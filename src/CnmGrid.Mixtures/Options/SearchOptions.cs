@@ -5,9 +5,12 @@ namespace CnmGrid.Mixtures;
 /// <summary>The grid to search, and how. The defaults are those of the paper's search, and of cnmgrid fit.</summary>
 public sealed record SearchOptions
 {
+    private const string ChooseAdvice = "This serves cnmgrid choose. Search a narrower grid instead.";
+
     /// <summary>
     /// For <see cref="Clusters"/>: 1 to 9, and then more for as long as the criterion has not turned.
     /// </summary>
+    [Obsolete("Use SearchOptions.Analyze.Clusters, which is the same list.")]
     public static IReadOnlyList<int> AutoClusters => OpenRange.Instance;
 
     /// <summary>
@@ -17,7 +20,7 @@ public sealed record SearchOptions
         new()
         {
             Families = [Family.Normal],
-            Clusters = AutoClusters,
+            Clusters = OpenRange.Instance,
             Standardize = true,
             Transform = Transform.Auto,
             Merge = Merge.Auto,
@@ -232,15 +235,15 @@ public sealed record SearchOptions
     /// <summary>Only cells with this many components may win. The search itself is the same.</summary>
     [Option(39, "chooseComponents", Affects.Search, "Let only models with this many components win.")]
     [Within(1, Limits.Clusters, "Choose from 1 to 100 components.")]
-    public int? ChooseComponents { get; init; }
+    internal int? WinningComponents { get; init; }
 
     /// <summary>Only cells of these structures may win. The search itself is the same.</summary>
     [Option(40, "chooseStructures", Affects.Search, "Let only these structures win.")]
-    public IReadOnlyList<Structure>? ChooseStructures { get; init; }
+    internal IReadOnlyList<Structure>? WinningStructures { get; init; }
 
     /// <summary>Only cells of these families may win. The search itself is the same.</summary>
     [Option(41, "chooseFamilies", Affects.Search, "Let only these families win.")]
-    public IReadOnlyList<Family>? ChooseFamilies { get; init; }
+    internal IReadOnlyList<Family>? WinningFamilies { get; init; }
 
     /// <summary>How a rerun keeps the numbers of an earlier answer's clusters.</summary>
     [Option(
@@ -268,6 +271,30 @@ public sealed record SearchOptions
         IsCommon = true
     )]
     public bool Tidy { get; init; }
+
+    /// <inheritdoc cref="WinningComponents"/>
+    [Obsolete(ChooseAdvice)]
+    public int? ChooseComponents
+    {
+        get => WinningComponents;
+        init => WinningComponents = value;
+    }
+
+    /// <inheritdoc cref="WinningStructures"/>
+    [Obsolete(ChooseAdvice)]
+    public IReadOnlyList<Structure>? ChooseStructures
+    {
+        get => WinningStructures;
+        init => WinningStructures = value;
+    }
+
+    /// <inheritdoc cref="WinningFamilies"/>
+    [Obsolete(ChooseAdvice)]
+    public IReadOnlyList<Family>? ChooseFamilies
+    {
+        get => WinningFamilies;
+        init => WinningFamilies = value;
+    }
 
     /// <summary>
     /// Landmarks that change nothing are left out of the result, so that a rerun on the same data has the same bytes.

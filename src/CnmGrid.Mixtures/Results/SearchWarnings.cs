@@ -19,7 +19,7 @@ internal sealed class SearchWarnings : WarningStep
         var clusters = best.Cell.Clusters;
         var countIsOpen =
             range.Count > 1
-            && result.Options is { ChooseComponents: null, Merge.Clusters: null }
+            && result.Options is { WinningComponents: null, Merge.Clusters: null }
             && clusters < Limits.Clusters
             && data.Source.Partition is null
             && data.Source.Supervision?.Labelled != data.Rows;

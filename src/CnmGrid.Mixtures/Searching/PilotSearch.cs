@@ -183,9 +183,9 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             Starts = null,
             Clusters = [.. options.Range],
             Tolerance = Math.Max(options.Tolerance, Tolerance),
-            ChooseComponents = null,
-            ChooseStructures = null,
-            ChooseFamilies = null,
+            WinningComponents = null,
+            WinningStructures = null,
+            WinningFamilies = null,
             Merge = Merge.None,
         };
         rounds.Meter.Allot(BarShare);

@@ -49,7 +49,7 @@ public class MergeTests
         );
         Assert.InRange(answer.Result.Best.Cell.Clusters, 4, 100);
         Assert.Equal(1, answer.Recovered);
-        Assert.Empty(answer.Clustering.Touching);
+        Assert.Empty(answer.Result.Clusters.Touching);
         Assert.Equal(answer.Result.Best.Cell.Clusters - 1, answer.Result.Clusters.Tree.Count);
     }
 
@@ -82,7 +82,7 @@ public class MergeTests
         );
         Assert.InRange(answer.Recovered, 0.85, 1);
         Assert.Equal([1], answer.Clustering.OtherCounts);
-        Assert.Equal([0, 1], Assert.Single(answer.Clustering.Touching));
+        Assert.Equal([0, 1], Assert.Single(answer.Result.Clusters.Touching));
     }
 
     [Fact]

@@ -32,7 +32,7 @@ public class PruningTests
             Samples.Load("iris"),
             Pruned with
             {
-                ChooseStructures = [Structure.EII],
+                WinningStructures = [Structure.EII],
             }
         );
         Assert.Equal(Structure.EII, result.Best.Cell.Structure);

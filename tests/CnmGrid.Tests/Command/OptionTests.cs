@@ -50,9 +50,9 @@ public class OptionTests
             OutlierRate = 0.05,
             Prune = true,
             Tidy = true,
-            ChooseComponents = 3,
-            ChooseStructures = [Structure.EEE],
-            ChooseFamilies = [Family.T],
+            WinningComponents = 3,
+            WinningStructures = [Structure.EEE],
+            WinningFamilies = [Family.T],
             NumberLike = new(
                 ["x", "y, z"],
                 [
@@ -111,7 +111,7 @@ public class OptionTests
                 .SelectMany(type =>
                     type.GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
                 )
-                .Count(property => property.CanWrite),
+                .Count(property => property.CanWrite && !property.IsDefined(typeof(ObsoleteAttribute))),
             SearchRequest.Declared.Count
         );
     }
