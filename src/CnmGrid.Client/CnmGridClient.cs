@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using CnmGrid.Mixtures.Saving;
+using Orleans.Runtime.Messaging;
 
 namespace CnmGrid.Client;
 
@@ -189,34 +190,31 @@ public sealed class TenantClient
 
     private static async Task<T> CallAsync<T>(Func<Task<T>> call, TimeSpan patience, CancellationToken cancellation)
     {
-        for (var clock = Stopwatch.StartNew(); ; await Task.Delay(500, cancellation).ConfigureAwait(false))
+        static bool IsOutage(Exception failure) =>
+            failure
+                is RefusalException { Reason: Refusal.Unavailable }
+                    or OrleansException
+                    or TimeoutException
+                    or ConnectionFailedException;
+
+        var clock = Stopwatch.StartNew();
+        var retries = Retries.While(failure => IsOutage(failure) && clock.Elapsed < patience, pauseSeconds: 0.5);
+        try
         {
-            try
-            {
-                return await call().WaitAsync(cancellation).ConfigureAwait(false);
-            }
-            catch (RefusalException refusal) when (refusal.Reason != Refusal.Unavailable)
-            {
-                throw new CnmGridException(refusal.Reason, refusal.Message, refusal.RetryAfter);
-            }
-            catch (Exception failure)
-                when (failure
-                        is RefusalException
-                            or OrleansException
-                            or TimeoutException
-                            or Orleans.Runtime.Messaging.ConnectionFailedException
-                )
-            {
-                if (clock.Elapsed >= patience)
-                {
-                    throw new CnmGridException(
-                        Refusal.Unavailable,
-                        $"The cluster cannot be reached: {failure.Message}",
-                        TimeSpan.FromSeconds(2),
-                        failure
-                    );
-                }
-            }
+            return await retries.RunAsync(() => call().WaitAsync(cancellation), cancellation).ConfigureAwait(false);
+        }
+        catch (Exception failure) when (IsOutage(failure))
+        {
+            throw new CnmGridException(
+                Refusal.Unavailable,
+                $"The cluster cannot be reached: {failure.Message}",
+                TimeSpan.FromSeconds(2),
+                failure
+            );
+        }
+        catch (RefusalException refusal)
+        {
+            throw new CnmGridException(refusal.Reason, refusal.Message, refusal.RetryAfter);
         }
     }
 }

@@ -5,6 +5,10 @@ namespace CnmGrid.Storage;
 /// <summary>The only truth about tenants, data sets, searches and fits. Every query carries its tenant.</summary>
 internal sealed class Store : IDisposable
 {
+    private static readonly Lazy<Polly.ResiliencePipeline> ThroughOutages = new(() =>
+        Retries.While(failure => failure is RefusalException { Reason: Refusal.Unavailable }, pauseSeconds: 1)
+    );
+
     public Store(Database database)
     {
         Database = database;
@@ -28,18 +32,16 @@ internal sealed class Store : IDisposable
     public RunStore Runs { get; }
 
     /// <summary>Repeats the work for as long as the database is out of reach.</summary>
+    /// <remarks>The first try is made even after a cancellation, so that a silo which is stopping can still tidy up.</remarks>
     public static async Task<T> PatientlyAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
     {
-        while (true)
+        try
         {
-            try
-            {
-                return await work();
-            }
-            catch (RefusalException outage) when (outage.Reason == Refusal.Unavailable)
-            {
-                await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
-            }
+            return await work();
+        }
+        catch (RefusalException outage) when (outage.Reason == Refusal.Unavailable)
+        {
+            return await ThroughOutages.Value.RunAsync(work, cancellation);
         }
     }
 

@@ -15,6 +15,7 @@ using CnmGrid.Server.Hosting;
 using CnmGrid.Server.Searches;
 using CnmGrid.Storage;
 using CnmGrid.Tables.Streams;
+using Microsoft.AspNetCore.Mvc;
 
 namespace CnmGrid.Cli.Remote;
 
@@ -283,88 +284,95 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     {
         DateTime? failingSince = null;
         var told = "";
-        while (true)
+        async Task<T> TryAsync()
         {
-            var trouble = "";
-            var wait = TimeSpan.FromMilliseconds(500);
             using var request = make();
             using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            try
-            {
-                // A POST may have a large file to send or to read before it answers.
-                silence.CancelAfter(request.Method == HttpMethod.Get ? Silence : TimeSpan.FromHours(1));
-                using var response = await http.SendAsync(
-                    request,
-                    HttpCompletionOption.ResponseHeadersRead,
-                    silence.Token
-                );
-                silence.CancelAfter(Silence);
-                if (response.IsSuccessStatusCode)
-                {
-                    _hasAnswered = true;
-                    failingSince = null;
-                    return await read(response.Content, silence);
-                }
 
-                trouble = await ExplainAsync(response, silence.Token);
-                wait = response.Headers.RetryAfter?.Delta ?? wait;
-                _hasAnswered |= response.Headers.RetryAfter is not null;
-                failingSince = response.StatusCode == HttpStatusCode.TooManyRequests ? null : failingSince;
-            }
-            catch (JsonException)
+            // A POST may have a large file to send or to read before it answers.
+            silence.CancelAfter(request.Method == HttpMethod.Get ? Silence : TimeSpan.FromHours(1));
+            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
+            silence.CancelAfter(Silence);
+            _hasAnswered |= response.IsSuccessStatusCode || response.Headers.RetryAfter is not null;
+            failingSince =
+                response.IsSuccessStatusCode || response.StatusCode == HttpStatusCode.TooManyRequests
+                    ? null
+                    : failingSince;
+            return response.IsSuccessStatusCode
+                ? await read(response.Content, silence)
+                : throw await RefusalAsync(response, silence.Token);
+        }
+
+        bool IsPassing(Exception failure) =>
+            !cancellation.IsCancellationRequested
+            && failure
+                is HttpRequestException
+                    or IOException
+                    or OperationCanceledException
+                    or RefusalException { Reason: Refusal.Unavailable };
+
+        bool IsWorthWaiting(Exception failure)
+        {
+            if (
+                !IsPassing(failure)
+                || DateTime.UtcNow - (failingSince ??= DateTime.UtcNow) > (_hasAnswered ? LaterPatience : FirstPatience)
+            )
             {
-                throw new FailureException(
-                    $"{http.BaseAddress} does not answer as a CnmGrid server does. Check --server."
-                );
-            }
-            catch (Exception failure)
-                when (failure is HttpRequestException or IOException or OperationCanceledException
-                    && !cancellation.IsCancellationRequested
-                )
-            {
-                trouble = failure is OperationCanceledException ? "it does not answer" : failure.Message;
+                return false;
             }
 
-            if (DateTime.UtcNow - (failingSince ??= DateTime.UtcNow) > (_hasAnswered ? LaterPatience : FirstPatience))
+            if (_hasAnswered && told != CauseOf(failure))
             {
-                throw new FailureException(
-                    $"The server at {http.BaseAddress!.Authority} cannot be reached: {trouble.TrimEnd('.')}. "
-                        + "Check --server, and that it is running."
+                Terminal.Tell(
+                    new ProgramEvent("progress", "waiting", $"Waiting for the server: {told = CauseOf(failure)}")
                 );
             }
 
-            if (_hasAnswered && told != trouble)
-            {
-                Terminal.Tell(new ProgramEvent("progress", "waiting", $"Waiting for the server: {told = trouble}"));
-            }
+            return true;
+        }
 
-            await Task.Delay(wait, cancellation);
+        try
+        {
+            return await Retries
+                .While(IsWorthWaiting, pauseSeconds: 0.5, failure => (failure as RefusalException)?.RetryAfter)
+                .RunAsync(TryAsync, cancellation);
+        }
+        catch (JsonException)
+        {
+            throw new FailureException($"{http.BaseAddress} does not answer as a CnmGrid server does. Check --server.");
+        }
+        catch (Exception failure) when (IsPassing(failure))
+        {
+            throw new FailureException(
+                $"The server at {http.BaseAddress!.Authority} cannot be reached: {CauseOf(failure).TrimEnd('.')}. "
+                    + "Check --server, and that it is running."
+            );
         }
     }
 
-    /// <summary>The reason for a refusal that waiting may cure. Any other is thrown.</summary>
-    private async Task<string> ExplainAsync(HttpResponseMessage response, CancellationToken cancellation)
+    private static string CauseOf(Exception failure) =>
+        failure is OperationCanceledException ? "it does not answer" : failure.Message;
+
+    /// <summary>A refusal that waiting may cure counts as <see cref="Refusal.Unavailable"/>.</summary>
+    private async Task<Exception> RefusalAsync(HttpResponseMessage response, CancellationToken cancellation)
     {
-        var detail =
-            response.Content.Headers.ContentType?.MediaType == "application/problem+json"
-                ? (
-                    await response.Content.ReadFromJsonAsync<Microsoft.AspNetCore.Mvc.ProblemDetails>(
-                        Wire.Json,
-                        cancellation
-                    )
-                )?.Detail
-                : null;
-        return (int)response.StatusCode switch
+        var isProblem = response.Content.Headers.ContentType?.MediaType == "application/problem+json";
+        var problem = isProblem
+            ? await response.Content.ReadFromJsonAsync<ProblemDetails>(Wire.Json, cancellation)
+            : null;
+        var detail = problem?.Detail;
+        var status = (int)response.StatusCode;
+        return status switch
         {
-            429 or 502 or 503 or 504 => detail ?? $"it answers {(int)response.StatusCode}",
-            401 => throw new InputException("The server refused the key in CNMGRID_API_KEY: it is wrong or revoked."),
-            >= 400 and < 500 and var status when detail is not null => throw new RefusalException(
-                (Refusal)status,
-                detail
+            429 or 502 or 503 or 504 => new RefusalException(
+                Refusal.Unavailable,
+                detail ?? $"it answers {status}",
+                response.Headers.RetryAfter?.Delta
             ),
-            var status => throw new FailureException(
-                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. "
-                    + $"{detail ?? "Check --server."}"
+            401 => new InputException("The server refused the key in CNMGRID_API_KEY: it is wrong or revoked."),
+            >= 400 and < 500 when detail is not null => new RefusalException((Refusal)status, detail),
+            _ => new FailureException(
+                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. {detail ?? "Check --server."}"
             ),
         };
     }

@@ -35,27 +35,23 @@ internal static class Stores
             : $"'{database}'";
         var cause = "";
         store.Database.OutageSeen += Note;
-        for (var deadline = DateTime.UtcNow + patience; ; await Task.Delay(500))
+        var deadline = DateTime.UtcNow + patience;
+        try
         {
-            try
-            {
-                await store.Database.PrepareAsync(upgrades);
-                store.Database.OutageSeen -= Note;
-                return store;
-            }
-            catch (RefusalException) when (DateTime.UtcNow < deadline)
-            {
-                // It is tried again.
-            }
-            catch (Exception failure) when (failure is RefusalException or DbException)
-            {
-                store.Dispose();
-                throw new FailureException(
-                    failure is RefusalException
-                        ? $"{place} {cause}. Check on it, and check --database."
-                        : $"{place} cannot be used ({failure.Message.Split('\n')[0].TrimEnd('.')}). Check --database."
-                );
-            }
+            await Retries
+                .While(failure => failure is RefusalException && DateTime.UtcNow < deadline, pauseSeconds: 0.5)
+                .ExecuteAsync(_ => new ValueTask(store.Database.PrepareAsync(upgrades)));
+            store.Database.OutageSeen -= Note;
+            return store;
+        }
+        catch (Exception failure) when (failure is RefusalException or DbException)
+        {
+            store.Dispose();
+            throw new FailureException(
+                failure is RefusalException
+                    ? $"{place} {cause}. Check on it, and check --database."
+                    : $"{place} cannot be used ({failure.Message.Split('\n')[0].TrimEnd('.')}). Check --database."
+            );
         }
 
         void Note(string seen, Exception failure)
