@@ -161,14 +161,12 @@ internal abstract class FamilyRules
     public virtual ComponentDensity? DensityOf(Component component, Ellipsoid shape) => null;
 
     /// <summary>What to know before trusting the outlier flags of a winner of this family.</summary>
-    /// <param name="outliers">How many rows each component flags.</param>
-    public virtual IEnumerable<Warning> Warnings(
-        FittedModel model,
-        CellResult cell,
-        IReadOnlyList<int> outliers,
-        CancellationToken cancellation
-    ) => [];
+    public virtual IEnumerable<Warning> Warnings(FlaggingModel winner, CancellationToken cancellation) => [];
 }
 
 /// <summary>An estimate, with all that it takes to put it in the data's own units.</summary>
 internal sealed record FittedModel(Estimate Estimate, WorkingData Data, SearchOptions Options);
+
+/// <summary>A winner whose family flags the rows.</summary>
+/// <param name="Outliers">How many rows each component flags.</param>
+internal sealed record FlaggingModel(FittedModel Model, CellResult Cell, IReadOnlyList<int> Outliers);

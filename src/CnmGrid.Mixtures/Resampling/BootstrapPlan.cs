@@ -24,7 +24,7 @@ internal sealed record Resamples(
 );
 
 /// <summary>The rounds of work that follow a search when it is to be bootstrapped.</summary>
-internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Grid grid, Rounds rounds)
+internal sealed class BootstrapPlan(Grid grid, SearchOptions options, Rounds rounds)
 {
     /// <summary>Weighted rows that stand for more values than this are not simulated.</summary>
     private const int MostSimulated = 10_000_000;
@@ -37,13 +37,15 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
 
     private bool _crashed;
 
+    private WorkingData Data => grid.Data;
+
     public async Task<Resamples> RunAsync(CellRace winner)
     {
         rounds.Meter.Allot(1);
         var refits = new List<Estimate>();
         var failures = new SortedDictionary<int, int>();
         var leaders = Enumerable.Repeat((Score: double.MaxValue, Clusters: 0), options.Replicates).ToArray();
-        var rivals = grid.Ranked(data.Rows).DistinctBy(race => race.Cell.Clusters).ToList();
+        var rivals = grid.Ranked(Data.Rows).DistinctBy(race => race.Cell.Clusters).ToList();
         foreach (var (turn, race) in rivals.Index())
         {
             rounds.Meter.Begin("resampling", 0.5 * (turn + 1) / rivals.Count);
@@ -59,7 +61,7 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
                     continue;
                 }
 
-                var score = grid.Score(race.Cell, fit, data.Rows);
+                var score = grid.Score(race.Cell, fit, Data.Rows);
                 if (score < leaders[number].Score)
                 {
                     leaders[number] = (score, race.Cell.Clusters);
@@ -74,29 +76,30 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
 
         var untestable = WhyUntestable();
         var tests = untestable is null ? await TestAsync(grid.ListedAs(winner), winner.Best!.Estimate!) : [];
-        var wins = failures.Select(pair => new ClusterWins(
-            pair.Key,
-            leaders.Count(leader => leader.Clusters == pair.Key),
-            pair.Value
-        ));
+        var wins = failures.Select(pair => new ClusterWins
+        {
+            Clusters = pair.Key,
+            Wins = leaders.Count(leader => leader.Clusters == pair.Key),
+            Failed = pair.Value,
+        });
         return new Resamples(refits, [.. wins], tests, untestable, _crashed);
     }
 
     private Untestable? WhyUntestable()
     {
-        if (data.Source.Supervision is not null)
+        if (Data.Source.Supervision is not null)
         {
             return Untestable.Labelled;
         }
 
-        return data.Source.Mass > Math.Max(data.Rows, MostSimulated / data.Columns) ? Untestable.TooManyValues : null;
+        return Data.Source.Mass > Math.Max(Data.Rows, MostSimulated / Data.Columns) ? Untestable.TooManyValues : null;
     }
 
     private async Task<List<RatioTest>> TestAsync(Cell cell, Estimate winner)
     {
         var more = cell with { Clusters = cell.Clusters + 1 };
         rounds.Meter.Begin("testing", 0.8);
-        var canGrow = more.Clusters <= Limits.Clusters && data.HasRowsFor(more);
+        var canGrow = more.Clusters <= Limits.Clusters && Data.HasRowsFor(more);
         var ofClusters = canGrow ? await TestAsync(cell, more, winner) : null;
 
         var normal = cell with { Family = Family.Normal };
@@ -121,14 +124,21 @@ internal sealed class BootstrapPlan(WorkingData data, SearchOptions options, Gri
 
         var simulated = results[1..].Select(result => result?.Statistic).OfType<double>().ToList();
         var pValue = (1.0 + simulated.Count(other => other >= statistic - Tie)) / (1 + simulated.Count);
-        return new RatioTest(simpler, richer, statistic, pValue, options.Replicates - simulated.Count);
+        return new RatioTest
+        {
+            Simpler = simpler,
+            Richer = richer,
+            Statistic = statistic,
+            PValue = pValue,
+            Failed = options.Replicates - simulated.Count,
+        };
     }
 
     private FitSpec Spec(Cell cell, StartKind kind, Estimate parent) =>
-        new(cell, kind, 0, data.Rows, Math.Max(options.Tolerance, LeastTolerance))
+        new(cell, kind, 0, Data.Rows, Math.Max(options.Tolerance, LeastTolerance))
         {
             Parent = parent,
-            View = data.View,
+            View = Data.View,
             Price = grid.Price(cell),
         };
 

@@ -3,22 +3,20 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Runs the bootstrap, if the options ask for one, and adds what it found.</summary>
-/// <param name="followsClusters">Whether to follow the clusters through the refits, as well as the components.</param>
-internal sealed class BootstrapStep(bool followsClusters) : IResultStep
+/// <summary>Runs the bootstrap, and adds what it found.</summary>
+internal static class BootstrapStep
 {
-    public async Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds)
+    /// <param name="followsClusters">Whether to follow the clusters through the refits, as well as the components.</param>
+    public static async Task<SearchResult> ApplyAsync(
+        SearchResult result,
+        Selection selection,
+        bool followsClusters,
+        Rounds rounds
+    )
     {
-        if (result.Options.Replicates == 0)
-        {
-            return result;
-        }
-
-        var resamples = await new BootstrapPlan(selection.Data, result.Options, selection.Grid, rounds).RunAsync(
-            selection.Winner
-        );
+        var resamples = await new BootstrapPlan(selection.Grid, result.Options, rounds).RunAsync(selection.Winner);
         result = await rounds.ComputeAsync(
-            Steps.Through(Intervals.AddTo(result, selection, resamples, followsClusters, rounds.Cancellation))
+            Steps.Through(Intervals.AddTo(result, selection, resamples, followsClusters))
         );
         return result with { CodedWarnings = [.. result.CodedWarnings, .. Warnings(result.Bootstrap!, resamples)] };
     }

@@ -3,18 +3,14 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>
 /// Finds the parameters that the observed values say nothing of. EM leaves those wherever they started.
 /// </summary>
-internal sealed class GapWarnings : WarningStep
+internal static class GapWarnings
 {
     private const int LeastValues = 3;
 
     /// <summary>Pairs are checked up to this many columns.</summary>
     private const int MostPaired = 100;
 
-    protected override IEnumerable<Warning> Warnings(
-        SearchResult result,
-        Selection selection,
-        CancellationToken cancellation
-    )
+    public static IEnumerable<Warning> Of(SearchResult result, Selection selection)
     {
         var data = selection.Data;
         if (data.All.Observed is not { } observed)
@@ -26,7 +22,7 @@ internal sealed class GapWarnings : WarningStep
         var p = data.Columns;
         var structure = result.Best.Cell.Structure;
         var clusters = result
-            .Mixture.Predictions(data.Source, cancellation)
+            .Mixture.Predictions(data.Source, selection.Cancellation)
             .Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
             .AggregateBy(row => (row.Cluster, row.Columns), 0.0, (sum, row) => sum + row.Weight)
             .Where(group => group.Value > 0)

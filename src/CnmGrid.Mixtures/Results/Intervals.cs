@@ -15,11 +15,10 @@ internal static class Intervals
         SearchResult result,
         Selection selection,
         Resamples resamples,
-        bool followsClusters,
-        CancellationToken cancellation
+        bool followsClusters
     )
     {
-        var data = selection.Data;
+        var (data, cancellation) = (selection.Data, selection.Cancellation);
         var tally = followsClusters
             ? new ClusterTally(result.Mixture, result.Clusters, selection.AllRows, cancellation)
             : null;
@@ -57,21 +56,20 @@ internal static class Intervals
         var components = Enumerable
             .Range(0, matches.Count > 0 ? clusters : 0)
             .Select(g => matches.ConvertAll(match => match[g]))
-            .Select(all => new ComponentInterval(
-                all.Average(one => one.Jaccard),
-                End(all.ConvertAll(one => one.Component), Ends.LowerEnd),
-                End(all.ConvertAll(one => one.Component), Ends.UpperEnd)
-            ));
-        var replicates = result.Options.Replicates;
-        var bootstrap = new Bootstrap(
-            replicates,
-            replicates - matches.Count,
-            [.. components],
-            resamples.Wins,
-            resamples.Tests,
-            noises.Count == 0 ? null : (Ends.Quantile(noises, Ends.LowerEnd), Ends.Quantile(noises, Ends.UpperEnd))
-        )
+            .Select(all => new ComponentInterval
+            {
+                Stability = all.Average(one => one.Jaccard),
+                Lower = End(all.ConvertAll(one => one.Component), Ends.LowerEnd),
+                Upper = End(all.ConvertAll(one => one.Component), Ends.UpperEnd),
+            });
+        var bootstrap = new Bootstrap
         {
+            Replicates = result.Options.Replicates,
+            Failed = result.Options.Replicates - matches.Count,
+            Components = [.. components],
+            Wins = resamples.Wins,
+            Tests = resamples.Tests,
+            NoiseWeight = noises.Count > 0 && Ends.Of(noises) is var (lower, upper) ? (lower, upper) : null,
             Clusters = tally?.Intervals(),
         };
         yield return result with

@@ -5,7 +5,7 @@ using CnmGrid.Mixtures.Searching;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Joins the winner's components into clusters, and finds how sure their number is.</summary>
-internal sealed class MergeStep : ComputingStep
+internal static class MergeStep
 {
     /// <summary>
     /// The fit puts borders where rows happen to be thin, and there are many to test. So a valley needs three standard
@@ -21,10 +21,10 @@ internal sealed class MergeStep : ComputingStep
     /// <summary>How many of the next best models are asked whether a border is steady.</summary>
     private const int Rivals = 10;
 
-    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
+    public static SearchResult Apply(SearchResult result, Selection selection)
     {
         var merge = result.Options.Merge;
-        var start = Survey(selection, selection.Winner, cancellation);
+        var start = Survey(selection, selection.Winner);
         var grouping = start(Evidence);
         if (merge.Clusters is { } count)
         {
@@ -48,7 +48,7 @@ internal sealed class MergeStep : ComputingStep
         if (merge == Merge.Auto)
         {
             others.AddRange(clusters.Count == 2 && touching.Count == 1 ? [1] : []);
-            others.AddRange(NearCounts(start, selection, result.Options, cancellation));
+            others.AddRange(NearCounts(start, selection));
         }
 
         grouping.JoinTo(1);
@@ -62,23 +62,20 @@ internal sealed class MergeStep : ComputingStep
         return result with { Clusters = joined };
     }
 
-    private static IEnumerable<int> NearCounts(
-        Func<double, Grouping> start,
-        Selection selection,
-        SearchOptions options,
-        CancellationToken cancellation
-    )
+    private static IEnumerable<int> NearCounts(Func<double, Grouping> start, Selection selection)
     {
         List<Grouping> groupings = [start(Evidence - Grouping.NearEvidence), start(Evidence + Grouping.NearEvidence)];
         var grid = selection.Grid;
         var runnerUp = grid.Ranked(grid.Data.Rows)
-            .FirstOrDefault(race => race.Cell.Clusters != selection.Winner.Cell.Clusters && options.LetsWin(race.Cell));
+            .FirstOrDefault(race =>
+                race.Cell.Clusters != selection.Winner.Cell.Clusters && selection.Result.Options.LetsWin(race.Cell)
+            );
         if (
             runnerUp is not null
             && grid.Score(runnerUp, grid.Data.Rows) < grid.Score(selection.Winner, grid.Data.Rows) + NearScore
         )
         {
-            groupings.Add(Survey(selection, runnerUp, cancellation)(Evidence));
+            groupings.Add(Survey(selection, runnerUp)(Evidence));
         }
 
         groupings.ForEach(grouping => grouping.JoinByRule());
@@ -86,12 +83,12 @@ internal sealed class MergeStep : ComputingStep
     }
 
     /// <summary>Looks at the rows once. What it returns starts a grouping, for any bar of evidence.</summary>
-    private static Func<double, Grouping> Survey(Selection selection, CellRace race, CancellationToken cancellation)
+    private static Func<double, Grouping> Survey(Selection selection, CellRace race)
     {
         var grid = selection.Grid;
         var mixture = grid.MixtureOf(race);
         var rivals = grid.Ranked(grid.Data.Rows).Where(other => other != race).Take(Rivals).Select(grid.MixtureOf);
-        var (borders, confusion) = Border.Survey(mixture, rivals, grid.Data.Source, cancellation);
+        var (borders, confusion) = Border.Survey(mixture, rivals, grid.Data.Source, selection.Cancellation);
         return evidence => new Grouping(mixture, borders, confusion, grid.Data.Source.Mass, evidence);
     }
 }

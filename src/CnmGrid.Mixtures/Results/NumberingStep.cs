@@ -4,38 +4,30 @@ using CnmGrid.Mixtures.Densities;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Gives the clusters the numbers that they had in an earlier answer, as far as they can be matched.</summary>
-internal abstract class NumberingStep : ComputingStep
+internal static class NumberingStep
 {
-    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
+    public static SearchResult OfClusters(SearchResult result, Selection selection) =>
+        OrderOf(result, selection) is { } order
+            ? result with
+            {
+                Clusters = result.Clusters.Reordered(order),
+                Options = result.Options.NumberedBy(order),
+            }
+            : result;
+
+    /// <summary>Where each component is a cluster, the components themselves change places.</summary>
+    public static SearchResult OfComponents(SearchResult result, Selection selection)
     {
-        if (result.Options.NumberLike is not { } landmarks)
+        if (OrderOf(result, selection) is not { } order)
         {
             return result;
         }
 
-        var order = landmarks.Order(result.Mixture, selection.AllRows.Columns, result.Clusters);
-        return Reordered(result, selection, order) with { Options = result.Options.NumberedBy(order) };
-    }
-
-    /// <param name="order">For each number, the cluster that gets it.</param>
-    protected abstract SearchResult Reordered(SearchResult result, Selection selection, int[] order);
-}
-
-internal sealed class ClusterNumbering : NumberingStep
-{
-    protected override SearchResult Reordered(SearchResult result, Selection selection, int[] order) =>
-        result with
-        {
-            Clusters = result.Clusters.Reordered(order),
-        };
-}
-
-/// <summary>Where each component is a cluster, the components themselves change places.</summary>
-internal sealed class ComponentNumbering : NumberingStep
-{
-    protected override SearchResult Reordered(SearchResult result, Selection selection, int[] order)
-    {
         var estimate = result.Estimate.With([.. order.Select(g => result.Estimate.Clusters[g])]);
-        return result with { Estimate = estimate, Mixture = selection.Data.ToMixture(estimate, result.Options) };
+        var mixture = selection.Data.ToMixture(estimate, result.Options);
+        return result with { Estimate = estimate, Mixture = mixture, Options = result.Options.NumberedBy(order) };
     }
+
+    private static int[]? OrderOf(SearchResult result, Selection selection) =>
+        result.Options.NumberLike?.Order(result.Mixture, selection.AllRows.Columns, result.Clusters);
 }

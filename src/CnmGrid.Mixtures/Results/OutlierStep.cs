@@ -7,7 +7,7 @@ using MathNet.Numerics.Statistics;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Makes the outlier score from models of the grids, and the calibrated flag if the options ask for it.</summary>
-internal sealed class OutlierStep : ComputingStep
+internal static class OutlierStep
 {
     /// <summary>
     /// The best model of each of this many numbers of components takes part. Larger ones add cost and no accuracy.
@@ -30,7 +30,7 @@ internal sealed class OutlierStep : ComputingStep
     /// <summary>The models are fitted again to this share of the rows, the least strange by a first score.</summary>
     private const double TypicalShare = 0.9;
 
-    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
+    public static SearchResult Apply(SearchResult result, Selection selection)
     {
         // By Bonferroni's inequality, the rows' chances add up to no less than the table's.
         var rowChance = result.Options.OutlierRate / selection.AllRows.Mass;
@@ -38,11 +38,7 @@ internal sealed class OutlierStep : ComputingStep
             result.Options.Outliers == OutlierRule.Calibrated
                 ? OutlierTest.Of(result.Mixture, result.Best.Cell, selection.Data.Source, rowChance)
                 : null;
-        var outliers = new OutlierModel(
-            Models(result.Mixture, selection, cancellation),
-            test,
-            selection.AllRows.MaskedPiles
-        );
+        var outliers = new OutlierModel(Models(result.Mixture, selection), test, selection.AllRows.MaskedPiles);
 
         // From here on, even a row of noise has a cluster.
         return result with
@@ -56,7 +52,7 @@ internal sealed class OutlierStep : ComputingStep
         };
     }
 
-    private static List<ScoreModel> Models(Mixture winner, Selection selection, CancellationToken cancellation)
+    private static List<ScoreModel> Models(Mixture winner, Selection selection)
     {
         var mixtures = Members(selection.ForScores);
         var data = selection.ForScores[0].Data.Source;
@@ -77,7 +73,7 @@ internal sealed class OutlierStep : ComputingStep
             .ToArray();
         return Scaled(
             ParallelLoop.Map(mixtures.Count, m =>
-                Bulk.Refitted(new Memberships(mixtures[m], data, typical, cancellation), TypicalShare)
+                Bulk.Refitted(new Memberships(mixtures[m], data, typical, selection.Cancellation), TypicalShare)
             )
         ).Models;
     }

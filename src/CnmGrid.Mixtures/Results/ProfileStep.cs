@@ -4,21 +4,21 @@ using CnmGrid.Mixtures.Data;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Counts each cluster's rows and outliers, and describes it in the data's own units.</summary>
-internal sealed class ProfileStep : ComputingStep
+internal static class ProfileStep
 {
     /// <summary>
     /// A larger cluster is described by every so many of its rows, which fixes its quartiles closely enough.
     /// </summary>
     private const int MostRows = 20_000;
 
-    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
+    public static SearchResult Apply(SearchResult result, Selection selection)
     {
         var data = selection.AllRows.Untidy ?? selection.AllRows;
         var set = result.Clusters;
         var members = set.Clusters.Select(_ => new List<int>()).ToArray();
         var outliers = new int[members.Length];
         var unsure = new int[members.Length];
-        foreach (var (i, row) in new Clustering(result.Mixture, set).Predictions(data, cancellation).Index())
+        foreach (var (i, row) in new Clustering(result.Mixture, set).Predictions(data, selection.Cancellation).Index())
         {
             unsure[row.Cluster] += row.Probability < ClusterSummary.SureProbability ? 1 : 0;
             if (row.IsOutlier)

@@ -3,64 +3,46 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>
-/// Adds one thing to a search's result. It may run further rounds of work, and does its own computing through them too.
-/// </summary>
-internal interface IResultStep
-{
-    Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds);
-}
+/// <summary>Adds one thing to a search's result.</summary>
+internal delegate SearchResult ResultStep(SearchResult result, Selection selection);
 
+/// <summary>What follows the choice of a winner. Each step sees what those before it added.</summary>
 internal static class ResultSteps
 {
-    /// <summary>In order. Each step sees what those before it added.</summary>
-    public static IResultStep[] For(SearchOptions options) =>
-        options.IsAnalysis
-            ?
-            [
-                new RowCounts(),
-                new OutlierStep(),
-                new MergeStep(),
-                new ClusterNumbering(),
-                new ProfileStep(),
-                new SearchWarnings(),
-                new SmallClusterWarning(),
-                new GapWarnings(),
-                new BootstrapStep(followsClusters: true),
-            ]
-            :
-            [
-                new ComponentNumbering(),
-                new RowCounts(),
-                new SearchWarnings(),
-                new FamilyWarnings(),
-                new SmallClusterWarning(),
-                new GapWarnings(),
-                new BootstrapStep(followsClusters: false),
-            ];
-}
+    private static readonly ResultStep[] OfFit =
+    [
+        NumberingStep.OfComponents,
+        RowCounts.Apply,
+        Warn(ResultWarnings.OfSearch, ResultWarnings.OfFamily, ResultWarnings.OfSmallClusters, GapWarnings.Of),
+    ];
 
-/// <summary>A step that only computes, with no further work items.</summary>
-internal abstract class ComputingStep : IResultStep
-{
-    public Task<SearchResult> ApplyAsync(SearchResult result, Selection selection, Rounds rounds) =>
-        rounds.ComputeAsync(() => Apply(result, selection, rounds.Cancellation));
+    private static readonly ResultStep[] OfAnalysis =
+    [
+        RowCounts.Apply,
+        OutlierStep.Apply,
+        MergeStep.Apply,
+        NumberingStep.OfClusters,
+        ProfileStep.Apply,
+        Warn(ResultWarnings.OfSearch, ResultWarnings.OfSmallClusters, GapWarnings.Of),
+    ];
 
-    protected abstract SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation);
-}
-
-/// <summary>A step that only adds warnings.</summary>
-internal abstract class WarningStep : ComputingStep
-{
-    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation) =>
-        result with
+    /// <summary>They compute through the rounds, and so within the tenant's share of the threads.</summary>
+    public static async Task<SearchResult> RunAsync(Selection selection, Rounds rounds)
+    {
+        var result = selection.Result;
+        var isAnalysis = result.Options.IsAnalysis;
+        foreach (var step in isAnalysis ? OfAnalysis : OfFit)
         {
-            CodedWarnings = [.. result.CodedWarnings, .. Warnings(result, selection, cancellation)],
-        };
+            result = await rounds.ComputeAsync(() => step(result, selection));
+        }
 
-    protected abstract IEnumerable<Warning> Warnings(
-        SearchResult result,
-        Selection selection,
-        CancellationToken cancellation
-    );
+        result =
+            result.Options.Replicates > 0
+                ? await BootstrapStep.ApplyAsync(result, selection, followsClusters: isAnalysis, rounds)
+                : result;
+        return result with { Clustering = new Clustering(result.Mixture, result.Clusters).ForLibraries };
+    }
+
+    private static ResultStep Warn(params Func<SearchResult, Selection, IEnumerable<Warning>>[] kinds) =>
+        (result, selection) => result with { CodedWarnings = [.. kinds.SelectMany(kind => kind(result, selection))] };
 }

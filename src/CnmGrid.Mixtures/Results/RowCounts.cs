@@ -3,7 +3,7 @@ using CnmGrid.Mixtures.Clusters;
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Counts each component's rows and outliers, and makes a cluster of each.</summary>
-internal sealed class RowCounts : ComputingStep
+internal static class RowCounts
 {
     public static (int Rows, int Outliers)[] Of(DataSet data, Mixture mixture, CancellationToken cancellation)
     {
@@ -17,9 +17,9 @@ internal sealed class RowCounts : ComputingStep
         return counts;
     }
 
-    protected override SearchResult Apply(SearchResult result, Selection selection, CancellationToken cancellation)
+    public static SearchResult Apply(SearchResult result, Selection selection)
     {
-        var counts = Of(selection.Data.Source, result.Mixture, cancellation);
+        var counts = Of(selection.Data.Source, result.Mixture, selection.Cancellation);
         int? noiseRows = result.Mixture.Noise is null ? null : selection.Data.Rows - counts.Sum(count => count.Rows);
         return result with
         {

@@ -30,20 +30,12 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override async Task<IJobResult> RunAsync(Rounds rounds)
     {
         var searched = await Planner.RunAsync(data, Options, rounds);
-        var selection = await rounds.ComputeAsync(() => Selection.From(data, Options, searched));
-        var result = selection.Result;
+        var selection = await rounds.ComputeAsync(() => Selection.From(data, Options, searched, rounds.Cancellation));
+        var best = selection.Result.Best;
 
         // So far the leader was that of the latest grid, whether or not it could be chosen.
-        rounds.Meter.Lead(result.Best.Cell, result.Best.Score!.Value);
-        foreach (var step in ResultSteps.For(Options))
-        {
-            result = await step.ApplyAsync(result, selection, rounds);
-        }
-
-        return result with
-        {
-            Clustering = new Clustering(result.Mixture, result.Clusters).ForLibraries,
-        };
+        rounds.Meter.Lead(best.Cell, best.Score!.Value);
+        return await ResultSteps.RunAsync(selection, rounds);
     }
 
     public override Func<WorkResult?> Begin(IWorkItem item, CancellationToken cancellation) =>

@@ -17,7 +17,8 @@ internal sealed record Selection(
     IReadOnlyList<Grid> ForScores,
     Grid Grid,
     CellRace Winner,
-    SearchResult Result
+    SearchResult Result,
+    CancellationToken Cancellation
 )
 {
     /// <summary>The view that the winner was fitted to.</summary>
@@ -28,7 +29,12 @@ internal sealed record Selection(
     /// <exception cref="NoModelException">
     /// No cell has a sound fit, or none of those that the options choose.
     /// </exception>
-    public static Selection From(WorkingData data, SearchOptions options, IReadOnlyList<SearchedGrid> searched)
+    public static Selection From(
+        WorkingData data,
+        SearchOptions options,
+        IReadOnlyList<SearchedGrid> searched,
+        CancellationToken cancellation
+    )
     {
         var grids = searched.Select(each => each.Grid).ToList();
         var results = grids.Select(grid => grid.Results()).ToList();
@@ -48,7 +54,7 @@ internal sealed record Selection(
             Options = options,
             Estimate = estimate,
         };
-        return new Selection(data, searched[grids.IndexOf(grid)].ForScores, grid, winner, result);
+        return new Selection(data, searched[grids.IndexOf(grid)].ForScores, grid, winner, result, cancellation);
     }
 
     private static Candidate? BestOf(Grid grid, IReadOnlyList<CellResult> cells, SearchOptions options)

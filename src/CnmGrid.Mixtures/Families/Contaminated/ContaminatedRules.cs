@@ -92,13 +92,8 @@ internal class ContaminatedRules : FamilyRules
             ? new ContaminatedDensity(component, shape)
             : null;
 
-    public override IEnumerable<Warning> Warnings(
-        FittedModel model,
-        CellResult cell,
-        IReadOnlyList<int> outliers,
-        CancellationToken cancellation
-    ) =>
-        new WeakEvidence(model, cell, outliers, cancellation).Warnings(
+    public override IEnumerable<Warning> Warnings(FlaggingModel winner, CancellationToken cancellation) =>
+        new WeakEvidence(winner, cancellation).Warnings(
             " The selective family flags only what the data support.",
             testsGain: true
         );

@@ -8,12 +8,7 @@ namespace CnmGrid.Mixtures.Families;
 /// On clean clusters the model tends to call the outer half of the rows bad, for little gain in likelihood. This finds
 /// those.
 /// </summary>
-internal sealed class WeakEvidence(
-    FittedModel model,
-    CellResult cell,
-    IReadOnlyList<int> outliers,
-    CancellationToken cancellation
-)
+internal sealed class WeakEvidence(FlaggingModel winner, CancellationToken cancellation)
 {
     /// <summary>An α this close to its lower bound sits on it.</summary>
     private const double OnBound = 1e-6;
@@ -21,7 +16,7 @@ internal sealed class WeakEvidence(
     /// <param name="testsGain">Whether to ask if each tail has earned its parameters.</param>
     public IEnumerable<Warning> Warnings(string advice, bool testsGain)
     {
-        foreach (var (g, count) in outliers.Index())
+        foreach (var (g, count) in winner.Outliers.Index())
         {
             if (count > 0 && Reason(g, testsGain) is { } reason)
             {
@@ -37,13 +32,14 @@ internal sealed class WeakEvidence(
 
     private string? Reason(int cluster, bool testsGain)
     {
-        var options = model.Options;
-        if (options.Alpha is null && model.Estimate.Clusters[cluster].GoodShare <= options.AlphaMin + OnBound)
+        var options = winner.Model.Options;
+        if (options.Alpha is null && winner.Model.Estimate.Clusters[cluster].GoodShare <= options.AlphaMin + OnBound)
         {
             return FormattableString.Invariant($"its share of good rows sits on its lower bound of {options.AlphaMin}");
         }
 
-        var price = ContaminatedRules.ParametersPerTail(options.Settings) * PortableMath.Log(model.Data.Source.Mass);
+        var price =
+            ContaminatedRules.ParametersPerTail(options.Settings) * PortableMath.Log(winner.Model.Data.Source.Mass);
         return testsGain && Gain(cluster) < price ? "a plain normal fits it almost as well" : null;
     }
 
@@ -53,8 +49,8 @@ internal sealed class WeakEvidence(
     /// </summary>
     private double Gain(int cluster)
     {
-        var data = model.Data;
-        var clusters = model.Estimate.Clusters.ToArray();
+        var data = winner.Model.Data;
+        var clusters = winner.Model.Estimate.Clusters.ToArray();
         var own = clusters[cluster];
         var scale = own.GoodShare + ((1 - own.GoodShare) * own.TailShape);
         clusters[cluster] = own with { TailShape = 1, Covariance = [.. own.Covariance.Select(entry => entry * scale)] };
@@ -65,10 +61,10 @@ internal sealed class WeakEvidence(
         };
         var moments = new Moments(clusters.Length, data.Columns, diagonal: true);
         new RowPass(data.All, cancellation: cancellation).Run(
-            model.Estimate.With(clusters).ToParameters()!,
+            winner.Model.Estimate.With(clusters).ToParameters()!,
             posterior,
             moments
         );
-        return 2 * (cell.LogLikelihood!.Value - data.LogLikelihoodShift - moments.LogLikelihood);
+        return 2 * (winner.Cell.LogLikelihood!.Value - data.LogLikelihoodShift - moments.LogLikelihood);
     }
 }

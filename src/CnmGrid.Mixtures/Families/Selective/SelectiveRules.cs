@@ -36,18 +36,13 @@ internal sealed class SelectiveRules : ContaminatedRules, IOptionalTails
     }
 
     /// <summary>Each tail has paid its price already, so only one on the bound of α is doubted.</summary>
-    public override IEnumerable<Warning> Warnings(
-        FittedModel model,
-        CellResult cell,
-        IReadOnlyList<int> outliers,
-        CancellationToken cancellation
-    )
+    public override IEnumerable<Warning> Warnings(FlaggingModel winner, CancellationToken cancellation)
     {
         var advice =
-            cell.Cell.Structure.Volume == Freedom.Equal
+            winner.Cell.Cell.Structure.Volume == Freedom.Equal
                 ? " The contamination may stand in for a larger volume, so try structures that begin with V."
                 : "";
-        return new WeakEvidence(model, cell, outliers, cancellation).Warnings(advice, testsGain: false);
+        return new WeakEvidence(winner, cancellation).Warnings(advice, testsGain: false);
     }
 
     protected override bool KeepsTailsOf(FamilyRules source) => source is ContaminatedRules;

@@ -1,16 +1,15 @@
+using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Outliers;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Warns when the search itself may have missed a better model.</summary>
-internal sealed class SearchWarnings : WarningStep
+/// <summary>What to know before trusting a winner.</summary>
+internal static class ResultWarnings
 {
-    protected override IEnumerable<Warning> Warnings(
-        SearchResult result,
-        Selection selection,
-        CancellationToken cancellation
-    )
+    /// <summary>The search itself may have missed a better model.</summary>
+    public static IEnumerable<Warning> OfSearch(SearchResult result, Selection selection)
     {
         var data = selection.Data;
         var best = result.Best;
@@ -61,6 +60,35 @@ internal sealed class SearchWarnings : WarningStep
                 $"{Wording.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
                     + "ran out of memory on every try."
             );
+        }
+    }
+
+    /// <summary>The winner's family may doubt its own flags.</summary>
+    public static IEnumerable<Warning> OfFamily(SearchResult result, Selection selection) =>
+        result.Best.Cell.Rules.Warnings(
+            new FlaggingModel(
+                new(result.Estimate, selection.Data, result.Options),
+                result.Best,
+                [.. result.Counts.Select(count => count.Outliers)]
+            ),
+            selection.Cancellation
+        );
+
+    /// <summary>A few gross errors can make a cluster of their own, in which none of them is an outlier.</summary>
+    public static IEnumerable<Warning> OfSmallClusters(SearchResult result, Selection selection)
+    {
+        var rows = selection.Data.Source.Mass;
+
+        foreach (var (g, cluster) in result.Clusters.Clusters.Index())
+        {
+            if (cluster.Label is null && Handful.Is(cluster.Weight, rows))
+            {
+                yield return new Warning(
+                    "small-cluster",
+                    $"Cluster {g + 1} has only {Wording.Count(cluster.Rows, "row")}. Look at them: "
+                        + "they may be errors, and not a group."
+                );
+            }
         }
     }
 }
