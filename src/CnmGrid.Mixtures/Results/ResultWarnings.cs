@@ -52,7 +52,7 @@ internal static class ResultWarnings
             );
         }
 
-        var crashed = result.Grid.Count(cell => cell.Cause is Cause.Collapse { Outcome: Outcome.Crashed });
+        var crashed = result.Grid.Count(cell => cell.Cause?.Collapse == Outcome.Crashed);
         if (crashed > 0)
         {
             yield return new Warning(

@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Views;

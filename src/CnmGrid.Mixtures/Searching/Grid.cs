@@ -165,15 +165,24 @@ internal sealed class Grid
         };
         if (this[cell] is not { } race)
         {
-            return result with { Status = CellStatus.Skipped, Cause = WhySkipped(cell) ?? new Cause.NotWidened() };
+            return result with
+            {
+                Status = CellStatus.Skipped,
+                Cause = WhySkipped(cell) ?? new Cause("only the leading structures were taken to this many components"),
+            };
         }
 
         if (race.IsPruned)
         {
-            return result with { Status = CellStatus.Skipped, Cause = new Cause.Pruned(), IsPruned = true };
+            return result with
+            {
+                Status = CellStatus.Skipped,
+                Cause = new("it was pruned, as too far behind to matter"),
+                IsPruned = true,
+            };
         }
 
-        var collapse = new Cause.Collapse(race.CommonestFailure, cell.Structure.LeastRows(Data.Columns));
+        var collapse = Cause.Of(race.CommonestFailure, cell.Structure.LeastRows(Data.Columns));
         return result with { Status = CellStatus.Degenerate, Cause = collapse, Starts = race.Starts };
     }
 
@@ -209,15 +218,17 @@ internal sealed class Grid
 
     private Cause? WhySkipped(Cell cell)
     {
+        const string ForLabels = "one cluster for each label";
+        const string OtherFamily = "the contaminated family";
         var known = Data.Source.Supervision;
         if (cell.Clusters < Data.Classes)
         {
-            return new Cause.FewerThanClasses(Data.Classes);
+            return new Cause($"the labels name {Data.Classes} clusters", ForLabels);
         }
 
         if (cell.Clusters > Data.Classes && known?.Labelled == Data.Rows)
         {
-            return new Cause.NoUnlabelledRow();
+            return new Cause("the labels leave no row for a further cluster", ForLabels);
         }
 
         if (
@@ -225,28 +236,33 @@ internal sealed class Grid
             || (known?.HasGoodRows == true && !cell.Rules.TakesKnownGoodRows)
         )
         {
-            return new Cause.KnownOutliers();
+            return new Cause("the family cannot hold rows to be good or bad", OtherFamily);
         }
 
         if (Data.Source.IncompleteRows > 0 && cell.Rules.HasUniformRows)
         {
-            return new Cause.Gaps();
+            return new Cause("the family cannot model missing values", OtherFamily);
         }
 
         if (_givenClusters is { } given && given != cell.Clusters)
         {
-            return new Cause.OtherPartition(given);
+            var clusters = Wording.Count(given, "cluster");
+            return new Cause($"the starting partition has {clusters}", clusters);
         }
 
         if (!Data.HasRowsFor(cell.Canonical))
         {
-            return new Cause.TooFewRows(Data.RowsNeeded(cell.Canonical), Data.RowsFor(cell));
+            var needed = Data.RowsNeeded(cell.Canonical);
+            return new Cause($"it needs at least {needed} rows, and there are {Data.RowsFor(cell)}", LacksRows: true);
         }
 
         var mostParameters = ParameterCount(cell, optionalTails: cell.Clusters);
         return Options.Criterion.IsDefined(mostParameters, Data.Source.Mass)
             ? null
-            : new Cause.UndefinedCriterion(Options.Criterion, mostParameters);
+            : new(
+                $"{Options.Criterion.Label} needs more rows than its {mostParameters} parameters + 1",
+                LacksRows: true
+            );
     }
 
     private double Score(Criterion criterion, Cell cell, FitResult fit, double scale)

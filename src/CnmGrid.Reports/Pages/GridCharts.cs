@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Models;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Words;
 
@@ -141,8 +140,8 @@ internal static class GridCharts
     private static string Explain(CellEntry cell) =>
         cell.Cause switch
         {
-            Cause.Collapse => $"No sound fit: {cell.Reason}",
-            Cause.TooFewRows or Cause.UndefinedCriterion => "Not tried: the model needs more rows than there are",
+            { Collapse: not null } => $"No sound fit: {cell.Reason}",
+            { LacksRows: true } => "Not tried: the model needs more rows than there are",
             _ => $"Not tried: {cell.Reason}",
         };
 }
