@@ -11,13 +11,9 @@ internal static class Delimiters
     /// <summary>In order of precedence. A comma is often a decimal mark, and a space is often part of a cell.</summary>
     private static readonly char[] Candidates = ['\t', ';', '|', ',', ' '];
 
-    public static (char Delimiter, Layout Layout) Detect(
-        char[] head,
-        Func<TextReader> open,
-        ReadOptions options,
-        List<Warning> notes
-    )
+    public static (char Delimiter, Layout Layout) Detect(char[] head, Func<TextReader> open, Reading reading)
     {
+        var options = reading.Options;
         Layout Try(char delimiter) =>
             Layout.Of(TextRecords.Read(open(), delimiter).Where(record => !IsHint(record)), options);
         if (options.DelimiterChar is { } given)
@@ -68,11 +64,9 @@ internal static class Delimiters
 
         if (single.Coverage > split.Layout.Coverage && split.Delimiter == ',' && options.Decimal is null)
         {
-            notes.Add(
-                new Warning(
-                    "delimiter-guessed",
-                    "Read the commas as separating columns. If they are decimal marks, give --decimal comma."
-                )
+            reading.Note(
+                "delimiter-guessed",
+                "Read the commas as separating columns. If they are decimal marks, give --decimal comma."
             );
         }
 

@@ -12,7 +12,7 @@ internal static class FcsRecords
     public static bool Recognises(byte[] head) =>
         head is [(byte)'F', (byte)'C', (byte)'S', _, (byte)'.', _, 32, 32, 32, 32, ..];
 
-    public static Source Open(Func<Stream> open, List<Warning> notes)
+    public static Source Open(Func<Stream> open, Reading reading)
     {
         using var stream = open();
         var keywords = FcsKeywords.Read(stream);
@@ -35,18 +35,14 @@ internal static class FcsRecords
             throw new InputException($"The FCS file is cut short of its {events:N0} events. Export or copy it again.");
         }
 
-        notes.Add(
-            new Warning(
-                "uncompensated",
-                "Read the FCS file's events on their linear scale. No compensation is applied: "
-                    + "if the channels need it, export compensated values."
-            )
+        reading.Note(
+            "uncompensated",
+            "Read the FCS file's events on their linear scale. No compensation is applied: "
+                + "if the channels need it, export compensated values."
         );
         if (keywords.Find("$NEXTDATA")?.Trim('0', ' ').Length > 0)
         {
-            notes.Add(
-                new Warning("further-data-sets", "The FCS file holds further data sets, and only its first is read.")
-            );
+            reading.Note("further-data-sets", "The FCS file holds further data sets, and only its first is read.");
         }
 
         return new Source(() => Read(open(), start, events, channels))

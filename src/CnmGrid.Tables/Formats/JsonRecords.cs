@@ -11,18 +11,13 @@ internal static partial class JsonRecords
     private const int MostNames = 50_000;
 
     /// <summary>Null if the text does not start as JSON does.</summary>
-    public static Source? TryOpen(
-        ReadOnlySpan<char> start,
-        Func<TextReader> open,
-        ReadOptions options,
-        CancellationToken cancellation
-    )
+    public static Source? TryOpen(ReadOnlySpan<char> start, Func<TextReader> open, Reading reading)
     {
         var areEnclosed = Enclosed().IsMatch(start);
         IEnumerable<JsonElement> Rows() => new JsonRows(open(), areEnclosed).Read();
         if (Objects().IsMatch(start))
         {
-            var places = Places(Rows(), cancellation);
+            var places = Places(Rows(), reading.Cancellation);
             return new Source(() => Rows().Select((row, i) => OfObject(row, i + 1, places)))
             {
                 Names = [.. places.Keys.Select(NumberText.Trim)],
@@ -30,7 +25,7 @@ internal static partial class JsonRecords
         }
 
         return areEnclosed || LinesOfArrays().IsMatch(start)
-            ? Source.Unnamed(() => Rows().Select((row, i) => OfArray(row, i + 1)), options)
+            ? Source.Unnamed(() => Rows().Select((row, i) => OfArray(row, i + 1)), reading.Options)
             : null;
     }
 

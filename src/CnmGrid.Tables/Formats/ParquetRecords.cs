@@ -15,7 +15,7 @@ internal static class ParquetRecords
     public static bool Recognises(byte[] head) =>
         head is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
 
-    public static Source Open(Func<Stream> open, List<Warning> notes, CancellationToken cancellation)
+    public static Source Open(Func<Stream> open, Reading reading)
     {
         using var stream = open();
         var reader = ReaderOf(stream);
@@ -26,10 +26,10 @@ internal static class ParquetRecords
             { Count: > 0 } nested
         )
         {
-            notes.Add(new Warning("columns-left-out", $"Left out {Wording.List(nested)}: lists or nested values."));
+            reading.Note("columns-left-out", $"Left out {Wording.List(nested)}: lists or nested values.");
         }
 
-        var faults = columns.ConvertAll(column => FaultOf(reader, column, cancellation));
+        var faults = columns.ConvertAll(column => FaultOf(reader, column, reading.Cancellation));
         var readable = Enumerable.Range(0, columns.Count).Where(j => faults[j] is null).ToArray();
         if (readable.Length == 0)
         {
@@ -44,12 +44,10 @@ internal static class ParquetRecords
             { Count: > 0 } unread
         )
         {
-            notes.Add(
-                new Warning(
-                    "columns-left-out",
-                    $"Left out {Wording.List(unread)}: damaged, or in an encoding that is not read. "
-                        + "If you need it, write the file with version 1 data pages, or as CSV."
-                )
+            reading.Note(
+                "columns-left-out",
+                $"Left out {Wording.List(unread)}: damaged, or in an encoding that is not read. "
+                    + "If you need it, write the file with version 1 data pages, or as CSV."
             );
         }
 

@@ -9,27 +9,26 @@ internal static class SheetRecords
 {
     public static bool Recognises(byte[] head) => head is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    /// <param name="scratch">Gets a copy of the workbook, if one is needed.</param>
-    public static Source Open(Func<Stream> open, ReadOptions options, List<Warning> notes, List<ScratchFile> scratch)
+    public static Source Open(Func<Stream> open, Reading reading)
     {
         using var stream = open();
         using var package = stream.ReadByte() == 'P' ? new WorkbookPackage(stream) : null;
         if (package is { HasUsualNames: false })
         {
-            scratch.Add(new ScratchFile());
-            package.CopyWithUsualNames(scratch[^1].Stream);
-            open = scratch[^1].OpenRead;
+            var copy = new ScratchFile();
+            open = reading.Keep(copy);
+            package.CopyWithUsualNames(copy.Stream);
         }
 
-        var (sheet, name) = Choose(open, options.Sheet, notes);
-        return Source.Unnamed(() => Read(open(), sheet), options) with
+        var (sheet, name) = Choose(open, reading.Options.Sheet, reading);
+        return Source.Unnamed(() => Read(open(), sheet), reading.Options) with
         {
             UnsavedFormulas = package?.UnsavedFormulas(name) ?? [],
         };
     }
 
     /// <summary>The sheet with that name or number. With none given, the first visible sheet that has rows.</summary>
-    private static (int Index, string Name) Choose(Func<Stream> open, string? wanted, List<Warning> notes)
+    private static (int Index, string Name) Choose(Func<Stream> open, string? wanted, Reading reading)
     {
         using var reader = Open(open());
         var sheets = new List<(string Name, bool Usable)>();
@@ -66,12 +65,7 @@ internal static class SheetRecords
                 );
         if (usable.Count > 1)
         {
-            notes.Add(
-                new Warning(
-                    "sheet-chosen",
-                    $"Read sheet '{sheets[chosen].Name}' of {list}. Choose another with --sheet."
-                )
-            );
+            reading.Note("sheet-chosen", $"Read sheet '{sheets[chosen].Name}' of {list}. Choose another with --sheet.");
         }
 
         return (chosen, sheets[chosen].Name);

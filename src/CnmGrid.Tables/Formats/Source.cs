@@ -25,16 +25,7 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
     public IReadOnlyDictionary<int, int> UnsavedFormulas { get; init; } = new Dictionary<int, int>();
 
     /// <param name="encoding">Null to guess it.</param>
-    /// <param name="notes">Gets what was guessed or passed over.</param>
-    /// <param name="scratch">Gets the temporary files that the source reads from.</param>
-    public static Source Open(
-        InputFile file,
-        ReadOptions options,
-        Encoding? encoding,
-        List<Warning> notes,
-        List<ScratchFile> scratch,
-        CancellationToken cancellation
-    )
+    public static Source Open(InputFile file, Encoding? encoding, Reading reading)
     {
         Func<Stream> open = file.Open;
         var head = Head(open);
@@ -45,43 +36,36 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
             if (SheetRecords.Recognises(head) || ParquetRecords.Recognises(head) || FcsRecords.Recognises(head))
             {
                 using var packed = open();
-                scratch.Add(ScratchFile.From(packed, 4L << 30, cancellation));
-                open = scratch[^1].OpenRead;
+                open = reading.Keep(ScratchFile.From(packed, 4L << 30, reading.Cancellation));
             }
         }
 
         OtherFormats.Refuse(head);
         if (SheetRecords.Recognises(head))
         {
-            return SheetRecords.Open(open, options, notes, scratch);
+            return SheetRecords.Open(open, reading);
         }
 
-        if (options.Sheet is not null)
+        if (reading.Options.Sheet is not null)
         {
             throw new InputException("--sheet is for Excel workbooks, and this file is not one. Leave the option out.");
         }
 
         if (ParquetRecords.Recognises(head))
         {
-            return ParquetRecords.Open(open, notes, cancellation);
+            return ParquetRecords.Open(open, reading);
         }
 
         return FcsRecords.Recognises(head)
-            ? FcsRecords.Open(open, notes)
-            : OpenText(open, encoding ?? TextEncodings.Guess(head), options, notes, cancellation);
+            ? FcsRecords.Open(open, reading)
+            : OpenText(open, encoding ?? TextEncodings.Guess(head), reading);
     }
 
     /// <summary>Records among which the table has yet to be found.</summary>
     public static Source Unnamed(Func<IEnumerable<Record>> read, ReadOptions options) =>
         new(read) { Layout = Layout.Of(read(), options) };
 
-    private static Source OpenText(
-        Func<Stream> open,
-        Encoding encoding,
-        ReadOptions options,
-        List<Warning> notes,
-        CancellationToken cancellation
-    )
+    private static Source OpenText(Func<Stream> open, Encoding encoding, Reading reading)
     {
         TextReader OpenReader() => new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: true, 1 << 16);
         var start = new char[1 << 16];
@@ -91,12 +75,12 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         }
 
         OtherFormats.RefuseMarkup(start);
-        if (options.Delimiter is null && JsonRecords.TryOpen(start, OpenReader, options, cancellation) is { } json)
+        if (reading.Options.Delimiter is null && JsonRecords.TryOpen(start, OpenReader, reading) is { } json)
         {
             return json;
         }
 
-        var (delimiter, layout) = Delimiters.Detect(start, OpenReader, options, notes);
+        var (delimiter, layout) = Delimiters.Detect(start, OpenReader, reading);
         return new Source(() => TextRecords.Read(OpenReader(), delimiter)) { Layout = layout, Delimiter = delimiter };
     }
 

@@ -14,28 +14,19 @@ internal sealed class Table : IDisposable
     private const int CellsPerBatch = 8192;
 
     private readonly Source _source;
-    private readonly List<ScratchFile> _scratch;
-    private readonly CancellationToken _cancellation;
+    private readonly Reading _reading;
     private readonly Layout? _layout;
-    private readonly List<Warning> _notes;
+
     private readonly HashSet<long> _passedOver = [];
     private readonly LineTally _short = new();
     private DataRows? _lastPass;
 
-    private Table(
-        Source source,
-        ReadOptions options,
-        List<Warning> notes,
-        List<ScratchFile> scratch,
-        CancellationToken cancellation
-    )
+    private Table(Source source, Reading reading)
     {
-        Options = options;
+        _reading = reading;
         _source = source;
         _layout = source.Layout;
-        _notes = notes;
-        _scratch = scratch;
-        _cancellation = cancellation;
+
         var header = source.Names
             ?? [.. _layout!.Header, .. Enumerable.Repeat("", _layout.Width - _layout.Header.Count)];
         if (_layout?.Fault is not null || header.Count == 0)
@@ -45,32 +36,30 @@ internal sealed class Table : IDisposable
             );
         }
 
-        if (_layout is not null && options.HeaderLine is null)
+        if (_layout is not null && Options.HeaderLine is null)
         {
             Describe(_layout);
         }
 
         Unnamed = [.. header.Select(name => name.Length == 0 && _layout is not { Header.Count: 0 })];
         Names = Distinguish(header);
-        Marks = new MissingMarks(options.Na, Names);
+        Marks = new MissingMarks(Options.Na, Names);
         foreach (
             var (column, count) in source
                 .UnsavedFormulas.Where(column => column.Key >= 0 && column.Key < Names.Count)
                 .OrderBy(column => column.Key)
         )
         {
-            _notes.Add(
-                new Warning(
-                    "unsaved-formulas",
-                    $"Column {Wording.Quote(Names[column])} has {Wording.Count(count, "formula")} with no saved "
-                        + "value, read as missing. "
-                        + "Open the workbook in a spreadsheet program and save it, which calculates them."
-                )
+            _reading.Note(
+                "unsaved-formulas",
+                $"Column {Wording.Quote(Names[column])} has {Wording.Count(count, "formula")} with no saved "
+                    + "value, read as missing. "
+                    + "Open the workbook in a spreadsheet program and save it, which calculates them."
             );
         }
     }
 
-    public ReadOptions Options { get; }
+    public ReadOptions Options => _reading.Options;
 
     public MissingMarks Marks { get; }
 
@@ -93,7 +82,7 @@ internal sealed class Table : IDisposable
     /// <summary>What the reader guessed or passed over. Complete once the rows have been read.</summary>
     public IEnumerable<Warning> Notes =>
         [
-            .. _notes,
+            .. _reading.Notes,
             .. _lastPass?.Notes ?? [],
             .. _short.Count == 0
                 ? []
@@ -116,17 +105,15 @@ internal sealed class Table : IDisposable
     {
         (Table, T) Try(Encoding? encoding)
         {
-            List<Warning> notes = [];
-            List<ScratchFile> scratch = [];
+            var reading = new Reading(options, cancellation);
             try
             {
-                var source = Guarded(() => Source.Open(file, options, encoding, notes, scratch, cancellation));
-                var table = new Table(source, options, notes, scratch, cancellation);
+                var table = new Table(Guarded(() => Source.Open(file, encoding, reading)), reading);
                 return (table, survey(table));
             }
             catch
             {
-                scratch.ForEach(copy => copy.Dispose());
+                reading.Dispose();
                 throw;
             }
         }
@@ -138,11 +125,9 @@ internal sealed class Table : IDisposable
         catch (DecoderFallbackException)
         {
             var (table, result) = Try(TextEncodings.Western);
-            table._notes.Add(
-                new Warning(
-                    "encoding-guessed",
-                    "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding."
-                )
+            table._reading.Note(
+                "encoding-guessed",
+                "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, give its --encoding."
             );
             return (table, result);
         }
@@ -162,11 +147,9 @@ internal sealed class Table : IDisposable
         _passedOver.UnionWith(lines);
         if (lines.Count > 0)
         {
-            _notes.Add(
-                new Warning(
-                    "lines-passed-over",
-                    $"Passed over {Wording.Lines(lines, lines.Count)} as sums or other statistics of the rows."
-                )
+            _reading.Note(
+                "lines-passed-over",
+                $"Passed over {Wording.Lines(lines, lines.Count)} as sums or other statistics of the rows."
             );
         }
     }
@@ -174,7 +157,7 @@ internal sealed class Table : IDisposable
     /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
     public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
 
-    public void Dispose() => _scratch.ForEach(copy => copy.Dispose());
+    public void Dispose() => _reading.Dispose();
 
     /// <summary>The format libraries throw many types for a damaged file. All mean the same to the user.</summary>
     private static T Guarded<T>(Func<T> read)
@@ -205,7 +188,7 @@ internal sealed class Table : IDisposable
         using var records = Guarded(() => _source.Read().GetEnumerator());
         for (Func<bool> next = records.MoveNext; Guarded(next); )
         {
-            _cancellation.ThrowIfCancellationRequested();
+            _reading.Cancellation.ThrowIfCancellationRequested();
             if (records.Current.Line > (2L * Limits.Rows) + ReadOptions.MostHeaderLine)
             {
                 Limits.CheckSize(records.Current.Line, 1);
@@ -222,33 +205,27 @@ internal sealed class Table : IDisposable
     {
         if (layout.Skipped is { Count: > 0 } skipped)
         {
-            _notes.Add(
-                new Warning(
-                    "lines-passed-over",
-                    $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. "
-                        + "--header-line names the header's line."
-                )
+            _reading.Note(
+                "lines-passed-over",
+                $"Passed over {Wording.Lines(skipped, skipped.Count)}, above the data, as titles or units. "
+                    + "--header-line names the header's line."
             );
         }
 
         if (layout.Header.Count == 0)
         {
-            _notes.Add(
-                new Warning(
-                    "header-guessed",
-                    $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. "
-                        + "--header-line names a header's line."
-                )
+            _reading.Note(
+                "header-guessed",
+                $"Found no header, so line {layout.FirstLine} is read as data and the columns are x1, x2 and so on. "
+                    + "--header-line names a header's line."
             );
         }
         else if (layout.HasNumbersForNames)
         {
-            _notes.Add(
-                new Warning(
-                    "header-guessed",
-                    $"Took the numbers {Wording.List(layout.Header, 4)} for column names. "
-                        + "If they are data, give --header-line 0."
-                )
+            _reading.Note(
+                "header-guessed",
+                $"Took the numbers {Wording.List(layout.Header, 4)} for column names. "
+                    + "If they are data, give --header-line 0."
             );
         }
     }
@@ -278,11 +255,9 @@ internal sealed class Table : IDisposable
 
         if (renamed.Count > 0)
         {
-            _notes.Add(
-                new Warning(
-                    "repeated-names",
-                    $"Some columns share a name. The later ones are called {Wording.List(renamed)}."
-                )
+            _reading.Note(
+                "repeated-names",
+                $"Some columns share a name. The later ones are called {Wording.List(renamed)}."
             );
         }
 

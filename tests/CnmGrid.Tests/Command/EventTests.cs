@@ -94,7 +94,7 @@ public sealed class EventTests(TestNode node) : IClassFixture<TestNode>, IDispos
             Regex.Matches(text, pattern).Select(match => match.Groups[1].Value);
         var inSource = Directory
             .GetFiles(Path.Combine(Shell.Root, "src"), "*.cs", SearchOption.AllDirectories)
-            .SelectMany(file => Found(File.ReadAllText(file), @"(?:new Warning|Terminal\.Note)\(\s*""([\w-]+)"""));
+            .SelectMany(file => Found(File.ReadAllText(file), @"(?:new Warning|\.Note)\(\s*""([\w-]+)"""));
         var manual = File.ReadAllText(Path.Combine(Shell.Root, "docs/events.md"));
         Assert.Equal(
             Found(manual[manual.IndexOf("## Warnings", StringComparison.Ordinal)..], @"(?m)^\| `([\w-]+)` \|").Order(),
