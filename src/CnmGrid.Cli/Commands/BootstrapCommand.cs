@@ -5,7 +5,6 @@ using CnmGrid.Cli.Running;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
-using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Cli.Commands;
 
@@ -42,45 +41,39 @@ internal sealed class BootstrapCommand : ExampleCommand
         var json = this.Flag("--json", "Print result.json in place of the summary.");
         var threads = this.Threads();
         var server = ApiClient.AddOption(this);
-        SetAction(
-            async (parsed, _) =>
+        SetTracedAction(async parsed =>
+        {
+            var named = parsed.GetRequiredValue(search);
+            var count = parsed.GetValue(replicates) ?? UsualReplicates;
+            using var client = StoredSearches.ServerFor([named], parsed, server, data);
+            if (client is null)
             {
-                using var tracing = Telemetry.ForCommand();
-                var named = parsed.GetRequiredValue(search);
-                var count = parsed.GetValue(replicates) ?? UsualReplicates;
-                using var client = StoredSearches.ServerFor([named], parsed, server, data);
-                if (client is null)
-                {
-                    var before = ResultDocument.Load(named);
-                    var cores = parsed.GetValue(threads);
-                    var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
-                    var target = parsed.GetValue(folder) ?? home;
-                    Summary.Print(
-                        target,
-                        parsed.GetValue(json),
-                        await LocalRun.RunAsync(
-                            path,
-                            before.Options.With("bootstrap", count),
-                            target,
-                            fresh: false,
-                            cores,
-                            before
-                        )
-                    );
-                    return;
-                }
-
-                var earlier = await client.StatusAsync(named);
-                var order = new Submission(earlier.Options.With("bootstrap", count)) { DatasetId = earlier.DatasetId };
-                var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
-                var warnings = await RemoteSearch.FetchAsync(
-                    client,
-                    await client.StartAsync("searches", order),
-                    into,
-                    fresh: false
+                var before = ResultDocument.Load(named);
+                var request = before.Options.With("bootstrap", count);
+                var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
+                var target = parsed.GetValue(folder) ?? home;
+                var unshown = await LocalRun.RunAsync(
+                    path,
+                    request,
+                    target,
+                    fresh: false,
+                    parsed.GetValue(threads),
+                    before
                 );
-                Summary.Print(into, parsed.GetValue(json), warnings);
+                Summary.Print(target, parsed.GetValue(json), unshown);
+                return;
             }
-        );
+
+            var earlier = await client.StatusAsync(named);
+            var order = new Submission(earlier.Options.With("bootstrap", count)) { DatasetId = earlier.DatasetId };
+            var into = parsed.GetValue(folder) ?? $"{earlier.Id}.cnmgrid";
+            var warnings = await RemoteSearch.FetchAsync(
+                client,
+                await client.StartAsync("searches", order),
+                into,
+                fresh: false
+            );
+            Summary.Print(into, parsed.GetValue(json), warnings);
+        });
     }
 }

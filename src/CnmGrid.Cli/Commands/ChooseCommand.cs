@@ -7,7 +7,6 @@ using CnmGrid.Cli.Running;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Requests;
-using CnmGrid.Server.Hosting;
 using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;
@@ -31,18 +30,10 @@ internal sealed class ChooseCommand : ExampleCommand
             1,
             Limits.Clusters
         );
-        var structures = this.List(
-            "--structures",
-            "list",
-            "Let only these structures win.",
-            [.. SearchRequest.Option("chooseStructures").Choices]
-        );
-        var families = this.List(
-            "--families",
-            "list",
-            "Let only these families win.",
-            [.. SearchRequest.Option("chooseFamilies").Choices]
-        );
+        Option<string[]> Only(string what) =>
+            this.List($"--{what}", "list", $"Let only these {what} win.", [.. SearchRequest.Option(what).Choices]);
+        var structures = Only("structures");
+        var families = Only("families");
         var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
         var folder = this.Text("--out", "dir", "Where the results go. Default: chosen.cnmgrid, here.");
         var json = this.Flag("--json", "Print result.json in place of the summary.");
@@ -52,57 +43,53 @@ internal sealed class ChooseCommand : ExampleCommand
         );
         var threads = this.Threads();
         var server = ApiClient.AddOption(this);
-        SetAction(
-            async (parsed, _) =>
+        SetTracedAction(async parsed =>
+        {
+            string[]? Given(Option<string[]> list) => parsed.GetValue(list) is { Length: > 0 } entries ? entries : null;
+            var choice = new Choice(
+                parsed.GetValue(clusters),
+                Given(structures),
+                Given(families),
+                parsed.GetValue(components)
+            );
+            var named = parsed.GetRequiredValue(search);
+            if (parsed.GetValue(dryRun))
             {
-                using var tracing = Telemetry.ForCommand();
-                string[]? Given(Option<string[]> list) =>
-                    parsed.GetValue(list) is { Length: > 0 } entries ? entries : null;
-                var choice = new Choice(
-                    parsed.GetValue(clusters),
-                    Given(structures),
-                    Given(families),
-                    parsed.GetValue(components)
-                );
-                var named = parsed.GetRequiredValue(search);
-                if (parsed.GetValue(dryRun))
-                {
-                    var options = ResultJson.Load(named).Options;
-                    Terminal.Print([Differences(options, choice.ApplyTo(options)).ToJsonString()]);
-                    return;
-                }
-
-                var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
-                using var client = StoredSearches.ServerFor([named], parsed, server, data);
-                IReadOnlyList<Warning> warnings;
-                if (client is null)
-                {
-                    var before = ResultDocument.Load(named);
-                    var request = choice.CheckedFor(before.Options).ApplyTo(before.Options);
-                    var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
-                    await FolderStore.ShareFitsAsync(home, target);
-                    warnings = await LocalRun.RunAsync(
-                        path,
-                        request,
-                        target,
-                        fresh: false,
-                        parsed.GetValue(threads),
-                        before
-                    );
-                }
-                else
-                {
-                    warnings = await RemoteSearch.FetchAsync(
-                        client,
-                        await client.ChooseAsync(named, choice),
-                        target,
-                        fresh: false
-                    );
-                }
-
-                Summary.Print(target, parsed.GetValue(json), warnings);
+                var options = ResultJson.Load(named).Options;
+                Terminal.Print([Differences(options, choice.ApplyTo(options)).ToJsonString()]);
+                return;
             }
-        );
+
+            var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
+            using var client = StoredSearches.ServerFor([named], parsed, server, data);
+            IReadOnlyList<Warning> warnings;
+            if (client is null)
+            {
+                var before = ResultDocument.Load(named);
+                var request = choice.CheckedFor(before.Options).ApplyTo(before.Options);
+                var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
+                await FolderStore.ShareFitsAsync(home, target);
+                warnings = await LocalRun.RunAsync(
+                    path,
+                    request,
+                    target,
+                    fresh: false,
+                    parsed.GetValue(threads),
+                    before
+                );
+            }
+            else
+            {
+                warnings = await RemoteSearch.FetchAsync(
+                    client,
+                    await client.ChooseAsync(named, choice),
+                    target,
+                    fresh: false
+                );
+            }
+
+            Summary.Print(target, parsed.GetValue(json), warnings);
+        });
     }
 
     /// <summary>Each changed option's flag, with its new value, or null if it is no longer given.</summary>

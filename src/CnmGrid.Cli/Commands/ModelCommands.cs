@@ -35,14 +35,9 @@ internal sealed class PredictCommand : ExampleCommand
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
             using var progress = new FileProgress(input);
             Cores.Count = Environment.ProcessorCount;
+            var options = reading.Read(parsed).Reading;
             Terminal.Warn(
-                SavedModelRows.Predict(
-                    saved,
-                    input,
-                    reading.Read(parsed).Reading,
-                    Console.OpenStandardOutput,
-                    Interruption.Token
-                )
+                SavedModelRows.Predict(saved, input, options, Console.OpenStandardOutput, Interruption.Token)
             );
         });
     }

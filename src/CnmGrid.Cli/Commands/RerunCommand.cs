@@ -49,38 +49,30 @@ internal sealed class RerunCommand : ExampleCommand
         );
         var threads = this.Threads();
         var server = ApiClient.AddOption(this);
-        SetAction(
-            async (parsed, _) =>
+        SetTracedAction(async parsed =>
+        {
+            var named = parsed.GetValue(searches) ?? [];
+            var every = parsed.GetValue(all);
+            using var client = StoredSearches.ServerFor(named, parsed, server);
+            if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
             {
-                using var tracing = Telemetry.ForCommand();
-                var named = parsed.GetValue(searches) ?? [];
-                var every = parsed.GetValue(all);
-                using var client = StoredSearches.ServerFor(named, parsed, server);
-                if (client is null ? named.Length != 1 || every : named.Length > 0 == every)
-                {
-                    throw new InputException(
-                        "Name one result folder to rerun; or with --server, the ids of searches, or --all."
-                    );
-                }
-
-                var order = new Rerun(
-                    Fresh: parsed.GetValue(fresh),
-                    KeepNumbers: parsed.GetValue(keepNumbers) ? true : null,
-                    Id: parsed.GetValue(id)
-                );
-                await (
-                    client is null
-                        ? RunHereAsync(
-                            named[0],
-                            parsed.GetValue(data),
-                            parsed.GetValue(folder),
-                            order,
-                            parsed.GetValue(threads)
-                        )
-                        : RunThereAsync(client, named, parsed.GetValue(data), parsed.GetValue(folder), order)
+                throw new InputException(
+                    "Name one result folder to rerun; or with --server, the ids of searches, or --all."
                 );
             }
-        );
+
+            var order = new Rerun(
+                Fresh: parsed.GetValue(fresh),
+                KeepNumbers: parsed.GetValue(keepNumbers) ? true : null,
+                Id: parsed.GetValue(id)
+            );
+            var (path, target) = (parsed.GetValue(data), parsed.GetValue(folder));
+            await (
+                client is null
+                    ? RunHereAsync(named[0], path, target, order, parsed.GetValue(threads))
+                    : RunThereAsync(client, named, path, target, order)
+            );
+        });
     }
 
     private static async Task RunHereAsync(string stored, string? data, string? folder, Rerun order, int? threads)
@@ -127,10 +119,8 @@ internal sealed class RerunCommand : ExampleCommand
                 {
                     try
                     {
-                        var rerun = await client.WatchAsync(
-                            (await client.StartAsync($"searches/{original.Id}/rerun", order)).Id,
-                            _ => { }
-                        );
+                        var started = await client.StartAsync($"searches/{original.Id}/rerun", order);
+                        var rerun = await client.WatchAsync(started.Id, _ => { });
                         var target = folder is null || originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id);
                         return (Id: rerun.Id, Lines: await CompareAsync(client, rerun, target));
                     }

@@ -4,7 +4,6 @@ using CnmGrid.Cli.Remote;
 using CnmGrid.Cli.Running;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Reports.Requests;
-using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Cli.Commands;
 
@@ -49,7 +48,7 @@ internal sealed class RunFlags(Command command)
         var fresh = parsed.GetValue(_fresh);
         var detach = parsed.GetValue(_detach);
         var threads = parsed.GetValue(_threads);
-        using var tracing = Telemetry.ForCommand();
+
         using var client = ApiClient.Open(parsed.GetSetting(_server));
         if (client is null)
         {

@@ -33,9 +33,8 @@ internal sealed class ScoreCommand : ExampleCommand
     {
         try
         {
-            return ResultJson.Bytes(
-                scorer.Score(JsonSerializer.Deserialize<RowsToScore>(line, DocumentJson.WithRequests))
-            );
+            var rows = JsonSerializer.Deserialize<RowsToScore>(line, DocumentJson.WithRequests);
+            return ResultJson.Bytes(scorer.Score(rows));
         }
         catch (Exception fault) when (fault is InputException or JsonException)
         {

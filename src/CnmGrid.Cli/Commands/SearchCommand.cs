@@ -18,18 +18,14 @@ internal sealed class SearchCommand : ExampleCommand
         var flags = new RequestFlags(this, SearchRequest.Declared, preset);
         var json = this.Flag("--json", "Print result.json in place of the summary.");
         var running = new RunFlags(this);
-        SetAction(
-            async (parsed, _) =>
+        SetTracedAction(async parsed =>
+        {
+            var path = parsed.GetRequiredValue(file);
+            if (await running.RunAsync(parsed, path, flags.Read(parsed)) is var (folder, warnings))
             {
-                if (
-                    await running.RunAsync(parsed, parsed.GetRequiredValue(file), flags.Read(parsed))
-                    is var (folder, warnings)
-                )
-                {
-                    Summary.Print(folder, parsed.GetValue(json), warnings);
-                }
+                Summary.Print(folder, parsed.GetValue(json), warnings);
             }
-        );
+        });
     }
 
     public static SearchCommand Analyze() =>

@@ -20,43 +20,33 @@ internal sealed class StudyCommand : ExampleCommand
         var file = this.Required("specification", "The study, in JSON.");
         var compare = this.Text("--compare", "file", "Published figures to set beside the study's, in comparison.csv.");
         var running = new RunFlags(this);
-        SetAction(
-            async (parsed, _) =>
+        SetTracedAction(async parsed =>
+        {
+            using var published = parsed.GetValue(compare) is { } path ? InputFile.At(path, Interruption.Token) : null;
+            var comparison = published is null ? null : new Comparison(published);
+            var request = new SearchRequest().With("study", true);
+            if (await running.RunAsync(parsed, parsed.GetRequiredValue(file), request) is not var (folder, _))
             {
-                using var published = parsed.GetValue(compare) is { } path
-                    ? InputFile.At(path, Interruption.Token)
-                    : null;
-                var comparison = published is null ? null : new Comparison(published);
-                if (
-                    await running.RunAsync(
-                        parsed,
-                        parsed.GetRequiredValue(file),
-                        new SearchRequest().With("study", true)
-                    )
-                    is not var (folder, _)
-                )
-                {
-                    return;
-                }
-
-                var study = StudyDocument.Load(folder);
-                Terminal.Warn(study.Warnings);
-                Terminal.Print(Rates(study));
-                if (comparison is not null)
-                {
-                    using var files = new ResultFolder(folder);
-                    comparison.Write(study, files.Create(Comparison.FileName));
-                    files.Commit();
-                    Terminal.Print(Differences(study, comparison));
-                }
-
-                Terminal.Print([
-                    "",
-                    $"Wrote report.html, tables.csv{(comparison is null ? "" : ", comparison.csv")} and "
-                        + $"result.json in {folder}",
-                ]);
+                return;
             }
-        );
+
+            var study = StudyDocument.Load(folder);
+            Terminal.Warn(study.Warnings);
+            Terminal.Print(Rates(study));
+            if (comparison is not null)
+            {
+                using var files = new ResultFolder(folder);
+                comparison.Write(study, files.Create(Comparison.FileName));
+                files.Commit();
+                Terminal.Print(Differences(study, comparison));
+            }
+
+            Terminal.Print([
+                "",
+                $"Wrote report.html, tables.csv{(comparison is null ? "" : ", comparison.csv")} and "
+                    + $"result.json in {folder}",
+            ]);
+        });
     }
 
     private static IEnumerable<string> Rates(StudyDocument study) =>

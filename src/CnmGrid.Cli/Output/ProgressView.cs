@@ -4,6 +4,9 @@ using Spectre.Console;
 
 namespace CnmGrid.Cli.Output;
 
+/// <summary>Runs a search, reporting as it goes, and returns where it ended.</summary>
+internal delegate Task<SearchPulse> ReportingSearch(Action<SearchPulse> report);
+
 /// <summary>
 /// A search's progress on standard error: a bar on a terminal, and otherwise a plain line now and then.
 /// </summary>
@@ -12,8 +15,7 @@ internal static class ProgressView
     /// <summary>The stage after a local search, whose progress starts again from 0.</summary>
     public const string Writing = "writing";
 
-    /// <param name="search">Runs the search, reporting as it goes, and returns where it ended.</param>
-    public static async Task ShowAsync(SearchRequest request, Func<Action<SearchPulse>, Task<SearchPulse>> search)
+    public static async Task ShowAsync(SearchRequest request, ReportingSearch search)
     {
         var criterion = request.ToOptions().Criterion;
         var unit = request.Input.By is null ? "fit" : "group";
@@ -28,10 +30,7 @@ internal static class ProgressView
         Terminal.Note("searched", $"Searched {Wording.Count(end.FitsDone, unit)}{reuse}.");
     }
 
-    private static Task<SearchPulse> ShowLinesAsync(
-        Func<Action<SearchPulse>, Task<SearchPulse>> search,
-        Func<SearchPulse, string> describe
-    )
+    private static Task<SearchPulse> ShowLinesAsync(ReportingSearch search, Func<SearchPulse, string> describe)
     {
         var began = Environment.TickCount64;
         var stage = "";
@@ -53,10 +52,7 @@ internal static class ProgressView
         });
     }
 
-    private static Task<SearchPulse> ShowBarAsync(
-        Func<Action<SearchPulse>, Task<SearchPulse>> search,
-        Func<SearchPulse, string> describe
-    ) =>
+    private static Task<SearchPulse> ShowBarAsync(ReportingSearch search, Func<SearchPulse, string> describe) =>
         AnsiConsole
             .Create(
                 new AnsiConsoleSettings

@@ -34,10 +34,10 @@ internal sealed class NumberOption<T> : Option<T?>
     /// <summary>Lets its environment variable stand in for it.</summary>
     public NumberOption<T> AsSetting()
     {
-        Description = Usage.WithVariable(Name, Description!);
+        Description = Flags.WithVariable(Name, Description!);
         return this;
     }
 
     public T? GetSetting(ParseResult parsed) =>
-        parsed.GetValue(this) ?? (Usage.FromEnvironment(Name) is { } text ? _parse(text, Name) : null);
+        parsed.GetValue(this) ?? (Flags.FromEnvironment(Name) is { } text ? _parse(text, Name) : null);
 }

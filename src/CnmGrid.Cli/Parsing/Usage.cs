@@ -1,7 +1,7 @@
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Numerics;
-using CnmGrid.Mixtures.Options;
+using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Cli.Parsing;
 
@@ -9,6 +9,16 @@ namespace CnmGrid.Cli.Parsing;
 internal class ExampleCommand(string name, string description, params string[] examples) : Command(name, description)
 {
     public IReadOnlyList<string> Examples => examples;
+
+    /// <summary>For a command that may search, whose spans are exported if that is set up.</summary>
+    protected void SetTracedAction(Func<ParseResult, Task> action) =>
+        SetAction(
+            async (parsed, _) =>
+            {
+                using var tracing = Telemetry.ForCommand();
+                await action(parsed);
+            }
+        );
 }
 
 internal sealed class HelpWithExamples(SynchronousCommandLineAction plain) : SynchronousCommandLineAction
@@ -31,7 +41,7 @@ internal sealed class HelpWithExamples(SynchronousCommandLineAction plain) : Syn
     }
 }
 
-/// <summary>Builds options, and turns the parser's complaints into one message.</summary>
+/// <summary>Turns the parser's complaints into one message.</summary>
 internal static class Usage
 {
     /// <exception cref="InputException">The command line is wrong.</exception>
@@ -72,78 +82,4 @@ internal static class Usage
             throw new InputException($"{fault} See '{string.Join(' ', ["cnmgrid", .. path, "--help"])}'.");
         }
     }
-
-    public static Option<string?> Text(
-        this Command command,
-        string name,
-        string value,
-        string description,
-        params string[] choices
-    )
-    {
-        var option = new Option<string?>(name) { Description = description, HelpName = value };
-        option.CompletionSources.Add(choices);
-        command.Options.Add(option);
-        return option;
-    }
-
-    /// <summary>An option that may be repeated, each time with a list joined by commas.</summary>
-    public static Option<string[]> List(
-        this Command command,
-        string name,
-        string value,
-        string description,
-        params string[] choices
-    )
-    {
-        var option = new Option<string[]>(name) { Description = description, HelpName = value };
-        option.CompletionSources.Add(choices);
-        command.Options.Add(option);
-        return option;
-    }
-
-    public static Option<bool> Flag(this Command command, string name, string description)
-    {
-        var option = new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero };
-        command.Options.Add(option);
-        return option;
-    }
-
-    public static Argument<string> Required(this Command command, string name, string description)
-    {
-        var argument = new Argument<string>(name) { Description = description };
-        command.Arguments.Add(argument);
-        return argument;
-    }
-
-    /// <summary>An option that its environment variable stands in for: CNMGRID_SILO_PORT for --silo-port.</summary>
-    public static Option<string?> Setting(
-        this Command command,
-        string name,
-        string value,
-        string description,
-        params string[] choices
-    ) => command.Text(name, value, WithVariable(name, description), choices);
-
-    public static string? GetSetting(this ParseResult parsed, Option<string?> option) =>
-        parsed.GetValue(option) ?? FromEnvironment(option.Name);
-
-    public static NumberOption<T> Whole<T>(this Command command, string name, string description, T least, T most)
-        where T : struct, IBinaryInteger<T>, IMinMaxValue<T> =>
-        new(command, name, "n", description, (text, _) => OptionText.Whole(text, name, least, most));
-
-    public static NumberOption<double> Real(this Command command, string name, string value, string description) =>
-        new(command, name, value, description, OptionText.Real);
-
-    /// <summary>The --threads of a command that may compute on this machine.</summary>
-    public static NumberOption<int> Threads(this Command command) =>
-        command.Whole("--threads", "Compute threads. Default: all cores.", 1, 4096);
-
-    public static string WithVariable(string option, string description) => $"{description} [{Variable(option)}]";
-
-    public static string? FromEnvironment(string option) =>
-        Environment.GetEnvironmentVariable(Variable(option)) is { Length: > 0 } value ? value : null;
-
-    private static string Variable(string option) =>
-        "CNMGRID_" + option.TrimStart('-').Replace('-', '_').ToUpperInvariant();
 }
