@@ -27,4 +27,9 @@ internal sealed class RefusalException(Refusal reason, string message, TimeSpan?
 
     /// <summary>The same words whether the thing does not exist or is another tenant's.</summary>
     public static RefusalException NotFound(string what) => new(Refusal.NotFound, $"There is no such {what}.");
+
+    public static RefusalException Invalid(string message) => new(Refusal.Invalid, message);
+
+    public static RefusalException Unavailable(string message, double retrySeconds) =>
+        new(Refusal.Unavailable, message, TimeSpan.FromSeconds(retrySeconds));
 }

@@ -45,10 +45,9 @@ internal sealed class ConnectionShares(int connections) : IDisposable
     {
         if (!await gate.WaitAsync(patience))
         {
-            throw new RefusalException(
-                Refusal.Unavailable,
+            throw RefusalException.Unavailable(
                 "Too many requests are waiting for the database. Try again shortly.",
-                TimeSpan.FromSeconds(5)
+                retrySeconds: 5
             );
         }
 

@@ -90,11 +90,7 @@ internal abstract class Database(int connections) : IDisposable
         catch (Exception failure) when (OutageOf(failure) is { } cause)
         {
             OutageSeen?.Invoke(cause, failure);
-            throw new RefusalException(
-                Refusal.Unavailable,
-                $"The database {cause}. Try again shortly.",
-                TimeSpan.FromSeconds(2)
-            );
+            throw RefusalException.Unavailable($"The database {cause}. Try again shortly.", retrySeconds: 2);
         }
     }
 }

@@ -27,10 +27,7 @@ internal sealed class KeyStore(Database database)
         {
             if (retireOthersAfterSeconds is not (null or (>= 0 and <= 1e9)))
             {
-                throw new RefusalException(
-                    Refusal.Invalid,
-                    "The time for which the old keys still work is 0 or more seconds."
-                );
+                throw RefusalException.Invalid("The time for which the old keys still work is 0 or more seconds.");
             }
 
             if (tenant is not null)

@@ -81,8 +81,7 @@ internal sealed partial class TenantStore(Database database)
         {
             if (!IsName(name))
             {
-                throw new RefusalException(
-                    Refusal.Invalid,
+                throw RefusalException.Invalid(
                     "A tenant's name is 1 to 64 letters, digits, dots, hyphens or underscores, and starts with a "
                         + "letter or digit."
                 );
@@ -190,8 +189,7 @@ internal sealed partial class TenantStore(Database database)
             || quotas.Any(quota => quota < 1)
         )
         {
-            throw new RefusalException(
-                Refusal.Invalid,
+            throw RefusalException.Invalid(
                 "A weight lies between 0.001 and 1000, a quota is at least 1, and retention is above 0 days."
             );
         }

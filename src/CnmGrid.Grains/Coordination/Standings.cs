@@ -1,4 +1,5 @@
-using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Grains.Coordination;
@@ -43,13 +44,20 @@ internal sealed class Standings
         {
             var entries = _scores
                 .OrderBy(entry => (entry.Key.Family, entry.Key.Structure, entry.Key.Clusters))
-                .Select(entry =>
-                    string.Create(
-                        CultureInfo.InvariantCulture,
-                        $$"""{"family":"{{Names.Of(entry.Key.Family)}}","structure":"{{entry.Key.Structure}}","clusters":{{entry.Key.Clusters}},"score":{{entry.Value}}}"""
-                    )
-                );
-            return $"[{string.Join(',', entries)}]";
+                .Select(entry => new Standing(
+                    Names.Of(entry.Key.Family),
+                    Names.Of(entry.Key.Structure),
+                    entry.Key.Clusters,
+                    entry.Value
+                ));
+            return JsonSerializer.Serialize([.. entries], StandingsJson.Default.StandingArray);
         }
     }
 }
+
+/// <summary>A cell's criterion so far.</summary>
+internal sealed record Standing(string Family, string Structure, int Clusters, double Score);
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
+[JsonSerializable(typeof(Standing[]))]
+internal sealed partial class StandingsJson : JsonSerializerContext;

@@ -52,8 +52,7 @@ internal sealed class Intake(
         CheckText(idempotencyKey, "An Idempotency-Key");
         if (content.Length == 0)
         {
-            throw new RefusalException(
-                Refusal.Invalid,
+            throw RefusalException.Invalid(
                 "The upload is empty. Send the file itself as the body, as curl's --data-binary @FILE does."
             );
         }
@@ -119,10 +118,7 @@ internal sealed class Intake(
     {
         if (text is not null && (text.Length is 0 or > 255 || text.Any(char.IsControl)))
         {
-            throw new RefusalException(
-                Refusal.Invalid,
-                $"{what} is 1 to 255 characters, none of them a control character."
-            );
+            throw RefusalException.Invalid($"{what} is 1 to 255 characters, none of them a control character.");
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed class TenantGrain(Store store, Intake intake, RequestRate rate) 
         }
         catch (InputException fault)
         {
-            throw new RefusalException(Refusal.Invalid, fault.Message);
+            throw RefusalException.Invalid(fault.Message);
         }
     }
 

@@ -52,13 +52,8 @@ internal static partial class ApiPipeline
         );
         app.UseWhen(context => context.Request.Path.StartsWithSegments("/v1"), guarded => guarded.Use(AuthoriseAsync));
 
-        var v1 = app.MapGroup("/v1")
-            .ProducesProblem(400)
-            .ProducesProblem(401)
-            .ProducesProblem(403)
-            .ProducesProblem(404)
-            .ProducesProblem(429)
-            .ProducesProblem(503);
+        var v1 = app.MapGroup("/v1");
+        Array.ForEach([400, 401, 403, 404, 429, 503], status => v1.ProducesProblem(status));
         DatasetRoutes.Map(v1.MapGroup("/datasets").WithTags("Data sets"));
         SearchRoutes.Map(v1.MapGroup("/searches").WithTags("Searches"));
         AdminRoutes.Map(v1.MapGroup("/admin/tenants").WithTags("Tenants"));
@@ -148,7 +143,7 @@ internal static partial class ApiPipeline
 
         if (context.Request.QueryString.Value?.Contains("%00", StringComparison.Ordinal) == true)
         {
-            throw new RefusalException(Refusal.Invalid, "The query holds a zero character.");
+            throw RefusalException.Invalid("The query holds a zero character.");
         }
 
         if (tenant is not null)

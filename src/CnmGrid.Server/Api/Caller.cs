@@ -84,10 +84,9 @@ internal sealed partial class Authenticator(Store store, ServeOptions options, I
         catch (InvalidOperationException failure)
         {
             LogIssuerDown(options.OidcIssuer, failure.GetBaseException().Message);
-            throw new RefusalException(
-                Refusal.Unavailable,
+            throw RefusalException.Unavailable(
                 "The token cannot be checked, because its issuer does not answer. Try again shortly.",
-                TimeSpan.FromSeconds(5)
+                retrySeconds: 5
             );
         }
     }

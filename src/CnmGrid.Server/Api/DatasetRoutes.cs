@@ -70,8 +70,7 @@ internal static class DatasetRoutes
     {
         if (context.Request.ContentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true)
         {
-            throw new RefusalException(
-                Refusal.Invalid,
+            throw RefusalException.Invalid(
                 "Send the file itself as the body, not a form: curl's --data-binary @FILE, not -F."
             );
         }

@@ -92,9 +92,6 @@ internal sealed record SearchStatus(
         );
 }
 
-/// <summary>A cell's criterion so far.</summary>
-internal sealed record Standing(string Family, string Structure, int Clusters, double Score);
-
 /// <summary>How a data set reads.</summary>
 /// <param name="Rows">The complete rows.</param>
 internal sealed record Inspection(int Rows, IReadOnlyList<InspectedColumn> Columns, IReadOnlyList<string> Warnings);
@@ -133,7 +130,7 @@ internal static class Wire
     {
         var size = limit is null or (>= 1 and <= 1000)
             ? limit ?? 100
-            : throw new RefusalException(Refusal.Invalid, "A page's limit lies between 1 and 1000.");
+            : throw RefusalException.Invalid("A page's limit lies between 1 and 1000.");
         var items = await fetch(size + 1);
         return items.Count > size ? new Page<T>(items[..size], id(items[size - 1])) : new Page<T>(items);
     }

@@ -14,7 +14,7 @@ internal static partial class Naming
         Grains.Tenants.Intake.CheckText(name, "A search's name");
         if (tags?.Count > MostTags)
         {
-            throw new RefusalException(Refusal.Invalid, $"A search has at most {MostTags} tags.");
+            throw RefusalException.Invalid($"A search has at most {MostTags} tags.");
         }
 
         var json = tags is null
@@ -30,13 +30,12 @@ internal static partial class Naming
     public static SearchFilter Filter(string? state, string? name, string? tag) =>
         state is null || SearchState.All.Contains(state)
             ? new SearchFilter(state, name, tag is null ? null : Checked(tag))
-            : throw new RefusalException(Refusal.Invalid, $"A state is one of {string.Join(", ", SearchState.All)}.");
+            : throw RefusalException.Invalid($"A state is one of {string.Join(", ", SearchState.All)}.");
 
     private static string Checked(string? tag) =>
         tag is not null && Tag().IsMatch(tag)
             ? tag
-            : throw new RefusalException(
-                Refusal.Invalid,
+            : throw RefusalException.Invalid(
                 "A tag is 1 to 64 letters, digits, spaces and the signs - _ . : / =. A list takes one tag."
             );
 

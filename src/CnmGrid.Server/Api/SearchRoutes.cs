@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Reruns;
@@ -73,41 +74,27 @@ internal static class SearchRoutes
         ResultRoutes.Map(routes);
     }
 
-    private static Task<Accepted<SearchStatus>> SubmitAsync(
-        Caller caller,
-        Intake intake,
-        Submission submission,
-        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
-    )
+    private static Task<Accepted<SearchStatus>> SubmitAsync([AsParameters] Starter starter, Submission submission)
     {
         submission.ToOptions();
         var dataset = submission.DatasetId
-            ?? throw new RefusalException(
-                Refusal.Invalid,
-                "A search needs a datasetId. POST the file to /v1/datasets to get one."
-            );
-        return StartAsync(
-            caller,
-            intake,
-            new NewSearch(dataset, submission.ToJson(), submission.Fresh).Named(submission.Name, submission.Tags),
-            idempotencyKey
+            ?? throw RefusalException.Invalid("A search needs a datasetId. POST the file to /v1/datasets to get one.");
+        return starter.StartAsync(
+            new NewSearch(dataset, submission.ToJson(), submission.Fresh).Named(submission.Name, submission.Tags)
         );
     }
 
     private static async Task<Accepted<SearchStatus>> RerunAsync(
-        Caller caller,
-        Intake intake,
-        Store store,
+        [AsParameters] Starter starter,
         string id,
-        Rerun? rerun,
-        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
+        Rerun? rerun
     )
     {
-        var earlier = await store.Searches.GetAsync(caller.Search(id));
+        var earlier = await starter.Store.Searches.GetAsync(starter.Caller.Search(id));
         rerun ??= new Rerun();
         var asked = SearchRequest.FromJson(earlier.Order.Request);
         var hasAnswer = earlier.State == SearchState.Done && asked.Input is { Study: false, By: null };
-        var result = hasAnswer ? await store.ResultAsync(earlier.Key, CancellationToken.None) : null;
+        var result = hasAnswer ? await starter.Store.ResultAsync(earlier.Key, CancellationToken.None) : null;
         var again = Earlier.Again(asked, result, rerun.KeepNumbers == true, rerun.Id);
 
         // An unchanged request stays as it was stored, with any option of a later version.
@@ -120,45 +107,37 @@ internal static class SearchRoutes
             Name: earlier.Order.Name,
             Tags: earlier.Order.Tags
         );
-        return await StartAsync(caller, intake, order.Named(rerun.Name, rerun.Tags), idempotencyKey);
+        return await starter.StartAsync(order.Named(rerun.Name, rerun.Tags));
     }
 
     private static async Task<Accepted<SearchStatus>> ChooseAsync(
-        Caller caller,
-        Intake intake,
-        Store store,
+        [AsParameters] Starter starter,
         string id,
-        Choice choice,
-        [FromHeader(Name = "Idempotency-Key")] string? idempotencyKey
+        Choice choice
     )
     {
-        await intake.RequireDoneAsync(caller.Search(id));
-        var earlier = (await store.Searches.GetAsync(caller.Search(id))).Order;
+        var key = starter.Caller.Search(id);
+        await starter.Intake.RequireDoneAsync(key);
+        var earlier = (await starter.Store.Searches.GetAsync(key)).Order;
         var asked = SearchRequest.FromJson(earlier.Request);
         var request = choice.CheckedFor(asked).ApplyTo(asked);
-        return await StartAsync(
-            caller,
-            intake,
-            new NewSearch(earlier.Dataset, request.ToJson(), ChosenFrom: id, Name: earlier.Name, Tags: earlier.Tags),
-            idempotencyKey
+        return await starter.StartAsync(
+            new NewSearch(earlier.Dataset, request.ToJson(), ChosenFrom: id, Name: earlier.Name, Tags: earlier.Tags)
         );
     }
 
-    private static async Task<Accepted<SearchStatus>> StartAsync(
-        Caller caller,
-        Intake intake,
-        NewSearch order,
-        string? idempotencyKey
+    /// <summary>What every route that starts a search is given.</summary>
+    private sealed record Starter(
+        Caller Caller,
+        Intake Intake,
+        Store Store,
+        [FromHeader(Name = "Idempotency-Key")] string? Key
     )
     {
-        var search = await intake.SubmitAsync(
-            caller.Name,
-            order with
-            {
-                TraceParent = Activity.Current?.Id,
-            },
-            idempotencyKey
-        );
-        return TypedResults.Accepted($"/v1/searches/{search.Key.Id}", SearchStatus.Of(search));
+        public async Task<Accepted<SearchStatus>> StartAsync(NewSearch order)
+        {
+            var search = await Intake.SubmitAsync(Caller.Name, order with { TraceParent = Activity.Current?.Id }, Key);
+            return TypedResults.Accepted($"/v1/searches/{search.Key.Id}", SearchStatus.Of(search));
+        }
     }
 }

@@ -1,5 +1,4 @@
 using CnmGrid.Grains.Coordination;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Work;
 
@@ -8,24 +7,18 @@ namespace CnmGrid.Server.Searches;
 /// <summary>A local search on this process's threads, with no silo.</summary>
 internal sealed class DirectSearch(string folder, int? threads) : LocalSearch(folder)
 {
-    protected override async Task<SearchPulse> RunAsync(
-        LocalJob job,
-        HostedJob hosted,
-        Task<SearchKey> storing,
-        Action<SearchPulse> progress,
-        CancellationToken cancellation
-    )
+    protected override async Task<SearchPulse> RunAsync(Begun begun, CancellationToken cancellation)
     {
+        var (hosted, fresh, storing, progress) = begun;
         var key = await storing;
-        var run = await Store.Runs.BeginAsync(key, hosted.StoredScope(key, job.Fresh), span: null)
+        var run = await Store.Runs.BeginAsync(key, hosted.StoredScope(key, fresh), span: null)
             ?? throw RefusalException.NotFound("search");
         using var recorder = new RunRecorder(Store, run);
         using var pool = new LocalThreads(threads ?? Environment.ProcessorCount);
         async Task SearchAsync()
         {
-            var result = await job.Job.RunAsync(
-                new Rounds(new DirectRunner(job.Job, recorder, pool), recorder, cancellation)
-            );
+            var rounds = new Rounds(new DirectRunner(hosted.Job, recorder, pool), recorder, cancellation);
+            var result = await hosted.Job.RunAsync(rounds);
             await hosted.Publisher.PublishAsync(key, result, cancellation);
         }
 

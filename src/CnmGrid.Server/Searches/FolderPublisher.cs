@@ -11,17 +11,10 @@ internal sealed class FolderPublisher(string folder, Store store, LocalJob job) 
 {
     public async Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation)
     {
-        using (var files = new ResultFolder(folder))
-        {
-            JobFiles.Write(
-                result,
-                job.Input,
-                job.Request,
-                new Destination(Path.GetFileName(job.Path), files.Create, job.Earlier)
-            );
-            files.Commit();
-        }
-
+        using var files = new ResultFolder(folder);
+        var to = new Destination(Path.GetFileName(job.Path), files.Create, job.Earlier);
+        JobFiles.Write(result, job.Input, job.Request, to);
+        files.Commit();
         job.Warnings = result.Warnings;
         await store.Runs.FinishAsync(search, []);
     }

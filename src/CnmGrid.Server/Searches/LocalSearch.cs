@@ -54,23 +54,14 @@ internal abstract class LocalSearch(string folder) : IDisposable
     {
         ResultFolder.Prepare(folder);
         var storing = Task.Run(() => _store.AddSearchAsync(job.Path, job.Request, job.Fresh), CancellationToken.None);
-        return RunAsync(
-            job,
-            new HostedJob(job.Job, new FolderPublisher(folder, Store, job)),
-            storing,
-            progress,
-            cancellation
-        );
+        var hosted = new HostedJob(job.Job, new FolderPublisher(folder, Store, job));
+        return RunAsync(new Begun(hosted, job.Fresh, storing, progress), cancellation);
     }
 
     public void Dispose() => _store.Dispose();
 
-    /// <param name="storing">Gives the search's key, once it is in the store.</param>
-    protected abstract Task<SearchPulse> RunAsync(
-        LocalJob job,
-        HostedJob hosted,
-        Task<SearchKey> storing,
-        Action<SearchPulse> progress,
-        CancellationToken cancellation
-    );
+    protected abstract Task<SearchPulse> RunAsync(Begun begun, CancellationToken cancellation);
+
+    /// <param name="Storing">Gives the search's key, once it is in the store.</param>
+    protected sealed record Begun(HostedJob Hosted, bool Fresh, Task<SearchKey> Storing, Action<SearchPulse> Progress);
 }

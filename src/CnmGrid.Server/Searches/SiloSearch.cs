@@ -20,17 +20,12 @@ internal sealed class SiloSearch : LocalSearch
             return host;
         });
 
-    protected override async Task<SearchPulse> RunAsync(
-        LocalJob job,
-        HostedJob hosted,
-        Task<SearchKey> storing,
-        Action<SearchPulse> progress,
-        CancellationToken cancellation
-    )
+    protected override async Task<SearchPulse> RunAsync(Begun begun, CancellationToken cancellation)
     {
+        var (hosted, _, storing, progress) = begun;
         if (!_silo.IsCompleted)
         {
-            WarmUp.Begin(job.Job.Columns, job.Job.Options);
+            WarmUp.Begin(hosted.Job.Columns, hosted.Job.Options);
         }
 
         _input.SetResult(new ReadyInput(hosted));
