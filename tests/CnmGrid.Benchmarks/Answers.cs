@@ -75,7 +75,7 @@ internal static class Answers
                         result.Mixture,
                         result.Clusters with
                         {
-                            OutlierModel = model with { Test = new(HighRate / rows, model.Test!.Reaches) },
+                            OutlierModel = model with { Test = new(HighRate / rows, model.Test!.Thresholds) },
                         }
                     );
                     atUsual += result.Clusters.Clusters.Any(cluster => cluster.Outliers > 0) ? 1 : 0;

@@ -127,7 +127,7 @@ public sealed class Clustering
         }
 
         var cluster = Array.IndexOf(probabilities, probabilities.Max());
-        var nearest = Clusters[cluster].MaxBy(g => (test?.Reaches[g] is not null, fits[g].LogTerm));
+        var nearest = Clusters[cluster].MaxBy(g => (test?.Thresholds[g] is not null, fits[g].LogTerm));
         var isOutlier = test is null
             ? byModel.IsOutlier
             : known.IsOutlier ?? test.Excess(fits, GappyRow.CountValues(row)) > 1;

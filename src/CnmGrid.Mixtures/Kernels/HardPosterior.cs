@@ -7,8 +7,8 @@ namespace CnmGrid.Mixtures.Kernels;
 /// Gives each row wholly to one cluster: the one in <paramref name="labels"/>, or else its known one, or else the
 /// nearest.
 /// </summary>
-/// <param name="reach">A row with a δ beyond this from the nearest cluster goes to none.</param>
-internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.PositiveInfinity) : Posterior
+/// <param name="trimDistance">A row with a δ beyond this from the nearest cluster goes to none.</param>
+internal sealed unsafe class HardPosterior(int[]? labels, double trimDistance = double.PositiveInfinity) : Posterior
 {
     /// <summary>The low bits of a distance that make way for a cluster's index, which is below 100.</summary>
     private const int ClusterBits = 127;
@@ -27,7 +27,7 @@ internal sealed unsafe class HardPosterior(int[]? labels, double reach = double.
                         ?? (known.Cluster >= 0 ? known.Cluster : Nearest(tile.Distance + i, clusters))
                     ) * Tile.Rows
                 ) + i;
-            tile.Weight[at] = tile.Distance[at] > reach ? 0 : 1;
+            tile.Weight[at] = tile.Distance[at] > trimDistance ? 0 : 1;
         }
 
         Tally<T>(tile, clusters, tile.Live);

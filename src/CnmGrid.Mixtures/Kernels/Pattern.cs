@@ -46,11 +46,11 @@ internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[
 }
 
 /// <summary>The rows of a table with gaps, each in the form in which a pass takes it fastest.</summary>
-internal sealed record Gaps(Pattern[] Patterns, LooseRows[] Loose)
+internal sealed record Gaps(Pattern[] Patterns, RarePatternRows[] Rare)
 {
     public static Gaps Of(TiledRows all)
     {
-        var patterns = Pattern.Group(all).ToLookup(LooseRows.Suit);
-        return new Gaps([.. patterns[false]], LooseRows.Group(patterns[true], all));
+        var patterns = Pattern.Group(all).ToLookup(RarePatternRows.Suit);
+        return new Gaps([.. patterns[false]], RarePatternRows.Group(patterns[true], all));
     }
 }

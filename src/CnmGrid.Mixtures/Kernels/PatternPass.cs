@@ -15,7 +15,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
     private readonly Marginal?[] _marginals = new Marginal?[rows.Columns + 1];
     private readonly RowPass?[] _passes = new RowPass?[rows.Gaps.Patterns.Length];
     private Quad[] _scratch = [];
-    private LoosePass? _loose;
+    private RarePatternPass? _rare;
 
     /// <summary>Leaves the raw sums, about the means, in <paramref name="result"/>.</summary>
     public void Sum(Parameters parameters, Posterior posterior, Moments result)
@@ -206,14 +206,14 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
 
     private void AddLooseRows(Parameters parameters, Posterior posterior, Moments result)
     {
-        if (rows.Gaps.Loose.Length > 0)
+        if (rows.Gaps.Rare.Length > 0)
         {
-            _loose = _loose?.Suits(parameters) == true ? _loose : new LoosePass(rows.Gaps.Loose, parameters);
+            _rare = _rare?.Suits(parameters) == true ? _rare : new RarePatternPass(rows.Gaps.Rare, parameters);
             Action<Parameters, Posterior, Moments, CancellationToken> add = width switch
             {
-                512 => _loose.Add<Lanes512>,
-                256 => _loose.Add<Lanes256>,
-                _ => _loose.Add<Lanes128>,
+                512 => _rare.Add<Lanes512>,
+                256 => _rare.Add<Lanes256>,
+                _ => _rare.Add<Lanes128>,
             };
             add(parameters, posterior, result, cancellation);
         }

@@ -148,7 +148,7 @@ internal sealed class Grouping
     /// <summary>A handful of rows is no cluster, so it goes to the group that it is closest to.</summary>
     private Border? StrayBorder()
     {
-        bool IsStray(Group group) => group.Label is null && Handful.Is(group.Weight, _rows);
+        bool IsStray(Group group) => group.Label is null && ClusterSize.IsTooSmall(group.Weight, _rows);
         return Between
             .Where(border => IsStray(_groupOf[border.A]) || IsStray(_groupOf[border.B]))
             .MinBy(border => border.Separation);
@@ -221,7 +221,7 @@ internal sealed class Grouping
     private int? UnsurveyedAt(Border border)
     {
         var lighter = _mixture.Components[border.A].Weight < _mixture.Components[border.B].Weight ? border.A : border.B;
-        return _rows > Border.MostRows && Handful.Is(_mixture.Components[lighter].Weight, Border.MostRows)
+        return _rows > Border.MostRows && ClusterSize.IsTooSmall(_mixture.Components[lighter].Weight, Border.MostRows)
             ? lighter
             : null;
     }

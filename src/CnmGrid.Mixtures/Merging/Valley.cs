@@ -12,7 +12,7 @@ internal readonly record struct Valley(double Peak, double Floor)
     /// A window reaches this many standard deviations each way. A wider one blurs a narrow gap, and a narrower one
     /// holds too few rows.
     /// </summary>
-    private const double Reach = 0.7;
+    private const double HalfWidth = 0.7;
 
     /// <summary>The window moves from one centre to the other in this many steps.</summary>
     private const int Steps = 20;
@@ -39,7 +39,7 @@ internal readonly record struct Valley(double Peak, double Floor)
     /// <summary>Counts the rows of two components along the line between them.</summary>
     public static Valley Between(int a, int b, Crossing crossing, Memberships rows, double[][] points)
     {
-        var reach = Reach * crossing.Spread / 2;
+        var halfWidth = HalfWidth * crossing.Spread / 2;
         var counts = new double[Steps + 1];
         for (var i = 0; i < points.Length; i++)
         {
@@ -50,7 +50,7 @@ internal readonly record struct Valley(double Peak, double Floor)
                 for (var step = 0; step <= Steps; step++)
                 {
                     counts[step] +=
-                        Math.Abs(place - ((double)step / Steps)) < reach ? probability * rows.Weights[i] : 0;
+                        Math.Abs(place - ((double)step / Steps)) < halfWidth ? probability * rows.Weights[i] : 0;
                 }
             }
         }

@@ -5,9 +5,9 @@ using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Outliers;
 
-/// <summary>The bulk of one model of the grid: its largest components, as plain normals.</summary>
+/// <summary>The largest components of one model of the grid, as plain normals.</summary>
 /// <param name="IsTransformed">Whether they are on the winner's transformed scale.</param>
-/// <param name="Centre">The median strangeness of the fitted rows.</param>
+/// <param name="Centre">The median surprisal of the fitted rows.</param>
 /// <param name="Scale">How far the lower quartile lies below it. The upper one would grow with the outliers.</param>
 internal sealed record ScoreModel(
     bool IsTransformed,
@@ -44,12 +44,12 @@ internal sealed class Ensemble
     /// The mean of the models' standard scores. Each is damped by asinh, so that a model with a tight component cannot
     /// outvote the rest.
     /// </summary>
-    public static double Score(IReadOnlyList<ScoreModel> models, double[] strangeness)
+    public static double Score(IReadOnlyList<ScoreModel> models, double[] surprisal)
     {
         var total = 0.0;
-        for (var m = 0; m < strangeness.Length; m++)
+        for (var m = 0; m < surprisal.Length; m++)
         {
-            var standard = Math.Min((strangeness[m] - models[m].Centre) / models[m].Scale, Limits.Magnitude);
+            var standard = Math.Min((surprisal[m] - models[m].Centre) / models[m].Scale, Limits.Magnitude);
             total += Math.CopySign(
                 PortableMath.Log(Math.Abs(standard) + Math.Sqrt((standard * standard) + 1)),
                 standard
@@ -59,22 +59,22 @@ internal sealed class Ensemble
         return total / Math.Max(models.Count, 1);
     }
 
-    public double Score(ReadOnlySpan<double> row) => Score(_models, Strangeness(row));
+    public double Score(ReadOnlySpan<double> row) => Score(_models, Surprisal(row));
 
     /// <summary>
     /// For each model, minus the log density of its likeliest component in the data's own units, up to a constant.
     /// </summary>
     /// <remarks>The winner fills any gaps, so that all rows are scored on as many columns.</remarks>
-    public double[] Strangeness(ReadOnlySpan<double> row)
+    public double[] Surprisal(ReadOnlySpan<double> row)
     {
         var plain = row.Contains(double.NaN) ? _winner.Impute(row) : row;
         Span<double> curved = stackalloc double[row.Length];
         var logJacobian = _curve.Apply(plain, curved);
-        var strangeness = new double[_models.Count];
-        strangeness.AsSpan().Fill(double.MaxValue);
-        _plain.Measure(plain, 0, strangeness);
-        _curved.Measure(curved, logJacobian, strangeness);
-        return strangeness;
+        var surprisal = new double[_models.Count];
+        surprisal.AsSpan().Fill(double.MaxValue);
+        _plain.Measure(plain, 0, surprisal);
+        _curved.Measure(curved, logJacobian, surprisal);
+        return surprisal;
     }
 
     /// <summary>The components of all the models that are on one scale.</summary>
@@ -97,16 +97,16 @@ internal sealed class Ensemble
             _shapes = new EllipsoidStack(Array.ConvertAll(parts, part => part.Shape));
         }
 
-        /// <summary>Lowers each of its models' strangeness to that of the model's likeliest component.</summary>
+        /// <summary>Lowers each of its models' surprisal to that of the model's likeliest component.</summary>
         [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
-        public void Measure(ReadOnlySpan<double> row, double logJacobian, double[] strangeness)
+        public void Measure(ReadOnlySpan<double> row, double logJacobian, double[] surprisal)
         {
             var deltas = _parts.Length <= 512 ? stackalloc double[_parts.Length] : new double[_parts.Length];
             _shapes.SquaredDistances(row, deltas);
             for (var i = 0; i < _parts.Length; i++)
             {
                 var (model, depth) = _parts[i];
-                strangeness[model] = double.MinNumber(strangeness[model], depth + (0.5 * deltas[i]) - logJacobian);
+                surprisal[model] = double.MinNumber(surprisal[model], depth + (0.5 * deltas[i]) - logJacobian);
             }
         }
     }

@@ -29,9 +29,9 @@ internal sealed class FarRows(DataSet data)
     /// rows.
     /// </summary>
     /// <remarks>Two rows of one cluster lie twice as far from each other as from its mean, in δ.</remarks>
-    private const double CrowdReach = 2;
+    private const double CrowdFactor = 2;
 
-    private readonly double _rowsOfACluster = Handful.RowsOfACluster(data.Mass);
+    private readonly double _leastRows = ClusterSize.LeastRows(data.Mass);
 
     /// <summary>
     /// A first guess, which needs no model: a handful of a column's values, beyond a gap as wide as the range of all
@@ -41,14 +41,14 @@ internal sealed class FarRows(DataSet data)
     {
         List<int> FarIn(int j)
         {
-            var (low, high) = Bulk(ValueCounts.Of(data, j));
+            var (low, high) = InnerRange(ValueCounts.Of(data, j));
             return [.. Enumerable.Range(0, data.Rows).Where(i => data.Column(j)[i] < low || data.Column(j)[i] > high)];
         }
 
         return Allowed(ParallelLoop.Map(data.Columns.Count, FarIn).SelectMany(rows => rows).Distinct());
     }
 
-    /// <summary>The rows beyond the reach of a mixture's clusters, among all the rows.</summary>
+    /// <summary>The rows beyond the threshold of a mixture's clusters, among all the rows.</summary>
     /// <param name="fitted">The view of the data that the mixture was fitted to.</param>
     /// <param name="beyondGaps">These stay far. Once fitted, they would stretch a curve that then hides them.</param>
     public int[] From(Mixture mixture, Cell cell, WorkingData fitted, int[] beyondGaps, CancellationToken cancellation)
@@ -96,14 +96,14 @@ internal sealed class FarRows(DataSet data)
     }
 
     /// <summary>The ends of a column without a handful of values beyond a wide gap on either side.</summary>
-    private (double Low, double High) Bulk(ValueCounts column)
+    private (double Low, double High) InnerRange(ValueCounts column)
     {
         var values = column.Values;
         int EndsThatMayGo(IEnumerable<double> counts)
         {
             var passed = 0.0;
             return counts
-                .TakeWhile(count => (passed += count) < Math.Min(_rowsOfACluster, MostShare * column.Total + 1))
+                .TakeWhile(count => (passed += count) < Math.Min(_leastRows, MostShare * column.Total + 1))
                 .Count();
         }
 
@@ -133,7 +133,7 @@ internal sealed class FarRows(DataSet data)
     /// <summary>The far rows that lie close to enough others to be a cluster which the mixture has missed.</summary>
     private IEnumerable<int> Crowded(int[] far, Mixture mixture, OutlierTest test)
     {
-        if (far.Sum(data.WeightOf) < _rowsOfACluster)
+        if (far.Sum(data.WeightOf) < _leastRows)
         {
             return [];
         }
@@ -148,11 +148,11 @@ internal sealed class FarRows(DataSet data)
             shape.SquaredDistance([.. point], point);
             return point;
         });
-        var reach = CrowdReach * test.Reaches[largest]!.Limit(mixture.Columns, chance: 0.01);
-        bool AreNear(int a, int b) => points[a].Zip(points[b], (x, y) => (x - y) * (x - y)).Sum() <= reach;
+        var threshold = CrowdFactor * test.Thresholds[largest]!.Limit(mixture.Columns, chance: 0.01);
+        bool AreNear(int a, int b) => points[a].Zip(points[b], (x, y) => (x - y) * (x - y)).Sum() <= threshold;
         var all = Enumerable.Range(0, far.Length).ToArray();
         var centres = Array.FindAll(all, a =>
-            all.Where(b => AreNear(a, b)).Sum(b => data.WeightOf(far[b])) >= _rowsOfACluster
+            all.Where(b => AreNear(a, b)).Sum(b => data.WeightOf(far[b])) >= _leastRows
         );
         return all.Where(a => centres.Any(centre => AreNear(a, centre))).Select(a => far[a]);
     }
@@ -167,7 +167,7 @@ internal sealed class FarRows(DataSet data)
         bool MayGo(int row) =>
             data.Partition is null
             && data.KnownOf(row) is { IsOutlier: null, Cluster: var label }
-            && (label < 0 || classSizes[label] >= 2 * _rowsOfACluster);
+            && (label < 0 || classSizes[label] >= 2 * _leastRows);
         var most = Math.Min(MostRows, (int)Math.Ceiling(MostShare * data.Rows));
         var bad = Enumerable.Range(0, known.Length).Where(row => known[row].IsOutlier == true);
         int[] rows = [.. bad.Concat(far.Where(MayGo).Take(most)).Order()];

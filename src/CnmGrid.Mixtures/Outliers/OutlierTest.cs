@@ -1,16 +1,20 @@
 using System.Collections.Concurrent;
+using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Densities;
 
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>
-/// The calibrated flag: a row is an outlier if it is beyond the reach of every component that counts as part of a
+/// The calibrated flag: a row is an outlier if it is beyond the threshold of every component that counts as part of a
 /// cluster.
 /// </summary>
 /// <param name="RowChance">The chance that it flags one clean row.</param>
-/// <param name="Reaches">For each component; null for one that is only a few stray rows.</param>
-internal sealed record OutlierTest(double RowChance, IReadOnlyList<Reach?> Reaches)
+/// <param name="Thresholds">For each component; null for one that is only a few stray rows.</param>
+internal sealed record OutlierTest(
+    double RowChance,
+    [property: JsonPropertyName("reaches")] IReadOnlyList<Threshold?> Thresholds
+)
 {
     /// <summary>
     /// A component below this share that is far wider than the others is a scatter of errors, however many rows it has.
@@ -32,13 +36,13 @@ internal sealed record OutlierTest(double RowChance, IReadOnlyList<Reach?> Reach
     {
         var spreads = Spreads(mixture, cell, data);
         var strays = Strays(mixture, data.Mass);
-        Reach ReachOf(int g)
+        Threshold ThresholdOf(int g)
         {
-            var reach = Reach.Of(cell, mixture.Columns, mixture.Components[g].Weight * data.Mass, data.Mass);
-            return reach with { Scale = reach.Scale * spreads[g] };
+            var threshold = Threshold.Of(cell, mixture.Columns, mixture.Components[g].Weight * data.Mass, data.Mass);
+            return threshold with { Scale = threshold.Scale * spreads[g] };
         }
 
-        return new OutlierTest(rowChance, [.. strays.Select((isStray, g) => isStray ? null : ReachOf(g))]);
+        return new OutlierTest(rowChance, [.. strays.Select((isStray, g) => isStray ? null : ThresholdOf(g))]);
     }
 
     /// <summary>
@@ -61,19 +65,19 @@ internal sealed record OutlierTest(double RowChance, IReadOnlyList<Reach?> Reach
         bool IsStray(Component component) =>
             !ReferenceEquals(component, largest)
             && component.Label is null
-            && (Handful.Is(component.Weight, rows) || IsScattered(component));
+            && (ClusterSize.IsTooSmall(component.Weight, rows) || IsScattered(component));
         return [.. components.Select(IsStray)];
     }
 
     /// <summary>Whether a test that was read from a file can serve a mixture of this many components.</summary>
     public bool Suits(int components) =>
-        Reaches.Count == components
-        && Reaches.Any(reach => reach is not null)
-        && Reaches.All(reach => reach is null or { Scale: > 0, DegreesOfFreedom: > 0 });
+        Thresholds.Count == components
+        && Thresholds.Any(threshold => threshold is not null)
+        && Thresholds.All(threshold => threshold is null or { Scale: > 0, DegreesOfFreedom: > 0 });
 
-    /// <summary>The δ beyond which a row with this many values is out of a component's reach.</summary>
+    /// <summary>The δ beyond which a row with this many values is past a component's threshold.</summary>
     private double Limit(int component, int columns) =>
-        _limits.GetOrAdd((component, columns), key => Reaches[key.Component]!.Limit(key.Columns, RowChance));
+        _limits.GetOrAdd((component, columns), key => Thresholds[key.Component]!.Limit(key.Columns, RowChance));
 
     /// <summary>The least of a row's distances as a multiple of its limit. Above 1 the row is an outlier.</summary>
     public double Excess(ComponentFit[] fits, int columns)
@@ -81,7 +85,7 @@ internal sealed record OutlierTest(double RowChance, IReadOnlyList<Reach?> Reach
         var least = double.PositiveInfinity;
         for (var g = 0; g < fits.Length; g++)
         {
-            least = Reaches[g] is null ? least : Math.Min(least, fits[g].SquaredDistance / Limit(g, columns));
+            least = Thresholds[g] is null ? least : Math.Min(least, fits[g].SquaredDistance / Limit(g, columns));
         }
 
         return least;

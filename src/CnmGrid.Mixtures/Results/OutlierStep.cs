@@ -57,32 +57,32 @@ internal static class OutlierStep
         var mixtures = Members(selection.ForScores);
         var data = selection.ForScores[0].Data.Source;
         var sample = Array.FindAll(data.SomeRows(MostRows), row => data.WeightOf(row) > 0);
-        (List<ScoreModel> Models, double[][] Strangeness) Scaled(ScoreModel[] models)
+        (List<ScoreModel> Models, double[][] Surprisal) Scaled(ScoreModel[] models)
         {
             var ensemble = new Ensemble(models, winner, selection.AllRows.MaskedPiles);
-            var rows = ParallelLoop.Map(sample.Length, i => ensemble.Strangeness(data.Row(sample[i])));
+            var rows = ParallelLoop.Map(sample.Length, i => ensemble.Surprisal(data.Row(sample[i])));
             return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);
         }
 
-        var (first, strangeness) = Scaled([.. mixtures.Select(Bulk.Of)]);
+        var (first, surprisal) = Scaled([.. mixtures.Select(ScoreModels.Of)]);
         var typical = sample
-            .Zip(strangeness)
+            .Zip(surprisal)
             .OrderBy(row => Ensemble.Score(first, row.Second))
             .Take((int)Math.Ceiling(TypicalShare * sample.Length))
             .Select(row => row.First)
             .ToArray();
         return Scaled(
             ParallelLoop.Map(mixtures.Count, m =>
-                Bulk.Refitted(new Memberships(mixtures[m], data, typical, selection.Cancellation), TypicalShare)
+                ScoreModels.Refitted(new Memberships(mixtures[m], data, typical, selection.Cancellation), TypicalShare)
             )
         ).Models;
     }
 
-    private static ScoreModel WithScale(ScoreModel model, double[] strangeness) =>
+    private static ScoreModel WithScale(ScoreModel model, double[] surprisal) =>
         model with
         {
-            Centre = strangeness.Median(),
-            Scale = Math.Max(strangeness.Median() - strangeness.LowerQuartile(), LeastScale),
+            Centre = surprisal.Median(),
+            Scale = Math.Max(surprisal.Median() - surprisal.LowerQuartile(), LeastScale),
         };
 
     private static List<Mixture> Members(IReadOnlyList<Grid> grids)

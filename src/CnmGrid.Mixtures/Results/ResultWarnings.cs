@@ -81,7 +81,7 @@ internal static class ResultWarnings
 
         foreach (var (g, cluster) in result.Clusters.Clusters.Index())
         {
-            if (cluster.Label is null && Handful.Is(cluster.Weight, rows))
+            if (cluster.Label is null && ClusterSize.IsTooSmall(cluster.Weight, rows))
             {
                 yield return new Warning(
                     "small-cluster",

@@ -28,13 +28,13 @@ internal sealed class Powers
     /// Where a curve stretches values, it is followed this many times beyond the data, which makes such rows plainly
     /// far.
     /// </summary>
-    private const double StretchedReach = 1000;
+    private const double StretchedExtent = 1000;
 
     /// <summary>
     /// Where it squeezes them, it is followed only to about where the next clean row could fall, so that it hides no
     /// error.
     /// </summary>
-    private const double SqueezedReach = 1.25;
+    private const double SqueezedExtent = 1.25;
 
     /// <summary>More rows than this would not change the choice among so few powers.</summary>
     private const int MostRows = 20_000;
@@ -133,8 +133,8 @@ internal sealed class Powers
     {
         public ColumnTransform Curve(double power)
         {
-            var below = power < 1 ? StretchedReach : SqueezedReach;
-            var above = power < 1 ? SqueezedReach : StretchedReach;
+            var below = power < 1 ? StretchedExtent : SqueezedExtent;
+            var above = power < 1 ? SqueezedExtent : StretchedExtent;
             return new ColumnTransform(
                 power,
                 Origin,

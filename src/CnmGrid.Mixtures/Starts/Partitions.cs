@@ -75,7 +75,7 @@ internal static class Partitions
 
         // One gross outlier would swell its cluster until every other row left it. A family that can explain it starts
         // without it.
-        var reach = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
+        var trimDistance = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
         var least = (double)cell.Structure.LeastRows(data.Columns) / pass.Rows.Count;
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
         for (var draw = 0; draw < Draws; draw++)
@@ -101,7 +101,7 @@ internal static class Partitions
             // One step moves each class's centre from its random member to its mean.
             var stepsForLabels = data.Classes > 0 ? 1 : 0;
             Settle(centres, pass, means, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
-            pass.Run(centres, new HardPosterior(null, reach), moments);
+            pass.Run(centres, new HardPosterior(null, trimDistance), moments);
             if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
             {
                 return;

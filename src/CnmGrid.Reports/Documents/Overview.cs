@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace CnmGrid.Reports.Documents;
 
 /// <summary>The lead of a search's report as data, for the web console and other front ends.</summary>
@@ -13,7 +15,8 @@ internal sealed record Overview(
     public const string FileName = "overview.json";
 
     /// <summary>The rows that lie farthest from their clusters.</summary>
-    public IReadOnlyList<Oddity> Oddities { get; init; } = [];
+    [JsonPropertyName("oddities")]
+    public IReadOnlyList<FarthestRow> FarthestRows { get; init; } = [];
 
     /// <summary>The clusters, each plot as an SVG file.</summary>
     public IReadOnlyList<string> Plots { get; init; } = [];
@@ -26,4 +29,4 @@ internal sealed record Alternative(int Clusters, string Remark);
 /// <param name="Name">Its cell in the column that names rows, if there is one.</param>
 /// <param name="Cluster">The nearest, from 1.</param>
 /// <param name="Unusual">The values that are most surprising given its others.</param>
-internal sealed record Oddity(long Row, string Name, int Cluster, string Unusual);
+internal sealed record FarthestRow(long Row, string Name, int Cluster, string Unusual);

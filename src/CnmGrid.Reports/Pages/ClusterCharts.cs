@@ -87,13 +87,13 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
 
     private Axis AxisFor(Projection along)
     {
-        var reach = _components.SelectMany(c =>
+        var extent = _components.SelectMany(c =>
             new[] { -Outline.Radius, Outline.Radius }.Select(side =>
                 along.Drawn(along.Of(c.Mean) + (side * Math.Sqrt(along.Covariance(along, c))))
             )
         );
         var values = _rows.ConvertAll(along.Drawn);
-        var axis = Axis.Around(along.Title, values, [.. reach]);
+        var axis = Axis.Around(along.Title, values, [.. extent]);
         _clamped |= !values.TrueForAll(axis.Holds);
         return axis;
     }

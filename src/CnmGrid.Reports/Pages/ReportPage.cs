@@ -12,7 +12,7 @@ namespace CnmGrid.Reports.Pages;
 internal sealed class ReportPage(
     ResultDocument result,
     ClusterCharts charts,
-    IReadOnlyList<Oddity> oddities,
+    IReadOnlyList<FarthestRow> farthest,
     RowTallies tallies,
     string inputName
 )
@@ -76,7 +76,7 @@ internal sealed class ReportPage(
                     ? ""
                     : "<p>No row is flagged as an outlier. These lie farthest from their clusters.</p>"
             );
-        RowTables.WriteOddities(_page, oddities);
+        RowTables.WriteFarthestRows(_page, farthest);
         if (result.Clusters.Count > 1)
         {
             WriteDifferences();
@@ -127,10 +127,10 @@ internal sealed class ReportPage(
     private void WriteDifferences()
     {
         _page.Add($"<h2>What sets the clusters apart</h2>");
-        Profiles.WritePlot(_page, result);
+        ProfileCharts.WritePlot(_page, result);
         if (result.Data.Columns.Count > 1)
         {
-            Profiles.WriteScores(_page, result);
+            ProfileCharts.WriteScores(_page, result);
         }
 
         if (tallies.CrossTables is [_, ..] tables)
@@ -197,7 +197,7 @@ internal sealed class ReportPage(
         var (headings, rows) = Narrative.ComponentTable(result);
         RowTables.WritePlain(_page, new TextTable("The model's parts", headings, rows));
         _page.Add($"<h3>The clusters in figures</h3>");
-        Profiles.WriteTable(_page, result);
+        ProfileCharts.WriteTable(_page, result);
         if (result.Bootstrap is { } bootstrap)
         {
             _page.Add(

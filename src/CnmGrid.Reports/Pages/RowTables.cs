@@ -19,7 +19,7 @@ internal static class RowTables
         page.Add($"</tr></table></div>");
     }
 
-    public static void WriteOddities(Markup page, IEnumerable<Oddity> rows)
+    public static void WriteFarthestRows(Markup page, IEnumerable<FarthestRow> rows)
     {
         page.Add($"""<ul class="oddities">""");
         foreach (var row in rows)

@@ -93,10 +93,10 @@ internal static class SavedModelRows
     {
         var mixture = result.ToMixture();
         var fitted = result.Data.TotalWeight ?? result.Data.Rows;
-        var reaches = mixture.Components.Select(component =>
-            Reach.Of(result.Best.Cell, mixture.Columns, component.Weight * fitted, fitted)
+        var thresholds = mixture.Components.Select(component =>
+            Threshold.Of(result.Best.Cell, mixture.Columns, component.Weight * fitted, fitted)
         );
-        var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. reaches]);
+        var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. thresholds]);
         return values =>
         {
             var fits = new ComponentFit[mixture.Components.Count];

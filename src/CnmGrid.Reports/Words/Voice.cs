@@ -55,7 +55,7 @@ internal abstract class Voice
             var range = result.Options.ToOptions().Range;
             return result switch
             {
-                _ when result.Clusters.Any(c => c.Label is null && Handful.Is(c.Weight, rows)) =>
+                _ when result.Clusters.Any(c => c.Label is null && ClusterSize.IsTooSmall(c.Weight, rows)) =>
                     "A cluster is only a handful of rows",
                 _ when result.Outliers > MostOutlierShare * result.Data.Rows =>
                     $"{100.0 * result.Outliers / result.Data.Rows:F0}% of the rows are flagged",

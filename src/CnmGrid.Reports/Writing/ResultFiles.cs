@@ -20,8 +20,8 @@ internal static class ResultFiles
         var tallies = new RowTallies(document, rows.Carried.Others);
         var changes = WriteRows(rows, document, to, picks, tallies);
         var charts = new ClusterCharts(document, picks, input.Data);
-        var oddities = Oddities.Of(document, picks);
-        new ReportPage(document, charts, oddities, tallies, to.InputName).Write(
+        var farthest = FarthestRows.Of(document, picks);
+        new ReportPage(document, charts, farthest, tallies, to.InputName).Write(
             changes,
             to.Create(ReportPage.FileName)
         );
@@ -30,7 +30,7 @@ internal static class ResultFiles
             ResultJson.Write(
                 Findings.Overview(document, tallies.UnsureRows) with
                 {
-                    Oddities = oddities,
+                    FarthestRows = farthest,
                     Plots = [.. charts.Plots.Select(plot => plot.ToFile())],
                 },
                 to.Create(Overview.FileName)

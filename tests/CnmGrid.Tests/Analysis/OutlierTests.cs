@@ -24,7 +24,7 @@ public class OutlierTests
         {
             var drawn = Simulated.Blobs([new double[columns]], rows + NewRows, seed).Rows;
             var result = await MixtureSearch.RunAsync(DataSet.FromRows(drawn[..rows]), options);
-            var limit = Reach.Of(result.Best.Cell, columns, rows, rows).Limit(columns, chance: 0.05);
+            var limit = Threshold.Of(result.Best.Cell, columns, rows, rows).Limit(columns, chance: 0.05);
             beyond += drawn[rows..].Count(row => result.Mixture.Predict(row).Distance > Math.Sqrt(limit));
         }
 

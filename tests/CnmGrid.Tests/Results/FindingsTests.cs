@@ -82,7 +82,7 @@ public sealed class FindingsTests : IDisposable
             }
         );
         var page = new Markup();
-        Profiles.WritePlot(page, result);
+        ProfileCharts.WritePlot(page, result);
         Assert.InRange(ColumnProfile.Of(result, 0).Offset(1), 8, 10);
         Assert.Contains(">8</text>", page.ToString());
     }

@@ -3,12 +3,12 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Reports.Pages;
 
-internal static class Oddities
+internal static class FarthestRows
 {
     /// <summary>Where no row is flagged, only a few are worth a look.</summary>
     private const int ListedUnflagged = 5;
 
-    public static List<Oddity> Of(ResultDocument result, RowPicks picks)
+    public static List<FarthestRow> Of(ResultDocument result, RowPicks picks)
     {
         var rows = result.Outliers > 0 ? picks.Farthest : [.. picks.Farthest.Take(ListedUnflagged)];
         var p = result.Data.Columns.Count;
@@ -20,7 +20,7 @@ internal static class Oddities
         var precisions = rows.Select(row => row.Prediction.Nearest).Distinct().ToDictionary(g => g, Precision);
         return
         [
-            .. rows.Select(row => new Oddity(
+            .. rows.Select(row => new FarthestRow(
                 row.Number,
                 Wording.Shorten(row.Label, 40),
                 result.ClusterSet.ClusterOf(row.Prediction.Nearest) + 1,

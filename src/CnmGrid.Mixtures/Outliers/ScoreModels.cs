@@ -4,7 +4,7 @@ using CnmGrid.Mixtures.Numerics;
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>Makes a model of the outlier score from a mixture's largest components.</summary>
-internal static class Bulk
+internal static class ScoreModels
 {
     /// <summary>
     /// A model spends its small components on the anomalies, so only the largest are kept, up to this share of the
@@ -74,16 +74,16 @@ internal static class Bulk
     private static ScoreModel Of(IReadOnlyList<Component> components, double share, Mixture mixture)
     {
         var largest = components.OrderByDescending(component => component.Weight).ToList();
-        var bulk = largest.TakeWhile((_, g) => largest.Take(g).Sum(component => component.Weight) < share).ToList();
+        var kept = largest.TakeWhile((_, g) => largest.Take(g).Sum(component => component.Weight) < share).ToList();
         var blurs = Enumerable
             .Range(0, mixture.Columns)
-            .Select(j => Blur * bulk.Sum(c => c.Weight * c.Covariance[j][j]) / bulk.Sum(c => c.Weight))
+            .Select(j => Blur * kept.Sum(c => c.Weight * c.Covariance[j][j]) / kept.Sum(c => c.Weight))
             .ToArray();
         double[] Blurred(IReadOnlyList<double> line, int j) =>
             [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
         return new ScoreModel(
             mixture.Transforms.Count > 0,
-            [.. bulk.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
+            [.. kept.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
         );
     }
 }

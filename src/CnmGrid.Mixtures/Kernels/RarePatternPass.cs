@@ -12,9 +12,9 @@ namespace CnmGrid.Mixtures.Kernels;
 /// With the precision P = Σ⁻¹ and r = x − μ, the gaps m have the covariance C = (Pₘₘ)⁻¹ and the expectation −C Pₘₒ rₒ.
 /// The row so filled has its marginal's δ, and |Σₒₒ| = |Σ| |Pₘₘ|.
 /// </remarks>
-internal sealed unsafe class LoosePass
+internal sealed unsafe class RarePatternPass
 {
-    private readonly LooseRows[] _batches;
+    private readonly RarePatternRows[] _batches;
     private readonly int _clusters;
     private readonly int _p;
     private readonly bool _diagonal;
@@ -30,7 +30,7 @@ internal sealed unsafe class LoosePass
     /// <summary>What a posterior needs to know of the clusters over so many columns.</summary>
     private readonly Parameters?[] _marginals;
 
-    public LoosePass(LooseRows[] batches, Parameters shape)
+    public RarePatternPass(RarePatternRows[] batches, Parameters shape)
     {
         _batches = batches;
         _clusters = shape.Clusters;
@@ -83,7 +83,7 @@ internal sealed unsafe class LoosePass
         }
     }
 
-    private int Stride(LooseRows batch) => _p + ClusterStack.At(batch.Gaps, 0);
+    private int Stride(RarePatternRows batch) => _p + ClusterStack.At(batch.Gaps, 0);
 
     private Parameters MarginalOf(Parameters whole, int columns)
     {
@@ -127,7 +127,7 @@ internal sealed unsafe class LoosePass
     /// Fills each row's gaps. Leaves δ in the tile, with |Pₘₘ| in two parts for <see cref="FinishShifts"/>.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private void Measure(LooseRows batch, Parameters whole, int group, Tile tile)
+    private void Measure(RarePatternRows batch, Parameters whole, int group, Tile tile)
     {
         var p = _p;
         var stride = Stride(batch);
@@ -187,8 +187,8 @@ internal sealed unsafe class LoosePass
     private Quad Fill(int[] missing, Quad* sigma, Quad* precision, Quad* r, Quad* spread)
     {
         var m = missing.Length;
-        var pull = stackalloc Quad[LooseRows.MostGaps];
-        var pivots = stackalloc Quad[LooseRows.MostGaps];
+        var pull = stackalloc Quad[RarePatternRows.MostGaps];
+        var pivots = stackalloc Quad[RarePatternRows.MostGaps];
         for (int a = 0, entry = 0; a < m; a++)
         {
             var row = precision + (missing[a] * _p);
@@ -306,7 +306,7 @@ internal sealed unsafe class LoosePass
 
     [MethodImpl(Jit.Hot)]
     private void AddMoments(
-        LooseRows batch,
+        RarePatternRows batch,
         Parameters whole,
         int group,
         Tile tile,

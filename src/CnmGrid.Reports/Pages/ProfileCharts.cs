@@ -3,7 +3,7 @@ using CnmGrid.Reports.Documents;
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>Where each cluster lies in each column, and how much each column matters.</summary>
-internal static class Profiles
+internal static class ProfileCharts
 {
     private const int MostColumns = 40;
     private const int MostPlotted = 15;
@@ -27,15 +27,15 @@ internal static class Profiles
         var ends = columns.SelectMany(column => column.Clusters.Select(cluster => Middle(column, cluster))).ToList();
 
         // A wide cluster's line may be cut short, but every centre is in its place.
-        var reach = Math.Max(
+        var extent = Math.Max(
             5,
             columns.Max(column => column.Clusters.Max(cluster => 1.1 * Math.Abs(column.Standard(cluster.Centre))))
         );
         var plot = new Plot(
             new Axis(
                 "Deviations from the table's centre",
-                Math.Max(-reach, ends.Min(end => end.Low)) - 0.2,
-                Math.Min(reach, ends.Max(end => end.High)) + 0.2
+                Math.Max(-extent, ends.Min(end => end.Low)) - 0.2,
+                Math.Min(extent, ends.Max(end => end.High)) + 0.2
             ),
             new Axis("", -0.6, columns.Count - 0.4)
             {
@@ -52,7 +52,7 @@ internal static class Profiles
             var ranges = columns.Select(
                 (column, j) =>
                     Middle(column, column.Clusters[cluster]) is var (low, high)
-                        ? new[] { (Math.Max(low, -reach), j + shift), (Math.Min(high, reach), j + shift) }
+                        ? new[] { (Math.Max(low, -extent), j + shift), (Math.Min(high, extent), j + shift) }
                         : []
             );
             plot.Pieces(k, ranges);

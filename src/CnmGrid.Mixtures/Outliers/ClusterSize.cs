@@ -1,7 +1,7 @@
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>How few rows are too few to be a cluster.</summary>
-internal static class Handful
+internal static class ClusterSize
 {
     /// <summary>Fewer rows than this say nothing of a cluster's shape.</summary>
     private const int Least = 5;
@@ -16,10 +16,10 @@ internal static class Handful
     /// The rows that a cluster needs. A longer table has more errors, which could lie together by chance, so it grows
     /// as a third of √n. From about 1,100 rows on, that is under 1% of the table.
     /// </summary>
-    public static double RowsOfACluster(double rows) => Math.Clamp(Math.Sqrt(rows) / 3, Least, Most);
+    public static double LeastRows(double rows) => Math.Clamp(Math.Sqrt(rows) / 3, Least, Most);
 
     /// <summary>
     /// Whether a group with this share of the rows is too few for a cluster, and is a small part of even a short table.
     /// </summary>
-    public static bool Is(double share, double rows) => share < MostShare && share * rows < RowsOfACluster(rows);
+    public static bool IsTooSmall(double share, double rows) => share < MostShare && share * rows < LeastRows(rows);
 }

@@ -10,7 +10,7 @@ namespace CnmGrid.Mixtures.Outliers;
 /// <remarks>
 /// That is Hotelling's law. It allows for the error of the fitted mean and covariance, which χ² does not.
 /// </remarks>
-internal sealed record Reach(double Scale, double DegreesOfFreedom)
+internal sealed record Threshold(double Scale, double DegreesOfFreedom)
 {
     /// <summary>Beyond this F is within 1% of its limit, and its tail is slow to compute.</summary>
     private const double MostDegrees = 5000;
@@ -22,7 +22,7 @@ internal sealed record Reach(double Scale, double DegreesOfFreedom)
     /// <summary>The law for a component of a fitted cell.</summary>
     /// <param name="own">The rows of the component.</param>
     /// <param name="all">The rows of the whole mixture.</param>
-    public static Reach Of(Cell cell, int p, double own, double all)
+    public static Threshold Of(Cell cell, int p, double own, double all)
     {
         // A covariance that the components share is estimated from all the rows. Inverting a full one costs p − 1 of
         // them.
@@ -39,7 +39,7 @@ internal sealed record Reach(double Scale, double DegreesOfFreedom)
             scale *= own / spare;
         }
 
-        return new Reach(scale, Math.Min(degrees, MostDegrees));
+        return new Threshold(scale, Math.Min(degrees, MostDegrees));
     }
 
     /// <summary>The δ that a clean row with this many columns passes with the given chance.</summary>

@@ -5,7 +5,7 @@ namespace CnmGrid.Mixtures.Kernels;
 /// <summary>Up to a tile of rows that have equally many gaps, in whatever columns.</summary>
 /// <param name="Values">Row after row. A gap holds 0.</param>
 /// <param name="Missing">Each row's columns with gaps.</param>
-internal sealed record LooseRows(double[] Values, int[][] Missing, Known[]? Known, double[]? Weights)
+internal sealed record RarePatternRows(double[] Values, int[][] Missing, Known[]? Known, double[]? Weights)
 {
     /// <summary>A pattern with more rows than this repays a factorisation of its own.</summary>
     private const int MostRows = 12;
@@ -25,13 +25,13 @@ internal sealed record LooseRows(double[] Values, int[][] Missing, Known[]? Know
     public static bool Suit(Pattern pattern) => pattern.Rows.Length <= MostRows && pattern.Missing.Length <= MostGaps;
 
     /// <summary>By their number of gaps.</summary>
-    public static LooseRows[] Group(IEnumerable<Pattern> patterns, TiledRows all)
+    public static RarePatternRows[] Group(IEnumerable<Pattern> patterns, TiledRows all)
     {
-        LooseRows Batch((int Row, int[] Missing)[] members)
+        RarePatternRows Batch((int Row, int[] Missing)[] members)
         {
             var rows = Array.ConvertAll(members, member => member.Row);
             var values = rows.SelectMany(row => Enumerable.Range(0, all.Columns).Select(j => all[row, j]));
-            return new LooseRows(
+            return new RarePatternRows(
                 [.. values],
                 Array.ConvertAll(members, member => member.Missing),
                 TiledRows.Pick(all.Known, rows),
