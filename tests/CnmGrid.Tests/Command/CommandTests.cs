@@ -167,20 +167,22 @@ public sealed class CommandTests : IDisposable
         );
     }
 
-    [Fact]
-    public async Task A_folder_of_format_1_can_be_run_again_and_a_damaged_store_is_named()
+    [Theory]
+    [InlineData("format-1", "iris")]
+    [InlineData("format-2", "faithful")]
+    public async Task A_folder_of_each_format_can_be_run_again_and_a_damaged_store_is_named(string format, string table)
     {
         Directory.CreateDirectory(_folder["old"]);
-        Array.ForEach(Directory.GetFiles(Check.Fixture("format-1")), file =>
+        Array.ForEach(Directory.GetFiles(Check.Fixture(format)), file =>
             File.Copy(file, _folder[$"old/{Path.GetFileName(file)}"])
         );
         Assert.Matches(
             "Nothing changed|winner is still",
-            (await Start(["rerun", "old", "--data", Shell.Data("iris")]).SucceededAsync()).Output
+            (await Start(["rerun", "old", "--data", Shell.Data(table)]).SucceededAsync()).Output
         );
 
         _folder.Write("old/fits.db", new string('x', 5000));
-        var run = await Start(["rerun", "old", "--data", Shell.Data("iris")]).EndedAsync();
+        var run = await Start(["rerun", "old", "--data", Shell.Data(table)]).EndedAsync();
         Assert.Equal(2, run.ExitCode);
         Assert.Contains("Delete that file", run.Errors);
     }
