@@ -10,6 +10,8 @@ internal abstract class ComputeJob
 /// <summary>Decides which job runs next. The pool calls it under its own lock.</summary>
 internal interface IJobQueue
 {
+    int Waiting { get; }
+
     void Add(ComputeJob job);
 
     /// <summary>The job to run a slice of, or null if none can run now.</summary>

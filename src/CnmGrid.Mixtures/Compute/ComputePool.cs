@@ -12,8 +12,11 @@ internal sealed class ComputePool : IDisposable
     [ThreadStatic]
     private static ChunkOffer? t_offer;
 
-    private readonly object _gate = new();
+    private readonly Lock _gate = new();
     private readonly IJobQueue _queue;
+
+    /// <summary>Each has its own signal. The runtime walks past every waiter of a shared monitor to add another.</summary>
+    private readonly Stack<ManualResetEventSlim> _sleepers = [];
     private ChunkOffer[] _offers = [];
     private int _idle;
     private int _added;
@@ -52,7 +55,7 @@ internal sealed class ComputePool : IDisposable
             ObjectDisposedException.ThrowIf(_stopped, this);
             _queue.Add(job);
             _added++;
-            Monitor.Pulse(_gate);
+            Wake(1);
         }
     }
 
@@ -62,18 +65,29 @@ internal sealed class ComputePool : IDisposable
         lock (_gate)
         {
             _stopped = true;
-            Monitor.PulseAll(_gate);
+            Wake(int.MaxValue);
+        }
+    }
+
+    /// <summary>The latest sleeper goes first, since its memory is still in the cache. Call it under the lock.</summary>
+    private void Wake(int threads)
+    {
+        while (threads-- > 0 && _sleepers.TryPop(out var signal))
+        {
+            signal.Set();
         }
     }
 
     private void Serve()
     {
         t_offer = new ChunkOffer(this);
+        using var signal = new ManualResetEventSlim(initialState: false, spinCount: 0);
         ComputeJob? job = null;
         var finished = false;
         while (true)
         {
             int added;
+            bool sleeps;
             lock (_gate)
             {
                 if (job is not null)
@@ -81,42 +95,49 @@ internal sealed class ComputePool : IDisposable
                     _queue.Return(job, finished);
                 }
 
-                while ((job = _queue.Take()) is null && _offers.Length == 0)
-                {
-                    if (_stopped)
-                    {
-                        return;
-                    }
-
-                    Interlocked.Increment(ref _idle);
-                    Monitor.Wait(_gate);
-                    Interlocked.Decrement(ref _idle);
-                }
-
-                // The end of one job can let several start, so pass the word on.
-                if (job is not null && _idle > 0)
-                {
-                    Monitor.Pulse(_gate);
-                }
-
+                job = _queue.Take();
                 added = _added;
+                sleeps = job is null && _offers.Length == 0;
+                if (sleeps && _stopped)
+                {
+                    return;
+                }
+
+                if (sleeps)
+                {
+                    signal.Reset();
+                    _sleepers.Push(signal);
+                }
+                else if (job is not null && _queue.Waiting > 0)
+                {
+                    // The end of one job can let several start, so pass the word on.
+                    Wake(1);
+                }
             }
 
             if (job is not null)
             {
                 finished = job.RunSlice();
+                continue;
+            }
+
+            Interlocked.Increment(ref _idle);
+            if (sleeps)
+            {
+                signal.Wait();
             }
             else
             {
                 Help(added);
             }
+
+            Interlocked.Decrement(ref _idle);
         }
     }
 
     /// <summary>The next pass follows within microseconds, so a helper stays awake for it until a job comes.</summary>
     private void Help(int added)
     {
-        Interlocked.Increment(ref _idle);
         for (
             var spin = new SpinWait();
             spin.Count < MostIdleSpins && Volatile.Read(ref _added) == added;
@@ -131,8 +152,6 @@ internal sealed class ComputePool : IDisposable
                 }
             }
         }
-
-        Interlocked.Decrement(ref _idle);
     }
 
     /// <summary>The chunks that one thread offers to the others.</summary>
@@ -154,7 +173,7 @@ internal sealed class ComputePool : IDisposable
             lock (pool._gate)
             {
                 pool._offers = [.. pool._offers, this];
-                Monitor.PulseAll(pool._gate);
+                pool.Wake(int.MaxValue);
             }
 
             RunChunks();

@@ -10,6 +10,8 @@ internal sealed class LocalThreads : IJobQueue, IDisposable
 
     public LocalThreads(int threads) => _pool = new ComputePool(threads, this);
 
+    int IJobQueue.Waiting => _jobs.Count;
+
     public Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation)
     {
         var job = new Job<T>(work, cancellation);
