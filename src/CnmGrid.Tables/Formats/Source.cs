@@ -67,7 +67,8 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
 
     private static Source OpenText(Func<Stream> open, Encoding encoding, Reading reading)
     {
-        TextReader OpenReader() => new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: true, 1 << 16);
+        TextReader OpenReader() =>
+            new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: true, TextRecords.BlockLength);
         var start = new char[1 << 16];
         using (var text = OpenReader())
         {

@@ -11,8 +11,8 @@ internal static class TextRecords
     private const int LongestRecord = 8 << 20;
     private const long LongestFile = 20L << 30;
 
-    /// <summary>In characters. A string of twice this would go on the heap of large objects.</summary>
-    private const int BlockLength = 1 << 15;
+    /// <summary>A longer buffer would be a large object, and each pass would hasten a full collection.</summary>
+    public const int BlockLength = 1 << 15;
 
     /// <summary>Reads plain lines for as long as they last, and leaves the rest of the text to CsvHelper.</summary>
     public static IEnumerable<Record> Read(TextReader text, char delimiter)
@@ -41,7 +41,7 @@ internal static class TextRecords
             {
                 Delimiter = delimiter.ToString(),
                 IgnoreBlankLines = false,
-                BufferSize = 1 << 16,
+                BufferSize = BlockLength,
                 TrimOptions = delimiter == ' ' ? TrimOptions.None : TrimOptions.Trim,
                 WhiteSpaceChars = delimiter == ' ' ? [] : [' '],
 
