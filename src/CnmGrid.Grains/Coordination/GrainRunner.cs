@@ -29,6 +29,9 @@ internal sealed class GrainRunner(
 
     /// <summary>Silos come and go without a reply, so the loop also wakes this often.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>It is never called. Orleans would work out its type's names anew for each fit.</summary>
+    private readonly GrainReference _anyFit = (GrainReference)grains.GetGrain<IFitGrain>("any");
     private readonly HashSet<object> _crashed = [];
     private readonly HashSet<PendingFit> _inHand = [];
     private readonly Channel<(PendingFit Fit, FitReply? Reply)> _replies = Channel.CreateUnbounded<(
@@ -143,7 +146,12 @@ internal sealed class GrainRunner(
         return waiting;
     }
 
-    private IFitGrain Grain(PendingFit fit) => grains.GetGrain<IFitGrain>($"{run.Search}/{fit.Key:x32}/{fit.Refusals}");
+    private IFitGrain Grain(PendingFit fit) =>
+        (IFitGrain)
+            grains.GetGrain(
+                GrainId.Create(_anyFit.GrainId.Type, $"{run.Search}/{fit.Key:x32}/{fit.Refusals}"),
+                _anyFit.InterfaceType
+            );
 
     private void Send(PendingFit fit, CancellationToken cancellation)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
@@ -11,7 +12,13 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
     /// <summary>What a waiting result takes beside its own bytes: its key, and the arrays' headers.</summary>
     private const long BytesPerEntry = 100;
 
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
+    private const double LeastPauseSeconds = 0.25;
+
+    /// <summary>Half the silence after which a sweep looks for the coordinator.</summary>
+    private const double MostPauseSeconds = 0.75;
+
+    /// <summary>A slow write means a busy silo or database, which fewer and larger batches relieve.</summary>
+    private const int PausePerWrite = 10;
 
     private const long MostUnwritten = 256 << 20;
 
@@ -82,9 +89,12 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
     /// </summary>
     public async Task KeepAsync(CancellationToken cancellation)
     {
+        var writing = new Stopwatch();
         do
         {
-            await Task.Delay(Interval, cancellation);
+            var pause = Math.Clamp(PausePerWrite * writing.Elapsed.TotalSeconds, LeastPauseSeconds, MostPauseSeconds);
+            await Task.Delay(TimeSpan.FromSeconds(pause), cancellation);
+            writing.Restart();
         } while (await Store.PatientlyAsync(() => WriteAsync(leaving: false), cancellation));
     }
 
