@@ -23,21 +23,29 @@ internal static class Searches
         }
     }
 
-    /// <summary>The searches of <see cref="PeersAsync"/>, beside the first release's.</summary>
+    /// <summary>The searches of <see cref="PeersAsync"/>, and their analyses, beside the latest release's.</summary>
     public static async Task ReleaseAsync()
     {
-        foreach (var name in new[] { "wine", "gvhd-positive" })
+        var released = Release.Of(2).Program;
+        foreach (
+            var (command, name) in new[]
+            {
+                ("fit", "wine"),
+                ("fit", "gvhd-positive"),
+                ("analyze", "wine"),
+                ("analyze", "gvhd-positive"),
+            }
+        )
         {
-            async Task FitAsync(string program)
+            async Task RunAsync(string program)
             {
                 using var folder = new Folder();
-                await Shell.RunAsync(program, "fit", Shell.Data(name), "--out", folder.Path);
+                await Shell.RunAsync(program, command, Shell.Data(name), "--out", folder.Path);
             }
 
-            var released = FirstRelease.Program;
-            var times = await Measure.SideBySideAsync(9, () => FitAsync(Shell.Program), () => FitAsync(released));
+            var times = await Measure.SideBySideAsync(9, () => RunAsync(Shell.Program), () => RunAsync(released));
             Console.WriteLine(
-                $"{name}: {times[0]:F2} s, against the first release's {times[1]:F2} s: {times[0] / times[1]:P1}"
+                $"{command} {name}: {times[0]:F2} s, against the release's {times[1]:F2} s: {times[0] / times[1]:P1}"
             );
         }
     }

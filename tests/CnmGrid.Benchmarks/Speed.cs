@@ -38,7 +38,7 @@ internal static class Speed
         {
             var file = Samples.Write(Samples.Overlapping(columns, clusters), rows, folder[$"{rows}x{columns}.csv"]);
             var ours = await AnalyzeAsync(file);
-            var released = await Measure.SecondsAsync(() => RunAsync(FirstRelease.Program, "fit", file));
+            var released = await Measure.SecondsAsync(() => RunAsync(Release.Of(1).Program, "fit", file));
             Console.WriteLine($"The first release's fit takes {released:F1} s: {released / ours:F1}x");
         }
     }
