@@ -2,15 +2,8 @@ using CnmGrid.Tests.Service;
 
 namespace CnmGrid.Tests.Shipping;
 
-/// <summary>Installs the Python and R packages outside the checkout, and runs their own tests there.</summary>
-public sealed class LanguageTests(TestNode node) : IClassFixture<TestNode>, IDisposable
+public sealed class LanguageTests(TestNode node) : Languages(node)
 {
-    /// <summary>Debian's, which has Debian's scikit-learn.</summary>
-    private const string Python = "/usr/bin/python3";
-    private readonly Folder _folder = new();
-
-    public void Dispose() => _folder.Dispose();
-
     /// <summary>A file that is behind is rewritten, so the next run passes and the change can be committed.</summary>
     [Fact]
     public void The_packages_have_the_declared_options_and_the_programs_version()
@@ -37,46 +30,7 @@ public sealed class LanguageTests(TestNode node) : IClassFixture<TestNode>, IDis
     }
 
     [Fact]
-    public async Task The_Python_package_passes_its_tests_and_those_of_scikit_learn()
-    {
-        await RunAsync("cp", "-r", Path.Combine(Shell.Root, "src/python"), "source");
-        await RunAsync(
-            Python,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-index",
-            "--no-deps",
-            "--no-build-isolation",
-            "--target",
-            "installed",
-            "./source"
-        );
-        var run = await RunAsync(
-            "env",
-            "PYTHONPATH=" + _folder["installed"],
-            Python,
-            "-B",
-            "-m",
-            "pytest",
-            "-q",
-            "-p",
-            "no:cacheprovider",
-            Path.Combine(Shell.Root, "tests/python")
-        );
-        Assert.DoesNotContain("skipped", run.Output);
-
-        File.Copy(Shell.Data("wine"), _folder["wine.csv"]);
-        var example = await RunAsync(
-            "env",
-            "PYTHONPATH=" + _folder["installed"],
-            Python,
-            "-c",
-            Check.CodeIn("docs/python.md", "python")[0]
-        );
-        Assert.Contains("Grignolino", example.Output);
-    }
+    public Task The_Python_package_passes_its_tests_and_those_of_scikit_learn() => AssertPythonPassesAsync(Shell.Root);
 
     [Fact]
     public async Task The_R_package_passes_R_CMD_check_with_no_note()
@@ -84,38 +38,35 @@ public sealed class LanguageTests(TestNode node) : IClassFixture<TestNode>, IDis
         await RunAsync("R", "CMD", "build", Path.Combine(Shell.Root, "src/r"));
 
         // The check would otherwise ask CRAN for its list of packages.
-        Directory.CreateDirectory(_folder["cran/src/contrib"]);
-        _folder.Write("cran/src/contrib/PACKAGES", "");
-        var profile = _folder.Write("profile.R", $"options(repos = c(CRAN = 'file://{_folder["cran"]}'))\n");
-        var run = await RunAsync(
-            "env",
-            "LC_ALL=C.UTF-8",
-            $"R_PROFILE_USER={profile}",
-            "R",
-            "CMD",
-            "check",
-            "--no-manual",
-            Directory.GetFiles(_folder.Path, "*.tar.gz")[0]
-        );
+        Directory.CreateDirectory(Folder["cran/src/contrib"]);
+        Folder.Write("cran/src/contrib/PACKAGES", "");
+        var profile = Folder.Write("profile.R", $"options(repos = c(CRAN = 'file://{Folder["cran"]}'))\n");
+        var package = Directory.GetFiles(Folder.Path, "*.tar.gz")[0];
+        var run = await RunAsync("env", $"R_PROFILE_USER={profile}", "R", "CMD", "check", "--no-manual", package);
         Assert.True(run.Output.Contains("Status: OK"), run.Output);
-
-        var example = await RunAsync(
-            "env",
-            "R_LIBS=" + _folder["cnmgrid.Rcheck"],
-            "Rscript",
-            _folder.Write("example.R", Check.CodeIn("docs/r.md", "r")[0])
-        );
-        Assert.Contains("form 2 clusters", example.Output);
+        await AssertRExampleRunsAsync(Shell.Root);
     }
+}
 
-    private async Task<Child> RunAsync(string program, params object[] arguments)
+/// <summary>Release 2's own scripts, against today's packages.</summary>
+public sealed class LanguageReleaseTests(TestNode node) : Languages(node)
+{
+    private static string Checkout => Release.Of(2).Source;
+
+    [Fact]
+    public Task Its_Python_scripts_run() => AssertPythonPassesAsync(Checkout, "not scikit_learn and not interrupt");
+
+    [Fact]
+    public async Task Its_R_scripts_run()
     {
-        var environment = new Dictionary<string, string>
-        {
-            ["CNMGRID"] = Shell.Program,
-            ["TEST_SERVER"] = node.Url,
-            ["CNMGRID_API_KEY"] = (await node.AddTenantAsync()).Key,
-        };
-        return await new Child(program, arguments, _folder.Path, environment).SucceededAsync();
+        var library = Directory.CreateDirectory(Folder["cnmgrid.Rcheck"]).FullName;
+        await RunAsync("R", "CMD", "INSTALL", $"--library={library}", Path.Combine(Shell.Root, "src/r"));
+        await RunAsync("cp", "-r", Path.Combine(Checkout, "src/r/tests/testthat"), ".");
+        await RunAsync(
+            "Rscript",
+            "-e",
+            "testthat::test_dir('testthat', package = 'cnmgrid', load_package = 'installed')"
+        );
+        await AssertRExampleRunsAsync(Checkout);
     }
 }
