@@ -63,15 +63,9 @@ public sealed class TenantClient
         var upload = _cluster.GetGrain<IUploadGrain>($"{_name}/{Guid.NewGuid():N}");
         var buffer = new byte[1 << 20];
         var position = 0L;
-        for (
-            int read;
-            (
-                read = await content
-                    .ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellation)
-                    .ConfigureAwait(false)
-            ) > 0;
-            position += read
-        )
+        ValueTask<int> FillAsync() =>
+            content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellation);
+        for (int read; (read = await FillAsync().ConfigureAwait(false)) > 0; position += read)
         {
             await CallAsync(() => Done(upload.AppendAsync(position, buffer[..read])), TimeSpan.Zero, cancellation)
                 .ConfigureAwait(false);
@@ -154,12 +148,8 @@ public sealed class TenantClient
         };
         for (var (position, isLast) = (0L, false); !isLast; )
         {
-            (var bytes, isLast) = await CallAsync(
-                    () => Tenant.ReadAsync(searchId, name, position),
-                    Patience,
-                    cancellation
-                )
-                .ConfigureAwait(false);
+            var reading = CallAsync(() => Tenant.ReadAsync(searchId, name, position), Patience, cancellation);
+            (var bytes, isLast) = await reading.ConfigureAwait(false);
             await target.WriteAsync(bytes, cancellation).ConfigureAwait(false);
             position += bytes.Length;
         }

@@ -33,15 +33,11 @@ public static class Registration
         TlsFiles? tls = null
     )
     {
-        var list = new GatewayList([
-            .. gateways
-                .Split(',', StringSplitOptions.TrimEntries)
-                .Select(gateway =>
-                    Uri.TryCreate($"gateway://{gateway}", UriKind.Absolute, out var address) && address.Port > 0
-                        ? address
-                        : throw new InputException($"A gateway is host:port, such as 127.0.0.1:30000; not '{gateway}'.")
-                ),
-        ]);
+        static Uri Address(string gateway) =>
+            Uri.TryCreate($"gateway://{gateway}", UriKind.Absolute, out var address) && address.Port > 0
+                ? address
+                : throw new InputException($"A gateway is host:port, such as 127.0.0.1:30000; not '{gateway}'.");
+        var list = new GatewayList([.. gateways.Split(',', StringSplitOptions.TrimEntries).Select(Address)]);
         var secrets = MutualTls.Load(tls?.Certificate, tls?.Key, tls?.Authority);
         return services
             .AddSingleton(provider => new CnmGridClient(provider.GetRequiredService<IClusterClient>()))

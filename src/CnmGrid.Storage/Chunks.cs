@@ -29,15 +29,15 @@ internal sealed class Chunks(Database database, string table, string owners)
 
     /// <summary>The chunk that starts at a position. One shorter than <see cref="Size"/> is the last.</summary>
     /// <exception cref="RefusalException">The file is not there, or was deleted meanwhile.</exception>
-    public async Task<byte[]> ReadAsync(string tenant, string id, string name, long position) =>
-        (await database.ReadAsync(tenant, session => session.QueryAsync(
-                    $"""
-                    SELECT data FROM {_table}
-                    WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}
-                      AND EXISTS (SELECT 1 FROM {_owners} WHERE tenant = {tenant} AND id = {id})
-                    """,
-                    row => (byte[])row[0]
-                ))).FirstOrDefault() ?? throw RefusalException.NotFound("file");
+    public async Task<byte[]> ReadAsync(string tenant, string id, string name, long position)
+    {
+        Sql chunk = $"""
+            SELECT data FROM {_table} WHERE tenant = {tenant} AND id = {id} AND name = {name} AND position = {position}
+              AND EXISTS (SELECT 1 FROM {_owners} WHERE tenant = {tenant} AND id = {id})
+            """;
+        return await database.FindAsync(tenant, chunk, row => (byte[])row[0])
+            ?? throw RefusalException.NotFound("file");
+    }
 
     /// <summary>No connection is held while the reader takes its time.</summary>
     public async Task CopyToAsync(string tenant, string id, string name, Stream target, CancellationToken cancellation)

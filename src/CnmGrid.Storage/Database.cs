@@ -41,6 +41,17 @@ internal abstract class Database(int connections) : IDisposable
     public Task<T> WriteFilesAsync<T>(string tenant, Func<Session, Task<T>> work) =>
         _shares.FileAsync(tenant, () => TryAsync(work, inTransaction: true));
 
+    public Task<List<T>> QueryAsync<T>(string? tenant, Sql sql, Func<DbDataReader, T> read) =>
+        ReadAsync(tenant, session => session.QueryAsync(sql, read));
+
+    /// <summary>The first row, or null.</summary>
+    public async Task<T?> FindAsync<T>(string? tenant, Sql sql, Func<DbDataReader, T> read)
+        where T : class => (await QueryAsync(tenant, sql, read)).FirstOrDefault();
+
+    /// <summary>Runs one statement. True if it changed a row.</summary>
+    public async Task<bool> ChangeAsync(string? tenant, Sql sql) =>
+        await WriteAsync(tenant, session => session.ExecuteAsync(sql)) > 0;
+
     /// <inheritdoc cref="Schema.PrepareAsync"/>
     public async Task PrepareAsync(bool upgrades) => SchemaVersion = await Schema.PrepareAsync(this, upgrades);
 

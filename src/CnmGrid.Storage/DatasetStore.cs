@@ -20,49 +20,31 @@ internal sealed class DatasetStore(Database database)
     public Task<Dataset> AddAsync(string tenant, string name, string hash, Stream? content, string? idempotencyKey) =>
         database.WriteFilesAsync(tenant, async session =>
         {
+            var now = Database.Now;
             var dataset = new Dataset(
                 Database.NewId(),
                 name,
                 content?.Length ?? 0,
                 hash,
-                DateTimeOffset.FromUnixTimeMilliseconds(Database.Now)
+                DateTimeOffset.FromUnixTimeMilliseconds(now)
             );
 
             // A second request with the key waits here for the first to commit.
-            if (
-                await session.ExecuteAsync(
-                    $"""
-                    INSERT INTO datasets
-                    SELECT name, {dataset.Id}, {name}, {dataset.Bytes}, {hash}, {idempotencyKey},
-                    {dataset.Created.ToUnixTimeMilliseconds()}
-                    FROM tenants WHERE name = {tenant} ON CONFLICT DO NOTHING
-                    """
-                ) == 0
-            )
+            Sql insert = $"""
+                INSERT INTO datasets SELECT name, {dataset.Id}, {name}, {dataset.Bytes}, {hash}, {idempotencyKey}, {now}
+                FROM tenants WHERE name = {tenant} ON CONFLICT DO NOTHING
+                """;
+            if (await session.ExecuteAsync(insert) == 0)
             {
-                var first = await session.QueryAsync(
-                    $"""
-                    SELECT {Columns} FROM datasets
-                    WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}
-                    """,
-                    Read
-                );
-                if (first.Count == 0)
-                {
-                    throw RefusalException.NotFound("tenant");
-                }
-
-                return first[0].Sha256 == hash ? first[0] : throw SearchStore.KeyReused();
+                var first = (await session.QueryAsync(WithKey(tenant, idempotencyKey), Read)).FirstOrDefault()
+                    ?? throw RefusalException.NotFound("tenant");
+                return first.Sha256 == hash ? first : throw SearchStore.KeyReused();
             }
 
             // The quota is checked before the writing, to save it; and again under the lock, since others may write
             // meanwhile.
-            await TenantStore.CheckRoomAsync(
-                session,
-                tenant,
-                await TenantStore.LimitsAsync(session, tenant),
-                adding: 0
-            );
+            var limits = await TenantStore.LimitsAsync(session, tenant);
+            await TenantStore.CheckRoomAsync(session, tenant, limits, adding: 0);
             if (content is not null)
             {
                 await _chunks.WriteAsync(session, tenant, dataset.Id, Content, content);
@@ -75,37 +57,30 @@ internal sealed class DatasetStore(Database database)
     /// <summary>
     /// Refuses a file that would go over the quota of stored bytes, unless its key makes it a repeat.
     /// </summary>
-    public Task CheckRoomAsync(Tenant tenant, long bytes, string? idempotencyKey) =>
-        tenant.Limits.MaxStoredBytes is null ? Task.CompletedTask : database.ReadAsync(tenant.Name, async session =>
-            {
-                var isRepeat =
-                    await session.NumberAsync(
-                        $"SELECT count(*) FROM datasets WHERE tenant = {tenant.Name} AND idempotency_key = {idempotencyKey ?? ""}"
-                    ) > 0;
-                await (
-                    isRepeat
-                        ? Task.CompletedTask
-                        : TenantStore.CheckRoomAsync(session, tenant.Name, tenant.Limits, bytes)
-                );
-                return true;
-            });
+    public async Task CheckRoomAsync(Tenant tenant, long bytes, string? idempotencyKey)
+    {
+        if (
+            tenant.Limits.MaxStoredBytes is not null
+            && await database.FindAsync(tenant.Name, WithKey(tenant.Name, idempotencyKey), Read) is null
+        )
+        {
+            await database.ReadAsync(tenant.Name, session =>
+                TenantStore.CheckRoomAsync(session, tenant.Name, tenant.Limits, bytes)
+            );
+        }
+    }
 
     public async Task<Dataset> GetAsync(string tenant, string id) =>
-        (
-            await database.ReadAsync(tenant, session =>
-                session.QueryAsync($"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id = {id}", Read)
-            )
-        ).FirstOrDefault() ?? throw RefusalException.NotFound("data set");
+        await database.FindAsync(tenant, $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id = {id}", Read)
+        ?? throw RefusalException.NotFound("data set");
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
     public Task<List<Dataset>> ListAsync(string tenant, string? before, int limit) =>
-        database.ReadAsync(tenant, session => session.QueryAsync(
-                $"""
-                SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"}
-                ORDER BY id DESC LIMIT {limit}
-                """,
-                Read
-            ));
+        database.QueryAsync(
+            tenant,
+            $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND id < {before ?? "z"} ORDER BY id DESC LIMIT {limit}",
+            Read
+        );
 
     public Task CopyToAsync(string tenant, string id, Stream target, CancellationToken cancellation) =>
         _chunks.CopyToAsync(tenant, id, Content, target, cancellation);
@@ -118,6 +93,9 @@ internal sealed class DatasetStore(Database database)
                 ? await SearchStore.DropUnusedFitsAsync(session, tenant)
                 : throw RefusalException.NotFound("data set");
         });
+
+    private static Sql WithKey(string tenant, string? idempotencyKey) =>
+        $"SELECT {Columns} FROM datasets WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey ?? ""}";
 
     private static Dataset Read(DbDataReader row) =>
         new(row.GetString(0), row.GetString(1), row.GetInt64(2), row.GetString(3), row.Time(4));

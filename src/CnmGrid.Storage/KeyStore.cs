@@ -16,6 +16,8 @@ internal sealed class KeyStore(Database database)
 {
     public const string Prefix = "cnm_";
 
+    private static readonly SqlText Keys = new("SELECT id, tenant, created, expires FROM api_keys");
+
     public static string Hash(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 
     /// <summary>
@@ -54,44 +56,24 @@ internal sealed class KeyStore(Database database)
         });
 
     /// <summary>The key with this hash, if it works now.</summary>
-    public async Task<KeyInfo?> FindAsync(string hash) =>
-        (
-            await database.ReadAsync(session =>
-                session.QueryAsync(
-                    $"""
-                    SELECT id, tenant, created, expires FROM api_keys
-                    WHERE hash = {hash} AND (expires IS NULL OR expires > {Database.Now})
-                    """,
-                    Read
-                )
-            )
-        ).FirstOrDefault();
+    public Task<KeyInfo?> FindAsync(string hash) =>
+        database.FindAsync(null, $"{Keys} WHERE hash = {hash} AND (expires IS NULL OR expires > {Database.Now})", Read);
 
     public Task<List<KeyInfo>> ListAsync(string? tenant) =>
-        database.ReadAsync(session =>
-            session.QueryAsync(
-                $"""
-                SELECT id, tenant, created, expires FROM api_keys WHERE coalesce(tenant, '') = {tenant ?? ""}
-                ORDER BY created, id
-                """,
-                Read
-            )
-        );
+        database.QueryAsync(null, $"{Keys} WHERE coalesce(tenant, '') = {tenant ?? ""} ORDER BY created, id", Read);
 
-    public Task RevokeAsync(string? tenant, string id) =>
-        database.WriteAsync(async session =>
+    public async Task RevokeAsync(string? tenant, string id)
+    {
+        var now = Database.Now;
+        Sql revoke = $"""
+            UPDATE api_keys SET expires = CASE WHEN expires < {now} THEN expires ELSE {now} END
+            WHERE id = {id} AND coalesce(tenant, '') = {tenant ?? ""}
+            """;
+        if (!await database.ChangeAsync(null, revoke))
         {
-            var now = Database.Now;
-            return
-                await session.ExecuteAsync(
-                    $"""
-                    UPDATE api_keys SET expires = CASE WHEN expires < {now} THEN expires ELSE {now} END
-                    WHERE id = {id} AND coalesce(tenant, '') = {tenant ?? ""}
-                    """
-                ) > 0
-                ? true
-                : throw RefusalException.NotFound("key");
-        });
+            throw RefusalException.NotFound("key");
+        }
+    }
 
     private static KeyInfo Read(DbDataReader row) =>
         new(row.GetString(0), row.Text(1), row.Time(2), row.IsDBNull(3) ? null : row.Time(3));

@@ -77,15 +77,12 @@ internal sealed class PostgresDatabase : Database
             }
 
             var chunks = new SqlText(kind == "datasets" ? "dataset_chunks" : "result_chunks");
-            var isLast =
-                kind == "scopes"
-                    ? await session.ExecuteAsync(
-                        $"DELETE FROM fits WHERE ctid = ANY(ARRAY(SELECT ctid FROM fits WHERE scope = {id}::bigint LIMIT {FitsPerBatch}))"
-                    ) < FitsPerBatch
-                    : await session.ExecuteAsync(
-                        $"DELETE FROM {chunks} WHERE ctid = ANY(ARRAY(SELECT ctid FROM {chunks} WHERE tenant = {tenant} AND id = {id} LIMIT {ChunksPerBatch}))"
-                    ) < ChunksPerBatch;
-            if (isLast)
+            Sql ofScope =
+                $"DELETE FROM fits WHERE ctid = ANY(ARRAY(SELECT ctid FROM fits WHERE scope = {id}::bigint LIMIT {FitsPerBatch}))";
+            Sql ofFile =
+                $"DELETE FROM {chunks} WHERE ctid = ANY(ARRAY(SELECT ctid FROM {chunks} WHERE tenant = {tenant} AND id = {id} LIMIT {ChunksPerBatch}))";
+            var (delete, batch) = kind == "scopes" ? (ofScope, FitsPerBatch) : (ofFile, ChunksPerBatch);
+            if (await session.ExecuteAsync(delete) < batch)
             {
                 await session.ExecuteAsync($"DELETE FROM garbage WHERE (kind, tenant, id) = ({kind}, {tenant}, {id})");
             }

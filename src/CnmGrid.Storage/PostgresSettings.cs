@@ -26,13 +26,9 @@ internal static partial class PostgresSettings
             var given = Url().Match(connection) is { Success: true } url
                 ? FromUrl(url)
                 : new NpgsqlConnectionStringBuilder(connection);
-            foreach (
-                var (key, value) in ((IDictionary<string, object?>)given).Where(setting =>
-                    given.ShouldSerialize(setting.Key)
-                )
-            )
+            foreach (var key in given.Keys.Where(given.ShouldSerialize))
             {
-                settings[key] = value;
+                settings[key] = given[key];
             }
 
             // Npgsql takes this only with several hosts. A single host that cannot be written is found out at the first
@@ -71,11 +67,8 @@ internal static partial class PostgresSettings
         // A URL may leave the host out, and name it or a socket's folder in its query.
         var hosts = Part("hosts") ?? "localhost";
         string? ports = null;
-        foreach (
-            var pair in url.Groups["query"]
-                .Value.Split('&', StringSplitOptions.RemoveEmptyEntries)
-                .Select(pair => pair.Split('=', 2))
-        )
+        var query = url.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries);
+        foreach (var pair in query.Select(pair => pair.Split('=', 2)))
         {
             var value = Uri.UnescapeDataString(pair[^1]);
             switch (pair[0])
@@ -112,14 +105,11 @@ internal static partial class PostgresSettings
     /// <param name="ports">For the hosts that give none: one for each, or one for all.</param>
     private static void SetHosts(NpgsqlConnectionStringBuilder settings, string[] hosts, string[] ports)
     {
-        var places = hosts
-            .Select(
-                (host, i) =>
-                    host.LastIndexOf(':') is var colon && colon > host.LastIndexOf(']')
-                        ? (Name: host[..colon], Port: host[(colon + 1)..])
-                        : (Name: host, Port: ports[Math.Min(i, ports.Length - 1)])
-            )
-            .ToList();
+        (string Name, string Port) Place(string host, int i) =>
+            host.LastIndexOf(':') is var colon && colon > host.LastIndexOf(']')
+                ? (host[..colon], host[(colon + 1)..])
+                : (host, ports[Math.Min(i, ports.Length - 1)]);
+        var places = hosts.Select(Place).ToList();
         settings.Port = int.Parse(places[0].Port, System.Globalization.CultureInfo.InvariantCulture);
         settings.Host = places is [var only]
             ? only.Name.Trim('[', ']')

@@ -41,10 +41,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
         {
             await TenantStore.LockAsync(session, key.Tenant);
             var before = await session.QueryAsync(
-                $"""
-                SELECT in_hand, last_span FROM searches
-                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
-                """,
+                $"SELECT in_hand, last_span FROM searches WHERE {key} AND {SearchStore.Unfinished}",
                 row => (row.GetInt64(0), row.Text(1))
             );
             if (before is not [var (inHand, lastSpan)])
@@ -58,17 +55,13 @@ internal sealed class RunStore(Database database, SearchStore searches)
                 ON CONFLICT (tenant, name) DO NOTHING
                 """
             );
-            var (id, bytes) = (
-                await session.QueryAsync(
-                    $"SELECT id, bytes FROM scopes WHERE tenant = {key.Tenant} AND name = {scope}",
-                    row => (row.GetInt64(0), row.GetInt64(1))
-                )
-            )[0];
+            Sql stored = $"SELECT id, bytes FROM scopes WHERE tenant = {key.Tenant} AND name = {scope}";
+            var (id, bytes) = (await session.QueryAsync(stored, row => (row.GetInt64(0), row.GetInt64(1))))[0];
             await session.ExecuteAsync(
                 $"""
                 UPDATE searches SET state = 'running', scope = {id}, in_hand = 1, last_span = {span},
                   updated = {SearchStore.Heard}
-                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
+                WHERE {key} AND {SearchStore.Unfinished}
                 """
             );
             return new Run(key, id, bytes > 0, inHand != 0, lastSpan);
@@ -85,6 +78,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
         {
             var key = run.Search;
             var pulse = update.Pulse;
+            var inHand = update.Leaving ? 0L : 1;
             if (update.Fits.Count > 0)
             {
                 var microseconds = (long)update.Busy.TotalMicroseconds;
@@ -101,25 +95,18 @@ internal sealed class RunStore(Database database, SearchStore searches)
             var state = await session.QueryAsync(
                 $"""
                 UPDATE searches SET updated = CASE WHEN state = 'running' THEN {SearchStore.Heard} ELSE updated END,
-                in_hand = {(
-                    update.Leaving ? 0L : 1
-                )}
-                WHERE tenant = {key.Tenant} AND id = {key.Id} AND scope = {run.Scope} RETURNING state
+                  in_hand = {inHand}
+                WHERE {key} AND scope = {run.Scope} RETURNING state
                 """,
                 row => row.GetString(0)
             );
             if (state.Count > 0 && update.Fits.Count > 0)
             {
+                var bytes = await database.AddFitsAsync(session, run.Scope, update.Fits);
                 await session.ExecuteAsync(
                     $"""
-                    UPDATE scopes SET bytes = bytes + {await database.AddFitsAsync(session, run.Scope, update.Fits)}
-                    WHERE id = {run.Scope}
-                    """
-                );
-                await session.ExecuteAsync(
-                    $"""
-                    UPDATE attempts SET tries = 1
-                    WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {Coordinator} AND tries > 1
+                    UPDATE scopes SET bytes = bytes + {bytes} WHERE id = {run.Scope};
+                    UPDATE attempts SET tries = 1 WHERE {key} AND fit = {Coordinator} AND tries > 1
                     """
                 );
             }
@@ -129,7 +116,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
                 UPDATE searches SET stage = {pulse.Stage}, fraction = {pulse.Fraction}, fits_done = {pulse.FitsDone},
                 fits_reused = {pulse.FitsReused},
                   leader = {pulse.Leader}, score = {pulse.Score}, standings = coalesce({update.Standings}, standings)
-                WHERE tenant = {key.Tenant} AND id = {key.Id} AND state = 'running' AND fits_done <= {pulse.FitsDone}
+                WHERE {key} AND state = 'running' AND fits_done <= {pulse.FitsDone}
                 """
             );
             return state is [SearchState.Running];
@@ -139,15 +126,12 @@ internal sealed class RunStore(Database database, SearchStore searches)
     public Task<bool> FinishAsync(SearchKey key, IReadOnlyList<(string Name, Stream Content)> files) =>
         database.WriteFilesAsync(key.Tenant, async session =>
         {
-            var mine =
-                await session.ExecuteAsync(
-                    $"""
-                    UPDATE searches SET state = 'done', stage = 'done', fraction = 1, result_bytes = {files.Sum(file =>
-                        file.Content.Length
-                    )}, updated = {Database.Now}
-                    WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
-                    """
-                ) > 0;
+            var bytes = files.Sum(file => file.Content.Length);
+            Sql finish = $"""
+                UPDATE searches SET state = 'done', stage = 'done', fraction = 1, result_bytes = {bytes}, updated = {Database.Now}
+                WHERE {key} AND {SearchStore.Unfinished}
+                """;
+            var mine = await session.ExecuteAsync(finish) > 0;
             foreach (var (name, content) in mine ? files : [])
             {
                 await searches.Results.WriteAsync(session, key.Tenant, key.Id, name, content);
@@ -157,41 +141,39 @@ internal sealed class RunStore(Database database, SearchStore searches)
         });
 
     /// <summary>Shows that a search waits for memory. A sweep starts it again.</summary>
-    public Task<int> RequeueAsync(SearchKey key) => database.WriteAsync(key.Tenant, session => session.ExecuteAsync(
-                $"""
-                UPDATE searches SET state = 'queued', stage = 'waiting for memory', updated = {SearchStore.Heard}
-                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {SearchStore.Unfinished}
-                """
-            ));
+    public Task<bool> RequeueAsync(SearchKey key) =>
+        database.ChangeAsync(
+            key.Tenant,
+            $"""
+            UPDATE searches SET state = 'queued', stage = 'waiting for memory', updated = {SearchStore.Heard}
+            WHERE {key} AND {SearchStore.Unfinished}
+            """
+        );
 
     /// <summary>The tries of a fit that began and never ended.</summary>
     public async Task<long> CountAttemptsAsync(SearchKey key, string fit) =>
         await database.ReadAsync(key.Tenant, session =>
-            session.NumberAsync(
-                $"SELECT tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND fit = {fit}"
-            )
+            session.NumberAsync($"SELECT tries FROM attempts WHERE {key} AND fit = {fit}")
         ) ?? 0;
 
     /// <summary>The same for every fit that has any.</summary>
-    public async Task<Dictionary<string, long>> ListAttemptsAsync(SearchKey key) =>
-        (
-            await database.ReadAsync(key.Tenant, session =>
-                session.QueryAsync(
-                    $"SELECT fit, tries FROM attempts WHERE tenant = {key.Tenant} AND id = {key.Id} AND tries > 0",
-                    row => (row.GetString(0), row.GetInt64(1))
-                )
-            )
+    public async Task<Dictionary<string, long>> ListAttemptsAsync(SearchKey key)
+    {
+        Sql tried = $"SELECT fit, tries FROM attempts WHERE {key} AND tries > 0";
+        return (
+            await database.QueryAsync(key.Tenant, tried, row => (row.GetString(0), row.GetInt64(1)))
         ).ToDictionary();
+    }
 
     /// <summary>
     /// Adds 1 before a try begins, so that the count outlives a crash; and −1 when it ends or stops in good order.
     /// </summary>
-    public Task<int> AddAttemptAsync(SearchKey key, string fit, long change) =>
-        database.WriteAsync(key.Tenant, session => session.ExecuteAsync(
-                $"""
-                INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches
-                WHERE tenant = {key.Tenant} AND id = {key.Id}
-                ON CONFLICT (tenant, id, fit) DO UPDATE SET tries = attempts.tries + {change}
-                """
-            ));
+    public Task<bool> AddAttemptAsync(SearchKey key, string fit, long change) =>
+        database.ChangeAsync(
+            key.Tenant,
+            $"""
+            INSERT INTO attempts SELECT tenant, id, {fit}, {change} FROM searches WHERE {key}
+            ON CONFLICT (tenant, id, fit) DO UPDATE SET tries = attempts.tries + {change}
+            """
+        );
 }

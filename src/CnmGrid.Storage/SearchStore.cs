@@ -101,14 +101,9 @@ internal sealed class SearchStore(Database database)
     ) => database.WriteAsync(tenant, async session =>
         {
             var limits = await TenantStore.LockAsync(session, tenant);
-            if (
-                idempotencyKey is not null
-                && await session.QueryAsync(
-                    $"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey}",
-                    Read
-                )
-                    is [var first]
-            )
+            Sql repeated =
+                $"SELECT {Columns} FROM searches WHERE tenant = {tenant} AND idempotency_key = {idempotencyKey}";
+            if (idempotencyKey is not null && await session.QueryAsync(repeated, Read) is [var first])
             {
                 return first.Order with { TraceParent = order.TraceParent, IsFenced = order.IsFenced } == order
                     ? first
@@ -130,44 +125,27 @@ internal sealed class SearchStore(Database database)
             await TenantStore.CheckRoomAsync(session, tenant, limits, adding: 1);
             var now = Database.Now;
             var fenced = order.IsFenced ? 1L : 0;
-            return checkOnly
-                ? null
-                : (
-                    await session.QueryAsync(
-                        $"""
-                        INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key,
-                        trace_parent, created, updated, fenced, chosen_from, name, tags)
-                        VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {(
-                            order.Fresh ? 1L : 0
-                        )}, {order.RerunOf}, {idempotencyKey}, {order.TraceParent}, {now}, {now + (fenced * Fence)}, {fenced},
-                                {order.ChosenFrom}, {order.Name}, {order.Tags})
-                        RETURNING {Columns}
-                        """,
-                        Read
-                    )
-                )[0];
+            var fresh = order.Fresh ? 1L : 0;
+            Sql insert = $"""
+                INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key, trace_parent, created,
+                  updated, fenced, chosen_from, name, tags)
+                VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {fresh}, {order.RerunOf}, {idempotencyKey},
+                  {order.TraceParent}, {now}, {now
+                    + (fenced * Fence)}, {fenced}, {order.ChosenFrom}, {order.Name}, {order.Tags})
+                RETURNING {Columns}
+                """;
+            return checkOnly ? null : (await session.QueryAsync(insert, Read))[0];
         });
 
     public async Task<StoredSearch> GetAsync(SearchKey key) =>
-        (
-            await database.ReadAsync(key.Tenant, session =>
-                session.QueryAsync(
-                    $"SELECT {Columns} FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}",
-                    Read
-                )
-            )
-        ).FirstOrDefault() ?? throw RefusalException.NotFound("search");
+        await database.FindAsync(key.Tenant, $"SELECT {Columns} FROM searches WHERE {key}", Read)
+        ?? throw RefusalException.NotFound("search");
 
     /// <summary>Each cell's score so far, as JSON; null before the first.</summary>
-    public async Task<string?> StandingsAsync(SearchKey key) =>
-        await database.ReadAsync(key.Tenant, session =>
-            session.QueryAsync($"SELECT standings FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}", row =>
-                row.Text(0)
-            )
-        )
-            is [var standings]
-            ? standings
-            : throw RefusalException.NotFound("search");
+    public async Task<string> StandingsAsync(SearchKey key) =>
+        await database.FindAsync(key.Tenant, $"SELECT coalesce(standings, '[]') FROM searches WHERE {key}", row =>
+            row.GetString(0)
+        ) ?? throw RefusalException.NotFound("search");
 
     /// <summary>Newest first, from below the id <paramref name="before"/>.</summary>
     public Task<List<StoredSearch>> ListAsync(string tenant, string? before, int limit, SearchFilter? only = null)
@@ -175,42 +153,37 @@ internal sealed class SearchStore(Database database)
         var state = only?.State ?? "";
         var name = only?.Name ?? "";
         var tag = only?.Tag is null ? "" : $"\"{only.Tag}\"";
-        return database.ReadAsync(tenant, session => session.QueryAsync(
-                $"""
-                SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"}
-                  AND {state} IN ('', state) AND {name} IN ('', name) AND ({tag} = '' OR replace(tags, {tag}, '') <> tags)
-                ORDER BY id DESC LIMIT {limit}
-                """,
-                Read
-            ));
+        Sql page = $"""
+            SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"}
+              AND {state} IN ('', state) AND {name} IN ('', name) AND ({tag} = '' OR replace(tags, {tag}, '') <> tags)
+            ORDER BY id DESC LIMIT {limit}
+            """;
+        return database.QueryAsync(tenant, page, Read);
     }
 
     /// <summary>The unfinished searches of every tenant whose coordinator has been silent for this long.</summary>
-    public Task<List<StoredSearch>> ListSilentAsync(TimeSpan silence) =>
-        database.ReadAsync(session =>
-            session.QueryAsync(
-                $"""
-                SELECT {Columns} FROM searches
-                WHERE {Unfinished} AND updated % {Fence} <= {Database.Now - (long)silence.TotalMilliseconds} ORDER BY id
-                """,
-                Read
-            )
-        );
+    public Task<List<StoredSearch>> ListSilentAsync(TimeSpan silence)
+    {
+        var since = Database.Now - (long)silence.TotalMilliseconds;
+        Sql silent = $"SELECT {Columns} FROM searches WHERE {Unfinished} AND updated % {Fence} <= {since} ORDER BY id";
+        return database.QueryAsync(null, silent, Read);
+    }
 
     /// <summary>Ends an unfinished search as failed or cancelled. Its fits stay, for a rerun.</summary>
     public Task EndAsync(SearchKey key, string state, string? error) =>
-        database.WriteAsync(key.Tenant, session => session.ExecuteAsync(
-                $"""
-                UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now}
-                WHERE tenant = {key.Tenant} AND id = {key.Id} AND {Unfinished}
-                """
-            ));
+        database.ChangeAsync(
+            key.Tenant,
+            $"""
+            UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now}
+            WHERE {key} AND {Unfinished}
+            """
+        );
 
     /// <summary>Removes the search with its results, and its fits unless another search shares them.</summary>
     public Task DeleteAsync(SearchKey key) => database.WriteAsync(key.Tenant, async session =>
         {
             await TenantStore.LockAsync(session, key.Tenant);
-            return await session.ExecuteAsync($"DELETE FROM searches WHERE tenant = {key.Tenant} AND id = {key.Id}") > 0
+            return await session.ExecuteAsync($"DELETE FROM searches WHERE {key}") > 0
                 ? await DropUnusedFitsAsync(session, key.Tenant)
                 : throw RefusalException.NotFound("search");
         });
@@ -220,13 +193,9 @@ internal sealed class SearchStore(Database database)
     /// </summary>
     public async Task ExpireAsync(DateTimeOffset now)
     {
-        foreach (
-            var (tenant, days) in await database.ReadAsync(session =>
-                session.QueryAsync($"SELECT name, retention_days FROM tenants WHERE retention_days IS NOT NULL", row =>
-                    (row.GetString(0), row.GetDouble(1))
-                )
-            )
-        )
+        Sql retentions = $"SELECT name, retention_days FROM tenants WHERE retention_days IS NOT NULL";
+        var tenants = await database.QueryAsync(null, retentions, row => (row.GetString(0), row.GetDouble(1)));
+        foreach (var (tenant, days) in tenants)
         {
             var before = now.AddDays(-days).ToUnixTimeMilliseconds();
             await database.WriteAsync(tenant, async session =>

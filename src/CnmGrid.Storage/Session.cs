@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Runtime.CompilerServices;
 using System.Text;
+using CnmGrid.Contracts;
 
 namespace CnmGrid.Storage;
 
@@ -17,6 +18,13 @@ internal readonly struct Sql(int literalLength, int formattedCount)
     public void AppendLiteral(string text) => Text.Append(text);
 
     public void AppendFormatted(SqlText fragment) => Text.Append(fragment.Text);
+
+    /// <summary>A search's key stands for the condition that picks its rows.</summary>
+    public void AppendFormatted(SearchKey key)
+    {
+        Text.Append(null, $"tenant = @p{Values.Count} AND id = @p{Values.Count + 1}");
+        Values.AddRange(key.Tenant, key.Id);
+    }
 
     public void AppendFormatted<T>(T value)
     {

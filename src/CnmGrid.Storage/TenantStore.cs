@@ -58,21 +58,13 @@ internal sealed partial class TenantStore(Database database)
     /// <exception cref="RefusalException">
     /// The tenant would be over its quota with <paramref name="adding"/> more bytes.
     /// </exception>
-    public static async Task CheckRoomAsync(Session session, string name, TenantLimits limits, long adding)
-    {
-        if (
-            limits.MaxStoredBytes is { } most
-            && await StoredBytesAsync(session, name) is var stored
-            && stored + adding > most
-        )
-        {
-            throw new RefusalException(
+    public static async Task<bool> CheckRoomAsync(Session session, string name, TenantLimits limits, long adding) =>
+        limits.MaxStoredBytes is not { } most || await StoredBytesAsync(session, name) + adding <= most
+            ? true
+            : throw new RefusalException(
                 Refusal.TooLarge,
-                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). "
-                    + "Delete data sets or searches."
+                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). Delete data sets or searches."
             );
-        }
-    }
 
     public static bool IsName(string name) => Name().IsMatch(name);
 
@@ -99,20 +91,18 @@ internal sealed partial class TenantStore(Database database)
         );
 
     public async Task<Tenant?> FindAsync(string name) =>
-        !IsName(name)
-            ? null
-            : (
-                await database.ReadAsync(name, session =>
-                    session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name = {name}", Read)
-                )
-            ).FirstOrDefault();
+        IsName(name)
+            ? await database.FindAsync(name, $"SELECT {Columns} FROM tenants WHERE name = {name}", Read)
+            : null;
 
     public async Task<Tenant> GetAsync(string name) =>
         await FindAsync(name) ?? throw RefusalException.NotFound("tenant");
 
     public Task<List<Tenant>> ListAsync(string after, int limit) =>
-        database.ReadAsync(session =>
-            session.QueryAsync($"SELECT {Columns} FROM tenants WHERE name > {after} ORDER BY name LIMIT {limit}", Read)
+        database.QueryAsync(
+            null,
+            $"SELECT {Columns} FROM tenants WHERE name > {after} ORDER BY name LIMIT {limit}",
+            Read
         );
 
     /// <summary>Removes the tenant with its keys, data sets, searches and fits.</summary>

@@ -43,7 +43,7 @@ internal static class SearchRoutes
             .Named("getSearch", "Tells where a search stands.");
         routes
             .MapGet("/{id}/grid", async (Caller caller, Store store, string id) =>
-                Results.Text(await store.Searches.StandingsAsync(caller.Search(id)) ?? "[]", "application/json")
+                Results.Text(await store.Searches.StandingsAsync(caller.Search(id)), "application/json")
             )
             .Produces<Standing[]>()
             .Named("getGrid", "Each fitted cell's criterion so far.");
