@@ -2,12 +2,9 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using CnmGrid.Cli.Output;
 using CnmGrid.Cli.Parsing;
-using CnmGrid.Cli.Remote;
-using CnmGrid.Cli.Running;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Requests;
-using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;
 
@@ -22,7 +19,6 @@ internal sealed class ChooseCommand : ExampleCommand
             "cnmgrid choose ID --structures EEE,VVV --server https://cnmgrid.example.com"
         )
     {
-        var search = this.Required("search", "A result folder or result.json; with --server, the id of a search.");
         var clusters = this.Whole("--clusters", "How many clusters the answer should have.", 1, Limits.Clusters);
         var components = this.Whole(
             "--components",
@@ -34,15 +30,12 @@ internal sealed class ChooseCommand : ExampleCommand
             this.List($"--{what}", "list", $"Let only these {what} win.", [.. SearchRequest.Option(what).Choices]);
         var structures = Only("structures");
         var families = Only("families");
-        var data = this.Text("--data", "file", "Where the search's data is now, if it has moved.");
-        var folder = this.Text("--out", "dir", "Where the results go. Default: chosen.cnmgrid, here.");
-        var json = this.Flag("--json", "Print result.json in place of the summary.");
+        var flags = new AnswerFlags(this, "Where the results go. Default: chosen.cnmgrid, here.");
         var dryRun = this.Flag(
             "--dry-run",
             "Print the options that the choice changes in a local result, as JSON, and search nothing."
         );
-        var threads = this.Threads();
-        var server = ApiClient.AddOption(this);
+
         SetTracedAction(async parsed =>
         {
             string[]? Given(Option<string[]> list) => parsed.GetValue(list) is { Length: > 0 } entries ? entries : null;
@@ -52,7 +45,7 @@ internal sealed class ChooseCommand : ExampleCommand
                 Given(families),
                 parsed.GetValue(components)
             );
-            var named = parsed.GetRequiredValue(search);
+            var named = flags.Named(parsed);
             if (parsed.GetValue(dryRun))
             {
                 var options = ResultJson.Load(named).Options;
@@ -60,35 +53,8 @@ internal sealed class ChooseCommand : ExampleCommand
                 return;
             }
 
-            var target = parsed.GetValue(folder) ?? "chosen.cnmgrid";
-            using var client = StoredSearches.ServerFor([named], parsed, server, data);
-            IReadOnlyList<Warning> warnings;
-            if (client is null)
-            {
-                var before = ResultDocument.Load(named);
-                var request = choice.CheckedFor(before.Options).ApplyTo(before.Options);
-                var (home, path) = await StoredSearches.LocateAsync(named, parsed.GetValue(data));
-                await FolderStore.ShareFitsAsync(home, target);
-                warnings = await LocalRun.RunAsync(
-                    path,
-                    request,
-                    target,
-                    fresh: false,
-                    parsed.GetValue(threads),
-                    before
-                );
-            }
-            else
-            {
-                warnings = await RemoteSearch.FetchAsync(
-                    client,
-                    await client.ChooseAsync(named, choice),
-                    target,
-                    fresh: false
-                );
-            }
-
-            Summary.Print(target, parsed.GetValue(json), warnings);
+            SearchRequest Apply(SearchRequest request) => choice.CheckedFor(request).ApplyTo(request);
+            await flags.RunAsync(parsed, "chosen.cnmgrid", Apply, client => client.ChooseAsync(named, choice));
         });
     }
 

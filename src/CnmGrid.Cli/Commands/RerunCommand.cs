@@ -91,18 +91,17 @@ internal sealed class RerunCommand : ExampleCommand
 
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, Rerun order)
     {
+        static bool IsRepeatable(SearchStatus search) =>
+            search is { State: SearchState.Done, IsOriginal: true, Options.Input.Study: false };
         var originals =
             ids.Length > 0
-                ? await ids.ToAsyncEnumerable()
-                    .Select(async (string id, CancellationToken _) => await client.StatusAsync(id))
-                    .ToListAsync()
-                : await client
-                    .ListAsync<SearchStatus>("searches")
-                    .Where(search =>
-                        search is { State: SearchState.Done, IsOriginal: true, Options.Input.Study: false }
-                    )
-                    .Reverse()
-                    .ToListAsync();
+                ? []
+                : await client.ListAsync<SearchStatus>("searches").Where(IsRepeatable).Reverse().ToListAsync();
+        foreach (var id in ids)
+        {
+            originals.Add(await client.StatusAsync(id));
+        }
+
         if (originals.Exists(search => search.Options.Input.Study))
         {
             throw new InputException("That is a study. Run 'cnmgrid study' on its specification again.");
@@ -110,37 +109,28 @@ internal sealed class RerunCommand : ExampleCommand
 
         order = order with { DatasetId = data is null ? null : await client.UploadAsync(data) };
         var failures = 0;
+        async Task<string[]> RerunAsync(SearchStatus original)
+        {
+            string[] Report(string id, IEnumerable<string> lines) =>
+                [$"{original.Id} -> {id}", .. Terminal.Wrap(lines).Select(line => $"  {line}")];
+            try
+            {
+                var started = await client.StartAsync($"searches/{original.Id}/rerun", order);
+                var rerun = await client.WatchAsync(started.Id, _ => { });
+                var target = folder is null || originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id);
+                return Report(rerun.Id, await CompareAsync(client, rerun, target));
+            }
+            catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
+            {
+                Interlocked.Increment(ref failures);
+                return Report("nothing", [failure.Message]);
+            }
+        }
 
         // A few run at once, which keeps the cluster busy without filling the tenant's quota of searches.
         foreach (var batch in originals.Chunk(8))
         {
-            var reruns = await Task.WhenAll(
-                batch.Select(async original =>
-                {
-                    try
-                    {
-                        var started = await client.StartAsync($"searches/{original.Id}/rerun", order);
-                        var rerun = await client.WatchAsync(started.Id, _ => { });
-                        var target = folder is null || originals.Count == 1 ? folder : Path.Combine(folder, rerun.Id);
-                        return (Id: rerun.Id, Lines: await CompareAsync(client, rerun, target));
-                    }
-                    catch (Exception failure) when (failure is NoModelException or Contracts.RefusalException)
-                    {
-                        Interlocked.Increment(ref failures);
-                        return (Id: "nothing", Lines: [failure.Message]);
-                    }
-                })
-            );
-            Terminal.Print(
-                batch
-                    .Zip(reruns)
-                    .SelectMany(pair =>
-                        Terminal
-                            .Wrap(pair.Second.Lines)
-                            .Select(line => $"  {line}")
-                            .Prepend($"{pair.First.Id} -> {pair.Second.Id}")
-                    )
-            );
+            Terminal.Print((await Task.WhenAll(batch.Select(RerunAsync))).SelectMany(lines => lines));
         }
 
         Terminal.Note("reran", $"Reran {originals.Count - failures} of {originals.Count}.");

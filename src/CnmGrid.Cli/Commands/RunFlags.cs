@@ -52,11 +52,8 @@ internal sealed class RunFlags(Command command)
         using var client = ApiClient.Open(parsed.GetSetting(_server));
         if (client is null)
         {
-            return
-                ((Option[])[_detach, _name, _tags]).FirstOrDefault(option =>
-                    parsed.GetResult(option) is { Implicit: false }
-                )
-                    is { } remote
+            Option[] forServers = [_detach, _name, _tags];
+            return Array.Find(forServers, option => parsed.GetResult(option) is { Implicit: false }) is { } remote
                 ? throw new InputException($"{remote.Name} needs a --server to leave the search with.")
                 : (folder, await LocalRun.RunAsync(path, request, folder, fresh, threads));
         }

@@ -104,24 +104,18 @@ internal sealed class SearchesCommand : Command
         var files = await client
             .ListAsync<Storage.Dataset>("datasets")
             .ToDictionaryAsync(dataset => dataset.Id, dataset => dataset.Name);
+        string[] Row(SearchStatus s) =>
+            [
+                s.Id,
+                Wording.Shorten(s.Name ?? files.GetValueOrDefault(s.DatasetId, ""), 30),
+                $"{s.Created:yyyy-MM-dd HH:mm}",
+                s.State,
+                $"{s.FitsDone:N0}",
+                s.Best ?? "",
+            ];
+        string[] headings = ["Id", "Name or file", "Started (UTC)", "State", "Fits", "Best so far"];
         Terminal.Print(
-            searches.Count == 0
-                ? ["There are no searches."]
-                : Terminal.Table(
-                    "llllrl",
-                    ["Id", "Name or file", "Started (UTC)", "State", "Fits", "Best so far"],
-                    searches.Select(s =>
-                        new[]
-                        {
-                            s.Id,
-                            Wording.Shorten(s.Name ?? files.GetValueOrDefault(s.DatasetId, ""), 30),
-                            $"{s.Created:yyyy-MM-dd HH:mm}",
-                            s.State,
-                            $"{s.FitsDone:N0}",
-                            s.Best ?? "",
-                        }
-                    )
-                )
+            searches.Count == 0 ? ["There are no searches."] : Terminal.Table("llllrl", headings, searches.Select(Row))
         );
     }
 

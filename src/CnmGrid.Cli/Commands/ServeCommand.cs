@@ -42,20 +42,14 @@ internal sealed class ServeCommand : ExampleCommand
             "ip",
             "This silo's address, as the others reach it. Default: 127.0.0.1."
         );
-        var siloPort = this.Whole(
-                "--silo-port",
-                $"For traffic between silos. Default: {usual.SiloPort}.",
-                1,
-                IPEndPoint.MaxPort
-            )
-            .AsSetting();
-        var gatewayPort = this.Whole(
-                "--gateway-port",
-                "For CnmGrid.Client, whose callers are trusted. Default: 0, closed.",
-                0,
-                IPEndPoint.MaxPort
-            )
-            .AsSetting();
+        NumberOption<int> Port(string name, string help, int least) =>
+            this.Whole(name, help, least, IPEndPoint.MaxPort).AsSetting();
+        var siloPort = Port("--silo-port", $"For traffic between silos. Default: {usual.SiloPort}.", 1);
+        var gatewayPort = Port(
+            "--gateway-port",
+            "For CnmGrid.Client, whose callers are trusted. Default: 0, closed.",
+            0
+        );
         var name = this.Setting("--silo-name", "name", "This silo's name in the membership table.");
         var certificate = this.Setting(
             "--tls-certificate",
@@ -78,44 +72,32 @@ internal sealed class ServeCommand : ExampleCommand
             "text",
             "json"
         );
-        var level = this.Setting(
-            "--log-level",
-            "level",
-            "debug, information (the default), warning or error.",
-            "debug",
-            "information",
-            "warning",
-            "error"
-        );
-        SetAction(
-            (parsed, _) =>
-                (run ?? (options => Node.RunAsync(options)))(
-                    new ServeOptions
-                    {
-                        Database = parsed.GetSetting(database) ?? usual.Database,
-                        DatabaseConnections = connections.GetSetting(parsed),
-                        Urls = parsed.GetSetting(urls) ?? usual.Urls,
-                        Threads = threads.GetSetting(parsed),
-                        MemoryBytes = memory.GetSetting(parsed),
-                        AdvertisedIp = parsed.GetSetting(address) is { } text ? ParseAddress(text) : usual.AdvertisedIp,
-                        SiloPort = siloPort.GetSetting(parsed) ?? usual.SiloPort,
-                        GatewayPort = gatewayPort.GetSetting(parsed) ?? usual.GatewayPort,
-                        SiloName = parsed.GetSetting(name),
-                        TlsCertificate = parsed.GetSetting(certificate),
-                        TlsKey = parsed.GetSetting(key),
-                        TlsAuthority = parsed.GetSetting(authority),
-                        OidcIssuer = parsed.GetSetting(issuer),
-                        OidcAudience = parsed.GetSetting(audience),
-                        OidcTenantClaim = parsed.GetSetting(claim) ?? usual.OidcTenantClaim,
-                        JsonLogs = parsed.GetSetting(format) is { } given
-                            ? Names.Parse<LogFormat>(given) == LogFormat.Json
-                            : Console.IsErrorRedirected,
-                        LogLevel = parsed.GetSetting(level) is { } least
-                            ? Names.Parse<LogLevel>(least)
-                            : usual.LogLevel,
-                    }
-                )
-        );
+        string[] levels = ["debug", "information", "warning", "error"];
+        var level = this.Setting("--log-level", "level", "debug, information (the default), warning or error.", levels);
+        ServeOptions Read(ParseResult parsed) =>
+            new()
+            {
+                Database = parsed.GetSetting(database) ?? usual.Database,
+                DatabaseConnections = connections.GetSetting(parsed),
+                Urls = parsed.GetSetting(urls) ?? usual.Urls,
+                Threads = threads.GetSetting(parsed),
+                MemoryBytes = memory.GetSetting(parsed),
+                AdvertisedIp = parsed.GetSetting(address) is { } text ? ParseAddress(text) : usual.AdvertisedIp,
+                SiloPort = siloPort.GetSetting(parsed) ?? usual.SiloPort,
+                GatewayPort = gatewayPort.GetSetting(parsed) ?? usual.GatewayPort,
+                SiloName = parsed.GetSetting(name),
+                TlsCertificate = parsed.GetSetting(certificate),
+                TlsKey = parsed.GetSetting(key),
+                TlsAuthority = parsed.GetSetting(authority),
+                OidcIssuer = parsed.GetSetting(issuer),
+                OidcAudience = parsed.GetSetting(audience),
+                OidcTenantClaim = parsed.GetSetting(claim) ?? usual.OidcTenantClaim,
+                JsonLogs = parsed.GetSetting(format) is { } given
+                    ? Names.Parse<LogFormat>(given) == LogFormat.Json
+                    : Console.IsErrorRedirected,
+                LogLevel = parsed.GetSetting(level) is { } least ? Names.Parse<LogLevel>(least) : usual.LogLevel,
+            };
+        SetAction((parsed, _) => run is null ? Node.RunAsync(Read(parsed)) : run(Read(parsed)));
     }
 
     private static IPAddress ParseAddress(string text) =>

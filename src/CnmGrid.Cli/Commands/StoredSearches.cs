@@ -11,22 +11,14 @@ internal static class StoredSearches
     /// <summary>
     /// The server that holds the named searches. A result on this machine is run here, whatever CNMGRID_SERVER says.
     /// </summary>
-    public static ApiClient? ServerFor(
-        string[] named,
-        ParseResult parsed,
-        Option<string?> server,
-        Option<string?>? movedData = null
-    )
+    public static ApiClient? ServerFor(string[] named, ParseResult parsed, Option<string?> server, string? moved = null)
     {
-        if (
-            Array.Find(named, name => File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName)))
-            is not { } local
-        )
+        var local = Array.Find(named, name =>
+            File.Exists(name) || File.Exists(Path.Combine(name, ResultDocument.FileName))
+        );
+        if (local is null)
         {
-            return
-                movedData is not null
-                && parsed.GetValue(movedData) is not null
-                && !string.IsNullOrEmpty(parsed.GetSetting(server))
+            return moved is not null && !string.IsNullOrEmpty(parsed.GetSetting(server))
                 ? throw new InputException("A server keeps the search's data, so leave --data out.")
                 : ApiClient.Open(parsed.GetSetting(server));
         }

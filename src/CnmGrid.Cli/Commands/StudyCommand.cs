@@ -49,54 +49,41 @@ internal sealed class StudyCommand : ExampleCommand
         });
     }
 
-    private static IEnumerable<string> Rates(StudyDocument study) =>
-        Terminal
-            .Table(
+    private static IEnumerable<string> Rates(StudyDocument study)
+    {
+        string[] measures = ["misclassified", "true_positives", "false_positives"];
+        var rows =
+            from figure in study.Figures
+            group figure by (figure.Scenario, figure.Family) into figures
+            let means = measures.Select(measure =>
+                figures.Where(f => f.Measure == measure).Average(f => (double?)f.Value)
+            )
+            select (string[])[figures.Key.Scenario, figures.Key.Family, .. means.Select(mean => $"{mean:F3}")];
+        return
+        [
+            $"Rates over {Wording.Count(study.Study.Replications, "replication")}, averaged over sizes and overlaps:",
+            .. Terminal.Table(
                 "llr",
                 ["Scenario", "Family", "Misclassified", "True positives", "False positives"],
-                study
-                    .Figures.GroupBy(figure => (figure.Scenario, figure.Family))
-                    .Select(group =>
-                    {
-                        string Mean(string measure) =>
-                            $"{group.Where(figure => figure.Measure == measure).Average(figure => (double?)figure.Value):F3}";
-                        return new[]
-                        {
-                            group.Key.Scenario,
-                            group.Key.Family,
-                            Mean("misclassified"),
-                            Mean("true_positives"),
-                            Mean("false_positives"),
-                        };
-                    })
-            )
-            .Prepend(
-                $"Rates over {Wording.Count(study.Study.Replications, "replication")}, averaged over sizes and overlaps:"
-            );
+                rows
+            ),
+        ];
+    }
 
     private static IEnumerable<string> Differences(StudyDocument study, Comparison comparison)
     {
         var shared = study.Figures.Where(figure => comparison.Published(figure) is not null).ToList();
         var families = shared.Select(figure => figure.Family).Distinct().ToList();
+        var rows =
+            from scenario in shared.GroupBy(figure => figure.Scenario)
+            let cells = families.Select(family => scenario.Where(figure => figure.Family == family))
+            select (string[])
+                [scenario.Key, .. cells.Select(cell => $"{cell.Count(comparison.Differs)} of {cell.Count()}")];
         return
         [
             "",
             "Figures that differ from the published ones by more than Monte Carlo error:",
-            .. Terminal.Table(
-                "lr",
-                ["Scenario", .. families],
-                shared
-                    .GroupBy(figure => figure.Scenario)
-                    .Select(scenario =>
-                        (string[])
-                            [
-                                scenario.Key,
-                                .. families.Select(family =>
-                                    $"{scenario.Count(figure => figure.Family == family && comparison.Differs(figure))} of {scenario.Count(figure => figure.Family == family)}"
-                                ),
-                            ]
-                    )
-            ),
+            .. Terminal.Table("lr", ["Scenario", .. families], rows),
         ];
     }
 }

@@ -10,6 +10,20 @@ namespace CnmGrid.Cli.Commands;
 /// <summary>Manages tenants and keys straight in the database. Access to it is the right that this takes.</summary>
 internal sealed class TenantCommand : Command
 {
+    private static readonly (string Heading, Func<Storage.Usage, string> Cell)[] UsageColumns =
+    [
+        ("Tenant", u => u.Tenant),
+        ("Weight", u => $"{u.Limits.Weight}"),
+        ("CPU seconds", u => $"{u.CpuSeconds:N1}"),
+        ("Fits", u => $"{u.Fits:N0}"),
+        ("Stored bytes", u => $"{u.StoredBytes:N0}{u.Limits.MaxStoredBytes: of #,0}"),
+        ("Searches", u => $"{u.SearchesRunning}{u.Limits.MaxSearches: of #,0}"),
+        ("Max upload", u => $"{u.Limits.MaxUploadBytes:N0}"),
+        ("Max fits", u => $"{u.Limits.MaxFits:N0}"),
+        ("Requests/min", u => $"{u.Limits.MaxRequestsPerMinute:N0}"),
+        ("Days kept", u => $"{u.Limits.RetentionDays}"),
+    ];
+
     private readonly Option<string?> _database;
 
     public TenantCommand()
@@ -70,34 +84,9 @@ internal sealed class TenantCommand : Command
     private static void Show(IEnumerable<Storage.Usage> tenants) =>
         Terminal.Print(
             Terminal.Table(
-                "lrrrrrrrrr",
-                [
-                    "Tenant",
-                    "Weight",
-                    "CPU seconds",
-                    "Fits",
-                    "Stored bytes",
-                    "Searches",
-                    "Max upload",
-                    "Max fits",
-                    "Requests/min",
-                    "Days kept",
-                ],
-                tenants.Select(u =>
-                    new[]
-                    {
-                        u.Tenant,
-                        $"{u.Limits.Weight}",
-                        $"{u.CpuSeconds:N1}",
-                        $"{u.Fits:N0}",
-                        $"{u.StoredBytes:N0}{u.Limits.MaxStoredBytes: of #,0}",
-                        $"{u.SearchesRunning}{u.Limits.MaxSearches: of #,0}",
-                        $"{u.Limits.MaxUploadBytes:N0}",
-                        $"{u.Limits.MaxFits:N0}",
-                        $"{u.Limits.MaxRequestsPerMinute:N0}",
-                        $"{u.Limits.RetentionDays}",
-                    }
-                )
+                "lr",
+                [.. UsageColumns.Select(column => column.Heading)],
+                tenants.Select(tenant => Array.ConvertAll(UsageColumns, column => column.Cell(tenant)))
             )
         );
 
@@ -135,14 +124,10 @@ internal sealed class TenantCommand : Command
         );
 
         Act(Verb(this, "list", "List the tenants with their usage and limits.", "list"), async (store, _) =>
-            Show(
-                await Task.WhenAll(
-                    (await store.Tenants.ListAsync("", int.MaxValue)).Select(tenant =>
-                        store.Tenants.UsageAsync(tenant.Name)
-                    )
-                )
-            )
-        );
+        {
+            var tenants = await store.Tenants.ListAsync("", int.MaxValue);
+            Show(await Task.WhenAll(tenants.Select(tenant => store.Tenants.UsageAsync(tenant.Name))));
+        });
 
         var set = Verb(
             this,

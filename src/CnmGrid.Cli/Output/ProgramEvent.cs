@@ -34,12 +34,7 @@ internal sealed partial record ProgramEvent(
             return new MessagePart(text);
         }
 
-        return new MessagePart(
-            text,
-            flag,
-            flag == words[0] ? words.ElementAtOrDefault(1) : null,
-            flag == words[0] ? null : true
-        );
+        return flag == words[0] ? new(text, flag, words.ElementAtOrDefault(1)) : new(text, flag, Off: true);
     }
 
     /// <summary>Users' own text is in quotes, and holds no option.</summary>

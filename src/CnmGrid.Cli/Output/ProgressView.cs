@@ -52,22 +52,17 @@ internal static class ProgressView
         });
     }
 
-    private static Task<SearchPulse> ShowBarAsync(ReportingSearch search, Func<SearchPulse, string> describe) =>
-        AnsiConsole
-            .Create(
-                new AnsiConsoleSettings
-                {
-                    Out = new AnsiConsoleOutput(Console.Error),
-                    Interactive = InteractionSupport.Yes,
-                }
-            )
+    private static Task<SearchPulse> ShowBarAsync(ReportingSearch search, Func<SearchPulse, string> describe)
+    {
+        var console = AnsiConsole.Create(
+            new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }
+        );
+        var description = new TaskDescriptionColumn { Alignment = Justify.Left };
+        var progress = console
             .Progress()
+            .Columns(new ProgressBarColumn { Width = 12 }, new PercentageColumn(), description);
+        return progress
             .AutoClear(true)
-            .Columns(
-                new ProgressBarColumn { Width = 12 },
-                new PercentageColumn(),
-                new TaskDescriptionColumn { Alignment = Justify.Left }
-            )
             .StartAsync(view =>
             {
                 var bar = view.AddTask("starting", maxValue: 1);
@@ -78,4 +73,5 @@ internal static class ProgressView
                     bar.Description = isWriting ? "writing the rows" : Markup.Escape(describe(pulse));
                 });
             });
+    }
 }

@@ -35,13 +35,7 @@ internal static class Terminal
     public static void Note(string code, string text) => Tell(new ProgramEvent("note", code, text));
 
     public static void Progress(string stage, double fraction, string text, int? fitsDone = null) =>
-        Tell(
-            new ProgramEvent("progress", stage, $"{100 * fraction, 3:F0}% {text}")
-            {
-                Fraction = fraction,
-                FitsDone = fitsDone,
-            }
-        );
+        Tell(new("progress", stage, $"{100 * fraction, 3:F0}% {text}") { Fraction = fraction, FitsDone = fitsDone });
 
     public static void Warn(IEnumerable<Warning> warnings)
     {
@@ -81,17 +75,8 @@ internal static class Terminal
     {
         var all = rows.Prepend(headings).Select(row => Array.ConvertAll(row, Wording.Printable)).ToList();
         var widths = headings.Select((_, j) => all.Max(row => row[j].Length)).ToArray();
-        return all.Select(row =>
-            string.Join(
-                    "  ",
-                    widths.Select(
-                        (width, j) =>
-                            alignment[Math.Min(j, alignment.Length - 1)] == 'l'
-                                ? row[j].PadRight(width)
-                                : row[j].PadLeft(width)
-                    )
-                )
-                .TrimEnd()
-        );
+        string Padded(string cell, int j) =>
+            alignment[Math.Min(j, alignment.Length - 1)] == 'l' ? cell.PadRight(widths[j]) : cell.PadLeft(widths[j]);
+        return all.Select(row => string.Join("  ", row.Take(widths.Length).Select(Padded)).TrimEnd());
     }
 }

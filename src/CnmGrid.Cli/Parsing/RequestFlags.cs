@@ -17,11 +17,8 @@ internal sealed class RequestFlags
     {
         _preset = preset;
         var usual = CommandText.Defaults(preset);
-        foreach (
-            var option in options
-                .Where(option => !option.Declared.HasNoFlag)
-                .OrderBy(option => !option.Declared.IsCommon)
-        )
+        var flagged = options.Where(option => !option.Declared.HasNoFlag);
+        foreach (var option in flagged.OrderBy(option => !option.Declared.IsCommon))
         {
             _flags[option] = Add(command, option, OptionText.Help(option, usual[option.Name] ?? option.Default));
             // Fit has the same flags, so that advice to give one holds for both commands.

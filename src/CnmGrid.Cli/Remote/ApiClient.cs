@@ -84,21 +84,15 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         // A quick first call proves the server and the key, so that a break in a long upload is known for a restart.
         await CallAsync<JsonElement>(() => new(HttpMethod.Get, "usage"));
         await using var whole = file.Open();
-        var key = Convert.ToHexStringLower(
-            SHA256.HashData([
-                .. await SHA256.HashDataAsync(whole, Interruption.Token),
-                .. Encoding.UTF8.GetBytes(file.Name),
-            ])
-        );
-        return (
-            await CallAsync<Dataset>(() =>
-                new(HttpMethod.Post, $"datasets?name={Uri.EscapeDataString(file.Name)}")
-                {
-                    Content = new StreamContent(file.Open()),
-                    Headers = { { "Idempotency-Key", key }, { "Expect", "100-continue" } },
-                }
-            )
-        ).Id;
+        var content = await SHA256.HashDataAsync(whole, Interruption.Token);
+        var key = Convert.ToHexStringLower(SHA256.HashData([.. content, .. Encoding.UTF8.GetBytes(file.Name)]));
+        HttpRequestMessage Upload() =>
+            new(HttpMethod.Post, $"datasets?name={Uri.EscapeDataString(file.Name)}")
+            {
+                Content = new StreamContent(file.Open()),
+                Headers = { { "Idempotency-Key", key }, { "Expect", "100-continue" } },
+            };
+        return (await CallAsync<Dataset>(Upload)).Id;
     }
 
     public Task<SearchStatus> StartAsync<T>(string route, T order)
@@ -141,27 +135,23 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
     /// <summary>Follows a search to its end, and returns its last status.</summary>
     public Task<SearchStatus> WatchAsync(string id, Action<SearchPulse> progress) =>
-        SendAsync(
-            () => new(HttpMethod.Get, $"{Search(id)}/events"),
-            async (content, silence) =>
+        FetchAsync(id, "events", async (content, silence) =>
+        {
+            var events = SseParser.Create(await content.ReadAsStreamAsync(silence.Token), (_, data) =>
+                JsonSerializer.Deserialize<SearchStatus>(data, Wire.Json)!
+            );
+            await foreach (var item in events.EnumerateAsync(silence.Token))
             {
-                var events = SseParser.Create(await content.ReadAsStreamAsync(silence.Token), (_, data) =>
-                    JsonSerializer.Deserialize<SearchStatus>(data, Wire.Json)!
-                );
-                await foreach (var item in events.EnumerateAsync(silence.Token))
+                silence.CancelAfter(Silence);
+                progress(item.Data.Pulse);
+                if (SearchState.HasEnded(item.Data.State))
                 {
-                    silence.CancelAfter(Silence);
-                    progress(item.Data.Pulse);
-                    if (SearchState.HasEnded(item.Data.State))
-                    {
-                        return item.Data;
-                    }
+                    return item.Data;
                 }
+            }
 
-                throw new IOException("the server closed the stream");
-            },
-            Interruption.Token
-        );
+            throw new IOException("the server closed the stream");
+        });
 
     public Task<IStoredResult> ResultAsync(string id) =>
         ReadAsync(id, ResultRoutes.Result, json => ResultJson.Read(json, "the server's result"));
@@ -211,11 +201,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         foreach (var file in ResultRoutes.Of(search.Options))
         {
             var target = files.Create(file.File);
-            await SendAsync(
-                () => new(HttpMethod.Get, $"{Search(search.Id)}/{file.Route}"),
-                (content, silence) => SaveAsync(content, target, silence),
-                Interruption.Token
-            );
+            await FetchAsync(search.Id, file.Route, (content, silence) => SaveAsync(content, target, silence));
         }
 
         files.Commit();
@@ -256,18 +242,17 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         return target.Length;
     }
 
+    private Task<T> FetchAsync<T>(string id, string route, Func<HttpContent, CancellationTokenSource, Task<T>> read) =>
+        SendAsync(() => new(HttpMethod.Get, $"{Search(id)}/{route}"), read, Interruption.Token);
+
     private Task<T> ReadAsync<T>(string id, Download file, Func<MemoryStream, T> read) =>
-        SendAsync(
-            () => new(HttpMethod.Get, $"{Search(id)}/{file.Route}"),
-            async (content, silence) =>
-            {
-                using var body = new MemoryStream();
-                await SaveAsync(content, body, silence);
-                body.Position = 0;
-                return read(body);
-            },
-            Interruption.Token
-        );
+        FetchAsync(id, file.Route, async (content, silence) =>
+        {
+            using var body = new MemoryStream();
+            await SaveAsync(content, body, silence);
+            body.Position = 0;
+            return read(body);
+        });
 
     private Task<T> CallAsync<T>(Func<HttpRequestMessage> request, CancellationToken? cancellation = null) =>
         SendAsync(
