@@ -133,11 +133,8 @@ internal sealed class GrainRunner(
     private async Task<Backlog> QueueAsync(List<PendingFit> missing, CancellationToken cancellation)
     {
         var waiting = new Backlog(missing);
-        if (
-            _suspects > 0
-            && missing.Count > 0
-            && await recorder.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts
-        )
+        var isAfterCrash = _suspects > 0 && missing.Count > 0;
+        if (isAfterCrash && await recorder.FindAttemptsAsync(cancellation) is { Count: > 0 } attempts)
         {
             long Tries(PendingFit fit) => attempts.GetValueOrDefault(RunStore.NameOf(fit.Key));
             missing.Where(fit => Tries(fit) > 0).OrderByDescending(Tries).ToList().ForEach(waiting.Accuse);

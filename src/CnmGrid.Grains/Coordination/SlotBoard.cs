@@ -48,12 +48,8 @@ internal sealed class SlotBoard(
         }
 
         var board = new List<(SiloAddress, int)> { (local.SiloAddress, capacity.Threads) };
-        foreach (
-            var silo in members
-                .Members.Values.Where(member => member.Status == SiloStatus.Active)
-                .Select(member => member.SiloAddress)
-                .Except([local.SiloAddress])
-        )
+        var active = members.Members.Keys.Where(silo => members.GetSiloStatus(silo) == SiloStatus.Active);
+        foreach (var silo in active.Except([local.SiloAddress]))
         {
             if (
                 _known.TryGetValue(silo, out var known) && known.Slots is { IsCompletedSuccessfully: true, Result: > 0 }

@@ -42,11 +42,8 @@ internal sealed partial class Sweeper(
             {
                 // A call to a frozen silo hangs until it is voted out, and must not hold up the other searches.
                 starting = starting.Where(call => !call.Value.IsCompleted).ToDictionary();
-                foreach (
-                    var search in (await store.Searches.ListSilentAsync(Silence)).Where(search =>
-                        !starting.ContainsKey(search.Key)
-                    )
-                )
+                var silent = await store.Searches.ListSilentAsync(Silence);
+                foreach (var search in silent.Where(search => !starting.ContainsKey(search.Key)))
                 {
                     starting[search.Key] = coordinators.StartAsync(search, here: false);
                 }

@@ -16,7 +16,7 @@ internal interface IInputSource
 
     /// <param name="admit">Told the memory that the table will take, before it is loaded.</param>
     /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
-    Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, Action<long> admit, CancellationToken cancellation);
+    Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, Action<long> admit, CancellationToken stop);
 }
 
 /// <summary>A file that has been read.</summary>

@@ -42,12 +42,8 @@ internal sealed class MemoryShares(Capacity capacity, TimeProvider time)
         lock (_gate)
         {
             var now = time.GetUtcNow();
-            foreach (
-                var key in _waits
-                    .Where(pair => now - pair.Value.Asked > Forgotten && !_held.Exists(held => held.Key == pair.Key))
-                    .Select(pair => pair.Key)
-                    .ToList()
-            )
+            var unasked = _waits.Keys.Where(key => now - _waits[key].Asked > Forgotten);
+            foreach (var key in unasked.Except(_held.Select(held => held.Key)).ToList())
             {
                 _waits.Remove(key);
             }

@@ -19,15 +19,8 @@ internal sealed class TenantGrain(Store store, Intake intake, RequestRate rate) 
         await CountAsync();
         try
         {
-            return (
-                await intake.SubmitAsync(
-                    Tenant,
-                    new NewSearch(dataset, request, fresh, TraceParent: traceParent),
-                    idempotencyKey
-                )
-            )
-                .Key
-                .Id;
+            var order = new NewSearch(dataset, request, fresh, TraceParent: traceParent);
+            return (await intake.SubmitAsync(Tenant, order, idempotencyKey)).Key.Id;
         }
         catch (InputException fault)
         {

@@ -32,7 +32,7 @@ internal static class AdminRoutes
                 "Replaces a tenant's weight, quotas and retention. A quota that is left out is lifted."
             );
         routes
-            .MapDelete("/{name}", (Store store, string name) => NoContentAsync(store.Tenants.DeleteAsync(name)))
+            .MapDelete("/{name}", (Store store, string name) => Wire.NoContentAsync(store.Tenants.DeleteAsync(name)))
             .Named("deleteTenant", "Deletes a tenant and all that it stored.");
         routes
             .MapGet("/{name}/keys", async (Store store, string name) =>
@@ -46,7 +46,7 @@ internal static class AdminRoutes
             .Named("addKey", "Adds a key, and for a rotation retires the others.");
         routes
             .MapDelete("/{name}/keys/{id}", (Store store, string name, string id) =>
-                NoContentAsync(store.Keys.RevokeAsync(name, id))
+                Wire.NoContentAsync(store.Keys.RevokeAsync(name, id))
             )
             .Named("revokeKey", "Revokes a key.");
     }
@@ -60,11 +60,5 @@ internal static class AdminRoutes
     {
         var (id, key) = await store.Keys.AddAsync(tenant, retireOthersAfter);
         return TypedResults.Created($"/v1/admin/tenants/{tenant}", new IssuedKey(tenant, id, key));
-    }
-
-    private static async Task<NoContent> NoContentAsync(Task work)
-    {
-        await work;
-        return TypedResults.NoContent();
     }
 }

@@ -58,10 +58,7 @@ internal static class ApiDescription
                         "key",
                         new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
                     );
-                    document.Security =
-                    [
-                        new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference("key", document)] = [] },
-                    ];
+                    document.Security = [new() { [new OpenApiSecuritySchemeReference("key", document)] = [] }];
                     return Task.CompletedTask;
                 }
             );

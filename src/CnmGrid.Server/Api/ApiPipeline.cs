@@ -40,16 +40,11 @@ internal static partial class ApiPipeline
     {
         app.Use(TranslateFailuresAsync);
         app.UseStatusCodePages(page =>
-            WriteProblemAsync(
-                page.HttpContext,
-                page.HttpContext.Response.StatusCode,
-                page.HttpContext.Response.StatusCode switch
-                {
-                    415 => "Send the body as JSON, with the header 'Content-Type: application/json'.",
-                    _ => "There is no such route. /openapi/v1.json lists them.",
-                }
-            )
-        );
+        {
+            var status = page.HttpContext.Response.StatusCode;
+            var detail = status == 415 ? BadRequests.NotJson : "There is no such route. /openapi/v1.json lists them.";
+            return WriteProblemAsync(page.HttpContext, status, detail);
+        });
         app.UseWhen(context => context.Request.Path.StartsWithSegments("/v1"), guarded => guarded.Use(AuthoriseAsync));
 
         var v1 = app.MapGroup("/v1");
@@ -98,11 +93,8 @@ internal static partial class ApiPipeline
                     OnMessageReceived = message =>
                     {
                         // An API key is no token, and must not reach a parser that might log it.
-                        if (
-                            message
-                                .Request.Headers.Authorization.ToString()
-                                .Contains($" {KeyStore.Prefix}", StringComparison.Ordinal)
-                        )
+                        var header = message.Request.Headers.Authorization.ToString();
+                        if (header.Contains($" {KeyStore.Prefix}", StringComparison.Ordinal))
                         {
                             message.NoResult();
                         }
@@ -204,18 +196,8 @@ internal static partial class ApiPipeline
         context.Response.StatusCode = status;
         var title = Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(status);
         var traceId = status == 500 ? System.Diagnostics.Activity.Current?.TraceId.ToString() : null;
-        return context.Response.WriteAsJsonAsync(
-            new
-            {
-                type = "about:blank",
-                title,
-                status,
-                detail,
-                traceId,
-            },
-            Wire.Json,
-            "application/problem+json"
-        );
+        var problem = new Problem("about:blank", title, status, detail, traceId);
+        return context.Response.WriteAsJsonAsync(problem, Wire.Json, "application/problem+json");
     }
 
     private static ILogger Logger(HttpContext context) =>
@@ -226,4 +208,6 @@ internal static partial class ApiPipeline
 
     [LoggerMessage(LogLevel.Error, "A request failed")]
     private static partial void LogFailed(ILogger logger, Exception failure);
+
+    private sealed record Problem(string Type, string Title, int Status, string Detail, string? TraceId);
 }

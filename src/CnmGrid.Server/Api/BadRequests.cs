@@ -10,6 +10,8 @@ namespace CnmGrid.Server.Api;
 /// </remarks>
 internal static partial class BadRequests
 {
+    public const string NotJson = "Send the body as JSON, with the header 'Content-Type: application/json'.";
+
     private const string Pointer = "/openapi/v1.json describes each route.";
 
     public static string Explain(BadHttpRequestException bad) =>
@@ -17,7 +19,7 @@ internal static partial class BadRequests
         {
             { InnerException: JsonException json } => $"The JSON is not valid at {json.Path}: {Cause(json)}. {Pointer}",
             { StatusCode: 413 } => "The body is too large for this route. Send fewer rows, or send a file to predict.",
-            { StatusCode: 415 } => "Send the body as JSON, with the header 'Content-Type: application/json'.",
+            { StatusCode: 415 } => NotJson,
             _ when Unbound().Match(bad.Message) is { Success: true } parameter =>
                 $"The query's '{parameter.Groups[1]}' takes a whole number.",
             _ when bad.Message.Contains("body", StringComparison.OrdinalIgnoreCase) =>

@@ -50,11 +50,9 @@ internal sealed partial class Authenticator(Store store, ServeOptions options, I
             throw Unknown();
         }
 
-        return (
-            user.Principal.FindAll(options.OidcTenantClaim).ToList() is [var claim]
-                ? await FindTenantAsync(claim.Value)
-                : null
-        )
+        var claims = user.Principal.FindAll(options.OidcTenantClaim).ToList();
+        var tenant = claims is [var claim] ? await FindTenantAsync(claim.Value) : null;
+        return tenant
             ?? throw new RefusalException(
                 Refusal.Forbidden,
                 $"The token's '{options.OidcTenantClaim}' claim must name exactly one tenant of this server."

@@ -6,6 +6,7 @@ using CnmGrid.Tables.Streams;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.OpenApi;
 
 namespace CnmGrid.Server.Api;
 
@@ -31,11 +32,9 @@ internal static class DatasetRoutes
             .TakesReadingOptions("exclude", "missing", "weights", "tidy", "by")
             .Named("getColumns", "Reads the file, and tells which columns a search would model.");
         routes
-            .MapDelete("/{id}", async (Caller caller, Store store, string id) =>
-            {
-                await store.Datasets.DeleteAsync(caller.Name, id);
-                return TypedResults.NoContent();
-            })
+            .MapDelete("/{id}", (Caller caller, Store store, string id) =>
+                Wire.NoContentAsync(store.Datasets.DeleteAsync(caller.Name, id))
+            )
             .Named("deleteDataset", "Deletes a data set, with its searches and their fits.");
     }
 
@@ -46,21 +45,12 @@ internal static class DatasetRoutes
         route.AddOpenApiOperationTransformer(
             (operation, _, _) =>
             {
-                operation.RequestBody = new Microsoft.OpenApi.OpenApiRequestBody
+                var bytes = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" };
+                var content = new Dictionary<string, OpenApiMediaType>
                 {
-                    Required = true,
-                    Content = new Dictionary<string, Microsoft.OpenApi.OpenApiMediaType>
-                    {
-                        ["application/octet-stream"] = new()
-                        {
-                            Schema = new Microsoft.OpenApi.OpenApiSchema
-                            {
-                                Type = Microsoft.OpenApi.JsonSchemaType.String,
-                                Format = "binary",
-                            },
-                        },
-                    },
+                    ["application/octet-stream"] = new() { Schema = bytes },
                 };
+                operation.RequestBody = new OpenApiRequestBody { Required = true, Content = content };
                 return Task.CompletedTask;
             }
         );
@@ -111,39 +101,35 @@ internal static class DatasetRoutes
     }
 
     private static Task<Inspection> InspectAsync(
+        HttpContext context,
         Caller caller,
         StoredFiles files,
         Readers readers,
         MemoryShares memory,
-        string id,
-        HttpContext context,
-        CancellationToken cancellation
-    ) =>
-        readers.RunAsync(
-            caller.Name,
-            async () =>
-            {
-                using var room = memory.Ask(caller.Name, caller.Tenant.Limits.Weight, $"columns of {id}");
-                var (file, input) = await files.ReadAsync(
-                    caller.Name,
-                    id,
-                    context.QueryRequest(),
-                    bytes => room.Take(bytes, cancellation),
-                    cancellation
-                );
-                using (file)
-                using (input)
-                {
-                    var table = ((TableInput)input).Table;
-                    var modelled = table.Schema.Modelled.ToHashSet();
-                    var columns = table.Schema.Columns.Select(c => new InspectedColumn(
-                        c.Name,
-                        c.IsNumeric,
-                        modelled.Contains(c)
-                    ));
-                    return new Inspection(table.Data.Rows, [.. columns], Warning.Messages(table.Warnings));
-                }
-            },
-            cancellation
-        );
+        string id
+    )
+    {
+        var stop = context.RequestAborted;
+        async Task<Inspection> ReadAsync()
+        {
+            using var room = memory.Ask(caller.Name, caller.Tenant.Limits.Weight, $"columns of {id}");
+            using var read = await files.ReadAsync(
+                caller.Name,
+                id,
+                context.QueryRequest(),
+                n => room.Take(n, stop),
+                stop
+            );
+            var table = ((TableInput)read.Input).Table;
+            var modelled = table.Schema.Modelled.ToHashSet();
+            var columns = table.Schema.Columns.Select(c => new InspectedColumn(
+                c.Name,
+                c.IsNumeric,
+                modelled.Contains(c)
+            ));
+            return new Inspection(table.Data.Rows, [.. columns], Warning.Messages(table.Warnings));
+        }
+
+        return readers.RunAsync(caller.Name, ReadAsync, stop);
+    }
 }

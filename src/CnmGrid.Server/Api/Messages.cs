@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using CnmGrid.Reports.Requests;
+using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace CnmGrid.Server.Api;
 
@@ -133,5 +134,11 @@ internal static class Wire
             : throw RefusalException.Invalid("A page's limit lies between 1 and 1000.");
         var items = await fetch(size + 1);
         return items.Count > size ? new Page<T>(items[..size], id(items[size - 1])) : new Page<T>(items);
+    }
+
+    public static async Task<NoContent> NoContentAsync(Task work)
+    {
+        await work;
+        return TypedResults.NoContent();
     }
 }

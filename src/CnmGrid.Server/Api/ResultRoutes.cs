@@ -66,17 +66,9 @@ internal static class ResultRoutes
                 .MapGet($"/{file.Route}", (HttpContext context, Caller caller, Store store, string id) =>
                 {
                     context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
-                    return Results.Stream(
-                        body =>
-                            store.Searches.Results.CopyToAsync(
-                                caller.Name,
-                                id,
-                                file.File,
-                                body,
-                                context.RequestAborted
-                            ),
-                        file.ContentType
-                    );
+                    Task CopyAsync(Stream body) =>
+                        store.Searches.Results.CopyToAsync(caller.Name, id, file.File, body, context.RequestAborted);
+                    return Results.Stream(CopyAsync, file.ContentType);
                 })
                 .Produces(200, file.Schema ?? typeof(string), file.ContentType.Split(';')[0])
                 .Named(

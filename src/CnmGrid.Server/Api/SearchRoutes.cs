@@ -21,19 +21,13 @@ internal static class SearchRoutes
             .MapGet(
                 "",
                 (Caller caller, Store store, string? after, int? limit, string? state, string? name, string? tag) =>
-                    Wire.PageAsync(
-                        limit,
-                        async size =>
-                            (
-                                await store.Searches.ListAsync(
-                                    caller.Name,
-                                    after,
-                                    size,
-                                    Naming.Filter(state, name, tag)
-                                )
-                            ).ConvertAll(SearchStatus.Of),
-                        search => search.Id
-                    )
+                {
+                    async Task<List<SearchStatus>> FetchAsync(int size) =>
+                        (
+                            await store.Searches.ListAsync(caller.Name, after, size, Naming.Filter(state, name, tag))
+                        ).ConvertAll(SearchStatus.Of);
+                    return Wire.PageAsync(limit, FetchAsync, search => search.Id);
+                }
             )
             .Named("listSearches", "Lists searches, newest first. A state, a name and a tag each narrow the list.");
         routes
@@ -64,11 +58,9 @@ internal static class SearchRoutes
             .Named("chooseAnswer", "Starts a search that gives another answer from a finished one's fits.");
 
         routes
-            .MapDelete("/{id}", async (Caller caller, Store store, string id) =>
-            {
-                await store.Searches.DeleteAsync(caller.Search(id));
-                return TypedResults.NoContent();
-            })
+            .MapDelete("/{id}", (Caller caller, Store store, string id) =>
+                Wire.NoContentAsync(store.Searches.DeleteAsync(caller.Search(id)))
+            )
             .Named("deleteSearch", "Deletes a search, running or not, with its results and fits.");
 
         ResultRoutes.Map(routes);

@@ -85,12 +85,8 @@ internal sealed class FolderStore(string folder) : IDisposable
 
             var whole = path == NoFile ? path : Path.GetFullPath(path);
             var dataset = await Store.Datasets.AddAsync(Tenant, whole, "", content: null, idempotencyKey: null);
-            var search = await Store.Searches.AddAsync(
-                Tenant,
-                new NewSearch(dataset.Id, request.ToJson(), fresh),
-                idempotencyKey: null
-            );
-            return search!.Key;
+            var order = new NewSearch(dataset.Id, request.ToJson(), fresh);
+            return (await Store.Searches.AddAsync(Tenant, order, idempotencyKey: null))!.Key;
         });
 
     public void Dispose() => Store.Dispose();

@@ -32,10 +32,11 @@ internal sealed class Scorers(Store store, Readers readers) : IDisposable
         var scorer = await OwnThread.RunAsync(() =>
             new Scorer(ResultJson.Read(saved.OpenRead(), ResultDocument.FileName))
         );
-        return _kept.Set(
-            search,
-            scorer,
-            new MemoryCacheEntryOptions { Size = saved.Stream.Length, SlidingExpiration = TimeSpan.FromMinutes(30) }
-        );
+        var kept = new MemoryCacheEntryOptions
+        {
+            Size = saved.Stream.Length,
+            SlidingExpiration = TimeSpan.FromMinutes(30),
+        };
+        return _kept.Set(search, scorer, kept);
     }
 }

@@ -79,7 +79,7 @@ internal sealed class SiloSearch : LocalSearch
             string tenant,
             NewSearch search,
             Action<long> admit,
-            CancellationToken cancellation
+            CancellationToken stop
         ) => input;
     }
 

@@ -37,15 +37,12 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
                         ResultJson.Read(earlierResult.OpenRead(), ResultDocument.FileName),
                         earlierRows is null ? null : earlierRows.OpenRead
                     );
+                var to = new Destination(inputName, Create, earlier, HasOverview: true);
+
                 // A table serves one reader at a time.
                 lock (input)
                 {
-                    JobFiles.Write(
-                        result,
-                        input,
-                        request,
-                        new Destination(inputName, Create, earlier, HasOverview: true)
-                    );
+                    JobFiles.Write(result, input, request, to);
                 }
 
                 Warning[] warnings = [.. input.Warnings, .. result.Warnings];

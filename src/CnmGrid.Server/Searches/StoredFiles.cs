@@ -19,21 +19,11 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         string tenant,
         NewSearch search,
         Action<long> admit,
-        CancellationToken cancellation
-    )
-    {
-        var (file, input) = await ReadAsync(
-            tenant,
-            search.Dataset,
-            SearchRequest.FromJson(search.Request),
-            admit,
-            cancellation
-        );
-        return new StoredInput(store, file, input);
-    }
+        CancellationToken stop
+    ) => await ReadAsync(tenant, search.Dataset, SearchRequest.FromJson(search.Request), admit, stop);
 
-    /// <summary>Reads a stored data set as a request asks. The caller disposes both results.</summary>
-    public async Task<(InputFile File, IInput Input)> ReadAsync(
+    /// <summary>Reads a stored data set as a request asks. </summary>
+    public async Task<StoredInput> ReadAsync(
         string tenant,
         string dataset,
         SearchRequest request,
@@ -47,12 +37,8 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
-            return (
-                file,
-                await OwnThread.RunAsync(() =>
-                    IInput.Read(file, request, cancellation, bytes => admit(WithinLimit(bytes)))
-                )
-            );
+            IInput Read() => IInput.Read(file, request, cancellation, bytes => admit(WithinLimit(bytes)));
+            return new StoredInput(store, file, await OwnThread.RunAsync(Read));
         }
         catch
         {
@@ -70,8 +56,10 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
                     + $"{capacity.DataBytes >> 20:N0} MB of memory for data. Send fewer rows or columns."
             );
 
-    private sealed class StoredInput(Store store, InputFile file, IInput input) : ILoadedInput
+    public sealed class StoredInput(Store store, InputFile file, IInput input) : ILoadedInput
     {
+        public IInput Input => input;
+
         public HostedJob CreateJob(NewSearch search)
         {
             var request = SearchRequest.FromJson(search.Request);

@@ -18,6 +18,9 @@ internal static class WarmUp
     /// <summary>For a table that has yet to be read. Most of the code is the same for any width.</summary>
     public const int AnyColumns = 5;
 
+    private const string Brief =
+        """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": 0.1 }""";
+
     /// <summary>Does nothing on one core.</summary>
     /// <param name="options">Those of the search to come. The warm-up takes the same steps.</param>
     public static void Begin(int columns, SearchOptions options)
@@ -33,33 +36,16 @@ internal static class WarmUp
         // The kernels differ by the number of columns modulo four.
         var p = columns > 8 ? 5 + ((columns - 1) % 4) : columns;
         var random = new RandomStream(1);
-        var table = Encoding.UTF8.GetBytes(
-            string.Join(
-                '\n',
-                Enumerable
-                    .Range(0, 64)
-                    .Select(i =>
-                        string.Join(',', Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5)))
-                    )
-            )
-        );
-        var request = SearchRequest
-            .FromJson(
-                """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": """
-                    + """0.1 }"""
-            )
-            .With("preset", isAnalysis ? "analyze" : null);
+        string Row(int i) => string.Join(',', Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5)));
+        var table = Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 64).Select(Row)));
+        var request = SearchRequest.FromJson(Brief).With("preset", isAnalysis ? "analyze" : null);
         using var input = TableInput
             .Read(new InputFile("", () => new MemoryStream(table)), request, admit: null, CancellationToken.None)
             .Table;
         var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data), threads: 1);
         using var saved = new MemoryStream();
-        ResultFiles.Write(
-            input,
-            request,
-            result,
-            new Destination("", name => name == ResultDocument.FileName ? saved : Stream.Null)
-        );
+        var to = new Destination("", name => name == ResultDocument.FileName ? saved : Stream.Null);
+        ResultFiles.Write(input, request, result, to);
         saved.Position = 0;
         ResultJson.Read(saved, "");
     }
