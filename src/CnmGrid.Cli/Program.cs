@@ -1,11 +1,7 @@
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using CnmGrid.Cli.Commands;
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
-using CnmGrid.Cli.Running;
 using CnmGrid.Contracts;
-using CnmGrid.Server.Hosting;
 
 Console.OutputEncoding = new System.Text.UTF8Encoding(false);
 var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.")

@@ -1,6 +1,5 @@
 using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Grains.Work;
 using Microsoft.Extensions.DependencyInjection;

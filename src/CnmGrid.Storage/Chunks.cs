@@ -1,5 +1,3 @@
-using CnmGrid.Contracts;
-
 namespace CnmGrid.Storage;
 
 /// <summary>Files kept as rows of at most a megabyte, so that they stream in and out in bounded memory.</summary>

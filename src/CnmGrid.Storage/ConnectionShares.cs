@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using CnmGrid.Contracts;
 
 namespace CnmGrid.Storage;
 

@@ -2,7 +2,6 @@ using System.Buffers.Text;
 using System.Data.Common;
 using System.Security.Cryptography;
 using System.Text;
-using CnmGrid.Contracts;
 
 namespace CnmGrid.Storage;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Contracts;
-
 namespace CnmGrid.Storage;
 
 /// <summary>A coordinator's hold on a search.</summary>

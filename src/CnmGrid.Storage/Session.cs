@@ -1,7 +1,6 @@
 using System.Data.Common;
 using System.Runtime.CompilerServices;
 using System.Text;
-using CnmGrid.Contracts;
 
 namespace CnmGrid.Storage;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Contracts;
-
 namespace CnmGrid.Storage;
 
 /// <summary>The only truth about tenants, data sets, searches and fits. Every query carries its tenant.</summary>

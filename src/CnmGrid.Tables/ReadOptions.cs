@@ -1,5 +1,3 @@
-using CnmGrid.Tables.Cells;
-
 namespace CnmGrid.Tables;
 
 /// <summary>Settles what the reader would otherwise detect. Null means detect.</summary>

@@ -1,10 +1,4 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Cli.Running;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Server.Api;
 using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;

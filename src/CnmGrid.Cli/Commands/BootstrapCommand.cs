@@ -1,7 +1,3 @@
-using CnmGrid.Cli.Parsing;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Server.Api;
-
 namespace CnmGrid.Cli.Commands;
 
 /// <summary>

@@ -1,10 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Cli.Commands;
 

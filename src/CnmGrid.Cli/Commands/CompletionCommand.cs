@@ -1,5 +1,3 @@
-using CnmGrid.Cli.Parsing;
-
 namespace CnmGrid.Cli.Commands;
 
 /// <summary>

@@ -1,9 +1,5 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
-using CnmGrid.Cli.Running;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Tables;
 using CnmGrid.Tables.Streams;

@@ -1,13 +1,7 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Cli.Running;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Reruns;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
-using CnmGrid.Server.Api;
-using CnmGrid.Server.Hosting;
 using CnmGrid.Storage;
 
 namespace CnmGrid.Cli.Commands;

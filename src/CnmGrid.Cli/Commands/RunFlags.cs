@@ -1,9 +1,5 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Cli.Running;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Cli.Commands;
 

@@ -1,6 +1,4 @@
 using System.Text.Json;
-using CnmGrid.Cli.Parsing;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Rows;
 
 namespace CnmGrid.Cli.Commands;

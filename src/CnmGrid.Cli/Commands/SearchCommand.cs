@@ -1,7 +1,4 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Cli.Commands;
 

@@ -1,10 +1,5 @@
 using System.Text.Json;
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Cli.Running;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Server.Api;
 
 namespace CnmGrid.Cli.Commands;
 

@@ -1,8 +1,6 @@
 using System.Net;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Server;
-using CnmGrid.Server.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Cli.Commands;

@@ -1,6 +1,4 @@
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Cli.Remote;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;

@@ -1,8 +1,3 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
-using CnmGrid.Cli.Running;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Writing;
 using CnmGrid.Tables.Streams;
 

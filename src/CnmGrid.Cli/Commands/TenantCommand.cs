@@ -1,8 +1,5 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Parsing;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Server;
-using CnmGrid.Server.Hosting;
 using CnmGrid.Storage;
 
 namespace CnmGrid.Cli.Commands;

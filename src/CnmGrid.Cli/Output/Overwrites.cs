@@ -1,6 +1,4 @@
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Jobs;
-using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Cli.Output;
 

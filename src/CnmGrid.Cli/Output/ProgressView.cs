@@ -1,5 +1,4 @@
 using CnmGrid.Contracts;
-using CnmGrid.Reports.Requests;
 using Spectre.Console;
 
 namespace CnmGrid.Cli.Output;

@@ -1,7 +1,5 @@
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Jobs;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
 

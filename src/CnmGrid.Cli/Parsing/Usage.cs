@@ -1,7 +1,6 @@
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Numerics;
-using CnmGrid.Server.Hosting;
 
 namespace CnmGrid.Cli.Parsing;
 

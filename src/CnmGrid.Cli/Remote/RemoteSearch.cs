@@ -1,7 +1,3 @@
-using CnmGrid.Cli.Output;
-using CnmGrid.Cli.Running;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Server.Api;
 using CnmGrid.Storage;
 
 namespace CnmGrid.Cli.Remote;

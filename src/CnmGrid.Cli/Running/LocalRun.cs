@@ -1,9 +1,6 @@
-using CnmGrid.Cli.Output;
 using CnmGrid.Contracts;
 using CnmGrid.Mixtures.Compute;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Jobs;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Reruns;
 using CnmGrid.Server.Searches;
 using CnmGrid.Tables.Streams;

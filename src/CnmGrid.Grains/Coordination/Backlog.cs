@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>An item of the round in hand that has no result yet.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Grains.Resources;
-
 namespace CnmGrid.Grains.Coordination;
 
 /// <summary>Starts stored searches' coordinators.</summary>

@@ -1,7 +1,5 @@
 using System.Threading.Channels;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Resources;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
 

@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
 

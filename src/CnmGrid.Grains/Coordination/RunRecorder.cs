@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Coordination;
 

@@ -1,9 +1,7 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Work;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Logging;
 
 namespace CnmGrid.Grains.Coordination;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using CnmGrid.Grains.Resources;
 using Orleans.Runtime.Placement;
 
 namespace CnmGrid.Grains.Coordination;

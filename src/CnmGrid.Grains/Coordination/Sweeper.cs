@@ -1,4 +1,3 @@
-using CnmGrid.Grains.Resources;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 

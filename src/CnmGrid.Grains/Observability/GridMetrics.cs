@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Grains.Observability;

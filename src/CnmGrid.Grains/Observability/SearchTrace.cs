@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Observability;
 

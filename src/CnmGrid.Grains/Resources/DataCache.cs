@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Grains.Resources;
 

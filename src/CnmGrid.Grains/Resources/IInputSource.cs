@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Grains.Resources;
 
 /// <summary>How grains reach a search's input. The host supplies it, so grains know no file format.</summary>

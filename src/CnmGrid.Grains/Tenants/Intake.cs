@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using CnmGrid.Grains.Coordination;
-using CnmGrid.Grains.Resources;
 
 namespace CnmGrid.Grains.Tenants;
 

@@ -1,8 +1,6 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Work;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 

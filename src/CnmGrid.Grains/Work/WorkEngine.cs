@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Grains.Work;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Grains.Resources;
-
 namespace CnmGrid.Grains.Work;
 
 internal sealed class WorkerGrain(Capacity capacity, FitWorker worker, ILocalSiloDetails silo) : Grain, IWorkerGrain

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Blocks;
 
 /// <summary>Columns of one kind, which a component models together. A component is the product of its blocks.</summary>

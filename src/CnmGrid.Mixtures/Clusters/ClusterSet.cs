@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Merging;
-using CnmGrid.Mixtures.Outliers;
 
 namespace CnmGrid.Mixtures.Clusters;
 

@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Outliers;
-
 namespace CnmGrid.Mixtures;
 
 /// <summary>What a clustering says of one row.</summary>

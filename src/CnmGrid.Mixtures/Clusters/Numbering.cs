@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Clusters;
 
 /// <summary>Gives clusters the numbers that they had in an earlier answer.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Covariances;
 
 /// <summary>EII, VII, EEI, VEI, EVI and VVI, and E and V: the axes are the columns.</summary>

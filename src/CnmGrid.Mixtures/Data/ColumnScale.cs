@@ -1,5 +1,4 @@
 using System.Buffers;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Data;
 

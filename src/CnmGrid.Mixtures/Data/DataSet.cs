@@ -1,8 +1,5 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Compute;
-
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>The tied values of a data set on which a mixture would spend components.</summary>

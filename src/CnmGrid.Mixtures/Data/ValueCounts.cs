@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>A column's distinct values in rising order, each with the weight of the rows that have it.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Densities;
 
 /// <summary>How one row fits one component.</summary>

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Densities;
 
 /// <summary>Carries an estimate from working units into the data's own.</summary>

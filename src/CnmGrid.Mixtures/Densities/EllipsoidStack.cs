@@ -1,7 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Densities;
 

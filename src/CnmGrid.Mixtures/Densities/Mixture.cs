@@ -1,8 +1,4 @@
 using System.Collections.Concurrent;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Estimates;
 
 /// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. </summary>

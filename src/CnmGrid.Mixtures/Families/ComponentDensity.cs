@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>Scores and draws single rows of one <see cref="Component"/>. This class is the plain normal's.</summary>

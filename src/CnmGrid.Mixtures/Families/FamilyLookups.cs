@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>What follows from the family of a cell or an estimate.</summary>

@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>All that the rest of the program knows of a family. A family overrides what sets it apart.</summary>

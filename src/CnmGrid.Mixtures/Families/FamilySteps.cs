@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>

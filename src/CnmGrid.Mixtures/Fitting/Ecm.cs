@@ -1,11 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Fitting;
 
 /// <summary>

@@ -1,10 +1,4 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Starts;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Fitting;
 

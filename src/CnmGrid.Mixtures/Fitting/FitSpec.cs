@@ -1,9 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Fitting;
 
 /// <summary>One fit. With the data and the <see cref="SearchOptions"/>, it fixes the result to the last bit.</summary>

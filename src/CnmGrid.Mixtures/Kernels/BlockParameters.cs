@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>Every component's parameters for one block of columns, and that block's part of a pass.</summary>

@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Kernels;
 

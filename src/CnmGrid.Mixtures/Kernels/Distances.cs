@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>δ = |Ux + b|² for a tile's rows, where U is the inverse Cholesky factor of Σ and b = −Uμ.</summary>

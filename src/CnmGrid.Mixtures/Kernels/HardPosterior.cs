@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>

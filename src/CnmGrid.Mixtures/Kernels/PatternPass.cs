@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>The exact E-step for rows with gaps, under missing at random.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Data;
-
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>Up to a tile of rows that have equally many gaps, in whatever columns.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Data;
-
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-
 namespace CnmGrid.Mixtures.Merging;
 
 /// <summary>What lies between two components.</summary>

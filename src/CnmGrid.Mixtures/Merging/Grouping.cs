@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Outliers;
-
 namespace CnmGrid.Mixtures.Merging;
 
 /// <summary>

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Merging;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Models;
-
 namespace CnmGrid.Mixtures;
 
 /// <summary>One model of the grid.</summary>

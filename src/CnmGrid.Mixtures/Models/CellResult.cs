@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Models;
-
 namespace CnmGrid.Mixtures;
 
 /// <summary>What became of a cell.</summary>

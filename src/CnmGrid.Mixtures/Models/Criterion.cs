@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures;
 
 /// <summary>How the winner is chosen, from log-likelihood l, m parameters and n rows. Lower is always better.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Models;

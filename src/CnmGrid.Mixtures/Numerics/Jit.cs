@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CnmGrid.Mixtures.Numerics;
 
 internal static class Jit

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CnmGrid.Mixtures.Numerics;
 
 /// <summary>Logarithms and powers with the same bits on every machine, which the C library's do not promise.</summary>

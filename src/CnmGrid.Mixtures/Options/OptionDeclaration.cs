@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Reflection;
 using System.Text.Json;
-using CnmGrid.Mixtures.Models;
 
 namespace CnmGrid.Mixtures.Options;
 

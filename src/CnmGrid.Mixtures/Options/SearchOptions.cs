@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures;
 
 /// <summary>The grid to search, and how. The defaults are those of the paper's search, and of cnmgrid fit.</summary>

@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>The largest components of one model of the grid, as plain normals.</summary>

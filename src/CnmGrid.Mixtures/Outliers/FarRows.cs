@@ -1,9 +1,3 @@
-using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Data;
-
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>What scores and flags rows, beside the winning mixture.</summary>

@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Serialization;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
 
 namespace CnmGrid.Mixtures.Outliers;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>Makes a model of the outlier score from a mixture's largest components.</summary>

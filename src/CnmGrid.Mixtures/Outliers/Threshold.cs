@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics;
 
 namespace CnmGrid.Mixtures.Outliers;

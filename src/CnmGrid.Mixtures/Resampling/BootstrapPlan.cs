@@ -1,8 +1,4 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Searching;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Resampling;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-
 namespace CnmGrid.Mixtures.Resampling;
 
 /// <summary>One cluster of an analysis across the replicates, in the data's own units.</summary>

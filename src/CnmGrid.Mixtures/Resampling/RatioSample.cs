@@ -1,12 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Resampling;
 
 /// <param name="Statistic">Twice the richer model's gain; null if either model had no sound fit.</param>

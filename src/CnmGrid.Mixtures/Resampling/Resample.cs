@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Resampling;
 
 /// <summary>

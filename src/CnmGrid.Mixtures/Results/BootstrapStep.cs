@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Resampling;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Results;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Resampling;
 
 namespace CnmGrid.Mixtures.Results;

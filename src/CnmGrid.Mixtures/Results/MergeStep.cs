@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Merging;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Mixtures.Results;

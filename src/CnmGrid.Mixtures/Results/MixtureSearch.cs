@@ -1,8 +1,4 @@
-using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures;
 

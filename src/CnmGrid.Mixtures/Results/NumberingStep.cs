@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Densities;
-
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Gives the clusters the numbers that they had in an earlier answer, as far as they can be matched.</summary>

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Outliers;
 using CnmGrid.Mixtures.Searching;
 using MathNet.Numerics.Statistics;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
-
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Counts each cluster's rows and outliers, and describes it in the data's own units.</summary>

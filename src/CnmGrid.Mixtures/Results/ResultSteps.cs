@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Adds one thing to a search's result.</summary>

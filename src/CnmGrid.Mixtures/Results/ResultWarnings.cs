@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Outliers;
-
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>What to know before trusting a winner.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>Counts each component's rows and outliers, and makes a cluster of each.</summary>

@@ -1,9 +1,4 @@
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Mixtures.Results;
 

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures;
 
 /// <summary>The answer of a search.</summary>

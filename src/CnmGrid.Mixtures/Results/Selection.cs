@@ -1,8 +1,4 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Searching;
-using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Results;
 

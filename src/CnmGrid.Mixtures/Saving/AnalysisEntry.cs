@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Outliers;
-
 namespace CnmGrid.Mixtures.Saving;
 
 /// <summary>The "analysis" of result.json: the clusters and outlier model of a result whose mixture alone does not give them.</summary>

@@ -1,8 +1,4 @@
 using System.Text.Json.Serialization;
-using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Mixtures.Saving;
 

@@ -1,13 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <param name="Loss">A fold's misclassified rows, or AICcond. Lower is better.</param>

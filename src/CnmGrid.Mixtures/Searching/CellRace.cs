@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Models;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>

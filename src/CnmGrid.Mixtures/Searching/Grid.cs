@@ -1,10 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>The cells of a search, with one race for each distinct model that can be fitted.</summary>

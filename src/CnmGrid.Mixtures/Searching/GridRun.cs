@@ -1,10 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>One grid under search. It makes the fits of the stage in hand, runs them in rounds, and records them.</summary>

@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>

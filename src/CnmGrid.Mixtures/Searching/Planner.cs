@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Views;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>A grid that has been searched.</summary>

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>Proposes transformations for a table. None depends on the size of a column's unit.</summary>

@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>

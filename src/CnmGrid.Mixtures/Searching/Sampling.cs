@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>The rows and the tolerance of some rounds of fits.</summary>

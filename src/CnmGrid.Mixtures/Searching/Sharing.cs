@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>Names the starts that one cell can take from the best fits of the others, and from its own.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>The policy for an open range: which larger numbers of components a grid goes on to.</summary>

@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>Gives a parent fit one cluster more or one fewer, as a start for the neighbouring cell.</summary>

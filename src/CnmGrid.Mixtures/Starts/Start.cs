@@ -1,9 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>Turns a fit's start into the moments for its first M-step.</summary>

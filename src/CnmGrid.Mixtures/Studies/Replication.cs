@@ -1,10 +1,3 @@
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Fitting;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Studies;
 
 /// <summary>

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Studies;
 
 /// <param name="Sums">

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Studies;
 
 /// <summary>Where the clusters' means lie, under a name such as "far".</summary>

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Studies;
 
 /// <summary>One figure of a study, with its Monte Carlo standard error.</summary>

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures;
 

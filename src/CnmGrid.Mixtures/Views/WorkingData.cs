@@ -1,9 +1,5 @@
 using System.Collections.Concurrent;
 using CnmGrid.Mixtures.Blocks;
-using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Mixtures.Views;
 

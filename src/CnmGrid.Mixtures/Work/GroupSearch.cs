@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Models;
-
 namespace CnmGrid.Mixtures.Work;
 
 /// <summary>The whole search of one group of a table's rows. Its crash costs no other group.</summary>

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Models;
-
 namespace CnmGrid.Mixtures.Work;
 
 /// <summary>One piece of a job's work. With the job's data and settings, it fixes its result to the last bit.</summary>

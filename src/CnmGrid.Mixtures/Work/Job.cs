@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Work;
 
 /// <summary>What a job came to.</summary>

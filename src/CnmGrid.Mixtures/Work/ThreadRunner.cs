@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Compute;
-
 namespace CnmGrid.Mixtures.Work;
 
 /// <summary>Runs a job's work on this process's threads.</summary>

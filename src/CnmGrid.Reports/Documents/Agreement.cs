@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Tables.Loading;
-
 namespace CnmGrid.Reports.Documents;
 
 /// <summary>How the clusters compare with known classes, over the modelled rows that have one.</summary>

@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Reports.Documents;
 

@@ -1,8 +1,6 @@
 using System.Text.Encodings.Web;
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Reports.Documents;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Requests;
-
 namespace CnmGrid.Reports.Documents;
 
 /// <summary>The result.json of a search by groups. docs/results.md describes each field.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Requests;
-
 namespace CnmGrid.Reports.Documents;
 
 /// <summary>What a search's result.json holds: one answer, or one for each group.</summary>

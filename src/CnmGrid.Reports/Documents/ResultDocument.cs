@@ -1,12 +1,8 @@
 using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Tables;
-using CnmGrid.Tables.Loading;
 
 namespace CnmGrid.Reports.Documents;
 

@@ -1,7 +1,5 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Studies;
 
 namespace CnmGrid.Reports.Documents;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Tables.Columns;
-using CnmGrid.Tables.Loading;
-
 namespace CnmGrid.Reports.Jobs;
 
 /// <summary>The rows of a table that have one value in the column of --by.</summary>

@@ -1,12 +1,7 @@
-using System.Text.Json;
 using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Tables.Loading;
 
 namespace CnmGrid.Reports.Jobs;
 

@@ -1,6 +1,4 @@
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Reports.Jobs;
 

@@ -1,9 +1,5 @@
-using CnmGrid.Mixtures.Studies;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Writing;
 
 namespace CnmGrid.Reports.Jobs;

@@ -1,9 +1,4 @@
-using System.Text.Json;
-using CnmGrid.Mixtures.Studies;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Reports.Jobs;
 

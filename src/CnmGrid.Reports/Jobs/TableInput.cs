@@ -1,11 +1,7 @@
 using System.Collections.Concurrent;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Tables.Loading;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Reports.Jobs;
 

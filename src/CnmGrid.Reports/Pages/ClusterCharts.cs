@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Words;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>

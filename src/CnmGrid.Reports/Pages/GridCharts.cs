@@ -1,6 +1,3 @@
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Words;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>Shows how every cell of the grid scored.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>Draws the order in which an analysis's components were joined, and where the answer cuts it.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>A component as it is seen in a plane.</summary>

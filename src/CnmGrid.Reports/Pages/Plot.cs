@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>A range of values along one side of a plot.</summary>

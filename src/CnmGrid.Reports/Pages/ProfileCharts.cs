@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>Where each cluster lies in each column, and how much each column matters.</summary>

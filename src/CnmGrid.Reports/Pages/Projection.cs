@@ -1,4 +1,3 @@
-using CnmGrid.Reports.Documents;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Reports.Pages;

@@ -1,7 +1,4 @@
 using System.Text;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Reports.Words;
 
 namespace CnmGrid.Reports.Pages;
 

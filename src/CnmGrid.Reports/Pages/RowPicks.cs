@@ -1,8 +1,4 @@
 using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Rows;
 
 namespace CnmGrid.Reports.Pages;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Words;
-
 namespace CnmGrid.Reports.Pages;
 
 /// <summary>The report's tables of clusters and rows.</summary>

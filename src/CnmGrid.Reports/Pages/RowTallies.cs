@@ -1,10 +1,5 @@
 using System.Runtime.InteropServices;
 using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Rows;
-using CnmGrid.Reports.Words;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Columns;
 
 namespace CnmGrid.Reports.Pages;
 

@@ -1,6 +1,4 @@
 using System.Text;
-using CnmGrid.Mixtures.Studies;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Pages;
 

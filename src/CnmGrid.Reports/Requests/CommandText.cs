@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
 
 namespace CnmGrid.Reports.Requests;
 

@@ -1,8 +1,6 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Tables;
 
 namespace CnmGrid.Reports.Requests;

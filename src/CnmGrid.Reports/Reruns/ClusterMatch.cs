@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Reruns;
 
 /// <summary>Pairs the clusters of two answers by the rows that they share.</summary>

@@ -1,12 +1,5 @@
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Reports.Rows;
 using CnmGrid.Tables;
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
-using CnmGrid.Tables.Streams;
-using CnmGrid.Tables.Writing;
 
 namespace CnmGrid.Reports.Reruns;
 

@@ -1,9 +1,3 @@
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Reports.Rows;
-using CnmGrid.Reports.Words;
-using CnmGrid.Tables.Writing;
-
 namespace CnmGrid.Reports.Reruns;
 
 /// <summary>

@@ -1,7 +1,3 @@
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Columns;
-using CnmGrid.Tables.Writing;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>The table's own columns at the end of rows.csv.</summary>

@@ -1,8 +1,4 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
-using CnmGrid.Tables.Writing;
 
 namespace CnmGrid.Reports.Rows;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Writing;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>What a result says of a row.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Tables.Cells;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>A row of the table that was given a cluster.</summary>

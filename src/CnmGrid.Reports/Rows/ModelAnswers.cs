@@ -1,10 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Columns;
-using CnmGrid.Tables.Loading;
-using CnmGrid.Tables.Writing;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them.</summary>

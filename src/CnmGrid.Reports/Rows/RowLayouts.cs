@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Tables.Writing;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>The columns of rows.csv that give a result's answer for a row.</summary>

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>One saved answer, ready to score rows on any thread.</summary>

@@ -1,10 +1,5 @@
 using CnmGrid.Mixtures.Compute;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Columns;
 using CnmGrid.Tables.Formats;
-using CnmGrid.Tables.Loading;
-using CnmGrid.Tables.Writing;
 
 namespace CnmGrid.Reports.Rows;
 

@@ -1,13 +1,7 @@
-using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Tables;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Columns;
 using CnmGrid.Tables.Formats;
-using CnmGrid.Tables.Streams;
-using CnmGrid.Tables.Writing;
 
 namespace CnmGrid.Reports.Rows;
 

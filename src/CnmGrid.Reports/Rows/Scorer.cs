@@ -1,8 +1,3 @@
-using System.Text.Json;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Columns;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>Scores rows that come as JSON. It is safe to share between threads.</summary>

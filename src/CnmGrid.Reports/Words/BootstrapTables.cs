@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Resampling;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Words;
 

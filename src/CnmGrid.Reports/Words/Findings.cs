@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Results;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Words;
 

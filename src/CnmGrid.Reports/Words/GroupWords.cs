@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Words;
 
 /// <summary>A search by groups in words, the same on the terminal, in the report and in the console.</summary>

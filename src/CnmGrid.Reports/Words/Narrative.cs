@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Families;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Words;
 

@@ -1,7 +1,5 @@
 using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Words;
 

@@ -1,9 +1,5 @@
-using CnmGrid.Mixtures.Studies;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Tables;
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Reports.Writing;
 

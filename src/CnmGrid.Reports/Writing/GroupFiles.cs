@@ -1,9 +1,4 @@
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Reports.Rows;
-using CnmGrid.Reports.Words;
-using CnmGrid.Tables.Loading;
-using CnmGrid.Tables.Writing;
 
 namespace CnmGrid.Reports.Writing;
 

@@ -1,10 +1,5 @@
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Reruns;
-using CnmGrid.Reports.Rows;
-using CnmGrid.Reports.Words;
-using CnmGrid.Tables.Loading;
 
 namespace CnmGrid.Reports.Writing;
 

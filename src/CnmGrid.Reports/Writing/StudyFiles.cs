@@ -1,7 +1,4 @@
-using CnmGrid.Mixtures.Studies;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Tables.Writing;
 
 namespace CnmGrid.Reports.Writing;
 

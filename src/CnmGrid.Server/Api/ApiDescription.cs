@@ -3,8 +3,6 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Server.WebConsole;
 using Microsoft.AspNetCore.Authentication.JwtBearer;

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Server.Api;
 

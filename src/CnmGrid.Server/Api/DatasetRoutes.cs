@@ -1,8 +1,5 @@
-using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Reports.Jobs;
 using CnmGrid.Server.Searches;
-using CnmGrid.Tables.Streams;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using CnmGrid.Reports.Requests;
 using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace CnmGrid.Server.Api;

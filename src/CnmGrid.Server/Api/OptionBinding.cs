@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Tables;
 using Microsoft.OpenApi;
 

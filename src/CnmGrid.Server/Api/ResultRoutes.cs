@@ -1,14 +1,9 @@
-using CnmGrid.Grains.Resources;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Jobs;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
 using CnmGrid.Reports.Writing;
 using CnmGrid.Server.Searches;
-using CnmGrid.Tables.Streams;
 using Microsoft.AspNetCore.Mvc;
 
 namespace CnmGrid.Server.Api;

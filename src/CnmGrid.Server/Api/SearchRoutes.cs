@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Tenants;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Reruns;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Http.HttpResults;

@@ -1,7 +1,6 @@
 using CnmGrid.Grains;
 using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Server.Api;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Hosting;

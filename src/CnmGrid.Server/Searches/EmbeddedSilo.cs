@@ -1,6 +1,5 @@
 using System.Net;
 using CnmGrid.Grains;
-using CnmGrid.Grains.Resources;
 using Orleans.Configuration;
 
 namespace CnmGrid.Server.Searches;

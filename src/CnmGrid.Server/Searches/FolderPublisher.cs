@@ -1,7 +1,4 @@
-using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Jobs;
 using CnmGrid.Reports.Writing;
 
 namespace CnmGrid.Server.Searches;

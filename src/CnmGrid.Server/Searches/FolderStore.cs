@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Requests;
 using Microsoft.Data.Sqlite;
 
 namespace CnmGrid.Server.Searches;

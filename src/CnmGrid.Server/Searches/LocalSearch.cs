@@ -1,10 +1,6 @@
 using CnmGrid.Grains.Observability;
-using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Jobs;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Reruns;
 
 namespace CnmGrid.Server.Searches;

@@ -1,5 +1,3 @@
-using CnmGrid.Grains.Resources;
-using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Rows;
 using Microsoft.Extensions.Caching.Memory;
 

@@ -1,12 +1,7 @@
-using CnmGrid.Grains.Resources;
 using CnmGrid.Mixtures.Work;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Jobs;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Reruns;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Writing;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 

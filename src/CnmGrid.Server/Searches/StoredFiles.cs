@@ -1,8 +1,3 @@
-using CnmGrid.Grains.Resources;
-using CnmGrid.Reports.Jobs;
-using CnmGrid.Reports.Requests;
-using CnmGrid.Tables.Streams;
-
 namespace CnmGrid.Server.Searches;
 
 /// <summary>On a server, a search's file comes from the store.</summary>

@@ -1,6 +1,4 @@
 using System.Text.Json;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 

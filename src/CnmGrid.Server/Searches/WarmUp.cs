@@ -1,11 +1,7 @@
 using System.Text;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Options;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Jobs;
-using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Writing;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Server.Searches;
 

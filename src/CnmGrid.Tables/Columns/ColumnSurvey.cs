@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Formats;
 
 namespace CnmGrid.Tables.Columns;
 

@@ -1,6 +1,3 @@
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Formats;
-
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>The column that --weights names.</summary>

@@ -1,6 +1,3 @@
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Formats;
-
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>Settles what each column of a surveyed table is, and which are modelled: first by their cells, and then by their values.</summary>

@@ -1,6 +1,4 @@
 using CnmGrid.Mixtures.Compute;
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Formats;
 
 namespace CnmGrid.Tables.Columns;
 

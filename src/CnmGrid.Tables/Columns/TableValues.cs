@@ -1,6 +1,3 @@
-using CnmGrid.Tables.Cells;
-using CnmGrid.Tables.Formats;
-
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>A numeric column of all a table's rows. NaN is a missing value.</summary>

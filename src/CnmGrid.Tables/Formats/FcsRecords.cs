@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text;
 using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Tables.Cells;
 
 namespace CnmGrid.Tables.Formats;
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using CnmGrid.Tables.Cells;
 
 namespace CnmGrid.Tables.Formats;
 

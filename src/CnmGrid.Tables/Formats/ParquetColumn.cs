@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Numerics;
 using System.Reflection;
-using CnmGrid.Tables.Cells;
 using Parquet;
 using Parquet.Meta;
 using Parquet.Schema;

@@ -1,4 +1,3 @@
-using CnmGrid.Tables.Cells;
 using Parquet;
 
 namespace CnmGrid.Tables.Formats;

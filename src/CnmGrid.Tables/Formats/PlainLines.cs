@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using CnmGrid.Tables.Cells;
 
 namespace CnmGrid.Tables.Formats;
 

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Layouts;
 using CnmGrid.Tables.Streams;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using CnmGrid.Mixtures.Compute;
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Layouts;
 using CnmGrid.Tables.Streams;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using CnmGrid.Tables.Cells;
 using CsvHelper;
 using CsvHelper.Configuration;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Tables.Cells;
-
 namespace CnmGrid.Tables.Layouts;
 
 /// <summary>

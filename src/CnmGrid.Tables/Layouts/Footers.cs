@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using CnmGrid.Tables.Cells;
 
 namespace CnmGrid.Tables.Layouts;
 

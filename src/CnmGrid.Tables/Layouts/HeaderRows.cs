@@ -1,5 +1,3 @@
-using CnmGrid.Tables.Cells;
-
 namespace CnmGrid.Tables.Layouts;
 
 /// <summary>Headers of several rows: a survey tool's export, or names under merged cells.</summary>

@@ -1,5 +1,4 @@
 using CnmGrid.Tables.Columns;
-using CnmGrid.Tables.Formats;
 using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Tables.Loading;

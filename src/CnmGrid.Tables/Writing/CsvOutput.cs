@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
-using CnmGrid.Tables.Cells;
 
 namespace CnmGrid.Tables.Writing;
 

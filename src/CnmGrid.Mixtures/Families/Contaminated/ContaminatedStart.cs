@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>Starts a contaminated fit from a parent whose tails it can take over.</summary>

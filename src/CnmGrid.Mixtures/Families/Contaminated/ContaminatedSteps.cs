@@ -1,9 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The steps that move η.</summary>

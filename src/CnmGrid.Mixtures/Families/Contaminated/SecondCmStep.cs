@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>

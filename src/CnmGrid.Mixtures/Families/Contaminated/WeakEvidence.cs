@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>

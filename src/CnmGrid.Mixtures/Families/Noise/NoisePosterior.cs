@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>One noise component is the same as each cluster holding a part of it, in proportion to its share.</summary>

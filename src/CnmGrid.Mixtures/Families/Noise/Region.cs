@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Mixtures.Views;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Families;

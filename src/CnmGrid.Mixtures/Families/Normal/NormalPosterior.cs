@@ -1,7 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The E-step of a plain normal mixture: a row's weight is its membership z.</summary>

@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Families;
 
 internal sealed class NormalRules : FamilyRules

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-
 namespace CnmGrid.Mixtures.Families;
 
 /// <summary>The steps that draw and move the boxes.</summary>

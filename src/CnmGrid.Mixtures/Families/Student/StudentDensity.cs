@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Families;
 
 internal sealed class StudentDensity(Component component, Ellipsoid shape, double degrees)

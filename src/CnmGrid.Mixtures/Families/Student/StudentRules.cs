@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Views;
 using MathNet.Numerics.Distributions;
 
 namespace CnmGrid.Mixtures.Families;
