@@ -30,7 +30,9 @@ internal sealed class Store : IDisposable
     public RunStore Runs { get; }
 
     /// <summary>Repeats the work for as long as the database is out of reach.</summary>
-    /// <remarks>The first try is made even after a cancellation, so that a silo which is stopping can still tidy up.</remarks>
+    /// <remarks>
+    /// The first try is made even after a cancellation, so that a silo which is stopping can still tidy up.
+    /// </remarks>
     public static async Task<T> PatientlyAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
     {
         try

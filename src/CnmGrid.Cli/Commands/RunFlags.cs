@@ -31,7 +31,8 @@ internal sealed class RunFlags(Command command)
     );
 
     /// <summary>
-    /// Returns the folder of results and the warnings that have not been shown; or null after printing the id of a search left
+    /// Returns the folder of results and the warnings that have not been shown; or null after printing the id of a
+    /// search left
     /// running.
     /// </summary>
     public async Task<(string Folder, IReadOnlyList<Warning> Warnings)?> RunAsync(

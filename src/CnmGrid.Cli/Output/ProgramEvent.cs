@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace CnmGrid.Cli.Output;
 
-/// <summary>What the program tells beside its results. With --events each is a line of JSON. docs/events.md describes them.</summary>
+/// <summary>
+/// What the program tells beside its results. With --events each is a line of JSON. docs/events.md describes them.
+/// </summary>
 /// <param name="Kind">progress, note, warning, error or result.</param>
 /// <param name="Code">For programs. None ever changes.</param>
 internal sealed partial record ProgramEvent(

@@ -15,7 +15,9 @@ internal sealed class ComputePool : IDisposable
     private readonly Lock _gate = new();
     private readonly IJobQueue _queue;
 
-    /// <summary>Each has its own signal. The runtime walks past every waiter of a shared monitor to add another.</summary>
+    /// <summary>
+    /// Each has its own signal. The runtime walks past every waiter of a shared monitor to add another.
+    /// </summary>
     private readonly Stack<ManualResetEventSlim> _sleepers = [];
     private ChunkOffer[] _offers = [];
     private int _idle;
@@ -69,7 +71,9 @@ internal sealed class ComputePool : IDisposable
         }
     }
 
-    /// <summary>The latest sleeper goes first, since its memory is still in the cache. Call it under the lock.</summary>
+    /// <summary>
+    /// The latest sleeper goes first, since its memory is still in the cache. Call it under the lock.
+    /// </summary>
     private void Wake(int threads)
     {
         while (threads-- > 0 && _sleepers.TryPop(out var signal))

@@ -20,7 +20,9 @@ internal static class FamilyLookups
             return shares + ofBlocks + cell.Rules.ExtraParameters(cell.Clusters, data.Columns, settings) + ofTails;
         }
 
-        /// <summary>Whether every model of <paramref name="inner"/> is one of this cell's, or a limit of them.</summary>
+        /// <summary>
+        /// Whether every model of <paramref name="inner"/> is one of this cell's, or a limit of them.
+        /// </summary>
         public bool Contains(Cell inner, SearchOptions settings) =>
             inner.Clusters <= cell.Clusters
             && cell.Structure.Contains(inner.Canonical.Structure)

@@ -10,7 +10,9 @@ internal abstract class BlockParameters
     public abstract void Measure<T>(Tile tile)
         where T : unmanaged, ILanes<T>;
 
-    /// <summary>After the posterior: adds the tile's weighted sums for some components to its <see cref="Tile.Sums"/>.</summary>
+    /// <summary>
+    /// After the posterior: adds the tile's weighted sums for some components to its <see cref="Tile.Sums"/>.
+    /// </summary>
     /// <param name="stride">From one component's sums to the next's.</param>
     public abstract void Accumulate<T>(Tile tile, int first, int end, int stride, Moments shape)
         where T : unmanaged, ILanes<T>;

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace CnmGrid.Mixtures.Kernels;
 
-/// <summary>The means and covariances of the measurements. A row's fit to them is its δ, in <see cref="Tile.Distance"/>.</summary>
+/// <summary>
+/// The means and covariances of the measurements. A row's fit to them is its δ, in <see cref="Tile.Distance"/>.
+/// </summary>
 internal sealed unsafe class NormalParameters(int clusters, int columns, bool diagonal) : BlockParameters
 {
     public int Columns => columns;

@@ -5,7 +5,9 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>Runs the bootstrap, and adds what it found.</summary>
 internal static class BootstrapStep
 {
-    /// <param name="followsClusters">Whether to follow the clusters through the refits, as well as the components.</param>
+    /// <param name="followsClusters">
+    /// Whether to follow the clusters through the refits, as well as the components.
+    /// </param>
     public static async Task<SearchResult> ApplyAsync(
         SearchResult result,
         Selection selection,

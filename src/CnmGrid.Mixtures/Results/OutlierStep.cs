@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Makes the outlier score from models of the grids, and the calibrated flag if the options ask for it.</summary>
+/// <summary>
+/// Makes the outlier score from models of the grids, and the calibrated flag if the options ask for it.
+/// </summary>
 internal static class OutlierStep
 {
     /// <summary>

@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Saving;
 
-/// <summary>The "analysis" of result.json: the clusters and outlier model of a result whose mixture alone does not give them.</summary>
+/// <summary>
+/// The "analysis" of result.json: the clusters and outlier model of a result whose mixture alone does not give them.
+/// </summary>
 /// <param name="Transform">The name of the winner's transformation.</param>
 /// <param name="Transforms">See <see cref="Mixture.Transforms"/>.</param>
 internal sealed record AnalysisEntry(

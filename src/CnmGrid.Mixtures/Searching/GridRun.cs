@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Searching;
 
-/// <summary>One grid under search. It makes the fits of the stage in hand, runs them in rounds, and records them.</summary>
+/// <summary>
+/// One grid under search. It makes the fits of the stage in hand, runs them in rounds, and records them.
+/// </summary>
 internal sealed class GridRun(WorkingData data, SearchOptions options, Stage first, Rounds rounds)
 {
     public Grid Grid { get; set; } = new(data, options);

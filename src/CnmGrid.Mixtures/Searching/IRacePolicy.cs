@@ -1,6 +1,8 @@
 namespace CnmGrid.Mixtures.Searching;
 
-/// <summary>Which fits to race in a grid, and which of its cells to drop. The <see cref="Planner"/> calls it at each stage.</summary>
+/// <summary>
+/// Which fits to race in a grid, and which of its cells to drop. The <see cref="Planner"/> calls it at each stage.
+/// </summary>
 internal interface IRacePolicy
 {
     /// <summary>Searches the first stage, in which no cell has a fit yet.</summary>

@@ -94,7 +94,10 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         ];
     }
 
-    /// <summary>The grids of the outlier score. A curve hides how far a large value is, and the plain scale hides how far a small one is. So both have a say.</summary>
+    /// <summary>
+    /// The grids of the outlier score. A curve hides how far a large value is, and the plain scale hides how far a
+    /// small one is. So both have a say.
+    /// </summary>
     public async Task<List<Grid>> ForScoresAsync(Grid grid, IReadOnlyList<Grid> pilots)
     {
         var curve = grid.Data.Transformation;

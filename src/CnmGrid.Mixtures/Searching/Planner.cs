@@ -76,7 +76,9 @@ internal static class Planner
         return grid;
     }
 
-    /// <summary>Takes some races' best fits on to a stage. If one collapses there, the race's next best takes its place.</summary>
+    /// <summary>
+    /// Takes some races' best fits on to a stage. If one collapses there, the race's next best takes its place.
+    /// </summary>
     /// <remarks>Every race forgets its fits on the earlier sample.</remarks>
     private static async Task CarryAsync(GridRun run, IReadOnlyList<CellRace> races, Stage stage)
     {

@@ -22,7 +22,9 @@ internal enum Purpose
     Refitting,
 }
 
-/// <summary>The policy for long tables: the samples that a grid is searched on, before its fits go on to all rows.</summary>
+/// <summary>
+/// The policy for long tables: the samples that a grid is searched on, before its fits go on to all rows.
+/// </summary>
 internal sealed class Sampling(WorkingData data, SearchOptions options)
 {
     /// <summary>A fit on the sample is only a start for one on all rows, so it need not be polished.</summary>
@@ -89,7 +91,9 @@ internal sealed class Sampling(WorkingData data, SearchOptions options)
         ];
     }
 
-    /// <summary>The model is chosen on two samples. Further rows would only add components that refine the same clusters.</summary>
+    /// <summary>
+    /// The model is chosen on two samples. Further rows would only add components that refine the same clusters.
+    /// </summary>
     private List<Stage> Growing()
     {
         var first = WeightedRows();

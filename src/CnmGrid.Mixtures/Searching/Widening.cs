@@ -23,7 +23,9 @@ internal static class Widening
     /// <summary>While a pruned grid climbs: the cells just ahead of its leader. Null if it has them.</summary>
     public static SearchOptions? Ahead(Grid grid, int lead) => UpTo(grid.Options, lead + TurnedAfter);
 
-    /// <summary>Once any other grid is searched: larger cells of its leading structures. Null if it has turned.</summary>
+    /// <summary>
+    /// Once any other grid is searched: larger cells of its leading structures. Null if it has turned.
+    /// </summary>
     public static SearchOptions? Beyond(Grid grid)
     {
         var leading = Grid.LeadingStructures(grid.Ranked(grid.Data.Rows), StructuresWidened);

@@ -29,7 +29,9 @@ internal sealed class DataView
     /// <summary>Whether it has the piles and copies that the search's data were tidied of.</summary>
     public bool IsUntidy { get; }
 
-    /// <summary>They are part of the keys of stored work, so their layout never changes. The whole data takes none.</summary>
+    /// <summary>
+    /// They are part of the keys of stored work, so their layout never changes. The whole data takes none.
+    /// </summary>
     public byte[] Bytes { get; }
 
     public UInt128 Key { get; }

@@ -3,7 +3,9 @@ using CnmGrid.Mixtures.Outliers;
 
 namespace CnmGrid.Reports.Words;
 
-/// <summary>The few things that fit and analyze put differently: one speaks of its model, and the other of the table.</summary>
+/// <summary>
+/// The few things that fit and analyze put differently: one speaks of its model, and the other of the table.
+/// </summary>
 internal abstract class Voice
 {
     /// <summary>What a component is called.</summary>
@@ -29,7 +31,9 @@ internal abstract class Voice
 
     private sealed class OfFit(ResultDocument result) : Voice
     {
-        /// <summary>More flagged rows than this are the tails of skewed clusters, or the outer halves of normal ones.</summary>
+        /// <summary>
+        /// More flagged rows than this are the tails of skewed clusters, or the outer halves of normal ones.
+        /// </summary>
         private const double MostOutlierShare = 0.05;
 
         public override string Part => "Cluster";

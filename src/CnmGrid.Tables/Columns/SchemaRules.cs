@@ -1,6 +1,9 @@
 namespace CnmGrid.Tables.Columns;
 
-/// <summary>Settles what each column of a surveyed table is, and which are modelled: first by their cells, and then by their values.</summary>
+/// <summary>
+/// Settles what each column of a surveyed table is, and which are modelled: first by their cells, and then by their
+/// values.
+/// </summary>
 internal sealed class SchemaRules
 {
     private readonly Table _table;

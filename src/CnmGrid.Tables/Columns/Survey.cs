@@ -17,12 +17,16 @@ internal sealed class Survey
     /// </summary>
     private const int TellingRows = 20;
 
-    /// <summary>128 MB. A larger table is read twice, so that one over the limits is refused in little memory.</summary>
+    /// <summary>
+    /// 128 MB. A larger table is read twice, so that one over the limits is refused in little memory.
+    /// </summary>
     private const int MostKept = 1 << 24;
 
     private readonly Table _table;
 
-    /// <summary>Each batch's lines, and its numbers read with a decimal point. A column with words there is null.</summary>
+    /// <summary>
+    /// Each batch's lines, and its numbers read with a decimal point. A column with words there is null.
+    /// </summary>
     private List<(long[] Lines, double[]?[] Values)>? _kept;
 
     /// <param name="wanted">The columns that may be modelled.</param>
@@ -85,7 +89,9 @@ internal sealed class Survey
         return [.. columns.Select(j => Typed(j) with { DecimalMark = Columns[j].Settle(_table, evidence, remedy) })];
     }
 
-    /// <summary>Hands over the rows' lines and some columns' values, and forgets the rest. Null if they were not kept.</summary>
+    /// <summary>
+    /// Hands over the rows' lines and some columns' values, and forgets the rest. Null if they were not kept.
+    /// </summary>
     /// <param name="columns">Null to take none.</param>
     public (long[] Lines, double[][] Values)? TakeValues(IEnumerable<Column>? columns)
     {

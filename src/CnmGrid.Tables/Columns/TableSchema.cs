@@ -33,7 +33,9 @@ internal sealed record Column(int Index, string Name, ColumnKind Kind, string? D
     public double ValueIn(Record row) => NumberText.Parse(row[Index], DecimalMark);
 }
 
-/// <summary>A table's typed columns. They are settled once, and loading, scoring and the report all read them here.</summary>
+/// <summary>
+/// A table's typed columns. They are settled once, and loading, scoring and the report all read them here.
+/// </summary>
 /// <param name="Columns">In the table's order.</param>
 /// <param name="Modelled">In the model's order.</param>
 internal sealed record TableSchema(IReadOnlyList<Column> Columns, IReadOnlyList<Column> Modelled)

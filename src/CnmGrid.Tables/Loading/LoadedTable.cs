@@ -64,7 +64,9 @@ internal sealed class LoadedTable : IDisposable
     public IReadOnlyList<Warning> Warnings { get; }
 
     /// <param name="isTidy">Whether a customary code such as -999 is read as missing.</param>
-    /// <param name="admit">Told the rows and the numeric columns before they are loaded, so that it can refuse them.</param>
+    /// <param name="admit">
+    /// Told the rows and the numeric columns before they are loaded, so that it can refuse them.
+    /// </param>
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
     public static LoadedTable Read(
         InputFile file,
@@ -90,7 +92,8 @@ internal sealed class LoadedTable : IDisposable
             ).Find();
             if (summaries.Count > 0)
             {
-                // Only the values show such rows, and without them the table may end elsewhere. So the survey starts over.
+                // Only the values show such rows, and without them the table may end elsewhere. So the survey starts
+                // over.
                 table.PassOver(summaries.ConvertAll(row => rules.Values.Lines[row]));
                 rules.Values.Columns.Clear();
                 rules = new SchemaRules(table, SurveyOf(table), options);

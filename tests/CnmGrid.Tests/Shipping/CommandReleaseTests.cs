@@ -77,7 +77,9 @@ public sealed class CommandReleaseTests : IDisposable
         }
     }
 
-    /// <summary>Runs each program into a folder of its own, and then the current one into each release's folder.</summary>
+    /// <summary>
+    /// Runs each program into a folder of its own, and then the current one into each release's folder.
+    /// </summary>
     private async Task AssertSameFilesAsync(int[] releases, object[] command)
     {
         await Shell.RunAsync(Shell.Program, [.. command, "--out", _folder["new"]]);

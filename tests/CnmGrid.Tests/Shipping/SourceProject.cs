@@ -5,7 +5,9 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace CnmGrid.Tests.Shipping;
 
-/// <summary>One project's source, bound by the compiler. Built assemblies would not show the use of a constant.</summary>
+/// <summary>
+/// One project's source, bound by the compiler. Built assemblies would not show the use of a constant.
+/// </summary>
 internal sealed class SourceProject
 {
     private static readonly ConcurrentDictionary<string, Lazy<SourceProject>> Known = new();
