@@ -1,6 +1,5 @@
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
-using System.Numerics;
 
 namespace CnmGrid.Cli.Parsing;
 
