@@ -22,7 +22,7 @@ internal static class TestFiles
 
     public static double[][] Values(this LoadedTable input) => [.. PlainEcm.Rows(input.Data)];
 
-    public static string Said(this LoadedTable input) => string.Join('\n', input.Warnings);
+    public static string Said(this LoadedTable input) => string.Join('\n', Warning.Messages(input.Warnings));
 
     public static byte[] Gzip(params IEnumerable<byte[]> parts)
     {
