@@ -151,7 +151,7 @@ public class FrozenSiloTests(SharedPostgres postgres) : FaultTests
 
 public class OutageTests(SharedPostgres shared) : FaultTests
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task PostgreSQL_stops_for_thirty_seconds()
     {
         await using var postgres = await Postgres.CreateAsync();

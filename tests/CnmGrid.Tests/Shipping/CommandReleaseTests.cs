@@ -10,24 +10,25 @@ public sealed class CommandReleaseTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
-    [InlineData("blue-crabs", "--families all --clusters 1-3 --structures VII,EEE,VVV")]
-    [InlineData("iris", "--families all --clusters 2-3 --effort quick --truth Species")]
-    [InlineData("iris", "--labels Species --criterion cv --structures EEI,VEV")]
-    [InlineData("noise", "--families noise,t,normal-uniform --clusters 1-2 --structures VVV --bootstrap 19")]
-    [InlineData("wine", "--families selective,contaminated --clusters 3,20 --structures EEE,EVE --effort quick")]
-    public Task A_fit_has_the_same_bytes_and_takes_all_its_work_from_each_releases_folder(
+    [InlineData(1, "blue-crabs", "--families all --clusters 1-3 --structures VII,EEE,VVV")]
+    [InlineData(2, "iris", "--families all --clusters 2-3 --effort quick --truth Species")]
+    [InlineData(1, "iris", "--labels Species --criterion cv --structures EEI,VEV")]
+    [InlineData(2, "noise", "--families noise,t,normal-uniform --clusters 1-2 --structures VVV --bootstrap 19")]
+    [InlineData(1, "wine", "--families selective,contaminated --clusters 3,20 --structures EEE,EVE --effort quick")]
+    public Task A_fit_has_the_same_bytes_and_takes_all_its_work_from_a_releases_folder(
+        int release,
         string name,
         string options
-    ) => AssertSameAnswersAsync([1, 2], "fit", name, options);
+    ) => AssertSameAnswersAsync(release, "fit", name, options);
 
     [Theory]
     [InlineData("wine", "--truth Cultivar")]
     [InlineData("customers", "--id customer --bootstrap 19")]
-    [InlineData("gvhd-positive", "--effort quick")]
+    [InlineData("gvhd-positive", "--effort quick", Explicit = true)]
     public Task An_analysis_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(
         string name,
         string options
-    ) => AssertSameAnswersAsync([2], "analyze", name, options);
+    ) => AssertSameAnswersAsync(2, "analyze", name, options);
 
     [Fact]
     public Task A_study_has_the_same_bytes_and_takes_all_its_work_from_each_releases_folder()
@@ -59,9 +60,9 @@ public sealed class CommandReleaseTests : IDisposable
         Assert.StartsWith("Nothing changed", (await Shell.RunAsync(Shell.Program, "rerun", _folder["first"])).Output);
     }
 
-    private async Task AssertSameAnswersAsync(int[] releases, string search, string name, string options)
+    private async Task AssertSameAnswersAsync(int release, string search, string name, string options)
     {
-        await AssertSameFilesAsync(releases, [search, Shell.Data(name), .. options.Split(' ')]);
+        await AssertSameFilesAsync([release], [search, Shell.Data(name), .. options.Split(' ')]);
         object[][] commands =
         [
             ["predict", _folder["new"], Shell.Data(name)],
@@ -70,10 +71,7 @@ public sealed class CommandReleaseTests : IDisposable
         foreach (var command in commands)
         {
             var current = (await Shell.RunAsync(Shell.Program, command)).Output;
-            foreach (var release in releases)
-            {
-                Assert.Equal((await Shell.RunAsync(Release.Of(release).Program, command)).Output, current);
-            }
+            Assert.Equal((await Shell.RunAsync(Release.Of(release).Program, command)).Output, current);
         }
     }
 

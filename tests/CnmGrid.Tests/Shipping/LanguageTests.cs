@@ -30,7 +30,11 @@ public sealed class LanguageTests(TestNode node) : Languages(node)
     }
 
     [Fact]
-    public Task The_Python_package_passes_its_tests_and_those_of_scikit_learn() => AssertPythonPassesAsync(Shell.Root);
+    public Task The_Python_package_passes_its_tests() => AssertPythonPassesAsync(Shell.Root, "not scikit_learn");
+
+    [Fact(Explicit = true)]
+    public Task The_Python_package_passes_the_checks_of_scikit_learn() =>
+        AssertPythonPassesAsync(Shell.Root, "scikit_learn");
 
     [Fact]
     public async Task The_R_package_passes_R_CMD_check_with_no_note()

@@ -17,7 +17,7 @@ public abstract class Languages(TestNode node) : IClassFixture<TestNode>, IDispo
     }
 
     /// <summary>Runs a checkout's Python tests and the example of its manual against today's package.</summary>
-    protected async Task AssertPythonPassesAsync(string checkout, string selection = "")
+    protected async Task AssertPythonPassesAsync(string checkout, string selection)
     {
         await RunAsync("cp", "-r", Path.Combine(Shell.Root, "src/python"), "source");
         await RunAsync(

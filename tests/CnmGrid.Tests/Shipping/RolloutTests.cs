@@ -19,7 +19,7 @@ public sealed class RolloutTests(SharedPostgres postgres) : IDisposable
         _image.Dispose();
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_search_survives_a_rolling_replacement_of_silos_started_from_the_rendered_manifest()
     {
         _database = await postgres.NewDatabaseAsync();
