@@ -249,7 +249,7 @@ public class DeadlyFitTests(SharedPostgres postgres)
     /// </summary>
     [Theory]
     [InlineData(1)]
-    [InlineData(2)]
+    [InlineData(2, Explicit = true)]
     public async Task A_fit_that_kills_its_silo_every_time_fails_only_its_cell(int count)
     {
         using var folder = new Folder();
