@@ -16,17 +16,6 @@ internal sealed class Comparison
     private const int PublishedReplications = 1000;
     private const double Rounding = 0.0005;
 
-    private static readonly string[] Columns =
-    [
-        "scenario",
-        "overlap",
-        "rows",
-        "family",
-        "measure",
-        "statistic",
-        "value",
-    ];
-
     private readonly Dictionary<string, double> _published = [];
 
     public Comparison(InputFile file) =>
@@ -36,7 +25,7 @@ internal sealed class Comparison
                 new ReadOptions(),
                 table =>
                 {
-                    var columns = Array.ConvertAll(Columns, name =>
+                    var columns = Array.ConvertAll(StudyFiles.FigureColumns, name =>
                         ColumnNames.Find(table.Names, name, "A table of published figures")
                     );
                     foreach (var row in table.Rows())

@@ -7,7 +7,8 @@ internal static class StudyFiles
 {
     public const string TablesName = "tables.csv";
 
-    private static readonly string[] Headings =
+    /// <summary>The columns that name a figure and give it, which a table of published figures has too.</summary>
+    public static readonly string[] FigureColumns =
     [
         "scenario",
         "overlap",
@@ -16,8 +17,6 @@ internal static class StudyFiles
         "measure",
         "statistic",
         "value",
-        "error",
-        "replications",
     ];
 
     public static void Write(StudyResult result, string inputName, Func<string, Stream> create)
@@ -37,7 +36,7 @@ internal static class StudyFiles
     )
     {
         using var csv = new CsvOutput(output);
-        csv.Line([.. Headings, .. moreHeadings]);
+        csv.Line([.. FigureColumns, "error", "replications", .. moreHeadings]);
         foreach (var f in figures)
         {
             csv.Line([
