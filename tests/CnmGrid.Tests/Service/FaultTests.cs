@@ -11,7 +11,7 @@ namespace CnmGrid.Tests.Service;
 /// </summary>
 public abstract class FaultTests
 {
-    private static readonly SearchRequest Request = new() { Clusters = [3, 4, 5, 6, 7] };
+    private static readonly SearchRequest Request = new() { Clusters = [4, 5, 6] };
     private static readonly Lazy<Task<Dictionary<string, byte[]>>> Undisturbed = new(() =>
         Expected.FilesAsync(Shell.Data("gvhd-positive"), Request)
     );

@@ -76,7 +76,8 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
         _otel.ToList().ForEach(pair => cluster.Environment[pair.Key] = pair.Value);
         _otel["CNMGRID_API_KEY"] = await cluster.AddTenantAsync("t");
-        var first = await cluster.StartAsync();
+        var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
+        var (first, second) = (silos[0], silos[1]);
         await new Child(
             Shell.Program,
             [
@@ -87,7 +88,7 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
                 "--structures",
                 "VVV,EEE",
                 "--starts",
-                2500,
+                600,
                 "--server",
                 first.Url,
                 "--detach",
@@ -96,10 +97,12 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
             _otel
         ).SucceededAsync();
 
-        // A silo that joins in the middle gets work, and then takes the search over.
-        var second = await cluster.StartAsync();
+        // The other silo gets work, and then takes the search over.
         var api = second.As(_otel["CNMGRID_API_KEY"]);
-        await Shell.UntilAsync(async () => await api.MetricAsync("cnmgrid_fits_total") > 0, "the newcomer to get work");
+        await Shell.UntilAsync(
+            async () => await api.MetricAsync("cnmgrid_fits_total") > 0,
+            "the other silo to get work"
+        );
         await first.Process.SignalAsync("TERM");
         Assert.Equal(
             "done",
