@@ -12,17 +12,31 @@ namespace CnmGrid.Client;
 public sealed record SearchOrder
 {
     /// <summary>The defaults of cnmgrid analyze.</summary>
-    public static SearchOrder Analyze { get; } = new() { Options = SearchOptions.Analyze, Missing = "model" };
+    public static SearchOrder Analyze { get; } =
+        new()
+        {
+            Options = SearchOptions.Analyze,
+            Missing = "model",
+            Categories = "auto",
+        };
 
     /// <summary>The grid, and how to search it.</summary>
     [JsonIgnore]
     public SearchOptions Options { get; init; } = new();
 
-    /// <summary>The columns to model; every measurement by default.</summary>
+    /// <summary>The columns to model; all that suit by default.</summary>
     public IReadOnlyList<string>? Columns { get; init; }
 
     /// <summary>Columns to leave out.</summary>
     public IReadOnlyList<string>? Exclude { get; init; }
+
+    /// <summary>Whether text, yes/no and codes are modelled: auto, all, or none, the default.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Categories { get; init; }
+
+    /// <summary>What some columns are, as in zone=category, hour=angle:24 or size=rating:S&lt;M&lt;L.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Types { get; init; }
 
     /// <summary>A column of known classes to compare the clusters with.</summary>
     public string? Truth { get; init; }
@@ -160,6 +174,7 @@ public sealed record Winner
         Clustering = clustering.ForLibraries;
         Mixture = clustering.Mixture;
         Columns = saved.Data.Columns;
+        Types = saved.Data.Modelled;
         Warnings = saved.Warnings;
     }
 
@@ -175,8 +190,13 @@ public sealed record Winner
     /// <summary>For an analysis: its clusters, scores and flags.</summary>
     public Clustering? Clustering { get; }
 
-    /// <summary>The modelled columns, in the order that the mixture takes them.</summary>
+    /// <summary>
+    /// The numeric columns, in the order that the mixture takes them. A row of these alone gets an answer.
+    /// </summary>
     public IReadOnlyList<string> Columns { get; }
+
+    /// <summary>Every modelled column in the order of a row. Each turns a cell into its value.</summary>
+    public IReadOnlyList<ColumnType> Types { get; }
 
     /// <summary>What was left out, and what to know before trusting the winner.</summary>
     public IReadOnlyList<string> Warnings { get; }

@@ -17,6 +17,9 @@ internal static class FitBytes
     private const int FixedEstimateSize = 2;
     private const int FixedClusterSize = 32;
 
+    /// <summary>Set in the byte of the family if the clusters have categories or angles.</summary>
+    private const int HasTerms = 0x80;
+
     public static byte[] Encode(FitSpec spec, UInt128 parent) =>
         Write(w =>
         {
@@ -96,11 +99,16 @@ internal static class FitBytes
 
     private static int Size(ClusterEstimate cluster) =>
         FixedClusterSize
-        + (sizeof(double) * (cluster.Mean.Length + cluster.Covariance.Length + (cluster.Extra?.Length ?? 0)));
+        + (sizeof(double) * (cluster.Mean.Length + cluster.Covariance.Length + (cluster.Extra?.Length ?? 0)))
+        + (cluster.Terms is null ? 0 : sizeof(int) + (sizeof(double) * cluster.Terms.Length));
 
     private static void WriteEstimate(BinaryWriter w, Estimate? estimate)
     {
-        w.Write([(byte)(estimate?.Family ?? 0), (byte)(estimate?.Clusters.Length ?? 0)]);
+        var hasTerms = estimate?.Clusters[0].Terms is not null;
+        w.Write([
+            (byte)((int)(estimate?.Family ?? 0) | (hasTerms ? HasTerms : 0)),
+            (byte)(estimate?.Clusters.Length ?? 0),
+        ]);
         foreach (var cluster in estimate?.Clusters ?? [])
         {
             w.Write(MemoryMarshal.AsBytes<int>([cluster.Mean.Length, cluster.Covariance.Length]));
@@ -108,12 +116,18 @@ internal static class FitBytes
             w.Write(MemoryMarshal.AsBytes(cluster.Mean.AsSpan()));
             w.Write(MemoryMarshal.AsBytes(cluster.Covariance.AsSpan()));
             w.Write(MemoryMarshal.AsBytes(cluster.Extra.AsSpan()));
+            if (hasTerms)
+            {
+                w.Write(cluster.Terms!.Length);
+                w.Write(MemoryMarshal.AsBytes(cluster.Terms.AsSpan()));
+            }
         }
     }
 
     private static Estimate? ReadEstimate(BinaryReader r)
     {
-        var family = (Family)r.ReadByte();
+        var first = r.ReadByte();
+        var family = (Family)(first & ~HasTerms);
         var clusters = new ClusterEstimate[r.ReadByte()];
         for (var g = 0; g < clusters.Length; g++)
         {
@@ -125,7 +139,8 @@ internal static class FitBytes
                 TailShape: r.ReadDouble(),
                 Mean: Read<double>(r, p),
                 Covariance: Read<double>(r, entries),
-                Extra: ReadAny<double>(r, FamilyRules.Of(family).ExtraLength(p))
+                Extra: ReadAny<double>(r, FamilyRules.Of(family).ExtraLength(p)),
+                Terms: (first & HasTerms) == 0 ? null : Read<double>(r, r.ReadInt32())
             );
         }
 

@@ -8,6 +8,9 @@ internal static class Limits
     public const long Values = 500_000_000;
     public const int Clusters = 100;
 
+    /// <summary>Of a category or a rating.</summary>
+    public const int Levels = 250;
+
     /// <summary>No component of any structure is sound with fewer.</summary>
     public const int FewestRows = 3;
 

@@ -7,7 +7,7 @@ internal sealed record InputOptions
         1,
         "columns",
         Affects.Table,
-        "The columns to model. By default, every measurement.",
+        "The columns to model. By default, all that suit.",
         ValueName = "a,b",
         IsCommon = true
     )]
@@ -96,6 +96,49 @@ internal sealed record InputOptions
         IsCommon = true
     )]
     public string? By { get; init; }
+
+    [Option(
+        49,
+        "categories",
+        Affects.Table,
+        "Whether text, yes/no and codes are modelled: "
+            + "auto leaves a label or two out, and none also takes every number as measured.",
+        ValueName = "rule",
+        Choices = ["auto", "all", "none"],
+        IsClosed = true,
+        IsCommon = true
+    )]
+    public string Categories
+    {
+        get;
+        init =>
+            field = value.ToLowerInvariant() is ("auto" or "all" or "none") and var rule
+                ? rule
+                : throw new InputException($"--categories takes auto, all or none; not {Wording.Quote(value)}.");
+    } = "none";
+
+    [Option(
+        50,
+        "types",
+        Affects.Table,
+        "What some columns are: number, count, rating, category or angle. "
+            + "As in zone=category, hour=angle:24 or size=rating:S<M<L.",
+        ValueName = "a=kind",
+        IsCommon = true
+    )]
+    public IReadOnlyList<string> Types { get; init; } = [];
+
+    [Option(
+        51,
+        "declaredTypes",
+        Affects.Table,
+        "The same, as a data frame declares them. These only inform the guess.",
+        ValueName = "a=kind"
+    )]
+    public IReadOnlyList<string> DeclaredTypes { get; init; } = [];
+
+    /// <summary>Whether a column may be taken for something else than a measurement without being told.</summary>
+    public bool GuessesKinds => Categories != "none";
 
     public bool ModelsMissing => Missing == "model";
 

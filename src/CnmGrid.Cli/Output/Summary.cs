@@ -52,9 +52,6 @@ internal static class Summary
             ModelAnswers.HeadingsOf(result)
         );
 
-    private static string ColumnsUsed(IStoredResult result) =>
-        $"Columns used: {string.Join(", ", result.Data.Columns)}";
-
     private static IEnumerable<string> Found(IStoredResult stored)
     {
         if (stored is not ResultDocument result)
@@ -65,14 +62,19 @@ internal static class Summary
                 "",
                 .. GroupWords.Findings(groups),
                 "",
-                ColumnsUsed(groups),
+                Findings.ColumnsUsed(groups.Data),
             ]);
         }
 
         return Paragraphs(
                 Terminal.Wrap(Voice.Of(result).Answer),
                 Terminal.Wrap(Findings.Clusters(result).Select(cluster => cluster.ToString())),
-                Terminal.Wrap([.. Findings.Sureness(result), Findings.TellingColumns(result), ColumnsUsed(result)]),
+                Terminal.Wrap([
+                    .. Findings.Sureness(result),
+                    Findings.TellingColumns(result),
+                    Findings.IdleColumns(result),
+                    Findings.ColumnsUsed(result.Data),
+                ]),
                 result.Truth is { } truth ? Agreement(result, truth) : []
             )
             .Skip(1);
@@ -100,7 +102,7 @@ internal static class Summary
         var best = result.Best;
         return Terminal.Wrap([
             "Technical details",
-            $"{(result.IsChosen ? "Chosen" : "Best")} model: {best.Cell} ({Narrative.Meaning(best.Cell)})",
+            $"{(result.IsChosen ? "Chosen" : "Best")} model: {best.Cell} ({Narrative.Meaning(result)})",
             $"{result.Criterion.Label} {best.Score:F2}, log-likelihood {best.LogLikelihood:F2}, "
                 + $"{Wording.Count(best.ParameterCount, "parameter")}; "
                 + $"{best.Agreed} of {Wording.Count(best.Starts, "start")} agreed",

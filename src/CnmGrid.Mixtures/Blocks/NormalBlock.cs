@@ -2,35 +2,35 @@ using CnmGrid.Mixtures.Covariances;
 
 namespace CnmGrid.Mixtures.Blocks;
 
-/// <summary>Measurements, under a normal with the cell's covariance structure.</summary>
-internal sealed class NormalBlock(int p) : Block
+/// <summary>The numeric columns of one fit, under a normal with the cell's covariance structure.</summary>
+internal sealed class NormalBlock(Cell cell, int p)
 {
-    public override int ParameterCount(Cell cell) =>
+    private readonly CovarianceStep? _covariances =
+        p == 0 ? null : CovarianceStep.For(cell.Structure, cell.Clusters, p);
+
+    /// <summary>The free parameters that all a cell's components have in it.</summary>
+    public static int ParameterCount(Cell cell, int p) =>
         (cell.Clusters * p) + cell.Structure.ParameterCount(cell.Clusters, p);
 
-    public override int RowsNeeded(Cell cell) =>
+    /// <summary>No sound fit of the cell can exist on fewer rows.</summary>
+    public static int RowsNeeded(Cell cell, int p) =>
         Math.Max(cell.Clusters * cell.Structure.LeastRows(p), cell.Structure.IsDiagonal ? 0 : p + cell.Clusters);
 
-    public override BlockParameters CreateParameters(Cell cell) =>
-        new NormalParameters(cell.Clusters, p, cell.Structure.IsDiagonal);
+    /// <inheritdoc cref="CovarianceStep.Prime"/>
+    public void Prime(Parameters parent) => _covariances?.Prime(parent);
 
-    public override IBlockStep CreateStep(Cell cell) => new Step(CovarianceStep.For(cell.Structure, cell.Clusters, p));
-
-    private sealed class Step(CovarianceStep covariances) : IBlockStep
+    /// <summary>Its part of an M-step.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Update(Moments moments, Parameters trial)
     {
-        public void Prime(Parameters parent) => covariances.Prime(parent);
-
-        [MethodImpl(Jit.Hot)]
-        public void Update(Moments moments, Parameters trial)
+        for (var group = 0; group < moments.Stack.Groups; group++)
         {
-            for (var group = 0; group < moments.Stack.Groups; group++)
-            {
-                moments.Mean(group).CopyTo(trial.Normal.Means.Group(group));
-            }
-
-            covariances.Update(moments, trial.Normal.Covariances);
+            moments.Mean(group).CopyTo(trial.Normal.Means.Group(group));
         }
 
-        public void Keep() => covariances.Keep();
+        _covariances?.Update(moments, trial.Normal.Covariances);
     }
+
+    /// <inheritdoc cref="CovarianceStep.Keep"/>
+    public void Keep() => _covariances?.Keep();
 }

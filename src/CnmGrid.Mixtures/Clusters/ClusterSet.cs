@@ -17,6 +17,9 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     /// <summary>The rows that were too far out to be fitted, as indices from 0 among the data's rows.</summary>
     public IReadOnlyList<int> SetAside { get; init; } = [];
 
+    /// <summary>The columns that are alike in every component, as indices from 0 into a row.</summary>
+    public IReadOnlyList<int> Idle { get; init; } = [];
+
     /// <summary>Null if the mixture alone judges the rows.</summary>
     public OutlierModel? OutlierModel { get; init; }
 
@@ -40,7 +43,9 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
                         c.Count.Rows,
                         c.Count.Outliers,
                         Profile: [],
-                        c.Component.Label
+                        c.Component.Label,
+                        Shares: c.Component.Shares,
+                        Angles: c.Component.Angles
                     )
             ),
         ])
@@ -76,6 +81,8 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
 /// For each column, where the cluster's rows lie in the data's own units, its outliers left out.
 /// Empty where its one component's parameters say that.
 /// </param>
+/// <param name="Shares">For each category, the share of its rows that have each level.</param>
+/// <param name="Angles">For each angle, how its rows lie on the circle.</param>
 internal sealed record ClusterSummary(
     IReadOnlyList<int> Components,
     double Weight,
@@ -83,7 +90,9 @@ internal sealed record ClusterSummary(
     int Outliers,
     IReadOnlyList<Quartiles> Profile,
     string? Label = null,
-    int? UnsureRows = null
+    int? UnsureRows = null,
+    IReadOnlyList<IReadOnlyList<double>>? Shares = null,
+    IReadOnlyList<VonMises>? Angles = null
 )
 {
     /// <summary>A row with less probability than this of being in its cluster could well be in another.</summary>

@@ -123,9 +123,7 @@ public sealed class Clustering
 
         var cluster = Array.IndexOf(probabilities, probabilities.Max());
         var nearest = Clusters[cluster].MaxBy(g => (test?.Thresholds[g] is not null, fits[g].LogTerm));
-        var isOutlier = test is null
-            ? byModel.IsOutlier
-            : known.IsOutlier ?? test.Excess(fits, GappyRow.CountValues(row)) > 1;
+        var isOutlier = test is null ? byModel.IsOutlier : known.IsOutlier ?? test.Excess(Mixture, fits, row) > 1;
         var distance = Math.Sqrt(fits[nearest].SquaredDistance);
         return (
             new Prediction(cluster, probabilities[cluster], isOutlier ? 0 : 1, byModel.LogDensity, distance)

@@ -8,14 +8,18 @@ internal static class Numbering
     /// free one.
     /// </summary>
     /// <param name="columns">The mixture's. One that the points lack is a gap in them.</param>
-    public static int[] Order(this Landmarks landmarks, Mixture mixture, IReadOnlyList<string> columns, ClusterSet set)
+    public static int[] Order(
+        this Landmarks landmarks,
+        Mixture mixture,
+        IReadOnlyList<ColumnType> columns,
+        ClusterSet set
+    )
     {
         IReadOnlyList<int>[] members = [.. set.Clusters.Select(cluster => cluster.Components)];
         var all = Enumerable.Range(0, members.Length);
-        var names = landmarks.Columns.ToList();
-        int[] places = [.. columns.Select(column => names.IndexOf(column))];
-        var shared = places.Count(place => place >= 0);
-        var canPlace = shared == places.Length || (shared > 0 && mixture.TakesGaps);
+        var points = landmarks.RowsOf(columns).Take(members.Length).ToList();
+        var shared = points.Min(point => GappyRow.CountValues(point));
+        var canPlace = shared == columns.Count || (shared > 0 && mixture.TakesGaps);
         if (!canPlace || mixture.Components[0].Label is not null)
         {
             return [.. all];
@@ -26,14 +30,14 @@ internal static class Numbering
         double[] Claims(double[] point)
         {
             var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Predict(Array.ConvertAll(places, j => j < 0 ? double.NaN : point[j]), Known.Nothing, fits);
+            mixture.Predict(point, Known.Nothing, fits);
             var probabilities = ComponentFit.Probabilities(fits);
             return Array.ConvertAll(members, components =>
                 components.Sum(g => probabilities[g] / (1 + fits[g].SquaredDistance))
             );
         }
 
-        var numbers = Pairing.Best([.. landmarks.Points.Take(members.Length).Select(Claims)]);
+        var numbers = Pairing.Best([.. points.Select(Claims)]);
         var unmatched = new Queue<int>(all.Where(cluster => numbers[cluster] < 0));
         return
         [

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace CnmGrid.Mixtures;
 
-/// <summary>A table of measurements, with one row per observation.</summary>
+/// <summary>A table, with one row per observation.</summary>
 public sealed class DataSet
 {
     /// <summary>Enough rows to outweigh handing them to another thread.</summary>
@@ -16,10 +16,16 @@ public sealed class DataSet
     private string? _hash;
     private Ties? _ties;
 
+    /// <summary>Of measurements alone.</summary>
+    internal DataSet(double[][] columns, IReadOnlyList<string> names, int[]? partition = null, bool incomplete = false)
+        : this(columns, [.. names.Select(name => new ColumnType(name, ColumnKind.Number))], partition, incomplete) { }
+
     /// <summary>Takes the arrays as its own.</summary>
+    /// <param name="types">In the order of their <see cref="ColumnType.Rank"/>.</param>
     /// <param name="partition">Each row's starting cluster, from 0, if the search is to start there only.</param>
     /// <param name="incomplete">Whether NaN may stand for a missing value.</param>
-    internal DataSet(double[][] columns, IReadOnlyList<string> names, int[]? partition = null, bool incomplete = false)
+    internal DataSet(double[][] columns, IReadOnlyList<ColumnType> types, int[]? partition, bool incomplete)
+        : this(columns, types)
     {
         if (columns.Length == 0 || columns[0].Length < 3)
         {
@@ -27,41 +33,52 @@ public sealed class DataSet
         }
 
         Limits.CheckSize(columns[0].Length, columns.Length);
-        if (names.Count != columns.Length)
+        if (types.Count != columns.Length)
         {
             throw new InputException(
-                $"There are {Wording.Count(names.Count, "name")} for {Wording.Count(columns.Length, "column")}."
+                $"There are {Wording.Count(types.Count, "name")} for {Wording.Count(columns.Length, "column")}."
             );
         }
 
         for (var j = 0; j < columns.Length; j++)
         {
-            CheckColumn(columns[j], names[j], incomplete);
+            ColumnChecks.Check(columns[j], types[j], incomplete);
         }
 
-        _columns = columns;
-        Columns = names;
         Partition = partition;
         Mass = columns[0].Length;
-        for (var i = 0; i < Rows && incomplete; i++)
-        {
-            var gaps = columns.Count(column => double.IsNaN(column[i]));
-            if (gaps == columns.Length)
-            {
-                throw new InputException($"Row {i + 1} has no value at all. Remove it.");
-            }
+        IncompleteRows = incomplete ? CountIncompleteRows() : 0;
+    }
 
-            IncompleteRows += gaps > 0 ? 1 : 0;
-        }
+    private DataSet(double[][] columns, IReadOnlyList<ColumnType> types)
+    {
+        _columns = columns;
+        Types = types;
+        Columns = [.. types.Where(type => type.IsNumeric).Select(type => type.Name)];
     }
 
     /// <summary>The number of rows.</summary>
     public int Rows => _columns[0].Length;
 
-    /// <summary>The columns' names.</summary>
+    /// <summary>The names of the numeric columns: the measurements, counts and ratings.</summary>
     public IReadOnlyList<string> Columns { get; }
 
-    internal int[]? Partition { get; }
+    /// <summary>Every column, in the order of a row: the numeric ones, the categories, and the angles.</summary>
+    public IReadOnlyList<ColumnType> Types { get; }
+
+    internal bool IsAllMeasured => Types.All(type => type.Kind == ColumnKind.Number);
+
+    /// <summary>For each column, the scale on which its ties were spread, or null. Empty if none were.</summary>
+    internal IReadOnlyList<TieScale?> Scales { get; private init; } = [];
+
+    /// <summary>The whole table as it was given, before its ties were spread or tidied.</summary>
+    internal DataSet Recorded
+    {
+        get => field ?? this;
+        private init;
+    }
+
+    internal int[]? Partition { get; private init; }
 
     internal Supervision? Supervision { get; private set; }
 
@@ -70,7 +87,7 @@ public sealed class DataSet
     /// <summary>How many rows the data stand for: the n of the criteria.</summary>
     internal double Mass { get; private set; }
 
-    internal int IncompleteRows { get; }
+    internal int IncompleteRows { get; private set; }
 
     /// <summary>
     /// Names the content: the values and all that is known of the rows, but not the columns' names, on which no fit
@@ -106,6 +123,28 @@ public sealed class DataSet
     ) => From(rows, columns, incomplete: true);
 
     /// <summary>
+    /// Joins columns of any kinds into a data set. <see cref="Types"/> gives their order in its rows.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The columns differ in length, one is constant or does not suit its kind, or a row has no value at all.
+    /// </exception>
+    public static DataSet FromColumns(params IEnumerable<DataColumn> columns)
+    {
+        var ordered = columns.OrderBy(column => column.Type.Rank).ToList();
+        return ordered.Find(column => column.Values.Length != ordered[0].Values.Length) is { } odd
+            ? throw new InputException(
+                $"Column {Wording.Quote(odd.Type.Name)} has {Wording.Count(odd.Values.Length, "value")}, and "
+                    + $"{Wording.Quote(ordered[0].Type.Name)} has {ordered[0].Values.Length:N0}."
+            )
+            : new DataSet(
+                [.. ordered.Select(column => column.Values)],
+                ordered.ConvertAll(column => column.Type),
+                partition: null,
+                incomplete: true
+            );
+    }
+
+    /// <summary>
     /// The same rows, each counted as many times as its weight says. Criteria take the weights' sum for the number of
     /// rows.
     /// </summary>
@@ -137,7 +176,7 @@ public sealed class DataSet
         copy.Mass = mass;
         for (var j = 0; j < _columns.Length && counted < Rows; j++)
         {
-            CheckColumn([.. _columns[j].Where((_, i) => weights[i] > 0)], Columns[j], IncompleteRows > 0);
+            ColumnChecks.Check([.. _columns[j].Where((_, i) => weights[i] > 0)], Types[j], IncompleteRows > 0);
         }
 
         return copy;
@@ -200,77 +239,81 @@ public sealed class DataSet
         }
 
         var weights = isRepeat is null ? Weights : Array.ConvertAll(isRepeat, each => each ? 0.0 : 1);
-        return new DataSet(columns, Columns, Partition, incomplete: true)
+        return new DataSet(columns, Types)
         {
+            Partition = Partition,
             Weights = weights,
             Mass = weights?.Sum() ?? Rows,
             Supervision = Supervision,
+            Scales = Scales,
+            Recorded = Recorded,
             Untidy = this,
-        };
-    }
-
-    /// <summary>Whether the other rows are enough to fit, and still vary in every column.</summary>
-    /// <param name="rows">In rising order.</param>
-    internal bool CanSpare(int[] rows) =>
-        rows.Length == 0 || AreEnough(Enumerable.Range(0, Rows).Where(i => Array.BinarySearch(rows, i) < 0));
-
-    /// <summary>The other rows. See <see cref="CanSpare"/>.</summary>
-    internal DataSet Without(int[] rows) =>
-        rows.Length == 0 ? this : Only([.. Enumerable.Range(0, Rows).Where(i => Array.BinarySearch(rows, i) < 0)]);
-
-    /// <summary>
-    /// Some of the rows that are not left out. All of them if a sample would not be much smaller, or could not be
-    /// fitted.
-    /// </summary>
-    /// <param name="leftOut">See <see cref="CanSpare"/>.</param>
-    internal DataSet Sample(int size, int[] leftOut)
-    {
-        int[] rows = Rows > 2L * size ? [.. SomeRows(size).Except(leftOut)] : [];
-        return AreEnough(rows) ? Only(rows) : Without(leftOut);
+        }.Counted();
     }
 
     /// <summary>
-    /// The size of a sample that is worth this many plain rows, however uneven the weights, and that shows every class.
+    /// The same rows with the ties of counts and ratings spread over their intervals. Further draws of heavy rows
+    /// follow them.
     /// </summary>
-    internal int SampleSize(int plainRows)
+    internal DataSet Spread()
     {
-        var unevenness = Weights is null ? 1 : Rows * Weights.Sum(weight => weight * weight) / (Mass * Mass);
-        var smallestClass = Supervision
-            ?.Rows.Where(row => row.Cluster >= 0)
-            .CountBy(row => row.Cluster)
-            .Min(size => (int?)size.Value);
-        var forClasses = (double)Rows * (_columns.Length + Limits.FewestRows) / smallestClass ?? 0;
-        return (int)Math.Min(Rows, Math.Max(plainRows * unevenness, forClasses));
-    }
-
-    private bool AreEnough(IEnumerable<int> rows)
-    {
-        var kept = rows.Where(i => WeightOf(i) > 0);
-        bool Varies(double[] column) =>
-            kept.Select(i => column[i]).Where(value => !double.IsNaN(value)).Distinct().Skip(1).Any();
-        return kept.Skip(Limits.FewestRows).Any() && Array.TrueForAll(_columns, Varies);
-    }
-
-    private DataSet Only(int[] kept)
-    {
-        T[] Keep<T>(T[] values) => Array.ConvertAll(kept, i => values[i]);
-        var weights = Weights is null ? null : Keep(Weights);
-        return new DataSet(
-            Array.ConvertAll(_columns, Keep),
-            Columns,
-            Partition is null ? null : Keep(Partition),
-            IncompleteRows > 0
-        )
+        if (!Types.Any(type => type.IsOrdinal))
         {
-            Weights = weights,
-            Mass = weights?.Sum() ?? kept.Length,
-            Supervision = Supervision is null ? null : new Supervision(Supervision.Classes, Keep(Supervision.Rows)),
-        };
+            return this;
+        }
+
+        var drawn = new TieSpreader(this);
+        var spread = Picked(drawn.Rows, drawn.Columns(), drawn.Weights, drawn.Scales);
+        spread._ties = Ties;
+        return spread;
     }
 
-    /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
-    internal int[] SomeRows(int most) =>
-        Rows <= most ? [.. Enumerable.Range(0, Rows)] : new RandomStream(most).Subset(most, Rows);
+    internal DataSet Only(int[] kept) =>
+        Picked(
+            kept,
+            Array.ConvertAll(_columns, column => Pick(column, kept)),
+            Weights is null ? null : Pick(Weights, kept),
+            Scales
+        );
+
+    /// <summary>Other values and weights for some rows, with what is known of those rows.</summary>
+    private DataSet Picked(int[] rows, double[][] columns, double[]? weights, IReadOnlyList<TieScale?> scales) =>
+        new DataSet(columns, Types)
+        {
+            Partition = Partition is null ? null : Pick(Partition, rows),
+            Weights = weights,
+            Mass = weights?.Sum() ?? rows.Length,
+            Supervision = Supervision is null
+                ? null
+                : new Supervision(Supervision.Classes, Pick(Supervision.Rows, rows)),
+            Scales = scales,
+            Recorded = Recorded,
+        }.Counted();
+
+    private static T[] Pick<T>(T[] values, int[] rows) => Array.ConvertAll(rows, i => values[i]);
+
+    private DataSet Counted()
+    {
+        IncompleteRows = _columns.Any(column => column.Contains(double.NaN)) ? CountIncompleteRows() : 0;
+        return this;
+    }
+
+    private int CountIncompleteRows()
+    {
+        var incomplete = 0;
+        for (var i = 0; i < Rows; i++)
+        {
+            var gaps = _columns.Count(column => double.IsNaN(column[i]));
+            if (gaps == _columns.Length)
+            {
+                throw new InputException($"Row {i + 1} has no value at all. Remove it.");
+            }
+
+            incomplete += gaps > 0 ? 1 : 0;
+        }
+
+        return incomplete;
+    }
 
     internal double[] Row(int row) => Array.ConvertAll(_columns, column => column[row]);
 
@@ -285,7 +328,7 @@ public sealed class DataSet
         T[] MapChunk(int first)
         {
             cancellation.ThrowIfCancellationRequested();
-            var values = new double[Columns.Count];
+            var values = new double[_columns.Length];
             var results = new T[Math.Min(RowsPerChunk, Rows - first)];
             for (var i = 0; i < results.Length; i++)
             {
@@ -344,38 +387,6 @@ public sealed class DataSet
         );
     }
 
-    private static void CheckColumn(double[] values, string name, bool incomplete)
-    {
-        double low = double.MaxValue;
-        double high = double.MinValue;
-        for (var i = 0; i < values.Length; i++)
-        {
-            if (incomplete && double.IsNaN(values[i]))
-            {
-                continue;
-            }
-
-            if (!(Math.Abs(values[i]) <= Limits.Magnitude))
-            {
-                throw new InputException(
-                    $"Column '{name}' is not a finite number within ±1e50 in row {i + 1}. Correct or remove that row."
-                );
-            }
-
-            low = Math.Min(low, values[i]);
-            high = Math.Max(high, values[i]);
-        }
-
-        if (high - low < 1 / Limits.Magnitude)
-        {
-            throw new InputException(
-                high <= low
-                    ? $"Column '{name}' has the same value in every row, so it cannot be modelled. Leave it out."
-                    : $"Column '{name}' varies by less than 1e-50. Give it in smaller units."
-            );
-        }
-    }
-
     private DataSet Copy()
     {
         var copy = (DataSet)MemberwiseClone();
@@ -399,7 +410,10 @@ public sealed class DataSet
         hash.Append(MemoryMarshal.AsBytes(Partition.AsSpan()));
         hash.Append(MemoryMarshal.AsBytes(Array.ConvertAll(Supervision?.Rows ?? [], row => row.Code).AsSpan()));
         hash.Append(MemoryMarshal.AsBytes(Weights.AsSpan()));
-        hash.Append(MemoryMarshal.AsBytes(text.AsSpan()));
+        var kinds = IsAllMeasured
+            ? []
+            : Types.Select(type => FormattableString.Invariant($"{type.Kind} {type.Levels?.Count} {type.Period};"));
+        hash.Append(MemoryMarshal.AsBytes((string.Concat(kinds) + text).AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 }

@@ -34,6 +34,12 @@ internal static class Repeats
 
         // A row is picked by its value, so that its copies and neighbours are picked with it.
         var byFineness = Enumerable.Range(0, distinct.Length).OrderByDescending(j => distinct[j]).ToArray();
+        if (data.Types[byFineness[0]].IsOrdinal)
+        {
+            // Counts and ratings alone repeat by their nature, and most of all at their floor.
+            return null;
+        }
+
         var judged = new List<int>();
         var picking = data.Column(byFineness[1]);
         var stride = (ulong)(1 + (data.Rows / JudgedRows));
@@ -83,7 +89,7 @@ internal static class Repeats
     /// <summary>Names a row's values and what is known of it, but for one column.</summary>
     private static UInt128 KeyOf(DataSet data, int row, int without)
     {
-        Span<double> values = stackalloc double[data.Columns.Count];
+        Span<double> values = stackalloc double[data.Types.Count];
         data.CopyRow(row, values);
         if (without >= 0)
         {

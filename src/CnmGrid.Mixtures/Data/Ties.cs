@@ -22,6 +22,6 @@ internal sealed record Ties(bool[]? IsRepeat, IReadOnlyList<Pile> Piles)
         var columns = Counts(sample);
         var isRepeat = Repeats.Find(data, Array.ConvertAll(columns, column => column.Values.Length));
         columns = isRepeat is null ? columns : Counts(Array.FindAll(sample, i => !isRepeat[i]));
-        return new Ties(isRepeat, [.. columns.SelectMany(Pile.In)]);
+        return new Ties(isRepeat, [.. columns.SelectMany(Pile.In).Where(pile => !data.Types[pile.Column].IsOrdinal)]);
     }
 }

@@ -12,18 +12,37 @@ internal static class DataUnits
         return new Mixture(components, estimate.Rules.DescribeNoise(model), data.Transformation);
     }
 
+    /// <summary>The idle columns are independent of the others, and the same in every component.</summary>
     private static Component PlainComponent(WorkingData data, ClusterEstimate cluster, int index)
     {
-        var columns = Enumerable.Range(0, data.Columns);
-        double[] CovarianceRow(int j) =>
-            [.. columns.Select(k => cluster.CovarianceAt(j, k) * (data.Units[j] * data.Units[k]))];
-        return new Component(
-            cluster.Share,
-            [.. columns.Select(j => data.InModelUnits(j, cluster.Mean[j]))],
-            [.. columns.Select(CovarianceRow)]
-        )
+        var mean = new double[data.Source.Columns.Count];
+        var covariance = Array.ConvertAll(mean, _ => new double[mean.Length]);
+        var laws = new List<(int Column, ColumnLaw Law)>();
+        void Add(WorkingColumns columns, ClusterEstimate part)
+        {
+            foreach (var (j, column) in columns.Numeric.Index())
+            {
+                mean[column] = columns.InModelUnits(j, part.Mean[j]);
+                for (var k = 0; k < columns.Numeric.Length; k++)
+                {
+                    covariance[column][columns.Numeric[k]] =
+                        part.CovarianceAt(j, k) * (columns.Units[j] * columns.Units[k]);
+                }
+            }
+
+            laws.AddRange(columns.Features.LawsOf(part.Terms));
+        }
+
+        Add(data.Telling, cluster);
+        if (data.Idle is { } idle)
+        {
+            Add(idle.Columns, Estimate.From(idle.Model, idle.Cell.Family).Clusters[0]);
+        }
+
+        var plain = new Component(cluster.Share, mean, covariance)
         {
             Label = index < data.Classes ? data.Source.Supervision!.Classes[index] : null,
         };
+        return ColumnLaws.AddTo(plain, [.. laws.OrderBy(each => each.Column).Select(each => each.Law)]);
     }
 }

@@ -2,7 +2,7 @@ using MathNet.Numerics.Distributions;
 
 namespace CnmGrid.Mixtures.Densities;
 
-/// <summary>A mixture's distribution over some of its columns, for rows that lack the others.</summary>
+/// <summary>A mixture's distribution over some of its numeric columns, for rows that lack the others.</summary>
 internal sealed class Marginal(Mixture whole, int[] observed)
 {
     public Mixture Mixture { get; } =
@@ -10,19 +10,26 @@ internal sealed class Marginal(Mixture whole, int[] observed)
             whole.Components.Select(c =>
                 c with
                 {
+                    Shares = null,
+                    Angles = null,
                     Mean = [.. observed.Select(j => c.Mean[j])],
                     Covariance = [.. observed.Select(j => Array.ConvertAll(observed, k => c.Covariance[j][k]))],
 
                     // The same percentile of χ² with fewer degrees of freedom. It is rounded, because MathNet's last
                     // digits may differ between machines.
-                    OutlierDistance = c.OutlierDistance is { } limit
-                        ? Math.Round(
-                            Math.Sqrt(ChiSquared.InvCDF(observed.Length, ChiSquared.CDF(whole.Columns, limit * limit))),
-                            5
-                        )
-                        : null,
+                    OutlierDistance =
+                        c.OutlierDistance is { } limit && observed.Length > 0
+                            ? Math.Round(
+                                Math.Sqrt(
+                                    ChiSquared.InvCDF(observed.Length, ChiSquared.CDF(whole.Columns, limit * limit))
+                                ),
+                                5
+                            )
+                            : null,
                 }
-            )
+            ),
+            noise: null,
+            Transformation.None
         );
 
     public double[] Take(ReadOnlySpan<double> row)
@@ -40,16 +47,18 @@ internal sealed class Marginal(Mixture whole, int[] observed)
     /// Fills a row's gaps with each cluster's regression on the observed values, weighted by the cluster's probability.
     /// </summary>
     /// <param name="cluster">The row's known cluster, or −1.</param>
-    public void Fill(double[] row, int cluster)
+    /// <param name="shifts">What the row's categories and angles add to each cluster's log density.</param>
+    public void Fill(double[] row, int cluster, ReadOnlySpan<double> shifts)
     {
         var values = Take(row);
+        var added = shifts.ToArray();
         var parts = Mixture
             .Densities.Select((density, g) => (Cluster: g, Fit: density.Pull(values)))
             .Where(part => cluster < 0 || part.Cluster == cluster)
             .ToList();
-        var peak = parts.Max(part => part.Fit.LogTerm);
-        var odds = parts.ConvertAll(part => PortableMath.Exp(part.Fit.LogTerm - peak));
-        foreach (var gap in Enumerable.Range(0, row.Length).Except(observed))
+        var peak = parts.Max(part => part.Fit.LogTerm + added[part.Cluster]);
+        var odds = parts.ConvertAll(part => PortableMath.Exp(part.Fit.LogTerm + added[part.Cluster] - peak));
+        foreach (var gap in Enumerable.Range(0, whole.Columns).Except(observed))
         {
             row[gap] =
                 parts

@@ -31,11 +31,11 @@ internal sealed class Memberships
     public static Memberships Of(Mixture mixture, DataSet data, int mostRows, CancellationToken cancellation) =>
         new(mixture, data, data.SomeRows(mostRows), cancellation);
 
-    /// <summary>The rows on the components' scale, with their gaps filled.</summary>
+    /// <summary>The rows on the components' scale, with their numeric gaps filled.</summary>
     public double[][] Points() => Array.ConvertAll(_rows, row =>
         {
-            var point = new double[Mixture.Columns];
-            Mixture.Transformation.Apply(Mixture.Impute(_data.Row(row), _data.KnownOf(row)), point);
+            var point = new double[Mixture.Width];
+            Mixture.Transformation.Apply(Mixture.FillNumbers(_data.Row(row), _data.KnownOf(row)), point);
             return point;
         });
 

@@ -12,6 +12,7 @@ public sealed class Mixture
     private const int MostMarginalValues = 1 << 22;
 
     private readonly ComponentDensity[] _clusters;
+    private readonly ColumnLaws[] _laws;
     private readonly EllipsoidStack _shapes;
     private readonly double _noiseTerm;
     private readonly ConcurrentDictionary<string, Marginal> _marginals = new();
@@ -19,7 +20,13 @@ public sealed class Mixture
     /// <summary>Builds a mixture from its parameters, such as ones that were saved.</summary>
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
     public Mixture(IEnumerable<Component> components, Noise? noise = null)
-        : this(components, noise, Transformation.None) { }
+        : this(components, noise, Transformation.None)
+    {
+        if (Width == 0)
+        {
+            throw new InputException("A mixture needs at least one column.");
+        }
+    }
 
     internal Mixture(IEnumerable<Component> components, Noise? noise, Transformation transformation)
     {
@@ -37,8 +44,11 @@ public sealed class Mixture
         Columns = Components[0].Mean.Count;
         _clusters = [.. Components.Select((component, g) => ComponentDensity.Of(component, Columns, g))];
         _shapes = new EllipsoidStack(Array.ConvertAll(_clusters, cluster => cluster.Shape));
+        _laws = [.. Components.Select(component => new ColumnLaws(component))];
+        Width = Columns + _laws[0].Laws.Length;
+        CheckLaws();
         _noiseTerm = noise is null ? double.NegativeInfinity : NoiseTerm(noise, Columns);
-        if (Transforms.Count > 0 && (Transforms.Count != Columns || Transforms.Any(column => column?.IsValid == false)))
+        if (!Transformation.Suits(Columns))
         {
             throw new InputException(
                 "A mixture takes one transform for each column, with its origin, ends and pivot in order."
@@ -52,14 +62,23 @@ public sealed class Mixture
     /// <summary>The uniform component, for the noise family.</summary>
     public Noise? Noise { get; }
 
-    /// <summary>The number of values in a row.</summary>
+    /// <summary>The number of numeric columns, which is the length of a component's mean.</summary>
     public int Columns { get; }
+
+    /// <summary>
+    /// The number of values in a whole row: the numeric ones, the index of each category's level, and the angles. A row
+    /// may also end after the numeric ones, and the rest then count as missing.
+    /// </summary>
+    public int Width { get; }
 
     /// <summary>
     /// Empty unless the search transformed the columns. Then each has its transform, or null, and the components are on
     /// that scale.
     /// </summary>
-    /// <remarks>Rows and densities are always in the data's own units.</remarks>
+    /// <remarks>
+    /// Rows and densities are always in the data's own units. In a count or a rating, the components are on a standard
+    /// normal scale.
+    /// </remarks>
     public IReadOnlyList<ColumnTransform?> Transforms => Transformation.Columns;
 
     internal Transformation Transformation { get; }
@@ -68,6 +87,9 @@ public sealed class Mixture
     internal bool TakesGaps => Noise is null && Components.All(c => c.Box is null);
 
     internal IReadOnlyList<ComponentDensity> Densities => _clusters;
+
+    /// <summary>For each component.</summary>
+    internal IReadOnlyList<ColumnLaws> Laws => _laws;
 
     /// <summary>
     /// Assigns a row to a cluster, and judges whether it is an outlier there. A row with NaN for missing values is
@@ -80,7 +102,10 @@ public sealed class Mixture
     /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
     public double LogDensity(ReadOnlySpan<double> row) => Predict(row).LogDensity;
 
-    /// <summary>A copy of the row, with each NaN replaced by its expectation given the row's other values.</summary>
+    /// <summary>
+    /// A copy of the row, with each NaN replaced by its expectation given the row's other values. A category or an
+    /// angle gets its likeliest value.
+    /// </summary>
     /// <exception cref="InputException">The row has the wrong length, or a value that is not finite.</exception>
     public double[] Impute(ReadOnlySpan<double> row) => Impute(row, Known.Nothing);
 
@@ -89,19 +114,54 @@ public sealed class Mixture
     {
         foreach (var row in Sample(count, new RandomStream(seed)))
         {
-            yield return row;
+            yield return row with
+            {
+                Values = [.. row.Values.Select(Transformation.AsRecorded)],
+            };
         }
     }
 
     internal double[] Impute(ReadOnlySpan<double> row, Known known)
     {
-        var marginal = CheckRow(row);
-        var filled = new double[Columns];
-        Transformation.Apply(row, filled);
-        marginal?.Fill(filled, known.Cluster);
-        for (var j = 0; j < filled.Length; j++)
+        var filled = FillNumbers(row, known);
+        if (!filled.Contains(double.NaN))
         {
-            filled[j] = double.IsNaN(row[j]) ? Transformation.Invert(j, filled[j]) : row[j];
+            return filled;
+        }
+
+        var fits = new ComponentFit[_clusters.Length];
+        var nearest = Predict(row, known, fits).Nearest;
+        var probabilities = ComponentFit.Probabilities(fits);
+        for (var j = 0; j < filled.Length - Columns; j++)
+        {
+            var shares = Components[nearest].Shares?.ElementAtOrDefault(j);
+            double Chance(int level) =>
+                Components.Select((component, g) => probabilities[g] * component.Shares![j][level]).Sum();
+            if (double.IsNaN(filled[Columns + j]))
+            {
+                filled[Columns + j] = shares is null
+                    ? _laws[nearest].Laws[j].Mode
+                    : Enumerable.Range(0, shares.Count).MaxBy(Chance);
+            }
+        }
+
+        return filled;
+    }
+
+    /// <summary>A copy of the row, in which only the numeric gaps are filled.</summary>
+    internal double[] FillNumbers(ReadOnlySpan<double> row, Known known)
+    {
+        var marginal = CheckRow(row);
+        var filled = row.ToArray();
+        if (marginal is not null)
+        {
+            Span<double> shifts = stackalloc double[_clusters.Length];
+            Transformation.Apply(row, filled);
+            marginal.Fill(filled, known.Cluster, Shifts(row, shifts));
+            for (var j = 0; j < Columns; j++)
+            {
+                filled[j] = double.IsNaN(row[j]) ? Transformation.Invert(j, filled[j]) : row[j];
+            }
         }
 
         return filled;
@@ -116,19 +176,32 @@ public sealed class Mixture
     internal Prediction Predict(ReadOnlySpan<double> row, Known known, Span<ComponentFit> fits = default)
     {
         var marginal = CheckRow(row);
-        if (Transforms.Count == 0)
+        var shifts = Shifts(row, stackalloc double[_clusters.Length]);
+        if (Transformation.ChangesNothing)
         {
-            return PredictOnOwnScale(row, marginal, known, fits);
+            return PredictOnOwnScale(row[..Columns], shifts, marginal, known, fits);
         }
 
         Span<double> transformed = stackalloc double[Columns];
-        var logJacobian = Transformation.Apply(row, transformed);
-        var prediction = PredictOnOwnScale(transformed, marginal, known, fits);
+        var logJacobian = Transformation.Apply(row[..Columns], transformed);
+        var prediction = PredictOnOwnScale(transformed, shifts, marginal, known, fits);
         return prediction with { LogDensity = prediction.LogDensity + logJacobian };
+    }
+
+    /// <summary>What a row's categories and angles add to its log density under each component.</summary>
+    private Span<double> Shifts(ReadOnlySpan<double> row, Span<double> shifts)
+    {
+        for (var g = 0; g < shifts.Length; g++)
+        {
+            shifts[g] = row.Length == Columns ? 0 : _laws[g].LogDensity(row[Columns..]);
+        }
+
+        return shifts;
     }
 
     private Prediction PredictOnOwnScale(
         ReadOnlySpan<double> row,
+        ReadOnlySpan<double> shifts,
         Marginal? marginal,
         Known known,
         Span<ComponentFit> fits
@@ -136,7 +209,7 @@ public sealed class Mixture
     {
         if (marginal is not null)
         {
-            return marginal.Mixture.PredictOnOwnScale(marginal.Take(row), null, known, fits);
+            return marginal.Mixture.PredictOnOwnScale(marginal.Take(row), shifts, null, known, fits);
         }
 
         Span<double> deltas = stackalloc double[_clusters.Length];
@@ -155,6 +228,7 @@ public sealed class Mixture
         {
             var delta = deltas[g];
             var (good, bad) = _clusters[g].At(delta, row);
+            (good, bad) = (good + shifts[g], bad + shifts[g]);
             var whole = PortableMath.LogSum(good, bad);
             density = PortableMath.LogSum(density, whole);
             var isAllowed = known.Cluster < 0 || known.Cluster == g;
@@ -196,6 +270,7 @@ public sealed class Mixture
         return new Prediction(isNoise ? -1 : best, probability, goodness, density, distance) { Nearest = best };
     }
 
+    /// <summary>Its counts and ratings are not rounded, like those that were fitted.</summary>
     internal IEnumerable<SampledRow> Sample(int count, RandomStream random)
     {
         double[] weights = [Noise?.Weight ?? 0, .. Components.Select(c => c.Weight)];
@@ -203,12 +278,40 @@ public sealed class Mixture
         {
             var g = random.Choose(weights) - 1;
             var (values, isBad) = g >= 0 ? _clusters[g].Draw(random) : (DrawNoise(random), true);
-            yield return new SampledRow(Transforms.Count == 0 ? values : Transformation.Invert(values), g, isBad);
+            var others = _laws[Math.Max(g, 0)].Laws.Select(law => law.Draw(random));
+            yield return new SampledRow([.. Transformation.Invert(values), .. others], g, isBad);
         }
     }
 
     /// <summary>A component's mean, in the data's own units.</summary>
     internal double[] CentreOf(int component) => Transformation.Invert(Components[component].Mean);
+
+    /// <summary>A whole row that lies well within a component: its mean, and its likeliest levels and angles.</summary>
+    internal double[] TypicalRow(int component) =>
+        [.. CentreOf(component), .. _laws[component].Laws.Select(law => law.Mode)];
+
+    /// <summary>Whether a component has its categories, levels and angles.</summary>
+    internal bool HasLevelsOf(Component other)
+    {
+        static IEnumerable<int> Shape(Component c) =>
+            [.. c.Shares?.Select(shares => shares.Count) ?? [], -(c.Angles?.Count ?? 0)];
+        return Shape(other).SequenceEqual(Shape(Components[0]));
+    }
+
+    private void CheckLaws()
+    {
+        if (
+            !Components.All(HasLevelsOf)
+            || !_laws.All(each => each.Laws.All(law => law.IsValid))
+            || (Width > Columns && !TakesGaps)
+        )
+        {
+            throw new InputException(
+                "Every component needs the same categories and angles, with shares above 0 that sum to 1, and no "
+                    + "noise or box beside them."
+            );
+        }
+    }
 
     private static double NoiseTerm(Noise noise, int columns)
     {
@@ -234,15 +337,25 @@ public sealed class Mixture
     /// <summary>Returns the marginal for a row that has gaps.</summary>
     private Marginal? CheckRow(ReadOnlySpan<double> row)
     {
-        if (row.Length != Columns)
+        if (row.Length != Columns && row.Length != Width)
         {
             throw new InputException(
-                $"The mixture has {Wording.Count(Columns, "column")}, and the row has {row.Length}."
+                $"The mixture has {Wording.Count(Width, "column")}, and the row has {row.Length}."
             );
         }
 
+        for (var j = Columns; j < row.Length; j++)
+        {
+            if (!double.IsNaN(row[j]) && !_laws[0].Laws[j - Columns].Takes(row[j]))
+            {
+                throw new InputException(
+                    $"Value {j + 1} of the row must be the index of a level, a finite angle, or NaN."
+                );
+            }
+        }
+
         var gaps = 0;
-        foreach (var value in row)
+        foreach (var value in row[..Columns])
         {
             if (Math.Abs(value) > Limits.Magnitude)
             {
@@ -252,7 +365,8 @@ public sealed class Mixture
             gaps += double.IsNaN(value) ? 1 : 0;
         }
 
-        if (gaps == 0)
+        var hasValue = GappyRow.CountValues(row) > 0;
+        if (gaps == 0 && hasValue)
         {
             return null;
         }
@@ -262,8 +376,8 @@ public sealed class Mixture
             _marginals.Clear();
         }
 
-        return gaps < Columns && TakesGaps
-            ? _marginals.GetOrAdd(GappyRow.Pattern(row), key => new Marginal(this, GappyRow.Columns(key)))
+        return hasValue && TakesGaps
+            ? _marginals.GetOrAdd(GappyRow.Pattern(row[..Columns]), key => new Marginal(this, GappyRow.Columns(key)))
             : throw new InputException(
                 "A row needs at least one value, and all of them for the noise and normal-uniform families."
             );

@@ -18,13 +18,15 @@ internal sealed class EcmState
 
     private readonly Func<Tail, Tail> _bound;
     private readonly Posterior _posterior;
-    private readonly IBlockStep[] _steps;
+    private readonly NormalBlock _normal;
+    private readonly FeatureBlock _features;
+    private readonly double _mass;
     private Moments _trialMoments;
 
     /// <param name="bound">Gives the nearest tail that the family allows.</param>
     public EcmState(
         Cell cell,
-        IReadOnlyList<Block> blocks,
+        FeatureBlock features,
         RowPass pass,
         Posterior posterior,
         Func<Tail, Tail> bound,
@@ -35,14 +37,16 @@ internal sealed class EcmState
         var diagonal = cell.Structure.IsDiagonal;
         _bound = bound;
         _posterior = posterior;
-        _steps = [.. blocks.Select(block => block.CreateStep(cell))];
-        _trialMoments = new Moments(cell.Clusters, p, diagonal);
+        _normal = new NormalBlock(cell, p);
+        _features = features;
+        _mass = features.Features == 0 ? 0 : pass.Rows.Mass();
+        _trialMoments = new Moments(cell.Clusters, p, diagonal, features.Features);
         Pass = pass;
         Tolerance = tolerance;
-        Current = new Parameters(cell.Clusters, [.. blocks.Select(block => block.CreateParameters(cell))]);
-        Trial = new Parameters(cell.Clusters, [.. blocks.Select(block => block.CreateParameters(cell))]);
-        Moments = new Moments(cell.Clusters, p, diagonal);
-        Proposal = new Moments(cell.Clusters, p, diagonal);
+        Current = new Parameters(cell.Clusters, p, diagonal, features.Features);
+        Trial = new Parameters(cell.Clusters, p, diagonal, features.Features);
+        Moments = new Moments(cell.Clusters, p, diagonal, features.Features);
+        Proposal = new Moments(cell.Clusters, p, diagonal, features.Features);
         FoundGood = new double[cell.Clusters];
     }
 
@@ -65,21 +69,22 @@ internal sealed class EcmState
 
     public Extrapolator? Extrapolator { get; set; }
 
+    /// <summary>What the fit climbs: the log-likelihood, with any prior.</summary>
     public double LogLikelihood => Moments.LogLikelihood;
 
     /// <summary>Passes over the rows so far, those that were not kept included.</summary>
     public int Iterations { get; private set; }
 
     /// <summary>Roughly the most memory that a fit of this cell holds at once, beside the data.</summary>
-    public static long Bytes(Cell cell, int p)
+    public static long Bytes(Cell cell, int p, int features = 0)
     {
         var lanes = (cell.Clusters + ClusterStack.Lanes - 1) / ClusterStack.Lanes * ClusterStack.Lanes;
-        var perCluster = ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p;
+        var perCluster = ClusterStack.MatrixSize(p, cell.Structure.IsDiagonal) + p + features;
         return FixedBytes + ((long)sizeof(double) * ParameterCopies * lanes * perCluster);
     }
 
     /// <summary>Takes the first guess at the covariances' axes from a parent.</summary>
-    public void Prime(Parameters parent) => Array.ForEach(_steps, step => step.Prime(parent));
+    public void Prime(Parameters parent) => _normal.Prime(parent);
 
     /// <summary>The M-step, into the trial parameters. False if they are singular.</summary>
     [MethodImpl(Jit.Hot)]
@@ -99,10 +104,8 @@ internal sealed class EcmState
         }
 
         Trial.Extras = Current.Extras;
-        foreach (var step in _steps)
-        {
-            step.Update(moments, Trial);
-        }
+        _normal.Update(moments, Trial);
+        _features.Update(moments, _mass, Trial);
 
         return Trial.Factorise();
     }
@@ -118,7 +121,7 @@ internal sealed class EcmState
             return false;
         }
 
-        Array.ForEach(_steps, step => step.Keep());
+        _normal.Keep();
         Extrapolator?.Record(Proposal, Moments);
         return true;
     }
@@ -133,6 +136,8 @@ internal sealed class EcmState
         Current.GoodShares.CopyTo(Trial.GoodShares, 0);
         Trial.Normal.Means.CopyFrom(Current.Normal.Means);
         Trial.Normal.Covariances.CopyFrom(Current.Normal.Covariances);
+        Trial.Terms?.CopyFrom(Current.Terms!);
+        Trial.LogPrior = Current.LogPrior;
         var moved = Trial.Factorise() && TryTrial(LogLikelihood);
         Extrapolator?.Reject();
         return moved;
@@ -151,6 +156,7 @@ internal sealed class EcmState
     {
         Iterations++;
         Pass.Run(Trial, _posterior, _trialMoments);
+        _trialMoments.LogLikelihood += Trial.LogPrior;
         if (!(_trialMoments.LogLikelihood >= least && double.IsFinite(_trialMoments.LogLikelihood)))
         {
             return false;

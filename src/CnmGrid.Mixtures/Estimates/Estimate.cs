@@ -1,15 +1,19 @@
+using CnmGrid.Mixtures.Blocks;
+
 namespace CnmGrid.Mixtures.Estimates;
 
 /// <summary>One cluster's parameters in working units. The covariance is packed, or only a diagonal. </summary>
 /// <param name="TailShape">See <see cref="Tail"/>.</param>
 /// <param name="Extra">Any further parameters of its family.</param>
+/// <param name="Terms">See <see cref="Parameters.Terms"/>.</param>
 internal sealed record ClusterEstimate(
     double Share,
     double GoodShare,
     double TailShape,
     double[] Mean,
     double[] Covariance,
-    double[]? Extra = null
+    double[]? Extra = null,
+    double[]? Terms = null
 )
 {
     public bool Diagonal => Covariance.Length == Mean.Length;
@@ -42,7 +46,9 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
     public Estimate InCanonicalOrder(int classes) =>
         With([
             .. clusters[..classes],
-            .. clusters[classes..].OrderByDescending(c => Math.Round(c.Share, 9)).ThenBy(c => c.Mean[0]),
+            .. clusters[classes..]
+                .OrderByDescending(c => Math.Round(c.Share, 9))
+                .ThenBy(c => c.Mean.Length > 0 ? c.Mean[0] : c.Terms![0]),
         ]);
 
     public static Estimate From(Parameters parameters, Family family)
@@ -56,7 +62,8 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
                 parameters.TailShapes[g],
                 Read(parameters.Normal.Means, g),
                 Read(parameters.Normal.Covariances, g),
-                parameters.Extras?[g]
+                parameters.Extras?[g],
+                parameters.Terms is null ? null : Read(parameters.Terms, g)
             );
         }
 
@@ -64,13 +71,33 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
     }
 
     /// <summary>Clusters centred on the given rows, all with one covariance; null if that is singular.</summary>
-    public static Parameters? Around(TiledRows data, IEnumerable<int> rows, double[] covariance) =>
-        new Estimate([.. rows.Select(row => new ClusterEstimate(1, 1, 1, data.Row(row), covariance))]).ToParameters();
+    /// <param name="features">Null to leave the categories and angles out.</param>
+    public static Parameters? Around(
+        TiledRows data,
+        IEnumerable<int> rows,
+        double[] covariance,
+        FeatureBlock? features = null
+    ) =>
+        new Estimate([
+            .. rows.Select(row => new ClusterEstimate(
+                1,
+                1,
+                1,
+                data.Row(row),
+                covariance,
+                Terms: features?.Near(data.Features, [row])
+            )),
+        ]).ToParameters();
 
     /// <summary>The working form, with the shares scaled to sum to 1; null if a covariance is singular.</summary>
     public Parameters? ToParameters()
     {
-        var parameters = new Parameters(clusters.Length, clusters[0].Mean.Length, clusters[0].Diagonal);
+        var parameters = new Parameters(
+            clusters.Length,
+            clusters[0].Mean.Length,
+            clusters[0].Diagonal,
+            clusters[0].Terms?.Length ?? 0
+        );
         var total = clusters.Sum(c => c.Share);
         for (var g = 0; g < clusters.Length; g++)
         {
@@ -80,6 +107,7 @@ internal sealed class Estimate(ClusterEstimate[] clusters, Family family = Famil
             parameters.TailShapes[g] = cluster.TailShape;
             Write(cluster.Mean, parameters.Normal.Means, g);
             Write(cluster.Covariance, parameters.Normal.Covariances, g);
+            Write(cluster.Terms ?? [], parameters.Terms!, g);
         }
 
         parameters.Extras = clusters[0].Extra is null ? null : Array.ConvertAll(clusters, cluster => cluster.Extra!);

@@ -21,6 +21,9 @@ internal sealed class Extrapolator
     /// <summary>About √½, since a variance is estimated with √2 times the error of a covariance.</summary>
     private const double VarianceWeight = 0.7;
 
+    /// <summary>A feature has a deviation of about a half.</summary>
+    private const double FeatureWeight = 2;
+
     /// <summary>Keeps ln(1 − α) finite.</summary>
     private const double LeastBadShare = 1e-12;
 
@@ -229,6 +232,11 @@ internal sealed class Extrapolator
                 {
                     _scales[g, entry++] = weight * inverse[j] * inverse[k] * (j == k ? VarianceWeight : 1);
                 }
+            }
+
+            for (var entry = moments.FirstFeature; entry < moments.Stack.Entries; entry++)
+            {
+                _scales[g, entry] = weight * FeatureWeight;
             }
         }
     }

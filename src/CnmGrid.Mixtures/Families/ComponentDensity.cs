@@ -73,7 +73,7 @@ internal class ComponentDensity(Component component, Ellipsoid shape)
         IEnumerable<IReadOnlyList<double>> corners = box is null ? [] : [box.Lower, box.Upper];
         var lists = component.Covariance.Append(component.Mean).Concat(corners);
         var hasShape =
-            p is > 0 and <= Limits.Columns
+            p <= Limits.Columns
             && component.Covariance.Count == p
             && lists.All(list => list.Count == p && list.All(double.IsFinite));
         var inRange =

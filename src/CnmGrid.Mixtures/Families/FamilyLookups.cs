@@ -15,7 +15,7 @@ internal static class FamilyLookups
         public int ParameterCount(WorkingData data, SearchOptions settings, int optionalTails = 0)
         {
             var shares = cell.Clusters - 1;
-            var ofBlocks = data.Blocks.Sum(block => block.ParameterCount(cell));
+            var ofBlocks = data.ParameterCount(cell);
             var ofTails = optionalTails * (cell.Rules.OptionalTails?.ParametersPerTail(settings) ?? 0);
             return shares + ofBlocks + cell.Rules.ExtraParameters(cell.Clusters, data.Columns, settings) + ofTails;
         }

@@ -134,7 +134,7 @@ internal abstract class FamilyRules
         moments.Stack[cluster, Moments.GoodShare] = tail.GoodShare;
         moments.Stack[cluster, Moments.TailShape] = tail.Shape;
         scale *= ScatterScale(tail);
-        for (var entry = Moments.Head + moments.Columns; entry < moments.Stack.Entries; entry++)
+        for (var entry = Moments.Head + moments.Columns; entry < moments.FirstFeature; entry++)
         {
             moments.Stack[cluster, entry] *= scale;
         }

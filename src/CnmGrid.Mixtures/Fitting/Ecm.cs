@@ -38,7 +38,7 @@ internal sealed class Ecm
         _steps = family.CreateSteps(cell, data, settings);
         _state = new EcmState(
             cell,
-            data.Blocks,
+            data.Features,
             pass,
             _steps.Posterior,
             tail => family.Bound(tail, settings),

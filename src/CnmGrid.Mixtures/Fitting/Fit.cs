@@ -34,7 +34,7 @@ internal sealed class Fit(
         : null;
 
     /// <summary>At the last step, on the fit's own rows and in working units.</summary>
-    public double LogLikelihood => _ecm!.LogLikelihood;
+    public double LogLikelihood => _ecm!.LogLikelihood - _ecm.Current.LogPrior;
 
     /// <summary>The log-likelihood, less the price of any optional tails.</summary>
     private double Objective =>

@@ -56,7 +56,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     public Outcome? Inspect(Parameters parameters, double[] good)
     {
         // One plain normal is the data's own covariance: there is nothing for it to collapse onto.
-        if (cell.IsOneNormal && data.All.Observed is null)
+        if (data.Columns == 0 || (cell.IsOneNormal && data.All.Observed is null))
         {
             return null;
         }

@@ -55,6 +55,14 @@ internal sealed class Arena
         return scope;
     }
 
+    /// <summary>Until the scope ends, stacks made on this thread belong to no arena.</summary>
+    public static Scope Leave()
+    {
+        var scope = new Scope(t_current);
+        t_current = null;
+        return scope;
+    }
+
     public void Release()
     {
         var length = _lent.Sum(array => (long)array.Length);

@@ -14,21 +14,40 @@ internal sealed unsafe class HardPosterior(int[]? labels, double trimDistance = 
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
+        AddFeatureDistances(tile, clusters, tile.Member);
         for (var i = 0; i < tile.Count; i++)
         {
             var known = i < tile.Known.Length && clusters > 1 ? tile.Known[i] : Data.Known.Nothing;
-            var at =
-                (
-                    (
-                        labels?[tile.FirstRow + i]
-                        ?? (known.Cluster >= 0 ? known.Cluster : Nearest(tile.Distance + i, clusters))
-                    ) * Tile.Rows
-                ) + i;
+            var cluster = labels?[tile.FirstRow + i] ?? known.Cluster;
+            if (cluster < 0)
+            {
+                cluster = tile.HasFeatures
+                    ? Likeliest(tile.Member + i, clusters)
+                    : Nearest(tile.Distance + i, clusters);
+            }
+
+            var at = (cluster * Tile.Rows) + i;
             tile.Weight[at] = tile.Distance[at] > trimDistance ? 0 : 1;
         }
 
         Tally<T>(tile, clusters, tile.Live);
+        new Span<double>(tile.Weight, tile.HasFeatures ? clusters * Tile.Rows : 0).CopyTo(
+            new Span<double>(tile.Member, clusters * Tile.Rows)
+        );
         return 0;
+    }
+
+    /// <summary>With features counted in, a distance may be negative.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static int Likeliest(double* distance, int clusters)
+    {
+        var best = 0;
+        for (var g = 1; g < clusters; g++)
+        {
+            best = distance[g * Tile.Rows] < distance[best * Tile.Rows] ? g : best;
+        }
+
+        return best;
     }
 
     [MethodImpl(Jit.Hot)]

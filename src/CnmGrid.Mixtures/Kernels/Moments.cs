@@ -8,7 +8,8 @@ namespace CnmGrid.Mixtures.Kernels;
 /// <remarks>
 /// While a pass runs, the same entries hold its raw sums: Σzv, Σz(1−v), Σz(1−v)δ, Σw(x−μ) and the products.
 /// </remarks>
-internal sealed class Moments(int clusters, int columns, bool diagonal)
+/// <param name="features">How many averages of <see cref="FeatureRows"/> follow the scatter.</param>
+internal sealed class Moments(int clusters, int columns, bool diagonal, int features = 0)
 {
     public const int Share = 0;
     public const int GoodShare = 1;
@@ -17,7 +18,13 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
     /// <summary>The number of entries before the mean.</summary>
     public const int Head = 3;
 
-    public ClusterStack Stack { get; } = new(clusters, Head + columns + ClusterStack.MatrixSize(columns, diagonal));
+    public ClusterStack Stack { get; } =
+        new(clusters, Head + columns + ClusterStack.MatrixSize(columns, diagonal) + features);
+
+    public int Features => features;
+
+    /// <summary>The entry after the scatter.</summary>
+    public int FirstFeature => Stack.Entries - features;
 
     public int Clusters => clusters;
 
@@ -34,7 +41,9 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
 
     public Span<Quad> Mean(int group) => Stack.Group(group).Slice(Head, columns);
 
-    public Span<Quad> Scatter(int group) => Stack.Group(group)[(Head + columns)..];
+    public Span<Quad> Scatter(int group) => Stack.Group(group)[(Head + columns)..FirstFeature];
+
+    public Span<Quad> FeatureAverages(int group) => Stack.Group(group)[FirstFeature..];
 
     public ref double Variance(int cluster, int column) =>
         ref Stack[cluster, Head + columns + (diagonal ? column : ClusterStack.At(column, column))];
@@ -123,6 +132,11 @@ internal sealed class Moments(int clusters, int columns, bool diagonal)
         for (var j = 0; j < first.Length; j++)
         {
             first[j] = Vector256.FusedMultiplyAdd(first[j], perWeight, centre[j]);
+        }
+
+        foreach (ref var sum in FeatureAverages(group))
+        {
+            sum *= perSize;
         }
     }
 }

@@ -6,7 +6,7 @@ namespace CnmGrid.Mixtures.Kernels;
 /// <summary>
 /// The means and covariances of the measurements. A row's fit to them is its δ, in <see cref="Tile.Distance"/>.
 /// </summary>
-internal sealed unsafe class NormalParameters(int clusters, int columns, bool diagonal) : BlockParameters
+internal sealed unsafe class NormalParameters(int clusters, int columns, bool diagonal)
 {
     public int Columns => columns;
 
@@ -27,8 +27,9 @@ internal sealed unsafe class NormalParameters(int clusters, int columns, bool di
     public double Deviation(int cluster, int column) =>
         Math.Sqrt(Covariances[cluster, diagonal ? column : ClusterStack.At(column, column)]);
 
+    /// <summary>Derives what a pass needs from the parameters. False if they are singular.</summary>
     [MethodImpl(Jit.Hot)]
-    public override bool Factorise()
+    public bool Factorise()
     {
         for (var group = 0; group < Means.Groups; group++)
         {
@@ -67,9 +68,17 @@ internal sealed unsafe class NormalParameters(int clusters, int columns, bool di
         return true;
     }
 
+    /// <summary>Before the posterior: says how far each of a tile's rows lies from each component.</summary>
     [MethodImpl(Jit.Hot)]
-    public override void Measure<T>(Tile tile)
+    public void Measure<T>(Tile tile)
+        where T : unmanaged, ILanes<T>
     {
+        if (columns == 0)
+        {
+            new Span<double>(tile.Distance, clusters * Tile.Rows).Clear();
+            return;
+        }
+
         fixed (
             double* whiteners = Whiteners.Values,
                 offsets = Offsets.Values
@@ -91,8 +100,13 @@ internal sealed unsafe class NormalParameters(int clusters, int columns, bool di
         }
     }
 
+    /// <summary>
+    /// After the posterior: adds the tile's weighted sums for some components to its <see cref="Tile.Sums"/>.
+    /// </summary>
+    /// <param name="stride">From one component's sums to the next's.</param>
     [MethodImpl(Jit.Hot)]
-    public override void Accumulate<T>(Tile tile, int first, int end, int stride, Moments shape)
+    public void Accumulate<T>(Tile tile, int first, int end, int stride, Moments shape)
+        where T : unmanaged, ILanes<T>
     {
         var next = tile.Values + (columns * Tile.Rows);
         var ahead = tile.IsStreamed ? columns * Tile.Rows / clusters : 0;

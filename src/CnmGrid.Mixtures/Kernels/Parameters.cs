@@ -1,18 +1,19 @@
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>A mixture in the working form that a pass reads, about the data set's centre.</summary>
-internal sealed class Parameters(int clusters, params BlockParameters[] blocks)
+/// <param name="terms">How many <see cref="Terms"/> each cluster has.</param>
+internal sealed class Parameters(int clusters, int columns, bool diagonal, int terms = 0)
 {
-    /// <summary>Of the normal block alone.</summary>
-    public Parameters(int clusters, int columns, bool diagonal)
-        : this(clusters, new NormalParameters(clusters, columns, diagonal)) { }
-
     public int Clusters => clusters;
 
-    public BlockParameters[] Blocks => blocks;
+    /// <summary>The block of the numeric columns, to which the families add their tails.</summary>
+    public NormalParameters Normal { get; } = new(clusters, columns, diagonal);
 
-    /// <summary>The first block, to which the families add their tails.</summary>
-    public NormalParameters Normal { get; } = (NormalParameters)blocks[0];
+    /// <summary>The block of the categories and angles, if there are any. See <see cref="FeatureRows"/>.</summary>
+    public ClusterStack? Terms { get; set; } = terms == 0 ? null : new(clusters, terms);
+
+    /// <summary>What the prior on the <see cref="Terms"/> adds to the log-likelihood that a fit climbs.</summary>
+    public double LogPrior { get; set; }
 
     public int Columns => Normal.Columns;
 
@@ -32,6 +33,6 @@ internal sealed class Parameters(int clusters, params BlockParameters[] blocks)
     /// </summary>
     public double[][]? Extras { get; set; }
 
-    /// <inheritdoc cref="BlockParameters.Factorise"/>
-    public bool Factorise() => Array.TrueForAll(blocks, block => block.Factorise());
+    /// <inheritdoc cref="NormalParameters.Factorise"/>
+    public bool Factorise() => Normal.Factorise();
 }

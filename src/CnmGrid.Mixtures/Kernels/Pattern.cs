@@ -1,7 +1,14 @@
 namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>The rows that have values in the same columns.</summary>
-internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[]? Known, double[]? Weights)
+internal sealed record Pattern(
+    int[] Observed,
+    int[] Missing,
+    int[] Rows,
+    Known[]? Known,
+    double[]? Weights,
+    FeatureRows? Features
+)
 {
     /// <summary>
     /// The observed values, for a pattern of more than a tile. A smaller one is gathered at each pass, which keeps
@@ -23,7 +30,8 @@ internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[
                         [.. Enumerable.Range(0, all.Columns).Except(group.Key)],
                         rows,
                         TiledRows.Pick(all.Known, rows),
-                        TiledRows.Pick(all.Weights, rows)
+                        TiledRows.Pick(all.Weights, rows),
+                        all.Features?.Select(rows)
                     );
                     return rows.Length <= Tile.Rows
                         ? pattern
@@ -39,6 +47,7 @@ internal sealed record Pattern(int[] Observed, int[] Missing, int[] Rows, Known[
         target.Gather(all, Rows, Observed);
         target.Known = Known;
         target.Weights = Weights;
+        target.Features = Features;
         return target;
     }
 }

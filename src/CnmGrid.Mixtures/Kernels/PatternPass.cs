@@ -27,7 +27,8 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             var (marginal, sums, gathered) = MarginalFor(
                 pattern.Observed.Length,
                 parameters,
-                result.Diagonal && parameters.Diagonal
+                result.Diagonal && parameters.Diagonal,
+                result.Features
             );
             var sound = Project(parameters, pattern.Observed, marginal);
             if (pattern.Values is null)
@@ -56,6 +57,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
                     sums.Stack.Group(group)[..Moments.Head],
                     Quad.One
                 );
+                SmallMatrices.AddScaled(result.FeatureAverages(group), sums.FeatureAverages(group), Quad.One);
                 Expand(
                     pattern,
                     group,
@@ -68,7 +70,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
             }
         }
 
-        AddLooseRows(parameters, posterior, result);
+        AddRarePatterns(parameters, posterior, result);
         for (var spare = parameters.Clusters; spare % ClusterStack.Lanes != 0; spare++)
         {
             for (var entry = 0; entry < result.Stack.Entries; entry++)
@@ -86,6 +88,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         whole.Shares.CopyTo(marginal.Shares, 0);
         whole.GoodShares.CopyTo(marginal.GoodShares, 0);
         whole.TailShapes.CopyTo(marginal.TailShapes, 0);
+        marginal.Terms = whole.Terms;
         for (var group = 0; group < whole.Normal.Means.Groups; group++)
         {
             Span<Quad> from = whole.Normal.Covariances.Group(group);
@@ -201,7 +204,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         }
     }
 
-    private void AddLooseRows(Parameters parameters, Posterior posterior, Moments result)
+    private void AddRarePatterns(Parameters parameters, Posterior posterior, Moments result)
     {
         if (rows.Gaps.Rare.Length > 0)
         {
@@ -216,17 +219,18 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         }
     }
 
-    private Marginal MarginalFor(int columns, Parameters whole, bool diagonalSums)
+    private Marginal MarginalFor(int columns, Parameters whole, bool diagonalSums, int features)
     {
         var kept = _marginals[columns];
         return
             kept?.Sums.Clusters == whole.Clusters
             && kept.Parameters.Diagonal == whole.Diagonal
             && kept.Sums.Diagonal == diagonalSums
+            && kept.Sums.Features == features
             ? kept
             : _marginals[columns] = new Marginal(
                 new(whole.Clusters, columns, whole.Diagonal),
-                new(whole.Clusters, columns, diagonalSums),
+                new(whole.Clusters, columns, diagonalSums, features),
                 kept?.Gathered ?? new(new TiledRows(Tile.Rows, columns), width, cancellation)
             );
     }

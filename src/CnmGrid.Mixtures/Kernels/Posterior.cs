@@ -202,7 +202,22 @@ internal abstract unsafe class Posterior
 
         var logLikelihood = Normalise<T>(tile);
         entropy += MeasuresEntropy ? Entropy(tile, clusters, hasBad ? tile.Bad : null) : 0;
+        if (tile.HasFeatures)
+        {
+            SetMembers<T>(tile, clusters, hasBad);
+        }
+
         return logLikelihood;
+    }
+
+    /// <summary>Writes each δ with the row's features counted in, as far as they lower its log density.</summary>
+    [MethodImpl(Jit.Hot)]
+    protected static void AddFeatureDistances(Tile tile, int clusters, double* target)
+    {
+        for (var at = 0; at < clusters * Tile.Rows && tile.HasFeatures; at++)
+        {
+            target[at] = tile.Distance[at] + (tile.Shift[at] * (1 / Slope));
+        }
     }
 
     /// <summary>Writes height + slope × δ for one cluster.</summary>
@@ -262,6 +277,21 @@ internal abstract unsafe class Posterior
             for (nint i = g * Tile.Rows, end = i + tile.Length; i < end; i += T.Count)
             {
                 T.Store(terms + i, T.Load(terms + i) + T.Load(tile.Shift + i));
+            }
+        }
+    }
+
+    /// <summary>A tail widens only the numeric columns, so a row's features count by its whole membership.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void SetMembers<T>(Tile tile, int clusters, bool hasBad)
+        where T : unmanaged, ILanes<T>
+    {
+        for (nint first = 0; first < clusters * Tile.Rows; first += Tile.Rows)
+        {
+            for (nint i = 0; i < tile.Length; i += T.Count)
+            {
+                var term = T.Load(tile.Weight + first + i) + (hasBad ? T.Load(tile.Bad + first + i) : default);
+                T.Store(tile.Member + first + i, term * T.Load(tile.Total + i));
             }
         }
     }

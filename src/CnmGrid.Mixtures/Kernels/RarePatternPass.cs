@@ -59,11 +59,19 @@ internal sealed unsafe class RarePatternPass
             }
 
             FinishShifts<T>(tile);
+            var features = whole.Terms is null ? null : batch.Features;
+            features?.Measure(tile, whole.Terms!);
+
             var entropy = 0.0;
             posterior.Load(MarginalOf(whole, _p - batch.Gaps));
             result.LogLikelihood += posterior.Weigh<T>(tile, _clusters, ref entropy);
             result.Entropy += entropy;
             AddHeads(tile, posterior, whole, _p - batch.Gaps, result);
+            if (result.Features > 0 && !posterior.MeasuresEntropy)
+            {
+                features?.Accumulate(tile, result);
+            }
+
             for (var group = 0; group < _filled.Groups && !posterior.MeasuresEntropy; group++)
             {
                 AddMoments(batch, whole, group, tile, posterior, result);

@@ -3,7 +3,13 @@ namespace CnmGrid.Mixtures.Kernels;
 /// <summary>Up to a tile of rows that have equally many gaps, in whatever columns.</summary>
 /// <param name="Values">Row after row. A gap holds 0.</param>
 /// <param name="Missing">Each row's columns with gaps.</param>
-internal sealed record RarePatternRows(double[] Values, int[][] Missing, Known[]? Known, double[]? Weights)
+internal sealed record RarePatternRows(
+    double[] Values,
+    int[][] Missing,
+    Known[]? Known,
+    double[]? Weights,
+    FeatureRows? Features
+)
 {
     /// <summary>A pattern with more rows than this repays a factorisation of its own.</summary>
     private const int MostRows = 12;
@@ -33,7 +39,8 @@ internal sealed record RarePatternRows(double[] Values, int[][] Missing, Known[]
                 [.. values],
                 Array.ConvertAll(members, member => member.Missing),
                 TiledRows.Pick(all.Known, rows),
-                TiledRows.Pick(all.Weights, rows)
+                TiledRows.Pick(all.Weights, rows),
+                all.Features?.Select(rows)
             );
         }
 

@@ -81,7 +81,7 @@ internal sealed unsafe class RowPass : IChunkWork
             _chunks = new Moments[count];
             for (var chunk = 1; chunk < count; chunk++)
             {
-                _chunks[chunk] = new Moments(result.Clusters, result.Columns, result.Diagonal);
+                _chunks[chunk] = new Moments(result.Clusters, result.Columns, result.Diagonal, result.Features);
             }
         }
 
@@ -99,7 +99,9 @@ internal sealed unsafe class RowPass : IChunkWork
         }
     }
 
-    /// <summary>δ of every row from each cluster, as [cluster][row].</summary>
+    /// <summary>
+    /// δ of every row from each cluster, less twice the log density of its features, as [cluster][row].
+    /// </summary>
     public double[][] Distances(Parameters parameters)
     {
         var probe = new DistanceProbe([.. parameters.Shares.Select(_ => new double[_rows.Count])])
@@ -131,9 +133,9 @@ internal sealed unsafe class RowPass : IChunkWork
     [MethodImpl(Jit.Hot)]
     private static void Fold(double* lanes, int count, ClusterStack target, int cluster, int firstEntry)
     {
-        fixed (double* start = &target[cluster, firstEntry])
+        fixed (double* start = target.Values)
         {
-            var sum = start;
+            var sum = start + target.Offset(cluster) + (firstEntry * ClusterStack.Lanes);
             for (var i = 0; i < count; i++, lanes += Tile.SumLanes, sum += ClusterStack.Lanes)
             {
                 var half = Vector256.Load(lanes) + Vector256.Load(lanes + 4);
@@ -147,9 +149,10 @@ internal sealed unsafe class RowPass : IChunkWork
     private void Run<T>(int firstTile, int endTile, Moments result)
         where T : unmanaged, ILanes<T>
     {
-        var blocks = _parameters.Blocks;
+        var normal = _parameters.Normal;
+        var features = _parameters.Terms is null ? null : _rows.Features;
         int clusters = result.Clusters;
-        int sums = result.Stack.Entries - Moments.Head;
+        int sums = result.FirstFeature - Moments.Head;
 
         // With very many columns the clusters take turns in one set of lanes.
         var stride = (long)clusters * sums * Tile.SumLanes <= SumBudget ? sums * Tile.SumLanes : 0;
@@ -170,18 +173,19 @@ internal sealed unsafe class RowPass : IChunkWork
             var rows = tile.Length = (live + Tile.Granule - 1) & -Tile.Granule;
             _rows.Weights?.AsSpan(tile.FirstRow, live).CopyTo(new Span<double>(tile.Live, live));
             new Span<double>(tile.Live + live, rows - live).Clear();
-            foreach (var block in blocks)
-            {
-                block.Measure<T>(tile);
-            }
+            normal.Measure<T>(tile);
+            tile.HasShifts = false;
+            features?.Measure(tile, _parameters.Terms!);
 
             logLikelihood += _posterior.Weigh<T>(tile, clusters, ref entropy);
-            for (var g = 0; g < clusters && !_posterior.MeasuresEntropy; g += atOnce)
+            if (result.Features > 0 && !_posterior.MeasuresEntropy)
             {
-                foreach (var block in blocks)
-                {
-                    block.Accumulate<T>(tile, g, g + atOnce, stride, result);
-                }
+                features?.Accumulate(tile, result);
+            }
+
+            for (var g = 0; g < clusters && sums > 0 && !_posterior.MeasuresEntropy; g += atOnce)
+            {
+                normal.Accumulate<T>(tile, g, g + atOnce, stride, result);
 
                 if (stride == 0)
                 {
@@ -207,6 +211,7 @@ internal sealed unsafe class RowPass : IChunkWork
 
         public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
         {
+            AddFeatureDistances(tile, clusters, tile.Distance);
             for (var g = 0; g < clusters; g++)
             {
                 var target = found[g].AsSpan(tile.FirstRow);

@@ -65,10 +65,20 @@ internal sealed unsafe class Tile
     /// <summary>By cluster: the density's term for a bad row.</summary>
     public double* Bad { get; private set; }
 
-    /// <summary>By cluster, if <see cref="HasShifts"/>: what the row's own gaps add to its log₂ terms.</summary>
+    /// <summary>
+    /// By cluster, if <see cref="HasShifts"/>: what the row's gaps and features add to its log₂ terms.
+    /// </summary>
     public double* Shift { get; private set; }
 
     public bool HasShifts { get; set; }
+
+    /// <summary>
+    /// By cluster, if <see cref="HasFeatures"/>: the row's weight times its probability z. It has room for spare lanes.
+    /// </summary>
+    public double* Member { get; private set; }
+
+    /// <summary>Whether the rows have categories or angles. See <see cref="FeatureRows"/>.</summary>
+    public bool HasFeatures { get; set; }
 
     /// <summary>By cluster: <see cref="Moments.Head"/> sums of <see cref="SumLanes"/> lanes.</summary>
     public double* Heads { get; private set; }
@@ -80,7 +90,7 @@ internal sealed unsafe class Tile
     public static Tile Prepare(int clusters, int sums)
     {
         var tile = t_current ??= new Tile();
-        var scratch = (7 + (4 * clusters)) * Rows;
+        var scratch = (7 + ClusterStack.Lanes + (5 * clusters)) * Rows;
         var accumulated = ((clusters * Moments.Head) + sums) * SumLanes;
         if (tile._buffer.Length < scratch + accumulated)
         {
@@ -96,8 +106,9 @@ internal sealed unsafe class Tile
         tile.Weight = tile.Distance + (clusters * Rows);
         tile.Bad = tile.Weight + (clusters * Rows);
         tile.Shift = tile.Bad + (clusters * Rows);
-        tile.HasShifts = false;
-        tile.Heads = tile.Shift + (clusters * Rows);
+        tile.HasShifts = tile.HasFeatures = false;
+        tile.Member = tile.Shift + (clusters * Rows);
+        tile.Heads = tile.Member + ((clusters + ClusterStack.Lanes) * Rows);
         tile.Sums = tile.Heads + (clusters * Moments.Head * SumLanes);
         return tile;
     }

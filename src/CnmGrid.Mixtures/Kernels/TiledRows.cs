@@ -23,6 +23,9 @@ internal sealed unsafe class TiledRows(int count, int columns)
     /// </summary>
     public int[][]? Observed { get; set; }
 
+    /// <summary>The categories and angles, if there are any.</summary>
+    public FeatureRows? Features { get; set; }
+
     public int Tiles => (Count + Tile.Rows - 1) / Tile.Rows;
 
     public Gaps Gaps => LazyInitializer.EnsureInitialized(ref _gaps, () => Gaps.Of(this));
@@ -46,6 +49,9 @@ internal sealed unsafe class TiledRows(int count, int columns)
     /// <summary>How many rows there are for the guard: weights below 1 do not make a row count for less.</summary>
     public double Size() => Weights is null ? Count : Math.Max(Weights.Count(weight => weight > 0), Weights.Sum());
 
+    /// <summary>How many rows they stand for.</summary>
+    public double Mass() => Weights?.Sum() ?? Count;
+
     public TiledRows Select(int[] rows)
     {
         var selection = new TiledRows(rows.Length, columns)
@@ -53,6 +59,7 @@ internal sealed unsafe class TiledRows(int count, int columns)
             Known = Pick(Known, rows),
             Weights = Pick(Weights, rows),
             Observed = Pick(Observed, rows),
+            Features = Features?.Select(rows),
         };
         selection.Gather(this, rows, [.. Enumerable.Range(0, columns)]);
         return selection;

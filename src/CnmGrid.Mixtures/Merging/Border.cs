@@ -4,13 +4,20 @@ namespace CnmGrid.Mixtures.Merging;
 /// <param name="Separation">See <see cref="Crossing.Separation"/>.</param>
 /// <param name="Valley">Null if they are so far apart that the gap needs no test.</param>
 /// <param name="IsSteady">Whether the next best models draw the same border.</param>
-internal sealed record Border(int A, int B, double Separation, Valley? Valley, bool IsSteady)
+internal sealed record Border(
+    int A,
+    int B,
+    double Separation,
+    Valley? Valley,
+    bool IsSteady,
+    Basis Basis = Basis.Numbers
+)
 {
     /// <summary>
     /// Centres that are each this many standard deviations from the border have a gap, however few rows there are to
-    /// show it.
+    /// show it. Only slices of a trait with many items can be as far apart without one.
     /// </summary>
-    private const double PlainSeparation = 3;
+    public const double PlainSeparation = 3;
 
     /// <summary>Counts from more rows than this would not change a test.</summary>
     public const int MostRows = 50_000;
@@ -43,15 +50,18 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, b
         {
             cancellation.ThrowIfCancellationRequested();
             double Overlap(double[][] shares) => shares[a].Zip(shares[b], Math.Min).Sum();
-            var crossing = Crossing.Between(mixture.Components[a], mixture.Components[b]);
+            var crossing = new Crossing(mixture, a, b);
             Valley? valley =
-                crossing.Separation < PlainSeparation ? Merging.Valley.Between(a, b, crossing, rows, points) : null;
+                crossing.Separation < PlainSeparation || crossing.Basis == Basis.Ties
+                    ? Merging.Valley.Between(a, b, crossing, rows, points)
+                    : null;
             return new Border(
                 a,
                 b,
                 crossing.Separation,
                 valley,
-                others.Count > 0 && others.Average(Overlap) < SteadyOverlap * Overlap(own)
+                others.Count > 0 && others.Average(Overlap) < SteadyOverlap * Overlap(own),
+                crossing.Basis
             );
         }
 

@@ -6,13 +6,76 @@ namespace CnmGrid.Mixtures.Merging;
 /// The direction that parts two components best (Anderson and Bahadur, 1962). Along it one's centre is at 0 and the
 /// other's at 1.
 /// </summary>
-/// <param name="Spread">The sum of their standard deviations along it.</param>
-internal sealed record Crossing(double[] Start, double[] Direction, double Spread)
+/// <remarks>
+/// It passes over the category that parts them most. So components that differ in one category alone are not apart,
+/// however cleanly it cuts them.
+/// </remarks>
+internal sealed class Crossing
 {
     /// <summary>
     /// The best direction is Fisher's for some blend of the two covariances. These blends come close enough to it.
     /// </summary>
     private static readonly double[] Blends = [0.1, 0.3, 0.5, 0.7, 0.9];
+
+    /// <summary>Null if they have one centre in the numeric columns.</summary>
+    private readonly Line? _line;
+    private readonly double _lineWeight;
+
+    /// <summary>
+    /// The categories and angles, each with its index in a row. The weights of all the parts sum to 1.
+    /// </summary>
+    private readonly (int Column, Contrast Contrast, double Weight)[] _others;
+
+    public Crossing(Mixture mixture, int start, int end)
+    {
+        _line = Line.Between(mixture.Components[start], mixture.Components[end]);
+        var others = (
+            from law in mixture.Laws[start].Laws.Index()
+            let contrast = law.Item.ContrastWith(mixture.Laws[end].Laws[law.Index])
+            where contrast is not null
+            let weight = 1 / (contrast.FromVariance + contrast.ToVariance + (2 * VarianceOfStep(contrast.Step)))
+            orderby weight descending
+            select (Column: mixture.Columns + law.Index, Contrast: contrast, Weight: weight)
+        ).ToList();
+        var passedOver = 0.0;
+        if (others.FindIndex(other => other.Contrast.Step > 0) is >= 0 and var strongest)
+        {
+            passedOver = others[strongest].Weight;
+            others.RemoveAt(strongest);
+        }
+
+        var (lineFrom, lineTo) = (_line?.FromDeviation ?? 0, _line?.ToDeviation ?? 0);
+        _lineWeight = _line is null ? 0 : 1 / ((lineFrom * lineFrom) + (lineTo * lineTo));
+        var total = _lineWeight + others.Sum(other => other.Weight);
+        _lineWeight /= total;
+        var isTied =
+            mixture
+                .Transformation.Scales.Select(
+                    (scale, j) => scale is null ? 0 : _line?.ShareOf(j, mixture.Components[end]) ?? 0
+                )
+                .Sum() > 0.5;
+        Basis =
+            passedOver > total ? Basis.OneCategory
+            : others.Where(other => other.Contrast.Step > 0).Sum(other => other.Weight) > total / 2 ? Basis.Levels
+            : isTied ? Basis.Ties
+            : Basis.Numbers;
+        _others = [.. others.Select(other => other with { Weight = other.Weight / total })];
+        Step = _others.Select(other => other.Weight * other.Contrast.Step).DefaultIfEmpty().Max();
+        double Deviation(double ofLine, Func<Contrast, double> variance) =>
+            Math.Sqrt(
+                (_lineWeight * _lineWeight * ofLine * ofLine)
+                    + _others.Sum(other => other.Weight * other.Weight * variance(other.Contrast))
+                    + VarianceOfStep(Step)
+            );
+        Spread =
+            _others.Length == 0
+                ? _line?.Spread ?? double.MaxValue
+                : Deviation(lineFrom, contrast => contrast.FromVariance)
+                    + Deviation(lineTo, contrast => contrast.ToVariance);
+    }
+
+    /// <summary>The sum of their standard deviations along it.</summary>
+    public double Spread { get; }
 
     /// <summary>
     /// The distance between the centres, over the sum of the standard deviations. Two equal normals have a valley above
@@ -20,32 +83,93 @@ internal sealed record Crossing(double[] Start, double[] Direction, double Sprea
     /// </summary>
     public double Separation => 1 / Spread;
 
-    public static Crossing Between(Component from, Component to)
-    {
-        var first = Matrix<double>.Build.DenseOfRows(from.Covariance);
-        var second = Matrix<double>.Build.DenseOfRows(to.Covariance);
-        var step = Vector<double>.Build.DenseOfEnumerable(to.Mean.Zip(from.Mean, (end, start) => end - start));
-        Crossing Along(double blend)
-        {
-            var direction = ((blend * first) + ((1 - blend) * second)).Cholesky().Solve(step);
-            var length = direction * step;
-            var spread = Math.Sqrt(direction * (first * direction)) + Math.Sqrt(direction * (second * direction));
-            return length > 0
-                ? new Crossing([.. from.Mean], [.. direction / length], spread / length)
-                : new Crossing([.. from.Mean], [.. step], double.MaxValue);
-        }
+    /// <summary>
+    /// The longest step that a change of level makes. Each row is spread over it, or the gaps between tied rows would
+    /// pass for valleys.
+    /// </summary>
+    public double Step { get; }
 
-        return Blends.Select(Along).MinBy(crossing => crossing.Spread)!;
-    }
+    public Basis Basis { get; }
 
+    /// <summary>By the values that the row has. NaN if none of them tells.</summary>
+    [MethodImpl(Jit.Hot)]
     public double PlaceOf(double[] point)
     {
-        var place = 0.0;
-        for (var j = 0; j < point.Length; j++)
+        var place = _line?.PlaceOf(point) ?? 0;
+        if (_others.Length == 0)
         {
-            place += (point[j] - Start[j]) * Direction[j];
+            return place;
         }
 
-        return place;
+        place *= _lineWeight;
+        var present = _lineWeight;
+        foreach (var (column, contrast, weight) in _others)
+        {
+            if (!double.IsNaN(point[column]))
+            {
+                place += weight * contrast.PlaceOf(point[column]);
+                present += weight;
+            }
+        }
+
+        return place / present;
+    }
+
+    private static double VarianceOfStep(double step) => step * step / 12;
+
+    /// <summary>Its part in the numeric columns.</summary>
+    private sealed record Line(
+        double[] Start,
+        double[] Direction,
+        double FromDeviation,
+        double ToDeviation,
+        double Spread
+    )
+    {
+        public static Line? Between(Component from, Component to)
+        {
+            if (from.Mean.SequenceEqual(to.Mean))
+            {
+                return null;
+            }
+
+            var first = Matrix<double>.Build.DenseOfRows(from.Covariance);
+            var second = Matrix<double>.Build.DenseOfRows(to.Covariance);
+            var step = Vector<double>.Build.DenseOfEnumerable(to.Mean.Zip(from.Mean, (end, start) => end - start));
+            Line? Along(double blend)
+            {
+                var direction = ((blend * first) + ((1 - blend) * second)).Cholesky().Solve(step);
+                var length = direction * step;
+                var (one, other) = (
+                    Math.Sqrt(direction * (first * direction)),
+                    Math.Sqrt(direction * (second * direction))
+                );
+                return length > 0
+                    ? new Line(
+                        [.. from.Mean],
+                        [.. direction / length],
+                        one / length,
+                        other / length,
+                        (one + other) / length
+                    )
+                    : null;
+            }
+
+            return Blends.Select(Along).OfType<Line>().MinBy(line => line.Spread);
+        }
+
+        /// <summary>One column's part of the way. The parts sum to 1.</summary>
+        public double ShareOf(int column, Component end) => (end.Mean[column] - Start[column]) * Direction[column];
+
+        public double PlaceOf(double[] point)
+        {
+            var place = 0.0;
+            for (var j = 0; j < Start.Length; j++)
+            {
+                place += (point[j] - Start[j]) * Direction[j];
+            }
+
+            return place;
+        }
     }
 }

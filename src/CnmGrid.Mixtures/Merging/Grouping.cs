@@ -35,6 +35,7 @@ internal sealed class Grouping
     private readonly Mixture _mixture;
     private readonly IReadOnlyList<Border> _borders;
     private readonly double _rows;
+    private readonly int _tellingColumns;
     private readonly double _evidence;
     private readonly double[] _heights;
     private readonly Group[] _groupOf;
@@ -51,18 +52,34 @@ internal sealed class Grouping
     /// <summary>The borders that showed no valley before anything was joined.</summary>
     private readonly List<Border> _firstOpen;
 
+    private readonly ComponentLayout _layout;
+
     /// <param name="confusion">See <see cref="Memberships.Confusion"/>.</param>
     /// <param name="rows">How many the mixture was fitted to.</param>
+    /// <param name="idle">How many of its numeric columns are idle.</param>
     /// <param name="evidence">A valley with this much <see cref="Valley.Evidence"/> parts two groups.</param>
-    public Grouping(Mixture mixture, IReadOnlyList<Border> borders, double[][] confusion, double rows, double evidence)
+    public Grouping(
+        Mixture mixture,
+        IReadOnlyList<Border> borders,
+        double[][] confusion,
+        double rows,
+        double evidence,
+        int idle = 0
+    )
     {
         _mixture = mixture;
         _borders = borders;
         _rows = rows;
+        _tellingColumns = mixture.Columns - idle;
         _evidence = evidence;
         _isDeadEnd = new bool[mixture.Components.Count];
         var onOwnScale = new Mixture(mixture.Components, mixture.Noise);
-        _heights = [.. mixture.Components.Select(component => onOwnScale.LogDensity([.. component.Mean]))];
+        _heights =
+        [
+            .. mixture.Components.Select(component =>
+                mixture.Columns == 0 ? PortableMath.Log(component.Weight) : onOwnScale.LogDensity([.. component.Mean])
+            ),
+        ];
         _groupOf =
         [
             .. mixture.Components.Select(
@@ -70,6 +87,7 @@ internal sealed class Grouping
             ),
         ];
         _coresWithin = borders.Select(HaloAt).OfType<int>().CountBy(halo => halo).ToDictionary();
+        _layout = new ComponentLayout(borders);
         _firstOpen = OpenBorders();
     }
 
@@ -153,19 +171,26 @@ internal sealed class Grouping
     private (double, double) Urgency(Border border) =>
         (TailAt(border) is null ? double.MinValue : -border.Separation, Confused(border));
 
-    private bool ShouldJoin(Border border)
-    {
-        // Real classes often overlap with no valley. So the last two groups stay apart, and so do two normals that the
-        // whole grid agrees on.
-        var mayBeClasses =
-            Count == 2
-            || (
-                border.IsSteady
-                && Sides(border) is ({ Components.Count: 1 }, { Components.Count: 1 })
-                && HasFewNeighbours(border.A)
-            );
-        return IsOpen(border) && (!mayBeClasses || TailAt(border) is not null || Confused(border) > OnTopShare);
-    }
+    private bool ShouldJoin(Border border) =>
+        IsOpen(border) && (!MayBeClasses(border) || TailAt(border) is not null || Confused(border) > OnTopShare);
+
+    /// <summary>
+    /// Real classes often overlap with no valley. So the last two groups stay apart, and so do two normals that the
+    /// whole grid agrees on.
+    /// </summary>
+    private bool MayBeClasses(Border border) =>
+        border.Basis switch
+        {
+            Basis.OneCategory => false,
+            Basis.Ties when _layout.IsInLine(border) => false,
+            Basis.Levels or Basis.Ties when _layout.AreClasses(border) => true,
+            _ => Count == 2
+                || (
+                    border.IsSteady
+                    && Sides(border) is ({ Components.Count: 1 }, { Components.Count: 1 })
+                    && HasFewNeighbours(border.A)
+                ),
+        };
 
     /// <summary>Ward's measure, by which small and close groups go together first.</summary>
     private double Cost(Border border)
@@ -183,7 +208,7 @@ internal sealed class Grouping
     {
         var (a, b) = Sides(border);
         var rise = Math.Min(a.Height, b.Height) - Math.Min(_heights[border.A], _heights[border.B]);
-        return border.Valley is { } valley
+        return border.Valley is { } valley && (border.Separation < Border.PlainSeparation || _layout.IsInLine(border))
             ? (valley with { Peak = valley.Peak * PortableMath.Exp(Math.Min(rise, MostLogRise)) }).Evidence
             : double.PositiveInfinity;
     }
@@ -223,7 +248,7 @@ internal sealed class Grouping
 
     private int? HaloAt(Border border)
     {
-        double LogWidth(int g) => _mixture.Densities[g].Shape.LogRootDeterminant / _mixture.Columns;
+        double LogWidth(int g) => _mixture.Densities[g].Shape.LogRootDeterminant / Math.Max(_tellingColumns, 1);
         var wider = LogWidth(border.A) - LogWidth(border.B);
         if (border.Separation >= TailSeparation || Math.Abs(wider) < PortableMath.Log(TailWidth))
         {

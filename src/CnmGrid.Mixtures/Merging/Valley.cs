@@ -21,6 +21,12 @@ internal readonly record struct Valley(double Peak, double Floor)
     private const double RippleShare = 0.8;
 
     /// <summary>
+    /// Normals two deviations from their border leave under 0.4 of a peak there. Evenly spread rows leave about 0.7, as
+    /// the least of many counts.
+    /// </summary>
+    private const double FlatShare = 0.45;
+
+    /// <summary>
     /// The evidence of a valley, in standard errors: the root of the deviance of two Poisson counts from a common mean.
     /// </summary>
     public double Evidence
@@ -32,6 +38,12 @@ internal readonly record struct Valley(double Peak, double Floor)
             return Floor < RippleShare * Peak ? Math.Sqrt(2 * (Part(Peak) + Part(Floor))) : 0;
         }
     }
+
+    /// <summary>
+    /// Whether two borders show that they have no valley, and do not merely lack the rows to prove one.
+    /// </summary>
+    public bool IsFlatWith(Valley? other) =>
+        other is { } next && Math.Min(Floor, next.Floor) > 0 && Floor + next.Floor > FlatShare * (Peak + next.Peak);
 
     /// <summary>Counts the rows of two components along the line between them.</summary>
     public static Valley Between(int a, int b, Crossing crossing, Memberships rows, double[][] points)
@@ -47,11 +59,24 @@ internal readonly record struct Valley(double Peak, double Floor)
                 for (var step = 0; step <= Steps; step++)
                 {
                     counts[step] +=
-                        Math.Abs(place - ((double)step / Steps)) < halfWidth ? probability * rows.Weights[i] : 0;
+                        Within(Math.Abs(place - ((double)step / Steps)), halfWidth, crossing.Step)
+                        * probability
+                        * rows.Weights[i];
                 }
             }
         }
 
         return new Valley(Math.Min(counts[0], counts[^1]), counts.Min());
+    }
+
+    /// <summary>The share of a row that is in a window, once the row is spread over a step.</summary>
+    private static double Within(double distance, double halfWidth, double step)
+    {
+        if (!(distance < halfWidth + (step / 2)))
+        {
+            return 0;
+        }
+
+        return step == 0 ? 1 : Math.Min(Math.Min(step, 2 * halfWidth), halfWidth + (step / 2) - distance) / step;
     }
 }

@@ -27,7 +27,23 @@ public sealed record Component(
 
     /// <summary>The name of the class that it was fitted to, if any.</summary>
     public string? Label { get; init; }
+
+    /// <summary>
+    /// For each category, the share of the component's rows that have each level. Null if there is none.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>>? Shares { get; init; }
+
+    /// <summary>For each angle, how the component's rows lie on the circle. Null if there is none.</summary>
+    public IReadOnlyList<VonMises>? Angles { get; init; }
 }
+
+/// <summary>The normal distribution's counterpart on a circle.</summary>
+/// <param name="Direction">Its centre, from 0 to the period.</param>
+/// <param name="Concentration">
+/// κ: 0 for no preferred direction, and about 1 over the variance in radians when large.
+/// </param>
+/// <param name="Period">A whole turn in the column's units.</param>
+public sealed record VonMises(double Direction, double Concentration, double Period);
 
 /// <summary>A range of values in each column.</summary>
 /// <param name="Lower">Each column's lower end.</param>
@@ -76,7 +92,7 @@ public readonly record struct Prediction(
 }
 
 /// <summary>A row drawn from a mixture.</summary>
-/// <param name="Values">One value per column.</param>
+/// <param name="Values">One value per column, the categories and angles included.</param>
 /// <param name="Cluster">The cluster it came from, from 0; −1 for noise.</param>
 /// <param name="IsOutlier">Whether it came from that cluster's bad rows, or from the noise.</param>
 public readonly record struct SampledRow(IReadOnlyList<double> Values, int Cluster, bool IsOutlier);

@@ -32,7 +32,7 @@ internal sealed class Ellipsoid
         try
         {
             var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => component.Covariance[j][k]);
-            return new Ellipsoid([.. component.Mean], covariance.Cholesky().Factor);
+            return new Ellipsoid([.. component.Mean], p == 0 ? covariance : covariance.Cholesky().Factor);
         }
         catch (ArgumentException)
         {

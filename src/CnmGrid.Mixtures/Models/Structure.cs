@@ -85,9 +85,11 @@ internal static class Structures
 
         /// <summary>The free parameters of all the covariance matrices together.</summary>
         public int ParameterCount(int clusters, int p) =>
-            Copies(structure.Volume, clusters)
-            + (Copies(structure.Shape, clusters) * (p - 1))
-            + (Copies(structure.Orientation, clusters) * p * (p - 1) / 2);
+            p == 0
+                ? 0
+                : Copies(structure.Volume, clusters)
+                    + (Copies(structure.Shape, clusters) * (p - 1))
+                    + (Copies(structure.Orientation, clusters) * p * (p - 1) / 2);
 
         /// <summary>
         /// Whether every set of matrices that meets <paramref name="inner"/> also meets this structure.

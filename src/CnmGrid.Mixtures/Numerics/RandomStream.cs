@@ -41,6 +41,61 @@ internal sealed class RandomStream
         }
     }
 
+    /// <summary>Standard normal between two ends, which may be infinite, by rejection (Robert, 1995).</summary>
+    [MethodImpl(Jit.Hot)]
+    public double NextNormal(double low, double high)
+    {
+        if (high < 0)
+        {
+            return -NextNormal(-high, -low);
+        }
+
+        var nearest = Math.Max(low, 0);
+        var isNarrow = low < 0 ? high - low < 2.5 : (high - low) * (high + low) < 3;
+        var rate = (nearest + Math.Sqrt((nearest * nearest) + 4)) / 2;
+        while (true)
+        {
+            double value;
+            double logChance = 0;
+            if (isNarrow)
+            {
+                value = low + ((high - low) * NextDouble());
+                logChance = 0.5 * (nearest - value) * (nearest + value);
+            }
+            else if (low < 0)
+            {
+                value = NextNormal();
+            }
+            else
+            {
+                value = low - (PortableMath.Log(1 - NextDouble()) / rate);
+                logChance = -0.5 * (value - rate) * (value - rate);
+            }
+
+            if (value >= low && value <= high && NextDouble() < PortableMath.Exp(logChance))
+            {
+                return value;
+            }
+        }
+    }
+
+    /// <summary>A von Mises angle about 0 as a share of a turn, by rejection from a normal or a uniform.</summary>
+    public double NextTurn(double concentration)
+    {
+        // Within half a turn, cos θ − 1 lies below −2θ² / π².
+        var deviation = concentration > 1 ? 0.25 / Math.Sqrt(concentration) : double.PositiveInfinity;
+        while (true)
+        {
+            var turn = concentration > 1 ? deviation * NextNormal() : NextDouble() - 0.5;
+            var logChance =
+                (concentration * (Turns.Point(turn).Cos - 1)) + (0.5 * turn * turn / (deviation * deviation));
+            if (Math.Abs(turn) <= 0.5 && NextDouble() < PortableMath.Exp(logChance))
+            {
+                return turn;
+            }
+        }
+    }
+
     /// <summary>Gamma with unit scale, by the method of Marsaglia and Tsang (2000).</summary>
     public double NextGamma(double shape)
     {

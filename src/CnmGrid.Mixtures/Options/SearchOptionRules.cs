@@ -24,7 +24,8 @@ internal static class SearchOptionRules
         public bool Prunes(DataSet data) => options.Prune && !options.Criterion.NeedsLabels && data.Partition is null;
 
         /// <summary>Whether it works on views of the data, which take memory of their own.</summary>
-        public bool UsesViews => options.Transform != Transform.None || options.Outliers == OutlierRule.Calibrated;
+        public bool UsesViews =>
+            options.Transform != Transform.None || options.ShareIdle || options.Outliers == OutlierRule.Calibrated;
 
         /// <summary>Whether its result has clusters, scores and flags of its own, apart from the mixture.</summary>
         public bool IsAnalysis => options.UsesViews || options.Merge.IsOn || options.Tidy;
@@ -109,7 +110,7 @@ internal static class SearchOptionRules
             ).For(data.Columns.Count);
         }
 
-        /// <summary>The same, for data of which only the number of columns is known.</summary>
+        /// <summary>The same, for data of which only the number of numeric columns is known.</summary>
         public SearchOptions For(int columns)
         {
             options.Validate();
@@ -127,7 +128,14 @@ internal static class SearchOptionRules
                 Structures =
                 [
                     .. options
-                        .Structures.Select(structure => columns > 1 ? structure : structure.ForOneColumn)
+                        .Structures.Select(structure =>
+                            columns switch
+                            {
+                                0 => Structure.E,
+                                1 => structure.ForOneColumn,
+                                _ => structure,
+                            }
+                        )
                         .Distinct()
                         .Order(),
                 ],

@@ -24,6 +24,7 @@ public sealed record SearchOptions
             Merge = Merge.Auto,
             Prune = true,
             Tidy = true,
+            ShareIdle = true,
             Outliers = OutlierRule.Calibrated,
         };
 
@@ -269,6 +270,13 @@ public sealed record SearchOptions
         IsCommon = true
     )]
     public bool Tidy { get; init; }
+
+    /// <summary>
+    /// Whether a column that does not differ between the components is fitted once for all of them, so that it neither
+    /// costs each its parameters nor hides the columns that do differ.
+    /// </summary>
+    [Option(48, "shareIdle", Affects.Table, "Fit a column that does not differ between clusters only once.")]
+    public bool ShareIdle { get; init; }
 
     /// <inheritdoc cref="WinningComponents"/>
     [Obsolete(ChooseAdvice)]

@@ -20,14 +20,23 @@ internal sealed class Ensemble
     private readonly Mixture _winner;
     private readonly Transformation _curve;
 
+    /// <summary>Counts and ratings have their scales in every model.</summary>
+    private readonly Transformation _scales;
+
     public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Pile>? piles)
     {
         _curve = winner.Transformation.Sparing(piles);
+        _scales = Transformation.None.With(winner.Transformation.Scales);
         _models = models;
         _winner = winner;
         _plain = new Parts(models, isTransformed: false, winner.Columns);
         _curved = new Parts(models, isTransformed: true, winner.Columns);
-        if (!models.All(model => model is { Scale: > 0, Components.Count: > 0 }))
+
+        if (
+            !models.All(model =>
+                model is { Scale: > 0, Components.Count: > 0 } && model.Components.All(winner.HasLevelsOf)
+            )
+        )
         {
             throw new InputException(
                 "A model of the outlier score has no components or no scale. The result is damaged."
@@ -62,20 +71,25 @@ internal sealed class Ensemble
     /// <remarks>The winner fills any gaps, so that all rows are scored on as many columns.</remarks>
     public double[] Surprisal(ReadOnlySpan<double> row)
     {
-        var plain = row.Contains(double.NaN) ? _winner.Impute(row) : row;
-        Span<double> curved = stackalloc double[row.Length];
-        var logJacobian = _curve.Apply(plain, curved);
+        var p = _winner.Columns;
+        var filled = (row[..p].Contains(double.NaN) ? _winner.FillNumbers(row, Known.Nothing) : row)[..p];
+        var others =
+            row.Length == _winner.Width ? row[p..] : Enumerable.Repeat(double.NaN, _winner.Width - p).ToArray();
+        Span<double> plain = stackalloc double[p];
+        Span<double> curved = stackalloc double[p];
+        var plainJacobian = _scales.Apply(filled, plain);
+        var curvedJacobian = _curve.Apply(filled, curved);
         var surprisal = new double[_models.Count];
         surprisal.AsSpan().Fill(double.MaxValue);
-        _plain.Measure(plain, 0, surprisal);
-        _curved.Measure(curved, logJacobian, surprisal);
+        _plain.Measure(plain, others, plainJacobian, surprisal);
+        _curved.Measure(curved, others, curvedJacobian, surprisal);
         return surprisal;
     }
 
     /// <summary>The components of all the models that are on one scale.</summary>
     private sealed class Parts
     {
-        private readonly (int Model, double Depth)[] _parts;
+        private readonly (int Model, double Depth, ColumnLaws Laws)[] _parts;
         private readonly EllipsoidStack _shapes;
 
         public Parts(IReadOnlyList<ScoreModel> models, bool isTransformed, int columns)
@@ -84,23 +98,34 @@ internal sealed class Ensemble
                 from model in models.Index()
                 where model.Item.IsTransformed == isTransformed
                 from entry in model.Item.Components
-                select (model.Index, entry.Weight, ComponentDensity.Of(entry, columns, index: 0).Shape)
+                select (
+                    model.Index,
+                    entry.Weight,
+                    ComponentDensity.Of(entry, columns, index: 0).Shape,
+                    Laws: new ColumnLaws(entry)
+                )
             ).ToArray();
             _parts = Array.ConvertAll(parts, part =>
-                (part.Index, part.Shape.LogRootDeterminant - PortableMath.Log(part.Weight))
+                (part.Index, part.Shape.LogRootDeterminant - PortableMath.Log(part.Weight), part.Laws)
             );
             _shapes = new EllipsoidStack(Array.ConvertAll(parts, part => part.Shape));
         }
 
         /// <summary>Lowers each of its models' surprisal to that of the model's likeliest component.</summary>
         [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
-        public void Measure(ReadOnlySpan<double> row, double logJacobian, double[] surprisal)
+        public void Measure(
+            ReadOnlySpan<double> row,
+            ReadOnlySpan<double> others,
+            double logJacobian,
+            double[] surprisal
+        )
         {
             var deltas = _parts.Length <= 512 ? stackalloc double[_parts.Length] : new double[_parts.Length];
             _shapes.SquaredDistances(row, deltas);
             for (var i = 0; i < _parts.Length; i++)
             {
-                var (model, depth) = _parts[i];
+                var (model, depth, laws) = _parts[i];
+                depth -= others.IsEmpty ? 0 : laws.FilledLogDensity(others);
                 surprisal[model] = double.MinNumber(surprisal[model], depth + (0.5 * deltas[i]) - logJacobian);
             }
         }

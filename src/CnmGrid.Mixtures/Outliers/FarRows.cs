@@ -47,12 +47,15 @@ internal sealed class FarRows(DataSet data)
     /// <param name="beyondGaps">These stay far. Once fitted, they would stretch a curve that then hides them.</param>
     public int[] From(Mixture mixture, Cell cell, WorkingData fitted, int[] beyondGaps, CancellationToken cancellation)
     {
-        var test = OutlierTest.Of(mixture, cell, fitted.Source, TableChance / data.Mass);
+        var test = OutlierTest.Of(mixture, cell, fitted, TableChance / data.Mass);
         double Excess(int i, double[] row)
         {
             var fits = new ComponentFit[cell.Clusters];
             var own = mixture.Predict(row, Data.Known.Nothing, fits).Nearest;
-            if (fitted.View.SampleRows == 0 && Array.BinarySearch(fitted.View.SetAside, i) < 0)
+            if (
+                fitted is { View.SampleRows: 0, Idle: null or { Columns.Numeric: [] } }
+                && Array.BinarySearch(fitted.View.SetAside, i) < 0
+            )
             {
                 var delta = LeftOut(
                     fits[own].SquaredDistance,
@@ -63,7 +66,7 @@ internal sealed class FarRows(DataSet data)
                 fits[own] = fits[own] with { SquaredDistance = delta };
             }
 
-            return test.Excess(fits, GappyRow.CountValues(row));
+            return test.Excess(mixture, fits, row);
         }
 
         var far = data.MapRows(Excess, cancellation)
@@ -132,13 +135,21 @@ internal sealed class FarRows(DataSet data)
             return [];
         }
 
+        if (mixture.Columns == 0)
+        {
+            return far;
+        }
+
         // Distances are measured by the largest component, in its own uncorrelated units.
         var largest = mixture.Components.Index().MaxBy(component => component.Item.Weight).Index;
         var shape = Ellipsoid.Of(mixture.Components[largest])!;
         var points = Array.ConvertAll(far, i =>
         {
             var point = new double[mixture.Columns];
-            mixture.Transformation.Apply(mixture.Impute(data.Row(i)), point);
+            mixture.Transformation.Apply(
+                mixture.FillNumbers(data.Row(i), Known.Nothing).AsSpan(0, point.Length),
+                point
+            );
             shape.SquaredDistance([.. point], point);
             return point;
         });
@@ -157,9 +168,11 @@ internal sealed class FarRows(DataSet data)
         var known = data.Supervision?.Rows ?? [];
         var classSizes = known.CountBy(row => row.Cluster).ToDictionary();
 
-        // A small class needs every row that it has, and so may a given partition.
+        // A small class needs every row that it has, and so may a given partition. The further draws of a heavy row
+        // stay too.
         bool MayGo(int row) =>
             data.Partition is null
+            && row < data.Recorded.Rows
             && data.KnownOf(row) is { IsOutlier: null, Cluster: var label }
             && (label < 0 || classSizes[label] >= 2 * _leastRows);
         var most = Math.Min(MostRows, (int)Math.Ceiling(MostShare * data.Rows));

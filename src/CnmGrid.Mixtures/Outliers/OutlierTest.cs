@@ -27,17 +27,35 @@ internal sealed record OutlierTest(
     /// <summary>A component's spread is measured on at most this many rows.</summary>
     private const int MostRows = 20_000;
 
-    private readonly ConcurrentDictionary<(int Component, int Columns), double> _limits = new();
+    private readonly ConcurrentDictionary<(int Component, int Columns, double Chance), double> _limits = new();
 
     /// <summary>The test for a mixture that was fitted to this data.</summary>
-    public static OutlierTest Of(Mixture mixture, Cell cell, DataSet data, double rowChance)
+    public static OutlierTest Of(Mixture mixture, Cell cell, WorkingData fitted, double rowChance)
     {
+        var data = fitted.Source;
         var spreads = Spreads(mixture, cell, data);
         var strays = Strays(mixture, data.Mass);
         Threshold ThresholdOf(int g)
         {
-            var threshold = Threshold.Of(cell, mixture.Columns, mixture.Components[g].Weight * data.Mass, data.Mass);
-            return threshold with { Scale = threshold.Scale * spreads[g] };
+            var threshold = Threshold.Of(
+                cell,
+                Math.Max(fitted.Columns, 1),
+                mixture.Components[g].Weight * data.Mass,
+                data.Mass
+            );
+            if (fitted.Idle is { Columns.Numeric.Length: > 0 and var idle } shared)
+            {
+                threshold = threshold.Beside(
+                    fitted.Columns,
+                    Threshold.Of(shared.Cell, idle, data.Mass, data.Mass),
+                    idle
+                );
+            }
+
+            return threshold with
+            {
+                Scale = threshold.Scale * spreads[g],
+            };
         }
 
         return new OutlierTest(rowChance, [.. strays.Select((isStray, g) => isStray ? null : ThresholdOf(g))]);
@@ -73,17 +91,57 @@ internal sealed record OutlierTest(
         && Thresholds.Any(threshold => threshold is not null)
         && Thresholds.All(threshold => threshold is null or { Scale: > 0, DegreesOfFreedom: > 0 });
 
-    /// <summary>The δ beyond which a row with this many values is past a component's threshold.</summary>
-    private double Limit(int component, int columns) =>
-        _limits.GetOrAdd((component, columns), key => Thresholds[key.Component]!.Limit(key.Columns, RowChance));
+    /// <summary>The δ beyond which a row with this many numbers is past a component's threshold.</summary>
+    private double Limit(int component, int columns, double chance) =>
+        _limits.GetOrAdd((component, columns, chance), key =>
+            Thresholds[key.Component]!.Limit(key.Columns, key.Chance)
+        );
 
     /// <summary>The least of a row's distances as a multiple of its limit. Above 1 the row is an outlier.</summary>
-    public double Excess(ComponentFit[] fits, int columns)
+    /// <remarks>
+    /// Its numbers may be too far off, or its levels and angles too unlikely. With both, each test gets half the
+    /// chance.
+    /// </remarks>
+    public double Excess(Mixture mixture, ComponentFit[] fits, ReadOnlySpan<double> row)
     {
+        var excess = LeastExcess(mixture, fits, row, asIntervals: false);
+        return excess > 1 && mixture.Transformation.Scales.Count > 0
+            ? LeastExcess(mixture, fits, row, asIntervals: true)
+            : excess;
+    }
+
+    /// <param name="asIntervals">Whether to measure from the <see cref="NearestPoint"/>, which costs far more.</param>
+    private double LeastExcess(Mixture mixture, ComponentFit[] fits, ReadOnlySpan<double> row, bool asIntervals)
+    {
+        var numbers = GappyRow.CountValues(row[..mixture.Columns]);
+        var others = row[mixture.Columns..];
+        var hasOthers = GappyRow.CountValues(others) > 0;
+        var chance = numbers > 0 && hasOthers ? RowChance / 2 : RowChance;
         var least = double.PositiveInfinity;
         for (var g = 0; g < fits.Length; g++)
         {
-            least = Thresholds[g] is null ? least : Math.Min(least, fits[g].SquaredDistance / Limit(g, columns));
+            if (Thresholds[g] is null)
+            {
+                continue;
+            }
+
+            var distance = fits[g].SquaredDistance;
+            if (asIntervals && numbers > 0)
+            {
+                distance *= NearestPoint.Share(
+                    mixture.Components[g],
+                    mixture.Transformation,
+                    [.. row[..mixture.Columns]]
+                );
+            }
+
+            var excess = numbers > 0 ? distance / Limit(g, numbers, chance) : 0;
+            if (hasOthers && excess < least)
+            {
+                excess = Math.Max(excess, mixture.Laws[g].LogChance(others) / PortableMath.Log(chance));
+            }
+
+            least = Math.Min(least, excess);
         }
 
         return least;
@@ -103,7 +161,7 @@ internal sealed record OutlierTest(
         {
             var row = data.Row(i);
             mixture.Predict(row, data.KnownOf(i), fits);
-            var columns = GappyRow.CountValues(row);
+            var columns = GappyRow.CountValues(row.AsSpan(0, mixture.Columns));
             foreach (var (g, probability) in ComponentFit.Probabilities(fits).Index())
             {
                 distances[g] += probability * data.WeightOf(i) * fits[g].SquaredDistance;

@@ -52,7 +52,7 @@ internal static class ScoreModels
             AddSquare(scatter, points[i], mean, weights[i] / mass);
         }
 
-        return new Component(Math.Max(size, 1e-3) / total, mean, scatter);
+        return new Component(Math.Max(size, 1e-3) / total, mean, scatter) { Shares = old.Shares, Angles = old.Angles };
     }
 
     [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
@@ -80,7 +80,13 @@ internal static class ScoreModels
             [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
         return new ScoreModel(
             mixture.Transforms.Count > 0,
-            [.. kept.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)]))]
+            [
+                .. kept.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)])
+                {
+                    Shares = c.Shares,
+                    Angles = c.Angles,
+                }),
+            ]
         );
     }
 }

@@ -41,6 +41,16 @@ internal sealed record Threshold(double Scale, double DegreesOfFreedom)
         return new Threshold(scale, Math.Min(degrees, MostDegrees));
     }
 
+    /// <summary>
+    /// The law over its own columns and some independent ones, with the same mean and about the same variance.
+    /// </summary>
+    public Threshold Beside(int columns, Threshold other, int otherColumns)
+    {
+        var share = (double)columns / (columns + otherColumns);
+        var error = (share * share / DegreesOfFreedom) + ((1 - share) * (1 - share) / other.DegreesOfFreedom);
+        return new Threshold((share * Scale) + ((1 - share) * other.Scale), Math.Min(1 / error, MostDegrees));
+    }
+
     /// <summary>The δ that a clean row with this many columns passes with the given chance.</summary>
     /// <remarks>
     /// Bisection ends on a fixed lattice, so MathNet's last digits, which may differ between machines, do not reach the

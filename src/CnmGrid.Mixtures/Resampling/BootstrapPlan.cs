@@ -88,7 +88,9 @@ internal sealed class BootstrapPlan(Grid grid, SearchOptions options, Rounds rou
             return Untestable.Labelled;
         }
 
-        return Data.Source.Mass > Math.Max(Data.Rows, MostSimulated / Data.Columns) ? Untestable.TooManyValues : null;
+        return Data.Source.Mass > Math.Max(Data.Rows, MostSimulated / Data.Source.Types.Count)
+            ? Untestable.TooManyValues
+            : null;
     }
 
     private async Task<List<RatioTest>> TestAsync(Cell cell, Estimate winner)
@@ -101,9 +103,10 @@ internal sealed class BootstrapPlan(Grid grid, SearchOptions options, Rounds rou
         var normal = cell with { Family = Family.Normal };
         var plain = grid[normal]?.Best ?? (await RunAsync<FitResult>([Spec(normal, StartKind.Adopt, winner)]))[0];
         rounds.Meter.Begin("testing", 1);
-        var ofTails = plain?.Estimate is null
-            ? null
-            : await TestAsync(normal, cell with { Family = Family.Contaminated }, plain.Estimate);
+        var ofTails =
+            plain?.Estimate is null || Data.Columns == 0
+                ? null
+                : await TestAsync(normal, cell with { Family = Family.Contaminated }, plain.Estimate);
         return [.. new[] { ofClusters, ofTails }.OfType<RatioTest>()];
     }
 

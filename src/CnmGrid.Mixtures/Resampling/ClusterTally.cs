@@ -3,7 +3,13 @@ namespace CnmGrid.Mixtures.Resampling;
 /// <summary>One cluster of an analysis across the replicates, in the data's own units.</summary>
 /// <param name="Stability">The mean Jaccard overlap between its rows in the answer and in a replicate.</param>
 /// <param name="Centre">For each column: the weighted mean of its components' centres.</param>
-internal sealed record ClusterInterval(double Stability, Ends Weight, IReadOnlyList<Ends> Centre);
+/// <param name="Shares">For each category, the share of each level.</param>
+internal sealed record ClusterInterval(
+    double Stability,
+    Ends Weight,
+    IReadOnlyList<Ends> Centre,
+    IReadOnlyList<IReadOnlyList<Ends>>? Shares = null
+);
 
 /// <summary>
 /// Follows an analysis's clusters and flags through the refits of its mixture. The transformation and the joins stay as
@@ -15,7 +21,7 @@ internal sealed class ClusterTally(Mixture winner, ClusterSet set, DataSet data,
     [
         .. new Clustering(winner, set).Predictions(data, cancellation).Select(row => row.Cluster),
     ];
-    private readonly List<(double Jaccard, double Weight, double[] Centre)[]> _replicates = [];
+    private readonly List<(double Jaccard, double Weight, double[] Centre, double[][]? Shares)[]> _replicates = [];
 
     /// <summary>For each row, in how many replicates it was flagged.</summary>
     public double[] Flagged { get; } = new double[data.Rows];
@@ -37,7 +43,9 @@ internal sealed class ClusterTally(Mixture winner, ClusterSet set, DataSet data,
                 (cluster, k) =>
                 {
                     var parts = cluster
-                        .Components.Select(g => (refit.Components[g].Weight, Centre: refit.CentreOf(g)))
+                        .Components.Select(g =>
+                            (refit.Components[g].Weight, refit.Components[g].Shares, Centre: refit.CentreOf(g))
+                        )
                         .ToList();
                     var weight = parts.Sum(part => part.Weight);
                     double[] centre =
@@ -46,7 +54,10 @@ internal sealed class ClusterTally(Mixture winner, ClusterSet set, DataSet data,
                             .Range(0, refit.Columns)
                             .Select(j => parts.Sum(part => part.Weight * part.Centre[j]) / weight),
                     ];
-                    return ((double)both[k] / Math.Max(1, either[k]), weight, centre);
+                    double Share(int j, int level) => parts.Sum(part => part.Weight * part.Shares![j][level]) / weight;
+                    var shares = parts[0]
+                        .Shares?.Select((levels, j) => levels.Select((_, level) => Share(j, level)).ToArray());
+                    return ((double)both[k] / Math.Max(1, either[k]), weight, centre, shares?.ToArray());
                 }
             ),
         ]);
@@ -60,7 +71,13 @@ internal sealed class ClusterTally(Mixture winner, ClusterSet set, DataSet data,
             select new ClusterInterval(
                 all.Average(one => one.Jaccard),
                 Ends.Of(all.ConvertAll(one => one.Weight)),
-                [.. centre]
+                [.. centre],
+                all[0]
+                    .Shares?.Select(
+                        (levels, j) =>
+                            levels.Select((_, level) => Ends.Of(all.ConvertAll(one => one.Shares![j][level]))).ToArray()
+                    )
+                    .ToArray()
             ),
         ];
 }

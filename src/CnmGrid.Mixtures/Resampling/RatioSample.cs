@@ -114,13 +114,24 @@ internal sealed record RatioSample(FitSpec Spec, int Number) : IWorkItem<RatioRe
             Observed = TiledRows.Pick(data.All.Observed, [.. templates]),
         };
         int[] every = [.. Enumerable.Range(0, data.Columns)];
+        var others = new double[data.Features.Features == 0 ? 0 : rows.Count][];
+        var p = data.Source.Columns.Count;
         foreach (var (i, drawn) in data.ToMixture(Spec.Parent!).Sample(rows.Count, random).Index())
         {
+            if (others.Length > 0)
+            {
+                others[i] = [.. drawn.Values.Skip(p)];
+            }
+
             foreach (var j in rows.Observed?[i] ?? every)
             {
-                rows[i, j] = data.InWorkingUnits(j, drawn.Values[j]);
+                rows[i, j] = data.Telling.InWorkingUnits(j, drawn.Values[data.Telling.Numeric[j]]);
             }
         }
+
+        rows.Features = data.Features.Encode(rows.Count, (i, j) =>
+            double.IsNaN(data.Source.Column(j)[templates[i]]) ? double.NaN : others[i][j - p]
+        );
 
         return rows;
     }

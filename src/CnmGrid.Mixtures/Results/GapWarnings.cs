@@ -18,7 +18,7 @@ internal static class GapWarnings
             yield break;
         }
 
-        var names = data.Source.Columns;
+        var names = Array.ConvertAll(data.Telling.Numeric, j => data.Source.Columns[j]);
         var p = data.Columns;
         var structure = result.Best.Cell.Structure;
         var clusters = result

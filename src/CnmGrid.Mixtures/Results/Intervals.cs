@@ -17,18 +17,19 @@ internal static class Intervals
     {
         var (data, cancellation) = (selection.Data, selection.Cancellation);
         var tally = followsClusters
-            ? new ClusterTally(result.Mixture, result.Clusters, selection.AllRows, cancellation)
+            ? new ClusterTally(result.Mixture, result.Clusters, selection.UnspreadRows, cancellation)
             : null;
         var clusters = result.Mixture.Components.Count;
-        var flagged = new double[data.Rows];
-        var own = result.Mixture.Predictions(data.Source, cancellation).Select(row => row.Cluster).ToArray();
+        var rows = selection.FittedRows;
+        var flagged = new double[rows.Rows];
+        var own = result.Mixture.Predictions(rows, cancellation).Select(row => row.Cluster).ToArray();
         var matches = new List<(Component Component, double Jaccard)[]>();
         var noises = new List<double>();
         foreach (var mixture in resamples.Refits.Select(refit => data.ToMixture(refit, result.Options)))
         {
             // The last row and column are for noise.
             var shared = Enumerable.Range(0, clusters + 1).Select(_ => new int[clusters + 1]).ToArray();
-            foreach (var (i, row) in mixture.Predictions(data.Source, cancellation).Index())
+            foreach (var (i, row) in mixture.Predictions(rows, cancellation).Index())
             {
                 shared[own[i] < 0 ? clusters : own[i]][row.Cluster < 0 ? clusters : row.Cluster]++;
                 flagged[i] += row.IsOutlier ? 1 : 0;
@@ -85,12 +86,24 @@ internal static class Intervals
             all.Select(part).OfType<double>().ToList() is { Count: > 0 } values ? Ends.Quantile(values, share) : null;
         double[] Each(Func<Component, IReadOnlyList<double>> part) =>
             [.. all[0].Mean.Select((_, j) => Of(one => part(one)[j]))];
+        // Directions are ordered by how far round they lie from the first replicate's.
+        VonMises Angle(VonMises first, int j)
+        {
+            var turn = Of(c => Turns.Shortest((c.Angles![j].Direction - first.Direction) / first.Period));
+            var direction = first.Period * Turns.Forward((first.Direction / first.Period) + turn);
+            return new VonMises(direction, Of(c => c.Angles![j].Concentration), first.Period);
+        }
+
         var end = new Component(
             Of(c => c.Weight),
             Each(c => c.Mean),
             [.. all[0].Mean.Select((_, j) => Each(c => c.Covariance[j]))]
         )
         {
+            Shares = all[0]
+                .Shares?.Select((levels, j) => levels.Select((_, k) => Of(c => c.Shares![j][k])).ToArray())
+                .ToArray(),
+            Angles = all[0].Angles?.Select(Angle).ToArray(),
             Box = all[0].Box is null ? null : new Box(Each(c => c.Box!.Lower), Each(c => c.Box!.Upper)),
         };
         return NamedParameter.All.Aggregate(end, (component, parameter) =>

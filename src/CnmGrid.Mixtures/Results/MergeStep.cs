@@ -88,6 +88,13 @@ internal static class MergeStep
         var mixture = grid.MixtureOf(race);
         var rivals = grid.Ranked(grid.Data.Rows).Where(other => other != race).Take(Rivals).Select(grid.MixtureOf);
         var (borders, confusion) = Border.Survey(mixture, rivals, grid.Data.Source, selection.Cancellation);
-        return evidence => new Grouping(mixture, borders, confusion, grid.Data.Source.Mass, evidence);
+        return evidence => new Grouping(
+            mixture,
+            borders,
+            confusion,
+            grid.Data.Source.Mass,
+            evidence,
+            mixture.Columns - grid.Data.Columns
+        );
     }
 }

@@ -26,5 +26,5 @@ internal static class NumberingStep
     }
 
     private static int[]? OrderOf(SearchResult result, Selection selection) =>
-        result.Options.NumberLike?.Order(result.Mixture, selection.AllRows.Columns, result.Clusters);
+        result.Options.NumberLike?.Order(result.Mixture, selection.AllRows.Types, result.Clusters);
 }

@@ -35,7 +35,7 @@ internal static class OutlierStep
         var rowChance = result.Options.OutlierRate / selection.AllRows.Mass;
         var test =
             result.Options.Outliers == OutlierRule.Calibrated
-                ? OutlierTest.Of(result.Mixture, result.Best.Cell, selection.Data.Source, rowChance)
+                ? OutlierTest.Of(result.Mixture, result.Best.Cell, selection.Data, rowChance)
                 : null;
         var outliers = new OutlierModel(Models(result.Mixture, selection), test, selection.AllRows.MaskedPiles);
 
@@ -46,6 +46,7 @@ internal static class OutlierStep
             {
                 OutlierModel = outliers,
                 SetAside = selection.Data.View.SetAside,
+                Idle = selection.Data.View.Idle,
                 NoiseRows = null,
             },
         };
@@ -88,7 +89,15 @@ internal static class OutlierStep
     {
         var values = 0;
         bool HasRoom(Mixture mixture, int place) =>
-            (values += mixture.Components.Count * mixture.Columns * mixture.Columns) <= MostValues || place == 0;
+            (
+                values +=
+                    mixture.Components.Count
+                    * (
+                        (mixture.Columns * mixture.Columns)
+                        + (mixture.Components[0].Shares?.Sum(shares => shares.Count) ?? 0)
+                    )
+            ) <= MostValues
+            || place == 0;
         return
         [
             .. grids

@@ -17,8 +17,9 @@ internal static class RowCounts
 
     public static SearchResult Apply(SearchResult result, Selection selection)
     {
-        var counts = Of(selection.Data.Source, result.Mixture, selection.Cancellation);
-        int? noiseRows = result.Mixture.Noise is null ? null : selection.Data.Rows - counts.Sum(count => count.Rows);
+        var rows = selection.FittedRows;
+        var counts = Of(rows, result.Mixture, selection.Cancellation);
+        int? noiseRows = result.Mixture.Noise is null ? null : rows.Rows - counts.Sum(count => count.Rows);
         return result with
         {
             Counts = counts,

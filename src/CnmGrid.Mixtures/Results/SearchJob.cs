@@ -16,7 +16,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
     public override int Rows => data.Rows;
 
-    public override int Columns => data.Columns;
+    public override int Columns => data.Source.Types.Count;
 
     public override long Fits => Options.SeededFits;
 
@@ -38,7 +38,8 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
     /// <summary>A row of its own takes its values, a weight and an index.</summary>
     public override long Bytes(IWorkItem item) =>
-        base.Bytes(item) + (long)(sizeof(double) * (Columns + 2.0) * ((ISearchItem)item).OwnRows(data.Source));
+        EcmState.Bytes(((IModelItem)item).Cell, data.Columns, data.Features.Features)
+        + (long)(sizeof(double) * (Columns + 2.0) * ((ISearchItem)item).OwnRows(data.Source));
 
     public override int RowsOf(IWorkItem item) => item is FitSpec spec ? spec.Rows : Rows;
 
@@ -73,7 +74,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
             Options.Criterion.Score(
                 scale * logLikelihood,
                 scale * entropy,
-                cell.ParameterCount(data, Settings),
+                cell.ParameterCount(ViewOf(item), Settings),
                 data.Source.Mass
             )
         );

@@ -21,6 +21,12 @@ internal sealed record Selection(
 
     public DataSet AllRows => Whole.Source;
 
+    /// <summary>All the rows, with their counts and ratings as they were recorded.</summary>
+    public DataSet UnspreadRows => AllRows.Scales.Count == 0 ? AllRows : AllRows.Recorded;
+
+    /// <summary>Those of them that the winner was fitted to.</summary>
+    public DataSet FittedRows => AllRows.Scales.Count == 0 ? Data.Source : UnspreadRows.Without(Data.View.SetAside);
+
     /// <exception cref="NoModelException">
     /// No cell has a sound fit, or none of those that the options choose.
     /// </exception>

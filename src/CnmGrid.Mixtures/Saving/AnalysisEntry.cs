@@ -15,7 +15,8 @@ internal sealed record AnalysisEntry(
     IReadOnlyList<IReadOnlyList<int>> Touching,
     IReadOnlyList<ScoreModelEntry> ScoreModels,
     OutlierTest? OutlierTest = null,
-    IReadOnlyList<Pile>? Piles = null
+    IReadOnlyList<Pile>? Piles = null,
+    IReadOnlyList<int>? Idle = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
@@ -24,6 +25,7 @@ internal sealed record AnalysisEntry(
         field ??= new(Clusters)
         {
             SetAside = SetAside,
+            Idle = Idle ?? [],
             Tree = Tree,
             OtherCounts = OtherCounts,
             Touching = Touching,
@@ -43,7 +45,8 @@ internal sealed record AnalysisEntry(
                 set.Touching,
                 [.. outliers.ScoreModels.Select(ScoreModelEntry.From)],
                 outliers.Test,
-                outliers.Piles
+                outliers.Piles,
+                set.Idle is [] ? null : set.Idle
             )
             : null;
 }

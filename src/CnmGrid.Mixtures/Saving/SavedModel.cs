@@ -14,9 +14,10 @@ internal record SavedModel(
 )
 {
     /// <summary>
-    /// Format 2 is for results that the first release would misread. Any other is still written as format 1.
+    /// A result has the lowest format in which it is read rightly: 2 for one that release 1 would misread, and 3 for
+    /// release 2.
     /// </summary>
-    public const int LatestVersion = 2;
+    public const int LatestVersion = 3;
 
     internal ClusterSet ClusterSet =>
         Analysis?.ClusterSet
@@ -27,36 +28,17 @@ internal record SavedModel(
     internal int Outliers => ClusterSet.Outliers;
 
     /// <summary>What carries a row onto the scale of the components.</summary>
-    internal Transformation Transformation => Analysis?.Transformation ?? Transformation.None;
+    internal Transformation Transformation => (Analysis?.Transformation ?? Transformation.None).With(Best.Scales ?? []);
 
     /// <exception cref="InputException">The parameters are not those of a mixture.</exception>
     public Mixture ToMixture() => new(Best.Components.Select(c => c.ToComponent()), Best.Noise, Transformation);
 
     /// <summary>The centre of each cluster's heaviest component, which lies within it whatever its shape.</summary>
     public Landmarks ToLandmarks() =>
-        new(Data.Columns, [.. Clusters.Select(cluster => cluster.Components[0]).Select(ToMixture().CentreOf)]);
+        Landmarks.Of(Data.Modelled, Clusters.Select(cluster => cluster.Components[0]).Select(ToMixture().TypicalRow));
 
     /// <exception cref="InputException">The clusters do not suit the mixture.</exception>
     public Clustering ToClustering() => new(ToMixture(), ClusterSet);
-}
-
-internal sealed record DataEntry(
-    int Rows,
-    IReadOnlyList<string> Columns,
-    int RowsLeftOut,
-    int? IncompleteRows = null,
-    double? TotalWeight = null,
-    IReadOnlyList<MissingCode>? MissingCodes = null
-)
-{
-    public static DataEntry Of(DataSet data) =>
-        new(
-            data.Rows,
-            data.Columns,
-            RowsLeftOut: 0,
-            data.IncompleteRows > 0 ? data.IncompleteRows : null,
-            data.Weights?.Sum()
-        );
 }
 
 /// <summary>A cell, by its names.</summary>
@@ -88,7 +70,8 @@ internal sealed record WinnerEntry(
     int Agreed,
     IReadOnlyList<ComponentEntry> Components,
     Noise? Noise = null,
-    int? NoiseRows = null
+    int? NoiseRows = null,
+    IReadOnlyList<TieScale?>? Scales = null
 ) : ModelEntry(Family, Structure, Clusters)
 {
     /// <param name="rows">The rows that were fitted.</param>
@@ -110,7 +93,8 @@ internal sealed record WinnerEntry(
             best.Agreed,
             [.. result.Mixture.Components.Zip(result.Counts, ComponentEntry.From)],
             noise,
-            NoiseRows: noise is null ? null : rows - result.Counts.Sum(count => count.Rows)
+            NoiseRows: noise is null ? null : rows - result.Counts.Sum(count => count.Rows),
+            result.Mixture.Transformation.Scales is [_, ..] scales ? scales : null
         );
     }
 }
@@ -126,7 +110,9 @@ internal sealed record ComponentEntry(
     Box? Box = null,
     string? Label = null,
     int Rows = 0,
-    int Outliers = 0
+    int Outliers = 0,
+    IReadOnlyList<IReadOnlyList<double>>? Shares = null,
+    IReadOnlyList<VonMises>? Angles = null
 )
 {
     public static ComponentEntry From(Component c, (int Rows, int Outliers) count) =>
@@ -141,7 +127,9 @@ internal sealed record ComponentEntry(
             c.Box,
             c.Label,
             count.Rows,
-            count.Outliers
+            count.Outliers,
+            c.Shares,
+            c.Angles
         );
 
     public Component ToComponent() =>
@@ -151,5 +139,7 @@ internal sealed record ComponentEntry(
             OutlierDistance = OutlierDistance,
             Box = Box,
             Label = Label,
+            Shares = Shares,
+            Angles = Angles,
         };
 }

@@ -52,7 +52,7 @@ internal sealed record Assessment(FitSpec Spec, int? Fold) : IWorkItem<Assessmen
     private static double Misclassified(WorkingData data, int[] heldOut, Estimate? fitted)
     {
         var mixture = fitted is null ? null : data.ToMixture(fitted);
-        var row = new double[data.Columns];
+        var row = new double[data.Source.Types.Count];
         return heldOut.Sum(i =>
         {
             data.Source.CopyRow(i, row);

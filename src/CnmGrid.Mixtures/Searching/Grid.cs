@@ -232,6 +232,16 @@ internal sealed class Grid
             return new Cause("the family cannot hold rows to be good or bad", OtherFamily);
         }
 
+        if (Data.Source.Types.Count > Data.Source.Columns.Count && cell.Rules.HasUniformRows)
+        {
+            return new Cause("the family cannot model categories or angles", OtherFamily);
+        }
+
+        if (Data.Columns == 0 && !cell.Rules.IsPlain)
+        {
+            return new Cause("the family's tails need a numeric column", "the normal family");
+        }
+
         if (Data.Source.IncompleteRows > 0 && cell.Rules.HasUniformRows)
         {
             return new Cause("the family cannot model missing values", OtherFamily);

@@ -1,7 +1,8 @@
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>
-/// Quick searches of a few models, which find the far rows and the transformations that are worth a whole grid.
+/// Quick searches of a few models, which find the far rows, the idle columns and the transformations that are worth a
+/// whole grid.
 /// </summary>
 internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Rounds rounds)
 {
@@ -10,6 +11,9 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// tail.
     /// </summary>
     private const int MostTurns = 2;
+
+    /// <summary>Without the idle columns more components pay, and those may show further columns to matter.</summary>
+    private const int MostIdleTurns = 3;
 
     /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
@@ -41,27 +45,45 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// </summary>
     public async Task<IReadOnlyList<Grid>> RunAsync()
     {
-        if (options.Outliers != OutlierRule.Calibrated)
+        var far = options.Outliers == OutlierRule.Calibrated ? new FarRows(whole.Source) : null;
+        var beyondGaps = far is null ? [] : await rounds.ComputeAsync(far.BeyondGaps);
+        var idle = new IdleColumns(whole.Source, options);
+        IReadOnlyList<Grid> pilots = [];
+        foreach (var guess in await rounds.ComputeAsync(idle.FirstGuesses))
         {
-            return await PilotsAsync([]);
+            pilots = Better(pilots, await PilotsAsync(beyondGaps, guess));
         }
 
-        var far = new FarRows(whole.Source);
-        var beyondGaps = await rounds.ComputeAsync(far.BeyondGaps);
-        var setAside = beyondGaps;
-        var pilots = await PilotsAsync(setAside);
-        for (var turn = 0; turn < (_sampleRows > 0 ? 1 : MostTurns) && pilots is [var best, ..]; turn++)
+        for (
+            var turn = 0;
+            turn < (_sampleRows > 0 ? 1 : MostTurns) && far is not null && pilots is [var best, ..];
+            turn++
+        )
         {
             var found = await rounds.ComputeAsync(() =>
                 far.From(best.MixtureOf(best.Leader!), best.Leader!.Cell, best.Data, beyondGaps, rounds.Cancellation)
             );
-            if (found.SequenceEqual(setAside))
+            if (found.SequenceEqual(best.Data.View.SetAside))
             {
                 break;
             }
 
-            setAside = found;
-            pilots = await PilotsAsync(setAside);
+            pilots = await PilotsAsync(found, best.Data.View.Idle);
+        }
+
+        for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
+        {
+            var found = await rounds.ComputeAsync(() => idle.From(best, rounds.Cancellation));
+            if (found.SequenceEqual(best.Data.View.Idle))
+            {
+                break;
+            }
+
+            pilots = Better(pilots, await PilotsAsync(best.Data.View.SetAside, found));
+            if (pilots[0] == best)
+            {
+                break;
+            }
         }
 
         return pilots;
@@ -82,14 +104,18 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             || (
                 options.Widens
                 && !Widening.HasTurned(best)
-                && pilot.Data.Transformation == Transformation.None
+                && pilot.Data.View.Transformation == Transformation.None
                 && pilot.BestScore <= best.BestScore + (MostMadeUp * pilot.Data.Source.Mass)
             );
         return
         [
             .. pilots
                 .Where(IsContender)
-                .Select(pilot => new DataView(pilot.Data.Transformation, pilot.Data.View.SetAside))
+                .Select(pilot => new DataView(
+                    pilot.Data.View.Transformation,
+                    pilot.Data.View.SetAside,
+                    idle: pilot.Data.View.Idle
+                ))
                 .OrderBy(view => view.Transformation.Kind),
         ];
     }
@@ -100,10 +126,10 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// </summary>
     public async Task<List<Grid>> ForScoresAsync(Grid grid, IReadOnlyList<Grid> pilots)
     {
-        var curve = grid.Data.Transformation;
+        var curve = grid.Data.View.Transformation;
         if (whole.Source.MaskedPiles is not { } piles)
         {
-            var plain = pilots.Where(pilot => pilot.Data.Transformation == Transformation.None);
+            var plain = pilots.Where(pilot => pilot.Data.View.Transformation == Transformation.None);
             return curve == Transformation.None ? [grid] : [grid, .. plain.Take(1)];
         }
 
@@ -113,7 +139,12 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         {
             if (!_untidy.TryGetValue(scale, out var untidy))
             {
-                _untidy[scale] = untidy = await SearchAsync(scale, grid.Data.View.SetAside, isUntidy: true);
+                _untidy[scale] = untidy = await SearchAsync(
+                    scale,
+                    grid.Data.View.SetAside,
+                    grid.Data.View.Idle,
+                    isUntidy: true
+                );
             }
 
             grids.Add(untidy);
@@ -125,18 +156,21 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     private static List<Grid> BestFirst(IEnumerable<Grid> grids) =>
         [.. grids.Where(grid => grid.Leader is not null).OrderBy(grid => grid.BestScore)];
 
-    private async Task<IReadOnlyList<Grid>> PilotsAsync(int[] setAside)
+    private static IReadOnlyList<Grid> Better(IReadOnlyList<Grid> earlier, IReadOnlyList<Grid> later) =>
+        later is [var rival, ..] && !(earlier is [var best, ..] && best.BestScore <= rival.BestScore) ? later : earlier;
+
+    private async Task<IReadOnlyList<Grid>> PilotsAsync(int[] setAside, int[] idle)
     {
         if (options.Transform == Transform.None)
         {
-            return BestFirst([await SearchAsync(Transformation.None, setAside)]);
+            return BestFirst([await SearchAsync(Transformation.None, setAside, idle)]);
         }
 
         var powers = await rounds.ComputeAsync(() =>
             new Powers(new DataView(Transformation.None, setAside, _sampleRows).RowsOf(whole.Source))
         );
         var logarithms = powers.Logarithms();
-        var grids = new List<Grid> { await SearchAsync(logarithms, setAside) };
+        var grids = new List<Grid> { await SearchAsync(logarithms, setAside, idle) };
         if (options.Transform == Transform.Log)
         {
             return BestFirst(grids);
@@ -144,7 +178,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
 
         if (logarithms != Transformation.None)
         {
-            grids.Insert(0, await SearchAsync(Transformation.None, setAside));
+            grids.Insert(0, await SearchAsync(Transformation.None, setAside, idle));
         }
 
         if (BestFirst(grids) is not [var best, ..])
@@ -155,20 +189,25 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         var own = await rounds.ComputeAsync(() => powers.Within(best.MixtureOf(best.Leader!)));
         if (options.Transform == Transform.Power)
         {
-            return BestFirst([await SearchAsync(own, setAside)]);
+            return BestFirst([await SearchAsync(own, setAside, idle)]);
         }
 
-        if (!grids.Exists(grid => grid.Data.Transformation.Columns.SequenceEqual(own.Columns)))
+        if (!grids.Exists(grid => grid.Data.View.Transformation.Columns.SequenceEqual(own.Columns)))
         {
-            grids.Add(await SearchAsync(own, setAside));
+            grids.Add(await SearchAsync(own, setAside, idle));
         }
 
         return BestFirst(grids);
     }
 
-    private async Task<Grid> SearchAsync(Transformation transformation, int[] setAside, bool isUntidy = false)
+    private async Task<Grid> SearchAsync(
+        Transformation transformation,
+        int[] setAside,
+        int[] idle,
+        bool isUntidy = false
+    )
     {
-        var view = new DataView(transformation, setAside, _sampleRows, isUntidy);
+        var view = new DataView(transformation, setAside, _sampleRows, isUntidy, idle);
         var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
         // Plain normals are quickest, but cannot hold a row to be bad.
         var families = data.Source.Supervision?.HasOutliers == true ? options.Families : [Family.Normal];

@@ -33,7 +33,7 @@ internal static class Planner
             rounds.Meter.Allot(
                 1 / (views.Count - searched.Count + (options.Replicates > 0 ? 1 : 0) + (mayGoOn ? 0.5 : 0))
             );
-            var grid = await SearchAsync(data, options, rounds);
+            var grid = await SearchAsync(data, options.For(data.Columns), rounds);
             searched.Add(new SearchedGrid(grid, await pilot.ForScoresAsync(grid, pilots)));
         }
 

@@ -44,7 +44,12 @@ internal sealed class Powers
     public Powers(DataSet data)
     {
         _data = data;
-        _ranges = [.. Enumerable.Range(0, data.Columns.Count).Select(j => RangeOf(ValueCounts.Of(data, j)))];
+        _ranges =
+        [
+            .. Enumerable
+                .Range(0, data.Columns.Count)
+                .Select(j => data.Types[j].IsOrdinal ? null : RangeOf(ValueCounts.Of(data, j))),
+        ];
     }
 
     /// <summary>

@@ -115,7 +115,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// </summary>
     private async Task SettleAsync()
     {
-        var turns = new Turns();
+        var turns = new TurnCounts();
         for (var round = 0; round < MostRounds && Ranked() is [var leader, ..]; round++)
         {
             run.Meter.Begin("sharing", run.Meter.Reached + (0.1 * (run.Stage.Progress - run.Meter.Reached)));
@@ -132,7 +132,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// <summary>
     /// The first of these that has anything new: climb, step down, try other structures, better every level, refine.
     /// </summary>
-    private List<FitSpec> NextMoves(int lead, Turns turns)
+    private List<FitSpec> NextMoves(int lead, TurnCounts turns)
     {
         var isLast = run.Stage.Purpose == Purpose.Choosing;
         Func<List<FitSpec>>[] kinds =
@@ -226,7 +226,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         };
 
     /// <summary>How often each limited kind of round has had its turn.</summary>
-    private sealed class Turns
+    private sealed class TurnCounts
     {
         public int Structures { get; set; }
 

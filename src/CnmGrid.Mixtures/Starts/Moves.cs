@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Blocks;
+
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>Gives a parent fit one cluster more or one fewer, as a start for the neighbouring cell.</summary>
@@ -13,30 +15,37 @@ internal static class Moves
     /// <summary>Repeated rows have no distance between them, and a logarithm needs some.</summary>
     private const double LeastRadius = 1e-12;
 
+    /// <summary>Each half of a split component leans this far towards a row of its own.</summary>
+    private const double Lean = 0.4;
+
+    /// <summary>Keeps a level that two components both lack from setting them apart.</summary>
+    private const double LeastAverage = 0.05;
+
     /// <summary>
     /// Candidates come in turn from the unlikeliest fiftieth of the rows, from the unlikeliest eighth, and from all.
     /// </summary>
     private static readonly int[] UnlikeliestOneIn = [50, 8, 8, 1];
 
-    /// <param name="classes">How many clusters, the first ones, have labels. Those stay in their places.</param>
-    public static Estimate Apply(StartSpec spec, RowPass pass, RandomStream random, int classes)
+    /// <summary>The clusters with labels stay in their places.</summary>
+    public static Estimate Apply(StartSpec spec, WorkingData data, RowPass pass, RandomStream random)
     {
+        var (classes, features) = (data.Classes, data.Features);
         var parent = spec.Parent!;
         var bySize = parent.Clusters.OrderBy(c => c.Share).ToArray();
         var loose = parent.Clusters[classes..].OrderBy(c => c.Share).ToArray();
         return spec.Start switch
         {
-            StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], random),
-            StartKind.Insert => Insert(parent, pass, random),
-            StartKind.Merge => Merge(parent, spec.Number, classes),
+            StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], features, random),
+            StartKind.Insert => Insert(parent, pass, features, random),
+            StartKind.Merge => Merge(parent, spec.Number, classes, features),
             StartKind.Toggle => parent.With([
                 .. parent.Clusters.Select((c, g) => g == spec.Number ? spec.Cell.Rules.OptionalTails!.Toggle(c) : c),
             ]),
             StartKind.Drop => Without(parent, loose[spec.Number % loose.Length]),
             StartKind.Relocate when loose.Length > 0 && Without(parent, loose[random.Next(loose.Length)]) is var rest =>
                 spec.Number % 2 == 0
-                    ? Insert(rest, pass, random)
-                    : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], random),
+                    ? Insert(rest, pass, features, random)
+                    : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], features, random),
             _ => parent,
         };
     }
@@ -50,7 +59,7 @@ internal static class Moves
     /// <summary>
     /// Moves two copies apart along a random direction, which one power step leans towards the cluster's long axis.
     /// </summary>
-    private static Estimate Split(Estimate parent, ClusterEstimate cut, RandomStream random)
+    private static Estimate Split(Estimate parent, ClusterEstimate cut, FeatureBlock features, RandomStream random)
     {
         var p = cut.Mean.Length;
         var normal = new double[p];
@@ -76,14 +85,26 @@ internal static class Moves
             {
                 Share = cut.Share / 2,
                 Mean = [.. cut.Mean.Select((mean, j) => mean + (side * step[j] / Math.Sqrt(variance)))],
+                Terms = cut.Terms is null ? null : Leaning(cut.Terms, features, random),
             };
         return parent.With([.. Replace(parent, cut, Half(-1)), Half(1)]);
+    }
+
+    /// <summary>A component's terms, moved towards a row that is drawn from it.</summary>
+    private static double[] Leaning(double[] terms, FeatureBlock features, RandomStream random)
+    {
+        var drawn = features.LawsOf(terms).ToDictionary(each => each.Column, each => each.Law.Draw(random));
+        return features.Between(
+            features.Expect(terms),
+            features.Encode(1, (_, column) => drawn[column])!.Average([0]),
+            Lean
+        );
     }
 
     /// <summary>
     /// Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.
     /// </summary>
-    private static Estimate Insert(Estimate parent, RowPass pass, RandomStream random)
+    private static Estimate Insert(Estimate parent, RowPass pass, FeatureBlock features, RandomStream random)
     {
         var n = pass.Rows.Count;
         var p = pass.Rows.Columns;
@@ -97,14 +118,15 @@ internal static class Moves
             .ToArray();
 
         var pooled = parent.PooledCovariance();
-        var distances = pass.Distances(Estimate.Around(pass.Rows, rows, pooled)!);
+        var distances = Partitions.DistancesFrom(rows, pass, pooled, features);
         var neighbours = Math.Min(n - 1, Math.Max(p + 2, LeastNeighbours));
         var radii = distances.Select(row => Math.Max(Sorting.Smallest(row, neighbours + 1), LeastRadius)).ToArray();
-        var best = Enumerable.Range(0, count).MinBy(i => (0.5 * p * PortableMath.Log(radii[i])) + density[rows[i]]);
+        var width = p + features.Columns.Length;
+        var best = Enumerable.Range(0, count).MinBy(i => (0.5 * width * PortableMath.Log(radii[i])) + density[rows[i]]);
 
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
         var mean = Enumerable.Range(0, p).Select(j => near.Average(i => pass.Rows[i, j]));
-        var size = Math.Min(1, radii[best] / p);
+        var size = Math.Min(1, radii[best] / width);
         var like = parent.Rules.Newcomer(parent.Clusters[0]);
         return parent.With([
             .. parent.Clusters,
@@ -113,6 +135,9 @@ internal static class Moves
                 Share = 2.0 * near.Length / n,
                 Mean = [.. mean],
                 Covariance = [.. pooled.Select(v => v * size)],
+                Terms = pass.Rows.Features?.Average(near) is { } averages
+                    ? features.Between(averages, averages, 0)
+                    : null,
             },
         ]);
     }
@@ -143,11 +168,16 @@ internal static class Moves
     /// <summary>
     /// Joins the pair that is <paramref name="rank"/>-th closest by Ward's cost, keeping their mean and covariance.
     /// </summary>
-    private static Estimate Merge(Estimate parent, int rank, int classes)
+    private static Estimate Merge(Estimate parent, int rank, int classes, FeatureBlock features)
     {
         var clusters = parent.Clusters;
         var p = clusters[0].Mean.Length;
         var pooled = clusters[0] with { Covariance = parent.PooledCovariance() };
+        var averages = clusters.ToDictionary(
+            c => (object)c,
+            c => features.Expect(c.Terms ?? []),
+            ReferenceEqualityComparer.Instance
+        );
         var pairs = clusters
             .SelectMany((a, g) => clusters.Take(g < classes ? 0 : g).Select(b => (a, b)))
             .OrderBy(pair =>
@@ -157,6 +187,11 @@ internal static class Moves
                 {
                     var gap = pair.a.Mean[j] - pair.b.Mean[j];
                     sum += gap * gap / pooled.CovarianceAt(j, j);
+                }
+
+                foreach (var (one, other) in averages[pair.a].Zip(averages[pair.b]))
+                {
+                    sum += (one - other) * (one - other) / (((Math.Abs(one) + Math.Abs(other)) / 2) + LeastAverage);
                 }
 
                 return sum * pair.a.Share * pair.b.Share / (pair.a.Share + pair.b.Share);
@@ -184,6 +219,7 @@ internal static class Moves
             Share = share,
             Mean = [.. first.Mean.Select((mean, j) => (u * mean) + (v * second.Mean[j]))],
             Covariance = covariance,
+            Terms = first.Terms is null ? null : features.Between(averages[first], averages[second], v),
         };
         return Without(parent.With([.. Replace(parent, second, joined)]), first);
     }

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Blocks;
+
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>
@@ -18,7 +20,7 @@ internal static class Partitions
     /// </summary>
     private const double GrossDistance = 100;
 
-    private static readonly Kind[] Turns = [Kind.RandomRows, Kind.Sphered, Kind.RandomRows, Kind.FarRows];
+    private static readonly Kind[] Rota = [Kind.RandomRows, Kind.Sphered, Kind.RandomRows, Kind.FarRows];
 
     private enum Kind
     {
@@ -39,7 +41,7 @@ internal static class Partitions
     public static void Given(int[] labels, RowPass pass, Moments moments)
     {
         // The first pass finds the means, and the second takes the scatter about them.
-        var centres = new Parameters(moments.Clusters, moments.Columns, diagonal: true);
+        var centres = new Parameters(moments.Clusters, moments.Columns, diagonal: true, moments.Features);
         pass.Run(centres, new HardPosterior(labels), moments);
         Recentre(centres, moments);
         pass.Run(centres, new HardPosterior(labels), moments);
@@ -57,7 +59,7 @@ internal static class Partitions
         }
 
         var cell = spec.Cell;
-        var kind = spec.Start == StartKind.Paper ? Kind.KMeans : Turns[spec.Number % Turns.Length];
+        var kind = spec.Start == StartKind.Paper ? Kind.KMeans : Rota[spec.Number % Rota.Length];
         var metric =
             kind == Kind.Sphered && !cell.Structure.IsDiagonal
                 ? RoundingFloor.Total(pass.Rows, diagonal: false)
@@ -71,12 +73,12 @@ internal static class Partitions
         // without it.
         var trimDistance = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
         var least = (double)cell.Structure.LeastRows(data.Columns) / pass.Rows.Count;
-        var means = new Moments(cell.Clusters, data.Columns, diagonal: true);
+        var means = new Moments(cell.Clusters, data.Columns, diagonal: true, moments.Features);
         for (var draw = 0; draw < Draws; draw++)
         {
             var rows =
                 kind is Kind.KMeans or Kind.FarRows && draw < 2
-                    ? Spread(pass, metric, cell.Clusters, random)
+                    ? Spread(pass, metric, data.Features, cell.Clusters, random)
                     : random.Subset(cell.Clusters, pass.Rows.Count);
             for (var g = 0; g < data.Classes; g++)
             {
@@ -87,20 +89,31 @@ internal static class Partitions
                 rows[g] = members[random.Next(members.Length)];
             }
 
-            if (Estimate.Around(pass.Rows, rows, metric) is not { } centres)
+            if (Estimate.Around(pass.Rows, rows, metric, data.Features) is not { } centres)
             {
                 continue;
             }
 
             // One step moves each class's centre from its random member to its mean.
             var stepsForLabels = data.Classes > 0 ? 1 : 0;
-            Settle(centres, pass, means, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
+            Settle(centres, pass, means, data.Features, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
             pass.Run(centres, new HardPosterior(null, trimDistance), moments);
             if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
             {
                 return;
             }
         }
+    }
+
+    /// <summary>How far every row lies from each of a few, as [chosen][row].</summary>
+    public static double[][] DistancesFrom(int[] chosen, RowPass pass, double[] metric, FeatureBlock features)
+    {
+        var distances = pass.Distances(Estimate.Around(pass.Rows, chosen, metric, features)!);
+
+        // By its features even the chosen row is some way from its own centre.
+        double[] FromRow(double[] found, int k) =>
+            Array.ConvertAll(found, distance => Math.Max(0, distance - found[chosen[k]]));
+        return features.Features == 0 ? distances : [.. distances.Select(FromRow)];
     }
 
     /// <summary>The tightest of several runs of k-means from random rows, in the data's own units.</summary>
@@ -112,14 +125,14 @@ internal static class Partitions
             .Range(0, 2 * Draws)
             .Select(_ => Estimate.Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)
             .ToList();
-        runs.ForEach(centres => Settle(centres, pass, means, StepsToSettle));
+        runs.ForEach(centres => Settle(centres, pass, means, features: null, StepsToSettle));
         double Spread(double[][] distances) =>
             Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
         pass.Run(runs.MinBy(centres => Spread(pass.Distances(centres)))!, new HardPosterior(null), moments);
     }
 
     /// <summary>k-means++ seeding, which favours far rows and so finds small, distant clusters.</summary>
-    private static int[] Spread(RowPass pass, double[] metric, int clusters, RandomStream random)
+    private static int[] Spread(RowPass pass, double[] metric, FeatureBlock features, int clusters, RandomStream random)
     {
         var rows = new int[clusters];
         var nearest = new double[pass.Rows.Count];
@@ -127,7 +140,7 @@ internal static class Partitions
         rows[0] = random.Next(nearest.Length);
         for (var g = 1; g < clusters; g++)
         {
-            var distances = pass.Distances(Estimate.Around(pass.Rows, [rows[g - 1]], metric)!)[0];
+            var distances = DistancesFrom([rows[g - 1]], pass, metric, features)[0];
             for (var i = 0; i < nearest.Length; i++)
             {
                 nearest[i] = Math.Min(nearest[i], distances[i]);
@@ -140,12 +153,13 @@ internal static class Partitions
     }
 
     /// <summary>Lloyd's steps.</summary>
-    private static void Settle(Parameters centres, RowPass pass, Moments means, int steps)
+    private static void Settle(Parameters centres, RowPass pass, Moments means, FeatureBlock? features, int steps)
     {
         for (var step = 0; step < steps; step++)
         {
             pass.Run(centres, new HardPosterior(null), means);
             Recentre(centres, means);
+            features?.Update(means, pass.Rows.Count, centres);
             centres.Factorise();
         }
     }

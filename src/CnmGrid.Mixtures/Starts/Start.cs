@@ -15,6 +15,9 @@ internal static class Start
     /// </summary>
     private const int ShakenRowsPerParameter = 5;
 
+    /// <summary>A yes/no column has three features, and one parameter.</summary>
+    private const int FeaturesPerParameter = 3;
+
     /// <summary>Shakes differ in strength: that limit is multiplied by this plus a uniform draw.</summary>
     private const double LeastShakeFactor = 0.3;
 
@@ -44,7 +47,7 @@ internal static class Start
             (long)spec.Start,
             spec.Number
         );
-        var moments = new Moments(cell.Clusters, data.Columns, cell.Structure.IsDiagonal);
+        var moments = new Moments(cell.Clusters, data.Columns, cell.Structure.IsDiagonal, data.Features.Features);
         var sample =
             spec.StartRows == spec.Rows
                 ? pass
@@ -76,7 +79,7 @@ internal static class Start
             return (moments, null);
         }
 
-        if (Moves.Apply(spec, sample, random, data.Classes).ToParameters() is not { } parent)
+        if (Moves.Apply(spec, data, sample, random).ToParameters() is not { } parent)
         {
             return null;
         }
@@ -102,7 +105,10 @@ internal static class Start
     {
         var byShare = rows.Count * (LeastShakenShare + (ShakenShareRange * random.NextDouble()));
         var byParameters =
-            ShakenRowsPerParameter * clusters * (rows.Columns + 1) * (LeastShakeFactor + random.NextDouble());
+            ShakenRowsPerParameter
+            * clusters
+            * (rows.Columns + 1 + ((rows.Features?.Features ?? 0) / FeaturesPerParameter))
+            * (LeastShakeFactor + random.NextDouble());
         var count = Math.Max((int)Math.Min(byShare, byParameters), 1);
         return rows.Select(random.Subset(count, rows.Count));
     }

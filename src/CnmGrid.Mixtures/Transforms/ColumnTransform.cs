@@ -6,7 +6,7 @@ namespace CnmGrid.Mixtures;
 /// A Box–Cox power of one column. It leaves the pivot where it is, with a slope of 1 there. Beyond its two ends it goes
 /// on as a straight line, so it takes any number, and a far row stays far.
 /// </summary>
-public sealed record ColumnTransform
+public sealed record ColumnTransform : ICurve
 {
     [JsonConstructor]
     internal ColumnTransform(double power, double origin, double pivot, double lowest, double highest)
@@ -50,7 +50,7 @@ public sealed record ColumnTransform
         var curved = Pivot + (Unit * (Power == 0 ? log : (PortableMath.Exp(Power * log) - 1) / Power));
         return onCurve == value
             ? curved
-            : Math.Clamp(curved + ((value - onCurve) * Slope(onCurve)), -Limits.Magnitude, Limits.Magnitude);
+            : Math.Clamp(curved + ((value - onCurve) * this.Slope(onCurve)), -Limits.Magnitude, Limits.Magnitude);
     }
 
     /// <summary>A value of that scale in the data's own units.</summary>
@@ -60,19 +60,16 @@ public sealed record ColumnTransform
         var beyond = transformed - Apply(end);
         if (transformed < Pivot ? beyond <= 0 : beyond >= 0)
         {
-            return end + (beyond / Slope(end));
+            return end + (beyond / this.Slope(end));
         }
 
         var curved = (transformed - Pivot) / Unit;
         return Origin + (Unit * PortableMath.Exp(Power == 0 ? curved : PortableMath.Log(1 + (Power * curved)) / Power));
     }
 
-    /// <summary>
-    /// The logarithm of the Jacobian, which turns a density of that scale into one in the data's own units.
-    /// </summary>
-    internal double LogSlope(double value) => (Power - 1) * LogRatio(Math.Clamp(value, Lowest, Highest));
+    double ICurve.LogSlope(double value) => LogSlope(value);
 
-    internal double Slope(double value) => PortableMath.Exp(LogSlope(value));
+    internal double LogSlope(double value) => (Power - 1) * LogRatio(Math.Clamp(value, Lowest, Highest));
 
     private double LogRatio(double value) => PortableMath.Log((value - Origin) / Unit);
 }

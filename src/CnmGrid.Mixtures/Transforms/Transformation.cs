@@ -27,7 +27,19 @@ internal sealed record Transformation(Transform Kind, IReadOnlyList<ColumnTransf
     /// <summary>What the criterion charges for it: one parameter for each choice that was made from the data.</summary>
     public int ParameterCount => Kind == Transform.Log ? 1 : Columns.Count(column => column is not null);
 
-    public ColumnTransform? this[int column] => Columns.Count == 0 ? null : Columns[column];
+    /// <summary>
+    /// The scales of the counts and ratings, which are the same under every transformation of a table.
+    /// </summary>
+    public IReadOnlyList<TieScale?> Scales { get; private init; } = [];
+
+    /// <summary>Whether the components are in the data's own units.</summary>
+    public bool ChangesNothing => Columns.Count + Scales.Count == 0;
+
+    public ICurve? this[int column] =>
+        (column < Scales.Count ? Scales[column] : null) ?? (ICurve?)(column < Columns.Count ? Columns[column] : null);
+
+    public Transformation With(IReadOnlyList<TieScale?> scales) =>
+        scales.Count == 0 ? this : this with { Scales = scales };
 
     /// <summary><see cref="None"/> if no column is changed.</summary>
     public static Transformation Of(Transform kind, IEnumerable<ColumnTransform?> columns)
@@ -38,7 +50,8 @@ internal sealed record Transformation(Transform Kind, IReadOnlyList<ColumnTransf
 
     /// <summary>The same but for the columns with piles, which it was not fitted to and would throw far out.</summary>
     public Transformation Sparing(IReadOnlyList<Pile>? piles) =>
-        Of(Kind, Columns.Select((curve, j) => piles?.Any(pile => pile.Column == j) == true ? null : curve));
+        Of(Kind, Columns.Select((curve, j) => piles?.Any(pile => pile.Column == j) == true ? null : curve))
+            .With(Scales);
 
     public double Apply(int column, double value) => double.IsNaN(value) ? value : this[column]?.Apply(value) ?? value;
 
@@ -58,4 +71,14 @@ internal sealed record Transformation(Transform Kind, IReadOnlyList<ColumnTransf
 
         return logJacobian;
     }
+
+    /// <summary>Whether one that was read from a file can serve so many columns.</summary>
+    public bool Suits(int columns) =>
+        (Columns.Count == 0 || Columns.Count == columns)
+        && (Scales.Count == 0 || Scales.Count == columns)
+        && Columns.All(column => column?.IsValid != false)
+        && Scales.All(scale => scale?.IsValid != false);
+
+    /// <summary>A value in its own units, rounded if it is a count or a rating.</summary>
+    public double AsRecorded(double value, int column) => Scales.ElementAtOrDefault(column)?.Round(value) ?? value;
 }

@@ -2,17 +2,29 @@ using System.IO.Hashing;
 
 namespace CnmGrid.Mixtures.Views;
 
-/// <summary>A data set as one grid of a search sees it: without some far rows, and transformed.</summary>
+/// <summary>
+/// A data set as one grid of a search sees it: without some far rows, transformed, and with some columns idle.
+/// </summary>
 /// <remarks>It is small, so work items carry it, and each silo builds the rows for itself.</remarks>
 internal sealed class DataView
 {
-    public DataView(Transformation transformation, int[] setAside, int sampleRows = 0, bool isUntidy = false)
+    public DataView(
+        Transformation transformation,
+        int[] setAside,
+        int sampleRows = 0,
+        bool isUntidy = false,
+        int[]? idle = null
+    )
     {
+        Idle = idle ?? [];
         IsUntidy = isUntidy;
         SampleRows = sampleRows;
         Transformation = transformation;
         SetAside = setAside;
-        Bytes = transformation == Transformation.None && setAside.Length + sampleRows == 0 && !isUntidy ? [] : Encode();
+        Bytes =
+            transformation == Transformation.None && setAside.Length + sampleRows + Idle.Length == 0 && !isUntidy
+                ? []
+                : Encode();
         Key = XxHash128.HashToUInt128(Bytes);
     }
 
@@ -22,6 +34,9 @@ internal sealed class DataView
 
     /// <summary>The indices of the rows that are not fitted, in rising order.</summary>
     public int[] SetAside { get; }
+
+    /// <summary>The indices of the columns that are alike in every component, in rising order.</summary>
+    public int[] Idle { get; }
 
     /// <summary>If above 0, the view is only a sample of about this many rows.</summary>
     public int SampleRows { get; }
@@ -61,17 +76,14 @@ internal sealed class DataView
                 : null;
         }
 
-        var setAside = new int[reader.Read7BitEncodedInt()];
-        for (var i = 0; i < setAside.Length; i++)
-        {
-            setAside[i] = reader.Read7BitEncodedInt();
-        }
-
+        int[] ReadIndices() =>
+            [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => reader.Read7BitEncodedInt())];
         return new DataView(
             new Transformation(kind, columns),
-            setAside,
+            setAside: ReadIndices(),
             sampleRows: reader.Read7BitEncodedInt(),
-            isUntidy: reader.BaseStream.ReadByte() == 1
+            isUntidy: reader.BaseStream.ReadByte() == 1,
+            idle: reader.BaseStream.Position < bytes.Length ? ReadIndices() : null
         );
     }
 
@@ -97,10 +109,13 @@ internal sealed class DataView
             }
         }
 
-        writer.Write7BitEncodedInt(SetAside.Length);
-        Array.ForEach(SetAside, writer.Write7BitEncodedInt);
-        writer.Write7BitEncodedInt(SampleRows);
-        writer.Write(IsUntidy ? [(byte)1] : Array.Empty<byte>());
+        Array.ForEach([SetAside.Length, .. SetAside, SampleRows], writer.Write7BitEncodedInt);
+        if (IsUntidy || Idle.Length > 0)
+        {
+            writer.Write(IsUntidy);
+        }
+
+        Array.ForEach<int>(Idle.Length == 0 ? [] : [Idle.Length, .. Idle], writer.Write7BitEncodedInt);
         return stream.ToArray();
     }
 }

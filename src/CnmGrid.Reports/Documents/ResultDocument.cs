@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Tables;
 
 namespace CnmGrid.Reports.Documents;
@@ -62,8 +63,15 @@ internal sealed record ResultDocument(
                 column.MissingCodes.Select(code => new MissingCode(column.Name, code))
             ),
         ];
+        MissingWord[] words =
+        [
+            .. input.Schema.Modelled.SelectMany(column =>
+                column.MissingWords.Select(word => new MissingWord(column.Name, word))
+            ),
+        ];
         return DataEntry.Of(input.Data) with
         {
+            MissingWords = words.Length > 0 ? words : null,
             RowsLeftOut = input.RowsInFile - input.Data.Rows,
             MissingCodes = codes.Length > 0 ? codes : null,
         };
@@ -73,7 +81,10 @@ internal sealed record ResultDocument(
     {
         var analysis = AnalysisEntry.From(result.Mixture.Transformation, result.Clusters);
         return new ResultDocument(
-            analysis is not null || result.Options.Widens || request.Reading.Na.Count > 0 ? LatestVersion : 1,
+            Math.Max(
+                data.LeastVersion,
+                analysis is not null || result.Options.Widens || request.Reading.Na.Count > 0 ? 2 : 1
+            ),
             data,
             request.Resolved(result.Options),
             WinnerEntry.From(result, data.Rows - result.Clusters.SetAside.Count),
@@ -99,17 +110,22 @@ internal sealed record ResultDocument(
     public bool Describes(DataSet data)
     {
         int[] setAside = [.. ClusterSet.SetAside];
-        if (data.Rows != Data.Rows || !data.Columns.SequenceEqual(Data.Columns) || !data.CanSpare(setAside))
+        static string Key(ColumnType type) => string.Join('\n', [type.Name, $"{type.Kind}", .. type.Levels ?? []]);
+        if (
+            data.Rows != Data.Rows
+            || !data.Types.Select(Key).SequenceEqual(Data.Modelled.Select(Key))
+            || !data.CanSpare(setAside)
+        )
         {
             return false;
         }
 
-        var fitted = (Options.ToOptions().Tidy ? data.Tidied() : data).Without(setAside);
+        var fitted = WorkingData.Prepared(data, Options.ToOptions()).Without(setAside);
         if (fitted.Supervision is { } known)
         {
             return known.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())
                 && RowCounts
-                    .Of(fitted, ToMixture(), CancellationToken.None)
+                    .Of(fitted.Scales.Count == 0 ? fitted : data.Without(setAside), ToMixture(), CancellationToken.None)
                     .SequenceEqual(Best.Components.Select(c => (c.Rows, c.Outliers)));
         }
 
@@ -135,7 +151,7 @@ internal sealed record ResultDocument(
     /// <summary>The same answer, with its clusters numbered as an earlier one's.</summary>
     public ResultDocument NumberedLike(ResultDocument earlier)
     {
-        var order = earlier.ToLandmarks().Order(ToMixture(), Data.Columns, ClusterSet);
+        var order = earlier.ToLandmarks().Order(ToMixture(), Data.Modelled, ClusterSet);
         return Analysis is null
             ? this with
             {

@@ -100,7 +100,8 @@ internal static class ResultJson
             .Answers()
             .Select(group => group.Answer)
             .All(answer =>
-                answer.ToClustering().Mixture.Columns == answer.Data.Columns.Count
+                answer.Data.Suits(answer.ToClustering().Mixture)
+                && answer.ClusterSet.Idle.All(j => j >= 0 && j < answer.Data.Modelled.Count)
                 && answer.Data.Columns.All(result.Data.Columns.Contains)
             );
 

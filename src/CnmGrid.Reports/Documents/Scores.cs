@@ -30,6 +30,9 @@ internal sealed record ScoredRow
 
     public string? Reason { get; init; }
 
+    /// <summary>If it has a level that the model has not seen.</summary>
+    public string? Warning { get; init; }
+
     public static ScoredRow Of(Prediction prediction) =>
         new()
         {

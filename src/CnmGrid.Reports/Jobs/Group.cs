@@ -35,8 +35,11 @@ internal sealed record Group(string Name, int[] Rows, int RowsInFile)
     {
         var leastValues = areColumnsNamed ? 2 : 3;
         var kept = whole
-            .Columns.Zip(Columns(whole))
-            .Where(column => ColumnRoles.Distinct(column.Second, leastValues) == leastValues)
+            .Types.Zip(Columns(whole))
+            .Where(column =>
+                ColumnRoles.Distinct(column.Second, leastValues)
+                >= (column.First.Kind == ColumnKind.Number ? leastValues : 2)
+            )
             .ToList();
         int[] rows =
         [
@@ -53,12 +56,13 @@ internal sealed record Group(string Name, int[] Rows, int RowsInFile)
 
         var data = new DataSet(
             [.. kept.Select(column => Array.ConvertAll(rows, i => column.Second[i]))],
-            [.. kept.Select(column => column.First)],
+            kept.ConvertAll(column => column.First),
+            partition: null,
             incomplete: true
         );
         return whole.Weights is { } weights ? data.WithWeights(Array.ConvertAll(rows, i => weights[Rows[i]])) : data;
     }
 
     private IEnumerable<double[]> Columns(DataSet whole) =>
-        whole.Columns.Select((_, j) => Array.ConvertAll(Rows, i => whole.Column(j)[i]));
+        whole.Types.Select((_, j) => Array.ConvertAll(Rows, i => whole.Column(j)[i]));
 }

@@ -66,13 +66,13 @@ internal sealed class GroupsJob : Job
             [
                 $"{typeof(Job).Module.ModuleVersionId} {typeof(Group).Module.ModuleVersionId}",
                 _alone.ToJson(),
-                .. _input.Data.Columns,
+                .. _input.Data.Types.Select(type => JsonSerializer.Serialize(type, DocumentJson.WithRequests)),
             ]
         );
 
     public override int Rows => _input.Data.Rows;
 
-    public override int Columns => _input.Data.Columns.Count;
+    public override int Columns => _input.Data.Types.Count;
 
     public override long Fits => _groups.Count * Options.SeededFits;
 
@@ -142,7 +142,7 @@ internal sealed class GroupsJob : Job
     private ResultDocument Answer(DataSet data, SearchResult result)
     {
         var answer = ResultDocument.Create(DataEntry.Of(data), _alone, result with { Grid = [result.Best] });
-        var dropped = _input.Data.Columns.Except(data.Columns).ToList();
+        var dropped = _input.Data.Types.Except(data.Types).Select(type => type.Name).ToList();
         string[] ofColumns =
             dropped.Count == 0 ? [] : [$"Left out {Wording.List(dropped)}: too few different values in this group."];
         return answer with
@@ -179,9 +179,10 @@ internal sealed class GroupsJob : Job
                     ),
                 ];
         var used = _groups.Sum(pair => pair.Group.Rows.Length);
+        var data = ResultDocument.Describe(_input);
         var document = new GroupsDocument(
-            SavedModel.LatestVersion,
-            ResultDocument.Describe(_input) with
+            Math.Max(data.LeastVersion, 2),
+            data with
             {
                 Rows = used,
                 RowsLeftOut = _input.RowsInFile - used,

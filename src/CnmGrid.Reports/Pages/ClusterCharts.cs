@@ -2,6 +2,7 @@ namespace CnmGrid.Reports.Pages;
 
 /// <summary>
 /// Draws the clusters: a histogram for one column, every pair for up to four, and a discriminant projection beyond.
+/// Columns of other kinds get a map.
 /// </summary>
 internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataSet data)
 {
@@ -9,17 +10,27 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
     private readonly List<PickedRow> _rows = [.. picks.Sample.Concat(picks.Farthest).DistinctBy(row => row.Number)];
     private bool _clamped;
 
-    public IReadOnlyList<Plot> Plots => field ??= Draw();
+    public IReadOnlyList<Plot> Plots =>
+        field ??= [.. HasMap ? [RowMap.Draw(result, _rows)] : (Plot[])[], .. HasOutlines ? Draw() : []];
 
     private bool IsTransformed => result.Transformation.Columns.Any(column => column is not null);
 
     /// <summary>In its own units, a skewed column may crowd a whole cluster into a corner.</summary>
     private bool IsProjected => result.Data.Columns.Count > (IsTransformed ? 1 : 4);
 
+    private IEnumerable<ColumnType> Telling =>
+        result.Data.Modelled.Where((_, j) => !result.ClusterSet.Idle.Contains(j));
+
+    private bool HasMap => Telling.Any(column => column.Kind != ColumnKind.Number);
+
+    /// <summary>Tied values would lie on top of each other.</summary>
+    private bool HasOutlines =>
+        !HasMap || (Telling.Any(column => column.IsNumeric) && !result.Data.Modelled.Any(column => column.IsOrdinal));
+
     public void Write(Markup page)
     {
         var p = result.Data.Columns.Count;
-        page.Add($"""<figure><div class="{(Plots.Count > 1 ? "panels pairs" : "panels")}">""");
+        page.Add($"""<figure><div class="{(Plots.Count > (HasMap ? 2 : 1) ? "panels pairs" : "panels")}">""");
         foreach (var (index, plot) in Plots.Index())
         {
             page.Add($"{plot.Show($"clusters-{index + 1}")}");
@@ -44,8 +55,11 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             : "Each outline would hold 95% of a normal cluster of the same scale.";
         string?[] caption =
         [
-            p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density." : ellipses,
-            IsProjected
+            HasMap ? RowMap.Caption : null,
+            !HasOutlines ? null
+            : p == 1 ? "Bars count the rows, and each curve is one cluster's fitted density."
+            : ellipses,
+            IsProjected && HasOutlines
                 ? $"{(p > 4 ? "The" : "In the last plot the")} {p} {(IsTransformed ? "transformed " : "")}columns are "
                     + $"seen along the two directions that part the clusters best, so an outlier may lie inside its outline there."
                 : null,
@@ -116,10 +130,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
                 cluster.Key,
                 Outline.Of(parts).Select(piece => piece.Select(point => (x.Drawn(point.X), y.Drawn(point.Y))))
             );
-            plot.Marks.Add(
-                $"""<text class="label" x="{plot.X(x.Drawn(parts[0].X))}" y="{plot.Y(y.Drawn(parts[0].Y)) + 5}" """
-                    + $"""text-anchor="middle">{cluster.Key + 1}</text>"""
-            );
+            plot.Label(cluster.Key, x.Drawn(parts[0].X), y.Drawn(parts[0].Y));
         }
 
         return plot;
@@ -135,7 +146,7 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
         width = gap > width / 20 ? Math.Max(1, Math.Round(width / gap)) * gap : width;
         var start = _rows[0].Values[0] - (gap / 2) - (Math.Ceiling((_rows[0].Values[0] - axis.Low) / width) * width);
         var counts = new double[(int)((axis.High - start) / width) + 1];
-        for (var i = 0; i < data.Rows; i++)
+        foreach (var i in Enumerable.Range(0, data.Rows).Where(i => !double.IsNaN(data.Column(0)[i])))
         {
             counts[(int)Math.Clamp((data.Column(0)[i] - start) / width, 0, counts.Length - 1)] += data.WeightOf(i);
         }

@@ -92,7 +92,10 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
     public string Description => description;
 
     /// <summary>Names need more room than numbers.</summary>
-    private int Left => y.Labels is null ? 66 : 140;
+    private int Left =>
+        y.Labels is null
+            ? 66
+            : Math.Max(140, y.Labels.Max(label => label.Length) is > 17 and var longest ? 7 * longest : 0);
 
     /// <summary>Series −1 is noise.</summary>
     public static string Colour(int series) => series < 0 ? "#8a94a3" : Colours[series % Colours.Length];
@@ -128,6 +131,10 @@ internal sealed class Plot(Axis x, Axis y, int width, int height, string descrip
             Marks.Add($"""<circle class="ring" cx="{X(point.X)}" cy="{Y(point.Y)}" r="6"/>""");
         }
     }
+
+    /// <summary>A series' number at a point.</summary>
+    public void Label(int series, double atX, double atY) =>
+        Marks.Add($"""<text class="label" x="{X(atX)}" y="{Y(atY) + 5}" text-anchor="middle">{series + 1}</text>""");
 
     public void Line(
         string colour,

@@ -11,16 +11,25 @@ internal static class ProfileCharts
     /// </summary>
     private const double Band = 0.6;
 
-    /// <summary>A normal's quartiles lie this many deviations from its mean.</summary>
-    private const double Quartile = 0.6745;
+    /// <summary>How far above a column's place a cluster's line is drawn.</summary>
+    public static double Shift(int cluster, int clusters) => Band * (0.5 - ((cluster + 0.5) / clusters));
 
     public static void WritePlot(Markup page, ResultDocument result)
     {
-        var columns = ColumnProfile.All(result).Take(MostPlotted).Reverse().ToList();
+        var columns = IColumnProfile.Telling(result).OfType<ColumnProfile>().Take(MostPlotted).Reverse().ToList();
+        if (columns.Count == 0)
+        {
+            return;
+        }
+
         (double Low, double High) Middle(ColumnProfile column, ClusterProfile cluster) =>
             (
-                column.Standard(cluster.Quartiles?.Lower ?? cluster.Centre - (Quartile * cluster.Deviation)),
-                column.Standard(cluster.Quartiles?.Upper ?? cluster.Centre + (Quartile * cluster.Deviation))
+                column.Standard(
+                    cluster.Quartiles?.Lower ?? cluster.Centre - (ColumnProfile.Quartile * cluster.Deviation)
+                ),
+                column.Standard(
+                    cluster.Quartiles?.Upper ?? cluster.Centre + (ColumnProfile.Quartile * cluster.Deviation)
+                )
             );
         var ends = columns.SelectMany(column => column.Clusters.Select(cluster => Middle(column, cluster))).ToList();
 
@@ -45,7 +54,7 @@ internal static class ProfileCharts
         );
         for (var k = 0; k < result.Clusters.Count; k++)
         {
-            var shift = Band * (0.5 - ((k + 0.5) / result.Clusters.Count));
+            var shift = Shift(k, result.Clusters.Count);
             var cluster = k;
             var ranges = columns.Select(
                 (column, j) =>
@@ -71,7 +80,7 @@ internal static class ProfileCharts
             )
             .OpenTable("wraps")
             .Add($"""<th scope="col">Column</th><th scope="col">Score</th>""");
-        foreach (var column in ColumnProfile.All(result).Take(MostColumns))
+        foreach (var column in IColumnProfile.Telling(result).Take(MostColumns))
         {
             page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 60)}</th>""")
                 .Add(
@@ -86,6 +95,11 @@ internal static class ProfileCharts
     public static void WriteTable(Markup page, ResultDocument result)
     {
         var columns = ColumnProfile.All(result).Take(MostColumns).ToList();
+        if (columns.Count == 0)
+        {
+            return;
+        }
+
         var cut =
             columns.Count < result.Data.Columns.Count
                 ? $" Only the first {MostColumns} columns are shown; result.json has them all."
@@ -110,7 +124,8 @@ internal static class ProfileCharts
                     < -ColumnProfile.Marked => ("low", "▼ "),
                     _ => ("", ""),
                 };
-                string Show(double value) => RowTables.Beside(value, cluster.Deviation);
+                string Show(double value) =>
+                    column.Type.IsOrdinal ? column.Show(value) : RowTables.Beside(value, cluster.Deviation);
                 var around = cluster.Quartiles is { } middle
                     ? $"{Show(middle.Lower)} to {Show(middle.Upper)}"
                     : $"± {Show(cluster.Deviation)}";

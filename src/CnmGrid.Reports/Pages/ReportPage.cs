@@ -125,9 +125,15 @@ internal sealed class ReportPage(
     {
         _page.Add($"<h2>What sets the clusters apart</h2>");
         ProfileCharts.WritePlot(_page, result);
-        if (result.Data.Columns.Count > 1)
+        LevelCharts.WritePlot(_page, result);
+        if (result.Data.Modelled.Count > 1)
         {
             ProfileCharts.WriteScores(_page, result);
+        }
+
+        if (Findings.IdleColumns(result) is { } idle)
+        {
+            _page.Add($"<p>{idle}</p>");
         }
 
         if (tallies.CrossTables is [_, ..] tables)
@@ -181,7 +187,7 @@ internal sealed class ReportPage(
                 $"<p>Of {Wording.Count(result.Grid.Count, "model")}, the {(result.IsChosen ? "chosen one" : "best")} is "
             )
             .Add(
-                $"<b>{best.Cell.ToString()}</b> ({Narrative.Meaning(best.Cell)}), with {result.Criterion.Label} "
+                $"<b>{best.Cell.ToString()}</b> ({Narrative.Meaning(result)}), with {result.Criterion.Label} "
                     + $"{best.Score:N1}."
             );
         if (result.Ranked.Skip(1).FirstOrDefault() is { Score: { } score } rival)
@@ -191,10 +197,16 @@ internal sealed class ReportPage(
         }
 
         _page.Add($" {string.Join(' ', Narrative.Method(result))}</p>");
+        if (result.Data.Types is not null)
+        {
+            _page.Add($"<p>{Findings.ColumnsUsed(result.Data)}.</p>");
+        }
+
         var (headings, rows) = Narrative.ComponentTable(result);
         RowTables.WritePlain(_page, new TextTable("The model's parts", headings, rows));
         _page.Add($"<h3>The clusters in figures</h3>");
         ProfileCharts.WriteTable(_page, result);
+        LevelCharts.WriteTable(_page, result);
         if (result.Bootstrap is { } bootstrap)
         {
             _page.Add(

@@ -43,14 +43,17 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
             Sample.Add(new PickedRow(number, "", values, Modelled(values), prediction));
         }
 
-        if (
-            (prediction.IsOutlier || !AnyOutliers)
-            && (_farthest.Count < Listed || prediction.Distance > _farthest.Peek().Prediction.Distance)
-        )
+        if (!prediction.IsOutlier && AnyOutliers)
+        {
+            return;
+        }
+
+        var distance = Remoteness(prediction, values);
+        if (_farthest.Count < Listed || (_farthest.TryPeek(out _, out var nearest) && distance > nearest.Item1))
         {
             _farthest.Enqueue(
                 new PickedRow(number, label.Text, values, Modelled(values), prediction),
-                (prediction.Distance, -number)
+                (distance, -number)
             );
             if (_farthest.Count > Listed)
             {
@@ -59,6 +62,20 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
         }
     }
 
+    /// <summary>A row's distance, with its unlikely levels and angles counted in.</summary>
+    private double Remoteness(Prediction prediction, double[] values)
+    {
+        var strain = 0.0;
+        for (var j = _mixture.Columns; j < values.Length; j++)
+        {
+            strain += _mixture.Laws[prediction.Nearest].Strain(j - _mixture.Columns, values[j]);
+        }
+
+        return strain == 0 ? prediction.Distance : Math.Sqrt((prediction.Distance * prediction.Distance) + strain);
+    }
+
     private double[] Modelled(double[] values) =>
-        _clusters.OutlierModel?.Piles is { } piles ? _mixture.Impute(Pile.Mask(piles, values)) : values;
+        _clusters.OutlierModel?.Piles is { } piles
+            ? _mixture.FillNumbers(Pile.Mask(piles, values), Known.Nothing)
+            : values;
 }

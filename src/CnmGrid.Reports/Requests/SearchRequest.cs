@@ -15,6 +15,9 @@ internal record SearchRequest
     /// <summary>The first release had the options up to this place.</summary>
     private const int LastReleasedPlace = 33;
 
+    /// <summary>What analyze has turned on since release 2, each with the value that turns it off.</summary>
+    private static readonly (string Name, object Off)[] SinceRelease2 = [("categories", "none"), ("shareIdle", false)];
+
     /// <summary>It is replaced and never changed, so copies of the request can share it.</summary>
     private Dictionary<string, object> _given = [];
 
@@ -145,6 +148,26 @@ internal record SearchRequest
         }
     }
 
+    /// <summary>A request that a server has stored. See <see cref="ToStoredJson"/>.</summary>
+    public static SearchRequest FromStoredJson(string json) =>
+        SinceRelease2.Aggregate(FromJson(json), (request, option) =>
+            request["preset"] is null ? request : request.With(option.Name, request[option.Name] ?? option.Off)
+        );
+
+    /// <summary>
+    /// For a server's store, where silos of release 2 read it too. It names each later default that is on, so that
+    /// those leave the search alone. A stored request that names none means what it did to them.
+    /// </summary>
+    public string ToStoredJson() =>
+        SinceRelease2
+            .Aggregate(this, (request, option) =>
+                request.With(
+                    option.Name,
+                    Value(Option(option.Name)) is var value && Equals(value, option.Off) ? null : value
+                )
+            )
+            .ToJson();
+
     public string ToJson() => JsonSerializer.Serialize(this, RequestJson.WithOptions);
 
     public SearchRequest With(string name, object? plain)
@@ -230,7 +253,7 @@ internal record SearchRequest
     {
         var defaults = new SearchRequest();
         defaults.Store(SearchOptions.Analyze);
-        defaults.Store(new InputOptions { Missing = "model" });
+        defaults.Store(new InputOptions { Missing = "model", Categories = "auto" });
         return defaults;
     }
 

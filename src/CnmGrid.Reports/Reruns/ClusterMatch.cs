@@ -94,7 +94,7 @@ internal sealed class ClusterMatch(ResultDocument before, ResultDocument after)
         (
             from column in after.Data.Columns.Index()
             let place = before.Data.Columns.ToList().IndexOf(column.Item)
-            where place >= 0
+            where place >= 0 && (after.Data.Modelled[column.Index].Levels ?? before.Data.Modelled[place].Levels) is null
             let was = ColumnProfile.Of(before, place).Clusters[earlier]
             let it = ColumnProfile.Of(after, column.Index).Clusters[now]
             let deviations = Math.Abs(it.Centre - was.Centre) / Math.Max(was.Deviation, it.Deviation)

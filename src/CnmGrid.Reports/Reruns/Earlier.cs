@@ -47,7 +47,7 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
     private Dictionary<(string, string), EarlierRow?> Read(Table table, string id, string? by)
     {
         var answer = Result.Answers().First().Answer;
-        string[] ours = ["row", .. new RowModel(answer, answer.Data.Columns).Layout.Headings];
+        string[] ours = ["row", .. new RowModel(answer, answer.Data.Modelled).Layout.Headings];
         string[] theirs = [.. table.Names.Select((name, j) => j < ours.Length ? "" : name)];
         int Ours(string name) => ColumnNames.Find(table.Names, name, RowsFile.FileName);
         int Theirs(string name)

@@ -31,8 +31,8 @@ internal sealed class RowComparison : IRowWatcher
                 .Join(after.Answers(), a => a.Group, a => a.Group, (old, now) => (old.Group, old.Answer, now.Answer))
         )
         {
-            var model = old.Data.Columns.All(after.Data.Columns.Contains)
-                ? new RowModel(old.Scoring("model"), after.Data.Columns)
+            var model = old.Data.Columns.All(name => after.Data.Modelled.Any(column => column.Name == name))
+                ? new RowModel(old.Scoring("model"), after.Data.Modelled)
                 : null;
             if (model is not null || _named is not null)
             {

@@ -8,16 +8,20 @@ internal sealed class CarriedColumns
 
     private readonly int[] _carried;
 
-    /// <summary>For each, its index among the modelled columns, or −1.</summary>
+    /// <summary>For each, its index among the modelled columns, or −1 if it is written as it came.</summary>
     private readonly int[] _places;
 
     /// <param name="first">Columns that are carried however many others there are.</param>
     public CarriedColumns(TableSchema schema, bool carriesAll, params int[] first)
     {
         var present = schema.Columns.Where(column => !column.IsBlank).Select(column => column.Index);
-        int[] modelled = [.. schema.Modelled.Select(column => column.Index)];
+        int[] modelled = [.. schema.Modelled.SelectMany(column => column.Indicators ?? [column.Index])];
+        int[] numbers =
+        [
+            .. schema.Modelled.Select(column => column is { IsNumeric: true, Type.Levels: null } ? column.Index : -1),
+        ];
         _carried = carriesAll ? [.. present] : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
-        _places = Array.ConvertAll(_carried, j => Array.IndexOf(modelled, j));
+        _places = Array.ConvertAll(_carried, j => Array.IndexOf(numbers, j));
         Names = Array.ConvertAll(_carried, j => schema.Columns[j].Name);
         Others = [.. _carried.Except(modelled).Select(j => schema.Columns[j])];
     }
@@ -28,7 +32,7 @@ internal sealed class CarriedColumns
     public IReadOnlyList<Column> Others { get; }
 
     /// <summary>
-    /// A modelled column is written as the numbers that were read from it, whatever the file's decimal mark.
+    /// A modelled column of numbers is written as the numbers that were read from it, whatever the file's decimal mark.
     /// </summary>
     public void Write(CsvOutput csv, Record row, double[] values)
     {

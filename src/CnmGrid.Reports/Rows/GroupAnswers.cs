@@ -16,7 +16,7 @@ internal sealed class GroupAnswers : IRowAnswers
         _fitted = fitted;
         foreach (var (group, answer) in result.Answers())
         {
-            var model = new RowModel(answer, result.Data.Columns);
+            var model = new RowModel(answer, result.Data.Modelled);
             _models[group] = (model, model.Layout.Headings.Count());
         }
 

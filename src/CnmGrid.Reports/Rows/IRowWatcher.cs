@@ -4,7 +4,7 @@ namespace CnmGrid.Reports.Rows;
 /// <param name="Number">From 1, as in rows.csv.</param>
 /// <param name="Name">Its cell in the column that names rows; empty if there is none.</param>
 /// <param name="Values">In the modelled columns, with NaN for a gap.</param>
-/// <param name="Filled">The same with the gaps filled.</param>
+/// <param name="Filled">The same with the numeric gaps filled.</param>
 /// <param name="Group">Empty unless the search is by groups.</param>
 internal readonly record struct AssignedRow(
     long Number,

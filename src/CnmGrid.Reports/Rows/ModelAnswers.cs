@@ -32,11 +32,16 @@ internal sealed class ModelAnswers : IRowAnswers
 
     public ModelAnswers(ResultDocument result, TableSchema schema, FittedRows? fitted = null)
     {
-        _model = new RowModel(result, result.Data.Columns);
+        _model = new RowModel(result, result.Data.Modelled);
         _fitted = fitted;
 
         _imputed = _model.TakesGaps
-            ? [.. Enumerable.Range(0, schema.Modelled.Count).Where(k => schema.Modelled[k].HasGaps)]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, schema.Modelled.Count)
+                    .Where(k => schema.Modelled[k].HasGaps && TableSchema.IsNeeded(schema.Modelled[k].Type)),
+            ]
             : [];
         Headings =
         [
@@ -55,7 +60,7 @@ internal sealed class ModelAnswers : IRowAnswers
     {
         var answer = result.Answers().Select(group => group.Answer).MaxBy(each => each.Clusters.Count)!;
         return HeadingsOf(
-            new RowModel(answer, answer.Data.Columns),
+            new RowModel(answer, answer.Data.Modelled),
             answer.Bootstrap is { } bootstrap && bootstrap.Failed < bootstrap.Replicates
         );
     }
@@ -89,7 +94,7 @@ internal sealed class ModelAnswers : IRowAnswers
             csv.Number(frequencies[place]);
         }
 
-        var filled = GappyRow.CountValues(values) == values.Length ? values : _model.Mixture.Impute(values, known);
+        var filled = GappyRow.CountValues(values) == values.Length ? values : _model.Mixture.FillNumbers(values, known);
         foreach (var k in _imputed)
         {
             csv.Number(filled[k]);

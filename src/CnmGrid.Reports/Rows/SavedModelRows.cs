@@ -20,12 +20,15 @@ internal static class SavedModelRows
         CancellationToken cancellation
     )
     {
-        int[] Match(Table table) =>
-            [.. result.Data.Columns.Select(name => ColumnNames.Find(table.Names, name, "The model"))];
+        Column[] Match(Table table) => TableSchema.Match(table.Names, result.Data.Modelled);
         Survey SurveyOf(Table table)
         {
-            table.Marks.Add(result.Data.MissingCodes);
-            return new Survey(table, Match(table), limited: false);
+            table.Marks.Add(result.Data.MissingCodes, result.Data.MissingWords);
+            return new Survey(
+                table,
+                [.. Match(table).Select(column => column.Index).Where(j => j >= 0)],
+                limited: false
+            );
         }
 
         var (table, survey) = Table.Open(
@@ -39,12 +42,20 @@ internal static class SavedModelRows
         );
         using (table)
         {
-            var schema = TableSchema.Of(survey, Match(table));
+            var schema = TableSchema.Of(survey, Match(table), sparesWords: result.Options.ToOptions().Tidy);
+            var levels = new NewLevels(schema);
             var single = result as ResultDocument;
             IRowAnswers answers = single is null ? new GroupAnswers(result, table) : new ModelAnswers(single, schema);
             var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
-            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(output(), watchers: [], isFar);
-            return [.. table.Notes, .. Warnings(single, unscored, far)];
+            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(output(), [levels], isFar);
+            return
+            [
+                .. table.Notes,
+                .. survey.WordWarnings(schema.Modelled),
+                .. Absent(schema),
+                .. levels.Warnings,
+                .. Warnings(single, unscored, far),
+            ];
         }
     }
 
@@ -58,14 +69,22 @@ internal static class SavedModelRows
     )
     {
         using var csv = new CsvOutput(output);
-        csv.Headings(result.Data.Columns, ["source", "outlier"], "true_");
+        var columns = result.Data.Modelled;
+        csv.Headings(columns.Select(column => column.Name), ["source", "outlier"], "true_");
         var labels = result.Clusters.Select(cluster => cluster.Label).ToList();
         foreach (var row in result.ToClustering().Sample(count, seed))
         {
             cancellation.ThrowIfCancellationRequested();
-            foreach (var value in row.Values)
+            foreach (var (column, value) in columns.Zip(row.Values))
             {
-                csv.Number(value);
+                if (column.Levels is null)
+                {
+                    csv.Number(value);
+                }
+                else
+                {
+                    csv.Text(column.TextOf(value));
+                }
             }
 
             // As text, so that fitting the sample does not take the cluster's number for a measurement.
@@ -88,16 +107,27 @@ internal static class SavedModelRows
         var mixture = result.ToMixture();
         var fitted = result.Data.TotalWeight ?? result.Data.Rows;
         var thresholds = mixture.Components.Select(component =>
-            Threshold.Of(result.Best.Cell, mixture.Columns, component.Weight * fitted, fitted)
+            Threshold.Of(result.Best.Cell, Math.Max(mixture.Columns, 1), component.Weight * fitted, fitted)
         );
         var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. thresholds]);
         return values =>
         {
             var fits = new ComponentFit[mixture.Components.Count];
             mixture.Predict(values, Known.Nothing, fits);
-            return test.Excess(fits, GappyRow.CountValues(values)) > 1;
+            return test.Excess(mixture, fits, values) > 1;
         };
     }
+
+    private static IEnumerable<Warning> Absent(TableSchema schema) =>
+        schema.Modelled.Where(column => column.Index < 0).Select(column => column.Name).ToList() is [_, ..] names
+            ?
+            [
+                new Warning(
+                    "columns-absent",
+                    $"The file lacks {Wording.List(names)}, so its rows are judged by their other columns."
+                ),
+            ]
+            : [];
 
     /// <param name="result">Null for a result by groups.</param>
     private static IEnumerable<Warning> Warnings(ResultDocument? result, LineTally unscored, LineTally far)

@@ -4,20 +4,34 @@ namespace CnmGrid.Reports.Rows;
 internal sealed class Scorer
 {
     private const string Example = """{"rows": [{"a": 1.5, "b": null}]}""";
-    private readonly TableSchema _schema;
+
+    /// <summary>The names that a row may have: the model's columns, and then any one-hot columns.</summary>
+    private readonly string[] _names;
+    private readonly Column[] _columns;
+
+    /// <summary>For each of those, the same by its one-hot columns, if it has any.</summary>
+    private readonly Column?[] _oneHots;
     private readonly string? _by;
     private readonly MissingMarks _marks;
     private readonly Dictionary<string, RowModel> _models;
 
     public Scorer(IStoredResult result)
     {
-        _schema = TableSchema.Of(result.Data.Columns);
+        var types = result.Data.Modelled;
+        _names = [.. types.Select(type => type.Name), .. types.SelectMany(type => type.Indicators ?? [])];
+        _columns = [.. types.Select((type, j) => new Column(j, type.Name, Content.Text) { Type = type })];
+        _oneHots = Array.ConvertAll(_columns, column =>
+            column.Type.Indicators is { } names
+                ? column with
+                {
+                    Indicators = [.. names.Select(name => Array.IndexOf(_names, name))],
+                }
+                : null
+        );
         _by = result.Options.Input.By;
-        _models = result
-            .Answers()
-            .ToDictionary(group => group.Group, group => new RowModel(group.Answer, result.Data.Columns));
-        _marks = new MissingMarks(result.Options.Reading.Na, result.Data.Columns);
-        _marks.Add(result.Data.MissingCodes);
+        _models = result.Answers().ToDictionary(group => group.Group, group => new RowModel(group.Answer, types));
+        _marks = new MissingMarks(result.Options.Reading.Na, _names);
+        _marks.Add(result.Data.MissingCodes, result.Data.MissingWords);
     }
 
     /// <exception cref="InputException">
@@ -73,10 +87,25 @@ internal sealed class Scorer
 
     private ScoredRow Score(JsonElement row, int number)
     {
-        var cells = _marks.Apply(
-            new Record(number, [.. _schema.Columns.Select(column => ToField(Cell(row, number, column.Name)))])
+        Field FieldOf(string name, int j)
+        {
+            var isAbsent = row.ValueKind == JsonValueKind.Object && !row.TryGetProperty(name, out _);
+            return isAbsent && !(j < _columns.Length && TableSchema.IsNeeded(_columns[j].Type))
+                ? new Field("")
+                : ToField(Cell(row, number, name));
+        }
+
+        var cells = _marks.Apply(new Record(number, [.. _names.Select(FieldOf)]));
+        var values = Array.ConvertAll(_columns, column =>
+            column.ValueIn(cells) is var value && double.IsNaN(value)
+                ? _oneHots[column.Index]?.ValueIn(cells) ?? value
+                : value
         );
-        if (_schema.Columns.FirstOrDefault(column => !IsNumberOrGap(cells[column.Index])) is { } faulty)
+        bool IsFaulty(Column column) =>
+            column.Type.Levels is null
+            && !IsNumberOrGap(cells[column.Index])
+            && (column.Type.Period is null || double.IsNaN(values[column.Index]));
+        if (Array.Find(_columns, IsFaulty) is { } faulty)
         {
             throw new InputException(
                 $"Row {number} has {Wording.Quote(cells[faulty.Index].Text)} for {Wording.Quote(faulty.Name)}. "
@@ -89,8 +118,17 @@ internal sealed class Scorer
             return new ScoredRow { Reason = "Its group has no model." };
         }
 
-        return model.Take(_schema.ValuesIn(cells)) is { } taken
-            ? model.Score(taken)
+        var unseen = Array.FindAll(_columns, column =>
+            double.IsNaN(values[column.Index]) && NewLevels.IsNew(column, cells)
+        );
+        return model.Take(values) is { } taken
+            ? model.Score(taken) with
+            {
+                Warning = unseen is []
+                    ? null
+                    : $"A level of {Wording.List(unseen.Select(column => column.Name))} is new to the model, and "
+                        + "counts as missing.",
+            }
             : new ScoredRow
             {
                 Reason = $"It has {(model.TakesGaps ? "no value at all" : "a missing value")}, or one beyond ±1e50.",

@@ -67,7 +67,19 @@ internal static class BootstrapTables
             ["Stability", .. components.Select(c => $"{c.Stability:F2}")],
             Row("Weight", c => c.Weight),
             .. NamedParameter.All.Select(parameter => Row(parameter.Heading, parameter.Value)),
-            .. Columns(result).Select((name, j) => Row($"Mean of {name}", c => c.Mean[j])),
+            .. Columns(result)
+                .Select(
+                    (name, j) =>
+                        Row($"Mean of {name}", c =>
+                            result.Transformation.Scales.ElementAtOrDefault(j)?.Invert(c.Mean[j]) ?? c.Mean[j]
+                        )
+                ),
+            .. Levels(result).Select(each => Row(each.Name, c => c.Shares![each.Category][each.Level])),
+            .. result
+                .Data.Modelled.Where(column => column.Period is not null)
+                .Select(
+                    (angle, j) => Row($"Direction of {Wording.Shorten(angle.Name, 30)}", c => c.Angles![j].Direction)
+                ),
         ];
         return Table(
             "Stability and 95% intervals; result.json also has those of the covariances",
@@ -85,6 +97,10 @@ internal static class BootstrapTables
             ["Weight", .. clusters.Select(c => Show(c.Weight))],
             .. Columns(result)
                 .Select((name, j) => (string[])[$"Centre of {name}", .. clusters.Select(c => Show(c.Centre[j]))]),
+            .. Levels(result)
+                .Select(each =>
+                    (string[])[each.Name, .. clusters.Select(c => Show(c.Shares![each.Category][each.Level]))]
+                ),
         ];
         return Table(
             "Stability and 95% intervals, given the transformation and the joins",
@@ -103,6 +119,20 @@ internal static class BootstrapTables
 
     private static IEnumerable<string> Columns(ResultDocument result) =>
         result.Data.Columns.Take(MostColumns).Select(name => Wording.Shorten(name, 30));
+
+    /// <summary>The levels that are the commonest in some cluster.</summary>
+    private static IEnumerable<(string Name, int Category, int Level)> Levels(ResultDocument result) =>
+        (
+            from column in result.Data.Modelled.Index()
+            where column.Item.Kind == ColumnKind.Category && !result.ClusterSet.Idle.Contains(column.Index)
+            let profile = (LevelProfile)IColumnProfile.Of(result, column.Index)
+            from level in result.Clusters.Select((_, k) => profile.Ranked(k).First()).Distinct()
+            select (
+                $"Share of {Wording.Shorten(profile.Name, 30)} {profile.Level(level)}",
+                column.Index - result.Data.Columns.Count,
+                level
+            )
+        ).Take(MostColumns);
 
     private static string Show(Ends ends) => $"{Wording.Number(ends.Lower)} to {Wording.Number(ends.Upper)}";
 }

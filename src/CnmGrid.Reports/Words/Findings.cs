@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Clusters;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Results;
 
 namespace CnmGrid.Reports.Words;
@@ -34,7 +35,7 @@ internal static class Findings
 
     public static List<ClusterWords> Clusters(ResultDocument result)
     {
-        var columns = ColumnProfile.All(result);
+        var columns = IColumnProfile.Telling(result);
         var outliers = result.Clusters.Select(c => c.Outliers).ToList();
         string Size(int rows) => $"{Wording.Count(rows, "row")} ({Wording.Percent((double)rows / result.Data.Rows)})";
         ClusterWords Describe(string name, int k) =>
@@ -123,17 +124,38 @@ internal static class Findings
 
     /// <summary>Null if there is only one cluster or one column.</summary>
     public static string? TellingColumns(ResultDocument result) =>
-        result.Clusters.Count < 2 || result.Data.Columns.Count < 2
+        result.Clusters.Count < 2 || result.Data.Modelled.Count < 2
             ? null
             : "The columns that part the clusters most, on a scale of 0 to 1: "
                 + string.Join(
                     ", ",
-                    ColumnProfile
-                        .All(result)
+                    IColumnProfile
+                        .Telling(result)
                         .Take(MostTraits)
                         .Select(column => $"{Wording.Shorten(column.Name, 40)} {column.Parting:F2}")
                 )
                 + ".";
+
+    /// <summary>Null if there is only one cluster, or every column differs.</summary>
+    public static string? IdleColumns(ResultDocument result) =>
+        result.Clusters.Count < 2 || result.ClusterSet.Idle is []
+            ? null
+            : "The clusters do not differ in "
+                + $"{Wording.List(result.ClusterSet.Idle.Select(j => result.Data.Modelled[j].Name))}.";
+
+    /// <summary>The modelled columns, with the kind of each that is no measurement.</summary>
+    public static string ColumnsUsed(DataEntry data)
+    {
+        static string Heading(ColumnKind kind) =>
+            kind switch
+            {
+                ColumnKind.Number => "",
+                ColumnKind.Category => "as categories ",
+                _ => $"as {Names.Of(kind)}s ",
+            };
+        var kinds = data.Modelled.GroupBy(column => column.Kind, column => column.Name).OrderBy(kind => kind.Key);
+        return $"Columns used: {string.Join("; ", kinds.Select(kind => Heading(kind.Key) + string.Join(", ", kind)))}";
+    }
 
     private static string? Verdict(ResultDocument result)
     {
@@ -163,22 +185,27 @@ internal static class Findings
             + (wantsMore ? " A test favours one cluster more." : "");
     }
 
-    private static string Traits(List<ColumnProfile> columns, int k)
+    private static string Traits(List<IColumnProfile> telling, int k)
     {
         string Name(ColumnProfile column) => Wording.Shorten(column.Name, 40);
-        var traits = columns
-            .Where(column => Math.Abs(column.Offset(k)) > ColumnProfile.Marked)
-            .OrderByDescending(column => Math.Abs(column.Offset(k)))
+        var marked = telling
+            .Select(column => (Column: column, Trait: column.TraitOf(k)))
+            .Where(each => each.Trait.Strength > ColumnProfile.Marked)
+            .OrderByDescending(each => each.Trait.Strength)
+            .ToList();
+        var columns = telling.OfType<ColumnProfile>().ToList();
+        var traits = (
+            marked is [] && telling[0] is not ColumnProfile
+                ? telling.Select(column => (Column: column, Trait: column.TraitOf(k)))
+                : marked
+        )
             .Take(MostTraits)
-            .Select(column =>
-                $"{(column.Offset(k) > 0 ? "high" : "low")} {Name(column)} "
-                + $"({Wording.Number(column.Clusters[k].Centre)})"
-            )
             .ToList();
         if (traits.Count > 0)
         {
-            var text = Wording.Join(traits);
-            return $"{char.ToUpperInvariant(text[0])}{text[1..]}.";
+            // A column's name keeps its own letters.
+            var text = Wording.Join(traits.ConvertAll(each => each.Trait.Text));
+            return traits[0].Column is ColumnProfile ? $"{char.ToUpperInvariant(text[0])}{text[1..]}." : $"{text}.";
         }
 
         double Spread(ColumnProfile column) =>
@@ -186,7 +213,7 @@ internal static class Findings
         var spread = columns
             .Where(column => Spread(column) is > MarkedSpread or < 1 / MarkedSpread)
             .MaxBy(column => Math.Max(Spread(column), 1 / Spread(column)));
-        var typical = $"Near the middle, with {Name(columns[0])} at {Wording.Number(columns[0].Clusters[k].Centre)}";
+        var typical = $"Near the middle, with {Name(columns[0])} at {columns[0].Show(columns[0].Clusters[k].Centre)}";
         return spread is null
             ? $"{typical}."
             : $"{typical}, and {(Spread(spread) > 1 ? "widely spread" : "tightly packed")} in {Name(spread)}.";

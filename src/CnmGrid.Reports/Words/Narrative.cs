@@ -33,6 +33,11 @@ internal static class Narrative
             yield return $"It models the {Curve(group.Key)} of {Wording.List(group, most: 5)}.";
         }
 
+        if (result.Best.Scales is not null)
+        {
+            yield return "Its counts and ratings were fitted with each tie spread over its interval.";
+        }
+
         if (result.ClusterSet.SetAside.Count is > 0 and var setAside)
         {
             yield return "It was fitted without the "
@@ -94,6 +99,12 @@ internal static class Narrative
             { } share when parameter.IsShare => $"{share:F3}",
             { } value => Wording.Number(value),
         };
+
+    /// <summary>What the letters of the winner's structure mean.</summary>
+    public static string Meaning(ResultDocument result) =>
+        result.Data.Columns.Select((_, j) => j).Except(result.ClusterSet.Idle).Any()
+            ? Meaning(result.Best.Cell)
+            : "categories and angles alone, with no covariance";
 
     /// <summary>What a structure's letters mean.</summary>
     public static string Meaning(Cell cell)

@@ -24,7 +24,7 @@ internal abstract class Voice
     public virtual string? Advice => null;
 
     private static string Table(ResultDocument result) =>
-        $"The {Wording.Count(result.Data.Rows, "row")} of {Wording.Count(result.Data.Columns.Count, "column")}";
+        $"The {Wording.Count(result.Data.Rows, "row")} of {Wording.Count(result.Data.Modelled.Count, "column")}";
 
     private static string Outliers(ResultDocument result) =>
         $"with {(result.Outliers > 0 ? Wording.Count(result.Outliers, "outlier") : "no outliers")}";

@@ -1,5 +1,7 @@
 using CnmGrid.Grains.Tenants;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Server.Searches;
+using CnmGrid.Tables.Columns;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
@@ -26,7 +28,7 @@ internal static class DatasetRoutes
             .Named("getDataset", "Describes a data set.");
         routes
             .MapGet("/{id}/columns", InspectAsync)
-            .TakesReadingOptions("exclude", "missing", "weights", "tidy", "by")
+            .TakesReadingOptions("exclude", "missing", "weights", "tidy", "by", "categories", "types")
             .Named("getColumns", "Reads the file, and tells which columns a search would model.");
         routes
             .MapDelete("/{id}", (Caller caller, Store store, string id) =>
@@ -118,11 +120,15 @@ internal static class DatasetRoutes
                 stop
             );
             var table = ((TableInput)read.Input).Table;
-            var modelled = table.Schema.Modelled.ToHashSet();
+            var modelled = table.Schema.Modelled.SelectMany(c => c.Indicators ?? [c.Index]).ToHashSet();
             var columns = table.Schema.Columns.Select(c => new InspectedColumn(
                 c.Name,
                 c.IsNumeric,
-                modelled.Contains(c)
+                modelled.Contains(c.Index),
+                c.Content == Content.Measurement || c.Type.Kind != ColumnKind.Number || modelled.Contains(c.Index)
+                    ? Names.Of(c.Type.Kind)
+                    : null,
+                c.Description
             ));
             return new Inspection(table.Data.Rows, [.. columns], Warning.Messages(table.Warnings));
         }

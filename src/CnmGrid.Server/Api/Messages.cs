@@ -83,7 +83,7 @@ internal sealed record SearchStatus(
             search.Pulse.Score,
             search.Error,
             search.Order.RerunOf,
-            SearchRequest.FromJson(search.Order.Request),
+            SearchRequest.FromStoredJson(search.Order.Request),
             search.Created,
             search.Updated,
             search.Order.ChosenFrom,
@@ -97,7 +97,17 @@ internal sealed record SearchStatus(
 internal sealed record Inspection(int Rows, IReadOnlyList<InspectedColumn> Columns, IReadOnlyList<string> Warnings);
 
 /// <param name="Modelled">Whether a search would model it if no columns were named.</param>
-internal sealed record InspectedColumn(string Name, bool Numeric, bool Modelled);
+/// <param name="Kind">
+/// What it is taken for: number, count, rating, category or angle. Absent if it is none of those.
+/// </param>
+/// <param name="Reason">Why it would be left out.</param>
+internal sealed record InspectedColumn(
+    string Name,
+    bool Numeric,
+    bool Modelled,
+    string? Kind = null,
+    string? Reason = null
+);
 
 /// <summary>Part of a list.</summary>
 /// <param name="Next">Pass this as the query's "after" for the next page; absent on the last.</param>

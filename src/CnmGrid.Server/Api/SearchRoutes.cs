@@ -71,7 +71,7 @@ internal static class SearchRoutes
         var dataset = submission.DatasetId
             ?? throw RefusalException.Invalid("A search needs a datasetId. POST the file to /v1/datasets to get one.");
         return starter.StartAsync(
-            new NewSearch(dataset, submission.ToJson(), submission.Fresh).Named(submission.Name, submission.Tags)
+            new NewSearch(dataset, submission.ToStoredJson(), submission.Fresh).Named(submission.Name, submission.Tags)
         );
     }
 
@@ -83,13 +83,13 @@ internal static class SearchRoutes
     {
         var earlier = await starter.Store.Searches.GetAsync(starter.Caller.Search(id));
         rerun ??= new Rerun();
-        var asked = SearchRequest.FromJson(earlier.Order.Request);
+        var asked = SearchRequest.FromStoredJson(earlier.Order.Request);
         var hasAnswer = earlier.State == SearchState.Done && asked.Input is { Study: false, By: null };
         var result = hasAnswer ? await starter.Store.ResultAsync(earlier.Key, CancellationToken.None) : null;
         var again = Earlier.Again(asked, result, rerun.KeepNumbers == true, rerun.Id);
 
         // An unchanged request stays as it was stored, with any option of a later version.
-        var request = ReferenceEquals(again, asked) ? earlier.Order.Request : again.ToJson();
+        var request = ReferenceEquals(again, asked) ? earlier.Order.Request : again.ToStoredJson();
         var order = new NewSearch(
             rerun.DatasetId ?? earlier.Order.Dataset,
             request,
@@ -110,10 +110,16 @@ internal static class SearchRoutes
         var key = starter.Caller.Search(id);
         await starter.Intake.RequireDoneAsync(key);
         var earlier = (await starter.Store.Searches.GetAsync(key)).Order;
-        var asked = SearchRequest.FromJson(earlier.Request);
+        var asked = SearchRequest.FromStoredJson(earlier.Request);
         var request = choice.CheckedFor(asked).ApplyTo(asked);
         return await starter.StartAsync(
-            new NewSearch(earlier.Dataset, request.ToJson(), ChosenFrom: id, Name: earlier.Name, Tags: earlier.Tags)
+            new NewSearch(
+                earlier.Dataset,
+                request.ToStoredJson(),
+                ChosenFrom: id,
+                Name: earlier.Name,
+                Tags: earlier.Tags
+            )
         );
     }
 

@@ -83,7 +83,7 @@ internal sealed class FolderStore(string folder) : IDisposable
 
             var whole = path == NoFile ? path : Path.GetFullPath(path);
             var dataset = await Store.Datasets.AddAsync(Tenant, whole, "", content: null, idempotencyKey: null);
-            var order = new NewSearch(dataset.Id, request.ToJson(), fresh);
+            var order = new NewSearch(dataset.Id, request.ToStoredJson(), fresh);
             return (await Store.Searches.AddAsync(Tenant, order, idempotencyKey: null))!.Key;
         });
 

@@ -3,8 +3,12 @@ namespace CnmGrid.Server.Searches;
 /// <summary>On a server, a search's file comes from the store.</summary>
 internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
 {
-    public string DataKey(NewSearch search) =>
-        $"{search.Dataset} {SearchRequest.FromKnownJson(search.Request).ForTable().ToJson()}";
+    public string DataKey(NewSearch search)
+    {
+        // It refuses an option that this version lacks.
+        SearchRequest.FromKnownJson(search.Request);
+        return $"{search.Dataset} {SearchRequest.FromStoredJson(search.Request).ForTable().ToJson()}";
+    }
 
     public bool CanRun(NewSearch search) => SearchRequest.IsKnown(search.Request);
 
@@ -15,7 +19,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         NewSearch search,
         Action<long> admit,
         CancellationToken stop
-    ) => await ReadAsync(tenant, search.Dataset, SearchRequest.FromJson(search.Request), admit, stop);
+    ) => await ReadAsync(tenant, search.Dataset, SearchRequest.FromStoredJson(search.Request), admit, stop);
 
     /// <summary>Reads a stored data set as a request asks. </summary>
     public async Task<StoredInput> ReadAsync(
@@ -57,7 +61,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
 
         public HostedJob CreateJob(NewSearch search)
         {
-            var request = SearchRequest.FromJson(search.Request);
+            var request = SearchRequest.FromStoredJson(search.Request);
             return new HostedJob(input.CreateJob(request), new StorePublisher(store, input, file.Name, request));
         }
 

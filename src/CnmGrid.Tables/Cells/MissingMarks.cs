@@ -26,13 +26,14 @@ internal sealed class MissingMarks
         _marks.Add(new Mark(column, value.ToString(System.Globalization.CultureInfo.InvariantCulture)));
 
     /// <summary>Adds what a search took as missing, which means the same in new rows.</summary>
-    /// <exception cref="InputException">One of its columns is not in the table.</exception>
-    public void Add(IEnumerable<MissingCode>? codes)
+    public void Add(IEnumerable<MissingCode>? codes, IEnumerable<MissingWord>? words)
     {
-        foreach (var code in codes ?? [])
-        {
-            Add(ColumnNames.Find(_names, code.Column, "The model"), code.Value);
-        }
+        var texts = (codes ?? []).Select(code => new MissingWord(code.Column, LevelText.Of(code.Value)));
+        _marks.AddRange(
+            from mark in texts.Concat(words ?? [])
+            from column in ColumnNames.Matches(_names, mark.Column)
+            select new Mark(column, mark.Word)
+        );
     }
 
     /// <summary>The record with each such cell written as NA. It keeps its cells as they were written, too.</summary>

@@ -6,6 +6,7 @@ namespace CnmGrid.Tables.Columns;
 internal static partial class ColumnRoles
 {
     public const string Constant = "constant";
+    public const string TwoValues = "a code with two values";
 
     private const int FewValues = 10;
 
@@ -27,7 +28,7 @@ internal static partial class ColumnRoles
 
         if (distinct == 2)
         {
-            return "a code with two values";
+            return TwoValues;
         }
 
         return whole && values.All(v => double.IsNaN(v) || IsCompactDate(v))

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 
 namespace CnmGrid.Tables.Columns;
@@ -5,6 +6,12 @@ namespace CnmGrid.Tables.Columns;
 /// <summary>What one full read shows of a column, in constant memory.</summary>
 internal sealed partial class ColumnSurvey(string name)
 {
+    /// <summary>Words are rare up to this share of a column's cells. One alone is rare among ten.</summary>
+    private const double RareShare = 0.05;
+
+    /// <summary>A level may be spelt in several ways.</summary>
+    public const int MostSpellings = 2 * Mixtures.Limits.Levels;
+
     private (long Line, string Text)? _word;
     private (long Line, string Text)? _pointOnly;
     private (long Line, string Text)? _commaOnly;
@@ -17,6 +24,18 @@ internal sealed partial class ColumnSurvey(string name)
     public long Numbers { get; private set; }
 
     public long Words { get; private set; }
+
+    /// <summary>Each different word, with its number of cells. Null if there are too many.</summary>
+    public Dictionary<string, int>? Spellings { get; private set; } = [];
+
+    /// <summary>Whether every word is a time of day.</summary>
+    public bool AreWordsClocks { get; private set; } = true;
+
+    public bool HasRareWords =>
+        Words > 0 && Spellings is not null && (Words <= RareShare * (Numbers + Words) || (Words == 1 && Numbers >= 9));
+
+    /// <summary>The first cell that is neither a number nor missing.</summary>
+    public (long Line, string Text)? FirstWord => _word;
 
     /// <summary>How many of the numbers are detection limits, such as &lt;0.5.</summary>
     public long Limits { get; private set; }
@@ -31,7 +50,7 @@ internal sealed partial class ColumnSurvey(string name)
     /// <summary>A few words among numbers are faults in a numeric column. They do not make it text.</summary>
     public bool IsNumeric => Numbers + _infinities > 0 && 2 * (Numbers + _infinities) >= Numbers + Words;
 
-    private bool IsDate => _word is { } word && Date().IsMatch(word.Text);
+    public bool IsDate => _word is { } word && Date().IsMatch(word.Text);
 
     /// <summary>Whether its first word is one that laboratories write for a value below a detection limit.</summary>
     private bool IsUndetected => _word is { } word && Undetected().IsMatch(word.Text);
@@ -39,15 +58,15 @@ internal sealed partial class ColumnSurvey(string name)
     /// <summary>The decimal marks that some cell of the column proves.</summary>
     public Readings Evidence => (_pointOnly is null ? 0 : Readings.Point) | (_commaOnly is null ? 0 : Readings.Comma);
 
-    /// <summary>Its kind, as far as its cells tell.</summary>
-    public (ColumnKind Kind, string? Description) Kind =>
+    /// <summary>What it holds, as far as its cells tell.</summary>
+    public (Content Content, string? Description) Holds =>
         this switch
         {
-            { IsNumeric: true } => (ColumnKind.Measurement, null),
-            { IsUndetected: true, Numbers: > 0 } => (ColumnKind.Text, "mostly values below a detection limit"),
-            { Words: 0 } => (ColumnKind.Empty, "empty"),
-            { IsDate: true } => (ColumnKind.Text, "dates"),
-            _ => (ColumnKind.Text, Numbers > 0 ? "mostly text" : "text"),
+            { IsNumeric: true } => (Content.Measurement, null),
+            { IsUndetected: true, Numbers: > 0 } => (Content.Text, "mostly values below a detection limit"),
+            { Words: 0 } => (Content.Empty, "empty"),
+            { IsDate: true } => (Content.Text, "dates"),
+            _ => (Content.Text, Numbers > 0 ? "mostly text" : "text"),
         };
 
     public void Add(Field field, long line)
@@ -58,6 +77,11 @@ internal sealed partial class ColumnSurvey(string name)
                 HasLeadingZeros |= field.Span is ['0', _, _, _, ..];
                 break;
             case Readings.None when NumberText.IsMissing(field):
+                if (LevelText.IsNone(field))
+                {
+                    Count(field.Span, 1);
+                }
+
                 return;
             case Readings.None when NumberText.IsLimit(field):
                 Limits++;
@@ -69,6 +93,8 @@ internal sealed partial class ColumnSurvey(string name)
                 _infinities +=
                     (field.IsTyped ? double.IsInfinity(field.Number) : NumberText.IsInfinity(field.Span)) ? 1 : 0;
                 _word ??= (line, field.Text);
+                AreWordsClocks = AreWordsClocks && !double.IsNaN(ClockText.Parse(field));
+                Count(field.IsTyped ? field.Text : field.Span, 1);
                 return;
             case Readings.Point:
                 _pointOnly ??= (line, field.Text);
@@ -99,17 +125,24 @@ internal sealed partial class ColumnSurvey(string name)
         Limits += later.Limits;
         FirstLimit ??= later.FirstLimit;
         HasLeadingZeros |= later.HasLeadingZeros;
+        AreWordsClocks &= later.AreWordsClocks;
+        Spellings = later.Spellings is null ? null : Spellings;
+        foreach (var (word, cells) in later.Spellings ?? [])
+        {
+            Count(word, cells);
+        }
     }
 
     /// <summary>The decimal mark to read the column with.</summary>
     /// <param name="elsewhere">The marks that the file's other numeric columns prove.</param>
     /// <param name="remedy">For a cell that is not a number, if not the usual one.</param>
+    /// <param name="sparesWords">Whether rare words count as missing.</param>
     /// <exception cref="InputException">A cell is not a number, or the mark cannot be told.</exception>
-    public Readings Settle(Table table, Readings elsewhere, string? remedy)
+    public Readings Settle(Table table, Readings elsewhere, string? remedy, bool sparesWords)
     {
         InputException Fault((long Line, string Text) cell, string fault) =>
             new($"Line {cell.Line}, column {Wording.Quote(name)}: {Wording.Quote(cell.Text)} {fault}");
-        if (_word is { } word)
+        if (_word is { } word && !(sparesWords && HasRareWords))
         {
             var others = Words > 1 ? $" (nor are {Wording.Count(Words - 1, "other cell")} of the column)" : "";
             var cause = IsUndetected
@@ -164,6 +197,19 @@ internal sealed partial class ColumnSurvey(string name)
                 "could have a decimal mark or a thousands separator. "
                     + "Say which the file uses with --decimal point or --decimal comma."
             );
+    }
+
+    private void Count(ReadOnlySpan<char> word, int cells)
+    {
+        if (Spellings is not null)
+        {
+            CollectionsMarshal.GetValueRefOrAddDefault(
+                Spellings.GetAlternateLookup<ReadOnlySpan<char>>(),
+                word,
+                out _
+            ) += cells;
+            Spellings = Spellings.Count <= MostSpellings ? Spellings : null;
+        }
     }
 
     [GeneratedRegex(@"^(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d\d?:\d\d)")]

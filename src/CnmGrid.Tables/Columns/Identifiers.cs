@@ -7,6 +7,9 @@ namespace CnmGrid.Tables.Columns;
 /// </summary>
 internal static partial class Identifiers
 {
+    public const string Names = "identifiers";
+    public const string Postcodes = "postcodes or other codes";
+
     /// <summary>From 1990 to 2040, in seconds since 1970.</summary>
     private const double FirstSecond = 6.3e8;
 
@@ -47,14 +50,14 @@ internal static partial class Identifiers
 
         if (PostcodeName().IsMatch(words) || (column.HasLeadingZeros && AreSparseAndRepeated(values)))
         {
-            return "postcodes or other codes";
+            return Postcodes;
         }
 
-        return IdName().IsMatch(words) && Within(values, 0, double.MaxValue) ? "identifiers" : null;
+        return IdName().IsMatch(words) && Within(values, 0, double.MaxValue) ? Names : null;
     }
 
     /// <summary>A name in lower case, with a space between its words.</summary>
-    private static string Words(string name) =>
+    public static string Words(string name) =>
         WordBreak().Replace(name.Replace("#", " no", StringComparison.Ordinal), " ").Trim().ToLowerInvariant();
 
     private static bool Within(double[] values, double least, double most) =>

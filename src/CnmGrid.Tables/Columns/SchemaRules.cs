@@ -6,24 +6,38 @@ namespace CnmGrid.Tables.Columns;
 /// </summary>
 internal sealed class SchemaRules
 {
+    /// <summary>
+    /// So many columns of text or codes beside the measurements are labels, which the user wants to see recovered.
+    /// </summary>
+    private const int MostLabels = 2;
+
+    private const string Label =
+        "a label, which the report compares with the clusters. --categories all would model it";
+
     private readonly Table _table;
     private readonly Survey _survey;
     private readonly Column[] _columns;
 
-    /// <summary>Whether the user named the columns, so that none is left out.</summary>
-    private readonly bool _areNamed;
-    private readonly bool _keepsGaps;
+    private readonly ColumnChoice _choice;
+    private readonly KindRules _kinds;
+    private readonly InputOptions _options;
 
-    public SchemaRules(Table table, Survey survey, InputOptions options)
+    /// <summary>The columns that are read as text if they are modelled.</summary>
+    private readonly List<Column> _textual = [];
+
+    /// <param name="sparesWords">Whether a rare word among numbers counts as missing.</param>
+    public SchemaRules(Table table, Survey survey, InputOptions options, bool sparesWords)
     {
         _table = table;
         _survey = survey;
         _columns = survey.Typed();
-        _areNamed = options.Columns.Count > 0;
-        _keepsGaps = options.ModelsMissing;
+        _options = options;
+        _choice = new ColumnChoice(table, options);
+        _kinds = new KindRules(survey, _choice, options.GuessesKinds);
+
         Values =
             survey.Rows > 0
-                ? new TableValues(table, survey, options, survey.Settle(Numeric(Wanted(table, options))))
+                ? new TableValues(table, survey, options, survey.Settle(Numeric(), sparesWords: sparesWords))
                 : throw new InputException("The file has a header and no rows. It needs one row per observation.");
     }
 
@@ -32,78 +46,50 @@ internal sealed class SchemaRules
 
     public List<Warning> Warnings { get; } = [];
 
-    /// <summary>The columns that the options let be modelled.</summary>
-    public static List<int> Wanted(Table table, InputOptions options)
-    {
-        var labels = new[]
-        {
-            (options.Truth, "--truth"),
-            (options.StartFrom, "--start-from"),
-            (options.Labels, "--labels"),
-            (options.KnownOutliers, "--known-outliers"),
-            (options.Weights, "--weights"),
-            (options.Id, "--id"),
-            (options.By, "--by"),
-        }
-            .Where(label => label.Item1 is not null)
-            .Select(label => ColumnNames.Find(table.Names, label.Item1!, label.Item2))
-            .ToList();
-        var named = options.Columns.Count > 0 ? ColumnNames.FindAll(table.Names, options.Columns, "--columns") : null;
-        if (named?.Intersect(labels).ToList() is [var both, ..])
-        {
-            throw new InputException(
-                $"Column {Wording.Quote(table.Names[both])} holds labels, names or weights, so it cannot "
-                    + "be modelled too. "
-                    + "Take it out of --columns."
-            );
-        }
-
-        return
-        [
-            .. (named ?? Enumerable.Range(0, table.Names.Count))
-                .Except(labels)
-                .Except(ColumnNames.FindAll(table.Names, options.Exclude, "--exclude")),
-        ];
-    }
-
-    /// <summary>Leaves out the numeric columns that are no measurements, or that add nothing to the others.</summary>
+    /// <summary>
+    /// Gives each column its kind, and leaves out those that are not worth modelling or add nothing to the others.
+    /// </summary>
     public TableSchema Settle(CancellationToken cancellation)
     {
-        if (!_areNamed)
+        SettleNumbers();
+        SettleText();
+        if (_options.GuessesKinds && !_choice.AreNamed)
         {
-            LeaveOut(ColumnKind.Code, each =>
-                _table.Roles.GetValueOrDefault(each.Column.Index)
-                ?? ColumnRoles.Of(
-                    _survey.Columns[each.Column.Index],
-                    each.Values,
-                    each.Column.Index == 0 && _table.Unnamed[0]
-                )
-            );
+            OneHot.Join(Values.Columns, _table.Names);
+            LeaveOutRestatements();
         }
 
         Limits.CheckSize(_survey.Rows, Math.Min(Values.Columns.Count, Limits.Columns));
         var complete = RowsWith(every: true);
-        if (!_areNamed && !_keepsGaps)
+        if (!_options.ModelsMissing)
         {
-            LeaveOut(ColumnKind.Code, each =>
+            LeaveOut(Content.Code, each =>
                 ColumnRoles.Distinct(each.In(complete), 2) < 2 ? "constant in the complete rows" : null
             );
         }
 
-        LeaveOutCombinations(complete, cancellation);
-        Values.Columns.ForEach(each => _columns[each.Column.Index] = each.Column);
-        return new TableSchema(_columns, Values.Columns.ConvertAll(each => each.Column));
+        LeaveOutCombinations(cancellation);
+        var ordered = Values.Columns.OrderBy(each => each.Column.Type.Rank).ToList();
+        Values.Columns.Clear();
+        Values.Columns.AddRange(ordered);
+        ordered.ForEach(each => Record(each.Column));
+        Warnings.AddRange(_survey.WordWarnings(ordered.Select(each => each.Column)));
+        return new TableSchema(_columns, ordered.ConvertAll(each => each.Column));
     }
 
-    /// <summary>The rows that have a value in every column, or else in any.</summary>
+    /// <summary>The rows that have a value in every column of numbers, or else in any column.</summary>
     public int[] RowsWith(bool every)
     {
         if (Values.Columns.Count == 0)
         {
+            var hasCategories = _choice.Wanted.Exists(j =>
+                _columns[j].Description == ColumnRoles.TwoValues || TextColumns.Guess(_survey.Columns[j]) is not null
+            );
             var remedy =
                 _survey.Rows < 3
                     ? "Clustering needs at least 3 rows."
                     : "Name columns with --columns, or check the --delimiter and --header-line.";
+            remedy += hasCategories && !_options.GuessesKinds ? " --categories all would model the categories." : "";
             throw new InputException(
                 string.Join(
                     ' ',
@@ -116,9 +102,13 @@ internal sealed class SchemaRules
             );
         }
 
-        var gaps = Values.GapsByRow();
-        var rows = Enumerable.Range(0, gaps.Length).Where(i => gaps[i] < (every ? 1 : Values.Columns.Count)).ToArray();
-        return rows.Length >= 3 || rows.Length == gaps.Length || _keepsGaps
+        var gaps = Values.GapsByRow(Values.Columns);
+        var costly = every ? Values.GapsByRow(Values.Needed) : null;
+        var rows = Enumerable
+            .Range(0, gaps.Length)
+            .Where(i => gaps[i] < Values.Columns.Count && (costly?[i] ?? 0) == 0)
+            .ToArray();
+        return rows.Length >= 3 || rows.Length == gaps.Length || _options.ModelsMissing
             ? rows
             : throw new InputException(
                 $"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in "
@@ -126,28 +116,44 @@ internal sealed class SchemaRules
             );
     }
 
-    private List<int> Numeric(List<int> wanted)
+    /// <summary>The columns to read as numbers. It notes those to read as text, and leaves out the rest.</summary>
+    private List<int> Numeric()
     {
-        if (_areNamed && wanted.Select(j => _columns[j]).FirstOrDefault(column => !column.IsNumeric) is { } unfit)
+        _textual.AddRange(
+            from j in _choice.Wanted
+            let type = _kinds.OfCells(_columns[j])
+            where type is not null
+            select _columns[j] with
+            {
+                Type = type,
+            }
+        );
+        List<int> wanted = [.. _choice.Wanted.Except(_textual.Select(column => column.Index))];
+        if (
+            wanted.Where(_choice.Insists).Select(j => _columns[j]).FirstOrDefault(column => !column.IsNumeric) is
+            { } unfit
+        )
         {
+            var remedy = _choice.Told.ContainsKey(unfit.Index)
+                ? "Give it another kind in --types."
+                : "Take it out of --columns, or give --categories all.";
             throw new InputException(
-                $"Column {Wording.Quote(unfit.Name)} is {unfit.Description}, and only numbers can be modelled. "
-                    + "Take it out of --columns."
+                $"Column {Wording.Quote(unfit.Name)} is {unfit.Description}, and only numbers can be modelled. {remedy}"
             );
         }
 
-        foreach (var j in wanted.Where(j => _survey.Columns[j].IsMostlyLimits && !_areNamed))
+        foreach (var j in wanted.Where(j => _survey.Columns[j].IsMostlyLimits && !_choice.Insists(j)))
         {
             var example = Wording.Quote(_survey.Columns[j].FirstLimit!);
             _columns[j] = _columns[j] with
             {
-                Kind = ColumnKind.Code,
+                Content = Content.Code,
                 Description = $"mostly detection limits such as {example}, and not measured values",
             };
         }
 
         WarnOfLeftOut(wanted.Select(j => _columns[j]).Where(column => !column.IsBlank));
-        var numeric = wanted.FindAll(j => _columns[j].Kind == ColumnKind.Measurement);
+        var numeric = wanted.FindAll(j => _columns[j].Content == Content.Measurement);
         Warnings.AddRange(
             from j in numeric
             let column = _survey.Columns[j]
@@ -161,11 +167,96 @@ internal sealed class SchemaRules
         return numeric;
     }
 
-    private void LeaveOutCombinations(int[] rows, CancellationToken cancellation)
+    private void SettleNumbers()
     {
-        var columns = Values.Columns;
+        var roles = new Dictionary<int, string?>();
+        for (var k = 0; k < Values.Columns.Count; k++)
+        {
+            var (column, values) = Values.Columns[k];
+            var role = _table.Roles.GetValueOrDefault(column.Index)
+                ?? ColumnRoles.Of(_survey.Columns[column.Index], values, column.Index == 0 && _table.Unnamed[0]);
+            var typed = _kinds.OfNumbers(Values.Columns[k], role);
+            Values.Columns[k] = typed ?? Values.Columns[k];
+            roles[column.Index] = typed is null ? role : null;
+        }
+
+        LeaveOut(Content.Code, each => roles[each.Column.Index]);
+    }
+
+    /// <summary>Text takes another read of the file, which plain labels are spared.</summary>
+    private void SettleText()
+    {
+        var mustRead = _textual.Exists(column =>
+            column.IsNumeric || _choice.Insists(column.Index) || column.Type.Period is not null
+        );
+        if (!mustRead && AreLabels([.. Values.Columns.Select(each => each.Column), .. _textual]))
+        {
+            Drop(_textual.ConvertAll(column => column with { Description = Label }));
+            LeaveOut(Content.Code, each => IsLabel(each.Column) ? Label : null);
+            return;
+        }
+
+        var typed = _textual.Zip(TextColumns.Read(_table, _survey.Rows, _textual), _kinds.OfText).ToList();
+        Drop([
+            .. _textual
+                .Where((_, k) => typed[k] is null)
+                .Select(column => _columns[column.Index] with { Description = column.Description ?? "text" }),
+        ]);
+        Values.Columns.AddRange(
+            typed.OfType<ColumnValues>().Select(each => each with { Column = each.Column with { Description = null } })
+        );
+        var places = _choice.Wanted.Index().ToDictionary(place => place.Item, place => place.Index);
+        Values.Columns.Sort((a, b) => places[a.Column.Index] - places[b.Column.Index]);
+    }
+
+    private static bool IsLabel(Column column) =>
+        column.Type.Kind == ColumnKind.Category || column.Type.Levels is not null;
+
+    private bool AreLabels(List<Column> columns)
+    {
+        var labels = columns.Count(IsLabel);
+        return _options.Categories == "auto" && labels <= Math.Min(MostLabels, columns.Count - labels);
+    }
+
+    /// <summary>Of two columns that tell each other, the later goes. Labels are counted once that is done.</summary>
+    private void LeaveOutRestatements()
+    {
+        var restatements = new Restatements();
+        LeaveOutInTurn(each => IsLabel(each.Column) ? restatements.Of(each, Values.Columns) : null);
+        if (AreLabels(Values.Columns.ConvertAll(each => each.Column)))
+        {
+            LeaveOut(Content.Code, each => IsLabel(each.Column) ? Label : null);
+        }
+
+        var categories = Values.Columns.FindAll(each => IsLabel(each.Column));
+        LeaveOutInTurn(each =>
+            IsLabel(each.Column) || categories.Count == 0 ? null : restatements.Of(each, categories)
+        );
+    }
+
+    private void LeaveOutCombinations(CancellationToken cancellation)
+    {
+        var columns = Values.Columns.FindAll(each => each.IsNumeric);
+        int[] rows =
+        [
+            .. Enumerable.Range(0, _survey.Rows).Where(i => !columns.Exists(each => double.IsNaN(each.Values[i]))),
+        ];
+        LeaveOutSums(columns, rows, cancellation);
+        if (_options.GuessesKinds)
+        {
+            LeaveOutInTurn(each =>
+                each.IsNumeric ? Restatements.ProductOf(each, Values.Columns.FindAll(other => other.IsNumeric)) : null
+            );
+        }
+    }
+
+    private void LeaveOutSums(List<ColumnValues> columns, int[] rows, CancellationToken cancellation)
+    {
         Limits.CheckSize(rows.Length, columns.Count > Limits.Columns + 10 ? columns.Count : 1);
-        if (columns.Count == 0 || (_keepsGaps && rows.Length < _survey.Rows && rows.Length < 3 * columns.Count))
+        if (
+            columns.Count == 0
+            || (_options.ModelsMissing && rows.Length < _survey.Rows && rows.Length < 3 * columns.Count)
+        )
         {
             return;
         }
@@ -176,7 +267,7 @@ internal sealed class SchemaRules
                 sum => columns[sum.Column].Column.Name,
                 sum => $"an exact combination of {Wording.List(sum.Sources.Select(k => columns[k].Column.Name))}"
             );
-        if (_areNamed)
+        if (_choice.AreNamed)
         {
             Warnings.AddRange(
                 found.Select(sum => new Warning(
@@ -187,20 +278,62 @@ internal sealed class SchemaRules
         }
         else
         {
-            LeaveOut(ColumnKind.Measurement, each => found.GetValueOrDefault(each.Column.Name));
+            LeaveOut(Content.Measurement, each => found.GetValueOrDefault(each.Column.Name));
         }
     }
 
+    /// <summary>A column that the user insists on stays.</summary>
+    /// <param name="content">What a column of numbers then counts as.</param>
     /// <param name="describe">Says what a column is if it is to be left out, and otherwise gives null.</param>
-    private void LeaveOut(ColumnKind kind, Func<ColumnValues, string?> describe)
+    private void LeaveOut(Content content, Func<ColumnValues, string?> describe) =>
+        Drop([
+            .. from each in Values.Columns
+            let description = _choice.Insists(each.Column.Index) ? null : describe(each)
+            where description is not null
+            select each.Column with
+            {
+                Content = each.Column.IsNumeric ? content : each.Column.Content,
+                Description = description,
+            },
+        ]);
+
+    /// <summary>From the last column to the first, so that each is judged only by those that are left.</summary>
+    private void LeaveOutInTurn(Func<ColumnValues, string?> describe)
     {
-        var leaving = Values
-            .Columns.Select(each => each.Column with { Kind = kind, Description = describe(each) })
-            .Where(column => column.Description is not null)
-            .ToList();
+        var leaving = new List<Column>();
+        for (var k = Values.Columns.Count - 1; k >= 0; k--)
+        {
+            if (!_choice.Insists(Values.Columns[k].Column.Index) && describe(Values.Columns[k]) is { } description)
+            {
+                leaving.Insert(0, Values.Columns[k].Column with { Description = description });
+                Values.Columns.RemoveAt(k);
+            }
+        }
+
+        Drop(leaving);
+    }
+
+    private void Drop(List<Column> leaving)
+    {
         WarnOfLeftOut(leaving);
-        leaving.ForEach(column => _columns[column.Index] = column);
-        Values.Columns.RemoveAll(each => _columns[each.Column.Index].Description is not null);
+        leaving.ForEach(Record);
+        var indices = leaving.Select(column => column.Index).ToHashSet();
+        Values.Columns.RemoveAll(each => indices.Contains(each.Column.Index));
+    }
+
+    /// <summary>The columns of a one-hot category keep their own names.</summary>
+    private void Record(Column column)
+    {
+        foreach (var j in column.Indicators ?? [column.Index])
+        {
+            _columns[j] = column.Indicators is null
+                ? column
+                : _columns[j] with
+                {
+                    Type = column.Type,
+                    Description = column.Description,
+                };
+        }
     }
 
     private void WarnOfLeftOut(IEnumerable<Column> columns) =>

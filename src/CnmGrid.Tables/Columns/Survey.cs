@@ -81,12 +81,22 @@ internal sealed class Survey
 
     /// <summary>These columns, each with its decimal mark.</summary>
     /// <exception cref="InputException">One has a cell that is not a number, or a mark that cannot be told.</exception>
-    public List<Column> Settle(IEnumerable<int> columns, string? remedy = null)
+    public List<Column> Settle(IEnumerable<int> columns, string? remedy = null, bool sparesWords = false)
     {
         var evidence = Columns
             .Where(column => column.IsNumeric)
             .Aggregate(Readings.None, (all, column) => all | column.Evidence);
-        return [.. columns.Select(j => Typed(j) with { DecimalMark = Columns[j].Settle(_table, evidence, remedy) })];
+        return
+        [
+            .. columns.Select(j =>
+                Typed(j) with
+                {
+                    DecimalMark = Columns[j].Settle(_table, evidence, remedy, sparesWords),
+                    MissingWords =
+                        Columns[j].Words == 0 ? [] : [.. Columns[j].Spellings!.Keys.Order(StringComparer.Ordinal)],
+                }
+            ),
+        ];
     }
 
     /// <summary>
@@ -115,13 +125,25 @@ internal sealed class Survey
             : (Join(batch => batch.Lines), [.. columns.Select(column => Join(batch => batch.Values[column.Index]!))]);
     }
 
+    /// <summary>Of the words that <see cref="Settle"/> took for missing.</summary>
+    public IEnumerable<Warning> WordWarnings(IEnumerable<Column> columns) =>
+        from column in columns
+        where column.MissingWords.Count > 0
+        let seen = Columns[column.Index]
+        select new Warning(
+            "word-read-as-missing",
+            $"Read {Wording.List(column.MissingWords, most: 5)} as missing among the numbers of "
+                + $"{Wording.Quote(column.Name)} "
+                + $"({Wording.Count(seen.Words, "row")}, from line {seen.FirstWord!.Value.Line})."
+        );
+
     private Column Typed(int j)
     {
-        var (kind, description) = Columns[j].Kind;
+        var (kind, description) = Columns[j].Holds;
         return new Column(j, Columns[j].Name, kind, description)
         {
             HasGaps = Columns[j].Numbers < Rows,
-            IsBlank = kind == ColumnKind.Empty && _table.Unnamed[j],
+            IsBlank = kind == Content.Empty && _table.Unnamed[j],
         };
     }
 

@@ -1,12 +1,16 @@
 namespace CnmGrid.Tables.Columns;
 
-/// <summary>A numeric column of all a table's rows. NaN is a missing value.</summary>
+/// <summary>A column of all a table's rows. NaN is a missing value.</summary>
 internal sealed record ColumnValues(Column Column, double[] Values)
 {
+    public bool IsNumeric => Column.Type.IsNumeric;
+
+    public ColumnValues As(ColumnType type) => this with { Column = Column with { Type = type } };
+
     public double[] In(int[] rows) => rows.Length == Values.Length ? Values : Array.ConvertAll(rows, i => Values[i]);
 }
 
-/// <summary>The numeric columns, labels and weights of all a table's rows, in memory.</summary>
+/// <summary>The columns, labels and weights of all a table's rows, in memory.</summary>
 internal sealed class TableValues
 {
     /// <summary>Takes the values from the survey, and reads the file again only if that lacks some.</summary>
@@ -28,7 +32,9 @@ internal sealed class TableValues
 
         Labels[] labels = [.. new[] { Truth, Start, Classes, Outliers, Groups }.OfType<Labels>()];
         var needsText =
-            labels.Length > 0 || Weights is not null || numeric.Exists(column => column.DecimalMark != Readings.Point);
+            labels.Length > 0
+            || Weights is not null
+            || numeric.Exists(column => column.DecimalMark != Readings.Point || column.MissingWords.Count > 0);
 
         // A value that is too large is read again, to name its line.
         (Lines, var values) =
@@ -77,11 +83,14 @@ internal sealed class TableValues
         );
     }
 
-    /// <summary>How many of the columns each row lacks.</summary>
-    public int[] GapsByRow()
+    /// <summary>The columns in which a gap costs its row, unless gaps are modelled.</summary>
+    public List<ColumnValues> Needed => Columns.FindAll(each => TableSchema.IsNeeded(each.Column.Type));
+
+    /// <summary>How many of some columns each row lacks.</summary>
+    public int[] GapsByRow(List<ColumnValues> columns)
     {
         var gaps = new int[Lines.Length];
-        foreach (var (_, values) in Columns)
+        foreach (var (_, values) in columns)
         {
             for (var i = 0; i < values.Length; i++)
             {
@@ -96,7 +105,7 @@ internal sealed class TableValues
     public string Gaps() =>
         Wording.Join(
             [
-                .. Columns
+                .. Needed
                     .Select(c => (Name: c.Column.Name, Count: c.Values.Count(double.IsNaN)))
                     .Where(c => c.Count > 0)
                     .OrderByDescending(c => c.Count)
@@ -106,6 +115,8 @@ internal sealed class TableValues
         );
 
     private static bool IsTooLarge(double value) => Math.Abs(value) > Limits.Magnitude;
+
+    public static InputException Changed() => new("The file changed while it was being read. Run the command again.");
 
     private (long[] Lines, double[][] Values) Read(Table table, int rows, List<Column> numeric, Labels[] labels)
     {
@@ -140,6 +151,5 @@ internal sealed class TableValues
         }
 
         return i == rows ? (lines, values) : throw Changed();
-        static InputException Changed() => new("The file changed while it was being read. Run the command again.");
     }
 }

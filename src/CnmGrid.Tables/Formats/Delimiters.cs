@@ -34,9 +34,16 @@ internal static class Delimiters
             }
         }
 
+        // Spaces within cells of text cut the lines raggedly, and may bare a number or two.
+        if (layouts.Exists(pair => pair.Layout.IsEven))
+        {
+            layouts.RemoveAll(pair => pair is { Delimiter: ' ', Layout.IsEven: false });
+        }
+
         var split = layouts
             .Where(pair => pair.Layout.Splits)
             .OrderByDescending(pair => Score(pair.Delimiter, pair.Layout))
+            .ThenByDescending(pair => pair.Layout.IsEven)
             .FirstOrDefault();
         if (split.Layout is { Header.Count: > 1, Coverage: > 0 })
         {

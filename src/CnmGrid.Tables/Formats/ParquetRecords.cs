@@ -1,3 +1,5 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Parquet;
 
 namespace CnmGrid.Tables.Formats;
@@ -53,10 +55,38 @@ internal static class ParquetRecords
         return new Source(() => Read(open(), readable))
         {
             Names = Array.ConvertAll(readable, j => NumberText.Trim(columns[j].Column.Name)),
+            DeclaredTypes = Categoricals(reader),
         };
     }
 
     private static ParquetReader ReaderOf(Stream stream) => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult();
+
+    /// <summary>pandas says in the footer which columns are categorical, and whether they are ordered.</summary>
+    private static List<(string, GivenType)> Categoricals(ParquetReader reader)
+    {
+        try
+        {
+            var columns = JsonNode
+                .Parse(reader.CustomMetadata.GetValueOrDefault("pandas") ?? "{}")
+                ?["columns"]?.AsArray()
+                ?? [];
+            return
+            [
+                .. from column in columns
+                where (string?)column?["pandas_type"] == "categorical"
+                let isOrdered = (bool?)column!["metadata"]?["ordered"] == true
+                select (
+                    $"{column!["field_name"] ?? column["name"]}",
+                    new GivenType(isOrdered ? ColumnKind.Rating : ColumnKind.Category)
+                ),
+            ];
+        }
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException or ArgumentException)
+        {
+            // The table reads without them.
+            return [];
+        }
+    }
 
     /// <summary>The footer tells the sizes before anything is unpacked.</summary>
     private static void CheckSize(ParquetReader reader, List<ParquetColumn> columns)

@@ -20,6 +20,9 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
     /// <summary>The columns that the format says are not measurements, with what they are.</summary>
     public IReadOnlyDictionary<int, string> Roles { get; init; } = new Dictionary<int, string>();
 
+    /// <summary>What the format declares of some columns, by name.</summary>
+    public IReadOnlyList<(string Column, GivenType Type)> DeclaredTypes { get; init; } = [];
+
     /// <summary>For each column of a sheet that has any, its formulas with no saved value.</summary>
     public IReadOnlyDictionary<int, int> UnsavedFormulas { get; init; } = new Dictionary<int, int>();
 

@@ -67,6 +67,9 @@ internal sealed class Table : IDisposable
     /// <inheritdoc cref="Source.Roles"/>
     public IReadOnlyDictionary<int, string> Roles => _source.Roles;
 
+    /// <inheritdoc cref="Source.DeclaredTypes"/>
+    public IReadOnlyList<(string Column, GivenType Type)> DeclaredTypes => _source.DeclaredTypes;
+
     /// <summary>The rows in every batch but the last.</summary>
     public int BatchRows => Math.Max(1, CellsPerBatch / Names.Count);
 

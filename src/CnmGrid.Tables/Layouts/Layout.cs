@@ -116,6 +116,9 @@ internal sealed partial class Layout
     /// <summary>Whether the rows, and not only the header, have more than one field.</summary>
     public bool Splits { get; }
 
+    /// <summary>Whether every record, the header too, has the same several fields.</summary>
+    public bool IsEven => Width > 1 && _sample.TrueForAll(record => record.Fields.Length == Width);
+
     /// <summary>Whether a blank line follows every row, and so says nothing.</summary>
     public bool IsDoubleSpaced =>
         _sample.Count - _first > 2

@@ -23,12 +23,12 @@ internal sealed class LoadedTable : IDisposable
         Groups = values.Groups;
 
         double[][] columns = [.. values.Columns.Select(column => column.In(UsedRows))];
-        string[] names = [.. Schema.Modelled.Select(column => column.Name)];
+        ColumnType[] types = [.. Schema.Modelled.Select(column => column.Type)];
         Data = new DataSet(
             columns,
-            names,
+            types,
             values.Start is null ? null : Partition(values.Start, values.Lines),
-            keepsGaps
+            incomplete: true
         );
         Data = values.Weights is { } weights
             ? Data.WithWeights(Array.ConvertAll(UsedRows, row => weights.Values[row]))
@@ -63,9 +63,11 @@ internal sealed class LoadedTable : IDisposable
 
     public IReadOnlyList<Warning> Warnings { get; }
 
-    /// <param name="isTidy">Whether a customary code such as -999 is read as missing.</param>
+    /// <param name="isTidy">
+    /// Whether a customary code such as -999, and a rare word among numbers, are read as missing.
+    /// </param>
     /// <param name="admit">
-    /// Told the rows and the numeric columns before they are loaded, so that it can refuse them.
+    /// Told the rows and the columns before they are loaded, so that it can refuse them.
     /// </param>
     /// <exception cref="InputException">The file cannot be read, is too large, or has nothing to model.</exception>
     public static LoadedTable Read(
@@ -78,13 +80,18 @@ internal sealed class LoadedTable : IDisposable
     )
     {
         Survey SurveyOf(Table table) =>
-            new(table, SchemaRules.Wanted(table, options), limited: true, keepsValues: admit is null);
+            new(table, new ColumnChoice(table, options).Wanted, limited: true, keepsValues: admit is null);
 
         var (table, survey) = Table.Open(file, reading, SurveyOf, cancellation);
         try
         {
-            admit?.Invoke(survey.Rows, SchemaRules.Wanted(table, options).Count(j => survey.Columns[j].IsNumeric));
-            var rules = new SchemaRules(table, survey, options);
+            var choice = new ColumnChoice(table, options);
+            bool MayBeModelled(int j) =>
+                survey.Columns[j].IsNumeric
+                || choice.Told.ContainsKey(j)
+                || (options.GuessesKinds && TextColumns.Guess(survey.Columns[j]) is not null);
+            admit?.Invoke(survey.Rows, choice.Wanted.Count(MayBeModelled));
+            var rules = new SchemaRules(table, survey, options, isTidy);
             var codes = MissingCodes.Find(rules.Values.Columns.Select(each => (each.Column.Index, each.Values)));
             var summaries = new SummaryRows(
                 rules.Values.Columns.ConvertAll(each => each.Values),
@@ -96,7 +103,7 @@ internal sealed class LoadedTable : IDisposable
                 // over.
                 table.PassOver(summaries.ConvertAll(row => rules.Values.Lines[row]));
                 rules.Values.Columns.Clear();
-                rules = new SchemaRules(table, SurveyOf(table), options);
+                rules = new SchemaRules(table, SurveyOf(table), options, isTidy);
             }
 
             var missing = codes.FindAll(code => isTidy && code.IsPlain);
@@ -125,7 +132,10 @@ internal sealed class LoadedTable : IDisposable
 
     private IEnumerable<Warning> Doubts(double[][] columns)
     {
-        if (Data.Columns.Where((_, j) => ColumnRoles.IsCoarse(columns[j])).ToList() is [_, ..] coarse)
+        if (
+            Data.Columns.Where((_, j) => !Data.Types[j].IsOrdinal && ColumnRoles.IsCoarse(columns[j])).ToList()
+            is [_, ..] coarse
+        )
         {
             yield return new Warning(
                 "few-values",

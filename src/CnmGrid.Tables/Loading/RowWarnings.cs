@@ -23,16 +23,18 @@ internal static class RowWarnings
             lost.Add(values.Lines[row]);
         }
 
-        var cause = keepsGaps
-            ? $"with no value at all ({lost})."
-            : $"for missing values ({lost}), in {values.Gaps()}. --missing model would keep them.";
+        var cause =
+            keepsGaps || values.Gaps() == ""
+                ? $"with no value at all ({lost})."
+                : $"for missing values ({lost}), in {values.Gaps()}. --missing model would keep them.";
         yield return new Warning("rows-left-out", $"Left out {Wording.Count(lost.Count, "row")} of {rows:N0} {cause}");
 
-        var gaps = values.GapsByRow();
+        var gaps = values.GapsByRow(values.Needed);
         var (name, cost) = values
-            .Columns.Select(each =>
+            .Needed.Select(each =>
                 (each.Column.Name, Cost: each.Values.Where((value, i) => double.IsNaN(value) && gaps[i] == 1).Count())
             )
+            .DefaultIfEmpty()
             .MaxBy(column => column.Cost);
         if (!keepsGaps && cost > SparseShare * rows && values.Columns.Count > 1)
         {

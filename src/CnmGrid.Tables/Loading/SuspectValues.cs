@@ -29,7 +29,10 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
             );
         }
 
-        foreach (var codes in Kept.Where(code => used.Contains(code.Column)).GroupBy(code => code.Value))
+        foreach (
+            var codes in Kept.Where(code => used.Take(data.Columns.Count).Contains(code.Column))
+                .GroupBy(code => code.Value)
+        )
         {
             var value = Show(codes.Key);
             var isAlsoMeasured = used.Where(

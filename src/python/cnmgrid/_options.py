@@ -42,6 +42,9 @@ FLAGS = {
     "na": ("--na", "value"),
     "tidy": ("--tidy", "switch"),
     "by": ("--by", "column"),
+    "share_idle": ("--share-idle", "switch"),
+    "categories": ("--categories", "value"),
+    "types": ("--types", "types"),
 }
 
 
@@ -49,7 +52,7 @@ FLAGS = {
 class Options:
     """
     columns :
-        The columns to model. By default, every measurement.
+        The columns to model. By default, all that suit.
     exclude :
         Columns to leave out.
     families :
@@ -124,6 +127,14 @@ class Options:
         Keep codes such as -999, piles of one value and copied rows from making clusters. On by default.
     by :
         A column's name. Search the rows of each value of this column on their own.
+    share_idle :
+        Fit a column that does not differ between clusters only once. On by default.
+    categories :
+        Whether text, yes/no and codes are modelled: auto leaves a label or two out, and none also takes
+        every number as measured. Default: auto.
+    types :
+        What some columns are: number, count, rating, category or angle. As in zone=category, hour=angle:24
+        or size=rating:S<M<L.
     """
 
     columns: Any = None
@@ -164,3 +175,6 @@ class Options:
     na: Any = None
     tidy: bool | None = None
     by: Any = None
+    share_idle: bool | None = None
+    categories: str | None = None
+    types: Any = None

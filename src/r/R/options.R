@@ -38,5 +38,8 @@ option_kinds <- c(
   prune = "switch",
   na = "value",
   tidy = "switch",
-  by = "column"
+  by = "column",
+  share_idle = "switch",
+  categories = "value",
+  types = "types"
 )

@@ -6,7 +6,7 @@
 \description{
   Give these to \code{\link{cnm_analyze}} or \code{\link{cnm_fit}}. A list is a vector, such as \code{clusters = 2:4}.
   \describe{
-    \item{\code{columns}}{The columns to model. By default, every measurement.}
+    \item{\code{columns}}{The columns to model. By default, all that suit.}
     \item{\code{exclude}}{Columns to leave out.}
     \item{\code{families}}{contaminated, normal, t, noise, normal-uniform, selective or all. Default: contaminated,normal. For \code{cnm_analyze}: normal.}
     \item{\code{structures}}{Such as EEE,VVV; E and V for one column. Default: all 14.}
@@ -44,5 +44,8 @@
     \item{\code{na}}{Further values that mean missing, as in na=-999, or age=99 for one column.}
     \item{\code{tidy}}{Keep codes such as -999, piles of one value and copied rows from making clusters. For \code{cnm_analyze}: TRUE.}
     \item{\code{by}}{A column's name. Search the rows of each value of this column on their own.}
+    \item{\code{share_idle}}{Fit a column that does not differ between clusters only once. For \code{cnm_analyze}: TRUE.}
+    \item{\code{categories}}{Whether text, yes/no and codes are modelled: auto leaves a label or two out, and none also takes every number as measured. Default: none. For \code{cnm_analyze}: auto.}
+    \item{\code{types}}{What some columns are: number, count, rating, category or angle. As in zone=category, hour=angle:24 or size=rating:S<M<L.}
   }
 }

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Data;
+
 namespace CnmGrid.Tests.Analysis;
 
 public class PruningTests

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Searching;
 using CsCheck;
 

@@ -50,14 +50,15 @@ public class OptionTests
             OutlierRate = 0.05,
             Prune = true,
             Tidy = true,
+            ShareIdle = true,
             WinningComponents = 3,
             WinningStructures = [Structure.EEE],
             WinningFamilies = [Family.T],
             NumberLike = new(
                 ["x", "y, z"],
                 [
-                    [1, 2],
-                    [3, 4],
+                    ["1", "=a"],
+                    ["3", "=b"],
                 ]
             ),
         },
@@ -75,6 +76,8 @@ public class OptionTests
         Encoding = "utf-8",
         HeaderLine = 2,
         Na = ["-999"],
+        Categories = "all",
+        Types = ["l=angle:24"],
         Id = "j",
         By = "k",
     };
@@ -84,7 +87,7 @@ public class OptionTests
     {
         var request = SearchRequest.FromKnownJson(Everything.ToJson());
         Assert.Equal(
-            ["study", "preset"],
+            ["study", "preset", "declaredTypes"],
             SearchRequest.Declared.Select(option => option.Name).Where(name => request[name] is null)
         );
         Assert.Equivalent(Everything.Options, request.ToOptions(), strict: true);
@@ -119,7 +122,7 @@ public class OptionTests
     [Fact]
     public void An_option_changes_the_stored_key_of_just_what_it_affects()
     {
-        var changed = SearchRequest.FromJson(Everything.ToJson());
+        var changed = SearchRequest.FromJson(Everything.ToJson()).With("declaredTypes", (string[])["l=category"]);
         var data = new WorkingData(Samples.Load("iris"), standardize: false);
         SearchJob Job(SearchRequest request) => new(data, request.ToOptions());
         var usual = new SearchRequest();

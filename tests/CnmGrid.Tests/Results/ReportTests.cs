@@ -69,6 +69,21 @@ public sealed class ReportTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Categories_get_a_map_and_a_plot_of_their_levels_and_a_level_stays_text()
+    {
+        var text = await OpenAsync("every-kind", Shell.Data("members"), Quick);
+        Assert.Matches(@"plan is flexi \(\d+%\)", text);
+        Assert.Matches("do not differ in 'town' and 'newsletter'", text);
+
+        var table = MixedTable.Kinds["few levels"](1).Text.Replace("a", "<img src=x onerror=alert(1)>");
+        text = await OpenAsync("levels-alone", _folder.Write("levels.csv", table), Quick);
+        Assert.Contains("is <img src=x onerror=alert(1)> (", text);
+        Assert.Equal(0, await Page.Locator("img, script").CountAsync());
+        Assert.Equal(2, await Page.GetByLabel("A map of the rows").Locator("text.label").CountAsync());
+        Assert.Equal(1, await Page.GetByLabel("The share of each level").CountAsync());
+    }
+
+    [Fact]
     public async Task Skewed_merged_and_many_clusters_are_drawn_as_clusters()
     {
         async Task<int> LabelsAsync(string name, Simulated table, SearchRequest request)

@@ -34,8 +34,19 @@ public class ResultTests
         );
     }
 
+    [Fact]
+    public void A_result_of_format_3_still_loads_and_predicts_its_own_rows()
+    {
+        var result = ResultDocument.Load(Check.Fixture("format-3"));
+        Assert.Equal((3, ColumnKind.Angle), (result.FormatVersion, result.Data.Modelled[^1].Kind));
+        Assert.Equal(
+            File.ReadAllText(Check.Fixture("format-3/rows.csv")),
+            Predict(result, File.ReadAllText(Shell.Data("members")))
+        );
+    }
+
     [Theory]
-    [InlineData("{\"formatVersion\": 3}", "later CnmGrid")]
+    [InlineData("{\"formatVersion\": 4}", "later CnmGrid")]
     [InlineData("{\"formatVersion\": 1}", "not a CnmGrid result")]
     [InlineData("[1]", "not a CnmGrid result")]
     [InlineData("a,b", "not a CnmGrid result")]

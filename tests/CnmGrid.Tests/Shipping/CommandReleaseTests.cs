@@ -28,7 +28,7 @@ public sealed class CommandReleaseTests : IDisposable
     public Task An_analysis_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(
         string name,
         string options
-    ) => AssertSameAnswersAsync(2, "analyze", name, options);
+    ) => AssertSameAnswersAsync(2, "analyze", name, options, "--categories", "none", "--no-share-idle");
 
     [Fact]
     public Task A_study_has_the_same_bytes_and_takes_all_its_work_from_each_releases_folder()
@@ -60,9 +60,39 @@ public sealed class CommandReleaseTests : IDisposable
         Assert.StartsWith("Nothing changed", (await Shell.RunAsync(Shell.Program, "rerun", _folder["first"])).Output);
     }
 
-    private async Task AssertSameAnswersAsync(int release, string search, string name, string options)
+    [Fact]
+    public async Task Release_2_refuses_only_what_it_would_misread_and_its_result_is_rerun_on_its_own_columns()
     {
-        await AssertSameFilesAsync([release], [search, Shell.Data(name), .. options.Split(' ')]);
+        var release = Release.Of(2).Program;
+        Assert.Contains(
+            "from a later CnmGrid",
+            (
+                await new Child(release, ["predict", Check.Fixture("format-3"), Shell.Data("members")]).EndedAsync()
+            ).Errors
+        );
+        await Shell.RunAsync(release, "analyze", Shell.Data("members"), "--effort", "quick", "--out", _folder["old"]);
+        Assert.StartsWith("Nothing changed", (await Shell.RunAsync(Shell.Program, "rerun", _folder["old"])).Output);
+
+        var idle = Simulated.Clean(200, 4, seed: 1).Write(_folder["idle.csv"]);
+        Assert.Contains(
+            "do not differ",
+            (await Shell.RunAsync(Shell.Program, "analyze", idle, "--effort", "quick", "--out", _folder["new"])).Output
+        );
+        Assert.Equal(
+            File.ReadAllText(_folder["new/rows.csv"]),
+            (await Shell.RunAsync(release, "predict", _folder["new"], idle)).Output
+        );
+    }
+
+    private async Task AssertSameAnswersAsync(
+        int release,
+        string search,
+        string name,
+        string options,
+        params object[] asReleased
+    )
+    {
+        await AssertSameFilesAsync([release], [search, Shell.Data(name), .. options.Split(' ')], asReleased);
         object[][] commands =
         [
             ["predict", _folder["new"], Shell.Data(name)],
@@ -78,9 +108,10 @@ public sealed class CommandReleaseTests : IDisposable
     /// <summary>
     /// Runs each program into a folder of its own, and then the current one into each release's folder.
     /// </summary>
-    private async Task AssertSameFilesAsync(int[] releases, object[] command)
+    /// <param name="asReleased">Further options, which turn off what the releases lack.</param>
+    private async Task AssertSameFilesAsync(int[] releases, object[] command, params object[] asReleased)
     {
-        await Shell.RunAsync(Shell.Program, [.. command, "--out", _folder["new"]]);
+        await Shell.RunAsync(Shell.Program, [.. command, .. asReleased, "--out", _folder["new"]]);
         foreach (var release in releases)
         {
             // The summary and the report are for people, and release 2 reworded them.
@@ -97,7 +128,7 @@ public sealed class CommandReleaseTests : IDisposable
             var released = FilesIn(folder);
             Assert.Equal(released, FilesIn(_folder["new"]));
 
-            var again = await Shell.RunAsync(Shell.Program, [.. command, "--out", folder]);
+            var again = await Shell.RunAsync(Shell.Program, [.. command, .. asReleased, "--out", folder]);
             Assert.Contains(" reused, 0 computed", again.Errors);
             Assert.All(old.Output.Split('\n'), line => Assert.Contains(Words(line), Words(again.Output)));
             Assert.Equal(released, FilesIn(folder));

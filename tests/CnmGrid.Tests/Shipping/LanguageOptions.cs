@@ -16,7 +16,7 @@ internal static class LanguageOptions
     private static IEnumerable<OptionDeclaration> Offered =>
         SearchRequest.Declared.Where(option =>
             !option.Declared.HasNoFlag
-            && option.Name is not ("numberLike" or "id")
+            && option.Name is not ("numberLike" or "id" or "declaredTypes")
             && (option.Name == "na" || !OptionsOf<ReadOptions>.All.Contains(option))
         );
 
@@ -85,6 +85,7 @@ internal static class LanguageOptions
                 ? "switch"
                 : "on",
             { Name: "columns" or "exclude" } => "columns",
+            { Name: "types" } => "types",
             { Declared.ValueName: "column" } => "column",
             _ => "value",
         };

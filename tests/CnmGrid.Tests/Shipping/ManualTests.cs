@@ -8,7 +8,7 @@ public class ManualTests
     public async Task The_tutorials_commands_print_what_it_shows()
     {
         using var folder = new Folder();
-        Assert.All((string[])["customers", "customers-next"], name =>
+        Assert.All((string[])["customers", "customers-next", "members"], name =>
             File.Copy(Shell.Data(name), folder[$"{name}.csv"])
         );
         var script = string.Concat(Check.CodeIn("docs/tutorial.md", "sh"));
@@ -19,6 +19,7 @@ public class ManualTests
         var run = await new Child("bash", ["-ec", $"exec 2>&1\n{script}"], folder.Path, environment).SucceededAsync();
         Assert.All(Check.CodeIn("docs/tutorial.md", "text"), shown => Assert.Contains(shown, run.Output));
         Assert.Contains("web 91%", File.ReadAllText(folder["customers.cnmgrid/report.html"]));
+        Assert.Contains("no 65% and yes 35%", File.ReadAllText(folder["members.cnmgrid/report.html"]));
     }
 
     [Fact]

@@ -76,7 +76,10 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
         Assert.True(await current.MetricAsync("cnmgrid_fits_total") > 0);
 
         var before = await old.MetricAsync("cnmgrid_fits_total");
-        var second = await current.SubmitAsync(order);
+
+        // A search with a later default is for the new silos alone.
+        request = request.With("categories", "none").With("shareIdle", false);
+        var second = await current.SubmitAsync(new Submission(request) { DatasetId = order.DatasetId, Fresh = true });
         await Shell.UntilAsync(
             async () => await old.MetricAsync("cnmgrid_fits_total") > before,
             "a fit on the old silo"

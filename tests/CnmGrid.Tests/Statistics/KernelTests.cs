@@ -214,7 +214,7 @@ public class KernelTests
 
         var moments = new Moments(model.Length, tiled.Columns, diagonal);
         Posterior posterior = model[0].Alpha is null
-            ? new NormalPosterior(model.Length)
+            ? new SoftPosterior(model.Length)
             : new ContaminatedPosterior(model.Length, ContaminatedPosterior.Weighting.Robust);
         posterior.MeasuresEntropy = entropy;
         new RowPass(tiled, width).Run(ToEstimate(model, diagonal).ToParameters(), posterior, moments);

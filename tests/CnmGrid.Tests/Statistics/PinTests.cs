@@ -66,6 +66,10 @@ public class PinTests
         ),
         ["study"] = (Study, """ "study": true """),
         ["analysis"] = (Text("faithful") + "3333,74\n", """ "preset": "analyze", "effort": "quick" """),
+        ["every kind"] = (
+            Text("members"),
+            """ "preset": "analyze", "effort": "quick", "structures": ["VVV"], "bootstrap": 19 """
+        ),
     };
 
     [Fact]

@@ -47,9 +47,9 @@ internal sealed class NoiseRules : FamilyRules
         var region = Region.Of(data);
         return new Noise(
             1 - model.Estimate.Clusters[0].GoodShare,
-            region.LogVolume - (data.ScalingShift / data.Source.Mass),
-            [.. region.Corner.Select((value, j) => data.InModelUnits(j, value))],
-            [.. region.Edges.Select(edge => edge.Zip(data.Units, (part, unit) => part * unit).ToArray())]
+            region.LogVolume - (data.Telling.ScalingShift / data.Source.Mass),
+            [.. region.Corner.Select((value, j) => data.Telling.InModelUnits(j, value))],
+            [.. region.Edges.Select(edge => edge.Zip(data.Telling.Units, (part, unit) => part * unit).ToArray())]
         );
     }
 }

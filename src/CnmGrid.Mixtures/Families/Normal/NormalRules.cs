@@ -11,7 +11,7 @@ internal sealed class NormalRules : FamilyRules
     public override Tail Bound(Tail tail, SearchOptions settings) => Tail.None;
 
     public override Posterior CreatePosterior(int clusters, WorkingData data, SearchOptions settings) =>
-        new NormalPosterior(clusters);
+        new SoftPosterior(clusters);
 
     public override Component Describe(Component plain, ClusterEstimate cluster, FittedModel model) => plain;
 }

@@ -53,8 +53,8 @@ internal sealed class NormalUniformRules : FamilyRules
         var data = model.Data;
         double Face(int j, int side)
         {
-            var place = data.InModelUnits(j, cluster.Extra![(2 * j) + (side > 0 ? 1 : 0)]);
-            return place + (side * FaceMargin * (Math.Abs(place) + Math.Abs(data.InModelUnits(j, 0))));
+            var place = data.Telling.InModelUnits(j, cluster.Extra![(2 * j) + (side > 0 ? 1 : 0)]);
+            return place + (side * FaceMargin * (Math.Abs(place) + Math.Abs(data.Telling.InModelUnits(j, 0))));
         }
 
         var columns = Enumerable.Range(0, data.Columns);

@@ -1,7 +1,7 @@
-namespace CnmGrid.Mixtures.Families;
+namespace CnmGrid.Mixtures.Kernels;
 
 /// <summary>The E-step of a plain normal mixture: a row's weight is its membership z.</summary>
-internal sealed unsafe class NormalPosterior(int clusters) : Posterior
+internal sealed unsafe class SoftPosterior(int clusters) : Posterior
 {
     private readonly double[] _heights = new double[clusters];
 

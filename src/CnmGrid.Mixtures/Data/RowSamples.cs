@@ -1,0 +1,56 @@
+namespace CnmGrid.Mixtures.Data;
+
+/// <summary>Picks some of a data set's rows, so long as they can still be fitted.</summary>
+internal static class RowSamples
+{
+    /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
+    public static int[] SomeRows(this DataSet data, int most) =>
+        data.Rows <= most ? [.. Enumerable.Range(0, data.Rows)] : new RandomStream(most).Subset(most, data.Rows);
+
+    /// <summary>Whether the other rows are enough to fit, and still vary in every numeric column.</summary>
+    /// <param name="rows">In rising order.</param>
+    public static bool CanSpare(this DataSet data, int[] rows) =>
+        rows.Length == 0 || AreEnough(data, Others(data, rows));
+
+    /// <summary>The other rows. See <see cref="CanSpare"/>.</summary>
+    public static DataSet Without(this DataSet data, int[] rows) =>
+        rows.Length == 0 ? data : data.Only([.. Others(data, rows)]);
+
+    /// <summary>
+    /// Some of the rows that are not left out. All of them if a sample would not be much smaller, or could not be
+    /// fitted.
+    /// </summary>
+    /// <param name="leftOut">See <see cref="CanSpare"/>.</param>
+    public static DataSet Sample(this DataSet data, int size, int[] leftOut)
+    {
+        int[] rows = data.Rows > 2L * size ? [.. data.SomeRows(size).Except(leftOut)] : [];
+        return AreEnough(data, rows) ? data.Only(rows) : data.Without(leftOut);
+    }
+
+    /// <summary>
+    /// The size of a sample that is worth this many plain rows, however uneven the weights, and that shows every class.
+    /// </summary>
+    public static int SampleSize(this DataSet data, int plainRows)
+    {
+        var unevenness = data.Weights is null
+            ? 1
+            : data.Rows * data.Weights.Sum(weight => weight * weight) / (data.Mass * data.Mass);
+        var smallestClass = data
+            .Supervision?.Rows.Where(row => row.Cluster >= 0)
+            .CountBy(row => row.Cluster)
+            .Min(size => (int?)size.Value);
+        var forClasses = (double)data.Rows * (data.Columns.Count + Limits.FewestRows) / smallestClass ?? 0;
+        return (int)Math.Min(data.Rows, Math.Max(plainRows * unevenness, forClasses));
+    }
+
+    private static IEnumerable<int> Others(DataSet data, int[] rows) =>
+        Enumerable.Range(0, data.Rows).Where(i => Array.BinarySearch(rows, i) < 0);
+
+    private static bool AreEnough(DataSet data, IEnumerable<int> rows)
+    {
+        var kept = rows.Where(i => data.WeightOf(i) > 0);
+        bool Varies(int column) =>
+            kept.Select(i => data.Column(column)[i]).Where(value => !double.IsNaN(value)).Distinct().Skip(1).Any();
+        return kept.Skip(Limits.FewestRows).Any() && Enumerable.Range(0, data.Columns.Count).All(Varies);
+    }
+}

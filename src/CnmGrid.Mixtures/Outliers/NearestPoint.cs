@@ -1,0 +1,49 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace CnmGrid.Mixtures.Outliers;
+
+/// <summary>
+/// A count or a rating stands for an interval. So a row is only as far from a component as the nearest point that would
+/// be recorded the same.
+/// </summary>
+internal static class NearestPoint
+{
+    /// <summary>Of coordinate descent. Stopping early leaves the distance a little too long.</summary>
+    private const int Sweeps = 30;
+
+    /// <summary>The nearest point's squared distance, as a share of the row's own.</summary>
+    /// <param name="row">The numeric columns in their own units, with NaN for a gap.</param>
+    public static double Share(Component component, Transformation transformation, double[] row)
+    {
+        int[] seen = [.. Enumerable.Range(0, row.Length).Where(j => !double.IsNaN(row[j]))];
+        var precision = Matrix<double>
+            .Build.Dense(seen.Length, seen.Length, (a, b) => component.Covariance[seen[a]][seen[b]])
+            .Inverse()
+            .ToRowArrays();
+        var offsets = Array.ConvertAll(seen, j => transformation.Apply(j, row[j]) - component.Mean[j]);
+        double Pull(int k) => precision[k].Zip(offsets, (weight, offset) => weight * offset).Sum();
+        double SquaredDistance() => offsets.Select((offset, k) => offset * Pull(k)).Sum();
+
+        var own = SquaredDistance();
+        for (var sweep = 0; sweep < Sweeps; sweep++)
+        {
+            foreach (var (k, j) in seen.Index())
+            {
+                if (
+                    transformation.Scales[j]?.IntervalOf(row[j]) is var (low, high)
+                    && IsOnScale(transformation, j, row[j])
+                )
+                {
+                    var best = offsets[k] - (Pull(k) / precision[k][k]);
+                    offsets[k] = Math.Clamp(best, low - component.Mean[j], high - component.Mean[j]);
+                }
+            }
+        }
+
+        return own > 0 ? SquaredDistance() / own : 1;
+    }
+
+    /// <summary>A value beyond the ends of its scale, such as 55 among ratings of 1 to 5, stays where it is.</summary>
+    private static bool IsOnScale(Transformation transformation, int column, double value) =>
+        Math.Abs(transformation.AsRecorded(value, column) - value) <= 0.5;
+}

@@ -1,0 +1,67 @@
+namespace CnmGrid.Mixtures.Saving;
+
+/// <summary>The "data" of result.json.</summary>
+/// <param name="Columns">The numeric columns, in the order of a component's mean.</param>
+/// <param name="Categories">The other modelled columns: the categories, and then the angles.</param>
+/// <param name="Types">Of each modelled column that is not a plain measurement.</param>
+internal sealed record DataEntry(
+    int Rows,
+    IReadOnlyList<string> Columns,
+    int RowsLeftOut,
+    int? IncompleteRows = null,
+    double? TotalWeight = null,
+    IReadOnlyList<MissingCode>? MissingCodes = null,
+    IReadOnlyList<string>? Categories = null,
+    IReadOnlyList<ColumnType>? Types = null,
+    IReadOnlyList<MissingWord>? MissingWords = null
+)
+{
+    /// <summary>Every modelled column, in the order of a row.</summary>
+    internal IReadOnlyList<ColumnType> Modelled =>
+        field ??= [
+            .. Columns
+                .Concat(Categories ?? [])
+                .Select(name =>
+                    Types?.FirstOrDefault(type => type.Name == name) ?? new ColumnType(name, ColumnKind.Number)
+                ),
+        ];
+
+    /// <summary>The lowest format that can hold it.</summary>
+    internal int LeastVersion => Types is null && MissingWords is null ? 1 : 3;
+
+    public static DataEntry Of(DataSet data) =>
+        new(
+            data.Rows,
+            data.Columns,
+            RowsLeftOut: 0,
+            data.IncompleteRows > 0 ? data.IncompleteRows : null,
+            data.Weights?.Sum()
+        )
+        {
+            Categories =
+                data.Types.Count > data.Columns.Count
+                    ? [.. data.Types.Skip(data.Columns.Count).Select(type => type.Name)]
+                    : null,
+            Types = data.IsAllMeasured ? null : [.. data.Types.Where(type => type.Kind != ColumnKind.Number)],
+        };
+
+    /// <summary>Whether one that was read from a file describes a mixture's columns.</summary>
+    public bool Suits(Mixture mixture)
+    {
+        var first = mixture.Components[0];
+        var others = Modelled.Skip(Columns.Count).ToList();
+        return mixture.Columns == Columns.Count
+            && mixture.Width == Modelled.Count
+            && Modelled.Take(Columns.Count).All(type => type.IsNumeric)
+            && others
+                .Select(type =>
+                    type.Kind == ColumnKind.Category ? type.Levels?.Count
+                    : type.Period is null ? null
+                    : 0
+                )
+                .SequenceEqual([
+                    .. first.Shares?.Select(shares => shares.Count) ?? [],
+                    .. first.Angles?.Select(_ => 0) ?? [],
+                ]);
+    }
+}

@@ -1,0 +1,154 @@
+using CnmGrid.Mixtures.Data;
+
+namespace CnmGrid.Tables.Columns;
+
+/// <summary>Finds columns that only say again what others do. Counted twice, they would pass for clusters.</summary>
+internal sealed class Restatements
+{
+    private const int MostRows = 5000;
+
+    /// <summary>
+    /// A column may disagree with the one that it restates in this share of the rows that lack its commonest value.
+    /// </summary>
+    private const double MostSlips = 0.02;
+
+    /// <summary>With fewer such rows, any column could tell it by chance.</summary>
+    private const int LeastTelling = 8;
+
+    /// <summary>Every three columns are tried for a product, so there must be few.</summary>
+    private const int MostFactors = 40;
+
+    /// <summary>Rounding moves a product by this share at most, in all but the smallest rows.</summary>
+    private const double Rounding = 0.005;
+    private const double LeastExactShare = 0.95;
+
+    private readonly Dictionary<ColumnValues, int[]?> _codes = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>
+    /// The earliest other column that tells a column's value: by its own value, or by a range of its numbers.
+    /// </summary>
+    public string? Of(ColumnValues column, IEnumerable<ColumnValues> others)
+    {
+        int[]? CodesOf(ColumnValues each) =>
+            _codes.TryGetValue(each, out var found) ? found : _codes[each] = Codes(each);
+        if (CodesOf(column) is not { } codes)
+        {
+            return null;
+        }
+
+        var sizes = codes.Where(code => code >= 0).CountBy(code => code).Select(level => level.Value).ToList();
+        var telling = sizes.Sum() - sizes.Max();
+        var source = others.FirstOrDefault(other =>
+            other != column
+            && telling >= LeastTelling
+            && (
+                (CodesOf(other) is { } theirs && Follows(codes, theirs, MostSlips * telling))
+                || (other.IsNumeric && !column.IsNumeric && AreBands(codes, Sample(other)))
+            )
+        );
+        return source is null ? null : $"a restatement of {Wording.Quote(source.Column.Name)}";
+    }
+
+    /// <summary>Two other columns whose product, times a constant, is this one.</summary>
+    public static string? ProductOf(ColumnValues column, IReadOnlyList<ColumnValues> numeric)
+    {
+        var others = numeric.Count > MostFactors ? [] : numeric.Where(other => other != column).ToArray();
+        var pair = others
+            .SelectMany((a, k) => others.Take(k).Select(b => (First: b, Second: a)))
+            .FirstOrDefault(each => IsProduct(column.Values, each.First.Values, each.Second.Values));
+        return pair.First is null
+            ? null
+            : $"a multiple of {Wording.Quote(pair.First.Column.Name)} times {Wording.Quote(pair.Second.Column.Name)}";
+    }
+
+    private static double[] Sample(ColumnValues column) =>
+        column.Values.Length <= MostRows
+            ? column.Values
+            : [.. Enumerable.Range(0, MostRows).Select(i => column.Values[(long)i * column.Values.Length / MostRows])];
+
+    /// <summary>From 0, and −1 for a gap. Null if its values are no levels.</summary>
+    private static int[]? Codes(ColumnValues column)
+    {
+        var values = Sample(column);
+        var distinct = ValueCounts.Of([.. values], weights: null);
+        return TextColumns.AreLevels(distinct.Values.Length, distinct.Total)
+            ? Array.ConvertAll(values, value => double.IsNaN(value) ? -1 : Array.BinarySearch(distinct.Values, value))
+            : null;
+    }
+
+    /// <summary>
+    /// Each of the source's levels keeps its leading code by votes, so that a slip in an early row does not count many
+    /// times.
+    /// </summary>
+    private static bool Follows(int[] codes, int[] source, double mostSlips)
+    {
+        Span<(int Code, int Votes)> leaders = stackalloc (int, int)[Limits.Levels];
+        var slips = 0;
+        for (var i = 0; i < codes.Length && slips <= mostSlips; i++)
+        {
+            if (codes[i] < 0 || source[i] < 0)
+            {
+                slips += codes[i] < 0 ? 0 : 1;
+                continue;
+            }
+
+            ref var leader = ref leaders[source[i]];
+            leader.Code = leader.Votes == 0 ? codes[i] : leader.Code;
+            leader.Votes += leader.Code == codes[i] ? 1 : -1;
+            slips += leader.Code == codes[i] ? 0 : 1;
+        }
+
+        return slips <= mostSlips;
+    }
+
+    /// <summary>Whether each level has a range of the numbers to itself, as age groups have.</summary>
+    private static bool AreBands(int[] codes, double[] numbers)
+    {
+        var bands = new Dictionary<int, (double Low, double High)>();
+        for (var i = 0; i < codes.Length; i++)
+        {
+            if (codes[i] < 0)
+            {
+                continue;
+            }
+
+            var (low, high) = bands.GetValueOrDefault(codes[i], (numbers[i], numbers[i]));
+            var own = bands[codes[i]] = (Low: Math.Min(low, numbers[i]), High: Math.Max(high, numbers[i]));
+            var code = codes[i];
+            if (
+                double.IsNaN(numbers[i])
+                || bands.Any(band => band.Key != code && band.Value.Low <= own.High && own.Low <= band.Value.High)
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static bool IsProduct(double[] product, double[] first, double[] second)
+    {
+        double SteadyShare(int most, Func<int, double> ratio)
+        {
+            var count = Math.Min(most, product.Length);
+            double[] ratios =
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(k => ratio((int)((long)k * product.Length / count)))
+                    .Where(double.IsNormal)
+                    .Order(),
+            ];
+            var steady = ratios.Count(each => Math.Abs((each / ratios[ratios.Length / 2]) - 1) <= Rounding);
+            return ratios.Length < LeastTelling ? 0 : (double)steady / ratios.Length;
+        }
+
+        // A few rows turn nearly every pair away. A factor that hardly varies explains nothing.
+        double Constant(int i) => product[i] / (first[i] * second[i]);
+        return SteadyShare(3 * LeastTelling, Constant) > 0.5
+            && SteadyShare(MostRows, Constant) >= LeastExactShare
+            && SteadyShare(MostRows, i => product[i] / first[i]) < LeastExactShare
+            && SteadyShare(MostRows, i => product[i] / second[i]) < LeastExactShare;
+    }
+}

@@ -1,0 +1,124 @@
+using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Views;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables.Loading;
+using CnmGrid.Tests.Reading;
+
+namespace CnmGrid.Tests.Analysis;
+
+/// <summary>What analyze finds in columns of every kind, from the file on.</summary>
+public class MixedTests
+{
+    private static async Task<(LoadedTable Input, SearchResult Result)> AnalyzeAsync(MixedTable table)
+    {
+        var request = SearchRequest.For(Preset.Analyze);
+        var input = TestFiles.Read(table.Text, request);
+        return (input, await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data), threads: 1));
+    }
+
+    [Fact]
+    public async Task A_rating_beyond_its_scale_is_an_outlier_and_one_at_its_top_is_not()
+    {
+        var (_, result) = await AnalyzeAsync(MixedTable.Kinds["none in a trait at its floor"](11));
+        double[][] rows =
+        [
+            [4, 4, 4, 4, 4, 4, 4, 4],
+            [4, 4, 4, 4, 4, 4, 4, 44],
+        ];
+        Assert.Equal([false, true], rows.Select(row => result.Clustering.Predict(row).IsOutlier));
+    }
+
+    [Theory]
+    [InlineData("levels", 0)]
+    [InlineData("yes/no", 0)]
+    [InlineData("small classes", null)]
+    [InlineData("levels with a trait", 0)]
+    [InlineData("weak in both", 0)]
+    [InlineData("a category that shifts", 3)]
+    [InlineData("idle levels", 95)]
+    [InlineData("idle numbers", 117)]
+    [InlineData("ratings in words", 0)]
+    [InlineData("a group at the floor", 0)]
+    [InlineData("counts", 0)]
+    [InlineData("directions", 1)]
+    [InlineData("times", 1)]
+    [InlineData("none but a category", null)]
+    [InlineData("none in a trait at its floor", 0)]
+    [InlineData("none in a long trait", 0)]
+    [InlineData("none in long-tailed counts", 0)]
+    public async Task The_true_groups_and_the_idle_columns_are_found(string kind, int? idle)
+    {
+        var table = MixedTable.Kinds[kind](11);
+        var (input, result) = await AnalyzeAsync(table);
+        var rows = result.Clustering.Predictions(input.Data, default).ToList();
+        Assert.InRange(table.ScoreOf(rows.Select(row => row.Cluster)), 0.85, 1);
+        Assert.Equal(idle ?? result.Clusters.Idle.Count, result.Clusters.Idle.Count);
+        Assert.InRange(rows.Count(row => row.IsOutlier), 0, 1);
+
+        // The idle columns are part of the density, so that BIC compares like with like.
+        var fitted = WorkingData.Prepared(input.Data, result.Options).Without([.. result.Clusters.SetAside]);
+        Check.Close(
+            result.Best.LogLikelihood.Value,
+            result.Mixture.Predictions(fitted, default).Sum(row => row.LogDensity),
+            1e-6
+        );
+    }
+
+    [Fact]
+    public async Task A_very_unlikely_combination_of_common_levels_is_an_outlier()
+    {
+        var table = MixedTable.Of(2, 300, seed: 1, (g, random) =>
+            MixedTable.Many("item", 20, _ => MixedTable.Chance(random, g == 0 ? 0.04 : 0.96))
+        );
+        table.Rows[7] = [.. table.Names.Select((_, j) => $"{j % 2}")];
+        var (input, result) = await AnalyzeAsync(table);
+        var rows = Enumerable
+            .Range(0, input.Data.Rows)
+            .Select(i => result.Clustering.Predict(input.Data.Row(i)))
+            .ToList();
+        Assert.Equal([7], Enumerable.Range(0, rows.Count).Where(i => rows[i].IsOutlier));
+        Assert.Same(rows[7], rows.MaxBy(row => row.OutlierScore));
+    }
+
+    [Fact]
+    public async Task The_library_takes_labels_and_scores_a_row_with_or_without_its_categories()
+    {
+        var table = MixedTable.Kinds["weak in both"](1);
+        var columns = table.Names.Select(
+            (name, j) =>
+                name[0] == 'm'
+                    ? DataColumn.Numbers(name, table.Rows.Select(row => double.Parse(row[j])))
+                    : DataColumn.Categories(name, table.Rows.Select(row => row[j]))
+        );
+        var data = DataSet
+            .FromColumns(columns.Reverse())
+            .WithKnown([.. table.Truth.Select((g, i) => i < 30 ? $"class {g}" : null)]);
+        var result = await MixtureSearch.RunAsync(
+            data,
+            new SearchOptions
+            {
+                Families = [Family.Contaminated, Family.Noise],
+                Structures = [Structure.EEI],
+                Criterion = Criterion.Cv,
+                Folds = 2,
+                Clusters = [3],
+            }
+        );
+        Assert.Equal((3, 8), (result.Mixture.Columns, result.Mixture.Width));
+        Assert.Contains("categories", result.Grid[^1].Reason);
+
+        var row = data
+            .Types.Select(type => type.ValueOf(table.Rows[1][Array.IndexOf(table.Names, type.Name)].ToUpperInvariant()))
+            .ToArray();
+        Assert.Equal(data.Row(1), row);
+        Assert.Equal(1, result.Mixture.Predict([0, 3, 0]).Cluster);
+        Assert.Equal(
+            "b",
+            data.Types[^1].TextOf(result.Mixture.Impute([0, 3, 0, .. Enumerable.Repeat(double.NaN, 5)])[^1])
+        );
+        Assert.Contains(
+            "index of a level",
+            Assert.Throws<InputException>(() => result.Mixture.Predict([.. row[..^1], 3])).Message
+        );
+    }
+}
