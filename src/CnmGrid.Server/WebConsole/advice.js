@@ -5,6 +5,8 @@ const fields = new Map([
   ['--missing', '“Missing values”'],
   ['--no-tidy', 'unticking “Tidy”'],
   ['--tidy', 'a tick to “Tidy”'],
+  ['--categories all', '“Categories: model all”'],
+  ['--types', '“Kinds of column”'],
   ['--columns', '“Columns to model”'],
   ['--exclude', '“Columns to exclude”'],
   ['--weights', '“Column of weights”'],

@@ -27,13 +27,20 @@ async function take(chosen) {
   await applyMethod();
 }
 
-// The methods differ in these defaults. The first two decide how the file reads.
+// The methods differ in these defaults. The first three decide how the file reads.
 async function applyMethod() {
-  const { missing, tidy } = $('reading-form').elements;
+  const { missing, tidy, categories } = $('reading-form').elements;
   tidy.checked = $('method').value === 'analyze';
   missing.value = tidy.checked ? 'model' : 'drop';
+  categories.value = tidy.checked ? 'auto' : 'none';
   $('order').elements.standardize.checked = tidy.checked;
   if (dataset) await inspect();
+}
+
+/** What a column is taken for, unless that is a measurement. */
+function remark({ kind, numeric }) {
+  if (kind) return kind === 'number' ? '' : ` (${kind})`;
+  return numeric ? '' : ' (not numbers)';
 }
 
 async function inspect() {
@@ -56,8 +63,8 @@ async function inspect() {
   if (route !== awaited) return;
   awaited = undefined;
 
-  columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric }) }));
-  $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, column.numeric ? '' : ' (not numbers)')));
+  columns = found.columns.map(column => ({ ...column, box: make('input', { type: 'checkbox', checked: column.modelled, disabled: !column.numeric && !column.kind }) }));
+  $('columns').replaceChildren(...columns.map(column => make('label', { className: 'check' }, column.box, ` ${column.name}`, remark(column))));
   const { by, rowId } = $('order').elements;
   for (const menu of [by, rowId]) menu.replaceChildren(new Option('none', ''), ...columns.map(column => new Option(column.name, column.name)));
   $('notes').replaceChildren(...items(found.warnings));
@@ -88,6 +95,7 @@ async function start() {
       headerLine: reading.headerLine && Number(reading.headerLine),
       exclude: reading.exclude && [reading.exclude],
       na: reading.na && [reading.na],
+      types: reading.types && [reading.types],
       datasetId: dataset.id,
       preset: $('method').value,
       name: text('searchName'),
