@@ -136,6 +136,21 @@ def test_known_classes_keep_their_names():
         Analysis(labels=frame.kind).fit(frame)
 
 
+def test_categoricals_booleans_and_given_types_are_modelled_and_scored():
+    members = pd.read_csv(EXAMPLES / "members.csv").drop(columns=["member", "town", "renewed"])
+    members["plan"] = pd.Categorical(members.plan.str.lower(), ["off-peak", "flexi", "full"], ordered=True)
+    members["sauna"] = members.sauna == "yes"
+    members["shelf"] = pd.Categorical(np.arange(len(members)) % 4)
+    frame = pd.get_dummies(members, columns=["pays_by"])
+    model = Analysis(types={"age": "count"}, **SMALL).fit(frame)
+    kinds = [model.types_[name] for name in ("age", "plan", "sauna", "shelf", "pays_by_cash", "usual_time")]
+    assert kinds == ["count", "rating", "category", "category", "category", "angle"]
+    assert list(model.assign(frame).outlier_score) == list(model.outlier_scores_)
+    assert (model.predict(frame[["age", "visits"]]) == model.labels_).mean() > 0.8
+    with pytest.warns(CnmGridWarning, match="'classes' is new"):
+        model.predict(frame[:1].assign(classes="maybe"))
+
+
 def test_errors_are_pythons_own_and_name_parameters(monkeypatch):
     with pytest.raises(ValueError, match="`max_iterations`"):
         Analysis(max_iterations="many").fit(blobs())

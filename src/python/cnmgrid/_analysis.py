@@ -33,7 +33,8 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
     outliers_ : Whether each row is flagged.
     outlier_scores_ : Higher for a stranger row.
     n_clusters_ : The number of clusters; with `by`, the most in any group.
-    columns_ : The columns that were modelled.
+    columns_ : The numeric columns that were modelled.
+    types_ : The kind of every modelled column, by its label: number, count, rating, category or angle.
     grid_ : A frame of the models that were tried.
     groups_ : With `by`, a frame with a row for each group; otherwise None.
     summary_, report_, result_ : The command's summary, its report as HTML, and its result.json.
@@ -124,6 +125,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         names = _table.Names(frame.columns)
         place = {"--server": self.server, "--threads": self.threads}
         words = _table.flags(self.get_params(), names) + [f"{flag}={v}" for flag, v in place.items() if v is not None]
+        words += _table.declared_types(frame, names)
         with tempfile.TemporaryDirectory(prefix="cnmgrid-") as temporary:
             folder = Path(temporary)
             _table.write(frame, names, [self.by, self.labels, self.truth], folder / "data.csv")
@@ -155,7 +157,10 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         saved = (folder / "result.json").read_bytes()
         self.result_ = json.loads(saved)
         self.report_ = (folder / "report.html").read_text(encoding="utf-8")
-        self.columns_ = [names.label(name) for name in self.result_["data"]["columns"]]
+        data = self.result_["data"]
+        self.columns_ = [names.label(name) for name in data["columns"]]
+        kinds = {names.label(name): column["kind"] for column in data.get("types", []) for name in _sources(column)}
+        self.types_ = dict.fromkeys(self.columns_, "number") | kinds
         self.grid_ = pd.DataFrame(self.result_.get("grid", [])).rename(columns=_snake_case)
         self.groups_ = None
         if "groups" in self.result_:
@@ -175,7 +180,14 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
                 raise ValueError(f"X has {given} features, but Analysis is expecting {fitted} features as input.")
             frame.columns = self._names.labels
 
-        columns = {name: self._names.take(frame, name) for name in self.result_["data"]["columns"]}
+        data = self.result_["data"]
+        worded = [column for column in data.get("types", []) if "levels" in column or "period" in column]
+        optional = [name for column in worded for name in _sources(column)]
+        sent = [name for name in data["columns"] if name not in optional]
+        sent += [name for name in optional if self._names.is_in(frame, name)]
+        if not sent:
+            raise ValueError(f"The table has none of the model's columns, such as {self._names.label(optional[0])!r}.")
+        columns = {name: self._names.take(frame, name) for name in sent}
         if by := self.result_["options"].get("by"):
             columns[by] = _table.texts(self._names.take(frame, by))
         answers = []
@@ -185,6 +197,8 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         found = pd.DataFrame(answers, index=frame.index).rename(columns=_snake_case)
         for reason, count in found.get("reason", pd.Series(dtype=object)).value_counts().items():
             _program.warn(f"No cluster for {count} of the {len(found)} rows. {reason}", "rows-not-scored", stacklevel=3)
+        for warning, count in found.get("warning", pd.Series(dtype=object)).value_counts().items():
+            _program.warn(f"In {count} of the {len(found)} rows: {warning}", "new-levels", stacklevel=3)
         return found if "cluster" in found else found.assign(cluster=np.nan)
 
 
@@ -193,6 +207,11 @@ Analysis.__doc__ = f"{Analysis.__doc__}{Options.__doc__}"
 
 def _read(path: Path, **options: Any) -> pd.DataFrame:
     return pd.read_csv(path, float_precision="round_trip", low_memory=False, **options)
+
+
+def _sources(column: dict[str, Any]) -> list[str]:
+    """The table's columns that make one of the model's: itself, or its one-hot columns."""
+    return list(column.get("indicators", [column["name"]]))
 
 
 def _cells(column: pd.Series) -> list[Any]:

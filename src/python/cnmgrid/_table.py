@@ -1,9 +1,10 @@
 """Arrays and data frames, in the forms that the program reads."""
 
 import inspect
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,9 @@ class Names:
     def label(self, name: str) -> Hashable:
         return self.labels[self.sent.index(name)]
 
+    def is_in(self, frame: pd.DataFrame, name: str) -> bool:
+        return name in self.sent and self.label(name) in list(frame.columns)
+
     def take(self, frame: pd.DataFrame, name: str) -> pd.Series:
         """The frame's column for one of the program's names: by its place if the frame has the same columns."""
         if list(frame.columns) == self.labels:
@@ -74,6 +78,16 @@ def write(frame: pd.DataFrame, names: Names, naming: list[Hashable], path: Path)
 
     columns = {name: column(place) for place, name in enumerate(names.sent)}
     pd.DataFrame(columns).to_csv(path, index=False, na_rep="NA", encoding="utf-8")
+
+
+def declared_types(frame: pd.DataFrame, names: Names) -> list[str]:
+    """The command's words for the frame's categoricals, whose type a CSV file loses."""
+    def kind(dtype: pd.CategoricalDtype) -> str:
+        levels = texts(pd.Series(dtype.categories))
+        return "rating:" + "<".join(quote(level, safe=" ") for level in levels) if dtype.ordered else "category"
+
+    categoricals = [pair for pair in zip(names.sent, frame.dtypes) if isinstance(pair[1], pd.CategoricalDtype)]
+    return [f"--declared-types={name}={kind(dtype)}" for name, dtype in categoricals if len(dtype.categories) > 0]
 
 
 def joined(value: Any) -> str:
@@ -102,6 +116,8 @@ def flags(options: dict[str, Any], names: Names) -> list[str]:
             words.append(f"{flag}={names.of(value)}")
         elif kind == "columns":
             words += [f"{flag}={names.of(entry)}" for entry in entries]
-        elif kind == "value":
+        elif kind == "types" and isinstance(value, Mapping):
+            words += [f"{flag}={names.of(label)}={given}" for label, given in value.items()]
+        elif kind in ("value", "types"):
             words.append(f"{flag}={joined(entries)}")
     return words
