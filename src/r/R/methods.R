@@ -22,13 +22,17 @@ as.data.frame.cnmgrid <- function(x, row.names = NULL, optional = FALSE, ...) { 
   as.data.frame(cbind(x$rows, own), row.names = row.names)
 }
 
-plot.cnmgrid <- function(x, what = c("clusters", "criterion"), columns = utils::head(x$columns, 4), ...) {
+plot.cnmgrid <- function(x, what = c("clusters", "criterion"), columns = NULL, ...) {
+  if (is.null(columns)) columns <- utils::head(union(x$columns, names(x$types)), 4)
   if (match.arg(what) == "criterion") plot_criterion(x, ...) else plot_clusters(x, columns, ...)
   invisible(x)
 }
 
 plot_clusters <- function(model, columns, ...) {
+  # Rows with one level would lie on top of each other.
+  spread <- function(column) if (is.numeric(column)) column else jitter(as.integer(factor(column)))
   table <- model$data[columns]
+  table[] <- lapply(table, spread)
   palette <- grDevices::palette.colors(8, "Okabe-Ito")[c(6, 2, 4, 8, 3, 7, 1)]
   colours <- ifelse(model$cluster > 0, rep_len(palette, 100)[pmax(model$cluster, 1)], "grey")
   marks <- ifelse(model$outlier, 4, c(16, 17, 15)[(model$cluster - 1) %% 3 + 1])

@@ -25,6 +25,9 @@ predict.cnmgrid <- function(object, newdata, ...) {
     count <- sum(answers$reason %in% reason)
     warn(sprintf("No cluster for %d of the %d rows. %s", count, nrow(table), reason), "rows-not-scored")
   }
+  for (warning in unique(stats::na.omit(answers[["warning"]]))) {
+    warn(sprintf("In %d of the %d rows: %s", sum(answers$warning %in% warning), nrow(table), warning), "new-levels")
+  }
   structure(as_rows(answers, object$rows), row.names = attr(table, "row.names"))
 }
 
@@ -50,7 +53,15 @@ json_rows <- function(model, table) {
     is_measured <- is.numeric(column) && !identical(name, model$result$options[["by"]])
     paste0(json(name), ":", if (is_measured) json_numbers(column) else json(texts(column)))
   }
-  fields <- lapply(c(model$result$data$columns, model$result$options[["by"]]), field)
+
+  # A column of levels or angles may be absent, and then counts as missing.
+  types <- model$result$data$types
+  is_worded <- types$kind %in% c("category", "angle") | seq_along(types$kind) %in% which(lengths(types$levels) > 0)
+  optional <- unlist(sources_of(types)[is_worded])
+  present <- optional[known[match(optional, sent_names(known))] %in% names(table)]
+  sent <- c(setdiff(unlist(model$result$data$columns), optional), present)
+  if (length(sent) == 0) fail(sprintf("The table has none of the model's columns, such as '%s'.", optional[[1]]))
+  fields <- lapply(c(sent, model$result$options[["by"]]), field)
   paste0("{", do.call(paste, c(fields, sep = ",")), "}")
 }
 
@@ -64,7 +75,8 @@ as_rows <- function(answers, fitted) {
   for (name in setdiff(names(fitted), c(names(answers), "outlier_frequency"))) {
     answers[[name]] <- fitted[[name]][NA_integer_]
   }
-  answers[setdiff(union(intersect(names(fitted), names(answers)), names(answers)), c("probabilities", "reason"))]
+  not_columns <- c("probabilities", "reason", "warning")
+  answers[setdiff(union(intersect(names(fitted), names(answers)), names(answers)), not_columns)]
 }
 
 scorer_of <- function(model) {

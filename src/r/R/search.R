@@ -31,6 +31,7 @@ new_folder <- function() {
 run_search <- function(command, table, options, place, progress, fits = list()) {
   place <- place[lengths(place) > 0]
   flags <- c(option_flags(options, names(table)), sprintf("--%s=%s", names(place), unlist(place)))
+  flags <- c(flags, declared_types(table))
   folder <- new_folder()
   on.exit(unlink(folder, recursive = TRUE))
   path <- function(name) file.path(folder, name)
@@ -45,6 +46,7 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
   model <- structure(
     list(
       columns = names(table)[match(result$data$columns, sent_names(names(table)))],
+      types = kinds_of(result$data, names(table)),
       grid = result[["grid"]],
       groups = if (!is.null(result[["groups"]])) read_groups(path("groups.csv"), result$groups$name),
       summary = c(brief$findings, brief$details),
@@ -68,6 +70,14 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
   model$outlier <- rows[["outlier"]]
   model$outlier_score <- rows[["outlier_score"]]
   model
+}
+
+# The kind of every modelled column, by its name in the table.
+kinds_of <- function(data, columns) {
+  kinds <- stats::setNames(rep("number", length(data$columns)), data$columns)
+  sources <- sources_of(data$types)
+  kinds[unlist(sources)] <- rep(data$types$kind, lengths(sources))
+  stats::setNames(kinds, columns[match(names(kinds), sent_names(columns))])
 }
 
 read_groups <- function(path, names) {

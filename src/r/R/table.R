@@ -58,11 +58,28 @@ option_flags <- function(options, columns) {
       switch = paste0(if (isTRUE(value)) "--" else "--no-", flag),
       on = if (isTRUE(value)) paste0("--", flag),
       value = paste0("--", flag, "=", paste(texts(value), collapse = ",")),
+      types = paste0("--", flag, "=", if (!is.null(names(value))) paste0(sent(names(value)), "="), unlist(value)),
       paste0("--", flag, "=", sent(value))
     )
   }
   options <- options[lengths(options) > 0]
   unlist(Map(words, names(options), options), use.names = FALSE)
+}
+
+# The command's words for the table's factors, whose type a CSV file loses.
+declared_types <- function(table) {
+  kind <- function(column) {
+    escaped <- vapply(enc2utf8(levels(column)), utils::URLencode, "", reserved = TRUE, repeated = TRUE)
+    if (is.ordered(column)) paste0("rating:", paste(escaped, collapse = "<")) else "category"
+  }
+  is_factor <- vapply(table, nlevels, 0L) > 0
+  sprintf("--declared-types=%s=%s", sent_names(names(table))[is_factor], vapply(table[is_factor], kind, ""))
+}
+
+# The table's columns that make the model's: each itself, or its one-hot columns.
+sources_of <- function(types) {
+  indicators <- if (is.null(types$indicators)) vector("list", NROW(types)) else types$indicators
+  Map(function(name, own) if (length(own) > 0) own else name, types$name, indicators, USE.NAMES = FALSE)
 }
 
 # R's own reader can be off in the last digit, and the one for JSON is not.

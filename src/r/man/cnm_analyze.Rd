@@ -19,7 +19,8 @@ cnm_choose(model, clusters = NULL, structures = NULL, families = NULL,
            progress = interactive())
 }
 \arguments{
-  \item{data}{A data frame, a matrix or a vector. Columns that are not measurements are left out, with a warning.}
+  \item{data}{A data frame, a matrix or a vector. \code{cnm_analyze} takes numbers, factors, logicals and text. An ordered
+    factor is a rating. Columns that are left out get a warning.}
   \item{\dots}{Any of \link{cnm_options}, by name.}
   \item{server}{The URL of a server to search on, with its key in the environment variable \env{CNMGRID_API_KEY}.}
   \item{threads}{How many cores to use here. By default, all.}
@@ -41,7 +42,8 @@ cnm_choose(model, clusters = NULL, structures = NULL, families = NULL,
   \item{outlier}{Whether each row is flagged, as a logical.}
   \item{outlier_score}{From an analysis: higher for a stranger row.}
   \item{rows}{A data frame of those, with each row's probabilities and density.}
-  \item{columns}{The columns that were modelled.}
+  \item{columns}{The numeric columns that were modelled.}
+  \item{types}{The kind of every modelled column, by its name.}
   \item{grid}{A data frame of the models that were tried.}
   \item{groups}{With \code{by}, a data frame with a row for each group.}
   \item{report}{The report as HTML. Save it with \code{writeLines}.}

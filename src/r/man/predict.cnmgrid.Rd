@@ -16,14 +16,14 @@
 \method{print}{cnmgrid}(x, ...)
 \method{summary}{cnmgrid}(object, ...)
 \method{plot}{cnmgrid}(x, what = c("clusters", "criterion"),
-     columns = utils::head(x$columns, 4), ...)
+     columns = NULL, ...)
 \method{as.data.frame}{cnmgrid}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
   \item{object, x}{A result of \code{\link{cnm_analyze}} or \code{\link{cnm_fit}}.}
   \item{newdata}{Rows with the model's columns by name. By default, those that were searched.}
   \item{what}{Which plot to draw.}
-  \item{columns}{The columns to draw.}
+  \item{columns}{The columns to draw. By default, the first four that were modelled.}
   \item{row.names, optional}{As for \code{\link{as.data.frame}}.}
   \item{\dots}{For \code{plot}, graphical parameters other than the colours and marks. The others ignore them.}
 }

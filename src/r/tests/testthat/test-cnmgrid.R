@@ -82,6 +82,23 @@ test_that("numbers as classes keep their names, and an infinite value is not tak
   expect_error(predict(model, data.frame(eruptions = Inf, waiting = 50)), "'Inf' for 'eruptions'")
 })
 
+test_that("factors, logicals and given types are modelled, scored and drawn", {
+  set.seed(1)
+  long <- faithful$eruptions > 3
+  noisy <- function() xor(long, stats::runif(length(long)) < 0.1)
+  table <- data.frame(
+    long = noisy(), loud = noisy(), vent = factor(noisy() + 7), bearing = 350 * noisy() + seq_along(long) %% 9,
+    size = factor(c("a<b", "mid", "top, really")[1 + noisy() + noisy()], c("a<b", "mid", "top, really"), ordered = TRUE)
+  )
+  model <- small(cnm_analyze, table, types = c(bearing = "angle"))
+  expect_identical(unname(model$types[names(table)]), c("category", "category", "category", "angle", "rating"))
+  expect_identical(predict(model, table)$outlier_score, model$outlier_score)
+  expect_warning(predict(model, data.frame(long = TRUE, vent = 3)), "'vent' is new")
+  grDevices::pdf(NULL)
+  expect_silent(plot(model))
+  grDevices::dev.off()
+})
+
 test_that("errors are R's own, and name arguments", {
   expect_error(cnm_analyze(faithful, max_iterations = "many"), "`max_iterations`", class = "cnmgrid_error")
   expect_error(cnm_analyze(faithful, tidy = "yes"), "TRUE or FALSE")
