@@ -21,7 +21,7 @@ public sealed class CommandTests : IDisposable
         var run = await Start([.. command.Split(" -- ")[1].Replace("examples/", $"{Shell.Root}/examples/").Split(' ')])
             .SucceededAsync();
         Assert.StartsWith(Check.CodeIn("README.md", "text")[0], run.Output);
-        Assert.Contains("warning: Left out 'Cultivar': text.", run.Errors);
+        Assert.Contains("warning: Left out 'Cultivar': a label", run.Errors);
         Assert.Equal(
             ["fits.db", "report.html", "result.json", "rows.csv"],
             Directory.GetFiles(_folder["wine.cnmgrid"]).Select(Path.GetFileName).Order()

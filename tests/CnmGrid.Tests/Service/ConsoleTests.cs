@@ -54,10 +54,13 @@ public class ConsoleTests(TestNode node) : IClassFixture<TestNode>
         await page.Keyboard.PressAsync("Enter");
         await Expect(page.Locator("#upload-status")).ToContainTextAsync("4 complete rows");
 
+        await page.GetByLabel("Method").SelectOptionAsync("analyze");
         await DropAsync("members.csv", File.ReadAllText(Shell.Data("members")));
         await Expect(page.GetByLabel("usual_time (angle)")).ToBeCheckedAsync();
         await Expect(page.GetByLabel("town_code (category)")).Not.ToBeCheckedAsync();
         await browser.LookAsync("console-kinds");
+        await page.GetByLabel("Method").SelectOptionAsync("fit");
+        await Expect(page.GetByLabel("usual_time (not numbers)")).ToBeDisabledAsync();
 
         await DropAsync("<b>geyser.csv", Expected.Hostile);
         await Expect(page.Locator("#columns").GetByLabel("<img src=x onerror=alert(1)>")).ToBeCheckedAsync();

@@ -28,7 +28,7 @@ public sealed class CommandReleaseTests : IDisposable
     public Task An_analysis_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(
         string name,
         string options
-    ) => AssertSameAnswersAsync(2, "analyze", name, options, "--categories", "none", "--no-share-idle");
+    ) => AssertSameAnswersAsync(2, "analyze", name, options, "--no-share-idle", "--categories", "none");
 
     [Fact]
     public Task A_study_has_the_same_bytes_and_takes_all_its_work_from_each_releases_folder()
@@ -114,12 +114,13 @@ public sealed class CommandReleaseTests : IDisposable
         await Shell.RunAsync(Shell.Program, [.. command, .. asReleased, "--out", _folder["new"]]);
         foreach (var release in releases)
         {
-            // The summary and the report are for people, and release 2 reworded them.
+            // The summary and the report are for people, and release 2 reworded them. The report ends its
+            // command with the further options.
             Dictionary<string, string> FilesIn(string folder) =>
                 Directory
                     .GetFiles(folder)
                     .Where(path => !path.Contains("fits.db") && (release > 1 || !path.EndsWith(".html")))
-                    .ToDictionary(Path.GetFileName, File.ReadAllText);
+                    .ToDictionary(Path.GetFileName, path => File.ReadAllText(path).Replace($"{string.Concat(asReleased.Select(word => $" {word}"))}</pre>", "</pre>"));
             static string Words(string text) =>
                 string.Join(' ', text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
 
