@@ -3,7 +3,8 @@ using CnmGrid.Mixtures.Blocks;
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>Proposes the columns that do not differ between components. The pilots' BIC then decides.</summary>
-internal sealed class IdleColumns(DataSet data, SearchOptions options)
+/// <param name="isSampled">Whether the pilots see only a sample of the rows.</param>
+internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSampled)
 {
     /// <summary>Among fewer columns a pilot finds the clusters, however many of the columns are idle.</summary>
     private const int LeastScreened = 16;
@@ -12,6 +13,14 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options)
     private const int MostRows = 5000;
 
     private readonly int[] _all = [.. Enumerable.Range(0, data.Types.Count)];
+
+    /// <summary>
+    /// A tail would widen a shared measurement too, and uniform rows cover every column. A sample may lack a rare
+    /// cluster that differs in it, and a long table can afford a few measurements that are idle.
+    /// </summary>
+    private bool SharesNumbers =>
+        options.Families.All(family => FamilyRules.Of(family).IsPlain)
+        && !(isSampled && data.Columns.Count < LeastScreened);
 
     private Dependence Links => field ??= new Dependence(data);
 
@@ -84,10 +93,7 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options)
         return best.Idle;
     }
 
-    /// <summary>A tail would widen a shared measurement too, and uniform rows cover every column.</summary>
-    private bool MayBeIdle(int column) =>
-        options.ShareIdle
-        && (!data.Types[column].IsNumeric || options.Families.All(family => FamilyRules.Of(family).IsPlain));
+    private bool MayBeIdle(int column) => options.ShareIdle && (!data.Types[column].IsNumeric || SharesNumbers);
 
     /// <summary>
     /// A measurement also stays if it is correlated with one that stays, since it then sharpens their borders.

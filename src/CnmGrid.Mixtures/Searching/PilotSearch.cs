@@ -47,7 +47,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     {
         var far = options.Outliers == OutlierRule.Calibrated ? new FarRows(whole.Source) : null;
         var beyondGaps = far is null ? [] : await rounds.ComputeAsync(far.BeyondGaps);
-        var idle = new IdleColumns(whole.Source, options);
+        var idle = new IdleColumns(whole.Source, options, isSampled: _sampleRows > 0);
         IReadOnlyList<Grid> pilots = [];
         foreach (var guess in await rounds.ComputeAsync(idle.FirstGuesses))
         {

@@ -120,7 +120,10 @@ public sealed class CommandReleaseTests : IDisposable
                 Directory
                     .GetFiles(folder)
                     .Where(path => !path.Contains("fits.db") && (release > 1 || !path.EndsWith(".html")))
-                    .ToDictionary(Path.GetFileName, path => File.ReadAllText(path).Replace($"{string.Concat(asReleased.Select(word => $" {word}"))}</pre>", "</pre>"));
+                    .ToDictionary(Path.GetFileName, path =>
+                        File.ReadAllText(path)
+                            .Replace($"{string.Concat(asReleased.Select(word => $" {word}"))}</pre>", "</pre>")
+                    );
             static string Words(string text) =>
                 string.Join(' ', text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
 
