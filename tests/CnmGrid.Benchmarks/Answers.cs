@@ -7,6 +7,33 @@ internal static class Answers
 {
     private const string TablesVariable = "CNMGRID_TABLES";
 
+    /// <summary>Each kind of simulated shape, on other seeds than those that the rules were chosen on.</summary>
+    public static async Task ShapesAsync()
+    {
+        long[] seeds = [101, 102, 103];
+        var means = new List<(bool HasClusters, double Score)>();
+        foreach (var (kind, draw) in Shapes.Kinds)
+        {
+            var mean = 0.0;
+            foreach (var table in seeds.Select(draw))
+            {
+                var result = await MixtureSearch.RunAsync(table.Data, SearchOptions.Analyze);
+                var clusters = table.Rows.Select(row => result.Clustering!.Predict(row).Cluster);
+                mean += Simulated.AdjustedRand(table.Truth, clusters) / seeds.Length;
+            }
+
+            means.Add((draw(1).Truth.Max() > 0, mean));
+            Console.WriteLine($"{kind}: {mean:F2}");
+        }
+
+        foreach (var kinds in means.GroupBy(kind => kind.HasClusters, kind => kind.Score))
+        {
+            Console.WriteLine(
+                $"Mean of {kinds.Count()} kinds {(kinds.Key ? "with" : "without")} clusters: {kinds.Average():F2}"
+            );
+        }
+    }
+
     /// <summary>The class of the rows that are anomalies.</summary>
     private const string Anomaly = "outlier";
 

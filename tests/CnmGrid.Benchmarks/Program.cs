@@ -8,6 +8,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["maxima"] = Maxima.BestKnownAsync,
     ["answers"] = Answers.LabelledAsync,
     ["flags"] = Answers.FlagsAsync,
+    ["shapes"] = Answers.ShapesAsync,
     ["kinds"] = MixedColumns.AnswersAsync,
     ["categories"] = MixedColumns.SpeedAsync,
     ["tables"] = Speed.TablesAsync,

@@ -217,17 +217,7 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
     }
 
     /// <summary>The adjusted Rand index. With one true group it is 1 for one cluster, and otherwise 0.</summary>
-    public double ScoreOf(IEnumerable<int> clusters)
-    {
-        var found = clusters.ToArray();
-        var table = Enumerable.Range(0, Truth.Max() + 1).Select(_ => new int[found.Max() + 1]).ToArray();
-        foreach (var (group, cluster) in Truth.Zip(found))
-        {
-            table[group][cluster]++;
-        }
-
-        return Reports.Documents.Agreement.Of("", [], table).AdjustedRandIndex;
-    }
+    public double ScoreOf(IEnumerable<int> clusters) => Simulated.AdjustedRand(Truth, clusters);
 
     public string Write(string path)
     {

@@ -52,6 +52,19 @@ internal sealed record Simulated(double[][] Rows, int[] Truth)
         return (double)ofGroups.Intersect(ofClusters).Sum(pair => pair.Value) / Truth.Length;
     }
 
+    /// <summary>Rows whose group is −1 are clutter, and are not scored.</summary>
+    public static double AdjustedRand(int[] truth, IEnumerable<int> clusters)
+    {
+        var found = clusters.ToArray();
+        var table = Enumerable.Range(0, truth.Max() + 1).Select(_ => new int[found.Max() + 1]).ToArray();
+        foreach (var (group, cluster) in truth.Zip(found).Where(row => row.First >= 0))
+        {
+            table[group][cluster]++;
+        }
+
+        return Reports.Documents.Agreement.Of("", [], table).AdjustedRandIndex;
+    }
+
     public string Write(string path)
     {
         var header = string.Join(',', Rows[0].Select((_, j) => $"m{j}"));
