@@ -19,6 +19,9 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
         where T : IModelItem =>
         [.. items.OrderByDescending(item => (item.Cell.Clusters, !item.Cell.Structure.IsDiagonal))];
 
+    public Task<T> ComputeAsync<T>(Func<T> compute)
+        where T : class => rounds.ComputeAsync(compute);
+
     /// <summary>Takes optional tails away or gives them back, one at a time, while that pays.</summary>
     public async Task ToggleTailsAsync(IReadOnlyList<CellRace> races)
     {

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Starts;
+
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>
@@ -31,6 +33,10 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     {
         await RaceAsync();
         await ImproveAsync();
+        if (run.Options.Widens && await DescendAsync())
+        {
+            await ImproveAsync();
+        }
     }
 
     public IReadOnlyList<CellRace> Survivors() => [.. Levels().Union(Contenders())];
@@ -97,11 +103,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private async Task RaceAsync()
     {
         run.Meter.Begin("racing", 0.1);
-        var cheap = Grid
-            .Races.Where(race =>
-                PilotSearch.Structures.Contains(Grid.ListedAs(race).Structure) || race.Cell.Clusters == 1
-            )
-            .ToList();
+        var cheap = Grid.Races.Where(race => IsCheap(race) || race.Cell.Clusters == 1).ToList();
         var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : Grid.Races;
         await run.RunAsync(first.Select(race => run.Spec(race, StartKind.Paper)));
         var reached = Levels().Select(race => race.Cell.Clusters).ToList();
@@ -109,6 +111,60 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         await run.RunAsync(unreached.SelectMany(race => run.Specs(race, StartKind.Seeded, _budget.Moves)));
         await run.RunAsync(Moves(Sharing.Upwards, _ => true));
     }
+
+    /// <summary>
+    /// Fits the best level of a <see cref="Descent"/>, if that lies beyond the grid and is sure to beat the leader.
+    /// </summary>
+    private async Task<bool> DescendAsync()
+    {
+        if (!Descent.Suits(Grid.Data) || Ranked() is not [var leader, ..])
+        {
+            return false;
+        }
+
+        double ScoreOf((Estimate Estimate, double LogLikelihood) level) =>
+            Grid.ScoreOnSample(
+                leader.Cell with
+                {
+                    Structure = Descent.Judge,
+                    Clusters = level.Estimate.Clusters.Length,
+                },
+                leader.Best! with
+                {
+                    Objective = level.LogLikelihood,
+                },
+                run.Stage.Rows
+            );
+        var better = await run.ComputeAsync(() =>
+            Descent
+                .Levels(Grid.Data, Grid.Data.Sample(run.Stage.Rows, run.Options.Seed))
+                .Where(level => ScoreOf(level) < Score(leader))
+                .OrderBy(ScoreOf)
+                .Select(level => level.Estimate)
+                .ToList()
+        );
+
+        // Where a level beyond the limit is best, the parts are tiles of a curve and not clusters.
+        if (
+            better is not [{ Clusters.Length: <= Limits.Clusters } start, ..]
+            || start.Clusters.Length <= Grid.Options.Range[^1]
+        )
+        {
+            return false;
+        }
+
+        run.Grid = new Grid(Grid, new Grid(Grid.Data, Widening.UpTo(Grid.Options, start.Clusters.Length)!));
+        return await run.RunAsync(
+            from race in Grid.Races
+            where race.Cell.Clusters == start.Clusters.Length && IsCheap(race)
+            select run.Spec(race, StartKind.Adopt) with
+            {
+                Parent = start,
+            }
+        );
+    }
+
+    private bool IsCheap(CellRace race) => PilotSearch.Structures.Contains(Grid.ListedAs(race).Structure);
 
     /// <summary>
     /// Runs rounds on the stage's rows until none has anything new to try.

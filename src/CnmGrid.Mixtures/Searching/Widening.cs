@@ -33,7 +33,8 @@ internal static class Widening
         return HasTurned(grid) ? null : UpTo(grid.Options with { Structures = [.. leading.Order()] }, top);
     }
 
-    private static SearchOptions? UpTo(SearchOptions options, int top)
+    /// <summary>The cells between a range and a higher top. Null if there are none.</summary>
+    public static SearchOptions? UpTo(SearchOptions options, int top)
     {
         var added = Math.Min(top, Limits.Clusters) - options.Range[^1];
         return added > 0 ? options with { Clusters = [.. Enumerable.Range(options.Range[^1] + 1, added)] } : null;

@@ -41,6 +41,12 @@ public class MergeTests
         Assert.InRange(answer.Result.Grid.Max(cell => cell.Cell.Clusters), 23, 40);
     }
 
+    [Theory]
+    [InlineData("many in 4 columns", 1)]
+    [InlineData("many in rows", 2)]
+    public async Task Many_small_blobs_that_a_climb_stops_short_of_are_found_from_above(string kind, int seed) =>
+        Assert.InRange((await Analysed.OfAsync(Shapes.Kinds[kind](seed))).Recovered, 0.99, 1);
+
     [Fact]
     public async Task Two_squares_take_many_components_and_are_two_clusters_with_a_gap()
     {
