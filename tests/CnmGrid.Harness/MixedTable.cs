@@ -30,6 +30,8 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
                 Of(5, 20, seed, (g, r) =>
                     Many("item", 20, j => Chance(r, new RandomStream(seed, g, j).Next(2) == 0 ? 0.08 : 0.92))
                 ),
+            ["small classes, near and far"] = seed =>
+                Of(3, 25, seed, (g, r) => Many("item", 16, j => Chance(r, g == 2 || (g == 1 && j < 5) ? 0.88 : 0.12))),
             ["many classes"] = seed =>
                 Of(12, 50, seed, (g, r) => Many("c", 24, j => Level(r, new RandomStream(seed, g, j).Next(3), 3, 0.7))),
             ["uneven classes"] = seed =>

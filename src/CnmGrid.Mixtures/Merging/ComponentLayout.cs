@@ -21,7 +21,10 @@ internal sealed class ComponentLayout(IReadOnlyList<Border> borders)
     private double? _widest;
 
     public bool AreClasses(Border border) =>
-        border.Separation >= Math.Min(ClassSeparation, ClassShare * (_widest ??= WidestNeeded())) && !IsInLine(border);
+        (
+            border.Separation >= Math.Min(ClassSeparation, ClassShare * (_widest ??= WidestNeeded()))
+            || border.Valley?.IsDeep == true
+        ) && !IsInLine(border);
 
     /// <summary>
     /// Whether its two components and a third lie in a row, with rows all along it, as slices of one trait do. Classes

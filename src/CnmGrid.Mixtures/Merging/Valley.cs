@@ -40,6 +40,11 @@ internal readonly record struct Valley(double Peak, double Floor)
     }
 
     /// <summary>
+    /// Whether the rows that there are dip as those of separate normals do, whether or not they prove it.
+    /// </summary>
+    public bool IsDeep => Floor < FlatShare * Peak;
+
+    /// <summary>
     /// Whether two borders show that they have no valley, and do not merely lack the rows to prove one.
     /// </summary>
     public bool IsFlatWith(Valley? other) =>

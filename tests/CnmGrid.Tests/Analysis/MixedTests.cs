@@ -32,6 +32,7 @@ public class MixedTests
     [InlineData("levels", 0)]
     [InlineData("yes/no", 0)]
     [InlineData("small classes", null)]
+    [InlineData("small classes, near and far", null)]
     [InlineData("levels with a trait", 0)]
     [InlineData("weak in both", 0)]
     [InlineData("a category that shifts", 3)]
