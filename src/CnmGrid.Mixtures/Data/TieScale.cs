@@ -18,6 +18,9 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
     /// <summary>A count's knots lie this share of their value apart, once that is more than 1.</summary>
     private const double KnotGrowth = 0.1;
 
+    /// <summary>Small counts skip a value or two by chance.</summary>
+    private const double LeastWideGap = 3;
+
     /// <summary>The square root makes a Poisson count nearly normal, and the logarithm a long-tailed one.</summary>
     private static readonly double[] Powers = [1, 0.75, 0.5, 0.25, 0];
 
@@ -45,10 +48,13 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
     /// <summary>A count has a size too, so it takes the power under which it is most nearly normal.</summary>
     public static TieScale OfCounts(ValueCounts column)
     {
-        // A value beyond a wide gap may be an error, which a curve must not draw in.
+        // A value beyond a gap as wide as the rest of the column may be an error, which a curve must not draw in.
         var values = column.Values;
         var top = Array.IndexOf(values, column.Beyond(0.9 * column.Total));
-        while (top < values.Length - 1 && (top == 0 || values[top + 1] <= (2 * values[top]) + 2))
+        while (
+            top < values.Length - 1
+            && (top == 0 || values[top + 1] - values[top] <= Math.Max(values[top] - values[0], LeastWideGap))
+        )
         {
             top++;
         }
@@ -62,7 +68,13 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
         }
 
         var floor = line.At(knots[0]);
-        return new TieScale([values[0], .. knots], [floor - Depth(floor), .. knots.Select(line.At)]);
+        double[] scores = [floor - Depth(floor), .. knots.Select(line.At)];
+
+        // The curve is flattest at its end, so beyond that it goes on at its mean slope.
+        return new TieScale(
+            [values[0], .. knots, (2 * knots[^1]) - values[0]],
+            [.. scores, (2 * scores[^1]) - scores[0]]
+        );
     }
 
     public double Apply(double value) => Interpolate(Knots, Scores, value);

@@ -28,6 +28,18 @@ public class MixedTests
         Assert.Equal([false, true], rows.Select(row => result.Clustering.Predict(row).IsOutlier));
     }
 
+    [Fact]
+    public async Task A_slip_among_skewed_counts_is_not_drawn_in_by_their_curve()
+    {
+        var table = MixedTable.Of(1, 600, seed: 11, (_, random) =>
+            MixedTable.Many("count ", 4, _ => Math.Min(12, MixedTable.Poisson(random, 3 * random.NextGamma(1))))
+        );
+        table.Rows[7][0] = "35";
+        var (input, result) = await AnalyzeAsync(table);
+        var rows = result.Clustering.Predictions(input.Data, default);
+        Assert.Equal([7], rows.Index().Where(row => row.Item.IsOutlier).Select(row => row.Index));
+    }
+
     [Theory]
     [InlineData("levels", 0)]
     [InlineData("yes/no", 0)]
