@@ -59,6 +59,52 @@ internal static class Shapes
                     .Range(0, 2 + r.Next(3))
                     .Select(g => new Part(Arc([3 * g, g % 2], 2.5, 0.5 * (g % 2), 0.5, 0.12), 150 + r.Next(400))),
             ["thin rings"] = r => Centres(r, 2 + r.Next(2), 2, 6).Select(c => new Part(Arc(c, 2, 0, 1, 0.02), 400)),
+            ["bent"] = r =>
+                Enumerable
+                    .Range(0, 2 + r.Next(2))
+                    .Select(g => new Part(Bent([0, 5 * g], 3, 0.1, 0.5), 200 + r.Next(800))),
+            ["spirals"] = r =>
+                1 + r.NextDouble() is var turns
+                    ? Enumerable.Range(0, 2).Select(g => new Part(Spiral(g / 2.0, turns), 600))
+                    : [],
+            ["linked rings"] = r =>
+                Enumerable
+                    .Range(0, 2 + r.Next(2))
+                    .Select(g => new Part(Upright(Arc([1.2 * g, 0], 1, 0, 1, 0.05), g % 2 == 1), 300 + r.Next(300))),
+            ["thin and nested"] = r =>
+                Enumerable.Range(1, 2 + r.Next(3)).Select(g => new Part(Arc([0, 0], g, 0, 1, 0.04), 200 + r.Next(300))),
+            ["thin arcs"] = r =>
+                Centres(r, 2 + r.Next(3), 2, 5)
+                    .Select(c => new Part(
+                        Arc(c, 2, r.NextDouble(), 0.4 + (0.4 * r.NextDouble()), 0.04),
+                        100 + r.Next(400)
+                    )),
+            ["lumpy arcs"] = r => Centres(r, 2 + r.Next(2), 2, 8).Select(c => new Part(Lumpy(c, r), 400 + r.Next(600))),
+            ["discs"] = r =>
+                Centres(r, 3 + r.Next(5), 2, 4.3).Select(c => new Part(Disc(c, 1 + r.NextDouble()), 80 + r.Next(300))),
+            ["of every shape"] = r =>
+                [
+                    new(Arc([0, 0], 2, 0, 1, 0.1), 100 + r.Next(300)),
+                    new(Box([5, 0], 3, 6), 100 + r.Next(300)),
+                    new(Blob([10, 0], 0.6), 50 + r.Next(200)),
+                    new(Box([4, -5], 12, 1), 100 + r.Next(300)),
+                ],
+            ["haloes"] = r => Centres(r, 3 + r.Next(8), 2, 12).Select(c => new Part(Halo(c, 3 + r.Next(2)), 140)),
+            ["overlapping and many"] = r => Centres(r, 8 + r.Next(9), 2, 3.2).Select(c => new Part(Blob(c, 1), 140)),
+            ["classes of their own shapes"] = r =>
+                4 + r.Next(7) is var columns
+                    ? Centres(r, 2 + r.Next(4), columns, 4).Select(c => new Part(Leaning(c, r), 40 + r.Next(160)))
+                    : [],
+            ["classes that overlap in skew"] = r =>
+                Centres(r, 2 + r.Next(2), 3 + r.Next(6), 3.5).Select(c => new Part(Skewed(c), 100 + r.Next(300))),
+            ["classes with a bend"] = r =>
+                Centres(r, 2 + r.Next(3), 4 + r.Next(5), 5)
+                    .Select(c => new Part(Bent(c, 1.5, 0.3, 1), 100 + r.Next(300))),
+            ["classes, wide beside tight"] = r =>
+                Centres(r, 3, 3 + r.Next(3), 8)
+                    .Select((c, g) => g == 0 ? new Part(Blob(c, 1), 150) : new Part(Blob(c, 2.5), 30 + r.Next(20))),
+            ["none in a bend"] = r => [new(Bent([0, 0, 0], 1, 0.3 + (0.4 * r.NextDouble()), 0.4), 300 + r.Next(2000))],
+            ["none in a cube"] = r => [new(_ => [r.NextDouble(), r.NextDouble(), r.NextDouble()], 300 + r.Next(2000))],
             ["none in a box"] = r => [new(Box([0, 0], 1, 1 + r.Next(3)), 300 + r.Next(2000))],
             ["none in a ring"] = r => [new(Arc([0, 0], 3, 0, 1, 0.3), 300 + r.Next(900))],
             ["none in heavy tails"] = r => [new(Heavy([0, 0, 0]), 300 + r.Next(2000))],
@@ -111,6 +157,56 @@ internal static class Shapes
         random =>
             random.NextGamma(2) is var size
                 ? Array.ConvertAll(centre, at => at + (0.5 * size) + random.NextGamma(1.2))
+                : [];
+
+    /// <summary>Half its rows are so many times as widely spread as the others.</summary>
+    private static Draw Halo(double[] centre, double wider) =>
+        random => Blob(centre, random.Next(2) == 0 ? 0.6 : 0.6 * wider)(random);
+
+    /// <summary>It stretches along a direction of its own, and has a size of its own and somewhat heavy tails.</summary>
+    private static Draw Leaning(double[] centre, RandomStream design)
+    {
+        var direction = Blob(new double[centre.Length], 0.8)(design);
+        var spread = 0.6 + (0.6 * design.NextDouble());
+        return random =>
+        {
+            var (along, size) = (random.NextNormal(), spread * Math.Sqrt(5 / random.NextGamma(5)));
+            return Blob([.. centre.Zip(direction, (at, step) => at + (along * step))], size)(random);
+        };
+    }
+
+    /// <summary>Normal along a parabola in the first two columns.</summary>
+    private static Draw Bent(double[] centre, double length, double bend, double spread) =>
+        random =>
+        {
+            var along = length * random.NextNormal();
+            return Blob([centre[0] + along, centre[1] + (bend * along * along), .. centre[2..]], spread)(random);
+        };
+
+    /// <summary>A plane shape in three columns, lying or standing.</summary>
+    private static Draw Upright(Draw plane, bool stands) =>
+        random =>
+        {
+            var (point, off) = (plane(random), 0.05 * random.NextNormal());
+            return stands ? [point[0], off, point[1]] : [point[0], point[1], off];
+        };
+
+    /// <summary>An arc whose stretches differ in density by up to a half.</summary>
+    private static Draw Lumpy(double[] centre, RandomStream design)
+    {
+        var start = design.NextDouble();
+        double[] weights = [.. Enumerable.Range(0, 8).Select(_ => 1 + design.NextDouble())];
+        return random => Arc(centre, 3, start + (0.08 * random.Choose(weights)), 0.08, 0.25)(random);
+    }
+
+    private static Draw Disc(double[] centre, double radius) =>
+        random => Arc(centre, radius * Math.Sqrt(random.NextDouble()), 0, 1, 0)(random);
+
+    /// <summary>Its start and its length are in turns.</summary>
+    private static Draw Spiral(double start, double length) =>
+        random =>
+            length * Math.Sqrt(random.NextDouble()) is var along
+                ? Arc([0, 0], 1 + (4 * along), start + along, 0, 0.2)(random)
                 : [];
 
     private static Draw Box(double[] centre, double width, double height) =>
