@@ -42,7 +42,7 @@ internal sealed class Memberships
     /// <summary>At [a][b], the weight of component a's rows that are assigned to component b.</summary>
     public double[][] Confusion()
     {
-        var table = EmptyTable(Mixture);
+        var table = EmptyTable();
         foreach (var (probabilities, weight) in Probabilities.Zip(Weights))
         {
             var assigned = Array.IndexOf(probabilities, probabilities.Max());
@@ -55,28 +55,23 @@ internal sealed class Memberships
         return table;
     }
 
-    /// <summary>At [a][k], the share of component a's rows that another mixture gives to its component k.</summary>
-    public double[][] SharesIn(Mixture other, CancellationToken cancellation)
+    /// <summary>At [a][b], the sum of the products of the rows' probabilities in components a and b.</summary>
+    public double[][] Shared()
     {
-        var theirs = new Memberships(other, _data, _rows, cancellation).Probabilities;
-        var table = EmptyTable(other);
-        for (var i = 0; i < _rows.Length; i++)
+        var table = EmptyTable();
+        foreach (var (probabilities, weight) in Probabilities.Zip(Weights))
         {
             for (var a = 0; a < table.Length; a++)
             {
-                var weight = Weights[i] * Probabilities[i][a];
-                for (var k = 0; weight > 0 && k < theirs[i].Length; k++)
+                for (var b = 0; b < table.Length; b++)
                 {
-                    table[a][k] += weight * theirs[i][k];
+                    table[a][b] += weight * probabilities[a] * probabilities[b];
                 }
             }
         }
 
-        return Array.ConvertAll(table, line =>
-            line.Sum() is > 0 and var total ? Array.ConvertAll(line, weight => weight / total) : line
-        );
+        return table;
     }
 
-    private double[][] EmptyTable(Mixture across) =>
-        [.. Mixture.Components.Select(_ => new double[across.Components.Count])];
+    private double[][] EmptyTable() => [.. Mixture.Components.Select(_ => new double[Mixture.Components.Count])];
 }

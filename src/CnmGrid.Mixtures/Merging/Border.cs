@@ -3,71 +3,85 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>What lies between two components.</summary>
 /// <param name="Separation">See <see cref="Crossing.Separation"/>.</param>
 /// <param name="Valley">Null if they are so far apart that the gap needs no test.</param>
-/// <param name="IsSteady">Whether the next best models draw the same border.</param>
-internal sealed record Border(
-    int A,
-    int B,
-    double Separation,
-    Valley? Valley,
-    bool IsSteady,
-    Basis Basis = Basis.Numbers
-)
+internal sealed record Border(int A, int B, double Separation, Valley? Valley, Basis Basis = Basis.Numbers)
 {
-    /// <summary>
-    /// Centres that are each this many standard deviations from the border have a gap, however few rows there are to
-    /// show it. Only slices of a trait with many items can be as far apart without one.
-    /// </summary>
-    public const double PlainSeparation = 3;
+    /// <summary>Centres that are each this many standard deviations from the border have no rows between them.</summary>
+    private const double PlainSeparation = 4.5;
 
-    /// <summary>Counts from more rows than this would not change a test.</summary>
-    public const int MostRows = 50_000;
-
-    /// <summary>Each rival model scores this many rows, which fixes an overlap well enough.</summary>
-    private const int MostComparedRows = 5_000;
+    /// <summary>The tiles of one smooth shape lie about this far apart.</summary>
+    private const double TileSeparation = 1.5;
 
     /// <summary>
-    /// A border is steady if the rivals confuse its two sides no more than this many times as much as the winner does.
+    /// The standard errors that a deviation of further separation is worth, where rows are too few to show a valley.
+    /// Levels and ties get as much again, since spreading them fills part of any valley.
     /// </summary>
-    private const double SteadyOverlap = 1.3;
+    private const double ModelEvidence = 0.5;
 
-    /// <summary>The border of every pair of a mixture's components, and how their rows are confused.</summary>
-    /// <param name="rivals">
-    /// The next best models. Cuts through one cluster fall elsewhere in them, and borders between clusters do not.
-    /// </param>
-    public static (List<Border> Borders, double[][] Confusion) Survey(
-        Mixture mixture,
-        IEnumerable<Mixture> rivals,
-        DataSet data,
-        CancellationToken cancellation
-    )
+    /// <summary>
+    /// Whether its components and a third lie in a row, with rows all along it, as slices of one trait do. Classes
+    /// differ each in columns of their own, so they make angles of 90° or less.
+    /// </summary>
+    public bool IsInLine { get; private init; }
+
+    /// <summary>The border of every pair of a mixture's components.</summary>
+    public static List<Border> Survey(Memberships rows, CancellationToken cancellation)
     {
-        var rows = Memberships.Of(mixture, data, MostRows, cancellation);
         var points = rows.Points();
-        var compared = Memberships.Of(mixture, data, MostComparedRows, cancellation);
-        var own = compared.SharesIn(mixture, cancellation);
-        var others = rivals.Select(rival => compared.SharesIn(rival, cancellation)).ToList();
         Border Between(int a, int b)
         {
             cancellation.ThrowIfCancellationRequested();
-            double Overlap(double[][] shares) => shares[a].Zip(shares[b], Math.Min).Sum();
-            var crossing = new Crossing(mixture, a, b);
+            var crossing = new Crossing(rows.Mixture, a, b);
             Valley? valley =
                 crossing.Separation < PlainSeparation || crossing.Basis == Basis.Ties
                     ? Merging.Valley.Between(a, b, crossing, rows, points)
                     : null;
-            return new Border(
-                a,
-                b,
-                crossing.Separation,
-                valley,
-                others.Count > 0 && others.Average(Overlap) < SteadyOverlap * Overlap(own),
-                crossing.Basis
-            );
+            return new Border(a, b, crossing.Separation, valley, crossing.Basis);
         }
 
         var borders = Enumerable
-            .Range(0, mixture.Components.Count)
-            .SelectMany(b => Enumerable.Range(0, b).Select(a => Between(a, b)));
-        return ([.. borders], rows.Confusion());
+            .Range(0, rows.Mixture.Components.Count)
+            .SelectMany(b => Enumerable.Range(0, b).Select(a => Between(a, b)))
+            .ToDictionary(border => (border.A, border.B));
+        return
+        [
+            .. borders.Values.Select(border =>
+                border with
+                {
+                    IsInLine =
+                        border.Basis is Basis.Ties or Basis.Levels
+                        && (border.GoesOn(border.A, borders) || border.GoesOn(border.B, borders)),
+                }
+            ),
+        ];
     }
+
+    /// <summary>The evidence that it parts two clusters, in standard errors.</summary>
+    /// <param name="rise">How many times higher the lower of their peaks is than the lower of its own two.</param>
+    public double Evidence(double rise)
+    {
+        // A component with no row at its peak can show no valley, and must be no bridge.
+        if (Valley is not { Peak: >= 1 } valley || (Separation >= PlainSeparation && !IsInLine))
+        {
+            return double.PositiveInfinity;
+        }
+
+        var ofRows = (valley with { Peak = valley.Peak * rise }).Evidence;
+        var ofModel = Math.Max(0, Separation - TileSeparation) + (Basis is Basis.Ties or Basis.Levels ? 1 : 0);
+        return ofRows + (IsInLine ? 0 : ModelEvidence * ofModel);
+    }
+
+    private bool GoesOn(int middle, Dictionary<(int, int), Border> borders) =>
+        borders.Values.Any(next =>
+        {
+            if (next == this || (next.A != middle && next.B != middle) || Valley?.IsFlatWith(next.Valley) != true)
+            {
+                return false;
+            }
+
+            // By the law of cosines, the angle at the middle is over 120°.
+            var (first, last) = (A + B - middle, next.A + next.B - middle);
+            var across = borders[(Math.Min(first, last), Math.Max(first, last))].Separation;
+            return across * across
+                > (Separation * Separation) + (next.Separation * next.Separation) + (Separation * next.Separation);
+        });
 }

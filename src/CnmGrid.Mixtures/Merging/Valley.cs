@@ -17,8 +17,11 @@ internal readonly record struct Valley(double Peak, double Floor)
     /// <summary>A row with less probability than this in the two components is another's.</summary>
     private const double LeastProbability = 1e-3;
 
-    /// <summary>A floor above this share of the peak is a ripple, however many rows prove it.</summary>
-    private const double RippleShare = 0.8;
+    /// <summary>
+    /// A peak never counts for more rows than this. Real clusters are lumpy by about a tenth, so further rows would
+    /// only prove ripples, and a long table would get more clusters for being long.
+    /// </summary>
+    private const double MostPeak = 100;
 
     /// <summary>
     /// Normals two deviations from their border leave under 0.4 of a peak there. Evenly spread rows leave about 0.7, as
@@ -33,16 +36,12 @@ internal readonly record struct Valley(double Peak, double Floor)
     {
         get
         {
+            var scale = 1 / (1 + (Peak / MostPeak));
             var mean = (Peak + Floor) / 2;
             double Part(double count) => count > 0 ? count * PortableMath.Log(count / mean) : 0;
-            return Floor < RippleShare * Peak ? Math.Sqrt(2 * (Part(Peak) + Part(Floor))) : 0;
+            return Floor < Peak ? Math.Sqrt(Math.Max(0, 2 * scale * (Part(Peak) + Part(Floor)))) : 0;
         }
     }
-
-    /// <summary>
-    /// Whether the rows that there are dip as those of separate normals do, whether or not they prove it.
-    /// </summary>
-    public bool IsDeep => Floor < FlatShare * Peak;
 
     /// <summary>
     /// Whether two borders show that they have no valley, and do not merely lack the rows to prove one.

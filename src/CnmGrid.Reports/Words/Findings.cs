@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Clusters;
 using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Results;
 
 namespace CnmGrid.Reports.Words;
 
@@ -22,6 +21,11 @@ internal static class Findings
     private const string NearTie = "a near tie";
 
     private const int MostTraits = 3;
+
+    /// <summary>
+    /// A model within this much BIC is a near tie. It is where strong evidence starts (Kass and Raftery, 1995).
+    /// </summary>
+    private const double NearScore = 6;
 
     /// <summary>A cluster's spread is named when it is this many times the usual one, or as many times less.</summary>
     private const double MarkedSpread = 1.6;
@@ -107,7 +111,7 @@ internal static class Findings
         }
 
         var isDeviance = result.Criterion.IsDeviance;
-        bool IsNear(double behind) => isDeviance ? behind < MergeStep.NearScore : behind <= 0;
+        bool IsNear(double behind) => isDeviance ? behind < NearScore : behind <= 0;
         string Gap(double behind) =>
             IsNear(Math.Abs(behind))
                 ? NearTie

@@ -16,10 +16,10 @@ public class MergeTests
 
     [Theory]
     [InlineData(100, 100, 0)]
-    [InlineData(100_000, 81_000, 0)]
-    [InlineData(100, 50, 4.12)]
-    [InlineData(10, 0, 3.72)]
-    public void A_valleys_evidence_is_the_root_of_its_deviance_unless_it_is_a_ripple(
+    [InlineData(100_000, 81_000, 1.41)]
+    [InlineData(100, 50, 2.91)]
+    [InlineData(10, 0, 3.55)]
+    public void A_valleys_evidence_is_the_root_of_its_deviance_and_no_length_of_table_proves_a_ripple(
         double peak,
         double floor,
         double expected
@@ -153,26 +153,26 @@ public class MergeTests
         var mixture = new Mixture([At(0, 0.3333), At(5, 0.3333), At(50, 0.3333), At(1, 0.0001)]);
         Border[] borders =
         [
-            new(0, 1, 2.5, new Valley(5000, 500), IsSteady: false),
-            new(0, 3, 0.5, new Valley(0, 0), IsSteady: false),
-            new(1, 3, 2, new Valley(0, 0), IsSteady: false),
+            new(0, 1, 2.5, new Valley(5000, 500)),
+            new(0, 3, 0.5, new Valley(3000, 3000)),
+            new(1, 3, 2, new Valley(0, 0)),
         ];
-        double[][] confusion =
-        [
-            [1, 0, 0, 0],
-            [0, 1, 0, 0],
-            [0, 0, 1, 0],
-            [1, 0, 0, 0],
-        ];
-        var grouping = new Grouping(mixture, borders, confusion, rows: 1e6, evidence: 3);
-        grouping.JoinByRule();
-        Assert.Equal(
-            [
-                [0, 3],
-                [1],
-                [2],
-            ],
-            grouping.Clusters().Select(cluster => cluster.Components)
-        );
+        var tree = new PeakTree(mixture, borders, rows: 1e6);
+
+        var clusters = tree.Below(tree.Bar);
+        Assert.Equal(3, clusters.Distinct().Count());
+        Assert.Equal(clusters[0], clusters[3]);
+    }
+
+    [Theory]
+    [InlineData("touching", 102, 0.9)]
+    [InlineData("bridged", 101, 0.9)]
+    [InlineData("discs", 101, 0.95)]
+    [InlineData("curved", 101, 0.99)]
+    public async Task Clusters_that_touch_are_not_chained_and_curves_are_not_broken(string kind, int seed, double least)
+    {
+        var answer = await Analysed.OfAsync(Shapes.Kinds[kind](seed));
+
+        Assert.InRange(Simulated.AdjustedRand(answer.Table.Truth, answer.Clusters), least, 1);
     }
 }
