@@ -26,6 +26,11 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     /// <summary>The rows of the noise, where that is kept apart from the clusters.</summary>
     public int? NoiseRows { get; init; }
 
+    /// <summary>
+    /// The rows that are likelier to be of the noise, where each also counts in its nearest cluster.
+    /// </summary>
+    public int? BackgroundRows { get; init; }
+
     /// <summary>The rows that are flagged.</summary>
     public int Outliers => Clusters.Sum(cluster => cluster.Outliers) + (NoiseRows ?? 0);
 

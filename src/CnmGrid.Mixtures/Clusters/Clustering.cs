@@ -21,6 +21,9 @@ public sealed class Assignment
     /// <summary>Whether the row is flagged.</summary>
     public bool IsOutlier => Prediction.IsOutlier;
 
+    /// <summary>Whether the row is likelier to be background clutter than a member of its cluster.</summary>
+    public bool IsBackground => Prediction.IsBackground;
+
     /// <summary>Finite, and higher for a stranger row. A typical row scores about 0.</summary>
     public double OutlierScore { get; }
 
@@ -39,13 +42,20 @@ public sealed class Clustering
 {
     private readonly ClusterSet _set;
     private readonly int[] _clusterOf;
+    private readonly Mixture _judge;
     private readonly Ensemble? _ensemble;
 
     internal Clustering(Mixture mixture, ClusterSet set)
     {
         var count = mixture.Components.Count;
         var listed = set.Clusters.SelectMany(cluster => cluster.Components).Order();
-        if (!listed.SequenceEqual(Enumerable.Range(0, count)) || set.OutlierModel?.Test?.Suits(count) == false)
+        _judge = set.OutlierModel?.Judge ?? mixture;
+        if (
+            !listed.SequenceEqual(Enumerable.Range(0, count))
+            || set.OutlierModel?.Test?.Suits(_judge.Components.Count) == false
+            || _judge.Columns != mixture.Columns
+            || !mixture.HasLevelsOf(_judge.Components[0])
+        )
         {
             throw new InputException("The analysis does not suit its mixture's components. The result is damaged.");
         }
@@ -55,7 +65,7 @@ public sealed class Clustering
         _set = set;
         _clusterOf = [.. Enumerable.Range(0, count).Select(set.ClusterOf)];
         _ensemble = set.OutlierModel is { } outliers
-            ? new Ensemble(outliers.ScoreModels, mixture, outliers.Piles)
+            ? new Ensemble(outliers.ScoreModels, _judge, outliers.Piles)
             : null;
     }
 
@@ -91,6 +101,8 @@ public sealed class Clustering
     /// <summary>Whether it has an outlier model. Without one, it says of a row what its mixture does.</summary>
     internal bool HasScores => _ensemble is not null;
 
+    internal bool HasBackground => _set.BackgroundRows is not null;
+
     /// <summary>The libraries' users get only a clustering that has scores, as in every release.</summary>
     internal Clustering? ForLibraries => HasScores ? this : null;
 
@@ -122,15 +134,28 @@ public sealed class Clustering
         }
 
         var cluster = Array.IndexOf(probabilities, probabilities.Max());
-        var nearest = Clusters[cluster].MaxBy(g => (test?.Thresholds[g] is not null, fits[g].LogTerm));
-        var isOutlier = test is null ? byModel.IsOutlier : known.IsOutlier ?? test.Excess(Mixture, fits, row) > 1;
+        var nearest = Clusters[cluster]
+            .MaxBy(g => (_judge == Mixture && test?.Thresholds[g] is not null, fits[g].LogTerm));
+        var isOutlier = test is null ? byModel.IsOutlier : known.IsOutlier ?? IsBeyond(test, row, known, fits);
         var distance = Math.Sqrt(fits[nearest].SquaredDistance);
         return (
             new Prediction(cluster, probabilities[cluster], isOutlier ? 0 : 1, byModel.LogDensity, distance)
             {
                 Nearest = nearest,
+                IsBackground = byModel.Cluster < 0,
             },
             probabilities
         );
+    }
+
+    private bool IsBeyond(OutlierTest test, ReadOnlySpan<double> row, Known known, ComponentFit[] fits)
+    {
+        if (_judge != Mixture)
+        {
+            fits = new ComponentFit[_judge.Components.Count];
+            _judge.Predict(row, known with { IsOutlier = null }, fits);
+        }
+
+        return test.Excess(_judge, fits, row) > 1;
     }
 }

@@ -28,7 +28,7 @@ internal sealed class Marginal(Mixture whole, int[] observed)
                             : null,
                 }
             ),
-            noise: null,
+            whole.Noise is { } noise ? Shadow(noise, observed) : null,
             Transformation.None
         );
 
@@ -65,6 +65,18 @@ internal sealed class Marginal(Mixture whole, int[] observed)
                     .Zip(odds, (part, weight) => weight * Regress(whole.Components[part.Cluster], gap, part.Fit.Pull))
                     .Sum() / odds.Sum();
         }
+    }
+
+    /// <summary>The noise, spread evenly over the bounds that its box has in some columns.</summary>
+    private static Noise Shadow(Noise noise, int[] columns)
+    {
+        var widths = Array.ConvertAll(columns, j => noise.Edges.Sum(edge => Math.Abs(edge[j])));
+        return new Noise(
+            noise.Weight,
+            widths.Sum(PortableMath.Log),
+            Array.ConvertAll(columns, j => noise.Corner[j] + noise.Edges.Sum(edge => Math.Min(edge[j], 0))),
+            [.. widths.Select((width, k) => widths.Select((_, j) => j == k ? width : 0).ToArray())]
+        );
     }
 
     private double Regress(Component c, int gap, double[] pull) =>

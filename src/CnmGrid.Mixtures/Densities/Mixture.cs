@@ -83,8 +83,8 @@ public sealed class Mixture
 
     internal Transformation Transformation { get; }
 
-    /// <summary>Whether it can score a row with gaps. The families with uniform parts cannot.</summary>
-    internal bool TakesGaps => Noise is null && Components.All(c => c.Box is null);
+    /// <summary>Whether it can score a row with gaps. The normal-uniform family cannot.</summary>
+    internal bool TakesGaps => Components.All(c => c.Box is null);
 
     internal IReadOnlyList<ComponentDensity> Densities => _clusters;
 
@@ -303,7 +303,7 @@ public sealed class Mixture
         if (
             !Components.All(HasLevelsOf)
             || !_laws.All(each => each.Laws.All(law => law.IsValid))
-            || (Width > Columns && !TakesGaps)
+            || (Width > Columns && (Noise is not null || !TakesGaps))
         )
         {
             throw new InputException(
@@ -379,7 +379,7 @@ public sealed class Mixture
         return hasValue && TakesGaps
             ? _marginals.GetOrAdd(GappyRow.Pattern(row[..Columns]), key => new Marginal(this, GappyRow.Columns(key)))
             : throw new InputException(
-                "A row needs at least one value, and all of them for the noise and normal-uniform families."
+                "A row needs at least one value, and all of them for the normal-uniform family."
             );
     }
 }

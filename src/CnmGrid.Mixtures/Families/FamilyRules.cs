@@ -40,6 +40,9 @@ internal abstract class FamilyRules
     /// <summary>The free parameters that every fit has beyond those of a plain normal mixture.</summary>
     public abstract int ExtraParameters(int clusters, int p, SearchOptions settings);
 
+    /// <summary>Those that are fitted to the rows too, though custom leaves them out of the criterion.</summary>
+    public virtual int UncountedParameters(int p) => 0;
+
     /// <summary>Whether a plain normal mixture is one of this family's, or a limit of them.</summary>
     public virtual bool ContainsPlain(SearchOptions settings) => true;
 

@@ -89,6 +89,9 @@ public readonly record struct Prediction(
 
     /// <summary>The likeliest cluster, even for a row of noise.</summary>
     internal int Nearest { get; init; }
+
+    /// <summary>Whether it is a row of noise that was given its nearest cluster.</summary>
+    internal bool IsBackground { get; init; }
 }
 
 /// <summary>A row drawn from a mixture.</summary>

@@ -17,7 +17,7 @@ public sealed record SearchOptions
     public static SearchOptions Analyze { get; } =
         new()
         {
-            Families = [Family.Normal],
+            Families = [Family.Contaminated, Family.Normal, Family.Noise],
             Clusters = OpenRange.Instance,
             Standardize = true,
             Transform = Transform.Auto,

@@ -17,7 +17,7 @@ internal static class Intervals
     {
         var (data, cancellation) = (selection.Data, selection.Cancellation);
         var tally = followsClusters
-            ? new ClusterTally(result.Mixture, result.Clusters, selection.UnspreadRows, cancellation)
+            ? new ClusterTally(result.Mixture, JudgedByWinner(result, data), selection.UnspreadRows, cancellation)
             : null;
         var clusters = result.Mixture.Components.Count;
         var rows = selection.FittedRows;
@@ -77,6 +77,19 @@ internal static class Intervals
                 matches.Count == 0 ? null : Array.ConvertAll(tally?.Flagged ?? flagged, count => count / matches.Count),
         };
     }
+
+    /// <summary>Only the winner is refitted, so a row's flags can vary only if the refits give them.</summary>
+    private static ClusterSet JudgedByWinner(SearchResult result, WorkingData data) =>
+        result.Clusters.OutlierModel is { Judge: not null, Test: { } test } outliers
+            ? result.Clusters with
+            {
+                OutlierModel = new OutlierModel(
+                    [],
+                    OutlierTest.Of(result.Mixture, result.Best.Cell, data, test.RowChance),
+                    outliers.Piles
+                ),
+            }
+            : result.Clusters;
 
     /// <summary>Each parameter's own quantile, over the replicates that have it.</summary>
     private static Component End(List<Component> all, double share)

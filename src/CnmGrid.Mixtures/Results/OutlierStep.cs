@@ -33,11 +33,19 @@ internal static class OutlierStep
     {
         // By Bonferroni's inequality, the rows' chances add up to no less than the table's.
         var rowChance = result.Options.OutlierRate / selection.AllRows.Mass;
+        var (searched, race) = selection.Judge;
+        var isOwn = race == selection.Winner && result.Mixture == selection.Result.Mixture;
+        var judge = isOwn ? result.Mixture : searched.Grid.MixtureOf(race);
         var test =
             result.Options.Outliers == OutlierRule.Calibrated
-                ? OutlierTest.Of(result.Mixture, result.Best.Cell, selection.Data, rowChance)
+                ? OutlierTest.Of(judge, searched.Grid.ListedAs(race), searched.Grid.Data, rowChance)
                 : null;
-        var outliers = new OutlierModel(Models(result.Mixture, selection), test, selection.AllRows.MaskedPiles);
+        var outliers = new OutlierModel(
+            Models(judge, selection),
+            test,
+            selection.AllRows.MaskedPiles,
+            isOwn ? null : judge
+        );
 
         // From here on, even a row of noise has a cluster.
         return result with
@@ -54,8 +62,9 @@ internal static class OutlierStep
 
     private static List<ScoreModel> Models(Mixture winner, Selection selection)
     {
-        var mixtures = Members(selection.ForScores);
-        var data = selection.ForScores[0].Data.Source;
+        var grids = selection.Judge.Searched.ForScores;
+        var mixtures = Members(grids);
+        var data = grids[0].Data.Source;
         var sample = Array.FindAll(data.SomeRows(MostRows), row => data.WeightOf(row) > 0);
         (List<ScoreModel> Models, double[][] Surprisal) Scaled(ScoreModel[] models)
         {
@@ -110,6 +119,7 @@ internal static class OutlierStep
 
     private static IEnumerable<Mixture> Levels(Grid grid) =>
         grid.Ranked(grid.Data.Rows)
+            .Where(race => race.Cell.Rules.IsPlain || !grid.PlainGoesFirst)
             .DistinctBy(race => race.Cell.Clusters)
             .OrderBy(race => race.Cell.Clusters)
             .Take(MostCounts)

@@ -15,9 +15,11 @@ internal static class ProfileStep
         var members = set.Clusters.Select(_ => new List<int>()).ToArray();
         var outliers = new int[members.Length];
         var unsure = new int[members.Length];
+        var background = 0;
         foreach (var (i, row) in new Clustering(result.Mixture, set).Predictions(data, selection.Cancellation).Index())
         {
             unsure[row.Cluster] += row.Probability < ClusterSummary.SureProbability ? 1 : 0;
+            background += row.IsBackground ? 1 : 0;
             if (row.IsOutlier)
             {
                 outliers[row.Cluster]++;
@@ -53,7 +55,11 @@ internal static class ProfileStep
 
         return result with
         {
-            Clusters = set with { Clusters = [.. set.Clusters.Select(Describe)] },
+            Clusters = set with
+            {
+                Clusters = [.. set.Clusters.Select(Describe)],
+                BackgroundRows = result.Mixture.Noise is null ? null : background,
+            },
         };
     }
 

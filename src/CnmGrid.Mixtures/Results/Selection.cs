@@ -4,12 +4,12 @@ namespace CnmGrid.Mixtures.Results;
 
 /// <summary>The winner of a finished search.</summary>
 /// <param name="Whole">The search's data, with any rows that were set aside.</param>
-/// <param name="ForScores">See <see cref="SearchedGrid"/>.</param>
+/// <param name="Judge">The model that scores and flags the rows.</param>
 /// <param name="Grid">The winner's.</param>
 /// <param name="Result">The result before any step has added to it.</param>
 internal sealed record Selection(
     WorkingData Whole,
-    IReadOnlyList<Grid> ForScores,
+    (SearchedGrid Searched, CellRace Race) Judge,
     Grid Grid,
     CellRace Winner,
     SearchResult Result,
@@ -40,33 +40,47 @@ internal sealed record Selection(
         var grids = searched.Select(each => each.Grid).ToList();
         var results = grids.Select(grid => grid.Results()).ToList();
         var cells = results.SelectMany(result => result).ToList();
-        var candidates = grids.Zip(results, (grid, result) => BestOf(grid, result, options)).OfType<Candidate>();
-        var (grid, winner, best) = candidates.MinBy(each =>
-            (each.Race.Assessment, each.Grid.Score(each.Race, each.Grid.Data.Rows))
-        ) ?? throw NoModel(cells, grids[0].Data.Classes);
-        var estimate = winner.Best!.Estimate!.InCanonicalOrder(grid.Data.Classes);
-        var mixture = grid.Data.ToMixture(estimate, grid.Options);
-        var result = new SearchResult
-        {
-            Best = best,
-            Mixture = mixture,
-            Clusters = ClusterSet.Of(mixture.Components.Select(component => (component, (0, 0))), noiseRows: null),
-            Grid = cells,
-            Options = options,
-            Estimate = estimate,
-        };
-        return new Selection(data, searched[grids.IndexOf(grid)].ForScores, grid, winner, result, cancellation);
+        Candidate? BestAmong(Func<Cell, bool> isAllowed) =>
+            grids
+                .Zip(results, (grid, result) => BestOf(grid, result, cell => options.LetsWin(cell) && isAllowed(cell)))
+                .OfType<Candidate>()
+                .MinBy(each => (each.Race.Assessment, each.Grid.Score(each.Race, each.Grid.Data.Rows)));
+        var winner = BestAmong(_ => true) ?? throw NoModel(cells, grids[0].Data.Classes);
+
+        // The flag is calibrated for normals, and a tail or a background would shelter the rows that it looks for.
+        var judge = (winner.Grid.PlainGoesFirst ? BestAmong(cell => cell.Rules.IsPlain) : null) ?? winner;
+        var first = new SearchResult { Grid = cells, Options = options };
+        return new Selection(
+            data,
+            (searched[grids.IndexOf(judge.Grid)], judge.Race),
+            winner.Grid,
+            winner.Race,
+            first,
+            cancellation
+        ).With(winner);
     }
 
-    private static Candidate? BestOf(Grid grid, IReadOnlyList<CellResult> cells, SearchOptions options)
+    /// <summary>The same search with another winner.</summary>
+    public Selection With(Candidate winner)
     {
-        // A cell that only reports a simpler model's fit has no answer of its own to give.
-        var allowed = cells
-            .Where(cell => cell.HeldAt is null && options.LetsWin(cell.Cell))
-            .ToLookup(cell => cell.Cell.Canonical);
-        var race = grid.Ranked(grid.Data.Rows).FirstOrDefault(race => allowed.Contains(race.Cell));
-        return race is null ? null : new Candidate(grid, race, allowed[race.Cell].First());
+        var estimate = winner.Race.Best!.Estimate!.InCanonicalOrder(winner.Grid.Data.Classes);
+        var mixture = winner.Grid.Data.ToMixture(estimate, winner.Grid.Options);
+        return this with
+        {
+            Grid = winner.Grid,
+            Winner = winner.Race,
+            Result = Result with
+            {
+                Best = winner.Cell,
+                Mixture = mixture,
+                Clusters = ClusterSet.Of(mixture.Components.Select(component => (component, (0, 0))), noiseRows: null),
+                Estimate = estimate,
+            },
+        };
     }
+
+    private static Candidate? BestOf(Grid grid, IReadOnlyList<CellResult> cells, Func<Cell, bool> isAllowed) =>
+        Candidate.AllOf(grid, cells.Where(cell => isAllowed(cell.Cell))).FirstOrDefault();
 
     private static NoModelException NoModel(List<CellResult> cells, int classes)
     {
@@ -90,6 +104,18 @@ internal sealed record Selection(
         var remedy = example.Cause!.Remedy ?? $"{fewer}, simpler structures such as EII, or fewer columns";
         return new NoModelException($"No model could be fitted. For {example.Cell}, {example.Reason}. Try {remedy}.");
     }
+}
 
-    private sealed record Candidate(Grid Grid, CellRace Race, CellResult Cell);
+/// <summary>A fit that could be the answer.</summary>
+internal sealed record Candidate(Grid Grid, CellRace Race, CellResult Cell)
+{
+    /// <summary>Those of some cells of a grid, the best first.</summary>
+    public static IEnumerable<Candidate> AllOf(Grid grid, IEnumerable<CellResult> cells)
+    {
+        // A cell that only reports a simpler model's fit has no answer of its own to give.
+        var allowed = cells.Where(cell => cell.HeldAt is null).ToLookup(cell => cell.Cell.Canonical);
+        return grid.Ranked(grid.Data.Rows)
+            .Where(race => allowed.Contains(race.Cell))
+            .Select(race => new Candidate(grid, race, allowed[race.Cell].First()));
+    }
 }

@@ -16,10 +16,15 @@ internal sealed record AnalysisEntry(
     IReadOnlyList<ScoreModelEntry> ScoreModels,
     OutlierTest? OutlierTest = null,
     IReadOnlyList<Pile>? Piles = null,
-    IReadOnlyList<int>? Idle = null
+    IReadOnlyList<int>? Idle = null,
+    MixtureEntry? OutlierMixture = null,
+    int? BackgroundRows = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
+
+    /// <summary>The lowest format that can hold it.</summary>
+    internal int LeastVersion => OutlierMixture is null && BackgroundRows is null ? 2 : 3;
 
     internal ClusterSet ClusterSet =>
         field ??= new(Clusters)
@@ -29,7 +34,13 @@ internal sealed record AnalysisEntry(
             Tree = Tree,
             OtherCounts = OtherCounts,
             Touching = Touching,
-            OutlierModel = new([.. ScoreModels.Select(model => model.ToModel())], OutlierTest, Piles),
+            OutlierModel = new(
+                [.. ScoreModels.Select(model => model.ToModel())],
+                OutlierTest,
+                Piles,
+                OutlierMixture?.ToMixture()
+            ),
+            BackgroundRows = BackgroundRows,
         };
 
     /// <summary>Null if the winner's own entry says it all.</summary>
@@ -46,7 +57,9 @@ internal sealed record AnalysisEntry(
                 [.. outliers.ScoreModels.Select(ScoreModelEntry.From)],
                 outliers.Test,
                 outliers.Piles,
-                set.Idle is [] ? null : set.Idle
+                set.Idle is [] ? null : set.Idle,
+                outliers.Judge is null ? null : MixtureEntry.From(outliers.Judge),
+                set.BackgroundRows
             )
             : null;
 }

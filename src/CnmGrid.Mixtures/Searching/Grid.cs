@@ -56,6 +56,15 @@ internal sealed class Grid
 
     public double BestScore => Leader is { } leader ? Score(leader, Data.Rows) : double.PositiveInfinity;
 
+    /// <summary>
+    /// Whether plain normals are searched first and judge the rows, while any other families only compete for the
+    /// clusters.
+    /// </summary>
+    public bool PlainGoesFirst =>
+        Options is { Merge.IsOn: true, Outliers: OutlierRule.Calibrated }
+        && Options.Families.Any(family => FamilyRules.Of(family).IsPlain)
+        && Data.Source.Supervision?.HasOutliers != true;
+
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
     public static (int, Family, Structure) PlanOrder(Cell cell) => (cell.Clusters, cell.Family, cell.Structure);
@@ -235,6 +244,11 @@ internal sealed class Grid
         if (Data.Source.Types.Count > Data.Source.Columns.Count && cell.Rules.HasUniformRows)
         {
             return new Cause("the family cannot model categories or angles", OtherFamily);
+        }
+
+        if (Data.Idle is { Columns.Numeric.Length: > 0 } && !cell.Rules.IsPlain)
+        {
+            return new Cause("the family's tails would widen the idle columns too", "--no-share-idle");
         }
 
         if (Data.Columns == 0 && !cell.Rules.IsPlain)

@@ -15,11 +15,11 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
     private readonly int[] _all = [.. Enumerable.Range(0, data.Types.Count)];
 
     /// <summary>
-    /// A tail would widen a shared measurement too, and uniform rows cover every column. A sample may lack a rare
+    /// Only plain normals can share a measurement. A sample may lack a rare
     /// cluster that differs in it, and a long table can afford a few measurements that are idle.
     /// </summary>
     private bool SharesNumbers =>
-        options.Families.All(family => FamilyRules.Of(family).IsPlain)
+        options.Families.Any(family => FamilyRules.Of(family).IsPlain)
         && !(isSampled && data.Columns.Count < LeastScreened);
 
     private Dependence Links => field ??= new Dependence(data);

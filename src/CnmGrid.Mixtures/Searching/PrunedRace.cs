@@ -27,6 +27,8 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
 
     private readonly Budget _budget = Budget.Of(run.Options.Effort);
 
+    private readonly bool _plainGoesFirst = run.Grid.PlainGoesFirst;
+
     private Grid Grid => run.Grid;
 
     public async Task StartAsync()
@@ -39,7 +41,8 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         }
     }
 
-    public IReadOnlyList<CellRace> Survivors() => [.. Levels().Union(Contenders())];
+    public IReadOnlyList<CellRace> Survivors() =>
+        [.. Levels().Union(Contenders()).Union(Ranked().Where(GoesFirst).DistinctBy(race => race.Cell.Clusters))];
 
     public async Task ResumeAsync()
     {
@@ -103,7 +106,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private async Task RaceAsync()
     {
         run.Meter.Begin("racing", 0.1);
-        var cheap = Grid.Races.Where(race => IsCheap(race) || race.Cell.Clusters == 1).ToList();
+        var cheap = Grid.Races.Where(race => GoesFirst(race) && (IsCheap(race) || race.Cell.Clusters == 1)).ToList();
         var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : Grid.Races;
         await run.RunAsync(first.Select(race => run.Spec(race, StartKind.Paper)));
         var reached = Levels().Select(race => race.Cell.Clusters).ToList();
@@ -156,13 +159,16 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         run.Grid = new Grid(Grid, new Grid(Grid.Data, Widening.UpTo(Grid.Options, start.Clusters.Length)!));
         return await run.RunAsync(
             from race in Grid.Races
-            where race.Cell.Clusters == start.Clusters.Length && IsCheap(race)
+            where race.Cell.Clusters == start.Clusters.Length && IsCheap(race) && GoesFirst(race)
             select run.Spec(race, StartKind.Adopt) with
             {
                 Parent = start,
             }
         );
     }
+
+    /// <summary>Whether it has starts of its own. See <see cref="OtherFamilies"/>.</summary>
+    private bool GoesFirst(CellRace race) => !_plainGoesFirst || race.Cell.Rules.IsPlain;
 
     private bool IsCheap(CellRace race) => PilotSearch.Structures.Contains(Grid.ListedAs(race).Structure);
 
@@ -204,6 +210,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
                     ? Moves([.. Sharing.Upwards, .. Sharing.Downwards], run.Options.Range.Contains)
                     : [],
             () => isLast && turns.Refinements < _budget.Rounds / 2 ? Refinements(turns.Refinements++) : [],
+            () => isLast && _plainGoesFirst && turns.Families++ == 0 ? OtherFamilies(lead) : [],
         ];
         return kinds.Select(kind => kind()).FirstOrDefault(round => round.Count > 0) ?? [];
     }
@@ -235,15 +242,38 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
             where
                 race != donor
                 && race.Cell.Clusters == donor.Cell.Clusters
+                && (!_plainGoesFirst || race.Cell.Family == donor.Cell.Family)
                 && (isFirst || kept.Contains(race.Cell.Structure))
             where race.IsNews(donor, StartKind.Adopt)
-            let spec = From(donor, run.Spec(race, StartKind.Adopt))
-            let zero = Grid.ScoreOnSample(race.Cell, donor.Best! with { Objective = 0 }, run.Stage.Rows)
-            select spec with
-            {
-                ToBeat = Math.Max(spec.ToBeat, (zero - Score(donor) - Margin) / 2),
-            },
+            select Adoption(race, donor, Score(donor) + Margin),
         ];
+    }
+
+    /// <summary>
+    /// Plain normals are quickest, and spend further components on tails and on clutter. So a family that has those
+    /// starts from each level up to the leader's.
+    /// </summary>
+    private List<FitSpec> OtherFamilies(int lead)
+    {
+        var best = Score(Ranked()[0]);
+        double Handicap(CellRace race) =>
+            race.Cell.Rules.UncountedParameters(Grid.Data.Columns) * PortableMath.Log(Grid.Data.Source.Mass);
+        return
+        [
+            .. from donor in Levels()
+            where donor.Cell.Clusters <= lead
+            from race in Grid.Races
+            where !GoesFirst(race) && race.Cell with { Family = donor.Cell.Family } == donor.Cell
+            select Adoption(race, donor, best - Handicap(race)),
+        ];
+    }
+
+    /// <summary>It gives up once it cannot reach a score.</summary>
+    private FitSpec Adoption(CellRace race, CellRace donor, double score)
+    {
+        var spec = From(donor, run.Spec(race, StartKind.Adopt));
+        var zero = Grid.ScoreOnSample(race.Cell, donor.Best! with { Objective = 0 }, run.Stage.Rows);
+        return spec with { ToBeat = Math.Max(spec.ToBeat, (zero - score) / 2) };
     }
 
     /// <summary>The contenders get what every cell gets in a search that is not pruned, for fewer rounds.</summary>
@@ -289,5 +319,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         public int Levels { get; set; }
 
         public int Refinements { get; set; }
+
+        public int Families { get; set; }
     }
 }

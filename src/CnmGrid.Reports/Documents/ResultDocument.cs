@@ -83,7 +83,7 @@ internal sealed record ResultDocument(
         return new ResultDocument(
             Math.Max(
                 data.LeastVersion,
-                analysis is not null || result.Options.Widens || request.Reading.Na.Count > 0 ? 2 : 1
+                analysis?.LeastVersion ?? (result.Options.Widens || request.Reading.Na.Count > 0 ? 2 : 1)
             ),
             data,
             request.Resolved(result.Options),

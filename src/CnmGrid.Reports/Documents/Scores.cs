@@ -20,6 +20,9 @@ internal sealed record ScoredRow
     /// <summary>From an analysis: of each cluster.</summary>
     public IReadOnlyList<double>? Probabilities { get; init; }
 
+    /// <summary>From an analysis that found background clutter: whether the row is of it.</summary>
+    public bool? Background { get; init; }
+
     /// <summary>From fit.</summary>
     public double? GoodProbability { get; init; }
 

@@ -181,7 +181,7 @@ internal sealed class GroupsJob : Job
         var used = _groups.Sum(pair => pair.Group.Rows.Length);
         var data = ResultDocument.Describe(_input);
         var document = new GroupsDocument(
-            Math.Max(data.LeastVersion, 2),
+            entries.Select(entry => entry.Result?.FormatVersion ?? 0).Append(data.LeastVersion).Append(2).Max(),
             data with
             {
                 Rows = used,

@@ -57,6 +57,7 @@ internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
             "log_density",
             "outlier_score",
             .. clustering.Clusters.Select((_, k) => $"probability_{k + 1}"),
+            .. clustering.HasBackground ? (string[])["background"] : [],
         ];
 
     public bool CarriesAll => true;
@@ -74,6 +75,11 @@ internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
             csv.Probability(probability);
         }
 
+        if (clustering.HasBackground)
+        {
+            csv.Flag(assignment.IsBackground);
+        }
+
         return assignment.Prediction;
     }
 
@@ -84,6 +90,7 @@ internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
         {
             OutlierScore = assignment.OutlierScore,
             Probabilities = assignment.Probabilities,
+            Background = clustering.HasBackground ? assignment.IsBackground : null,
         };
     }
 }

@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Outliers;
 using CnmGrid.Tables;
 using CnmGrid.Tables.Formats;

@@ -71,6 +71,12 @@ internal static class Findings
                 : $"{Wording.Count(unsure, "row")} could well be in another cluster, having a probability under {bar}.";
         }
 
+        if (result.ClusterSet.BackgroundRows is > 0 and var background)
+        {
+            yield return $"Background clutter, spread evenly over the table, accounts for {Wording.Count(background, "row")}. "
+                + "rows.csv marks each, and gives it its nearest cluster.";
+        }
+
         if (Alternatives(result).Find(other => other.Remark == NearTie) is { } rival)
         {
             yield return $"The number of clusters is a near tie with {rival.Clusters}.";

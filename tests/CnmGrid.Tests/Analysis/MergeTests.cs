@@ -97,7 +97,8 @@ public class MergeTests
         var answer = await Analysed.OfAsync(
             Simulated.Of(4, 250, (g, random) =>
                 [random.NextNormal() * (g == 0 ? 2.5 : 1), random.NextNormal() * (g == 0 ? 2.5 : 1)]
-            )
+            ),
+            Analysed.Quick with { Families = [Family.Normal] }
         );
         Assert.InRange(answer.Result.Best.Cell.Clusters, 2, 100);
         Assert.Single(answer.Clustering.Clusters);
