@@ -1,8 +1,10 @@
 using System.IO.Hashing;
+using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
+using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Studies;
@@ -14,7 +16,7 @@ namespace CnmGrid.Contracts;
 /// Work items and their results as little-endian bytes: for messages, for the store, and for the hashes that name them.
 /// </summary>
 /// <remarks>
-/// Released stores and silos hold these bytes. So every kind of work but a group's search keeps the layout of a fit,
+/// Released stores and silos hold these bytes. So every kind of work but a group's search and a repeat keeps the layout of a fit,
 /// with its own tag in place of the kind of start.
 /// </remarks>
 internal static class WorkCodec
@@ -37,6 +39,7 @@ internal static class WorkCodec
         Resample = 16,
         RatioSample = 17,
         Group = 18,
+        Repeat = 19,
     }
 
     /// <summary>The result of work that crashed on every try.</summary>
@@ -86,6 +89,7 @@ internal static class WorkCodec
                 },
                 batch.Number
             ),
+            Repeat repeat => Encode(repeat),
             GroupSearch group => [.. new byte[TagPlace], (byte)Tag.Group, .. BitConverter.GetBytes(group.Content)],
             _ => throw new ArgumentException($"{item.GetType().Name} has no encoding.", nameof(item)),
         };
@@ -97,6 +101,11 @@ internal static class WorkCodec
         if (tag == Tag.Group)
         {
             return new GroupSearch(BitConverter.ToUInt128(item, TagPlace + 1));
+        }
+
+        if (tag == Tag.Repeat)
+        {
+            return DecodeRepeat(item);
         }
 
         var spec = FitBytes.DecodeSpec(item, parent);
@@ -122,6 +131,7 @@ internal static class WorkCodec
                     AssessmentResult assessed => [assessed.Loss],
                     RatioResult { Statistic: { } statistic } => [statistic],
                     BatchResult batch => batch.Sums,
+                    RepeatResult repeat => [repeat.HasValley ? 1 : 0, .. repeat.Labels.Select(label => (double)label)],
                     _ => [],
                 }
             );
@@ -144,8 +154,37 @@ internal static class WorkCodec
                 fit.Iterations,
                 figures is [var statistic] ? statistic : null
             ),
+            Repeat => new RepeatResult(figures[0] == 1, Array.ConvertAll(figures[1..], label => (int)label)),
             IWorkItem<BatchResult> => new BatchResult(fit.Iterations, figures),
             _ => fit,
         };
+    }
+
+    private static byte[] Encode(Repeat repeat) =>
+        FitBytes.Write(w =>
+        {
+            void WriteAll(IEnumerable<int> values) =>
+                w.Write([(byte)values.Count(), .. values.Select(value => (byte)value)]);
+            w.Write([0, (byte)repeat.Criterion, (byte)repeat.Number, (byte)Tag.Repeat]);
+            WriteAll(repeat.Families.Select(family => (int)family));
+            WriteAll(repeat.Structures.Select(structure => (int)structure));
+            WriteAll(repeat.Clusters);
+            w.Write((byte)repeat.Transform);
+            w.Write(repeat.ShareIdle);
+        });
+
+    private static Repeat DecodeRepeat(byte[] item)
+    {
+        using var r = new BinaryReader(new MemoryStream(item[(TagPlace + 1)..]));
+        T[] ReadAll<T>(Converter<byte, T> convert) => Array.ConvertAll(r.ReadBytes(r.ReadByte()), convert);
+        return new Repeat(
+            Number: item[2],
+            Criterion: (Criterion)item[1],
+            Families: ReadAll(family => (Family)family),
+            Structures: ReadAll(structure => (Structure)structure),
+            Clusters: ReadAll(count => (int)count),
+            Transform: (Transform)r.ReadByte(),
+            ShareIdle: r.ReadBoolean()
+        );
     }
 }

@@ -11,6 +11,9 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     /// <summary>Other numbers of clusters that the data support nearly as well.</summary>
     public IReadOnlyList<int> OtherCounts { get; init; } = [];
 
+    /// <summary>The mean adjusted Rand index between these clusters and those of other runs, if there were any.</summary>
+    public double? Agreement { get; init; }
+
     /// <summary>The pairs of clusters that have no clear gap between them.</summary>
     public IReadOnlyList<IReadOnlyList<int>> Touching { get; init; } = [];
 
@@ -62,6 +65,10 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     public int ClusterOf(int component) =>
         Clusters.Index().First(cluster => cluster.Item.Components.Contains(component)).Index;
 
+    /// <summary>Each component's cluster.</summary>
+    public int[] OfComponents() =>
+        [.. Enumerable.Range(0, Clusters.Sum(cluster => cluster.Components.Count)).Select(ClusterOf)];
+
     /// <summary>The rows of a cluster, or for −1 of the noise.</summary>
     public int RowsIn(int cluster) => cluster < 0 ? NoiseRows ?? 0 : Clusters[cluster].Rows;
 
@@ -88,6 +95,7 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
 /// </param>
 /// <param name="Shares">For each category, the share of its rows that have each level.</param>
 /// <param name="Angles">For each angle, how its rows lie on the circle.</param>
+/// <param name="Agreement">The mean overlap with its best match in other runs, by Jaccard's index.</param>
 internal sealed record ClusterSummary(
     IReadOnlyList<int> Components,
     double Weight,
@@ -97,11 +105,15 @@ internal sealed record ClusterSummary(
     string? Label = null,
     int? UnsureRows = null,
     IReadOnlyList<IReadOnlyList<double>>? Shares = null,
-    IReadOnlyList<VonMises>? Angles = null
+    IReadOnlyList<VonMises>? Angles = null,
+    double? Agreement = null
 )
 {
     /// <summary>A row with less probability than this of being in its cluster could well be in another.</summary>
     public const double SureProbability = 0.8;
+
+    /// <summary>A cluster whose mean overlap with its match in other runs is above this is firm (Hennig, 2007).</summary>
+    public const double Firm = 0.85;
 }
 
 internal sealed record Quartiles(double Lower, double Median, double Upper);

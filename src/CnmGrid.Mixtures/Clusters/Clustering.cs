@@ -63,7 +63,7 @@ public sealed class Clustering
         Mixture = mixture;
         Clusters = [.. set.Clusters.Select(cluster => cluster.Components)];
         _set = set;
-        _clusterOf = [.. Enumerable.Range(0, count).Select(set.ClusterOf)];
+        _clusterOf = set.OfComponents();
         _ensemble = set.OutlierModel is { } outliers
             ? new Ensemble(outliers.ScoreModels, _judge, outliers.Piles)
             : null;
@@ -79,6 +79,12 @@ public sealed class Clustering
 
     /// <summary>Other numbers of clusters that the data support nearly as well.</summary>
     public IReadOnlyList<int> OtherCounts => _set.OtherCounts;
+
+    /// <summary>
+    /// From 0 to 1: the mean adjusted Rand index between these clusters and those of repeats of the search, on other
+    /// rows and with other seeds. Null if there were none.
+    /// </summary>
+    public double? Agreement => _set.Agreement;
 
     /// <summary>The pairs of clusters that have no clear gap between them.</summary>
     [Obsolete("This is a detail of the rule of merging. OtherCounts says how sure the number of clusters is.")]

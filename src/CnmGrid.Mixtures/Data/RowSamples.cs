@@ -3,6 +3,12 @@ namespace CnmGrid.Mixtures.Data;
 /// <summary>Picks some of a data set's rows, so long as they can still be fitted.</summary>
 internal static class RowSamples
 {
+    /// <summary>
+    /// The share of the rows that a repeat sees. With nearly all it finds the first run's accidents again, and with
+    /// half it misses real clusters.
+    /// </summary>
+    public const double RepeatShare = 0.8;
+
     /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
     public static int[] SomeRows(this DataSet data, int most) =>
         data.Rows <= most ? [.. Enumerable.Range(0, data.Rows)] : new RandomStream(most).Subset(most, data.Rows);
@@ -46,7 +52,8 @@ internal static class RowSamples
     private static IEnumerable<int> Others(DataSet data, int[] rows) =>
         Enumerable.Range(0, data.Rows).Where(i => Array.BinarySearch(rows, i) < 0);
 
-    private static bool AreEnough(DataSet data, IEnumerable<int> rows)
+    /// <summary>Whether some rows are enough to fit, and vary in every numeric column.</summary>
+    public static bool AreEnough(this DataSet data, IEnumerable<int> rows)
     {
         var kept = rows.Where(i => data.WeightOf(i) > 0);
         bool Varies(int column) =>

@@ -7,7 +7,7 @@ internal sealed class Grouping
     public const int MostRows = 50_000;
 
     /// <summary>Overlapping classes lose less than this share of their rows to each other.</summary>
-    private const double MostLost = 0.2;
+    private const double MostLost = 0.25;
 
     private readonly Memberships _members;
     private readonly List<Border> _borders;
@@ -43,12 +43,16 @@ internal sealed class Grouping
         {
             Tree = [.. tree.Steps.Select(step => new Join([step.Border.A, step.Border.B], step.Border.Separation))],
         };
-        var touching = Tree
-            .Steps.TakeWhile(step => step.Evidence < Math.Max(Tree.Bar, PeakTree.PlainEvidence / 2))
+        var touching = tree
+            .Steps.Skip(within)
+            .Where(step => step.Evidence < Math.Max(Tree.Bar, PeakTree.PlainEvidence / 2))
             .Select(step => (One: set.ClusterOf(step.Border.A), Other: set.ClusterOf(step.Border.B)))
-            .Where(pair => pair.One != pair.Other)
             .Select(pair => (Low: Math.Min(pair.One, pair.Other), High: Math.Max(pair.One, pair.Other)));
-        return set with { Touching = [.. touching.Distinct().Order().Select(pair => new[] { pair.Low, pair.High })] };
+        return set with
+        {
+            Touching = [.. touching.Distinct().Order().Select(pair => new[] { pair.Low, pair.High })],
+            OtherCounts = count is null && set.Clusters.Count == 2 && touching.Any() ? [1] : [],
+        };
     }
 
     /// <summary>

@@ -8,6 +8,7 @@ namespace CnmGrid.Mixtures.Options;
 /// <param name="Moves">Starts of each kind from the cells at G − 1 and G + 1.</param>
 /// <param name="Shakes">Shakes, and relocations, of the cell's own best in a round.</param>
 /// <param name="SampleRows">The racing sample's rows for each column.</param>
+/// <param name="Repeats">The most repeats of the whole search, for a consensus.</param>
 /// <param name="Persists">Whether a cell is shaken in every round, and not only after its best has changed.</param>
 internal sealed record Budget(
     int Starts,
@@ -17,6 +18,7 @@ internal sealed record Budget(
     int Moves,
     int Shakes,
     int SampleRows,
+    int Repeats,
     bool Persists = false
 )
 {
@@ -32,8 +34,26 @@ internal sealed record Budget(
     public static Budget Of(Effort effort) =>
         effort switch
         {
-            Effort.Quick => new(Starts: 3, Finalists: 1, Rounds: 2, Donors: 1, Moves: 1, Shakes: 1, SampleRows: 400),
-            Effort.Standard => new(Starts: 8, Finalists: 3, Rounds: 6, Donors: 2, Moves: 2, Shakes: 2, SampleRows: 400),
+            Effort.Quick => new(
+                Starts: 3,
+                Finalists: 1,
+                Rounds: 2,
+                Donors: 1,
+                Moves: 1,
+                Shakes: 1,
+                SampleRows: 400,
+                Repeats: 2
+            ),
+            Effort.Standard => new(
+                Starts: 8,
+                Finalists: 3,
+                Rounds: 6,
+                Donors: 2,
+                Moves: 2,
+                Shakes: 2,
+                SampleRows: 400,
+                Repeats: 8
+            ),
             _ => new(
                 Starts: 40,
                 Finalists: 8,
@@ -42,6 +62,7 @@ internal sealed record Budget(
                 Moves: 4,
                 Shakes: 8,
                 SampleRows: 1200,
+                Repeats: 24,
                 Persists: true
             ),
         };

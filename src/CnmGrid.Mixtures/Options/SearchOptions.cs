@@ -25,6 +25,7 @@ public sealed record SearchOptions
             Prune = true,
             Tidy = true,
             ShareIdle = true,
+            Consensus = true,
             Outliers = OutlierRule.Calibrated,
         };
 
@@ -277,6 +278,18 @@ public sealed record SearchOptions
     /// </summary>
     [Option(48, "shareIdle", Affects.Table, "Fit a column that does not differ between clusters only once.")]
     public bool ShareIdle { get; init; }
+
+    /// <summary>
+    /// Whether the search is repeated on other rows and seeds, and the answer is the one that agrees most with all the
+    /// runs. It needs <see cref="Merge.Auto"/>, and <see cref="Effort"/> sets how many there are.
+    /// </summary>
+    [Option(
+        52,
+        "consensus",
+        Affects.Search,
+        "Repeat the search on other rows and seeds, and report what the runs agree on."
+    )]
+    public bool Consensus { get; init; }
 
     /// <inheritdoc cref="WinningComponents"/>
     [Obsolete(ChooseAdvice)]

@@ -2,24 +2,19 @@ using CnmGrid.Mixtures.Merging;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Joins the winner's components into clusters.</summary>
+/// <summary>Joins the winner's components into clusters. Repeats of the search may then choose others.</summary>
 internal static class MergeStep
 {
-    public static SearchResult Apply(SearchResult result, Selection selection)
+    public static async Task<Selection> ApplyAsync(Selection selection, Rounds rounds)
     {
-        var merge = result.Options.Merge;
-        var grouping = new Grouping(result.Mixture, selection.Data.Source, selection.Cancellation);
-        var set = grouping.ToSet(grouping.Clusters, merge.IsOn ? merge.Clusters : result.Mixture.Components.Count);
-        var mayBeOne = merge == Merge.Auto && set is { Clusters.Count: 2, Touching: [_] };
-        return result with
-        {
-            Clusters = result.Clusters with
-            {
-                Clusters = set.Clusters,
-                Tree = set.Tree,
-                OtherCounts = mayBeOne ? [1] : [],
-                Touching = set.Touching,
-            },
-        };
+        var (mixture, options) = (selection.Result.Mixture, selection.Result.Options);
+        var grouping = await rounds.ComputeAsync(() =>
+            new Grouping(mixture, selection.Data.Source, selection.Cancellation)
+        );
+        var count = options.Merge.IsOn ? options.Merge.Clusters : mixture.Components.Count;
+        var merged = selection.With(await rounds.ComputeAsync(() => grouping.ToSet(grouping.Clusters, count)));
+        return ConsensusStep.Suits(options, selection.AllRows)
+            ? await new ConsensusStep(merged, grouping, rounds).RunAsync()
+            : merged;
     }
 }

@@ -15,9 +15,8 @@ internal static class ResultSteps
 
     private static readonly ResultStep[] OfAnalysis =
     [
-        RowCounts.Apply,
+        RowCounts.OfComponents,
         OutlierStep.Apply,
-        MergeStep.Apply,
         NumberingStep.OfClusters,
         ProfileStep.Apply,
         Warn(ResultWarnings.OfSearch, ResultWarnings.OfSmallClusters, GapWarnings.Of),
@@ -26,8 +25,13 @@ internal static class ResultSteps
     /// <summary>They compute through the rounds, and so within the tenant's share of the threads.</summary>
     public static async Task<SearchResult> RunAsync(Selection selection, Rounds rounds)
     {
+        var isAnalysis = selection.Result.Options.IsAnalysis;
+        if (isAnalysis)
+        {
+            selection = await MergeStep.ApplyAsync(selection, rounds);
+        }
+
         var result = selection.Result;
-        var isAnalysis = result.Options.IsAnalysis;
         foreach (var step in isAnalysis ? OfAnalysis : OfFit)
         {
             result = await rounds.ComputeAsync(() => step(result, selection));

@@ -15,6 +15,12 @@ internal static class RowCounts
         return counts;
     }
 
+    public static SearchResult OfComponents(SearchResult result, Selection selection) =>
+        result with
+        {
+            Counts = Of(selection.FittedRows, result.Mixture, selection.Cancellation),
+        };
+
     public static SearchResult Apply(SearchResult result, Selection selection)
     {
         var rows = selection.FittedRows;

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Mixtures.Results;
@@ -34,17 +35,35 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     }
 
     public override Func<WorkResult?> Begin(IWorkItem item, CancellationToken cancellation) =>
-        ((ISearchItem)item).Begin(ViewOf(item), Settings, cancellation);
+        item is Repeat repeat
+            ? repeat.Begin(data, Settings, cancellation)
+            : ((ISearchItem)item).Begin(ViewOf(item), Settings, cancellation);
 
     /// <summary>A row of its own takes its values, a weight and an index.</summary>
-    public override long Bytes(IWorkItem item) =>
-        EcmState.Bytes(((IModelItem)item).Cell, data.Columns, data.Features.Features)
-        + (long)(sizeof(double) * (Columns + 2.0) * ((ISearchItem)item).OwnRows(data.Source));
+    public override long Bytes(IWorkItem item)
+    {
+        var (cell, rows) = item is ISearchItem own
+            ? (own.Cell, own.OwnRows(data.Source))
+            : (Options.Cells.Last(), 2.0 * RowsOf(item));
+        return EcmState.Bytes(cell, data.Columns, data.Features.Features)
+            + (long)(sizeof(double) * (Columns + 2.0) * rows);
+    }
 
-    public override int RowsOf(IWorkItem item) => item is FitSpec spec ? spec.Rows : Rows;
+    public override int RowsOf(IWorkItem item) =>
+        item switch
+        {
+            FitSpec spec => spec.Rows,
+            Repeat => Repeat.RowsOf(data),
+            _ => Rows,
+        };
 
     public override double? LogLikelihoodOf(IWorkItem item, WorkResult result)
     {
+        if (item is Repeat)
+        {
+            return null;
+        }
+
         var fitted = ViewOf(item);
 
         // Without its estimate, the tails that a fit paid for cannot be counted.
@@ -57,10 +76,9 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
     public override (Cell Cell, double Score)? GlimpseOf(IWorkItem item, WorkResult result)
     {
-        var cell = ((IModelItem)item).Cell;
         if (
             Options.Criterion.NeedsLabels
-            || item is not FitSpec
+            || item is not FitSpec { Cell: var cell }
             || LogLikelihoodOf(item, result) is not { } logLikelihood
         )
         {

@@ -1,14 +1,17 @@
+using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>The winner of a finished search.</summary>
 /// <param name="Whole">The search's data, with any rows that were set aside.</param>
+/// <param name="Grids">One for each transformation that could win.</param>
 /// <param name="Judge">The model that scores and flags the rows.</param>
 /// <param name="Grid">The winner's.</param>
 /// <param name="Result">The result before any step has added to it.</param>
 internal sealed record Selection(
     WorkingData Whole,
+    IReadOnlyList<Grid> Grids,
     (SearchedGrid Searched, CellRace Race) Judge,
     Grid Grid,
     CellRace Winner,
@@ -18,6 +21,9 @@ internal sealed record Selection(
 {
     /// <summary>The view that the winner was fitted to.</summary>
     public WorkingData Data => Grid.Data;
+
+    /// <summary>The answers of other runs, if there were any.</summary>
+    public Votes? Votes { get; init; }
 
     public DataSet AllRows => Whole.Source;
 
@@ -52,6 +58,7 @@ internal sealed record Selection(
         var first = new SearchResult { Grid = cells, Options = options };
         return new Selection(
             data,
+            grids,
             (searched[grids.IndexOf(judge.Grid)], judge.Race),
             winner.Grid,
             winner.Race,
@@ -59,6 +66,13 @@ internal sealed record Selection(
             cancellation
         ).With(winner);
     }
+
+    /// <summary>The same winner with other clusters.</summary>
+    public Selection With(ClusterSet clusters) => this with { Result = Result with { Clusters = clusters } };
+
+    /// <summary>The same, with how far any other runs agree with them.</summary>
+    public Selection Rated(ClusterSet clusters) =>
+        With(Votes?.Rate(clusters, Result.Mixture, AllRows, Cancellation) ?? clusters);
 
     /// <summary>The same search with another winner.</summary>
     public Selection With(Candidate winner)

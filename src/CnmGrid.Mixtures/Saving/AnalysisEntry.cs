@@ -18,7 +18,8 @@ internal sealed record AnalysisEntry(
     IReadOnlyList<Pile>? Piles = null,
     IReadOnlyList<int>? Idle = null,
     MixtureEntry? OutlierMixture = null,
-    int? BackgroundRows = null
+    int? BackgroundRows = null,
+    double? Agreement = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
@@ -41,6 +42,7 @@ internal sealed record AnalysisEntry(
                 OutlierMixture?.ToMixture()
             ),
             BackgroundRows = BackgroundRows,
+            Agreement = Agreement,
         };
 
     /// <summary>Null if the winner's own entry says it all.</summary>
@@ -59,7 +61,8 @@ internal sealed record AnalysisEntry(
                 outliers.Piles,
                 set.Idle is [] ? null : set.Idle,
                 outliers.Judge is null ? null : MixtureEntry.From(outliers.Judge),
-                set.BackgroundRows
+                set.BackgroundRows,
+                set.Agreement
             )
             : null;
 }

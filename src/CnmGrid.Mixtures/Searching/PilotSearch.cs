@@ -19,7 +19,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     private const double BarShare = 0.04;
 
     /// <summary>A pilot's score need only be right to well within its margin.</summary>
-    private const double Tolerance = 0.05;
+    public const double Tolerance = 0.05;
 
     /// <summary>
     /// A whole grid seldom gains this much more BIC on its pilot under one transformation than under another.

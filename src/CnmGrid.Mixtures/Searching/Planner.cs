@@ -31,7 +31,13 @@ internal static class Planner
             // A bootstrap takes as much of the progress bar as a grid, and what may follow the grid half as much.
             var mayGoOn = (options.Widens && !options.Prunes(data.Source)) || whole.Source.MaskedPiles is not null;
             rounds.Meter.Allot(
-                1 / (views.Count - searched.Count + (options.Replicates > 0 ? 1 : 0) + (mayGoOn ? 0.5 : 0))
+                1
+                    / (
+                        views.Count
+                        - searched.Count
+                        + (options.Replicates > 0 ? 1 : 0)
+                        + (mayGoOn || options.Consensus ? 0.5 : 0)
+                    )
             );
             var grid = await SearchAsync(data, options.For(data.Columns), rounds);
             searched.Add(new SearchedGrid(grid, await pilot.ForScoresAsync(grid, pilots)));

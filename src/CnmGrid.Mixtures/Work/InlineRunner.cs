@@ -5,16 +5,25 @@ namespace CnmGrid.Mixtures.Work;
 /// <summary>
 /// Runs a whole job in short steps on the caller's thread, so that it can be one item of a larger job.
 /// </summary>
-internal sealed class InlineRunner(Job job) : IWorkRunner
+internal sealed class InlineRunner(Func<IWorkItem, Func<WorkResult?>> begin) : IWorkRunner
 {
     /// <summary>Each advances one piece of work, and says whether that has ended.</summary>
     private readonly ConcurrentQueue<Func<bool>> _waiting = new();
 
     /// <summary>Gives the function that advances the job, and returns null until it has the result.</summary>
-    public static Func<IJobResult?> Begin(Job job, CancellationToken cancellation)
+    public static Func<IJobResult?> Begin(Job job, CancellationToken cancellation) =>
+        Begin(job.RunAsync, item => job.Begin(item, cancellation), cancellation);
+
+    /// <summary>The same for any plan, with the means to begin its items.</summary>
+    public static Func<T?> Begin<T>(
+        Func<Rounds, Task<T>> run,
+        Func<IWorkItem, Func<WorkResult?>> begin,
+        CancellationToken cancellation
+    )
+        where T : class
     {
-        var runner = new InlineRunner(job);
-        var plan = job.RunAsync(new Rounds(runner, progress: null, cancellation));
+        var runner = new InlineRunner(begin);
+        var plan = run(new Rounds(runner, progress: null, cancellation));
         return () =>
         {
             cancellation.ThrowIfCancellationRequested();
@@ -34,7 +43,7 @@ internal sealed class InlineRunner(Job job) : IWorkRunner
             var results = new WorkResult?[round.Count];
             foreach (var (index, item) in round.Index())
             {
-                for (var step = job.Begin(item, cancellation); (results[index] = step()) is null; )
+                for (var step = begin(item); (results[index] = step()) is null; )
                 {
                     yield return null;
                 }

@@ -33,23 +33,17 @@ internal sealed record Agreement(
 
     public static Agreement Of(string column, IReadOnlyList<string> classes, int[][] table)
     {
-        static double Pairs(int count) => count * (count - 1.0) / 2;
         var clusters = Enumerable
             .Range(0, table.FirstOrDefault()?.Length ?? 0)
             .Select(g => table.Select(row => row[g]).ToArray())
             .ToArray();
         var total = table.Sum(row => row.Sum());
-        double both = table.Sum(row => row.Sum(Pairs));
-        double byClass = table.Sum(row => Pairs(row.Sum()));
-        double byCluster = clusters.Sum(counts => Pairs(counts.Sum()));
-        var chance = total < 2 ? 0 : byClass * byCluster / Pairs(total);
-        var room = ((byClass + byCluster) / 2) - chance;
         return new Agreement(
             column,
             classes,
             table,
             total - Pairing.BestSum(table.Length <= clusters.Length ? table : clusters),
-            room == 0 ? 1 : (both - chance) / room
+            Likeness.AdjustedRand(table)
         );
     }
 }

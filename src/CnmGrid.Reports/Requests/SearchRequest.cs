@@ -16,7 +16,12 @@ internal record SearchRequest
     private const int LastReleasedPlace = 33;
 
     /// <summary>What analyze has turned on since release 2, each with the value that turns it off.</summary>
-    private static readonly (string Name, object Off)[] SinceRelease2 = [("categories", "none"), ("shareIdle", false)];
+    private static readonly (string Name, object Off)[] SinceRelease2 =
+    [
+        ("categories", "none"),
+        ("shareIdle", false),
+        ("consensus", false),
+    ];
 
     /// <summary>It is replaced and never changed, so copies of the request can share it.</summary>
     private Dictionary<string, object> _given = [];

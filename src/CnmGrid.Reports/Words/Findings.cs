@@ -30,13 +30,6 @@ internal static class Findings
     /// <summary>A cluster's spread is named when it is this many times the usual one, or as many times less.</summary>
     private const double MarkedSpread = 1.6;
 
-    /// <summary>
-    /// A cluster whose mean overlap with its resampled match is above these is solid, or else likely (Hennig, 2007).
-    /// </summary>
-    private const double Solid = 0.85;
-
-    private const double Likely = 0.6;
-
     public static List<ClusterWords> Clusters(ResultDocument result)
     {
         var columns = IColumnProfile.Telling(result);
@@ -87,7 +80,7 @@ internal static class Findings
             yield return sentence;
         }
 
-        if (Verdict(result) is { } verdict)
+        foreach (var verdict in new[] { Firmness.OfRepeats(result), Firmness.OfBootstrap(result) }.OfType<string>())
         {
             yield return verdict;
         }
@@ -165,34 +158,6 @@ internal static class Findings
             };
         var kinds = data.Modelled.GroupBy(column => column.Kind, column => column.Name).OrderBy(kind => kind.Key);
         return $"Columns used: {string.Join("; ", kinds.Select(kind => Heading(kind.Key) + string.Join(", ", kind)))}";
-    }
-
-    private static string? Verdict(ResultDocument result)
-    {
-        var stabilities = result.Bootstrap?.Clusters?.Select(c => c.Stability).ToList()
-            ?? result.Bootstrap?.Components.Select(c => c.Stability).ToList();
-        if (result.Bootstrap is not { } bootstrap || stabilities is not { Count: > 1 })
-        {
-            return null;
-        }
-
-        string? Group(double least, double below, string finding) =>
-            stabilities.Index().Where(c => c.Item >= least && c.Item < below).Select(c => $"{c.Index + 1}").ToList()
-                is { Count: > 0 } clusters
-                ? $"{(clusters.Count == stabilities.Count ? "every cluster is" : clusters.Count == 1 ? $"cluster {clusters[0]} is" : $"clusters {Wording.Join(clusters)} are")} {finding}"
-                : null;
-        string?[] groups =
-        [
-            Group(Solid, double.MaxValue, "solid"),
-            Group(Likely, Solid, "likely but blurred"),
-            Group(0, Likely, "not to be relied on"),
-        ];
-        var wantsMore =
-            bootstrap.Clusters is null
-            && bootstrap.Tests.Any(test => test.Richer.Clusters > test.Simpler.Clusters && test.PValue <= 0.05);
-        return $"In {Wording.Count(bootstrap.Replicates, "bootstrap resample")}, "
-            + $"{string.Join("; ", groups.OfType<string>())}."
-            + (wantsMore ? " A test favours one cluster more." : "");
     }
 
     private static string Traits(List<IColumnProfile> telling, int k)

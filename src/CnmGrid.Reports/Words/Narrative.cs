@@ -23,6 +23,11 @@ internal static class Narrative
                 + $"{Wording.Count(result.Clusters.Count, "cluster")}.";
         }
 
+        if (result is { IsChosen: true, ClusterSet.Agreement: not null })
+        {
+            yield return "Other models have a better score, but agree less with the repeats.";
+        }
+
         var curved = result.Data.Columns.Zip(result.Transformation.Columns).Where(column => column.Second is not null);
         foreach (
             var group in curved

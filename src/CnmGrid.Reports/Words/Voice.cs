@@ -79,7 +79,9 @@ internal abstract class Voice
             get
             {
                 var others = string.Concat(result.ClusterSet.OtherCounts.Select(count => $", or {count}"));
-                var wasAsked = result.IsChosen || result.Options.ToOptions().Merge.Clusters is not null;
+                var wasAsked =
+                    (result.IsChosen && result.ClusterSet.Agreement is null)
+                    || result.Options.ToOptions().Merge.Clusters is not null;
                 return result.Clusters.Count == 1 && others == "" && !wasAsked
                     ? $"{Table(result)} show no clusters: they form one group, {Outliers(result)}."
                     : $"{Table(result)} form {Wording.Count(result.Clusters.Count, "cluster")}{others}, {Outliers(result)}.";

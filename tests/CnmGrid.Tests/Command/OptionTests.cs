@@ -51,6 +51,7 @@ public class OptionTests
             Prune = true,
             Tidy = true,
             ShareIdle = true,
+            Consensus = true,
             WinningComponents = 3,
             WinningStructures = [Structure.EEE],
             WinningFamilies = [Family.T],

@@ -1,0 +1,96 @@
+using CnmGrid.Mixtures.Merging;
+using CnmGrid.Mixtures.Searching;
+
+namespace CnmGrid.Mixtures.Repeating;
+
+/// <summary>
+/// A whole quick search, on other rows and with another seed. It is one work item, since its fits are too short
+/// to send one by one.
+/// </summary>
+/// <remarks>It takes nothing from the first search, whose accidents it is there to find.</remarks>
+/// <param name="Number">With the search's seed, it picks the rows and the seed.</param>
+/// <param name="Clusters">Empty for the open range.</param>
+internal sealed record Repeat(
+    int Number,
+    IReadOnlyList<Family> Families,
+    IReadOnlyList<Structure> Structures,
+    IReadOnlyList<int> Clusters,
+    Criterion Criterion,
+    Transform Transform,
+    bool ShareIdle
+) : IWorkItem<RepeatResult>
+{
+    public object Kin => this;
+
+    public Estimate? Parent => null;
+
+    public string Title => $"repeat {Number}";
+
+    /// <summary>On a long table it sees no more rows than a pilot does.</summary>
+    public static int RowsOf(WorkingData data) =>
+        new Sampling(data, SearchOptions.Analyze).PilotRows is > 0 and var sample
+            ? sample
+            : (int)(RowSamples.RepeatShare * data.Rows);
+
+    /// <summary>Gives the function that advances it by a short step.</summary>
+    public Func<WorkResult?> Begin(WorkingData whole, SearchOptions settings, CancellationToken cancellation)
+    {
+        Func<WorkResult?>? advance = null;
+        return () => (advance ??= Search(whole, settings, cancellation))();
+    }
+
+    private Func<WorkResult?> Search(WorkingData whole, SearchOptions settings, CancellationToken cancellation)
+    {
+        var random = new RandomStream(settings.Seed, Number);
+        var rows = random.Subset(RowsOf(whole), whole.Rows);
+        if (!whole.Source.AreEnough(rows))
+        {
+            return () => RepeatResult.None;
+        }
+
+        var data = new WorkingData(whole.Source.Only(rows), settings.Standardize);
+        var options = settings with
+        {
+            Families = Families,
+            Structures = Structures,
+            Clusters = Clusters is [] ? OpenRange.Instance : Clusters,
+            Criterion = Criterion,
+            Effort = Effort.Quick,
+            Seed = random.Next(int.MaxValue),
+            Tolerance = PilotSearch.Tolerance,
+            Transform = Transform,
+            ShareIdle = ShareIdle,
+            Prune = true,
+            Merge = Merge.Auto,
+            Outliers = OutlierRule.Calibrated,
+        };
+        async Task<WorkResult> RunAsync(Rounds rounds)
+        {
+            var searched = await Planner.RunAsync(data, options.For(data.Columns), rounds);
+            var grid = searched.Select(each => each.Grid).MinBy(each => each.BestScore)!;
+            return await rounds.ComputeAsync(() => Answer(grid, whole.Source, cancellation));
+        }
+
+        Func<WorkResult?> BeginFit(FitSpec spec) => spec.Begin(data.Views.Get(spec.View), options, cancellation);
+        return InlineRunner.Begin(RunAsync, item => BeginFit((FitSpec)item), cancellation);
+    }
+
+    private static RepeatResult Answer(Grid grid, DataSet all, CancellationToken cancellation)
+    {
+        if (grid.Leader is not { } leader)
+        {
+            return RepeatResult.None;
+        }
+
+        var mixture = grid.MixtureOf(leader);
+        var grouping = new Grouping(mixture, grid.Data.Source, cancellation);
+        var labels = Votes.Labels(mixture, grouping.Clusters, all, cancellation);
+        return new RepeatResult(grouping.HasValley, labels);
+    }
+}
+
+/// <param name="Labels">See <see cref="Votes.Labels"/>. Empty if it had no sound fit.</param>
+internal sealed record RepeatResult(bool HasValley, int[] Labels) : WorkResult(Outcome.Converged, Iterations: 0)
+{
+    public static RepeatResult None { get; } = new(HasValley: false, []);
+}

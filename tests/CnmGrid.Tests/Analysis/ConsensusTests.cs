@@ -1,0 +1,141 @@
+using CnmGrid.Contracts;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Repeating;
+
+namespace CnmGrid.Tests.Analysis;
+
+public class ConsensusTests
+{
+    private static readonly Simulated Plain = Simulated.Blobs(
+        [
+            [0, 0],
+            [9, 0],
+            [0, 9],
+        ],
+        60
+    );
+
+    [Fact]
+    public async Task Plain_clusters_are_firm_and_stop_the_repeats_early_whatever_the_effort()
+    {
+        async Task<(Clustering Clustering, long Fits)> RunAsync(bool consensus)
+        {
+            var progress = new Counter();
+            var result = await MixtureSearch.RunAsync(
+                Plain.Data,
+                SearchOptions.Analyze with
+                {
+                    Consensus = consensus,
+                },
+                progress
+            );
+            return (result.Clustering, progress.Fits);
+        }
+
+        var (once, repeated) = (await RunAsync(false), await RunAsync(true));
+        Assert.Null(once.Clustering.Agreement);
+        Assert.Equal(1, repeated.Clustering.Agreement);
+        Assert.Equal(2, repeated.Fits - once.Fits);
+    }
+
+    [Fact]
+    public async Task A_cluster_with_a_gap_about_it_is_firmer_than_classes_that_overlap()
+    {
+        var table = Simulated.Blobs(
+            [
+                [40, 0, 0],
+                [0, 0, 0],
+                [3.2, 0, 0],
+                [0, 3.2, 0],
+            ],
+            50,
+            seed: 2
+        );
+        var answer = await Analysed.OfAsync(table, SearchOptions.Analyze);
+        var clusters = answer.Result.Clusters.Clusters;
+        var apart = answer.Clusters[0];
+
+        Assert.Equal(1, clusters[apart].Agreement);
+        Assert.InRange(clusters.Min(cluster => cluster.Agreement.Value), 0, 0.95);
+        Assert.InRange(answer.Clustering.Agreement.Value, 0.3, 0.95);
+    }
+
+    [Fact]
+    public async Task Halves_of_a_ring_that_each_run_cuts_elsewhere_are_no_finding()
+    {
+        var ring = Shapes.Kinds["none in a ring"](1);
+
+        Assert.Equal(
+            2,
+            (await Analysed.OfAsync(ring, Analysed.Quick with { Consensus = false })).Clustering.Clusters.Count
+        );
+        Assert.Single((await Analysed.OfAsync(ring, SearchOptions.Analyze)).Clustering.Clusters);
+    }
+
+    [Fact]
+    public void Components_are_grouped_as_most_runs_group_their_rows()
+    {
+        var mixture = new Mixture(
+            new[] { 0.0, 9, 18 }.Select(centre => new Component(
+                1.0 / 3,
+                [centre],
+                [
+                    [1.0],
+                ]
+            ))
+        );
+        var table = Simulated.Blobs(
+            [
+                [0],
+                [9],
+                [18],
+            ],
+            30
+        );
+        int[] Run(params int[] clusters) => Array.ConvertAll(table.Truth, g => clusters[g]);
+        var votes = new Votes([Run(0, 1, 1), Run(0, 0, 1), Run(1, 0, 0), Run(0, 1, 1), Run(0, 1, 2)]);
+
+        Assert.Equal([0, 1, 1], votes.Regroup(mixture, table.Data, rows: 90, default).Clusters);
+    }
+
+    [Fact]
+    public void A_repeat_and_its_result_come_back_from_their_bytes()
+    {
+        var repeat = new Repeat(
+            7,
+            [Family.Normal, Family.Noise],
+            [Structure.VEE],
+            [2, 5],
+            Criterion.Icl,
+            Transform.Log,
+            ShareIdle: true
+        );
+        var result = new RepeatResult(HasValley: true, [0, 3, 1]);
+
+        var decoded = (Repeat)WorkCodec.DecodeItem(WorkCodec.Encode(repeat, parent: 0), parent: null);
+        Assert.Equal(repeat.Families, decoded.Families);
+        Assert.Equal(repeat.Structures, decoded.Structures);
+        Assert.Equal(repeat.Clusters, decoded.Clusters);
+        Assert.Equal(
+            repeat,
+            decoded with
+            {
+                Families = repeat.Families,
+                Structures = repeat.Structures,
+                Clusters = repeat.Clusters,
+            }
+        );
+        Assert.Equal(result.Labels, ((RepeatResult)WorkCodec.DecodeResult(repeat, WorkCodec.Encode(result))).Labels);
+    }
+
+    [Fact]
+    public void The_best_match_of_a_cluster_is_by_jaccards_index() =>
+        Assert.Equal([2.0 / 3, 0.5], Likeness.BestMatches([0, 0, 1, 1], [0, 0, 0, 1], labels: 2));
+
+    private sealed class Counter : IProgress<SearchProgress>
+    {
+        public long Fits { get; private set; }
+
+        public void Report(SearchProgress value) => Fits = value.FitsDone;
+    }
+}
