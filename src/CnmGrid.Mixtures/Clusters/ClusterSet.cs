@@ -14,6 +14,9 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     /// <summary>The mean adjusted Rand index between these clusters and those of other runs, if there were any.</summary>
     public double? Agreement { get; init; }
 
+    /// <summary>Where the clusters are cuts that were asked for: how many the data themselves show.</summary>
+    public int? NaturalClusters { get; init; }
+
     /// <summary>The pairs of clusters that have no clear gap between them.</summary>
     public IReadOnlyList<IReadOnlyList<int>> Touching { get; init; } = [];
 

@@ -44,6 +44,9 @@ internal enum StartKind : byte
 
     /// <summary>This cell's best, with one cluster's optional tail taken away, or given back.</summary>
     Toggle = 15,
+
+    /// <summary>Segments of useful size, by k-means. The fit ends at once, since a climb would let them go.</summary>
+    Cut = 20,
 }
 
 /// <summary>Where one fit begins.</summary>

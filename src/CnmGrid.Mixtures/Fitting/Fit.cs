@@ -98,6 +98,11 @@ internal sealed class Fit(
 
     private Outcome? Climb(Ecm ecm)
     {
+        if (_spec.Start == StartKind.Cut)
+        {
+            return ecm.Inspect() ?? Outcome.Converged;
+        }
+
         if (ecm.Step() is { } outcome)
         {
             return outcome;

@@ -28,7 +28,8 @@ internal static class SearchOptionRules
             options.Transform != Transform.None || options.ShareIdle || options.Outliers == OutlierRule.Calibrated;
 
         /// <summary>Whether its result has clusters, scores and flags of its own, apart from the mixture.</summary>
-        public bool IsAnalysis => options.UsesViews || options.Merge.IsOn || options.Tidy;
+        public bool IsAnalysis =>
+            options.UsesViews || options.Merge.IsOn || options.Tidy || options.Segments is not null;
 
         /// <summary>
         /// The options as work items see them. All that are not part of a stored key are at their defaults, so no
@@ -100,6 +101,7 @@ internal static class SearchOptionRules
             }
 
             CheckClasses(data);
+            CheckSegments(options, data);
             return (
                 options with
                 {
@@ -139,6 +141,7 @@ internal static class SearchOptionRules
                         .Distinct()
                         .Order(),
                 ],
+                Segments = options.Segments?.Distinct().Order().ToArray(),
                 Clusters = options.Widens ? options.Clusters : [.. options.Range.Distinct().Order()],
             };
             return suited.SeededFits <= Limits.Fits
@@ -147,6 +150,20 @@ internal static class SearchOptionRules
                     $"That is {Wording.Count(suited.SeededFits, "fit")}, and a search may have {Limits.Fits:N0}. "
                         + "Ask for fewer starts or replicates, or a smaller grid."
                 );
+        }
+    }
+
+    private static void CheckSegments(SearchOptions options, DataSet data)
+    {
+        var clash =
+            options.Replicates > 0 ? "--bootstrap"
+            : options.Merge.Clusters is not null ? "a number for --merge"
+            : data.Partition is not null || data.Supervision is not null
+                ? "labels, known outliers or a starting partition"
+            : null;
+        if (options.Segments is not null && clash is not null)
+        {
+            throw new InputException($"--segments cannot be combined with {clash}. Leave one of them out.");
         }
     }
 

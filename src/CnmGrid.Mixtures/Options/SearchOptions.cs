@@ -291,6 +291,21 @@ public sealed record SearchOptions
     )]
     public bool Consensus { get; init; }
 
+    /// <summary>
+    /// The answer has one of these numbers of clusters, all of useful size. Where the data have no such clusters, the
+    /// rows are cut into compact segments.
+    /// </summary>
+    [Option(
+        53,
+        "segments",
+        Affects.Search,
+        "Give this many groups, such as 5 or 4-6, whether or not the data have gaps.",
+        ValueName = "range",
+        IsCommon = true
+    )]
+    [Within(2, Limits.Clusters, "Ask for 2 to 100 segments, such as 5 or 4-6.")]
+    public IReadOnlyList<int>? Segments { get; init; }
+
     /// <inheritdoc cref="WinningComponents"/>
     [Obsolete(ChooseAdvice)]
     public int? ChooseComponents

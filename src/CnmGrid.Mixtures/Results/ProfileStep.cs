@@ -44,6 +44,8 @@ internal static class ProfileStep
             var others = ColumnLaws.AddTo(result.Mixture.Components[0], [.. laws]);
             return cluster with
             {
+                // The components of segments all have one weight.
+                Weight = set.NaturalClusters is null ? cluster.Weight : members[k].Sum(data.WeightOf) / data.Mass,
                 Shares = others.Shares,
                 Angles = others.Angles,
                 Rows = members[k].Count + outliers[k],

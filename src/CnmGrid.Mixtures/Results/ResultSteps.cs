@@ -19,7 +19,7 @@ internal static class ResultSteps
         OutlierStep.Apply,
         NumberingStep.OfClusters,
         ProfileStep.Apply,
-        Warn(ResultWarnings.OfSearch, ResultWarnings.OfSmallClusters, GapWarnings.Of),
+        Warn(ResultWarnings.OfSearch, ResultWarnings.OfCount, ResultWarnings.OfSmallClusters, GapWarnings.Of),
     ];
 
     /// <summary>They compute through the rounds, and so within the tenant's share of the threads.</summary>
@@ -29,6 +29,7 @@ internal static class ResultSteps
         if (isAnalysis)
         {
             selection = await MergeStep.ApplyAsync(selection, rounds);
+            selection = await SegmentStep.ApplyAsync(selection, rounds);
         }
 
         var result = selection.Result;

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Starts;
+
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>What to know before trusting a winner.</summary>
@@ -54,6 +56,37 @@ internal static class ResultWarnings
                 "fits-crashed",
                 $"{Wording.Count(crashed, "cell")} of the grid could not be fitted, because a fit crashed or "
                     + "ran out of memory on every try."
+            );
+        }
+    }
+
+    /// <summary>The answer may not have the number of clusters that the user meant to ask for.</summary>
+    public static IEnumerable<Warning> OfCount(SearchResult result, Selection selection)
+    {
+        var (options, clusters) = (result.Options, result.Clusters.Clusters);
+        if (
+            options.Segments is null
+            && options.Merge == Merge.Auto
+            && clusters.Count < options.Range[0]
+            && selection.Data.Classes == 0
+        )
+        {
+            yield return new Warning(
+                "fewer-clusters",
+                $"--clusters {OptionText.Show(options.Range)} gave {Wording.Count(clusters.Count, "cluster")}, because groups with no gap between them are joined. "
+                    + $"To cut the rows into {options.Range[0]} all the same, use --segments {options.Range[0]}."
+            );
+        }
+
+        var smallest = clusters.Min(cluster => cluster.Rows);
+        if (
+            result.Clusters.NaturalClusters is not null
+            && smallest < Cuts.UsefulShare(clusters.Count) * selection.AllRows.Recorded.Rows / 2
+        )
+        {
+            yield return new Warning(
+                "small-segment",
+                $"No cut into {clusters.Count} gave segments of useful size: one has only {Wording.Count(smallest, "row")}. Ask for fewer."
             );
         }
     }

@@ -74,6 +74,17 @@ internal sealed record Selection(
     public Selection Rated(ClusterSet clusters) =>
         With(Votes?.Rate(clusters, Result.Mixture, AllRows, Cancellation) ?? clusters);
 
+    /// <summary>The same, where a winner from outside the search takes the place of its cell in the grid.</summary>
+    public Selection ListingWinner()
+    {
+        var best = Result.Best;
+        var cells = Result.Grid.Where(cell => (cell.Cell, cell.Transform) != (best.Cell, best.Transform)).Append(best);
+        var ordered = cells.OrderBy(cell =>
+            (cell.Transform, cell.Cell.Family, cell.Cell.Structure, cell.Cell.Clusters)
+        );
+        return this with { Result = Result with { Grid = [.. ordered] } };
+    }
+
     /// <summary>The same search with another winner.</summary>
     public Selection With(Candidate winner)
     {

@@ -19,7 +19,8 @@ internal sealed record AnalysisEntry(
     IReadOnlyList<int>? Idle = null,
     MixtureEntry? OutlierMixture = null,
     int? BackgroundRows = null,
-    double? Agreement = null
+    double? Agreement = null,
+    int? NaturalClusters = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
@@ -43,6 +44,7 @@ internal sealed record AnalysisEntry(
             ),
             BackgroundRows = BackgroundRows,
             Agreement = Agreement,
+            NaturalClusters = NaturalClusters,
         };
 
     /// <summary>Null if the winner's own entry says it all.</summary>
@@ -62,7 +64,8 @@ internal sealed record AnalysisEntry(
                 set.Idle is [] ? null : set.Idle,
                 outliers.Judge is null ? null : MixtureEntry.From(outliers.Judge),
                 set.BackgroundRows,
-                set.Agreement
+                set.Agreement,
+                set.NaturalClusters
             )
             : null;
 }

@@ -116,6 +116,13 @@ internal static class Partitions
         return features.Features == 0 ? distances : [.. distances.Select(FromRow)];
     }
 
+    /// <summary>The sum of the rows' squared distances from their nearest centres.</summary>
+    public static double Looseness(Parameters centres, RowPass pass)
+    {
+        var distances = pass.Distances(centres);
+        return Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
+    }
+
     /// <summary>The tightest of several runs of k-means from random rows, in the data's own units.</summary>
     private static void KMeans(RowPass pass, RandomStream random, Moments moments)
     {
@@ -126,9 +133,7 @@ internal static class Partitions
             .Select(_ => Estimate.Around(pass.Rows, random.Subset(moments.Clusters, pass.Rows.Count), metric)!)
             .ToList();
         runs.ForEach(centres => Settle(centres, pass, means, features: null, StepsToSettle));
-        double Spread(double[][] distances) =>
-            Enumerable.Range(0, pass.Rows.Count).Sum(i => distances.Min(cluster => cluster[i]));
-        pass.Run(runs.MinBy(centres => Spread(pass.Distances(centres)))!, new HardPosterior(null), moments);
+        pass.Run(runs.MinBy(centres => Looseness(centres, pass))!, new HardPosterior(null), moments);
     }
 
     /// <summary>k-means++ seeding, which favours far rows and so finds small, distant clusters.</summary>
@@ -153,7 +158,7 @@ internal static class Partitions
     }
 
     /// <summary>Lloyd's steps.</summary>
-    private static void Settle(Parameters centres, RowPass pass, Moments means, FeatureBlock? features, int steps)
+    public static void Settle(Parameters centres, RowPass pass, Moments means, FeatureBlock? features, int steps)
     {
         for (var step = 0; step < steps; step++)
         {

@@ -59,6 +59,10 @@ internal static class Start
             {
                 Partitions.Given(data.Source.Partition!, pass, moments);
             }
+            else if (spec.Start == StartKind.Cut)
+            {
+                Cuts.Draw(data, pass, random, moments);
+            }
             else
             {
                 if (cell.Rules.SeedRows(data, settings, spec) is { } own)

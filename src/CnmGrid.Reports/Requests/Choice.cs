@@ -18,6 +18,16 @@ internal sealed record Choice(
     {
         // The replicates and the clusters' numbers belong to the earlier answer.
         var chosen = search.With("bootstrap", null).With("numberLike", null);
+        if (search["segments"] is not null && Clusters is { } segments)
+        {
+            // One cluster is no cut, so that choice goes on as it would without segments.
+            chosen["segments"] = segments > 1 ? new[] { segments } : null;
+            if (segments > 1)
+            {
+                return (this with { Clusters = null }).ApplyTo(chosen);
+            }
+        }
+
         chosen["chooseStructures"] = Structures ?? chosen["chooseStructures"];
         chosen["chooseFamilies"] = Families ?? chosen["chooseFamilies"];
         chosen["chooseComponents"] = Components ?? chosen["chooseComponents"];

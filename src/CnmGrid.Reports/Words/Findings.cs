@@ -75,7 +75,7 @@ internal static class Findings
             yield return $"The number of clusters is a near tie with {rival.Clusters}.";
         }
 
-        foreach (var sentence in Touching(result.ClusterSet))
+        foreach (var sentence in Cuts(result) is { } cuts ? [cuts] : Touching(result.ClusterSet))
         {
             yield return sentence;
         }
@@ -97,6 +97,7 @@ internal static class Findings
         {
             string Remark(int other) =>
                 result.ClusterSet.OtherCounts.Contains(other) ? NearTie
+                : result.ClusterSet.NaturalClusters is not null ? "cuts the rows anew"
                 : other < count ? "joins the two closest clusters"
                 : "splits a cluster";
             return
@@ -193,6 +194,17 @@ internal static class Findings
             ? $"{typical}."
             : $"{typical}, and {(Spread(spread) > 1 ? "widely spread" : "tightly packed")} in {Name(spread)}.";
     }
+
+    /// <summary>That the clusters are cuts, or that cuts can be had. Null for neither.</summary>
+    private static string? Cuts(ResultDocument result) =>
+        result.ClusterSet.NaturalClusters switch
+        {
+            1 => "These segments are cuts and not gaps: the rows themselves form one group.",
+            { } natural => $"These segments are cuts and not gaps: the rows themselves form {natural} clusters.",
+            null when result.Clusters.Count == 1 && result.Options.ToOptions().Merge == Merge.Auto =>
+                "For groups to act on all the same, ask for segments, as with --segments 3-6.",
+            null => null,
+        };
 
     private static IEnumerable<string> Touching(ClusterSet set)
     {

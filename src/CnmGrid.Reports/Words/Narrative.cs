@@ -23,7 +23,11 @@ internal static class Narrative
                 + $"{Wording.Count(result.Clusters.Count, "cluster")}.";
         }
 
-        if (result is { IsChosen: true, ClusterSet.Agreement: not null })
+        if (result.ClusterSet.NaturalClusters is not null)
+        {
+            yield return "It describes segments that k-means cut. The search's own best model judges the outliers.";
+        }
+        else if (result is { IsChosen: true, ClusterSet.Agreement: not null })
         {
             yield return "Other models have a better score, but agree less with the repeats.";
         }

@@ -78,6 +78,11 @@ internal abstract class Voice
         {
             get
             {
+                if (result.ClusterSet.NaturalClusters is not null)
+                {
+                    return $"{Table(result)} were cut into {result.Clusters.Count} segments, {Outliers(result)}.";
+                }
+
                 var others = string.Concat(result.ClusterSet.OtherCounts.Select(count => $", or {count}"));
                 var wasAsked =
                     (result.IsChosen && result.ClusterSet.Agreement is null)

@@ -72,6 +72,12 @@ async function inspect() {
   $('order').hidden = false;
 }
 
+/** @param {string} text A number, or two with a dash between them. */
+function counts(text) {
+  const [least, most = least] = text.split('-').map(Number).sort((a, b) => a - b);
+  return Array.from({ length: most - least + 1 }, (_, step) => least + step);
+}
+
 /** @returns {number[] | undefined} The method's own range, if both fields are blank. */
 function range({ fewest, most }) {
   if (!fewest.value && !most.value) return undefined;
@@ -104,6 +110,7 @@ async function start() {
       by: text('by'),
       id: text('rowId'),
       clusters: range(fields),
+      segments: text('segments') && counts(text('segments')),
       effort: fields.effort.value,
       families: text('families') && [text('families')],
       standardize: fields.standardize.checked,

@@ -52,6 +52,7 @@ public class OptionTests
             Tidy = true,
             ShareIdle = true,
             Consensus = true,
+            Segments = [4, 5],
             WinningComponents = 3,
             WinningStructures = [Structure.EEE],
             WinningFamilies = [Family.T],
