@@ -21,9 +21,12 @@ internal static class GapWarnings
         var names = Array.ConvertAll(data.Telling.Numeric, j => data.Source.Columns[j]);
         var p = data.Columns;
         var structure = result.Best.Cell.Structure;
+        var clusterOf = result.Clusters.OfComponents();
         var clusters = result
             .Mixture.Predictions(data.Source, selection.Cancellation)
-            .Select((row, i) => (row.Cluster, Columns: observed[i], Weight: data.Source.WeightOf(i)))
+            .Select(
+                (row, i) => (Cluster: clusterOf[row.Nearest], Columns: observed[i], Weight: data.Source.WeightOf(i))
+            )
             .AggregateBy(row => (row.Cluster, row.Columns), 0.0, (sum, row) => sum + row.Weight)
             .Where(group => group.Value > 0)
             .ToLookup(group => group.Key.Cluster);

@@ -11,7 +11,6 @@ internal static class ResultWarnings
         var data = selection.Data;
         var best = result.Best;
         var range = selection.Grid.Options.Range;
-        var parts = result.Options.Merge.IsOn ? "components" : "clusters";
         var clusters = best.Cell.Clusters;
         var countIsOpen =
             range.Count > 1
@@ -25,7 +24,8 @@ internal static class ResultWarnings
             var side = clusters == range[^1] ? "more" : "fewer";
             yield return new Warning(
                 "edge-of-range",
-                $"The winner's {clusters} {parts} are on the edge of the range searched. " + $"Try {side} clusters too."
+                (result.Options.Merge.IsOn ? "The answer comes from" : $"The winner's {clusters} clusters are on")
+                    + $" the edge of the range searched. Try {side} clusters too."
             );
         }
 
