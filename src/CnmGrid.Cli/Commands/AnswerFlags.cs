@@ -1,4 +1,5 @@
 using CnmGrid.Cli.Remote;
+using CnmGrid.Mixtures.Options;
 using CnmGrid.Server.Searches;
 
 namespace CnmGrid.Cli.Commands;
@@ -39,6 +40,11 @@ internal sealed class AnswerFlags(Command command, string outHelp)
         {
             var before = ResultDocument.Load(named);
             var request = change(before.Options);
+            if (before.ClusterSet.IsKept == true && request.ToOptions().Replicates > 0)
+            {
+                throw new InputException(SearchOptionRules.KeptHasNoBootstrap);
+            }
+
             var (home, path) = await StoredSearches.LocateAsync(named, data);
             folder ??= home;
             await (usualFolder is null ? Task.CompletedTask : FolderStore.ShareFitsAsync(home, folder));

@@ -12,7 +12,7 @@ internal sealed class RerunCommand : ExampleCommand
         : base(
             "rerun",
             "Repeat stored searches with their own options, and report what changed.",
-            "cnmgrid rerun wine.cnmgrid --data wine-2027.csv --out wine-2027.cnmgrid",
+            "cnmgrid rerun wine.cnmgrid --steady --data wine-2027.csv --out wine-2027.cnmgrid",
             "cnmgrid rerun --all --fresh --server https://cnmgrid.example.com"
         )
     {
@@ -41,6 +41,7 @@ internal sealed class RerunCommand : ExampleCommand
             "--keep-numbers",
             "Let the clusters of fit keep their numbers, as those of analyze do."
         );
+        var steady = this.Flag("--steady", "Keep the earlier answer of analyze, unless the data have plainly moved.");
         var threads = this.Threads();
         var server = ApiClient.AddOption(this);
         SetTracedAction(async parsed =>
@@ -58,7 +59,8 @@ internal sealed class RerunCommand : ExampleCommand
             var order = new Rerun(
                 Fresh: parsed.GetValue(fresh),
                 KeepNumbers: parsed.GetValue(keepNumbers) ? true : null,
-                Id: parsed.GetValue(id)
+                Id: parsed.GetValue(id),
+                Steady: parsed.GetValue(steady) ? true : null
             );
             var (path, target) = (parsed.GetValue(data), parsed.GetValue(folder));
             await (
@@ -76,7 +78,7 @@ internal sealed class RerunCommand : ExampleCommand
         folder ??= home;
         var rows = Path.Combine(home, RowsFile.FileName);
         var earlier = new Earlier(before, File.Exists(rows) ? () => File.OpenRead(rows) : null);
-        var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id);
+        var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id, order.Steady == true);
         var warnings = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
         await using var changes = File.OpenRead(Path.Combine(folder, Changes.FileName));
         Terminal.Print(Terminal.Wrap(Changes.Read(changes).Sentences));

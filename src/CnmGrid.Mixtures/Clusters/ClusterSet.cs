@@ -17,6 +17,9 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     /// <summary>Where the clusters are cuts that were asked for: how many the data themselves show.</summary>
     public int? NaturalClusters { get; init; }
 
+    /// <summary>After a steady rerun: whether this is the earlier answer.</summary>
+    public bool? IsKept { get; init; }
+
     /// <summary>The pairs of clusters that have no clear gap between them.</summary>
     public IReadOnlyList<IReadOnlyList<int>> Touching { get; init; } = [];
 

@@ -3,6 +3,9 @@ namespace CnmGrid.Mixtures.Options;
 /// <summary>What follows from a search's options, and how they are suited to a data set.</summary>
 internal static class SearchOptionRules
 {
+    public const string KeptHasNoBootstrap =
+        "The answer of a steady rerun may not have been fitted to these rows, so it cannot be bootstrapped. Rerun it without --steady first.";
+
     /// <summary>With some rows unlabelled, this many clusters beyond the classes are tried.</summary>
     private const int FurtherClusters = 3;
 
@@ -102,6 +105,11 @@ internal static class SearchOptionRules
 
             CheckClasses(data);
             CheckSegments(options, data);
+            if (options is { SteadyFrom: not null, Replicates: > 0 })
+            {
+                throw new InputException(KeptHasNoBootstrap);
+            }
+
             return (
                 options with
                 {

@@ -306,6 +306,10 @@ public sealed record SearchOptions
     [Within(2, Limits.Clusters, "Ask for 2 to 100 segments, such as 5 or 4-6.")]
     public IReadOnlyList<int>? Segments { get; init; }
 
+    /// <summary>An earlier answer in JSON, which a steady rerun keeps if it can.</summary>
+    [Option(54, "steadyFrom", Affects.Search, "Set by a steady rerun: the earlier answer.", HasNoFlag = true)]
+    internal string? SteadyFrom { get; init; }
+
     /// <inheritdoc cref="WinningComponents"/>
     [Obsolete(ChooseAdvice)]
     public int? ChooseComponents

@@ -34,7 +34,7 @@ internal static class OutlierStep
         // By Bonferroni's inequality, the rows' chances add up to no less than the table's.
         var rowChance = result.Options.OutlierRate / selection.AllRows.Mass;
         var (searched, race) = selection.Judge;
-        var isOwn = race == selection.Winner && result.Mixture == selection.Result.Mixture;
+        var isOwn = race == selection.Winner && result.Clusters.IsKept != true;
         var judge = isOwn ? result.Mixture : searched.Grid.MixtureOf(race);
         var test =
             result.Options.Outliers == OutlierRule.Calibrated
@@ -54,7 +54,7 @@ internal static class OutlierStep
             {
                 OutlierModel = outliers,
                 SetAside = selection.Data.View.SetAside,
-                Idle = selection.Data.View.Idle,
+                Idle = result.Clusters.IsKept == true ? result.Clusters.Idle : selection.Data.View.Idle,
                 NoiseRows = null,
             },
         };

@@ -30,6 +30,9 @@ internal static class ResultSteps
         {
             selection = await MergeStep.ApplyAsync(selection, rounds);
             selection = await SegmentStep.ApplyAsync(selection, rounds);
+            selection = selection.Result.Options.SteadyFrom is null
+                ? selection
+                : await rounds.ComputeAsync(() => SteadyStep.Apply(selection));
         }
 
         var result = selection.Result;

@@ -20,7 +20,8 @@ internal sealed record AnalysisEntry(
     MixtureEntry? OutlierMixture = null,
     int? BackgroundRows = null,
     double? Agreement = null,
-    int? NaturalClusters = null
+    int? NaturalClusters = null,
+    bool? Kept = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
@@ -45,6 +46,7 @@ internal sealed record AnalysisEntry(
             BackgroundRows = BackgroundRows,
             Agreement = Agreement,
             NaturalClusters = NaturalClusters,
+            IsKept = Kept,
         };
 
     /// <summary>Null if the winner's own entry says it all.</summary>
@@ -65,7 +67,8 @@ internal sealed record AnalysisEntry(
                 outliers.Judge is null ? null : MixtureEntry.From(outliers.Judge),
                 set.BackgroundRows,
                 set.Agreement,
-                set.NaturalClusters
+                set.NaturalClusters,
+                set.IsKept
             )
             : null;
 }

@@ -37,6 +37,19 @@ internal record SavedModel(
     public Landmarks ToLandmarks() =>
         Landmarks.Of(Data.Modelled, Clusters.Select(cluster => cluster.Components[0]).Select(ToMixture().TypicalRow));
 
+    public EarlierAnswer ToEarlierAnswer() =>
+        new(
+            Data.Modelled,
+            MixtureEntry.From(ToMixture()),
+            Best.Family,
+            Best.Structure,
+            Best.ParameterCount,
+            ClusterSet.OfComponents(),
+            [.. Clusters.Select(cluster => cluster.Weight)],
+            ClusterSet.Idle,
+            ClusterSet.NaturalClusters
+        );
+
     /// <exception cref="InputException">The clusters do not suit the mixture.</exception>
     public Clustering ToClustering() => new(ToMixture(), ClusterSet);
 }

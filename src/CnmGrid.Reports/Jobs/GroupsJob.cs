@@ -21,6 +21,7 @@ internal sealed class GroupsJob : Job
         "truth",
         "bootstrap",
         "numberLike",
+        "steadyFrom",
     ];
 
     /// <summary>A group's search holds its rows, and a view of them for each transformation, in two layouts.</summary>

@@ -17,7 +17,7 @@ internal sealed record Choice(
     public SearchRequest ApplyTo(SearchRequest search)
     {
         // The replicates and the clusters' numbers belong to the earlier answer.
-        var chosen = search.With("bootstrap", null).With("numberLike", null);
+        var chosen = search.With("bootstrap", null).With("numberLike", null).With("steadyFrom", null);
         if (search["segments"] is not null && Clusters is { } segments)
         {
             // One cluster is no cut, so that choice goes on as it would without segments.

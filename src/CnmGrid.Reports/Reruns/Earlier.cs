@@ -12,9 +12,19 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
     /// Whether the clusters of fit keep their numbers. Those of an analysis and of groups always do.
     /// </param>
     /// <param name="id">The column that names rows, in place of any that the request has.</param>
-    public static SearchRequest Again(SearchRequest request, IStoredResult? result, bool keepNumbers, string? id)
+    /// <param name="isSteady">Whether it keeps the earlier answer unless the data have moved.</param>
+    /// <exception cref="InputException">There is no answer that a steady rerun could keep.</exception>
+    public static SearchRequest Again(
+        SearchRequest request,
+        IStoredResult? result,
+        bool keepNumbers,
+        string? id,
+        bool isSteady
+    )
     {
         request = id is null ? request : request.With("id", id);
+        request = request["steadyFrom"] is null ? request : request.With("steadyFrom", null);
+        request = isSteady ? Steadily(request, result) : request;
         return result is ResultDocument answer && (keepNumbers || request.ToOptions().IsAnalysis)
             ? request.With("numberLike", answer.ToLandmarks().ToString())
             : request;
@@ -43,6 +53,17 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
             return null;
         }
     }
+
+    /// <summary>Repeats tell a new cluster from an accident, even where the earlier search had none.</summary>
+    private static SearchRequest Steadily(SearchRequest request, IStoredResult? result) =>
+        result is ResultDocument { Analysis: not null } answer && request.Input.Labels is null
+            ? request
+                .With("steadyFrom", answer.ToEarlierAnswer().ToString())
+                .With("consensus", true)
+                .With("bootstrap", null)
+            : throw new InputException(
+                "A steady rerun needs one finished answer of analyze, with no groups or labels. Rerun this search without it."
+            );
 
     private Dictionary<(string, string), EarlierRow?> Read(Table table, string id, string? by)
     {

@@ -23,6 +23,7 @@ internal static class ChangeWords
             .ToList();
         string?[] lines =
         [
+            after is ResultDocument answer ? Firmness.OfRerun(answer) : null,
             Line("Rows", result => $"{result.Data.Rows:N0}", before, after),
             Line("Columns", result => Wording.List(result.Data.Columns, Limits.Columns), before, after),
             Groups("Groups with an answer now, and none before", after, before),
@@ -60,6 +61,8 @@ internal static class ChangeWords
     private static string? Winner(IStoredResult before, IStoredResult after) =>
         (before, after) switch
         {
+            // An analysis speaks of its clusters, and not of the model's components.
+            (_, ResultDocument { Analysis: not null }) => null,
             (ResultDocument old, ResultDocument now) when old.Best.Cell == now.Best.Cell =>
                 $"The winner is still {now.Best.Cell}.",
             (ResultDocument old, ResultDocument now) => $"Winner: {old.Best.Cell} -> {now.Best.Cell}",

@@ -80,7 +80,14 @@ internal static class Findings
             yield return sentence;
         }
 
-        foreach (var verdict in new[] { Firmness.OfRepeats(result), Firmness.OfBootstrap(result) }.OfType<string>())
+        foreach (
+            var verdict in new[]
+            {
+                Firmness.OfRerun(result),
+                Firmness.OfRepeats(result),
+                Firmness.OfBootstrap(result),
+            }.OfType<string>()
+        )
         {
             yield return verdict;
         }

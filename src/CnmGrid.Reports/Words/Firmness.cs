@@ -8,6 +8,15 @@ internal static class Firmness
     /// <summary>A cluster whose mean overlap with its match is below this has dissolved (Hennig, 2007).</summary>
     private const double Likely = 0.6;
 
+    /// <summary>Null unless it comes from a steady rerun.</summary>
+    public static string? OfRerun(ResultDocument result) =>
+        result.ClusterSet.IsKept switch
+        {
+            true => "The earlier answer is kept, since the new rows do not plainly say otherwise.",
+            false => "The earlier answer is not kept, since the rows or the columns have plainly changed.",
+            null => null,
+        };
+
     /// <summary>Null if the search was not repeated.</summary>
     public static string? OfRepeats(ResultDocument result)
     {

@@ -27,7 +27,7 @@ internal static class Narrative
         {
             yield return "It describes segments that k-means cut. The search's own best model judges the outliers.";
         }
-        else if (result is { IsChosen: true, ClusterSet.Agreement: not null })
+        else if (result is { IsChosen: true, ClusterSet: { Agreement: not null, IsKept: not true } })
         {
             yield return "Other models have a better score, but agree less with the repeats.";
         }

@@ -29,13 +29,15 @@ internal sealed record Submission : SearchRequest
 /// <param name="KeepNumbers">Whether the clusters of fit keep their numbers, as those of an analysis do.</param>
 /// <param name="Id">The column by which to match rows; the search's own by default.</param>
 /// <param name="Name">The search's own by default, as are the tags.</param>
+/// <param name="Steady">Whether to keep the earlier answer of an analysis, unless the data have moved.</param>
 internal sealed record Rerun(
     string? DatasetId = null,
     bool Fresh = false,
     bool? KeepNumbers = null,
     string? Id = null,
     string? Name = null,
-    IReadOnlyList<string>? Tags = null
+    IReadOnlyList<string>? Tags = null,
+    bool? Steady = null
 );
 
 /// <summary>Where a search stands.</summary>

@@ -86,7 +86,7 @@ internal static class SearchRoutes
         var asked = SearchRequest.FromStoredJson(earlier.Order.Request);
         var hasAnswer = earlier.State == SearchState.Done && asked.Input is { Study: false, By: null };
         var result = hasAnswer ? await starter.Store.ResultAsync(earlier.Key, CancellationToken.None) : null;
-        var again = Earlier.Again(asked, result, rerun.KeepNumbers == true, rerun.Id);
+        var again = Earlier.Again(asked, result, rerun.KeepNumbers == true, rerun.Id, rerun.Steady == true);
 
         // An unchanged request stays as it was stored, with any option of a later version.
         var request = ReferenceEquals(again, asked) ? earlier.Order.Request : again.ToStoredJson();

@@ -60,7 +60,7 @@ const readingOf = options => Object.entries(options).filter(([name]) => ['sheet'
 
 function showOptions(options) {
   $('score-alike').hidden = readingOf(options).length === 0;
-  const rows = Object.entries(options).map(([name, value]) => [name, [value].flat().join(', ')]);
+  const rows = Object.entries(options).filter(([name]) => name !== 'steadyFrom').map(([name, value]) => [name, [value].flat().join(', ')]);
   $('options').replaceChildren(rows.length ? table('Options', ['Option', 'Value'], rows) : 'It has the defaults of fit.');
 }
 
@@ -71,6 +71,7 @@ async function showResult(search, signal) {
   const [result, overview, changes] = await Promise.all([get('result'), get('overview'), search.rerunOf && get('changes').catch(() => undefined)]);
   $('answer').replaceChildren(...drawAnswer(overview, changes?.sentences, choose));
   $('warnings').replaceChildren(...items(result.warnings));
+  $('rerun-steady').hidden = !result.analysis || Boolean(result.options.labels);
   showOptions(result.options);
   showGrid(result.grid ?? [], search);
 }
@@ -101,6 +102,7 @@ function showStatus(search) {
   $('cancel').hidden = !isRunning(search);
   $('rerun').hidden = $('delete').hidden = !search.id || isRunning(search);
   $('again').hidden = $('rerun').hidden || Boolean(study);
+  if (!isDone) $('rerun-steady').hidden = true;
   $('scoring').hidden = !isDone || Boolean(study);
   $('settings').hidden = !search.id;
 }
@@ -132,8 +134,9 @@ async function save(response, name) {
 handle($('cancel'), () => call(`searches/${current.id}/cancel`, { method: 'POST' }));
 handle($('rerun'), () => start(current.id, 'rerun', { keepNumbers: true }));
 handle($('rerun-form'), async () => {
-  const { data, rowId } = $('rerun-form').elements;
-  await start(current.id, 'rerun', { datasetId: (await upload(data.files[0])).id, id: rowId.value || undefined, keepNumbers: true });
+  const { data, rowId, steady } = $('rerun-form').elements;
+  const order = { id: rowId.value || undefined, keepNumbers: true, steady: steady.checked && !$('rerun-steady').hidden };
+  await start(current.id, 'rerun', { ...order, datasetId: (await upload(data.files[0])).id });
 });
 handle($('score-form'), async () => {
   const { rows, alike } = $('score-form').elements;

@@ -52,6 +52,7 @@ public class OptionTests
             Tidy = true,
             ShareIdle = true,
             Consensus = true,
+            SteadyFrom = "{}",
             Segments = [4, 5],
             WinningComponents = 3,
             WinningStructures = [Structure.EEE],
