@@ -108,8 +108,9 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         var votes = new Votes(parted.Count > 1 && 4 * parted.Count >= runs.Count ? parted : runs);
         var best = (Selection: first, Clusters: grouping.Clusters, Agreement: votes.Agreement(own) + LeastGain);
 
-        // The first search had all the rows and more starts, so two repeats cannot outvote it.
-        foreach (var candidate in best.Agreement < Settled && _repeats.Count > FirstRepeats ? Candidates() : [])
+        // The first search had all the rows and more starts, so two repeats cannot outvote its valleys.
+        var mayChange = best.Agreement < Settled && (_repeats.Count > FirstRepeats || !grouping.HasValley);
+        foreach (var candidate in mayChange ? Candidates() : [])
         {
             var (clusters, agreement) = votes.Regroup(candidate.Result.Mixture, Data, Data.Mass, first.Cancellation);
             best = agreement > best.Agreement ? (candidate, clusters, agreement) : best;
@@ -133,8 +134,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     {
         List<RepeatResult> runs = [new(grouping.HasValley, own), .. _repeats];
         List<int[]> parted = [.. runs.Select(run => run.Labels).Where(IsParted)];
-        var isDrawnAlike =
-            _repeats.Count <= FirstRepeats || (parted.Count > 1 && new Votes(parted).Mutual().Average() >= DrawnAlike);
+        var isDrawnAlike = parted.Count > 1 && new Votes(parted).Mutual().Average() >= DrawnAlike;
         var plain = Labels(grouping.Tree.Below(PeakTree.PlainEvidence));
 
         // A repeat has no say on a cluster that it could not have found.

@@ -28,7 +28,19 @@ public sealed class CommandReleaseTests : IDisposable
     public Task An_analysis_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(
         string name,
         string options
-    ) => AssertSameAnswersAsync(2, "analyze", name, options, "--no-share-idle", "--categories", "none");
+    ) =>
+        AssertSameAnswersAsync(
+            2,
+            "analyze",
+            name,
+            options,
+            "--no-share-idle",
+            "--categories",
+            "none",
+            "--no-consensus",
+            "--families",
+            "normal"
+        );
 
     [Fact]
     public Task A_study_has_the_same_bytes_and_takes_all_its_work_from_each_releases_folder()

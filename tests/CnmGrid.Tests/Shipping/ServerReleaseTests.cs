@@ -78,7 +78,11 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
         var before = await old.MetricAsync("cnmgrid_fits_total");
 
         // A search with a later default is for the new silos alone.
-        request = request.With("categories", "none").With("shareIdle", false);
+        request = request
+            .With("categories", "none")
+            .With("shareIdle", false)
+            .With("consensus", false)
+            .With("families", new[] { "normal" });
         var second = await current.SubmitAsync(new Submission(request) { DatasetId = order.DatasetId, Fresh = true });
         await Shell.UntilAsync(
             async () => await old.MetricAsync("cnmgrid_fits_total") > before,
