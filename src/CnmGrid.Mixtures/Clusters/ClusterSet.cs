@@ -11,7 +11,9 @@ internal sealed record ClusterSet(IReadOnlyList<ClusterSummary> Clusters)
     /// <summary>Other numbers of clusters that the data support nearly as well.</summary>
     public IReadOnlyList<int> OtherCounts { get; init; } = [];
 
-    /// <summary>The mean adjusted Rand index between these clusters and those of other runs, if there were any.</summary>
+    /// <summary>
+    /// The mean adjusted Rand index between these clusters and those of other runs, if there were any.
+    /// </summary>
     public double? Agreement { get; init; }
 
     /// <summary>Where the clusters are cuts that were asked for: how many the data themselves show.</summary>
@@ -118,8 +120,13 @@ internal sealed record ClusterSummary(
     /// <summary>A row with less probability than this of being in its cluster could well be in another.</summary>
     public const double SureProbability = 0.8;
 
-    /// <summary>A cluster whose mean overlap with its match in other runs is above this is firm (Hennig, 2007).</summary>
+    /// <summary>
+    /// A cluster whose mean overlap with its match in other runs is above this is firm (Hennig, 2007).
+    /// </summary>
     public const double Firm = 0.85;
+
+    /// <summary>Below this it has dissolved.</summary>
+    public const double Likely = 0.6;
 }
 
 internal sealed record Quartiles(double Lower, double Median, double Upper);

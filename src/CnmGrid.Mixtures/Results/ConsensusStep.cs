@@ -117,16 +117,29 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         }
 
         var chosen = best.Selection;
-        var mixture = chosen.Result.Mixture;
-        var joined = chosen == first ? grouping : new Grouping(mixture, chosen.Data.Source, first.Cancellation);
-        var set = joined.ToSet(best.Clusters);
+        var joined =
+            chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
+        chosen = chosen with { Votes = new Votes(runs[1..]) };
+        var set = WithoutFleeting(chosen, joined, best.Clusters);
 
         // Another number of clusters is a near tie if a third of the runs found it.
         var common = runs.CountBy(run => run.Distinct().Count())
             .Where(count => count.Value > 1 && 3 * count.Value >= runs.Count);
         var others = set.OtherCounts.Union(common.Select(count => count.Key)).Except([set.Clusters.Count]);
         set = Unseen.Count > 0 ? set : set with { OtherCounts = [.. others.Order()] };
-        return (chosen with { Votes = new Votes(runs[1..]) }).Rated(set);
+        return chosen.With(set);
+    }
+
+    /// <summary>
+    /// A cluster needs a clear gap or the repeats' word. One that has neither joins the cluster that it touches.
+    /// </summary>
+    private static ClusterSet WithoutFleeting(Selection chosen, Grouping joined, int[] clusters)
+    {
+        var set = chosen.Rated(joined.ToSet(clusters)).Result.Clusters;
+        double Weaker(IReadOnlyList<int> pair) => pair.Min(k => set.Clusters[k].Agreement ?? 1);
+        return set.Clusters.Count > 2 && set.Touching.MinBy(Weaker) is { } pair && Weaker(pair) < ClusterSummary.Likely
+            ? WithoutFleeting(chosen, joined, Array.ConvertAll(set.OfComponents(), k => k == pair[1] ? pair[0] : k))
+            : set;
     }
 
     /// <summary>Each run's labels, the first search's first.</summary>

@@ -5,9 +5,6 @@ namespace CnmGrid.Reports.Words;
 /// <summary>What repeats of the search and the bootstrap say of each cluster, on one scale.</summary>
 internal static class Firmness
 {
-    /// <summary>A cluster whose mean overlap with its match is below this has dissolved (Hennig, 2007).</summary>
-    private const double Likely = 0.6;
-
     /// <summary>Null unless it comes from a steady rerun.</summary>
     public static string? OfRerun(ResultDocument result) =>
         result.ClusterSet.IsKept switch
@@ -85,7 +82,7 @@ internal static class Firmness
             .GroupBy(
                 each =>
                     each.Item >= ClusterSummary.Firm ? 0
-                    : each.Item >= Likely ? 1
+                    : each.Item >= ClusterSummary.Likely ? 1
                     : 2,
                 each => $"{each.Index + 1}"
             )
