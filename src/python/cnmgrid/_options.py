@@ -45,6 +45,8 @@ FLAGS = {
     "share_idle": ("--share-idle", "switch"),
     "categories": ("--categories", "value"),
     "types": ("--types", "types"),
+    "consensus": ("--consensus", "switch"),
+    "segments": ("--segments", "value"),
 }
 
 
@@ -56,7 +58,7 @@ class Options:
     exclude :
         Columns to leave out.
     families :
-        contaminated, normal, t, noise, normal-uniform, selective or all. Default: normal.
+        contaminated, normal, t, noise, normal-uniform, selective or all. Default: contaminated,normal,noise.
     structures :
         Such as EEE,VVV; E and V for one column. Default: all 14.
     clusters :
@@ -135,6 +137,10 @@ class Options:
     types :
         What some columns are: number, count, rating, category or angle. As in zone=category, hour=angle:24
         or size=rating:S<M<L.
+    consensus :
+        Repeat the search on other rows and seeds, and report what the runs agree on. On by default.
+    segments :
+        Give this many groups, such as 5 or 4-6, whether or not the data have gaps.
     """
 
     columns: Any = None
@@ -178,3 +184,5 @@ class Options:
     share_idle: bool | None = None
     categories: str | None = None
     types: Any = None
+    consensus: bool | None = None
+    segments: Any = None

@@ -41,5 +41,7 @@ option_kinds <- c(
   by = "column",
   share_idle = "switch",
   categories = "value",
-  types = "types"
+  types = "types",
+  consensus = "switch",
+  segments = "value"
 )

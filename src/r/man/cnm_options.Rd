@@ -8,7 +8,7 @@
   \describe{
     \item{\code{columns}}{The columns to model. By default, all that suit.}
     \item{\code{exclude}}{Columns to leave out.}
-    \item{\code{families}}{contaminated, normal, t, noise, normal-uniform, selective or all. Default: contaminated,normal. For \code{cnm_analyze}: normal.}
+    \item{\code{families}}{contaminated, normal, t, noise, normal-uniform, selective or all. Default: contaminated,normal. For \code{cnm_analyze}: contaminated,normal,noise.}
     \item{\code{structures}}{Such as EEE,VVV; E and V for one column. Default: all 14.}
     \item{\code{clusters}}{Such as 3, 1-4 or 2,4,6; auto goes beyond 9 where that pays. Default: 1-9. For \code{cnm_analyze}: auto.}
     \item{\code{criterion}}{bic, icl, aic, aic3, aicc, aicu, caic, awe, cv, aiccond. The last two need labels. Default: bic.}
@@ -47,5 +47,7 @@
     \item{\code{share_idle}}{Fit a column that does not differ between clusters only once. For \code{cnm_analyze}: TRUE.}
     \item{\code{categories}}{Whether text, yes/no and codes are modelled: auto leaves a label or two out, and none also takes every number as measured. Default: none. For \code{cnm_analyze}: auto.}
     \item{\code{types}}{What some columns are: number, count, rating, category or angle. As in zone=category, hour=angle:24 or size=rating:S<M<L.}
+    \item{\code{consensus}}{Repeat the search on other rows and seeds, and report what the runs agree on. For \code{cnm_analyze}: TRUE.}
+    \item{\code{segments}}{Give this many groups, such as 5 or 4-6, whether or not the data have gaps.}
   }
 }
