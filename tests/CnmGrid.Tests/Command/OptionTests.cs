@@ -100,6 +100,9 @@ public class OptionTests
         var read = flags.Read(
             command.Parse(CommandText.For(request, "x.csv").Split(' ')[3..].Select(word => word.Trim('\'')).ToArray())
         );
+
+        // Only a rerun gives an earlier answer, and no result stores it.
+        request = request.With("steadyFrom", null);
         Assert.Equal(request.Resolved(request.ToOptions()).ToJson(), read.Resolved(read.ToOptions()).ToJson());
     }
 

@@ -15,32 +15,54 @@ public sealed class CommandReleaseTests : IDisposable
     [InlineData(1, "iris", "--labels Species --criterion cv --structures EEI,VEV")]
     [InlineData(2, "noise", "--families noise,t,normal-uniform --clusters 1-2 --structures VVV --bootstrap 19")]
     [InlineData(1, "wine", "--families selective,contaminated --clusters 3,20 --structures EEE,EVE --effort quick")]
-    public Task A_fit_has_the_same_bytes_and_takes_all_its_work_from_a_releases_folder(
+    public async Task A_fit_has_the_same_bytes_and_takes_all_its_work_from_a_releases_folder(
         int release,
         string name,
         string options
-    ) => AssertSameAnswersAsync(release, "fit", name, options);
+    )
+    {
+        await AssertSameFilesAsync([release], ["fit", Shell.Data(name), .. options.Split(' ')]);
+        await AssertSameRowsAsync(release, _folder["new"], name);
+    }
 
     [Theory]
     [InlineData("wine", "--truth Cultivar")]
     [InlineData("customers", "--id customer --bootstrap 19")]
     [InlineData("gvhd-positive", "--effort quick", Explicit = true)]
-    public Task An_analysis_has_the_same_bytes_and_takes_all_its_work_from_the_releases_folder(
+    public async Task A_releases_analysis_predicts_as_it_did_and_its_work_gives_the_same_model_and_flags(
         string name,
         string options
-    ) =>
-        AssertSameAnswersAsync(
-            2,
-            "analyze",
-            name,
-            options,
-            "--no-share-idle",
-            "--categories",
-            "none",
-            "--no-consensus",
-            "--families",
-            "normal"
+    )
+    {
+        var (release, folder) = (Release.Of(2).Program, _folder["old"]);
+        object[] search = ["analyze", Shell.Data(name), .. options.Split(' '), "--out", folder];
+        await Shell.RunAsync(release, search);
+        await AssertSameRowsAsync(2, folder, name);
+
+        // Only the merging is another.
+        string[] Kept()
+        {
+            var result = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "result.json")));
+            return
+            [
+                .. new[]
+                {
+                    result["best"],
+                    result["grid"],
+                    result["analysis"]["scoreModels"],
+                    result["analysis"]["outlierTest"],
+                }.Select(part => part.ToJsonString()),
+            ];
+        }
+
+        var released = Kept();
+        var again = await Shell.RunAsync(
+            Shell.Program,
+            [.. search, "--no-share-idle", "--categories", "none", "--no-consensus", "--families", "normal"]
         );
+        Assert.Contains(" reused, 0 computed", again.Errors);
+        Assert.Equal(released, Kept());
+    }
 
     [Fact]
     public Task A_study_has_the_same_bytes_and_takes_all_its_work_from_each_releases_folder()
@@ -83,7 +105,9 @@ public sealed class CommandReleaseTests : IDisposable
             ).Errors
         );
         await Shell.RunAsync(release, "analyze", Shell.Data("members"), "--effort", "quick", "--out", _folder["old"]);
-        Assert.StartsWith("Nothing changed", (await Shell.RunAsync(Shell.Program, "rerun", _folder["old"])).Output);
+        var rerun = (await Shell.RunAsync(Shell.Program, "rerun", _folder["old"], "--steady")).Output;
+        Assert.Contains("No row changed cluster", rerun);
+        Assert.DoesNotContain("Columns:", rerun);
 
         var idle = Simulated.Clean(200, 4, seed: 1).Write(_folder["idle.csv"]);
         Assert.Contains(
@@ -96,19 +120,12 @@ public sealed class CommandReleaseTests : IDisposable
         );
     }
 
-    private async Task AssertSameAnswersAsync(
-        int release,
-        string search,
-        string name,
-        string options,
-        params object[] asReleased
-    )
+    private static async Task AssertSameRowsAsync(int release, string folder, string name)
     {
-        await AssertSameFilesAsync([release], [search, Shell.Data(name), .. options.Split(' ')], asReleased);
         object[][] commands =
         [
-            ["predict", _folder["new"], Shell.Data(name)],
-            ["sample", _folder["new"]],
+            ["predict", folder, Shell.Data(name)],
+            ["sample", folder],
         ];
         foreach (var command in commands)
         {
@@ -120,22 +137,17 @@ public sealed class CommandReleaseTests : IDisposable
     /// <summary>
     /// Runs each program into a folder of its own, and then the current one into each release's folder.
     /// </summary>
-    /// <param name="asReleased">Further options, which turn off what the releases lack.</param>
-    private async Task AssertSameFilesAsync(int[] releases, object[] command, params object[] asReleased)
+    private async Task AssertSameFilesAsync(int[] releases, object[] command)
     {
-        await Shell.RunAsync(Shell.Program, [.. command, .. asReleased, "--out", _folder["new"]]);
+        await Shell.RunAsync(Shell.Program, [.. command, "--out", _folder["new"]]);
         foreach (var release in releases)
         {
-            // The summary and the report are for people, and release 2 reworded them. The report ends its
-            // command with the further options.
+            // The summary and the report are for people, and release 2 reworded them.
             Dictionary<string, string> FilesIn(string folder) =>
                 Directory
                     .GetFiles(folder)
                     .Where(path => !path.Contains("fits.db") && (release > 1 || !path.EndsWith(".html")))
-                    .ToDictionary(Path.GetFileName, path =>
-                        File.ReadAllText(path)
-                            .Replace($"{string.Concat(asReleased.Select(word => $" {word}"))}</pre>", "</pre>")
-                    );
+                    .ToDictionary(Path.GetFileName, File.ReadAllText);
             static string Words(string text) =>
                 string.Join(' ', text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
 
@@ -144,7 +156,7 @@ public sealed class CommandReleaseTests : IDisposable
             var released = FilesIn(folder);
             Assert.Equal(released, FilesIn(_folder["new"]));
 
-            var again = await Shell.RunAsync(Shell.Program, [.. command, .. asReleased, "--out", folder]);
+            var again = await Shell.RunAsync(Shell.Program, [.. command, "--out", folder]);
             Assert.Contains(" reused, 0 computed", again.Errors);
             Assert.All(old.Output.Split('\n'), line => Assert.Contains(Words(line), Words(again.Output)));
             Assert.Equal(released, FilesIn(folder));

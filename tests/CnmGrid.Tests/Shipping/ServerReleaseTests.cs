@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using CnmGrid.Mixtures.Models;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
@@ -82,14 +83,18 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
             .With("categories", "none")
             .With("shareIdle", false)
             .With("consensus", false)
-            .With("families", new[] { "normal" });
+            .With("families", preset == "fit" ? null : new[] { "normal" });
         var second = await current.SubmitAsync(new Submission(request) { DatasetId = order.DatasetId, Fresh = true });
         await Shell.UntilAsync(
             async () => await old.MetricAsync("cnmgrid_fits_total") > before,
             "a fit on the old silo"
         );
         await StopAsync(oldSilo);
-        Assert.Equal(files, await FilesAsync(current, second));
+
+        // The releases merge an analysis's components by other rules.
+        string[] Shared(List<string> all) =>
+            preset == "fit" ? [.. all] : [JsonNode.Parse(all[0])["best"].ToJsonString()];
+        Assert.Equal(Shared(files), Shared(await FilesAsync(current, second)));
         await (await Results.Expected.FilesAsync(Shell.Data("gvhd-positive"), request)).AssertServedAsync(
             current,
             second

@@ -21,6 +21,8 @@ public class PinTests
         }
         """;
 
+    private const string Plain = """ "preset": "analyze", "families": ["normal"], "consensus": false, """;
+
     private static readonly Dictionary<string, (string File, string Options)> Jobs = new()
     {
         ["families"] = (Text("noise"), """ "families": ["all"], "clusters": [1, 2, 3], "effort": "quick" """),
@@ -65,11 +67,9 @@ public class PinTests
             """ "families": ["selective"], "structures": ["VVV"], "clusters": [1, 2], "bootstrap": 19 """
         ),
         ["study"] = (Study, """ "study": true """),
-        ["analysis"] = (Text("faithful") + "3333,74\n", """ "preset": "analyze", "effort": "quick" """),
-        ["every kind"] = (
-            Text("members"),
-            """ "preset": "analyze", "effort": "quick", "structures": ["VVV"], "bootstrap": 19 """
-        ),
+        ["analysis"] = (Text("faithful") + "3333,74\n", Plain + """ "effort": "quick" """),
+        ["repeats and cuts"] = (Text("faithful"), """ "preset": "analyze", "effort": "quick", "segments": [3] """),
+        ["every kind"] = (Text("members"), Plain + """ "effort": "quick", "structures": ["VVV"], "bootstrap": 19 """),
     };
 
     [Fact]
@@ -87,7 +87,10 @@ public class PinTests
         Assert.Equal(File.ReadAllLines(Check.Fixture("pins.txt")), pins);
 
         // K-means starts run within a study's batches, and have no key of their own.
-        Assert.Equal(Enumerable.Range(0, 18), kinds.Append((int)StartKind.KMeans).Order());
+        Assert.Equal(
+            Enumerable.Range(0, 18).Concat([19, (int)StartKind.Cut]),
+            kinds.Append((int)StartKind.KMeans).Order()
+        );
     }
 
     private static string Text(string name) => File.ReadAllText(Shell.Data(name));
