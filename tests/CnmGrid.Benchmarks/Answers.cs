@@ -11,25 +11,31 @@ internal static class Answers
     public static async Task ShapesAsync()
     {
         long[] seeds = [101, 102, 103];
-        var means = new List<(bool HasClusters, double Score)>();
+        using var folder = new Folder();
+        var means = new List<(bool HasClusters, double Score, double Peer)>();
         foreach (var (kind, draw) in Shapes.Kinds)
         {
-            var mean = 0.0;
+            var (mean, peer) = (0.0, 0.0);
             foreach (var table in seeds.Select(draw))
             {
                 var result = await MixtureSearch.RunAsync(table.Data, SearchOptions.Analyze);
                 var clusters = table.Rows.Select(row => result.Clustering!.Predict(row).Cluster);
                 mean += Simulated.AdjustedRand(table.Truth, clusters) / seeds.Length;
+                var lines = table.Rows.Zip(table.Truth, (row, g) => $"{(g < 0 ? Anomaly : g)},{string.Join(',', row)}");
+                var header = string.Join(',', table.Rows[0].Select((_, j) => $"m{j}").Prepend("truth"));
+                var file = folder.Write("table.csv", string.Join('\n', lines.Prepend(header)) + "\n");
+                peer += table.Truth.Max() > 0 ? await Measure.PeerAsync("classes.R", file) / seeds.Length : double.NaN;
             }
 
-            means.Add((draw(1).Truth.Max() > 0, mean));
-            Console.WriteLine($"{kind}: {mean:F2}");
+            means.Add((draw(1).Truth.Max() > 0, mean, peer));
+            Console.WriteLine($"{kind}: {mean:F2}; mclust {peer:F2}");
         }
 
-        foreach (var kinds in means.GroupBy(kind => kind.HasClusters, kind => kind.Score))
+        foreach (var kinds in means.GroupBy(kind => kind.HasClusters))
         {
             Console.WriteLine(
-                $"Mean of {kinds.Count()} kinds {(kinds.Key ? "with" : "without")} clusters: {kinds.Average():F2}"
+                $"Mean of {kinds.Count()} kinds {(kinds.Key ? "with" : "without")} clusters: {kinds.Average(kind => kind.Score):F2}; "
+                    + $"mclust {kinds.Average(kind => kind.Peer):F2}"
             );
         }
     }
