@@ -16,8 +16,8 @@ namespace CnmGrid.Contracts;
 /// Work items and their results as little-endian bytes: for messages, for the store, and for the hashes that name them.
 /// </summary>
 /// <remarks>
-/// Released stores and silos hold these bytes. So every kind of work but a group's search and a repeat keeps the layout of a fit,
-/// with its own tag in place of the kind of start.
+/// Released stores and silos hold these bytes. So every kind of work but a group's search and a repeat keeps
+/// the layout of a fit, with its own tag in place of the kind of start.
 /// </remarks>
 internal static class WorkCodec
 {

@@ -163,7 +163,9 @@ internal static class Shapes
     private static Draw Halo(double[] centre, double wider) =>
         random => Blob(centre, random.Next(2) == 0 ? 0.6 : 0.6 * wider)(random);
 
-    /// <summary>It stretches along a direction of its own, and has a size of its own and somewhat heavy tails.</summary>
+    /// <summary>
+    /// It stretches along a direction of its own, and has a size of its own and somewhat heavy tails.
+    /// </summary>
     private static Draw Leaning(double[] centre, RandomStream design)
     {
         var direction = Blob(new double[centre.Length], 0.8)(design);

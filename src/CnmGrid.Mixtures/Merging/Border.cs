@@ -5,7 +5,9 @@ namespace CnmGrid.Mixtures.Merging;
 /// <param name="Valley">Null if they are so far apart that the gap needs no test.</param>
 internal sealed record Border(int A, int B, double Separation, Valley? Valley, Basis Basis = Basis.Numbers)
 {
-    /// <summary>Centres that are each this many standard deviations from the border have no rows between them.</summary>
+    /// <summary>
+    /// Centres that are each this many standard deviations from the border have no rows between them.
+    /// </summary>
     private const double PlainSeparation = 4.5;
 
     /// <summary>The tiles of one smooth shape lie about this far apart.</summary>

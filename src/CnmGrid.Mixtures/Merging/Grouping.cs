@@ -29,7 +29,9 @@ internal sealed class Grouping
 
     public bool HasValley => ByValleys.Distinct().Skip(1).Any();
 
-    /// <summary>Real classes often overlap. So a table with no valley has its two plainest parts, if it has any.</summary>
+    /// <summary>
+    /// Real classes often overlap. So a table with no valley has its two plainest parts, if it has any.
+    /// </summary>
     public int[] Clusters => field ??= (HasValley ? null : Halves()) ?? ByValleys;
 
     private IReadOnlyList<Component> Components => _members.Mixture.Components;

@@ -4,7 +4,8 @@ namespace CnmGrid.Mixtures.Options;
 internal static class SearchOptionRules
 {
     public const string KeptHasNoBootstrap =
-        "The answer of a steady rerun may not have been fitted to these rows, so it cannot be bootstrapped. Rerun it without --steady first.";
+        "The answer of a steady rerun may not have been fitted to these rows, so it cannot be bootstrapped. "
+        + "Rerun it without --steady first.";
 
     /// <summary>With some rows unlabelled, this many clusters beyond the classes are tried.</summary>
     private const int FurtherClusters = 3;

@@ -73,7 +73,8 @@ internal static class ResultWarnings
         {
             yield return new Warning(
                 "fewer-clusters",
-                $"--clusters {OptionText.Show(options.Range)} gave {Wording.Count(clusters.Count, "cluster")}, because groups with no gap between them are joined. "
+                $"--clusters {OptionText.Show(options.Range)} gave {Wording.Count(clusters.Count, "cluster")}, "
+                    + "because groups with no gap between them are joined. "
                     + $"To cut the rows into {options.Range[0]} all the same, use --segments {options.Range[0]}."
             );
         }
@@ -86,7 +87,8 @@ internal static class ResultWarnings
         {
             yield return new Warning(
                 "small-segment",
-                $"No cut into {clusters.Count} gave segments of useful size: one has only {Wording.Count(smallest, "row")}. Ask for fewer."
+                $"No cut into {clusters.Count} gave segments of useful size: "
+                    + $"one has only {Wording.Count(smallest, "row")}. Ask for fewer."
             );
         }
     }

@@ -5,7 +5,9 @@ using CnmGrid.Mixtures.Starts;
 
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>Gives the number of segments that was asked for: the clusters if they will do, and otherwise cuts.</summary>
+/// <summary>
+/// Gives the number of segments that was asked for: the clusters if they will do, and otherwise cuts.
+/// </summary>
 internal static class SegmentStep
 {
     /// <exception cref="NoModelException">The rows cannot be cut into so many.</exception>

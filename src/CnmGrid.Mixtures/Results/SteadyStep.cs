@@ -19,7 +19,9 @@ internal static class SteadyStep
     /// <summary>No row counts for more than this log-likelihood, so a few errors move nothing.</summary>
     private const double MostByRow = 10;
 
-    /// <summary>A cluster that overlaps no earlier one by this much is new. Each half of one that split has a half.</summary>
+    /// <summary>
+    /// A cluster that overlaps no earlier one by this much is new. Each half of one that split has a half.
+    /// </summary>
     private const double SameCluster = 0.7;
 
     /// <summary>A cluster with under this much of its earlier share has vanished.</summary>

@@ -16,7 +16,7 @@ internal static class Cuts
     /// The tightest of several runs of k-means that leave no sliver. They see a random part of the rows, so that cuts
     /// which differ show how far they hang on a few.
     /// </summary>
-    public static void Draw(WorkingData data, RowPass pass, RandomStream random, Moments moments)
+    public static void Draw(WorkingData data, Family family, RowPass pass, RandomStream random, Moments moments)
     {
         var (count, all) = (moments.Clusters, pass.Rows.Count);
         var sample = new RowPass(
@@ -29,10 +29,10 @@ internal static class Cuts
         (Parameters Centres, double Shortfall) Run()
         {
             var centres = Estimate.Around(sample.Rows, random.Subset(count, sample.Rows.Count), metric, data.Features)!;
-            var best = (Centres: Estimate.From(centres, Family.Normal), Shortfall: double.MaxValue);
+            var best = (Centres: Estimate.From(centres, family), Shortfall: double.MaxValue);
             for (var step = 0; step < Steps; step++)
             {
-                var before = Estimate.From(centres, Family.Normal);
+                var before = Estimate.From(centres, family);
                 Partitions.Settle(centres, sample, means, data.Features, steps: 1);
                 var least = Enumerable.Range(0, count).Min(g => means.Stack[g, Moments.Share]);
                 var shortfall = Math.Max(0, UsefulShare(count) - least);

@@ -61,7 +61,7 @@ internal static class Start
             }
             else if (spec.Start == StartKind.Cut)
             {
-                Cuts.Draw(data, pass, random, moments);
+                Cuts.Draw(data, family, pass, random, moments);
             }
             else
             {

@@ -62,7 +62,8 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
                 .With("consensus", true)
                 .With("bootstrap", null)
             : throw new InputException(
-                "A steady rerun needs one finished answer of analyze, with no groups or labels. Rerun this search without it."
+                "A steady rerun needs one finished answer of analyze, with no groups or labels. "
+                    + "Rerun this search without it."
             );
 
     private Dictionary<(string, string), EarlierRow?> Read(Table table, string id, string? by)

@@ -66,7 +66,8 @@ internal static class Findings
 
         if (result.ClusterSet.BackgroundRows is > 0 and var background)
         {
-            yield return $"Background clutter, spread evenly over the table, accounts for {Wording.Count(background, "row")}. "
+            yield return $"Background clutter, spread evenly over the table, accounts for "
+                + $"{Wording.Count(background, "row")}. "
                 + "rows.csv marks each, and gives it its nearest cluster.";
         }
 
