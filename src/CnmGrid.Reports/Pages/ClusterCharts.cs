@@ -42,6 +42,11 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             page.Add($"<span>{Plot.Swatch(g < result.Clusters.Count ? g : -1)} {name}</span> ");
         }
 
+        if (result.ClusterSet.BackgroundRows > 0 && p > 1)
+        {
+            page.Add($"<span>{Plot.Swatch(-1)} Background</span> ");
+        }
+
         if (result.Outliers > 0)
         {
             page.Add(
@@ -117,7 +122,11 @@ internal sealed class ClusterCharts(ResultDocument result, RowPicks picks, DataS
             $"The clusters by {x.Title} and {y.Title}"
         );
         (double, double) Place(PickedRow row) => (x.Drawn(row), y.Drawn(row));
-        foreach (var members in _rows.GroupBy(row => row.Prediction.Cluster).OrderBy(group => group.Key))
+        foreach (
+            var members in _rows
+                .GroupBy(row => row.Prediction.IsBackground ? -1 : row.Prediction.Cluster)
+                .OrderBy(group => group.Key)
+        )
         {
             plot.Points(members.Key, members.Select(Place), _rows.Count > 1000 ? "dots dense" : "dots");
         }

@@ -25,6 +25,21 @@ public class CompetingFamilyTests
     }
 
     [Fact]
+    public async Task The_files_name_the_background_and_predict_gives_the_same_rows()
+    {
+        using var folder = new Folder();
+        var file = Shapes.Kinds["blobs in clutter"](1).Write(folder["t.csv"]);
+        var said = (await folder.RunAsync(["analyze", file, "--effort", "quick"])).Output;
+        var rows = File.ReadAllText(folder["t.cnmgrid/rows.csv"]);
+
+        Assert.Contains("Background clutter", said);
+        Assert.Contains(",background,m0,m1", rows);
+        Assert.Contains(" Background</span>", File.ReadAllText(folder["t.cnmgrid/report.html"]));
+        Assert.Contains("\"formatVersion\": 3", File.ReadAllText(folder["t.cnmgrid/result.json"]));
+        Assert.Equal(rows, (await folder.RunAsync(["predict", "t.cnmgrid", file])).Output);
+    }
+
+    [Fact]
     public async Task A_row_with_a_gap_is_placed_beside_a_background()
     {
         var answer = await Analysed.OfAsync(Shapes.Kinds["blobs in clutter"](1));
