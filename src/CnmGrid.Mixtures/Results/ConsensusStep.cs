@@ -131,13 +131,16 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     }
 
     /// <summary>
-    /// A cluster needs a clear gap or the repeats' word. One that has neither joins the cluster that it touches.
+    /// A cluster needs a clear gap or the repeats' word. One that has neither joins a firm cluster that it touches.
+    /// Among doubtful ones, each join would only lead to another.
     /// </summary>
     private static ClusterSet WithoutFleeting(Selection chosen, Grouping joined, int[] clusters)
     {
         var set = chosen.Rated(joined.ToSet(clusters)).Result.Clusters;
-        double Weaker(IReadOnlyList<int> pair) => pair.Min(k => set.Clusters[k].Agreement ?? 1);
-        return set.Clusters.Count > 2 && set.Touching.MinBy(Weaker) is { } pair && Weaker(pair) < ClusterSummary.Likely
+        double Agreement(int cluster) => set.Clusters[cluster].Agreement ?? 1;
+        bool IsFleetingBesideFirm(IReadOnlyList<int> pair) =>
+            pair.Min(Agreement) < ClusterSummary.Likely && pair.Max(Agreement) >= ClusterSummary.Firm;
+        return set.Clusters.Count > 2 && set.Touching.FirstOrDefault(IsFleetingBesideFirm) is { } pair
             ? WithoutFleeting(chosen, joined, Array.ConvertAll(set.OfComponents(), k => k == pair[1] ? pair[0] : k))
             : set;
     }
