@@ -98,7 +98,10 @@ public class MergeTests
             Simulated.Of(4, 250, (g, random) =>
                 [random.NextNormal() * (g == 0 ? 2.5 : 1), random.NextNormal() * (g == 0 ? 2.5 : 1)]
             ),
-            Analysed.Quick with { Families = [Family.Normal] }
+            Analysed.Quick with
+            {
+                Families = [Family.Normal],
+            }
         );
         Assert.InRange(answer.Result.Best.Cell.Clusters, 2, 100);
         Assert.Single(answer.Clustering.Clusters);
