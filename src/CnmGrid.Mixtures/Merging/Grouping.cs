@@ -4,7 +4,7 @@ namespace CnmGrid.Mixtures.Merging;
 internal sealed class Grouping
 {
     /// <summary>Counts from more rows than this would not change a test.</summary>
-    public const int MostRows = 50_000;
+    private const int MostRows = 50_000;
 
     /// <summary>Overlapping classes lose less than this share of their rows to each other.</summary>
     private const double MostLost = 0.25;
@@ -25,7 +25,7 @@ internal sealed class Grouping
     public PeakTree Tree { get; }
 
     /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
-    public int[] ByValleys { get; }
+    private int[] ByValleys { get; }
 
     public bool HasValley => ByValleys.Distinct().Skip(1).Any();
 

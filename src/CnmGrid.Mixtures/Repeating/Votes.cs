@@ -6,8 +6,6 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
     /// <summary>This many rows fix an index of agreement to about a hundredth.</summary>
     private const int MostRows = 5_000;
 
-    public IReadOnlyList<int[]> Runs => runs;
-
     /// <summary>The likeliest cluster of each of the rows on which runs are compared.</summary>
     /// <param name="clusters">Each component's.</param>
     public static int[] Labels(Mixture mixture, int[] clusters, DataSet data, CancellationToken cancellation) =>

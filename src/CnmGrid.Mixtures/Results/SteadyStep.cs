@@ -84,14 +84,9 @@ internal static class SteadyStep
     private static Selection Kept(Selection fresh, EarlierAnswer earlier, Mixture mixture)
     {
         var data = fresh.Data.Source;
-        var logLikelihood = mixture
-            .Predictions(data, fresh.Cancellation)
-            .Select((row, i) => data.WeightOf(i) * row.LogDensity)
-            .Sum();
-        var entropy = -mixture
-            .Predictions(data, fresh.Cancellation)
-            .Select((row, i) => data.WeightOf(i) * PortableMath.Log(row.Probability))
-            .Sum();
+        var rows = mixture.Predictions(data, fresh.Cancellation).ToList();
+        var logLikelihood = rows.Select((row, i) => data.WeightOf(i) * row.LogDensity).Sum();
+        var entropy = -rows.Select((row, i) => data.WeightOf(i) * PortableMath.Log(row.Probability)).Sum();
         var best = new CellResult
         {
             Cell = earlier.Cell,
