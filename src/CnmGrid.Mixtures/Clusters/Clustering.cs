@@ -54,6 +54,7 @@ public sealed class Clustering
             !listed.SequenceEqual(Enumerable.Range(0, count))
             || set.OutlierModel?.Test?.Suits(_judge.Components.Count) == false
             || _judge.Columns != mixture.Columns
+            || set.OutlierModel?.Fences?.All(fence => fence.Column >= 0 && fence.Column < mixture.Columns) == false
             || !mixture.HasLevelsOf(_judge.Components[0])
         )
         {
@@ -156,6 +157,14 @@ public sealed class Clustering
 
     private bool IsBeyond(OutlierTest test, ReadOnlySpan<double> row, Known known, ComponentFit[] fits)
     {
+        foreach (var fence in _set.OutlierModel!.Fences ?? [])
+        {
+            if (fence.Excludes(row))
+            {
+                return true;
+            }
+        }
+
         if (_judge != Mixture)
         {
             fits = new ComponentFit[_judge.Components.Count];

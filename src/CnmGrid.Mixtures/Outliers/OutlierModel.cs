@@ -8,5 +8,6 @@ internal sealed record OutlierModel(
     IReadOnlyList<ScoreModel> ScoreModels,
     OutlierTest? Test,
     IReadOnlyList<Pile>? Piles,
-    Mixture? Judge = null
+    Mixture? Judge = null,
+    IReadOnlyList<Fence>? Fences = null
 );

@@ -44,7 +44,10 @@ internal static class OutlierStep
             Models(judge, selection),
             test,
             selection.AllRows.MaskedPiles,
-            isOwn ? null : judge
+            isOwn ? null : judge,
+            test is not null && Fence.Around(searched.Grid.Data.Source, judge.Transformation) is [_, ..] fences
+                ? fences
+                : null
         );
 
         // From here on, even a row of noise has a cluster.

@@ -21,13 +21,14 @@ internal sealed record AnalysisEntry(
     int? BackgroundRows = null,
     double? Agreement = null,
     int? NaturalClusters = null,
-    bool? Kept = null
+    bool? Kept = null,
+    IReadOnlyList<Fence>? Fences = null
 )
 {
     internal Transformation Transformation => new(Names.Parse<Transform>(Transform), Transforms);
 
     /// <summary>The lowest format that can hold it.</summary>
-    internal int LeastVersion => OutlierMixture is null && BackgroundRows is null ? 2 : 3;
+    internal int LeastVersion => OutlierMixture is null && BackgroundRows is null && Fences is null ? 2 : 3;
 
     internal ClusterSet ClusterSet =>
         field ??= new(Clusters)
@@ -41,7 +42,8 @@ internal sealed record AnalysisEntry(
                 [.. ScoreModels.Select(model => model.ToModel())],
                 OutlierTest,
                 Piles,
-                OutlierMixture?.ToMixture()
+                OutlierMixture?.ToMixture(),
+                Fences
             ),
             BackgroundRows = BackgroundRows,
             Agreement = Agreement,
@@ -68,7 +70,8 @@ internal sealed record AnalysisEntry(
                 set.BackgroundRows,
                 set.Agreement,
                 set.NaturalClusters,
-                set.IsKept
+                set.IsKept,
+                outliers.Fences
             )
             : null;
 }
