@@ -5,6 +5,13 @@ internal static class Limits
 {
     public const int Rows = 20_000_000;
     public const int Columns = 1_000;
+
+    /// <summary>Of a table from which the columns to model are picked.</summary>
+    public const int TableColumns = 50_000;
+
+    /// <summary>Up to this many columns, fits are quick and find the clusters however many of them are idle.</summary>
+    public const int NarrowColumns = 16;
+
     public const long Values = 500_000_000;
     public const int Clusters = 100;
 

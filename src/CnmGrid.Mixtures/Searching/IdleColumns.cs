@@ -6,9 +6,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// <param name="isSampled">Whether the pilots see only a sample of the rows.</param>
 internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSampled)
 {
-    /// <summary>Among fewer columns a pilot finds the clusters, however many of the columns are idle.</summary>
-    private const int LeastScreened = 16;
-
     /// <summary>This many rows show whether a column differs.</summary>
     private const int MostRows = 5000;
 
@@ -20,7 +17,7 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
     /// </summary>
     private bool SharesNumbers =>
         options.Families.Any(family => FamilyRules.Of(family).IsPlain)
-        && !(isSampled && data.Columns.Count < LeastScreened);
+        && !(isSampled && data.Columns.Count < Limits.NarrowColumns);
 
     private Dependence Links => field ??= new Dependence(data);
 
@@ -31,7 +28,7 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
     /// <returns>The sets of idle columns to try: at least one, which may be empty.</returns>
     public List<int[]> FirstGuesses()
     {
-        if (_all.Length < LeastScreened || !_all.Any(MayBeIdle) || Links.Groups(_all) is not [_, _, ..] groups)
+        if (_all.Length < Limits.NarrowColumns || !_all.Any(MayBeIdle) || Links.Groups(_all) is not [_, _, ..] groups)
         {
             return
             [
@@ -168,19 +165,12 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
     [MethodImpl(Jit.Hot)]
     private static double GainOf(double[] values, double[][] weights, double price)
     {
-        var parts = new (double Size, double Mean, double Squares)[weights.Length];
+        var parts = new WeightedSpread[weights.Length];
         for (var g = 0; g < parts.Length; g++)
         {
-            ref var part = ref parts[g];
             for (var i = 0; i < values.Length; i++)
             {
-                if (weights[g][i] > 1e-9 && !double.IsNaN(values[i]))
-                {
-                    var step = values[i] - part.Mean;
-                    part.Size += weights[g][i];
-                    part.Mean += step * weights[g][i] / part.Size;
-                    part.Squares += weights[g][i] * step * (values[i] - part.Mean);
-                }
+                parts[g].Add(values[i], weights[g][i]);
             }
         }
 

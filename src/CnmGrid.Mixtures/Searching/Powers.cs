@@ -108,24 +108,30 @@ internal sealed class Powers
     }
 
     /// <summary>Of one column under a normal for each component, with the Jacobian, and up to a constant.</summary>
+    [MethodImpl(Jit.Hot)]
     private static double LogLikelihood(ColumnTransform curve, double[] values, double[][] weights)
     {
-        var present = Enumerable.Range(0, values.Length).Where(i => !double.IsNaN(values[i])).ToArray();
-        var curved = Array.ConvertAll(values, value => double.IsNaN(value) ? value : curve.Apply(value));
-        var parts = Enumerable
-            .Range(0, weights[0].Length)
-            .Select(g =>
+        var parts = new WeightedSpread[weights[0].Length];
+        var logJacobian = 0.0;
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (double.IsNaN(values[i]))
             {
-                var size = present.Sum(i => weights[i][g]);
-                var mean = size > 0 ? present.Sum(i => weights[i][g] * curved[i]) / size : 0;
-                return (Size: size, Squares: present.Sum(i => weights[i][g] * (curved[i] - mean) * (curved[i] - mean)));
-            })
-            .ToList();
+                continue;
+            }
+
+            var (curved, logSlope) = (curve.Apply(values[i]), curve.LogSlope(values[i]));
+            for (var g = 0; g < parts.Length; g++)
+            {
+                parts[g].Add(curved, weights[i][g]);
+                logJacobian += weights[i][g] * logSlope;
+            }
+        }
 
         // Each variance is steadied by one row's worth of the pooled one, or a component on tied values would decide
         // alone.
         var pooled = parts.Sum(part => part.Squares) / parts.Sum(part => part.Size);
-        var logJacobian = present.Sum(i => weights[i].Sum() * curve.LogSlope(values[i]));
+
         return logJacobian
             - (0.5 * parts.Sum(part => part.Size * PortableMath.Log((part.Squares + pooled) / (part.Size + 1))));
     }
