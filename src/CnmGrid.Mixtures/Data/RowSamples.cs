@@ -1,3 +1,6 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>Picks some of a data set's rows, so long as they can still be fitted.</summary>
@@ -9,9 +12,35 @@ internal static class RowSamples
     /// </summary>
     public const double RepeatShare = 0.8;
 
+    /// <summary>This many rows show a column's shape, or a correlation.</summary>
+    public const int FewRows = 1000;
+
     /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
     public static int[] SomeRows(this DataSet data, int most) =>
         data.Rows <= most ? [.. Enumerable.Range(0, data.Rows)] : new RandomStream(most).Subset(most, data.Rows);
+
+    /// <summary>
+    /// So many rows, drawn by their values and not by their places. So the same draw picks nearly the same rows from
+    /// next month's table.
+    /// </summary>
+    public static int[] ByValues(this DataSet data, int count, long draw)
+    {
+        var keys = data.RowKeys([.. Enumerable.Range(0, data.Rows)]);
+        var lots = Array.ConvertAll(keys, key => new RandomStream(draw, key.Values, key.Turn).NextDouble());
+        return [.. Enumerable.Range(0, data.Rows).OrderBy(i => lots[i]).Take(count).Order()];
+    }
+
+    /// <summary>For each of some rows, a hash of its recorded values, and how many such rows came before it.</summary>
+    public static (long Values, int Turn)[] RowKeys(this DataSet data, int[] rows)
+    {
+        var seen = new Dictionary<ulong, int>();
+        return Array.ConvertAll(rows, i =>
+        {
+            var row = (i < data.Recorded.Rows ? data.Recorded : data).Row(i);
+            var key = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(row.AsSpan()));
+            return ((long)key, CollectionsMarshal.GetValueRefOrAddDefault(seen, key, out _)++);
+        });
+    }
 
     /// <summary>Whether the other rows are enough to fit, and still vary in every numeric column.</summary>
     /// <param name="rows">In rising order.</param>

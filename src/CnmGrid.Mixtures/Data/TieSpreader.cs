@@ -1,5 +1,3 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -13,9 +11,6 @@ namespace CnmGrid.Mixtures.Data;
 /// </remarks>
 internal sealed class TieSpreader
 {
-    /// <summary>This many rows fix the correlations.</summary>
-    private const int SampleRows = 1000;
-
     /// <summary>Of estimating the correlations and drawing the sample again.</summary>
     private const int Rounds = 30;
 
@@ -30,9 +25,6 @@ internal sealed class TieSpreader
 
     /// <summary>A row that stands for many is drawn many times, up to this many draws in all.</summary>
     private const double MostFurtherDraws = 20_000;
-
-    /// <summary>A score counts for no more than this in the other columns, so that an error stays in its own.</summary>
-    private const double FarScore = 4;
 
     /// <summary>So far out, an interval is as good as a point.</summary>
     private const double HopelessScore = 1000;
@@ -55,7 +47,7 @@ internal sealed class TieSpreader
         Weights = data.Weights is null ? null : Array.ConvertAll(Rows, i => data.WeightOf(i) / draws[i]);
 
         var sample = Array.FindAll(
-            new RandomStream(SampleRows).Subset(Math.Min(SampleRows, Rows.Length), Rows.Length),
+            new RandomStream(RowSamples.FewRows).Subset(Math.Min(RowSamples.FewRows, Rows.Length), Rows.Length),
             i => Weights?[i] != 0
         );
         _ranks = [.. Scales.Select((scale, j) => scale is null ? RankScores(j) : default)];
@@ -79,12 +71,7 @@ internal sealed class TieSpreader
         double[][] columns = [.. _data.Types.Select((_, j) => Array.ConvertAll(Rows, i => _data.Column(j)[i]))];
 
         // A draw depends on its row's values and not on its place, so it stays the same as other rows come and go.
-        var seen = new Dictionary<ulong, int>();
-        var keys = Array.ConvertAll(Rows, i =>
-        {
-            var key = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(_data.Row(i).AsSpan()));
-            return (Values: (long)key, Turn: CollectionsMarshal.GetValueRefOrAddDefault(seen, key, out _)++);
-        });
+        var keys = _data.RowKeys(Rows);
         ParallelLoop.Map((Rows.Length + RowsPerChunk - 1) / RowsPerChunk, chunk =>
         {
             for (var i = chunk * RowsPerChunk; i < Math.Min(Rows.Length, (chunk + 1) * RowsPerChunk); i++)
@@ -116,7 +103,7 @@ internal sealed class TieSpreader
     private (double[] Values, double[] Scores) RankScores(int column)
     {
         var counts = ValueCounts.Of(
-            Array.ConvertAll(_data.SomeRows(SampleRows), i => _data.Column(column)[i]),
+            Array.ConvertAll(_data.SomeRows(RowSamples.FewRows), i => _data.Column(column)[i]),
             weights: null
         );
         var below = 0.0;
@@ -249,5 +236,6 @@ internal sealed class TieSpreader
     }
 
     [MethodImpl(Jit.Inline)]
-    private static double Near(double score) => double.MinNative(double.MaxNative(score, -FarScore), FarScore);
+    private static double Near(double score) =>
+        double.MinNative(double.MaxNative(score, -ColumnScale.FarSpreads), ColumnScale.FarSpreads);
 }

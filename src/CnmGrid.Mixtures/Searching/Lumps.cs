@@ -7,8 +7,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal static class Lumps
 {
-    private const int MostRows = 1000;
-
     /// <summary>Of EM. A plain pair of lumps is found in a few.</summary>
     private const int Steps = 15;
 
@@ -19,7 +17,7 @@ internal static class Lumps
     {
         double[] values =
         [
-            .. data.SomeRows(MostRows).Select(i => data.Column(column)[i]).Where(double.IsFinite).Order(),
+            .. data.SomeRows(RowSamples.FewRows).Select(i => data.Column(column)[i]).Where(double.IsFinite).Order(),
         ];
         if (values.Length < 2 * Limits.FewestRows)
         {
