@@ -101,7 +101,7 @@ public sealed class DataSet
     internal DataSet? Untidy { get; private init; }
 
     /// <summary>The values that were made missing when it was tidied. Null if there are none.</summary>
-    internal IReadOnlyList<Pile>? MaskedPiles => Untidy?.Ties.Piles is [_, ..] piles ? piles : null;
+    internal IReadOnlyList<Pile>? MaskedPiles { get; private init; }
 
     /// <summary>Copies rows into a data set.</summary>
     /// <param name="rows">The observations, all of one length.</param>
@@ -217,21 +217,22 @@ public sealed class DataSet
     }
 
     /// <summary>The same rows, in which a copy has no weight and a piled value is missing.</summary>
-    internal DataSet Tidied()
+    internal DataSet Tidied(bool masksPiles = true)
     {
         var isRepeat = Ties.IsRepeat?.Count(each => !each) > Limits.FewestRows ? Ties.IsRepeat : null;
-        if (isRepeat is null && Ties.Piles.Count == 0)
+        var piles = masksPiles ? Ties.Piles : [];
+        if (isRepeat is null && piles.Count == 0)
         {
             return this;
         }
 
-        var piled = Ties.Piles.Select(pile => pile.Column).Distinct().ToArray();
+        var piled = piles.Select(pile => pile.Column).Distinct().ToArray();
         var columns = _columns.Select((column, j) => piled.Contains(j) ? [.. column] : column).ToArray();
         var row = new double[columns.Length];
         for (var i = 0; i < Rows && piled.Length > 0; i++)
         {
             CopyRow(i, row);
-            var masked = Pile.Mask(Ties.Piles, row);
+            var masked = Pile.Mask(piles, row);
             foreach (var j in piled)
             {
                 columns[j][i] = masked[j];
@@ -248,6 +249,7 @@ public sealed class DataSet
             Scales = Scales,
             Recorded = Recorded,
             Untidy = this,
+            MaskedPiles = piles.Count > 0 ? piles : null,
         }.Counted();
     }
 

@@ -18,22 +18,24 @@ internal static class DataUnits
         var mean = new double[data.Source.Columns.Count];
         var covariance = Array.ConvertAll(mean, _ => new double[mean.Length]);
         var laws = new List<(int Column, ColumnLaw Law)>();
-        void Add(WorkingColumns columns, ClusterEstimate part)
+        void Add(WorkingColumns columns, ClusterEstimate part, Subspace? subspace = null)
         {
+            var lifted = subspace?.Lift(part.Mean, part.CovarianceAt);
             foreach (var (j, column) in columns.Numeric.Index())
             {
-                mean[column] = columns.InModelUnits(j, part.Mean[j]);
+                mean[column] = columns.InModelUnits(j, (lifted?.Mean ?? part.Mean)[j]);
                 for (var k = 0; k < columns.Numeric.Length; k++)
                 {
                     covariance[column][columns.Numeric[k]] =
-                        part.CovarianceAt(j, k) * (columns.Units[j] * columns.Units[k]);
+                        (lifted?.Covariance.At(Math.Max(j, k), Math.Min(j, k)) ?? part.CovarianceAt(j, k))
+                        * (columns.Units[j] * columns.Units[k]);
                 }
             }
 
             laws.AddRange(columns.Features.LawsOf(part.Terms));
         }
 
-        Add(data.Telling, cluster);
+        Add(data.Telling, cluster, data.Subspace);
         if (data.Idle is { } idle)
         {
             Add(idle.Columns, Estimate.From(idle.Model, idle.Cell.Family).Clusters[0]);

@@ -27,9 +27,21 @@ internal static class SearchOptionRules
         /// <summary>Only likelihoods can be raced, so a search by labels or from a partition is never pruned.</summary>
         public bool Prunes(DataSet data) => options.Prune && !options.Criterion.NeedsLabels && data.Partition is null;
 
+        /// <summary>
+        /// Whether these data are fitted in a subspace. That knows nothing of labels, and takes only plain normals.
+        /// </summary>
+        public bool Reduces(DataSet data) =>
+            options.Subspace > 0
+            && data.Columns.Count > Math.Max(options.Subspace, Limits.NarrowColumns)
+            && data.Supervision is null
+            && options.Families.Contains(Family.Normal);
+
         /// <summary>Whether it works on views of the data, which take memory of their own.</summary>
         public bool UsesViews =>
-            options.Transform != Transform.None || options.ShareIdle || options.Outliers == OutlierRule.Calibrated;
+            options.Transform != Transform.None
+            || options.ShareIdle
+            || options.Subspace > 0
+            || options.Outliers == OutlierRule.Calibrated;
 
         /// <summary>Whether its result has clusters, scores and flags of its own, apart from the mixture.</summary>
         public bool IsAnalysis =>

@@ -26,6 +26,7 @@ public sealed record SearchOptions
             Tidy = true,
             ShareIdle = true,
             Consensus = true,
+            Subspace = 10,
             Outliers = OutlierRule.Calibrated,
         };
 
@@ -309,6 +310,14 @@ public sealed record SearchOptions
     /// <summary>An earlier answer in JSON, which a steady rerun keeps if it can.</summary>
     [Option(54, "steadyFrom", Affects.Search, "Set by a steady rerun: the earlier answer.", HasNoFlag = true)]
     internal string? SteadyFrom { get; init; }
+
+    /// <summary>
+    /// With more than 16 numeric columns, components differ only along at most this many principal directions. 0 lets
+    /// them differ in all. Only plain normals are fitted in a subspace.
+    /// </summary>
+    [Option(55, "subspace", Affects.Table, "Fit over 16 columns in at most this many principal directions; 0 for all.")]
+    [Within(2, 100, "A subspace has 2 to 100 directions. Give 0 for none.")]
+    public int Subspace { get; init; }
 
     /// <inheritdoc cref="WinningComponents"/>
     [Obsolete(ChooseAdvice)]

@@ -53,7 +53,7 @@ internal sealed class FarRows(DataSet data)
             var fits = new ComponentFit[cell.Clusters];
             var own = mixture.Predict(row, Data.Known.Nothing, fits).Nearest;
             if (
-                fitted is { View.SampleRows: 0, Idle: null or { Columns.Numeric: [] } }
+                fitted is { View.SampleRows: 0, Subspace: null, Idle: null or { Columns.Numeric: [] } }
                 && Array.BinarySearch(fitted.View.SetAside, i) < 0
             )
             {

@@ -43,10 +43,19 @@ internal sealed record OutlierTest(
                 mixture.Components[g].Weight * data.Mass,
                 data.Mass
             );
-            if (fitted.Idle is { Columns.Numeric.Length: > 0 and var idle } shared)
+            if (fitted.Subspace is { } subspace)
             {
                 threshold = threshold.Beside(
                     fitted.Columns,
+                    new(subspace.Widening, subspace.DegreesOfFreedom),
+                    subspace.Across
+                );
+            }
+
+            if (fitted.Idle is { Columns.Numeric.Length: > 0 and var idle } shared)
+            {
+                threshold = threshold.Beside(
+                    fitted.Telling.Numeric.Length,
                     Threshold.Of(shared.Cell, idle, data.Mass, data.Mass),
                     idle
                 );

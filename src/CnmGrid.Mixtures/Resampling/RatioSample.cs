@@ -109,11 +109,11 @@ internal sealed record RatioSample(FitSpec Spec, int Number) : IWorkItem<RatioRe
             }
         }
 
-        var rows = new TiledRows(templates.Count, data.Columns)
+        var rows = new TiledRows(templates.Count, data.Telling.Numeric.Length)
         {
-            Observed = TiledRows.Pick(data.All.Observed, [.. templates]),
+            Observed = TiledRows.Pick(data.Telling.All.Observed, [.. templates]),
         };
-        int[] every = [.. Enumerable.Range(0, data.Columns)];
+        int[] every = [.. Enumerable.Range(0, rows.Columns)];
         var others = new double[data.Features.Features == 0 ? 0 : rows.Count][];
         var p = data.Source.Columns.Count;
         foreach (var (i, drawn) in data.ToMixture(Spec.Parent!).Sample(rows.Count, random).Index())
@@ -133,6 +133,6 @@ internal sealed record RatioSample(FitSpec Spec, int Number) : IWorkItem<RatioRe
             double.IsNaN(data.Source.Column(j)[templates[i]]) ? double.NaN : others[i][j - p]
         );
 
-        return rows;
+        return data.Subspace?.ScoresOf(rows) ?? rows;
     }
 }

@@ -251,6 +251,11 @@ internal sealed class Grid
             return new Cause("the family's tails would widen the idle columns too", "--no-share-idle");
         }
 
+        if (Data.Subspace is not null && !cell.Rules.IsPlain)
+        {
+            return new Cause("the family's tails would reach out of the subspace", "--subspace 0");
+        }
+
         if (Data.Columns == 0 && !cell.Rules.IsPlain)
         {
             return new Cause("the family's tails need a numeric column", "the normal family");

@@ -114,7 +114,8 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
                 .Select(pilot => new DataView(
                     pilot.Data.View.Transformation,
                     pilot.Data.View.SetAside,
-                    idle: pilot.Data.View.Idle
+                    idle: pilot.Data.View.Idle,
+                    directions: pilot.Data.View.Directions
                 ))
                 .OrderBy(view => view.Transformation.Kind),
         ];
@@ -207,7 +208,14 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         bool isUntidy = false
     )
     {
-        var view = new DataView(transformation, setAside, _sampleRows, isUntidy, idle);
+        var view = new DataView(
+            transformation,
+            setAside,
+            _sampleRows,
+            isUntidy,
+            idle,
+            options.Reduces(whole.Source) ? options.Subspace : 0
+        );
         var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
         // Plain normals are quickest, but cannot hold a row to be bad.
         var families = data.Source.Supervision?.HasOutliers == true ? options.Families : [Family.Normal];

@@ -87,7 +87,7 @@ internal static class Descent
         [
             .. Enumerable.Range(0, data.Columns).Select(j => parts.Sum(part => part.Scatter[j]) / mass),
         ];
-        if (variances.Zip(data.Telling.Steps).Any(column => !(column.First > column.Second * column.Second / 4)))
+        if (variances.Zip(data.Steps).Any(column => !(column.First > column.Second * column.Second / 4)))
         {
             return null;
         }

@@ -13,16 +13,20 @@ internal sealed class DataView
         int[] setAside,
         int sampleRows = 0,
         bool isUntidy = false,
-        int[]? idle = null
+        int[]? idle = null,
+        int directions = 0
     )
     {
         Idle = idle ?? [];
+        Directions = directions;
         IsUntidy = isUntidy;
         SampleRows = sampleRows;
         Transformation = transformation;
         SetAside = setAside;
         Bytes =
-            transformation == Transformation.None && setAside.Length + sampleRows + Idle.Length == 0 && !isUntidy
+            transformation == Transformation.None
+            && setAside.Length + sampleRows + Idle.Length + directions == 0
+            && !isUntidy
                 ? []
                 : Encode();
         Key = XxHash128.HashToUInt128(Bytes);
@@ -37,6 +41,9 @@ internal sealed class DataView
 
     /// <summary>The indices of the columns that are alike in every component, in rising order.</summary>
     public int[] Idle { get; }
+
+    /// <summary>If above 0, many columns are fitted in a <see cref="Subspace"/> of at most so many directions.</summary>
+    public int Directions { get; }
 
     /// <summary>If above 0, the view is only a sample of about this many rows.</summary>
     public int SampleRows { get; }
@@ -83,9 +90,13 @@ internal sealed class DataView
             setAside: ReadIndices(),
             sampleRows: reader.Read7BitEncodedInt(),
             isUntidy: reader.BaseStream.ReadByte() == 1,
-            idle: reader.BaseStream.Position < bytes.Length ? ReadIndices() : null
+            idle: reader.BaseStream.Position < bytes.Length ? ReadIndices() : null,
+            directions: Math.Max(0, reader.BaseStream.ReadByte())
         );
     }
+
+    /// <summary>The same columns, for a table from which no row need be left out.</summary>
+    public DataView OfAllRows() => new(Transformation, [], idle: Idle, directions: Directions);
 
     /// <summary>Its rows, in their own units.</summary>
     public DataSet RowsOf(DataSet whole)
@@ -110,12 +121,13 @@ internal sealed class DataView
         }
 
         Array.ForEach([SetAside.Length, .. SetAside, SampleRows], writer.Write7BitEncodedInt);
-        if (IsUntidy || Idle.Length > 0)
+        if (IsUntidy || Idle.Length + Directions > 0)
         {
             writer.Write(IsUntidy);
         }
 
-        Array.ForEach<int>(Idle.Length == 0 ? [] : [Idle.Length, .. Idle], writer.Write7BitEncodedInt);
+        Array.ForEach<int>(Idle.Length + Directions == 0 ? [] : [Idle.Length, .. Idle], writer.Write7BitEncodedInt);
+        writer.Write(Directions == 0 ? [] : [(byte)Directions]);
         return stream.ToArray();
     }
 }

@@ -70,10 +70,7 @@ internal sealed record IdleFit(WorkingColumns Columns, Parameters Model, double 
         );
     }
 
-    /// <summary>
-    /// A free covariance cut down to its leading factors, as in probabilistic principal components (Tipping and Bishop,
-    /// 1999).
-    /// </summary>
+    /// <summary>A free covariance cut down to its leading factors.</summary>
     private IdleFit? WithFactors(double rows)
     {
         var (p, free) = (Model.Columns, Model.Normal);
@@ -81,19 +78,9 @@ internal sealed record IdleFit(WorkingColumns Columns, Parameters Model, double 
         var correlations = Matrix<double>.Build.Dense(p, p, (j, k) =>
             free.Covariances[0, ClusterStack.Either(j, k)] / (scale[j, j] * scale[k, k])
         );
-        var eigen = correlations.Evd(Symmetricity.Symmetric);
-        double[] rising = [.. eigen.EigenValues.Select(value => value.Real)];
-        double[] Kept(int factors) =>
-            [.. Enumerable.Repeat(rising[..^factors].Average(), p - factors), .. rising[^factors..]];
-        int Loadings(int factors) => (factors * p) - (factors * (factors - 1) / 2);
-        var best = Enumerable
-            .Range(1, p / 2)
-            .MinBy(factors =>
-                Criterion.Bic.Score(-0.5 * rows * Kept(factors).Sum(PortableMath.Log), 0, Loadings(factors), rows)
-            );
-
-        var axes = scale * eigen.EigenVectors;
-        var covariance = (axes * Matrix<double>.Build.Diagonal(Kept(best))).TransposeAndMultiply(axes);
+        var axes = new PrincipalAxes(correlations);
+        var best = axes.BestFactors(p / 2, rows);
+        var covariance = scale * axes.Covariance(axes.Variances(best)) * scale;
         var model = new Parameters(1, p, diagonal: false) { Terms = Model.Terms };
         model.Shares[0] = 1;
         model.Normal.Means.CopyFrom(free.Means);
@@ -113,7 +100,7 @@ internal sealed record IdleFit(WorkingColumns Columns, Parameters Model, double 
             Columns,
             model,
             moments.LogLikelihood + Columns.LogLikelihoodShift,
-            Columns.ParameterCount(OneNormal(isFull: false)) + Loadings(best)
+            Columns.ParameterCount(OneNormal(isFull: false)) + PrincipalAxes.Loadings(p, best)
         );
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using CnmGrid.Mixtures.Blocks;
+using MathNet.Numerics.Statistics;
 
 namespace CnmGrid.Mixtures.Views;
 
@@ -33,9 +34,17 @@ internal sealed class WorkingData
             View.Idle.Length == 0
                 ? null
                 : IdleFit.Of(new WorkingColumns(source, View.Idle, Transformation, standardize), source.Mass);
+        Subspace =
+            View.Directions > 0 && Telling.Numeric.Length > Math.Max(Limits.NarrowColumns, View.Directions)
+                ? new Subspace(Telling.All, View.Directions, source.Mass)
+                : null;
+
+        // Along principal directions, the longer ones are meant to count for more.
+        Spreads = Subspace is null ? Telling.Spreads : [.. Enumerable.Repeat(Subspace.Spread, Subspace.Count)];
+        Steps = Subspace is null ? Telling.Steps : [.. Enumerable.Repeat(Telling.Steps.Median(), Subspace.Count)];
         All.Known = source.Supervision?.Rows;
         Size = All.Size();
-        Floor = new RoundingFloor(All, Telling.Steps);
+        Floor = new RoundingFloor(All, Steps);
     }
 
     public DataSet Source { get; }
@@ -46,6 +55,9 @@ internal sealed class WorkingData
     /// <summary>The rest, if there are any.</summary>
     public IdleFit? Idle { get; }
 
+    /// <summary>Where those are many, the directions that stand for the numeric ones.</summary>
+    public Subspace? Subspace { get; }
+
     public FeatureBlock Features => Telling.Features;
 
     public DataView View { get; }
@@ -55,7 +67,7 @@ internal sealed class WorkingData
     /// <summary>The view's, with the scales of any counts and ratings.</summary>
     public Transformation Transformation { get; }
 
-    public TiledRows All => Telling.All;
+    public TiledRows All => Subspace?.Scores ?? Telling.All;
 
     public int Rows => All.Count;
 
@@ -66,7 +78,10 @@ internal sealed class WorkingData
     public int Columns => All.Columns;
 
     /// <summary>Each column's robust standard deviation.</summary>
-    public double[] Spreads => Telling.Spreads;
+    public double[] Spreads { get; }
+
+    /// <summary>The smallest step between two of its values.</summary>
+    public double[] Steps { get; }
 
     public RoundingFloor Floor { get; }
 
@@ -74,7 +89,8 @@ internal sealed class WorkingData
     public int Classes => Source.Supervision?.Classes.Count ?? 0;
 
     /// <summary>Add this to a log-likelihood on all rows to give it in the data's own units.</summary>
-    public double LogLikelihoodShift => Telling.LogLikelihoodShift + (Idle?.LogLikelihood ?? 0);
+    public double LogLikelihoodShift =>
+        Telling.LogLikelihoodShift + (Idle?.LogLikelihood ?? 0) + (Subspace?.LogLikelihood ?? 0);
 
     /// <summary>A data set in the form that the fits of a search use.</summary>
     public static WorkingData For(DataSet data, SearchOptions options) =>
@@ -82,7 +98,7 @@ internal sealed class WorkingData
 
     /// <summary>The rows that a search with these options fits, in their own units.</summary>
     public static DataSet Prepared(DataSet data, SearchOptions options) =>
-        options.Tidy ? data.Spread().Tidied() : data.Spread();
+        options.Tidy ? data.Spread().Tidied(masksPiles: !options.Reduces(data)) : data.Spread();
 
     /// <summary>A seeded random subset; all rows if there are no more than that.</summary>
     public TiledRows Sample(int rows, long seed) =>
@@ -118,8 +134,13 @@ internal sealed class WorkingData
 
     public int RowsNeeded(Cell cell) => NormalBlock.RowsNeeded(cell, Columns);
 
+    /// <summary>The parameters that a fit of the cell estimates, without its shares and tails.</summary>
+    public int OwnParameters(Cell cell) =>
+        NormalBlock.ParameterCount(cell, Columns) + Features.ParameterCount(cell.Clusters);
+
     /// <summary>Those of the components in all the columns, without their shares and tails.</summary>
-    public int ParameterCount(Cell cell) => Telling.ParameterCount(cell) + (Idle?.ParameterCount ?? 0);
+    public int ParameterCount(Cell cell) =>
+        OwnParameters(cell) + (Idle?.ParameterCount ?? 0) + (Subspace?.ParameterCount ?? 0);
 
     /// <summary>
     /// A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.

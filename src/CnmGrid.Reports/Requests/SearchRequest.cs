@@ -21,6 +21,7 @@ internal record SearchRequest
         ("categories", "none"),
         ("shareIdle", false),
         ("consensus", false),
+        ("subspace", 0),
     ];
 
     /// <summary>It is replaced and never changed, so copies of the request can share it.</summary>
