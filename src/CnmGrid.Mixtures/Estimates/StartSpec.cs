@@ -47,6 +47,15 @@ internal enum StartKind : byte
 
     /// <summary>Segments of useful size, by k-means. The fit ends at once, since a climb would let them go.</summary>
     Cut = 20,
+
+    /// <summary>k-means from the parts that halving the rows gives. It and the next two draw nothing.</summary>
+    Divide = 21,
+
+    /// <summary>As <see cref="Split"/>, across the longest axis of one of the widest clusters.</summary>
+    Halve = 22,
+
+    /// <summary>As <see cref="Insert"/>, from candidates at even steps.</summary>
+    Gather = 23,
 }
 
 /// <summary>Where one fit begins.</summary>

@@ -14,7 +14,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private const int RareTries = 8;
 
     /// <summary>A cell within this much of another's criterion could yet overtake it.</summary>
-    private const double Margin = 30;
+    public const double Margin = 30;
 
     /// <summary>After one turn for every structure, only this many of the best get more.</summary>
     private const int StructuresKept = 5;
@@ -30,6 +30,14 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private readonly bool _plainGoesFirst = run.Grid.PlainGoesFirst;
 
     private Grid Grid => run.Grid;
+
+    /// <summary>
+    /// An analysis climbs by starts that draw nothing, so that its answer does not hang on luck. Labels need drawn ones.
+    /// </summary>
+    private bool IsSteady => run.Options.Outliers == OutlierRule.Calibrated && Grid.Data.Classes == 0;
+
+    private (int Step, StartKind Kind)[] Upwards =>
+        IsSteady ? [(1, StartKind.Halve), (1, StartKind.Gather)] : Sharing.Upwards;
 
     public async Task StartAsync()
     {
@@ -52,7 +60,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         }
         else if (run.Stage.Purpose != Purpose.Refitting)
         {
-            Widen(leader.Cell.Clusters);
+            Widen(leader.Cell);
             var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
             await run.RunAsync(
                 larger is null ? [] : run.Specs(larger, StartKind.Insert, RareTries).Select(spec => From(leader, spec))
@@ -78,9 +86,9 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         }
     }
 
-    private void Widen(int lead)
+    private void Widen(Cell leader)
     {
-        if (run.Options.Widens && Widening.Ahead(Grid, lead) is { } further)
+        if (run.Options.Widens && Widening.Ahead(Grid, leader) is { } further)
         {
             run.Grid = new Grid(Grid, new Grid(Grid.Data, further));
         }
@@ -107,12 +115,16 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     {
         run.Meter.Begin("racing", 0.1);
         var cheap = Grid.Races.Where(race => GoesFirst(race) && (IsCheap(race) || race.Cell.Clusters == 1)).ToList();
-        var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : Grid.Races;
-        await run.RunAsync(first.Select(race => run.Spec(race, StartKind.Paper)));
+        var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : [.. Grid.Races.Where(GoesFirst)];
+        await run.RunAsync(
+            first.Select(race =>
+                run.Spec(race, IsSteady && race.Cell.Rules.IsPlain ? StartKind.Divide : StartKind.Paper)
+            )
+        );
         var reached = Levels().Select(race => race.Cell.Clusters).ToList();
         var unreached = (reached.Count == 0 ? Grid.Races : first).Where(race => !reached.Contains(race.Cell.Clusters));
         await run.RunAsync(unreached.SelectMany(race => run.Specs(race, StartKind.Seeded, _budget.Moves)));
-        await run.RunAsync(Moves(Sharing.Upwards, _ => true));
+        await run.RunAsync(Moves(Upwards, _ => true));
     }
 
     /// <summary>
@@ -182,7 +194,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         {
             run.Meter.Begin("sharing", run.Meter.Reached + (0.1 * (run.Stage.Progress - run.Meter.Reached)));
             var lead = leader.Cell.Clusters;
-            Widen(lead);
+            Widen(leader.Cell);
             await run.ToggleTailsAsync(Contenders());
             if (!await run.RunAsync(NextMoves(lead, turns)))
             {
@@ -199,7 +211,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         var isLast = run.Stage.Purpose == Purpose.Choosing;
         Func<List<FitSpec>>[] kinds =
         [
-            () => Moves(Sharing.Upwards, target => target >= lead && target <= lead + Widening.TurnedAfter),
+            () => Moves(Upwards, target => target >= lead && target <= lead + Widening.TurnedAfter),
             () => Moves(Sharing.Downwards, target => target >= lead - 1 && target <= lead),
             () =>
                 turns.Structures <= (isLast ? _budget.Donors : 0)
@@ -207,9 +219,12 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
                     : [],
             () =>
                 isLast && turns.Levels++ < _budget.Moves
-                    ? Moves([.. Sharing.Upwards, .. Sharing.Downwards], run.Options.Range.Contains)
+                    ? Moves([.. Upwards, .. Sharing.Downwards], run.Options.Range.Contains)
                     : [],
-            () => isLast && turns.Refinements < _budget.Rounds / 2 ? Refinements(turns.Refinements++) : [],
+            () =>
+                isLast && (!IsSteady || _budget.Persists) && turns.Refinements < _budget.Rounds / 2
+                    ? Refinements(turns.Refinements++)
+                    : [],
             () => isLast && _plainGoesFirst && turns.Families++ == 0 ? OtherFamilies(lead) : [],
         ];
         return kinds.Select(kind => kind()).FirstOrDefault(round => round.Count > 0) ?? [];
@@ -222,7 +237,11 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
             from move in moves
             let race = Grid[donor.Cell with { Clusters = donor.Cell.Clusters + move.Step }]
             where race is { Cell.IsOneNormal: false } && isWanted(race.Cell.Clusters) && race.IsNews(donor, move.Kind)
-            from spec in run.Specs(race, move.Kind, move.Kind is StartKind.Split or StartKind.Merge ? _budget.Moves : 1)
+            from spec in run.Specs(
+                race,
+                move.Kind,
+                move.Kind is StartKind.Split or StartKind.Halve or StartKind.Merge ? _budget.Moves : 1
+            )
             select From(donor, spec),
         ];
 

@@ -18,10 +18,17 @@ internal static class Widening
     /// </summary>
     private const double Growth = 1.6;
 
+    /// <summary>
+    /// A leader with this many parameters climbs no further. On real rows BIC would go on buying components for every
+    /// ripple, each dearer than the last.
+    /// </summary>
+    private const int MostParameters = 1000;
+
     public static bool HasTurned(Grid grid) => !(grid.Leader?.Cell.Clusters > grid.Options.Range[^1] - TurnedAfter);
 
     /// <summary>While a pruned grid climbs: the cells just ahead of its leader. Null if it has them.</summary>
-    public static SearchOptions? Ahead(Grid grid, int lead) => UpTo(grid.Options, lead + TurnedAfter);
+    public static SearchOptions? Ahead(Grid grid, Cell leader) =>
+        grid.Data.OwnParameters(leader) < MostParameters ? UpTo(grid.Options, leader.Clusters + TurnedAfter) : null;
 
     /// <summary>
     /// Once any other grid is searched: larger cells of its leading structures. Null if it has turned.

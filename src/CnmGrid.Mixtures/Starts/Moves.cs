@@ -37,6 +37,8 @@ internal static class Moves
         {
             StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], features, random),
             StartKind.Insert => Insert(parent, pass, features, random),
+            StartKind.Gather => Insert(parent, pass, features, random: null),
+            StartKind.Halve => Halve(parent, spec.Number, data, pass) ?? Split(parent, bySize[^1], features, random),
             StartKind.Merge => Merge(parent, spec.Number, classes, features),
             StartKind.Toggle => parent.With([
                 .. parent.Clusters.Select((c, g) => g == spec.Number ? spec.Cell.Rules.OptionalTails!.Toggle(c) : c),
@@ -90,6 +92,29 @@ internal static class Moves
         return parent.With([.. Replace(parent, cut, Half(-1)), Half(1)]);
     }
 
+    /// <summary>Cuts the cluster that is <paramref name="rank"/>-th widest. Null if its rows are all alike.</summary>
+    private static Estimate? Halve(Estimate parent, int rank, WorkingData data, RowPass pass)
+    {
+        var owners = Likeliest(parent.ToParameters()!, pass, parent.Rules).Clusters;
+        var widest = Enumerable
+            .Range(0, owners.Length)
+            .GroupBy(row => owners[row])
+            .Select(rows => (Cluster: parent.Clusters[rows.Key], Halves: new Halves(data, pass.Rows, [.. rows])))
+            .OrderByDescending(each => each.Halves.Scatter)
+            .ToList();
+        var (cut, halves) = widest[rank % widest.Count];
+        ClusterEstimate Half(int[] rows) => At(cut with { Share = cut.Share / 2 }, rows, pass.Rows, data.Features);
+        return halves.Cut() is var (low, high) ? parent.With([.. Replace(parent, cut, Half(low)), Half(high)]) : null;
+    }
+
+    /// <summary>A cluster, moved to the centre of some rows.</summary>
+    public static ClusterEstimate At(ClusterEstimate cluster, int[] rows, TiledRows all, FeatureBlock features) =>
+        cluster with
+        {
+            Mean = [.. Enumerable.Range(0, all.Columns).Select(j => rows.Average(i => all[i, j]))],
+            Terms = all.Features?.Average(rows) is { } averages ? features.Between(averages, averages, 0) : null,
+        };
+
     /// <summary>A component's terms, moved towards a row that is drawn from it.</summary>
     private static double[] Leaning(double[] terms, FeatureBlock features, RandomStream random)
     {
@@ -104,18 +129,21 @@ internal static class Moves
     /// <summary>
     /// Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.
     /// </summary>
-    private static Estimate Insert(Estimate parent, RowPass pass, FeatureBlock features, RandomStream random)
+    private static Estimate Insert(Estimate parent, RowPass pass, FeatureBlock features, RandomStream? random)
     {
         var n = pass.Rows.Count;
         var p = pass.Rows.Columns;
-        var density = PeakLogDensities(parent.ToParameters()!, pass, parent.Rules);
+        var density = Likeliest(parent.ToParameters()!, pass, parent.Rules).Peaks;
         var unlikely = Enumerable.Range(0, n).ToArray();
         Array.Sort((double[])density.Clone(), unlikely);
         var count = Math.Clamp(n / RowsPerCandidate, 2, MostCandidates);
-        var rows = Enumerable
-            .Range(0, count)
-            .Select(i => unlikely[random.Next(Math.Max(1, n / UnlikeliestOneIn[i % UnlikeliestOneIn.Length]))])
-            .ToArray();
+        int Candidate(int i)
+        {
+            var among = Math.Max(1, n / UnlikeliestOneIn[i % UnlikeliestOneIn.Length]);
+            return unlikely[random?.Next(among) ?? (int)((long)among * i / count)];
+        }
+
+        var rows = Enumerable.Range(0, count).Select(Candidate).ToArray();
 
         var pooled = parent.PooledCovariance();
         var distances = Partitions.DistancesFrom(rows, pass, pooled, features);
@@ -125,28 +153,25 @@ internal static class Moves
         var best = Enumerable.Range(0, count).MinBy(i => (0.5 * width * PortableMath.Log(radii[i])) + density[rows[i]]);
 
         var near = Enumerable.Range(0, n).Where(i => distances[best][i] <= radii[best]).ToArray();
-        var mean = Enumerable.Range(0, p).Select(j => near.Average(i => pass.Rows[i, j]));
+
         var size = Math.Min(1, radii[best] / width);
         var like = parent.Rules.Newcomer(parent.Clusters[0]);
         return parent.With([
             .. parent.Clusters,
-            like with
+            At(like, near, pass.Rows, features) with
             {
                 Share = 2.0 * near.Length / n,
-                Mean = [.. mean],
                 Covariance = [.. pooled.Select(v => v * size)],
-                Terms = pass.Rows.Features?.Average(near) is { } averages
-                    ? features.Between(averages, averages, 0)
-                    : null,
             },
         ]);
     }
 
-    /// <summary>For each row, the largest log term of any cluster's normal rows, up to a constant.</summary>
-    private static double[] PeakLogDensities(Parameters parent, RowPass pass, FamilyRules family)
+    /// <summary>For each row, the largest log term of any cluster's normal rows, up to a constant, and that cluster.</summary>
+    private static (double[] Peaks, int[] Clusters) Likeliest(Parameters parent, RowPass pass, FamilyRules family)
     {
         var distances = pass.Distances(parent);
         var peaks = new double[pass.Rows.Count];
+        var clusters = new int[peaks.Length];
         Array.Fill(peaks, double.MinValue);
         for (var g = 0; g < parent.Clusters; g++)
         {
@@ -155,14 +180,13 @@ internal static class Moves
             var bad = PortableMath.Log(1 - alpha) - (0.5 * parent.Columns * PortableMath.Log(eta));
             for (var i = 0; i < peaks.Length; i++)
             {
-                peaks[i] = Math.Max(
-                    peaks[i],
-                    height + Math.Max(-0.5 * distances[g][i], bad - (0.5 * distances[g][i] / eta))
-                );
+                var term = height + Math.Max(-0.5 * distances[g][i], bad - (0.5 * distances[g][i] / eta));
+                clusters[i] = term > peaks[i] ? g : clusters[i];
+                peaks[i] = Math.Max(peaks[i], term);
             }
         }
 
-        return peaks;
+        return (peaks, clusters);
     }
 
     /// <summary>

@@ -59,7 +59,7 @@ internal static class Partitions
         }
 
         var cell = spec.Cell;
-        var kind = spec.Start == StartKind.Paper ? Kind.KMeans : Rota[spec.Number % Rota.Length];
+        var kind = spec.Start is StartKind.Paper or StartKind.Divide ? Kind.KMeans : Rota[spec.Number % Rota.Length];
         var metric =
             kind == Kind.Sphered && !cell.Structure.IsDiagonal
                 ? RoundingFloor.Total(pass.Rows, diagonal: false)
@@ -74,6 +74,24 @@ internal static class Partitions
         var trimDistance = cell.Rules.IsPlain ? double.PositiveInfinity : GrossDistance * data.Columns;
         var least = (double)cell.Structure.LeastRows(data.Columns) / pass.Rows.Count;
         var means = new Moments(cell.Clusters, data.Columns, diagonal: true, moments.Features);
+        bool Settles(Parameters centres)
+        {
+            // One step moves each class's centre from its random member to its mean.
+            var stepsForLabels = data.Classes > 0 ? 1 : 0;
+            Settle(centres, pass, means, data.Features, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
+            pass.Run(centres, new HardPosterior(null, trimDistance), moments);
+            return Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least);
+        }
+
+        if (spec.Start == StartKind.Divide && Halves.Parts(data, pass.Rows, cell.Clusters) is { } parts)
+        {
+            var round = new ClusterEstimate(1, 1, 1, [], metric);
+            Settles(
+                new Estimate([.. parts.Select(part => Moves.At(round, part, pass.Rows, data.Features))]).ToParameters()!
+            );
+            return;
+        }
+
         for (var draw = 0; draw < Draws; draw++)
         {
             var rows =
@@ -89,16 +107,7 @@ internal static class Partitions
                 rows[g] = members[random.Next(members.Length)];
             }
 
-            if (Estimate.Around(pass.Rows, rows, metric, data.Features) is not { } centres)
-            {
-                continue;
-            }
-
-            // One step moves each class's centre from its random member to its mean.
-            var stepsForLabels = data.Classes > 0 ? 1 : 0;
-            Settle(centres, pass, means, data.Features, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
-            pass.Run(centres, new HardPosterior(null, trimDistance), moments);
-            if (Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least))
+            if (Estimate.Around(pass.Rows, rows, metric, data.Features) is { } centres && Settles(centres))
             {
                 return;
             }
