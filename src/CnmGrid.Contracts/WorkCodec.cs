@@ -169,8 +169,12 @@ internal static class WorkCodec
             WriteAll(repeat.Families.Select(family => (int)family));
             WriteAll(repeat.Structures.Select(structure => (int)structure));
             WriteAll(repeat.Clusters);
-            w.Write((byte)repeat.Transform);
-            w.Write(repeat.ShareIdle);
+            w.Write((byte)repeat.Views.Count);
+            foreach (var view in repeat.Views)
+            {
+                w.Write7BitEncodedInt(view.Bytes.Length);
+                w.Write(view.Bytes);
+            }
         });
 
     private static Repeat DecodeRepeat(byte[] item)
@@ -183,8 +187,10 @@ internal static class WorkCodec
             Families: ReadAll(family => (Family)family),
             Structures: ReadAll(structure => (Structure)structure),
             Clusters: ReadAll(count => (int)count),
-            Transform: (Transform)r.ReadByte(),
-            ShareIdle: r.ReadBoolean()
+            Views:
+            [
+                .. Enumerable.Range(0, r.ReadByte()).Select(_ => DataView.Decode(r.ReadBytes(r.Read7BitEncodedInt()))),
+            ]
         );
     }
 }

@@ -7,17 +7,20 @@ namespace CnmGrid.Mixtures.Repeating;
 /// A whole quick search, on other rows and with another seed. It is one work item, since its fits are too short
 /// to send one by one.
 /// </summary>
-/// <remarks>It takes nothing from the first search, whose accidents it is there to find.</remarks>
+/// <remarks>
+/// It takes from the first search only which kinds of model are in the running. It starts afresh, since the first
+/// search's accidents are what it is there to find.
+/// </remarks>
 /// <param name="Number">With the search's seed, it picks the rows and the seed.</param>
 /// <param name="Clusters">Empty for the open range.</param>
+/// <param name="Views">They all set the same rows aside.</param>
 internal sealed record Repeat(
     int Number,
     IReadOnlyList<Family> Families,
     IReadOnlyList<Structure> Structures,
     IReadOnlyList<int> Clusters,
     Criterion Criterion,
-    Transform Transform,
-    bool ShareIdle
+    IReadOnlyList<DataView> Views
 ) : IWorkItem<RepeatResult>
 {
     public object Kin => this;
@@ -42,7 +45,7 @@ internal sealed record Repeat(
     private Func<WorkResult?> Search(WorkingData whole, SearchOptions settings, CancellationToken cancellation)
     {
         var random = new RandomStream(settings.Seed, Number);
-        var rows = random.Subset(RowsOf(whole), whole.Rows);
+        int[] rows = [.. whole.Source.ByValues(RowsOf(whole), random.Next(int.MaxValue)).Except(Views[0].SetAside)];
         if (!whole.Source.AreEnough(rows))
         {
             return () => RepeatResult.None;
@@ -58,17 +61,23 @@ internal sealed record Repeat(
             Effort = Effort.Quick,
             Seed = random.Next(int.MaxValue),
             Tolerance = PilotSearch.Tolerance,
-            Transform = Transform,
-            ShareIdle = ShareIdle,
+
             Prune = true,
             Merge = Merge.Auto,
             Outliers = OutlierRule.Calibrated,
         };
         async Task<WorkResult> RunAsync(Rounds rounds)
         {
-            var searched = await Planner.RunAsync(data, options.For(data.Columns), rounds);
-            var grid = searched.Select(each => each.Grid).MinBy(each => each.BestScore)!;
-            return await rounds.ComputeAsync(() => Answer(grid, whole.Source, cancellation));
+            List<Grid> grids = [];
+            foreach (var view in Views)
+            {
+                var viewed = await rounds.ComputeAsync(() => data.Views.Get(view.OfAllRows()));
+                grids.Add(await Planner.SearchAsync(viewed, options.For(viewed.Columns), rounds));
+            }
+
+            return await rounds.ComputeAsync(() =>
+                Answer(grids.MinBy(grid => grid.BestScore)!, whole.Source, cancellation)
+            );
         }
 
         Func<WorkResult?> BeginFit(FitSpec spec) => spec.Begin(data.Views.Get(spec.View), options, cancellation);

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace CnmGrid.Mixtures.Repeating;
 
 /// <summary>The clusters that several runs gave the same rows.</summary>
@@ -23,6 +25,13 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
     /// <summary>The mean adjusted Rand index between an answer and the runs.</summary>
     public double Agreement(int[] labels) => runs.Average(run => Likeness.AdjustedRand(labels, run));
 
+    /// <summary>How much more the runs agree with one answer than with another, less its standard error.</summary>
+    public double SureGain(int[] labels, int[] rival)
+    {
+        var gains = runs.Select(run => Likeness.AdjustedRand(labels, run) - Likeness.AdjustedRand(rival, run)).ToList();
+        return gains.Average() - (gains.StandardDeviation() / Math.Sqrt(gains.Count));
+    }
+
     /// <summary>The same between each run and the others.</summary>
     public double[] Mutual() =>
         [.. runs.Select((run, r) => new Votes([.. runs.Where((_, other) => other != r)]).Agreement(run))];
@@ -45,12 +54,7 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
     /// often are joined first.
     /// </summary>
     /// <param name="rows">How many the mixture was fitted to.</param>
-    public (int[] Clusters, double Agreement) Regroup(
-        Mixture mixture,
-        DataSet data,
-        double rows,
-        CancellationToken cancellation
-    )
+    public int[] Regroup(Mixture mixture, DataSet data, double rows, CancellationToken cancellation)
     {
         int[] clusters = [.. Enumerable.Range(0, mixture.Components.Count)];
         var labels = Labels(mixture, clusters, data, cancellation);
@@ -74,7 +78,7 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
 
             if (groups.Count == 1)
             {
-                return best;
+                return best.clusters;
             }
 
             var (a, b) = groups

@@ -19,9 +19,6 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     /// <summary>Parts with no valley that agree less than this are cuts through one shape.</summary>
     private const double DrawnAlike = 0.4;
 
-    /// <summary>The first answer stands against a gain below this, which is within the runs' own noise.</summary>
-    private const double LeastGain = 0.01;
-
     /// <summary>Beyond this many rows times parameters, a search is slow enough to get fewer repeats.</summary>
     private const double MostWork = 3e5;
 
@@ -78,6 +75,11 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     private async Task RepeatAsync(int done, int wanted)
     {
+        var grids = first.Grids.Where(grid => grid.BestScore <= first.Grid.BestScore + PrunedRace.Margin).ToList();
+        var leading = grids.SelectMany(grid =>
+            Grid.LeadingStructures(grid.Ranked(grid.Data.Rows), Budget.Of(Options.Effort).Finalists)
+        );
+        List<Structure> structures = [.. leading.DefaultIfEmpty(Options.Structures[0]).Distinct().Order()];
         List<Repeat> items =
         [
             .. Enumerable
@@ -85,11 +87,10 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
                 .Select(number => new Repeat(
                     number,
                     Options.Families,
-                    Options.Structures,
+                    structures,
                     Options.Widens ? [] : Options.Range,
                     Options.Criterion,
-                    Options.Transform,
-                    Options.ShareIdle
+                    [.. grids.Select(grid => grid.Data.View)]
                 )),
         ];
         rounds.Meter.Allot(0.5);
@@ -106,21 +107,20 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         // A run that finds nothing may only lack the rows. So the others decide, unless they are very few.
         var parted = runs.FindAll(IsParted);
         var votes = new Votes(parted.Count > 1 && 4 * parted.Count >= runs.Count ? parted : runs);
-        var best = (Selection: first, Clusters: grouping.Clusters, Agreement: votes.Agreement(own) + LeastGain);
-
-        // The first search had all the rows and more starts, so two repeats cannot outvote its valleys.
-        var mayChange = best.Agreement < Settled && (_repeats.Count > FirstRepeats || !grouping.HasValley);
-        foreach (var candidate in mayChange ? Candidates() : [])
+        var best = (Selection: first, Clusters: grouping.Clusters, Gain: 0.0);
+        foreach (var candidate in votes.Agreement(own) < Settled ? Candidates() : [])
         {
-            var (clusters, agreement) = votes.Regroup(candidate.Result.Mixture, Data, Data.Mass, first.Cancellation);
-            best = agreement > best.Agreement ? (candidate, clusters, agreement) : best;
+            var mixture = candidate.Result.Mixture;
+            var clusters = votes.Regroup(mixture, Data, Data.Mass, first.Cancellation);
+            var gain = votes.SureGain(Votes.Labels(mixture, clusters, Data, first.Cancellation), own);
+            best = gain > best.Gain ? (candidate, clusters, gain) : best;
         }
 
         var chosen = best.Selection;
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
         chosen = chosen with { Votes = new Votes(runs[1..]) };
-        var set = WithoutFleeting(chosen, joined, best.Clusters);
+        var set = chosen.Rated(joined.ToSet(best.Clusters)).Result.Clusters;
 
         // Another number of clusters is a near tie if a third of the runs found it.
         var common = runs.CountBy(run => run.Distinct().Count())
@@ -128,21 +128,6 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         var others = set.OtherCounts.Union(common.Select(count => count.Key)).Except([set.Clusters.Count]);
         set = Unseen.Count > 0 ? set : set with { OtherCounts = [.. others.Order()] };
         return chosen.With(set);
-    }
-
-    /// <summary>
-    /// A cluster needs a clear gap or the repeats' word. One that has neither joins a firm cluster that it touches.
-    /// Among doubtful ones, each join would only lead to another.
-    /// </summary>
-    private static ClusterSet WithoutFleeting(Selection chosen, Grouping joined, int[] clusters)
-    {
-        var set = chosen.Rated(joined.ToSet(clusters)).Result.Clusters;
-        double Agreement(int cluster) => set.Clusters[cluster].Agreement ?? 1;
-        bool IsFleetingBesideFirm(IReadOnlyList<int> pair) =>
-            pair.Min(Agreement) < ClusterSummary.Likely && pair.Max(Agreement) >= ClusterSummary.Firm;
-        return set.Clusters.Count > 2 && set.Touching.FirstOrDefault(IsFleetingBesideFirm) is { } pair
-            ? WithoutFleeting(chosen, joined, Array.ConvertAll(set.OfComponents(), k => k == pair[1] ? pair[0] : k))
-            : set;
     }
 
     /// <summary>Each run's labels, the first search's first.</summary>

@@ -95,7 +95,7 @@ public class ConsensusTests
         int[] Run(params int[] clusters) => Array.ConvertAll(table.Truth, g => clusters[g]);
         var votes = new Votes([Run(0, 1, 1), Run(0, 0, 1), Run(1, 0, 0), Run(0, 1, 1), Run(0, 1, 2)]);
 
-        Assert.Equal([0, 1, 1], votes.Regroup(mixture, table.Data, rows: 90, default).Clusters);
+        Assert.Equal([0, 1, 1], votes.Regroup(mixture, table.Data, rows: 90, default));
     }
 
     [Fact]
@@ -107,8 +107,7 @@ public class ConsensusTests
             [Structure.VEE],
             [2, 5],
             Criterion.Icl,
-            Transform.Log,
-            ShareIdle: true
+            [new DataView(Transformation.None, [4, 9], idle: [1], directions: 10), DataView.Whole]
         );
         var result = new RepeatResult(HasValley: true, [0, 3, 1]);
 
@@ -116,6 +115,7 @@ public class ConsensusTests
         Assert.Equal(repeat.Families, decoded.Families);
         Assert.Equal(repeat.Structures, decoded.Structures);
         Assert.Equal(repeat.Clusters, decoded.Clusters);
+        Assert.Equal(repeat.Views.Select(view => view.Key), decoded.Views.Select(view => view.Key));
         Assert.Equal(
             repeat,
             decoded with
@@ -123,6 +123,7 @@ public class ConsensusTests
                 Families = repeat.Families,
                 Structures = repeat.Structures,
                 Clusters = repeat.Clusters,
+                Views = repeat.Views,
             }
         );
         Assert.Equal(result.Labels, ((RepeatResult)WorkCodec.DecodeResult(repeat, WorkCodec.Encode(result))).Labels);
