@@ -6,6 +6,9 @@ internal static class Limits
     public const int Rows = 20_000_000;
     public const int Columns = 1_000;
 
+    /// <summary>Of a table that is searched on a sample, or only scored.</summary>
+    public const int TableRows = 1_000_000_000;
+
     /// <summary>Of a table from which the columns to model are picked.</summary>
     public const int TableColumns = 50_000;
 
@@ -33,6 +36,17 @@ internal static class Limits
 
     public static bool IsWeight(double weight) => weight is >= 0 and <= 1e12;
 
+    /// <summary>For a table that is not held in memory whole.</summary>
+    public static void CheckTable(long rows, int columns = 1)
+    {
+        if (rows > TableRows || columns > TableColumns)
+        {
+            var limit =
+                rows > TableRows ? Wording.Count(TableRows, "row") : Wording.Count(TableColumns, "numeric column");
+            throw new InputException($"The table has more than the limit of {limit}. Give a part of it.");
+        }
+    }
+
     public static void CheckSize(long rows, int columns)
     {
         if (columns > Columns)
@@ -40,7 +54,7 @@ internal static class Limits
             throw new InputException(
                 $"There are {Wording.Count(columns, "numeric column")}, and at most {Wording.Count(Columns, "column")} "
                     + "can be modelled. "
-                    + "Choose fewer; or, if each column is an observation, transpose the table."
+                    + "Choose fewer, or let --keep-columns 100 choose. If each column is an observation, give --transpose."
             );
         }
 
@@ -48,7 +62,7 @@ internal static class Limits
         {
             var limit = rows > Rows ? Wording.Count(Rows, "row") : Wording.Count(Values, "value");
             throw new InputException(
-                $"The table has more than the limit of {limit}. Fit a sample of its rows, then predict the rest."
+                $"The table has more than the limit of {limit}. Give --sample-rows 40000 to search a sample, with no labels, weights or groups."
             );
         }
     }

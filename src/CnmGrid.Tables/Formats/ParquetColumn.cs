@@ -41,9 +41,12 @@ internal sealed record ParquetColumn(DataField Column, Func<byte[], object>? Dec
     }
 
     /// <summary>Reads the column's part of a row group, and gives the function from a row to its cell.</summary>
-    public Func<int, Field> Read(ParquetRowGroupReader group)
+    public Func<int, Field> Read(ParquetRowGroupReader group, Stream file)
     {
-        var values = Unpack(group);
+        var values =
+            group.GetMetadata(Column)?.MetaData is { } chunk && ParquetFlags.AreRunLength(chunk)
+                ? ParquetFlags.Read(file, chunk, Column.IsNullable, group.RowCount)
+                : Unpack(group);
         return row =>
             Field.Of(
                 values.GetValue(row) switch

@@ -30,7 +30,7 @@ internal static class ParquetRecords
             reading.Note("columns-left-out", $"Left out {Wording.List(nested)}: lists or nested values.");
         }
 
-        var faults = columns.ConvertAll(column => FaultOf(reader, column, reading.Cancellation));
+        var faults = columns.ConvertAll(column => FaultOf(reader, stream, column, reading.Cancellation));
         var readable = Enumerable.Range(0, columns.Count).Where(j => faults[j] is null).ToArray();
         if (readable.Length == 0)
         {
@@ -92,7 +92,7 @@ internal static class ParquetRecords
     private static void CheckSize(ParquetReader reader, List<ParquetColumn> columns)
     {
         var groups = reader.Metadata!.RowGroups;
-        Limits.CheckSize(groups.Sum(group => group.NumRows), 1);
+        Limits.CheckTable(groups.Sum(group => group.NumRows));
         foreach (var group in groups)
         {
             Limits.CheckSize(group.NumRows, Math.Min(columns.Count, Limits.Columns));
@@ -111,7 +111,12 @@ internal static class ParquetRecords
     }
 
     /// <summary>Null if the whole column can be read.</summary>
-    private static Exception? FaultOf(ParquetReader reader, ParquetColumn column, CancellationToken cancellation)
+    private static Exception? FaultOf(
+        ParquetReader reader,
+        Stream stream,
+        ParquetColumn column,
+        CancellationToken cancellation
+    )
     {
         try
         {
@@ -119,7 +124,7 @@ internal static class ParquetRecords
             {
                 cancellation.ThrowIfCancellationRequested();
                 using var group = reader.OpenRowGroupReader(index);
-                column.Read(group);
+                column.Read(group, stream);
             }
 
             return null;
@@ -139,7 +144,7 @@ internal static class ParquetRecords
         for (var index = 0; index < reader.RowGroupCount; index++)
         {
             using var group = reader.OpenRowGroupReader(index);
-            var cells = Array.ConvertAll(readable, j => columns[j].Read(group));
+            var cells = Array.ConvertAll(readable, j => columns[j].Read(group, stream));
             for (var i = 0; i < group.RowCount; i++)
             {
                 yield return new Record(++line, Array.ConvertAll(cells, cell => cell(i)));

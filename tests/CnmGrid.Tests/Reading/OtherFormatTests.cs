@@ -72,7 +72,7 @@ public class OtherFormatTests
     ) => Assert.Matches($"{name}.*{remedy}", Assert.Throws<InputException>(() => TestFiles.Read(Messy(file))).Message);
 
     [Theory]
-    [InlineData("rle-boolean.parquet", "Left out 'flag': damaged, or in an encoding")]
+    [InlineData("rle-boolean.parquet", "Left out 'flag': text")]
     [InlineData("time-column.parquet", "Left out 'tm': dates")]
     [InlineData("parts-at-root.xlsx", "")]
     [InlineData("decimal-38-30.parquet", "")]
