@@ -29,7 +29,7 @@ internal sealed class Halves
         _rows = [.. rows.Where(row => all.Weights?[row] != 0).Where((_, place) => place % stride == 0)];
         _points = Array.ConvertAll(_rows, row => PointOf(data, all, row));
         Centre(_points);
-        Scatter = stride * _points.Sum(point => Dot(point, point));
+        Scatter = stride * _points.Sum(point => Sums.Dot(point, point));
     }
 
     /// <summary>The sum of the rows' squared distances from their mean.</summary>
@@ -47,13 +47,13 @@ internal sealed class Halves
     /// <summary>The rows on each side of the mean. Null if one side has none.</summary>
     public (int[] Low, int[] High)? Cut()
     {
-        var axis = _points.MaxBy(point => Dot(point, point)) ?? [];
+        var axis = _points.MaxBy(point => Sums.Dot(point, point)) ?? [];
         for (var step = 0; step < Steps; step++)
         {
             axis = Turned(axis);
         }
 
-        var sides = _rows.Zip(_points).ToLookup(row => Dot(row.Second, axis) > 0, row => row.First);
+        var sides = _rows.Zip(_points).ToLookup(row => Sums.Dot(row.Second, axis) > 0, row => row.First);
         return sides.Count == 2 ? ([.. sides[false]], [.. sides[true]]) : null;
     }
 
@@ -112,29 +112,13 @@ internal sealed class Halves
     }
 
     [MethodImpl(Jit.Hot)]
-    private static double Dot(double[] one, double[] other)
-    {
-        var sum = 0.0;
-        for (var j = 0; j < one.Length; j++)
-        {
-            sum += one[j] * other[j];
-        }
-
-        return sum;
-    }
-
-    [MethodImpl(Jit.Hot)]
     private double[] Turned(double[] axis)
     {
         var turned = new double[axis.Length];
-        var length = Math.Sqrt(Dot(axis, axis));
+        var length = Math.Sqrt(Sums.Dot(axis, axis));
         foreach (var point in _points)
         {
-            var along = Dot(point, axis) / length;
-            for (var j = 0; j < turned.Length; j++)
-            {
-                turned[j] += along * point[j];
-            }
+            Sums.AddScaled(turned, point, Sums.Dot(point, axis) / length);
         }
 
         return turned;

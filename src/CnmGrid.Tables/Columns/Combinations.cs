@@ -1,4 +1,5 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Tables.Columns;
 
@@ -43,15 +44,15 @@ internal static class Combinations
             var vector = rows.Select((row, i) => shrink[i] * (j < 0 ? 1 : Scaled(j, row))).ToArray();
             var recipe = new double[p + 1];
             recipe[j < 0 ? p : j] = 1;
-            var before = Math.Sqrt(Dot(vector, vector));
+            var before = Math.Sqrt(Sums.Dot(vector, vector));
             foreach (var (other, made) in basis)
             {
-                var along = Dot(vector, other);
-                AddScaled(vector, other, -along);
-                AddScaled(recipe, made, -along);
+                var along = Sums.Dot(vector, other);
+                Sums.AddScaled(vector, other, -along);
+                Sums.AddScaled(recipe, made, -along);
             }
 
-            var left = Math.Sqrt(Dot(vector, vector));
+            var left = Math.Sqrt(Sums.Dot(vector, vector));
             if (left > Exact * before)
             {
                 basis.Add(([.. vector.Select(v => v / left)], [.. recipe.Select(v => v / left)]));
@@ -69,24 +70,5 @@ internal static class Combinations
         }
 
         return found;
-    }
-
-    private static double Dot(double[] a, double[] b)
-    {
-        var sum = 0.0;
-        for (var i = 0; i < a.Length; i++)
-        {
-            sum += a[i] * b[i];
-        }
-
-        return sum;
-    }
-
-    private static void AddScaled(double[] target, double[] source, double factor)
-    {
-        for (var i = 0; i < target.Length; i++)
-        {
-            target[i] += factor * source[i];
-        }
     }
 }
