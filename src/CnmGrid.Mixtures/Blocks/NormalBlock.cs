@@ -3,10 +3,10 @@ using CnmGrid.Mixtures.Covariances;
 namespace CnmGrid.Mixtures.Blocks;
 
 /// <summary>The numeric columns of one fit, under a normal with the cell's covariance structure.</summary>
-internal sealed class NormalBlock(Cell cell, int p)
+internal sealed class NormalBlock(Cell cell, int p, int factors = 0)
 {
     private readonly CovarianceStep? _covariances =
-        p == 0 ? null : CovarianceStep.For(cell.Structure, cell.Clusters, p);
+        p == 0 ? null : CovarianceStep.For(cell.Structure, cell.Clusters, p, factors);
 
     /// <summary>The free parameters that all a cell's components have in it.</summary>
     public static int ParameterCount(Cell cell, int p) =>
@@ -14,7 +14,7 @@ internal sealed class NormalBlock(Cell cell, int p)
 
     /// <summary>No sound fit of the cell can exist on fewer rows.</summary>
     public static int RowsNeeded(Cell cell, int p) =>
-        Math.Max(cell.Clusters * cell.Structure.LeastRows(p), cell.Structure.IsDiagonal ? 0 : p + cell.Clusters);
+        Math.Max(cell.Clusters * cell.Structure.LeastRows(p), cell.Structure.IsLean ? 0 : p + cell.Clusters);
 
     /// <inheritdoc cref="CovarianceStep.Prime"/>
     public void Prime(Parameters parent) => _covariances?.Prime(parent);

@@ -6,8 +6,13 @@ namespace CnmGrid.Mixtures.Covariances;
 /// <remarks>A step without a closed form improves on the last kept one, so it never lowers the likelihood.</remarks>
 internal abstract class CovarianceStep
 {
-    public static CovarianceStep For(Structure structure, int clusters, int p)
+    public static CovarianceStep For(Structure structure, int clusters, int p, int factors = 0)
     {
+        if (structure.IsFactored)
+        {
+            return new FactorStep(structure, clusters, p, Math.Min(factors, p - 1));
+        }
+
         if (structure.IsDiagonal)
         {
             return new DiagonalStep(structure, clusters, p);

@@ -78,6 +78,9 @@ public sealed class DataSet
         private init;
     }
 
+    /// <summary>The table of which these rows are a sample, if they are.</summary>
+    internal ILongTable? SampleOf { get; init; }
+
     internal int[]? Partition { get; private init; }
 
     internal Supervision? Supervision { get; private set; }

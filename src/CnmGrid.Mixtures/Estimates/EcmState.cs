@@ -30,14 +30,15 @@ internal sealed class EcmState
         RowPass pass,
         Posterior posterior,
         Func<Tail, Tail> bound,
-        double tolerance
+        double tolerance,
+        int factors
     )
     {
         var p = pass.Rows.Columns;
         var diagonal = cell.Structure.IsDiagonal;
         _bound = bound;
         _posterior = posterior;
-        _normal = new NormalBlock(cell, p);
+        _normal = new NormalBlock(cell, p, factors);
         _features = features;
         _mass = features.Features == 0 ? 0 : pass.Rows.Mass();
         _trialMoments = new Moments(cell.Clusters, p, diagonal, features.Features);

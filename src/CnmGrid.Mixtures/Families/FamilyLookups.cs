@@ -15,7 +15,8 @@ internal static class FamilyLookups
         public int ParameterCount(WorkingData data, SearchOptions settings, int optionalTails = 0)
         {
             var shares = cell.Clusters - 1;
-            var ofBlocks = data.ParameterCount(cell);
+            var ofBlocks =
+                data.ParameterCount(cell) + cell.Structure.Loadings(cell.Clusters, data.Columns, settings.Factors);
             var ofTails = optionalTails * (cell.Rules.OptionalTails?.ParametersPerTail(settings) ?? 0);
             return shares + ofBlocks + cell.Rules.ExtraParameters(cell.Clusters, data.Columns, settings) + ofTails;
         }

@@ -42,7 +42,8 @@ internal sealed class Ecm
             pass,
             _steps.Posterior,
             tail => family.Bound(tail, settings),
-            tolerance
+            tolerance,
+            settings.Factors
         );
         _state.Extrapolator = settings.Accelerate ? new Extrapolator(_state.Proposal, tails: !family.IsPlain) : null;
         _guard = new Guard(cell, data, pass.Rows.Size());

@@ -53,6 +53,15 @@ public enum Structure
 
     /// <summary>For a single column: a variance per cluster.</summary>
     V,
+
+    /// <summary>Factor analysers with one set of loadings and one noise. See <see cref="SearchOptions.Factors"/>.</summary>
+    CCU,
+
+    /// <summary>Factor analysers with their own loadings and one noise.</summary>
+    UCU,
+
+    /// <summary>Factor analysers with their own loadings and their own noise.</summary>
+    UUU,
 }
 
 /// <summary>One letter of a structure's name, from the most constrained to the least.</summary>
@@ -79,25 +88,41 @@ internal static class Structures
 
         public bool IsDiagonal => structure.Orientation == Freedom.Identity;
 
+        /// <summary>Whether a matrix is a few factors' loadings and a diagonal of noise.</summary>
+        public bool IsFactored => structure >= Structure.CCU;
+
+        /// <summary>Whether its parameters grow only with the columns, so that it needs fewer rows than columns.</summary>
+        public bool IsLean => structure.IsDiagonal || structure.IsFactored;
+
         /// <summary>The rows that one component needs on <paramref name="p"/> columns.</summary>
         public int LeastRows(int p) =>
-            structure.Orientation == Freedom.Variable ? Math.Max(p + 1, Limits.FewestRows) : Limits.FewestRows;
+            structure is { Orientation: Freedom.Variable, IsLean: false }
+                ? Math.Max(p + 1, Limits.FewestRows)
+                : Limits.FewestRows;
 
-        /// <summary>The free parameters of all the covariance matrices together.</summary>
+        /// <summary>The free parameters of all the covariance matrices together, but for any loadings.</summary>
         public int ParameterCount(int clusters, int p) =>
-            p == 0
-                ? 0
-                : Copies(structure.Volume, clusters)
-                    + (Copies(structure.Shape, clusters) * (p - 1))
-                    + (Copies(structure.Orientation, clusters) * p * (p - 1) / 2);
+            p == 0 ? 0
+            : structure.IsFactored ? p * (structure == Structure.UUU ? clusters : 1)
+            : Copies(structure.Volume, clusters)
+                + (Copies(structure.Shape, clusters) * (p - 1))
+                + (Copies(structure.Orientation, clusters) * p * (p - 1) / 2);
+
+        /// <summary>The free parameters of all the loadings together.</summary>
+        public int Loadings(int clusters, int p, int factors) =>
+            structure.IsFactored
+                ? Copies(structure.Orientation, clusters) * LoadingsOf(p, Math.Min(factors, p - 1))
+                : 0;
 
         /// <summary>
         /// Whether every set of matrices that meets <paramref name="inner"/> also meets this structure.
         /// </summary>
         public bool Contains(Structure inner) =>
-            inner.Volume <= structure.Volume
-            && inner.Shape <= structure.Shape
-            && inner.Orientation <= structure.Orientation;
+            structure.IsFactored
+                ? inner.IsFactored && inner <= structure
+                : inner.Volume <= structure.Volume
+                    && inner.Shape <= structure.Shape
+                    && inner.Orientation <= structure.Orientation;
 
         /// <summary>How many single steps of freedom lie between two structures.</summary>
         public int StepsTo(Structure other) =>
@@ -109,13 +134,22 @@ internal static class Structures
         public Structure ForOneColumn => structure.Volume == Freedom.Equal ? Structure.E : Structure.V;
 
         /// <summary>With one cluster, Variable is the same as Equal.</summary>
-        public Structure ForOneCluster => Enum.Parse<Structure>(Names[(int)structure].Replace('V', 'E'));
+        public Structure ForOneCluster =>
+            structure.IsFactored ? Structure.CCU : Enum.Parse<Structure>(Names[(int)structure].Replace('V', 'E'));
     }
+
+    /// <summary>The free parameters of so many factors, which can be turned among themselves.</summary>
+    public static int LoadingsOf(int columns, int factors) => (factors * columns) - (factors * (factors - 1) / 2);
 
     private static int Copies(Freedom freedom, int clusters) => freedom == Freedom.Variable ? clusters : (int)freedom;
 
     private static Freedom Letter(Structure structure, int place)
     {
+        if (structure.IsFactored)
+        {
+            return structure == Structure.CCU ? Freedom.Equal : Freedom.Variable;
+        }
+
         var name = Names[(int)structure];
         if (place >= name.Length || name[place] == 'I')
         {

@@ -45,7 +45,12 @@ internal static class OptionText
         if (option.PlainType == typeof(int))
         {
             // The option's own range, with its own message, is checked later.
-            return Whole(text, name, least: (int)Math.Min(option.Range?.Least ?? 1, 1), int.MaxValue);
+            return Whole(
+                text,
+                name,
+                least: (int)Math.Min(option.Range?.Least ?? 1, option.Default is 0 ? 0 : 1),
+                int.MaxValue
+            );
         }
 
         if (option.PlainType == typeof(bool))

@@ -116,6 +116,13 @@ internal static class SearchOptionRules
                 );
             }
 
+            if (options.Replicates > 0 && data.SampleOf is not null)
+            {
+                throw new InputException(
+                    "The bootstrap needs every row, and this table is searched on a sample. Search it with --sample-rows 0."
+                );
+            }
+
             CheckClasses(data);
             CheckSegments(options, data);
             if (options is { SteadyFrom: not null, Replicates: > 0 })
@@ -137,7 +144,7 @@ internal static class SearchOptionRules
         public SearchOptions For(int columns)
         {
             options.Validate();
-            if (columns > 1 && options.Structures.Any(structure => structure >= Structure.E))
+            if (columns > 1 && options.Structures.Any(structure => structure is Structure.E or Structure.V))
             {
                 throw new InputException(
                     $"Structures E and V are for one column, and there are {columns}. "

@@ -41,7 +41,7 @@ public sealed record SearchOptions
         4,
         "structures",
         Affects.Search,
-        "Such as EEE,VVV; E and V for one column.",
+        "Such as EEE,VVV; CCU, UCU and UUU for factor analysers; E and V for one column.",
         IsCommon = true,
         IsAlwaysStored = true
     )]
@@ -318,6 +318,11 @@ public sealed record SearchOptions
     [Option(55, "subspace", Affects.Table, "Fit over 16 columns in at most this many principal directions; 0 for all.")]
     [Within(2, 100, "A subspace has 2 to 100 directions. Give 0 for none.")]
     public int Subspace { get; init; }
+
+    /// <summary>How many factors the structures CCU, UCU and UUU have. It is held below the number of columns.</summary>
+    [Option(60, "factors", Affects.Fit, "For the factor analysers CCU, UCU and UUU.")]
+    [Within(1, 100, "A factor analyser has 1 to 100 factors.")]
+    public int Factors { get; init; } = 2;
 
     /// <inheritdoc cref="WinningComponents"/>
     [Obsolete(ChooseAdvice)]

@@ -84,7 +84,7 @@ internal sealed class FarRows(DataSet data)
     {
         var behind = cell.Structure.Orientation == Freedom.Variable ? share * rows : rows;
         var unexplained = 1 - (delta / (behind - 1));
-        if (cell.Structure.IsDiagonal)
+        if (cell.Structure.IsLean)
         {
             return delta;
         }

@@ -28,7 +28,7 @@ internal sealed record Threshold(double Scale, double DegreesOfFreedom)
         var structure = cell.Structure;
         var ownsAll = structure.Orientation == Freedom.Variable;
         var behind = ownsAll ? own : all;
-        var degrees = Math.Max(1, behind - (ownsAll ? 1 : cell.Clusters) - (structure.IsDiagonal ? 0 : p - 1));
+        var degrees = Math.Max(1, behind - (ownsAll ? 1 : cell.Clusters) - (structure.IsLean ? 0 : p - 1));
         var scale = (1 + (1 / own)) * behind / degrees;
         if (!ownsAll && (structure.Shape == Freedom.Variable || structure.Volume == Freedom.Variable))
         {

@@ -100,7 +100,7 @@ internal sealed record IdleFit(WorkingColumns Columns, Parameters Model, double 
             Columns,
             model,
             moments.LogLikelihood + Columns.LogLikelihoodShift,
-            Columns.ParameterCount(OneNormal(isFull: false)) + PrincipalAxes.Loadings(p, best)
+            Columns.ParameterCount(OneNormal(isFull: false)) + Structures.LoadingsOf(p, best)
         );
     }
 }

@@ -25,9 +25,6 @@ internal sealed class PrincipalAxes
     /// <summary>One column for each, the longest first.</summary>
     public Matrix<double> Directions { get; }
 
-    /// <summary>The free parameters of so many factors.</summary>
-    public static int Loadings(int columns, int factors) => (factors * columns) - (factors * (factors - 1) / 2);
-
     /// <summary>Along each direction: its own for a factor, and their mean for the rest.</summary>
     public double[] Variances(int factors) =>
         [.. _falling[..factors], .. Enumerable.Repeat(_falling[factors..].Average(), _falling.Length - factors)];
@@ -40,7 +37,7 @@ internal sealed class PrincipalAxes
                 Criterion.Bic.Score(
                     -0.5 * rows * Variances(factors).Sum(PortableMath.Log),
                     0,
-                    Loadings(_falling.Length, factors),
+                    Structures.LoadingsOf(_falling.Length, factors),
                     rows
                 )
             );

@@ -30,6 +30,8 @@ internal sealed class Subspace
     /// <summary>The covariance that lies across the directions.</summary>
     private readonly Matrix<double> _shared;
 
+    private readonly int _parameterCount;
+
     /// <param name="most">Of the directions.</param>
     /// <param name="mass">How many rows they stand for.</param>
     public Subspace(TiledRows rows, int most, double mass)
@@ -52,7 +54,7 @@ internal sealed class Subspace
         _shared = axes.Covariance([.. variances.Select((variance, k) => k < Count ? 0 : variance)]);
         Spread = Math.Sqrt(variances[0]);
         Scores = ScoresOf(rows);
-        ParameterCount = p - Count + 1 + PrincipalAxes.Loadings(p, factors) - (Count * (Count + 1) / 2);
+        _parameterCount = p - Count + 1 + Structures.LoadingsOf(p, factors) - (Count * (Count + 1) / 2);
         LogLikelihood = -0.5 * mass * variances.Skip(Count).Sum(variance => PortableMath.Log(Math.Tau * variance) + 1);
 
         // The directions were fitted to these very rows, so new rows lie further off them.
@@ -69,9 +71,6 @@ internal sealed class Subspace
     /// <summary>The deviation along the first direction.</summary>
     public double Spread { get; }
 
-    /// <summary>Of the directions and the shared normal.</summary>
-    public int ParameterCount { get; }
-
     /// <summary>Of the rows under the shared normal, in working units.</summary>
     public double LogLikelihood { get; }
 
@@ -83,6 +82,14 @@ internal sealed class Subspace
 
     /// <summary>The columns that lie across the directions.</summary>
     public int Across => _mean.Count - Count;
+
+    /// <summary>
+    /// Of the directions and the shared normal. A diagonal structure also pays for its axes, since they were fitted to
+    /// the rows. Otherwise one component would get for nothing what several must pay for.
+    /// </summary>
+    public int ParameterCount(Structure structure) =>
+        _parameterCount
+        + (structure is { IsDiagonal: true, Shape: not Freedom.Identity } ? Count * (Count - 1) / 2 : 0);
 
     /// <summary>A component's mean and covariance along the directions, in all the columns.</summary>
     public (double[] Mean, Matrix<double> Covariance) Lift(double[] mean, Func<int, int, double> covariance) =>

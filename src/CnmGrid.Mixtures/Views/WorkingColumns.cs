@@ -27,7 +27,7 @@ internal sealed class WorkingColumns
             Weights = source.Weights,
             Observed =
                 source.IncompleteRows > 0 && Numeric.Any(j => source.Column(j).Contains(double.NaN))
-                    ? Observed()
+                    ? Observed(source.Rows, (i, j) => source.Column(j)[i])
                     : null,
             Features = Features.Rows,
         };
@@ -65,6 +65,29 @@ internal sealed class WorkingColumns
 
     public int ParameterCount(Cell cell) =>
         NormalBlock.ParameterCount(cell, Numeric.Length) + Features.ParameterCount(cell.Clusters);
+
+    /// <summary>Other rows of the same table, as its own are tiled.</summary>
+    [MethodImpl(Jit.Hot)]
+    public TiledRows Tiled(double[][] rows)
+    {
+        var tiled = new TiledRows(rows.Length, Numeric.Length)
+        {
+            Features = Features.Encode(rows.Length, (i, j) => rows[i][j]),
+        };
+        var hasGaps = false;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            for (var k = 0; k < Numeric.Length; k++)
+            {
+                var value = InWorkingUnits(k, rows[i][Numeric[k]]);
+                hasGaps |= double.IsNaN(value);
+                tiled[i, k] = double.IsNaN(value) ? 0 : value;
+            }
+        }
+
+        tiled.Observed = hasGaps ? Observed(rows.Length, (i, j) => rows[i][j]) : null;
+        return tiled;
+    }
 
     public double InWorkingUnits(int tiled, double value) =>
         (_transformation.Apply(Numeric[tiled], value) - _centres[tiled]) / _units[tiled];
@@ -125,19 +148,19 @@ internal sealed class WorkingColumns
         };
     }
 
-    private int[][] Observed()
+    private int[][] Observed(int rows, Func<int, int, double> valueAt)
     {
         var patterns = new Dictionary<string, int[]>();
         var row = new double[Numeric.Length];
         return
         [
             .. Enumerable
-                .Range(0, _source.Rows)
+                .Range(0, rows)
                 .Select(i =>
                 {
                     for (var k = 0; k < row.Length; k++)
                     {
-                        row[k] = _source.Column(Numeric[k])[i];
+                        row[k] = valueAt(i, Numeric[k]);
                     }
 
                     var key = GappyRow.Pattern(row);

@@ -140,7 +140,7 @@ internal sealed class WorkingData
 
     /// <summary>Those of the components in all the columns, without their shares and tails.</summary>
     public int ParameterCount(Cell cell) =>
-        OwnParameters(cell) + (Idle?.ParameterCount ?? 0) + (Subspace?.ParameterCount ?? 0);
+        OwnParameters(cell) + (Idle?.ParameterCount ?? 0) + (Subspace?.ParameterCount(cell.Structure) ?? 0);
 
     /// <summary>
     /// A table is held twice, as read and as tiled, with a little more per row; with gaps, once more by pattern.

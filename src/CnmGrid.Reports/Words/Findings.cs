@@ -20,6 +20,7 @@ internal static class Findings
     /// <summary>The remark on a number of clusters that the data support about as well.</summary>
     private const string NearTie = "a near tie";
 
+    private const int MostNamed = 40;
     private const int MostTraits = 3;
 
     /// <summary>
@@ -165,8 +166,11 @@ internal static class Findings
                 ColumnKind.Category => "as categories ",
                 _ => $"as {Names.Of(kind)}s ",
             };
+        static string Some(IEnumerable<string> names) =>
+            string.Join(", ", names.Take(MostNamed))
+            + (names.Count() > MostNamed ? $" and {names.Count() - MostNamed} more" : "");
         var kinds = data.Modelled.GroupBy(column => column.Kind, column => column.Name).OrderBy(kind => kind.Key);
-        return $"Columns used: {string.Join("; ", kinds.Select(kind => Heading(kind.Key) + string.Join(", ", kind)))}";
+        return $"Columns used: {string.Join("; ", kinds.Select(kind => Heading(kind.Key) + Some(kind)))}";
     }
 
     private static string Traits(List<IColumnProfile> telling, int k)

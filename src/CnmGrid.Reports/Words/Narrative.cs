@@ -119,6 +119,16 @@ internal static class Narrative
     public static string Meaning(Cell cell)
     {
         var structure = cell.Structure;
+        if (structure.IsFactored)
+        {
+            return structure switch
+            {
+                Structure.CCU => "factor analysers with equal loadings and noise",
+                Structure.UCU => "factor analysers with their own loadings and equal noise",
+                _ => "factor analysers with their own loadings and noise",
+            };
+        }
+
         if (structure >= Structure.E)
         {
             if (cell.Clusters == 1)
