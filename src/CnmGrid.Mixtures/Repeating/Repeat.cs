@@ -59,6 +59,9 @@ internal sealed record Repeat(
             Clusters = Clusters is [] ? OpenRange.Instance : Clusters,
             Criterion = Criterion,
             Effort = Effort.Quick,
+
+            // A drawn start cuts one shape elsewhere each time, which tells its tiles from classes.
+            Starts = 1,
             Seed = random.Next(int.MaxValue),
             Tolerance = PilotSearch.Tolerance,
 

@@ -49,7 +49,14 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
         );
         int[] Without(Func<int, bool> isKept) =>
             [.. groups.Where((_, k) => !isKept(k)).SelectMany(group => group).Where(MayBeIdle).Order()];
-        int[][] guesses = [Without(k => showsClusters[k]), Without(k => showsClusters[k] || groups[k].Length > 1)];
+        List<int[]> guesses = [Without(k => showsClusters[k]), Without(k => showsClusters[k] || groups[k].Length > 1)];
+
+        // Few rows prove few links, and a subspace can gather what each column has too little of.
+        if (options.Reduces(data) && data.Rows < 2 * _all.Length)
+        {
+            guesses.Add([]);
+        }
+
         return [.. guesses.Where(idle => idle.Length < _all.Length).DistinctBy(idle => idle.Length).DefaultIfEmpty([])];
     }
 

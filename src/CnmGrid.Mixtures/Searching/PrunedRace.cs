@@ -29,6 +29,8 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
 
     private readonly bool _plainGoesFirst = run.Grid.PlainGoesFirst;
 
+    private readonly int _firstRows = run.Stage.Rows;
+
     private Grid Grid => run.Grid;
 
     /// <summary>
@@ -118,7 +120,12 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : [.. Grid.Races.Where(GoesFirst)];
         await run.RunAsync(
             first.Select(race =>
-                run.Spec(race, IsSteady && race.Cell.Rules.IsPlain ? StartKind.Divide : StartKind.Paper)
+                run.Spec(
+                    race,
+                    IsSteady && run.Options.Starts is null && race.Cell.Rules.IsPlain
+                        ? StartKind.Divide
+                        : StartKind.Paper
+                )
             )
         );
         var reached = Levels().Select(race => race.Cell.Clusters).ToList();
@@ -209,6 +216,11 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private List<FitSpec> NextMoves(int lead, TurnCounts turns)
     {
         var isLast = run.Stage.Purpose == Purpose.Choosing;
+
+        // An analysis betters only the levels that it may report, and on the first sample, where that costs least.
+        var bettersLevels = IsSteady ? run.Stage.Rows == _firstRows : isLast;
+        bool Matters(int level) =>
+            IsSteady ? Math.Abs(level - lead) <= Widening.TurnedAfter : run.Options.Range.Contains(level);
         Func<List<FitSpec>>[] kinds =
         [
             () => Moves(Upwards, target => target >= lead && target <= lead + Widening.TurnedAfter),
@@ -218,14 +230,16 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
                     ? OtherStructures(lead, isFirst: turns.Structures++ == 0)
                     : [],
             () =>
-                isLast && turns.Levels++ < _budget.Moves
-                    ? Moves([.. Upwards, .. Sharing.Downwards], run.Options.Range.Contains)
+                bettersLevels && turns.Levels++ < _budget.Moves
+                    ? Moves([.. Upwards, .. Sharing.Downwards], Matters)
                     : [],
             () =>
-                isLast && (!IsSteady || _budget.Persists) && turns.Refinements < _budget.Rounds / 2
+                isLast
+                && (!IsSteady || _budget.Persists || run.Options.Starts > 1)
+                && turns.Refinements < _budget.Rounds / 2
                     ? Refinements(turns.Refinements++)
                     : [],
-            () => isLast && _plainGoesFirst && turns.Families++ == 0 ? OtherFamilies(lead) : [],
+            () => _plainGoesFirst && turns.Families++ == 0 ? OtherFamilies(lead) : [],
         ];
         return kinds.Select(kind => kind()).FirstOrDefault(round => round.Count > 0) ?? [];
     }
