@@ -51,6 +51,13 @@ internal sealed unsafe class RowPass : IChunkWork
     /// <summary>Runs the E-step at <paramref name="parameters"/>.</summary>
     public void Run(Parameters parameters, Posterior posterior, Moments result)
     {
+        Total(parameters, posterior, result);
+        result.Finish(parameters.Normal.Means, posterior);
+    }
+
+    /// <summary>Leaves sums in <paramref name="result"/> to which those of other rows can be added.</summary>
+    public void Total(Parameters parameters, Posterior posterior, Moments result)
+    {
         if (_rows.Observed is not null && posterior.ModelsGaps)
         {
             (_patterns ??= new PatternPass(_rows, _width, _cancellation)).Sum(parameters, posterior, result);
@@ -60,8 +67,6 @@ internal sealed unsafe class RowPass : IChunkWork
             Sum(parameters, posterior, result);
             result.Centre(parameters.Normal.Means);
         }
-
-        result.Finish(parameters.Normal.Means, posterior);
     }
 
     /// <summary>Leaves the raw sums in <paramref name="result"/>, taking every row as complete.</summary>

@@ -32,7 +32,8 @@ internal static class OutlierStep
     public static SearchResult Apply(SearchResult result, Selection selection)
     {
         // By Bonferroni's inequality, the rows' chances add up to no less than the table's.
-        var rowChance = result.Options.OutlierRate / selection.AllRows.Mass;
+        var rowChance =
+            result.Options.OutlierRate / (selection.AllRows.Recorded.SampleOf?.Rows ?? selection.AllRows.Mass);
         var (searched, race) = selection.Judge;
         var isOwn = race == selection.Winner && result.Clusters.IsKept != true;
         var judge = isOwn ? result.Mixture : searched.Grid.MixtureOf(race);

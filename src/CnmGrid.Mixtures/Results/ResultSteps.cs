@@ -41,6 +41,9 @@ internal static class ResultSteps
             result = await rounds.ComputeAsync(() => step(result, selection));
         }
 
+        result = RefineStep.Suits(result, selection.AllRows)
+            ? await new RefineStep(result, selection).RunAsync(rounds)
+            : result;
         result =
             result.Options.Replicates > 0
                 ? await BootstrapStep.ApplyAsync(result, selection, followsClusters: isAnalysis, rounds)

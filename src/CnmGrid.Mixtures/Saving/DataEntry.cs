@@ -4,6 +4,7 @@ namespace CnmGrid.Mixtures.Saving;
 /// <param name="Columns">The numeric columns, in the order of a component's mean.</param>
 /// <param name="Categories">The other modelled columns: the categories, and then the angles.</param>
 /// <param name="Types">Of each modelled column that is not a plain measurement.</param>
+/// <param name="SampleRows">Of a long table: the rows that were searched.</param>
 internal sealed record DataEntry(
     int Rows,
     IReadOnlyList<string> Columns,
@@ -13,7 +14,8 @@ internal sealed record DataEntry(
     IReadOnlyList<MissingCode>? MissingCodes = null,
     IReadOnlyList<string>? Categories = null,
     IReadOnlyList<ColumnType>? Types = null,
-    IReadOnlyList<MissingWord>? MissingWords = null
+    IReadOnlyList<MissingWord>? MissingWords = null,
+    int? SampleRows = null
 )
 {
     /// <summary>Every modelled column, in the order of a row.</summary>
@@ -27,11 +29,11 @@ internal sealed record DataEntry(
         ];
 
     /// <summary>The lowest format that can hold it.</summary>
-    internal int LeastVersion => Types is null && MissingWords is null ? 1 : 3;
+    internal int LeastVersion => Types is null && MissingWords is null && SampleRows is null ? 1 : 3;
 
     public static DataEntry Of(DataSet data) =>
         new(
-            data.Rows,
+            data.SampleOf?.Rows ?? data.Rows,
             data.Columns,
             RowsLeftOut: 0,
             data.IncompleteRows > 0 ? data.IncompleteRows : null,
@@ -42,6 +44,7 @@ internal sealed record DataEntry(
                 data.Types.Count > data.Columns.Count
                     ? [.. data.Types.Skip(data.Columns.Count).Select(type => type.Name)]
                     : null,
+            SampleRows = data.SampleOf is null ? null : data.Rows,
             Types = data.IsAllMeasured ? null : [.. data.Types.Where(type => type.Kind != ColumnKind.Number)],
         };
 
