@@ -72,6 +72,38 @@ internal static class ProfileCharts
         );
     }
 
+    /// <summary>For a table with more columns than the plot has room for.</summary>
+    public static void WriteHeatMap(Markup page, ResultDocument result)
+    {
+        var columns = IColumnProfile.Telling(result).OfType<ColumnProfile>().Take(MostColumns).ToList();
+        if (columns.Count <= MostPlotted)
+        {
+            return;
+        }
+
+        page.Add($"<p>The {columns.Count} columns that part the clusters best. Each cell is a cluster's centre, in ")
+            .Add($"deviations above or below the table's.</p>")
+            .OpenTable("heat")
+            .Add($"""<th scope="col">Column</th>""");
+        RowTables.WriteHeadings(page, result, result.Clusters.Count);
+
+        // Columns that peak in one cluster stand together, which shows its block.
+        foreach (
+            var column in columns.OrderBy(column => Enumerable.Range(0, column.Clusters.Count).MaxBy(column.Offset))
+        )
+        {
+            page.Add($"""</tr><tr><th scope="row">{Wording.Shorten(column.Name, 30)}</th>""");
+            foreach (var offset in column.Clusters.Select((_, k) => column.Offset(k)))
+            {
+                var shade =
+                    $"{(offset > 0 ? "213 94 0" : "0 114 178")} / {Math.Min(60, (int)(30 * Math.Abs(offset)))}%";
+                page.Add($"""<td style="background:rgb({shade})">{offset:+0.0;−0.0;0.0}</td>""");
+            }
+        }
+
+        page.Add($"</tr></table></div>");
+    }
+
     public static void WriteScores(Markup page, ResultDocument result)
     {
         page.Add(

@@ -125,6 +125,7 @@ internal sealed class ReportPage(
     {
         _page.Add($"<h2>What sets the clusters apart</h2>");
         ProfileCharts.WritePlot(_page, result);
+        ProfileCharts.WriteHeatMap(_page, result);
         LevelCharts.WritePlot(_page, result);
         if (result.Data.Modelled.Count > 1)
         {
