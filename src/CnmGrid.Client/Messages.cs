@@ -18,6 +18,8 @@ public sealed record SearchOrder
             Options = SearchOptions.Analyze,
             Missing = "model",
             Categories = "auto",
+            KeepColumns = 100,
+            SampleRows = 40_000,
         };
 
     /// <summary>The grid, and how to search it.</summary>
@@ -81,6 +83,22 @@ public sealed record SearchOrder
     /// <summary>A column whose every value gets a search of its own.</summary>
     public string? By { get; init; }
 
+    /// <summary>Of a very wide table, how many columns to model; all by default.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? KeepColumns { get; init; }
+
+    /// <summary>Of a very long table, how many rows to search; all by default.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? SampleRows { get; init; }
+
+    /// <summary>Whether each column of the file is an observation.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Transpose { get; init; }
+
+    /// <summary>For <see cref="ResultFile.Rows"/>: csv, the default, or parquet.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? RowsFormat { get; init; }
+
     /// <summary>Whether to compute every fit anew, whatever is stored.</summary>
     [JsonIgnore]
     public bool Fresh { get; init; }
@@ -93,6 +111,12 @@ public sealed record SearchOrder
         {
             var plain = option.GetStored(Options);
             json[option.Name] = JsonSerializer.SerializeToNode(plain is OpenRange ? OpenRange.Name : plain);
+        }
+
+        // A bootstrap resamples every row.
+        if (Options.Replicates > 0)
+        {
+            json.Remove("sampleRows");
         }
 
         return json.ToJsonString();
@@ -156,7 +180,7 @@ public enum ResultFile
     /// <summary>result.json: the winner, the grid and the warnings.</summary>
     Result,
 
-    /// <summary>rows.csv: each row's cluster and outlier flag.</summary>
+    /// <summary>rows.csv or rows.parquet: each row's cluster and outlier flag.</summary>
     Rows,
 
     /// <summary>report.html.</summary>

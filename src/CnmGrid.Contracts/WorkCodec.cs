@@ -8,6 +8,7 @@ using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Resampling;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Studies;
+using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Contracts;

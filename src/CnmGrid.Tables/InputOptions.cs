@@ -137,6 +137,28 @@ internal sealed record InputOptions
     )]
     public IReadOnlyList<string> DeclaredTypes { get; init; } = [];
 
+    [Option(
+        56,
+        "keepColumns",
+        Affects.Table,
+        "Of a table with more columns than rows, or with twice this many, model only so many; 0 for all."
+    )]
+    [Within(2, Limits.Columns, "--keep-columns takes 2 to 1,000, or 0 for all.")]
+    public int KeepColumns { get; init; }
+
+    [Option(
+        58,
+        "sampleRows",
+        Affects.Table,
+        "Search a table of over five times this many rows on a sample of so many; 0 to hold it all in memory."
+    )]
+    [Within(100, Limits.Rows / 10, "--sample-rows takes 100 to 2,000,000, or 0 for all.")]
+    public int SampleRows { get; init; }
+
+    /// <summary>The rows of a long table's sample. A column that says something of every row needs them all.</summary>
+    public int RowsToSample =>
+        (Truth ?? StartFrom ?? Labels ?? KnownOutliers ?? Weights ?? By) is null ? SampleRows : 0;
+
     /// <summary>Whether a column may be taken for something else than a measurement without being told.</summary>
     public bool GuessesKinds => Categories != "none";
 

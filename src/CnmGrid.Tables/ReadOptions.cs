@@ -48,6 +48,9 @@ internal sealed record ReadOptions
     )]
     public IReadOnlyList<string> Na { get; init; } = [];
 
+    [Option(57, "transpose", Affects.Table, "Turn the table, so that each of its columns is a row.")]
+    public bool Transpose { get; init; }
+
     /// <exception cref="InputException">An option is misspelt.</exception>
     public void Validate()
     {

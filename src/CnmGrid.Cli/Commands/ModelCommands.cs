@@ -24,14 +24,14 @@ internal sealed class PredictCommand : ExampleCommand
             "drop",
             "model"
         );
-        var reading = new RequestFlags(this, OptionsOf<ReadOptions>.All);
+        var reading = new RequestFlags(this, [.. OptionsOf<ReadOptions>.All, .. OptionsOf<OutputOptions>.All]);
         SetAction(parsed =>
         {
             var saved = ResultJson.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
             using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
             using var progress = new FileProgress(input);
             Cores.Count = Environment.ProcessorCount;
-            var options = reading.Read(parsed).Reading;
+            var options = reading.Read(parsed);
             Terminal.Warn(
                 SavedModelRows.Predict(saved, input, options, Console.OpenStandardOutput, Interruption.Token)
             );

@@ -76,7 +76,7 @@ internal sealed class RerunCommand : ExampleCommand
         var before = ResultJson.Load(stored);
         (var home, data) = await StoredSearches.LocateAsync(stored, data);
         folder ??= home;
-        var rows = Path.Combine(home, RowsFile.FileName);
+        var rows = Path.Combine(home, before.Options.Output.RowsFormat.FileName);
         var earlier = new Earlier(before, File.Exists(rows) ? () => File.OpenRead(rows) : null);
         var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id, order.Steady == true);
         var warnings = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);

@@ -72,7 +72,7 @@ internal sealed record ResultDocument(
         return DataEntry.Of(input.Data) with
         {
             MissingWords = words.Length > 0 ? words : null,
-            RowsLeftOut = input.RowsInFile - input.Data.Rows,
+            RowsLeftOut = input.RowsInFile - (input.Data.SampleOf?.Rows ?? input.Data.Rows),
             MissingCodes = codes.Length > 0 ? codes : null,
         };
     }
@@ -82,7 +82,7 @@ internal sealed record ResultDocument(
         var analysis = AnalysisEntry.From(result.Mixture.Transformation, result.Clusters);
         return new ResultDocument(
             Math.Max(
-                data.LeastVersion,
+                result.Options.Structures.Any(structure => structure.IsFactored) ? 3 : data.LeastVersion,
                 analysis?.LeastVersion ?? (result.Options.Widens || request.Reading.Na.Count > 0 ? 2 : 1)
             ),
             data,
@@ -112,12 +112,18 @@ internal sealed record ResultDocument(
         int[] setAside = [.. ClusterSet.SetAside];
         static string Key(ColumnType type) => string.Join('\n', [type.Name, $"{type.Kind}", .. type.Levels ?? []]);
         if (
-            data.Rows != Data.Rows
+            data.Rows != (Data.SampleRows ?? Data.Rows)
             || !data.Types.Select(Key).SequenceEqual(Data.Modelled.Select(Key))
             || !data.CanSpare(setAside)
         )
         {
             return false;
+        }
+
+        // The winner of a sample was refined, so it no longer has the likelihood that the search found.
+        if (Data.SampleRows is not null)
+        {
+            return data.SampleOf?.Rows == Data.Rows;
         }
 
         var fitted = WorkingData.Prepared(data, Options.ToOptions()).Without(setAside);

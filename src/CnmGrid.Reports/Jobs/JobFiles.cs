@@ -16,12 +16,12 @@ internal static class JobFiles
             { Study: true } => [StudyFiles.TablesName, ReportPage.FileName, ResultDocument.FileName],
             { By: not null } =>
             [
-                RowsFile.FileName,
+                options.Output.RowsFormat.FileName,
                 GroupsDocument.TableName,
                 ReportPage.FileName,
                 ResultDocument.FileName,
             ],
-            _ => [RowsFile.FileName, ReportPage.FileName, ResultDocument.FileName],
+            _ => [options.Output.RowsFormat.FileName, ReportPage.FileName, ResultDocument.FileName],
         };
 
     public static void Write(IJobResult result, IInput input, SearchRequest request, Destination to)

@@ -17,8 +17,13 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
 
     private readonly Mixture _mixture = result.ToMixture();
     private readonly ClusterSet _clusters = result.ClusterSet;
+
+    /// <summary>Of the rows: those that the clusters' counts are of.</summary>
+    private readonly double _searchedShare = (double?)result.Data.SampleRows / result.Data.Rows ?? 1;
     private readonly RandomStream _random = new(1);
-    private readonly PriorityQueue<PickedRow, (double, long)> _farthest = new();
+    private readonly PriorityQueue<PickedRow, (bool IsOutlier, double Distance, long Order)> _farthest = new();
+
+    private bool _anyOutliers;
 
     /// <summary>A random sample of about 3,000 rows, in which even a small cluster shows.</summary>
     public List<PickedRow> Sample { get; } = [];
@@ -27,34 +32,35 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
     /// The outliers farthest from their clusters, or the farthest rows if none is flagged; the worst first.
     /// </summary>
     public IReadOnlyList<PickedRow> Farthest =>
-        [.. _farthest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
-
-    private bool AnyOutliers { get; } = result.Outliers > 0;
+        [
+            .. _farthest
+                .UnorderedItems.Where(item => item.Priority.IsOutlier || !_anyOutliers)
+                .OrderByDescending(item => item.Priority)
+                .Select(item => item.Element),
+        ];
 
     public void See(in AssignedRow row)
     {
         var (number, _, label, _, values, prediction, _) = row;
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
-            (double)LeastPerCluster / _clusters.RowsIn(prediction.Cluster)
+            LeastPerCluster * _searchedShare / _clusters.RowsIn(prediction.Cluster)
         );
         if (_random.NextDouble() < chance)
         {
             Sample.Add(new PickedRow(number, "", values, Modelled(values), prediction));
         }
 
-        if (!prediction.IsOutlier && AnyOutliers)
+        _anyOutliers |= prediction.IsOutlier;
+        if (!prediction.IsOutlier && _anyOutliers)
         {
             return;
         }
 
-        var distance = Remoteness(prediction, values);
-        if (_farthest.Count < Listed || (_farthest.TryPeek(out _, out var nearest) && distance > nearest.Item1))
+        var priority = (prediction.IsOutlier, Remoteness(prediction, values), -number);
+        if (_farthest.Count < Listed || (_farthest.TryPeek(out _, out var nearest) && priority.CompareTo(nearest) > 0))
         {
-            _farthest.Enqueue(
-                new PickedRow(number, label.Text, values, Modelled(values), prediction),
-                (distance, -number)
-            );
+            _farthest.Enqueue(new PickedRow(number, label.Text, values, Modelled(values), prediction), priority);
             if (_farthest.Count > Listed)
             {
                 _farthest.Dequeue();

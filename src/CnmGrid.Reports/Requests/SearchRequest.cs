@@ -22,6 +22,8 @@ internal record SearchRequest
         ("shareIdle", false),
         ("consensus", false),
         ("subspace", 0),
+        ("keepColumns", 0),
+        ("sampleRows", 0),
     ];
 
     /// <summary>It is replaced and never changed, so copies of the request can share it.</summary>
@@ -34,6 +36,7 @@ internal record SearchRequest
             .All.Concat(OptionsOf<SearchOptions>.All)
             .Concat(OptionsOf<ReadOptions>.All)
             .Concat(OptionsOf<PresetOptions>.All)
+            .Concat(OptionsOf<OutputOptions>.All)
             .OrderBy(option => option.Declared.Place),
     ];
 
@@ -51,6 +54,9 @@ internal record SearchRequest
             return reading;
         }
     }
+
+    /// <exception cref="InputException">One is misspelt.</exception>
+    internal OutputOptions Output => Build<OutputOptions>();
 
     /// <summary>Whether it gives an option, or a value, that the first release lacks.</summary>
     internal bool HasLaterOptions =>
@@ -187,7 +193,7 @@ internal record SearchRequest
     /// <exception cref="InputException">One is misspelt or out of range.</exception>
     public SearchOptions ToOptions()
     {
-        _ = Reading;
+        _ = (Reading, Output);
         OptionsOf<InputOptions>.Check(Input);
         if (Input.Study && _given.Count > 1)
         {
@@ -225,6 +231,7 @@ internal record SearchRequest
         var resolved = new SearchRequest();
         resolved.Store(input);
         resolved.Store(Reading);
+        resolved.Store(Output);
         resolved.Store(
             used with
             {
@@ -252,6 +259,8 @@ internal record SearchRequest
     public object? Value(OptionDeclaration option)
     {
         var isAnalysis = this["preset"] is string preset && Names.Parse<Preset>(preset) == Preset.Analyze;
+        // A bootstrap resamples every row.
+        isAnalysis &= option.Name != "sampleRows" || this["bootstrap"] is null;
         return this[option.Name] ?? (isAnalysis ? AnalyzeDefaults[option.Name] : null);
     }
 
@@ -259,7 +268,15 @@ internal record SearchRequest
     {
         var defaults = new SearchRequest();
         defaults.Store(SearchOptions.Analyze);
-        defaults.Store(new InputOptions { Missing = "model", Categories = "auto" });
+        defaults.Store(
+            new InputOptions
+            {
+                Missing = "model",
+                Categories = "auto",
+                KeepColumns = 100,
+                SampleRows = 40_000,
+            }
+        );
         return defaults;
     }
 

@@ -7,6 +7,8 @@ namespace CnmGrid.Reports.Reruns;
 /// <param name="OpenRows">Opens its rows.csv. Null if that is not at hand.</param>
 internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
 {
+    public string RowsName => Result.Options.Output.RowsFormat.FileName;
+
     /// <summary>The request for its rerun.</summary>
     /// <param name="keepNumbers">
     /// Whether the clusters of fit keep their numbers. Those of an analysis and of groups always do.
@@ -41,7 +43,7 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
 
         try
         {
-            using var file = new InputFile(RowsFile.FileName, OpenRows);
+            using var file = new InputFile(RowsName, OpenRows);
             var options = new ReadOptions { Delimiter = "comma", HeaderLine = 1 };
             var (table, rows) = Table.Open(file, options, table => Read(table, id, by), CancellationToken.None);
             table.Dispose();
@@ -71,13 +73,13 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
         var answer = Result.Answers().First().Answer;
         string[] ours = ["row", .. new RowModel(answer, answer.Data.Modelled).Layout.Headings];
         string[] theirs = [.. table.Names.Select((name, j) => j < ours.Length ? "" : name)];
-        int Ours(string name) => ColumnNames.Find(table.Names, name, RowsFile.FileName);
+        int Ours(string name) => ColumnNames.Find(table.Names, name, RowsName);
         int Theirs(string name)
         {
             var mayClash = ColumnNames.Matches([.. ours, .. ModelAnswers.OptionalHeadings], name).Count > 0;
             return mayClash && ColumnNames.Matches(theirs, RowsFile.ClashPrefix + name) is [var renamed, ..]
                 ? renamed
-                : ColumnNames.Find(theirs, CsvOutput.Disarmed(name), RowsFile.FileName);
+                : ColumnNames.Find(theirs, CsvOutput.Disarmed(name), RowsName);
         }
 
         var cluster = Ours("cluster");
@@ -89,8 +91,8 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
         {
             var key = (group is { } j ? row[j].Text : "", row[name].Text);
             if (
-                short.TryParse(row[cluster].Span, out var number)
-                && !rows.TryAdd(key, new EarlierRow((short)(number - 1), row[outlier].Span is "true"))
+                short.TryParse(row[cluster].Text, out var number)
+                && !rows.TryAdd(key, new EarlierRow((short)(number - 1), row[outlier].Span is "true" or "TRUE"))
             )
             {
                 rows[key] = null;

@@ -11,6 +11,8 @@ internal sealed class CarriedColumns
     /// <summary>For each, its index among the modelled columns, or −1 if it is written as it came.</summary>
     private readonly int[] _places;
 
+    private readonly bool[] _hasPoints;
+
     /// <param name="first">Columns that are carried however many others there are.</param>
     public CarriedColumns(TableSchema schema, bool carriesAll, params int[] first)
     {
@@ -22,11 +24,23 @@ internal sealed class CarriedColumns
         ];
         _carried = carriesAll ? [.. present] : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
         _places = Array.ConvertAll(_carried, j => Array.IndexOf(numbers, j));
+        _hasPoints = Array.ConvertAll(_places, k => k >= 0 && schema.Modelled[k].DecimalMark == Readings.Point);
+        Types =
+        [
+            .. _carried.Select(
+                (j, c) =>
+                    _places[c] >= 0 && !(_hasPoints[c] && schema.Columns[j].Stored == CellType.Whole)
+                        ? CellType.Number
+                        : schema.Columns[j].Stored
+            ),
+        ];
         Names = Array.ConvertAll(_carried, j => schema.Columns[j].Name);
         Others = [.. _carried.Except(modelled).Select(j => schema.Columns[j])];
     }
 
     public IReadOnlyList<string> Names { get; }
+
+    public IReadOnlyList<CellType> Types { get; }
 
     /// <summary>Those that are not modelled.</summary>
     public IReadOnlyList<Column> Others { get; }
@@ -34,21 +48,22 @@ internal sealed class CarriedColumns
     /// <summary>
     /// A modelled column of numbers is written as the numbers that were read from it, whatever the file's decimal mark.
     /// </summary>
-    public void Write(CsvOutput csv, Record row, double[] values)
+    public void Write(ICellOutput cells, Record row, double[] values)
     {
         for (var c = 0; c < _carried.Length; c++)
         {
             if (_places[c] < 0)
             {
-                csv.Text(row.AsWritten(_carried[c]));
+                cells.Carried(row.AsWritten(_carried[c]));
             }
             else if (double.IsNaN(values[_places[c]]))
             {
-                csv.Text("");
+                cells.Blanks(1);
             }
             else
             {
-                csv.Number(values[_places[c]]);
+                // With a decimal comma, a point in a cell parts the thousands.
+                cells.Number(values[_places[c]], _hasPoints[c] ? row[_carried[c]] : default);
             }
         }
     }

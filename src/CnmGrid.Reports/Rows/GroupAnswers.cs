@@ -34,7 +34,7 @@ internal sealed class GroupAnswers : IRowAnswers
 
     public bool CarriesAll => _models.Values.Any(each => each.Model.Layout.CarriesAll);
 
-    public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
+    public RowAnswer? Write(ICellOutput cells, long index, Record row, double[] values)
     {
         var group = row.AsWritten(_by).Text;
         if (!_models.TryGetValue(group, out var found) || found.Model.Take(values) is not { } taken)
@@ -48,8 +48,8 @@ internal sealed class GroupAnswers : IRowAnswers
             return null;
         }
 
-        var prediction = found.Model.Layout.Write(csv, taken, Known.Nothing);
-        csv.Blanks(Headings.Count - found.Cells);
+        var prediction = found.Model.Layout.Write(cells, taken, Known.Nothing);
+        cells.Blanks(Headings.Count - found.Cells);
         return new RowAnswer(taken, prediction, group);
     }
 }

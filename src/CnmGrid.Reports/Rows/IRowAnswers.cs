@@ -16,5 +16,5 @@ internal interface IRowAnswers
     /// Writes a cell under each heading, on any thread. If the row cannot be scored, it writes none and returns null.
     /// </summary>
     /// <param name="index">The row's place in the table.</param>
-    RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values);
+    RowAnswer? Write(ICellOutput cells, long index, Record row, double[] values);
 }

@@ -74,7 +74,7 @@ internal sealed class ModelAnswers : IRowAnswers
 
     public bool CarriesAll => _model.Layout.CarriesAll;
 
-    public RowAnswer? Write(CsvOutput csv, long index, Record row, double[] values)
+    public RowAnswer? Write(ICellOutput cells, long index, Record row, double[] values)
     {
         if (_model.Take(values) is null)
         {
@@ -83,21 +83,21 @@ internal sealed class ModelAnswers : IRowAnswers
 
         var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
         var known = _fitted?.Data.KnownOf(place) ?? Known.Nothing;
-        var prediction = _model.Layout.Write(csv, values, known);
+        var prediction = _model.Layout.Write(cells, values, known);
         if (_model.HasLabels)
         {
-            csv.Text(prediction.Cluster < 0 ? "" : _model.Labels[prediction.Cluster] ?? "");
+            cells.Text(prediction.Cluster < 0 ? "" : _model.Labels[prediction.Cluster] ?? "");
         }
 
         if (_fitted?.OutlierFrequencies is { } frequencies)
         {
-            csv.Number(frequencies[place]);
+            cells.Number(frequencies[place]);
         }
 
         var filled = GappyRow.CountValues(values) == values.Length ? values : _model.Mixture.FillNumbers(values, known);
         foreach (var k in _imputed)
         {
-            csv.Number(filled[k]);
+            cells.Number(filled[k]);
         }
 
         return new RowAnswer(filled, prediction);

@@ -9,7 +9,7 @@ internal interface IRowLayout
     bool CarriesAll { get; }
 
     /// <summary>Writes a cell under each heading, and returns what it said.</summary>
-    Prediction Write(CsvOutput csv, double[] row, Known known);
+    Prediction Write(ICellOutput cells, double[] row, Known known);
 
     /// <summary>The same answer for JSON.</summary>
     ScoredRow Score(double[] row);
@@ -23,15 +23,15 @@ internal sealed class DistanceLayout(Mixture mixture) : IRowLayout
 
     public bool CarriesAll => false;
 
-    public Prediction Write(CsvOutput csv, double[] row, Known known)
+    public Prediction Write(ICellOutput cells, double[] row, Known known)
     {
         var prediction = mixture.Predict(row, known);
-        csv.Whole(prediction.Cluster + 1);
-        csv.Number(prediction.Probability);
-        csv.Probability(prediction.GoodProbability);
-        csv.Flag(prediction.IsOutlier);
-        csv.Number(prediction.LogDensity);
-        csv.Number(prediction.Distance);
+        cells.Whole(prediction.Cluster + 1);
+        cells.Number(prediction.Probability);
+        cells.Probability(prediction.GoodProbability);
+        cells.Flag(prediction.IsOutlier);
+        cells.Number(prediction.LogDensity);
+        cells.Number(prediction.Distance);
         return prediction;
     }
 
@@ -62,22 +62,22 @@ internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
 
     public bool CarriesAll => true;
 
-    public Prediction Write(CsvOutput csv, double[] row, Known known)
+    public Prediction Write(ICellOutput cells, double[] row, Known known)
     {
         var assignment = clustering.Predict(row, known);
-        csv.Whole(assignment.Cluster + 1);
-        csv.Number(assignment.Prediction.Probability);
-        csv.Flag(assignment.IsOutlier);
-        csv.Number(assignment.LogDensity);
-        csv.Number(assignment.OutlierScore);
+        cells.Whole(assignment.Cluster + 1);
+        cells.Number(assignment.Prediction.Probability);
+        cells.Flag(assignment.IsOutlier);
+        cells.Number(assignment.LogDensity);
+        cells.Number(assignment.OutlierScore);
         foreach (var probability in assignment.Probabilities)
         {
-            csv.Probability(probability);
+            cells.Probability(probability);
         }
 
         if (clustering.HasBackground)
         {
-            csv.Flag(assignment.IsBackground);
+            cells.Flag(assignment.IsBackground);
         }
 
         return assignment.Prediction;

@@ -9,8 +9,6 @@ namespace CnmGrid.Reports.Rows;
 /// </summary>
 internal sealed class RowsFile
 {
-    public const string FileName = "rows.csv";
-
     /// <summary>
     /// What a column of the table gets in front of its name, for as long as that is the name of one of ours.
     /// </summary>
@@ -53,22 +51,29 @@ internal sealed class RowsFile
     /// <returns>The lines of the rows that were not scored, and of those that are far.</returns>
     public (LineTally Unscored, LineTally Far) Write(
         Stream output,
+        RowsFormat format,
         IRowWatcher[] watchers,
         Func<double[], bool>? isFar = null
     )
     {
-        using (var csv = new CsvOutput(output))
-        {
-            csv.Headings(["row", .. _answers.Headings], Carried.Names, ClashPrefix);
-        }
+        string[] ours = ["row", .. _answers.Headings];
+        var names = CsvOutput.Headings(ours, Carried.Names, ClashPrefix);
+        using ITableOutput table =
+            format == RowsFormat.Csv
+                ? new CsvBatches(output, names)
+                : new ParquetBatches(output, names, [.. ours.Select(TypeOf), .. Carried.Types]);
 
         var unscored = new LineTally();
         var far = new LineTally();
         var number = 0L;
         var batches = _table.Batches().Select((rows, batch) => (Rows: rows, Before: (long)batch * _table.BatchRows));
-        foreach (var (text, answered) in Cores.InOrder(batches, batch => Answer(batch.Rows, batch.Before, isFar)))
+        foreach (
+            var (cells, answered) in Cores.InOrder(batches, batch =>
+                Answer(table.NewBatch(), batch.Rows, batch.Before, isFar)
+            )
+        )
         {
-            text.WriteTo(output);
+            table.Add(cells);
             foreach (var (row, values, given, isFarRow) in answered)
             {
                 number++;
@@ -103,27 +108,39 @@ internal sealed class RowsFile
         return _expected is null || number - unscored.Count == _expected ? (unscored, far) : throw Changed();
     }
 
+    private static CellType TypeOf(string heading) =>
+        heading switch
+        {
+            "row" or "cluster" => CellType.Whole,
+            "outlier" or "background" => CellType.Flag,
+            "label" => CellType.Text,
+            _ => CellType.Number,
+        };
+
     /// <summary>The lines of some rows, and what was found of each.</summary>
     /// <param name="before">How many rows come before them.</param>
-    private (MemoryStream Text, Answered[] Answered) Answer(Record[] rows, long before, Func<double[], bool>? isFar)
+    private (ICellOutput Cells, Answered[] Answered) Answer(
+        ICellOutput cells,
+        Record[] rows,
+        long before,
+        Func<double[], bool>? isFar
+    )
     {
-        var text = new MemoryStream(capacity: 1 << 16);
-        using var csv = new CsvOutput(text);
         var answered = new Answered[rows.Length];
         for (var i = 0; i < rows.Length; i++)
         {
             var row = rows[i];
             var values = _schema.ValuesIn(row);
 
-            csv.Whole(before + i + 1);
-            var answer = _answers.Write(csv, before + i, row, values);
-            csv.Blanks(answer is null ? _answers.Headings.Count : 0);
+            cells.Whole(before + i + 1);
+            var answer = _answers.Write(cells, before + i, row, values);
+            cells.Blanks(answer is null ? _answers.Headings.Count : 0);
             answered[i] = new Answered(row, values, answer, answer is not null && isFar?.Invoke(values) == true);
-            Carried.Write(csv, row, values);
-            csv.EndLine();
+            Carried.Write(cells, row, values);
+            cells.EndLine();
         }
 
-        return (text, answered);
+        return (cells, answered);
     }
 
     private readonly record struct Answered(Record Row, double[] Values, RowAnswer? Answer, bool IsFar);

@@ -14,11 +14,12 @@ internal static class SavedModelRows
     public static IReadOnlyList<Warning> Predict(
         IStoredResult result,
         InputFile file,
-        ReadOptions options,
+        SearchRequest request,
         Func<Stream> output,
         CancellationToken cancellation
     )
     {
+        var options = request.Reading;
         Column[] Match(Table table) => TableSchema.Match(table.Names, result.Data.Modelled);
         Survey SurveyOf(Table table)
         {
@@ -26,7 +27,7 @@ internal static class SavedModelRows
             return new Survey(
                 table,
                 [.. Match(table).Select(column => column.Index).Where(j => j >= 0)],
-                limited: false
+                options: null
             );
         }
 
@@ -46,7 +47,12 @@ internal static class SavedModelRows
             var single = result as ResultDocument;
             IRowAnswers answers = single is null ? new GroupAnswers(result, table) : new ModelAnswers(single, schema);
             var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
-            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(output(), [levels], isFar);
+            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(
+                output(),
+                request.Output.RowsFormat,
+                [levels],
+                isFar
+            );
             return
             [
                 .. table.Notes,
@@ -69,7 +75,7 @@ internal static class SavedModelRows
     {
         using var csv = new CsvOutput(output);
         var columns = result.Data.Modelled;
-        csv.Headings(columns.Select(column => column.Name), ["source", "outlier"], "true_");
+        csv.Line(CsvOutput.Headings(columns.Select(column => column.Name), ["source", "outlier"], "true_"));
         var labels = result.Clusters.Select(cluster => cluster.Label).ToList();
         foreach (var row in result.ToClustering().Sample(count, seed))
         {

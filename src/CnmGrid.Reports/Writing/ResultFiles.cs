@@ -9,11 +9,14 @@ internal static class ResultFiles
     public static void Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
     {
         var document = ResultDocument.Create(input, request, result);
-        var fitted = new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
+        var isSampled = input.Data.SampleOf is not null;
+        var fitted = isSampled ? null : new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
         var rows = new RowsFile(input, document, new ModelAnswers(document, input.Schema, fitted));
         var picks = new RowPicks(document);
         var tallies = new RowTallies(document, rows.Carried.Others);
-        var changes = WriteRows(rows, document, to, picks, tallies);
+        var recount = new Recount(document);
+        var changes = WriteRows(rows, document, to, [picks, tallies, .. isSampled ? (IRowWatcher[])[recount] : []]);
+        document = isSampled ? recount.Applied() : document;
         var charts = new ClusterCharts(document, picks, input.Data);
         var farthest = FarthestRows.Of(document, picks);
         new ReportPage(document, charts, farthest, tallies, to.InputName).Write(
@@ -45,8 +48,9 @@ internal static class ResultFiles
         params IRowWatcher[] watchers
     )
     {
+        var format = result.Options.Output.RowsFormat;
         var comparison = to.Earlier is null ? null : new RowComparison(to.Earlier, result);
-        rows.Write(to.Create(RowsFile.FileName), comparison is null ? watchers : [.. watchers, comparison]);
+        rows.Write(to.Create(format.FileName), format, comparison is null ? watchers : [.. watchers, comparison]);
         if (comparison?.Finish() is not { } changes)
         {
             return [];

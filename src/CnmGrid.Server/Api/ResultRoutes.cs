@@ -30,7 +30,6 @@ internal static class ResultRoutes
 
     private static Download[] All { get; } =
     [
-        new("rows", RowsFile.FileName, Csv),
         new("report", ReportPage.FileName, "text/html; charset=utf-8"),
         Result,
         new("tables", StudyFiles.TablesName, Csv),
@@ -40,7 +39,10 @@ internal static class ResultRoutes
 
     /// <inheritdoc cref="JobFiles.For"/>
     public static IEnumerable<Download> Of(SearchRequest options) =>
-        JobFiles.For(options).Select(name => All.Single(download => download.File == name));
+        JobFiles.For(options).Select(name => All.Append(RowsOf(options)).Single(download => download.File == name));
+
+    private static Download RowsOf(SearchRequest options) =>
+        new("rows", options.Output.RowsFormat.FileName, options.Output.RowsFormat.ContentType);
 
     public static void Map(RouteGroupBuilder all)
     {
@@ -55,16 +57,20 @@ internal static class ResultRoutes
                     return await next(call);
                 }
             );
+        routes
+            .MapGet("/rows", async (HttpContext context, Caller caller, Store store, string id) =>
+            {
+                var search = await store.Searches.GetAsync(caller.Search(id));
+                return Serve(context, caller, store, id, RowsOf(SearchRequest.FromJson(search.Order.Request)));
+            })
+            .Produces<string>(200, "text/csv", RowsFormat.Parquet.ContentType)
+            .Named("getRows", "A finished search's rows.csv or rows.parquet, if it has one.");
         foreach (var file in All)
         {
             routes
                 .MapGet($"/{file.Route}", (HttpContext context, Caller caller, Store store, string id) =>
-                {
-                    context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
-                    Task CopyAsync(Stream body) =>
-                        store.Searches.Results.CopyToAsync(caller.Name, id, file.File, body, context.RequestAborted);
-                    return Results.Stream(CopyAsync, file.ContentType);
-                })
+                    Serve(context, caller, store, id, file)
+                )
                 .Produces(200, file.Schema ?? typeof(string), file.ContentType.Split(';')[0])
                 .Named(
                     $"get{char.ToUpperInvariant(file.Route[0])}{file.Route[1..]}",
@@ -84,7 +90,7 @@ internal static class ResultRoutes
         routes
             .MapPost("/predict", PredictAsync)
             .TakesFile()
-            .TakesReadingOptions()
+            .TakesReadingOptions("rowsFormat")
             .Produces<string>(200, "text/csv")
             .ProducesProblem(413)
             .Named("predict", "Scores the file in the body with a finished search's winner.");
@@ -93,6 +99,14 @@ internal static class ResultRoutes
             .WithMetadata(new RequestSizeLimitAttribute(MostScoreBytes))
             .ProducesProblem(413)
             .Named("score", "Scores a few rows in JSON at once, from a model that is kept in memory.");
+    }
+
+    private static IResult Serve(HttpContext context, Caller caller, Store store, string id, Download file)
+    {
+        context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
+        Task CopyAsync(Stream body) =>
+            store.Searches.Results.CopyToAsync(caller.Name, id, file.File, body, context.RequestAborted);
+        return Results.Stream(CopyAsync, file.ContentType);
     }
 
     private static async Task<IResult> OverviewAsync(
@@ -151,11 +165,13 @@ internal static class ResultRoutes
             SavedModelRows.Predict(
                 result.Scoring(missing),
                 new InputFile("", body.OpenRead),
-                context.QueryRequest().Reading,
+                context.QueryRequest(),
                 () => rows.Stream,
                 context.RequestAborted
             );
         await readers.RunAsync(caller.Name, () => OwnThread.RunAsync(Predict), context.RequestAborted);
-        await Results.Stream(rows.OpenRead(), Csv).ExecuteAsync(context);
+        await Results
+            .Stream(rows.OpenRead(), context.QueryRequest().Output.RowsFormat.ContentType)
+            .ExecuteAsync(context);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
                     cancellation
                 );
         using var earlierResult = await EarlierAsync(ResultDocument.FileName, !request.Input.Study);
-        using var earlierRows = await EarlierAsync(RowsFile.FileName, request.Input.Id is not null);
+        using var earlierRows = await EarlierAsync(request.Output.RowsFormat.FileName, request.Input.Id is not null);
         try
         {
             var files = await OwnThread.RunAsync(() =>

@@ -120,7 +120,7 @@ internal static class NumberText
         }
 
         var text = field.Span;
-        if (PlainNumber.Classify(text) is not Readings.None and var plain)
+        if (PlainNumber.Read(text, out _) is not Readings.None and var plain)
         {
             return plain;
         }
@@ -145,7 +145,7 @@ internal static class NumberText
             return field.Number;
         }
 
-        if (mark == Readings.Point && PlainNumber.TryParse(field.Span, out var plain))
+        if (mark == Readings.Point && PlainNumber.Read(field.Span, out var plain) != Readings.None)
         {
             return plain;
         }

@@ -16,33 +16,22 @@ internal static class PlainNumber
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-    /// <summary><see cref="Readings.None"/> for anything else.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Readings Classify(ReadOnlySpan<char> text)
-    {
-        var digits = text is ['-', .. var rest] ? rest : text;
-        if (!Scan(digits, out _, out var point))
-        {
-            return Readings.None;
-        }
-
-        var couldBeThousands = point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0';
-        var withPoint = couldBeThousands ? Readings.Ambiguous : Readings.Point;
-        return point < 0 ? Readings.Either : withPoint;
-    }
-
     /// <summary>
+    /// Gives the marks under which it is a number, and its value under a point. For anything else it gives
+    /// <see cref="Readings.None"/>.
+    /// </summary>
+    /// <remarks>
     /// The quotient of two exact doubles is rounded correctly, so it is what <see cref="double.Parse(string)"/> gives
     /// (Clinger, 1990).
-    /// </summary>
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool TryParse(ReadOnlySpan<char> text, out double value)
+    public static Readings Read(ReadOnlySpan<char> text, out double value)
     {
         var digits = text is ['-', .. var rest] ? rest : text;
         value = 0;
         if (!Scan(digits, out var whole, out var point))
         {
-            return false;
+            return Readings.None;
         }
 
         var size =
@@ -50,7 +39,28 @@ internal static class PlainNumber
                 ? double.Parse(digits, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture)
                 : whole / PowersOfTen[point < 0 ? 0 : digits.Length - point - 1];
         value = digits.Length < text.Length ? -size : size;
-        return true;
+        var couldBeThousands = point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0';
+        var withPoint = couldBeThousands ? Readings.Ambiguous : Readings.Point;
+        return point < 0 ? Readings.Either : withPoint;
+    }
+
+    /// <summary>
+    /// The text without trailing zeros, if that is how the runtime would write its value. Otherwise it is empty.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static ReadOnlySpan<char> Shortest(ReadOnlySpan<char> text)
+    {
+        var digits = text is ['-', .. var rest] ? rest : text;
+        if (
+            digits.Length > ExactDigits
+            || !Scan(digits, out _, out var point)
+            || digits is ['.', ..] or ['0', not '.', ..] or ['0', '.', '0', '0', '0', '0', ..]
+        )
+        {
+            return [];
+        }
+
+        return point < 0 ? text : text.TrimEnd('0').TrimEnd('.');
     }
 
     /// <param name="whole">The digits as one number. It overflows if there are many.</param>

@@ -82,6 +82,21 @@ internal readonly record struct Record(long Line, Field[] Fields)
     /// <summary>A cell that --na leaves alone, such as a name.</summary>
     public Field AsWritten(int column) => column < Written.Length ? Written[column] : new Field("");
 
+    /// <summary>A copy as it was written, which does not keep the rest of its block of text in memory.</summary>
+    public Record Detached()
+    {
+        var text = string.Concat(Written.Select(field => field.Raw));
+        var end = 0;
+        return new Record(
+            Line,
+            Array.ConvertAll(Written, field =>
+                field.IsTyped
+                    ? field
+                    : new Field(text, (end += field.Span.Length) - field.Span.Length, field.Span.Length)
+            )
+        );
+    }
+
     /// <summary>The number of fields up to the last one that is not empty.</summary>
     public int Extent
     {

@@ -42,6 +42,10 @@ internal static partial class ColumnRoles
         && values.Length >= 3 * count
         && values.All(double.IsInteger);
 
+    /// <summary>Whether a sample's values are whole and each above the last, as those of row numbers are.</summary>
+    public static bool OnlyRises(double[] values) =>
+        values.All(double.IsInteger) && values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second);
+
     public static int Distinct(double[] values, int most)
     {
         var seen = new HashSet<double>();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 
@@ -17,6 +18,8 @@ internal sealed partial class ColumnSurvey(string name)
     private (long Line, string Text)? _commaOnly;
     private (long Line, string Text)? _ambiguous;
     private bool _ambiguousComma;
+    private bool _hasFractions;
+    private bool _hasLongNumbers;
     private long _infinities;
 
     public string Name => name;
@@ -69,46 +72,54 @@ internal sealed partial class ColumnSurvey(string name)
             _ => (Content.Text, Numbers > 0 ? "mostly text" : "text"),
         };
 
-    public void Add(Field field, long line)
-    {
-        switch (NumberText.Classify(field))
+    /// <summary>The type that holds all its cells without loss.</summary>
+    public CellType Stored =>
+        this switch
         {
+            { Numbers: 0, Spellings: { Count: > 0 } words } when words.Keys.All(word => bool.TryParse(word, out _)) =>
+                CellType.Flag,
+            { Words: > 0 } or { Numbers: 0 } or { Limits: > 0 } or { HasLeadingZeros: true } => CellType.Text,
+            _ when _commaOnly is not null || _ambiguousComma => CellType.Text,
+            { _hasFractions: true } => CellType.Number,
+            _ => _hasLongNumbers ? CellType.Text : CellType.Whole,
+        };
+
+    /// <returns>Its value under a decimal point, or NaN.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Add(Field field, long line)
+    {
+        var readings = PlainNumber.Read(field.Span, out var value);
+        if (readings == Readings.None)
+        {
+            readings = NumberText.Classify(field);
+            value = readings == Readings.None ? double.NaN : NumberText.Parse(field, Readings.Point);
+        }
+
+        switch (readings)
+        {
+            case Readings.None:
+                return AddOther(field, line);
             case Readings.Either:
                 HasLeadingZeros |= field.Span is ['0', _, _, _, ..];
+                _hasFractions |= !double.IsInteger(value);
+                _hasLongNumbers |= Math.Abs(value) >= 1L << 53;
                 break;
-            case Readings.None when NumberText.IsMissing(field):
-                if (LevelText.IsNone(field))
-                {
-                    Count(field.Span, 1);
-                }
-
-                return;
-            case Readings.None when NumberText.IsLimit(field):
-                Limits++;
-                FirstLimit ??= field.Text;
-                Add(NumberText.LimitOf(field)!.Value, line);
-                return;
-            case Readings.None:
-                Words++;
-                _infinities +=
-                    (field.IsTyped ? double.IsInfinity(field.Number) : NumberText.IsInfinity(field.Span)) ? 1 : 0;
-                _word ??= (line, field.Text);
-                AreWordsClocks = AreWordsClocks && !double.IsNaN(ClockText.Parse(field));
-                Count(field.IsTyped ? field.Text : field.Span, 1);
-                return;
             case Readings.Point:
                 _pointOnly ??= (line, field.Text);
+                _hasFractions = true;
                 break;
             case Readings.Comma:
                 _commaOnly ??= (line, field.Text);
                 break;
-            case Readings.Ambiguous:
+            default:
                 _ambiguous ??= (line, field.Text);
                 _ambiguousComma |= field.Span.Contains(',');
+                _hasFractions = true;
                 break;
         }
 
         Numbers++;
+        return value;
     }
 
     /// <summary>Adds what was seen of the rows that follow.</summary>
@@ -119,6 +130,8 @@ internal sealed partial class ColumnSurvey(string name)
         _commaOnly ??= later._commaOnly;
         _ambiguous ??= later._ambiguous;
         _ambiguousComma |= later._ambiguousComma;
+        _hasFractions |= later._hasFractions;
+        _hasLongNumbers |= later._hasLongNumbers;
         _infinities += later._infinities;
         Numbers += later.Numbers;
         Words += later.Words;
@@ -197,6 +210,34 @@ internal sealed partial class ColumnSurvey(string name)
                 "could have a decimal mark or a thousands separator. "
                     + "Say which the file uses with --decimal point or --decimal comma."
             );
+    }
+
+    /// <summary>A cell that is no plain number: a gap, a limit or a word.</summary>
+    private double AddOther(Field field, long line)
+    {
+        if (NumberText.IsMissing(field))
+        {
+            if (LevelText.IsNone(field))
+            {
+                Count(field.Span, 1);
+            }
+
+            return double.NaN;
+        }
+
+        if (NumberText.IsLimit(field))
+        {
+            Limits++;
+            FirstLimit ??= field.Text;
+            return Add(NumberText.LimitOf(field)!.Value, line);
+        }
+
+        Words++;
+        _infinities += (field.IsTyped ? double.IsInfinity(field.Number) : NumberText.IsInfinity(field.Span)) ? 1 : 0;
+        _word ??= (line, field.Text);
+        AreWordsClocks = AreWordsClocks && !double.IsNaN(ClockText.Parse(field));
+        Count(field.IsTyped ? field.Text : field.Span, 1);
+        return double.NaN;
     }
 
     private void Count(ReadOnlySpan<char> word, int cells)

@@ -42,6 +42,7 @@ internal static partial class MissingCodes
         || Math.Abs(value) >= 1e20
         || (
             Math.Abs(value) >= 9
+            && (double.IsInteger(value) || Math.Abs(value) % 1 > 0.89)
             && Customary().IsMatch(Math.Abs(value).ToString("0.#####", CultureInfo.InvariantCulture))
             && value != 9
         );

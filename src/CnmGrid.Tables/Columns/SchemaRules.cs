@@ -52,14 +52,16 @@ internal sealed class SchemaRules
     public TableSchema Settle(CancellationToken cancellation)
     {
         SettleNumbers();
+        Warnings.AddRange(TableShape.Doubts(Values.Columns, _table.Options));
         SettleText();
+        KeepTellingColumns();
         if (_options.GuessesKinds && !_choice.AreNamed)
         {
             OneHot.Join(Values.Columns, _table.Names);
             LeaveOutRestatements();
         }
 
-        Limits.CheckSize(_survey.Rows, Math.Min(Values.Columns.Count, Limits.Columns));
+        Limits.CheckSize(_survey.HeldRows, Math.Min(Values.Columns.Count, Limits.Columns));
         var complete = RowsWith(every: true);
         if (!_options.ModelsMissing)
         {
@@ -174,7 +176,12 @@ internal sealed class SchemaRules
         {
             var (column, values) = Values.Columns[k];
             var role = _table.Roles.GetValueOrDefault(column.Index)
-                ?? ColumnRoles.Of(_survey.Columns[column.Index], values, column.Index == 0 && _table.Unnamed[0]);
+                ?? ColumnRoles.Of(
+                    _survey.Columns[column.Index],
+                    values,
+                    isIndex: (column.Index == 0 && _table.Unnamed[0])
+                        || (_survey.IsSampled && ColumnRoles.OnlyRises(values))
+                );
             var typed = _kinds.OfNumbers(Values.Columns[k], role);
             Values.Columns[k] = typed ?? Values.Columns[k];
             roles[column.Index] = typed is null ? role : null;
@@ -196,7 +203,7 @@ internal sealed class SchemaRules
             return;
         }
 
-        var typed = _textual.Zip(TextColumns.Read(_table, _survey.Rows, _textual), _kinds.OfText).ToList();
+        var typed = _textual.Zip(TextColumns.Read(_survey, _textual), _kinds.OfText).ToList();
         Drop([
             .. _textual
                 .Where((_, k) => typed[k] is null)
@@ -207,6 +214,22 @@ internal sealed class SchemaRules
         );
         var places = _choice.Wanted.Index().ToDictionary(place => place.Item, place => place.Index);
         Values.Columns.Sort((a, b) => places[a.Column.Index] - places[b.Column.Index]);
+    }
+
+    private void KeepTellingColumns()
+    {
+        var (keep, count) = (_options.KeepColumns, Values.Columns.Count);
+        if (keep == 0 || _choice.AreNamed || count <= Math.Clamp(_survey.HeldRows, keep, 2 * keep))
+        {
+            return;
+        }
+
+        var kept = TellingColumns
+            .Pick(Values.Columns.ConvertAll(each => each.Values), keep)
+            .Select(k => Values.Columns[k].Column.Index)
+            .ToHashSet();
+        var reason = $"not among the {keep} columns that say most of the clusters. --keep-columns sets how many";
+        LeaveOut(Content.Measurement, each => kept.Contains(each.Column.Index) ? null : reason);
     }
 
     private static bool IsLabel(Column column) =>
@@ -239,7 +262,7 @@ internal sealed class SchemaRules
         var columns = Values.Columns.FindAll(each => each.IsNumeric);
         int[] rows =
         [
-            .. Enumerable.Range(0, _survey.Rows).Where(i => !columns.Exists(each => double.IsNaN(each.Values[i]))),
+            .. Enumerable.Range(0, _survey.HeldRows).Where(i => !columns.Exists(each => double.IsNaN(each.Values[i]))),
         ];
         LeaveOutSums(columns, rows, cancellation);
         if (_options.GuessesKinds)
@@ -255,7 +278,7 @@ internal sealed class SchemaRules
         Limits.CheckSize(rows.Length, columns.Count > Limits.Columns + 10 ? columns.Count : 1);
         if (
             columns.Count == 0
-            || (_options.ModelsMissing && rows.Length < _survey.Rows && rows.Length < 3 * columns.Count)
+            || (_options.ModelsMissing && rows.Length < _survey.HeldRows && rows.Length < 3 * columns.Count)
         )
         {
             return;

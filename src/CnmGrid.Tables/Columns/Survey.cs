@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Compute;
 
 namespace CnmGrid.Tables.Columns;
@@ -29,52 +30,67 @@ internal sealed class Survey
     /// </summary>
     private List<(long[] Lines, double[]?[] Values)>? _kept;
 
+    /// <summary>The sample that stands for a long table.</summary>
+    private readonly List<Record>? _sample;
+
     /// <param name="wanted">The columns that may be modelled.</param>
-    /// <param name="limited">Whether the table is to be held in memory, and so must be within the limits.</param>
+    /// <param name="options">Of a table that is to be held in memory, and so must be within the limits. Null for new rows.</param>
     /// <param name="keepsValues">Whether to keep a modest table's values too, which saves reading it again.</param>
-    public Survey(Table table, IReadOnlyList<int> wanted, bool limited, bool keepsValues = false)
+    public Survey(Table table, IReadOnlyList<int> wanted, InputOptions? options, bool keepsValues = false)
     {
         _table = table;
         Columns = NewColumns();
         _kept = keepsValues ? [] : null;
         var keptValues = 0L;
-        var batches = table.Batches().Select(rows => (Rows: rows, Keeps: _kept is not null));
+        var sample = options?.RowsToSample > 0 ? new RecordSample(options.RowsToSample) : null;
+        var batches = table
+            .Batches()
+            .Select((rows, batch) => (Rows: rows, Before: (long)batch * table.BatchRows, Keeps: _kept is not null));
         foreach (
-            var (rows, seen, values) in Cores.InOrder(batches, batch => Look(batch.Rows, batch.Keeps ? wanted : []))
+            var (look, drawn) in Cores.InOrder(batches, batch =>
+                (Look(batch.Rows, batch.Keeps ? wanted : []), sample?.Candidates(batch.Rows, batch.Before))
+            )
         )
         {
             for (var j = 0; j < Columns.Length; j++)
             {
-                Columns[j].Add(seen[j]);
+                Columns[j].Add(look.Seen[j]);
             }
 
             var before = Rows;
-            Rows = (int)Math.Min(int.MaxValue, (long)Rows + rows.Length);
-            keptValues += rows.Length * (1L + values.Count(column => column is not null));
-            _kept = keptValues <= MostKept ? _kept : null;
-            _kept?.Add((Array.ConvertAll(rows, row => row.Line), values));
-            if (
-                limited
-                && (
-                    (before < TellingRows && Rows >= TellingRows)
-                    || Rows > Limits.Rows
-                    || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values
-                )
-            )
+            Rows += look.Lines.Length;
+            Limits.CheckTable(Rows);
+            sample?.Add(drawn!, Rows);
+            var isLong = sample?.IsWorthIt(Rows) == true;
+            keptValues += look.Lines.Length * (1L + look.Values.Count(column => column is not null));
+            _kept = keptValues <= MostKept && !isLong ? _kept : null;
+            _kept?.Add((look.Lines, look.Values));
+            var mayBeTooLarge =
+                sample is null && (Rows > Limits.Rows || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values);
+            if (options is not null && (mayBeTooLarge || (before < TellingRows && Rows >= TellingRows)))
             {
-                CheckSize(wanted);
+                CheckSize(wanted, options);
             }
         }
 
-        if (limited)
+        _sample = sample?.IsWorthIt(Rows) == true ? sample.Of(Rows) : null;
+        if (options is not null)
         {
-            CheckSize(wanted);
+            CheckSize(wanted, options);
         }
     }
 
     public ColumnSurvey[] Columns { get; }
 
     public int Rows { get; }
+
+    /// <summary>Whether only a sample of the rows is held in memory.</summary>
+    public bool IsSampled => _sample is not null;
+
+    public int HeldRows => _sample?.Count ?? Rows;
+
+    /// <summary>The rows to hold in memory.</summary>
+    public IEnumerable<Record> Held() => _sample?.Select(_table.Marks.Apply) ?? _table.Rows();
 
     /// <summary>Every column, with the kind that its cells show.</summary>
     public Column[] Typed() => [.. Columns.Select((_, j) => Typed(j))];
@@ -143,6 +159,7 @@ internal sealed class Survey
         return new Column(j, Columns[j].Name, kind, description)
         {
             HasGaps = Columns[j].Numbers < Rows,
+            Stored = Columns[j].Stored,
             IsBlank = kind == Content.Empty && _table.Unnamed[j],
         };
     }
@@ -150,34 +167,40 @@ internal sealed class Survey
     private ColumnSurvey[] NewColumns() => [.. _table.Names.Select(name => new ColumnSurvey(name))];
 
     /// <summary>Every column is surveyed, since any of them may prove the file's decimal mark.</summary>
-    private (Record[] Rows, ColumnSurvey[] Seen, double[]?[] Values) Look(Record[] rows, IReadOnlyList<int> kept)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (long[] Lines, ColumnSurvey[] Seen, double[]?[] Values) Look(Record[] rows, IReadOnlyList<int> kept)
     {
         var seen = NewColumns();
-        foreach (var row in rows)
-        {
-            for (var j = 0; j < seen.Length; j++)
-            {
-                seen[j].Add(row[j], row.Line);
-            }
-        }
-
         var values = new double[]?[seen.Length];
-        foreach (var j in kept.Where(j => seen[j].Words == 0))
+        foreach (var j in kept)
         {
-            values[j] = Array.ConvertAll(rows, row => NumberText.Parse(row[j], Readings.Point));
+            values[j] = GC.AllocateUninitializedArray<double>(rows.Length);
         }
 
-        return (rows, seen, values);
+        for (var j = 0; j < seen.Length; j++)
+        {
+            for (var i = 0; i < rows.Length; i++)
+            {
+                var number = seen[j].Add(rows[i][j], rows[i].Line);
+                values[j]?[i] = number;
+            }
+
+            values[j] = seen[j].Words == 0 ? values[j] : null;
+        }
+
+        return (Array.ConvertAll(rows, row => row.Line), seen, values);
     }
 
-    private void CheckSize(IReadOnlyList<int> wanted)
+    private void CheckSize(IReadOnlyList<int> wanted, InputOptions options)
     {
         var numeric = wanted.Count(j => Columns[j].IsNumeric);
+        var spared = (int)Math.Ceiling(numeric / 1.1);
+        var isPicked = options is { KeepColumns: > 0, Columns: [] };
+        Limits.CheckTable(Rows, isPicked ? numeric - SpareColumns : 1);
+        Limits.CheckSize((long)HeldRows * spared / Limits.Columns, Limits.Columns);
         Limits.CheckSize(
-            Rows,
-            numeric > Limits.Columns + SpareColumns
-                ? numeric
-                : Math.Min(Limits.Columns, (int)Math.Ceiling(numeric / 1.1))
+            HeldRows,
+            numeric > Limits.Columns + SpareColumns && !isPicked ? numeric : Math.Min(Limits.Columns, spared)
         );
     }
 }

@@ -26,6 +26,9 @@ internal sealed record Column(int Index, string Name, Content Content, string? D
 
     public Readings DecimalMark { get; init; } = Readings.Point;
 
+    /// <summary>The type that holds all its cells without loss.</summary>
+    public CellType Stored { get; init; }
+
     public bool HasGaps { get; init; }
 
     /// <summary>The values that were found to stand for a missing one.</summary>

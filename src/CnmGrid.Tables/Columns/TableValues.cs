@@ -41,7 +41,7 @@ internal sealed class TableValues
             survey.TakeValues(needsText ? null : numeric) is { } kept
             && !kept.Values.Any(column => Array.Exists(column, IsTooLarge))
                 ? kept
-                : Read(table, survey.Rows, numeric, labels);
+                : Read(survey, numeric, labels);
         Columns = [.. numeric.Zip(values, (column, cells) => new ColumnValues(column, cells))];
     }
 
@@ -114,16 +114,17 @@ internal sealed class TableValues
             5
         );
 
-    private static bool IsTooLarge(double value) => Math.Abs(value) > Limits.Magnitude;
+    public static bool IsTooLarge(double value) => Math.Abs(value) > Limits.Magnitude;
 
     public static InputException Changed() => new("The file changed while it was being read. Run the command again.");
 
-    private (long[] Lines, double[][] Values) Read(Table table, int rows, List<Column> numeric, Labels[] labels)
+    private (long[] Lines, double[][] Values) Read(Survey survey, List<Column> numeric, Labels[] labels)
     {
+        var rows = survey.HeldRows;
         var lines = new long[rows];
         var values = numeric.Select(_ => new double[rows]).ToArray();
         var i = 0;
-        foreach (var row in table.Rows())
+        foreach (var row in survey.Held())
         {
             if (i == rows)
             {

@@ -36,14 +36,15 @@ internal static partial class TextColumns
     /// <summary>
     /// Each column as a category, or as hours if its type is an angle. Null for one with too many levels.
     /// </summary>
-    public static ColumnValues?[] Read(Table table, int rows, IReadOnlyList<Column> columns)
+    public static ColumnValues?[] Read(Survey survey, IReadOnlyList<Column> columns)
     {
+        var rows = survey.HeldRows;
         var values = columns.Select(_ => new double[rows]).ToArray();
         var spellings = columns
             .Select(_ => new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>())
             .ToArray();
         var i = 0;
-        foreach (var row in columns.Count > 0 ? table.Rows() : [])
+        foreach (var row in columns.Count > 0 ? survey.Held() : [])
         {
             for (var k = 0; k < values.Length && i < rows; k++)
             {

@@ -27,7 +27,7 @@ internal static class FcsRecords
             .Select(n => Channel.Of(keywords, n))
             .ToArray();
         var events = keywords.Whole("$TOT", 0, long.MaxValue);
-        Limits.CheckSize(events, 1);
+        Limits.CheckTable(events);
         var start = keywords.DataStart;
         if (start + (events * channels.Sum(channel => channel.Bytes)) > stream.Length)
         {

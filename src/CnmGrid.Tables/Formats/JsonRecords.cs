@@ -37,7 +37,7 @@ internal static partial class JsonRecords
         foreach (var row in rows)
         {
             cancellation.ThrowIfCancellationRequested();
-            Limits.CheckSize(++count, 1);
+            Limits.CheckTable(++count);
             foreach (var (name, _) in Cells(Expect(row, JsonValueKind.Object, count), ""))
             {
                 places.TryAdd(name, places.Count);

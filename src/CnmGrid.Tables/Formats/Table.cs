@@ -12,6 +12,9 @@ internal sealed class Table : IDisposable
     /// <summary>Enough to outweigh handing a batch to another thread, and few enough to stay in its cache.</summary>
     private const int CellsPerBatch = 8192;
 
+    /// <summary>Each batch of a wide table pays for a survey of every column.</summary>
+    private const int LeastBatchRows = 16;
+
     private readonly Source _source;
     private readonly Reading _reading;
     private readonly Layout? _layout;
@@ -71,7 +74,7 @@ internal sealed class Table : IDisposable
     public IReadOnlyList<(string Column, GivenType Type)> DeclaredTypes => _source.DeclaredTypes;
 
     /// <summary>The rows in every batch but the last.</summary>
-    public int BatchRows => Math.Max(1, CellsPerBatch / Names.Count);
+    public int BatchRows => Math.Max(LeastBatchRows, CellsPerBatch / Names.Count);
 
     public long FirstLine => _layout?.FirstLine ?? 0;
 
@@ -111,6 +114,7 @@ internal sealed class Table : IDisposable
             try
             {
                 var table = new Table(Guarded(() => Source.Open(file, encoding, reading)), reading);
+                table = options.Transpose ? table.Reshaped(Reshaping.Turned) : table;
                 return (table, survey(table));
             }
             catch
@@ -185,15 +189,27 @@ internal sealed class Table : IDisposable
         }
     }
 
+    private Table Reshaped(Func<Table, Source> reshape)
+    {
+        var source = reshape(this);
+        _reading.Notes.AddRange([.. Notes.Except(_reading.Notes)]);
+        return new Table(source with { Delimiter = Delimiter == ' ' ? '\t' : Delimiter }, _reading);
+    }
+
     private IEnumerable<Record> Records()
     {
         using var records = Guarded(() => _source.Read().GetEnumerator());
+        var blanks = 0;
         for (Func<bool> next = records.MoveNext; Guarded(next); )
         {
             _reading.Cancellation.ThrowIfCancellationRequested();
-            if (records.Current.Line > (2L * Limits.Rows) + ReadOptions.MostHeaderLine)
+            Limits.CheckTable(records.Current.Line / 2);
+            blanks = records.Current.Extent == 0 ? blanks + 1 : 0;
+            if (blanks > Limits.Rows)
             {
-                Limits.CheckSize(records.Current.Line, 1);
+                throw new InputException(
+                    $"The file has more than the limit of {Limits.Rows:N0} blank lines together. Remove them."
+                );
             }
 
             if (!_passedOver.Contains(records.Current.Line))

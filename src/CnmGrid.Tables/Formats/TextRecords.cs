@@ -8,7 +8,7 @@ namespace CnmGrid.Tables.Formats;
 internal static class TextRecords
 {
     private const int LongestRecord = 8 << 20;
-    private const long LongestFile = 20L << 30;
+    private const long LongestFile = 2L << 40;
 
     /// <summary>A longer buffer would be a large object, and each pass would hasten a full collection.</summary>
     public const int BlockLength = 1 << 15;
@@ -107,7 +107,7 @@ internal static class TextRecords
             {
                 throw new InputException(
                     _total > LongestFile
-                        ? "The file holds more than the limit of 20 GB of text. Fit a sample of its rows."
+                        ? "The file holds more than the limit of 2 TB of text. Give a part of it."
                         : $"Line {line()} is longer than the limit of 8 million characters. "
                             + "Check for a quote that is not closed, or far too many columns."
                 );

@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Tables.Columns;
 using CnmGrid.Tables.Streams;
 
@@ -6,8 +7,11 @@ namespace CnmGrid.Tables.Loading;
 /// <summary>A user's table with its schema, and the part of it that is modelled as a data set.</summary>
 internal sealed class LoadedTable : IDisposable
 {
+    private readonly SpooledRows? _whole;
+
     private LoadedTable(
         Table table,
+        Survey survey,
         SchemaRules rules,
         bool keepsGaps,
         SuspectValues suspects,
@@ -18,7 +22,7 @@ internal sealed class LoadedTable : IDisposable
         Table = table;
         Schema = rules.Settle(cancellation);
         UsedRows = rules.RowsWith(every: !keepsGaps);
-        RowsInFile = values.Lines.Length;
+        RowsInFile = survey.Rows;
         Truth = values.Truth;
         Groups = values.Groups;
 
@@ -34,11 +38,19 @@ internal sealed class LoadedTable : IDisposable
             ? Data.WithWeights(Array.ConvertAll(UsedRows, row => weights.Values[row]))
             : Data;
         Data = (values.Classes ?? values.Outliers) is null ? Data : Supervise(values);
+        if (survey.IsSampled)
+        {
+            _whole = new SpooledRows(table, Schema, keepsGaps);
+            var rare = new RareClusters(Data).In(_whole);
+            columns = [.. columns.Select((column, j) => (double[])[.. column, .. rare.Select(row => row[j])])];
+            Data = new DataSet(columns, types, partition: null, incomplete: true) { SampleOf = _whole };
+        }
+
         Warnings =
         [
             .. table.Notes,
             .. rules.Warnings,
-            .. RowWarnings.Of(values, UsedRows, keepsGaps),
+            .. _whole is null ? RowWarnings.Of(values, UsedRows, keepsGaps) : RowWarnings.OfSample(Data, RowsInFile),
             .. Doubts(columns),
             .. suspects.Warnings(Data, Schema),
         ];
@@ -52,7 +64,7 @@ internal sealed class LoadedTable : IDisposable
 
     public int RowsInFile { get; }
 
-    /// <summary>For each row of <see cref="Data"/>, its index among the table's rows.</summary>
+    /// <summary>For each row of <see cref="Data"/>, its index among the table's rows. It says nothing of a sample.</summary>
     public int[] UsedRows { get; }
 
     /// <summary>The known classes of all the table's rows, if asked for.</summary>
@@ -80,7 +92,7 @@ internal sealed class LoadedTable : IDisposable
     )
     {
         Survey SurveyOf(Table table) =>
-            new(table, new ColumnChoice(table, options).Wanted, limited: true, keepsValues: admit is null);
+            new(table, new ColumnChoice(table, options).Wanted, options, keepsValues: admit is null);
 
         var (table, survey) = Table.Open(file, reading, SurveyOf, cancellation);
         try
@@ -90,20 +102,20 @@ internal sealed class LoadedTable : IDisposable
                 survey.Columns[j].IsNumeric
                 || choice.Told.ContainsKey(j)
                 || (options.GuessesKinds && TextColumns.Guess(survey.Columns[j]) is not null);
-            admit?.Invoke(survey.Rows, choice.Wanted.Count(MayBeModelled));
+            admit?.Invoke(survey.HeldRows, choice.Wanted.Count(MayBeModelled));
             var rules = new SchemaRules(table, survey, options, isTidy);
             var codes = MissingCodes.Find(rules.Values.Columns.Select(each => (each.Column.Index, each.Values)));
-            var summaries = new SummaryRows(
-                rules.Values.Columns.ConvertAll(each => each.Values),
-                rules.Values.Lines
-            ).Find();
+            var summaries = survey.IsSampled
+                ? []
+                : new SummaryRows(rules.Values.Columns.ConvertAll(each => each.Values), rules.Values.Lines).Find();
             if (summaries.Count > 0)
             {
                 // Only the values show such rows, and without them the table may end elsewhere. So the survey starts
                 // over.
                 table.PassOver(summaries.ConvertAll(row => rules.Values.Lines[row]));
                 rules.Values.Columns.Clear();
-                rules = new SchemaRules(table, SurveyOf(table), options, isTidy);
+                survey = SurveyOf(table);
+                rules = new SchemaRules(table, survey, options, isTidy);
             }
 
             var missing = codes.FindAll(code => isTidy && code.IsPlain);
@@ -115,6 +127,7 @@ internal sealed class LoadedTable : IDisposable
 
             return new LoadedTable(
                 table,
+                survey,
                 rules,
                 options.ModelsMissing,
                 new SuspectValues(missing, [.. codes.Except(missing)], isTidy),
@@ -128,7 +141,11 @@ internal sealed class LoadedTable : IDisposable
         }
     }
 
-    public void Dispose() => Table.Dispose();
+    public void Dispose()
+    {
+        _whole?.Dispose();
+        Table.Dispose();
+    }
 
     private IEnumerable<Warning> Doubts(double[][] columns)
     {

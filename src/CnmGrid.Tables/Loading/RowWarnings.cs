@@ -8,6 +8,22 @@ internal static class RowWarnings
     /// <summary>A column that costs more than this share of the rows is named.</summary>
     private const double SparseShare = 0.25;
 
+    public static IEnumerable<Warning> OfSample(DataSet sample, int rowsInFile)
+    {
+        yield return new Warning(
+            "sampled",
+            $"Searched a sample of {sample.Rows:N0} of the {rowsInFile:N0} rows, and then scored them all. "
+                + "The other warnings count rows of the sample. --sample-rows sets its size."
+        );
+        if (rowsInFile - sample.SampleOf!.Rows is > 0 and var lost)
+        {
+            yield return new Warning(
+                "rows-left-out",
+                $"Left out {Wording.Count(lost, "row")} of {rowsInFile:N0} for missing values, or values beyond ±1e50."
+            );
+        }
+    }
+
     /// <param name="used">The rows that are modelled, in rising order.</param>
     public static IEnumerable<Warning> Of(TableValues values, int[] used, bool keepsGaps)
     {
