@@ -63,7 +63,7 @@ internal static class Answers
                 Shell.Program,
                 ["analyze", file, "--exclude", "truth", "--out", folder.Path]
             ).SucceededAsync(3600);
-            var rows = folder[RowsFile.FileName];
+            var rows = folder["rows.csv"];
             var classes = File.ReadLines(file).Skip(1).Select(line => line.Split(',')[0]).ToHashSet();
             var hasAnomalies = classes.Remove(Anomaly);
             var (measure, script) =

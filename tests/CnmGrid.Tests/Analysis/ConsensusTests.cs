@@ -1,6 +1,7 @@
 using CnmGrid.Contracts;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Repeating;
+using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Tests.Analysis;
 

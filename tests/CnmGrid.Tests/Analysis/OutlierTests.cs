@@ -5,6 +5,19 @@ namespace CnmGrid.Tests.Analysis;
 
 public class OutlierTests
 {
+    [Fact]
+    public async Task A_value_far_beyond_a_skewed_column_is_flagged_however_the_curve_draws_it_in()
+    {
+        var table = Simulated.Of(1, 400, (_, random) =>
+            [100 / (4 + random.NextNormal(-2.5, 2.5)), random.NextNormal()]
+        );
+        var answer = await Analysed.OfAsync(table);
+
+        Assert.InRange(answer.Result.Mixture.Transforms[0].Power, -1, -0.5);
+        Assert.False(answer.Clustering.Predict([70, 0]).IsOutlier);
+        Assert.True(answer.Clustering.Predict([250, 0]).IsOutlier);
+    }
+
     [Theory]
     [InlineData(50, 1)]
     [InlineData(50, 10)]

@@ -52,6 +52,8 @@ public class OptionTests
             Tidy = true,
             ShareIdle = true,
             Consensus = true,
+            Subspace = 4,
+            Factors = 3,
             SteadyFrom = "{}",
             Segments = [4, 5],
             WinningComponents = 3,
@@ -83,6 +85,9 @@ public class OptionTests
         Types = ["l=angle:24"],
         Id = "j",
         By = "k",
+        KeepColumns = 50,
+        Transpose = true,
+        RowsFormat = "parquet",
     };
 
     [Fact]
@@ -90,7 +95,7 @@ public class OptionTests
     {
         var request = SearchRequest.FromKnownJson(Everything.ToJson());
         Assert.Equal(
-            ["study", "preset", "declaredTypes"],
+            ["study", "preset", "declaredTypes", "sampleRows"],
             SearchRequest.Declared.Select(option => option.Name).Where(name => request[name] is null)
         );
         Assert.Equivalent(Everything.Options, request.ToOptions(), strict: true);
@@ -114,7 +119,14 @@ public class OptionTests
             SearchRequest.Declared.Select(option => option.Declared.Place)
         );
         Assert.Distinct(SearchRequest.Declared.Select(option => option.Name));
-        Type[] records = [typeof(SearchOptions), typeof(InputOptions), typeof(ReadOptions), typeof(PresetOptions)];
+        Type[] records =
+        [
+            typeof(SearchOptions),
+            typeof(InputOptions),
+            typeof(ReadOptions),
+            typeof(PresetOptions),
+            typeof(OutputOptions),
+        ];
         Assert.Equal(
             records
                 .SelectMany(type =>
@@ -128,7 +140,10 @@ public class OptionTests
     [Fact]
     public void An_option_changes_the_stored_key_of_just_what_it_affects()
     {
-        var changed = SearchRequest.FromJson(Everything.ToJson()).With("declaredTypes", (string[])["l=category"]);
+        var changed = SearchRequest
+            .FromJson(Everything.ToJson())
+            .With("declaredTypes", (string[])["l=category"])
+            .With("sampleRows", 500);
         var data = new WorkingData(Samples.Load("iris"), standardize: false);
         SearchJob Job(SearchRequest request) => new(data, request.ToOptions());
         var usual = new SearchRequest();

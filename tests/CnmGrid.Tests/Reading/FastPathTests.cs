@@ -1,3 +1,4 @@
+using System.Globalization;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Tables.Cells;
@@ -17,7 +18,11 @@ public class FastPathTests
             var (isNegative, digits, point) = example;
             var text =
                 (isNegative ? "-" : "") + (point >= 0 && point <= digits.Length ? digits.Insert(point, ".") : digits);
-            Assert.True(PlainNumber.TryParse(text, out var value));
+            Assert.NotEqual(Readings.None, PlainNumber.Read(text, out var value));
+            Assert.Contains(
+                PlainNumber.Shortest(text).ToString(),
+                new[] { "", value.ToString(CultureInfo.InvariantCulture) }
+            );
             Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text)), BitConverter.DoubleToInt64Bits(value));
         });
 

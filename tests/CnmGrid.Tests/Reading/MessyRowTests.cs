@@ -121,7 +121,7 @@ public class MessyRowTests
         SavedModelRows.Predict(
             result.Scoring("model"),
             TestFiles.File(Encoding.UTF8.GetBytes(text)),
-            new ReadOptions(),
+            new SearchRequest(),
             () => output,
             default
         );

@@ -195,7 +195,7 @@ public class ResultTests
         SavedModelRows.Predict(
             result,
             TestFiles.File(Encoding.UTF8.GetBytes(text)),
-            new ReadOptions(),
+            new SearchRequest(),
             () => output,
             default
         );

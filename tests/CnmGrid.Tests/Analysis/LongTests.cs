@@ -1,0 +1,121 @@
+using CnmGrid.Harness;
+using CnmGrid.Reports.Documents;
+using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Loading;
+using CnmGrid.Tables.Streams;
+
+namespace CnmGrid.Tests.Analysis;
+
+public class LongTests
+{
+    private static readonly Simulated Common = Simulated.Blobs(
+        [
+            [0, 0, 0],
+            [9, 0, 0],
+        ],
+        30_000
+    );
+
+    [Fact]
+    public async Task A_sample_keeps_a_rare_cluster_and_the_answer_is_refined_and_counted_on_all_rows()
+    {
+        using var folder = new Folder();
+        var table = Common.And(
+            Simulated
+                .Blobs(
+                    [
+                        [0, 25, 0],
+                    ],
+                    40,
+                    seed: 2
+                )
+                .Rows
+        );
+        var file = table.Write(folder["long.csv"]);
+        Task RunAsync(string threads) =>
+            Shell.RunAsync(
+                Shell.Program,
+                "analyze",
+                file,
+                "--sample-rows",
+                "2000",
+                "--effort",
+                "quick",
+                "--threads",
+                threads,
+                "--out",
+                folder[threads]
+            );
+        await RunAsync("1");
+        await RunAsync("2");
+        var result = ResultDocument.Load(folder["1"]);
+
+        Assert.Equal(60_040, result.Data.Rows);
+        Assert.InRange(result.Data.SampleRows.Value, 1850, 2200);
+        Assert.Equal(40, result.Clusters[2].Rows);
+        Assert.InRange(result.Clusters[0].Rows, 29_995, 30_005);
+        Assert.InRange(result.Clusters[2].Weight * 60_040, 35, 41);
+        Assert.Equal(
+            File.ReadAllText(folder["1/rows.csv"]),
+            (await Shell.RunAsync(Shell.Program, "predict", folder["1"], file)).Output
+        );
+        Assert.Equal(File.ReadAllText(folder["1/result.json"]), File.ReadAllText(folder["2/result.json"]));
+    }
+
+    [Fact]
+    public void Heavy_tails_are_no_rare_cluster()
+    {
+        using var folder = new Folder();
+        var tailed = Simulated.Of(1, 60_000, (_, random) =>
+            Math.Sqrt(1.5 / random.NextGamma(1.5)) is var size
+                ? [size * random.NextNormal(), size * random.NextNormal()]
+                : []
+        );
+        using var file = InputFile.At(tailed.Write(folder["tails.csv"]), default);
+        using var table = LoadedTable.Read(
+            file,
+            new(),
+            new() { SampleRows = 2000 },
+            isTidy: false,
+            admit: null,
+            default
+        );
+
+        Assert.Equal(table.UsedRows.Length, table.Data.Rows);
+    }
+
+    [Fact]
+    public async Task Rows_in_parquet_have_their_types_and_the_values_of_the_csv()
+    {
+        using var folder = new Folder();
+        var rows = Simulated
+            .Clean(60, 2, seed: 1)
+            .Rows.Select((row, i) => $"=n{i},{i % 7 * 3},{i % 2 == 0},{(i == 3 ? "" : $"{row[0]:F2}")},{row[1]:F4}");
+        var file = folder.Write("t.csv", string.Join('\n', rows.Prepend("name,visits,member,x,y")));
+        string[] search = ["analyze", file, "--columns", "x,y", "--id", "name", "--effort", "quick"];
+        await folder.RunAsync([.. search, "--out", folder["csv"]]);
+        await folder.RunAsync([.. search, "--out", folder["pq"], "--rows-format", "parquet"]);
+        await using var reader = await Parquet.ParquetReader.CreateAsync(folder["pq/rows.parquet"]);
+        var types = reader.Schema.DataFields.ToDictionary(field => field.Name, field => field.ClrType);
+        using var parquet = InputFile.At(folder["pq/rows.parquet"], default);
+        var (table, cells) = Table.Open(
+            parquet,
+            new(),
+            read => read.Rows().Select(row => string.Join(',', row.Fields.Select(cell => cell.Text))).ToList(),
+            default
+        );
+        table.Dispose();
+
+        Assert.Equal(
+            [typeof(long), typeof(bool), typeof(long), typeof(bool), typeof(double)],
+            "cluster outlier visits member x".Split(' ').Select(name => types[name])
+        );
+        Assert.Equal(
+            File.ReadLines(folder["csv/rows.csv"]).Skip(1).Select(line => line.Replace("'=", "=")),
+            cells,
+            StringComparer.OrdinalIgnoreCase
+        );
+        await Shell.RunAsync(Shell.Program, "rerun", folder["pq"]);
+        Assert.DoesNotContain("not at hand", File.ReadAllText(folder["pq/changes.json"]));
+    }
+}
