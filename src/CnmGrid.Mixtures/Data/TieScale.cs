@@ -19,7 +19,7 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
     private const double KnotGrowth = 0.1;
 
     /// <summary>Small counts skip a value or two by chance.</summary>
-    private const double LeastWideGap = 3;
+    public const double LeastWideGap = 3;
 
     /// <summary>The square root makes a Poisson count nearly normal, and the logarithm a long-tailed one.</summary>
     private static readonly double[] Powers = [1, 0.75, 0.5, 0.25, 0];
