@@ -50,4 +50,5 @@ internal sealed record ScoredRow
 internal sealed record RowsToScore(IReadOnlyList<JsonElement> Rows);
 
 /// <summary>The answers, in the order of the rows.</summary>
-internal sealed record Scores(IReadOnlyList<ScoredRow> Rows);
+/// <param name="Version">Of the named model that gave them.</param>
+internal sealed record Scores(IReadOnlyList<ScoredRow> Rows, int? Version = null);

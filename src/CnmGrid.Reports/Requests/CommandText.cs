@@ -46,7 +46,7 @@ internal static class CommandText
     /// <summary>Where a file's results go unless --out says otherwise.</summary>
     public static string UsualFolder(string path)
     {
-        var name = Path.GetFileName(path);
+        var name = InputFile.NameOf(path);
         var unpacked = name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name;
         return $"{(path == "-" ? "stdin" : Path.GetFileNameWithoutExtension(unpacked))}.cnmgrid";
     }

@@ -32,6 +32,10 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
             : request;
     }
 
+    /// <summary>Whether a rerun can be steady.</summary>
+    public static bool CanKeep(SearchRequest request, IStoredResult? result) =>
+        result is ResultDocument { Analysis: not null } && request.Input.Labels is null;
+
     /// <summary>Its answer for each row, by group and id; null for an id that several rows had.</summary>
     /// <returns>Null if its rows.csv is not at hand, or lacks the column.</returns>
     public Dictionary<(string Group, string Id), EarlierRow?>? RowsBy(string id, string? by)
@@ -58,7 +62,7 @@ internal sealed record Earlier(IStoredResult Result, Func<Stream>? OpenRows)
 
     /// <summary>Repeats tell a new cluster from an accident, even where the earlier search had none.</summary>
     private static SearchRequest Steadily(SearchRequest request, IStoredResult? result) =>
-        result is ResultDocument { Analysis: not null } answer && request.Input.Labels is null
+        CanKeep(request, result) && result is ResultDocument answer
             ? request
                 .With("steadyFrom", answer.ToEarlierAnswer().ToString())
                 .With("consensus", true)

@@ -4,15 +4,23 @@ using CnmGrid.Tables.Formats;
 
 namespace CnmGrid.Reports.Rows;
 
+/// <summary>What scoring a file found, beside its rows.</summary>
+internal sealed record Predicted(IReadOnlyList<Warning> Notes, Drift? Drift, ScoreCounts Counts)
+{
+    public IEnumerable<Warning> Warnings => Notes.Concat(DriftWords.Warnings(Drift));
+}
+
 /// <summary>Scores and draws rows with a saved result.</summary>
 internal static class SavedModelRows
 {
-    /// <summary>Scores a new file, matching columns by name. Returns the warnings.</summary>
+    /// <summary>Scores a new file, matching columns by name.</summary>
+    /// <param name="baseline">Null to leave drift untested.</param>
     /// <exception cref="InputException">
     /// A column is absent or holds something else than numbers. Nothing has been written then.
     /// </exception>
-    public static IReadOnlyList<Warning> Predict(
+    public static Predicted Predict(
         IStoredResult result,
+        Baseline? baseline,
         InputFile file,
         SearchRequest request,
         Func<Stream> output,
@@ -47,13 +55,18 @@ internal static class SavedModelRows
             var single = result as ResultDocument;
             IRowAnswers answers = single is null ? new GroupAnswers(result, table) : new ModelAnswers(single, schema);
             var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
+            var tally = baseline is null ? null : new DriftTally(result, baseline, schema);
+            var counts = new ScoreCounts();
+            IRowWatcher[] watchers = tally is null ? [levels, counts] : [levels, counts, tally];
             var (unscored, far) = new RowsFile(table, schema, result, answers).Write(
                 output(),
                 request.Output.RowsFormat,
-                [levels],
+                watchers,
                 isFar
             );
-            return
+            counts.Add(ScoreCounts.Unscored, unscored.Count);
+            var drift = tally?.Finish(unscored.Count);
+            Warning[] warnings =
             [
                 .. table.Notes,
                 .. survey.WordWarnings(schema.Modelled),
@@ -61,7 +74,34 @@ internal static class SavedModelRows
                 .. levels.Warnings,
                 .. Warnings(single, unscored, far),
             ];
+            return new Predicted(warnings, drift, counts);
         }
+    }
+
+    /// <summary>Compares a new file with the fitted rows.</summary>
+    /// <param name="baseline">Without one, rows drawn from the model stand for those.</param>
+    public static Predicted Compare(
+        IStoredResult result,
+        Baseline? baseline,
+        InputFile file,
+        SearchRequest request,
+        CancellationToken cancellation
+    )
+    {
+        if (baseline is not null)
+        {
+            return Predict(result, baseline, file, request, () => Stream.Null, cancellation);
+        }
+
+        var drawn = Baseline.Drawn(
+            result as ResultDocument
+                ?? throw new InputException($"This result has no {Baseline.FileName}. Rerun its search to get one.")
+        );
+        var found = Compare(result, drawn, file, request, cancellation);
+        const string Doubt =
+            $"The result has no {Baseline.FileName}, so rows drawn from its model stand for the fitted ones. "
+            + "A column that the model fits badly may then seem to have changed.";
+        return found with { Drift = found.Drift! with { Sentences = [.. found.Drift.Sentences, Doubt] } };
     }
 
     /// <summary>Writes drawn rows, each with the cluster it came from and whether it is one of the bad rows.</summary>

@@ -15,6 +15,7 @@ internal static class GroupFiles
         var changes = ResultFiles.WriteRows(new RowsFile(input, result, answers), result, to);
         WriteTable(result, to.Create(GroupsDocument.TableName));
         WriteReport(result, changes, to.InputName, to.Create(ReportPage.FileName));
+        ResultJson.Write(Baseline.Of(result, input.Data), to.Create(Baseline.FileName), indented: false);
         ResultJson.Write(result, to.Create(ResultDocument.FileName), indented: false);
     }
 
@@ -22,7 +23,14 @@ internal static class GroupFiles
     {
         using var csv = new CsvOutput(output);
         var ours = GroupsDocument.Headings.Split(',');
-        csv.Line([CsvOutput.Apart(result.Options.Input.By!, ours, RowsFile.ClashPrefix), .. ours]);
+        csv.Line([
+            CsvOutput.Apart(
+                result.Options.Input.By!,
+                [.. ours, "row", .. ModelAnswers.HeadingsOf(result)],
+                RowsFile.ClashPrefix
+            ),
+            .. ours,
+        ]);
         foreach (var entry in result.Groups)
         {
             csv.Text(entry.Name);

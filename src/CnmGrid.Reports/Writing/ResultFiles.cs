@@ -35,6 +35,7 @@ internal static class ResultFiles
             );
         }
 
+        ResultJson.Write(Baseline.Of(document, input.Data), to.Create(Baseline.FileName), indented: false);
         ResultJson.Write(document, to.Create(ResultDocument.FileName));
     }
 

@@ -120,6 +120,7 @@ public class MessyRowTests
         var output = new MemoryStream();
         SavedModelRows.Predict(
             result.Scoring("model"),
+            baseline: null,
             TestFiles.File(Encoding.UTF8.GetBytes(text)),
             new SearchRequest(),
             () => output,

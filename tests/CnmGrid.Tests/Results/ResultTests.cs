@@ -194,6 +194,7 @@ public class ResultTests
         var output = new MemoryStream();
         SavedModelRows.Predict(
             result,
+            baseline: null,
             TestFiles.File(Encoding.UTF8.GetBytes(text)),
             new SearchRequest(),
             () => output,
