@@ -26,6 +26,12 @@ internal interface ITenantGrain : IGrainWithStringKey
     [Alias("delete-dataset")]
     Task DeleteDatasetAsync(string dataset);
 
+    /// <summary>Answers as the HTTP API would.</summary>
+    /// <param name="route">Below /v1/, with any query.</param>
+    [Alias("call")]
+    [ResponseTimeout("01:00:00")]
+    Task<(int Status, byte[] Body)> CallAsync(string method, string route, byte[]? json, string? idempotencyKey);
+
     /// <summary>Part of a result file. Ask next at the position after it, until it is the last.</summary>
     [Alias("read")]
     Task<(byte[] Bytes, bool IsLast)> ReadAsync(string search, string file, long position);

@@ -10,6 +10,7 @@ internal enum Refusal
     Conflict = 409,
     TooLarge = 413,
     KeyReused = 422,
+    BadSource = 424,
     TooMany = 429,
     Unavailable = 503,
 }

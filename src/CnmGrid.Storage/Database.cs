@@ -51,6 +51,15 @@ internal abstract class Database(int connections) : IDisposable
     public async Task<bool> ChangeAsync(string? tenant, Sql sql) =>
         await WriteAsync(tenant, session => session.ExecuteAsync(sql)) > 0;
 
+    /// <summary>The same, where no change means that there is no such thing.</summary>
+    public async Task RequireChangeAsync(string? tenant, Sql sql, string what)
+    {
+        if (!await ChangeAsync(tenant, sql))
+        {
+            throw RefusalException.NotFound(what);
+        }
+    }
+
     /// <inheritdoc cref="Schema.PrepareAsync"/>
     public async Task PrepareAsync(bool upgrades) => SchemaVersion = await Schema.PrepareAsync(this, upgrades);
 

@@ -88,6 +88,7 @@ internal sealed class RunStore(Database database, SearchStore searches)
                       fits_computed = usage_counts.fits_computed + {update.Fits.Count}
                     """
                 );
+                await UsageDays.AddAsync(session, key.Tenant, microseconds, update.Fits.Count);
             }
 
             var state = await session.QueryAsync(

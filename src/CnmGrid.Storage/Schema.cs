@@ -9,7 +9,7 @@ namespace CnmGrid.Storage;
 /// </remarks>
 internal static class Schema
 {
-    public const int Latest = 2;
+    public const int Latest = 3;
 
     /// <summary>The latest version that older programs cannot run on.</summary>
     private const int LastBreaking = 1;

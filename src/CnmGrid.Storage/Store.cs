@@ -1,6 +1,6 @@
 namespace CnmGrid.Storage;
 
-/// <summary>The only truth about tenants, data sets, searches and fits. Every query carries its tenant.</summary>
+/// <summary>The only truth about tenants, data sets, searches, fits and models. Every query carries its tenant.</summary>
 internal sealed class Store : IDisposable
 {
     private static readonly Lazy<Polly.ResiliencePipeline> ThroughOutages = new(() =>
@@ -14,6 +14,11 @@ internal sealed class Store : IDisposable
         Keys = new(database);
         Datasets = new(database);
         Searches = new(database);
+        Models = new(database);
+        Schedules = new(database);
+        Webhooks = new(database);
+        Audit = new(database);
+        Days = new(database);
         Runs = new RunStore(database, Searches);
     }
 
@@ -28,6 +33,16 @@ internal sealed class Store : IDisposable
     public SearchStore Searches { get; }
 
     public RunStore Runs { get; }
+
+    public ModelStore Models { get; }
+
+    public ScheduleStore Schedules { get; }
+
+    public WebhookStore Webhooks { get; }
+
+    public AuditStore Audit { get; }
+
+    public UsageDays Days { get; }
 
     /// <summary>Repeats the work for as long as the database is out of reach.</summary>
     /// <remarks>

@@ -58,11 +58,12 @@ internal sealed partial class TenantStore(Database database)
     /// The tenant would be over its quota with <paramref name="adding"/> more bytes.
     /// </exception>
     public static async Task<bool> CheckRoomAsync(Session session, string name, TenantLimits limits, long adding) =>
-        limits.MaxStoredBytes is not { } most || await StoredBytesAsync(session, name) + adding <= most
+        limits.MaxStoredBytes is not { } most
+        || await StoredBytesAsync(session, name) + await ModelBytesAsync(session, name) + adding <= most
             ? true
             : throw new RefusalException(
                 Refusal.TooLarge,
-                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). Delete data sets or searches."
+                $"That would go over the limit of {most:N0} stored bytes (maxStoredBytes). Delete data sets, searches or models."
             );
 
     public static bool IsName(string name) => Name().IsMatch(name);
@@ -129,7 +130,8 @@ internal sealed partial class TenantStore(Database database)
                 name,
                 await CountAsync("cpu_microseconds") / 1e6,
                 await CountAsync("fits_computed"),
-                await StoredBytesAsync(session, name),
+                await StoredBytesAsync(session, name)
+                    + (database.SchemaVersion > 2 ? await ModelBytesAsync(session, name) : 0),
                 await SearchStore.CountUnfinishedAsync(session, name),
                 tenant.Limits
             );
@@ -161,6 +163,9 @@ internal sealed partial class TenantStore(Database database)
               + (SELECT coalesce(sum(bytes), 0) FROM scopes WHERE tenant = {name})
             """
         ) ?? 0;
+
+    private static async Task<long> ModelBytesAsync(Session session, string name) =>
+        await session.NumberAsync($"SELECT sum(bytes) FROM model_versions WHERE tenant = {name}") ?? 0;
 
     private async Task<bool> SetAsync(Session session, string name, TenantLimits limits)
     {

@@ -17,7 +17,10 @@ internal sealed class UploadGrain(Store store, Intake intake, RequestRate rate) 
     public async Task<string> CompleteAsync(long length, string name, string? idempotencyKey)
     {
         DeactivateOnIdle();
-        return (await intake.AddDatasetAsync((await ExpectAsync(length)).Name, name, _file, idempotencyKey)).Id;
+        var tenant = (await ExpectAsync(length)).Name;
+        var id = (await intake.AddDatasetAsync(tenant, name, _file, idempotencyKey)).Id;
+        await store.Audit.AddAsync(tenant, AuditStore.Gateway, "uploadDataset", $"/v1/datasets/{id}");
+        return id;
     }
 
     public void Dispose() => _file.Dispose();
