@@ -38,6 +38,11 @@ internal sealed record ServeOptions
 
     public string? TlsAuthority { get; init; }
 
+    /// <summary>The path of the file that defines the sources.</summary>
+    public string? Sources { get; init; }
+
+    public IReadOnlyList<string> WebhookHosts { get; init; } = [];
+
     public bool JsonLogs { get; init; } = true;
 
     public LogLevel LogLevel { get; init; } = LogLevel.Information;

@@ -22,6 +22,14 @@ internal static class AdminRoutes
             .MapGet("/{name}", (Store store, string name) => store.Tenants.UsageAsync(name))
             .Named("getTenant", "A tenant's usage and limits.");
         routes
+            .MapGet("/{name}/usage/days", async (Store store, string name, DateOnly? from, DateOnly? to) =>
+                await store.Days.OfAsync((await store.Tenants.GetAsync(name)).Name, from, to)
+            )
+            .Named(
+                "getTenantUsageByDay",
+                "A tenant's usage by day and for the period, which by default is this month."
+            );
+        routes
             .MapPut("/{name}/limits", async (Store store, string name, TenantLimits limits) =>
             {
                 await store.Tenants.SetAsync(name, limits);
@@ -41,7 +49,7 @@ internal static class AdminRoutes
             .Named("listKeys", "Lists a tenant's keys, without their secrets.");
         routes
             .MapPost("/{name}/keys", (Store store, string name, KeyRequest? request) =>
-                IssueAsync(store, name, request?.RetireOthersAfterSeconds)
+                IssueAsync(store, name, request)
             )
             .Named("addKey", "Adds a key, and for a rotation retires the others.");
         routes
@@ -53,12 +61,12 @@ internal static class AdminRoutes
 
     private static async Task<Created<IssuedKey>> AddAsync(Store store, NewTenant tenant) =>
         await store.Tenants.AddAsync(tenant.Name ?? "", tenant.Limits ?? new())
-            ? await IssueAsync(store, tenant.Name!, null)
+            ? await IssueAsync(store, tenant.Name!, request: null)
             : throw new RefusalException(Refusal.Conflict, "A tenant of that name exists already.");
 
-    private static async Task<Created<IssuedKey>> IssueAsync(Store store, string tenant, double? retireOthersAfter)
+    private static async Task<Created<IssuedKey>> IssueAsync(Store store, string tenant, KeyRequest? request)
     {
-        var (id, key) = await store.Keys.AddAsync(tenant, retireOthersAfter);
+        var (id, key) = await store.Keys.AddAsync(tenant, request?.RetireOthersAfterSeconds, request?.Scope);
         return TypedResults.Created($"/v1/admin/tenants/{tenant}", new IssuedKey(tenant, id, key));
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Server.WebConsole;
@@ -18,7 +19,9 @@ internal static partial class ApiPipeline
             .AddProblemDetails()
             .AddSingleton<Authenticator>()
             .AddSingleton<EventStreams>()
-            .AddSingleton<Searches.Scorers>()
+            .AddSingleton<GatewayApi>()
+            .AddSingleton<ITenantApi>(all => all.GetRequiredService<GatewayApi>())
+            .AddSingleton<Microsoft.AspNetCore.Hosting.IStartupFilter>(all => all.GetRequiredService<GatewayApi>())
             .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(http =>
         {
@@ -41,19 +44,26 @@ internal static partial class ApiPipeline
         app.UseStatusCodePages(page =>
         {
             var status = page.HttpContext.Response.StatusCode;
-            var detail = status == 415 ? BadRequests.NotJson : "There is no such route. /openapi/v1.json lists them.";
+            var detail = status switch
+            {
+                413 => BadRequests.TooLarge,
+                415 => BadRequests.NotJson,
+                400 => "The request cannot be read. /openapi/v1.json describes each route.",
+                _ => "There is no such route. /openapi/v1.json lists them.",
+            };
             return WriteProblemAsync(page.HttpContext, status, detail);
         });
         app.UseWhen(context => context.Request.Path.StartsWithSegments("/v1"), guarded => guarded.Use(AuthoriseAsync));
 
-        var v1 = app.MapGroup("/v1");
+        var v1 = app.MapGroup("/v1").AddEndpointFilter(Auditing.LogAsync);
         Array.ForEach([400, 401, 403, 404, 429, 503], status => v1.ProducesProblem(status));
         DatasetRoutes.Map(v1.MapGroup("/datasets").WithTags("Data sets"));
         SearchRoutes.Map(v1.MapGroup("/searches").WithTags("Searches"));
         AdminRoutes.Map(v1.MapGroup("/admin/tenants").WithTags("Tenants"));
-        v1.MapGet("/usage", (Caller caller, Store store) => store.Tenants.UsageAsync(caller.Name))
-            .WithTags("Usage")
-            .Named("getUsage", "The tenant's usage and limits.");
+        ModelRoutes.Map(v1.MapGroup("/models").WithTags("Models"));
+        TenantRoutes.MapSources(v1.MapGroup("/sources").WithTags("Sources"));
+        TenantRoutes.MapWebhooks(v1.MapGroup("/webhooks").WithTags("Webhooks"));
+        TenantRoutes.MapAccounts(v1.MapGroup("").WithTags("Usage"));
 
         app.MapOpenApi();
         app.MapPrometheusScrapingEndpoint().DisableHttpMetrics();
@@ -121,7 +131,8 @@ internal static partial class ApiPipeline
 
     private static async Task AuthoriseAsync(HttpContext context, RequestDelegate next)
     {
-        var tenant = await context.RequestServices.GetRequiredService<Authenticator>().IdentifyAsync(context);
+        var identity = await context.RequestServices.GetRequiredService<Authenticator>().IdentifyAsync(context);
+        var tenant = identity.Tenant;
         if (context.Request.Path.StartsWithSegments("/v1/admin") != tenant is null)
         {
             throw new RefusalException(
@@ -132,6 +143,21 @@ internal static partial class ApiPipeline
             );
         }
 
+        var isAllowed = identity.Scope switch
+        {
+            null => true,
+            KeyStore.Score => context.GetEndpoint()?.Metadata.GetMetadata<ScoresRows>() is not null,
+            _ => HttpMethods.IsGet(context.Request.Method),
+        };
+        if (!isAllowed)
+        {
+            throw new RefusalException(
+                Refusal.Forbidden,
+                $"This key may only {identity.Scope}. Use one with no such limit."
+            );
+        }
+
+        context.Features.Set(identity);
         if (context.Request.QueryString.Value?.Contains("%00", StringComparison.Ordinal) == true)
         {
             throw RefusalException.Invalid("The query holds a zero character.");
@@ -168,6 +194,14 @@ internal static partial class ApiPipeline
                 NoRoomException => (503, failure.Message),
                 InputException => (400, failure.Message),
                 BadHttpRequestException bad => (bad.StatusCode, BadRequests.Explain(bad)),
+                IOException when ScratchFile.IsFull(failure) => (
+                    507,
+                    "The server's scratch disk is full. Send a smaller file, or try again later."
+                ),
+                InvalidOperationException or JsonException when BadRequests.IsBrokenText(failure) => (
+                    400,
+                    BadRequests.BrokenText
+                ),
                 OutOfMemoryException => (503, "The server is short of memory just now. Try again shortly."),
                 OperationCanceledException or ObjectDisposedException => (503, "The server is stopping. Try again."),
                 _ => (500, "The server met an error, which its log has under this traceId."),

@@ -11,20 +11,32 @@ internal static partial class BadRequests
 {
     public const string NotJson = "Send the body as JSON, with the header 'Content-Type: application/json'.";
 
+    public const string TooLarge = "The body is too large for this route. Send fewer rows, or send a file to predict.";
+
+    public const string BrokenText = "A text in the JSON has half of a character in an escape. Send whole characters.";
+
     private const string Pointer = "/openapi/v1.json describes each route.";
 
     public static string Explain(BadHttpRequestException bad) =>
         bad switch
         {
             { InnerException: JsonException json } => $"The JSON is not valid at {json.Path}: {Cause(json)}. {Pointer}",
-            { StatusCode: 413 } => "The body is too large for this route. Send fewer rows, or send a file to predict.",
+            { StatusCode: 413 } => TooLarge,
             { StatusCode: 415 } => NotJson,
             _ when Unbound().Match(bad.Message) is { Success: true } parameter =>
-                $"The query's '{parameter.Groups[1]}' takes a whole number.",
+                $"The query's '{parameter.Groups[1]}' takes {Wanted(parameter.Value)}.",
             _ when bad.Message.Contains("body", StringComparison.OrdinalIgnoreCase) =>
                 $"This route needs a whole JSON object as its body. {Pointer}",
             _ => $"The request cannot be read. {Pointer}",
         };
+
+    /// <summary>Whether JSON held an escape that is no character, which shows only when the text is read.</summary>
+    public static bool IsBrokenText(Exception failure) => failure.Message.Contains("UTF-16", StringComparison.Ordinal);
+
+    private static string Wanted(string parameter) =>
+        parameter.Contains(nameof(DateOnly), StringComparison.Ordinal) ? "a date such as 2027-01-31"
+        : parameter.Contains("bool", StringComparison.OrdinalIgnoreCase) ? "true or false"
+        : "a whole number";
 
     private static string Cause(JsonException fault)
     {

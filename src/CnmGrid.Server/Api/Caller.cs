@@ -17,26 +17,39 @@ internal sealed record Caller(Tenant Tenant)
     public SearchKey Search(string id) => new(Name, id);
 }
 
+/// <summary>Who is calling.</summary>
+/// <param name="Tenant">Null for a key that manages tenants.</param>
+/// <param name="Actor">For the audit log.</param>
+/// <param name="Scope">See <see cref="KeyInfo.Scope"/>.</param>
+internal sealed record Identity(Tenant? Tenant, string Actor, string? Scope = null);
+
 /// <summary>Tells who is calling, from an API key or an OIDC issuer's token.</summary>
 internal sealed partial class Authenticator(Store store, ServeOptions options, ILogger<Authenticator> logger)
     : IDisposable
 {
-    /// <summary>A revocation or a change of limits reaches every silo within this.</summary>
-    private static readonly TimeSpan Remembered = TimeSpan.FromSeconds(2);
+    /// <summary>A revocation, a deletion or a change of limits reaches every silo within this.</summary>
+    private static readonly TimeSpan Remembered = TimeSpan.FromSeconds(1.5);
 
     private readonly MemoryCache _known = new(new MemoryCacheOptions());
 
-    /// <returns>The tenant, or null for a key that manages tenants.</returns>
     /// <exception cref="RefusalException">The request has no valid key or token.</exception>
-    public async Task<Tenant?> IdentifyAsync(HttpContext context)
+    public async Task<Identity> IdentifyAsync(HttpContext context)
     {
+        if (context.Features.Get<GatewayCaller>() is { } trusted)
+        {
+            return new Identity(await store.Tenants.GetAsync(trusted.Tenant), AuditStore.Gateway);
+        }
         var header = context.Request.Headers.Authorization.ToString();
         var token = header.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? header[7..].Trim() : "";
         if (token.StartsWith(KeyStore.Prefix, StringComparison.Ordinal))
         {
             var hash = KeyStore.Hash(token);
             var key = await RememberAsync(("key", hash), () => store.Keys.FindAsync(hash)) ?? throw Unknown();
-            return key.Tenant is null ? null : await FindTenantAsync(key.Tenant) ?? throw Unknown();
+            return new Identity(
+                key.Tenant is null ? null : await FindTenantAsync(key.Tenant) ?? throw Unknown(),
+                key.Id,
+                key.Scope
+            );
         }
 
         if (options.OidcIssuer is null || token.Count('.') != 2)
@@ -52,8 +65,9 @@ internal sealed partial class Authenticator(Store store, ServeOptions options, I
 
         var claims = user.Principal.FindAll(options.OidcTenantClaim).ToList();
         var tenant = claims is [var claim] ? await FindTenantAsync(claim.Value) : null;
-        return tenant
-            ?? throw new RefusalException(
+        return tenant is not null
+            ? new Identity(tenant, $"token:{Wording.Printable(user.Principal.FindFirst("sub")?.Value ?? "")}")
+            : throw new RefusalException(
                 Refusal.Forbidden,
                 $"The token's '{options.OidcTenantClaim}' claim must name exactly one tenant of this server."
             );

@@ -65,7 +65,7 @@ internal static class DatasetRoutes
         }
 
         Intake.CheckUpload(caller.Tenant.Limits, context.Request.ContentLength ?? 0);
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
+        context.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize = null;
         var scratch = new ScratchFile();
         var buffer = new byte[1 << 16];
         try

@@ -121,7 +121,8 @@ internal sealed record NewTenant(string Name, TenantLimits? Limits = null);
 internal sealed record IssuedKey(string Tenant, string Id, string Key);
 
 /// <param name="RetireOthersAfterSeconds">For a rotation: the tenant's other keys stop working after this long.</param>
-internal sealed record KeyRequest(double? RetireOthersAfterSeconds = null);
+/// <param name="Scope">score or read, for a key that may do only that.</param>
+internal sealed record KeyRequest(double? RetireOthersAfterSeconds = null, string? Scope = null);
 
 internal static class Wire
 {

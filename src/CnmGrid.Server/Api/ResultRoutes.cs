@@ -3,6 +3,7 @@ using CnmGrid.Reports.Pages;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
 using CnmGrid.Reports.Writing;
+using CnmGrid.Server.Models;
 using CnmGrid.Server.Searches;
 using Microsoft.AspNetCore.Mvc;
 
@@ -15,18 +16,15 @@ internal sealed record Download(string Route, string File, string ContentType, T
 /// <summary>The routes that read a finished search: its files, and its answers for new rows.</summary>
 internal static class ResultRoutes
 {
-    /// <summary>About 10,000 rows of 10 columns. More are better sent to predict, which streams them.</summary>
-    private const int MostScoreBytes = 2 << 20;
-
-    /// <summary>A request that is larger than this waits its turn among the tenant's readers of files.</summary>
-    private const int PromptScoreBytes = 16 << 10;
-
     private const string Csv = "text/csv; charset=utf-8";
     private const string Json = "application/json";
 
     public static Download Result { get; } = new("result", ResultDocument.FileName, Json, typeof(IStoredResult));
 
     public static Download Changes { get; } = new("changes", Reports.Documents.Changes.FileName, Json, typeof(Changes));
+
+    public static Download Baseline { get; } =
+        new("baseline", Reports.Documents.Baseline.FileName, Json, typeof(Baseline));
 
     private static Download[] All { get; } =
     [
@@ -35,6 +33,7 @@ internal static class ResultRoutes
         new("tables", StudyFiles.TablesName, Csv),
         new("groups", GroupsDocument.TableName, Csv),
         Changes,
+        Baseline,
     ];
 
     /// <inheritdoc cref="JobFiles.For"/>
@@ -87,18 +86,9 @@ internal static class ResultRoutes
                 store.WarningsAsync(caller.Search(id), cancellation)
             )
             .Named("getWarnings", "The result's warnings, each with a stable code.");
-        routes
-            .MapPost("/predict", PredictAsync)
-            .TakesFile()
-            .TakesReadingOptions("rowsFormat")
-            .Produces<string>(200, "text/csv")
-            .ProducesProblem(413)
-            .Named("predict", "Scores the file in the body with a finished search's winner.");
-        routes
-            .MapPost("/score", ScoreAsync)
-            .WithMetadata(new RequestSizeLimitAttribute(MostScoreBytes))
-            .ProducesProblem(413)
-            .Named("score", "Scores a few rows in JSON at once, from a model that is kept in memory.");
+        ScoringRoutes.Map(routes, "", context =>
+            Task.FromResult(new AnswerKey(context.Features.Get<Caller>()!.Name, (string)context.GetRouteValue("id")!))
+        );
     }
 
     private static IResult Serve(HttpContext context, Caller caller, Store store, string id, Download file)
@@ -128,50 +118,5 @@ internal static class ResultRoutes
         }
 
         return Results.Bytes(json.ToArray(), Json);
-    }
-
-    private static async Task<Scores> ScoreAsync(
-        HttpContext context,
-        Caller caller,
-        Scorers scorers,
-        Readers readers,
-        string id,
-        RowsToScore rows
-    )
-    {
-        var scorer = await scorers.GetAsync(caller.Search(id), context.RequestAborted);
-        return context.Request.ContentLength <= PromptScoreBytes
-            ? scorer.Score(rows)
-            : await readers.RunAsync(
-                caller.Name,
-                () => OwnThread.RunAsync(() => scorer.Score(rows)),
-                context.RequestAborted
-            );
-    }
-
-    private static async Task PredictAsync(
-        HttpContext context,
-        Caller caller,
-        Store store,
-        Readers readers,
-        string id,
-        string? missing
-    )
-    {
-        using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller);
-        using ScratchFile rows = new();
-        var result = await store.ResultAsync(caller.Search(id), context.RequestAborted);
-        IReadOnlyList<Warning> Predict() =>
-            SavedModelRows.Predict(
-                result.Scoring(missing),
-                new InputFile("", body.OpenRead),
-                context.QueryRequest(),
-                () => rows.Stream,
-                context.RequestAborted
-            );
-        await readers.RunAsync(caller.Name, () => OwnThread.RunAsync(Predict), context.RequestAborted);
-        await Results
-            .Stream(rows.OpenRead(), context.QueryRequest().Output.RowsFormat.ContentType)
-            .ExecuteAsync(context);
     }
 }

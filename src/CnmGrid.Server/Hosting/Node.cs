@@ -2,7 +2,10 @@ using CnmGrid.Grains;
 using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Observability;
 using CnmGrid.Server.Api;
+using CnmGrid.Server.Models;
 using CnmGrid.Server.Searches;
+using CnmGrid.Server.Sources;
+using CnmGrid.Server.Webhooks;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Configuration;
 
@@ -53,7 +56,20 @@ internal static partial class Node
                 store.Database is PostgresDatabase postgres ? silo.UseCluster(postgres, options) : silo.UseSingleNode()
             ).AddGrid(Capacity.Of(options.Threads, options.MemoryBytes))
         );
-        builder.Services.AddHostedService<Sweeper>().AddHostedService<DatabaseKeeper>();
+        builder
+            .Services.AddHostedService<Sweeper>()
+            .AddHostedService<DatabaseKeeper>()
+            .AddSingleton(SourceCatalog.Load(options.Sources))
+            .AddSingleton<SourceCatalog>()
+            .AddSingleton<WebhookHosts>()
+            .AddSingleton<SavedAnswers>()
+            .AddSingleton<LiveCounts>()
+            .AddSingleton<Scoring>()
+            .AddSingleton<Registry>()
+            .AddHostedService(services => services.GetRequiredService<SavedAnswers>())
+            .AddHostedService(services => services.GetRequiredService<LiveCounts>())
+            .AddHostedService<WebhookSender>()
+            .AddHostedService<Refresher>();
 
         var app = builder.Build();
         app.MapApi();

@@ -9,7 +9,7 @@ internal sealed class FolderPublisher(string folder, Store store, LocalJob job) 
     public async Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation)
     {
         using var files = new ResultFolder(folder);
-        var to = new Destination(Path.GetFileName(job.Path), files.Create, job.Earlier);
+        var to = new Destination(InputFile.NameOf(job.Path), files.Create, job.Earlier);
         JobFiles.Write(result, job.Input, job.Request, to);
         files.Commit();
         job.Warnings = result.Warnings;

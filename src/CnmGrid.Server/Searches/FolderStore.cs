@@ -81,7 +81,7 @@ internal sealed class FolderStore(string folder) : IDisposable
                 await Store.Datasets.DeleteAsync(Tenant, old.Id);
             }
 
-            var whole = path == NoFile ? path : Path.GetFullPath(path);
+            var whole = path == NoFile || InputFile.IsRemote(path) ? path : Path.GetFullPath(path);
             var dataset = await Store.Datasets.AddAsync(Tenant, whole, "", content: null, idempotencyKey: null);
             var order = new NewSearch(dataset.Id, request.ToStoredJson(), fresh);
             return (await Store.Searches.AddAsync(Tenant, order, idempotencyKey: null))!.Key;

@@ -1,8 +1,7 @@
 // The tenant's searches, usage and data sets.
 import { call, json } from './api.js';
-import { $, handle, make, number, table } from './page.js';
+import { $, handle, make, number, table, when } from './page.js';
 
-const when = time => new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 const size = bytes => bytes < 1e6 ? `${number(bytes / 1e3, 1)} kB` : bytes < 1e9 ? `${number(bytes / 1e6, 1)} MB` : `${number(bytes / 1e9, 1)} GB`;
 let searches, next, names;
 
@@ -31,7 +30,10 @@ async function addSearches(signal) {
 
 /** @param {AbortSignal} [signal] */
 export async function showUsage(signal) {
-  const [{ limits, ...usage }, datasets] = await Promise.all([json('usage', { signal }), json('datasets?limit=1000', { signal })]);
+  const [{ limits, ...usage }, datasets, month, audit] = await Promise.all(['usage', 'datasets?limit=1000', 'usage/days', 'audit?limit=20'].map(route => json(route, { signal })));
+  $('day-list').replaceChildren(table('Usage by day', ['Day', 'CPU seconds', 'Fits', 'Rows scored'],
+    [...month.days, { ...month, day: 'In all' }].map(day => [day.day, number(day.cpuSeconds, 1), number(day.fits), number(day.rowsScored)])));
+  $('audit-list').replaceChildren(table('Latest changes', ['When', 'Who', 'What', 'Where'], audit.items.map(entry => [when(entry.at), entry.actor, entry.action, entry.target])));
   const limit = (value, show = number) => value === undefined ? 'none' : show(value);
   $('usage-table').replaceChildren(table('Usage', [`Tenant ${usage.tenant}`, 'Used', 'Limit'], [
     ['CPU seconds', number(usage.cpuSeconds, 1), ''],

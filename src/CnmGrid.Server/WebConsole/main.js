@@ -1,11 +1,15 @@
 // Signing in, and the choice of view by the address's fragment.
 import { json, session } from './api.js';
 import { showSearches, showUsage } from './lists.js';
+import { showModel, showModels } from './models.js';
 import { showNew } from './new-search.js';
 import { $, attempt, handle } from './page.js';
 import { showSearch } from './search.js';
+import { showWebhooks } from './webhooks.js';
 
-const views = new Map([['sign-in', null], ['new', showNew], ['search', showSearch], ['searches', showSearches], ['usage', showUsage]]);
+const views = new Map(Object.entries({
+  'sign-in': null, new: showNew, search: showSearch, searches: showSearches, models: showModels, model: showModel, webhooks: showWebhooks, usage: showUsage,
+}));
 let leaving = new AbortController();
 
 function route() {

@@ -1,6 +1,7 @@
 // Choosing a file, checking its columns, and starting a search.
 import { json, upload } from './api.js';
 import { $, attempt, handle, items, make, number } from './page.js';
+import { offerSources, readOf } from './sources.js';
 
 let dataset, reading, columns, awaited, uploads;
 
@@ -10,6 +11,7 @@ export async function showNew(signal) {
   const label = earlier => `${earlier.name}, ${new Date(earlier.created).toLocaleString()}`;
   $('uploads').replaceChildren(new Option('choose one', ''), ...uploads.map(earlier => new Option(label(earlier), earlier.id)));
   $('reuse').hidden = uploads.length === 0;
+  $('from-source').hidden = !await offerSources($('import'), signal);
 }
 
 /** @param {File | undefined} file */
@@ -133,3 +135,5 @@ addEventListener('drop', event => {
   event.preventDefault();
   if (!$('new').hidden) attempt(() => send(event.dataTransfer.files[0]));
 });
+
+handle($('import'), async () => take(await json(`sources/${$('import').elements.source.value}/datasets`, { method: 'POST', body: readOf($('import')) })));

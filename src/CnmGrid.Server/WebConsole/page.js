@@ -35,6 +35,9 @@ export const items = texts => texts.map(text => make('li', {}, forThePage(text))
 /** @param {number} value */
 export const number = (value, digits = 0) => value.toLocaleString('en', { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
+/** @param {string} time */
+export const when = time => new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
 /** @param {string} [message] */
 export function showError(message) {
   Object.assign($('error'), { textContent: forThePage(message ?? ''), hidden: !message });

@@ -149,5 +149,5 @@ handle($('delete'), async () => {
   location.hash = 'searches';
 });
 for (const button of downloads) {
-  handle(button, async () => save(await call(`searches/${current.id}/${button.dataset.route}`), button.dataset.file));
+  handle(button, async () => save(await call(`searches/${current.id}/${button.dataset.route}`), button.dataset.file.replace('rows.csv', `rows.${current.options.rowsFormat ?? 'csv'}`)));
 }

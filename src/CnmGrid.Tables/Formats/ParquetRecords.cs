@@ -7,6 +7,9 @@ namespace CnmGrid.Tables.Formats;
 /// <summary>The rows of a Parquet file, a row group at a time. Lists and nested columns are passed over.</summary>
 internal static class ParquetRecords
 {
+    /// <summary>In the footer of a file that CnmGrid wrote: a JSON array of the columns that are categories.</summary>
+    public const string CategoriesKey = "cnmgrid.categories";
+
     /// <summary>A row group is held whole, before anything else can judge the table's size.</summary>
     private static readonly long MostGroupBytes = Math.Min(
         4L << 30,
@@ -70,8 +73,12 @@ internal static class ParquetRecords
                 .Parse(reader.CustomMetadata.GetValueOrDefault("pandas") ?? "{}")
                 ?["columns"]?.AsArray()
                 ?? [];
+            var own = JsonSerializer.Deserialize<string[]>(
+                reader.CustomMetadata.GetValueOrDefault(CategoriesKey) ?? "[]"
+            ) ?? [];
             return
             [
+                .. own.Select(name => ($"{name}", new GivenType(ColumnKind.Category))),
                 .. from column in columns
                 where (string?)column?["pandas_type"] == "categorical"
                 let isOrdered = (bool?)column!["metadata"]?["ordered"] == true

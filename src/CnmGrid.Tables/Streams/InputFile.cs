@@ -7,10 +7,21 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
 {
     public const long MostBytes = 20L << 30;
 
+    public const string ObjectPrefix = "s3://";
+    public const string QueryPrefix = "sql:";
+
     private Stream? _latest;
 
     /// <summary>The file's name without its folder, or "-" for standard input.</summary>
     public string Name => name;
+
+    /// <summary>Whether a path names an object in a store, or a query.</summary>
+    public static bool IsRemote(string path) =>
+        path.StartsWith(ObjectPrefix, StringComparison.Ordinal)
+        || path.StartsWith(QueryPrefix, StringComparison.Ordinal);
+
+    public static string NameOf(string path) =>
+        path.StartsWith(QueryPrefix, StringComparison.Ordinal) ? "query" : Path.GetFileName(path);
 
     public static InputFile At(string path, CancellationToken cancellation)
     {

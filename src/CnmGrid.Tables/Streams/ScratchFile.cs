@@ -25,6 +25,10 @@ internal sealed class ScratchFile : IDisposable
     /// <summary>For writing.</summary>
     public FileStream Stream { get; }
 
+    /// <summary>Whether a failure is that of a full disk or a spent quota, by the codes of Linux, macOS and Windows.</summary>
+    public static bool IsFull(Exception failure) =>
+        failure is IOException && (failure.HResult & 0xFFFF) is 28 or 122 or 69 or 112 or 39;
+
     /// <summary>Copies a stream that can be read only once.</summary>
     /// <exception cref="InputException">It is longer than <paramref name="limit"/>.</exception>
     public static ScratchFile From(Stream source, long limit, CancellationToken cancellation)
@@ -61,7 +65,17 @@ internal sealed class ScratchFile : IDisposable
         return new BufferedStream(new View(Stream.SafeFileHandle), 1 << 16);
     }
 
-    public void Dispose() => Stream.Dispose();
+    public void Dispose()
+    {
+        try
+        {
+            Stream.Dispose();
+        }
+        catch (IOException)
+        {
+            // What could not be flushed is no longer wanted.
+        }
+    }
 
     private sealed class View(Microsoft.Win32.SafeHandles.SafeFileHandle handle) : Stream
     {

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using CnmGrid.Tables.Cells;
 using Parquet;
 using Parquet.Schema;
@@ -23,6 +24,13 @@ internal sealed class ParquetBatches : ITableOutput
         _fields = [.. names.Zip(_types, FieldOf)];
         _writer = ParquetWriter.CreateAsync(new ParquetSchema(_fields), stream).GetAwaiter().GetResult();
     }
+
+    /// <summary>Tells a later read that some columns name things, even where their text is all digits.</summary>
+    public void DeclareCategories(IEnumerable<string> names) =>
+        _writer.CustomMetadata = new Dictionary<string, string>
+        {
+            [ParquetRecords.CategoriesKey] = JsonSerializer.Serialize(names),
+        };
 
     public ICellOutput NewBatch() => new Batch(_types);
 
@@ -63,20 +71,17 @@ internal sealed class ParquetBatches : ITableOutput
             var cells = _waiting.SelectMany(batch =>
                 Enumerable.Sequence(j, batch.Cells.Count - 1, _fields.Length).Select(at => batch.Cells[at])
             );
-            Task WriteAsync<T>(Func<double, T> convert)
+            Task WriteAsync<T>(Func<(double Number, long Whole, string? Text), T> convert)
                 where T : struct =>
                 group.WriteAsync<T>(
                     field,
-                    cells
-                        .Select(cell => double.IsNaN(cell.Number) ? (T?)null : convert(cell.Number))
-                        .ToArray()
-                        .AsMemory()
+                    cells.Select(cell => double.IsNaN(cell.Number) ? (T?)null : convert(cell)).ToArray().AsMemory()
                 );
             var writing = _types[j] switch
             {
-                CellType.Whole => WriteAsync(value => (long)value),
-                CellType.Number => WriteAsync(value => value),
-                CellType.Flag => WriteAsync(value => value == 1),
+                CellType.Whole => WriteAsync(cell => cell.Whole),
+                CellType.Number => WriteAsync(cell => cell.Number),
+                CellType.Flag => WriteAsync(cell => cell.Whole == 1),
                 _ => group.WriteAsync(field, cells.Select(cell => cell.Text).ToArray()),
             };
             writing.GetAwaiter().GetResult();
@@ -89,9 +94,9 @@ internal sealed class ParquetBatches : ITableOutput
     private sealed class Batch(CellType[] types) : ICellOutput
     {
         /// <summary>Row after row.</summary>
-        public List<(double Number, string? Text)> Cells { get; } = [];
+        public List<(double Number, long Whole, string? Text)> Cells { get; } = [];
 
-        public void Text(string text) => Cells.Add((double.NaN, text.Length > 0 ? text : null));
+        public void Text(string text) => Cells.Add((double.NaN, 0, text.Length > 0 ? text : null));
 
         public void Carried(Field cell)
         {
@@ -109,13 +114,13 @@ internal sealed class ParquetBatches : ITableOutput
             }
         }
 
-        public void Number(double value) => Cells.Add((value, null));
+        public void Number(double value) => Cells.Add((value, (long)value, null));
 
-        public void Whole(long value) => Number(value);
+        public void Whole(long value) => Cells.Add((value, value, null));
 
         public void Flag(bool value) => Number(value ? 1 : 0);
 
-        public void Blanks(int count) => Cells.AddRange(Enumerable.Repeat((double.NaN, (string?)null), count));
+        public void Blanks(int count) => Cells.AddRange(Enumerable.Repeat((double.NaN, 0L, (string?)null), count));
 
         public void EndLine() { }
     }
