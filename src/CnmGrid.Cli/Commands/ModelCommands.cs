@@ -28,12 +28,15 @@ internal sealed class PredictCommand : ExampleCommand
         SetAction(parsed =>
         {
             var saved = ResultJson.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
-            using var input = InputFile.At(parsed.GetRequiredValue(file), Interruption.Token);
+            using var input = Inputs.Open(parsed.GetRequiredValue(file));
             using var progress = new FileProgress(input);
             Cores.Count = Environment.ProcessorCount;
             var options = reading.Read(parsed);
+            var baseline = Baseline.Beside(parsed.GetRequiredValue(result), saved);
             Terminal.Warn(
-                SavedModelRows.Predict(saved, input, options, Console.OpenStandardOutput, Interruption.Token)
+                SavedModelRows
+                    .Predict(saved, baseline, input, options, Console.OpenStandardOutput, Interruption.Token)
+                    .Warnings
             );
         });
     }

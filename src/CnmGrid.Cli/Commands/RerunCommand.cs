@@ -83,6 +83,7 @@ internal sealed class RerunCommand : ExampleCommand
         await using var changes = File.OpenRead(Path.Combine(folder, Changes.FileName));
         Terminal.Print(Terminal.Wrap(Changes.Read(changes).Sentences));
         Terminal.Warn(warnings);
+        Summary.TellResult(folder, ResultJson.Load(folder));
     }
 
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, Rerun order)

@@ -6,6 +6,9 @@ namespace CnmGrid.Cli.Commands;
 /// <summary>The options that say where a search or a study runs, and where its results go.</summary>
 internal sealed class RunFlags(Command command)
 {
+    /// <summary>Names a data set that the server holds already, in place of a file.</summary>
+    private const string DatasetPrefix = "dataset:";
+
     private readonly Option<string?> _folder = command.Text(
         "--out",
         "dir",
@@ -62,7 +65,9 @@ internal sealed class RunFlags(Command command)
             Tags = parsed.GetValue(_tags) is [_, ..] tags ? tags : null,
         };
         using var span = Tracing.Source.StartActivity("cnmgrid fit", System.Diagnostics.ActivityKind.Client);
-        var dataset = await client.UploadAsync(Overwrites.Spared(path, folder, request));
+        var dataset = path.StartsWith(DatasetPrefix, StringComparison.Ordinal)
+            ? path[DatasetPrefix.Length..]
+            : await client.UploadAsync(Overwrites.Spared(path, folder, request));
         var search = await client.StartAsync("searches", order with { DatasetId = dataset });
         if (detach)
         {

@@ -158,8 +158,7 @@ internal sealed class SearchesCommand : Command
         command.SetAction(
             async (parsed, _) =>
             {
-                using var client = ApiClient.Open(parsed.GetSetting(_server))
-                    ?? throw new InputException("Name the server with --server or CNMGRID_SERVER.");
+                using var client = ApiClient.Require(parsed.GetSetting(_server));
                 await action(client, parsed);
             }
         );

@@ -63,6 +63,16 @@ internal sealed class ServeCommand : ExampleCommand
             "name",
             $"The claim that names the tenant. Default: {usual.OidcTenantClaim}."
         );
+        var sources = this.Setting(
+            "--sources",
+            "file",
+            "The stores and databases that tenants may read, as JSON. Default: none."
+        );
+        var hosts = this.Setting(
+            "--webhook-hosts",
+            "list",
+            "Where webhooks may go, as in hooks.example.com,*.example.org:8443. Default: nowhere."
+        );
         var format = this.Setting(
             "--log-format",
             "format",
@@ -90,6 +100,11 @@ internal sealed class ServeCommand : ExampleCommand
                 OidcIssuer = parsed.GetSetting(issuer),
                 OidcAudience = parsed.GetSetting(audience),
                 OidcTenantClaim = parsed.GetSetting(claim) ?? usual.OidcTenantClaim,
+                Sources = parsed.GetSetting(sources),
+                WebhookHosts = parsed
+                    .GetSetting(hosts)
+                    ?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    ?? [],
                 JsonLogs = parsed.GetSetting(format) is { } given
                     ? Names.Parse<LogFormat>(given) == LogFormat.Json
                     : Console.IsErrorRedirected,

@@ -96,8 +96,8 @@ internal sealed class TenantCommand : Command
                 var end when end > DateTimeOffset.UtcNow => $"active until {end:yyyy-MM-dd HH:mm}",
                 _ => "revoked",
             };
-        var rows = keys.Select(key => new[] { key.Id, $"{key.Created:yyyy-MM-dd HH:mm}", State(key) });
-        Terminal.Print(Terminal.Table("lll", ["Id", "Made (UTC)", "State"], rows));
+        var rows = keys.Select(key => new[] { key.Id, $"{key.Created:yyyy-MM-dd HH:mm}", State(key), key.Scope ?? "" });
+        Terminal.Print(Terminal.Table("lll", ["Id", "Made (UTC)", "State", "Only"], rows));
     }
 
     private void AddTenantVerbs()
@@ -186,8 +186,11 @@ internal sealed class TenantCommand : Command
 
         var add = Verb(keys, "add", "Print a new key.", "key add --admin");
         var added = Owner(add);
+        var scope = add.Text("--scope", "limit", "Let it only score, or only read.", KeyStore.Score, KeyStore.Read);
         Act(add, async (store, parsed) =>
-            Console.WriteLine((await store.Keys.AddAsync(await added(store, parsed))).Key)
+            Console.WriteLine(
+                (await store.Keys.AddAsync(await added(store, parsed), scope: parsed.GetValue(scope))).Key
+            )
         );
 
         var rotate = Verb(keys, "rotate", "Print a new key, and retire the others.", "key rotate acme --grace 3600");
@@ -223,6 +226,22 @@ internal sealed class TenantCommand : Command
                     upgrades: false
                 );
                 await action(store, parsed);
+                if (command.Name != "list")
+                {
+                    var tenant = command
+                        .Arguments.Select(argument => parsed.GetResult(argument)?.Tokens)
+                        .FirstOrDefault()
+                        is [var named]
+                        ? named.Value
+                        : "";
+                    var verb = command.Parents.First() == this ? command.Name : $"key {command.Name}";
+                    await store.Audit.AddAsync(
+                        null,
+                        $"command:{Environment.UserName}",
+                        $"tenant {verb}",
+                        $"/v1/admin/tenants/{tenant}"
+                    );
+                }
             }
         );
 }

@@ -24,6 +24,9 @@ internal sealed partial record ProgramEvent(
 
     public int? FitsDone { get; init; }
 
+    /// <summary>Of the search that was started on a server.</summary>
+    public string? SearchId { get; init; }
+
     public ResultBrief? Result { get; init; }
 
     private static MessagePart PartOf(string text)

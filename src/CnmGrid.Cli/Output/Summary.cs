@@ -30,6 +30,12 @@ internal static class Summary
             Terminal.Note("try-analyze", advice);
         }
 
+        TellResult(folder, result);
+    }
+
+    /// <summary>For a program that runs this one.</summary>
+    public static void TellResult(string folder, IStoredResult result)
+    {
         if (Terminal.TellsJson)
         {
             Terminal.Tell(new ProgramEvent("result", "done", Files(folder, result.Options)) { Result = Brief(result) });

@@ -4,6 +4,7 @@ using System.Net.ServerSentEvents;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using CnmGrid.Contracts;
 using CnmGrid.Server.Searches;
 using CnmGrid.Storage;
@@ -30,6 +31,9 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
 
     public static Option<string?> AddOption(Command command) =>
         command.Setting("--server", "url", "A CnmGrid server to use, with the key in CNMGRID_API_KEY.");
+
+    public static ApiClient Require(string? server) =>
+        Open(server) ?? throw new InputException("Name the server with --server or CNMGRID_SERVER.");
 
     /// <summary>Null if no server is named.</summary>
     public static ApiClient? Open(string? server)
@@ -72,7 +76,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     /// <summary>Uploads a file and returns its id. The same file under the same name is stored once.</summary>
     public async Task<string> UploadAsync(string path)
     {
-        using var file = InputFile.At(path, Interruption.Token);
+        using var file = Inputs.Open(path);
 
         // A quick first call proves the server and the key, so that a break in a long upload is known for a restart.
         await CallAsync<JsonElement>(() => new(HttpMethod.Get, "usage"));
@@ -98,6 +102,49 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                 Headers = { { "Idempotency-Key", key } },
             }
         );
+    }
+
+    /// <summary>Any route, with any JSON. It gives the body of the answer.</summary>
+    public Task<byte[]> RequestAsync(HttpMethod method, string route, JsonNode? body = null)
+    {
+        var key = Guid.NewGuid().ToString();
+        return SendAsync(
+            () =>
+                new(method, route)
+                {
+                    Content = body is null ? null : JsonContent.Create(body),
+                    Headers = { { "Idempotency-Key", key } },
+                },
+            (response, silence) => response.Content.ReadAsByteArrayAsync(silence.Token),
+            Interruption.Token
+        );
+    }
+
+    /// <summary>Sends a file to a route that scores it, and copies the answer. It gives the warnings.</summary>
+    public Task<Warning[]> ScoreFileAsync(string route, InputFile file, Stream answer) =>
+        SendAsync(
+            () => new(HttpMethod.Post, route) { Content = new StreamContent(file.Open()) },
+            async (response, silence) =>
+            {
+                await SaveAsync(response.Content, answer, silence);
+                return response.Headers.TryGetValues(ScoringRoutes.WarningsHeader, out var given)
+                    ? JsonSerializer.Deserialize<Warning[]>(given.First(), Wire.Json)!
+                    : [];
+            },
+            Interruption.Token
+        );
+
+    /// <summary>Null if there is no such thing.</summary>
+    public async Task<byte[]?> FindAsync(string route)
+    {
+        try
+        {
+            return await RequestAsync(HttpMethod.Get, route);
+        }
+        catch (RefusalException refusal) when (refusal.Reason == Refusal.NotFound)
+        {
+            return null;
+        }
     }
 
     public Task<SearchStatus> ChooseAsync(string id, Choice choice) => StartAsync($"{Search(id)}/choose", choice);
@@ -165,19 +212,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     }
 
     /// <summary>Null unless it is a rerun whose earlier search had a result when it ended.</summary>
-    public async Task<byte[]?> FindChangesAsync(SearchStatus search)
-    {
-        try
-        {
-            return search.RerunOf is null
-                ? null
-                : await ReadAsync(search.Id, ResultRoutes.Changes, json => json.ToArray());
-        }
-        catch (RefusalException refusal) when (refusal.Reason == Refusal.NotFound)
-        {
-            return null;
-        }
-    }
+    public async Task<byte[]?> FindChangesAsync(SearchStatus search) =>
+        search.RerunOf is null ? null : await FindAsync($"{Search(search.Id)}/{ResultRoutes.Changes.Route}");
 
     /// <param name="input">The file that was searched, if it is on this machine.</param>
     /// <returns>What <see cref="FindChangesAsync"/> gives.</returns>
@@ -189,6 +225,12 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
         if (changes is not null)
         {
             await files.Create(ResultRoutes.Changes.File).WriteAsync(changes);
+        }
+
+        // The results of the first two releases have none.
+        if (await FindAsync($"{Search(search.Id)}/{ResultRoutes.Baseline.Route}") is { } baseline)
+        {
+            await files.Create(Baseline.FileName).WriteAsync(baseline);
         }
 
         foreach (var file in ResultRoutes.Of(search.Options))
@@ -236,7 +278,11 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     }
 
     private Task<T> FetchAsync<T>(string id, string route, Func<HttpContent, CancellationTokenSource, Task<T>> read) =>
-        SendAsync(() => new(HttpMethod.Get, $"{Search(id)}/{route}"), read, Interruption.Token);
+        SendAsync(
+            () => new(HttpMethod.Get, $"{Search(id)}/{route}"),
+            (response, silence) => read(response.Content, silence),
+            Interruption.Token
+        );
 
     private Task<T> ReadAsync<T>(string id, Download file, Func<MemoryStream, T> read) =>
         FetchAsync(id, file.Route, async (content, silence) =>
@@ -250,13 +296,13 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
     private Task<T> CallAsync<T>(Func<HttpRequestMessage> request, CancellationToken? cancellation = null) =>
         SendAsync(
             request,
-            async (content, silence) => (await content.ReadFromJsonAsync<T>(Wire.Json, silence.Token))!,
+            async (response, silence) => (await response.Content.ReadFromJsonAsync<T>(Wire.Json, silence.Token))!,
             cancellation ?? Interruption.Token
         );
 
     private async Task<T> SendAsync<T>(
         Func<HttpRequestMessage> make,
-        Func<HttpContent, CancellationTokenSource, Task<T>> read,
+        Func<HttpResponseMessage, CancellationTokenSource, Task<T>> read,
         CancellationToken cancellation
     )
     {
@@ -277,7 +323,7 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
                     ? null
                     : failingSince;
             return response.IsSuccessStatusCode
-                ? await read(response.Content, silence)
+                ? await read(response, silence)
                 : throw await RefusalAsync(response, silence.Token);
         }
 

@@ -25,7 +25,7 @@ internal static class LocalRun
     )
     {
         var cancellation = Interruption.Token;
-        using var file = InputFile.At(Overwrites.Spared(path, folder, request), cancellation);
+        using var file = Inputs.Open(Overwrites.Spared(path, folder, request));
         using var search = LocalSearch.For(request, folder, threads);
         try
         {
