@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using CnmGrid.Mixtures.Saving;
 using Orleans.Runtime.Messaging;
 
@@ -90,6 +91,11 @@ public sealed class TenantClient
     {
         var request = (order ?? new SearchOrder()).ToJson();
         var key = idempotencyKey ?? Guid.NewGuid().ToString();
+        if ((order?.Name ?? (object?)order?.Tags) is not null)
+        {
+            return SubmitNamedAsync(datasetId, order!, key, cancellation);
+        }
+
         var trace = Activity.Current?.Id;
         return CallAsync(
             () => Tenant.SubmitAsync(datasetId, request, order?.Fresh ?? false, key, trace),
@@ -160,7 +166,106 @@ public sealed class TenantClient
     {
         using var file = new MemoryStream();
         await DownloadAsync(searchId, ResultFile.Result, file, cancellation).ConfigureAwait(false);
-        var saved = JsonSerializer.Deserialize<SavedModel>(file.ToArray(), JsonSerializerOptions.Web)!;
+        return WinnerOf(file.ToArray());
+    }
+
+    /// <summary>Makes a finished search the next version of a named model, and returns its number.</summary>
+    public async Task<int> AddVersionAsync(string model, string searchId, CancellationToken cancellation = default) =>
+        (
+            await SendAsync(HttpMethod.Post, $"{RouteOf(model)}/versions", new { searchId }, cancellation)
+                .ConfigureAwait(false)
+        )
+            .GetProperty("version")
+            .GetInt32();
+
+    /// <summary>Points an alias, such as live, at a version of a model.</summary>
+    public Task SetAliasAsync(string model, string name, int version, CancellationToken cancellation = default) =>
+        SendAsync(
+            HttpMethod.Put,
+            $"{RouteOf(model)}/aliases/{Uri.EscapeDataString(name)}",
+            new { version },
+            cancellation
+        );
+
+    /// <summary>Fetches a version of a model, to score with in this process: by its number, by an alias, or else the newest.</summary>
+    public async Task<Winner> GetModelAsync(
+        string model,
+        int? version = null,
+        string? aliasName = null,
+        CancellationToken cancellation = default
+    )
+    {
+        var query =
+            (version is null ? "" : FormattableString.Invariant($"version={version}&"))
+            + (aliasName is null ? "" : $"alias={Uri.EscapeDataString(aliasName)}");
+        return WinnerOf(
+            await BodyAsync(HttpMethod.Get, $"{RouteOf(model)}/result?{query}", body: null, key: null, cancellation)
+                .ConfigureAwait(false)
+        );
+    }
+
+    /// <summary>Calls any route of the HTTP API that takes and gives JSON, such as those of drift, sources, schedules and webhooks.</summary>
+    /// <param name="method">The route's method.</param>
+    /// <param name="route">Below /v1/, with any query.</param>
+    /// <param name="body">It is sent as JSON, with its names in camel case.</param>
+    /// <param name="cancellation">Stops waiting; the call may take effect all the same.</param>
+    /// <returns>The answer, or an undefined element if it has no body.</returns>
+    public async Task<JsonElement> SendAsync(
+        HttpMethod method,
+        string route,
+        object? body = null,
+        CancellationToken cancellation = default
+    ) =>
+        await BodyAsync(method, route, body, Guid.NewGuid().ToString(), cancellation).ConfigureAwait(false)
+            is [_, ..] answer
+            ? JsonSerializer.Deserialize<JsonElement>(answer)
+            : default;
+
+    private static string RouteOf(string model) => $"models/{Uri.EscapeDataString(model)}";
+
+    private async Task<string> SubmitNamedAsync(
+        string datasetId,
+        SearchOrder order,
+        string key,
+        CancellationToken cancellation
+    )
+    {
+        var body = JsonNode.Parse(order.ToJson())!;
+        (body["datasetId"], body["fresh"], body["name"], body["tags"]) = (
+            datasetId,
+            order.Fresh,
+            order.Name,
+            JsonSerializer.SerializeToNode(order.Tags)
+        );
+        return (string)
+            JsonNode.Parse(
+                await BodyAsync(HttpMethod.Post, "searches", body, key, cancellation).ConfigureAwait(false)
+            )!["id"]!;
+    }
+
+    private Task<byte[]> BodyAsync(
+        HttpMethod method,
+        string route,
+        object? body,
+        string? key,
+        CancellationToken cancellation
+    )
+    {
+        var json = body is null ? null : JsonSerializer.SerializeToUtf8Bytes(body, JsonSerializerOptions.Web);
+        async Task<byte[]> TryAsync()
+        {
+            var (status, answer) = await Tenant.CallAsync(method.Method, route, json, key).ConfigureAwait(false);
+            return status < 400
+                ? answer
+                : throw new RefusalException((Refusal)status, (string)JsonNode.Parse(answer)!["detail"]!);
+        }
+
+        return CallAsync(TryAsync, Patience, cancellation);
+    }
+
+    private static Winner WinnerOf(byte[] result)
+    {
+        var saved = JsonSerializer.Deserialize<SavedModel>(result, JsonSerializerOptions.Web)!;
         if (saved.Best is null)
         {
             throw new InputException("A search by groups has no single winner. Download its result or its rows.");

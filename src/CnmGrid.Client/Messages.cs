@@ -99,6 +99,14 @@ public sealed record SearchOrder
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? RowsFormat { get; init; }
 
+    /// <summary>A name to find the search by.</summary>
+    [JsonIgnore]
+    public string? Name { get; init; }
+
+    /// <summary>Tags to find it by.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string>? Tags { get; init; }
+
     /// <summary>Whether to compute every fit anew, whatever is stored.</summary>
     [JsonIgnore]
     public bool Fresh { get; init; }
