@@ -65,8 +65,8 @@ httpRoute:
   # Such as [{name: public, namespace: gateways}].
   parentRefs: []
   hostnames: []
-  # For one upload or stream of events. Empty leaves it to the gateway.
-  timeout: 1h
+  # For one upload or stream of events, such as 1h. Some gateways, GKE's among them, refuse a route that sets one.
+  timeout: ""
 
 ingress:
   enabled: false
@@ -121,6 +121,14 @@ oidc:
 # Mutual TLS on the silo and gateway ports: a Secret with tls.crt, tls.key and ca.crt, as cert-manager writes.
 tls:
   existingSecret: ""
+
+# The stores and databases that tenants may read: a Secret whose sources.json defines them, with their credentials.
+sources:
+  existingSecret: ""
+
+# Where webhooks may go, such as [hooks.example.com, "*.example.org:8443"].
+webhooks:
+  hosts: []
 
 serviceMonitor:
   enabled: false

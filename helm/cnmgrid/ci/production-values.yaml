@@ -19,3 +19,5 @@ podAnnotations: {owner: data}
 nodeSelector: {pool: compute}
 tolerations: [{key: compute, operator: Exists}]
 priorityClassName: batch
+sources: {existingSecret: cnmgrid-sources}
+webhooks: {hosts: [hooks.example.com, "*.example.org:8443"]}

@@ -99,6 +99,14 @@ spec:
             - name: CNMGRID_TLS_AUTHORITY
               value: /tls/ca.crt
             {{- end }}
+            {{- if .Values.sources.existingSecret }}
+            - name: CNMGRID_SOURCES
+              value: /sources/sources.json
+            {{- end }}
+            {{- with .Values.webhooks.hosts }}
+            - name: CNMGRID_WEBHOOK_HOSTS
+              value: {{ join "," . | quote }}
+            {{- end }}
             {{- if .Values.otlp.endpoint }}
             - name: OTEL_EXPORTER_OTLP_ENDPOINT
               value: {{ .Values.otlp.endpoint | quote }}
@@ -151,7 +159,14 @@ spec:
             {{- if .Values.tls.existingSecret }}
             - {name: tls, mountPath: /tls, readOnly: true}
             {{- end }}
+            {{- if .Values.sources.existingSecret }}
+            - {name: sources, mountPath: /sources, readOnly: true}
+            {{- end }}
       volumes:
+        {{- with .Values.sources.existingSecret }}
+        - name: sources
+          secret: {secretName: {{ . }}, items: [{key: sources.json, path: sources.json}]}
+        {{- end }}
         {{- with .Values.database.caSecret }}
         - name: database-ca
           secret: {secretName: {{ . }}, items: [{key: ca.crt, path: ca.crt}]}
