@@ -2,5 +2,6 @@
 
 from ._analysis import Analysis
 from ._program import CnmGridWarning
+from ._server import Server
 
-__all__ = ["Analysis", "CnmGridWarning"]
+__all__ = ["Analysis", "CnmGridWarning", "Server"]

@@ -37,6 +37,8 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
     types_ : The kind of every modelled column, by its label: number, count, rating, category or angle.
     grid_ : A frame of the models that were tried.
     groups_ : With `by`, a frame with a row for each group; otherwise None.
+    search_id_ : With `server`, the id of its search there; otherwise None.
+    changes_ : After `rerun`, what differs from the earlier answer, as in changes.json; otherwise None.
     summary_, report_, result_ : The command's summary, its report as HTML, and its result.json.
 
     Parameters
@@ -78,7 +80,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
     def assign(self, X: Any) -> pd.DataFrame:
         """A frame of each row's cluster, probability, outlier flag, log density, outlier score and any label."""
         answers = self._answers(X)
-        return _tidy(answers).assign(**({"label": answers["label"].to_numpy()} if "label" in answers else {}))
+        return tidy(answers).assign(**({"label": answers["label"].to_numpy()} if "label" in answers else {}))
 
     def choose(self, clusters: int | None = None, structures: Any = None, families: Any = None) -> "Analysis":
         """Another answer from the same search, as a new estimator. It reuses the fits, but no bootstrap."""
@@ -93,6 +95,29 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         chosen: Analysis = clone(self)
         chosen.set_params(**{str(_program.parameter(flag)): value for flag, value in json.loads(changes).items()})
         return chosen._search(*self._kept)
+
+    def rerun(self, X: Any, steady: bool = False) -> "Analysis":
+        """The same search on new rows, as a new estimator whose clusters keep their numbers. It runs on this machine.
+
+        With `steady`, it keeps this answer unless the rows have plainly moved. With `id`, rows are matched by it.
+        """
+        check_is_fitted(self)
+        earlier = (self._kept[1] if self._kept else {}) | {"result.json": self._scorer.result}
+        words = ["rerun", ".", "--data=data.csv", *(["--steady"] if steady else [])]
+        again: Analysis = clone(self)
+        return again._search(self._named(X), earlier, words)
+
+    def drift(self, X: Any) -> dict[str, Any]:
+        """How new rows differ from the fitted ones: `drifted`, `sentences`, and `columns`, the most changed first."""
+        check_is_fitted(self)
+        frame = _table.as_frame(self._named(X), least_rows=1)
+        with tempfile.TemporaryDirectory(prefix="cnmgrid-") as temporary:
+            folder = Path(temporary)
+            _table.write(frame, _table.Names(frame.columns), [self.by], folder / "data.csv")
+            for name, content in ({"result.json": self._scorer.result} | getattr(self, "_baseline", {})).items():
+                (folder / name).write_bytes(content)
+            found, _ = _program.run(["drift", ".", "data.csv", "--json", *_table.READING], folder, progress=False)
+        return dict(json.loads(found))
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(super().__getstate__())
@@ -119,8 +144,14 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         report = self._repr_html_()
         return {"text/plain": self.summary_, "text/html": report} if report else {"text/plain": repr(self)}
 
-    def _search(self, X: Any, stored: dict[str, bytes]) -> "Analysis":
-        """`stored` holds the files of an earlier search's fits."""
+    def _named(self, X: Any) -> Any:
+        """An array gets the names of the fitted columns, if those had any."""
+        if _table.has_names(X) or not hasattr(self, "feature_names_in_"):
+            return X
+        return _table.as_frame(X, least_rows=1).set_axis(self._names.labels, axis=1)
+
+    def _search(self, X: Any, stored: dict[str, bytes], command: list[str] | None = None) -> "Analysis":
+        """`stored` holds files of an earlier search. `command` takes the place of a new search."""
         frame = _table.as_frame(X, least_rows=3)
         names = _table.Names(frame.columns)
         place = {"--server": self.server, "--threads": self.threads}
@@ -128,18 +159,20 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         words += _table.declared_types(frame, names)
         with tempfile.TemporaryDirectory(prefix="cnmgrid-") as temporary:
             folder = Path(temporary)
-            _table.write(frame, names, [self.by, self.labels, self.truth], folder / "data.csv")
+            _table.write(frame, names, [self.by, self.labels, self.truth, self.id], folder / "data.csv")
             for name, content in stored.items():
                 (folder / name).write_bytes(content)
-            _, told = _program.run(["analyze", "data.csv", "--out=.", *_table.READING, *words], folder, self.progress)
+            command = command or ["analyze", "data.csv", "--out=.", *_table.READING, *words]
+            _, told = _program.run(command, folder, self.progress)
             brief = next(event["result"] for event in told if event["event"] == "result")
             self._read_results(folder, names)
             rows = _read(folder / "rows.csv", usecols=brief["answerColumns"])
-            fits = {path.name: path.read_bytes() for path in folder.glob("fits.db*")}
+            fits = _files(folder, "fits.db*") | (_files(folder, "rows.csv") if self.id is not None else {})
 
+        self.search_id_ = next((event["searchId"] for event in told if "searchId" in event), None)
         self.summary_ = "\n".join(brief["findings"] + brief["details"])
         self.n_clusters_: int = brief["clusters"]
-        snapshot = frame.copy() if X is frame else frame.to_numpy(copy=True)
+        snapshot = frame.copy() if _table.has_names(X) else frame.to_numpy(copy=True)
         self._kept: tuple[Any, dict[str, bytes]] | None = (snapshot, fits)
         self.n_features_in_ = frame.shape[1]
         self.__dict__.pop("feature_names_in_", None)
@@ -147,7 +180,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             self.feature_names_in_ = np.asarray(frame.columns, dtype=object)
 
         # The program leaves a row of totals out of its file, which would shift the rest.
-        answers = _tidy(rows.set_axis(frame.index)) if len(rows) == len(frame) else self.assign(X)
+        answers = tidy(rows.set_axis(frame.index)) if len(rows) == len(frame) else self.assign(X)
         self.labels_ = _like(X, answers["cluster"])
         self.outliers_ = _like(X, answers["outlier"])
         self.outlier_scores_ = _like(X, answers["outlier_score"])
@@ -161,12 +194,14 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         self.columns_ = [names.label(name) for name in data["columns"]]
         kinds = {names.label(name): column["kind"] for column in data.get("types", []) for name in _sources(column)}
         self.types_ = dict.fromkeys(self.columns_, "number") | kinds
-        self.grid_ = pd.DataFrame(self.result_.get("grid", [])).rename(columns=_snake_case)
+        self.grid_ = pd.DataFrame(self.result_.get("grid", [])).rename(columns=snake_case)
         self.groups_ = None
         if "groups" in self.result_:
             groups = self.result_["groups"]
             table = _read(folder / "groups.csv").iloc[:, 1:]
             self.groups_ = table.set_axis(pd.Index([group["name"] for group in groups], name=self.by))
+        self._baseline = _files(folder, "baseline.json")
+        self.changes_ = json.loads(_files(folder, "changes.json").get("changes.json", b"null"))
         self._names = names
         self._scorer = Scorer(saved)
 
@@ -174,7 +209,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         """The program's answer for each row, as it gives them."""
         check_is_fitted(self)
         frame = _table.as_frame(X, least_rows=1)
-        if not isinstance(X, pd.DataFrame):
+        if not _table.has_names(X):
             if frame.shape[1] != self.n_features_in_:
                 given, fitted = frame.shape[1], self.n_features_in_
                 raise ValueError(f"X has {given} features, but Analysis is expecting {fitted} features as input.")
@@ -192,9 +227,9 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
             columns[by] = _table.texts(self._names.take(frame, by))
         answers = []
         for start in range(0, len(frame), ROWS_PER_REQUEST):
-            cells = [_cells(column.iloc[start:start + ROWS_PER_REQUEST]) for column in columns.values()]
+            cells = [_table.cells(column.iloc[start:start + ROWS_PER_REQUEST]) for column in columns.values()]
             answers += self._scorer.score([dict(zip(columns, row)) for row in zip(*cells)])
-        found = pd.DataFrame(answers, index=frame.index).rename(columns=_snake_case)
+        found = pd.DataFrame(answers, index=frame.index).rename(columns=snake_case)
         for reason, count in found.get("reason", pd.Series(dtype=object)).value_counts().items():
             _program.warn(f"No cluster for {count} of the {len(found)} rows. {reason}", "rows-not-scored", stacklevel=3)
         for warning, count in found.get("warning", pd.Series(dtype=object)).value_counts().items():
@@ -209,22 +244,16 @@ def _read(path: Path, **options: Any) -> pd.DataFrame:
     return pd.read_csv(path, float_precision="round_trip", low_memory=False, **options)
 
 
+def _files(folder: Path, pattern: str) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in folder.glob(pattern)}
+
+
 def _sources(column: dict[str, Any]) -> list[str]:
     """The table's columns that make one of the model's: itself, or its one-hot columns."""
     return list(column.get("indicators", [column["name"]]))
 
 
-def _cells(column: pd.Series) -> list[Any]:
-    """Its values for JSON. What is not a finite number goes as text, for the program to read as it reads a file."""
-    def cell(value: Any) -> Any:
-        if isinstance(value, (int, float)) and np.isfinite(float(value)):
-            return value
-        return None if pd.isna(value) else str(value)
-
-    return [cell(value) for value in column.tolist()]
-
-
-def _tidy(answers: pd.DataFrame) -> pd.DataFrame:
+def tidy(answers: pd.DataFrame) -> pd.DataFrame:
     """The program counts clusters from 1, and leaves a row that it cannot score blank."""
     answers = answers.reindex(columns=ANSWER_COLUMNS)
     cluster = answers["cluster"].fillna(0).astype(int) - 1
@@ -232,8 +261,8 @@ def _tidy(answers: pd.DataFrame) -> pd.DataFrame:
 
 
 def _like(X: Any, result: Any) -> Any:
-    return result if isinstance(X, pd.DataFrame) else result.to_numpy()
+    return result if isinstance(X, pd.DataFrame) else result.to_numpy(copy=True)
 
 
-def _snake_case(name: str) -> str:
+def snake_case(name: str) -> str:
     return re.sub("(?=[A-Z])", "_", name).lower()

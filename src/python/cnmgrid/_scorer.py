@@ -20,9 +20,13 @@ class Scorer:
 
     def __init__(self, result: bytes) -> None:
         self.result = result
+        self.forget()
+        _scorers.add(self)
+
+    def forget(self) -> None:
+        """Leaves any process to whoever started it."""
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
-        self._owner = os.getpid()
         self._close: Callable[[], object] = lambda: None
 
     def __reduce__(self) -> tuple[type["Scorer"], tuple[bytes]]:
@@ -31,8 +35,7 @@ class Scorer:
     def score(self, rows: list[Row]) -> list[Row]:
         with self._lock:
             try:
-                # A fork must not share its parent's pipes.
-                if self._process is None or self._owner != os.getpid() or self._process.poll() is not None:
+                if self._process is None or self._process.poll() is not None:
                     self._start()
                 answer = self._ask(rows)
             except BaseException:
@@ -53,8 +56,7 @@ class Scorer:
             environment = os.environ | {"DOTNET_EnableDiagnostics": "0"}
             command = [_program.find(), "score", folder, "--events"]
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
-            self._owner = os.getpid()
-            self._close = weakref.finalize(self, _stop, self._process, self._owner)
+            self._close = weakref.finalize(self, _stop, self._process, os.getpid())
 
             # Once it answers, it has read the file.
             self._ask([])
@@ -76,3 +78,14 @@ class Scorer:
 def _stop(process: subprocess.Popen[bytes], owner: int) -> None:
     if owner == os.getpid():
         _program.stop(process)
+
+
+def _leave_to_parent() -> None:
+    """A fork must not share its parent's pipes, nor wait for a lock that another thread of the parent held."""
+    for scorer in _scorers:
+        scorer.forget()
+
+
+_scorers: weakref.WeakSet[Scorer] = weakref.WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_leave_to_parent)

@@ -1,7 +1,9 @@
 """Arrays and data frames, in the forms that the program reads."""
 
+import contextlib
+import importlib
 import inspect
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,10 +20,35 @@ READING = ["--delimiter=comma", "--decimal=point", "--encoding=utf-8", "--header
 _FINITE = min(name for name in inspect.signature(check_array).parameters if name.endswith("_all_finite"))
 
 
+def has_names(table: Any) -> bool:
+    """Whether it is a data frame of any library, whose columns must be matched by name."""
+    marks = ("__dataframe__", "__arrow_c_stream__", "column_names", "columns")
+    return isinstance(table, Mapping) or any(hasattr(table, mark) for mark in marks)
+
+
+def _from_other_library(table: Any) -> pd.DataFrame:
+    """Tries each way in turn, since most need a package that may not be installed."""
+    def by_columns() -> pd.DataFrame:
+        names = table if isinstance(table, Mapping) else getattr(table, "column_names", None) or table.columns
+        return pd.DataFrame({name: np.asarray(table[name]) for name in names})
+
+    ways: list[Callable[[], Any]] = [
+        lambda: table.to_pandas(),
+        lambda: importlib.import_module("pyarrow").table(table).to_pandas(),
+        lambda: pd.api.interchange.from_dataframe(table),
+        by_columns,
+        lambda: pd.DataFrame(np.asarray(table), columns=list(table.columns)),
+    ]
+    for way in ways:
+        with contextlib.suppress(AttributeError, ImportError, LookupError, NotImplementedError, TypeError, ValueError):
+            return pd.DataFrame(way())
+    raise ValueError(f"The columns of this {type(table).__name__} cannot be read. Convert it to pandas first.")
+
+
 def as_frame(table: Any, least_rows: int) -> pd.DataFrame:
-    """A data frame as it is, and anything else as numbers in the columns 0, 1 and so on."""
-    if isinstance(table, pd.DataFrame):
-        return table
+    """A data frame with its names, and anything else as numbers in the columns 0, 1 and so on."""
+    if has_names(table):
+        return table if isinstance(table, pd.DataFrame) else _from_other_library(table)
     return pd.DataFrame(check_array(table, dtype=float, ensure_min_samples=least_rows, **{_FINITE: "allow-nan"}))
 
 
@@ -121,3 +148,13 @@ def flags(options: dict[str, Any], names: Names) -> list[str]:
         elif kind in ("value", "types"):
             words.append(f"{flag}={joined(entries)}")
     return words
+
+
+def cells(column: pd.Series) -> list[Any]:
+    """Its values for JSON. What is not a finite number goes as text, for the program to read as it reads a file."""
+    def cell(value: Any) -> Any:
+        if isinstance(value, (int, float)) and np.isfinite(float(value)):
+            return value
+        return None if pd.isna(value) else str(value)
+
+    return [cell(value) for value in column.tolist()]

@@ -16,7 +16,7 @@ internal static class LanguageOptions
     private static IEnumerable<OptionDeclaration> Offered =>
         SearchRequest.Declared.Where(option =>
             !option.Declared.HasNoFlag
-            && option.Name is not ("numberLike" or "id" or "declaredTypes" or "rowsFormat")
+            && option.Name is not ("numberLike" or "declaredTypes" or "rowsFormat")
             && (option.Name == "na" || !OptionsOf<ReadOptions>.All.Contains(option))
         );
 
