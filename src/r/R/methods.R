@@ -17,8 +17,13 @@ print.summary.cnmgrid <- function(x, ...) {
 
 as.data.frame.cnmgrid <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
   own <- x$data
-  clashes <- names(own) %in% names(x$rows)
-  names(own)[clashes] <- paste0("input_", names(own)[clashes])
+
+  # As in rows.csv, a name gets the prefix for as long as it is taken.
+  for (j in seq_along(own)) {
+    while (names(own)[[j]] %in% c(names(x$rows), names(own)[seq_len(j - 1)])) {
+      names(own)[[j]] <- paste0("input_", names(own)[[j]])
+    }
+  }
   as.data.frame(cbind(x$rows, own), row.names = row.names)
 }
 
@@ -28,7 +33,7 @@ plot.cnmgrid <- function(x, what = c("clusters", "criterion"), columns = NULL, .
   invisible(x)
 }
 
-plot_clusters <- function(model, columns, ...) {
+plot_clusters <- function(model, columns, col = NULL, pch = NULL, ...) {
   # Rows with one level would lie on top of each other.
   spread <- function(column) if (is.numeric(column)) column else jitter(as.integer(factor(column)))
   table <- model$data[columns]
@@ -37,10 +42,15 @@ plot_clusters <- function(model, columns, ...) {
   colours <- ifelse(model$cluster > 0, rep_len(palette, 100)[pmax(model$cluster, 1)], "grey")
   marks <- ifelse(model$outlier, 4, c(16, 17, 15)[(model$cluster - 1) %% 3 + 1])
   if (ncol(table) == 1) table$cluster <- model$cluster
-  plot(table, col = colours, pch = marks, ...)
+  chosen <- function(given, usual) {
+    if (is.null(given)) return(usual)
+    if (length(given) == nrow(table)) given else rep_len(given, 100)[pmax(model$cluster, 1)]
+  }
+  plot(table, col = chosen(col, colours), pch = chosen(pch, marks), ...)
 }
 
-plot_criterion <- function(model, xlab = "Components", ylab = NULL, ...) {
+plot_criterion <- function(model, xlab = "Components", ylab = NULL, col = kinds, pch = kinds, type = "b", lty = 1,
+                           ...) {
   if (is.null(model$grid)) fail("A search by groups keeps no grid. Search one group alone to plot its criterion.")
   if (is.null(ylab)) ylab <- sprintf("%s (lower is better)", toupper(model$result$options$criterion))
   fitted <- model$grid[!is.na(model$grid$score), ]
@@ -48,7 +58,7 @@ plot_criterion <- function(model, xlab = "Components", ylab = NULL, ...) {
   kinds <- seq_len(ncol(best))
   graphics::matplot(
     as.integer(rownames(best)), best,
-    type = "b", lty = 1, pch = kinds, col = kinds, xlab = xlab, ylab = ylab, ...
+    type = type, lty = lty, pch = pch, col = col, xlab = xlab, ylab = ylab, ...
   )
-  graphics::legend("topright", colnames(best), pch = kinds, col = kinds, ncol = 2, cex = 0.8)
+  graphics::legend("topright", colnames(best), pch = pch, col = col, ncol = 2, cex = 0.8)
 }

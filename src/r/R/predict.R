@@ -10,8 +10,10 @@ scorers <- new.env()
   for (scorer in scorers$kept) scorer$process$kill()
 }
 
-predict.cnmgrid <- function(object, newdata, ...) {
-  if (missing(newdata)) {
+predict.cnmgrid <- function(object, newdata = new_data, ..., new_data) {
+  # Rows under another name must not pass for a call that asks for the fitted ones.
+  if (missing(newdata) && missing(new_data)) {
+    if (any(lengths(lapply(list(...), dim)) > 0)) fail("Give the rows to score as `newdata`.")
     return(object$rows)
   }
   table <- as_table(newdata)

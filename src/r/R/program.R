@@ -81,5 +81,5 @@ run_program <- function(arguments, folder, progress) {
 
   for (event in of_kind(events, "warning")) warn(worded(event), event$code)
   if (process$get_exit_status() != 0) fail_as(process, events)
-  list(output = readLines(output, encoding = "UTF-8"), events = events)
+  list(output = readLines(output, encoding = "UTF-8", warn = FALSE), events = events)
 }

@@ -21,14 +21,39 @@ cnm_choose <- function(model, clusters = NULL, structures = NULL, families = NUL
   run_search(search$command, model$data, options, search$place, progress, search$fits)
 }
 
+cnm_rerun <- function(model, data, steady = FALSE, progress = interactive()) {
+  if (!inherits(model, "cnmgrid")) fail("Give a result of cnm_analyze or cnm_fit.")
+  search <- attr(model, "search")
+  words <- c("rerun", ".", "--data=data.csv", "--keep-numbers", if (steady) "--steady")
+  files <- c(search$fits, list(result.json = search$saved))
+  run_search(search$command, as_table(data), search$options, list(), progress, files, words)
+}
+
+cnm_drift <- function(model, data) {
+  if (!inherits(model, "cnmgrid")) fail("Give a result of cnm_analyze or cnm_fit.")
+  search <- attr(model, "search")
+  files <- c(search$baseline, list(result.json = search$saved))
+  json_from(c("drift", ".", "data.csv", "--json", reading_flags), files, as_table(data), search$options[["by"]])
+}
+
+# Runs the program beside some files and a table, and reads the JSON that it prints.
+json_from <- function(arguments, files, table = NULL, naming = NULL) {
+  folder <- new_folder()
+  on.exit(unlink(folder, recursive = TRUE))
+  for (name in names(files)) writeBin(files[[name]], file.path(folder, name))
+  if (!is.null(table)) write_table(table, naming, file.path(folder, "data.csv"))
+  output <- run_program(arguments, folder, progress = FALSE)$output
+  if (length(output) > 0) jsonlite::parse_json(paste(output, collapse = "\n"), simplifyVector = TRUE)
+}
+
 new_folder <- function() {
   folder <- tempfile("cnmgrid-")
   dir.create(folder)
   folder
 }
 
-# `fits` holds the files of an earlier search's fits, by name.
-run_search <- function(command, table, options, place, progress, fits = list()) {
+# `fits` holds files of an earlier search, by name. `words` take the place of a new search.
+run_search <- function(command, table, options, place, progress, fits = list(), words = NULL) {
   place <- place[lengths(place) > 0]
   flags <- c(option_flags(options, names(table)), sprintf("--%s=%s", names(place), unlist(place)))
   flags <- c(flags, declared_types(table))
@@ -37,9 +62,11 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
   path <- function(name) file.path(folder, name)
   bytes <- function(name) readBin(path(name), "raw", file.size(path(name)))
 
-  write_table(table, unlist(options[c("by", "labels", "truth")]), path("data.csv"))
+  write_table(table, unlist(options[c("by", "labels", "truth", "id")]), path("data.csv"))
   for (name in names(fits)) writeBin(fits[[name]], path(name))
-  said <- run_program(c(command, "data.csv", "--out=.", reading_flags, flags), folder, progress)
+  if (is.null(words)) words <- c(command, "data.csv", "--out=.", reading_flags, flags)
+  said <- run_program(words, folder, progress)
+  files <- function(pattern) sapply(list.files(folder, pattern), bytes, simplify = FALSE)
   brief <- lapply(of_kind(said$events, "result")[[1]]$result, unlist)
 
   result <- jsonlite::read_json(path("result.json"), simplifyVector = TRUE)
@@ -52,13 +79,16 @@ run_search <- function(command, table, options, place, progress, fits = list()) 
       summary = c(brief$findings, brief$details),
       report = paste(readLines(path("report.html"), encoding = "UTF-8"), collapse = "\n"),
       result = result,
+      changes = if (file.exists(path("changes.json"))) jsonlite::read_json(path("changes.json"), simplifyVector = TRUE),
+      search_id = unlist(lapply(said$events, `[[`, "searchId")),
       data = table
     ),
     class = "cnmgrid",
     findings = brief$findings,
     search = list(
       command = command, options = options, place = place, saved = bytes("result.json"),
-      fits = sapply(list.files(folder, "^fits[.]db"), bytes, simplify = FALSE)
+      fits = c(files("^fits[.]db"), if (!is.null(options[["id"]])) files("^rows[.]csv$")),
+      baseline = files("^baseline[.]json$")
     )
   )
 

@@ -12,7 +12,7 @@
   \code{as.data.frame} puts each row's answer beside its own values.
 }
 \usage{
-\method{predict}{cnmgrid}(object, newdata, ...)
+\method{predict}{cnmgrid}(object, newdata = new_data, ..., new_data)
 \method{print}{cnmgrid}(x, ...)
 \method{summary}{cnmgrid}(object, ...)
 \method{plot}{cnmgrid}(x, what = c("clusters", "criterion"),
@@ -21,11 +21,11 @@
 }
 \arguments{
   \item{object, x}{A result of \code{\link{cnm_analyze}} or \code{\link{cnm_fit}}.}
-  \item{newdata}{Rows with the model's columns by name. By default, those that were searched.}
+  \item{newdata, new_data}{Rows with the model's columns by name. By default, those that were searched.}
   \item{what}{Which plot to draw.}
   \item{columns}{The columns to draw. By default, the first four that were modelled.}
   \item{row.names, optional}{As for \code{\link{as.data.frame}}.}
-  \item{\dots}{For \code{plot}, graphical parameters other than the colours and marks. The others ignore them.}
+  \item{\dots}{For \code{plot}, graphical parameters. \code{col} and \code{pch} take one value for each cluster, or for each row.}
 }
 \details{
   The first \code{predict} with a model starts a process that stays up, so later calls are quick. Those of the last

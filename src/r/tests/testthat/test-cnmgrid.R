@@ -126,3 +126,18 @@ test_that("progress shows, and an interrupt stops the search", {
   expect_identical(programs(), before)
   expect_length(list.files(tempdir(), "^cnmgrid-"), 0)
 })
+
+test_that("new rows are scored under either name, and plots take colours", {
+  model <- cnm_analyze(cbind(faithful, name = paste0("n", seq_len(272))), id = "name", effort = "quick")
+  expect_identical(nrow(predict(model, new_data = faithful[1:3, ])), 3L)
+  expect_error(predict(model, data = faithful[1:3, ]), "newdata")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_invisible(plot(model, col = c("red", "blue"), pch = 1))
+  expect_invisible(plot(model, "criterion", col = 2))
+
+  again <- cnm_rerun(model, model$data[-1, ], steady = TRUE)
+  expect_identical(again$cluster, model$cluster[-1])
+  expect_false(cnm_drift(model, faithful)$drifted)
+  expect_identical(cnm_drift(model, transform(faithful, waiting = waiting + 20))$columns$name[[1]], "waiting")
+})
