@@ -15,6 +15,8 @@ namespace CnmGrid.Reports.Documents;
 [JsonSerializable(typeof(GroupOutcome))]
 [JsonSerializable(typeof(GroupsDocument))]
 [JsonSerializable(typeof(Changes))]
+[JsonSerializable(typeof(Baseline))]
+[JsonSerializable(typeof(Drift))]
 [JsonSerializable(typeof(Warning[]))]
 [JsonSerializable(typeof(Overview))]
 [JsonSerializable(typeof(RowsToScore))]

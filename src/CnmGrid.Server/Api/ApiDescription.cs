@@ -37,8 +37,9 @@ internal static class ApiDescription
                     ?.Replace(nameof(JsonElement), "Row", StringComparison.Ordinal);
         api.AddSchemaTransformer(CorrectAsync)
             .AddOperationTransformer(
-                (operation, _, _) =>
+                (operation, context, _) =>
                 {
+                    AddPathParameters(operation, context.Description.RelativePath ?? "");
                     foreach (var parameter in operation.Parameters ?? [])
                     {
                         List(parameter.Schema, Choices.GetValueOrDefault(parameter.Name!));
@@ -60,6 +61,25 @@ internal static class ApiDescription
                     return Task.CompletedTask;
                 }
             );
+    }
+
+    /// <summary>Routes that searches and models share do not bind their path's parameters themselves.</summary>
+    private static void AddPathParameters(OpenApiOperation operation, string path)
+    {
+        var names = path.Split('/').Where(part => part.StartsWith('{')).Select(part => part.Trim('{', '}'));
+        operation.Parameters ??= [];
+        foreach (var name in names.Except(operation.Parameters.Select(parameter => parameter.Name)).ToList())
+        {
+            operation.Parameters.Add(
+                new OpenApiParameter
+                {
+                    Name = name,
+                    In = ParameterLocation.Path,
+                    Required = true,
+                    Schema = new OpenApiSchema { Type = JsonSchemaType.String },
+                }
+            );
+        }
     }
 
     private static async Task CorrectAsync(

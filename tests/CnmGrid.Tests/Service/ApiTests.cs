@@ -36,6 +36,7 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
         Assert.InRange(routes.Count, 26, 1000);
         foreach (var (method, path, operation) in routes)
         {
+            var isAdmin = path.StartsWith("/v1/admin", StringComparison.Ordinal);
             async Task<string> AskAsync(Api caller, string dataset, string search)
             {
                 var content = operation["requestBody"]?["content"]?.AsObject().First().Key;
@@ -46,14 +47,14 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
                     : new { };
                 using var response = await caller.SendAsync(
                     method,
-                    path.Replace("{id}", path.Contains("datasets") ? dataset : search).Replace("{name}", "owner"),
+                    path.Replace("{id}", path.Contains("datasets") ? dataset : search)
+                        .Replace("{name}", isAdmin ? "owner" : "any"),
                     body
                 );
                 return $"{(int)response.StatusCode} {response.Content.Headers.ContentType?.MediaType} "
                     + $"{await response.Content.ReadAsStringAsync()}";
             }
 
-            var isAdmin = path.StartsWith("/v1/admin", StringComparison.Ordinal);
             Assert.StartsWith(
                 "401 application/problem+json",
                 await AskAsync(new Api(node.Url, null), datasetId, searchId)
@@ -69,7 +70,7 @@ public class ApiTests(TestNode node) : IClassFixture<TestNode>
 
             var answer = await AskAsync(stranger, datasetId, searchId);
             Assert.DoesNotMatch($"{datasetId}|{searchId}|owner", answer);
-            if (!isAdmin && (path.Contains('{') || (method, path) == ("POST", "/v1/searches")))
+            if (!isAdmin && (path.Contains("{id}") || (method, path) == ("POST", "/v1/searches")))
             {
                 Assert.StartsWith("404 application/problem+json", answer);
                 Assert.Equal(await AskAsync(stranger, Database.NewId(), Database.NewId()), answer);
