@@ -11,16 +11,16 @@ internal sealed class FcsKeywords
 
     private readonly Dictionary<string, string> _values = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Where the events start.</summary>
-    public long DataStart { get; private set; }
+    /// <summary>The first and last byte of the events, by the header. It has zeros for a file over 100 MB.</summary>
+    private (long First, long Last) _data;
 
     public static FcsKeywords Read(Stream stream)
     {
         var header = Encoding.ASCII.GetString(Bytes(stream, 0, HeaderBytes));
-        if (header[..6] is not ("FCS3.0" or "FCS3.1"))
+        if (header[..6] is not ("FCS2.0" or "FCS3.0" or "FCS3.1" or "FCS3.2"))
         {
             throw new InputException(
-                $"The file is in {Wording.Printable(header[..6])}, and only FCS 3.0 and 3.1 are read. "
+                $"The file is in {Wording.Printable(header[..6])}, and only FCS 2.0 to 3.2 are read. "
                     + "Export it as one of those, or as CSV."
             );
         }
@@ -32,8 +32,7 @@ internal sealed class FcsKeywords
         var keywords = new FcsKeywords();
         keywords.Add(Encoding.UTF8.GetString(Bytes(stream, Offset(0), Offset(1) - Offset(0) + 1)));
 
-        // The header has no room for the offsets of a file over 100 MB, and then holds zeros.
-        keywords.DataStart = Offset(2) > 0 ? Offset(2) : keywords.Whole("$BEGINDATA", HeaderBytes, stream.Length);
+        keywords._data = (Offset(2), Offset(3));
         return keywords;
     }
 
@@ -42,6 +41,38 @@ internal sealed class FcsKeywords
             $"The FCS file's keyword {keyword} is missing, or has a value that is not read. "
                 + "Export it again as FCS 3.1, or as CSV."
         );
+
+    /// <summary>Where the events start, and how many there are.</summary>
+    /// <exception cref="InputException">The header and the keywords disagree, and either could be right.</exception>
+    public (long Start, long Events) Data(int eventBytes, Reading reading)
+    {
+        long Stated(string keyword) => long.TryParse(Find(keyword), CultureInfo.InvariantCulture, out var at) ? at : 0;
+        (long First, long Last) stated = (Stated("$BEGINDATA"), Stated("$ENDDATA"));
+        var (first, last) = _data.First > 0 ? _data : (Whole("$BEGINDATA", HeaderBytes, long.MaxValue), stated.Last);
+
+        // Version 2.0 need not count its events.
+        var events =
+            Find("$TOT") is null && last > first ? (last - first + 1) / eventBytes : Whole("$TOT", 0, long.MaxValue);
+        Limits.CheckTable(events);
+        if (stated.First <= 0 || stated.First == first)
+        {
+            return (first, events);
+        }
+
+        // Many instruments give the byte after the last for the end.
+        var fitting = new[] { _data, stated }
+            .Where(each => each.Last - each.First + 1 - (events * eventBytes) is 0 or 1)
+            .ToList();
+        var conflict =
+            $"The FCS file's header puts its events at byte {_data.First}, and $BEGINDATA at {stated.First}.";
+        if (fitting is not [var right])
+        {
+            throw new InputException($"{conflict} Nothing shows which is right. Export it again.");
+        }
+
+        reading.Note("offsets-disagree", $"{conflict} Only {right.First} suits their number, so it was used.");
+        return (right.First, events);
+    }
 
     public string? Find(string keyword) => _values.GetValueOrDefault(keyword);
 

@@ -1,13 +1,13 @@
-using System.Buffers.Binary;
-using System.Globalization;
-using System.Text;
-using CnmGrid.Mixtures.Numerics;
+using System.Text.RegularExpressions;
 
 namespace CnmGrid.Tables.Formats;
 
-/// <summary>The events of a flow cytometry file: FCS 3.0 or 3.1, in list mode.</summary>
-internal static class FcsRecords
+/// <summary>The events of a flow cytometry file: FCS 2.0 to 3.2, in list mode.</summary>
+internal static partial class FcsRecords
 {
+    /// <summary>A clock rises this many times for each time that it falls, as when its counter wraps.</summary>
+    private const int RisesPerFall = 20;
+
     public static bool Recognises(byte[] head) =>
         head is [(byte)'F', (byte)'C', (byte)'S', _, (byte)'.', _, 32, 32, 32, 32, ..];
 
@@ -15,7 +15,7 @@ internal static class FcsRecords
     {
         using var stream = open();
         var keywords = FcsKeywords.Read(stream);
-        if (!keywords.Text("$MODE").Equals("L", StringComparison.OrdinalIgnoreCase))
+        if (keywords.Find("$MODE")?.Trim() is not (null or "L" or "l"))
         {
             throw new InputException(
                 "The FCS file holds histograms, and not a list of events. Export it in list mode."
@@ -24,37 +24,110 @@ internal static class FcsRecords
 
         var channels = Enumerable
             .Range(1, (int)keywords.Whole("$PAR", 1, 10_000))
-            .Select(n => Channel.Of(keywords, n))
+            .Select(n => FcsChannel.Of(keywords, n))
             .ToArray();
-        var events = keywords.Whole("$TOT", 0, long.MaxValue);
-        Limits.CheckTable(events);
-        var start = keywords.DataStart;
-        if (start + (events * channels.Sum(channel => channel.Bytes)) > stream.Length)
+        var eventBytes = channels.Sum(channel => channel.Bytes);
+        var (start, count) = keywords.Data(eventBytes, reading);
+        if (start > stream.Length - (count * eventBytes))
         {
-            throw new InputException($"The FCS file is cut short of its {events:N0} events. Export or copy it again.");
+            throw new InputException($"The FCS file is cut short of its {count:N0} events. Export or copy it again.");
         }
 
-        reading.Note(
-            "uncompensated",
-            "Read the FCS file's events on their linear scale. No compensation is applied: "
-                + "if the channels need it, export compensated values."
+        IEnumerable<double[]> Events() => Read(open(), start, count, channels);
+        var names = Array.ConvertAll(channels, channel => channel.Name);
+        var all = Enumerable.Range(0, names.Length).ToList();
+        var seen = Look(Events(), channels, reading.Cancellation);
+        string Keyword(int j, string suffix) => NumberText.Trim(keywords.Find($"$P{j + 1}{suffix}") ?? "");
+        var clocks = all.FindAll(j =>
+            ClockName().IsMatch(names[j])
+            || ClockName().IsMatch(Keyword(j, "TYPE"))
+            || seen[j].Rises > RisesPerFall * (seen[j].Falls + 1)
         );
+        var scale = new FcsScale(
+            keywords,
+            names,
+            [.. all.Except(clocks).Where(j => !ScatterName().IsMatch(names[j]))],
+            reading.Options
+        );
+        Note(
+            keywords,
+            [
+                .. all.Except(clocks)
+                    .Where(j => seen[j].OffScale > 1)
+                    .Select(j => $"{Wording.Quote(names[j])} ({seen[j].OffScale:N0})"),
+            ],
+            reading
+        );
+
+        Record Scaled(double[] values, int index)
+        {
+            scale.Apply(values);
+            return new Record(index + 1, Array.ConvertAll(values, value => new Field(null, value)));
+        }
+
+        return new Source(() => Events().Select(Scaled))
+        {
+            Names = names,
+            Roles = clocks.ToDictionary(j => j, _ => "the instrument's clock"),
+            Labels = all.Where(j => Keyword(j, "S") != "" && Keyword(j, "S") != names[j])
+                .ToDictionary(j => j, j => Keyword(j, "S")),
+            IsFromInstrument = true,
+        };
+    }
+
+    private static void Note(FcsKeywords keywords, List<string> offScale, Reading reading)
+    {
+        if (!reading.Options.Compensate)
+        {
+            var remedy = FcsScale.MatrixKeyword(keywords) is null
+                ? "export compensated values"
+                : "--compensate applies the file's own matrix";
+            var scale =
+                reading.Options.Asinh > 0
+                    ? ""
+                    : "Read the FCS file's events on their linear scale, which --asinh changes. ";
+            reading.Note("uncompensated", $"{scale}No compensation is applied: if the channels need it, {remedy}.");
+        }
+
+        if (offScale.Count > 0)
+        {
+            reading.Note(
+                "off-scale",
+                $"Some events are at the top of their channel's range, and their true values are higher: {Wording.Join(offScale)}."
+            );
+        }
+
         if (keywords.Find("$NEXTDATA")?.Trim('0', ' ').Length > 0)
         {
             reading.Note("further-data-sets", "The FCS file holds further data sets, and only its first is read.");
         }
-
-        return new Source(() => Read(open(), start, events, channels))
-        {
-            Names = Array.ConvertAll(channels, channel => channel.Name),
-            Roles = channels
-                .Index()
-                .Where(channel => channel.Item.Name.Equals("time", StringComparison.OrdinalIgnoreCase))
-                .ToDictionary(channel => channel.Index, _ => "the instrument's clock"),
-        };
     }
 
-    private static IEnumerable<Record> Read(Stream stream, long start, long events, Channel[] channels)
+    private static (long Rises, long Falls, long OffScale)[] Look(
+        IEnumerable<double[]> events,
+        FcsChannel[] channels,
+        CancellationToken cancellation
+    )
+    {
+        var seen = new (long Rises, long Falls, long OffScale)[channels.Length];
+        double[]? last = null;
+        foreach (var values in events)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (var j = 0; j < values.Length; j++)
+            {
+                seen[j].Rises += values[j] > last?[j] ? 1 : 0;
+                seen[j].Falls += values[j] < last?[j] ? 1 : 0;
+                seen[j].OffScale += channels[j].IsOffScale(values[j]) ? 1 : 0;
+            }
+
+            last = values;
+        }
+
+        return seen;
+    }
+
+    private static IEnumerable<double[]> Read(Stream stream, long start, long events, FcsChannel[] channels)
     {
         using var owned = stream;
         stream.Position = start;
@@ -62,91 +135,19 @@ internal static class FcsRecords
         for (var line = 1L; line <= events; line++)
         {
             stream.ReadExactly(bytes);
-            var fields = new Field[channels.Length];
-            for (int j = 0, at = 0; j < fields.Length; at += channels[j++].Bytes)
+            var values = new double[channels.Length];
+            for (int j = 0, at = 0; j < values.Length; at += channels[j++].Bytes)
             {
-                fields[j] = channels[j].Read(bytes.AsSpan(at, channels[j].Bytes));
+                values[j] = channels[j].Read(bytes.AsSpan(at, channels[j].Bytes));
             }
 
-            yield return new Record(line, fields);
+            yield return values;
         }
     }
 
-    /// <param name="Type">F, D, I or A: single, double, unsigned integer or digits.</param>
-    /// <param name="Range">An integer's bits above those that this needs are not part of it.</param>
-    /// <param name="Decades">
-    /// Above 0 for a logarithmic amplifier, whose range starts at <paramref name="Offset"/>.
-    /// </param>
-    private sealed record Channel(
-        string Name,
-        char Type,
-        int Bytes,
-        bool IsBigEndian,
-        double Range,
-        double Decades,
-        double Offset,
-        double Gain
-    )
-    {
-        public static Channel Of(FcsKeywords keywords, int n)
-        {
-            var type = keywords.Text("$DATATYPE").ToUpperInvariant();
-            var size = keywords.Whole($"$P{n}B", 1, 64);
-            if ((type, size) is not (("F", 32) or ("D", 64) or ("A", _)) && !(type == "I" && size % 8 == 0))
-            {
-                throw new InputException(
-                    $"Channel {n} of the FCS file has {size} bits of type {Wording.Quote(type)}, which is not read. "
-                        + "Export it with floating-point values."
-                );
-            }
+    [GeneratedRegex(@"^(time(stamp)?([ _-]?([lm]sw|\d))?|t[lm]sw|hdr-.*)$", RegexOptions.IgnoreCase)]
+    private static partial Regex ClockName();
 
-            var isBigEndian = keywords.Text("$BYTEORD").Replace(" ", "", StringComparison.Ordinal) switch
-            {
-                "1,2,3,4" or "1,2" => false,
-                "4,3,2,1" or "2,1" => true,
-                _ => throw FcsKeywords.Fault("$BYTEORD"),
-            };
-            var isInteger = type is "I" or "A";
-            var amplifier = isInteger ? keywords.Reals($"$P{n}E") : [];
-            var range = keywords.Reals($"$P{n}R") is [>= 1 and var given] ? given : double.NaN;
-            return new Channel(
-                NumberText.Trim(keywords.Find($"$P{n}N") ?? ""),
-                type[0],
-                (int)(type == "A" ? size : size / 8),
-                isBigEndian,
-                isInteger && double.IsNaN(range) ? throw FcsKeywords.Fault($"$P{n}R") : range,
-                Decades: amplifier.FirstOrDefault(),
-                // The standard says to read an offset of 0 as 1.
-                Offset: amplifier is [_, > 0 and var offset] ? offset : 1,
-                Gain: keywords.Reals($"$P{n}G") is [> 0 and var gain] ? gain : 1
-            );
-        }
-
-        public Field Read(Span<byte> bytes)
-        {
-            if (IsBigEndian && Type != 'A')
-            {
-                bytes.Reverse();
-            }
-
-            var value = Type switch
-            {
-                'F' => Field.Of(BinaryPrimitives.ReadSingleLittleEndian(bytes)).Number,
-                'D' => BinaryPrimitives.ReadDoubleLittleEndian(bytes),
-                'I' => Integer(bytes),
-                _ => double.Parse(Encoding.ASCII.GetString(bytes), CultureInfo.InvariantCulture),
-            };
-            return Field.Of(
-                Decades > 0 ? Offset * PortableMath.Exp(Decades * value / Range * PortableMath.Log(10)) : value / Gain
-            );
-        }
-
-        private double Integer(Span<byte> bytes)
-        {
-            Span<byte> whole = stackalloc byte[sizeof(ulong)];
-            bytes.CopyTo(whole);
-            var mask = System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Range);
-            return BinaryPrimitives.ReadUInt64LittleEndian(whole) & unchecked(mask - 1);
-        }
-    }
+    [GeneratedRegex(@"^([a-z]?[fs]sc|[fs]s\b|event.?length|width|center|offset|residual)", RegexOptions.IgnoreCase)]
+    private static partial Regex ScatterName();
 }

@@ -99,39 +99,6 @@ public class OtherFormatTests
             TestFiles.Read(Messy("uncached-formulas.xlsx")).Said()
         );
 
-    [Theory]
-    [InlineData('F', true)]
-    [InlineData('F', false)]
-    [InlineData('D', true)]
-    public void Cytometry_events_are_read_without_their_clock(char type, bool isBigEndian)
-    {
-        var input = TestFiles.Read(
-            Fcs(type, isBigEndian, [.. Expected.Select((row, i) => (double[])[.. row, 7 * i * i])])
-        );
-        Assert.Equal(["FSC/A", "CD4"], input.Data.Columns);
-        Assert.Equal(Expected, input.Values());
-        Assert.Matches("(?s)No compensation is applied.*'Time': the instrument's clock", input.Said());
-    }
-
-    [Fact]
-    public void Cytometry_integers_are_masked_to_their_range_and_brought_to_a_linear_scale()
-    {
-        double[][] events =
-        [
-            [0, 10, 1],
-            [256, 20 + 0x8000, 2],
-            [512, 70, 4],
-            [768, 35, 8],
-        ];
-        var input = TestFiles.Read(Fcs('I', isBigEndian: true, events, "$P1E/4,0/$P2G/2.0/"));
-        Assert.All(input.Values().Zip([1, 10, 100, 1000]), pair => Check.Close(pair.Second, pair.First[0]));
-        Assert.Equal([5, 10, 35, 17.5], input.Values().Select(row => row[1]));
-        Assert.Contains(
-            "cut short of its 4 events",
-            Assert.Throws<InputException>(() => TestFiles.Read(Fcs('I', true, events)[..^3])).Message
-        );
-    }
-
     [Fact]
     public void Mangled_files_are_read_or_refused_for_a_cause_and_never_crash()
     {
@@ -144,8 +111,8 @@ public class OtherFormatTests
         ];
         byte[][] seeds =
         [
-            Fcs('I', true, events, "$P1E/4,0/"),
-            Fcs('F', false, events),
+            CytometryTests.Fcs('I', true, events, "$P1E/4,0/"),
+            CytometryTests.Fcs('F', false, events),
             Encoding.UTF8.GetBytes(
                 "[{\"a\":1.5,\"b\":{\"c\":NaN}},{\"a\":2,\"b\":{\"c\":\"\\\"\"}},{\"a\":4},{\"a\":9}]"
             ),
@@ -169,34 +136,4 @@ public class OtherFormatTests
     }
 
     private static byte[] Messy(string name) => File.ReadAllBytes(Path.Combine(Shell.Root, "tests/data/messy", name));
-
-    /// <summary>Three channels, with the data's offset only among the keywords, as in a large file.</summary>
-    private static byte[] Fcs(char type, bool isBigEndian, double[][] events, string keywords = "")
-    {
-        const int DataStart = 400;
-        var bits = type switch
-        {
-            'I' => 16,
-            'F' => 32,
-            _ => 64,
-        };
-        var channels = "FSC//A CD4 Time"
-            .Split()
-            .Select((name, j) => $"$P{j + 1}N/{name}/$P{j + 1}B/{bits}/$p{j + 1}r/1024/");
-        var text =
-            $"/$BEGINDATA/{DataStart}/$MODE/L/$COM//$DATATYPE/{type}/$BYTEORD/{(isBigEndian ? "4,3,2,1" : "1,2,3,4")}/$PAR/3/$TOT/{events.Length}/{keywords}{string.Concat(channels)}";
-        byte[] Bytes(double value)
-        {
-            var bytes = type switch
-            {
-                'I' => BitConverter.GetBytes((ushort)value),
-                'F' => BitConverter.GetBytes((float)value),
-                _ => BitConverter.GetBytes(value),
-            };
-            return isBigEndian ? [.. Enumerable.Reverse(bytes)] : bytes;
-        }
-
-        var head = $"FCS3.1    {58, 8}{57 + text.Length, 8}{0, 8}{0, 8}{0, 8}{0, 8}{text}".PadRight(DataStart);
-        return [.. Encoding.ASCII.GetBytes(head), .. events.SelectMany(row => row).SelectMany(Bytes)];
-    }
 }
