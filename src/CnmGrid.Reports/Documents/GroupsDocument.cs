@@ -46,4 +46,8 @@ internal sealed record GroupEntry(string Name, int Rows, ResultDocument? Result 
 
 /// <summary>What the search of one group's rows came to. Groups with equal rows share one.</summary>
 /// <param name="Answer">Without the options, which are the same for every group.</param>
-internal sealed record GroupOutcome(ResultDocument? Answer = null, string? Error = null);
+internal sealed record GroupOutcome(
+    ResultDocument? Answer = null,
+    string? Error = null,
+    IReadOnlyList<double>? OutlierFrequencies = null
+);

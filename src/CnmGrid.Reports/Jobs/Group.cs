@@ -33,18 +33,7 @@ internal sealed record Group(string Name, int[] Rows, int RowsInFile)
     /// <exception cref="InputException">Too little is left.</exception>
     public DataSet Data(DataSet whole, bool areColumnsNamed)
     {
-        var leastValues = areColumnsNamed ? 2 : 3;
-        var kept = whole
-            .Types.Zip(Columns(whole))
-            .Where(column =>
-                ColumnRoles.Distinct(column.Second, leastValues)
-                >= (column.First.Kind == ColumnKind.Number ? leastValues : 2)
-            )
-            .ToList();
-        int[] rows =
-        [
-            .. Enumerable.Range(0, Rows.Length).Where(i => kept.Exists(column => !double.IsNaN(column.Second[i]))),
-        ];
+        var (kept, rows) = Usable(whole, areColumnsNamed);
         if (rows.Length < LeastRows)
         {
             throw new InputException(
@@ -60,7 +49,29 @@ internal sealed record Group(string Name, int[] Rows, int RowsInFile)
             partition: null,
             incomplete: true
         );
+        data = whole.HasOwnIds ? data.WithOwnIds() : data;
         return whole.Weights is { } weights ? data.WithWeights(Array.ConvertAll(rows, i => weights[Rows[i]])) : data;
+    }
+
+    /// <summary>The indices in the table's data of the rows of <see cref="Data"/>.</summary>
+    public IEnumerable<int> Searched(DataSet whole, bool areColumnsNamed) =>
+        Usable(whole, areColumnsNamed).Rows.Select(i => Rows[i]);
+
+    private (List<(ColumnType First, double[] Second)> Columns, int[] Rows) Usable(DataSet whole, bool areColumnsNamed)
+    {
+        var leastValues = areColumnsNamed ? 2 : 3;
+        var kept = whole
+            .Types.Zip(Columns(whole))
+            .Where(column =>
+                ColumnRoles.Distinct(column.Second, leastValues)
+                >= (column.First.Kind == ColumnKind.Number ? leastValues : 2)
+            )
+            .ToList();
+        int[] rows =
+        [
+            .. Enumerable.Range(0, Rows.Length).Where(i => kept.Exists(column => !double.IsNaN(column.Second[i]))),
+        ];
+        return (kept, rows);
     }
 
     private IEnumerable<double[]> Columns(DataSet whole) =>

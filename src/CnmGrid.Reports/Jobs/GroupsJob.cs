@@ -5,7 +5,12 @@ using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Reports.Jobs;
 
-internal sealed record GroupsResult(GroupsDocument Document, IReadOnlyList<Warning> Warnings) : IJobResult;
+/// <param name="OutlierFrequencies">Of each of the data's rows in its group's bootstrap, if there was one.</param>
+internal sealed record GroupsResult(
+    GroupsDocument Document,
+    IReadOnlyList<Warning> Warnings,
+    double[]? OutlierFrequencies
+) : IJobResult;
 
 /// <summary>
 /// A search of each group of a table's rows. Each is one work item, since its fits are too short to send one by one.
@@ -19,7 +24,6 @@ internal sealed class GroupsJob : Job
         "knownOutliers",
         "startFrom",
         "truth",
-        "bootstrap",
         "numberLike",
         "steadyFrom",
     ];
@@ -34,6 +38,7 @@ internal sealed class GroupsJob : Job
     private readonly SearchRequest _alone;
     private readonly List<(Group Group, GroupSearch Item)> _groups;
     private readonly Dictionary<GroupSearch, Group> _byItem;
+    private double[]? _frequencies;
 
     /// <exception cref="InputException">An option does not go with groups, or no row has a group.</exception>
     public GroupsJob(LoadedTable input, SearchRequest request)
@@ -67,6 +72,7 @@ internal sealed class GroupsJob : Job
             [
                 $"{typeof(Job).Module.ModuleVersionId} {typeof(Group).Module.ModuleVersionId}",
                 _alone.ToJson(),
+                $"{_input.Data.HasOwnIds}",
                 .. _input.Data.Types.Select(type => JsonSerializer.Serialize(type, DocumentJson.WithRequests)),
             ]
         );
@@ -76,6 +82,8 @@ internal sealed class GroupsJob : Job
     public override int Columns => _input.Data.Types.Count;
 
     public override long Fits => _groups.Count * Options.SeededFits;
+
+    private bool AreColumnsNamed => _alone.Input.Columns.Count > 0;
 
     public override async Task<IJobResult> RunAsync(Rounds rounds)
     {
@@ -101,9 +109,11 @@ internal sealed class GroupsJob : Job
         {
             try
             {
-                data ??= _byItem[(GroupSearch)item].Data(_input.Data, areColumnsNamed: _alone.Input.Columns.Count > 0);
+                data ??= _byItem[(GroupSearch)item].Data(_input.Data, AreColumnsNamed);
                 advance ??= Search(data, cancellation);
-                return advance() is SearchResult result ? Saved(new GroupOutcome(Answer(data, result))) : null;
+                return advance() is SearchResult result
+                    ? Saved(new GroupOutcome(Answer(data, result), OutlierFrequencies: result.OutlierFrequencies))
+                    : null;
             }
             catch (Exception failure) when (failure is InputException or NoModelException)
             {
@@ -121,9 +131,18 @@ internal sealed class GroupsJob : Job
 
     private GroupEntry Entry(Group group, GroupResult? result)
     {
-        var (answer, error) = result is null
+        var (answer, error, frequencies) = result is null
             ? new GroupOutcome(Error: "Its search crashed on every try, probably for lack of memory.")
             : JsonSerializer.Deserialize<GroupOutcome>(result.Saved, DocumentJson.WithRequests)!;
+        if (frequencies is not null)
+        {
+            _frequencies ??= [.. Enumerable.Repeat(double.NaN, Rows)];
+            foreach (var (row, frequency) in group.Searched(_input.Data, AreColumnsNamed).Zip(frequencies))
+            {
+                _frequencies[row] = frequency;
+            }
+        }
+
         var whole = answer is null
             ? null
             : answer with
@@ -192,6 +211,6 @@ internal sealed class GroupsJob : Job
             entries,
             Warning.Messages([.. _input.Warnings, .. warnings])
         );
-        return new GroupsResult(document, warnings);
+        return new GroupsResult(document, warnings, _frequencies);
     }
 }

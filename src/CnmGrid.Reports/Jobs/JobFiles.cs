@@ -32,7 +32,7 @@ internal static class JobFiles
                 ResultFiles.Write(table.Table, request, search, to);
                 break;
             case (GroupsResult groups, TableInput table):
-                GroupFiles.Write(table.Table, groups.Document, to);
+                GroupFiles.Write(table.Table, groups.Document, groups.OutlierFrequencies, to);
                 break;
             case (StudyResult study, _):
                 StudyFiles.Write(study, to.InputName, to.Create);

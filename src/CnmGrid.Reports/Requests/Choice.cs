@@ -52,20 +52,12 @@ internal sealed record Choice(
     }
 
     /// <summary>Refuses a choice that a search's stored fits cannot answer.</summary>
-    /// <exception cref="InputException">Nothing is chosen, or the search has no single answer.</exception>
+    /// <exception cref="InputException">Nothing is chosen, or the search is a study.</exception>
     public Choice CheckedFor(SearchRequest search)
     {
         if (search.Input.Study)
         {
             throw new InputException("That is a study, which has no model to choose. Name a search.");
-        }
-
-        if (search.Input.By is not null)
-        {
-            throw new InputException(
-                "That search has an answer for each group. "
-                    + "To choose for all of them, search again with a narrower grid."
-            );
         }
 
         if (

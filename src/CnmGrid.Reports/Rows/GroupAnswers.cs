@@ -27,6 +27,7 @@ internal sealed class GroupAnswers : IRowAnswers
                 .Values.OrderByDescending(each => each.Cells)
                 .Take(1)
                 .SelectMany(each => each.Model.Layout.Headings),
+            .. fitted?.OutlierFrequencies is null ? [] : (string[])[ModelAnswers.OutlierFrequency],
         ];
     }
 
@@ -43,13 +44,19 @@ internal sealed class GroupAnswers : IRowAnswers
         }
 
         // It may have been left out for a gap in a column that its own group does without.
-        if (_fitted is not null && _fitted.Find(index, values) is null)
+        if ((_fitted is null ? 0 : _fitted.Find(index, values)) is not { } place)
         {
             return null;
         }
 
         var prediction = found.Model.Layout.Write(cells, taken, Known.Nothing);
-        cells.Blanks(Headings.Count - found.Cells);
+        var frequency = _fitted?.OutlierFrequencies?[place] ?? double.NaN;
+        cells.Blanks(Headings.Count - found.Cells - (double.IsNaN(frequency) ? 0 : 1));
+        if (!double.IsNaN(frequency))
+        {
+            cells.Number(frequency);
+        }
+
         return new RowAnswer(taken, prediction, group);
     }
 }

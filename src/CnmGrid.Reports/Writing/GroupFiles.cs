@@ -8,10 +8,14 @@ internal static class GroupFiles
     /// <summary>The report describes this many groups, which keeps it small enough to open.</summary>
     private const int MostShown = 200;
 
-    public static void Write(LoadedTable input, GroupsDocument result, Destination to)
+    public static void Write(LoadedTable input, GroupsDocument result, double[]? outlierFrequencies, Destination to)
     {
         result = to.Earlier is null ? result : result.NumberedLike(to.Earlier.Result);
-        var answers = new GroupAnswers(result, input.Table, new FittedRows(input.Data, input.UsedRows));
+        var answers = new GroupAnswers(
+            result,
+            input.Table,
+            new FittedRows(input.Data, input.UsedRows, outlierFrequencies)
+        );
         var changes = ResultFiles.WriteRows(new RowsFile(input, result, answers), result, to);
         WriteTable(result, to.Create(GroupsDocument.TableName));
         WriteReport(result, changes, to.InputName, to.Create(ReportPage.FileName));
@@ -107,6 +111,7 @@ internal static class GroupFiles
                 .Clusters(answer)
                 .Select(cluster => cluster.ToString())
                 .Concat(Findings.Sureness(answer))
+                .Concat(answer.Bootstrap is { } bootstrap ? [BootstrapTables.Lead(bootstrap)] : [])
                 .Concat(answer.Warnings)
         )
         {

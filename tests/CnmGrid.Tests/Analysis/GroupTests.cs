@@ -119,6 +119,38 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
+    public async Task Each_group_has_its_own_bootstrap_and_a_choice_holds_for_all()
+    {
+        var lines = File.ReadLines(Shell.Data("faithful"))
+            .Select((line, i) => $"{line},{(i == 0 ? "half" : $"h{i % 2}")}")
+            .ToList();
+        var alone = _folder.Write("alone.csv", string.Join('\n', lines.Where((_, i) => i % 2 == 0)));
+        object[] options = ["--clusters", "1-3", "--structures", "EEE", "--bootstrap", 19];
+        await Shell.RunAsync(
+            Shell.Program,
+            [
+                "fit",
+                _folder.Write("both.csv", string.Join('\n', lines)),
+                "--by",
+                "half",
+                .. options,
+                "--out",
+                _folder["both"],
+            ]
+        );
+        await Shell.RunAsync(Shell.Program, ["fit", alone, .. options, "--out", _folder["alone"]]);
+        await Shell.RunAsync(Shell.Program, "choose", _folder["both"], "--clusters", 3, "--out", _folder["three"]);
+        IEnumerable<string> Answers(string name) =>
+            File.ReadLines(_folder[$"{name}/rows.csv"])
+                .Where(line => !line.EndsWith("h1", StringComparison.Ordinal))
+                .Select(line => line[line.IndexOf(',')..]);
+
+        Assert.Contains("outlier_frequency", Answers("both").First());
+        Assert.Equal(Answers("alone"), Answers("both"));
+        Assert.Equal([3, 3], ResultJson.Load(_folder["three"]).Answers().Select(group => group.Answer.Clusters.Count));
+    }
+
+    [Fact]
     public async Task A_rerun_searches_only_the_groups_that_changed_and_they_keep_their_numbers()
     {
         await _folder.RunAsync(["analyze", Write("t.csv", Stores()), .. Small, "--by", "store"]);
@@ -161,8 +193,8 @@ public sealed class GroupTests(TestNode node) : IClassFixture<TestNode>, IDispos
         );
 
         Assert.Contains(
-            "--by cannot be combined with --bootstrap",
-            await _folder.RefusalAsync("fit", path, "--by", "store", "--bootstrap", 19)
+            "--by cannot be combined with --truth",
+            await _folder.RefusalAsync("fit", path, "--by", "store", "--truth", "store")
         );
         Assert.Contains("No group has an answer", await _folder.RefusalAsync("analyze", path, "--by", "x"));
         Assert.Contains(
