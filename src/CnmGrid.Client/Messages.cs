@@ -95,6 +95,18 @@ public sealed record SearchOrder
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public bool? Transpose { get; init; }
 
+    /// <summary>For a file with one line for each subject and measure: the columns of the subject, the name and the value.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Pivot { get; init; }
+
+    /// <summary>Whether to apply an FCS file's own spillover matrix.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Compensate { get; init; }
+
+    /// <summary>The cofactor of an asinh scale for an FCS file's markers.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Asinh { get; init; }
+
     /// <summary>For <see cref="ResultFile.Rows"/>: csv, the default, or parquet.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? RowsFormat { get; init; }

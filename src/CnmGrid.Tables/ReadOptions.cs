@@ -51,6 +51,28 @@ internal sealed record ReadOptions
     [Option(57, "transpose", Affects.Table, "Turn the table, so that each of its columns is a row.")]
     public bool Transpose { get; init; }
 
+    [Option(
+        61,
+        "pivot",
+        Affects.Table,
+        "Reshape a table that has one line for each subject and measure.",
+        ValueName = "id,name,value"
+    )]
+    public IReadOnlyList<string> Pivot { get; init; } = [];
+
+    [Option(62, "compensate", Affects.Table, "Undo the spillover between an FCS file's channels, by its own matrix.")]
+    public bool Compensate { get; init; }
+
+    [Option(
+        63,
+        "asinh",
+        Affects.Table,
+        "Put an FCS file's markers on the scale asinh(x / cofactor): 5 suits mass cytometry, and 150 flow.",
+        ValueName = "cofactor"
+    )]
+    [Within(0.001, 1e6, "--asinh takes a cofactor from 0.001 to 1,000,000, such as 5 or 150.")]
+    public double Asinh { get; init; }
+
     /// <exception cref="InputException">An option is misspelt.</exception>
     public void Validate()
     {

@@ -81,6 +81,9 @@ public sealed class DataSet
     /// <summary>The table of which these rows are a sample, if they are.</summary>
     internal ILongTable? SampleOf { get; init; }
 
+    /// <summary>Whether each row is a record with an id of its own, so that equal rows are no copies.</summary>
+    internal bool HasOwnIds { get; private set; }
+
     internal int[]? Partition { get; private init; }
 
     internal Supervision? Supervision { get; private set; }
@@ -219,6 +222,13 @@ public sealed class DataSet
         return copy;
     }
 
+    internal DataSet WithOwnIds()
+    {
+        var copy = Copy();
+        copy.HasOwnIds = true;
+        return copy;
+    }
+
     /// <summary>The same rows, in which a copy has no weight and a piled value is missing.</summary>
     internal DataSet Tidied(bool masksPiles = true)
     {
@@ -252,6 +262,7 @@ public sealed class DataSet
             Scales = Scales,
             Recorded = Recorded,
             Untidy = this,
+            HasOwnIds = HasOwnIds,
             MaskedPiles = piles.Count > 0 ? piles : null,
         }.Counted();
     }
@@ -292,6 +303,7 @@ public sealed class DataSet
                 ? null
                 : new Supervision(Supervision.Classes, Pick(Supervision.Rows, rows)),
             Scales = scales,
+            HasOwnIds = HasOwnIds,
             Recorded = Recorded,
         }.Counted();
 
@@ -418,7 +430,7 @@ public sealed class DataSet
         var kinds = IsAllMeasured
             ? []
             : Types.Select(type => FormattableString.Invariant($"{type.Kind} {type.Levels?.Count} {type.Period};"));
-        hash.Append(MemoryMarshal.AsBytes((string.Concat(kinds) + text).AsSpan()));
+        hash.Append(MemoryMarshal.AsBytes((string.Concat(kinds) + (HasOwnIds ? "ids;" : "") + text).AsSpan()));
         return Convert.ToHexStringLower(hash.GetCurrentHash());
     }
 }

@@ -27,7 +27,7 @@ internal static class Repeats
     /// <param name="distinct">How many different values each column has in a sample.</param>
     public static bool[]? Find(DataSet data, int[] distinct)
     {
-        if (distinct.Length < 2 || data.Weights is not null || data.Partition is not null)
+        if (distinct.Length < 2 || data.Weights is not null || data.Partition is not null || data.HasOwnIds)
         {
             return null;
         }

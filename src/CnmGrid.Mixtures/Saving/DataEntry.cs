@@ -15,7 +15,10 @@ internal sealed record DataEntry(
     IReadOnlyList<string>? Categories = null,
     IReadOnlyList<ColumnType>? Types = null,
     IReadOnlyList<MissingWord>? MissingWords = null,
-    int? SampleRows = null
+    int? SampleRows = null,
+    IReadOnlyList<ColumnUnit>? Units = null,
+    IReadOnlyList<ColumnConstant>? Constants = null,
+    IReadOnlyList<ColumnLabel>? Labels = null
 )
 {
     /// <summary>Every modelled column, in the order of a row.</summary>
@@ -29,7 +32,12 @@ internal sealed record DataEntry(
         ];
 
     /// <summary>The lowest format that can hold it.</summary>
-    internal int LeastVersion => Types is null && MissingWords is null && SampleRows is null ? 1 : 3;
+    internal int LeastVersion =>
+        Types is null && MissingWords is null && SampleRows is null && Units is null && Constants is null ? 1 : 3;
+
+    /// <summary>A column's name for a reader, with its label if it has one.</summary>
+    internal string Shown(string column) =>
+        Labels?.FirstOrDefault(each => each.Column == column) is { } found ? $"{found.Label} ({column})" : column;
 
     public static DataEntry Of(DataSet data) =>
         new(

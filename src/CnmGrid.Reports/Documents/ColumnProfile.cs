@@ -19,7 +19,8 @@ internal sealed record ColumnProfile(ColumnType Type, IReadOnlyList<ClusterProfi
     /// </summary>
     public const double Marked = 0.5;
 
-    public string Name => Type.Name;
+    /// <summary>As a reader is shown it.</summary>
+    public required string Name { get; init; }
 
     /// <summary>Of the whole table.</summary>
     public double Centre => Clusters.Sum(cluster => cluster.Weight * cluster.Centre);
@@ -89,6 +90,9 @@ internal sealed record ColumnProfile(ColumnType Type, IReadOnlyList<ClusterProfi
         return new ColumnProfile(
             type,
             [.. clusters.Select(cluster => cluster with { Weight = cluster.Weight / total })]
-        );
+        )
+        {
+            Name = result.Data.Shown(type.Name),
+        };
     }
 }

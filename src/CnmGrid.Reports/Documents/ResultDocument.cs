@@ -57,32 +57,49 @@ internal sealed record ResultDocument(
     /// <summary>A table as result.json describes it.</summary>
     public static DataEntry Describe(LoadedTable input)
     {
-        MissingCode[] codes =
-        [
-            .. input.Schema.Modelled.SelectMany(column =>
-                column.MissingCodes.Select(code => new MissingCode(column.Name, code))
-            ),
-        ];
-        MissingWord[] words =
-        [
-            .. input.Schema.Modelled.SelectMany(column =>
-                column.MissingWords.Select(word => new MissingWord(column.Name, word))
-            ),
-        ];
+        static List<T>? Any<T>(IEnumerable<T> notes) => notes.ToList() is [_, ..] some ? some : null;
+        var modelled = input.Schema.Modelled;
         return DataEntry.Of(input.Data) with
         {
-            MissingWords = words.Length > 0 ? words : null,
             RowsLeftOut = input.RowsInFile - (input.Data.SampleOf?.Rows ?? input.Data.Rows),
-            MissingCodes = codes.Length > 0 ? codes : null,
+            MissingCodes = Any(
+                from column in modelled
+                from code in column.MissingCodes
+                select new MissingCode(column.Name, code)
+            ),
+            MissingWords = Any(
+                from column in modelled
+                from word in column.MissingWords
+                select new MissingWord(column.Name, word)
+            ),
+            Units = Any(
+                from column in input.Schema.Columns
+                where column.Unit is not null
+                select new ColumnUnit(column.Name, column.Unit!)
+            ),
+            Constants = Any(
+                from column in input.Schema.Columns
+                where column.Constant is not null
+                select new ColumnConstant(column.Name, column.Constant!.Value)
+            ),
+            Labels = Any(
+                from column in modelled
+                where input.Table.Labels.ContainsKey(column.Index)
+                select new ColumnLabel(column.Name, input.Table.Labels[column.Index])
+            ),
         };
     }
 
     public static ResultDocument Create(DataEntry data, SearchRequest request, SearchResult result)
     {
         var analysis = AnalysisEntry.From(result.Mixture.Transformation, result.Clusters);
+        data = result.Clusters.OutlierModel?.Test is null ? data with { Constants = null } : data;
         return new ResultDocument(
             Math.Max(
-                result.Options.Structures.Any(structure => structure.IsFactored) ? 3 : data.LeastVersion,
+                result.Options.Structures.Any(structure => structure.IsFactored)
+                || request.Reading is { Compensate: true } or { Asinh: > 0 }
+                    ? 3
+                    : data.LeastVersion,
                 analysis?.LeastVersion ?? (result.Options.Widens || request.Reading.Na.Count > 0 ? 2 : 1)
             ),
             data,

@@ -27,10 +27,11 @@ internal static class FarthestRows
                 row.Number,
                 Wording.Shorten(row.Label, 40),
                 result.ClusterSet.ClusterOf(row.Prediction.Nearest) + 1,
-                Unusual([
-                    .. OfNumbers(result, row, precisions[row.Prediction.Nearest]),
-                    .. OfOthers(result, row, mixture.Laws[row.Prediction.Nearest]),
-                ])
+                row.Slip
+                    ?? Unusual([
+                        .. OfNumbers(result, row, precisions[row.Prediction.Nearest]),
+                        .. OfOthers(result, row, mixture.Laws[row.Prediction.Nearest]),
+                    ])
             )),
         ];
     }
@@ -108,7 +109,7 @@ internal static class FarthestRows
             }
 
             return FormattableString.Invariant(
-                $"{Wording.Shorten(result.Data.Columns[j], 40)} is {value:G10}, against {RowTables.Beside(expected, deviation)} ± {RowTables.Beside(deviation, deviation)} expected"
+                $"{Wording.Shorten(result.Data.Shown(result.Data.Columns[j]), 40)} is {value:G10}, against {RowTables.Beside(expected, deviation)} ± {RowTables.Beside(deviation, deviation)} expected"
             );
         }
 

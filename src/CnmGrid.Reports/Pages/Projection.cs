@@ -17,7 +17,7 @@ internal sealed record Projection(
 
     public static Projection Column(ResultDocument result, int column) =>
         new(
-            result.Data.Columns[column],
+            result.Data.Shown(result.Data.Columns[column]),
             [.. result.Data.Columns.Select((_, j) => j == column ? 1.0 : 0)],
             result.Transformation,
             OwnColumn: column

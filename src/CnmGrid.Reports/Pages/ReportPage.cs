@@ -198,7 +198,7 @@ internal sealed class ReportPage(
         }
 
         _page.Add($" {string.Join(' ', Narrative.Method(result))}</p>");
-        if (result.Data.Types is not null)
+        if (result.Data.Types is not null || result.Data.Labels is not null)
         {
             _page.Add($"<p>{Findings.ColumnsUsed(result.Data)}.</p>");
         }

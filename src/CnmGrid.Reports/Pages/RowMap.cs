@@ -22,7 +22,7 @@ internal static class RowMap
 
     public static Plot Draw(ResultDocument result, IReadOnlyList<PickedRow> rows)
     {
-        var names = result.Data.Modelled.Select(column => column.Name).ToList();
+        var names = result.Data.Modelled.Select(column => result.Data.Shown(column.Name)).ToList();
         var features = IColumnProfile
             .Telling(result)
             .Take(MostColumns)

@@ -3,12 +3,19 @@ using CnmGrid.Mixtures.Clusters;
 namespace CnmGrid.Reports.Pages;
 
 /// <param name="Modelled">Its values, with any that are on a pile at their expectation.</param>
-internal sealed record PickedRow(long Number, string Label, double[] Values, double[] Modelled, Prediction Prediction);
+internal sealed record PickedRow(
+    long Number,
+    string Label,
+    double[] Values,
+    double[] Modelled,
+    Prediction Prediction,
+    string? Slip = null
+);
 
 /// <summary>
 /// The few rows that the report draws and lists, picked as all of them stream past. This bounds the page's size.
 /// </summary>
-internal sealed class RowPicks(ResultDocument result) : IRowWatcher
+internal sealed class RowPicks(ResultDocument result, Constants constants) : IRowWatcher
 {
     public const int Listed = 20;
 
@@ -41,7 +48,7 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
 
     public void See(in AssignedRow row)
     {
-        var (number, _, label, _, values, prediction, _) = row;
+        var (number, record, label, _, values, prediction, _) = row;
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
             LeastPerCluster * _searchedShare / _clusters.RowsIn(prediction.Cluster)
@@ -57,10 +64,11 @@ internal sealed class RowPicks(ResultDocument result) : IRowWatcher
             return;
         }
 
-        var priority = (prediction.IsOutlier, Remoteness(prediction, values), -number);
+        var slip = constants.Slip(record);
+        var priority = (prediction.IsOutlier, slip is null ? Remoteness(prediction, values) : double.MaxValue, -number);
         if (_farthest.Count < Listed || (_farthest.TryPeek(out _, out var nearest) && priority.CompareTo(nearest) > 0))
         {
-            _farthest.Enqueue(new PickedRow(number, label.Text, values, Modelled(values), prediction), priority);
+            _farthest.Enqueue(new PickedRow(number, label.Text, values, Modelled(values), prediction, slip), priority);
             if (_farthest.Count > Listed)
             {
                 _farthest.Dequeue();

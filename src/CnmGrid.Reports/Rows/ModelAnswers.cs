@@ -22,10 +22,11 @@ internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<do
 internal sealed class ModelAnswers : IRowAnswers
 {
     private const string Label = "label";
-    private const string OutlierFrequency = "outlier_frequency";
+    public const string OutlierFrequency = "outlier_frequency";
 
     private readonly RowModel _model;
     private readonly FittedRows? _fitted;
+    private readonly Constants _constants;
 
     /// <summary>The mixture's index of each column that has gaps to fill.</summary>
     private readonly int[] _imputed;
@@ -34,6 +35,7 @@ internal sealed class ModelAnswers : IRowAnswers
     {
         _model = new RowModel(result, result.Data.Modelled);
         _fitted = fitted;
+        _constants = new Constants(result.Data, [.. schema.Columns.Select(column => column.Name)]);
 
         _imputed = _model.TakesGaps
             ?
@@ -82,7 +84,7 @@ internal sealed class ModelAnswers : IRowAnswers
         }
 
         var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
-        var known = _fitted?.Data.KnownOf(place) ?? Known.Nothing;
+        var known = _constants.Judge(row, _fitted?.Data.KnownOf(place) ?? Known.Nothing);
         var prediction = _model.Layout.Write(cells, values, known);
         if (_model.HasLabels)
         {

@@ -3,7 +3,7 @@ using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Rows;
 
-/// <summary>Counts all the rows of a table that was searched on a sample, as they are written.</summary>
+/// <summary>Counts the rows as they are written, where the search saw only a sample of them, or not their constants.</summary>
 internal sealed class Recount(ResultDocument result) : IRowWatcher
 {
     private readonly (int Rows, int Outliers, int Unsure)[] _components = new (int, int, int)[
@@ -24,7 +24,7 @@ internal sealed class Recount(ResultDocument result) : IRowWatcher
         }
     }
 
-    /// <summary>The result with these counts in place of the sample's.</summary>
+    /// <summary>The result with these counts in place of the search's.</summary>
     public ResultDocument Applied()
     {
         var best = result.Best;
@@ -39,7 +39,7 @@ internal sealed class Recount(ResultDocument result) : IRowWatcher
         {
             Clusters = [.. result.Clusters.Select(Counted)],
             BackgroundRows = result.ClusterSet.BackgroundRows is null ? null : _noise,
-            SetAside = [],
+            SetAside = result.Data.SampleRows is null ? result.ClusterSet.SetAside : [],
         };
         return result with
         {

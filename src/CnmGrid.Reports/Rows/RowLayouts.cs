@@ -12,7 +12,7 @@ internal interface IRowLayout
     Prediction Write(ICellOutput cells, double[] row, Known known);
 
     /// <summary>The same answer for JSON.</summary>
-    ScoredRow Score(double[] row);
+    ScoredRow Score(double[] row, Known known);
 }
 
 /// <summary>For rows that the mixture alone judges.</summary>
@@ -35,9 +35,9 @@ internal sealed class DistanceLayout(Mixture mixture) : IRowLayout
         return prediction;
     }
 
-    public ScoredRow Score(double[] row)
+    public ScoredRow Score(double[] row, Known known)
     {
-        var prediction = mixture.Predict(row);
+        var prediction = mixture.Predict(row, known);
         return ScoredRow.Of(prediction) with
         {
             GoodProbability = prediction.GoodProbability,
@@ -83,9 +83,9 @@ internal sealed class ScoreLayout(Clustering clustering) : IRowLayout
         return assignment.Prediction;
     }
 
-    public ScoredRow Score(double[] row)
+    public ScoredRow Score(double[] row, Known known)
     {
-        var assignment = clustering.Predict(row);
+        var assignment = clustering.Predict(row, known);
         return ScoredRow.Of(assignment.Prediction) with
         {
             OutlierScore = assignment.OutlierScore,

@@ -52,9 +52,9 @@ internal sealed class RowModel
     public Prediction Predict(double[] values) => _clustering.Judge(values, Known.Nothing);
 
     /// <inheritdoc cref="Predict"/>
-    public ScoredRow Score(double[] values)
+    public ScoredRow Score(double[] values, Known known)
     {
-        var row = Layout.Score(values);
+        var row = Layout.Score(values, known);
         return row with { Label = row.Cluster > 0 ? Labels[row.Cluster.Value - 1] : null };
     }
 

@@ -38,7 +38,9 @@ internal sealed class RowsFile
         var id = Named(result.Options.Input.Id);
 
         Carried = new CarriedColumns(schema, answers.CarriesAll, [.. id, .. Named(result.Options.Input.By)]);
-        _naming = id.Concat(Carried.Others.Where(column => !column.IsNumeric).Select(column => column.Index))
+        _naming = RowNames
+            .Candidates(schema, table.Names, result.Options.Input.Id)
+            .Select(column => column.Index)
             .FirstOrDefault(-1);
     }
 

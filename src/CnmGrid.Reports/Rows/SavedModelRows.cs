@@ -31,7 +31,7 @@ internal static class SavedModelRows
         Column[] Match(Table table) => TableSchema.Match(table.Names, result.Data.Modelled);
         Survey SurveyOf(Table table)
         {
-            table.Marks.Add(result.Data.MissingCodes, result.Data.MissingWords);
+            table.Cells.Add(result.Data.MissingCodes, result.Data.MissingWords, result.Data.Units);
             return new Survey(
                 table,
                 [.. Match(table).Select(column => column.Index).Where(j => j >= 0)],
@@ -44,6 +44,8 @@ internal static class SavedModelRows
             options with
             {
                 Na = [.. result.Options.Reading.Na, .. options.Na],
+                Compensate = options.Compensate || result.Options.Reading.Compensate,
+                Asinh = result.Options.Reading.Asinh,
             },
             SurveyOf,
             cancellation
@@ -57,7 +59,8 @@ internal static class SavedModelRows
             var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
             var tally = baseline is null ? null : new DriftTally(result, baseline, schema);
             var counts = new ScoreCounts();
-            IRowWatcher[] watchers = tally is null ? [levels, counts] : [levels, counts, tally];
+            var constants = new Constants(result.Data, table.Names);
+            IRowWatcher[] watchers = tally is null ? [levels, counts, constants] : [levels, counts, constants, tally];
             var (unscored, far) = new RowsFile(table, schema, result, answers).Write(
                 output(),
                 request.Output.RowsFormat,
@@ -72,6 +75,7 @@ internal static class SavedModelRows
                 .. survey.WordWarnings(schema.Modelled),
                 .. Absent(schema),
                 .. levels.Warnings,
+                .. constants.Warnings,
                 .. Warnings(single, unscored, far),
             ];
             return new Predicted(warnings, drift, counts);

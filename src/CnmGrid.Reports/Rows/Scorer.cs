@@ -5,20 +5,26 @@ internal sealed class Scorer
 {
     private const string Example = """{"rows": [{"a": 1.5, "b": null}]}""";
 
-    /// <summary>The names that a row may have: the model's columns, and then any one-hot columns.</summary>
+    /// <summary>The names that a row may have: the model's columns, and then any one-hot columns and constants.</summary>
     private readonly string[] _names;
     private readonly Column[] _columns;
 
     /// <summary>For each of those, the same by its one-hot columns, if it has any.</summary>
     private readonly Column?[] _oneHots;
     private readonly string? _by;
-    private readonly MissingMarks _marks;
+    private readonly CellRules _cells;
+    private readonly Constants _constants;
     private readonly Dictionary<string, RowModel> _models;
 
     public Scorer(IStoredResult result)
     {
         var types = result.Data.Modelled;
-        _names = [.. types.Select(type => type.Name), .. types.SelectMany(type => type.Indicators ?? [])];
+        _names =
+        [
+            .. types.Select(type => type.Name),
+            .. types.SelectMany(type => type.Indicators ?? []),
+            .. result.Data.Constants?.Select(constant => constant.Column) ?? [],
+        ];
         _columns = [.. types.Select((type, j) => new Column(j, type.Name, Content.Text) { Type = type })];
         _oneHots = Array.ConvertAll(_columns, column =>
             column.Type.Indicators is { } names
@@ -30,8 +36,9 @@ internal sealed class Scorer
         );
         _by = result.Options.Input.By;
         _models = result.Answers().ToDictionary(group => group.Group, group => new RowModel(group.Answer, types));
-        _marks = new MissingMarks(result.Options.Reading.Na, _names);
-        _marks.Add(result.Data.MissingCodes, result.Data.MissingWords);
+        _cells = new CellRules(result.Options.Reading.Na, Readings.Point, _names);
+        _constants = new Constants(result.Data, _names);
+        _cells.Add(result.Data.MissingCodes, result.Data.MissingWords, result.Data.Units);
     }
 
     /// <exception cref="InputException">
@@ -95,7 +102,7 @@ internal sealed class Scorer
                 : ToField(Cell(row, number, name));
         }
 
-        var cells = _marks.Apply(new Record(number, [.. _names.Select(FieldOf)]));
+        var cells = _cells.Apply(new Record(number, [.. _names.Select(FieldOf)]));
         var values = Array.ConvertAll(_columns, column =>
             column.ValueIn(cells) is var value && double.IsNaN(value)
                 ? _oneHots[column.Index]?.ValueIn(cells) ?? value
@@ -122,7 +129,7 @@ internal sealed class Scorer
             double.IsNaN(values[column.Index]) && NewLevels.IsNew(column, cells)
         );
         return model.Take(values) is { } taken
-            ? model.Score(taken) with
+            ? model.Score(taken, _constants.Judge(cells, Known.Nothing)) with
             {
                 Warning = unseen is []
                     ? null

@@ -169,7 +169,9 @@ internal static class Findings
         static string Some(IEnumerable<string> names) =>
             string.Join(", ", names.Take(MostNamed))
             + (names.Count() > MostNamed ? $" and {names.Count() - MostNamed} more" : "");
-        var kinds = data.Modelled.GroupBy(column => column.Kind, column => column.Name).OrderBy(kind => kind.Key);
+        var kinds = data
+            .Modelled.GroupBy(column => column.Kind, column => data.Shown(column.Name))
+            .OrderBy(kind => kind.Key);
         return $"Columns used: {string.Join("; ", kinds.Select(kind => Heading(kind.Key) + Some(kind)))}";
     }
 

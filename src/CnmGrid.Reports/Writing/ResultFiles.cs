@@ -12,11 +12,12 @@ internal static class ResultFiles
         var isSampled = input.Data.SampleOf is not null;
         var fitted = isSampled ? null : new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
         var rows = new RowsFile(input, document, new ModelAnswers(document, input.Schema, fitted));
-        var picks = new RowPicks(document);
+        var picks = new RowPicks(document, new Constants(document.Data, input.Table.Names));
         var tallies = new RowTallies(document, rows.Carried.Others);
         var recount = new Recount(document);
-        var changes = WriteRows(rows, document, to, [picks, tallies, .. isSampled ? (IRowWatcher[])[recount] : []]);
-        document = isSampled ? recount.Applied() : document;
+        var isRecounted = isSampled || document.Data.Constants is not null;
+        var changes = WriteRows(rows, document, to, [picks, tallies, .. isRecounted ? (IRowWatcher[])[recount] : []]);
+        document = isRecounted ? recount.Applied() : document;
         var charts = new ClusterCharts(document, picks, input.Data);
         var farthest = FarthestRows.Of(document, picks);
         new ReportPage(document, charts, farthest, tallies, to.InputName).Write(

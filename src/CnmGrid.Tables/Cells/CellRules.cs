@@ -2,16 +2,19 @@ using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Tables.Cells;
 
-/// <summary>The further values that mean missing: those of --na, each for all columns or for one.</summary>
-internal sealed class MissingMarks
+/// <summary>What some cells are read as: missing, as those of --na are, or a number in its column's unit.</summary>
+internal sealed class CellRules
 {
     private readonly IReadOnlyList<string> _names;
     private readonly List<Mark> _marks;
+    private readonly Dictionary<int, string> _units = [];
+    private readonly Readings _decimalMark;
 
     /// <param name="entries">Such as -999, refused or age=99, perhaps joined by commas.</param>
     /// <param name="names">The table's columns. Until they are known, only the marks for all columns apply.</param>
-    public MissingMarks(IEnumerable<string> entries, IReadOnlyList<string> names)
+    public CellRules(IEnumerable<string> entries, Readings? decimalMark, IReadOnlyList<string> names)
     {
+        _decimalMark = decimalMark ?? Readings.Point;
         _names = names;
         _marks =
         [
@@ -25,9 +28,17 @@ internal sealed class MissingMarks
     public void Add(int column, double value) =>
         _marks.Add(new Mark(column, value.ToString(System.Globalization.CultureInfo.InvariantCulture)));
 
-    /// <summary>Adds what a search took as missing, which means the same in new rows.</summary>
-    public void Add(IEnumerable<MissingCode>? codes, IEnumerable<MissingWord>? words)
+    public void SetUnit(int column, string unit) => _units[column] = unit;
+
+    public string? UnitOf(int column) => _units.GetValueOrDefault(column);
+
+    /// <summary>Adds how a search read its cells, since new rows are read alike.</summary>
+    public void Add(IEnumerable<MissingCode>? codes, IEnumerable<MissingWord>? words, IEnumerable<ColumnUnit>? units)
     {
+        foreach (var (name, unit) in units ?? [])
+        {
+            ColumnNames.Matches(_names, name).ForEach(column => SetUnit(column, unit));
+        }
         var texts = (codes ?? []).Select(code => new MissingWord(code.Column, LevelText.Of(code.Value)));
         _marks.AddRange(
             from mark in texts.Concat(words ?? [])
@@ -36,16 +47,27 @@ internal sealed class MissingMarks
         );
     }
 
-    /// <summary>The record with each such cell written as NA. It keeps its cells as they were written, too.</summary>
+    /// <summary>The record with each such cell as NA or a bare number. It keeps its cells as they were written, too.</summary>
     public Record Apply(Record record)
     {
         Field[]? fields = null;
+        foreach (var (j, unit) in _units)
+        {
+            if (Quantity.Parse(record[j])?.In(unit, _decimalMark) is { } number)
+            {
+                (fields ??= [.. record.Fields])[j] = number;
+            }
+        }
+
         foreach (var mark in _marks)
         {
             var end = Math.Min(mark.Column + 1 ?? int.MaxValue, record.Fields.Length);
             for (var j = mark.Column ?? 0; j < end; j++)
             {
-                if (mark.Matches(record.Fields[j]))
+                if (
+                    mark.Matches(record.Fields[j])
+                    || (_units.ContainsKey(j) && fields is not null && mark.Matches(fields[j]))
+                )
                 {
                     (fields ??= [.. record.Fields])[j] = Field.LoneGap;
                 }

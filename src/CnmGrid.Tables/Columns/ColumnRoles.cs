@@ -12,7 +12,7 @@ internal static partial class ColumnRoles
 
     /// <summary>What the column is instead of a measurement, or null.</summary>
     /// <param name="isIndex">Whether it stands first without a name, as R and pandas write their index.</param>
-    public static string? Of(ColumnSurvey column, double[] values, bool isIndex)
+    public static string? Of(ColumnSurvey column, double[] values, bool isIndex, bool isDuration = false)
     {
         var distinct = Distinct(values, 3);
         var whole = values.All(v => double.IsNaN(v) || double.IsInteger(v));
@@ -24,6 +24,11 @@ internal static partial class ColumnRoles
         if (isIndex || (whole && IsRowNumber(column.Name, values)))
         {
             return "row numbers";
+        }
+
+        if (isDuration && TicksEvenly(values))
+        {
+            return "a running clock";
         }
 
         if (distinct == 2)
@@ -76,6 +81,13 @@ internal static partial class ColumnRoles
         var sorted = values.Order().ToArray();
         return !sorted.Where((value, i) => i > 0 && value == sorted[i - 1]).Any()
             && (named || values.Length >= 10 || sorted.SequenceEqual(values));
+    }
+
+    /// <summary>A logger's times rise in like steps. Results that were sorted by their time do not.</summary>
+    private static bool TicksEvenly(double[] values)
+    {
+        var steps = values.Zip(values.Skip(1), (first, next) => next - first).Order().ToList();
+        return steps[0] >= 0 && steps[3 * steps.Count / 4] <= 2 * steps[steps.Count / 4];
     }
 
     private static bool IsCompactDate(double value) =>

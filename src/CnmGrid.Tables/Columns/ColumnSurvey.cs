@@ -8,7 +8,7 @@ namespace CnmGrid.Tables.Columns;
 internal sealed partial class ColumnSurvey(string name)
 {
     /// <summary>Words are rare up to this share of a column's cells. One alone is rare among ten.</summary>
-    private const double RareShare = 0.05;
+    public const double RareShare = 0.05;
 
     /// <summary>A level may be spelt in several ways.</summary>
     public const int MostSpellings = 2 * Mixtures.Limits.Levels;
@@ -30,6 +30,8 @@ internal sealed partial class ColumnSurvey(string name)
 
     /// <summary>Each different word, with its number of cells. Null if there are too many.</summary>
     public Dictionary<string, int>? Spellings { get; private set; } = [];
+
+    public QuantityTally Quantities { get; } = new();
 
     /// <summary>Whether every word is a time of day.</summary>
     public bool AreWordsClocks { get; private set; } = true;
@@ -136,6 +138,7 @@ internal sealed partial class ColumnSurvey(string name)
         Numbers += later.Numbers;
         Words += later.Words;
         Limits += later.Limits;
+        Quantities.Add(later.Quantities);
         FirstLimit ??= later.FirstLimit;
         HasLeadingZeros |= later.HasLeadingZeros;
         AreWordsClocks &= later.AreWordsClocks;
@@ -235,6 +238,7 @@ internal sealed partial class ColumnSurvey(string name)
         Words++;
         _infinities += (field.IsTyped ? double.IsInfinity(field.Number) : NumberText.IsInfinity(field.Span)) ? 1 : 0;
         _word ??= (line, field.Text);
+        Quantities.Add(field);
         AreWordsClocks = AreWordsClocks && !double.IsNaN(ClockText.Parse(field));
         Count(field.IsTyped ? field.Text : field.Span, 1);
         return double.NaN;

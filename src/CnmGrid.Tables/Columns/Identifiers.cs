@@ -24,6 +24,8 @@ internal static partial class Identifiers
     /// <summary>Codes take up fewer than this share of the whole numbers between their ends.</summary>
     private const double SparseShare = 0.01;
 
+    private const double FilledShare = 0.05;
+
     /// <summary>Seconds, and thousandths, millionths and billionths of them.</summary>
     private static readonly double[] Units = [1, 1e3, 1e6, 1e9];
 
@@ -48,13 +50,20 @@ internal static partial class Identifiers
             return null;
         }
 
-        if (PostcodeName().IsMatch(words) || (column.HasLeadingZeros && AreSparseAndRepeated(values)))
+        if (
+            PostcodeName().IsMatch(words)
+            || (column.HasLeadingZeros && AreSparseAndRepeated(values) && !AreCounts(words, values))
+        )
         {
             return Postcodes;
         }
 
         return IdName().IsMatch(words) && Within(values, 0, double.MaxValue) ? Names : null;
     }
+
+    /// <summary>Whether a column of this name would identify records, and not just count the rows.</summary>
+    public static bool NamesId(string name) =>
+        Words(name) is var words && (IdName().IsMatch(words) || words is "order" or "name" or "key");
 
     /// <summary>A name in lower case, with a space between its words.</summary>
     public static string Words(string name) =>
@@ -90,6 +99,17 @@ internal static partial class Identifiers
         var distinct = ColumnRoles.Distinct(present, present.Length);
         return 2 * distinct <= present.Length && distinct < SparseShare * (present.Max() - present.Min());
     }
+
+    /// <summary>Counts are sparse only in their tail. They fill the steps between zero and their median.</summary>
+    private static bool AreCounts(string words, double[] values)
+    {
+        var lower = values.Where(double.IsFinite).Order().ToList();
+        lower = lower[..((lower.Count / 2) + 1)];
+        return CountName().IsMatch(words) || lower.Distinct().Count() >= FilledShare * lower[^1];
+    }
+
+    [GeneratedRegex(@"\b(counts?|qty|quantity|total|amount|units)\b|^(n|num|number of) ")]
+    private static partial Regex CountName();
 
     [GeneratedRegex(@"[\W_]+|(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu}{2})(?=\p{Lu}\p{Ll}{2})")]
     private static partial Regex WordBreak();

@@ -21,13 +21,15 @@ internal sealed class SchemaRules
     private readonly ColumnChoice _choice;
     private readonly KindRules _kinds;
     private readonly InputOptions _options;
+    private readonly bool _isTidy;
 
     /// <summary>The columns that are read as text if they are modelled.</summary>
     private readonly List<Column> _textual = [];
 
-    /// <param name="sparesWords">Whether a rare word among numbers counts as missing.</param>
-    public SchemaRules(Table table, Survey survey, InputOptions options, bool sparesWords)
+    /// <param name="isTidy">Whether a rare word among numbers counts as missing, and a slip in a constant as an outlier.</param>
+    public SchemaRules(Table table, Survey survey, InputOptions options, bool isTidy)
     {
+        _isTidy = isTidy;
         _table = table;
         _survey = survey;
         _columns = survey.Typed();
@@ -37,7 +39,7 @@ internal sealed class SchemaRules
 
         Values =
             survey.Rows > 0
-                ? new TableValues(table, survey, options, survey.Settle(Numeric(), sparesWords: sparesWords))
+                ? new TableValues(table, survey, options, survey.Settle(Numeric(), sparesWords: isTidy))
                 : throw new InputException("The file has a header and no rows. It needs one row per observation.");
     }
 
@@ -51,8 +53,9 @@ internal sealed class SchemaRules
     /// </summary>
     public TableSchema Settle(CancellationToken cancellation)
     {
+        SetConstantsApart();
         SettleNumbers();
-        Warnings.AddRange(TableShape.Doubts(Values.Columns, _table.Options));
+        Warnings.AddRange(TableShape.Doubts(Values.Columns, _survey, _table.Options));
         SettleText();
         KeepTellingColumns();
         if (_options.GuessesKinds && !_choice.AreNamed)
@@ -76,6 +79,7 @@ internal sealed class SchemaRules
         Values.Columns.AddRange(ordered);
         ordered.ForEach(each => Record(each.Column));
         Warnings.AddRange(_survey.WordWarnings(ordered.Select(each => each.Column)));
+        Warnings.AddRange(QuantityColumns.Warnings(ordered.Select(each => each.Column)));
         return new TableSchema(_columns, ordered.ConvertAll(each => each.Column));
     }
 
@@ -121,8 +125,17 @@ internal sealed class SchemaRules
     /// <summary>The columns to read as numbers. It notes those to read as text, and leaves out the rest.</summary>
     private List<int> Numeric()
     {
+        var sparse = SparseColumns
+            .Find(_table, _survey, _options.GuessesKinds)
+            .Where(column => !_choice.Insists(column.Key))
+            .ToDictionary();
+        foreach (var (j, description) in sparse)
+        {
+            _columns[j] = _columns[j] with { Content = Content.Text, Description = description };
+        }
+
         _textual.AddRange(
-            from j in _choice.Wanted
+            from j in _choice.Wanted.Except(sparse.Keys)
             let type = _kinds.OfCells(_columns[j])
             where type is not null
             select _columns[j] with
@@ -169,6 +182,29 @@ internal sealed class SchemaRules
         return numeric;
     }
 
+    private void SetConstantsApart()
+    {
+        if (!_isTidy || !_options.GuessesKinds || _options.By is not null)
+        {
+            return;
+        }
+
+        var found = ConstantColumns.Find(Values.Columns.Where(each => !_choice.Insists(each.Column.Index)));
+        Drop([
+            .. from each in Values.Columns
+            where found.ContainsKey(each.Column.Index)
+            let constant = found[each.Column.Index]
+            select each.Column with
+            {
+                Content = Content.Code,
+                Description =
+                    ColumnRoles.Constant
+                    + (constant.Slips > 0 ? $" but for {Wording.Count(constant.Slips, "row")}" : ""),
+                Constant = constant.Value,
+            },
+        ]);
+    }
+
     private void SettleNumbers()
     {
         var roles = new Dictionary<int, string?>();
@@ -180,7 +216,8 @@ internal sealed class SchemaRules
                     _survey.Columns[column.Index],
                     values,
                     isIndex: (column.Index == 0 && _table.Unnamed[0])
-                        || (_survey.IsSampled && ColumnRoles.OnlyRises(values))
+                        || (_survey.IsSampled && ColumnRoles.OnlyRises(values)),
+                    isDuration: column.Unit == Units.Seconds
                 );
             var typed = _kinds.OfNumbers(Values.Columns[k], role);
             Values.Columns[k] = typed ?? Values.Columns[k];

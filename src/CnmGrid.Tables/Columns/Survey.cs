@@ -90,7 +90,7 @@ internal sealed class Survey
     public int HeldRows => _sample?.Count ?? Rows;
 
     /// <summary>The rows to hold in memory.</summary>
-    public IEnumerable<Record> Held() => _sample?.Select(_table.Marks.Apply) ?? _table.Rows();
+    public IEnumerable<Record> Held() => _sample?.Select(_table.Cells.Apply) ?? _table.Rows();
 
     /// <summary>Every column, with the kind that its cells show.</summary>
     public Column[] Typed() => [.. Columns.Select((_, j) => Typed(j))];
@@ -159,7 +159,8 @@ internal sealed class Survey
         return new Column(j, Columns[j].Name, kind, description)
         {
             HasGaps = Columns[j].Numbers < Rows,
-            Stored = Columns[j].Stored,
+            Stored = _table.Cells.UnitOf(j) is null ? Columns[j].Stored : CellType.Text,
+            Unit = _table.Cells.UnitOf(j),
             IsBlank = kind == Content.Empty && _table.Unnamed[j],
         };
     }

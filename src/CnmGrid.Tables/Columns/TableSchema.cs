@@ -31,6 +31,12 @@ internal sealed record Column(int Index, string Name, Content Content, string? D
 
     public bool HasGaps { get; init; }
 
+    /// <summary>The unit into which its cells are converted, if they are written with one.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>Its one value, if a row with another is an outlier.</summary>
+    public double? Constant { get; init; }
+
     /// <summary>The values that were found to stand for a missing one.</summary>
     public IReadOnlyList<double> MissingCodes { get; init; } = [];
 

@@ -7,6 +7,12 @@ internal static class TableShape
 {
     private const int LeastColumns = 20;
     private const int MostRows = 2000;
+    private const int MostLongColumns = 8;
+    private const int MostLongRows = 200_000;
+    private const int LeastSubjects = 5;
+
+    /// <summary>A long table has a line for at least this share of the pairs of a subject and a measure.</summary>
+    private const double LeastPairShare = 0.7;
 
     /// <summary>Measures differ in size by far more than observations do.</summary>
     private const double LeastRowShare = 0.8;
@@ -14,8 +20,15 @@ internal static class TableShape
     /// <summary>A table with so many rows for each column may well be a list of things of all sizes.</summary>
     private const int RowsOfManyMeasures = 50;
 
-    public static IEnumerable<Warning> Doubts(List<ColumnValues> columns, ReadOptions reading)
+    public static IEnumerable<Warning> Doubts(List<ColumnValues> columns, Survey survey, ReadOptions reading)
     {
+        if (reading.Pivot is [] && columns.Count is 1 or 2 && PivotOf(columns, survey) is { } pivot)
+        {
+            yield return new Warning(
+                "looks-long",
+                $"The table seems to have a line for each {Wording.Quote(pivot[0])} and {Wording.Quote(pivot[1])}. To give each measure its own column, add --pivot {Wording.ForShell(string.Join(',', pivot))}."
+            );
+        }
         if (!reading.Transpose && LooksTurned([.. columns.Where(each => each.IsNumeric).Select(each => each.Values)]))
         {
             yield return new Warning(
@@ -24,6 +37,38 @@ internal static class TableShape
                     + "If each column is an observation, give --transpose."
             );
         }
+    }
+
+    /// <summary>The columns of the subjects, the measures and the values, if each pair of the first two has one line.</summary>
+    private static string[]? PivotOf(List<ColumnValues> numeric, Survey survey)
+    {
+        var measures = Enumerable
+            .Range(0, survey.Columns.Length)
+            .Where(j => survey.Columns[j] is { Numbers: 0, Spellings.Count: > 1 })
+            .ToList();
+        if (measures.Count == 0 || survey.Columns.Length is < 3 or > MostLongColumns || survey.IsSampled)
+        {
+            return null;
+        }
+
+        var rows = survey
+            .Held()
+            .Take(MostLongRows)
+            .Select(row => Array.ConvertAll(row.Written, cell => cell.Text))
+            .ToList();
+        int Distinct(int j, int k) =>
+            rows.Select(row => (row.ElementAtOrDefault(j), row.ElementAtOrDefault(k))).Distinct().Count();
+        return (
+            from measure in measures
+            let kinds = Distinct(measure, measure)
+            from subject in Enumerable.Range(0, survey.Columns.Length)
+            let values = numeric.FindAll(each => each.Column.Index != subject)
+            where values.Count == 1
+            let subjects = Distinct(subject, subject)
+            where subjects >= Math.Max(LeastSubjects, kinds) && rows.Count >= LeastPairShare * subjects * kinds
+            where Distinct(subject, measure) == rows.Count
+            select new[] { survey.Columns[subject].Name, survey.Columns[measure].Name, values[0].Column.Name }
+        ).FirstOrDefault();
     }
 
     /// <summary>The rows' own levels explain nearly all of the values, in a table that is wide, or long as a list of genes is.</summary>

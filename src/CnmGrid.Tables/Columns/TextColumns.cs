@@ -13,12 +13,14 @@ internal static partial class TextColumns
     public static bool AreLevels(int distinct, double cells) =>
         distinct is >= 2 and <= Limits.Levels && (distinct == 2 || cells >= LeastRowsPerLevel * distinct);
 
+    public static bool NamesDuration(string name) => DurationName().IsMatch(Identifiers.Words(name));
+
     /// <summary>What the survey suggests that a column of text is. Null for dates, names and free text.</summary>
     public static GivenType? Guess(ColumnSurvey column)
     {
         if (column is { AreWordsClocks: true, Words: > 0, Numbers: 0 })
         {
-            return DurationName().IsMatch(Identifiers.Words(column.Name)) ? null : new GivenType(ColumnKind.Angle);
+            return NamesDuration(column.Name) ? null : new GivenType(ColumnKind.Angle);
         }
 
         if (column.Spellings is not { } spellings || column.IsDate)
@@ -121,6 +123,6 @@ internal static partial class TextColumns
         };
     }
 
-    [GeneratedRegex(@"\b(duration|elapsed|length|pace|lap|split|runtime|wait|delay)\b")]
+    [GeneratedRegex(@"\b(duration|elapsed|length|pace|lap|split|runtime|wait|delay|spent|taken|finish)\b")]
     private static partial Regex DurationName();
 }

@@ -19,6 +19,11 @@ internal static partial class OtherFormats
             _ when At(0, "BZh") && At(4, "1A") => ("compressed with bzip2", Unpack),
             _ when At(0, "\u00FD7z") => ("compressed with xz", Unpack),
             [0x28, 0xB5, 0x2F, 0xFD, ..] => ("compressed with Zstandard", Unpack),
+            _ when At(257, "ustar") => ("a tar archive", "Unpack it, and name the table in it."),
+            _ when At(0, "7z\u00BC\u00AF") || At(0, "Rar!\u001A") => (
+                "a 7-Zip or RAR archive",
+                "Unpack it, and name the table in it."
+            ),
             _ when At(0, "%PDF") => ("a PDF document", "Export the table from its source as CSV."),
             _ when At(0, "PK") && At(30, "mimetype") && text.Contains("opendocument", StringComparison.Ordinal) => (
                 "an OpenDocument file",

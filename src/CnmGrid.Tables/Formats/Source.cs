@@ -20,6 +20,12 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
     /// <summary>The columns that the format says are not measurements, with what they are.</summary>
     public IReadOnlyDictionary<int, string> Roles { get; init; } = new Dictionary<int, string>();
 
+    /// <summary>What the file calls some columns beside their names.</summary>
+    public IReadOnlyDictionary<int, string> Labels { get; init; } = new Dictionary<int, string>();
+
+    /// <summary>Whether every value was measured, so that none is a code for a missing one.</summary>
+    public bool IsFromInstrument { get; init; }
+
     /// <summary>What the format declares of some columns, by name.</summary>
     public IReadOnlyList<(string Column, GivenType Type)> DeclaredTypes { get; init; } = [];
 
@@ -43,6 +49,13 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         }
 
         OtherFormats.Refuse(head);
+        if (reading.Options is { Compensate: true } or { Asinh: > 0 } && !FcsRecords.Recognises(head))
+        {
+            throw new InputException(
+                "--compensate and --asinh are for FCS files, and this file is not one. A model that was fitted with them scores only FCS files."
+            );
+        }
+
         if (SheetRecords.Recognises(head))
         {
             return SheetRecords.Open(open, reading);

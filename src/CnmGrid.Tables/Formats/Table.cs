@@ -21,6 +21,7 @@ internal sealed class Table : IDisposable
 
     private readonly HashSet<long> _passedOver = [];
     private readonly LineTally _short = new();
+    private readonly LineTally _beside = new();
     private DataRows? _lastPass;
 
     private Table(Source source, Reading reading)
@@ -45,7 +46,7 @@ internal sealed class Table : IDisposable
 
         Unnamed = [.. header.Select(name => name.Length == 0 && _layout is not { Header.Count: 0 })];
         Names = Distinguish(header);
-        Marks = new MissingMarks(Options.Na, Names);
+        Cells = new CellRules(Options.Na, Options.DecimalMark, Names);
         foreach (
             var (column, count) in source
                 .UnsavedFormulas.Where(column => column.Key >= 0 && column.Key < Names.Count)
@@ -63,12 +64,18 @@ internal sealed class Table : IDisposable
 
     public ReadOptions Options => _reading.Options;
 
-    public MissingMarks Marks { get; }
+    public CellRules Cells { get; }
 
     public char Delimiter => _source.Delimiter;
 
     /// <inheritdoc cref="Source.Roles"/>
     public IReadOnlyDictionary<int, string> Roles => _source.Roles;
+
+    /// <inheritdoc cref="Source.Labels"/>
+    public IReadOnlyDictionary<int, string> Labels => _source.Labels;
+
+    /// <inheritdoc cref="Source.IsFromInstrument"/>
+    public bool IsFromInstrument => _source.IsFromInstrument;
 
     /// <inheritdoc cref="Source.DeclaredTypes"/>
     public IReadOnlyList<(string Column, GivenType Type)> DeclaredTypes => _source.DeclaredTypes;
@@ -89,6 +96,10 @@ internal sealed class Table : IDisposable
         [
             .. _reading.Notes,
             .. _lastPass?.Notes ?? [],
+            .. _beside.Count == 0
+                ? []
+                : (Warning[])
+                    [new Warning("columns-left-out", $"Left out the notes at the side of the table, on {_beside}.")],
             .. _short.Count == 0
                 ? []
                 : (Warning[])
@@ -114,6 +125,7 @@ internal sealed class Table : IDisposable
             try
             {
                 var table = new Table(Guarded(() => Source.Open(file, encoding, reading)), reading);
+                table = options.Pivot is [] ? table : table.Reshaped(Reshaping.Pivoted);
                 table = options.Transpose ? table.Reshaped(Reshaping.Turned) : table;
                 return (table, survey(table));
             }
@@ -143,6 +155,7 @@ internal sealed class Table : IDisposable
     public IEnumerable<Record> Rows()
     {
         _short.Clear();
+        _beside.Clear();
         _lastPass = _layout is null ? null : new DataRows(_layout);
         return (_lastPass?.Of(Records()) ?? Records()).Select(Checked);
     }
@@ -214,7 +227,7 @@ internal sealed class Table : IDisposable
 
             if (!_passedOver.Contains(records.Current.Line))
             {
-                yield return Marks.Apply(records.Current);
+                yield return Cells.Apply(records.Current);
             }
         }
     }
@@ -284,6 +297,13 @@ internal sealed class Table : IDisposable
 
     private Record Checked(Record row)
     {
+        // An empty column sets a summary off from the table.
+        if (row.Extent > Names.Count + 1 && row[Names.Count].IsEmpty && !row[Names.Count - 1].IsEmpty)
+        {
+            _beside.Add(row.Line);
+            return new Record(row.Line, row.Fields[..Names.Count]) { Written = row.Written[..Names.Count] };
+        }
+
         // Between spaces, nothing tells which field is the missing one.
         if (row.Extent > Names.Count || (Delimiter == ' ' && row.Fields.Length < Names.Count))
         {

@@ -1,36 +1,39 @@
+using System.Text.RegularExpressions;
+
 namespace CnmGrid.Tables.Layouts;
 
 /// <summary>Headers of several rows: a survey tool's export, or names under merged cells.</summary>
-internal static class HeaderRows
+internal static partial class HeaderRows
 {
     private const int MostRows = 4;
+    private const int MostLabelRows = 6;
 
     /// <summary>
-    /// The row of short names, where rows of questions or of tags follow it. Null if there is no such row.
+    /// The row of names, where rows of descriptions, types, units or tags follow it. Null if there is no such row.
     /// </summary>
     /// <param name="above">The records above the first row of data.</param>
     public static int? OverLabels(List<Record> above, int width)
     {
-        bool IsFull(Record record) => record.Extent == width && record.Fields.Take(width).All(Layout.IsWord);
-        bool Mostly(Record record, Func<string, bool> test) =>
-            2 * record.Fields.Take(width).Count(field => test(field.Text)) > width;
-        var top = above.Count;
-        while (top > Math.Max(0, above.Count - MostRows) && IsFull(above[top - 1]))
+        List<Field> Cells(Record record) => [.. Enumerable.Range(0, width).Select(j => record[j])];
+        bool IsNames(Record record) =>
+            record.Extent == width
+            && record[0].Span is not ['#', ..]
+            && Cells(record).TrueForAll(Layout.IsWord)
+            && Cells(record).DistinctBy(cell => cell.Text).Count() == width;
+
+        for (var top = Math.Max(0, above.Count - MostLabelRows); top < above.Count - 1 && width > 1; top++)
         {
-            top--;
+            var names = Cells(above[top]);
+            if (
+                IsNames(above[top])
+                && above[(top + 1)..].TrueForAll(row => row.Extent <= width && Describes(Cells(row), names))
+            )
+            {
+                return top;
+            }
         }
 
-        if (above.Count - top < 2 || above[top].Fields.Take(width).DistinctBy(field => field.Text).Count() < width)
-        {
-            return null;
-        }
-
-        var hasTags = Mostly(above[^1], text => text.StartsWith('{'));
-        var hasQuestions =
-            Mostly(above[top + 1], text => text.Contains(' '))
-            && !Mostly(above[top], text => text.Contains(' '))
-            && above[top + 1].Fields.Any(field => field.Span.Contains('?') || field.Span.Count(' ') >= 3);
-        return hasTags || hasQuestions ? top : null;
+        return null;
     }
 
     /// <summary>
@@ -93,4 +96,24 @@ internal static class HeaderRows
 
         return string.Join(' ', parts);
     }
+
+    /// <summary>Whether a row says more of the columns than their names do.</summary>
+    private static bool Describes(List<Field> row, List<Field> names)
+    {
+        static double Words(IEnumerable<Field> cells) => cells.Average(cell => cell.Span.Count(' '));
+        var filled = row.FindAll(cell => !cell.IsEmpty);
+        if (filled.Count == 0 || filled.Exists(Layout.IsNumber) || filled.TrueForAll(NumberText.IsMissing))
+        {
+            return false;
+        }
+
+        var labels = filled.Count(cell => Layout.IsUnit(cell) || TypeOrTag().IsMatch(cell.Span));
+        return 2 * labels > filled.Count || (2 * filled.Count > row.Count && Words(filled) >= Words(names) + 1);
+    }
+
+    [GeneratedRegex(
+        @"^(\{.*|<\w+>|(u?int|float|real|double|decimal|numeric|n?(var)?char|datetime)\d*(\(.*\)|\[.*\])?|integer|long|number|num|dbl|str(ing)?|text|chr|character|object|bool(ean)?|logical|date|timestamp|factor|categor(y|ical)|continuous|discrete|nominal|ordinal|scale|binary|class|meta|feature|target|input)$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex TypeOrTag();
 }

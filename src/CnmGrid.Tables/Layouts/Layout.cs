@@ -175,7 +175,7 @@ internal sealed partial class Layout
     {
         var sample = new List<Record>();
         var fields = 0;
-        var marks = new MissingMarks(options.Na, []);
+        var marks = new CellRules(options.Na, options.DecimalMark, []);
         foreach (
             var record in records.TakeWhile(record => record.Line <= Limits.Rows).Where(record => record.Extent > 0)
         )

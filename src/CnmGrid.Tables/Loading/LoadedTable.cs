@@ -13,11 +13,12 @@ internal sealed class LoadedTable : IDisposable
         Table table,
         Survey survey,
         SchemaRules rules,
-        bool keepsGaps,
+        InputOptions options,
         SuspectValues suspects,
         CancellationToken cancellation
     )
     {
+        var keepsGaps = options.ModelsMissing;
         var values = rules.Values;
         Table = table;
         Schema = rules.Settle(cancellation);
@@ -44,6 +45,11 @@ internal sealed class LoadedTable : IDisposable
             var rare = new RareClusters(Data).In(_whole);
             columns = [.. columns.Select((column, j) => (double[])[.. column, .. rare.Select(row => row[j])])];
             Data = new DataSet(columns, types, partition: null, incomplete: true) { SampleOf = _whole };
+        }
+
+        if (Data.Ties.RepeatedRows > 0 && RowNames.AreOwn(survey, RowNames.Candidates(Schema, table.Names, options.Id)))
+        {
+            Data = Data.WithOwnIds();
         }
 
         Warnings =
@@ -98,13 +104,21 @@ internal sealed class LoadedTable : IDisposable
         try
         {
             var choice = new ColumnChoice(table, options);
+            if (QuantityColumns.Find(survey, choice, options.GuessesKinds) is [_, ..] quantities)
+            {
+                quantities.ForEach(each => table.Cells.SetUnit(each.Column, each.Unit));
+                survey = SurveyOf(table);
+            }
+
             bool MayBeModelled(int j) =>
                 survey.Columns[j].IsNumeric
                 || choice.Told.ContainsKey(j)
                 || (options.GuessesKinds && TextColumns.Guess(survey.Columns[j]) is not null);
             admit?.Invoke(survey.HeldRows, choice.Wanted.Count(MayBeModelled));
             var rules = new SchemaRules(table, survey, options, isTidy);
-            var codes = MissingCodes.Find(rules.Values.Columns.Select(each => (each.Column.Index, each.Values)));
+            var codes = table.IsFromInstrument
+                ? []
+                : MissingCodes.Find(rules.Values.Columns.Select(each => (each.Column.Index, each.Values)));
             var summaries = survey.IsSampled
                 ? []
                 : new SummaryRows(rules.Values.Columns.ConvertAll(each => each.Values), rules.Values.Lines).Find();
@@ -121,7 +135,7 @@ internal sealed class LoadedTable : IDisposable
             var missing = codes.FindAll(code => isTidy && code.IsPlain);
             foreach (var code in missing)
             {
-                table.Marks.Add(code.Column, code.Value);
+                table.Cells.Add(code.Column, code.Value);
                 rules.Values.Blank(code.Column, code.Value);
             }
 
@@ -129,7 +143,7 @@ internal sealed class LoadedTable : IDisposable
                 table,
                 survey,
                 rules,
-                options.ModelsMissing,
+                options,
                 new SuspectValues(missing, [.. codes.Except(missing)], isTidy),
                 cancellation
             );

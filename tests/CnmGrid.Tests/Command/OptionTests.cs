@@ -87,6 +87,9 @@ public class OptionTests
         By = "k",
         KeepColumns = 50,
         Transpose = true,
+        Pivot = ["m,n,o"],
+        Compensate = true,
+        Asinh = 5,
         RowsFormat = "parquet",
     };
 
