@@ -4,7 +4,7 @@ using Npgsql;
 
 namespace CnmGrid.Storage;
 
-/// <summary>Reads a connection in Npgsql's form, or as one of libpq's URLs.</summary>
+/// <summary>Reads a connection in Npgsql's form, or in either of libpq's.</summary>
 internal static partial class PostgresSettings
 {
     /// <exception cref="InputException">It is neither.</exception>
@@ -23,7 +23,7 @@ internal static partial class PostgresSettings
         };
         try
         {
-            var given = Url().Match(connection) is { Success: true } url
+            var given = Url().Match(AsUrl(connection)) is { Success: true } url
                 ? FromUrl(url)
                 : new NpgsqlConnectionStringBuilder(connection);
             foreach (var key in given.Keys.Where(given.ShouldSerialize))
@@ -53,6 +53,28 @@ internal static partial class PostgresSettings
         }
     }
 
+    /// <summary>libpq's other form, host=… dbname=…, as its URL. Any other text stays as it is.</summary>
+    private static string AsUrl(string connection)
+    {
+        if (Pairs().Match(connection) is not { Success: true } pairs || pairs.Groups["key"].Captures.Count < 2)
+        {
+            return connection;
+        }
+
+        var query = pairs
+            .Groups["key"]
+            .Captures.Zip(pairs.Groups["value"].Captures, (key, value) =>
+                $"{key}={Uri.EscapeDataString(Escaped().Replace(value.Value, "$1"))}"
+            );
+        return $"postgres://?{string.Join('&', query)}";
+    }
+
+    [GeneratedRegex(@"^(\s*(?<key>[a-z_]+)\s*=\s*('(?<value>(\\.|[^'\\])*)'|(?<value>[^\s';]+))(\s+|$))+$")]
+    private static partial Regex Pairs();
+
+    [GeneratedRegex(@"\\(.)")]
+    private static partial Regex Escaped();
+
     private static NpgsqlConnectionStringBuilder FromUrl(Match url)
     {
         string? Part(string name) =>
@@ -73,15 +95,14 @@ internal static partial class PostgresSettings
             var value = Uri.UnescapeDataString(pair[^1]);
             switch (pair[0])
             {
-                case "host":
+                case "host" or "hostaddr":
                     hosts = value;
                     break;
                 case "port":
                     ports = value;
                     break;
                 default:
-                    settings[KeyOf(pair[0])] =
-                        pair[0] == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+                    LibpqKeywords.Set(settings, pair[0], value);
                     break;
             }
         }
@@ -89,18 +110,6 @@ internal static partial class PostgresSettings
         SetHosts(settings, hosts.Split(','), ports?.Split(',') ?? ["5432"]);
         return settings;
     }
-
-    private static string KeyOf(string libpq) =>
-        libpq switch
-        {
-            "user" => "Username",
-            "dbname" => "Database",
-            "connect_timeout" => "Timeout",
-            "sslrootcert" => "Root Certificate",
-            "sslcert" => "SSL Certificate",
-            "target_session_attrs" => "Target Session Attributes",
-            _ => libpq.Replace('_', ' '),
-        };
 
     /// <param name="ports">For the hosts that give none: one for each, or one for all.</param>
     private static void SetHosts(NpgsqlConnectionStringBuilder settings, string[] hosts, string[] ports)
