@@ -86,14 +86,21 @@ internal sealed class Membership(PostgresDatabase database, IPEndPoint own, Canc
         return true;
     }
 
-    /// <summary>The silo's address, if anything takes a connection there.</summary>
+    /// <summary>The silo's address, if something there takes a connection and keeps it.</summary>
+    /// <remarks>A service mesh's sidecar takes every connection, and closes those to a dead silo.</remarks>
     private async Task<IPEndPoint?> ListenerAsync(Listed silo)
     {
         using var socket = new Socket(silo.Address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         using var brief = new CancellationTokenSource(Knock);
+        var isTaken = false;
         try
         {
             await socket.ConnectAsync(silo.Address, brief.Token);
+            isTaken = true;
+            return await socket.ReceiveAsync(new byte[1], brief.Token) > 0 ? silo.Address : null;
+        }
+        catch (OperationCanceledException) when (isTaken)
+        {
             return silo.Address;
         }
         catch (Exception failure) when (failure is SocketException or OperationCanceledException)

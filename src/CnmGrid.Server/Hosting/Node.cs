@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using CnmGrid.Grains;
 using CnmGrid.Grains.Coordination;
 using CnmGrid.Grains.Observability;
@@ -88,6 +89,9 @@ internal static partial class Node
     /// </summary>
     public static async Task RunAsync(ServeOptions options, Action<IServiceCollection>? configure = null)
     {
+        // The kernel gives process 1 no default action for a signal, and the host handles none until it starts.
+        using var terminated = ExitOn(PosixSignal.SIGTERM);
+        using var interrupted = ExitOn(PosixSignal.SIGINT);
         using var store = await Stores.OpenAsync(
             options.Database,
             TimeSpan.FromSeconds(60),
@@ -109,7 +113,10 @@ internal static partial class Node
 
         try
         {
-            await app.StartAsync();
+            var starting = app.StartAsync();
+            terminated.Dispose();
+            interrupted.Dispose();
+            await starting;
         }
         catch (OperationCanceledException) when (app.Lifetime.ApplicationStopping.IsCancellationRequested)
         {
@@ -144,6 +151,9 @@ internal static partial class Node
 
         await app.WaitForShutdownAsync();
     }
+
+    private static PosixSignalRegistration ExitOn(PosixSignal signal) =>
+        PosixSignalRegistration.Create(signal, _ => Environment.Exit(0));
 
     [LoggerMessage(LogLevel.Information, "Listening on {Urls} with {Threads} compute threads")]
     private static partial void LogListening(ILogger logger, string urls, int threads);

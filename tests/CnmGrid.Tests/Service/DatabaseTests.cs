@@ -1,6 +1,7 @@
 using System.Net;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Hosting;
+using CnmGrid.Storage;
 using CnmGrid.Tests.Results;
 
 namespace CnmGrid.Tests.Service;
@@ -128,6 +129,35 @@ public class DatabaseTests(SharedPostgres shared)
         var silos = await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync());
         var key = await cluster.AddTenantAsync("t");
         await Task.WhenAll(silos.Select(silo => AssertSearchesAsync(silo.As(key))));
+    }
+
+    [Theory]
+    [InlineData(true, 1)]
+    [InlineData(false, 0)]
+    public async Task A_dead_silo_is_dismissed_behind_a_sidecar_that_closes_each_connection(bool closes, int expected)
+    {
+        using var cluster = new Cluster(await shared.NewDatabaseAsync());
+        var dead = await cluster.StartAsync();
+        dead.Process.Kill();
+        await dead.Process.EndedAsync();
+        using var sidecar = new System.Net.Sockets.TcpListener(
+            IPAddress.Loopback,
+            (int)await Postgres.RunSqlAsync(cluster.Database, "SELECT port FROM cluster_members")
+        );
+        sidecar.Start();
+        var closing = closes
+            ? sidecar.AcceptSocketAsync().ContinueWith(taken => taken.Result.Dispose(), TaskScheduler.Default)
+            : Task.CompletedTask;
+        using var database = new PostgresDatabase(cluster.Database);
+        using var waited = new CancellationTokenSource();
+        var dismissing = new Membership(
+            database,
+            new IPEndPoint(IPAddress.Loopback, 1),
+            waited.Token
+        ).DismissAbsentAsync(TimeSpan.FromSeconds(1), _ => waited.Cancel());
+        await Task.WhenAny(Task.WhenAll(dismissing, closing));
+
+        Assert.Equal(expected, dismissing.IsCanceled ? 0 : await dismissing);
     }
 
     [Fact]
