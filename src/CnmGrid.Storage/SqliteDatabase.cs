@@ -11,6 +11,8 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database(Conne
 {
     private const int Busy = 5;
     private const int Full = 13;
+    private const int EnableTriggers = 1003;
+    private const int EnableViews = 1015;
 
     /// <summary>A connection to a file costs little, so this only bounds a flood.</summary>
     private const int Connections = 64;
@@ -99,6 +101,13 @@ internal sealed class SqliteDatabase(string path, bool durable) : Database(Conne
     {
         var connection = new SqliteConnection(_connection);
         await connection.OpenAsync();
+        if (!durable)
+        {
+            // A folder of results may come from anyone, so no SQL that its file holds is run.
+            SQLitePCL.raw.sqlite3_db_config(connection.Handle, EnableTriggers, 0, out _);
+            SQLitePCL.raw.sqlite3_db_config(connection.Handle, EnableViews, 0, out _);
+        }
+
         await new Session(connection, null).ExecuteAsync(
             $"PRAGMA journal_mode = WAL; PRAGMA {new SqlText(durable ? "synchronous = FULL; PRAGMA secure_delete = ON" : "synchronous = NORMAL")}"
         );
