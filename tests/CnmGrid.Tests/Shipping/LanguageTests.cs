@@ -46,7 +46,20 @@ public sealed class LanguageTests(TestNode node) : Languages(node)
         Folder.Write("cran/src/contrib/PACKAGES", "");
         var profile = Folder.Write("profile.R", $"options(repos = c(CRAN = 'file://{Folder["cran"]}'))\n");
         var package = Directory.GetFiles(Folder.Path, "*.tar.gz")[0];
-        var run = await RunAsync("env", $"R_PROFILE_USER={profile}", "R", "CMD", "check", "--no-manual", package);
+
+        // Those two checks ask servers for the time and for CRAN's own records.
+        var run = await RunAsync(
+            "env",
+            $"R_PROFILE_USER={profile}",
+            "_R_CHECK_SYSTEM_CLOCK_=false",
+            "_R_CHECK_CRAN_INCOMING_REMOTE_=false",
+            "R",
+            "CMD",
+            "check",
+            "--as-cran",
+            "--no-manual",
+            package
+        );
         Assert.True(run.Output.Contains("Status: OK"), run.Output);
         await AssertRExampleRunsAsync(Shell.Root);
     }
