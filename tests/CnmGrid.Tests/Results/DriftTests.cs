@@ -16,6 +16,17 @@ public sealed class DriftTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public async Task A_baseline_of_format_1_opens()
+    {
+        var later = File.ReadLines(Shell.Data("faithful")).Select((line, i) => i == 0 ? line : $"{line}0");
+        async Task<string> WarningsAsync(string file) =>
+            (await Shell.RunAsync(Shell.Program, "predict", Check.Fixture("baseline-1"), file)).Errors;
+
+        Assert.DoesNotContain("'waiting'", await WarningsAsync(Shell.Data("faithful")));
+        Assert.Contains("'waiting'", await WarningsAsync(_folder.Write("later.csv", string.Join('\n', later))));
+    }
+
+    [Fact]
     public async Task False_alarms_keep_to_their_rate_and_only_a_change_that_matters_counts()
     {
         const int Trials = 300;

@@ -36,8 +36,13 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
     [InlineData("postgresql:///data?host=/run/postgresql&user=me", "/run/postgresql 5432 me  data Prefer")]
     [InlineData("postgres://me@a:1,b/data?target_session_attrs=primary", "a:1,b:5432 1 me  data Prefer")]
     [InlineData("postgres://me@[::1]:7/data?target_session_attrs=read-write", "::1 7 me  data Prefer")]
+    [InlineData(
+        "postgres://me@db/data?sslrootcert=system&keepalives=1&keepalives_idle=30&keepalives_count=3&gssencmode=disable&channel_binding=require&options=-c%20a%3Db&require_auth=scram-sha-256&sslnegotiation=postgres&client_encoding=UTF8&passfile=p&load_balance_hosts=disable",
+        "db 5432 me  data VerifyFull"
+    )]
+    [InlineData(@"host=db port=7 user=me password='a \'b' dbname=data sslmode=require", "db 7 me a 'b data Require")]
     [InlineData("Host=db;Username=me;Password=x;Database=data;Port=7", "db 7 me x data Prefer")]
-    public void A_connection_is_read_in_either_form(string connection, string expected)
+    public void A_connection_is_read_in_any_form(string connection, string expected)
     {
         using var database = new PostgresDatabase(connection);
         var s = database.Settings;
@@ -46,6 +51,22 @@ public sealed class PostgresStoreTests(SharedPostgres postgres) : StoreContract
             "secret",
             Assert.Throws<InputException>(() => new PostgresDatabase("Hots=db;Password=secret")).Message
         );
+    }
+
+    [Theory]
+    [InlineData("sslcrl")]
+    [InlineData("service")]
+    [InlineData("requirepeer")]
+    [InlineData("ssl_min_protocol_version")]
+    [InlineData("sslmode")]
+    public void A_setting_that_cannot_be_honoured_is_named_without_its_value(string keyword)
+    {
+        var refusal = Assert
+            .Throws<InputException>(() => new PostgresDatabase($"postgres://db/data?{keyword}=secret"))
+            .Message;
+
+        Assert.Contains($"'{keyword}'", refusal);
+        Assert.DoesNotContain("secret", refusal);
     }
 
     protected override Task<string> NewDatabaseAsync() => postgres.NewDatabaseAsync();
@@ -110,6 +131,7 @@ public abstract class StoreContract : IAsyncLifetime
     [Theory]
     [InlineData("schema-1")]
     [InlineData("schema-2")]
+    [InlineData("schema-3")]
     public async Task A_database_of_each_schema_opens_whole(string schema)
     {
         using var store = await Stores.OpenAsync(await RestoreFixtureAsync(schema), TimeSpan.Zero);
@@ -121,7 +143,12 @@ public abstract class StoreContract : IAsyncLifetime
         Assert.Equal(File.ReadAllBytes(Shell.Data("iris")), data.ToArray());
         Assert.Equal(File.ReadAllBytes(Check.Fixture("format-1/rows.csv")), rows.ToArray());
         Assert.Equal(("done", 2.0), (search.State, (await store.Tenants.GetAsync("acme")).Limits.Weight));
-        Assert.Single(await store.Keys.ListAsync("acme"));
+        Assert.Equal(schema == "schema-3" ? 2 : 1, (await store.Keys.ListAsync("acme")).Count);
+        if (schema == "schema-3")
+        {
+            Assert.Equal(1, (await store.Models.GetAsync(new VersionChoice("acme", "iris", Alias: "live"))).Version);
+        }
+
         Assert.NotEmpty(
             await store.Database.ReadAsync(session =>
                 session.QueryAsync($"SELECT result FROM fits", row => FitBytes.DecodeResult((byte[])row[0]))
