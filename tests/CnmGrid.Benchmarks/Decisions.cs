@@ -1,3 +1,5 @@
+using CnmGrid.Storage;
+
 namespace CnmGrid.Benchmarks;
 
 /// <summary>Searches by groups, and the scoring of single rows.</summary>
@@ -58,10 +60,27 @@ internal static class Decisions
     {
         await using var postgres = await Postgres.CreateAsync();
         using var cluster = new Cluster(await postgres.NewDatabaseAsync());
-        var api = (await cluster.StartAsync(Environment.ProcessorCount)).As(await cluster.AddTenantAsync("bench"));
+        var api = (await cluster.StartAsync(Environment.ProcessorCount)).As(
+            await cluster.AddTenantAsync("bench", new TenantLimits(MaxRequestsPerMinute: 1_000_000))
+        );
         var datasetId = await api.UploadAsync(Shell.Data("wine"));
         var id = await api.SubmitAsync(new { datasetId, preset = "analyze" });
         await api.EndOfAsync(id);
+        List<(Api Tenant, string Id)> searches = [(api, id)];
+        while (searches.Count < 4)
+        {
+            var tenant = new Api(api.Url, await cluster.AddTenantAsync($"other{searches.Count}"));
+            searches.Add(
+                (
+                    tenant,
+                    await tenant.SubmitAsync(
+                        new { datasetId = await tenant.UploadAsync(Shell.Data("wine")), preset = "analyze" }
+                    )
+                )
+            );
+            await tenant.EndOfAsync(searches[^1].Id);
+        }
+
         var wine = Samples.Load("wine");
 
         async Task<string> MeasureAsync(int requests)
@@ -89,6 +108,29 @@ internal static class Decisions
             $"Beside a search on every core: {await MeasureAsync(2000)}; "
                 + $"it is {(await api.JsonAsync($"/v1/searches/{busy}"))["state"]}"
         );
+
+        var lines = File.ReadAllLines(Shell.Data("wine"));
+        var file = System.Text.Encoding.UTF8.GetBytes(
+            string.Join('\n', Enumerable.Repeat(lines[1..], 1000).SelectMany(rows => rows).Prepend(lines[0]))
+        );
+        using var stop = new CancellationTokenSource();
+        async Task PredictAsync(Api tenant, string search)
+        {
+            while (!stop.IsCancellationRequested)
+            {
+                await tenant.BytesAsync($"/v1/searches/{search}/predict", "POST", file);
+            }
+        }
+
+        var predicting = Task.WhenAll(searches.Select(each => PredictAsync(each.Tenant, each.Id)));
+        await Task.Delay(1000);
+        Console.WriteLine(
+            $"Beside that and four tenants' files, its own among them: {await MeasureAsync(2000)}; "
+                + $"the search is {(await api.JsonAsync($"/v1/searches/{busy}"))["state"]}"
+        );
+        await stop.CancelAsync();
+        await api.BytesAsync($"/v1/searches/{busy}/cancel", "POST");
+        await predicting;
     }
 
     /// <summary>Times each search from its submission to its end.</summary>

@@ -10,10 +10,12 @@ internal sealed class Soak(
     NetworkHost databaseHost,
     Cluster cluster,
     string key,
-    SiloProcess[] silos
+    SiloProcess[] silos,
+    Child[] receivers
 )
 {
     private const int Faults = 200;
+    private const string ReceiverHost = "127.0.0.1:9000";
     private static readonly string[] Kinds =
     [
         "kill",
@@ -35,16 +37,43 @@ internal sealed class Soak(
         await using var network = await Network.CreateAsync();
         var databaseHost = await network.AddHostAsync();
         await using var postgres = await Postgres.CreateAsync(databaseHost);
-        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync())
+        {
+            Environment = { ["CNMGRID_WEBHOOK_HOSTS"] = ReceiverHost },
+        };
         NetworkHost[] hosts =
         [
             await network.AddHostAsync(),
             await network.AddHostAsync(),
             await network.AddHostAsync(),
         ];
+        using Child first = Listen(hosts[0]),
+            second = Listen(hosts[1]),
+            third = Listen(hosts[2]);
+        Child[] receivers = [first, second, third];
         var silos = await Task.WhenAll(hosts.Select(host => cluster.LaunchOn(host).ReadyAsync()));
-        await new Soak(postgres, databaseHost, cluster, await cluster.AddTenantAsync("soak"), silos).SoakAsync();
+        await new Soak(
+            postgres,
+            databaseHost,
+            cluster,
+            await cluster.AddTenantAsync("soak"),
+            silos,
+            receivers
+        ).SoakAsync();
     }
+
+    /// <summary>A receiver on a host's own loopback, which prints each webhook's body as a line.</summary>
+    private static Child Listen(NetworkHost host) =>
+        new(
+            "env",
+            [
+                .. host.Enter,
+                "node",
+                "-e",
+                "http.createServer(async (ask, reply) => reply.end(console.log(`${Buffer.concat(await ask.toArray())}`))).listen(9000, '127.0.0.1')",
+            ]
+        );
 
     private async Task SoakAsync()
     {
@@ -55,6 +84,7 @@ internal sealed class Soak(
         }
 
         var datasetId = await silos[0].As(key).UploadAsync(Shell.Data("gvhd-positive"));
+        await silos[0].As(key).JsonAsync("/v1/webhooks", "POST", new { url = $"http://{ReceiverHost}/" });
         var kinds = Enumerable.Range(0, Faults).Select(_ => Kinds[_random.Next(Kinds.Length)]).ToList();
         var faulting = Task.Run(async () =>
         {
@@ -100,13 +130,53 @@ internal sealed class Soak(
                     );
                 }
             }
+
+            await PublishAsync(
+                id,
+                File.ReadAllBytes(Shell.Data("gvhd-positive")),
+                File.ReadAllBytes(folder[$"{preset}/rows.csv"])
+            );
         }
 
         await faulting;
+        await Shell.UntilAsync(
+            () =>
+            {
+                Supervise();
+                var heard = receivers
+                    .SelectMany(receiver => receiver.Output.Split('\n'))
+                    .Distinct()
+                    .Count(line => line.Contains("search.ended"));
+                return Task.FromResult(heard >= searches);
+            },
+            "a webhook for each search",
+            600
+        );
         Console.WriteLine(
             $"{string.Join(", ", kinds.CountBy(kind => kind).Select(kind => $"{kind.Value} {kind.Key}"))}; "
-                + $"{searches} searches, each with the bytes of a local run"
+                + $"{searches} searches, each with the bytes of a local run, as a live model too, and a webhook"
         );
+    }
+
+    /// <summary>Makes a search the live model, which must then score its own rows as the search did.</summary>
+    private async Task PublishAsync(string searchId, byte[] table, byte[] rows)
+    {
+        var version = (int)
+            (await AnywhereAsync(api => api.JsonAsync("/v1/models/soak/versions", "POST", new { searchId })))[
+                "version"
+            ]!;
+        await AnywhereAsync(api => api.JsonAsync("/v1/models/soak/aliases/live", "PUT", new { version }));
+        await Task.Delay(TimeSpan.FromSeconds(2));
+        if (
+            !(
+                await AnywhereAsync(api => api.BytesAsync("/v1/models/soak/predict?alias=live", "POST", table))
+            ).SequenceEqual(rows)
+        )
+        {
+            throw new InvalidOperationException(
+                $"The live model, version {version}, scores otherwise than its search."
+            );
+        }
     }
 
     /// <summary>One fault in ten lasts long enough for a vote.</summary>
