@@ -28,7 +28,8 @@ internal sealed class SavedAnswers(Store store, ILogger<SavedAnswers> logger) : 
     /// <summary>Loading has its own turns, so that it never waits for a file.</summary>
     private readonly Readers _loaders = new();
 
-    public int Count => _kept.Count;
+    /// <summary>Those that have an answer in memory.</summary>
+    public IEnumerable<string> Tenants => _kept.Keys.OfType<AnswerKey>().Select(key => key.Tenant);
 
     public async Task<AnswerKey> ResolveAsync(VersionChoice choice)
     {

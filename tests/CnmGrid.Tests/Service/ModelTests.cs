@@ -2,6 +2,7 @@ using System.Net;
 using System.Text.Json.Nodes;
 using CnmGrid.Harness;
 using CnmGrid.Server;
+using CnmGrid.Server.Models;
 using CnmGrid.Server.Webhooks;
 using CnmGrid.Storage;
 
@@ -14,7 +15,7 @@ public sealed class ModelTests(TestNode node) : IClassFixture<TestNode>
     [Fact]
     public async Task A_version_outlives_its_data_is_counted_and_is_gone_with_its_model()
     {
-        var api = await node.AddTenantAsync();
+        var api = await node.AddTenantAsync(name: "outliver");
         var (dataset, search) = await PublishAsync(api);
         var repeats = await Task.WhenAll(
             Enumerable
@@ -37,11 +38,16 @@ public sealed class ModelTests(TestNode node) : IClassFixture<TestNode>
             async () => (int)(await api.JsonAsync("/v1/usage/days"))["rowsScored"] == 2,
             "the usage"
         );
+        Assert.Contains("outliver", node.Service<SavedAnswers>().Tenants);
         Assert.InRange((long)(await api.JsonAsync("/v1/usage"))["storedBytes"], 1000, 1_000_000);
         Assert.Equal(HttpStatusCode.Conflict, (await api.SendAsync("DELETE", "/v1/models/m/versions/1")).StatusCode);
 
         await api.BytesAsync("/v1/models/m", "DELETE");
         Assert.Equal(HttpStatusCode.NotFound, (await api.SendAsync("POST", "/v1/models/m/score", Row)).StatusCode);
+        await Shell.UntilAsync(
+            () => Task.FromResult(!node.Service<SavedAnswers>().Tenants.Contains("outliver")),
+            "the cache to be freed"
+        );
         Assert.Equal(
             [
                 "deleteModel",
@@ -77,6 +83,81 @@ public sealed class ModelTests(TestNode node) : IClassFixture<TestNode>
                 row => row.GetString(0)
             )
         );
+    }
+
+    [Fact]
+    public async Task The_console_publishes_a_model_moves_its_alias_and_shows_drift()
+    {
+        Microsoft.Playwright.Assertions.SetDefaultExpectTimeout(90_000);
+        using var folder = new Folder();
+        var api = await node.AddTenantAsync();
+        await PublishAsync(api);
+        await using var browser = await Browser.OpenAsync();
+        var page = browser.Page;
+        async Task SubmitAsync(string field, string text, string place, string expected)
+        {
+            await page.Locator(field).FillAsync(text);
+            await page.Keyboard.PressAsync("Enter");
+            await Microsoft.Playwright.Assertions.Expect(page.Locator(place)).ToContainTextAsync(expected);
+        }
+
+        await page.GotoAsync($"{node.Url}/console/#models");
+        await page.GetByLabel("API key").FillAsync(api.Key);
+        await page.Keyboard.PressAsync("Enter");
+        await page.Locator("#publish option")
+            .WaitForAsync(new() { State = Microsoft.Playwright.WaitForSelectorState.Attached });
+        await SubmitAsync("#publish [name=model]", "geyser", "#model h1", "geyser");
+        await page.Locator("#alias [name=version]").FillAsync("1");
+        await SubmitAsync("#alias [name=alias]", "trial", "#version-list", "trial");
+        var later = File.ReadLines(Shell.Data("faithful")).Select((line, i) => i == 0 ? line : $"{line}0");
+        await page.Locator("#drift input[type=file]")
+            .SetInputFilesAsync(folder.Write("later.csv", string.Join('\n', later)));
+        await page.Locator("#drift button").ClickAsync();
+
+        await Microsoft.Playwright.Assertions.Expect(page.Locator("#drift-found")).ToContainTextAsync("waiting");
+        await browser.LookAsync("console-model");
+    }
+
+    [Fact(Explicit = true)]
+    public async Task A_full_scratch_disk_is_named_as_that()
+    {
+        using var folder = new Folder();
+        var url = $"http://127.0.0.1:{Shell.FreePort()}";
+        var scratch = Directory.CreateDirectory(folder["scratch"]).FullName;
+        using var server = new Child(
+            "bwrap",
+            [
+                "--dev-bind",
+                "/",
+                "/",
+                "--size",
+                1 << 20,
+                "--tmpfs",
+                scratch,
+                "--die-with-parent",
+                "--setenv",
+                "TMPDIR",
+                scratch,
+                Shell.Program,
+                "serve",
+                "--database",
+                folder["node.db"],
+                "--urls",
+                url,
+            ]
+        );
+        await new SiloProcess(server, url, 0, null).ReadyAsync();
+        await Shell.UntilAsync(() => Task.FromResult(server.Output.Contains("cnm_")), "the first key");
+        var api = new Api(
+            url,
+            server.Output.Split('\n').First(line => line.StartsWith("cnm_", StringComparison.Ordinal))
+        );
+
+        Assert.Equal(
+            HttpStatusCode.InsufficientStorage,
+            (await api.SendAsync("POST", "/v1/datasets", new byte[2 << 20])).StatusCode
+        );
+        await api.UploadAsync(Shell.Data("iris"));
     }
 
     [Fact]

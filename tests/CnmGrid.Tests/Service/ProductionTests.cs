@@ -138,7 +138,9 @@ public sealed class ProductionTests(SharedPostgres postgres) : IDisposable
             _folder.Path,
             environment
         ).SucceededAsync();
-        Assert.All(Check.CodeIn("docs/models.md", "text"), shown => Assert.Contains(shown, run.Output));
+        Assert.All(Check.CodeIn("docs/models.md", "text"), shown =>
+            Assert.True(run.Output.Contains(shown.Trim()), run.Output)
+        );
 
         Task<HttpResponseMessage> ReadAsync(string source, object read) =>
             api.SendAsync("POST", $"/v1/sources/{source}/datasets", read);

@@ -47,6 +47,8 @@ public sealed class TestNode : IAsyncLifetime
         Scratch.Dispose();
     }
 
+    internal T Service<T>() => (T)_app.Services.GetService(typeof(T));
+
     internal async Task<Api> AddTenantAsync(TenantLimits limits = null, string name = null)
     {
         await Store.Tenants.AddAsync(name ??= Guid.NewGuid().ToString("N"), limits ?? new());
