@@ -1,5 +1,4 @@
 using System.Data.Common;
-using CnmGrid.Contracts;
 
 namespace CnmGrid.Storage;
 

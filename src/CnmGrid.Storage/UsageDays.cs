@@ -1,5 +1,3 @@
-using CnmGrid.Contracts;
-
 namespace CnmGrid.Storage;
 
 internal sealed record DayUsage(DateOnly Day, double CpuSeconds, long Fits, long RowsScored);

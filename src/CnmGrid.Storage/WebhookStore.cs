@@ -1,7 +1,6 @@
 using System.Data.Common;
 using System.Security.Cryptography;
 using System.Text.Json;
-using CnmGrid.Contracts;
 
 namespace CnmGrid.Storage;
 

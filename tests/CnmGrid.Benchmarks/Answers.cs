@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Rows;
-
 namespace CnmGrid.Benchmarks;
 
 /// <summary>Whether analyze is right, on tables whose answers are known.</summary>

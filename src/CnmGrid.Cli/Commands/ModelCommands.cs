@@ -2,7 +2,6 @@ using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Reports.Rows;
 using CnmGrid.Tables;
-using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Cli.Commands;
 

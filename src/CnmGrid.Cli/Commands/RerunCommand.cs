@@ -1,6 +1,5 @@
 using CnmGrid.Cli.Remote;
 using CnmGrid.Reports.Reruns;
-using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
 using CnmGrid.Storage;
 

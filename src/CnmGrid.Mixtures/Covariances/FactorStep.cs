@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Covariances;

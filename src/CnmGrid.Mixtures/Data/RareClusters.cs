@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Compute;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>

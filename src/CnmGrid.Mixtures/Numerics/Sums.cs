@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CnmGrid.Mixtures.Numerics;
 
 /// <summary>Sums over plain arrays, in one order on every processor.</summary>

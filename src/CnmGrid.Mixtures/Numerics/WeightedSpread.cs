@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CnmGrid.Mixtures.Numerics;
 
 /// <summary>The running mean of weighted values, and their squares about it (West, 1979).</summary>

@@ -1,6 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>

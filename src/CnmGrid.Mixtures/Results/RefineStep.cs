@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Densities;
-using CnmGrid.Mixtures.Estimates;
-using CnmGrid.Mixtures.Families;
 using CnmGrid.Mixtures.Kernels;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Work;
@@ -36,7 +32,7 @@ internal sealed class RefineStep(SearchResult result, Selection selection)
     }
 
     /// <summary>Each row's δ from its nearest component.</summary>
-    private static IEnumerable<double> Nearest(TiledRows rows, Parameters parameters) =>
+    private static double[] Nearest(TiledRows rows, Parameters parameters) =>
         new RowPass(rows).Distances(parameters).Aggregate((least, next) => [.. least.Zip(next, Math.Min)]);
 
     private IEnumerable<SearchResult?> Run()

@@ -1,7 +1,3 @@
-using System.Runtime.CompilerServices;
-using CnmGrid.Mixtures.Blocks;
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Views;
 
 namespace CnmGrid.Mixtures.Starts;

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Models;
-using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CnmGrid.Mixtures.Views;

@@ -1,7 +1,3 @@
-using System.Text.Json;
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Mixtures.Numerics;
-
 namespace CnmGrid.Reports.Documents;
 
 /// <summary>baseline.json: how the fitted rows fall in each column, for a later test of drift. It holds no row.</summary>

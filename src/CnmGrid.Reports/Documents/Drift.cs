@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using CnmGrid.Mixtures.Numerics;
 using MathNet.Numerics;
 
 namespace CnmGrid.Reports.Documents;

@@ -1,5 +1,4 @@
 using System.Text;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Pages;
 

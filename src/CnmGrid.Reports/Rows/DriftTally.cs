@@ -1,8 +1,3 @@
-using CnmGrid.Mixtures.Data;
-using CnmGrid.Reports.Documents;
-using CnmGrid.Reports.Words;
-using CnmGrid.Tables.Columns;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>Counts new rows in a baseline's bins as they stream past, and then tests the counts.</summary>

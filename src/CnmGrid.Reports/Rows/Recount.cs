@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Clusters;
-using CnmGrid.Reports.Documents;
 
 namespace CnmGrid.Reports.Rows;
 

@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Outliers;
-using CnmGrid.Tables;
 using CnmGrid.Tables.Formats;
 
 namespace CnmGrid.Reports.Rows;

@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>How many scored rows fell in each cluster, were outliers, or got no answer. It keeps no row.</summary>

@@ -1,5 +1,3 @@
-using CnmGrid.Reports.Documents;
-
 namespace CnmGrid.Reports.Words;
 
 /// <summary>Says how new rows differ from the fitted ones.</summary>

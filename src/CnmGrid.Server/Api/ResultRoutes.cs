@@ -1,11 +1,9 @@
 using CnmGrid.Grains.Tenants;
 using CnmGrid.Reports.Pages;
-using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Words;
 using CnmGrid.Reports.Writing;
 using CnmGrid.Server.Models;
 using CnmGrid.Server.Searches;
-using Microsoft.AspNetCore.Mvc;
 
 namespace CnmGrid.Server.Api;
 

@@ -1,6 +1,5 @@
 using CnmGrid.Mixtures.Work;
 using CnmGrid.Reports.Reruns;
-using CnmGrid.Reports.Rows;
 using CnmGrid.Reports.Writing;
 
 namespace CnmGrid.Server.Searches;

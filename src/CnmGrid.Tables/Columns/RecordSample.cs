@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Numerics;
-using CnmGrid.Tables.Cells;
 
 namespace CnmGrid.Tables.Columns;
 

@@ -1,4 +1,3 @@
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Layouts;
 
 namespace CnmGrid.Tables.Formats;

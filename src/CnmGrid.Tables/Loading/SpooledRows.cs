@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Mixtures.Data;
-using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Columns;
-using CnmGrid.Tables.Formats;
 using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Tables.Loading;

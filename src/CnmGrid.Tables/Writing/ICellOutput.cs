@@ -1,5 +1,3 @@
-using CnmGrid.Tables.Cells;
-
 namespace CnmGrid.Tables.Writing;
 
 /// <summary>Takes the cells of some rows, from left to right.</summary>

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using CnmGrid.Tables.Cells;
 using Parquet;
 using Parquet.Schema;
 using Field = CnmGrid.Tables.Cells.Field;

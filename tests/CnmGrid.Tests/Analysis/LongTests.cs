@@ -1,4 +1,3 @@
-using CnmGrid.Harness;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Tables.Formats;
 using CnmGrid.Tables.Loading;

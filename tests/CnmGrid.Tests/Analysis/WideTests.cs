@@ -1,5 +1,3 @@
-using CnmGrid.Harness;
-using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Tests.Reading;

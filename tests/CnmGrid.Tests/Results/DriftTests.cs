@@ -1,6 +1,4 @@
 using System.Text;
-using CnmGrid.Harness;
-using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Saving;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Requests;

@@ -2,7 +2,6 @@ using System.Text;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Rows;
-using CnmGrid.Tables;
 using CnmGrid.Tests.Reading;
 using CsCheck;
 

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using CnmGrid.Harness;
 using CnmGrid.Server;
 using CnmGrid.Server.Models;
 using CnmGrid.Server.Webhooks;
