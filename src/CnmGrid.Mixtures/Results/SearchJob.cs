@@ -11,9 +11,12 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 {
     /// <summary>
     /// The first release summed rows with gaps in another order, so its fits of such data have other last digits.
+    /// And release 2 lacks the starts of an analysis, so its silos must decline that work.
     /// </summary>
     public override string DataHash =>
-        data.Source.IncompleteRows > 0 ? data.Source.Hash + ", loose gaps" : data.Source.Hash;
+        data.Source.Hash
+        + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
+        + (Options is { Prune: true, Outliers: OutlierRule.Calibrated } ? ", steady starts" : "");
 
     public override int Rows => data.Rows;
 

@@ -51,12 +51,9 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
     }
 
     [Theory]
-    [InlineData(1, "fit")]
-    [InlineData(2, "analyze")]
-    public async Task In_a_rolling_upgrade_each_version_computes_for_the_other_and_the_bytes_stay(
-        int release,
-        string preset
-    )
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task In_a_rolling_upgrade_each_version_computes_for_the_other_and_the_bytes_stay(int release)
     {
         var database = await postgres.NewDatabaseAsync();
         var key = await AddTenantAsync(release, database);
@@ -64,7 +61,7 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
         var oldSilo = await cluster.StartAsync();
         cluster.Program = Shell.Program;
         var (old, current) = (oldSilo.As(key), (await cluster.StartAsync()).As(key));
-        var request = SearchRequest.For(Names.Parse<Preset>(preset)).With("clusters", new[] { 3, 4 });
+        var request = new SearchRequest().With("clusters", new[] { 3, 4 });
         var order = new Submission(request)
         {
             DatasetId = await old.UploadAsync(Shell.Data("gvhd-positive")),
@@ -72,33 +69,26 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
         };
 
         // A search's coordinator starts on the silo that it is sent to.
-        var first = await old.SubmitAsync(order);
-        var files = await FilesAsync(old, first);
+        var files = await FilesAsync(old, await old.SubmitAsync(order));
         Assert.True(await current.MetricAsync("cnmgrid_fits_total") > 0);
 
+        // Release 2 knows these options, but not today's starts for them.
         var before = await old.MetricAsync("cnmgrid_fits_total");
+        var analysis = request.With("prune", true).With("outliers", "calibrated").With("effort", "quick");
+        await (await Results.Expected.FilesAsync(Shell.Data("gvhd-positive"), analysis)).AssertServedAsync(
+            current,
+            await current.SubmitAsync(new Submission(analysis) { DatasetId = order.DatasetId })
+        );
+        Assert.Equal(before, await old.MetricAsync("cnmgrid_fits_total"));
 
-        // A search with a later default is for the new silos alone.
-        request = request
-            .With("categories", "none")
-            .With("shareIdle", false)
-            .With("consensus", false)
-            .With("families", preset == "fit" ? null : new[] { "normal" });
-        var second = await current.SubmitAsync(new Submission(request) { DatasetId = order.DatasetId, Fresh = true });
+        var second = await current.SubmitAsync(order);
         await Shell.UntilAsync(
             async () => await old.MetricAsync("cnmgrid_fits_total") > before,
             "a fit on the old silo"
         );
         await StopAsync(oldSilo);
 
-        // The releases merge an analysis's components by other rules.
-        string[] Shared(List<string> all) =>
-            preset == "fit" ? [.. all] : [JsonNode.Parse(all[0])["best"].ToJsonString()];
-        Assert.Equal(Shared(files), Shared(await FilesAsync(current, second)));
-        await (await Results.Expected.FilesAsync(Shell.Data("gvhd-positive"), request)).AssertServedAsync(
-            current,
-            second
-        );
+        Assert.Equal(files, await FilesAsync(current, second));
     }
 
     [Theory(Explicit = true)]

@@ -8,7 +8,7 @@ namespace CnmGrid.Tests.Statistics;
 
 /// <summary>
 /// Stored work is reused by key, so a change to the bits of any key or result must come with a new
-/// <see cref="WorkCodec.Algorithm"/>. Each pin is a hash of all the work of one job.
+/// <see cref="WorkCodec.Algorithm"/>. Each pin is a hash of all the work of one job. Today's are left in artifacts.
 /// </summary>
 public class PinTests
 {
@@ -84,11 +84,15 @@ public class PinTests
             pins.Add($"{name}: scope {work.Scope}, work {WorkCodec.Key([.. work.Bytes]):x32}");
         }
 
+        File.WriteAllLines(Path.Combine(Shell.Root, "artifacts/pins.txt"), pins);
         Assert.Equal(File.ReadAllLines(Check.Fixture("pins.txt")), pins);
 
         // K-means starts run within a study's batches, and have no key of their own.
         Assert.Equal(
-            Enumerable.Range(0, 18).Concat([19, (int)StartKind.Cut]),
+            Enumerable
+                .Range(0, 18)
+                .Concat([19, (int)StartKind.Cut, (int)StartKind.Divide, (int)StartKind.Halve, (int)StartKind.Gather])
+                .Order(),
             kinds.Append((int)StartKind.KMeans).Order()
         );
     }
