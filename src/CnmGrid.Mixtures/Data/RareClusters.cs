@@ -62,10 +62,12 @@ internal sealed class RareClusters
             var isNew = !members.Exists(a => a != centre && seen.Contains(a));
             seen.UnionWith(members);
 
-            // In a tail, more rows lie about a place than at it.
-            if (isNew && 4 * crowds[centre] > 3 * members.Count)
+            // In a tail, more rows lie about a place than at it. The sample tells how many of those are not far.
+            var near = isNew ? Array.FindAll(_sample, point => IsWithin(points[centre], point, Edge)) : [];
+            var usual =
+                near.Count(point => Remoteness(point) <= _far) * Math.Min(1, chance) * table.Rows / _sample.Length;
+            if (isNew && 4 * crowds[centre] > 3 * (members.Count + usual))
             {
-                var near = Array.FindAll(_sample, point => IsWithin(points[centre], point, Edge));
                 var fresh = members.Where(a => !Array.Exists(near, point => point.SequenceEqual(points[a]))).ToList();
                 var wanted = Math.Clamp(WantedRows - near.Length, 0, fresh.Count);
                 added.AddRange(lots.Subset(wanted, fresh.Count).Select(place => far[fresh[place]]));
