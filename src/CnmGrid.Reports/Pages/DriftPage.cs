@@ -12,6 +12,7 @@ internal static class DriftPage
     {
         var page = new Markup();
         ReportPage.WriteHead(page, "Drift");
+        page.AddStyle("drift.css");
         page.Add($"<h1>{drift.Sentences[0]}</h1>");
         ReportPage.WriteList(page, "", "What changed", [.. drift.Sentences.Skip(1)]);
         page.Add(

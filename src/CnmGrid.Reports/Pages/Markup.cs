@@ -63,4 +63,7 @@ internal sealed class Markup
         public void AppendFormatted(string? text) =>
             Target._text.Append(WebUtility.HtmlEncode(Wording.Printable(text ?? "")));
     }
+
+    /// <summary>For a part that only some pages have.</summary>
+    public Markup AddStyle(string name) => AddTrusted($"<style>{Resource(name)}</style>");
 }

@@ -81,7 +81,8 @@ internal static class ProfileCharts
             return;
         }
 
-        page.Add($"<p>The {columns.Count} columns that part the clusters best. Each cell is a cluster's centre, in ")
+        page.AddStyle("heat.css")
+            .Add($"<p>The {columns.Count} columns that part the clusters best. Each cell is a cluster's centre, in ")
             .Add($"deviations above or below the table's.</p>")
             .OpenTable("heat")
             .Add($"""<th scope="col">Column</th>""");

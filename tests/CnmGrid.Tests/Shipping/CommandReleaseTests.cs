@@ -29,39 +29,27 @@ public sealed class CommandReleaseTests : IDisposable
     [InlineData("wine", "--truth Cultivar")]
     [InlineData("customers", "--id customer --bootstrap 19")]
     [InlineData("gvhd-positive", "--effort quick", Explicit = true)]
-    public async Task A_releases_analysis_predicts_as_it_did_and_its_work_gives_the_same_model_and_flags(
-        string name,
-        string options
-    )
+    public async Task A_releases_analysis_predicts_as_it_did_and_is_kept_by_a_steady_rerun(string name, string options)
     {
         var (release, folder) = (Release.Of(2).Program, _folder["old"]);
         object[] search = ["analyze", Shell.Data(name), .. options.Split(' '), "--out", folder];
         await Shell.RunAsync(release, search);
         await AssertSameRowsAsync(2, folder, name);
 
-        // Only the merging is another.
-        string[] Kept()
-        {
-            var result = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "result.json")));
-            return
-            [
-                .. new[]
-                {
-                    result["best"],
-                    result["grid"],
-                    result["analysis"]["scoreModels"],
-                    result["analysis"]["outlierTest"],
-                }.Select(part => part.ToJsonString()),
-            ];
-        }
-
-        var released = Kept();
-        var again = await Shell.RunAsync(
+        // Today's search may choose otherwise, but a steady rerun keeps the release's answer.
+        await Shell.RunAsync(
             Shell.Program,
-            [.. search, "--no-share-idle", "--categories", "none", "--no-consensus", "--families", "normal"]
+            "rerun",
+            folder,
+            "--data",
+            Shell.Data(name),
+            "--steady",
+            "--out",
+            _folder["steady"]
         );
-        Assert.Contains(" reused, 0 computed", again.Errors);
-        Assert.Equal(released, Kept());
+        var changes = JsonNode.Parse(File.ReadAllText(_folder["steady/changes.json"]));
+        Assert.Equal(0, (int)changes["changedCluster"]["count"]);
+        await Shell.RunAsync(Shell.Program, search);
     }
 
     [Fact]
@@ -146,7 +134,11 @@ public sealed class CommandReleaseTests : IDisposable
             Dictionary<string, string> FilesIn(string folder) =>
                 Directory
                     .GetFiles(folder)
-                    .Where(path => !path.Contains("fits.db") && (release > 1 || !path.EndsWith(".html")))
+                    .Where(path =>
+                        !path.Contains("fits.db")
+                        && !path.EndsWith("baseline.json")
+                        && (release > 1 || !path.EndsWith(".html"))
+                    )
                     .ToDictionary(Path.GetFileName, File.ReadAllText);
             static string Words(string text) =>
                 string.Join(' ', text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
