@@ -109,8 +109,8 @@ function showStatus(search) {
 
 function showGrid(grid, search) {
   const isDone = search?.state === 'done';
-  if ($('models').hidden || isDone) $('models').open = !isDone;
-  $('models').hidden = grid.length === 0;
+  if ($('tried').hidden || isDone) $('tried').open = !isDone;
+  $('tried').hidden = grid.length === 0;
   if (grid.length === 0) return;
   $('grid-hint').textContent = `Each figure is a model's ${criterion(search)} less the best one's, so lower is better. A dash has no fit. `
     + (isDone ? 'Press a figure or a count to choose that answer.' : 'Figures are provisional until the search ends.');

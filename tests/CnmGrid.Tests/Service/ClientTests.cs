@@ -61,13 +61,28 @@ public class ClientTests(SharedPostgres postgres)
             .And([1e9, 100])
             .Write(folder["t.csv"]);
         await using var file = File.OpenRead(path);
-        var search = await tenant.SubmitAsync(await tenant.UploadAsync(file, "t.csv"), SearchOrder.Analyze);
+        var search = await tenant.SubmitAsync(
+            await tenant.UploadAsync(file, "t.csv"),
+            SearchOrder.Analyze with
+            {
+                Name = "first",
+                Tags = ["retail"],
+            }
+        );
         await tenant.WatchAsync(search).LastAsync();
         var result = new MemoryStream();
         await tenant.DownloadAsync(search, ResultFile.Result, result);
         Assert.Equal(
             (await Expected.FilesAsync(path, SearchRequest.For(Preset.Analyze)))["result.json"],
             result.ToArray()
+        );
+
+        await tenant.SetAliasAsync("m", "live", await tenant.AddVersionAsync("m", search));
+        var listed = await tenant.SendAsync(HttpMethod.Get, "searches?tag=retail&name=first");
+        Assert.Equal(search, listed.GetProperty("items")[0].GetProperty("id").GetString());
+        Assert.Equal(
+            (await tenant.GetWinnerAsync(search)).Bic,
+            (await tenant.GetModelAsync("m", aliasName: "live")).Bic
         );
 
         var clustering = (await tenant.GetWinnerAsync(search)).Clustering;

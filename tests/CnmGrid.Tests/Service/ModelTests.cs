@@ -100,7 +100,7 @@ public sealed class ModelTests(TestNode node) : IClassFixture<TestNode>
             await Microsoft.Playwright.Assertions.Expect(page.Locator(place)).ToContainTextAsync(expected);
         }
 
-        await page.GotoAsync($"{node.Url}/console/#models");
+        await page.GotoAsync($"{node.Url}/#models");
         await page.GetByLabel("API key").FillAsync(api.Key);
         await page.Keyboard.PressAsync("Enter");
         await page.Locator("#publish option")

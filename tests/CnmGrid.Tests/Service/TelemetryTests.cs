@@ -109,6 +109,11 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
             (string)(await api.EndOfAsync((string)(await api.JsonAsync("/v1/searches"))["items"][0]["id"]))["state"]
         );
 
+        await api.BytesAsync(
+            $"/v1/searches/{(await api.JsonAsync("/v1/searches"))["items"][0]["id"]}/predict",
+            "POST",
+            File.ReadAllBytes(Shell.Data("gvhd-positive"))
+        );
         List<Span> spans = [];
         await Shell.UntilAsync(
             async () => (spans = await SpansAsync()).Count(span => span.Name == "search") == 2,
