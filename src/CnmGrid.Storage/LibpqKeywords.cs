@@ -77,7 +77,14 @@ internal static class LibpqKeywords
             "sslpassword" => ("SSL Password", value),
             "gssencmode" => ("GSS Encryption Mode", value),
             "krbsrvname" => ("Kerberos Service Name", value),
-            "require_auth" => ("Require Auth", value.Replace("-", "", StringComparison.Ordinal)),
+            "require_auth" => (
+                "Require Auth",
+                value
+                    .ToUpperInvariant()
+                    .Replace("SCRAM-SHA-256", "ScramSHA256", StringComparison.Ordinal)
+                    .Replace("PASSWORD", "Password", StringComparison.Ordinal)
+                    .Replace("NONE", "None", StringComparison.Ordinal)
+            ),
             "target_session_attrs" => ("Target Session Attributes", value),
             "load_balance_hosts" => ("Load Balance Hosts", value == "random"),
             _ => (keyword.Replace('_', ' '), value),

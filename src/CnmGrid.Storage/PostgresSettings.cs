@@ -39,11 +39,14 @@ internal static partial class PostgresSettings
         }
         catch (Exception failure)
             when (failure
-                    is ArgumentException
-                        or FormatException
-                        or KeyNotFoundException
-                        or InvalidCastException
-                        or OverflowException
+                    is not InputException
+                        and (
+                            ArgumentException
+                            or FormatException
+                            or KeyNotFoundException
+                            or InvalidCastException
+                            or OverflowException
+                        )
             )
         {
             // The text is not repeated, since it may hold a password.
