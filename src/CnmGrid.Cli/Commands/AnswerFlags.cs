@@ -38,9 +38,9 @@ internal sealed class AnswerFlags(Command command, string outHelp)
         IReadOnlyList<Warning> warnings;
         if (client is null)
         {
-            var before = ResultDocument.Load(named);
+            var before = ResultJson.Load(named);
             var request = change(before.Options);
-            if (before.ClusterSet.IsKept == true && request.ToOptions().Replicates > 0)
+            if (before is ResultDocument { ClusterSet.IsKept: true } && request.ToOptions().Replicates > 0)
             {
                 throw new InputException(SearchOptionRules.KeptHasNoBootstrap);
             }
@@ -48,7 +48,14 @@ internal sealed class AnswerFlags(Command command, string outHelp)
             var (home, path) = await StoredSearches.LocateAsync(named, data);
             folder ??= home;
             await (usualFolder is null ? Task.CompletedTask : FolderStore.ShareFitsAsync(home, folder));
-            warnings = await LocalRun.RunAsync(path, request, folder, fresh: false, parsed.GetValue(_threads), before);
+            warnings = await LocalRun.RunAsync(
+                path,
+                request,
+                folder,
+                fresh: false,
+                parsed.GetValue(_threads),
+                before as ResultDocument
+            );
         }
         else
         {

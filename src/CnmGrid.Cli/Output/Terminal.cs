@@ -32,7 +32,8 @@ internal static class Terminal
         );
     }
 
-    public static void Note(string code, string text) => Tell(new ProgramEvent("note", code, text));
+    public static void Note(string code, string text, string? searchId = null) =>
+        Tell(new ProgramEvent("note", code, text) { SearchId = searchId });
 
     public static void Progress(string stage, double fraction, string text, int? fitsDone = null) =>
         Tell(new("progress", stage, $"{100 * fraction, 3:F0}% {text}") { Fraction = fraction, FitsDone = fitsDone });

@@ -16,7 +16,7 @@ internal static class RemoteSearch
         string? input = null
     )
     {
-        Terminal.Tell(new ProgramEvent("note", "started", $"Started search {search.Id}.") { SearchId = search.Id });
+        Terminal.Note("started", $"Started search {search.Id}.", search.Id);
         try
         {
             ResultFolder.Prepare(folder);
