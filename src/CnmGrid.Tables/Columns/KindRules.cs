@@ -92,6 +92,10 @@ internal sealed class KindRules(Survey survey, ColumnChoice choice, bool guesses
                 && role != ColumnRoles.TwoValues
                 && TextColumns.AreLevels(counts.Values.Length, counts.Total);
             type = isDeclared ? choice.TypeOf(index)! : NumberKinds.Guess(column.Column.Name, column.Values, isCode);
+            type =
+                type.Kind == ColumnKind.Category && column.Column.Unit is not (null or Units.None)
+                    ? new GivenType(ColumnKind.Number)
+                    : type;
             type = isCode && !isDeclared && type.Kind != ColumnKind.Category ? null : type;
         }
 

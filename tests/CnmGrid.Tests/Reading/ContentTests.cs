@@ -72,7 +72,7 @@ public sealed class ContentTests : IDisposable
             scorer
                 .Score(
                     System.Text.Json.JsonSerializer.Deserialize<RowsToScore>(
-                        $$"""{"rows": [{"a": 0.1, "b": 0.2, {{cells}} }]}""",
+                        $$"""{"rows": [{"a": 0.8415, "b": -0.99, {{cells}} }]}""",
                         DocumentJson.WithRequests
                     )
                 )
@@ -87,9 +87,9 @@ public sealed class ContentTests : IDisposable
         );
         Assert.Equal(1, result.Outliers);
         Assert.Contains("price is 9990, against 9.99", File.ReadAllText(_folder["out/report.html"]));
-        Assert.Equal(Score("\"d\": 40.5").LogDensity, Score("\"d\": \"40500 g\"").LogDensity);
-        Assert.False(Score("\"d\": 40.5, \"price\": 9.99, \"year\": 2027").Outlier);
-        Assert.True(Score("\"d\": 40.5, \"price\": 5").Outlier);
+        Assert.Equal(Score("\"d\": 1.5").LogDensity, Score("\"d\": \"1500 g\"").LogDensity);
+        Assert.False(Score("\"d\": 1.5, \"price\": 9.99, \"year\": 2027").Outlier);
+        Assert.True(Score("\"d\": 1.5, \"price\": 5").Outlier);
     }
 
     [Theory]

@@ -41,7 +41,7 @@ public class KindTests
     [InlineData("a", "0|1|1.0", "a category 0|1")]
     [InlineData("a", "TRUE|FALSE", "a category FALSE|TRUE")]
     [InlineData("a", "6|12|36|48|49", "a category 6|12|36|48|49")]
-    [InlineData("a", "1|2|3+", "a category 1|2|3+")]
+    [InlineData("a", "1|2|3+", "a rating")]
     [InlineData("sales_region", "1|2|3", "sales_region category 1|2|3")]
     [InlineData("store_id", "101|102|103", "store_id category 101|102|103")]
     [InlineData("a", "1|2|3|4|5", "a rating")]
@@ -61,7 +61,7 @@ public class KindTests
     [InlineData("wind_direction", "2.5|90|181|355", "wind_direction angle 360")]
     [InlineData("hour", "0|6|13|23", "hour angle 24")]
     [InlineData("a", "23:50|0:10|7:30 pm", "a angle 24")]
-    [InlineData("lap_time", "12:50|13:10|14:30", "")]
+    [InlineData("lap_time", "12:50|13:10|14:30", "lap_time number")]
     [InlineData("a", "2024-01-05|2024-02-07", "")]
     public void A_kind_is_guessed_from_the_values_and_the_name(string name, string cells, string expected)
     {
