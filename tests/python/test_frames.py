@@ -1,11 +1,12 @@
 import multiprocessing
+import os
 import threading
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from cnmgrid import Analysis
+from cnmgrid import Analysis, Server
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +75,12 @@ def test_a_steady_rerun_keeps_the_clusters_and_drift_names_the_column(frame, mod
     assert again.changes_["sentences"]
     assert not model.drift(frame)["drifted"]
     assert model.drift(frame.assign(b=frame["b"] + 2))["columns"][0]["name"] == "b"
+
+
+def test_a_published_model_scores_on_the_server_as_it_does_here(frame):
+    server = Server(os.environ["TEST_SERVER"])
+    fitted = Analysis(effort="quick", id="name", server=os.environ["TEST_SERVER"]).fit(frame)
+    assert server.publish("blobs", fitted, alias="live") == 1
+    assert server.request("GET", "models/blobs")["aliases"] == {"live": 1}
+    assert list(server.assign("blobs", frame, alias="live").cluster) == list(fitted.assign(frame).cluster)
+    assert server.drift("blobs", frame.assign(b=frame.b + 5))["drifted"]

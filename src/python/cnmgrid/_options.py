@@ -41,12 +41,17 @@ FLAGS = {
     "prune": ("--prune", "switch"),
     "na": ("--na", "value"),
     "tidy": ("--tidy", "switch"),
+    "id": ("--id", "column"),
     "by": ("--by", "column"),
     "share_idle": ("--share-idle", "switch"),
     "categories": ("--categories", "value"),
     "types": ("--types", "types"),
     "consensus": ("--consensus", "switch"),
     "segments": ("--segments", "value"),
+    "subspace": ("--subspace", "value"),
+    "keep_columns": ("--keep-columns", "value"),
+    "sample_rows": ("--sample-rows", "value"),
+    "factors": ("--factors", "value"),
 }
 
 
@@ -60,7 +65,7 @@ class Options:
     families :
         contaminated, normal, t, noise, normal-uniform, selective or all. Default: contaminated,normal,noise.
     structures :
-        Such as EEE,VVV; E and V for one column. Default: all 14.
+        Such as EEE,VVV; CCU, UCU and UUU for factor analysers; E and V for one column. Default: all 14.
     clusters :
         Such as 3, 1-4 or 2,4,6; auto goes beyond 9 where that pays. Default: auto.
     criterion :
@@ -127,6 +132,8 @@ class Options:
         Further values that mean missing, as in na=-999, or age=99 for one column.
     tidy :
         Keep codes such as -999, piles of one value and copied rows from making clusters. On by default.
+    id :
+        A column's name. The column that names each row. A rerun matches rows by it.
     by :
         A column's name. Search the rows of each value of this column on their own.
     share_idle :
@@ -141,6 +148,16 @@ class Options:
         Repeat the search on other rows and seeds, and report what the runs agree on. On by default.
     segments :
         Give this many groups, such as 5 or 4-6, whether or not the data have gaps.
+    subspace :
+        Fit over 16 columns in at most this many principal directions; 0 for all. Default: 10.
+    keep_columns :
+        Of a table with more columns than rows, or with twice this many, model only so many; 0 for all.
+        Default: 100.
+    sample_rows :
+        Search a table of over five times this many rows on a sample of so many; 0 to hold it all in memory.
+        Default: 40000.
+    factors :
+        For the factor analysers CCU, UCU and UUU. Default: 2.
     """
 
     columns: Any = None
@@ -180,9 +197,14 @@ class Options:
     prune: bool | None = None
     na: Any = None
     tidy: bool | None = None
+    id: Any = None
     by: Any = None
     share_idle: bool | None = None
     categories: str | None = None
     types: Any = None
     consensus: bool | None = None
     segments: Any = None
+    subspace: int | None = None
+    keep_columns: int | None = None
+    sample_rows: int | None = None
+    factors: int | None = None

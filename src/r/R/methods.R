@@ -27,9 +27,10 @@ as.data.frame.cnmgrid <- function(x, row.names = NULL, optional = FALSE, ...) { 
   as.data.frame(cbind(x$rows, own), row.names = row.names)
 }
 
-plot.cnmgrid <- function(x, what = c("clusters", "criterion"), columns = NULL, ...) {
+# Unless col is named here, R takes it as short for columns.
+plot.cnmgrid <- function(x, what = c("clusters", "criterion"), columns = NULL, ..., col = NULL) {
   if (is.null(columns)) columns <- utils::head(union(x$columns, names(x$types)), 4)
-  if (match.arg(what) == "criterion") plot_criterion(x, ...) else plot_clusters(x, columns, ...)
+  if (match.arg(what) == "criterion") plot_criterion(x, col = col, ...) else plot_clusters(x, columns, col = col, ...)
   invisible(x)
 }
 
@@ -49,13 +50,14 @@ plot_clusters <- function(model, columns, col = NULL, pch = NULL, ...) {
   plot(table, col = chosen(col, colours), pch = chosen(pch, marks), ...)
 }
 
-plot_criterion <- function(model, xlab = "Components", ylab = NULL, col = kinds, pch = kinds, type = "b", lty = 1,
+plot_criterion <- function(model, xlab = "Components", ylab = NULL, col = NULL, pch = kinds, type = "b", lty = 1,
                            ...) {
   if (is.null(model$grid)) fail("A search by groups keeps no grid. Search one group alone to plot its criterion.")
   if (is.null(ylab)) ylab <- sprintf("%s (lower is better)", toupper(model$result$options$criterion))
   fitted <- model$grid[!is.na(model$grid$score), ]
   best <- tapply(fitted$score, fitted[c("clusters", "structure")], min)
   kinds <- seq_len(ncol(best))
+  if (is.null(col)) col <- kinds
   graphics::matplot(
     as.integer(rownames(best)), best,
     type = type, lty = lty, pch = pch, col = col, xlab = xlab, ylab = ylab, ...

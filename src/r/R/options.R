@@ -38,10 +38,15 @@ option_kinds <- c(
   prune = "switch",
   na = "value",
   tidy = "switch",
+  id = "column",
   by = "column",
   share_idle = "switch",
   categories = "value",
   types = "types",
   consensus = "switch",
-  segments = "value"
+  segments = "value",
+  subspace = "value",
+  keep_columns = "value",
+  sample_rows = "value",
+  factors = "value"
 )

@@ -9,7 +9,7 @@
     \item{\code{columns}}{The columns to model. By default, all that suit.}
     \item{\code{exclude}}{Columns to leave out.}
     \item{\code{families}}{contaminated, normal, t, noise, normal-uniform, selective or all. Default: contaminated,normal. For \code{cnm_analyze}: contaminated,normal,noise.}
-    \item{\code{structures}}{Such as EEE,VVV; E and V for one column. Default: all 14.}
+    \item{\code{structures}}{Such as EEE,VVV; CCU, UCU and UUU for factor analysers; E and V for one column. Default: all 14.}
     \item{\code{clusters}}{Such as 3, 1-4 or 2,4,6; auto goes beyond 9 where that pays. Default: 1-9. For \code{cnm_analyze}: auto.}
     \item{\code{criterion}}{bic, icl, aic, aic3, aicc, aicu, caic, awe, cv, aiccond. The last two need labels. Default: bic.}
     \item{\code{effort}}{quick, standard, thorough. Default: standard.}
@@ -43,11 +43,16 @@
     \item{\code{prune}}{Stop work on models that are too far behind to matter. For \code{cnm_analyze}: TRUE.}
     \item{\code{na}}{Further values that mean missing, as in na=-999, or age=99 for one column.}
     \item{\code{tidy}}{Keep codes such as -999, piles of one value and copied rows from making clusters. For \code{cnm_analyze}: TRUE.}
+    \item{\code{id}}{A column's name. The column that names each row. A rerun matches rows by it.}
     \item{\code{by}}{A column's name. Search the rows of each value of this column on their own.}
     \item{\code{share_idle}}{Fit a column that does not differ between clusters only once. For \code{cnm_analyze}: TRUE.}
     \item{\code{categories}}{Whether text, yes/no and codes are modelled: auto leaves a label or two out, and none also takes every number as measured. Default: none. For \code{cnm_analyze}: auto.}
     \item{\code{types}}{What some columns are: number, count, rating, category or angle. As in zone=category, hour=angle:24 or size=rating:S<M<L.}
     \item{\code{consensus}}{Repeat the search on other rows and seeds, and report what the runs agree on. For \code{cnm_analyze}: TRUE.}
     \item{\code{segments}}{Give this many groups, such as 5 or 4-6, whether or not the data have gaps.}
+    \item{\code{subspace}}{Fit over 16 columns in at most this many principal directions; 0 for all. For \code{cnm_analyze}: 10.}
+    \item{\code{keep_columns}}{Of a table with more columns than rows, or with twice this many, model only so many; 0 for all. For \code{cnm_analyze}: 100.}
+    \item{\code{sample_rows}}{Search a table of over five times this many rows on a sample of so many; 0 to hold it all in memory. For \code{cnm_analyze}: 40000.}
+    \item{\code{factors}}{For the factor analysers CCU, UCU and UUU. Default: 2.}
   }
 }

@@ -16,7 +16,7 @@
 \method{print}{cnmgrid}(x, ...)
 \method{summary}{cnmgrid}(object, ...)
 \method{plot}{cnmgrid}(x, what = c("clusters", "criterion"),
-     columns = NULL, ...)
+     columns = NULL, ..., col = NULL)
 \method{as.data.frame}{cnmgrid}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
@@ -25,7 +25,8 @@
   \item{what}{Which plot to draw.}
   \item{columns}{The columns to draw. By default, the first four that were modelled.}
   \item{row.names, optional}{As for \code{\link{as.data.frame}}.}
-  \item{\dots}{For \code{plot}, graphical parameters. \code{col} and \code{pch} take one value for each cluster, or for each row.}
+  \item{col}{One colour for each cluster, or for each row.}
+  \item{\dots}{For \code{plot}, graphical parameters. \code{pch} takes one value for each cluster, or for each row.}
 }
 \details{
   The first \code{predict} with a model starts a process that stays up, so later calls are quick. Those of the last

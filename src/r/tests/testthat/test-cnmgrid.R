@@ -141,3 +141,11 @@ test_that("new rows are scored under either name, and plots take colours", {
   expect_false(cnm_drift(model, faithful)$drifted)
   expect_identical(cnm_drift(model, transform(faithful, waiting = waiting + 20))$columns$name[[1]], "waiting")
 })
+
+test_that("a search on a server becomes a named model", {
+  server <- Sys.getenv("TEST_SERVER")
+  model <- cnm_analyze(faithful, effort = "quick", server = server)
+  expect_equal(cnm_publish(model, "geyser", alias = "live"), 1)
+  scored <- cnm_request(server, "POST", "models/geyser/score?alias=live", list(rows = faithful[1:3, ]))
+  expect_equal(scored$rows$cluster, model$cluster[1:3])
+})
