@@ -23,7 +23,7 @@ public sealed class CommandTests : IDisposable
         Assert.StartsWith(Check.CodeIn("README.md", "text")[0], run.Output);
         Assert.Contains("warning: Left out 'Cultivar': a label", run.Errors);
         Assert.Equal(
-            ["fits.db", "report.html", "result.json", "rows.csv"],
+            ["baseline.json", "fits.db", "report.html", "result.json", "rows.csv"],
             Directory.GetFiles(_folder["wine.cnmgrid"]).Select(Path.GetFileName).Order()
         );
     }
@@ -177,7 +177,7 @@ public sealed class CommandTests : IDisposable
             File.Copy(file, _folder[$"old/{Path.GetFileName(file)}"])
         );
         Assert.Matches(
-            "Nothing changed|winner is still",
+            "Nothing changed|winner is still|No row changed cluster",
             (await Start(["rerun", "old", "--data", Shell.Data(table)]).SucceededAsync()).Output
         );
 
