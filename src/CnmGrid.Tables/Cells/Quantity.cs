@@ -84,7 +84,7 @@ internal sealed partial record Quantity(bool IsNegative, List<(string Number, st
               ( (?<number>(?>[0-9]([0-9.,]*[0-9])?)) (?!:) \+? \s?
                 (?<unit>(?> (?!(?i:or|and)\b) ( (sq\.?\ ?|°\ ?)? \p{L}+ ([²³]|[23]\b)? (/\p{L}+[²³23]?)? \.? | [°'"′″%] ) | )) ,? \s? ){0,4}
               ( (?<clock>[0-9]+) (:(?<clock>[0-5][0-9](\.[0-9]+)?)){1,2} )?
-              ( \+ | (?i: (or|and|&)\ (more|over|above|older|up|less|fewer|under|below|younger) ) )?
+              ( \+ | (?<=[.,][0-9]+)(?<minus>-) | (?i: (or|and|&)\ (more|over|above|older|up|less|fewer|under|below|younger) ) )?
             )$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture

@@ -23,6 +23,7 @@ public sealed class ContentTests : IDisposable
     [InlineData("1h 30m|45m|2h5m10s|PT1M30S", "5400 2700 7510 90")]
     [InlineData("1 days 00:00:30|0 days 01:00:00|0 days 00:00:05.5", "86430 3600 5.5")]
     [InlineData("41|67+|~20|about 33|90 or older", "41 67 20 33 90")]
+    [InlineData("4.5|7.25-|1.5-|3", "4.5 -7.25 -1.5 3")]
     [InlineData("950|1.2k|3M|$4.5k", "950 1200 3000000 4500")]
     public void A_quantity_is_read_as_its_number(string cells, string expected)
     {
