@@ -102,9 +102,13 @@ public sealed partial class PlatformTests(SharedPostgres postgres) : IDisposable
         )
         {
             AssertRunsOnOldLinux(program);
+
+            // qemu misses writes to code through a second mapping, and then runs what was there before.
             await new Child(
-                "qemu-aarch64",
+                "env",
                 [
+                    "DOTNET_EnableWriteXorExecute=0",
+                    "qemu-aarch64",
                     "-L",
                     files,
                     Path.Combine(program, "cnmgrid"),
