@@ -187,7 +187,9 @@ public sealed class TenantClient
             cancellation
         );
 
-    /// <summary>Fetches a version of a model, to score with in this process: by its number, by an alias, or else the newest.</summary>
+    /// <summary>
+    /// Fetches a version of a model, to score with in this process: by its number, by an alias, or else the newest.
+    /// </summary>
     public async Task<Winner> GetModelAsync(
         string model,
         int? version = null,
@@ -204,7 +206,10 @@ public sealed class TenantClient
         );
     }
 
-    /// <summary>Calls any route of the HTTP API that takes and gives JSON, such as those of drift, sources, schedules and webhooks.</summary>
+    /// <summary>
+    /// Calls any route of the HTTP API that takes and gives JSON, such as those of drift, sources, schedules and
+    /// webhooks.
+    /// </summary>
     /// <param name="method">The route's method.</param>
     /// <param name="route">Below /v1/, with any query.</param>
     /// <param name="body">It is sent as JSON, with its names in camel case.</param>

@@ -95,7 +95,9 @@ public sealed record SearchOrder
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public bool? Transpose { get; init; }
 
-    /// <summary>For a file with one line for each subject and measure: the columns of the subject, the name and the value.</summary>
+    /// <summary>
+    /// For a file with one line for each subject and measure: the columns of the subject, the name and the value.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Pivot { get; init; }
 

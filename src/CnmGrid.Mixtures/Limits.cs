@@ -54,7 +54,8 @@ internal static class Limits
             throw new InputException(
                 $"There are {Wording.Count(columns, "numeric column")}, and at most {Wording.Count(Columns, "column")} "
                     + "can be modelled. "
-                    + "Choose fewer, or let --keep-columns 100 choose. If each column is an observation, give --transpose."
+                    + "Choose fewer, or let --keep-columns 100 choose. If each column is an observation, "
+                    + "give --transpose."
             );
         }
 
@@ -62,7 +63,8 @@ internal static class Limits
         {
             var limit = rows > Rows ? Wording.Count(Rows, "row") : Wording.Count(Values, "value");
             throw new InputException(
-                $"The table has more than the limit of {limit}. Give --sample-rows 40000 to search a sample, with no labels, weights or groups."
+                $"The table has more than the limit of {limit}. Give --sample-rows 40000 to search a sample, "
+                    + "with no labels, weights or groups."
             );
         }
     }

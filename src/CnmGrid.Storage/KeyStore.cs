@@ -25,7 +25,9 @@ internal sealed class KeyStore(Database database)
     public const string Score = "score";
     public const string Read = "read";
 
-    /// <summary>Goes before the hash of a limited key. Earlier releases know no limits, and so must not find the key.</summary>
+    /// <summary>
+    /// Goes before the hash of a limited key. Earlier releases know no limits, and so must not find the key.
+    /// </summary>
     private const string Limited = "limited:";
 
     private SqlText Keys =>

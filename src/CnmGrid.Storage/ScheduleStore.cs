@@ -17,7 +17,9 @@ internal sealed record StoredSchedule(
     public string RunKey => FormattableString.Invariant($"refresh-{Id}-{Due.ToUnixTimeMilliseconds()}");
 }
 
-/// <summary>When each model is next refreshed. A run stays due until it is finished, so any silo can carry it on.</summary>
+/// <summary>
+/// When each model is next refreshed. A run stays due until it is finished, so any silo can carry it on.
+/// </summary>
 internal sealed class ScheduleStore(Database database)
 {
     private static readonly SqlText Schedules = new("SELECT tenant, model, id, plan, due, last_run FROM schedules");

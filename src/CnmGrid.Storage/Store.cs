@@ -1,6 +1,8 @@
 namespace CnmGrid.Storage;
 
-/// <summary>The only truth about tenants, data sets, searches, fits and models. Every query carries its tenant.</summary>
+/// <summary>
+/// The only truth about tenants, data sets, searches, fits and models. Every query carries its tenant.
+/// </summary>
 internal sealed class Store : IDisposable
 {
     private static readonly Lazy<Polly.ResiliencePipeline> ThroughOutages = new(() =>

@@ -122,7 +122,9 @@ internal sealed class WebhookStore(Database database)
             (row.GetString(0), row.GetString(1))
         );
 
-    /// <summary>Takes a webhook's next event, which is due again after a while unless its attempt is recorded.</summary>
+    /// <summary>
+    /// Takes a webhook's next event, which is due again after a while unless its attempt is recorded.
+    /// </summary>
     public Task<Delivery?> TakeAsync(string tenant, string webhook, TimeSpan time) =>
         database.WriteAsync(tenant, async session =>
         {

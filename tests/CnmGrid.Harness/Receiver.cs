@@ -5,7 +5,9 @@ namespace CnmGrid.Harness;
 
 internal sealed record Received(string Path, string Body, WebHeaderCollection Headers);
 
-/// <summary>Takes webhooks on loopback. /slow never answers, /moved redirects, and /flaky fails each message once.</summary>
+/// <summary>
+/// Takes webhooks on loopback. /slow never answers, /moved redirects, and /flaky fails each message once.
+/// </summary>
 internal sealed class Receiver : IDisposable
 {
     private readonly HttpListener _listener = new();

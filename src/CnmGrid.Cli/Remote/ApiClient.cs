@@ -396,7 +396,8 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             401 => new InputException("The server refused the key in CNMGRID_API_KEY: it is wrong or revoked."),
             >= 400 and < 500 when detail is not null => new RefusalException((Refusal)status, detail),
             _ => new FailureException(
-                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. {detail ?? "Check --server."}"
+                $"{http.BaseAddress!.Authority} answered {status} {response.ReasonPhrase}. "
+                    + $"{detail ?? "Check --server."}"
             ),
         };
     }

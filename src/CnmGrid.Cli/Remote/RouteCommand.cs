@@ -31,7 +31,9 @@ internal sealed partial class RouteCommand : ExampleCommand
     }
 
     /// <summary>Adds an option that becomes a field of the query, or of the body.</summary>
-    /// <param name="value">n for a whole number, x for any number, list for names with commas, and "" for a flag.</param>
+    /// <param name="value">
+    /// n for a whole number, x for any number, list for names with commas, and "" for a flag.
+    /// </param>
     public RouteCommand With(string field, string value, string help, string? name = null)
     {
         name ??= "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(field);

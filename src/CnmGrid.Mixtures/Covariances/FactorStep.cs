@@ -12,7 +12,9 @@ internal sealed class FactorStep(Structure structure, int clusters, int p, int f
     private const int FirstSteps = 30;
     private const int LaterSteps = 4;
 
-    /// <summary>A column's noise keeps this share of its variance. Without it the climb would creep on towards 0.</summary>
+    /// <summary>
+    /// A column's noise keeps this share of its variance. Without it the climb would creep on towards 0.
+    /// </summary>
     private const double LeastNoise = 1e-3;
 
     private Analyser[]? _kept;

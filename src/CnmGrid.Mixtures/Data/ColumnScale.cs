@@ -12,7 +12,9 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
     /// <summary>A normal's interquartile range, in standard deviations.</summary>
     public const double NormalQuartileRange = 1.349;
 
-    /// <summary>A value this many spreads out counts for no more in other columns, so that an error stays in its own.</summary>
+    /// <summary>
+    /// A value this many spreads out counts for no more in other columns, so that an error stays in its own.
+    /// </summary>
     public const double FarSpreads = 4;
 
     /// <summary>√(π/2): a normal's standard deviation over its mean deviation.</summary>

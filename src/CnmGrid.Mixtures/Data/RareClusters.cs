@@ -13,7 +13,9 @@ internal sealed class RareClusters
     private const double FarShare = 0.01;
     private const int FarRows = 4000;
 
-    /// <summary>So many far rows together are a crowd. The sample is given up to the next number of a crowd's rows.</summary>
+    /// <summary>
+    /// So many far rows together are a crowd. The sample is given up to the next number of a crowd's rows.
+    /// </summary>
     private const int LeastCrowd = 25;
     private const int WantedRows = 200;
 

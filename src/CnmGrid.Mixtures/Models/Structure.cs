@@ -54,7 +54,9 @@ public enum Structure
     /// <summary>For a single column: a variance per cluster.</summary>
     V,
 
-    /// <summary>Factor analysers with one set of loadings and one noise. See <see cref="SearchOptions.Factors"/>.</summary>
+    /// <summary>
+    /// Factor analysers with one set of loadings and one noise. See <see cref="SearchOptions.Factors"/>.
+    /// </summary>
     CCU,
 
     /// <summary>Factor analysers with their own loadings and one noise.</summary>
@@ -91,7 +93,9 @@ internal static class Structures
         /// <summary>Whether a matrix is a few factors' loadings and a diagonal of noise.</summary>
         public bool IsFactored => structure >= Structure.CCU;
 
-        /// <summary>Whether its parameters grow only with the columns, so that it needs fewer rows than columns.</summary>
+        /// <summary>
+        /// Whether its parameters grow only with the columns, so that it needs fewer rows than columns.
+        /// </summary>
         public bool IsLean => structure.IsDiagonal || structure.IsFactored;
 
         /// <summary>The rows that one component needs on <paramref name="p"/> columns.</summary>

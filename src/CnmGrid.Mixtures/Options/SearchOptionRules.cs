@@ -119,7 +119,8 @@ internal static class SearchOptionRules
             if (options.Replicates > 0 && data.SampleOf is not null)
             {
                 throw new InputException(
-                    "The bootstrap needs every row, and this table is searched on a sample. Search it with --sample-rows 0."
+                    "The bootstrap needs every row, and this table is searched on a sample. "
+                        + "Search it with --sample-rows 0."
                 );
             }
 

@@ -319,7 +319,9 @@ public sealed record SearchOptions
     [Within(2, 100, "A subspace has 2 to 100 directions. Give 0 for none.")]
     public int Subspace { get; init; }
 
-    /// <summary>How many factors the structures CCU, UCU and UUU have. It is held below the number of columns.</summary>
+    /// <summary>
+    /// How many factors the structures CCU, UCU and UUU have. It is held below the number of columns.
+    /// </summary>
     [Option(60, "factors", Affects.Fit, "For the factor analysers CCU, UCU and UUU.")]
     [Within(1, 100, "A factor analyser has 1 to 100 factors.")]
     public int Factors { get; init; } = 2;

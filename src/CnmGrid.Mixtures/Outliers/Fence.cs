@@ -17,7 +17,9 @@ internal sealed record Fence(int Column, double Low, double High)
 
     public bool Excludes(ReadOnlySpan<double> row) => row[Column] < Low || row[Column] > High;
 
-    /// <summary>A long tail reaches further by chance, so there it is also a third of the range of the logarithms.</summary>
+    /// <summary>
+    /// A long tail reaches further by chance, so there it is also a third of the range of the logarithms.
+    /// </summary>
     private static Fence Around(int column, double[] values, ICurve scale)
     {
         var (least, most) = (values[0], values[^1]);

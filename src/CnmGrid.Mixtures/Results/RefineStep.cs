@@ -1,7 +1,3 @@
-using CnmGrid.Mixtures.Kernels;
-using CnmGrid.Mixtures.Options;
-using CnmGrid.Mixtures.Work;
-
 namespace CnmGrid.Mixtures.Results;
 
 /// <summary>

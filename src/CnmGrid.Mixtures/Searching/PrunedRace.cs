@@ -34,7 +34,8 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private Grid Grid => run.Grid;
 
     /// <summary>
-    /// An analysis climbs by starts that draw nothing, so that its answer does not hang on luck. Labels need drawn ones.
+    /// An analysis climbs by starts that draw nothing, so that its answer does not hang on luck. Labels need drawn
+    /// ones.
     /// </summary>
     private bool IsSteady => run.Options.Outliers == OutlierRule.Calibrated && Grid.Data.Classes == 0;
 

@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Views;
-
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>

@@ -166,7 +166,9 @@ internal static class Moves
         ]);
     }
 
-    /// <summary>For each row, the largest log term of any cluster's normal rows, up to a constant, and that cluster.</summary>
+    /// <summary>
+    /// For each row, the largest log term of any cluster's normal rows, up to a constant, and that cluster.
+    /// </summary>
     private static (double[] Peaks, int[] Clusters) Likeliest(Parameters parent, RowPass pass, FamilyRules family)
     {
         var distances = pass.Distances(parent);

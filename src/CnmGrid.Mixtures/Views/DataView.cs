@@ -42,7 +42,9 @@ internal sealed class DataView
     /// <summary>The indices of the columns that are alike in every component, in rising order.</summary>
     public int[] Idle { get; }
 
-    /// <summary>If above 0, many columns are fitted in a <see cref="Subspace"/> of at most so many directions.</summary>
+    /// <summary>
+    /// If above 0, many columns are fitted in a <see cref="Subspace"/> of at most so many directions.
+    /// </summary>
     public int Directions { get; }
 
     /// <summary>If above 0, the view is only a sample of about this many rows.</summary>

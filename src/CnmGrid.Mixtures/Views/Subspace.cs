@@ -15,7 +15,9 @@ internal sealed class Subspace
     /// <summary>Of filling a row's gaps from its place in the subspace, and placing it again.</summary>
     private const int FillingSteps = 5;
 
-    /// <summary>Exact relations between columns leave directions with no variance. They get this share of the mean.</summary>
+    /// <summary>
+    /// Exact relations between columns leave directions with no variance. They get this share of the mean.
+    /// </summary>
     private const double LeastVariance = 1e-4;
 
     private readonly Vector<double> _mean;

@@ -1,6 +1,8 @@
 namespace CnmGrid.Reports.Documents;
 
-/// <summary>baseline.json: how the fitted rows fall in each column, for a later test of drift. It holds no row.</summary>
+/// <summary>
+/// baseline.json: how the fitted rows fall in each column, for a later test of drift. It holds no row.
+/// </summary>
 /// <param name="Result">Ties it to its result, which another search may have replaced.</param>
 /// <param name="Columns">In the order of the model's.</param>
 internal sealed record Baseline(int FormatVersion, string Result, IReadOnlyList<ColumnBins> Columns)

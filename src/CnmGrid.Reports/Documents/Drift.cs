@@ -20,7 +20,9 @@ internal sealed record Drift(
     int? Version = null
 )
 {
-    /// <summary>The chance that rows of the fitted kind are said to have drifted, over all the tests together.</summary>
+    /// <summary>
+    /// The chance that rows of the fitted kind are said to have drifted, over all the tests together.
+    /// </summary>
     public const double FalseAlarms = 0.01;
 
     /// <summary>Fewer rows are not judged.</summary>
@@ -48,7 +50,9 @@ internal sealed record ColumnDrift(
 
 /// <summary>Shares of the fitted rows and of the new ones.</summary>
 /// <param name="Drifted">Whether the change is beyond chance, and large enough to matter.</param>
-/// <param name="Size">The population stability index: 0 for no change, and about 0.1 for a third of a deviation.</param>
+/// <param name="Size">
+/// The population stability index: 0 for no change, and about 0.1 for a third of a deviation.
+/// </param>
 /// <param name="Chance">That of so large a change, if the rows were of one kind.</param>
 internal sealed record Departure(bool Drifted, double Size, double Chance, double[] Before, double[] After)
 {
@@ -77,7 +81,9 @@ internal sealed record Departure(bool Drifted, double Size, double Chance, doubl
         );
     }
 
-    /// <summary>For a rate, whose shares are of the rows that have the trait and then of the rest. Only a rise counts.</summary>
+    /// <summary>
+    /// For a rate, whose shares are of the rows that have the trait and then of the rest. Only a rise counts.
+    /// </summary>
     public static Departure OfRate((long Some, long All) before, (long Some, long All) after, double alarm)
     {
         var shift = Between([before.Some, before.All - before.Some], [after.Some, after.All - after.Some], alarm);

@@ -214,7 +214,8 @@ internal record SearchRequest
         var options = ToOptions();
         return data.Partition?.Max() + 1 is { } given && !options.Widens && options.Clusters?.Contains(given) == false
             ? throw new InputException(
-                $"--start-from has {Wording.Count(given, "label")}, which is not among --clusters. Leave --clusters out."
+                $"--start-from has {Wording.Count(given, "label")}, which is not among --clusters. "
+                    + "Leave --clusters out."
             )
             : options.For(data);
     }

@@ -21,7 +21,8 @@ internal sealed class Constants(DataEntry data, IReadOnlyList<string> names) : I
             [
                 new Warning(
                     "constant-moved",
-                    $"Flagged {Wording.Count(_moved.Count, "row")} ({_moved}) for a column that was constant: {_first}. "
+                    $"Flagged {Wording.Count(_moved.Count, "row")} ({_moved}) for a column that was constant: "
+                        + $"{_first}. "
                         + "If it is meant to change, fit again with --exclude."
                 ),
             ];

@@ -2,7 +2,9 @@ using CnmGrid.Mixtures.Clusters;
 
 namespace CnmGrid.Reports.Rows;
 
-/// <summary>Counts the rows as they are written, where the search saw only a sample of them, or not their constants.</summary>
+/// <summary>
+/// Counts the rows as they are written, where the search saw only a sample of them, or not their constants.
+/// </summary>
 internal sealed class Recount(ResultDocument result) : IRowWatcher
 {
     private readonly (int Rows, int Outliers, int Unsure)[] _components = new (int, int, int)[

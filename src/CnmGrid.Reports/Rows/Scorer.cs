@@ -5,7 +5,9 @@ internal sealed class Scorer
 {
     private const string Example = """{"rows": [{"a": 1.5, "b": null}]}""";
 
-    /// <summary>The names that a row may have: the model's columns, and then any one-hot columns and constants.</summary>
+    /// <summary>
+    /// The names that a row may have: the model's columns, and then any one-hot columns and constants.
+    /// </summary>
     private readonly string[] _names;
     private readonly Column[] _columns;
 

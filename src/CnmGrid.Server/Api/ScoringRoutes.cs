@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace CnmGrid.Server.Api;
 
-/// <summary>Marks a route that only scores. It changes nothing, and a key that is limited to scoring may use it.</summary>
+/// <summary>
+/// Marks a route that only scores. It changes nothing, and a key that is limited to scoring may use it.
+/// </summary>
 internal sealed class ScoresRows;
 
 /// <summary>The routes that take new rows. Searches and named models have the same.</summary>
@@ -103,7 +105,9 @@ internal static class ScoringRoutes
         await Results.Stream(rows.OpenRead(), request.Output.RowsFormat.ContentType).ExecuteAsync(context);
     }
 
-    /// <summary>JSON escapes all but printable ASCII, so users' text cannot end the header. Long messages are cut.</summary>
+    /// <summary>
+    /// JSON escapes all but printable ASCII, so users' text cannot end the header. Long messages are cut.
+    /// </summary>
     private static string HeaderOf(List<Warning> warnings)
     {
         var header = "";

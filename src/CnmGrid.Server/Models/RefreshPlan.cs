@@ -4,7 +4,9 @@ using Cronos;
 
 namespace CnmGrid.Server.Models;
 
-/// <summary>When a model is refreshed, from where, and what the new version must meet for an alias to move to it.</summary>
+/// <summary>
+/// When a model is refreshed, from where, and what the new version must meet for an alias to move to it.
+/// </summary>
 /// <param name="Cron">In UTC: five fields, or six with the seconds first.</param>
 /// <param name="Path">In a store, below the source's prefix.</param>
 /// <param name="Query">For a database, one SELECT.</param>

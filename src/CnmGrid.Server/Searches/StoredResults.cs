@@ -8,7 +8,9 @@ internal static class StoredResults
     /// <summary>The warnings with their codes, which result.json lacks.</summary>
     public const string WarningsFile = "warnings.json";
 
-    /// <summary>A copy of one file, which the caller disposes. Null if there is no such file, or its owner is gone.</summary>
+    /// <summary>
+    /// A copy of one file, which the caller disposes. Null if there is no such file, or its owner is gone.
+    /// </summary>
     public static async Task<ScratchFile?> FindAsync(
         this Chunks files,
         string tenant,

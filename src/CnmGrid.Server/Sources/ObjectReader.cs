@@ -63,6 +63,8 @@ internal static class ObjectReader
     }
 }
 
-/// <summary>A store or a database cannot be reached, or refuses the credentials. The message may name its host.</summary>
+/// <summary>
+/// A store or a database cannot be reached, or refuses the credentials. The message may name its host.
+/// </summary>
 internal sealed class SourceException(Exception cause)
     : IOException($"The source cannot be read: {cause.Message.Split('\n')[0]}", cause);

@@ -11,7 +11,9 @@ internal static class QueryReader
     private const int RowsPerBatch = 1000;
     private const int MostSeconds = 1800;
 
-    /// <param name="isTrusted">Whether the query's author owns the connection. Otherwise a superuser's is refused.</param>
+    /// <param name="isTrusted">
+    /// Whether the query's author owns the connection. Otherwise a superuser's is refused.
+    /// </param>
     /// <param name="check">Told the size as it grows, so that it can refuse it.</param>
     /// <exception cref="InputException">The query is not one sound SELECT.</exception>
     /// <exception cref="SourceException">The database cannot be used.</exception>

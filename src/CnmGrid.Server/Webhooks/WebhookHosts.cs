@@ -3,7 +3,9 @@ namespace CnmGrid.Server.Webhooks;
 /// <summary>The hosts that the operator lets webhooks go to.</summary>
 internal sealed class WebhookHosts(ServeOptions options)
 {
-    /// <summary>An entry without a port allows only the scheme's own. One that starts with *. allows all below it.</summary>
+    /// <summary>
+    /// An entry without a port allows only the scheme's own. One that starts with *. allows all below it.
+    /// </summary>
     public bool Allows(string? url)
     {
         if (

@@ -47,7 +47,9 @@ internal sealed class CellRules
         );
     }
 
-    /// <summary>The record with each such cell as NA or a bare number. It keeps its cells as they were written, too.</summary>
+    /// <summary>
+    /// The record with each such cell as NA or a bare number. It keeps its cells as they were written, too.
+    /// </summary>
     public Record Apply(Record record)
     {
         Field[]? fields = null;

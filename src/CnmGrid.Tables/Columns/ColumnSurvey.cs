@@ -178,7 +178,8 @@ internal sealed partial class ColumnSurvey(string name)
             return (given == Readings.Point ? _commaOnly : _pointOnly) is { } misfit
                 ? throw Fault(
                     misfit,
-                    $"is not a number with a decimal {(given == Readings.Point ? "point" : "comma")}. Correct it, or check --decimal."
+                    $"is not a number with a decimal {(given == Readings.Point ? "point" : "comma")}. Correct it, "
+                        + "or check --decimal."
                 )
                 : given;
         }

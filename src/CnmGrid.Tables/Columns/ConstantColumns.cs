@@ -2,13 +2,17 @@ using System.Text.RegularExpressions;
 
 namespace CnmGrid.Tables.Columns;
 
-/// <summary>Finds the columns that hold one value, but for a slip or two. A row with another value is an outlier.</summary>
+/// <summary>
+/// Finds the columns that hold one value, but for a slip or two. A row with another value is an outlier.
+/// </summary>
 internal static partial class ConstantColumns
 {
     /// <summary>Fewer rows than this may be alike by chance.</summary>
     private const int LeastRows = 30;
 
-    /// <summary>In a sparse table many rows have some rare value. Slips are in at most this share, or in one row.</summary>
+    /// <summary>
+    /// In a sparse table many rows have some rare value. Slips are in at most this share, or in one row.
+    /// </summary>
     private const double SlipShare = 0.01;
 
     /// <summary>Each such column's index, with its usual value and its number of slips.</summary>

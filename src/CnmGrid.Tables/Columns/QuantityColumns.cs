@@ -3,10 +3,14 @@ namespace CnmGrid.Tables.Columns;
 /// <summary>Finds the columns whose numbers are written with units, as durations, or as rough values.</summary>
 internal static class QuantityColumns
 {
-    /// <summary>Times that all lie before this hour do not go round the clock, so a straight scale suits them.</summary>
+    /// <summary>
+    /// Times that all lie before this hour do not go round the clock, so a straight scale suits them.
+    /// </summary>
     private const double LatestDuration = 6;
 
-    /// <summary>Each such column with its unit. Where kinds are not guessed, text stays text unless it is named.</summary>
+    /// <summary>
+    /// Each such column with its unit. Where kinds are not guessed, text stays text unless it is named.
+    /// </summary>
     public static List<(int Column, string Unit)> Find(Survey survey, ColumnChoice choice, bool guessesKinds) =>
         [
             .. from j in choice.Wanted
@@ -23,7 +27,8 @@ internal static class QuantityColumns
         select new Warning(
             "quantities",
             column.Unit == Units.None
-                ? $"Read rough or shortened values in {Wording.Quote(column.Name)}, such as 67+ or 2k, as the numbers that they name."
+                ? $"Read rough or shortened values in {Wording.Quote(column.Name)}, such as 67+ or 2k, "
+                    + "as the numbers that they name."
                 : $"Read {Wording.Quote(column.Name)} as numbers, in the unit {Wording.Quote(column.Unit!)}."
         );
 

@@ -2,7 +2,9 @@ using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Tables.Columns;
 
-/// <summary>An even sample of a table whose length is not yet known. Each row's lot follows from its place alone.</summary>
+/// <summary>
+/// An even sample of a table whose length is not yet known. Each row's lot follows from its place alone.
+/// </summary>
 /// <param name="size">About how many rows it ends with.</param>
 internal sealed class RecordSample(int size)
 {

@@ -26,7 +26,9 @@ internal sealed class SchemaRules
     /// <summary>The columns that are read as text if they are modelled.</summary>
     private readonly List<Column> _textual = [];
 
-    /// <param name="isTidy">Whether a rare word among numbers counts as missing, and a slip in a constant as an outlier.</param>
+    /// <param name="isTidy">
+    /// Whether a rare word among numbers counts as missing, and a slip in a constant as an outlier.
+    /// </param>
     public SchemaRules(Table table, Survey survey, InputOptions options, bool isTidy)
     {
         _isTidy = isTidy;
@@ -176,7 +178,8 @@ internal sealed class SchemaRules
             select new Warning(
                 "detection-limits",
                 $"Column {Wording.Quote(column.Name)} has {Wording.Count(column.Limits, "detection limit")} such as "
-                    + $"{Wording.Quote(column.FirstLimit!)}. Each is read as the limit itself; --na would make it missing."
+                    + $"{Wording.Quote(column.FirstLimit!)}. "
+                    + "Each is read as the limit itself; --na would make it missing."
             )
         );
         return numeric;

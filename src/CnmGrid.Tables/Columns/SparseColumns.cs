@@ -3,7 +3,9 @@ namespace CnmGrid.Tables.Columns;
 /// <summary>Tells the columns that are no part of the table: a few remarks, or a summary at its side.</summary>
 internal static class SparseColumns
 {
-    /// <summary>A search that leaves out incomplete rows could once be run on so many values of a sparse column.</summary>
+    /// <summary>
+    /// A search that leaves out incomplete rows could once be run on so many values of a sparse column.
+    /// </summary>
     private const int FewValues = 10;
 
     /// <summary>What each such column is. There are none in a table that has no fuller column of numbers.</summary>

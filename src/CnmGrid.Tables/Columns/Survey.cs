@@ -34,7 +34,9 @@ internal sealed class Survey
     private readonly List<Record>? _sample;
 
     /// <param name="wanted">The columns that may be modelled.</param>
-    /// <param name="options">Of a table that is to be held in memory, and so must be within the limits. Null for new rows.</param>
+    /// <param name="options">
+    /// Of a table that is to be held in memory, and so must be within the limits. Null for new rows.
+    /// </param>
     /// <param name="keepsValues">Whether to keep a modest table's values too, which saves reading it again.</param>
     public Survey(Table table, IReadOnlyList<int> wanted, InputOptions? options, bool keepsValues = false)
     {

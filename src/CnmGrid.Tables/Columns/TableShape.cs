@@ -26,7 +26,8 @@ internal static class TableShape
         {
             yield return new Warning(
                 "looks-long",
-                $"The table seems to have a line for each {Wording.Quote(pivot[0])} and {Wording.Quote(pivot[1])}. To give each measure its own column, add --pivot {Wording.ForShell(string.Join(',', pivot))}."
+                $"The table seems to have a line for each {Wording.Quote(pivot[0])} and {Wording.Quote(pivot[1])}. "
+                    + $"To give each measure its own column, add --pivot {Wording.ForShell(string.Join(',', pivot))}."
             );
         }
         if (!reading.Transpose && LooksTurned([.. columns.Where(each => each.IsNumeric).Select(each => each.Values)]))
@@ -39,7 +40,9 @@ internal static class TableShape
         }
     }
 
-    /// <summary>The columns of the subjects, the measures and the values, if each pair of the first two has one line.</summary>
+    /// <summary>
+    /// The columns of the subjects, the measures and the values, if each pair of the first two has one line.
+    /// </summary>
     private static string[]? PivotOf(List<ColumnValues> numeric, Survey survey)
     {
         var measures = Enumerable
@@ -71,7 +74,9 @@ internal static class TableShape
         ).FirstOrDefault();
     }
 
-    /// <summary>The rows' own levels explain nearly all of the values, in a table that is wide, or long as a list of genes is.</summary>
+    /// <summary>
+    /// The rows' own levels explain nearly all of the values, in a table that is wide, or long as a list of genes is.
+    /// </summary>
     private static bool LooksTurned(List<double[]> columns)
     {
         var rows = columns.Count < LeastColumns ? 0 : columns[0].Length;

@@ -136,8 +136,10 @@ internal sealed class TableValues
                 if (IsTooLarge(values[k][i] = numeric[k].ValueIn(row)))
                 {
                     throw new InputException(
-                        $"Line {row.Line}, column {Wording.Quote(numeric[k].Name)}: {Wording.Quote(row[numeric[k].Index].Text)} "
-                            + "is beyond ±1e50. Blank it if it marks a missing value, or give the column in larger units."
+                        $"Line {row.Line}, column {Wording.Quote(numeric[k].Name)}: "
+                            + $"{Wording.Quote(row[numeric[k].Index].Text)} "
+                            + "is beyond ±1e50. Blank it if it marks a missing value, "
+                            + "or give the column in larger units."
                     );
                 }
             }

@@ -50,7 +50,9 @@ internal static class TellingColumns
         return picked;
     }
 
-    /// <summary>Some rows of a column, with a mean of 0 and a variance of 1. A gap is 0, and a far value is drawn in.</summary>
+    /// <summary>
+    /// Some rows of a column, with a mean of 0 and a variance of 1. A gap is 0, and a far value is drawn in.
+    /// </summary>
     private static double[] Standardised(double[] column, int rows)
     {
         double[] values = [.. Enumerable.Range(0, rows).Select(i => column[(long)i * column.Length / rows])];
@@ -72,7 +74,9 @@ internal static class TellingColumns
         );
     }
 
-    /// <summary>The share of its variance that the best cut explains. Ties would pass for lumps, so with many it is 0.</summary>
+    /// <summary>
+    /// The share of its variance that the best cut explains. Ties would pass for lumps, so with many it is 0.
+    /// </summary>
     private static double Lumpiness(double[] standard)
     {
         var n = standard.Length;

@@ -93,7 +93,8 @@ internal static partial class FcsRecords
         {
             reading.Note(
                 "off-scale",
-                $"Some events are at the top of their channel's range, and their true values are higher: {Wording.Join(offScale)}."
+                "Some events are at the top of their channel's range, and their true values are higher: "
+                    + $"{Wording.Join(offScale)}."
             );
         }
 

@@ -2,13 +2,17 @@ using CnmGrid.Tables.Layouts;
 
 namespace CnmGrid.Tables.Formats;
 
-/// <summary>Makes a table with one row for each observation out of one with another shape. It holds the cells.</summary>
+/// <summary>
+/// Makes a table with one row for each observation out of one with another shape. It holds the cells.
+/// </summary>
 internal static class Reshaping
 {
     /// <summary>About a gigabyte.</summary>
     private const int MostCells = 30_000_000;
 
-    /// <summary>Each column as a row. A first column of text gives the names, and the old names make the first column.</summary>
+    /// <summary>
+    /// Each column as a row. A first column of text gives the names, and the old names make the first column.
+    /// </summary>
     public static Source Turned(Table table)
     {
         var rows = Held(table, "--transpose");
@@ -23,7 +27,8 @@ internal static class Reshaping
     }
 
     /// <summary>
-    /// A row for each subject, and a column for each measure. Any other column is kept if it has one value for each subject.
+    /// A row for each subject, and a column for each measure. Any other column is kept if it has one value for each
+    /// subject.
     /// </summary>
     /// <exception cref="InputException">A column is absent, or a subject has a measure twice.</exception>
     public static Source Pivoted(Table table)
@@ -43,7 +48,8 @@ internal static class Reshaping
         if ((long)subjects.Count * measures.Count > MostCells)
         {
             throw new InputException(
-                $"--pivot would make {measures.Count:N0} columns. Give the subject, the measure's name and its value, in that order."
+                $"--pivot would make {measures.Count:N0} columns. Give the subject, "
+                    + "the measure's name and its value, in that order."
             );
         }
 
@@ -59,7 +65,8 @@ internal static class Reshaping
                 cell = cell is null
                     ? row.AsWritten(value)
                     : throw new InputException(
-                        $"Line {row.Line} gives {Wording.Quote(row.AsWritten(name).Text)} of {Wording.Quote(row.AsWritten(id).Text)} again. "
+                        $"Line {row.Line} gives {Wording.Quote(row.AsWritten(name).Text)} of "
+                            + $"{Wording.Quote(row.AsWritten(id).Text)} again. "
                             + "--pivot takes one line for each subject and measure: keep one, or average them."
                     );
             }

@@ -52,7 +52,8 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         if (reading.Options is { Compensate: true } or { Asinh: > 0 } && !FcsRecords.Recognises(head))
         {
             throw new InputException(
-                "--compensate and --asinh are for FCS files, and this file is not one. A model that was fitted with them scores only FCS files."
+                "--compensate and --asinh are for FCS files, and this file is not one. "
+                    + "A model that was fitted with them scores only FCS files."
             );
         }
 

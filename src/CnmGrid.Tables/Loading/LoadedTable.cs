@@ -70,7 +70,9 @@ internal sealed class LoadedTable : IDisposable
 
     public int RowsInFile { get; }
 
-    /// <summary>For each row of <see cref="Data"/>, its index among the table's rows. It says nothing of a sample.</summary>
+    /// <summary>
+    /// For each row of <see cref="Data"/>, its index among the table's rows. It says nothing of a sample.
+    /// </summary>
     public int[] UsedRows { get; }
 
     /// <summary>The known classes of all the table's rows, if asked for.</summary>
@@ -195,7 +197,8 @@ internal sealed class LoadedTable : IDisposable
                 "bad" or "outlier" or "true" or "yes" or "1" => true,
                 "good" or "false" or "no" or "0" => false,
                 _ => throw new InputException(
-                    $"Line {values.Lines[row]}, column {Wording.Quote(outliers.Name)}: {Wording.Quote(outliers.At(row)!)} "
+                    $"Line {values.Lines[row]}, column {Wording.Quote(outliers.Name)}: "
+                        + $"{Wording.Quote(outliers.At(row)!)} "
                         + "does not say whether the row is an outlier. Write good or bad, or leave it blank."
                 ),
             };

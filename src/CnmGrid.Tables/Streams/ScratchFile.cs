@@ -25,7 +25,9 @@ internal sealed class ScratchFile : IDisposable
     /// <summary>For writing.</summary>
     public FileStream Stream { get; }
 
-    /// <summary>Whether a failure is that of a full disk or a spent quota, by the codes of Linux, macOS and Windows.</summary>
+    /// <summary>
+    /// Whether a failure is that of a full disk or a spent quota, by the codes of Linux, macOS and Windows.
+    /// </summary>
     public static bool IsFull(Exception failure) =>
         failure is IOException && (failure.HResult & 0xFFFF) is 28 or 122 or 69 or 112 or 39;
 

@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-using CnmGrid.Mixtures.Models;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Server.Api;
 using CnmGrid.Tests.Results;
