@@ -31,7 +31,15 @@ internal sealed class TableInput(LoadedTable table) : IInput
         var copies = options.UsesViews ? CopiesWithViews : 1;
         void Admit(int rows, int columns) => admit!(copies * WorkingData.Bytes(rows, columns, input.ModelsMissing));
         return new TableInput(
-            LoadedTable.Read(file, request.Reading, input, options.Tidy, admit is null ? null : Admit, cancellation)
+            LoadedTable.Read(
+                file,
+                request.Reading,
+                input,
+                options.Tidy,
+                admit is null ? null : Admit,
+                cancellation,
+                keepsPiles: options.Reduces
+            )
         );
     }
 

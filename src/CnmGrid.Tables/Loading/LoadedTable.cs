@@ -15,6 +15,7 @@ internal sealed class LoadedTable : IDisposable
         SchemaRules rules,
         InputOptions options,
         SuspectValues suspects,
+        Func<DataSet, bool>? keepsPiles,
         CancellationToken cancellation
     )
     {
@@ -58,7 +59,7 @@ internal sealed class LoadedTable : IDisposable
             .. rules.Warnings,
             .. _whole is null ? RowWarnings.Of(values, UsedRows, keepsGaps) : RowWarnings.OfSample(Data, RowsInFile),
             .. Doubts(columns),
-            .. suspects.Warnings(Data, Schema),
+            .. suspects.Warnings(Data, Schema, keepsPiles?.Invoke(Data) == true),
         ];
     }
 
@@ -96,7 +97,8 @@ internal sealed class LoadedTable : IDisposable
         InputOptions options,
         bool isTidy,
         Action<int, int>? admit,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        Func<DataSet, bool>? keepsPiles = null
     )
     {
         Survey SurveyOf(Table table) =>
@@ -147,6 +149,7 @@ internal sealed class LoadedTable : IDisposable
                 rules,
                 options,
                 new SuspectValues(missing, [.. codes.Except(missing)], isTidy),
+                keepsPiles,
                 cancellation
             );
         }

@@ -12,7 +12,8 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
 {
     private const string Far = "far from the other values";
 
-    public IEnumerable<Warning> Warnings(DataSet data, TableSchema schema)
+    /// <param name="keepsPiles">Whether the search leaves piles as they are, since they blur out among many columns.</param>
+    public IEnumerable<Warning> Warnings(DataSet data, TableSchema schema, bool keepsPiles)
     {
         int[] used = [.. schema.Modelled.Select(column => column.Index)];
         string Places(IEnumerable<SuspectCode> codes) =>
@@ -51,7 +52,8 @@ internal sealed record SuspectValues(IReadOnlyList<SuspectCode> Missing, IReadOn
 
         // A customary code has its own warning, with a better remedy.
         var piles = data
-            .Ties.Piles.Where(pile =>
+            .Ties.Piles.Where(_ => !keepsPiles)
+            .Where(pile =>
                 IsTidy
                 || !Kept.Any(code => code.IsPlain && code.Column == used[pile.Column] && code.Value == pile.Value)
             )
