@@ -13,6 +13,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["categories"] = MixedColumns.SpeedAsync,
     ["tables"] = Speed.TablesAsync,
     ["large"] = Speed.LargeAsync,
+    ["growth"] = Speed.GrowthAsync,
     ["reading"] = Speed.ReadingAsync,
     ["peers"] = Searches.PeersAsync,
     ["release"] = Searches.ReleaseAsync,

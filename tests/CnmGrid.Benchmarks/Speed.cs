@@ -43,6 +43,21 @@ internal static class Speed
         }
     }
 
+    /// <summary>How time and memory grow with the rows, under a heap of 400 MB, and with the columns.</summary>
+    public static async Task GrowthAsync()
+    {
+        using var folder = new Folder();
+        foreach (
+            var (rows, columns) in new[] { (2_000, 10), (2_000, 50), (2_000, 200), (1_000_000, 10), (12_000_000, 10) }
+        )
+        {
+            await AnalyzeAsync(
+                Samples.Write(Samples.Overlapping(columns, 5), rows, folder[$"{rows}x{columns}.csv"]),
+                heapBytes: 400_000_000
+            );
+        }
+    }
+
     /// <summary>A million rows through one trivial cell and through predict, beside pandas' reading alone.</summary>
     public static async Task ReadingAsync()
     {
@@ -122,12 +137,13 @@ internal static class Speed
         return ratios;
     }
 
-    private static async Task<double> AnalyzeAsync(string file)
+    private static async Task<double> AnalyzeAsync(string file, long heapBytes = 0)
     {
         using var folder = new Folder();
         var run = await new Child(
             "/usr/bin/time",
-            ["-f", "%e %M", Shell.Program, "analyze", file, "--out", folder.Path]
+            ["-f", "%e %M", Shell.Program, "analyze", file, "--out", folder.Path],
+            environment: new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = $"{heapBytes:x}" }
         ).SucceededAsync(3600);
         var figures = Array.ConvertAll(run.Errors.Trim().Split('\n')[^1].Split(' '), double.Parse);
         Console.WriteLine(
