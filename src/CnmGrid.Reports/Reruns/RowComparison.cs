@@ -9,7 +9,7 @@ internal sealed class RowComparison : IRowWatcher
     private const double UsualDeviations = 2;
 
     private readonly IStoredResult _before;
-    private readonly IStoredResult _after;
+    private readonly Constants _constants;
     private readonly string? _id;
     private readonly Dictionary<(string, string), EarlierRow?>? _named;
     private readonly Dictionary<string, (ClusterMatch Match, RowModel? Model)> _groups = [];
@@ -19,10 +19,11 @@ internal sealed class RowComparison : IRowWatcher
     private long _newRows;
     private long _unnamed;
 
-    public RowComparison(Earlier earlier, IStoredResult after)
+    /// <param name="names">The new table's columns.</param>
+    public RowComparison(Earlier earlier, IStoredResult after, IReadOnlyList<string> names)
     {
         _before = earlier.Result;
-        _after = after;
+        _constants = new Constants(_before.Data, names);
         _id = after.Options.Input.Id;
         _named = _id is null ? null : earlier.RowsBy(_id, after.Options.Input.By);
         foreach (
@@ -57,7 +58,7 @@ internal sealed class RowComparison : IRowWatcher
             // A far row falls in some cluster too, but says little of it.
             var guess = model.Predict(values);
             weight = Math.Min(1, UsualDeviations * UsualDeviations * values.Length / (guess.Distance * guess.Distance));
-            was = new EarlierRow((short)guess.Cluster, guess.IsOutlier);
+            was = new EarlierRow((short)guess.Cluster, guess.IsOutlier || _constants.Slip(row.Record) is not null);
         }
 
         if (was is { } earlier)
@@ -76,13 +77,14 @@ internal sealed class RowComparison : IRowWatcher
         }
     }
 
-    public Changes Finish()
+    /// <param name="after">The new result, with the counts that it is saved with.</param>
+    public Changes Finish(IStoredResult after)
     {
         var strays = _groups.Values.SelectMany(group => group.Match.Strays()).ToList();
 
         // An equal model says the same of equal rows, unless their ids are on other rows now.
         var areRowsSame = _named is null || _newRows + _newOutliers + strays.Sum(rows => rows.Count) == 0;
-        var isSame = areRowsSame && Fingerprint(_before).SequenceEqual(Fingerprint(_after));
+        var isSame = areRowsSame && Fingerprint(_before).SequenceEqual(Fingerprint(after));
         if (isSame)
         {
             strays.Clear();
@@ -108,7 +110,7 @@ internal sealed class RowComparison : IRowWatcher
                 ? null
                 : new Matching(_id!, _matched, _newRows, _named.Values.Count(row => row is not null), _unnamed)
         );
-        return changes with { Sentences = [.. ChangeWords.Of(changes, _before, _after)] };
+        return changes with { Sentences = [.. ChangeWords.Of(changes, _before, after)] };
     }
 
     /// <summary>The earlier answer for a row's id. Each is given out once, so an id that repeats gets none.</summary>

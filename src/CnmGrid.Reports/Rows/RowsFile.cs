@@ -46,6 +46,8 @@ internal sealed class RowsFile
 
     public CarriedColumns Carried { get; }
 
+    public IReadOnlyList<string> Names => _table.Names;
+
     public static InputException Changed() =>
         new("The file changed during the search, so no results were written. Run the command again.");
 

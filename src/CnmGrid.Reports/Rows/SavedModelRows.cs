@@ -44,7 +44,7 @@ internal static class SavedModelRows
             {
                 Na = [.. result.Options.Reading.Na, .. options.Na],
                 Compensate = options.Compensate || result.Options.Reading.Compensate,
-                Asinh = result.Options.Reading.Asinh,
+                Asinh = options.Asinh > 0 ? options.Asinh : result.Options.Reading.Asinh,
             },
             SurveyOf,
             cancellation

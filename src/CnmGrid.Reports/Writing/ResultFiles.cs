@@ -14,10 +14,9 @@ internal static class ResultFiles
         var rows = new RowsFile(input, document, new ModelAnswers(document, input.Schema, fitted));
         var picks = new RowPicks(document, new Constants(document.Data, input.Table.Names));
         var tallies = new RowTallies(document, rows.Carried.Others);
-        var recount = new Recount(document);
-        var isRecounted = isSampled || document.Data.Constants is not null;
-        var changes = WriteRows(rows, document, to, [picks, tallies, .. isRecounted ? (IRowWatcher[])[recount] : []]);
-        document = isRecounted ? recount.Applied() : document;
+        var recount = isSampled || document.Data.Constants is not null ? new Recount(document) : null;
+        var changes = WriteRows(rows, document, to, recount, picks, tallies);
+        document = recount?.Applied() ?? document;
         var charts = new ClusterCharts(document, picks, input.Data);
         var farthest = FarthestRows.Of(document, picks);
         new ReportPage(document, charts, farthest, tallies, to.InputName).Write(
@@ -47,13 +46,18 @@ internal static class ResultFiles
         RowsFile rows,
         IStoredResult result,
         Destination to,
+        Recount? recount = null,
         params IRowWatcher[] watchers
     )
     {
         var format = result.Options.Output.RowsFormat;
-        var comparison = to.Earlier is null ? null : new RowComparison(to.Earlier, result);
-        rows.Write(to.Create(format.FileName), format, comparison is null ? watchers : [.. watchers, comparison]);
-        if (comparison?.Finish() is not { } changes)
+        var comparison = to.Earlier is null ? null : new RowComparison(to.Earlier, result, rows.Names);
+        rows.Write(
+            to.Create(format.FileName),
+            format,
+            [.. watchers, .. new IRowWatcher?[] { recount, comparison }.OfType<IRowWatcher>()]
+        );
+        if (comparison?.Finish(recount?.Applied() ?? result) is not { } changes)
         {
             return [];
         }

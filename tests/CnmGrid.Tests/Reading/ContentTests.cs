@@ -87,6 +87,10 @@ public sealed class ContentTests : IDisposable
                 .Select(cells => cells[0])
         );
         Assert.Equal(1, result.Outliers);
+        Assert.Contains(
+            "Nothing changed",
+            (await Shell.RunAsync(Shell.Program, "rerun", _folder["out"], "--out", _folder["again"])).Output
+        );
         Assert.Contains("price is 9990, against 9.99", File.ReadAllText(_folder["out/report.html"]));
         Assert.Equal(Score("\"d\": 1.5").LogDensity, Score("\"d\": \"1500 g\"").LogDensity);
         Assert.False(Score("\"d\": 1.5, \"price\": 9.99, \"year\": 2027").Outlier);
