@@ -84,3 +84,10 @@ def test_a_published_model_scores_on_the_server_as_it_does_here(frame):
     assert server.request("GET", "models/blobs")["aliases"] == {"live": 1}
     assert list(server.assign("blobs", frame, alias="live").cluster) == list(fitted.assign(frame).cluster)
     assert server.drift("blobs", frame.assign(b=frame.b + 5))["drifted"]
+
+
+def test_units_and_constants_are_read_in_new_rows_as_in_fitted_ones(frame):
+    table = frame.assign(b=frame.b.round(3).astype(str) + " kg", errors=0)
+    fitted = Analysis(effort="quick", id="name").fit(table)
+    assert fitted.columns_ == ["a", "b"]
+    assert list(fitted.assign(table.head(2).assign(errors=[0, 5000])).outlier) == [False, True]

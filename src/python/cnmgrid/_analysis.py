@@ -222,6 +222,7 @@ class Analysis(ClusterMixin, BaseEstimator, Options):  # type: ignore[misc]
         sent += [name for name in optional if self._names.is_in(frame, name)]
         if not sent:
             raise ValueError(f"The table has none of the model's columns, such as {self._names.label(optional[0])!r}.")
+        sent += [each["column"] for each in data.get("constants", []) if self._names.is_in(frame, each["column"])]
         columns = {name: self._names.take(frame, name) for name in sent}
         if by := self.result_["options"].get("by"):
             columns[by] = _table.texts(self._names.take(frame, by))

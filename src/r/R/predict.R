@@ -56,10 +56,10 @@ json_rows <- function(model, table) {
     paste0(json(name), ":", if (is_measured) json_numbers(column) else json(texts(column)))
   }
 
-  # A column of levels or angles may be absent, and then counts as missing.
+  # A constant, or a column of levels or angles, may be absent. It then counts as missing.
   types <- model$result$data$types
   is_worded <- types$kind %in% c("category", "angle") | seq_along(types$kind) %in% which(lengths(types$levels) > 0)
-  optional <- unlist(sources_of(types)[is_worded])
+  optional <- c(unlist(sources_of(types)[is_worded]), model$result$data$constants$column)
   present <- optional[known[match(optional, sent_names(known))] %in% names(table)]
   sent <- c(setdiff(unlist(model$result$data$columns), optional), present)
   if (length(sent) == 0) fail(sprintf("The table has none of the model's columns, such as '%s'.", optional[[1]]))

@@ -149,3 +149,8 @@ test_that("a search on a server becomes a named model", {
   scored <- cnm_request(server, "POST", "models/geyser/score?alias=live", list(rows = faithful[1:3, ]))
   expect_equal(scored$rows$cluster, model$cluster[1:3])
 })
+
+test_that("a constant that moves in new rows is an outlier", {
+  model <- suppressWarnings(cnm_analyze(cbind(faithful, errors = 0), effort = "quick"))
+  expect_identical(predict(model, cbind(faithful[1:2, ], errors = c(0, 5000)))$outlier, c(FALSE, TRUE))
+})
