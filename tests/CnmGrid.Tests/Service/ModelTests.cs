@@ -166,7 +166,14 @@ public sealed class ModelTests(TestNode node) : IClassFixture<TestNode>
         await PublishAsync(api);
         async Task<string> RefusalAsync(string route, string json)
         {
-            var response = await api.SendAsync("POST", route, new StringContent(json, null, "application/json"));
+            // The server refuses a large body unread, so this waits to be asked for it.
+            using var http = new HttpClient(
+                new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = TimeSpan.FromMinutes(1) }
+            )
+            {
+                DefaultRequestHeaders = { ExpectContinue = true, Authorization = new("Bearer", api.Key) },
+            };
+            var response = await http.PostAsync(api.Url + route, new StringContent(json, null, "application/json"));
             return $"{(int)response.StatusCode} {JsonNode.Parse(await response.Content.ReadAsStringAsync())["detail"]}";
         }
 
