@@ -52,6 +52,22 @@ public sealed class ContentTests : IDisposable
     }
 
     [Fact]
+    public async Task The_report_names_a_row_by_its_id_and_a_column_called_cluster_has_one_heading()
+    {
+        var file = _folder.Write(
+            "t.csv",
+            Table("cluster,customer_id", i => $"g{i % 2},{7000 + (3 * i)}") + "\n90,90,g0,9999"
+        );
+        await Shell.RunAsync(Shell.Program, "fit", file, "--clusters", 1, "--out", _folder["all"]);
+        await Shell.RunAsync(Shell.Program, "fit", file, "--clusters", 1, "--by", "cluster", "--out", _folder["by"]);
+
+        Assert.Contains("Row 201 (9999)", File.ReadAllText(_folder["all/report.html"]));
+        Assert.All((string[])["by/rows.csv", "by/groups.csv"], name =>
+            Assert.Contains("input_cluster", File.ReadLines(_folder[name]).First().Split(','))
+        );
+    }
+
+    [Fact]
     public void Fit_leaves_a_column_of_quantities_out_and_never_takes_a_typo_for_a_unit()
     {
         Assert.Equal(["a", "b"], TestFiles.Read(Table("d", i => $"{i * i % 97}.5 kg")).Data.Columns);

@@ -20,6 +20,42 @@ public sealed class ProductionTests(SharedPostgres postgres) : IDisposable
     }
 
     [Fact]
+    public async Task The_times_that_an_outage_passed_over_make_one_run_among_two_silos()
+    {
+        using var cluster = await ClusterAsync();
+        var key = await cluster.AddTenantAsync("acme");
+        var api = (await Task.WhenAll(cluster.StartAsync(), cluster.StartAsync()))[0].As(key);
+        await _store.PutAsync("acme/rows.csv", Shell.Data("faithful"));
+        var searchId = await api.SubmitAsync(
+            new { datasetId = await api.UploadAsync(Shell.Data("faithful")), clusters = (int[])[2] }
+        );
+        await api.EndOfAsync(searchId);
+        await api.JsonAsync("/v1/models/m/versions", "POST", new { searchId });
+        await api.JsonAsync(
+            "/v1/models/m/schedule",
+            "PUT",
+            new
+            {
+                cron = "0 3 29 2 *",
+                source = "lake",
+                path = "rows.csv",
+            }
+        );
+
+        // As if no silo had run since 1970.
+        await Postgres.RunSqlAsync(cluster.Database, "UPDATE schedules SET due = 0");
+        JsonNode schedule = null;
+        await Shell.UntilAsync(
+            async () => (schedule = await api.JsonAsync("/v1/models/m/schedule"))["lastRun"] is not null,
+            "the run"
+        );
+
+        Assert.True((DateTimeOffset)schedule["nextRun"] > DateTimeOffset.UtcNow);
+        Assert.Equal(2, (int)(await api.JsonAsync("/v1/models/m"))["latestVersion"]);
+        Assert.Equal(2, (await api.JsonAsync("/v1/searches"))["items"].AsArray().Count);
+    }
+
+    [Fact]
     public async Task From_a_source_to_a_refreshed_alias_through_a_kill_with_every_webhook_and_nothing_for_another_tenant()
     {
         using var cluster = await ClusterAsync();

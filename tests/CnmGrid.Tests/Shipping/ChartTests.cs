@@ -90,6 +90,24 @@ public class ChartTests
         );
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("1h")]
+    public async Task A_route_has_a_time_out_only_if_one_is_set(string given)
+    {
+        var manifests = await Chart.RenderAsync(
+            "--values",
+            Path.Combine(Chart.Folder, "ci/production-values.yaml"),
+            "--set",
+            $"httpRoute.timeout={given}"
+        );
+
+        Assert.Equal(
+            given == "" ? null : given,
+            (string)manifests.One("HTTPRoute")["spec"]["rules"][0]["timeouts"]?["request"]
+        );
+    }
+
     [Fact]
     public async Task The_silo_and_gateway_ports_are_open_only_to_those_named()
     {
