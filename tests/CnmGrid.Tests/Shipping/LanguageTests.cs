@@ -47,12 +47,13 @@ public sealed class LanguageTests(TestNode node) : Languages(node)
         var profile = Folder.Write("profile.R", $"options(repos = c(CRAN = 'file://{Folder["cran"]}'))\n");
         var package = Directory.GetFiles(Folder.Path, "*.tar.gz")[0];
 
-        // Those two checks ask servers for the time and for CRAN's own records.
+        // Two checks ask servers for the time and for CRAN's own records. A third times the examples.
         var run = await RunAsync(
             "env",
             $"R_PROFILE_USER={profile}",
             "_R_CHECK_SYSTEM_CLOCK_=false",
             "_R_CHECK_CRAN_INCOMING_REMOTE_=false",
+            "_R_CHECK_EXAMPLE_TIMING_THRESHOLD_=3600",
             "R",
             "CMD",
             "check",
