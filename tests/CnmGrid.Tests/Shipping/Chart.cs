@@ -11,7 +11,7 @@ internal static class Chart
         Environment
             .GetEnvironmentVariable("PATH")
             .Split(':')
-            .Append(Path.Combine(Shell.Root, "tests/tools/node_modules/helm"))
+            .Append(Path.Combine(Shell.Root, "artifacts/helm/bin"))
             .Select(folder => Path.Combine(folder, "helm"))
             .First(File.Exists);
 
