@@ -17,6 +17,12 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
 
     public char Delimiter { get; init; }
 
+    /// <summary>The places from which it can be read as well, which only plain text has.</summary>
+    public IEnumerable<LineStart> Starts { get; init; } = [];
+
+    /// <summary>Reads from one of those.</summary>
+    public Func<LineStart, IEnumerable<Record>>? ReadFrom { get; init; }
+
     /// <summary>The columns that the format says are not measurements, with what they are.</summary>
     public IReadOnlyDictionary<int, string> Roles { get; init; } = new Dictionary<int, string>();
 
@@ -83,12 +89,15 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
 
     private static Source OpenText(Func<Stream> open, Encoding encoding, Reading reading)
     {
-        TextReader OpenReader() =>
+        StreamReader OpenReader() =>
             new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: true, TextRecords.BlockLength);
         var start = new char[1 << 16];
+        Encoding found;
+        bool canSeek;
         using (var text = OpenReader())
         {
             start = start[..text.ReadBlock(start)];
+            (found, canSeek) = (text.CurrentEncoding, text.BaseStream.CanSeek);
         }
 
         OtherFormats.RefuseMarkup(start);
@@ -98,7 +107,26 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         }
 
         var (delimiter, layout) = Delimiters.Detect(start, OpenReader, reading);
-        return new Source(() => TextRecords.Read(OpenReader(), delimiter)) { Layout = layout, Delimiter = delimiter };
+        IEnumerable<Record> ReadFrom(LineStart place)
+        {
+            var stream = open();
+            stream.Position = place.Offset;
+            var text = new StreamReader(
+                stream,
+                found,
+                detectEncodingFromByteOrderMarks: false,
+                TextRecords.BlockLength
+            );
+            return TextRecords.Read(text, delimiter, place.Line);
+        }
+
+        return new Source(() => TextRecords.Read(OpenReader(), delimiter))
+        {
+            Layout = layout,
+            Delimiter = delimiter,
+            Starts = canSeek && TextEncodings.KeepsAscii(found) ? LineStarts.In(open, delimiter) : [],
+            ReadFrom = ReadFrom,
+        };
     }
 
     private static byte[] Head(Func<Stream> open)

@@ -5,8 +5,11 @@ using CnmGrid.Tables.Streams;
 
 namespace CnmGrid.Tables.Formats;
 
+/// <param name="Cells">With what the first read found of units and missing values.</param>
+internal sealed record TableSetup(ReadOptions Options, CellRules Cells);
+
 /// <summary>The one reader: a file of any supported format as named columns and rows of cells.</summary>
-/// <remarks>Nothing is kept in memory. Each enumeration of <see cref="Rows"/> reads the file again.</remarks>
+/// <remarks>Nothing is kept in memory. Each enumeration of <see cref="Rows()"/> reads the file again.</remarks>
 internal sealed class Table : IDisposable
 {
     /// <summary>Enough to outweigh handing a batch to another thread, and few enough to stay in its cache.</summary>
@@ -20,9 +23,10 @@ internal sealed class Table : IDisposable
     private readonly Layout? _layout;
 
     private readonly HashSet<long> _passedOver = [];
-    private readonly LineTally _short = new();
-    private readonly LineTally _beside = new();
-    private DataRows? _lastPass;
+    private OddLines _odd = new();
+
+    /// <summary>The name of the encoding that it was read in, where UTF-8 failed.</summary>
+    private string? _guessedEncoding;
 
     private Table(Source source, Reading reading)
     {
@@ -64,7 +68,10 @@ internal sealed class Table : IDisposable
 
     public ReadOptions Options => _reading.Options;
 
-    public CellRules Cells { get; }
+    public CellRules Cells { get; private set; }
+
+    /// <summary>All that another process needs to read the file as this one does.</summary>
+    public TableSetup Setup => new(Options with { Encoding = _guessedEncoding ?? Options.Encoding }, Cells);
 
     public char Delimiter => _source.Delimiter;
 
@@ -92,24 +99,11 @@ internal sealed class Table : IDisposable
     public IReadOnlyList<bool> Unnamed { get; }
 
     /// <summary>What the reader guessed or passed over. Complete once the rows have been read.</summary>
-    public IEnumerable<Warning> Notes =>
-        [
-            .. _reading.Notes,
-            .. _lastPass?.Notes ?? [],
-            .. _beside.Count == 0
-                ? []
-                : (Warning[])
-                    [new Warning("columns-left-out", $"Left out the notes at the side of the table, on {_beside}.")],
-            .. _short.Count == 0
-                ? []
-                : (Warning[])
-                    [
-                        new Warning(
-                            "short-rows",
-                            $"There are fewer fields than columns on {_short}. The last columns count as missing there."
-                        ),
-                    ],
-        ];
+    public IEnumerable<Warning> Notes => NotesWith(_odd);
+
+    /// <summary>Opens a file that another process has read.</summary>
+    public static Table Open(InputFile file, TableSetup setup, CancellationToken cancellation) =>
+        Open(file, setup.Options, table => table.Cells = setup.Cells, cancellation).Table;
 
     /// <summary>Opens a file and runs a first full read of it, which also proves the guess of its encoding.</summary>
     public static (Table Table, T Result) Open<T>(
@@ -127,6 +121,7 @@ internal sealed class Table : IDisposable
                 var table = new Table(Guarded(() => Source.Open(file, encoding, reading)), reading);
                 table = options.Pivot is [] ? table : table.Reshaped(Reshaping.Pivoted);
                 table = options.Transpose ? table.Reshaped(Reshaping.Turned) : table;
+                table._guessedEncoding = options.Encoding is null ? encoding?.WebName : null;
                 return (table, survey(table));
             }
             catch
@@ -152,13 +147,18 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>The rows of data, without titles, header, blank rows, comments or footers.</summary>
-    public IEnumerable<Record> Rows()
+    public IEnumerable<Record> Rows() => Rows(Shard.Whole, _odd = new OddLines());
+
+    /// <summary>Those of one shard. Several threads may each read one.</summary>
+    /// <param name="odd">Told of the lines that are worth a warning.</param>
+    public IEnumerable<Record> Rows(Shard shard, OddLines odd)
     {
-        _short.Clear();
-        _beside.Clear();
-        _lastPass = _layout is null ? null : new DataRows(_layout);
-        return (_lastPass?.Of(Records()) ?? Records()).Select(Checked);
+        var rows = _layout is null ? Records(shard) : new DataRows(_layout, odd, shard.EndLine).Of(Records(shard));
+        return rows.Select(row => Checked(row, odd));
     }
+
+    /// <summary>The <see cref="Notes"/> of a table that was read in shards.</summary>
+    public IEnumerable<Warning> NotesWith(OddLines odd) => [.. _reading.Notes, .. odd.Warnings];
 
     /// <summary>Leaves these lines out of every later read, as statistics of the other rows.</summary>
     public void PassOver(IReadOnlyList<long> lines)
@@ -175,6 +175,9 @@ internal sealed class Table : IDisposable
 
     /// <summary>The same rows in batches, for <see cref="Cores"/>.</summary>
     public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
+
+    /// <inheritdoc cref="Source.Starts"/>
+    public IEnumerable<LineStart> LineStarts() => _source.Starts;
 
     public void Dispose() => _reading.Dispose();
 
@@ -209,9 +212,11 @@ internal sealed class Table : IDisposable
         return new Table(source with { Delimiter = Delimiter == ' ' ? '\t' : Delimiter }, _reading);
     }
 
-    private IEnumerable<Record> Records()
+    private IEnumerable<Record> Records(Shard shard)
     {
-        using var records = Guarded(() => _source.Read().GetEnumerator());
+        using var records = Guarded(() =>
+            (shard.IsFirst ? _source.Read() : _source.ReadFrom!(shard.Start)).GetEnumerator()
+        );
         var blanks = 0;
         for (Func<bool> next = records.MoveNext; Guarded(next); )
         {
@@ -295,12 +300,12 @@ internal sealed class Table : IDisposable
         return names;
     }
 
-    private Record Checked(Record row)
+    private Record Checked(Record row, OddLines odd)
     {
         // An empty column sets a summary off from the table.
         if (row.Extent > Names.Count + 1 && row[Names.Count].IsEmpty && !row[Names.Count - 1].IsEmpty)
         {
-            _beside.Add(row.Line);
+            odd.Beside.Add(row.Line);
             return new Record(row.Line, row.Fields[..Names.Count]) { Written = row.Written[..Names.Count] };
         }
 
@@ -317,7 +322,7 @@ internal sealed class Table : IDisposable
 
         if (row.Fields.Length < Names.Count)
         {
-            _short.Add(row.Line);
+            odd.Short.Add(row.Line);
         }
 
         return row;

@@ -14,10 +14,9 @@ internal static class TextRecords
     public const int BlockLength = 1 << 15;
 
     /// <summary>Reads plain lines for as long as they last, and leaves the rest of the text to CsvHelper.</summary>
-    public static IEnumerable<Record> Read(TextReader text, char delimiter)
+    public static IEnumerable<Record> Read(TextReader text, char delimiter, long line = 1)
     {
-        var line = 1L;
-        using var metered = new MeteredReader(text, tabsToSpaces: delimiter == ' ', () => line);
+        using var metered = new MeteredReader(text, tabsToSpaces: delimiter == ' ', line, () => line);
         var buffer = new char[BlockLength];
         for (var isPlain = delimiter != ' '; isPlain; metered.StartRecord())
         {
@@ -77,7 +76,8 @@ internal static class TextRecords
     }
 
     /// <summary>Stops a file that would otherwise fill the memory with one endless line.</summary>
-    private sealed class MeteredReader(TextReader inner, bool tabsToSpaces, Func<long> line) : TextReader
+    private sealed class MeteredReader(TextReader inner, bool tabsToSpaces, long firstLine, Func<long> line)
+        : TextReader
     {
         private long _total;
         private long _recordStart;
@@ -137,7 +137,7 @@ internal static class TextRecords
             if (zero >= 0)
             {
                 throw new InputException(
-                    $"Line {1 + (_feeds > 0 ? _feeds : _returns)} holds a zero byte, so the file is damaged there "
+                    $"Line {firstLine + (_feeds > 0 ? _feeds : _returns)} holds a zero byte, so the file is damaged there "
                         + "or is not text. "
                         + "Remove that line, save the file again as CSV, or name its --encoding."
                 );

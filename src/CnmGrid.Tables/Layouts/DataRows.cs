@@ -3,25 +3,16 @@ namespace CnmGrid.Tables.Layouts;
 /// <summary>
 /// One pass over a sheet's or a text's records, which keeps the rows of data and counts what it passes over.
 /// </summary>
-internal sealed class DataRows(Layout layout)
+/// <param name="endLine">From here on, lines only tell what those before them are.</param>
+internal sealed class DataRows(Layout layout, OddLines odd, long endLine)
 {
     /// <summary>A longer run of lines that look like notes is data.</summary>
     private const int MostFooters = 50;
 
-    private readonly LineTally _footers = new();
-    private readonly LineTally _comments = new();
-
-    public IEnumerable<Warning> Notes =>
-        new (LineTally Lines, string Reason)[]
-        {
-            (_footers, "below the table, as notes or totals"),
-            (_comments, "starting with #, as comments"),
-        }
-            .Where(kind => kind.Lines.Count > 0)
-            .Select(kind => new Warning("lines-passed-over", $"Passed over {kind.Lines}, {kind.Reason}."));
-
     /// <summary>Empty rows and notes are held back, and count as data only if a row of data follows them.</summary>
-    public IEnumerable<Record> Of(IEnumerable<Record> records)
+    public IEnumerable<Record> Of(IEnumerable<Record> records) => All(records).TakeWhile(row => row.Line < endLine);
+
+    private IEnumerable<Record> All(IEnumerable<Record> records)
     {
         var start = layout.DataStart;
         var keepsEmpty = !layout.IsDoubleSpaced;
@@ -48,7 +39,7 @@ internal sealed class DataRows(Layout layout)
 
             if (layout.IsComment(record))
             {
-                _comments.Add(record.Line);
+                Note(odd.Comments, record);
             }
             else if (footers < MostFooters && Footers.Is(record, layout, isSetOff || footers > 0))
             {
@@ -75,13 +66,21 @@ internal sealed class DataRows(Layout layout)
             }
         }
 
-        held.FindAll(entry => entry.Record.Extent > 0).ForEach(entry => _footers.Add(entry.Record.Line));
+        held.FindAll(entry => entry.Record.Extent > 0).ForEach(entry => Note(odd.Footers, entry.Record));
+    }
+
+    private void Note(LineTally lines, Record record)
+    {
+        if (record.Line < endLine)
+        {
+            lines.Add(record.Line);
+        }
     }
 
     /// <summary>A sheet may end in a million empty rows, so a run of them is held as one.</summary>
     private static void HoldEmpty(List<(Record Record, int Lines)> held, Record record)
     {
-        if (held is [.., var (last, lines)] && last.Extent == 0)
+        if (held is [.., var (last, lines)] && last.Extent == 0 && last.Line + lines == record.Line)
         {
             held[^1] = (last, lines + 1);
         }

@@ -63,7 +63,12 @@ internal sealed class ScratchFile : IDisposable
     /// <summary>A new reader at the start, with a position of its own. Disposing it leaves the file open.</summary>
     public Stream OpenRead()
     {
-        Stream.Flush();
+        // Readers may be opened on several threads at once.
+        lock (Stream)
+        {
+            Stream.Flush();
+        }
+
         return new BufferedStream(new View(Stream.SafeFileHandle), 1 << 16);
     }
 
@@ -79,39 +84,10 @@ internal sealed class ScratchFile : IDisposable
         }
     }
 
-    private sealed class View(Microsoft.Win32.SafeHandles.SafeFileHandle handle) : Stream
+    private sealed class View(Microsoft.Win32.SafeHandles.SafeFileHandle handle) : SeekableReader
     {
-        public override bool CanRead => true;
-
-        public override bool CanSeek => true;
-
-        public override bool CanWrite => false;
-
         public override long Length => RandomAccess.GetLength(handle);
 
-        public override long Position { get; set; }
-
-        public override int Read(byte[] buffer, int offset, int count)
-        {
-            var read = RandomAccess.Read(handle, buffer.AsSpan(offset, count), Position);
-            Position += read;
-            return read;
-        }
-
-        public override long Seek(long offset, SeekOrigin origin) =>
-            Position =
-                offset
-                + origin switch
-                {
-                    SeekOrigin.Begin => 0,
-                    SeekOrigin.End => Length,
-                    _ => Position,
-                };
-
-        public override void Flush() { }
-
-        public override void SetLength(long value) => throw new NotSupportedException();
-
-        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+        protected override int ReadAt(long position, Span<byte> buffer) => RandomAccess.Read(handle, buffer, position);
     }
 }

@@ -13,6 +13,10 @@ internal static class TextEncodings
     /// </summary>
     public static Encoding Western => Encoding.GetEncoding(1252);
 
+    /// <summary>Whether the byte of a line feed or a quote can be nothing else.</summary>
+    public static bool KeepsAscii(Encoding encoding) =>
+        encoding is UTF8Encoding || (encoding.IsSingleByte && encoding.GetBytes("\n\"").SequenceEqual("\n\""u8));
+
     public static Encoding Named(string name)
     {
         try
