@@ -6,6 +6,7 @@ using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Resampling;
+using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Searching;
 using CnmGrid.Mixtures.Studies;
 using CnmGrid.Mixtures.Views;
@@ -41,6 +42,7 @@ internal static class WorkCodec
         RatioSample = 17,
         Group = 18,
         Repeat = 19,
+        RefineShard = 24,
     }
 
     /// <summary>The result of work that crashed on every try.</summary>
@@ -90,6 +92,7 @@ internal static class WorkCodec
                 },
                 batch.Number
             ),
+            RefineShard shard => Tagged(Tag.RefineShard, shard.Spec, shard.Shard),
             Repeat repeat => Encode(repeat),
             GroupSearch group => [.. new byte[TagPlace], (byte)Tag.Group, .. BitConverter.GetBytes(group.Content)],
             _ => throw new ArgumentException($"{item.GetType().Name} has no encoding.", nameof(item)),
@@ -117,6 +120,7 @@ internal static class WorkCodec
             Tag.Unlabelled => new Assessment(Refit(), Fold: null),
             Tag.Resample => new Resample(Refit(), spec.Number),
             Tag.RatioSample => new RatioSample(Refit(), spec.Number),
+            Tag.RefineShard => new RefineShard(Refit(), spec.Number),
             Tag.Batch => new StudyBatch(spec.Cell, spec.Rows, spec.Number, spec.ShortRunIterations, spec.Tolerance),
             _ => spec,
         };
@@ -132,6 +136,7 @@ internal static class WorkCodec
                     AssessmentResult assessed => [assessed.Loss],
                     RatioResult { Statistic: { } statistic } => [statistic],
                     BatchResult batch => batch.Sums,
+                    ShardSums shard => shard.Sums,
                     RepeatResult repeat => [repeat.HasValley ? 1 : 0, .. repeat.Labels.Select(label => (double)label)],
                     _ => [],
                 }
@@ -156,6 +161,7 @@ internal static class WorkCodec
                 figures is [var statistic] ? statistic : null
             ),
             Repeat => new RepeatResult(figures[0] == 1, Array.ConvertAll(figures[1..], label => (int)label)),
+            RefineShard => new ShardSums(figures),
             IWorkItem<BatchResult> => new BatchResult(fit.Iterations, figures),
             _ => fit,
         };

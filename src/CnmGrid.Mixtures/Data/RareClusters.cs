@@ -43,8 +43,12 @@ internal sealed class RareClusters
         var lots = new RandomStream(table.Rows);
         var chance = FarRows / (FarShare * table.Rows);
         var far = Cores
-            .InOrder(table.Chunks().Select(rows => Array.FindAll(rows, _ => lots.NextDouble() < chance)), rows =>
-                Array.FindAll(rows, row => Remoteness(PointOf(row)) > _far)
+            .InOrder(
+                Enumerable
+                    .Range(0, table.Shards)
+                    .SelectMany(table.Chunks)
+                    .Select(rows => Array.FindAll(rows, _ => lots.NextDouble() < chance)),
+                rows => Array.FindAll(rows, row => Remoteness(PointOf(row)) > _far)
             )
             .SelectMany(rows => rows)
             .Take(2 * FarRows)

@@ -1,9 +1,6 @@
 namespace CnmGrid.Mixtures.Results;
 
-/// <summary>
-/// Takes the winner of a sample on to all the rows of its table, by steps of EM in streamed passes. The sums of the
-/// chunks are added in their order.
-/// </summary>
+/// <summary>Takes the winner of a sample on to all the rows of its table, by steps of EM. The sums of the shards are added in their order.</summary>
 internal sealed class RefineStep(SearchResult result, Selection selection)
 {
     /// <summary>The sample's winner is already close, so further passes would move hardly a row.</summary>
@@ -21,50 +18,25 @@ internal sealed class RefineStep(SearchResult result, Selection selection)
         && result.Clusters is { NaturalClusters: null, IsKept: not true }
         && result.Estimate.Clusters[0].Extra is null;
 
-    public Task<SearchResult> RunAsync(Rounds rounds)
-    {
-        rounds.Meter.Begin("refining", until: 1);
-        return rounds.ComputeAsync(Steps.Through(Run()));
-    }
-
-    /// <summary>Each row's δ from its nearest component.</summary>
-    private static double[] Nearest(TiledRows rows, Parameters parameters) =>
-        new RowPass(rows).Distances(parameters).Aggregate((least, next) => [.. least.Zip(next, Math.Min)]);
-
-    private IEnumerable<SearchResult?> Run()
+    public async Task<SearchResult> RunAsync(Rounds rounds)
     {
         var data = selection.Data;
         var estimate = result.Estimate;
+        var shards = selection.AllRows.Recorded.SampleOf!.Shards;
+        rounds.Meter.Allot(0.5);
+        rounds.Meter.Begin("refining", until: 1);
+        rounds.Meter.Expect(Passes * shards);
         for (var pass = 0; pass < Passes; pass++)
         {
-            var parameters = estimate.ToParameters()!;
-            var posterior = _cell.Rules.CreatePosterior(_cell.Clusters, data, _settings);
-            var (total, part) = (NewMoments(), NewMoments());
-
-            // The search set its far rows aside. So a row beyond all that it fitted has no say here either.
-            var limit = Nearest(data.All, parameters).Max();
-            foreach (var chunk in selection.AllRows.Recorded.SampleOf!.Chunks())
+            var spec = new FitSpec(_cell, StartKind.Continue, 0, data.Rows, _settings.Tolerance)
             {
-                selection.Cancellation.ThrowIfCancellationRequested();
-                var rows = Tiled(chunk);
-                rows.Weights = [.. Nearest(rows, parameters).Select(delta => delta <= limit ? 1.0 : 0)];
-                new RowPass(rows).Total(parameters, posterior, part);
-                SmallMatrices.AddScaled(total.Stack.Quads, part.Stack.Quads, Quad.One);
-                yield return null;
-            }
-
-            total.Finish(parameters.Normal.Means, posterior);
-            var state = new EcmState(
-                _cell,
-                data.Features,
-                new RowPass(data.All),
-                posterior,
-                tail => _cell.Rules.Bound(tail, _settings),
-                _settings.Tolerance,
-                _settings.Factors
-            );
-            state.Prime(parameters);
-            estimate = state.Maximise(total) ? Estimate.From(state.Trial, _cell.Family) : estimate;
+                Parent = estimate,
+                View = data.View,
+            };
+            var sums = await rounds.RunAsync<ShardSums>([
+                .. Enumerable.Range(0, shards).Select(shard => new RefineShard(spec, shard)),
+            ]);
+            estimate = await rounds.ComputeAsync(() => Maximise(spec.Parent, sums));
         }
 
         var mixture = data.ToMixture(estimate, result.Options);
@@ -74,7 +46,7 @@ internal sealed class RefineStep(SearchResult result, Selection selection)
                 Weight = cluster.Components.Sum(g => mixture.Components[g].Weight),
             }
         );
-        yield return result with
+        return result with
         {
             Estimate = estimate,
             Mixture = mixture,
@@ -82,15 +54,30 @@ internal sealed class RefineStep(SearchResult result, Selection selection)
         };
     }
 
-    private Moments NewMoments() =>
-        new(_cell.Clusters, selection.Data.Columns, _cell.Structure.IsDiagonal, selection.Data.Features.Features);
-
-    private TiledRows Tiled(double[][] chunk)
+    private Estimate Maximise(Estimate estimate, ShardSums?[] shards)
     {
-        var rows = selection.AllRows.MaskedPiles is { } piles
-            ? Array.ConvertAll(chunk, row => Pile.Mask(piles, row).ToArray())
-            : chunk;
-        var tiled = selection.Data.Telling.Tiled(rows);
-        return selection.Data.Subspace?.ScoresOf(tiled) ?? tiled;
+        var data = selection.Data;
+        var parameters = estimate.ToParameters()!;
+        var posterior = _cell.Rules.CreatePosterior(_cell.Clusters, data, _settings);
+        var total = RefineShard.NewMoments(_cell, data);
+
+        posterior.Load(parameters);
+        foreach (var shard in shards)
+        {
+            Sums.AddScaled(total.Stack.Values, shard?.Sums ?? throw NoModelException.ShardCrashed(), 1);
+        }
+
+        total.Finish(parameters.Normal.Means, posterior);
+        var state = new EcmState(
+            _cell,
+            data.Features,
+            new RowPass(data.All),
+            posterior,
+            tail => _cell.Rules.Bound(tail, _settings),
+            _settings.Tolerance,
+            _settings.Factors
+        );
+        state.Prime(parameters);
+        return state.Maximise(total) ? Estimate.From(state.Trial, _cell.Family) : estimate;
     }
 }

@@ -16,7 +16,8 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override string DataHash =>
         data.Source.Hash
         + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
-        + (Options is { Prune: true, Outliers: OutlierRule.Calibrated } ? ", steady starts" : "");
+        + (Options is { Prune: true, Outliers: OutlierRule.Calibrated } ? ", steady starts" : "")
+        + data.Source.Recorded.SampleOf?.Hash;
 
     public override int Rows => data.Rows;
 
@@ -62,7 +63,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
 
     public override double? LogLikelihoodOf(IWorkItem item, WorkResult result)
     {
-        if (item is Repeat)
+        if (result is not FitResult fit)
         {
             return null;
         }
@@ -72,7 +73,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
         // Without its estimate, the tails that a fit paid for cannot be counted.
         var price = ((IModelItem)item).Cell.Rules.OptionalTails?.Price(Options.Criterion, fitted.Source.Mass, Settings)
             ?? 0;
-        return result is FitResult { IsDegenerate: false } fit && (price == 0 || fit.Estimate is not null)
+        return !fit.IsDegenerate && (price == 0 || fit.Estimate is not null)
             ? fit.LogLikelihood(price) + (fitted.LogLikelihoodShift * Math.Min(RowsOf(item), fitted.Rows) / fitted.Rows)
             : null;
     }

@@ -49,6 +49,13 @@ internal sealed class WorkingData
 
     public DataSet Source { get; }
 
+    /// <summary>The data that this is a view of.</summary>
+    public DataSet Whole
+    {
+        get => field ?? Source;
+        init;
+    }
+
     /// <summary>The columns in which the components differ. Fits see no others.</summary>
     public WorkingColumns Telling { get; }
 

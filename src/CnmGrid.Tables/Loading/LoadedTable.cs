@@ -7,7 +7,7 @@ namespace CnmGrid.Tables.Loading;
 /// <summary>A user's table with its schema, and the part of it that is modelled as a data set.</summary>
 internal sealed class LoadedTable : IDisposable
 {
-    private readonly SpooledRows? _whole;
+    private readonly LongTable? _whole;
 
     private LoadedTable(
         Table table,
@@ -42,7 +42,7 @@ internal sealed class LoadedTable : IDisposable
         Data = (values.Classes ?? values.Outliers) is null ? Data : Supervise(values);
         if (survey.IsSampled)
         {
-            _whole = new SpooledRows(table, Schema, keepsGaps);
+            _whole = new LongTable(table, Schema, keepsGaps, survey.Rows);
             var rare = new RareClusters(Data).In(_whole);
             columns = [.. columns.Select((column, j) => (double[])[.. column, .. rare.Select(row => row[j])])];
             Data = new DataSet(columns, types, partition: null, incomplete: true) { SampleOf = _whole };

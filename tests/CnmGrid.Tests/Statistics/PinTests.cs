@@ -69,6 +69,10 @@ public class PinTests
         ["study"] = (Study, """ "study": true """),
         ["analysis"] = (Text("faithful") + "3333,74\n", Plain + """ "effort": "quick" """),
         ["repeats and cuts"] = (Text("faithful"), """ "preset": "analyze", "effort": "quick", "segments": [3] """),
+        ["shards"] = (
+            Text("gvhd-positive"),
+            Plain + """ "effort": "quick", "clusters": [3], "sampleRows": 300, "categories": "none" """
+        ),
         ["every kind"] = (Text("members"), Plain + """ "effort": "quick", "structures": ["VVV"], "bootstrap": 19 """),
     };
 
@@ -91,7 +95,14 @@ public class PinTests
         Assert.Equal(
             Enumerable
                 .Range(0, 18)
-                .Concat([19, (int)StartKind.Cut, (int)StartKind.Divide, (int)StartKind.Halve, (int)StartKind.Gather])
+                .Concat([
+                    19,
+                    24,
+                    (int)StartKind.Cut,
+                    (int)StartKind.Divide,
+                    (int)StartKind.Halve,
+                    (int)StartKind.Gather,
+                ])
                 .Order(),
             kinds.Append((int)StartKind.KMeans).Order()
         );
