@@ -26,15 +26,23 @@ internal sealed class PredictCommand : ExampleCommand
         var reading = new RequestFlags(this, [.. OptionsOf<ReadOptions>.All, .. OptionsOf<OutputOptions>.All]);
         SetAction(parsed =>
         {
-            var saved = ResultJson.Load(parsed.GetRequiredValue(result)).Scoring(parsed.GetValue(missing));
+            var saved = ResultJson.Load(parsed.GetRequiredValue(result));
             using var input = Inputs.Open(parsed.GetRequiredValue(file));
             using var progress = new FileProgress(input);
             Cores.Count = Environment.ProcessorCount;
-            var options = reading.Read(parsed);
+            var options = reading.Read(parsed).With("missing", parsed.GetValue(missing));
+            InputOptions.ParseMissing(parsed.GetValue(missing));
             var baseline = Baseline.Beside(parsed.GetRequiredValue(result), saved);
             Terminal.Warn(
                 SavedModelRows
-                    .Predict(saved, baseline, input, options, Console.OpenStandardOutput, Interruption.Token)
+                    .Predict(
+                        saved,
+                        baseline,
+                        input,
+                        options,
+                        new LocalPasses(Console.OpenStandardOutput),
+                        Interruption.Token
+                    )
                     .Warnings
             );
         });

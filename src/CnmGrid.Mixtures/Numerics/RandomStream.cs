@@ -5,6 +5,8 @@ namespace CnmGrid.Mixtures.Numerics;
 /// </summary>
 internal sealed class RandomStream
 {
+    private const ulong Step = 0x9E3779B97F4A7C15;
+
     private ulong _state;
 
     /// <param name="key">The seed, and whatever else tells this stream from its siblings.</param>
@@ -17,8 +19,11 @@ internal sealed class RandomStream
         }
     }
 
+    /// <summary>What a stream of seed 1 gives at its turn of this number, from 1, without the draws before it.</summary>
+    public static double Lot(long turn) => Uniform(Mix(Mix(1 + Step) + ((ulong)turn * Step)));
+
     /// <summary>Uniform on [0, 1).</summary>
-    public double NextDouble() => (Next() >> 11) * (1.0 / (1L << 53));
+    public double NextDouble() => Uniform(Next());
 
     public int Next(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);
 
@@ -150,9 +155,12 @@ internal sealed class RandomStream
         return chosen;
     }
 
-    private ulong Next()
+    private ulong Next() => Mix(_state += Step);
+
+    private static double Uniform(ulong bits) => (bits >> 11) * (1.0 / (1L << 53));
+
+    private static ulong Mix(ulong z)
     {
-        var z = _state += 0x9E3779B97F4A7C15;
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
         z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
         return z ^ (z >> 31);

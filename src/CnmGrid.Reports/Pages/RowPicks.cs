@@ -15,7 +15,9 @@ internal sealed record PickedRow(
 /// <summary>
 /// The few rows that the report draws and lists, picked as all of them stream past. This bounds the page's size.
 /// </summary>
-internal sealed class RowPicks(ResultDocument result, Constants constants) : IRowWatcher
+internal sealed class RowPicks(ResultDocument result)
+    : Tally<(List<PickedRow> Sample, List<RowPicks.FarRow> Farthest)>(([], [])),
+        IRowWatcher
 {
     public const int Listed = 20;
 
@@ -27,53 +29,55 @@ internal sealed class RowPicks(ResultDocument result, Constants constants) : IRo
 
     /// <summary>Of the rows: those that the clusters' counts are of.</summary>
     private readonly double _searchedShare = (double?)result.Data.SampleRows / result.Data.Rows ?? 1;
-    private readonly RandomStream _random = new(1);
-    private readonly PriorityQueue<PickedRow, (bool IsOutlier, double Distance, long Order)> _farthest = new();
-
-    private bool _anyOutliers;
 
     /// <summary>A random sample of about 3,000 rows, in which even a small cluster shows.</summary>
-    public List<PickedRow> Sample { get; } = [];
+    public List<PickedRow> Sample => Seen.Sample;
 
     /// <summary>
     /// The outliers farthest from their clusters, or the farthest rows if none is flagged; the worst first.
     /// </summary>
     public IReadOnlyList<PickedRow> Farthest =>
         [
-            .. _farthest
-                .UnorderedItems.Where(item => item.Priority.IsOutlier || !_anyOutliers)
-                .OrderByDescending(item => item.Priority)
-                .Select(item => item.Element),
+            .. Seen
+                .Farthest.TakeWhile(far => far.Rank.IsOutlier == Seen.Farthest[0].Rank.IsOutlier)
+                .Select(far => far.Row),
         ];
 
     public void See(in AssignedRow row)
     {
-        var (number, record, label, _, values, prediction, _) = row;
+        var (number, _, label, _, values, prediction, _, slip, _) = row;
         var chance = Math.Max(
             (double)Drawn / result.Data.Rows,
             LeastPerCluster * _searchedShare / _clusters.RowsIn(prediction.Cluster)
         );
-        if (_random.NextDouble() < chance)
+        if (RandomStream.Lot(number) < chance)
         {
             Sample.Add(new PickedRow(number, "", values, Modelled(values), prediction));
         }
 
-        _anyOutliers |= prediction.IsOutlier;
-        if (!prediction.IsOutlier && _anyOutliers)
+        if (!prediction.IsOutlier && Seen.Farthest is [{ Rank.IsOutlier: true }, ..])
         {
             return;
         }
 
-        var slip = constants.Slip(record);
-        var priority = (prediction.IsOutlier, slip is null ? Remoteness(prediction, values) : double.MaxValue, -number);
-        if (_farthest.Count < Listed || (_farthest.TryPeek(out _, out var nearest) && priority.CompareTo(nearest) > 0))
+        var rank = (prediction.IsOutlier, slip is null ? Remoteness(prediction, values) : double.MaxValue, -number);
+        if (Seen.Farthest.Count < Listed || rank.CompareTo(Seen.Farthest[^1].Rank) > 0)
         {
-            _farthest.Enqueue(new PickedRow(number, label.Text, values, Modelled(values), prediction, slip), priority);
-            if (_farthest.Count > Listed)
-            {
-                _farthest.Dequeue();
-            }
+            List(new FarRow(new PickedRow(number, label.Text, values, Modelled(values), prediction, slip), rank));
         }
+    }
+
+    protected override void Add((List<PickedRow> Sample, List<FarRow> Farthest) later)
+    {
+        Sample.AddRange(later.Sample);
+        later.Farthest.ForEach(List);
+    }
+
+    private void List(FarRow row)
+    {
+        var farthest = Seen.Farthest;
+        farthest.Insert(farthest.Count(other => other.Rank.CompareTo(row.Rank) > 0), row);
+        farthest.RemoveRange(Math.Min(Listed, farthest.Count), Math.Max(0, farthest.Count - Listed));
     }
 
     /// <summary>A row's distance, with its unlikely levels and angles counted in.</summary>
@@ -92,4 +96,6 @@ internal sealed class RowPicks(ResultDocument result, Constants constants) : IRo
         _clusters.OutlierModel?.Piles is { } piles
             ? _mixture.FillNumbers(Pile.Mask(piles, values), Known.Nothing)
             : values;
+
+    internal sealed record FarRow(PickedRow Row, (bool IsOutlier, double Distance, long Order) Rank);
 }

@@ -52,34 +52,38 @@ internal sealed class CrossTable(Column column, int clusters)
             Counts = Counts.Count <= MostValues ? Counts : null;
         }
     }
+
+    public void Add(CrossTable later)
+    {
+        Counts = later.Counts is null ? null : Counts;
+        foreach (var (value, line) in Counts is null ? [] : later.Counts!)
+        {
+            Counts![value] = [.. line.Zip(Counts.GetValueOrDefault(value) ?? new long[clusters], (a, b) => a + b)];
+        }
+
+        Counts = Counts?.Count <= MostValues ? Counts : null;
+    }
 }
 
 /// <summary>How sure each cluster's rows are, and how the clusters fall across the table's other columns.</summary>
-internal sealed class RowTallies : IRowWatcher
+/// <param name="others">The columns that were not modelled.</param>
+internal sealed class RowTallies(ResultDocument result, IEnumerable<Column> others)
+    : Tally<(long[][] Sureness, CrossTable[] Tables)>(Empty(Narrative.ClusterNames(result).Count, others)),
+        IRowWatcher
 {
     /// <summary>Each row's probability is counted in the first of these bands that it reaches.</summary>
     public static readonly double[] Bands = [0.95, ClusterSummary.SureProbability, 0];
 
     private const int MostColumns = 30;
 
-    private readonly CrossTable[] _tables;
-
-    /// <param name="others">The columns that were not modelled.</param>
-    public RowTallies(ResultDocument result, IEnumerable<Column> others)
-    {
-        var clusters = Narrative.ClusterNames(result).Count;
-        Sureness = [.. Enumerable.Range(0, clusters).Select(_ => new long[Bands.Length])];
-        _tables = clusters < 2 ? [] : [.. others.Take(MostColumns).Select(other => new CrossTable(other, clusters))];
-    }
-
     /// <summary>For each cluster, and then any noise, its rows in each band.</summary>
-    public long[][] Sureness { get; }
+    public long[][] Sureness => Seen.Sureness;
 
     public long UnsureRows => Sureness.Sum(cluster => cluster[^1]);
 
     /// <summary>The most closely linked first.</summary>
     public List<CrossTable> CrossTables =>
-        [.. _tables.Where(table => table.Counts is { Count: > 1 }).OrderByDescending(table => table.Link)];
+        [.. Seen.Tables.Where(table => table.Counts is { Count: > 1 }).OrderByDescending(table => table.Link)];
 
     public void See(in AssignedRow row)
     {
@@ -91,9 +95,28 @@ internal sealed class RowTallies : IRowWatcher
         }
 
         Sureness[cluster][band]++;
-        foreach (var table in _tables)
+        foreach (var table in Seen.Tables)
         {
             table.Add(row.Record, cluster);
         }
     }
+
+    protected override void Add((long[][] Sureness, CrossTable[] Tables) later)
+    {
+        foreach (var (bands, more) in Sureness.Zip(later.Sureness))
+        {
+            AddTo(bands, more);
+        }
+
+        foreach (var (table, more) in Seen.Tables.Zip(later.Tables))
+        {
+            table.Add(more);
+        }
+    }
+
+    private static (long[][], CrossTable[]) Empty(int clusters, IEnumerable<Column> others) =>
+        (
+            [.. Enumerable.Range(0, clusters).Select(_ => new long[Bands.Length])],
+            clusters < 2 ? [] : [.. others.Take(MostColumns).Select(other => new CrossTable(other, clusters))]
+        );
 }

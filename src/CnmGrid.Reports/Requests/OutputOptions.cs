@@ -19,6 +19,9 @@ internal static class RowsFormats
 {
     extension(RowsFormat format)
     {
+        /// <summary>Whether the bytes of its shards, end to end, are a file.</summary>
+        public bool Joins => format == RowsFormat.Csv;
+
         public string FileName => $"rows.{Names.Of(format)}";
 
         public string ContentType =>

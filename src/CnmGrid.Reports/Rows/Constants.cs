@@ -2,7 +2,7 @@ namespace CnmGrid.Reports.Rows;
 
 /// <summary>The columns that held one value when a model was fitted. A row with another is an outlier.</summary>
 /// <param name="names">The columns of the rows to come, which may lack these.</param>
-internal sealed class Constants(DataEntry data, IReadOnlyList<string> names) : IRowWatcher
+internal sealed class Constants(DataEntry data, IReadOnlyList<string> names)
 {
     private readonly (int Place, ColumnConstant Constant)[] _watched =
     [
@@ -11,25 +11,9 @@ internal sealed class Constants(DataEntry data, IReadOnlyList<string> names) : I
         select (place, constant),
     ];
 
-    private readonly LineTally _moved = new();
-    private string? _first;
-
-    public IEnumerable<Warning> Warnings =>
-        _moved.Count == 0
-            ? []
-            :
-            [
-                new Warning(
-                    "constant-moved",
-                    $"Flagged {Wording.Count(_moved.Count, "row")} ({_moved}) for a column that was constant: "
-                        + $"{_first}. "
-                        + "If it is meant to change, fit again with --exclude."
-                ),
-            ];
-
     /// <summary>What is known of a row, with that it is an outlier if a constant has moved.</summary>
-    public Known Judge(Record row, Known known) =>
-        known.IsOutlier is null && Slip(row) is not null ? known with { IsOutlier = true } : known;
+    public static Known Judge(string? slip, Known known) =>
+        known.IsOutlier is null && slip is not null ? known with { IsOutlier = true } : known;
 
     /// <summary>Says which constant has moved. Null if none has.</summary>
     public string? Slip(Record row)
@@ -48,14 +32,5 @@ internal sealed class Constants(DataEntry data, IReadOnlyList<string> names) : I
         }
 
         return null;
-    }
-
-    public void See(in AssignedRow row)
-    {
-        if (Slip(row.Record) is { } slip)
-        {
-            _moved.Add(row.Record.Line);
-            _first ??= slip;
-        }
     }
 }

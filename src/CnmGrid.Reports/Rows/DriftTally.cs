@@ -1,23 +1,22 @@
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>Counts new rows in a baseline's bins as they stream past, and then tests the counts.</summary>
-internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableSchema schema) : IRowWatcher
+internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableSchema schema)
+    : Tally<DriftTally.Counts>(
+        new([.. baseline.Columns.Select(bins => new ColumnCounts(new long[bins.Counts.Length]))])
+    ),
+        IRowWatcher
 {
     private const int MostLevelsNamed = 10;
 
-    private readonly Tally[] _columns = [.. baseline.Columns.Select(bins => new Tally(new long[bins.Counts.Length]))];
-    private readonly long[] _clusters = new long[Limits.Clusters + 1];
-    private long _rows;
-    private long _outliers;
-
     public void See(in AssignedRow row)
     {
-        _rows++;
-        _outliers += row.Prediction.IsOutlier ? 1 : 0;
-        _clusters[row.Prediction.Cluster + 1]++;
-        for (var j = 0; j < _columns.Length; j++)
+        Seen.Rows++;
+        Seen.Outliers += row.Prediction.IsOutlier ? 1 : 0;
+        Seen.Clusters[row.Prediction.Cluster + 1]++;
+        for (var j = 0; j < Seen.Columns.Length; j++)
         {
-            var (tally, column) = (_columns[j], schema.Modelled[j]);
+            var (tally, column) = (Seen.Columns[j], schema.Modelled[j]);
             if (!double.IsNaN(row.Values[j]))
             {
                 tally.Counts[baseline.Columns[j].BinOf(row.Values[j])]++;
@@ -25,7 +24,7 @@ internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableS
             else if (NewLevels.IsNew(column, row.Record))
             {
                 tally.Unseen++;
-                _ = tally.Levels.Count < MostLevelsNamed && tally.Levels.Add(row.Record[column.Index].Text);
+                tally.Name(row.Record[column.Index].Text);
             }
         }
     }
@@ -35,28 +34,28 @@ internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableS
     {
         var data = result.Data;
         var answers = result.Answers().Select(group => group.Answer).ToList();
-        var alarm = Drift.FalseAlarms / (3 * (1 + _columns.Length));
-        var columns = data.Modelled.Select((type, j) => Of(type, baseline.Columns[j], _columns[j], alarm)).ToList();
+        var alarm = Drift.FalseAlarms / (3 * (1 + Seen.Columns.Length));
+        var columns = data.Modelled.Select((type, j) => Of(type, baseline.Columns[j], Seen.Columns[j], alarm)).ToList();
         var outliers = Departure.OfRate(
             (answers.Sum(answer => answer.Outliers), answers.Sum(answer => answer.Data.Rows)),
-            (_outliers, _rows),
+            (Seen.Outliers, Seen.Rows),
             alarm
         );
         var lost = Departure.OfRate(
             (data.RowsLeftOut, data.Rows + data.RowsLeftOut),
-            (unscored, _rows + unscored),
+            (unscored, Seen.Rows + unscored),
             alarm
         );
         var clusters = result is ResultDocument single
             ? Departure.Between(
                 [.. single.Clusters.Select(cluster => (long)cluster.Rows)],
-                _clusters[1..(single.Clusters.Count + 1)],
+                Seen.Clusters[1..(single.Clusters.Count + 1)],
                 alarm
             )
             : null;
         var drift = new Drift(
             columns.Exists(column => column.Drifted) || outliers.Drifted || lost.Drifted || clusters?.Drifted == true,
-            _rows + unscored,
+            Seen.Rows + unscored,
             Sentences: [],
             [.. columns.OrderByDescending(column => (column.Drifted, column.Size))],
             outliers,
@@ -64,6 +63,19 @@ internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableS
             clusters
         );
         return drift with { Sentences = DriftWords.Of(drift) };
+    }
+
+    protected override void Add(Counts later)
+    {
+        Seen.Rows += later.Rows;
+        Seen.Outliers += later.Outliers;
+        AddTo(Seen.Clusters, later.Clusters);
+        foreach (var (column, more) in Seen.Columns.Zip(later.Columns))
+        {
+            AddTo(column.Counts, more.Counts);
+            column.Unseen += more.Unseen;
+            more.Levels.ForEach(column.Name);
+        }
     }
 
     private static List<string> NamesOf(ColumnType type, double[] cuts) =>
@@ -76,12 +88,16 @@ internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableS
             $"over {Wording.Number(cuts[^1])}",
         ];
 
-    private ColumnDrift Of(ColumnType type, ColumnBins fitted, Tally tally, double alarm)
+    private ColumnDrift Of(ColumnType type, ColumnBins fitted, ColumnCounts tally, double alarm)
     {
         var before = fitted.Counts.Sum() + fitted.Gaps;
         var values = Departure.Between(fitted.Counts, tally.Counts, alarm);
-        var gaps = Departure.OfRate((fitted.Gaps, before), (_rows - tally.Counts.Sum() - tally.Unseen, _rows), alarm);
-        var unseen = Departure.OfRate((0, before), (tally.Unseen, _rows), alarm);
+        var gaps = Departure.OfRate(
+            (fitted.Gaps, before),
+            (Seen.Rows - tally.Counts.Sum() - tally.Unseen, Seen.Rows),
+            alarm
+        );
+        var unseen = Departure.OfRate((0, before), (tally.Unseen, Seen.Rows), alarm);
         return new ColumnDrift(
             type.Name,
             values.Drifted || gaps.Drifted || unseen.Drifted,
@@ -89,14 +105,32 @@ internal sealed class DriftTally(IStoredResult result, Baseline baseline, TableS
             NamesOf(type, fitted.Cuts),
             gaps,
             unseen,
-            [.. tally.Levels]
+            [.. tally.Levels.Order(StringComparer.Ordinal)]
         );
     }
 
-    private sealed record Tally(long[] Counts)
+    internal sealed record Counts(ColumnCounts[] Columns)
+    {
+        public long[] Clusters { get; } = new long[Limits.Clusters + 1];
+
+        public long Rows { get; set; }
+
+        public long Outliers { get; set; }
+    }
+
+    internal sealed record ColumnCounts(long[] Counts)
     {
         public long Unseen { get; set; }
 
-        public SortedSet<string> Levels { get; } = new(StringComparer.Ordinal);
+        /// <summary>The first few that are new.</summary>
+        public List<string> Levels { get; } = [];
+
+        public void Name(string level)
+        {
+            if (Levels.Count < MostLevelsNamed && !Levels.Contains(level))
+            {
+                Levels.Add(level);
+            }
+        }
     }
 }

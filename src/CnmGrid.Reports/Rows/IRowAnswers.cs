@@ -2,7 +2,12 @@ namespace CnmGrid.Reports.Rows;
 
 /// <summary>What a result says of a row.</summary>
 /// <param name="Filled">The values that its model takes, with any gaps filled.</param>
-internal readonly record struct RowAnswer(double[] Filled, Prediction Prediction, string Group = "");
+internal readonly record struct RowAnswer(
+    double[] Filled,
+    Prediction Prediction,
+    string Group = "",
+    string? Slip = null
+);
 
 /// <summary>The columns of rows.csv between a row's number and its own values.</summary>
 internal interface IRowAnswers

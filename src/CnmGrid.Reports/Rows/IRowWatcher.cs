@@ -6,6 +6,8 @@ namespace CnmGrid.Reports.Rows;
 /// <param name="Values">In the modelled columns, with NaN for a gap.</param>
 /// <param name="Filled">The same with the numeric gaps filled.</param>
 /// <param name="Group">Empty unless the search is by groups.</param>
+/// <param name="Slip">See <see cref="Constants.Slip"/>.</param>
+/// <param name="IsFar">See <see cref="RowsFile.IsFar"/>.</param>
 internal readonly record struct AssignedRow(
     long Number,
     Record Record,
@@ -13,11 +15,16 @@ internal readonly record struct AssignedRow(
     double[] Values,
     double[] Filled,
     Prediction Prediction,
-    string Group
+    string Group,
+    string? Slip,
+    bool IsFar
 );
 
 /// <summary>Learns something from the rows, in their order, as rows.csv is written.</summary>
 internal interface IRowWatcher
 {
     void See(in AssignedRow row);
+
+    /// <summary>Told of a row that got no answer.</summary>
+    void Miss(Record row) { }
 }

@@ -84,7 +84,8 @@ internal sealed class ModelAnswers : IRowAnswers
         }
 
         var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
-        var known = _constants.Judge(row, _fitted?.Data.KnownOf(place) ?? Known.Nothing);
+        var slip = _constants.Slip(row);
+        var known = Constants.Judge(slip, _fitted?.Data.KnownOf(place) ?? Known.Nothing);
         var prediction = _model.Layout.Write(cells, values, known);
         if (_model.HasLabels)
         {
@@ -102,6 +103,6 @@ internal sealed class ModelAnswers : IRowAnswers
             cells.Number(filled[k]);
         }
 
-        return new RowAnswer(filled, prediction);
+        return new RowAnswer(filled, prediction, Slip: slip);
     }
 }

@@ -1,12 +1,10 @@
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>Notices the levels in new rows that the model has never seen, and so takes for missing.</summary>
-internal sealed class NewLevels(TableSchema schema) : IRowWatcher
+internal sealed class NewLevels(TableSchema schema) : Tally<SortedDictionary<int, NewLevels.Found>>([]), IRowWatcher
 {
-    private readonly SortedDictionary<int, (string First, LineTally Lines)> _found = [];
-
     public IEnumerable<Warning> Warnings =>
-        _found.Select(each => new Warning(
+        Seen.Select(each => new Warning(
             "new-levels",
             $"Column {Wording.Quote(schema.Modelled[each.Key].Name)} has levels that the model has not seen, such as "
                 + $"{Wording.Quote(each.Value.First)} ({each.Value.Lines}). They count as missing."
@@ -24,9 +22,22 @@ internal sealed class NewLevels(TableSchema schema) : IRowWatcher
         {
             if (double.IsNaN(row.Values[k]) && IsNew(schema.Modelled[k], row.Record))
             {
-                _found.TryAdd(k, (row.Record[schema.Modelled[k].Index].Text, new LineTally()));
-                _found[k].Lines.Add(row.Record.Line);
+                Seen.TryAdd(k, new Found(row.Record[schema.Modelled[k].Index].Text, new LineTally()));
+                Seen[k].Lines.Add(row.Record.Line);
             }
         }
     }
+
+    protected override void Add(SortedDictionary<int, Found> later)
+    {
+        foreach (var (column, found) in later)
+        {
+            if (!Seen.TryAdd(column, found))
+            {
+                Seen[column].Lines.Add(found.Lines);
+            }
+        }
+    }
+
+    internal sealed record Found(string First, LineTally Lines);
 }

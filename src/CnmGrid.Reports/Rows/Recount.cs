@@ -5,23 +5,19 @@ namespace CnmGrid.Reports.Rows;
 /// <summary>
 /// Counts the rows as they are written, where the search saw only a sample of them, or not their constants.
 /// </summary>
-internal sealed class Recount(ResultDocument result) : IRowWatcher
+internal sealed class Recount(ResultDocument result)
+    : Tally<Recount.Counts>(new(result.Best.Components.Count)),
+        IRowWatcher
 {
-    private readonly (int Rows, int Outliers, int Unsure)[] _components = new (int, int, int)[
-        result.Best.Components.Count
-    ];
-    private int _noise;
-
     public void See(in AssignedRow row)
     {
         var prediction = row.Prediction;
-        _noise += prediction.Cluster < 0 || prediction.IsBackground ? 1 : 0;
+        Seen.Noise += prediction.Cluster < 0 || prediction.IsBackground ? 1 : 0;
         if (prediction.Cluster >= 0)
         {
-            ref var count = ref _components[prediction.Nearest];
-            count.Rows++;
-            count.Outliers += prediction.IsOutlier ? 1 : 0;
-            count.Unsure += prediction.Probability < ClusterSummary.SureProbability ? 1 : 0;
+            Seen.Rows[prediction.Nearest]++;
+            Seen.Outliers[prediction.Nearest] += prediction.IsOutlier ? 1 : 0;
+            Seen.Unsure[prediction.Nearest] += prediction.Probability < ClusterSummary.SureProbability ? 1 : 0;
         }
     }
 
@@ -32,14 +28,14 @@ internal sealed class Recount(ResultDocument result) : IRowWatcher
         ClusterSummary Counted(ClusterSummary cluster) =>
             cluster with
             {
-                Rows = cluster.Components.Sum(g => _components[g].Rows),
-                Outliers = cluster.Components.Sum(g => _components[g].Outliers),
-                UnsureRows = cluster.Components.Sum(g => _components[g].Unsure),
+                Rows = cluster.Components.Sum(g => (int)Seen.Rows[g]),
+                Outliers = cluster.Components.Sum(g => (int)Seen.Outliers[g]),
+                UnsureRows = cluster.Components.Sum(g => (int)Seen.Unsure[g]),
             };
         var set = result.ClusterSet with
         {
             Clusters = [.. result.Clusters.Select(Counted)],
-            BackgroundRows = result.ClusterSet.BackgroundRows is null ? null : _noise,
+            BackgroundRows = result.ClusterSet.BackgroundRows is null ? null : Seen.Noise,
             SetAside = result.Data.SampleRows is null ? result.ClusterSet.SetAside : [],
         };
         return result with
@@ -48,17 +44,32 @@ internal sealed class Recount(ResultDocument result) : IRowWatcher
             {
                 Components =
                 [
-                    .. best.Components.Zip(_components, (entry, count) =>
-                        entry with
-                        {
-                            Rows = count.Rows,
-                            Outliers = count.Outliers,
-                        }
+                    .. best.Components.Select(
+                        (entry, g) => entry with { Rows = (int)Seen.Rows[g], Outliers = (int)Seen.Outliers[g] }
                     ),
                 ],
-                NoiseRows = best.NoiseRows is null ? null : _noise,
+                NoiseRows = best.NoiseRows is null ? null : Seen.Noise,
             },
             Analysis = AnalysisEntry.From(result.Transformation, set),
         };
+    }
+
+    protected override void Add(Counts later)
+    {
+        AddTo(Seen.Rows, later.Rows);
+        AddTo(Seen.Outliers, later.Outliers);
+        AddTo(Seen.Unsure, later.Unsure);
+        Seen.Noise += later.Noise;
+    }
+
+    internal sealed class Counts(int components)
+    {
+        public long[] Rows { get; } = new long[components];
+
+        public long[] Outliers { get; } = new long[components];
+
+        public long[] Unsure { get; } = new long[components];
+
+        public int Noise { get; set; }
     }
 }

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Layouts;
 
 namespace CnmGrid.Reports.Rows;
 
@@ -18,16 +20,8 @@ internal sealed class RowsFile
     private readonly TableSchema _schema;
     private readonly IRowAnswers _answers;
 
-    /// <summary>The rows that must get an answer, or else the file has changed. Null for new rows.</summary>
-    private readonly int? _expected;
-
     /// <summary>The table's index of the column by which the report names a row, or −1.</summary>
     private readonly int _naming;
-
-    /// <summary>For the rows that a result was fitted to.</summary>
-    public RowsFile(LoadedTable input, IStoredResult result, IRowAnswers answers)
-        : this(input.Table, input.Schema, result, answers) =>
-        _expected = result.Answers().Sum(group => group.Answer.Data.Rows);
 
     public RowsFile(Table table, TableSchema schema, IStoredResult result, IRowAnswers answers)
     {
@@ -46,70 +40,37 @@ internal sealed class RowsFile
 
     public CarriedColumns Carried { get; }
 
+    /// <summary>Asked of each row that is scored, on any thread.</summary>
+    public Func<double[], bool>? IsFar { get; init; }
+
     public IReadOnlyList<string> Names => _table.Names;
 
     public static InputException Changed() =>
         new("The file changed during the search, so no results were written. Run the command again.");
 
-    /// <param name="isFar">Asked of each row that is scored, on any thread.</param>
-    /// <returns>The lines of the rows that were not scored, and of those that are far.</returns>
-    public (LineTally Unscored, LineTally Far) Write(
-        Stream output,
-        RowsFormat format,
-        IRowWatcher[] watchers,
-        Func<double[], bool>? isFar = null
-    )
+    /// <summary>Writes one shard's rows, a batch at each step. The first has the headings.</summary>
+    /// <returns>How many rows of each batch got an answer.</returns>
+    public IEnumerable<int> Write(Stream output, RowsFormat format, IRowWatcher[] watchers, Shard shard)
     {
         string[] ours = ["row", .. _answers.Headings];
         var names = CsvOutput.Headings(ours, Carried.Names, ClashPrefix);
         using ITableOutput table =
             format == RowsFormat.Csv
-                ? new CsvBatches(output, names)
+                ? new CsvBatches(output, shard.IsFirst ? names : null)
                 : new ParquetBatches(output, names, [.. ours.Select(TypeOf), .. Carried.Types]);
-
-        var unscored = new LineTally();
-        var far = new LineTally();
-        var number = 0L;
-        var batches = _table.Batches().Select((rows, batch) => (Rows: rows, Before: (long)batch * _table.BatchRows));
+        var number = shard.RowsBefore;
+        var batches = _table
+            .Rows(shard, new OddLines())
+            .Chunk(_table.BatchRows)
+            .Select((rows, batch) => (Rows: rows, Before: shard.RowsBefore + ((long)batch * _table.BatchRows)));
         foreach (
-            var (cells, answered) in Cores.InOrder(batches, batch =>
-                Answer(table.NewBatch(), batch.Rows, batch.Before, isFar)
-            )
+            var (cells, answered) in Cores.InOrder(batches, batch => Answer(table.NewBatch(), batch.Rows, batch.Before))
         )
         {
             table.Add(cells);
-            foreach (var (row, values, given, isFarRow) in answered)
-            {
-                number++;
-                if (given is not { } answer)
-                {
-                    unscored.Add(row.Line);
-                    continue;
-                }
-
-                var name = _naming < 0 ? new Field("") : row.AsWritten(_naming);
-                var assigned = new AssignedRow(
-                    number,
-                    row,
-                    name,
-                    values,
-                    answer.Filled,
-                    answer.Prediction,
-                    answer.Group
-                );
-                foreach (var watcher in watchers)
-                {
-                    watcher.See(assigned);
-                }
-
-                if (isFarRow)
-                {
-                    far.Add(row.Line);
-                }
-            }
+            yield return Show(answered, number, watchers);
+            number += answered.Length;
         }
-
-        return _expected is null || number - unscored.Count == _expected ? (unscored, far) : throw Changed();
     }
 
     private static CellType TypeOf(string heading) =>
@@ -123,12 +84,7 @@ internal sealed class RowsFile
 
     /// <summary>The lines of some rows, and what was found of each.</summary>
     /// <param name="before">How many rows come before them.</param>
-    private (ICellOutput Cells, Answered[] Answered) Answer(
-        ICellOutput cells,
-        Record[] rows,
-        long before,
-        Func<double[], bool>? isFar
-    )
+    private (ICellOutput Cells, Answered[] Answered) Answer(ICellOutput cells, Record[] rows, long before)
     {
         var answered = new Answered[rows.Length];
         for (var i = 0; i < rows.Length; i++)
@@ -139,13 +95,42 @@ internal sealed class RowsFile
             cells.Whole(before + i + 1);
             var answer = _answers.Write(cells, before + i, row, values);
             cells.Blanks(answer is null ? _answers.Headings.Count : 0);
-            answered[i] = new Answered(row, values, answer, answer is not null && isFar?.Invoke(values) == true);
+            answered[i] = new Answered(row, values, answer, answer is not null && IsFar?.Invoke(values) == true);
             Carried.Write(cells, row, values);
             cells.EndLine();
         }
 
         return (cells, answered);
     }
+
+    /// <returns>How many had an answer.</returns>
+    [MethodImpl(Jit.Hot)]
+    private int Show(Answered[] batch, long before, IRowWatcher[] watchers)
+    {
+        var scored = 0;
+        for (var i = 0; i < batch.Length; i++)
+        {
+            var (row, values, given, isFar) = batch[i];
+            if (given is not var (filled, prediction, group, slip))
+            {
+                Miss(row, watchers);
+                continue;
+            }
+
+            scored++;
+            var name = _naming < 0 ? new Field("") : row.AsWritten(_naming);
+            var assigned = new AssignedRow(before + i + 1, row, name, values, filled, prediction, group, slip, isFar);
+            foreach (var watcher in watchers)
+            {
+                watcher.See(assigned);
+            }
+        }
+
+        return scored;
+    }
+
+    private static void Miss(Record row, IRowWatcher[] watchers) =>
+        Array.ForEach(watchers, watcher => watcher.Miss(row));
 
     private readonly record struct Answered(Record Row, double[] Values, RowAnswer? Answer, bool IsFar);
 }

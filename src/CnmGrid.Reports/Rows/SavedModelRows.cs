@@ -14,6 +14,7 @@ internal static class SavedModelRows
 {
     /// <summary>Scores a new file, matching columns by name.</summary>
     /// <param name="baseline">Null to leave drift untested.</param>
+    /// <param name="request">How to read the file and write its rows, and any rule for incomplete ones.</param>
     /// <exception cref="InputException">
     /// A column is absent or holds something else than numbers. Nothing has been written then.
     /// </exception>
@@ -22,23 +23,24 @@ internal static class SavedModelRows
         Baseline? baseline,
         InputFile file,
         SearchRequest request,
-        Func<Stream> output,
+        IPassRunner passes,
         CancellationToken cancellation
     )
     {
         var options = request.Reading;
         Column[] Match(Table table) => TableSchema.Match(table.Names, result.Data.Modelled);
-        Survey SurveyOf(Table table)
+        (SurveyPass, List<Shard>) SurveyOf(Table table)
         {
+            // A column that is absent is told at once.
+            Match(table);
             table.Cells.Add(result.Data.MissingCodes, result.Data.MissingWords, result.Data.Units);
-            return new Survey(
-                table,
-                [.. Match(table).Select(column => column.Index).Where(j => j >= 0)],
-                options: null
-            );
+            var pass = new SurveyPass(table);
+            var shards = passes.Cut(table);
+            passes.Run(pass, shards);
+            return (pass, pass.Numbered(shards));
         }
 
-        var (table, survey) = Table.Open(
+        var (table, (first, shards)) = Table.Open(
             file,
             options with
             {
@@ -51,33 +53,11 @@ internal static class SavedModelRows
         );
         using (table)
         {
+            var survey = first.ToSurvey();
             var schema = TableSchema.Of(survey, Match(table), sparesWords: result.Options.ToOptions().Tidy);
-            var levels = new NewLevels(schema);
-            var single = result as ResultDocument;
-            IRowAnswers answers = single is null ? new GroupAnswers(result, table) : new ModelAnswers(single, schema);
-            var isFar = single is null || CanFlag(single) ? null : FarTest(single, survey.Rows);
-            var tally = baseline is null ? null : new DriftTally(result, baseline, schema);
-            var counts = new ScoreCounts();
-            var constants = new Constants(result.Data, table.Names);
-            IRowWatcher[] watchers = tally is null ? [levels, counts, constants] : [levels, counts, constants, tally];
-            var (unscored, far) = new RowsFile(table, schema, result, answers).Write(
-                output(),
-                request.Output.RowsFormat,
-                watchers,
-                isFar
-            );
-            counts.Add(ScoreCounts.Unscored, unscored.Count);
-            var drift = tally?.Finish(unscored.Count);
-            Warning[] warnings =
-            [
-                .. table.Notes,
-                .. survey.WordWarnings(schema.Modelled),
-                .. Absent(schema),
-                .. levels.Warnings,
-                .. constants.Warnings,
-                .. Warnings(single, unscored, far),
-            ];
-            return new Predicted(warnings, drift, counts);
+            var pass = new PredictPass(table, schema, result, baseline, request, survey.Rows);
+            passes.Run(pass, request.Output.RowsFormat.Joins ? shards : [Shard.Whole]);
+            return pass.Finish([.. first.Notes, .. survey.WordWarnings(schema.Modelled), .. Absent(schema)]);
         }
     }
 
@@ -93,7 +73,7 @@ internal static class SavedModelRows
     {
         if (baseline is not null)
         {
-            return Predict(result, baseline, file, request, () => Stream.Null, cancellation);
+            return Predict(result, baseline, file, request, new LocalPasses(() => Stream.Null), cancellation);
         }
 
         var drawn = Baseline.Drawn(
@@ -142,30 +122,6 @@ internal static class SavedModelRows
         }
     }
 
-    private static bool CanFlag(ResultDocument result) =>
-        result.ClusterSet.OutlierModel?.Test is not null
-        || result.Best.Noise is not null
-        || result.Best.Components.Any(c => (c.Alpha ?? c.OutlierDistance) is not null);
-
-    /// <summary>
-    /// Tells the rows that the calibrated flag would mark, at its usual rate for a file of this length.
-    /// </summary>
-    private static Func<double[], bool> FarTest(ResultDocument result, int rows)
-    {
-        var mixture = result.ToMixture();
-        var fitted = result.Data.TotalWeight ?? result.Data.Rows;
-        var thresholds = mixture.Components.Select(component =>
-            Threshold.Of(result.Best.Cell, Math.Max(mixture.Columns, 1), component.Weight * fitted, fitted)
-        );
-        var test = new OutlierTest(new SearchOptions().OutlierRate / Math.Max(rows, 1), [.. thresholds]);
-        return values =>
-        {
-            var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Predict(values, Known.Nothing, fits);
-            return test.Excess(mixture, fits, values) > 1;
-        };
-    }
-
     private static IEnumerable<Warning> Absent(TableSchema schema) =>
         schema.Modelled.Where(column => column.Index < 0).Select(column => column.Name).ToList() is [_, ..] names
             ?
@@ -176,37 +132,4 @@ internal static class SavedModelRows
                 ),
             ]
             : [];
-
-    /// <param name="result">Null for a result by groups.</param>
-    private static IEnumerable<Warning> Warnings(ResultDocument? result, LineTally unscored, LineTally far)
-    {
-        if (unscored.Count > 0 && result is null)
-        {
-            yield return new Warning(
-                "rows-not-scored",
-                $"Gave no cluster to {Wording.Count(unscored.Count, "row")} whose group has no model, or that "
-                    + $"lack values ({unscored})."
-            );
-        }
-
-        if (unscored.Count > 0 && result is not null)
-        {
-            var lack = result.ScoresGaps && result.ToMixture().TakesGaps ? "no value at all" : "missing values";
-            var remedy = result.ScoresGaps ? "" : " Add --missing model to score rows from the values that they have.";
-            yield return new Warning(
-                "rows-not-scored",
-                $"Gave no cluster to {Wording.Count(unscored.Count, "row")} with {lack}, or values beyond "
-                    + $"±1e50 ({unscored}).{remedy}"
-            );
-        }
-
-        if (far.Count > 0)
-        {
-            yield return new Warning(
-                "far-rows",
-                $"Found {Wording.Count(far.Count, "row")} far from every cluster ({far}), but this model flags "
-                    + "no outliers. A result of 'cnmgrid analyze' does."
-            );
-        }
-    }
 }

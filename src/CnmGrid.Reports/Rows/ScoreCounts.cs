@@ -1,21 +1,20 @@
 namespace CnmGrid.Reports.Rows;
 
 /// <summary>How many scored rows fell in each cluster, were outliers, or got no answer. It keeps no row.</summary>
-internal sealed class ScoreCounts : IRowWatcher
+internal sealed class ScoreCounts()
+    : Tally<(long[] Clusters, Dictionary<string, long> Others)>((new long[Limits.Clusters + 1], [])),
+        IRowWatcher
 {
     public const string Rows = "rows";
     public const string Outliers = "outliers";
     public const string Unscored = "unscored";
 
-    private readonly long[] _clusters = new long[Limits.Clusters + 1];
-    private readonly Dictionary<string, long> _others = [];
-
     /// <summary>Those above 0, by name.</summary>
     public IEnumerable<KeyValuePair<string, long>> All =>
-        _clusters
-            .Select((count, number) => KeyValuePair.Create(number == 0 ? "noise" : $"cluster{number}", count))
-            .Append(new(Rows, _clusters.Sum()))
-            .Concat(_others)
+        Seen
+            .Clusters.Select((count, number) => KeyValuePair.Create(number == 0 ? "noise" : $"cluster{number}", count))
+            .Append(new(Rows, Seen.Clusters.Sum()))
+            .Concat(Seen.Others)
             .Where(count => count.Value > 0);
 
     public static ScoreCounts Of(Scores scores)
@@ -31,13 +30,24 @@ internal sealed class ScoreCounts : IRowWatcher
 
     public void See(in AssignedRow row) => See(row.Prediction.Cluster + 1, row.Prediction.IsOutlier);
 
-    public void Add(string name, long rows) => _others[name] = _others.GetValueOrDefault(name) + rows;
+    public void Miss(Record row) => See(number: null, isOutlier: false);
+
+    protected override void Add((long[] Clusters, Dictionary<string, long> Others) later)
+    {
+        AddTo(Seen.Clusters, later.Clusters);
+        foreach (var (name, rows) in later.Others)
+        {
+            Add(name, rows);
+        }
+    }
+
+    private void Add(string name, long rows) => Seen.Others[name] = Seen.Others.GetValueOrDefault(name) + rows;
 
     private void See(int? number, bool isOutlier)
     {
         if (number is { } cluster)
         {
-            _clusters[cluster]++;
+            Seen.Clusters[cluster]++;
         }
 
         if (number is null || isOutlier)

@@ -131,7 +131,7 @@ internal sealed class Scorer
             double.IsNaN(values[column.Index]) && NewLevels.IsNew(column, cells)
         );
         return model.Take(values) is { } taken
-            ? model.Score(taken, _constants.Judge(cells, Known.Nothing)) with
+            ? model.Score(taken, Constants.Judge(_constants.Slip(cells), Known.Nothing)) with
             {
                 Warning = unseen is []
                     ? null

@@ -16,7 +16,8 @@ internal static class GroupFiles
             input.Table,
             new FittedRows(input.Data, input.UsedRows, outlierFrequencies)
         );
-        var changes = ResultFiles.WriteRows(new RowsFile(input, result, answers), result, to);
+        var comparison = ResultFiles.WriteRows(new RowsFile(input.Table, input.Schema, result, answers), result, to);
+        var changes = ResultFiles.WriteChanges(comparison, result, to);
         WriteTable(result, to.Create(GroupsDocument.TableName));
         WriteReport(result, changes, to.InputName, to.Create(ReportPage.FileName));
         ResultJson.Write(Baseline.Of(result, input.Data), to.Create(Baseline.FileName), indented: false);

@@ -1,5 +1,6 @@
 using CnmGrid.Reports.Pages;
 using CnmGrid.Reports.Reruns;
+using CnmGrid.Tables.Formats;
 
 namespace CnmGrid.Reports.Writing;
 
@@ -9,14 +10,29 @@ internal static class ResultFiles
     public static void Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
     {
         var document = ResultDocument.Create(input, request, result);
-        var isSampled = input.Data.SampleOf is not null;
-        var fitted = isSampled ? null : new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies);
-        var rows = new RowsFile(input, document, new ModelAnswers(document, input.Schema, fitted));
-        var picks = new RowPicks(document, new Constants(document.Data, input.Table.Names));
-        var tallies = new RowTallies(document, rows.Carried.Others);
-        var recount = isSampled || document.Data.Constants is not null ? new Recount(document) : null;
-        var changes = WriteRows(rows, document, to, recount, picks, tallies);
-        document = recount?.Applied() ?? document;
+        var fitted = input.Data.SampleOf is null
+            ? new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies)
+            : null;
+        var pass = new FittedPass(input.Table, input.Schema, document, fitted);
+        var (picks, tallies) = (pass.Picks, pass.Counts);
+        RowComparison? comparison = null;
+
+        // A rerun matches each row with the earlier result's, which only one reader can do.
+        if (
+            to is { Passes: { } passes, Earlier: null }
+            && input.Shards is { } shards
+            && request.Output.RowsFormat.Joins
+        )
+        {
+            passes.Run(pass, shards);
+        }
+        else
+        {
+            comparison = WriteRows(pass.File, document, to, pass.Watchers);
+        }
+
+        document = pass.Recount?.Applied() ?? document;
+        var changes = WriteChanges(comparison, document, to);
         var charts = new ClusterCharts(document, picks, input.Data);
         var farthest = FarthestRows.Of(document, picks);
         new ReportPage(document, charts, farthest, tallies, to.InputName).Write(
@@ -39,25 +55,31 @@ internal static class ResultFiles
         ResultJson.Write(document, to.Create(ResultDocument.FileName));
     }
 
-    /// <summary>
-    /// Writes rows.csv, and for a rerun changes.json. Returns the sentences on what changed, if anything did.
-    /// </summary>
-    public static IReadOnlyList<string> WriteRows(
+    /// <summary>Writes all the rows here. For a rerun, it returns how they compare with the earlier result's.</summary>
+    /// <exception cref="InputException">They are not the rows that were searched.</exception>
+    public static RowComparison? WriteRows(
         RowsFile rows,
         IStoredResult result,
         Destination to,
-        Recount? recount = null,
         params IRowWatcher[] watchers
     )
     {
         var format = result.Options.Output.RowsFormat;
         var comparison = to.Earlier is null ? null : new RowComparison(to.Earlier, result, rows.Names);
-        rows.Write(
-            to.Create(format.FileName),
-            format,
-            [.. watchers, .. new IRowWatcher?[] { recount, comparison }.OfType<IRowWatcher>()]
-        );
-        if (comparison?.Finish(recount?.Applied() ?? result) is not { } changes)
+        var scored = rows.Write(
+                to.Create(format.FileName),
+                format,
+                comparison is null ? watchers : [.. watchers, comparison],
+                Shard.Whole
+            )
+            .Sum();
+        return scored == result.Answers().Sum(group => group.Answer.Data.Rows) ? comparison : throw RowsFile.Changed();
+    }
+
+    /// <summary>Writes a rerun's changes.json. Returns the sentences on what changed, if anything did.</summary>
+    public static IReadOnlyList<string> WriteChanges(RowComparison? comparison, IStoredResult result, Destination to)
+    {
+        if (comparison?.Finish(result) is not { } changes)
         {
             return [];
         }

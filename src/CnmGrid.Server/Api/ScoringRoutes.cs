@@ -98,8 +98,8 @@ internal static class ScoringRoutes
     {
         using ScratchFile body = await DatasetRoutes.ReceiveAsync(context, caller);
         using ScratchFile rows = new();
-        var request = context.QueryRequest();
-        var found = await scoring.PredictAsync(key, body, request, missing, rows.Stream, context.RequestAborted);
+        var request = context.QueryRequest().With("missing", missing);
+        var found = await scoring.PredictAsync(key, body, request, rows.Stream, context.RequestAborted);
         context.Response.Headers[VersionHeader] = key.Version is null ? null : $"{key.Version.Version}";
         context.Response.Headers[WarningsHeader] = found.Warnings.Any() ? HeaderOf([.. found.Warnings]) : null;
         await Results.Stream(rows.OpenRead(), request.Output.RowsFormat.ContentType).ExecuteAsync(context);

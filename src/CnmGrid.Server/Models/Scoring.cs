@@ -26,7 +26,6 @@ internal sealed class Scoring(Store store, SavedAnswers answers, LiveCounts coun
         AnswerKey key,
         ScratchFile file,
         SearchRequest request,
-        string? missing,
         Stream output,
         CancellationToken cancellation
     )
@@ -36,11 +35,11 @@ internal sealed class Scoring(Store store, SavedAnswers answers, LiveCounts coun
             Database.NewId(),
             saved =>
                 SavedModelRows.Predict(
-                    saved.Result.Scoring(missing),
+                    saved.Result,
                     saved.Baseline,
                     new InputFile("", file.OpenRead),
                     request,
-                    () => output,
+                    new LocalPasses(() => output),
                     cancellation
                 ),
             cancellation

@@ -34,23 +34,20 @@ internal sealed class Survey
     private readonly List<Record>? _sample;
 
     /// <param name="wanted">The columns that may be modelled.</param>
-    /// <param name="options">
-    /// Of a table that is to be held in memory, and so must be within the limits. Null for new rows.
-    /// </param>
     /// <param name="keepsValues">Whether to keep a modest table's values too, which saves reading it again.</param>
-    public Survey(Table table, IReadOnlyList<int> wanted, InputOptions? options, bool keepsValues = false)
+    public Survey(Table table, IReadOnlyList<int> wanted, InputOptions options, bool keepsValues = false)
     {
         _table = table;
-        Columns = NewColumns();
+        Columns = ColumnsOf(table, []);
         _kept = keepsValues ? [] : null;
         var keptValues = 0L;
-        var sample = options?.RowsToSample > 0 ? new RecordSample(options.RowsToSample) : null;
+        var sample = options.RowsToSample > 0 ? new RecordSample(options.RowsToSample) : null;
         var batches = table
             .Batches()
             .Select((rows, batch) => (Rows: rows, Before: (long)batch * table.BatchRows, Keeps: _kept is not null));
         foreach (
             var (look, drawn) in Cores.InOrder(batches, batch =>
-                (Look(batch.Rows, batch.Keeps ? wanted : []), sample?.Candidates(batch.Rows, batch.Before))
+                (Look(table, batch.Rows, batch.Keeps ? wanted : []), sample?.Candidates(batch.Rows, batch.Before))
             )
         )
         {
@@ -69,17 +66,21 @@ internal sealed class Survey
             _kept?.Add((look.Lines, look.Values));
             var mayBeTooLarge =
                 sample is null && (Rows > Limits.Rows || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values);
-            if (options is not null && (mayBeTooLarge || (before < TellingRows && Rows >= TellingRows)))
+            if (mayBeTooLarge || (before < TellingRows && Rows >= TellingRows))
             {
                 CheckSize(wanted, options);
             }
         }
 
         _sample = sample?.IsWorthIt(Rows) == true ? sample.Of(Rows) : null;
-        if (options is not null)
-        {
-            CheckSize(wanted, options);
-        }
+        CheckSize(wanted, options);
+    }
+
+    /// <summary>Of new rows, which are never held.</summary>
+    public Survey(Table table, ColumnSurvey[] columns, long rows)
+    {
+        Limits.CheckTable(rows);
+        (_table, Columns, Rows) = (table, columns, (int)rows);
     }
 
     public ColumnSurvey[] Columns { get; }
@@ -90,6 +91,9 @@ internal sealed class Survey
     public bool IsSampled => _sample is not null;
 
     public int HeldRows => _sample?.Count ?? Rows;
+
+    /// <summary>What some rows show of each column.</summary>
+    public static ColumnSurvey[] ColumnsOf(Table table, Record[] rows) => Look(table, rows, kept: []).Seen;
 
     /// <summary>The rows to hold in memory.</summary>
     public IEnumerable<Record> Held() => _sample?.Select(_table.Cells.Apply) ?? _table.Rows();
@@ -167,13 +171,15 @@ internal sealed class Survey
         };
     }
 
-    private ColumnSurvey[] NewColumns() => [.. _table.Names.Select(name => new ColumnSurvey(name))];
-
     /// <summary>Every column is surveyed, since any of them may prove the file's decimal mark.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (long[] Lines, ColumnSurvey[] Seen, double[]?[] Values) Look(Record[] rows, IReadOnlyList<int> kept)
+    private static (long[] Lines, ColumnSurvey[] Seen, double[]?[] Values) Look(
+        Table table,
+        Record[] rows,
+        IReadOnlyList<int> kept
+    )
     {
-        var seen = NewColumns();
+        ColumnSurvey[] seen = [.. table.Names.Select(name => new ColumnSurvey(name))];
         var values = new double[]?[seen.Length];
         foreach (var j in kept)
         {

@@ -71,6 +71,9 @@ internal sealed class LoadedTable : IDisposable
 
     public int RowsInFile { get; }
 
+    /// <summary>Of a long table whose file can be cut.</summary>
+    public IReadOnlyList<Shard>? Shards => _whole?.Outline.Places;
+
     /// <summary>
     /// For each row of <see cref="Data"/>, its index among the table's rows. It says nothing of a sample.
     /// </summary>

@@ -5,11 +5,15 @@ internal sealed class CsvBatches : ITableOutput
 {
     private readonly Stream _stream;
 
-    public CsvBatches(Stream stream, IEnumerable<string> names)
+    /// <param name="names">Null for lines that follow others.</param>
+    public CsvBatches(Stream stream, IEnumerable<string>? names)
     {
         _stream = stream;
-        using var csv = new CsvOutput(stream);
-        csv.Line(names);
+        if (names is not null)
+        {
+            using var csv = new CsvOutput(stream);
+            csv.Line(names);
+        }
     }
 
     public ICellOutput NewBatch() => new CsvOutput(_stream, isHeld: true);

@@ -118,11 +118,11 @@ public class MessyRowTests
     {
         var output = new MemoryStream();
         SavedModelRows.Predict(
-            result.Scoring("model"),
+            result,
             baseline: null,
             TestFiles.File(Encoding.UTF8.GetBytes(text)),
-            new SearchRequest(),
-            () => output,
+            new SearchRequest().With("missing", "model"),
+            new LocalPasses(() => output),
             default
         );
         return Encoding.UTF8.GetString(output.ToArray());

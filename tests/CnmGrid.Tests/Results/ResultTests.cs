@@ -196,7 +196,7 @@ public class ResultTests
             baseline: null,
             TestFiles.File(Encoding.UTF8.GetBytes(text)),
             new SearchRequest(),
-            () => output,
+            new LocalPasses(() => output),
             default
         );
         return Encoding.UTF8.GetString(output.ToArray());

@@ -1,0 +1,39 @@
+using CnmGrid.Tables.Formats;
+
+namespace CnmGrid.Reports.Rows;
+
+/// <summary>A read of a table's rows. Its shards may be read apart, and its tallies then added up in their order.</summary>
+internal interface IPass
+{
+    Table Table { get; }
+
+    IReadOnlyList<ITally> Tallies { get; }
+
+    /// <summary>Gives a step for each batch of rows, which is read as the step is taken.</summary>
+    /// <param name="output">Opens the stream for the shard's lines, if the pass writes any.</param>
+    IEnumerable<int> Read(Shard shard, Func<Stream> output);
+
+    PassOrder ToOrder();
+}
+
+/// <summary>What another process needs, beside the table, to make the same pass.</summary>
+internal abstract record PassOrder
+{
+    public abstract IPass On(Table table);
+}
+
+/// <summary>Takes passes over one file to their end, here or on other silos.</summary>
+internal interface IPassRunner
+{
+    IReadOnlyList<Shard> Cut(Table table);
+
+    void Run(IPass pass, IReadOnlyList<Shard> shards);
+}
+
+/// <summary>Reads the whole file in this process.</summary>
+internal sealed class LocalPasses(Func<Stream> output) : IPassRunner
+{
+    public IReadOnlyList<Shard> Cut(Table table) => [Shard.Whole];
+
+    public void Run(IPass pass, IReadOnlyList<Shard> shards) => _ = pass.Read(shards.Single(), output).Sum();
+}
