@@ -81,6 +81,10 @@ internal sealed class DatasetStore(Database database)
             Read
         );
 
+    /// <inheritdoc cref="Chunks.ReadAsync"/>
+    public Task<byte[]> ReadAsync(string tenant, string id, long position) =>
+        _chunks.ReadAsync(tenant, id, Content, position);
+
     public Task CopyToAsync(string tenant, string id, Stream target, CancellationToken cancellation) =>
         _chunks.CopyToAsync(tenant, id, Content, target, cancellation);
 

@@ -122,21 +122,42 @@ internal sealed class RunStore(Database database, SearchStore searches)
         });
 
     /// <summary>Marks the search as done and stores its files, all at once, unless it has ended already.</summary>
-    public Task<bool> FinishAsync(SearchKey key, IReadOnlyList<(string Name, Stream Content)> files) =>
-        database.WriteFilesAsync(key.Tenant, async session =>
+    /// <param name="joined">A further file, whose parts are on the search's shelf.</param>
+    public Task<bool> FinishAsync(
+        SearchKey key,
+        IReadOnlyList<(string Name, Stream Content)> files,
+        (string Name, IReadOnlyList<string> Parts)? joined = null
+    ) => database.WriteFilesAsync(key.Tenant, async session =>
         {
             var bytes = files.Sum(file => file.Content.Length);
             Sql finish = $"""
                 UPDATE searches SET state = 'done', stage = 'done', fraction = 1, result_bytes = {bytes}, updated = {Database.Now}
                 WHERE {key} AND {SearchStore.Unfinished}
                 """;
-            var mine = await session.ExecuteAsync(finish) > 0;
-            foreach (var (name, content) in mine ? files : [])
+            if (await session.ExecuteAsync(finish) == 0)
+            {
+                return false;
+            }
+
+            foreach (var (name, content) in files)
             {
                 await searches.Results.WriteAsync(session, key.Tenant, key.Id, name, content);
             }
 
-            return mine;
+            if (joined is var (file, parts))
+            {
+                var more = await searches.Results.JoinAsync(
+                    session,
+                    key.Tenant,
+                    key.Id,
+                    parts.Select(ShelfStore.NameOf),
+                    file
+                );
+                await session.ExecuteAsync($"UPDATE searches SET result_bytes = {bytes + more} WHERE {key}");
+            }
+
+            await ShelfStore.ClearAsync(session, key);
+            return true;
         });
 
     /// <summary>Shows that a search waits for memory. A sweep starts it again.</summary>

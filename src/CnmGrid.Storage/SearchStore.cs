@@ -15,6 +15,13 @@ internal static class SearchState
     public static bool HasEnded(string state) => state is not (Queued or Running);
 }
 
+/// <summary>A prediction is stored and run as a search is. It scores its data set with a saved answer.</summary>
+internal static class SearchKind
+{
+    public const string Search = "search";
+    public const string Prediction = "prediction";
+}
+
 /// <param name="Request">The options, as JSON.</param>
 /// <param name="Fresh">Whether to compute every fit anew, whatever is stored.</param>
 /// <param name="TraceParent">The span under which the search was asked for.</param>
@@ -31,12 +38,18 @@ internal sealed record NewSearch(
     bool IsFenced = false,
     string? ChosenFrom = null,
     string? Name = null,
-    string Tags = "[]"
+    string Tags = "[]",
+    string Kind = SearchKind.Search
 );
 
 /// <summary>Which searches to list. A null lets all through.</summary>
 /// <param name="Tag">It has no character that JSON escapes.</param>
-internal sealed record SearchFilter(string? State = null, string? Name = null, string? Tag = null);
+internal sealed record SearchFilter(
+    string? State = null,
+    string? Name = null,
+    string? Tag = null,
+    string Kind = SearchKind.Search
+);
 
 internal sealed record StoredSearch(
     SearchKey Key,
@@ -59,7 +72,7 @@ internal sealed class SearchStore(Database database)
     private static readonly SqlText Columns = new(
         """
         tenant, id, dataset, request, fresh, rerun_of, trace_parent, state, error, stage, fraction, fits_done,
-        fits_reused, leader, score, created, updated, fenced, chosen_from, name, tags
+        fits_reused, leader, score, created, updated, fenced, chosen_from, name, tags, kind
         """
     );
 
@@ -127,10 +140,10 @@ internal sealed class SearchStore(Database database)
             var fresh = order.Fresh ? 1L : 0;
             Sql insert = $"""
                 INSERT INTO searches (tenant, id, dataset, request, fresh, rerun_of, idempotency_key, trace_parent, created,
-                  updated, fenced, chosen_from, name, tags)
+                  updated, fenced, chosen_from, name, tags, kind)
                 VALUES ({tenant}, {Database.NewId()}, {order.Dataset}, {order.Request}, {fresh}, {order.RerunOf}, {idempotencyKey},
                   {order.TraceParent}, {now}, {now
-                    + (fenced * Fence)}, {fenced}, {order.ChosenFrom}, {order.Name}, {order.Tags})
+                    + (fenced * Fence)}, {fenced}, {order.ChosenFrom}, {order.Name}, {order.Tags}, {order.Kind})
                 RETURNING {Columns}
                 """;
             return checkOnly ? null : (await session.QueryAsync(insert, Read))[0];
@@ -139,6 +152,11 @@ internal sealed class SearchStore(Database database)
     public async Task<StoredSearch> GetAsync(SearchKey key) =>
         await database.FindAsync(key.Tenant, $"SELECT {Columns} FROM searches WHERE {key}", Read)
         ?? throw RefusalException.NotFound("search");
+
+    /// <summary>The same, if it is of this kind.</summary>
+    public async Task<StoredSearch> GetAsync(SearchKey key, string kind) =>
+        await database.FindAsync(key.Tenant, $"SELECT {Columns} FROM searches WHERE {key} AND kind = {kind}", Read)
+        ?? throw RefusalException.NotFound(kind);
 
     /// <summary>Each cell's score so far, as JSON; null before the first.</summary>
     public async Task<string> StandingsAsync(SearchKey key) =>
@@ -154,7 +172,8 @@ internal sealed class SearchStore(Database database)
         var tag = only?.Tag is null ? "" : $"\"{only.Tag}\"";
         Sql page = $"""
             SELECT {Columns} FROM searches WHERE tenant = {tenant} AND id < {before ?? "z"}
-              AND {state} IN ('', state) AND {name} IN ('', name) AND ({tag} = '' OR replace(tags, {tag}, '') <> tags)
+              AND kind = {only?.Kind
+                ?? SearchKind.Search} AND {state} IN ('', state) AND {name} IN ('', name) AND ({tag} = '' OR replace(tags, {tag}, '') <> tags)
             ORDER BY id DESC LIMIT {limit}
             """;
         return database.QueryAsync(tenant, page, Read);
@@ -169,14 +188,14 @@ internal sealed class SearchStore(Database database)
     }
 
     /// <summary>Ends an unfinished search as failed or cancelled. Its fits stay, for a rerun.</summary>
-    public Task EndAsync(SearchKey key, string state, string? error) =>
-        database.ChangeAsync(
-            key.Tenant,
-            $"""
-            UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now}
-            WHERE {key} AND {Unfinished}
-            """
-        );
+    public Task EndAsync(SearchKey key, string state, string? error) => database.WriteAsync(key.Tenant, async session =>
+        {
+            Sql end = $"""
+                UPDATE searches SET state = {state}, stage = {state}, error = {error}, updated = {Database.Now}
+                WHERE {key} AND {Unfinished}
+                """;
+            return await session.ExecuteAsync(end) > 0 ? await ShelfStore.ClearAsync(session, key) : 0;
+        });
 
     /// <summary>Removes the search with its results, and its fits unless another search shares them.</summary>
     public Task DeleteAsync(SearchKey key) => database.WriteAsync(key.Tenant, async session =>
@@ -227,7 +246,8 @@ internal sealed class SearchStore(Database database)
                 row.GetInt64(17) != 0,
                 row.Text(18),
                 row.Text(19),
-                row.GetString(20)
+                row.GetString(20),
+                row.GetString(21)
             ),
             row.GetString(7),
             row.Text(8),

@@ -22,6 +22,7 @@ internal sealed class Store : IDisposable
         Audit = new(database);
         Days = new(database);
         Runs = new RunStore(database, Searches);
+        Shelves = new ShelfStore(database, Searches);
     }
 
     public Database Database { get; }
@@ -35,6 +36,8 @@ internal sealed class Store : IDisposable
     public SearchStore Searches { get; }
 
     public RunStore Runs { get; }
+
+    public ShelfStore Shelves { get; }
 
     public ModelStore Models { get; }
 

@@ -6,12 +6,13 @@ namespace CnmGrid.Storage;
 
 internal static class WebhookEvents
 {
-    /// <summary>The database's own trigger announces this one.</summary>
+    /// <summary>The database's own trigger announces this one and the next.</summary>
     public const string SearchEnded = "search.ended";
+    public const string PredictionEnded = "prediction.ended";
     public const string VersionAdded = "model.version";
     public const string Drifted = "model.drift";
 
-    public static IReadOnlyList<string> All { get; } = [SearchEnded, VersionAdded, Drifted];
+    public static IReadOnlyList<string> All { get; } = [SearchEnded, PredictionEnded, VersionAdded, Drifted];
 }
 
 /// <param name="Secret">Signs its messages. It is shown only when the webhook is made.</param>

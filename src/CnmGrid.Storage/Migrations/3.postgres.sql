@@ -2,8 +2,9 @@
 CREATE FUNCTION announce_search() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO deliveries (tenant, webhook, id, type, data, created, due)
-    SELECT tenant, id, NEW.id, 'search.ended', '{"searchId":"' || NEW.id || '","state":"' || NEW.state || '"}', NEW.updated, 0
-    FROM webhooks WHERE tenant = NEW.tenant AND events LIKE '%search.ended%'
+    SELECT tenant, id, NEW.id, NEW.kind || '.ended',
+        '{"' || NEW.kind || 'Id":"' || NEW.id || '","state":"' || NEW.state || '"}', NEW.updated, 0
+    FROM webhooks WHERE tenant = NEW.tenant AND events LIKE '%' || NEW.kind || '.ended%'
     ON CONFLICT DO NOTHING;
     RETURN NULL;
 END $$;

@@ -1,5 +1,8 @@
 -- Schema 3 only adds, so the first two releases can still run on it.
 
+-- A search, or a prediction.
+ALTER TABLE searches ADD COLUMN kind text NOT NULL DEFAULT 'search';
+
 CREATE TABLE models (
     tenant text NOT NULL REFERENCES tenants ON DELETE CASCADE,
     name text NOT NULL,

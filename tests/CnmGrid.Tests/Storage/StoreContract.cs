@@ -157,6 +157,35 @@ public abstract class StoreContract : IAsyncLifetime
     }
 
     [Theory]
+    [InlineData(5, 1 << 20, (1 << 20) + 7)]
+    [InlineData(700_000, 700_000, (2 << 20) - 1_400_000)]
+    public async Task Parts_on_a_shelf_join_into_one_file_and_the_shelf_ends_with_its_search(params int[] lengths)
+    {
+        var (key, cancelled) = ((await BeginAsync("a")).Search, (await BeginAsync("a")).Search);
+        Task PutAsync(SearchKey search, int part) =>
+            _store.Shelves.PutAsync(search, $"{part}", new MemoryStream(File3MB, lengths[..part].Sum(), lengths[part]));
+        foreach (var part in (int[])[2, 0, 1, 0])
+        {
+            await PutAsync(key, part);
+        }
+
+        await PutAsync(cancelled, 0);
+        await _store.Searches.EndAsync(cancelled, SearchState.Cancelled, null);
+        await _store.Runs.FinishAsync(key, [], ("rows.csv", ["0", "1", "2"]));
+        var copy = new MemoryStream();
+        await _store.Searches.Results.CopyToAsync("a", key.Id, "rows.csv", copy, default);
+
+        Assert.True(copy.ToArray().SequenceEqual(File3MB[..lengths.Sum()]));
+        await RefusedAsync(Refusal.NotFound, () => PutAsync(key, 0));
+        Assert.Equal(
+            0,
+            await _store.Database.ReadAsync(session =>
+                session.NumberAsync($"SELECT count(*) FROM result_chunks WHERE name LIKE '~%'")
+            )
+        );
+    }
+
+    [Theory]
     [InlineData(1)]
     [InlineData(1 << 20)]
     [InlineData((2 << 20) + 5)]
