@@ -18,6 +18,7 @@ var root = new RootCommand("Finds the clusters and the outliers in a table of me
     new StudyCommand(),
     new SearchesCommand(),
     ServerCommands.Models(),
+    PredictionCommands.All(),
     ServerCommands.Sources(),
     ServerCommands.Webhooks(),
     ServerCommands.Audit(),

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Text;
 using CnmGrid.Mixtures;
 using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
@@ -18,7 +19,7 @@ namespace CnmGrid.Contracts;
 /// Work items and their results as little-endian bytes: for messages, for the store, and for the hashes that name them.
 /// </summary>
 /// <remarks>
-/// Released stores and silos hold these bytes. So every kind of work but a group's search and a repeat keeps
+/// Released stores and silos hold these bytes. So every kind of work but a group's search, a repeat and a pass over a file keeps
 /// the layout of a fit, with its own tag in place of the kind of start.
 /// </remarks>
 internal static class WorkCodec
@@ -43,6 +44,7 @@ internal static class WorkCodec
         Group = 18,
         Repeat = 19,
         RefineShard = 24,
+        ShardPass = 25,
     }
 
     /// <summary>The result of work that crashed on every try.</summary>
@@ -94,6 +96,13 @@ internal static class WorkCodec
             ),
             RefineShard shard => Tagged(Tag.RefineShard, shard.Spec, shard.Shard),
             Repeat repeat => Encode(repeat),
+            ShardPass pass =>
+            [
+                .. new byte[TagPlace],
+                (byte)Tag.ShardPass,
+                .. BitConverter.GetBytes(pass.Shard),
+                .. Encoding.UTF8.GetBytes(pass.Order),
+            ],
             GroupSearch group => [.. new byte[TagPlace], (byte)Tag.Group, .. BitConverter.GetBytes(group.Content)],
             _ => throw new ArgumentException($"{item.GetType().Name} has no encoding.", nameof(item)),
         };
@@ -105,6 +114,14 @@ internal static class WorkCodec
         if (tag == Tag.Group)
         {
             return new GroupSearch(BitConverter.ToUInt128(item, TagPlace + 1));
+        }
+
+        if (tag == Tag.ShardPass)
+        {
+            return new ShardPass(
+                Encoding.UTF8.GetString(item.AsSpan(TagPlace + 1 + sizeof(int))),
+                BitConverter.ToInt32(item, TagPlace + 1)
+            );
         }
 
         if (tag == Tag.Repeat)
@@ -127,20 +144,20 @@ internal static class WorkCodec
     }
 
     public static byte[] Encode(WorkResult result) =>
-        result is GroupResult group
-            ? group.Saved
-            : FitBytes.Encode(
-                result as FitResult ?? new FitResult(result.Outcome, result.Iterations),
-                result switch
-                {
-                    AssessmentResult assessed => [assessed.Loss],
-                    RatioResult { Statistic: { } statistic } => [statistic],
-                    BatchResult batch => batch.Sums,
-                    ShardSums shard => shard.Sums,
-                    RepeatResult repeat => [repeat.HasValley ? 1 : 0, .. repeat.Labels.Select(label => (double)label)],
-                    _ => [],
-                }
-            );
+        (result as GroupResult)?.Saved
+        ?? (result as ShardReport)?.Saved
+        ?? FitBytes.Encode(
+            result as FitResult ?? new FitResult(result.Outcome, result.Iterations),
+            result switch
+            {
+                AssessmentResult assessed => [assessed.Loss],
+                RatioResult { Statistic: { } statistic } => [statistic],
+                BatchResult batch => batch.Sums,
+                ShardSums shard => shard.Sums,
+                RepeatResult repeat => [repeat.HasValley ? 1 : 0, .. repeat.Labels.Select(label => (double)label)],
+                _ => [],
+            }
+        );
 
     /// <summary>The result of the item, or null for a <see cref="Crash"/>.</summary>
     public static WorkResult? DecodeResult(IWorkItem item, byte[] bytes)
@@ -148,6 +165,11 @@ internal static class WorkCodec
         if (item is GroupSearch)
         {
             return bytes.SequenceEqual(Crash) ? null : new GroupResult(bytes);
+        }
+
+        if (item is ShardPass)
+        {
+            return bytes.SequenceEqual(Crash) ? null : new ShardReport(bytes);
         }
 
         var (fit, figures) = FitBytes.DecodeResult(bytes);

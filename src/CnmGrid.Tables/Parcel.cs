@@ -22,11 +22,13 @@ internal static class Parcel
 
     public static byte[] Pack<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Options);
 
-    public static T Unpack<T>(byte[] parcel) => JsonSerializer.Deserialize<T>(parcel, Options)!;
+    public static T Unpack<T>(byte[] parcel) => (T)Unpack(parcel, typeof(T));
+
+    public static object Unpack(byte[] parcel, Type type) => JsonSerializer.Deserialize(parcel, type, Options)!;
 
     private static void UseFields(JsonTypeInfo contract)
     {
-        if (contract.Kind != JsonTypeInfoKind.Object)
+        if (contract.Kind != JsonTypeInfoKind.Object || Nullable.GetUnderlyingType(contract.Type) is not null)
         {
             return;
         }

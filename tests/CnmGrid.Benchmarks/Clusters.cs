@@ -59,6 +59,52 @@ internal static class Clusters
         }
     }
 
+    /// <summary>A stored data set of ten million rows, scored by one one-thread silo and by two.</summary>
+    public static async Task PredictionsAsync()
+    {
+        await using var postgres = await Postgres.CreateAsync();
+        using var folder = new Folder();
+        using var cluster = new Cluster(await postgres.NewDatabaseAsync());
+        var api = (await cluster.StartAsync()).As(await cluster.AddTenantAsync("bench"));
+        var few = await api.UploadAsync(Samples.Write(Samples.Overlapping(10, 5), 10_000, folder["few.csv"]));
+        var search = await api.SubmitAsync(
+            new
+            {
+                datasetId = few,
+                clusters = new[] { 5 },
+                structures = new[] { "VVV" },
+            }
+        );
+        await api.EndOfAsync(search);
+        var brief = await api.UploadAsync(Samples.Write(Samples.Overlapping(10, 5), 300_000, folder["brief.csv"]));
+        var dataset = await api.UploadAsync(Samples.Write(Samples.Overlapping(10, 5), 10_000_000, folder["rows.csv"]));
+        async Task PredictAsync(string rows)
+        {
+            var id = (string)
+                (await api.JsonAsync($"/v1/searches/{search}/predictions?datasetId={rows}", "POST"))["id"]!;
+            string state;
+            do
+            {
+                await Task.Delay(250);
+                state = (string)(await api.JsonAsync($"/v1/predictions/{id}"))["state"]!;
+            } while (state is "queued" or "running");
+
+            _ = state == "done" ? id : throw new InvalidOperationException($"The prediction is {state}.");
+        }
+
+        // A short one first, so that no silo is timed while it compiles.
+        async Task<double> TimeAsync()
+        {
+            await PredictAsync(brief);
+            return await Measure.SecondsAsync(() => PredictAsync(dataset));
+        }
+
+        var one = await TimeAsync();
+        await cluster.StartAsync();
+        var two = await TimeAsync();
+        Console.WriteLine($"One silo {one:F1} s; two silos {two:F1} s ({one / two:F2}x)");
+    }
+
     public static async Task ManyFitsAsync()
     {
         await using var postgres = await Postgres.CreateAsync();

@@ -23,6 +23,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["gaps"] = Speed.GapsAsync,
     ["bootstrap"] = Inference.BootstrapAsync,
     ["silos"] = Clusters.SilosAsync,
+    ["predictions"] = Clusters.PredictionsAsync,
     ["fits"] = Clusters.ManyFitsAsync,
     ["slots"] = Clusters.SlotsAsync,
     ["groups"] = Decisions.GroupsAsync,

@@ -68,12 +68,11 @@ internal sealed class Api(string url, string? key)
     public async Task<int> FitsDoneAsync(string id) => (int)(await JsonAsync($"/v1/searches/{id}"))["fitsDone"]!;
 
     /// <summary>Waits for a search to end, and returns its status.</summary>
-    public async Task<JsonNode> EndOfAsync(string id, int seconds = 300)
+    public async Task<JsonNode> EndOfAsync(string id, int seconds = 300, string of = "searches")
     {
         JsonNode status = null!;
         await Shell.UntilAsync(
-            async () =>
-                Storage.SearchState.HasEnded((string)(status = await JsonAsync($"/v1/searches/{id}"))["state"]!),
+            async () => Storage.SearchState.HasEnded((string)(status = await JsonAsync($"/v1/{of}/{id}"))["state"]!),
             $"search {id}",
             seconds
         );

@@ -120,7 +120,7 @@ internal static class ServerCommands
                 .With(
                     "events",
                     "list",
-                    "Some of search.ended, model.version and model.drift. Default: all.",
+                    "Some of search.ended, prediction.ended, model.version and model.drift. Default: all.",
                     name: "--on"
                 )
                 .Sends(HttpMethod.Post),
@@ -236,19 +236,17 @@ internal static class ServerCommands
         var file = command
             .WithVersion()
             .Required("file", "The new rows, with the model's columns by name; - for standard input.");
-        var flags = new RequestFlags(command, options);
+        var query = command.WithQuery(options);
         return command.Does(
             async (client, parsed) =>
             {
-                var request = flags.Read(parsed);
-                var query = options
-                    .Where(option => request[option.Name] is not null)
-                    .Select(option =>
-                        $"{option.Name}={Uri.EscapeDataString(request[option.Name] is true ? "true" : OptionText.Show(request[option.Name]!))}"
-                    );
                 using var input = Inputs.Open(parsed.GetRequiredValue(file));
                 using var answer = new ScratchFile();
-                var warnings = await client.ScoreFileAsync(command.RouteOf(parsed, more: query), input, answer.Stream);
+                var warnings = await client.ScoreFileAsync(
+                    command.RouteOf(parsed, more: query(parsed)),
+                    input,
+                    answer.Stream
+                );
                 show(answer.OpenRead(), parsed);
                 Terminal.Warn(warnings);
             }

@@ -134,6 +134,14 @@ internal sealed class ApiClient(HttpClient http) : IDisposable
             Interruption.Token
         );
 
+    /// <summary>Copies the answer of a route, however long.</summary>
+    public Task FetchAsync(string route, Stream answer) =>
+        SendAsync(
+            () => new(HttpMethod.Get, route),
+            (response, silence) => SaveAsync(response.Content, answer, silence),
+            Interruption.Token
+        );
+
     /// <summary>Null if there is no such thing.</summary>
     public async Task<byte[]?> FindAsync(string route)
     {

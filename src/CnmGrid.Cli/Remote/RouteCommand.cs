@@ -57,6 +57,20 @@ internal sealed partial class RouteCommand : ExampleCommand
         return this;
     }
 
+    /// <summary>Adds the options' flags, and gives the function that turns them into parts of a query.</summary>
+    public Func<ParseResult, IEnumerable<string>> WithQuery(IReadOnlyList<OptionDeclaration> options)
+    {
+        var flags = new RequestFlags(this, options);
+        return parsed =>
+        {
+            var request = flags.Read(parsed);
+            return from option in options
+                let value = request[option.Name]
+                where value is not null
+                select $"{option.Name}={Uri.EscapeDataString(value is true ? "true" : OptionText.Show(value))}";
+        };
+    }
+
     public RouteCommand WithVersion() =>
         With("version", "n", "The version. Default: the newest.").With("alias", "name", "In place of a version.");
 

@@ -45,6 +45,8 @@ internal sealed class RunRecorder(Store store, Run run) : IProgress<SearchProgre
     /// <summary>Whether so much awaits the store that no more should be computed.</summary>
     public bool IsFull => _unwrittenBytes > MostUnwritten;
 
+    public bool HasUnwritten => _unwrittenBytes > 0;
+
     public void Dispose() => _writing.Dispose();
 
     public void Report(SearchProgress value) => _progress = value;

@@ -170,9 +170,14 @@ internal sealed partial class SearchRun(
         var stopping = keeping.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
         try
         {
-            var result = await job.RunAsync(new Rounds(runner, recorder, stop.Token));
+            var rounds = new Rounds(runner, recorder, stop.Token);
+            await (lease.Hosted.Shards?.ShareAsync(key, stop.Token) ?? Task.CompletedTask);
+            var result = await job.RunAsync(rounds);
             await Store.PatientlyAsync(() => recorder.WriteAsync(leaving: false), stop.Token);
-            await lease.Hosted.Publisher.PublishAsync(key, result, stop.Token);
+            await lease.Hosted.Publisher.PublishAsync(key, result, rounds);
+
+            // The last shards are still to be billed.
+            await (recorder.HasUnwritten ? recorder.WriteAsync(leaving: true) : Task.CompletedTask);
             trace.Describe(result);
             LogDone(key, result.Winner?.Cell, recorder.Pulse.FitsDone, recorder.Pulse.FitsReused);
             return true;

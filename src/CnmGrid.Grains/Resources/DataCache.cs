@@ -44,7 +44,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
 
     /// <summary>The same for a search that is not stored yet, which proves that it can run.</summary>
     public Task<Lease> AcquireAsync(Tenant tenant, NewSearch order) =>
-        AcquireAsync(tenant.Name, new Search(order, inputs.DataKey(order), tenant.Limits.Weight));
+        AcquireAsync(tenant.Name, new Search(Id: null, order, inputs.DataKey(order), tenant.Limits.Weight));
 
     /// <summary>
     /// Drops the jobs that are not in use, and the tables that nobody has used lately. Forgets the tenants' weights, so
@@ -82,7 +82,12 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
     private async Task<Search> FindAsync(SearchKey key)
     {
         var order = (await store.Searches.GetAsync(key)).Order;
-        return new Search(order, inputs.DataKey(order), (await store.Tenants.GetAsync(key.Tenant)).Limits.Weight);
+        return new Search(
+            key.Id,
+            order,
+            inputs.DataKey(order),
+            (await store.Tenants.GetAsync(key.Tenant)).Limits.Weight
+        );
     }
 
     private async Task<Lease> AcquireAsync(string tenant, Search search)
@@ -132,6 +137,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
             await OwnThread.RunAsync(() => entry.Room.TakeIfKnown(stop.Token));
             input = await inputs.LoadAsync(
                 entry.Key.Tenant,
+                search.Id,
                 search.Order,
                 bytes => entry.Room.Take(bytes, stop.Token),
                 stop.Token
@@ -194,7 +200,7 @@ internal sealed class DataCache(Store store, IInputSource inputs, MemoryShares m
         public void Dispose() => Release();
     }
 
-    private sealed record Search(NewSearch Order, string DataKey, double Weight);
+    private sealed record Search(string? Id, NewSearch Order, string DataKey, double Weight);
 
     private sealed class Entry((string Tenant, string Data) key, MemoryShares.Room room)
     {

@@ -12,9 +12,16 @@ internal interface IInputSource
     /// <summary>Whether the first release lacks one of its options.</summary>
     bool NeedsFence(NewSearch search);
 
+    /// <param name="id">Null for a search that is not stored yet.</param>
     /// <param name="admit">Told the memory that the table will take, before it is loaded.</param>
     /// <exception cref="InputException">The file cannot be read as the search asks.</exception>
-    Task<ILoadedInput> LoadAsync(string tenant, NewSearch search, Action<long> admit, CancellationToken stop);
+    Task<ILoadedInput> LoadAsync(
+        string tenant,
+        string? id,
+        NewSearch search,
+        Action<long> admit,
+        CancellationToken stop
+    );
 }
 
 /// <summary>A file that has been read.</summary>
@@ -26,7 +33,7 @@ internal interface ILoadedInput : IDisposable
 }
 
 /// <summary>A job, and where its result goes.</summary>
-internal sealed record HostedJob(Job Job, IPublisher Publisher)
+internal sealed record HostedJob(Job Job, IPublisher Publisher, IShardHost? Shards = null)
 {
     /// <summary>See <see cref="WorkCodec.Scope"/>.</summary>
     public string Scope { get; } = WorkCodec.Scope(Job);
@@ -38,5 +45,17 @@ internal sealed record HostedJob(Job Job, IPublisher Publisher)
 internal interface IPublisher
 {
     /// <summary>Writes the result's files, and marks the search as done.</summary>
-    Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation);
+    /// <param name="rounds">For any passes over the rows.</param>
+    Task PublishAsync(SearchKey search, IJobResult result, Rounds rounds);
+}
+
+/// <summary>A file that the silos read in shards.</summary>
+internal interface IShardHost
+{
+    /// <summary>Before a search's first round, stores what spares the other silos a read of the whole file.</summary>
+    Task ShareAsync(SearchKey search, CancellationToken cancellation);
+
+    /// <summary>Gives the function that advances a shard.</summary>
+    /// <exception cref="RefusalException">It is for another build.</exception>
+    Func<WorkResult?> Begin(SearchKey search, ShardPass shard, CancellationToken cancellation);
 }

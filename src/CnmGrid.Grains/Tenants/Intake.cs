@@ -96,18 +96,18 @@ internal sealed class Intake(
     }
 
     /// <exception cref="RefusalException">The search has no results, or none yet.</exception>
-    public async Task RequireDoneAsync(SearchKey key)
+    public async Task RequireDoneAsync(SearchKey key, string kind = SearchKind.Search)
     {
-        if (await store.Searches.GetAsync(key) is { State: not SearchState.Done } search)
+        if (await store.Searches.GetAsync(key, kind) is { State: not SearchState.Done } search)
         {
             throw SearchState.HasEnded(search.State)
                 ? new RefusalException(
                     Refusal.Conflict,
-                    $"The search has no results: its state is '{search.State}'. {search.Error}".TrimEnd()
+                    $"The {kind} has no results: its state is '{search.State}'. {search.Error}".TrimEnd()
                 )
                 : new RefusalException(
                     Refusal.Conflict,
-                    $"The search is still {search.State}. Wait until its state is 'done'.",
+                    $"The {kind} is still {search.State}. Wait until its state is 'done'.",
                     TimeSpan.FromSeconds(1)
                 );
         }

@@ -123,7 +123,9 @@ internal sealed partial class FitWorker(
                 {
                     span?.SetCell(model.Cell);
                 }
-                step = engine.Begin(job, item, cancellation);
+                step = item is ShardPass shard
+                    ? lease.Hosted.Shards!.Begin(order.Search, shard, cancellation)
+                    : engine.Begin(job, item, cancellation);
             }
 
             var result = step();

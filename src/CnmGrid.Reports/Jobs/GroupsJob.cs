@@ -70,7 +70,7 @@ internal sealed class GroupsJob : Job
         string.Join(
             '\n',
             [
-                $"{typeof(Job).Module.ModuleVersionId} {typeof(Group).Module.ModuleVersionId}",
+                Builds.Current,
                 _alone.ToJson(),
                 $"{_input.Data.HasOwnIds}",
                 .. _input.Data.Types.Select(type => JsonSerializer.Serialize(type, DocumentJson.WithRequests)),

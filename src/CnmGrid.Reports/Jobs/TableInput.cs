@@ -28,8 +28,7 @@ internal sealed class TableInput(LoadedTable table) : IInput
     {
         var options = request.ToOptions();
         var input = request.Input;
-        var copies = options.UsesViews ? CopiesWithViews : 1;
-        void Admit(int rows, int columns) => admit!(copies * WorkingData.Bytes(rows, columns, input.ModelsMissing));
+        void Admit(int rows, int columns) => admit!(Bytes(request, rows, columns));
         return new TableInput(
             LoadedTable.Read(
                 file,
@@ -41,6 +40,19 @@ internal sealed class TableInput(LoadedTable table) : IInput
                 keepsPiles: options.Reduces
             )
         );
+    }
+
+    /// <summary>For a long table that another silo has read.</summary>
+    public static TableInput Restore(
+        InputFile file,
+        TableDigest digest,
+        SearchRequest request,
+        Action<long> admit,
+        CancellationToken cancellation
+    )
+    {
+        admit(Bytes(request, digest.Sample[0].Length, digest.Sample.Length));
+        return new TableInput(new LoadedTable(file, digest, request.Input.ModelsMissing, cancellation));
     }
 
     public Job CreateJob(SearchRequest request)
@@ -60,4 +72,8 @@ internal sealed class TableInput(LoadedTable table) : IInput
     }
 
     public void Dispose() => table.Dispose();
+
+    private static long Bytes(SearchRequest request, int rows, int columns) =>
+        (request.ToOptions().UsesViews ? CopiesWithViews : 1)
+        * WorkingData.Bytes(rows, columns, request.Input.ModelsMissing);
 }

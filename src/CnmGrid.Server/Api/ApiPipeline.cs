@@ -59,6 +59,7 @@ internal static partial class ApiPipeline
         Array.ForEach([400, 401, 403, 404, 429, 503], status => v1.ProducesProblem(status));
         DatasetRoutes.Map(v1.MapGroup("/datasets").WithTags("Data sets"));
         SearchRoutes.Map(v1.MapGroup("/searches").WithTags("Searches"));
+        PredictionRoutes.Map(v1.MapGroup("/predictions").WithTags("Predictions"));
         AdminRoutes.Map(v1.MapGroup("/admin/tenants").WithTags("Tenants"));
         ModelRoutes.Map(v1.MapGroup("/models").WithTags("Models"));
         TenantRoutes.MapSources(v1.MapGroup("/sources").WithTags("Sources"));

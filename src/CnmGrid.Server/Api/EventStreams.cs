@@ -24,7 +24,7 @@ internal sealed class EventStreams(Store store, Authenticator authenticator, IHo
 
     public async Task<ServerSentEventsResult<SearchStatus>> WatchAsync(HttpContext context, SearchKey key)
     {
-        var first = await store.Searches.GetAsync(key);
+        var first = await store.Searches.GetAsync(key, SearchKind.Search);
         context.Response.OnCompleted(() => Task.FromResult(Count(key.Tenant, -1)));
         if (Count(key.Tenant, 1) > MostPerTenant)
         {

@@ -38,7 +38,7 @@ internal static class ResultRoutes
     public static IEnumerable<Download> Of(SearchRequest options) =>
         JobFiles.For(options).Select(name => All.Append(RowsOf(options)).Single(download => download.File == name));
 
-    private static Download RowsOf(SearchRequest options) =>
+    public static Download RowsOf(SearchRequest options) =>
         new("rows", options.Output.RowsFormat.FileName, options.Output.RowsFormat.ContentType);
 
     public static void Map(RouteGroupBuilder all)
@@ -89,7 +89,7 @@ internal static class ResultRoutes
         );
     }
 
-    private static IResult Serve(HttpContext context, Caller caller, Store store, string id, Download file)
+    public static IResult Serve(HttpContext context, Caller caller, Store store, string id, Download file)
     {
         context.Response.Headers.ContentSecurityPolicy = ReportPage.SecurityPolicy;
         Task CopyAsync(Stream body) =>

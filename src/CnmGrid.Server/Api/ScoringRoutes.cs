@@ -26,6 +26,7 @@ internal static class ScoringRoutes
     /// <param name="keyOf">Finds the answer that a request names.</param>
     public static RouteGroupBuilder Map(RouteGroupBuilder all, string suffix, Func<HttpContext, Task<AnswerKey>> keyOf)
     {
+        PredictionRoutes.MapStart(all, suffix, keyOf);
         var routes = all.MapGroup("").WithMetadata(new ScoresRows()).ProducesProblem(413);
         routes
             .MapPost("/score", async (HttpContext context, Scoring scoring, RowsToScore rows) =>

@@ -31,7 +31,7 @@ internal static class SearchRoutes
             .Named("listSearches", "Lists searches, newest first. A state, a name and a tag each narrow the list.");
         routes
             .MapGet("/{id}", async (Caller caller, Store store, string id) =>
-                SearchStatus.Of(await store.Searches.GetAsync(caller.Search(id)))
+                SearchStatus.Of(await store.Searches.GetAsync(caller.Search(id), SearchKind.Search))
             )
             .Named("getSearch", "Tells where a search stands.");
         routes
@@ -81,7 +81,7 @@ internal static class SearchRoutes
         Rerun? rerun
     )
     {
-        var earlier = await starter.Store.Searches.GetAsync(starter.Caller.Search(id));
+        var earlier = await starter.Store.Searches.GetAsync(starter.Caller.Search(id), SearchKind.Search);
         rerun ??= new Rerun();
         var asked = SearchRequest.FromStoredJson(earlier.Order.Request);
         var hasAnswer = earlier.State == SearchState.Done && asked.Input is { Study: false, By: null };

@@ -49,7 +49,7 @@ internal static partial class Node
             .Services.AddSingleton(options)
             .AddSingleton(store)
             .AddSingleton<StoredFiles>()
-            .AddSingleton<IInputSource>(s => s.GetRequiredService<StoredFiles>())
+            .AddSingleton<IInputSource, StoredInputs>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = Drain)
             .AddApi(options);
         builder.UseOrleans(silo =>

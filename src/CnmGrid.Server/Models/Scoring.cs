@@ -44,7 +44,7 @@ internal sealed class Scoring(Store store, SavedAnswers answers, LiveCounts coun
                 ),
             cancellation
         );
-        counts.Add(key, found.Counts);
+        Count(key, found);
         return found;
     }
 
@@ -73,17 +73,14 @@ internal sealed class Scoring(Store store, SavedAnswers answers, LiveCounts coun
         return found.Drift! with { Version = key.Version?.Version };
     }
 
-    public void Dispose() => _batches.Dispose();
+    public Task<SavedAnswer> AnswerAsync(AnswerKey key, CancellationToken cancellation) =>
+        answers.GetAsync(key, cancellation);
 
-    private async Task<Predicted> ReadAsync(
-        AnswerKey key,
-        string eventId,
-        Func<SavedAnswer, Predicted> read,
-        CancellationToken cancellation
-    )
+    public void Count(AnswerKey key, Predicted found) => counts.Add(key, found.Counts);
+
+    /// <summary>Tells the webhooks of any drift from a version.</summary>
+    public async Task AnnounceAsync(AnswerKey key, string eventId, Predicted found)
     {
-        var saved = await answers.GetAsync(key, cancellation);
-        var found = await readers.RunAsync(key.Tenant, () => OwnThread.RunAsync(() => read(saved)), cancellation);
         if (found.Drift is { Drifted: true } drift && key.Version is { } version)
         {
             var columns = drift.Columns.Where(column => column.Drifted).Select(column => column.Name);
@@ -100,7 +97,20 @@ internal sealed class Scoring(Store store, SavedAnswers answers, LiveCounts coun
                 }
             );
         }
+    }
 
+    public void Dispose() => _batches.Dispose();
+
+    private async Task<Predicted> ReadAsync(
+        AnswerKey key,
+        string eventId,
+        Func<SavedAnswer, Predicted> read,
+        CancellationToken cancellation
+    )
+    {
+        var saved = await answers.GetAsync(key, cancellation);
+        var found = await readers.RunAsync(key.Tenant, () => OwnThread.RunAsync(() => read(saved)), cancellation);
+        await AnnounceAsync(key, eventId, found);
         return found;
     }
 }

@@ -19,7 +19,7 @@ internal sealed class DirectSearch(string folder, int? threads) : LocalSearch(fo
         {
             var rounds = new Rounds(new DirectRunner(hosted.Job, recorder, pool), recorder, cancellation);
             var result = await hosted.Job.RunAsync(rounds);
-            await hosted.Publisher.PublishAsync(key, result, cancellation);
+            await hosted.Publisher.PublishAsync(key, result, rounds);
         }
 
         var search = Task.Run(SearchAsync, CancellationToken.None);

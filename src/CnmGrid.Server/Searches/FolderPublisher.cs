@@ -6,7 +6,7 @@ namespace CnmGrid.Server.Searches;
 /// <summary>Puts a search's result files into a folder.</summary>
 internal sealed class FolderPublisher(string folder, Store store, LocalJob job) : IPublisher
 {
-    public async Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation)
+    public async Task PublishAsync(SearchKey search, IJobResult result, Rounds rounds)
     {
         using var files = new ResultFolder(folder);
         var to = new Destination(InputFile.NameOf(job.Path), files.Create, job.Earlier);

@@ -75,6 +75,7 @@ internal sealed class SiloSearch : LocalSearch
 
         public Task<ILoadedInput> LoadAsync(
             string tenant,
+            string? id,
             NewSearch search,
             Action<long> admit,
             CancellationToken stop

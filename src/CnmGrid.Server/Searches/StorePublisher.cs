@@ -5,10 +5,12 @@ using CnmGrid.Reports.Writing;
 namespace CnmGrid.Server.Searches;
 
 /// <summary>Puts a search's result files into the store.</summary>
-internal sealed class StorePublisher(Store store, IInput input, string inputName, SearchRequest request) : IPublisher
+internal sealed class StorePublisher(Store store, IInput input, StoredShards shards, SearchRequest request) : IPublisher
 {
-    public async Task PublishAsync(SearchKey search, IJobResult result, CancellationToken cancellation)
+    public async Task PublishAsync(SearchKey search, IJobResult result, Rounds rounds)
     {
+        var cancellation = rounds.Cancellation;
+        var passes = shards.PassesOf(search, rounds);
         var written = new Dictionary<string, ScratchFile>();
         Stream Create(string name) => (written[name] = new ScratchFile()).Stream;
         var rerunOf = (await Store.PatientlyAsync(() => store.Searches.GetAsync(search), cancellation)).Order.RerunOf;
@@ -31,7 +33,7 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
                         ResultJson.Read(earlierResult.OpenRead(), ResultDocument.FileName),
                         earlierRows is null ? null : earlierRows.OpenRead
                     );
-                var to = new Destination(inputName, Create, earlier, HasOverview: true);
+                var to = new Destination(shards.Dataset.Name, Create, earlier, HasOverview: true, passes);
 
                 // A table serves one reader at a time.
                 lock (input)
@@ -47,7 +49,15 @@ internal sealed class StorePublisher(Store store, IInput input, string inputName
 
                 return written.Select(pair => (pair.Key, (Stream)pair.Value.Stream)).ToList();
             });
-            await Store.PatientlyAsync(() => store.Runs.FinishAsync(search, files), cancellation);
+            await Store.PatientlyAsync(
+                () =>
+                    store.Runs.FinishAsync(
+                        search,
+                        files,
+                        passes.Parts is [] ? null : (request.Output.RowsFormat.FileName, passes.Parts)
+                    ),
+                cancellation
+            );
         }
         finally
         {

@@ -16,10 +16,29 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
 
     public async Task<ILoadedInput> LoadAsync(
         string tenant,
+        string? id,
         NewSearch search,
         Action<long> admit,
         CancellationToken stop
-    ) => await ReadAsync(tenant, search.Dataset, SearchRequest.FromStoredJson(search.Request), admit, stop);
+    )
+    {
+        var request = SearchRequest.FromStoredJson(search.Request);
+        if (
+            id is null
+            || request.Input.RowsToSample == 0
+            || await StoredShards.FindDigestAsync(store, new SearchKey(tenant, id), stop) is not { } digest
+        )
+        {
+            return await ReadAsync(tenant, search.Dataset, request, admit, stop);
+        }
+
+        var dataset = await store.Datasets.GetAsync(tenant, search.Dataset);
+        var file = new StoredShards(store, tenant, dataset, table: null).Open(stop);
+        var input = await OwnThread.RunAsync(() =>
+            TableInput.Restore(file, digest, request, bytes => admit(WithinLimit(bytes)), stop)
+        );
+        return new StoredInput(store, tenant, dataset, file, input);
+    }
 
     /// <summary>Reads a stored data set as a request asks. </summary>
     public async Task<StoredInput> ReadAsync(
@@ -30,14 +49,14 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
         CancellationToken cancellation
     )
     {
-        var name = (await store.Datasets.GetAsync(tenant, dataset)).Name;
+        var stored = await store.Datasets.GetAsync(tenant, dataset);
         var copy = new ScratchFile();
-        var file = new InputFile(name, copy.OpenRead, copy);
+        var file = new InputFile(stored.Name, copy.OpenRead, copy);
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);
             IInput Read() => IInput.Read(file, request, cancellation, bytes => admit(WithinLimit(bytes)));
-            return new StoredInput(store, file, await OwnThread.RunAsync(Read));
+            return new StoredInput(store, tenant, stored, file, await OwnThread.RunAsync(Read));
         }
         catch
         {
@@ -55,14 +74,16 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
                     + $"{capacity.DataBytes >> 20:N0} MB of memory for data. Send fewer rows or columns."
             );
 
-    public sealed class StoredInput(Store store, InputFile file, IInput input) : ILoadedInput
+    public sealed class StoredInput(Store store, string tenant, Dataset dataset, InputFile file, IInput input)
+        : ILoadedInput
     {
         public IInput Input => input;
 
         public HostedJob CreateJob(NewSearch search)
         {
             var request = SearchRequest.FromStoredJson(search.Request);
-            return new HostedJob(input.CreateJob(request), new StorePublisher(store, input, file.Name, request));
+            var shards = new StoredShards(store, tenant, dataset, (input as TableInput)?.Table);
+            return new HostedJob(input.CreateJob(request), new StorePublisher(store, input, shards, request), shards);
         }
 
         public void Dispose()

@@ -9,6 +9,24 @@ internal sealed class LoadedTable : IDisposable
 {
     private readonly LongTable? _whole;
 
+    /// <summary>For a long table that another process has read.</summary>
+    public LoadedTable(InputFile file, TableDigest digest, bool keepsGaps, CancellationToken cancellation)
+    {
+        Table = Table.Open(file, digest.Setup, cancellation);
+        (Schema, RowsInFile, UsedRows, Warnings) = (digest.Schema, digest.RowsInFile, [], digest.Warnings);
+        _whole = new LongTable(Table, Schema, keepsGaps, digest.Outline);
+        Data = new DataSet(
+            digest.Sample,
+            [.. Schema.Modelled.Select(column => column.Type)],
+            partition: null,
+            incomplete: true
+        )
+        {
+            SampleOf = _whole,
+        };
+        Data = digest.HasOwnIds ? Data.WithOwnIds() : Data;
+    }
+
     private LoadedTable(
         Table table,
         Survey survey,
@@ -162,6 +180,20 @@ internal sealed class LoadedTable : IDisposable
             throw;
         }
     }
+
+    /// <summary>Null unless it has <see cref="Shards"/>.</summary>
+    public TableDigest? ToDigest() =>
+        Shards is null
+            ? null
+            : new(
+                Table.Setup,
+                Schema,
+                _whole!.Outline,
+                RowsInFile,
+                [.. Data.Types.Select((_, j) => Data.Column(j).ToArray())],
+                Data.HasOwnIds,
+                Warnings
+            );
 
     public void Dispose()
     {

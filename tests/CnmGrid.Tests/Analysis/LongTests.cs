@@ -1,4 +1,7 @@
 using CnmGrid.Reports.Documents;
+using CnmGrid.Reports.Jobs;
+using CnmGrid.Reports.Requests;
+using CnmGrid.Tables;
 using CnmGrid.Tables.Formats;
 using CnmGrid.Tables.Loading;
 using CnmGrid.Tables.Streams;
@@ -59,6 +62,35 @@ public class LongTests
             (await Shell.RunAsync(Shell.Program, "predict", folder["1"], file)).Output
         );
         Assert.Equal(File.ReadAllText(folder["1/result.json"]), File.ReadAllText(folder["2/result.json"]));
+    }
+
+    [Fact]
+    public void With_a_digest_another_process_has_the_same_sample_and_reads_only_the_shard_that_it_is_asked_for()
+    {
+        using var folder = new Folder();
+        var bytes = File.ReadAllBytes(Common.Write(folder["long.csv"]));
+        var request = SearchRequest.For(Preset.Analyze).With("sampleRows", 2000);
+        using var first = TableInput.Read(
+            new InputFile("", () => new MemoryStream(bytes)),
+            request,
+            admit: null,
+            default
+        );
+        var digest = Parcel.Unpack<TableDigest>(Parcel.Pack(first.Table.ToDigest()));
+
+        // A read of these would be refused.
+        bytes.AsSpan(bytes.Length / 4, 1000).Clear();
+        using var second = TableInput.Restore(
+            new InputFile("", () => new MemoryStream(bytes)),
+            digest,
+            request,
+            _ => { },
+            default
+        );
+
+        Assert.Equal(first.CreateJob(request).DataHash, second.CreateJob(request).DataHash);
+        Assert.Equal(first.Data.SampleOf.Chunks(1), second.Data.SampleOf.Chunks(1));
+        Assert.Throws<InputException>(() => second.Data.SampleOf.Chunks(0).ToList());
     }
 
     [Fact]
