@@ -18,11 +18,11 @@ internal static class TextRecords
     {
         using var metered = new MeteredReader(text, tabsToSpaces: delimiter == ' ', line, () => line);
         var buffer = new char[BlockLength];
-        for (var isPlain = delimiter != ' '; isPlain; metered.StartRecord())
+        for (var isPlain = PlainLines.Takes(delimiter); isPlain; metered.StartRecord())
         {
             var length = metered.Read(buffer, 0, buffer.Length);
             var block = new string(buffer, 0, buffer.AsSpan(0, length).LastIndexOf('\n') + 1);
-            var lines = new PlainLines(block, delimiter);
+            using var lines = new PlainLines(block, delimiter);
             while (lines.Next() is { } cells)
             {
                 yield return new Record(line++, cells);
