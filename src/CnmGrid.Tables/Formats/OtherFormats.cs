@@ -73,6 +73,11 @@ internal static partial class OtherFormats
             throw Refusal("an HTML page, whatever its name says", SaveAgain);
         }
 
+        if (WrappedJson().IsMatch(start))
+        {
+            throw Refusal("JSON under a comment or a code fence", "Remove the lines that are not JSON.");
+        }
+
         if (start.TrimStart().StartsWith("<?xml"))
         {
             throw Refusal(
@@ -92,4 +97,7 @@ internal static partial class OtherFormats
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Html();
+
+    [GeneratedRegex("""\A((#|//|```)[^\n]*\n\s*)+(\[\s*)?\{\s*"[^"\n]*"\s*:""")]
+    private static partial Regex WrappedJson();
 }
