@@ -28,23 +28,24 @@ internal sealed class PredictCommand : ExampleCommand
         {
             var saved = ResultJson.Load(parsed.GetRequiredValue(result));
             using var input = Inputs.Open(parsed.GetRequiredValue(file));
-            using var progress = new FileProgress(input);
             Cores.Count = Environment.ProcessorCount;
             var options = reading.Read(parsed).With("missing", parsed.GetValue(missing));
             InputOptions.ParseMissing(parsed.GetValue(missing));
             var baseline = Baseline.Beside(parsed.GetRequiredValue(result), saved);
-            Terminal.Warn(
-                SavedModelRows
-                    .Predict(
-                        saved,
-                        baseline,
-                        input,
-                        options,
-                        new LocalPasses(Console.OpenStandardOutput),
-                        Interruption.Token
-                    )
-                    .Warnings
-            );
+            Predicted found;
+            using (new FileProgress(input, printsRows: true))
+            {
+                found = SavedModelRows.Predict(
+                    saved,
+                    baseline,
+                    input,
+                    options,
+                    new LocalPasses(Console.OpenStandardOutput),
+                    Interruption.Token
+                );
+            }
+
+            Terminal.Warn(found.Warnings);
         });
     }
 }

@@ -18,12 +18,14 @@ internal static class ProgressView
     {
         var criterion = request.ToOptions().Criterion;
         var unit = request.Input.By is null ? "fit" : "group";
+        var left = new TimeLeft(TimeProvider.System);
         string Describe(SearchPulse pulse) =>
-            Wording.Count(pulse.FitsDone, unit)
-            + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
-        var plain =
-            Terminal.TellsJson || Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb";
-        var end = await (plain ? ShowLinesAsync(search, Describe) : ShowBarAsync(search, Describe));
+            pulse.Stage == Writing
+                ? $"writing the rows{left.At(pulse.Fraction)}"
+                : Wording.Count(pulse.FitsDone, unit)
+                    + (pulse.Leader is null ? "" : $"; best so far {pulse.Leader}, {criterion.Label} {pulse.Score:F1}");
+
+        var end = await (Terminal.CanDraw ? ShowBarAsync(search, Describe) : ShowLinesAsync(search, Describe));
         var reuse =
             end.FitsReused > 0 ? $": {end.FitsReused:N0} reused, {end.FitsDone - end.FitsReused:N0} computed" : "";
         Terminal.Note("searched", $"Searched {Wording.Count(end.FitsDone, unit)}{reuse}.");
@@ -31,22 +33,13 @@ internal static class ProgressView
 
     private static Task<SearchPulse> ShowLinesAsync(ReportingSearch search, Func<SearchPulse, string> describe)
     {
-        var began = Environment.TickCount64;
-        var stage = "";
-        var shownAt = 0L;
+        var pace = new LinePace();
         return search(pulse =>
         {
-            // The lines thin out as the search goes on, so that an hour's search does not fill a log.
-            var now = Environment.TickCount64;
-            if (
-                pulse.FitsDone > 0
-                && (stage != Writing || pulse.Stage == Writing)
-                && (pulse.Stage != stage || now - shownAt > Math.Clamp((now - began) / 5, 2000, 60_000))
-            )
+            var text = pulse.Stage == Writing ? describe(pulse) : $"{pulse.Stage}: {describe(pulse)}";
+            if (pulse.FitsDone > 0 && (pace.Stage != Writing || pulse.Stage == Writing) && pace.IsDue(pulse.Stage))
             {
-                stage = pulse.Stage;
-                shownAt = now;
-                Terminal.Progress(stage, pulse.Fraction, $"{stage}: {describe(pulse)}", pulse.FitsDone);
+                Terminal.Progress(pulse.Stage, pulse.Fraction, text, pulse.FitsDone);
             }
         });
     }
@@ -69,7 +62,7 @@ internal static class ProgressView
                 {
                     var isWriting = pulse.Stage == Writing;
                     bar.Value = isWriting ? pulse.Fraction : Math.Max(bar.Value, pulse.Fraction);
-                    bar.Description = isWriting ? "writing the rows" : Markup.Escape(describe(pulse));
+                    bar.Description = Markup.Escape(describe(pulse));
                 });
             });
     }

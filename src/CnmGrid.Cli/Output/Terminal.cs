@@ -16,6 +16,10 @@ internal static class Terminal
     /// <summary>Whether standard error is for a program, which gets each event as a line of JSON.</summary>
     public static bool TellsJson { get; set; }
 
+    /// <summary>Whether standard error is a screen on which a bar can be drawn.</summary>
+    public static bool CanDraw =>
+        !TellsJson && !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+
     /// <summary>On a terminal it is wrapped between words. In a log each message stays on one line.</summary>
     public static void Tell(ProgramEvent told)
     {

@@ -94,6 +94,23 @@ public class LongTests
     }
 
     [Fact]
+    public void The_time_left_follows_the_pace_of_each_pass()
+    {
+        var clock = new SetClock();
+        var left = new Cli.Output.TimeLeft(clock);
+        string At(int seconds, double share)
+        {
+            clock.Seconds = seconds;
+            return left.At(share);
+        }
+
+        Assert.Equal(
+            ["", "", ", about 30 s more for this pass", "", ", about 15 min more for this pass"],
+            [At(0, 0), At(1, 0.01), At(10, 0.25), At(50, 0.1), At(60, 0.11)]
+        );
+    }
+
+    [Fact]
     public void Heavy_tails_are_no_rare_cluster()
     {
         using var folder = new Folder();
@@ -148,5 +165,14 @@ public class LongTests
         );
         await Shell.RunAsync(Shell.Program, "rerun", folder["pq"]);
         Assert.DoesNotContain("not at hand", File.ReadAllText(folder["pq/changes.json"]));
+    }
+
+    private sealed class SetClock : TimeProvider
+    {
+        public long Seconds { get; set; }
+
+        public override long TimestampFrequency => 1;
+
+        public override long GetTimestamp() => Seconds;
     }
 }
