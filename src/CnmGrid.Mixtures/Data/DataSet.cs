@@ -311,16 +311,17 @@ public sealed class DataSet
 
     private DataSet Counted()
     {
-        IncompleteRows = _columns.Any(column => column.Contains(double.NaN)) ? CountIncompleteRows() : 0;
+        IncompleteRows = CountIncompleteRows();
         return this;
     }
 
     private int CountIncompleteRows()
     {
+        var gappy = Array.FindAll(_columns, column => column.Contains(double.NaN));
         var incomplete = 0;
-        for (var i = 0; i < Rows; i++)
+        for (var i = 0; i < Rows && gappy.Length > 0; i++)
         {
-            var gaps = _columns.Count(column => double.IsNaN(column[i]));
+            var gaps = gappy.Count(column => double.IsNaN(column[i]));
             if (gaps == _columns.Length)
             {
                 throw new InputException($"Row {i + 1} has no value at all. Remove it.");

@@ -94,7 +94,17 @@ internal sealed record ColumnBins(double[] Cuts, long[] Counts, long Gaps)
         return bins;
     }
 
-    public int BinOf(double value) => Array.BinarySearch(Cuts, value) is var found && found >= 0 ? found : ~found;
+    /// <remarks>Among so few cuts, counting is several times as fast as a search.</remarks>
+    public int BinOf(double value)
+    {
+        var bin = 0;
+        foreach (var cut in Cuts)
+        {
+            bin += cut < value ? 1 : 0;
+        }
+
+        return bin;
+    }
 
     public bool Suits(ColumnType type) =>
         Cuts is not null

@@ -69,15 +69,17 @@ internal static partial class MissingCodes
 
         // On a scale of whole numbers, −1 and −2 may just be the next steps down.
         var step = kept.Order().Zip(kept.Order().Skip(1), (value, next) => next - value).Median();
+        var least = kept.Min();
         foreach (
             var value in sample
                 .Distinct()
                 .Where(value => value is < 0 and > -10)
                 .Reverse()
-                .TakeWhile(value => value >= kept.Min() - (LeastSteps * step))
+                .TakeWhile(value => value >= least - (LeastSteps * step))
         )
         {
             kept.Add(value);
+            least = Math.Min(least, value);
         }
 
         var ordinary = sample.FindAll(kept.Contains);

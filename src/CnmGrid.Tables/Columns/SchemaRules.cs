@@ -300,10 +300,8 @@ internal sealed class SchemaRules
     private void LeaveOutCombinations(CancellationToken cancellation)
     {
         var columns = Values.Columns.FindAll(each => each.IsNumeric);
-        int[] rows =
-        [
-            .. Enumerable.Range(0, _survey.HeldRows).Where(i => !columns.Exists(each => double.IsNaN(each.Values[i]))),
-        ];
+        var gaps = Values.GapsByRow(columns);
+        int[] rows = [.. Enumerable.Range(0, _survey.HeldRows).Where(i => gaps[i] == 0)];
         LeaveOutSums(columns, rows, cancellation);
         if (_options.GuessesKinds)
         {

@@ -23,7 +23,7 @@ internal static partial class JsonRecords
             };
         }
 
-        return areEnclosed || LinesOfArrays().IsMatch(start)
+        return areEnclosed || (((ReadOnlySpan<char>)start).TrimStart() is ['[', ..] && LinesOfArrays().IsMatch(start))
             ? Source.Unnamed(() => Rows().Select((row, i) => OfArray(row, i + 1)), reading.Options)
             : null;
     }
@@ -118,7 +118,7 @@ internal static partial class JsonRecords
     [GeneratedRegex("""\A\s*(\[\s*)?\{\s*("(\\.|[^"\\])*"\s*:|\})""")]
     private static partial Regex Objects();
 
-    /// <summary>A title such as [2024] is not followed by another array.</summary>
+    /// <summary>A title such as [2024] is not followed by another array. It takes a while to build, so ask only where it may match.</summary>
     [GeneratedRegex(
         """\A\s*\[\s*([-\d"]|null|true|false|NaN)("(\\.|[^"\\])*"|[^\[\]])*\](\s*\z|[ """
             + """\t,]*[\r\n]\s*\[\s*([-\d"]|null|true|false|NaN))""",
