@@ -65,7 +65,7 @@ internal static class Shapes
                     .Select(g => new Part(Bent([0, 5 * g], 3, 0.1, 0.5), 200 + r.Next(800))),
             ["spirals"] = r =>
                 1 + r.NextDouble() is var turns
-                    ? Enumerable.Range(0, 2).Select(g => new Part(Spiral(g / 2.0, turns), 600))
+                    ? Enumerable.Range(0, 2).Select(g => new Part(Spiral(g / 2.0, turns, 0.2), 600))
                     : [],
             ["linked rings"] = r =>
                 Enumerable
@@ -103,6 +103,64 @@ internal static class Shapes
             ["classes, wide beside tight"] = r =>
                 Centres(r, 3, 3 + r.Next(3), 8)
                     .Select((c, g) => g == 0 ? new Part(Blob(c, 1), 150) : new Part(Blob(c, 2.5), 30 + r.Next(20))),
+            ["narrow gaps"] = r =>
+                0.4 + (0.5 * r.NextDouble()) is var gap
+                    ?
+                    [
+                        new(Box([0, 0], 5, 1), 120 + r.Next(200)),
+                        new(Box([4 * (r.NextDouble() - 0.5), 2.5 + gap], 1 + r.NextDouble(), 4), 90 + r.Next(150)),
+                        new(Box([4 + gap, 1], 3, 3), 100 + r.Next(200)),
+                    ]
+                    : [],
+            ["segments that fill a box"] = r =>
+                Enumerable
+                    .Range(0, 9)
+                    .Where(g => g % 2 == 0)
+                    .Select(g => new Part(Disc([g % 3, g / 3], 0.45 + (0.15 * r.NextDouble())), 20 + r.Next(50))),
+            ["four that overlap"] = r =>
+                2.8 + (1.5 * r.NextDouble()) is var side
+                    ? Enumerable
+                        .Range(0, 4)
+                        .Select(g => new Part(
+                            Blob([side * (g % 2), side * (g / 2)], 1),
+                            g == 0 ? 250 + r.Next(400) : 80 + r.Next(170)
+                        ))
+                    : [],
+            ["short spirals"] = r =>
+                Enumerable.Range(0, 2).Select(g => new Part(Spiral(g / 2.0, 1.2, 0.03), 100 + r.Next(150))),
+            ["short arcs, dense beside sparse"] = r =>
+                [
+                    new(Arc([0, 0], 3, 0, 0.5, 0.3), 70 + r.Next(60)),
+                    new(Arc([3, 0.8], 3, 0.5, 0.5, 0.2), 200 + r.Next(150)),
+                ],
+            ["short ring about blobs"] = r =>
+                [
+                    new(Arc([0, 0], 6, 0, 0.9, 0.2), 100 + r.Next(150)),
+                    new(Blob([-2, 0], 0.7), 90),
+                    new(Blob([2, 0], 0.3 + (0.5 * r.NextDouble())), 90),
+                ],
+            ["short stripes"] = r =>
+                Enumerable
+                    .Range(0, 3 + r.Next(3))
+                    .Select(g => new Part(
+                        Box([r.Next(4), g], 4 + r.Next(8), 0.1 + (0.3 * r.NextDouble())),
+                        50 + r.Next(100)
+                    )),
+            ["curves in clutter"] = r =>
+                [
+                    new(Arc([-6, 0], 4, 0, 1, 0.35), 450),
+                    new(Disc([-6, 0], 1.5), 150),
+                    new(Arc([5, 1], 4, r.NextDouble(), 0.6, 0.4), 350),
+                    new(Box([0, -7], 16, 1.5), 400),
+                    new(Box([0, -1], 24, 16), 80 + r.Next(200), IsClutter: true),
+                ],
+            ["shapes that nearly touch"] = r =>
+                [
+                    new(Disc([0, 0], 2), 250),
+                    new(Arc([0, 0], 3.3, r.NextDouble(), 0.5, 0.25), 300),
+                    new(Box([7, 0], 5, 6), 300 + r.Next(300)),
+                    new(Box([3, -5.2], 12, 2), 250 + r.Next(200)),
+                ],
             ["none in a bend"] = r => [new(Bent([0, 0, 0], 1, 0.3 + (0.4 * r.NextDouble()), 0.4), 300 + r.Next(2000))],
             ["none in a cube"] = r => [new(_ => [r.NextDouble(), r.NextDouble(), r.NextDouble()], 300 + r.Next(2000))],
             ["none in a box"] = r => [new(Box([0, 0], 1, 1 + r.Next(3)), 300 + r.Next(2000))],
@@ -205,10 +263,10 @@ internal static class Shapes
         random => Arc(centre, radius * Math.Sqrt(random.NextDouble()), 0, 1, 0)(random);
 
     /// <summary>Its start and its length are in turns.</summary>
-    private static Draw Spiral(double start, double length) =>
+    private static Draw Spiral(double start, double length, double spread) =>
         random =>
             length * Math.Sqrt(random.NextDouble()) is var along
-                ? Arc([0, 0], 1 + (4 * along), start + along, 0, 0.2)(random)
+                ? Arc([0, 0], 1 + (4 * along), start + along, 0, spread)(random)
                 : [];
 
     private static Draw Box(double[] centre, double width, double height) =>

@@ -19,6 +19,9 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
     /// </summary>
     private const double ModelEvidence = 0.5;
 
+    /// <summary>The normals were fitted to the very rows that are asked whether they dip, so those count for only this much.</summary>
+    private const double DipShare = 1.0 / 3;
+
     /// <summary>
     /// Whether its components and a third lie in a row, with rows all along it, as slices of one trait do. Classes
     /// differ each in columns of their own, so they make angles of 90° or less.
@@ -69,7 +72,7 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
 
         var ofRows = (valley with { Peak = valley.Peak * rise }).Evidence;
         var ofModel = Math.Max(0, Separation - TileSeparation) + (Basis is Basis.Ties or Basis.Levels ? 1 : 0);
-        return ofRows + (IsInLine ? 0 : ModelEvidence * ofModel);
+        return ofRows + (IsInLine ? 0 : (ModelEvidence * ofModel) + (DipShare * valley.DipEvidence));
     }
 
     private bool GoesOn(int middle, Dictionary<(int, int), Border> borders) =>

@@ -67,14 +67,20 @@ internal sealed class Crossing
                     + _others.Sum(other => other.Weight * other.Weight * variance(other.Contrast))
                     + VarianceOfStep(Step)
             );
-        Spread =
+        Deviations =
             _others.Length == 0
-                ? _line?.Spread ?? double.MaxValue
-                : Deviation(lineFrom, contrast => contrast.FromVariance)
-                    + Deviation(lineTo, contrast => contrast.ToVariance);
+                ? (lineFrom, lineTo)
+                : (
+                    Deviation(lineFrom, contrast => contrast.FromVariance),
+                    Deviation(lineTo, contrast => contrast.ToVariance)
+                );
+        Spread = _others.Length == 0 ? _line?.Spread ?? double.MaxValue : Deviations.From + Deviations.To;
     }
 
-    /// <summary>The sum of their standard deviations along it.</summary>
+    /// <summary>The components' standard deviations along it.</summary>
+    public (double From, double To) Deviations { get; }
+
+    /// <summary>Their sum.</summary>
     public double Spread { get; }
 
     /// <summary>

@@ -8,6 +8,9 @@ internal sealed class PeakTree
     /// <summary>A valley with this much evidence parts two clusters, whatever else the table holds.</summary>
     public const double PlainEvidence = 5;
 
+    /// <summary>The scale of the bar: about the evidence that chance alone seldom passes at one border.</summary>
+    private const double ChanceEvidence = 2;
+
     /// <summary>Keeps the ratio of two peaks finite. Any valley is plain long before.</summary>
     private const double MostLogRise = 20;
 
@@ -44,12 +47,9 @@ internal sealed class PeakTree
     {
         get
         {
-            const double OfOne = 1.8;
-            const double ByNumber = 1.2;
-            const double ByMean = 1.5;
             var doubtful = Steps.Select(step => step.Evidence).Where(each => each is >= 0 and < PlainEvidence).ToList();
             var mean = doubtful.DefaultIfEmpty().Average();
-            return Math.Min(PlainEvidence, OfOne + (ByNumber * PortableMath.Log(1 + doubtful.Count)) - (ByMean * mean));
+            return Math.Clamp(ChanceEvidence * (1 + PortableMath.Log(1 + doubtful.Count) - mean), 1, PlainEvidence);
         }
     }
 

@@ -3,7 +3,10 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>
 /// The rows in two windows of one size: at the lower of two peaks, and at the emptiest place between them.
 /// </summary>
-internal readonly record struct Valley(double Peak, double Floor)
+/// <param name="Dip">
+/// The log-likelihood by which the rows between the centres favour the two normals over a straight slope, if they do.
+/// </param>
+internal readonly record struct Valley(double Peak, double Floor, double Dip = 0)
 {
     /// <summary>
     /// A window reaches this many standard deviations each way. A wider one blurs a narrow gap, and a narrower one
@@ -36,12 +39,16 @@ internal readonly record struct Valley(double Peak, double Floor)
     {
         get
         {
-            var scale = 1 / (1 + (Peak / MostPeak));
             var mean = (Peak + Floor) / 2;
             double Part(double count) => count > 0 ? count * PortableMath.Log(count / mean) : 0;
-            return Floor < Peak ? Math.Sqrt(Math.Max(0, 2 * scale * (Part(Peak) + Part(Floor)))) : 0;
+            return Floor < Peak ? Math.Sqrt(Math.Max(0, 2 * Discount * (Part(Peak) + Part(Floor)))) : 0;
         }
     }
+
+    /// <summary>The same of the <see cref="Dip"/>. It uses every row, and so shows a dip that is too shallow for two windows.</summary>
+    public double DipEvidence => Math.Sqrt(2 * Discount * Dip);
+
+    private double Discount => 1 / (1 + (Peak / MostPeak));
 
     /// <summary>
     /// Whether two borders show that they have no valley, and do not merely lack the rows to prove one.
@@ -54,12 +61,21 @@ internal readonly record struct Valley(double Peak, double Floor)
     {
         var halfWidth = HalfWidth * crossing.Spread / 2;
         var counts = new double[Steps + 1];
+        var between = new double[Steps];
         for (var i = 0; i < points.Length; i++)
         {
             var probability = rows.Probabilities[i][a] + rows.Probabilities[i][b];
             if (probability > LeastProbability)
             {
                 var place = crossing.PlaceOf(points[i]);
+                for (var step = 0; step < Steps; step++)
+                {
+                    between[step] +=
+                        Within(Math.Abs(place - MiddleOf(step)), 0.5 / Steps, crossing.Step)
+                        * probability
+                        * rows.Weights[i];
+                }
+
                 for (var step = 0; step <= Steps; step++)
                 {
                     counts[step] +=
@@ -70,7 +86,31 @@ internal readonly record struct Valley(double Peak, double Floor)
             }
         }
 
-        return new Valley(Math.Min(counts[0], counts[^1]), counts.Min());
+        var (from, to) = (rows.Mixture.Components[a].Weight, rows.Mixture.Components[b].Weight);
+        double Normals(double place) =>
+            from * Normal(place, crossing.Deviations.From) + to * Normal(1 - place, crossing.Deviations.To);
+        return new Valley(Math.Min(counts[0], counts[^1]), counts.Min(), DipOf(between, Normals));
+    }
+
+    private static double MiddleOf(int step) => (step + 0.5) / Steps;
+
+    /// <summary>A normal's density, up to a constant. It is never narrower than half a step.</summary>
+    private static double Normal(double offset, double deviation)
+    {
+        var variance = (deviation * deviation) + (MiddleOf(0) * MiddleOf(0));
+        return PortableMath.Exp(-0.5 * offset * offset / variance) / Math.Sqrt(variance);
+    }
+
+    /// <param name="counts">The rows in each step from one centre to the other.</param>
+    private static double DipOf(double[] counts, Func<double, double> normals)
+    {
+        var steps = Enumerable.Range(0, Steps).Where(step => counts[step] > 0).ToList();
+        var level = Enumerable.Range(0, Steps).Average(step => normals(MiddleOf(step)));
+
+        // The straight density from 0 to 1 that has the rows' mean.
+        var slope = Math.Clamp(12 * steps.Sum(step => counts[step] * (MiddleOf(step) - 0.5)) / counts.Sum(), -2, 2);
+        double Ratio(double place) => normals(place) / level / (1 + (slope * (place - 0.5)));
+        return Math.Max(0, steps.Sum(step => counts[step] * PortableMath.Log(Ratio(MiddleOf(step)))));
     }
 
     /// <summary>The share of a row that is in a window, once the row is spread over a step.</summary>

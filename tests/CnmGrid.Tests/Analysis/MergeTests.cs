@@ -1,4 +1,6 @@
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Merging;
+using CnmGrid.Mixtures.Numerics;
 
 namespace CnmGrid.Tests.Analysis;
 
@@ -24,6 +26,37 @@ public class MergeTests
         double floor,
         double expected
     ) => Assert.Equal(expected, new Valley(peak, floor).Evidence, 2);
+
+    [Fact]
+    public void Rows_dip_between_two_normals_and_not_between_two_tiles_as_far_apart()
+    {
+        double Dip(Func<RandomStream, double> draw, double variance)
+        {
+            var table = Simulated.Of(2, 400, (g, random) => [(3.4 * g) + draw(random)]);
+            var mixture = new Mixture([
+                new Component(
+                    0.5,
+                    [0],
+                    [
+                        [variance],
+                    ]
+                ),
+                new Component(
+                    0.5,
+                    [3.4],
+                    [
+                        [variance],
+                    ]
+                ),
+            ]);
+            return Border
+                .Survey(Memberships.Of(mixture, table.Data, 800, default), default)[0]
+                .Valley.Value.DipEvidence;
+        }
+
+        Assert.InRange(Dip(random => random.NextNormal(), 1), 2.5, 8);
+        Assert.Equal(0, Dip(random => 3.4 * (random.NextDouble() - 0.5), 3.4 * 3.4 / 12));
+    }
 
     [Theory]
     [InlineData(true)]
