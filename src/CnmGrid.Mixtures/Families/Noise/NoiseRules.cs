@@ -17,8 +17,10 @@ internal sealed class NoiseRules : FamilyRules
     /// <summary>The noise's weight, and its volume, as mclust counts them.</summary>
     public override int ExtraParameters(int clusters, int p, SearchOptions settings) => 2;
 
-    /// <summary>The box has two faces for each column, and only its volume is counted.</summary>
-    public override int UncountedParameters(int p) => (2 * p) - 1;
+    /// <summary>
+    /// The box has two faces for each column, and only its volume is counted. The rows fix a face to within 1/n and not 1/√n, so each costs as much as two parameters.
+    /// </summary>
+    public override int UncountedParameters(int p) => (4 * p) - 1;
 
     public override Tail Bound(Tail tail, SearchOptions settings) =>
         new(Tail.BoundGoodShare(tail.GoodShare, least: 0), 1);
