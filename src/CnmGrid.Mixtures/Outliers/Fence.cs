@@ -17,21 +17,13 @@ internal sealed record Fence(int Column, double Low, double High)
 
     public bool Excludes(ReadOnlySpan<double> row) => row[Column] < Low || row[Column] > High;
 
-    /// <summary>
-    /// A long tail reaches further by chance, so there it is also a third of the range of the logarithms.
-    /// </summary>
-    private static Fence Around(int column, double[] values, ICurve scale)
+    private static Fence Around(int column, double[] values, ICurve curve)
     {
-        var (least, most) = (values[0], values[^1]);
-        if (scale is not ColumnTransform curve)
-        {
-            // The fitted values were spread over their intervals.
-            (least, most) = (((TieScale)scale).Round(least), ((TieScale)scale).Round(most));
-            var reach = Math.Max(most - least, TieScale.LeastWideGap);
-            return new Fence(column, least - reach, most + reach);
-        }
-        var ratio = (most - curve.Origin) / Math.Max(least - curve.Origin, curve.Lowest - curve.Origin);
-        var alongTail = curve.Origin + ((most - curve.Origin) * PortableMath.Exp(PortableMath.Log(ratio) / 3));
-        return new Fence(column, least - (most - least), Math.Max(most + (most - least), alongTail));
+        // Tied values were spread over their intervals.
+        var (least, most) = curve is TieScale scale
+            ? (scale.Round(values[0]), scale.Round(values[^1]))
+            : (values[0], values[^1]);
+        var reach = Math.Max(most - least, curve is TieScale ? TieScale.LeastWideGap : 0);
+        return new Fence(column, least - reach, most + reach);
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Serialization;
+using CnmGrid.Mixtures.Starts;
 
 namespace CnmGrid.Mixtures.Outliers;
 
@@ -87,10 +88,14 @@ internal sealed record OutlierTest(
                 && Enumerable.Range(0, mixture.Columns).Any(j => component.Covariance[j][j] > StrayVariance * Usual(j));
         }
 
+        // Among many small tiles of a curve, one more is nothing strange.
+        bool IsHandful(Component component) =>
+            ClusterSize.IsTooSmall(component.Weight, rows) && component.Weight < Cuts.UsefulShare(components.Count);
+
         bool IsStray(Component component) =>
             !ReferenceEquals(component, largest)
             && component.Label is null
-            && (ClusterSize.IsTooSmall(component.Weight, rows) || IsScattered(component));
+            && (IsHandful(component) || IsScattered(component));
         return [.. components.Select(IsStray)];
     }
 

@@ -94,10 +94,45 @@ public class OutlierTests
         var options = Analysed.Quick with { Families = [family], Structures = [Structure.EII, Structure.VVV] };
         var clean = await Analysed.OfAsync(table, options);
         var spoilt = await Analysed.OfAsync(table.And([9e6, 110], [9.1e6, 90], [9.2e6, 100]), options);
-        Assert.Equal([200, 201, 202], spoilt.Flagged);
+        Assert.Equal([.. clean.Flagged, 200, 201, 202], spoilt.Flagged);
         Assert.Equal(2, spoilt.Clustering.Clusters.Count);
         Assert.Equal(clean.Result.Best.Bic, spoilt.Result.Best.Bic);
         Assert.True(spoilt.Rows[200..].Min(row => row.OutlierScore) > spoilt.Rows[..200].Max(row => row.OutlierScore));
+    }
+
+    [Fact]
+    public async Task A_value_that_is_set_aside_beyond_a_whole_range_is_flagged_in_a_long_tail_too()
+    {
+        var table = Simulated.Clean(300, 3, seed: 1).Mapped((value, _) => Math.Exp(value));
+        var slip = table.Rows.MaxBy(row => row[0]).Select((value, j) => j == 0 ? 2.2 * value : value);
+
+        var answer = await Analysed.OfAsync(table.And([.. slip]));
+
+        Assert.Equal([300], answer.Flagged);
+    }
+
+    [Fact]
+    public void A_small_component_is_a_stray_beside_large_ones_but_not_among_its_like()
+    {
+        bool[] Strays(params int[] rows) =>
+            OutlierTest.Strays(
+                new Mixture([
+                    .. rows.Select(
+                        (count, g) =>
+                            new Component(
+                                count / 1600.0,
+                                [g],
+                                [
+                                    [1],
+                                ]
+                            )
+                    ),
+                ]),
+                1600
+            );
+
+        Assert.Equal([false, false, true], Strays(795, 795, 10));
+        Assert.DoesNotContain(true, Strays([.. Enumerable.Repeat(10, 50), .. Enumerable.Repeat(22, 50)]));
     }
 
     [Fact]
