@@ -37,9 +37,9 @@ internal sealed record Pile(int Column, double Value, double Share)
         var inner = Enumerable.Range(1, counts.Length - 2).OrderByDescending(i => counts[i]).Take(2).ToArray();
         (int Place, double Beside)[] candidates =
         [
-            (0, counts[1..(Neighbours + 1)].Max()),
+            (0, BesideEnd(column, end: 0, inwards: 1)),
             (inner[0], counts[inner[1]]),
-            (counts.Length - 1, counts[^(Neighbours + 1)..^1].Max()),
+            (counts.Length - 1, BesideEnd(column, counts.Length - 1, inwards: -1)),
         ];
         return candidates
             .Where(each =>
@@ -61,5 +61,13 @@ internal sealed record Pile(int Column, double Value, double Share)
         }
 
         return masked is null || GappyRow.CountValues(masked) == 0 ? row : masked;
+    }
+
+    /// <summary>The most rows at a value near an end. One beyond a gap as wide as the column's middle half is not near.</summary>
+    private static double BesideEnd(ValueCounts column, int end, int inwards)
+    {
+        var reach = column.Beyond(0.75 * column.Total) - column.Beyond(0.25 * column.Total);
+        var isApart = reach > 0 && Math.Abs(column.Values[end + inwards] - column.Values[end]) > reach;
+        return isApart ? 0 : Enumerable.Range(1, Neighbours).Max(k => column.Counts[end + (k * inwards)]);
     }
 }

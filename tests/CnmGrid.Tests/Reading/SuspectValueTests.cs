@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Tests.Analysis;
@@ -120,6 +121,17 @@ public class SuspectValueTests
         var tidied = TestFiles.Read(text, Analyze);
         Assert.Equal(isPlain ? 5 : 0, tidied.Data.IncompleteRows);
         Assert.Equal(isPlain, tidied.Said().Contains($"Read {code} as missing in 'm1' (5 rows)"));
+    }
+
+    [Fact]
+    public void A_few_rows_on_one_value_beyond_a_wide_gap_are_a_pile_however_tied_the_next_values_are()
+    {
+        double[] values = [.. Enumerable.Range(0, 600).Select(i => 20.0 + (i % 30))];
+        IEnumerable<Pile> PilesWith(double end) =>
+            Pile.In(ValueCounts.Of([.. values, .. Enumerable.Repeat(end, 10)], weights: null), 0);
+
+        Assert.Equal(0, Assert.Single(PilesWith(0)).Value);
+        Assert.Empty(PilesWith(18));
     }
 
     [Theory]
