@@ -13,6 +13,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["categories"] = MixedColumns.SpeedAsync,
     ["tables"] = Speed.TablesAsync,
     ["large"] = Speed.LargeAsync,
+    ["wide"] = Speed.WideAsync,
     ["growth"] = Speed.GrowthAsync,
     ["reading"] = Speed.ReadingAsync,
     ["peers"] = Searches.PeersAsync,

@@ -29,17 +29,44 @@ internal static class Speed
         await BesideMclustAsync(Shell.Data("gvhd-positive"));
     }
 
-    /// <summary>Long and wide tables of contaminated clusters, beside the first release's fit.</summary>
+    /// <summary>Long and wide tables of contaminated clusters, beside release 2.</summary>
     public static async Task LargeAsync()
     {
         using var folder = new Folder();
-        await AnalyzeAsync(Samples.Write(Samples.Overlapping(10, 5), 100_000, folder["tenth.csv"]));
+
         foreach (var (rows, columns, clusters) in new[] { (1_000_000, 10, 5), (2_000, 50, 3) })
         {
             var file = Samples.Write(Samples.Overlapping(columns, clusters), rows, folder[$"{rows}x{columns}.csv"]);
             var ours = await AnalyzeAsync(file);
-            var released = await Measure.SecondsAsync(() => RunAsync(Release.Of(1).Program, "fit", file));
-            Console.WriteLine($"The first release's fit takes {released:F1} s: {released / ours:F1}x");
+            var released = await Measure.SecondsAsync(() => RunAsync(Release.Of(2).Program, "analyze", file));
+            Console.WriteLine($"Release 2 takes {released:F1} s, of which that is {ours / released:F2}");
+        }
+    }
+
+    /// <summary>The processor time of each CSV file of the folder of <see cref="Answers"/>, beside release 2 and an isolation forest.</summary>
+    public static async Task WideAsync()
+    {
+        const int Patience = 120;
+        var forest = Path.Combine(Shell.Root, "tests/CnmGrid.Benchmarks/peers/anomalies.py");
+        foreach (var file in Answers.Tables())
+        {
+            using var folder = new Folder();
+            async Task<string> TimeAsync(params object[] command)
+            {
+                var run = await new Child(
+                    "/usr/bin/time",
+                    ["-f", "%U %S", "prlimit", $"--cpu={Patience}", .. command]
+                ).EndedAsync();
+                var seconds = run.Errors.Trim().Split('\n')[^1].Split(' ').Sum(double.Parse);
+                return $"{seconds:F1} s{(run.ExitCode == 0 ? "" : " with no answer")}";
+            }
+
+            Task<string> AnalyzeAsync(string program, string to) =>
+                TimeAsync(program, "analyze", file, "--exclude", "truth", "--out", folder[to]);
+            Console.WriteLine(
+                $"{Path.GetFileName(file)}: {await AnalyzeAsync(Shell.Program, "ours")}; release 2 {await AnalyzeAsync(Release.Of(2).Program, "released")}; "
+                    + $"isolation forest {await TimeAsync("/usr/bin/python3", forest, file)}"
+            );
         }
     }
 
