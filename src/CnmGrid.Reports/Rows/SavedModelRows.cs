@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Outliers;
 using CnmGrid.Tables.Formats;
 
 namespace CnmGrid.Reports.Rows;

@@ -158,6 +158,16 @@ public sealed class ContentTests : IDisposable
     }
 
     [Theory]
+    [InlineData("```json\n")]
+    [InlineData("# exported today\n\n")]
+    [InlineData("// rows\n[")]
+    public void JSON_under_other_lines_is_named_as_that(string above) =>
+        Assert.Contains(
+            "JSON under a comment",
+            Assert.Throws<InputException>(() => TestFiles.Read(above + """{"x": 1, "y": 2}""")).Message
+        );
+
+    [Theory]
     [InlineData("order_id", 0)]
     [InlineData("row", 100)]
     public void Equal_rows_are_copies_only_without_ids_of_their_own(string name, int copies)

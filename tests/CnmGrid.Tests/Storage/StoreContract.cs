@@ -175,7 +175,7 @@ public abstract class StoreContract : IAsyncLifetime
         var copy = new MemoryStream();
         await _store.Searches.Results.CopyToAsync("a", key.Id, "rows.csv", copy, default);
 
-        Assert.True(copy.ToArray().SequenceEqual(File3MB[..lengths.Sum()]));
+        Assert.True(copy.ToArray().SequenceEqual(File3MB.AsSpan(0, lengths.Sum())));
         await RefusedAsync(Refusal.NotFound, () => PutAsync(key, 0));
         Assert.Equal(
             0,
