@@ -8,22 +8,40 @@ namespace CnmGrid.Mixtures.Outliers;
 internal sealed record Fence(int Column, double Low, double High)
 {
     /// <summary>A whole range beyond the fitted rows, for each column that has a curve or a scale.</summary>
-    public static List<Fence> Around(DataSet fitted, Transformation transformation) =>
-        [
-            .. from column in Enumerable.Range(0, fitted.Columns.Count)
-            where transformation[column] is not null
-            select Around(column, ValueCounts.Of(fitted, column).Values, transformation[column]!),
-        ];
+    /// <remarks>
+    /// A long tail puts one row that far out by chance, but hardly two. So the fences allow for such tails, unless that would spare two rows.
+    /// </remarks>
+    /// <param name="setAside">The table's other rows.</param>
+    public static List<Fence> Around(DataSet fitted, Transformation transformation, IEnumerable<double[]> setAside)
+    {
+        var columns = Enumerable.Range(0, fitted.Columns.Count).Where(column => transformation[column] is not null);
+        var fences = columns
+            .Select(column => Around(column, ValueCounts.Of(fitted, column).Values, transformation[column]!))
+            .ToList();
+        var spared = setAside.Count(row =>
+            fences.Exists(fence => fence.Near.Excludes(row)) && !fences.Exists(fence => fence.Far.Excludes(row))
+        );
+        return fences.ConvertAll(fence => spared > 1 ? fence.Near : fence.Far);
+    }
 
     public bool Excludes(ReadOnlySpan<double> row) => row[Column] < Low || row[Column] > High;
 
-    private static Fence Around(int column, double[] values, ICurve curve)
+    /// <summary>The far one is also a third of the range of the logarithms beyond the largest value.</summary>
+    private static (Fence Near, Fence Far) Around(int column, double[] values, ICurve scale)
     {
         // Tied values were spread over their intervals.
-        var (least, most) = curve is TieScale scale
-            ? (scale.Round(values[0]), scale.Round(values[^1]))
+        var (least, most) = scale is TieScale ties
+            ? (ties.Round(values[0]), ties.Round(values[^1]))
             : (values[0], values[^1]);
-        var reach = Math.Max(most - least, curve is TieScale ? TieScale.LeastWideGap : 0);
-        return new Fence(column, least - reach, most + reach);
+        var reach = Math.Max(most - least, scale is TieScale ? TieScale.LeastWideGap : 0);
+        var near = new Fence(column, least - reach, most + reach);
+        if (scale is not ColumnTransform curve)
+        {
+            return (near, near);
+        }
+
+        var ratio = (most - curve.Origin) / Math.Max(least - curve.Origin, curve.Lowest - curve.Origin);
+        var alongTail = curve.Origin + ((most - curve.Origin) * PortableMath.Exp(PortableMath.Log(ratio) / 3));
+        return (near, near with { High = Math.Max(near.High, alongTail) });
     }
 }

@@ -46,7 +46,13 @@ internal static class OutlierStep
             test,
             selection.AllRows.MaskedPiles,
             isOwn ? null : judge,
-            test is not null && Fence.Around(searched.Grid.Data.Source, judge.Transformation) is [_, ..] fences
+            test is not null
+            && Fence.Around(
+                searched.Grid.Data.Source,
+                judge.Transformation,
+                searched.Grid.Data.View.SetAside.Select(selection.UnspreadRows.Row)
+            )
+                is [_, ..] fences
                 ? fences
                 : null
         );

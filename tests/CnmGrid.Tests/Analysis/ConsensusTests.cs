@@ -64,7 +64,7 @@ public class ConsensusTests
     [Fact]
     public async Task Halves_of_a_ring_that_each_run_cuts_elsewhere_are_no_finding()
     {
-        var ring = Shapes.Kinds["none in a ring"](1);
+        var ring = Shapes.Kinds["none in a ring"](2);
 
         Assert.Equal(
             2,

@@ -94,21 +94,23 @@ public class OutlierTests
         var options = Analysed.Quick with { Families = [family], Structures = [Structure.EII, Structure.VVV] };
         var clean = await Analysed.OfAsync(table, options);
         var spoilt = await Analysed.OfAsync(table.And([9e6, 110], [9.1e6, 90], [9.2e6, 100]), options);
-        Assert.Equal([.. clean.Flagged, 200, 201, 202], spoilt.Flagged);
+        Assert.Equal([200, 201, 202], spoilt.Flagged);
         Assert.Equal(2, spoilt.Clustering.Clusters.Count);
         Assert.Equal(clean.Result.Best.Bic, spoilt.Result.Best.Bic);
         Assert.True(spoilt.Rows[200..].Min(row => row.OutlierScore) > spoilt.Rows[..200].Max(row => row.OutlierScore));
     }
 
     [Fact]
-    public async Task A_value_that_is_set_aside_beyond_a_whole_range_is_flagged_in_a_long_tail_too()
+    public async Task In_a_long_tail_one_value_a_whole_range_out_may_be_chance_and_two_are_outliers()
     {
         var table = Simulated.Clean(300, 3, seed: 1).Mapped((value, _) => Math.Exp(value));
-        var slip = table.Rows.MaxBy(row => row[0]).Select((value, j) => j == 0 ? 2.2 * value : value);
+        double[] Slip(int column) =>
+            [.. Enumerable.Range(0, 3).Select(j => j == column ? 2.2 * table.Rows.Max(row => row[j]) : 1)];
+        var one = await Analysed.OfAsync(table.And(Slip(0)));
+        var two = await Analysed.OfAsync(table.And(Slip(0), Slip(1)));
 
-        var answer = await Analysed.OfAsync(table.And([.. slip]));
-
-        Assert.Equal([300], answer.Flagged);
+        Assert.Empty(one.Flagged);
+        Assert.Equal([300, 301], two.Flagged);
     }
 
     [Fact]
