@@ -16,6 +16,9 @@ internal sealed record Shard(LineStart Start, long EndLine, long RowsBefore = 0)
     /// <summary>About half a second of scoring, which outweighs opening the table.</summary>
     private const long MostBytes = 8 << 20;
 
+    /// <summary>Each shard reports on every column, which must stay small beside its rows.</summary>
+    private const long LeastBytesPerColumn = 8 << 10;
+
     public static Shard Whole { get; } = new(new LineStart(0, 1), long.MaxValue);
 
     public bool IsFirst => Start.Offset == 0;
@@ -24,7 +27,10 @@ internal sealed record Shard(LineStart Start, long EndLine, long RowsBefore = 0)
     /// <param name="length">Of its file.</param>
     public static List<Shard> BySize(Table table, long length)
     {
-        var size = Math.Clamp(length / Fewest, LeastBytes, MostBytes);
+        var size = Math.Max(
+            Math.Clamp(length / Fewest, LeastBytes, MostBytes),
+            LeastBytesPerColumn * table.Names.Count
+        );
         return Between(
             table
                 .LineStarts()

@@ -14,19 +14,21 @@ internal sealed class OddLines
     public LineTally Short { get; } = new();
 
     public IEnumerable<Warning> Warnings =>
-        new (LineTally Lines, string Code, string Message)[]
+        new (LineTally Lines, Warning Warning)[]
         {
-            (Footers, "lines-passed-over", $"Passed over {Footers}, below the table, as notes or totals."),
-            (Comments, "lines-passed-over", $"Passed over {Comments}, starting with #, as comments."),
-            (Beside, "columns-left-out", $"Left out the notes at the side of the table, on {Beside}."),
+            (Footers, new Warning("lines-passed-over", $"Passed over {Footers}, below the table, as notes or totals.")),
+            (Comments, new Warning("lines-passed-over", $"Passed over {Comments}, starting with #, as comments.")),
+            (Beside, new Warning("columns-left-out", $"Left out the notes at the side of the table, on {Beside}.")),
             (
                 Short,
-                "short-rows",
-                $"There are fewer fields than columns on {Short}. The last columns count as missing there."
+                new Warning(
+                    "short-rows",
+                    $"There are fewer fields than columns on {Short}. The last columns count as missing there."
+                )
             ),
         }
             .Where(kind => kind.Lines.Count > 0)
-            .Select(kind => new Warning(kind.Code, kind.Message));
+            .Select(kind => kind.Warning);
 
     public void Add(OddLines later)
     {

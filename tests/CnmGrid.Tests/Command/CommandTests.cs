@@ -254,7 +254,7 @@ public sealed class CommandTests : IDisposable
                 )
             ).Output;
         Assert.Equal(
-            ["predict", "--criterion", "thorough"],
+            ["predict predictions", "--criterion", "thorough"],
             await Task.WhenAll(
                 CompleteAsync("pre"),
                 CompleteAsync("fit a.csv --cri"),
