@@ -333,7 +333,12 @@ public sealed class DataSet
         return incomplete;
     }
 
-    internal double[] Row(int row) => Array.ConvertAll(_columns, column => column[row]);
+    internal double[] Row(int row)
+    {
+        var values = new double[_columns.Length];
+        CopyRow(row, values);
+        return values;
+    }
 
     internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
 

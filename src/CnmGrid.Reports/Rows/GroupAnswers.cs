@@ -6,14 +6,13 @@ namespace CnmGrid.Reports.Rows;
 internal sealed class GroupAnswers : IRowAnswers
 {
     private readonly int _by;
-    private readonly FittedRows? _fitted;
     private readonly Dictionary<string, (RowModel Model, int Cells)> _models = [];
 
     /// <exception cref="InputException">The table lacks the column of the groups.</exception>
     public GroupAnswers(IStoredResult result, Table table, FittedRows? fitted = null)
     {
         _by = ColumnNames.Find(table.Names, result.Options.Input.By ?? "", "The model");
-        _fitted = fitted;
+        Fitted = fitted;
         foreach (var (group, answer) in result.Answers())
         {
             var model = new RowModel(answer, result.Data.Modelled);
@@ -33,6 +32,8 @@ internal sealed class GroupAnswers : IRowAnswers
 
     public IReadOnlyList<string> Headings { get; }
 
+    public FittedRows? Fitted { get; }
+
     public bool CarriesAll => _models.Values.Any(each => each.Model.Layout.CarriesAll);
 
     public RowAnswer? Write(ICellOutput cells, long index, Record row, double[] values)
@@ -44,13 +45,13 @@ internal sealed class GroupAnswers : IRowAnswers
         }
 
         // It may have been left out for a gap in a column that its own group does without.
-        if ((_fitted is null ? 0 : _fitted.Find(index, values)) is not { } place)
+        if ((Fitted is null ? 0 : Fitted.Find(index, values)) is not { } place)
         {
             return null;
         }
 
         var prediction = found.Model.Layout.Write(cells, taken, Known.Nothing);
-        var frequency = _fitted?.OutlierFrequencies?[place] ?? double.NaN;
+        var frequency = Fitted?.OutlierFrequencies?[place] ?? double.NaN;
         cells.Blanks(Headings.Count - found.Cells - (double.IsNaN(frequency) ? 0 : 1));
         if (!double.IsNaN(frequency))
         {

@@ -17,6 +17,9 @@ internal interface IRowAnswers
     /// <inheritdoc cref="IRowLayout.CarriesAll"/>
     bool CarriesAll { get; }
 
+    /// <summary>Null for new rows.</summary>
+    FittedRows? Fitted { get; }
+
     /// <summary>
     /// Writes a cell under each heading, on any thread. If the row cannot be scored, it writes none and returns null.
     /// </summary>

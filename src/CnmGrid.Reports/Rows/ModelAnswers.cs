@@ -1,23 +1,5 @@
 namespace CnmGrid.Reports.Rows;
 
-/// <summary>What goes with the rows that a model was fitted to. They are held to what is known of them.</summary>
-/// <param name="UsedRows">See <see cref="LoadedTable.UsedRows"/>.</param>
-internal sealed record FittedRows(DataSet Data, int[] UsedRows, IReadOnlyList<double>? OutlierFrequencies = null)
-{
-    /// <summary>The place in the data of one of the table's rows. Null if it was left out.</summary>
-    /// <exception cref="InputException">It had other values when it was fitted.</exception>
-    public int? Find(long row, double[] values)
-    {
-        var index = row < UsedRows.Length && UsedRows[row] == row ? (int)row : Array.BinarySearch(UsedRows, (int)row);
-        if (index < 0)
-        {
-            return null;
-        }
-
-        return values.AsSpan().SequenceEqual(Data.Row(index)) ? index : throw RowsFile.Changed();
-    }
-}
-
 /// <summary>One model's answers, with each row's label, its flags in a bootstrap, and its gaps filled.</summary>
 internal sealed class ModelAnswers : IRowAnswers
 {
@@ -25,7 +7,6 @@ internal sealed class ModelAnswers : IRowAnswers
     public const string OutlierFrequency = "outlier_frequency";
 
     private readonly RowModel _model;
-    private readonly FittedRows? _fitted;
     private readonly Constants _constants;
 
     /// <summary>The mixture's index of each column that has gaps to fill.</summary>
@@ -34,7 +15,7 @@ internal sealed class ModelAnswers : IRowAnswers
     public ModelAnswers(ResultDocument result, TableSchema schema, FittedRows? fitted = null)
     {
         _model = new RowModel(result, result.Data.Modelled);
-        _fitted = fitted;
+        Fitted = fitted;
         _constants = new Constants(result.Data, [.. schema.Columns.Select(column => column.Name)]);
 
         _imputed = _model.TakesGaps
@@ -74,6 +55,8 @@ internal sealed class ModelAnswers : IRowAnswers
             .. hasFrequencies ? (string[])[OutlierFrequency] : [],
         ];
 
+    public FittedRows? Fitted { get; }
+
     public bool CarriesAll => _model.Layout.CarriesAll;
 
     public RowAnswer? Write(ICellOutput cells, long index, Record row, double[] values)
@@ -83,16 +66,16 @@ internal sealed class ModelAnswers : IRowAnswers
             return null;
         }
 
-        var place = _fitted is null ? 0 : _fitted.Find(index, values) ?? throw RowsFile.Changed();
+        var place = Fitted is null ? 0 : Fitted.Find(index, values) ?? throw RowsFile.Changed();
         var slip = _constants.Slip(row);
-        var known = Constants.Judge(slip, _fitted?.Data.KnownOf(place) ?? Known.Nothing);
+        var known = Constants.Judge(slip, Fitted?.Data.KnownOf(place) ?? Known.Nothing);
         var prediction = _model.Layout.Write(cells, values, known);
         if (_model.HasLabels)
         {
             cells.Text(prediction.Cluster < 0 ? "" : _model.Labels[prediction.Cluster] ?? "");
         }
 
-        if (_fitted?.OutlierFrequencies is { } frequencies)
+        if (Fitted?.OutlierFrequencies is { } frequencies)
         {
             cells.Number(frequencies[place]);
         }

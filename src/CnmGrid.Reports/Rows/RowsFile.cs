@@ -71,6 +71,8 @@ internal sealed class RowsFile
             yield return Show(answered, number, watchers);
             number += answered.Length;
         }
+
+        _answers.Fitted?.Confirm();
     }
 
     private static CellType TypeOf(string heading) =>
@@ -90,7 +92,7 @@ internal sealed class RowsFile
         for (var i = 0; i < rows.Length; i++)
         {
             var row = rows[i];
-            var values = _schema.ValuesIn(row);
+            var values = _answers.Fitted?.Held(before + i) ?? _schema.ValuesIn(row);
 
             cells.Whole(before + i + 1);
             var answer = _answers.Write(cells, before + i, row, values);

@@ -11,11 +11,7 @@ internal static class GroupFiles
     public static void Write(LoadedTable input, GroupsDocument result, double[]? outlierFrequencies, Destination to)
     {
         result = to.Earlier is null ? result : result.NumberedLike(to.Earlier.Result);
-        var answers = new GroupAnswers(
-            result,
-            input.Table,
-            new FittedRows(input.Data, input.UsedRows, outlierFrequencies)
-        );
+        var answers = new GroupAnswers(result, input.Table, new FittedRows(input, outlierFrequencies));
         var comparison = ResultFiles.WriteRows(new RowsFile(input.Table, input.Schema, result, answers), result, to);
         var changes = ResultFiles.WriteChanges(comparison, result, to);
         WriteTable(result, to.Create(GroupsDocument.TableName));

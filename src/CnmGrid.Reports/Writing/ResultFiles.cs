@@ -10,9 +10,7 @@ internal static class ResultFiles
     public static void Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
     {
         var document = ResultDocument.Create(input, request, result);
-        var fitted = input.Data.SampleOf is null
-            ? new FittedRows(input.Data, input.UsedRows, result.OutlierFrequencies)
-            : null;
+        var fitted = input.Data.SampleOf is null ? new FittedRows(input, result.OutlierFrequencies) : null;
         var pass = new FittedPass(input.Table, input.Schema, document, fitted);
         var (picks, tallies) = (pass.Picks, pass.Counts);
         RowComparison? comparison = null;

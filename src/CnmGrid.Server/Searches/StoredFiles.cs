@@ -51,7 +51,7 @@ internal sealed class StoredFiles(Store store, Capacity capacity) : IInputSource
     {
         var stored = await store.Datasets.GetAsync(tenant, dataset);
         var copy = new ScratchFile();
-        var file = new InputFile(stored.Name, copy.OpenRead, copy);
+        var file = new InputFile(stored.Name, copy.OpenRead, copy) { IsUntouched = () => true };
         try
         {
             await store.Datasets.CopyToAsync(tenant, dataset, copy.Stream, cancellation);

@@ -83,6 +83,9 @@ internal sealed class LoadedTable : IDisposable
 
     public Table Table { get; }
 
+    /// <inheritdoc cref="InputFile.IsUntouched"/>
+    public Func<bool> IsUntouched { get; private init; } = () => false;
+
     public TableSchema Schema { get; }
 
     public DataSet Data { get; }
@@ -172,7 +175,10 @@ internal sealed class LoadedTable : IDisposable
                 new SuspectValues(missing, [.. codes.Except(missing)], isTidy),
                 keepsPiles,
                 cancellation
-            );
+            )
+            {
+                IsUntouched = file.IsUntouched,
+            };
         }
         catch
         {

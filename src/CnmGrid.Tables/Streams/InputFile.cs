@@ -15,6 +15,9 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
     /// <summary>The file's name without its folder, or "-" for standard input.</summary>
     public string Name => name;
 
+    /// <summary>Whether it is known to be as it was when it was first opened.</summary>
+    public Func<bool> IsUntouched { get; init; } = () => false;
+
     /// <summary>Whether a path names an object in a store, or a query.</summary>
     public static bool IsRemote(string path) =>
         path.StartsWith(ObjectPrefix, StringComparison.Ordinal)
@@ -33,9 +36,19 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
         try
         {
             Stream Open() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);
+            (long Length, DateTime Written) Stamp() =>
+                new FileInfo(path) is var link
+                && (link.ResolveLinkTarget(returnFinalTarget: true) ?? link) is FileInfo { Exists: true } file
+                    ? (file.Length, file.LastWriteTimeUtc)
+                    : default;
+
             using var probe = Open();
+            var first = Stamp();
+
+            // Some file systems keep times to two seconds, so a file that is newer could change unseen.
+            var isSettled = first != default && first.Written < DateTime.UtcNow.AddSeconds(-2);
             return probe.CanSeek
-                ? new InputFile(Path.GetFileName(path), Open)
+                ? new InputFile(Path.GetFileName(path), Open) { IsUntouched = () => isSettled && Stamp() == first }
                 : Spool(Path.GetFileName(path), probe, cancellation);
         }
         catch (Exception failure)
@@ -76,6 +89,6 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
     private static InputFile Spool(string name, Stream pipe, CancellationToken cancellation)
     {
         var scratch = ScratchFile.From(pipe, MostBytes, cancellation);
-        return new InputFile(name, scratch.OpenRead, scratch);
+        return new InputFile(name, scratch.OpenRead, scratch) { IsUntouched = () => true };
     }
 }

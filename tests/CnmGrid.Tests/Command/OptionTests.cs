@@ -222,4 +222,29 @@ public class OptionTests
                 .Message
         );
     }
+
+    [Fact]
+    public async Task An_old_file_gives_the_rows_of_a_new_one_unless_it_changes_as_they_are_written()
+    {
+        using var folder = new Folder();
+        var path = folder.Write("old.csv", File.ReadAllText(Shell.Data("iris")).Replace("4.9,3,", ",3,"));
+        var request = new SearchRequest { Clusters = [2], Structures = ["VVV"] };
+        var parsedTwice = await Results.Expected.FilesAsync(path, request);
+        File.SetLastWriteTime(path, DateTime.Now.AddHours(-1));
+        Assert.Equal(parsedTwice["rows.csv"], (await Results.Expected.FilesAsync(path, request))["rows.csv"]);
+
+        using var file = InputFile.At(path, default);
+        using var input = TableInput.Read(file, request, admit: null, default).Table;
+        var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data));
+        Stream Change(string name)
+        {
+            File.WriteAllText(path, File.ReadAllText(path).Replace("5.1", "5.2"));
+            return Stream.Null;
+        }
+
+        Assert.True(file.IsUntouched());
+        Assert.Throws<InputException>(() =>
+            ResultFiles.Write(input, request, result, new Destination(file.Name, Change))
+        );
+    }
 }
