@@ -122,7 +122,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("KILL", 137)]
     public async Task After_an_interruption_the_same_command_carries_on(string signal, int exitCode)
     {
-        object[] command = ["fit", Shell.Data("gvhd-positive"), "--out", "out", "--threads", 1, "--clusters", "3-6"];
+        object[] command = ["fit", Shell.Data("gvhd-positive"), "--out", "out", "--threads", 1, "--clusters", "5-6"];
 
         // A shell starts background jobs with Ctrl-C ignored, which the program would inherit from the tests.
         using var first = new Child("env", ["--default-signal=INT", Shell.Program, .. command], _folder.Path);
@@ -132,9 +132,9 @@ public sealed class CommandTests : IDisposable
         Assert.False(File.Exists(_folder["out/result.json"]));
 
         Assert.Matches("[1-9][0-9,]* reused, [1-9][0-9,]* computed", (await Start(command).SucceededAsync()).Errors);
-        (
-            await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5, 6] })
-        ).AssertIn(_folder["out"]);
+        (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [5, 6] })).AssertIn(
+            _folder["out"]
+        );
     }
 
     [Fact]

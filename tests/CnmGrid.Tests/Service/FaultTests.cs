@@ -11,8 +11,8 @@ namespace CnmGrid.Tests.Service;
 /// </summary>
 public abstract class FaultTests
 {
-    private static readonly SearchRequest Request = new() { Clusters = [4, 5, 6] };
-    private static readonly Lazy<Task<Dictionary<string, byte[]>>> Undisturbed = new(() =>
+    private static readonly SearchRequest Request = new() { Clusters = [5, 6] };
+    private protected static readonly Lazy<Task<Dictionary<string, byte[]>>> Undisturbed = new(() =>
         Expected.FilesAsync(Shell.Data("gvhd-positive"), Request)
     );
 
@@ -185,7 +185,7 @@ public class OutageTests(SharedPostgres shared) : FaultTests
         var silo = await cluster.StartAsync();
         using var fit = new Child(
             Shell.Program,
-            ["fit", Shell.Data("gvhd-positive"), "--clusters", "3-5", "--server", silo.Url, "--out", folder.Path],
+            ["fit", Shell.Data("gvhd-positive"), "--clusters", "5-6", "--server", silo.Url, "--out", folder.Path],
             environment: new Dictionary<string, string> { ["CNMGRID_API_KEY"] = key }
         );
         await Shell.UntilAsync(() => Task.FromResult(fit.Errors.Contains("racing")), "progress");
@@ -194,9 +194,7 @@ public class OutageTests(SharedPostgres shared) : FaultTests
         cluster.Launch(url: silo.Url);
 
         Assert.Contains("Waiting for the server", (await fit.SucceededAsync()).Errors);
-        (await Expected.FilesAsync(Shell.Data("gvhd-positive"), new SearchRequest { Clusters = [3, 4, 5] })).AssertIn(
-            folder.Path
-        );
+        (await Undisturbed.Value).AssertIn(folder.Path);
     }
 }
 

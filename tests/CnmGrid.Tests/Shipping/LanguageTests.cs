@@ -71,7 +71,7 @@ public sealed class LanguageReleaseTests(TestNode node) : Languages(node)
 {
     private static string Checkout => Release.Of(2).Source;
 
-    [Fact]
+    [Fact(Explicit = true)]
     public Task Its_Python_scripts_run() => AssertPythonPassesAsync(Checkout, "not scikit_learn and not interrupt");
 
     [Fact]

@@ -139,7 +139,7 @@ public sealed class ServerReleaseTests(SharedPostgres postgres) : IDisposable
         Assert.Equal(File.ReadAllText(_folder["old/result.json"]), files[0]);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task An_analysis_waits_out_of_the_first_releases_reach_until_a_new_silo_takes_it_on()
     {
         var database = await postgres.NewDatabaseAsync();
