@@ -144,8 +144,7 @@ internal static class WorkCodec
     }
 
     public static byte[] Encode(WorkResult result) =>
-        (result as GroupResult)?.Saved
-        ?? (result as ShardReport)?.Saved
+        (result as SavedResult)?.Saved
         ?? FitBytes.Encode(
             result as FitResult ?? new FitResult(result.Outcome, result.Iterations),
             result switch
@@ -162,14 +161,9 @@ internal static class WorkCodec
     /// <summary>The result of the item, or null for a <see cref="Crash"/>.</summary>
     public static WorkResult? DecodeResult(IWorkItem item, byte[] bytes)
     {
-        if (item is GroupSearch)
+        if (item is IWorkItem<SavedResult>)
         {
-            return bytes.SequenceEqual(Crash) ? null : new GroupResult(bytes);
-        }
-
-        if (item is ShardPass)
-        {
-            return bytes.SequenceEqual(Crash) ? null : new ShardReport(bytes);
+            return bytes.SequenceEqual(Crash) ? null : new SavedResult(bytes);
         }
 
         var (fit, figures) = FitBytes.DecodeResult(bytes);

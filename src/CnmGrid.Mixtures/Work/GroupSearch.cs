@@ -2,7 +2,7 @@ namespace CnmGrid.Mixtures.Work;
 
 /// <summary>The whole search of one group of a table's rows. Its crash costs no other group.</summary>
 /// <param name="Content">A hash of the group's rows, so that a rerun finds each unchanged group stored.</param>
-internal sealed record GroupSearch(UInt128 Content) : IWorkItem<GroupResult>
+internal sealed record GroupSearch(UInt128 Content) : IWorkItem<SavedResult>
 {
     public object Kin => this;
 
@@ -10,6 +10,3 @@ internal sealed record GroupSearch(UInt128 Content) : IWorkItem<GroupResult>
 
     public string Title => "group";
 }
-
-/// <param name="Saved">The group's answer, or why it has none, as its job writes it.</param>
-internal sealed record GroupResult(byte[] Saved) : WorkResult(Outcome.Converged, Iterations: 0);

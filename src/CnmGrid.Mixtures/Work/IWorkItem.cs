@@ -27,3 +27,6 @@ internal interface IModelItem : IWorkItem
 
 /// <summary>What a work item came to.</summary>
 internal abstract record WorkResult(Outcome Outcome, int Iterations);
+
+/// <summary>A result whose bytes only its job can read: a group's answer, or what a pass learnt of a shard.</summary>
+internal sealed record SavedResult(byte[] Saved) : WorkResult(Outcome.Converged, Iterations: 0);

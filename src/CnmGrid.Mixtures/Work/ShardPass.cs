@@ -2,7 +2,7 @@ namespace CnmGrid.Mixtures.Work;
 
 /// <summary>One shard of a pass over a search's file.</summary>
 /// <param name="Order">The name of the file on the search's shelf that describes the pass.</param>
-internal sealed record ShardPass(string Order, int Shard) : IWorkItem<ShardReport>
+internal sealed record ShardPass(string Order, int Shard) : IWorkItem<SavedResult>
 {
     public object Kin => Order;
 
@@ -10,6 +10,3 @@ internal sealed record ShardPass(string Order, int Shard) : IWorkItem<ShardRepor
 
     public string Title => $"shard {Shard}";
 }
-
-/// <param name="Saved">What the pass learnt of the shard's rows, or their fault.</param>
-internal sealed record ShardReport(byte[] Saved) : WorkResult(Outcome.Converged, Iterations: 0);

@@ -91,7 +91,7 @@ internal sealed class GroupsJob : Job
         var items = _byItem.Keys.OrderByDescending(RowsOf).ToList();
         rounds.Meter.Begin("groups", until: 1);
         rounds.Meter.Expect(items.Count);
-        var results = items.Zip(await rounds.RunAsync<GroupResult>(items)).ToDictionary();
+        var results = items.Zip(await rounds.RunAsync<SavedResult>(items)).ToDictionary();
         var entries = new List<GroupEntry>();
         return await rounds.ComputeAsync(() =>
         {
@@ -127,9 +127,9 @@ internal sealed class GroupsJob : Job
 
     public override int RowsOf(IWorkItem item) => _byItem[(GroupSearch)item].Rows.Length;
 
-    private static GroupResult Saved(GroupOutcome outcome) => new(ResultJson.Bytes(outcome));
+    private static SavedResult Saved(GroupOutcome outcome) => new(ResultJson.Bytes(outcome));
 
-    private GroupEntry Entry(Group group, GroupResult? result)
+    private GroupEntry Entry(Group group, SavedResult? result)
     {
         var (answer, error, frequencies) = result is null
             ? new GroupOutcome(Error: "Its search crashed on every try, probably for lack of memory.")

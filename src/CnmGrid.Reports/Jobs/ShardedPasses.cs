@@ -38,7 +38,7 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
             }
             catch (Exception fault) when (fault is InputException or DecoderFallbackException)
             {
-                return new ShardReport(
+                return new SavedResult(
                     Parcel.Pack(new Findings([], HasRows: false, fault.Message, fault is DecoderFallbackException))
                 );
             }
@@ -67,7 +67,7 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
         rounds.Meter.Begin(pass is SurveyPass ? "reading" : "scoring", until: 1);
         rounds.Meter.Expect(shards.Count);
         List<ShardPass> items = [.. shards.Select((_, shard) => new ShardPass(name, shard))];
-        foreach (var (item, report) in items.Zip(rounds.RunAsync<ShardReport>(items).GetAwaiter().GetResult()))
+        foreach (var (item, report) in items.Zip(rounds.RunAsync<SavedResult>(items).GetAwaiter().GetResult()))
         {
             var found = Parcel.Unpack<Findings>(report?.Saved ?? throw NoModelException.ShardCrashed());
             if (found.Fault is { } fault)
@@ -108,7 +108,7 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
             shelf.Put(PartOf(item), rows.Stream);
         }
 
-        yield return new ShardReport(
+        yield return new SavedResult(
             Parcel.Pack(new Findings([.. pass.Tallies.Select(tally => tally.Pack())], hasRows))
         );
     }
