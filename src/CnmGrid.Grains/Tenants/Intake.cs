@@ -96,9 +96,10 @@ internal sealed class Intake(
     }
 
     /// <exception cref="RefusalException">The search has no results, or none yet.</exception>
-    public async Task RequireDoneAsync(SearchKey key, string kind = SearchKind.Search)
+    public async Task<StoredSearch> RequireDoneAsync(SearchKey key, string kind = SearchKind.Search)
     {
-        if (await store.Searches.GetAsync(key, kind) is { State: not SearchState.Done } search)
+        var search = await store.Searches.GetAsync(key, kind);
+        if (search.State != SearchState.Done)
         {
             throw SearchState.HasEnded(search.State)
                 ? new RefusalException(
@@ -111,6 +112,8 @@ internal sealed class Intake(
                     TimeSpan.FromSeconds(1)
                 );
         }
+
+        return search;
     }
 
     public static void CheckText(string? text, string what)

@@ -111,8 +111,7 @@ internal static class PredictionRoutes
         routes
             .MapGet("/{id}/rows", async (HttpContext context, Caller caller, Store store, Intake intake, string id) =>
             {
-                await intake.RequireDoneAsync(caller.Search(id), Kind);
-                var order = PredictionOrder.Of((await store.Searches.GetAsync(caller.Search(id))).Order);
+                var order = PredictionOrder.Of((await intake.RequireDoneAsync(caller.Search(id), Kind)).Order);
                 return ResultRoutes.Serve(context, caller, store, id, ResultRoutes.RowsOf(order.Options));
             })
             .Produces<string>(200, "text/csv", RowsFormat.Parquet.ContentType)

@@ -108,8 +108,7 @@ internal static class SearchRoutes
     )
     {
         var key = starter.Caller.Search(id);
-        await starter.Intake.RequireDoneAsync(key);
-        var earlier = (await starter.Store.Searches.GetAsync(key)).Order;
+        var earlier = (await starter.Intake.RequireDoneAsync(key)).Order;
         var asked = SearchRequest.FromStoredJson(earlier.Request);
         var request = choice.CheckedFor(asked).ApplyTo(asked);
         return await starter.StartAsync(

@@ -17,8 +17,8 @@ internal sealed class Registry(Store store, Intake intake, SavedAnswers answers)
     {
         Intake.CheckText(key.Id, "A search's id");
         Intake.CheckText(idempotencyKey, "An Idempotency-Key");
-        await intake.RequireDoneAsync(key);
-        var dataset = await store.Datasets.GetAsync(key.Tenant, (await store.Searches.GetAsync(key)).Order.Dataset);
+        var search = await intake.RequireDoneAsync(key);
+        var dataset = await store.Datasets.GetAsync(key.Tenant, search.Order.Dataset);
         var options = (await answers.GetAsync(new AnswerKey(key.Tenant, key.Id), cancellation)).Result.Options;
 
         // The other files hold rows.
