@@ -41,12 +41,13 @@ internal static partial class NumberKinds
             return new GivenType(ColumnKind.Angle, period);
         }
 
-        if (
-            ColumnRoles.Distinct(values, 3) > 2
-            && !values.All(value => double.IsNaN(value) || double.IsInteger(2 * value))
-        )
+        var distinct = ColumnRoles.Distinct(values, MostRatings + 1);
+        if (distinct > 2 && !values.All(value => double.IsNaN(value) || double.IsInteger(2 * value)))
         {
-            return new GivenType(ColumnKind.Number);
+            // A few values that all recur are doses, or a rating that was scaled. Normals would collapse onto them.
+            var areLevels =
+                distinct <= MostRatings && ValueCounts.Of([.. values], weights: null).Counts.Min() >= Limits.FewestRows;
+            return new GivenType(areLevels ? ColumnKind.Rating : ColumnKind.Number);
         }
 
         var column = ValueCounts.Of([.. values], weights: null);

@@ -49,7 +49,8 @@ public class KindTests
     [InlineData("a", "3|3.5|4|4.5|5", "a rating")]
     [InlineData("num_orders", "0|1|2|3", "num_orders count")]
     [InlineData("a", "0|0|1|1|2|2|3|3|4|5|6|7|8|9|12|13|15", "a count")]
-    [InlineData("a", "0.13|0.27|0.4", "a number")]
+    [InlineData("a", "0.13|0.27|0.4", "a rating")]
+    [InlineData("a", "0.1|0.2|0.3|0.4|0.5|0.6|0.7|0.8|0.9|1.1|1.2|1.3", "a number")]
     [InlineData(
         "a",
         "Agree|Strongly disagree|Neither agree nor disagree|Somewhat agree|Don't know",
