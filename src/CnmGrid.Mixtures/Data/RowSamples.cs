@@ -52,17 +52,6 @@ internal static class RowSamples
         rows.Length == 0 ? data : data.Only([.. Others(data, rows)]);
 
     /// <summary>
-    /// Some of the rows that are not left out. All of them if a sample would not be much smaller, or could not be
-    /// fitted.
-    /// </summary>
-    /// <param name="leftOut">See <see cref="CanSpare"/>.</param>
-    public static DataSet Sample(this DataSet data, int size, int[] leftOut)
-    {
-        int[] rows = data.Rows > 2L * size ? [.. data.SomeRows(size).Except(leftOut)] : [];
-        return AreEnough(data, rows) ? data.Only(rows) : data.Without(leftOut);
-    }
-
-    /// <summary>
     /// The size of a sample that is worth this many plain rows, however uneven the weights, and that shows every class.
     /// </summary>
     public static int SampleSize(this DataSet data, int plainRows)

@@ -28,6 +28,12 @@ internal static class SearchOptionRules
         public bool Prunes(DataSet data) => options.Prune && !options.Criterion.NeedsLabels && data.Partition is null;
 
         /// <summary>
+        /// Whether its starts draw nothing, and its samples are drawn by the rows' values. Then the answer does not hang
+        /// on luck, and next month's search sees nearly the same rows.
+        /// </summary>
+        public bool IsSteady => options is { Prune: true, Outliers: OutlierRule.Calibrated };
+
+        /// <summary>
         /// Whether these data are fitted in a subspace. That knows nothing of labels, and takes only plain normals.
         /// </summary>
         public bool Reduces(DataSet data) =>

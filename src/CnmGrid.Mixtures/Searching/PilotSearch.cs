@@ -168,7 +168,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         }
 
         var powers = await rounds.ComputeAsync(() =>
-            new Powers(new DataView(Transformation.None, setAside, _sampleRows).RowsOf(whole.Source))
+            new Powers(new DataView(Transformation.None, setAside, _sampleRows).RowsOf(whole))
         );
         var logarithms = powers.Logarithms();
         var grids = new List<Grid> { await SearchAsync(logarithms, setAside, idle) };

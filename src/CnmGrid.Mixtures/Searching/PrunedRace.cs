@@ -33,11 +33,8 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
 
     private Grid Grid => run.Grid;
 
-    /// <summary>
-    /// An analysis climbs by starts that draw nothing, so that its answer does not hang on luck. Labels need drawn
-    /// ones.
-    /// </summary>
-    private bool IsSteady => run.Options.Outliers == OutlierRule.Calibrated && Grid.Data.Classes == 0;
+    /// <summary>Labels need drawn starts.</summary>
+    private bool IsSteady => run.Options.IsSteady && Grid.Data.Classes == 0;
 
     private (int Step, StartKind Kind)[] Upwards =>
         IsSteady ? [(1, StartKind.Halve), (1, StartKind.Gather)] : Sharing.Upwards;
@@ -65,8 +62,9 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         {
             Widen(leader.Cell);
             var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
+            var kind = IsSteady ? StartKind.Gather : StartKind.Insert;
             await run.RunAsync(
-                larger is null ? [] : run.Specs(larger, StartKind.Insert, RareTries).Select(spec => From(leader, spec))
+                larger is null ? [] : run.Specs(larger, kind, RareTries).Select(spec => From(leader, spec))
             );
         }
 

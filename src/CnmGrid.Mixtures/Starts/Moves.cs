@@ -26,6 +26,9 @@ internal static class Moves
     /// </summary>
     private static readonly int[] UnlikeliestOneIn = [50, 8, 8, 1];
 
+    /// <summary>Picks one of some rows, for one of several places.</summary>
+    private delegate int Pick(int among, int place, int places);
+
     /// <summary>The clusters with labels stay in their places.</summary>
     public static Estimate Apply(StartSpec spec, WorkingData data, RowPass pass, RandomStream random)
     {
@@ -33,11 +36,13 @@ internal static class Moves
         var parent = spec.Parent!;
         var bySize = parent.Clusters.OrderBy(c => c.Share).ToArray();
         var loose = parent.Clusters[classes..].OrderBy(c => c.Share).ToArray();
+        int Drawn(int among, int place, int places) => random.Next(among);
+        int Stepped(int among, int place, int places) => (int)((((long)among * place / places) + spec.Number) % among);
         return spec.Start switch
         {
             StartKind.Split => Split(parent, bySize[^(1 + (spec.Number % bySize.Length))], features, random),
-            StartKind.Insert => Insert(parent, pass, features, random),
-            StartKind.Gather => Insert(parent, pass, features, random: null),
+            StartKind.Insert => Insert(parent, pass, features, Drawn),
+            StartKind.Gather => Insert(parent, pass, features, Stepped),
             StartKind.Halve => Halve(parent, spec.Number, data, pass) ?? Split(parent, bySize[^1], features, random),
             StartKind.Merge => Merge(parent, spec.Number, classes, features),
             StartKind.Toggle => parent.With([
@@ -46,7 +51,7 @@ internal static class Moves
             StartKind.Drop => Without(parent, loose[spec.Number % loose.Length]),
             StartKind.Relocate when loose.Length > 0 && Without(parent, loose[random.Next(loose.Length)]) is var rest =>
                 spec.Number % 2 == 0
-                    ? Insert(rest, pass, features, random)
+                    ? Insert(rest, pass, features, Drawn)
                     : Split(rest, rest.Clusters[random.Next(rest.Clusters.Length)], features, random),
             _ => parent,
         };
@@ -129,7 +134,7 @@ internal static class Moves
     /// <summary>
     /// Adds a cluster at the candidate row whose neighbours crowd it most, beside the density that the parent gives it.
     /// </summary>
-    private static Estimate Insert(Estimate parent, RowPass pass, FeatureBlock features, RandomStream? random)
+    private static Estimate Insert(Estimate parent, RowPass pass, FeatureBlock features, Pick pick)
     {
         var n = pass.Rows.Count;
         var p = pass.Rows.Columns;
@@ -140,7 +145,7 @@ internal static class Moves
         int Candidate(int i)
         {
             var among = Math.Max(1, n / UnlikeliestOneIn[i % UnlikeliestOneIn.Length]);
-            return unlikely[random?.Next(among) ?? (int)((long)among * i / count)];
+            return unlikely[pick(among, i, count)];
         }
 
         var rows = Enumerable.Range(0, count).Select(Candidate).ToArray();

@@ -101,10 +101,17 @@ internal sealed class DataView
     public DataView OfAllRows() => new(Transformation, [], idle: Idle, directions: Directions);
 
     /// <summary>Its rows, in their own units.</summary>
-    public DataSet RowsOf(DataSet whole)
+    public DataSet RowsOf(WorkingData whole)
     {
-        var source = IsUntidy ? whole.Untidy! : whole;
-        return SampleRows > 0 ? source.Sample(SampleRows, SetAside) : source.Without(SetAside);
+        var source = IsUntidy ? whole.Source.Untidy! : whole.Source;
+
+        // A sample is worth taking only if it is under half the rows.
+        int[] sample =
+            SampleRows == 0 || source.Rows <= 2L * SampleRows ? []
+            : whole.IsSteady ? source.ByValues(SampleRows, draw: 0)
+            : source.SomeRows(SampleRows);
+        int[] rows = [.. sample.Except(SetAside)];
+        return source.AreEnough(rows) ? source.Only(rows) : source.Without(SetAside);
     }
 
     private byte[] Encode()

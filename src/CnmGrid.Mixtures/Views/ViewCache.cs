@@ -23,7 +23,13 @@ internal sealed class ViewCache(WorkingData whole, bool standardize)
             data =
                 place >= 0
                     ? _recent[place].Data
-                    : new(() => new WorkingData(view.RowsOf(whole.Source), standardize, view) { Whole = whole.Source });
+                    : new(() =>
+                        new WorkingData(view.RowsOf(whole), standardize, view)
+                        {
+                            Whole = whole.Source,
+                            IsSteady = whole.IsSteady,
+                        }
+                    );
             _recent.RemoveAll(entry => entry.Key == view.Key);
             _recent.Insert(0, (view.Key, data));
             _recent.RemoveRange(Math.Min(Kept, _recent.Count), Math.Max(0, _recent.Count - Kept));

@@ -56,6 +56,9 @@ internal sealed class WorkingData
         init;
     }
 
+    /// <summary>Whether its samples are drawn by the rows' values, under any seed.</summary>
+    public bool IsSteady { get; init; }
+
     /// <summary>The columns in which the components differ. Fits see no others.</summary>
     public WorkingColumns Telling { get; }
 
@@ -101,17 +104,18 @@ internal sealed class WorkingData
 
     /// <summary>A data set in the form that the fits of a search use.</summary>
     public static WorkingData For(DataSet data, SearchOptions options) =>
-        new(Prepared(data, options), options.Standardize);
+        new(Prepared(data, options), options.Standardize) { IsSteady = options.IsSteady };
 
     /// <summary>The rows that a search with these options fits, in their own units.</summary>
     public static DataSet Prepared(DataSet data, SearchOptions options) =>
         options.Tidy ? data.Spread().Tidied(masksPiles: !options.Reduces(data)) : data.Spread();
 
     /// <summary>A seeded random subset; all rows if there are no more than that.</summary>
-    public TiledRows Sample(int rows, long seed) =>
-        rows >= Rows
-            ? All
-            : Remember((nameof(Sample), rows, seed), () => All.Select(new RandomStream(seed, rows).Subset(rows, Rows)));
+    public TiledRows Sample(int rows, long seed)
+    {
+        int[] Draw() => IsSteady ? Source.ByValues(rows, draw: 0) : new RandomStream(seed, rows).Subset(rows, Rows);
+        return rows >= Rows ? All : Remember((nameof(Sample), rows, seed), () => All.Select(Draw()));
+    }
 
     /// <summary>Works something out from the data once, for all the fits that ask for it under the same key.</summary>
     public T Remember<T>(object key, Func<T> find)

@@ -11,7 +11,10 @@ internal sealed class TableInput(LoadedTable table) : IInput
     /// <summary>The table itself, and a view of it for each of the three transformations.</summary>
     private const int CopiesWithViews = 4;
 
-    private readonly ConcurrentDictionary<(bool Standardize, bool Tidy, bool Reduces), WorkingData> _prepared = new();
+    private readonly ConcurrentDictionary<
+        (bool Standardize, bool Tidy, bool Reduces, bool IsSteady),
+        WorkingData
+    > _prepared = new();
 
     public LoadedTable Table => table;
 
@@ -64,7 +67,7 @@ internal sealed class TableInput(LoadedTable table) : IInput
 
         var options = request.ToOptions(Data);
         return new SearchJob(
-            _prepared.GetOrAdd((options.Standardize, options.Tidy, options.Reduces(Data)), _ =>
+            _prepared.GetOrAdd((options.Standardize, options.Tidy, options.Reduces(Data), options.IsSteady), _ =>
                 WorkingData.For(Data, options)
             ),
             options
