@@ -153,7 +153,7 @@ internal static class WorkCodec
                 RatioResult { Statistic: { } statistic } => [statistic],
                 BatchResult batch => batch.Sums,
                 ShardSums shard => shard.Sums,
-                RepeatResult repeat => [repeat.HasValley ? 1 : 0, .. repeat.Labels.Select(label => (double)label)],
+                RepeatResult repeat => [.. repeat.Labels.Select(label => (double)label)],
                 _ => [],
             }
         );
@@ -176,7 +176,7 @@ internal static class WorkCodec
                 fit.Iterations,
                 figures is [var statistic] ? statistic : null
             ),
-            Repeat => new RepeatResult(figures[0] == 1, Array.ConvertAll(figures[1..], label => (int)label)),
+            Repeat => new RepeatResult(Array.ConvertAll(figures, label => (int)label)),
             RefineShard => new ShardSums(figures),
             IWorkItem<BatchResult> => new BatchResult(fit.Iterations, figures),
             _ => fit,

@@ -19,22 +19,21 @@ internal sealed class Grouping
         _borders = Border.Survey(_members, cancellation);
         _rows = data.Mass;
         Tree = new PeakTree(mixture, _borders, _rows);
-        ByValleys = Tree.Below(Tree.Bar);
     }
 
     public PeakTree Tree { get; }
 
-    /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
-    private int[] ByValleys { get; }
-
-    public bool HasValley => ByValleys.Distinct().Skip(1).Any();
-
-    /// <summary>
-    /// Real classes often overlap. So a table with no valley has its two plainest parts, if it has any.
-    /// </summary>
-    public int[] Clusters => field ??= (HasValley ? null : Halves()) ?? ByValleys;
-
     private IReadOnlyList<Component> Components => _members.Mixture.Components;
+
+    /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
+    /// <param name="mayHalve">
+    /// Whether a table with no valley gets its two plainest parts, if it has any. Real classes often overlap.
+    /// </param>
+    public int[] Clusters(bool mayHalve)
+    {
+        var byValleys = Tree.Below(Tree.Bar);
+        return (mayHalve && byValleys.Distinct().Count() == 1 ? Halves() : null) ?? byValleys;
+    }
 
     /// <summary>The same clusters, or so many as joining or parting them gives.</summary>
     public ClusterSet ToSet(int[] clusters, int? count = null)

@@ -52,7 +52,7 @@ internal sealed record Budget(
                 Moves: 2,
                 Shakes: 2,
                 SampleRows: 400,
-                Repeats: 8
+                Repeats: 24
             ),
             _ => new(
                 Starts: 40,
@@ -62,7 +62,7 @@ internal sealed record Budget(
                 Moves: 4,
                 Shakes: 8,
                 SampleRows: 1200,
-                Repeats: 24,
+                Repeats: 72,
                 Persists: true
             ),
         };

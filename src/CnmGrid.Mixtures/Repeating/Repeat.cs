@@ -29,6 +29,30 @@ internal sealed record Repeat(
 
     public string Title => $"repeat {Number}";
 
+    /// <summary>The first repeat of a search, with the scales, families and structures that are in the running.</summary>
+    public static Repeat Of(IReadOnlyList<Grid> searched, Cell winner, SearchOptions options)
+    {
+        var reach = searched.Min(grid => grid.BestScore) + PrunedRace.Margin;
+        var grids = searched.Where(grid => grid.BestScore <= reach).ToList();
+        var structures = grids.SelectMany(grid =>
+            Grid.LeadingStructures(grid.Ranked(grid.Data.Rows), Budget.Of(options.Effort).Finalists)
+        );
+        var families =
+            from grid in grids
+            from race in grid.Ranked(grid.Data.Rows)
+            where race.Cell.Rules.IsPlain || grid.Score(race, grid.Data.Rows) <= reach
+            select grid.ListedAs(race).Family;
+        var top = winner.Clusters + Widening.TurnedAfter;
+        return new Repeat(
+            Number: 0,
+            [.. options.Families.Intersect(families)],
+            [.. structures.DefaultIfEmpty(options.Structures[0]).Distinct().Order()],
+            options.Widens && top > options.Range[^1] ? [] : [.. options.Range.Where(count => count <= top)],
+            options.Criterion,
+            [.. grids.Select(grid => grid.Data.View)]
+        );
+    }
+
     /// <summary>On a long table it sees no more rows than a pilot does.</summary>
     public static int RowsOf(WorkingData data) =>
         new Sampling(data, SearchOptions.Analyze).PilotRows is > 0 and var sample
@@ -95,14 +119,13 @@ internal sealed record Repeat(
         }
 
         var mixture = grid.MixtureOf(leader);
-        var grouping = new Grouping(mixture, grid.Data.Source, cancellation);
-        var labels = Votes.Labels(mixture, grouping.Clusters, all, cancellation);
-        return new RepeatResult(grouping.HasValley, labels);
+        var clusters = new Grouping(mixture, grid.Data.Source, cancellation).Clusters(grid.GainsMuchByTwo);
+        return new RepeatResult(Votes.Labels(mixture, clusters, all, cancellation));
     }
 }
 
 /// <param name="Labels">See <see cref="Votes.Labels"/>. Empty if it had no sound fit.</param>
-internal sealed record RepeatResult(bool HasValley, int[] Labels) : WorkResult(Outcome.Converged, Iterations: 0)
+internal sealed record RepeatResult(int[] Labels) : WorkResult(Outcome.Converged, Iterations: 0)
 {
-    public static RepeatResult None { get; } = new(HasValley: false, []);
+    public static RepeatResult None { get; } = new([]);
 }

@@ -32,10 +32,6 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
         return gains.Average() - (gains.StandardDeviation() / Math.Sqrt(gains.Count));
     }
 
-    /// <summary>The same between each run and the others.</summary>
-    public double[] Mutual() =>
-        [.. runs.Select((run, r) => new Votes([.. runs.Where((_, other) => other != r)]).Agreement(run))];
-
     /// <summary>Some clusters, with how far the runs agree with them all and with each.</summary>
     public ClusterSet Rate(ClusterSet set, Mixture mixture, DataSet data, CancellationToken cancellation)
     {
@@ -51,7 +47,7 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
 
     /// <summary>
     /// The grouping of a mixture's components that the runs agree with most. Those whose rows they keep together most
-    /// often are joined first.
+    /// often are joined first. It has no more groups than some run has.
     /// </summary>
     /// <param name="rows">How many the mixture was fitted to.</param>
     public int[] Regroup(Mixture mixture, DataSet data, double rows, CancellationToken cancellation)
@@ -62,13 +58,14 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
         var groups = mixture
             .Components.Select((c, g) => new Group([g], c.Weight, [.. tables.Select(table => table[g])]))
             .ToList();
+        var most = runs.Max(run => run.Distinct().Count());
         var best = (clusters, Agreement: double.NegativeInfinity);
         while (true)
         {
             var handful = groups.Find(group => ClusterSize.IsTooSmall(group.Weight, rows));
             var agreement = runs.Select((_, r) => Likeness.AdjustedRand(groups.ConvertAll(group => group.Counts[r])))
                 .Average();
-            if ((handful is null || groups.Count == 1) && agreement >= best.Agreement)
+            if ((handful is null || groups.Count == 1) && groups.Count <= most && agreement >= best.Agreement)
             {
                 best = (
                     Array.ConvertAll(clusters, g => groups.FindIndex(group => group.Components.Contains(g))),

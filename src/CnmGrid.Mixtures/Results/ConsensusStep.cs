@@ -10,23 +10,29 @@ namespace CnmGrid.Mixtures.Results;
 /// <param name="grouping">Of the first search's winner.</param>
 internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds rounds)
 {
-    /// <summary>If so many repeats agree with the first answer, no more are run.</summary>
+    /// <summary>The first round of repeats has this many, and each further one ends at four times as many.</summary>
     private const int FirstRepeats = 2;
 
-    /// <summary>Runs that agree this far differ only in the rows on their borders.</summary>
-    private const double Settled = 0.95;
-
-    /// <summary>Parts with no valley that agree less than this are cuts through one shape.</summary>
-    private const double DrawnAlike = 0.4;
-
     /// <summary>Beyond this many rows times parameters, a search is slow enough to get fewer repeats.</summary>
-    private const double MostWork = 3e5;
+    private const double MostWork = 1e5;
 
-    private readonly List<RepeatResult> _repeats = [];
+    private readonly List<int[]> _repeats = [];
 
     private DataSet Data => first.AllRows;
 
     private SearchOptions Options => first.Result.Options;
+
+    private Budget Budget => Budget.Of(Options.Effort);
+
+    private int[] OwnClusters => first.Result.Clusters.OfComponents();
+
+    private int MostRepeats =>
+        (int)
+            Math.Clamp(
+                Budget.Repeats * MostWork / Repeat.RowsOf(first.Whole) / first.Result.Best.ParameterCount,
+                FirstRepeats,
+                Budget.Repeats
+            );
 
     /// <summary>
     /// The plain clusters that are too rare for a repeat's sample of a long table, as the first search numbers them.
@@ -52,11 +58,13 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     public async Task<Selection> RunAsync()
     {
-        var own = await rounds.ComputeAsync(() => Labels(grouping.Clusters));
-        await RepeatAsync(0, FirstRepeats);
-        if (!_repeats.TrueForAll(repeat => Likeness.AdjustedRand(own, repeat.Labels) >= Settled))
+        var own = await rounds.ComputeAsync(() => Labels(OwnClusters));
+        var done = 0;
+        while (done < MostRepeats && (_repeats.Count == 0 || !IsSettled(own, done)))
         {
-            await RepeatAsync(FirstRepeats, MostRepeats());
+            var wanted = Math.Clamp(4 * done, FirstRepeats, MostRepeats);
+            await RepeatAsync(done, wanted);
+            done = wanted;
         }
 
         return _repeats.Count == 0 ? first : await rounds.ComputeAsync(() => Choose(own));
@@ -64,40 +72,21 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     private static bool IsParted(int[] labels) => labels.Distinct().Skip(1).Any();
 
-    private int MostRepeats()
-    {
-        var most = Budget.Of(Options.Effort).Repeats;
-        var work = (double)Repeat.RowsOf(first.Whole) * first.Result.Best.ParameterCount;
-        return (int)Math.Clamp(most * MostWork / work, FirstRepeats, most);
-    }
+    /// <summary>The more they doubt the first answer, the more repeats are run: all of them if they agree at a half.</summary>
+    private bool IsSettled(int[] own, int done) =>
+        2 * (1 - new Votes(_repeats).Agreement(own)) * Budget.Repeats <= done;
 
     private int[] Labels(int[] clusters) => Votes.Labels(first.Result.Mixture, clusters, Data, first.Cancellation);
 
     private async Task RepeatAsync(int done, int wanted)
     {
-        var grids = first.Grids.Where(grid => grid.BestScore <= first.Grid.BestScore + PrunedRace.Margin).ToList();
-        var leading = grids.SelectMany(grid =>
-            Grid.LeadingStructures(grid.Ranked(grid.Data.Rows), Budget.Of(Options.Effort).Finalists)
-        );
-        List<Structure> structures = [.. leading.DefaultIfEmpty(Options.Structures[0]).Distinct().Order()];
-        List<Repeat> items =
-        [
-            .. Enumerable
-                .Range(done, wanted - done)
-                .Select(number => new Repeat(
-                    number,
-                    Options.Families,
-                    structures,
-                    Options.Widens ? [] : Options.Range,
-                    Options.Criterion,
-                    [.. grids.Select(grid => grid.Data.View)]
-                )),
-        ];
+        var plan = Repeat.Of(first.Grids, first.Winner.Cell, Options);
+        List<Repeat> items = [.. Enumerable.Range(done, wanted - done).Select(number => plan with { Number = number })];
         rounds.Meter.Allot(0.5);
         rounds.Meter.Begin("repeating", until: 1);
         rounds.Meter.Expect(items.Count);
-        var results = items.Count == 0 ? [] : await rounds.RunAsync<RepeatResult>(items);
-        _repeats.AddRange(results.OfType<RepeatResult>().Where(result => result.Labels.Length > 0));
+        var results = await rounds.RunAsync<RepeatResult>(items);
+        _repeats.AddRange(results.Select(result => result?.Labels ?? []).Where(labels => labels.Length > 0));
     }
 
     private Selection Choose(int[] own)
@@ -107,8 +96,8 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         // A run that finds nothing may only lack the rows. So the others decide, unless they are very few.
         var parted = runs.FindAll(IsParted);
         var votes = new Votes(parted.Count > 1 && 4 * parted.Count >= runs.Count ? parted : runs);
-        var best = (Selection: first, Clusters: grouping.Clusters, Gain: 0.0);
-        foreach (var candidate in votes.Agreement(own) < Settled ? Candidates() : [])
+        var best = (Selection: first, Clusters: OwnClusters, Gain: 0.0);
+        foreach (var candidate in IsSettled(own, FirstRepeats) ? [] : Candidates())
         {
             var mixture = candidate.Result.Mixture;
             var clusters = votes.Regroup(mixture, Data, Data.Mass, first.Cancellation);
@@ -133,18 +122,11 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     /// <summary>Each run's labels, the first search's first.</summary>
     private List<int[]> Runs(int[] own)
     {
-        List<RepeatResult> runs = [new(grouping.HasValley, own), .. _repeats];
-        List<int[]> parted = [.. runs.Select(run => run.Labels).Where(IsParted)];
-        var isDrawnAlike = parted.Count > 1 && new Votes(parted).Mutual().Average() >= DrawnAlike;
         var plain = Labels(grouping.Tree.Below(PeakTree.PlainEvidence));
 
         // A repeat has no say on a cluster that it could not have found.
-        return runs.ConvertAll(run =>
-            run.Labels.Zip(plain, (label, group) => Unseen.Contains(group) ? Limits.Clusters + group
-                    : run.HasValley || isDrawnAlike ? label
-                    : 0)
-                .ToArray()
-        );
+        int Label(int label, int group) => Unseen.Contains(group) ? Limits.Clusters + group : label;
+        return [.. _repeats.Prepend(own).Select(run => run.Zip(plain, Label).ToArray())];
     }
 
     /// <summary>The winner, and the best model of each size near its own. Those may lack a rare cluster.</summary>

@@ -12,7 +12,9 @@ internal static class MergeStep
             new Grouping(mixture, selection.Data.Source, selection.Cancellation)
         );
         var count = options.Merge.IsOn ? options.Merge.Clusters : mixture.Components.Count;
-        var merged = selection.With(await rounds.ComputeAsync(() => grouping.ToSet(grouping.Clusters, count)));
+        var merged = selection.With(
+            await rounds.ComputeAsync(() => grouping.ToSet(grouping.Clusters(selection.Grid.GainsMuchByTwo), count))
+        );
         return ConsensusStep.Suits(options, selection.AllRows)
             ? await new ConsensusStep(merged, grouping, rounds).RunAsync()
             : merged;

@@ -65,6 +65,22 @@ internal sealed class Grid
         && Options.Families.Any(family => FamilyRules.Of(family).IsPlain)
         && Data.Source.Supervision?.HasOutliers != true;
 
+    /// <summary>
+    /// Whether a second component gains at least a third of what the leader gains on one. So it is with two classes, and
+    /// not with the many tiles of a ring. True if the grid cannot tell.
+    /// </summary>
+    public bool GainsMuchByTwo
+    {
+        get
+        {
+            double? BestOf(int count) =>
+                Ranked(Data.Rows)
+                    .Where(race => race.Cell.Clusters == count)
+                    .Min(race => (double?)Score(race, Data.Rows));
+            return !(Leader?.Cell.Clusters > 2 && BestOf(2) - BestScore > 2 * (BestOf(1) - BestOf(2)));
+        }
+    }
+
     public CellRace? this[Cell cell] => _races.GetValueOrDefault(cell.Canonical);
 
     public static (int, Family, Structure) PlanOrder(Cell cell) => (cell.Clusters, cell.Family, cell.Structure);

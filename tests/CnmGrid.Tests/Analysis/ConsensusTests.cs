@@ -61,16 +61,62 @@ public class ConsensusTests
         Assert.InRange(answer.Clustering.Agreement.Value, 0.3, 0.95);
     }
 
-    [Fact]
-    public async Task Halves_of_a_ring_that_each_run_cuts_elsewhere_are_no_finding()
-    {
-        var ring = Shapes.Kinds["none in a ring"](2);
-
-        Assert.Equal(
-            2,
-            (await Analysed.OfAsync(ring, Analysed.Quick with { Consensus = false })).Clustering.Clusters.Count
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public async Task Halves_of_a_ring_are_no_finding_since_two_components_gain_little_of_what_its_tiles_do(int seed) =>
+        Assert.Single(
+            (await Analysed.OfAsync(Shapes.Kinds["none in a ring"](seed), SearchOptions.Analyze)).Clustering.Clusters
         );
-        Assert.Single((await Analysed.OfAsync(ring, SearchOptions.Analyze)).Clustering.Clusters);
+
+    [Fact]
+    public async Task The_first_search_of_a_sampled_table_is_the_same_under_any_seed()
+    {
+        var table = Simulated.Blobs(
+            [
+                [0, 0],
+                [3, 0],
+                [0, 3],
+            ],
+            1500
+        );
+        async Task<IEnumerable<double?>> ScoresAsync(long seed) =>
+            (
+                await Analysed.OfAsync(
+                    table,
+                    Analysed.Quick with
+                    {
+                        Consensus = false,
+                        Families = [Family.Normal],
+                        Seed = seed,
+                    }
+                )
+            ).Result.Grid.Select(cell => cell.Bic);
+
+        Assert.Equal(await ScoresAsync(1), await ScoresAsync(2));
+    }
+
+    [Fact]
+    public void A_steady_sample_keeps_its_rows_when_a_few_others_go()
+    {
+        var rows = Simulated
+            .Blobs(
+                [
+                    [0, 0],
+                ],
+                1000
+            )
+            .Rows;
+        HashSet<double> Sampled(IEnumerable<double[]> table) =>
+            [
+                .. new DataView(Transformation.None, [], sampleRows: 100)
+                    .RowsOf(WorkingData.For(DataSet.FromRows(table), SearchOptions.Analyze))
+                    .Column(0)
+                    .ToArray(),
+            ];
+
+        Assert.InRange(Sampled(rows).Intersect(Sampled(rows.Skip(20).Reverse())).Count(), 90, 100);
     }
 
     [Fact]
@@ -110,7 +156,7 @@ public class ConsensusTests
             Criterion.Icl,
             [new DataView(Transformation.None, [4, 9], idle: [1], directions: 10), DataView.Whole]
         );
-        var result = new RepeatResult(HasValley: true, [0, 3, 1]);
+        var result = new RepeatResult([0, 3, 1]);
 
         var decoded = (Repeat)WorkCodec.DecodeItem(WorkCodec.Encode(repeat, parent: 0), parent: null);
         Assert.Equal(repeat.Families, decoded.Families);
