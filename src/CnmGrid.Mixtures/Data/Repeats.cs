@@ -18,9 +18,6 @@ internal static class Repeats
     /// <summary>Copies are this many times as common as rows that are one step apart.</summary>
     private const double LeastExcess = 5;
 
-    /// <summary>A long table is judged on about this many rows.</summary>
-    private const int JudgedRows = 20_000;
-
     /// <summary>
     /// For each row, whether it repeats an earlier one. Null unless there are too many such rows for chance.
     /// </summary>
@@ -42,7 +39,7 @@ internal static class Repeats
 
         var judged = new List<int>();
         var picking = data.Column(byFineness[1]);
-        var stride = (ulong)(1 + (data.Rows / JudgedRows));
+        var stride = (ulong)(1 + (data.Rows / RowSamples.ManyRows));
         for (var i = 0; i < picking.Length; i++)
         {
             if (unchecked(BitConverter.DoubleToUInt64Bits(picking[i]) * 0x9E3779B97F4A7C15) >> 40 < (1 << 24) / stride)

@@ -15,6 +15,12 @@ internal static class RowSamples
     /// <summary>This many rows show a column's shape, or a correlation.</summary>
     public const int FewRows = 1000;
 
+    /// <summary>This many fix a share, a quartile or an index of agreement to about a hundredth.</summary>
+    public const int EnoughRows = 5_000;
+
+    /// <summary>This many show a cluster or a pile of 1%, with 200 rows.</summary>
+    public const int ManyRows = 20_000;
+
     /// <summary>At most this many rows, spread over the whole table by a fixed seed.</summary>
     public static int[] SomeRows(this DataSet data, int most) =>
         data.Rows <= most ? [.. Enumerable.Range(0, data.Rows)] : new RandomStream(most).Subset(most, data.Rows);

@@ -6,9 +6,6 @@ namespace CnmGrid.Mixtures.Data;
 /// </param>
 internal sealed record Ties(bool[]? IsRepeat, IReadOnlyList<Pile> Piles)
 {
-    /// <summary>A pile of 1% has 200 of this many rows.</summary>
-    private const int SampleRows = 20_000;
-
     public int RepeatedRows => IsRepeat?.Count(isRepeat => isRepeat) ?? 0;
 
     public static Ties Of(DataSet data)
@@ -18,7 +15,7 @@ internal sealed record Ties(bool[]? IsRepeat, IReadOnlyList<Pile> Piles)
             ParallelLoop.Map(data.Columns.Count, j =>
                 ValueCounts.Of(Array.ConvertAll(rows, i => data.Column(j)[i]), weights: null)
             );
-        var sample = data.SomeRows(SampleRows).Where(i => data.WeightOf(i) > 0).ToArray();
+        var sample = data.SomeRows(RowSamples.ManyRows).Where(i => data.WeightOf(i) > 0).ToArray();
         var columns = Counts(sample);
         var isRepeat = Repeats.Find(data, Array.ConvertAll(columns, column => column.Values.Length));
         columns = isRepeat is null ? columns : Counts(Array.FindAll(sample, i => !isRepeat[i]));

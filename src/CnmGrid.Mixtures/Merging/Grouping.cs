@@ -3,9 +3,6 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>Looks at a mixture's rows once, and then groups its components into clusters.</summary>
 internal sealed class Grouping
 {
-    /// <summary>Counts from more rows than this would not change a test.</summary>
-    private const int MostRows = 50_000;
-
     /// <summary>Overlapping classes lose less than this share of their rows to each other.</summary>
     private const double MostLost = 0.25;
 
@@ -15,7 +12,7 @@ internal sealed class Grouping
 
     public Grouping(Mixture mixture, DataSet data, CancellationToken cancellation)
     {
-        _members = Memberships.Of(mixture, data, MostRows, cancellation);
+        _members = Memberships.Of(mixture, data, RowSamples.ManyRows, cancellation);
         _borders = Border.Survey(_members, cancellation);
         _rows = data.Mass;
         Tree = new PeakTree(mixture, _borders, _rows);

@@ -25,9 +25,6 @@ internal sealed record OutlierTest(
     /// </summary>
     private const double StrayVariance = 25;
 
-    /// <summary>A component's spread is measured on at most this many rows.</summary>
-    private const int MostRows = 20_000;
-
     private readonly ConcurrentDictionary<(int Component, int Columns, double Chance), double> _limits = new();
 
     /// <summary>The test for a mixture that was fitted to this data.</summary>
@@ -171,7 +168,7 @@ internal sealed record OutlierTest(
         var distances = new double[cell.Clusters];
         var expected = new double[cell.Clusters];
         var fits = new ComponentFit[cell.Clusters];
-        foreach (var i in data.SomeRows(MostRows))
+        foreach (var i in data.SomeRows(RowSamples.ManyRows))
         {
             var row = data.Row(i);
             mixture.Predict(row, data.KnownOf(i), fits);

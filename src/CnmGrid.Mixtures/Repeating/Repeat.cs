@@ -87,7 +87,7 @@ internal sealed record Repeat(
             // A drawn start cuts one shape elsewhere each time, which tells its tiles from classes.
             Starts = 1,
             Seed = random.Next(int.MaxValue),
-            Tolerance = PilotSearch.Tolerance,
+            Tolerance = Sampling.RacingTolerance,
 
             Prune = true,
             Merge = Merge.Auto,

@@ -5,22 +5,22 @@ namespace CnmGrid.Mixtures.Repeating;
 /// <summary>The clusters that several runs gave the same rows.</summary>
 internal sealed class Votes(IReadOnlyList<int[]> runs)
 {
-    /// <summary>This many rows fix an index of agreement to about a hundredth.</summary>
-    private const int MostRows = 5_000;
-
     /// <summary>The likeliest cluster of each of the rows on which runs are compared.</summary>
     /// <param name="clusters">Each component's.</param>
     public static int[] Labels(Mixture mixture, int[] clusters, DataSet data, CancellationToken cancellation) =>
-        Array.ConvertAll(Memberships.Of(mixture, data, MostRows, cancellation).Probabilities, probabilities =>
-        {
-            var sums = new double[clusters.Max() + 1];
-            for (var g = 0; g < clusters.Length; g++)
+        Array.ConvertAll(
+            Memberships.Of(mixture, data, RowSamples.EnoughRows, cancellation).Probabilities,
+            probabilities =>
             {
-                sums[clusters[g]] += probabilities[g];
-            }
+                var sums = new double[clusters.Max() + 1];
+                for (var g = 0; g < clusters.Length; g++)
+                {
+                    sums[clusters[g]] += probabilities[g];
+                }
 
-            return Array.IndexOf(sums, sums.Max());
-        });
+                return Array.IndexOf(sums, sums.Max());
+            }
+        );
 
     /// <summary>The mean adjusted Rand index between an answer and the runs.</summary>
     public double Agreement(int[] labels) => runs.Average(run => Likeness.AdjustedRand(labels, run));

@@ -18,9 +18,6 @@ internal static class OutlierStep
     /// </summary>
     private const int MostValues = 100_000;
 
-    /// <summary>This many rows fix a median and a quartile well enough.</summary>
-    private const int MostRows = 5_000;
-
     /// <summary>
     /// The scale of a model that finds most rows equally strange. One column of normal rows has about twice this.
     /// </summary>
@@ -75,7 +72,7 @@ internal static class OutlierStep
         var grids = selection.Judge.Searched.ForScores;
         var mixtures = Members(grids);
         var data = grids[0].Data.Source;
-        var sample = Array.FindAll(data.SomeRows(MostRows), row => data.WeightOf(row) > 0);
+        var sample = Array.FindAll(data.SomeRows(RowSamples.EnoughRows), row => data.WeightOf(row) > 0);
         (List<ScoreModel> Models, double[][] Surprisal) Scaled(ScoreModel[] models)
         {
             var ensemble = new Ensemble(models, winner, selection.AllRows.MaskedPiles);

@@ -3,11 +3,6 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>Counts each cluster's rows and outliers, and describes it in the data's own units.</summary>
 internal static class ProfileStep
 {
-    /// <summary>
-    /// A larger cluster is described by every so many of its rows, which fixes its quartiles closely enough.
-    /// </summary>
-    private const int MostRows = 20_000;
-
     public static SearchResult Apply(SearchResult result, Selection selection)
     {
         var data = selection.AllRows.Recorded;
@@ -32,7 +27,7 @@ internal static class ProfileStep
 
         ClusterSummary Describe(ClusterSummary cluster, int k)
         {
-            var stride = 1 + (members[k].Count / MostRows);
+            var stride = 1 + (members[k].Count / RowSamples.ManyRows);
             var rows = members[k].Where((row, place) => place % stride == 0 && data.WeightOf(row) > 0).ToList();
 
             // A cluster may have no value in a column. Its fitted centre then stands for it.

@@ -6,9 +6,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// <param name="isSampled">Whether the pilots see only a sample of the rows.</param>
 internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSampled)
 {
-    /// <summary>This many rows show whether a column differs.</summary>
-    private const int MostRows = 5000;
-
     private readonly int[] _all = [.. Enumerable.Range(0, data.Types.Count)];
 
     /// <summary>
@@ -124,7 +121,7 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
     private static double[] Gains(Grid pilot, CellRace race, CancellationToken cancellation)
     {
         var source = pilot.Data.Source;
-        var rows = source.SomeRows(MostRows);
+        var rows = source.SomeRows(RowSamples.EnoughRows);
         var members = new Memberships(pilot.MixtureOf(race), source, rows, cancellation);
         double[][] weights =
         [

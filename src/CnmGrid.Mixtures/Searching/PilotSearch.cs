@@ -18,9 +18,6 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
 
-    /// <summary>A pilot's score need only be right to well within its margin.</summary>
-    public const double Tolerance = 0.05;
-
     /// <summary>
     /// A whole grid seldom gains this much more BIC on its pilot under one transformation than under another.
     /// </summary>
@@ -227,7 +224,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             Effort = Effort.Quick,
             Starts = null,
             Clusters = [.. options.Range],
-            Tolerance = Math.Max(options.Tolerance, Tolerance),
+            Tolerance = Math.Max(options.Tolerance, Sampling.RacingTolerance),
             WinningComponents = null,
             WinningStructures = null,
             WinningFamilies = null,

@@ -32,9 +32,6 @@ internal sealed class Powers
     /// </summary>
     private const double SqueezedExtent = 1.25;
 
-    /// <summary>More rows than this would not change the choice among so few powers.</summary>
-    private const int MostRows = 20_000;
-
     /// <summary>Tukey's ladder. 1 comes first, so that it wins a tie.</summary>
     private static readonly double[] Ladder = [1, 0.5, 0, -0.5, -1, 2];
 
@@ -64,7 +61,7 @@ internal sealed class Powers
     /// </summary>
     public Transformation Within(Mixture mixture)
     {
-        var rows = _data.SomeRows(MostRows);
+        var rows = _data.SomeRows(RowSamples.ManyRows);
         var weights = Array.ConvertAll(rows, row =>
         {
             var fits = new ComponentFit[mixture.Components.Count];

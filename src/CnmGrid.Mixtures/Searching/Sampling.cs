@@ -55,7 +55,7 @@ internal sealed class Sampling(WorkingData data, SearchOptions options)
     /// <summary>
     /// Cells differ by far more than this log-likelihood, so only the contenders get a finer tolerance.
     /// </summary>
-    private const double RacingTolerance = 0.05;
+    public const double RacingTolerance = 0.05;
 
     private bool Prunes => options.Prunes(data.Source);
 

@@ -6,9 +6,6 @@ internal static class Cuts
     private const int Runs = 6;
     private const int Steps = 30;
 
-    /// <summary>This many rows place the centres well enough.</summary>
-    private const int MostRows = 5_000;
-
     /// <summary>A segment with under a quarter of an even share is a sliver.</summary>
     public static double UsefulShare(int segments) => 0.25 / segments;
 
@@ -20,7 +17,9 @@ internal static class Cuts
     {
         var (count, all) = (moments.Clusters, pass.Rows.Count);
         var sample = new RowPass(
-            pass.Rows.Select(random.Subset(Math.Clamp((int)(RowSamples.RepeatShare * all), count, MostRows), all))
+            pass.Rows.Select(
+                random.Subset(Math.Clamp((int)(RowSamples.RepeatShare * all), count, RowSamples.EnoughRows), all)
+            )
         );
         var metric = Array.ConvertAll(data.Spreads, _ => data.Spreads.Average(spread => spread * spread));
         var means = new Moments(count, data.Columns, diagonal: true, moments.Features);
