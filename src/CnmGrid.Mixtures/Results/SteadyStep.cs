@@ -56,7 +56,9 @@ internal static class SteadyStep
                 .Sum(i =>
                     data.WeightOf(i) * Math.Clamp(now[i].LogDensity - before[i].LogDensity, -MostByRow, MostByRow)
                 );
-        gain -= (result.Best.ParameterCount - earlier.ParameterCount) * PortableMath.Log(data.Mass);
+
+        // A simpler model is no sign of a move: the repeats may have chosen the earlier one over it.
+        gain -= Math.Max(0, result.Best.ParameterCount - earlier.ParameterCount) * PortableMath.Log(data.Mass);
 
         var clusters = result.Clusters.OfComponents();
         int[] was = [.. before.Select(row => earlier.Clusters[row.Nearest])];
