@@ -32,6 +32,10 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
         return gains.Average() - (gains.StandardDeviation() / Math.Sqrt(gains.Count));
     }
 
+    /// <summary>The mean adjusted Rand index between two runs.</summary>
+    public double Mutual() =>
+        runs.SelectMany((run, r) => runs.Take(r).Select(other => Likeness.AdjustedRand(run, other))).Average();
+
     /// <summary>Some clusters, with how far the runs agree with them all and with each.</summary>
     public ClusterSet Rate(ClusterSet set, Mixture mixture, DataSet data, CancellationToken cancellation)
     {

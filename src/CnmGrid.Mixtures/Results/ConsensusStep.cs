@@ -13,6 +13,9 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     /// <summary>The first round of repeats has this many, and each further one ends at four times as many.</summary>
     private const int FirstRepeats = 2;
 
+    /// <summary>Two parts with no clear gap, on which the runs agree less than this, are cuts through one shape.</summary>
+    private const double DrawnAlike = 0.25;
+
     /// <summary>Beyond this many rows times parameters, a search is slow enough to get fewer repeats.</summary>
     private const double MostWork = 1e5;
 
@@ -108,8 +111,15 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         var chosen = best.Selection;
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
+        var set = joined.ToSet(best.Clusters);
+        if (set.OtherCounts is [1] && parted.Count > 1 && new Votes(parted).Mutual() < DrawnAlike)
+        {
+            var whole = first with { Votes = new Votes([new int[own.Length]]) };
+            return whole.Rated(grouping.ToSet(new int[OwnClusters.Length]));
+        }
+
         chosen = chosen with { Votes = new Votes(runs[1..]) };
-        var set = chosen.Rated(joined.ToSet(best.Clusters)).Result.Clusters;
+        set = chosen.Rated(set).Result.Clusters;
 
         // Another number of clusters is a near tie if a third of the runs found it.
         var common = runs.CountBy(run => run.Distinct().Count())
