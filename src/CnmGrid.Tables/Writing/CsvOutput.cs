@@ -93,7 +93,7 @@ internal sealed class CsvOutput(Stream stream, bool isHeld = false) : ICellOutpu
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Number(double value)
     {
-        value.TryFormat(Cell(LongestNumber), out var length, format: default, CultureInfo.InvariantCulture);
+        var length = ShortestDigits.Write(value, Cell(LongestNumber));
         _length += length;
     }
 

@@ -3,6 +3,7 @@ using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Writing;
 using CnmGrid.Tests.Results;
 using CsCheck;
 
@@ -25,6 +26,27 @@ public class FastPathTests
             );
             Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text)), BitConverter.DoubleToInt64Bits(value));
         });
+
+    [Fact]
+    public void A_number_is_written_in_the_digits_that_the_runtime_gives_it()
+    {
+        var random = new Random(1);
+        double Next(int i) =>
+            (i % 4) switch
+            {
+                0 => Math.Pow(10, (22 * random.NextDouble()) - 6),
+                1 => Math.Round(random.NextDouble() * Math.Pow(10, random.Next(-3, 16)), random.Next(16)),
+                2 => Math.ScaleB(random.NextInt64(1L << random.Next(54)), random.Next(-70, 3)),
+                _ => -Math.BitDecrement(Math.Pow(random.Next(2, 11), random.Next(-14, 50))),
+            };
+        double[] odd = [0, -0.0, 1e-4, 1e15, 999999999999999.9, 0.5, double.NaN, double.NegativeInfinity, 5e-324];
+        var text = new byte[32];
+        foreach (var value in Enumerable.Range(0, 400_000).Select(Next).Concat(odd))
+        {
+            var written = System.Text.Encoding.ASCII.GetString(text, 0, ShortestDigits.Write(value, text));
+            Assert.Equal(value.ToString(CultureInfo.InvariantCulture), written);
+        }
+    }
 
     [Fact]
     public void Plain_lines_are_split_as_the_general_parser_splits_them() =>
