@@ -136,6 +136,11 @@ internal static unsafe class PortableMath
     }
 
     /// <summary>ln(eᵃ + eᵇ).</summary>
-    public static double LogSum(double a, double b) =>
-        Math.Min(a, b) == double.NegativeInfinity ? Math.Max(a, b) : Math.Max(a, b) + Log(1 + Exp(-Math.Abs(a - b)));
+    public static double LogSum(double a, double b)
+    {
+        var (larger, gap) = (Math.Max(a, b), Math.Abs(a - b));
+
+        // Beyond this gap the smaller is lost in rounding.
+        return gap > 37 || larger == double.NegativeInfinity ? larger : larger + Log(1 + Exp(-gap));
+    }
 }

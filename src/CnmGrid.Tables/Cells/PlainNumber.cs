@@ -27,7 +27,8 @@ internal static class PlainNumber
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Readings Read(ReadOnlySpan<char> text, out double value)
     {
-        var digits = text is ['-', .. var rest] ? rest : text;
+        var minus = SignLength(text);
+        var digits = text[minus..];
         value = 0;
         if (!Scan(digits, out var whole, out var point))
         {
@@ -38,7 +39,7 @@ internal static class PlainNumber
             digits.Length > ExactDigits
                 ? double.Parse(digits, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture)
                 : whole / PowersOfTen[point < 0 ? 0 : digits.Length - point - 1];
-        value = digits.Length < text.Length ? -size : size;
+        value = size * (1 - (2 * minus));
         var couldBeThousands = point is >= 1 and <= 3 && digits.Length == point + 4 && digits[0] != '0';
         var withPoint = couldBeThousands ? Readings.Ambiguous : Readings.Point;
         return point < 0 ? Readings.Either : withPoint;
@@ -50,7 +51,7 @@ internal static class PlainNumber
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ReadOnlySpan<char> Shortest(ReadOnlySpan<char> text)
     {
-        var digits = text is ['-', .. var rest] ? rest : text;
+        var digits = text[SignLength(text)..];
         if (
             digits.Length > ExactDigits
             || !Scan(digits, out _, out var point)
@@ -62,6 +63,11 @@ internal static class PlainNumber
 
         return point < 0 ? text : text.TrimEnd('0').TrimEnd('.');
     }
+
+    /// <summary>Signs come at random, so a branch on one would cost as much as the digits do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int SignLength(ReadOnlySpan<char> text) =>
+        text.IsEmpty ? 0 : Unsafe.BitCast<bool, byte>(text[0] == '-');
 
     /// <param name="whole">The digits as one number. It overflows if there are many.</param>
     /// <param name="point">The point's place, or −1.</param>

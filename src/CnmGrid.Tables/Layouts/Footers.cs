@@ -16,11 +16,15 @@ internal static partial class Footers
             return false;
         }
 
-        // Most rows start and end with a digit, and are told at once.
+        // Most cells start as numbers do, with a character from the minus to the nine, and are told at once.
         var hasWord = false;
         foreach (var field in record.Fields)
         {
-            if (field.Span is [not ((>= '0' and <= '9') or '-'), ..] && IsText(field))
+            if (
+                field.Span is [var first, ..]
+                && (!char.IsBetween(first, '-', '9') || first is '.' or '/')
+                && IsText(field)
+            )
             {
                 hasWord = true;
                 if (IsLabel(field, layout, isSetOff))
