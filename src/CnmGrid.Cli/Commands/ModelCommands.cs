@@ -40,7 +40,7 @@ internal sealed class PredictCommand : ExampleCommand
                     baseline,
                     input,
                     options,
-                    new LocalPasses(Console.OpenStandardOutput),
+                    new LocalPasses(Console.OpenStandardOutput, input.Length),
                     Interruption.Token
                 );
             }

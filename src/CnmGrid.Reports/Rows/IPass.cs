@@ -14,6 +14,9 @@ internal interface IPass
     IEnumerable<int> Read(Shard shard, Func<Stream> output);
 
     PassOrder ToOrder();
+
+    /// <summary>The same pass with empty tallies, for another thread.</summary>
+    IPass Fresh() => ToOrder().On(Table);
 }
 
 /// <summary>What another process needs, beside the table, to make the same pass.</summary>
@@ -28,12 +31,4 @@ internal interface IPassRunner
     IReadOnlyList<Shard> Cut(Table table);
 
     void Run(IPass pass, IReadOnlyList<Shard> shards);
-}
-
-/// <summary>Reads the whole file in this process.</summary>
-internal sealed class LocalPasses(Func<Stream> output) : IPassRunner
-{
-    public IReadOnlyList<Shard> Cut(Table table) => [Shard.Whole];
-
-    public void Run(IPass pass, IReadOnlyList<Shard> shards) => _ = pass.Read(shards.Single(), output).Sum();
 }

@@ -9,6 +9,7 @@ internal sealed class PredictPass : IPass
     private readonly Func<PassOrder> _order;
     private readonly RowsFormat _format;
     private readonly RowsFile _file;
+    private readonly Func<(NewLevels, RowNotes, DriftTally?)> _newTallies;
     private readonly NewLevels _levels;
     private readonly RowNotes _notes;
     private readonly ScoreCounts _counts = new();
@@ -34,10 +35,21 @@ internal sealed class PredictPass : IPass
         {
             IsFar = single is null || CanFlag(single) ? null : FarTest(single, rows),
         };
-        _levels = new NewLevels(schema);
-        _notes = new RowNotes(single);
-        _drift = baseline is null ? null : new DriftTally(result, baseline, schema);
+        _newTallies = () => (new(schema), new(single), baseline is null ? null : new(result, baseline, schema));
+        (_levels, _notes, _drift) = _newTallies();
         _order = () => new Order(schema, ResultJson.Bytes(saved), baseline, request.ToJson(), rows);
+    }
+
+    private PredictPass(PredictPass other)
+    {
+        (Table, _order, _format, _file, _newTallies) = (
+            other.Table,
+            other._order,
+            other._format,
+            other._file,
+            other._newTallies
+        );
+        (_levels, _notes, _drift) = _newTallies();
     }
 
     public Table Table { get; }
@@ -48,6 +60,8 @@ internal sealed class PredictPass : IPass
         _file.Write(output(), _format, [.. Tallies.Cast<IRowWatcher>()], shard);
 
     public PassOrder ToOrder() => _order();
+
+    public IPass Fresh() => new PredictPass(this);
 
     /// <param name="notes">What was found before the rows were scored.</param>
     public Predicted Finish(IEnumerable<Warning> notes) =>

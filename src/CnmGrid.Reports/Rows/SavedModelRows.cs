@@ -72,7 +72,14 @@ internal static class SavedModelRows
     {
         if (baseline is not null)
         {
-            return Predict(result, baseline, file, request, new LocalPasses(() => Stream.Null), cancellation);
+            return Predict(
+                result,
+                baseline,
+                file,
+                request,
+                new LocalPasses(() => Stream.Null, file.Length),
+                cancellation
+            );
         }
 
         var drawn = Baseline.Drawn(

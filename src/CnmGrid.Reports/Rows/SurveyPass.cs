@@ -18,8 +18,11 @@ internal sealed class SurveyPass(Table table)
     public Survey ToSurvey() => new(table, Seen.Columns, Seen.Rows.Sum());
 
     /// <summary>The shards that were read, each with the rows before it.</summary>
-    public List<Shard> Numbered(IEnumerable<Shard> shards) =>
-        [.. shards.Select((shard, s) => shard with { RowsBefore = Seen.Rows.Take(s).Sum() })];
+    public List<Shard> Numbered(IEnumerable<Shard> shards)
+    {
+        var passed = 0L;
+        return [.. shards.Zip(Seen.Rows, (shard, rows) => shard with { RowsBefore = (passed += rows) - rows })];
+    }
 
     public IEnumerable<int> Read(Shard shard, Func<Stream> output)
     {

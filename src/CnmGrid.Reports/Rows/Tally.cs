@@ -9,6 +9,9 @@ internal interface ITally
 
     /// <summary>Adds what was learnt of the rows that follow.</summary>
     void Add(byte[] later);
+
+    /// <inheritdoc cref="Add(byte[])"/>
+    void Add(ITally later);
 }
 
 /// <typeparam name="T">All that it has learnt.</typeparam>
@@ -19,6 +22,8 @@ internal abstract class Tally<T>(T seen) : ITally
     public byte[] Pack() => Parcel.Pack(seen);
 
     public void Add(byte[] later) => Add(Parcel.Unpack<T>(later));
+
+    public void Add(ITally later) => Add(((Tally<T>)later).Seen);
 
     protected static void AddTo(long[] counts, long[] later)
     {

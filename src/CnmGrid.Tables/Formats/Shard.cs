@@ -23,14 +23,13 @@ internal sealed record Shard(LineStart Start, long EndLine, long RowsBefore = 0)
 
     public bool IsFirst => Start.Offset == 0;
 
+    public static long LeastSize(Table table) => Math.Max(LeastBytes, LeastBytesPerColumn * table.Names.Count);
+
     /// <summary>Shards of about one size, as far as the table can be cut.</summary>
     /// <param name="length">Of its file.</param>
-    public static List<Shard> BySize(Table table, long length)
+    public static List<Shard> BySize(Table table, long length, long mostBytes = MostBytes)
     {
-        var size = Math.Max(
-            Math.Clamp(length / Fewest, LeastBytes, MostBytes),
-            LeastBytesPerColumn * table.Names.Count
-        );
+        var size = Math.Max(Math.Min(length / Fewest, mostBytes), LeastSize(table));
         return Between(
             table
                 .LineStarts()

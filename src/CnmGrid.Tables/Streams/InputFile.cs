@@ -67,6 +67,15 @@ internal sealed class InputFile(string name, Func<Stream> open, IDisposable? own
         }
     }
 
+    public long Length
+    {
+        get
+        {
+            using var stream = open();
+            return stream.CanSeek ? stream.Length : 0;
+        }
+    }
+
     public Stream Open() => _latest = open();
 
     /// <summary>

@@ -71,6 +71,44 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_long_file_is_predicted_alike_on_one_core_and_in_shards_and_a_late_fault_prints_no_row()
+    {
+        var model = Samples.Overlapping(4, 2);
+        await Start([
+                "fit",
+                Samples.Write(model, 300, _folder["few.csv"]),
+                "--clusters",
+                2,
+                "--structures",
+                "VVV",
+                "--families",
+                "normal",
+                "--out",
+                "out",
+            ])
+            .SucceededAsync();
+        var lines = File.ReadAllLines(Samples.Write(model, 60_000, _folder["long.csv"]));
+        (lines[9_000], lines[30_000]) = ("", ",,,");
+        Task<Child> PredictAsync(string cores)
+        {
+            File.WriteAllLines(_folder["long.csv"], lines);
+            return Start(["predict", "out", "long.csv"], new() { ["DOTNET_PROCESSOR_COUNT"] = cores }).EndedAsync();
+        }
+
+        static string[] Warnings(Child run) => [.. run.Errors.Split('\n').Where(line => line.StartsWith("warning"))];
+        var (one, three) = (await PredictAsync("1"), await PredictAsync("3"));
+        Assert.Equal(60_000, one.Output.Count(c => c == '\n'));
+        Assert.Equal(one.Output, three.Output);
+        Assert.Contains(Warnings(one), warning => warning.Contains("line 30001"));
+        Assert.Equal(Warnings(one), Warnings(three));
+
+        (lines[40_000], lines[55_000]) = ("1,2,3,4,5", "1,2,3,4,5,6");
+        var refused = await PredictAsync("3");
+        Assert.Equal((2, ""), (refused.ExitCode, refused.Output));
+        Assert.Contains("Line 40001 has 5 fields", refused.Errors);
+    }
+
+    [Fact]
     public async Task Every_family_gives_the_same_bytes_at_every_vector_width_and_predicts_its_own_rows()
     {
         foreach (var family in new[] { "t", "noise", "normal-uniform" })
