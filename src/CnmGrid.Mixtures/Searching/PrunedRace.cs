@@ -43,9 +43,12 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     {
         await RaceAsync();
         await ImproveAsync();
-        if (run.Options.Widens && await DescendAsync())
+        foreach (var judge in run.Options.Widens ? Descent.Judges(Grid.Data) : [])
         {
-            await ImproveAsync();
+            if (await DescendAsync(judge))
+            {
+                await ImproveAsync();
+            }
         }
     }
 
@@ -134,11 +137,11 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     }
 
     /// <summary>
-    /// Fits the best level of a <see cref="Descent"/>, if that lies beyond the grid and is sure to beat the leader.
+    /// Fits the best level of a <see cref="Descent"/>, if that lies beyond the first range and promises to beat the leader.
     /// </summary>
-    private async Task<bool> DescendAsync()
+    private async Task<bool> DescendAsync(Structure judge)
     {
-        if (!Descent.Suits(Grid.Data) || Ranked() is not [var leader, ..])
+        if (Ranked() is not [var leader, ..])
         {
             return false;
         }
@@ -147,7 +150,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
             Grid.ScoreOnSample(
                 leader.Cell with
                 {
-                    Structure = Descent.Judge,
+                    Structure = judge,
                     Clusters = level.Estimate.Clusters.Length,
                 },
                 leader.Best! with
@@ -158,26 +161,31 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
             );
         var better = await run.ComputeAsync(() =>
             Descent
-                .Levels(Grid.Data, Grid.Data.Sample(run.Stage.Rows, run.Options.Seed))
+                .Levels(Grid.Data, Grid.Data.Sample(run.Stage.Rows, run.Options.Seed), judge)
                 .Where(level => ScoreOf(level) < Score(leader))
                 .OrderBy(ScoreOf)
                 .Select(level => level.Estimate)
                 .ToList()
         );
 
-        // Where a level beyond the limit is best, the parts are tiles of a curve and not clusters.
-        if (
-            better is not [{ Clusters.Length: <= Limits.Clusters } start, ..]
-            || start.Clusters.Length <= Grid.Options.Range[^1]
-        )
+        // Blobs that are best beyond the limit lie along a curve, which tiles follow better.
+        var start = better
+            .Take(judge.IsDiagonal ? 1 : better.Count)
+            .FirstOrDefault(level => level.Clusters.Length <= Limits.Clusters);
+        if (!(start?.Clusters.Length > OpenRange.Instance.Count))
         {
             return false;
         }
 
-        run.Grid = new Grid(Grid, new Grid(Grid.Data, Widening.UpTo(Grid.Options, start.Clusters.Length)!));
+        if (Widening.UpTo(Grid.Options, start.Clusters.Length) is { } further)
+        {
+            run.Grid = new Grid(Grid, new Grid(Grid.Data, further));
+        }
+
         return await run.RunAsync(
             from race in Grid.Races
-            where race.Cell.Clusters == start.Clusters.Length && IsCheap(race) && GoesFirst(race)
+            where race.Cell.Clusters == start.Clusters.Length && GoesFirst(race)
+            where IsCheap(race) || race.Cell.Structure == judge
             select run.Spec(race, StartKind.Adopt) with
             {
                 Parent = start,

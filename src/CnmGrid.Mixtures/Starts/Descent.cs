@@ -1,29 +1,37 @@
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>
-/// A start from above: a fine partition of the rows, merged down by Ward's measure. With many clusters the criterion
-/// may fall only near their number, so a climb from below stops short of it.
+/// A start from above: a fine partition of the rows, merged down. With many clusters the criterion
+/// may fall only near their number, so a climb from below stops short of it. So it does with the turns of a thin spiral.
 /// </summary>
 internal static class Descent
 {
-    /// <summary>Each partition is judged as the components of this structure.</summary>
-    public const Structure Judge = Structure.EEI;
+    /// <summary>In more columns than this, a table seldom has the rows for a covariance in each of many tiles.</summary>
+    private const int MostTiledColumns = 3;
 
-    /// <summary>It measures rows by their numbers alone, so it needs them all, and no labels.</summary>
-    public static bool Suits(WorkingData data) =>
-        data is { Columns: > 0, Features.Features: 0, All: { Observed: null, Known: null } };
+    /// <summary>
+    /// The structures as whose components the parts are joined and judged: blobs, and the tiles of curves. It measures
+    /// rows by their numbers alone, so it needs them all, and no labels.
+    /// </summary>
+    public static Structure[] Judges(WorkingData data) =>
+        data is not { Columns: > 0, Features.Features: 0, All: { Observed: null, Known: null } } ? []
+        : data.Columns is > 1 and <= MostTiledColumns ? [Structure.EEI, Structure.EEV]
+        : [Structure.EEI];
 
     /// <summary>The partitions, from one of up to twice <see cref="Limits.Clusters"/> parts down.</summary>
-    /// <returns>Each with the log-likelihood of its rows in their own parts. A mixture's is no lower.</returns>
-    public static IEnumerable<(Estimate Estimate, double LogLikelihood)> Levels(WorkingData data, TiledRows rows)
+    /// <returns>Each with the log-likelihood of its rows in their own parts. A mixture of those is no lower.</returns>
+    public static IEnumerable<(Estimate Estimate, double LogLikelihood)> Levels(
+        WorkingData data,
+        TiledRows rows,
+        Structure judge
+    )
     {
-        var parts = FineParts(data, rows);
-        var scale = Array.ConvertAll(data.Spreads, spread => 1 / (spread * spread));
-        double Cost(Part a, Part b) => a.Distance(b, scale) * a.Mass * b.Mass / (a.Mass + b.Mass);
+        var parts = FineParts(data, rows, judge.IsDiagonal);
+        IPartShape shape = judge.IsDiagonal ? new Blobs(data) : new Tiles(data, parts);
         (Part Part, double Cost) NearestTo(Part part) =>
             parts
                 .Where(other => other != part)
-                .Select(other => (other, Cost: Cost(part, other)))
+                .Select(other => (other, Cost: shape.Cost(part, other)))
                 .MinBy(each => each.Cost);
 
         var nearest = parts.Count > 1 ? parts.ToDictionary(part => part, NearestTo) : [];
@@ -31,7 +39,7 @@ internal static class Descent
         {
             // A part with too few rows for a component goes first.
             var first = parts.MinBy(part => (part.Mass >= Limits.FewestRows, nearest[part].Cost))!;
-            if (first.Mass >= Limits.FewestRows && Level(data, parts) is { } level)
+            if (first.Mass >= Limits.FewestRows && Level(parts, shape) is { } level)
             {
                 yield return level;
             }
@@ -39,9 +47,13 @@ internal static class Descent
             var second = nearest[first].Part;
             first.Take(second);
             parts.Remove(second);
-            foreach (var part in parts.Where(part => nearest[part].Part == first || nearest[part].Part == second))
+            foreach (var part in parts)
             {
-                nearest[part] = NearestTo(part);
+                var (old, cost) = nearest[part];
+                if (part == first || old == first || old == second || shape.Cost(part, first) < cost)
+                {
+                    nearest[part] = NearestTo(part);
+                }
             }
         }
     }
@@ -49,7 +61,7 @@ internal static class Descent
     /// <summary>
     /// Each next centre is the row farthest from those before, so no separate cluster is left without one.
     /// </summary>
-    private static List<Part> FineParts(WorkingData data, TiledRows rows)
+    private static List<Part> FineParts(WorkingData data, TiledRows rows, bool isDiagonal)
     {
         var count = Math.Min(2 * Limits.Clusters, rows.Count / Limits.FewestRows);
         var metric = Array.ConvertAll(data.Spreads, spread => spread * spread);
@@ -70,7 +82,7 @@ internal static class Descent
         {
             if ((rows.Weights?[i] ?? 1) is > 0 and var weight)
             {
-                var row = new Part(rows.Row(i), weight);
+                var row = new Part(rows.Row(i), weight, isDiagonal);
                 parts[owners[i]]?.Take(row);
                 parts[owners[i]] ??= row;
             }
@@ -79,61 +91,23 @@ internal static class Descent
         return [.. parts.OfType<Part>()];
     }
 
-    /// <summary>Null if the parts are narrower than a column's step, and so only follow its ties.</summary>
-    private static (Estimate, double)? Level(WorkingData data, List<Part> parts)
+    private static (Estimate, double)? Level(List<Part> parts, IPartShape shape)
     {
         var mass = parts.Sum(part => part.Mass);
-        double[] variances =
-        [
-            .. Enumerable.Range(0, data.Columns).Select(j => parts.Sum(part => part.Scatter[j]) / mass),
-        ];
-        if (variances.Zip(data.Steps).Any(column => !(column.First > column.Second * column.Second / 4)))
-        {
-            return null;
-        }
-
-        var logLikelihood =
-            parts.Sum(part => part.Mass * PortableMath.Log(part.Mass / mass))
-            - (mass / 2 * variances.Sum(variance => PortableMath.Log(Math.Tau * variance) + 1));
-        return (
-            new Estimate([
-                .. parts.Select(part => new ClusterEstimate(part.Mass / mass, 1, 1, [.. part.Mean], variances)),
-            ]),
-            logLikelihood
+        var shaped = parts
+            .Zip(shape.Of(parts), (part, own) => (Part: part, own.Covariance, own.LogDeterminant))
+            .ToList();
+        var constant = parts[0].Mean.Length * (PortableMath.LnTwoPi + 1);
+        var logLikelihood = shaped.Sum(each =>
+            each.Part.Mass * (PortableMath.Log(each.Part.Mass / mass) - ((constant + each.LogDeterminant) / 2))
         );
-    }
-
-    private sealed class Part(double[] mean, double mass)
-    {
-        public double[] Mean => mean;
-
-        public double Mass { get; private set; } = mass;
-
-        /// <summary>For each column, the sum of its rows' squared offsets from the mean.</summary>
-        public double[] Scatter { get; } = new double[mean.Length];
-
-        public double Distance(Part other, double[] scale)
-        {
-            var sum = 0.0;
-            for (var j = 0; j < mean.Length; j++)
-            {
-                sum += (mean[j] - other.Mean[j]) * (mean[j] - other.Mean[j]) * scale[j];
-            }
-
-            return sum;
-        }
-
-        public void Take(Part other)
-        {
-            var share = other.Mass / (Mass + other.Mass);
-            for (var j = 0; j < mean.Length; j++)
-            {
-                var offset = other.Mean[j] - mean[j];
-                Scatter[j] += other.Scatter[j] + (Mass * share * offset * offset);
-                mean[j] += share * offset;
-            }
-
-            Mass += other.Mass;
-        }
+        var clusters = shaped.Select(each => new ClusterEstimate(
+            each.Part.Mass / mass,
+            1,
+            1,
+            [.. each.Part.Mean],
+            each.Covariance
+        ));
+        return shaped.Count == 0 ? null : (new Estimate([.. clusters]), logLikelihood);
     }
 }
