@@ -67,6 +67,10 @@ internal static class Shapes
                 1 + r.NextDouble() is var turns
                     ? Enumerable.Range(0, 2).Select(g => new Part(Spiral(g / 2.0, turns, 0.2), 600))
                     : [],
+            ["thin spirals"] = r =>
+                2 + r.NextDouble() is var turns
+                    ? Enumerable.Range(0, 2).Select(g => new Part(Spiral(g / 2.0, turns, 0.03), 500 + r.Next(200)))
+                    : [],
             ["linked rings"] = r =>
                 Enumerable
                     .Range(0, 2 + r.Next(2))
