@@ -28,10 +28,14 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
     /// </summary>
     public bool IsInLine { get; private init; }
 
+    /// <summary>See <see cref="Sides.Thinness"/>.</summary>
+    public double Thinness { get; private init; }
+
     /// <summary>The border of every pair of a mixture's components.</summary>
     public static List<Border> Survey(Memberships rows, CancellationToken cancellation)
     {
         var points = rows.Points();
+        var sides = new Sides(rows.Mixture);
         Border Between(int a, int b)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -40,7 +44,10 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
                 crossing.Separation < PlainSeparation || crossing.Basis == Basis.Ties
                     ? Merging.Valley.Between(a, b, crossing, rows, points)
                     : null;
-            return new Border(a, b, crossing.Separation, valley, crossing.Basis);
+            return new Border(a, b, crossing.Separation, valley, crossing.Basis)
+            {
+                Thinness = crossing.Basis == Basis.Numbers && valley is not null ? sides.Thinness(a, b) : 1,
+            };
         }
 
         var borders = Enumerable
@@ -71,7 +78,8 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
         }
 
         var ofRows = (valley with { Peak = valley.Peak * rise }).Evidence;
-        var ofModel = Math.Max(0, Separation - TileSeparation) + (Basis is Basis.Ties or Basis.Levels ? 1 : 0);
+        var ofModel =
+            (Thinness * Math.Max(0, Separation - TileSeparation)) + (Basis is Basis.Ties or Basis.Levels ? 1 : 0);
         return ofRows + (IsInLine ? 0 : (ModelEvidence * ofModel) + (DipShare * valley.DipEvidence));
     }
 
