@@ -1,8 +1,8 @@
 namespace CnmGrid.Mixtures.Starts;
 
 /// <summary>
-/// A start from above: a fine partition of the rows, merged down. With many clusters the criterion
-/// may fall only near their number, so a climb from below stops short of it. So it does with the turns of a thin spiral.
+/// A start from above: a fine partition of the rows, merged down. With many clusters, or the many tiles of a spiral, the
+/// criterion may fall only near their number. A climb from below stops short of it.
 /// </summary>
 internal static class Descent
 {
@@ -10,8 +10,8 @@ internal static class Descent
     private const int MostTiledColumns = 3;
 
     /// <summary>
-    /// The structures as whose components the parts are joined and judged: blobs, and the tiles of curves. It measures
-    /// rows by their numbers alone, so it needs them all, and no labels.
+    /// The structures that judge a descent, one after the other: first as blobs, and then as the tiles of curves. There
+    /// are none unless every row has all its numbers, and no category or label.
     /// </summary>
     public static Structure[] Judges(WorkingData data) =>
         data is not { Columns: > 0, Features.Features: 0, All: { Observed: null, Known: null } } ? []
