@@ -40,7 +40,7 @@ internal sealed class Tiles : IPartShape
     public Tiles(WorkingData data, List<Part> fine)
     {
         var mass = fine.Sum(part => part.Mass);
-        _prior = [.. data.Steps.Select((_, j) => fine.Sum(part => part.Scatter[Diagonal(j)]) / mass)];
+        _prior = [.. data.Steps.Select((_, j) => fine.Sum(part => part.Scatter[ClusterStack.At(j, j)]) / mass)];
         _floor = Array.ConvertAll(data.Steps, step => step * step / 4);
     }
 
@@ -60,8 +60,6 @@ internal sealed class Tiles : IPartShape
             return (covariance, LogDeterminant([.. covariance]));
         });
 
-    private static int Diagonal(int column) => column * (column + 3) / 2;
-
     private double Loss(ReadOnlySpan<double> scatter, double mass)
     {
         Span<double> covariance = stackalloc double[scatter.Length];
@@ -78,7 +76,7 @@ internal sealed class Tiles : IPartShape
 
         for (var j = 0; j < _prior.Length; j++)
         {
-            covariance[Diagonal(j)] += (_prior[j] / mass) + _floor[j];
+            covariance[ClusterStack.At(j, j)] += (_prior[j] / mass) + _floor[j];
         }
     }
 
@@ -88,13 +86,13 @@ internal sealed class Tiles : IPartShape
         var product = 1.0;
         for (var pivot = 0; pivot < _prior.Length; pivot++)
         {
-            product *= matrix[Diagonal(pivot)];
+            product *= matrix[ClusterStack.At(pivot, pivot)];
             for (var j = pivot + 1; j < _prior.Length; j++)
             {
-                var factor = matrix[Diagonal(j) - j + pivot] / matrix[Diagonal(pivot)];
+                var factor = matrix[ClusterStack.At(j, pivot)] / matrix[ClusterStack.At(pivot, pivot)];
                 for (var k = pivot + 1; k <= j; k++)
                 {
-                    matrix[Diagonal(j) - j + k] -= factor * matrix[Diagonal(k) - k + pivot];
+                    matrix[ClusterStack.At(j, k)] -= factor * matrix[ClusterStack.At(k, pivot)];
                 }
             }
         }
