@@ -286,6 +286,9 @@ public sealed class Mixture
     /// <summary>A component's mean, in the data's own units.</summary>
     internal double[] CentreOf(int component) => Transformation.Invert(Components[component].Mean);
 
+    /// <summary>A component's mean and factorised covariance.</summary>
+    internal Ellipsoid ShapeOf(int component) => _clusters[component].Shape;
+
     /// <summary>A whole row that lies well within a component: its mean, and its likeliest levels and angles.</summary>
     internal double[] TypicalRow(int component) =>
         [.. CentreOf(component), .. _laws[component].Laws.Select(law => law.Mode)];

@@ -6,18 +6,16 @@ namespace CnmGrid.Mixtures.Merging;
 /// </summary>
 internal sealed class Sides
 {
-    private readonly IReadOnlyList<Component> _components;
-    private readonly Ellipsoid[] _shapes;
+    private readonly Mixture _mixture;
 
     /// <summary>The components' mean covariance, about 0. It says what is round, in any units.</summary>
     private readonly Ellipsoid _usual;
 
     public Sides(Mixture mixture)
     {
-        _components = mixture.Components;
-        _shapes = [.. _components.Select(component => Ellipsoid.Of(component)!)];
+        _mixture = mixture;
         var columns = Enumerable.Range(0, mixture.Columns);
-        double[] LineOf(int j) => [.. columns.Select(k => _components.Sum(c => c.Weight * c.Covariance[j][k]))];
+        double[] LineOf(int j) => [.. columns.Select(k => mixture.Components.Sum(c => c.Weight * c.Covariance[j][k]))];
         _usual = Ellipsoid.Of(new Component(1, new double[mixture.Columns], [.. columns.Select(LineOf)]))!;
     }
 
@@ -27,12 +25,13 @@ internal sealed class Sides
     /// </summary>
     public double Thinness(int a, int b)
     {
-        double[] step = [.. _components[a].Mean.Zip(_components[b].Mean, (from, to) => to - from)];
+        var components = _mixture.Components;
+        double[] step = [.. components[a].Mean.Zip(components[b].Mean, (from, to) => to - from)];
         var scratch = new double[step.Length];
         var usual = _usual.SquaredDistance(step, scratch);
         double LogOf(int own, int other) =>
-            (PortableMath.Log(_shapes[own].SquaredDistance([.. _components[other].Mean], scratch) / usual) / 2)
-            + ((_shapes[own].LogRootDeterminant - _usual.LogRootDeterminant) / step.Length);
+            (PortableMath.Log(_mixture.ShapeOf(own).SquaredDistance([.. components[other].Mean], scratch) / usual) / 2)
+            + ((_mixture.ShapeOf(own).LogRootDeterminant - _usual.LogRootDeterminant) / step.Length);
         return usual > 0 ? PortableMath.Exp(Math.Max(LogOf(a, b), LogOf(b, a))) : 1;
     }
 }

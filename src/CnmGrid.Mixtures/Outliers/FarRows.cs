@@ -142,7 +142,7 @@ internal sealed class FarRows(DataSet data)
 
         // Distances are measured by the largest component, in its own uncorrelated units.
         var largest = mixture.Components.Index().MaxBy(component => component.Item.Weight).Index;
-        var shape = Ellipsoid.Of(mixture.Components[largest])!;
+        var shape = mixture.ShapeOf(largest);
         var points = Array.ConvertAll(far, i =>
         {
             var point = new double[mixture.Columns];
