@@ -20,7 +20,7 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
         typeof(FittedPass.Order),
     ];
 
-    /// <summary>The files on the shelf that, end to end, are the rows.</summary>
+    /// <summary>The files on the shelf that, end to end, are the rows of the last pass.</summary>
     public List<string> Parts { get; } = [];
 
     /// <summary>Only the build that wrote an order can read it.</summary>
@@ -49,6 +49,7 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
 
     public void Run(IPass pass, IReadOnlyList<Shard> shards)
     {
+        Parts.Clear();
         var order = pass.ToOrder();
         var packed = Parcel.Pack(
             new Envelope(
@@ -62,7 +63,7 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
         var name = $"{Builds.Current}-{XxHash128.HashToUInt128(packed):x32}";
         shelf.Put(name, new MemoryStream(packed));
 
-        // The first pass over new rows takes about a quarter of their time.
+        // A survey of new rows by itself takes about a quarter of their time.
         rounds.Meter.Allot(pass is SurveyPass ? 0.25 : 1);
         rounds.Meter.Begin(pass is SurveyPass ? "reading" : "scoring", until: 1);
         rounds.Meter.Expect(shards.Count);
@@ -82,6 +83,12 @@ internal sealed class ShardedPasses(Rounds rounds, IShelf shelf, long length) : 
 
             Parts.AddRange(found.HasRows ? [PartOf(item)] : []);
         }
+    }
+
+    public bool Try(IPass pass, IReadOnlyList<Shard> shards, Func<bool> isRight)
+    {
+        Run(pass, shards);
+        return isRight();
     }
 
     private static string PartOf(ShardPass item) => $"{item.Order}-{item.Shard}";

@@ -31,4 +31,8 @@ internal interface IPassRunner
     IReadOnlyList<Shard> Cut(Table table);
 
     void Run(IPass pass, IReadOnlyList<Shard> shards);
+
+    /// <summary>Runs a pass whose lines are held back, and are kept only if it then proves right.</summary>
+    /// <returns>False if they were not kept, or there was no room to hold them.</returns>
+    bool Try(IPass pass, IReadOnlyList<Shard> shards, Func<bool> isRight);
 }

@@ -6,7 +6,7 @@ namespace CnmGrid.Reports.Rows;
 /// <summary>Scores new rows, and counts them for the warnings and the test of drift.</summary>
 internal sealed class PredictPass : IPass
 {
-    private readonly Func<PassOrder> _order;
+    private readonly Func<Order> _order;
     private readonly RowsFormat _format;
     private readonly RowsFile _file;
     private readonly Func<(NewLevels, RowNotes, DriftTally?)> _newTallies;
@@ -54,14 +54,21 @@ internal sealed class PredictPass : IPass
 
     public Table Table { get; }
 
-    public IReadOnlyList<ITally> Tallies => [.. new ITally?[] { _levels, _notes, _counts, _drift }.OfType<ITally>()];
+    /// <summary>Goes along with it, where its schema is only a guess.</summary>
+    public SurveyPass? Survey { get; init; }
+
+    public IReadOnlyList<ITally> Tallies =>
+        [.. new ITally?[] { _levels, _notes, _counts, _drift, Survey }.OfType<ITally>()];
 
     public IEnumerable<int> Read(Shard shard, Func<Stream> output) =>
-        _file.Write(output(), _format, [.. Tallies.Cast<IRowWatcher>()], shard);
+        _file.Write(output(), _format, [.. Tallies.OfType<IRowWatcher>()], shard, Survey);
 
-    public PassOrder ToOrder() => _order();
+    public PassOrder ToOrder() => _order() with { Surveys = Survey is not null };
 
-    public IPass Fresh() => new PredictPass(this);
+    public IPass Fresh() => new PredictPass(this) { Survey = Survey is null ? null : new SurveyPass(Table) };
+
+    /// <inheritdoc cref="RowsFile.WritesAs"/>
+    public bool WritesAs(PredictPass other) => _file.WritesAs(other._file);
 
     /// <param name="notes">What was found before the rows were scored.</param>
     public Predicted Finish(IEnumerable<Warning> notes) =>
@@ -94,6 +101,8 @@ internal sealed class PredictPass : IPass
     internal sealed record Order(TableSchema Schema, byte[] Result, Baseline? Baseline, string Request, int Rows)
         : PassOrder
     {
+        public bool Surveys { get; init; }
+
         public override IPass On(Table table) =>
             new PredictPass(
                 table,
@@ -102,6 +111,9 @@ internal sealed class PredictPass : IPass
                 Baseline,
                 SearchRequest.FromJson(Request),
                 Rows
-            );
+            )
+            {
+                Survey = Surveys ? new SurveyPass(table) : null,
+            };
     }
 }

@@ -23,6 +23,9 @@ internal sealed class RowsFile
     /// <summary>The table's index of the column by which the report names a row, or −1.</summary>
     private readonly int _naming;
 
+    /// <summary>The table's indices of the modelled columns that hold plain numbers.</summary>
+    private readonly int[] _plain;
+
     public RowsFile(Table table, TableSchema schema, IStoredResult result, IRowAnswers answers)
     {
         _table = table;
@@ -32,6 +35,8 @@ internal sealed class RowsFile
         var id = Named(result.Options.Input.Id);
 
         Carried = new CarriedColumns(schema, answers.CarriesAll, [.. id, .. Named(result.Options.Input.By)]);
+        Headings = CsvOutput.Headings(OwnHeadings, Carried.Names, ClashPrefix);
+        _plain = [.. schema.Modelled.Where(column => column.IsPlain).Select(column => column.Index)];
         _naming = RowNames
             .Candidates(schema, table.Names, result.Options.Input.Id)
             .Select(column => column.Index)
@@ -45,28 +50,48 @@ internal sealed class RowsFile
 
     public IReadOnlyList<string> Names => _table.Names;
 
+    private List<string> Headings { get; }
+
+    private IEnumerable<string> OwnHeadings => _answers.Headings.Prepend("row");
+
     public static InputException Changed() =>
         new("The file changed during the search, so no results were written. Run the command again.");
 
-    /// <summary>Writes one shard's rows, a batch at each step. The first has the headings.</summary>
-    /// <returns>How many rows of each batch got an answer.</returns>
-    public IEnumerable<int> Write(Stream output, RowsFormat format, IRowWatcher[] watchers, Shard shard)
+    /// <summary>Whether another, of the same table and result, writes the same CSV.</summary>
+    public bool WritesAs(RowsFile other)
     {
-        string[] ours = ["row", .. _answers.Headings];
-        var names = CsvOutput.Headings(ours, Carried.Names, ClashPrefix);
+        static (Readings, bool) ReadingOf(Column column) => (column.DecimalMark, column.IsNumeric);
+        return Headings.SequenceEqual(other.Headings)
+            && _schema.Modelled.Select(ReadingOf).SequenceEqual(other._schema.Modelled.Select(ReadingOf));
+    }
+
+    /// <summary>Writes one shard's rows, a batch at each step. The first has the headings.</summary>
+    /// <param name="survey">Told what the cells show, if that has yet to be found.</param>
+    /// <returns>How many rows of each batch got an answer.</returns>
+    public IEnumerable<int> Write(
+        Stream output,
+        RowsFormat format,
+        IRowWatcher[] watchers,
+        Shard shard,
+        SurveyPass? survey = null
+    )
+    {
         using ITableOutput table =
             format == RowsFormat.Csv
-                ? new CsvBatches(output, shard.IsFirst ? names : null)
-                : new ParquetBatches(output, names, [.. ours.Select(TypeOf), .. Carried.Types]);
+                ? new CsvBatches(output, shard.IsFirst ? Headings : null)
+                : new ParquetBatches(output, Headings, [.. OwnHeadings.Select(TypeOf), .. Carried.Types]);
         var number = shard.RowsBefore;
         var batches = _table
-            .Rows(shard, new OddLines())
+            .Rows(shard, survey?.BeginShard() ?? new OddLines())
             .Chunk(_table.BatchRows)
             .Select((rows, batch) => (Rows: rows, Before: shard.RowsBefore + ((long)batch * _table.BatchRows)));
         foreach (
-            var (cells, answered) in Cores.InOrder(batches, batch => Answer(table.NewBatch(), batch.Rows, batch.Before))
+            var (cells, answered, surveyed) in Cores.InOrder(batches, batch =>
+                Answer(table.NewBatch(), batch.Rows, batch.Before, survey is not null)
+            )
         )
         {
+            survey?.Add(surveyed!);
             table.Add(cells);
             yield return Show(answered, number, watchers);
             number += answered.Length;
@@ -86,13 +111,20 @@ internal sealed class RowsFile
 
     /// <summary>The lines of some rows, and what was found of each.</summary>
     /// <param name="before">How many rows come before them.</param>
-    private (ICellOutput Cells, Answered[] Answered) Answer(ICellOutput cells, Record[] rows, long before)
+    private (ICellOutput, Answered[], SurveyedBatch?) Answer(
+        ICellOutput cells,
+        Record[] rows,
+        long before,
+        bool surveys
+    )
     {
+        var surveyed = surveys ? new SurveyedBatch(_table, rows, _plain) : null;
+        var parsed = surveyed is null ? null : _schema.ValuesIn(rows, surveyed);
         var answered = new Answered[rows.Length];
         for (var i = 0; i < rows.Length; i++)
         {
             var row = rows[i];
-            var values = _answers.Fitted?.Held(before + i) ?? _schema.ValuesIn(row);
+            var values = parsed?[i] ?? _answers.Fitted?.Held(before + i) ?? _schema.ValuesIn(row);
 
             cells.Whole(before + i + 1);
             var answer = _answers.Write(cells, before + i, row, values);
@@ -102,7 +134,7 @@ internal sealed class RowsFile
             cells.EndLine();
         }
 
-        return (cells, answered);
+        return (cells, answered, surveyed);
     }
 
     /// <returns>How many had an answer.</returns>

@@ -27,19 +27,7 @@ internal static class SavedModelRows
     )
     {
         var options = request.Reading;
-        Column[] Match(Table table) => TableSchema.Match(table.Names, result.Data.Modelled);
-        (SurveyPass, List<Shard>) SurveyOf(Table table)
-        {
-            // A column that is absent is told at once.
-            Match(table);
-            table.Cells.Add(result.Data.MissingCodes, result.Data.MissingWords, result.Data.Units);
-            var pass = new SurveyPass(table);
-            var shards = passes.Cut(table);
-            passes.Run(pass, shards);
-            return (pass, pass.Numbered(shards));
-        }
-
-        var (table, (first, shards)) = Table.Open(
+        var (table, (survey, schema, scores)) = Table.Open(
             file,
             options with
             {
@@ -47,16 +35,16 @@ internal static class SavedModelRows
                 Compensate = options.Compensate || result.Options.Reading.Compensate,
                 Asinh = options.Asinh > 0 ? options.Asinh : result.Options.Reading.Asinh,
             },
-            SurveyOf,
+            table => new NewRows(table, result, baseline, request, passes).Score(),
             cancellation
         );
         using (table)
         {
-            var survey = first.ToSurvey();
-            var schema = TableSchema.Of(survey, Match(table), sparesWords: result.Options.ToOptions().Tidy);
-            var pass = new PredictPass(table, schema, result, baseline, request, survey.Rows);
-            passes.Run(pass, request.Output.RowsFormat.Joins ? shards : [Shard.Whole]);
-            return pass.Finish([.. first.Notes, .. survey.WordWarnings(schema.Modelled), .. Absent(schema)]);
+            return scores.Finish([
+                .. survey.Notes,
+                .. survey.ToSurvey().WordWarnings(schema.Modelled),
+                .. Absent(schema),
+            ]);
         }
     }
 
@@ -72,14 +60,7 @@ internal static class SavedModelRows
     {
         if (baseline is not null)
         {
-            return Predict(
-                result,
-                baseline,
-                file,
-                request,
-                new LocalPasses(() => Stream.Null, file.Length),
-                cancellation
-            );
+            return Predict(result, baseline, file, request, new LocalPasses(output: null, file.Length), cancellation);
         }
 
         var drawn = Baseline.Drawn(

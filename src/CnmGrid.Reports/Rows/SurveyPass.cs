@@ -4,9 +4,9 @@ using CnmGrid.Tables.Layouts;
 
 namespace CnmGrid.Reports.Rows;
 
-/// <summary>A first read of new rows, which finds their faults before any is scored.</summary>
+/// <summary>Finds the faults of new rows, and how to read them. It is a read of its own, or goes along with their scoring.</summary>
 internal sealed class SurveyPass(Table table)
-    : Tally<(ColumnSurvey[] Columns, OddLines Odd, List<long> Rows)>((Survey.ColumnsOf(table, []), new(), [])),
+    : Tally<(ColumnSurvey[] Columns, OddLines Odd, List<long> Rows)>((ColumnSurvey.For(table), new(), [])),
         IPass
 {
     public Table Table => table;
@@ -15,43 +15,42 @@ internal sealed class SurveyPass(Table table)
 
     public IEnumerable<Warning> Notes => table.NotesWith(Seen.Odd);
 
-    public Survey ToSurvey() => new(table, Seen.Columns, Seen.Rows.Sum());
+    /// <summary>How many each shard that was read has.</summary>
+    public IReadOnlyList<long> Rows => Seen.Rows;
 
-    /// <summary>The shards that were read, each with the rows before it.</summary>
-    public List<Shard> Numbered(IEnumerable<Shard> shards)
-    {
-        var passed = 0L;
-        return [.. shards.Zip(Seen.Rows, (shard, rows) => shard with { RowsBefore = (passed += rows) - rows })];
-    }
+    public Survey ToSurvey() => new(table, Seen.Columns, Rows.Sum());
 
     public IEnumerable<int> Read(Shard shard, Func<Stream> output)
     {
-        Seen.Rows.Add(0);
-        var batches = table.Rows(shard, Seen.Odd).Chunk(table.BatchRows);
-        foreach (var (rows, columns) in Cores.InOrder(batches, batch => (batch.Length, Survey.ColumnsOf(table, batch))))
+        var batches = table.Rows(shard, BeginShard()).Chunk(table.BatchRows);
+        foreach (var batch in Cores.InOrder(batches, rows => new SurveyedBatch(table, rows, kept: [])))
         {
-            AddColumns(columns);
-            Seen.Rows[^1] += rows;
-            Limits.CheckTable(Seen.Rows[^1]);
-            yield return rows;
+            Add(batch);
+            yield return batch.Lines.Length;
         }
+    }
+
+    /// <summary>Gives what is to be told of the shard's odd lines.</summary>
+    public OddLines BeginShard()
+    {
+        Seen.Rows.Add(0);
+        return Seen.Odd;
+    }
+
+    public void Add(SurveyedBatch batch)
+    {
+        ColumnSurvey.Add(Seen.Columns, batch.Columns);
+        Seen.Rows[^1] += batch.Lines.Length;
+        Limits.CheckTable(Seen.Rows[^1]);
     }
 
     public PassOrder ToOrder() => new Order();
 
     protected override void Add((ColumnSurvey[] Columns, OddLines Odd, List<long> Rows) later)
     {
-        AddColumns(later.Columns);
+        ColumnSurvey.Add(Seen.Columns, later.Columns);
         Seen.Odd.Add(later.Odd);
         Seen.Rows.AddRange(later.Rows);
-    }
-
-    private void AddColumns(ColumnSurvey[] later)
-    {
-        for (var j = 0; j < later.Length; j++)
-        {
-            Seen.Columns[j].Add(later[j]);
-        }
     }
 
     internal sealed record Order : PassOrder

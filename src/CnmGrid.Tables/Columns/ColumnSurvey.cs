@@ -86,6 +86,18 @@ internal sealed partial class ColumnSurvey(string name)
             _ => _hasLongNumbers ? CellType.Text : CellType.Whole,
         };
 
+    /// <summary>One for each of a table's columns, before any row is read.</summary>
+    public static ColumnSurvey[] For(Table table) => [.. table.Names.Select(name => new ColumnSurvey(name))];
+
+    /// <summary>Adds to each column what was seen of the rows that follow.</summary>
+    public static void Add(ColumnSurvey[] columns, ColumnSurvey[] later)
+    {
+        for (var j = 0; j < columns.Length; j++)
+        {
+            columns[j].Add(later[j]);
+        }
+    }
+
     /// <returns>Its value under a decimal point, or NaN.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Add(Field field, long line)
@@ -122,31 +134,6 @@ internal sealed partial class ColumnSurvey(string name)
 
         Numbers++;
         return value;
-    }
-
-    /// <summary>Adds what was seen of the rows that follow.</summary>
-    public void Add(ColumnSurvey later)
-    {
-        _word ??= later._word;
-        _pointOnly ??= later._pointOnly;
-        _commaOnly ??= later._commaOnly;
-        _ambiguous ??= later._ambiguous;
-        _ambiguousComma |= later._ambiguousComma;
-        _hasFractions |= later._hasFractions;
-        _hasLongNumbers |= later._hasLongNumbers;
-        _infinities += later._infinities;
-        Numbers += later.Numbers;
-        Words += later.Words;
-        Limits += later.Limits;
-        Quantities.Add(later.Quantities);
-        FirstLimit ??= later.FirstLimit;
-        HasLeadingZeros |= later.HasLeadingZeros;
-        AreWordsClocks &= later.AreWordsClocks;
-        Spellings = later.Spellings is null ? null : Spellings;
-        foreach (var (word, cells) in later.Spellings ?? [])
-        {
-            Count(word, cells);
-        }
     }
 
     /// <summary>The decimal mark to read the column with.</summary>
@@ -214,6 +201,30 @@ internal sealed partial class ColumnSurvey(string name)
                 "could have a decimal mark or a thousands separator. "
                     + "Say which the file uses with --decimal point or --decimal comma."
             );
+    }
+
+    private void Add(ColumnSurvey later)
+    {
+        _word ??= later._word;
+        _pointOnly ??= later._pointOnly;
+        _commaOnly ??= later._commaOnly;
+        _ambiguous ??= later._ambiguous;
+        _ambiguousComma |= later._ambiguousComma;
+        _hasFractions |= later._hasFractions;
+        _hasLongNumbers |= later._hasLongNumbers;
+        _infinities += later._infinities;
+        Numbers += later.Numbers;
+        Words += later.Words;
+        Limits += later.Limits;
+        Quantities.Add(later.Quantities);
+        FirstLimit ??= later.FirstLimit;
+        HasLeadingZeros |= later.HasLeadingZeros;
+        AreWordsClocks &= later.AreWordsClocks;
+        Spellings = later.Spellings is null ? null : Spellings;
+        foreach (var (word, cells) in later.Spellings ?? [])
+        {
+            Count(word, cells);
+        }
     }
 
     /// <summary>A cell that is no plain number: a gap, a limit or a word.</summary>

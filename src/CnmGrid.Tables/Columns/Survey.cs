@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Compute;
 
 namespace CnmGrid.Tables.Columns;
@@ -38,7 +37,7 @@ internal sealed class Survey
     public Survey(Table table, IReadOnlyList<int> wanted, InputOptions options, bool keepsValues = false)
     {
         _table = table;
-        Columns = ColumnsOf(table, []);
+        Columns = ColumnSurvey.For(table);
         _kept = keepsValues ? [] : null;
         var keptValues = 0L;
         var sample = options.RowsToSample > 0 ? new RecordSample(options.RowsToSample) : null;
@@ -47,23 +46,22 @@ internal sealed class Survey
             .Select((rows, batch) => (Rows: rows, Before: (long)batch * table.BatchRows, Keeps: _kept is not null));
         foreach (
             var (look, drawn) in Cores.InOrder(batches, batch =>
-                (Look(table, batch.Rows, batch.Keeps ? wanted : []), sample?.Candidates(batch.Rows, batch.Before))
+                (
+                    new SurveyedBatch(table, batch.Rows, batch.Keeps ? wanted : []),
+                    sample?.Candidates(batch.Rows, batch.Before)
+                )
             )
         )
         {
-            for (var j = 0; j < Columns.Length; j++)
-            {
-                Columns[j].Add(look.Seen[j]);
-            }
-
+            ColumnSurvey.Add(Columns, look.Columns);
             var before = Rows;
             Rows += look.Lines.Length;
             Limits.CheckTable(Rows);
             sample?.Add(drawn!, Rows);
             var isLong = sample?.IsWorthIt(Rows) == true;
-            keptValues += look.Lines.Length * (1L + look.Values.Count(column => column is not null));
+            keptValues += look.Lines.Length * (1L + look.Numbers.Count(column => column is not null));
             _kept = keptValues <= MostKept && !isLong ? _kept : null;
-            _kept?.Add((look.Lines, look.Values));
+            _kept?.Add((look.Lines, look.Numbers));
             var mayBeTooLarge =
                 sample is null && (Rows > Limits.Rows || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values);
             if (mayBeTooLarge || (before < TellingRows && Rows >= TellingRows))
@@ -91,9 +89,6 @@ internal sealed class Survey
     public bool IsSampled => _sample is not null;
 
     public int HeldRows => _sample?.Count ?? Rows;
-
-    /// <summary>What some rows show of each column.</summary>
-    public static ColumnSurvey[] ColumnsOf(Table table, Record[] rows) => Look(table, rows, kept: []).Seen;
 
     /// <summary>The rows to hold in memory.</summary>
     public IEnumerable<Record> Held() => _sample?.Select(_table.Cells.Apply) ?? _table.Rows();
@@ -169,35 +164,6 @@ internal sealed class Survey
             Unit = _table.Cells.UnitOf(j),
             IsBlank = kind == Content.Empty && _table.Unnamed[j],
         };
-    }
-
-    /// <summary>Every column is surveyed, since any of them may prove the file's decimal mark.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (long[] Lines, ColumnSurvey[] Seen, double[]?[] Values) Look(
-        Table table,
-        Record[] rows,
-        IReadOnlyList<int> kept
-    )
-    {
-        ColumnSurvey[] seen = [.. table.Names.Select(name => new ColumnSurvey(name))];
-        var values = new double[]?[seen.Length];
-        foreach (var j in kept)
-        {
-            values[j] = GC.AllocateUninitializedArray<double>(rows.Length);
-        }
-
-        for (var j = 0; j < seen.Length; j++)
-        {
-            for (var i = 0; i < rows.Length; i++)
-            {
-                var number = seen[j].Add(rows[i][j], rows[i].Line);
-                values[j]?[i] = number;
-            }
-
-            values[j] = seen[j].Words == 0 ? values[j] : null;
-        }
-
-        return (Array.ConvertAll(rows, row => row.Line), seen, values);
     }
 
     private void CheckSize(IReadOnlyList<int> wanted, InputOptions options)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>What a column's cells hold.</summary>
@@ -47,6 +49,9 @@ internal sealed record Column(int Index, string Name, Content Content, string? D
     public bool IsBlank { get; init; }
 
     public bool IsNumeric => Content is Content.Measurement or Content.Code;
+
+    /// <summary>Whether its values are the <see cref="SurveyedBatch.Numbers"/> of its cells.</summary>
+    public bool IsPlain => this is { Index: >= 0, Indicators: null, Type.Levels: null, DecimalMark: Readings.Point };
 
     /// <summary>NaN for a missing value, and for an unknown level.</summary>
     public double ValueIn(Record row)
@@ -151,6 +156,23 @@ internal sealed record TableSchema(IReadOnlyList<Column> Columns, IReadOnlyList<
         for (var k = 0; k < values.Length; k++)
         {
             values[k] = Modelled[k].ValueIn(row);
+        }
+
+        return values;
+    }
+
+    /// <summary>Those of each row of a batch, with no cell parsed again that its survey has parsed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[][] ValuesIn(Record[] rows, SurveyedBatch surveyed)
+    {
+        var values = Array.ConvertAll(rows, _ => new double[Modelled.Count]);
+        foreach (var (k, column) in Modelled.Index())
+        {
+            var numbers = column.IsPlain ? surveyed.Numbers[column.Index] : null;
+            for (var i = 0; i < rows.Length; i++)
+            {
+                values[i][k] = numbers?[i] ?? column.ValueIn(rows[i]);
+            }
         }
 
         return values;

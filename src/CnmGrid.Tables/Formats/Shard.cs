@@ -50,6 +50,14 @@ internal sealed record Shard(LineStart Start, long EndLine, long RowsBefore = 0)
             : null;
     }
 
+    /// <summary>The same shards, each with the rows before it.</summary>
+    /// <param name="rows">How many each has.</param>
+    public static List<Shard> Numbered(IEnumerable<Shard> shards, IEnumerable<long> rows)
+    {
+        var passed = 0L;
+        return [.. shards.Zip(rows, (shard, own) => shard with { RowsBefore = (passed += own) - own })];
+    }
+
     private static List<Shard> Between(IEnumerable<LineStart> cuts)
     {
         List<LineStart> starts = [Whole.Start, .. cuts];

@@ -71,7 +71,7 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
-    public async Task A_long_file_is_predicted_alike_on_one_core_and_in_shards_and_a_late_fault_prints_no_row()
+    public async Task A_long_file_is_predicted_alike_on_any_cores_and_without_a_temporary_folder_and_a_late_fault_prints_no_row()
     {
         var model = Samples.Overlapping(4, 2);
         await Start([
@@ -88,16 +88,20 @@ public sealed class CommandTests : IDisposable
             ])
             .SucceededAsync();
         var lines = File.ReadAllLines(Samples.Write(model, 60_000, _folder["long.csv"]));
-        (lines[9_000], lines[30_000]) = ("", ",,,");
-        Task<Child> PredictAsync(string cores)
+        lines[30_000] = ",,,";
+        Task<Child> PredictAsync(string cores, string temporary = null)
         {
             File.WriteAllLines(_folder["long.csv"], lines);
-            return Start(["predict", "out", "long.csv"], new() { ["DOTNET_PROCESSOR_COUNT"] = cores }).EndedAsync();
+            return Start(
+                    ["predict", "out", "long.csv"],
+                    new() { ["DOTNET_PROCESSOR_COUNT"] = cores, ["TMPDIR"] = temporary ?? Path.GetTempPath() }
+                )
+                .EndedAsync();
         }
 
         static string[] Warnings(Child run) => [.. run.Errors.Split('\n').Where(line => line.StartsWith("warning"))];
-        var (one, three) = (await PredictAsync("1"), await PredictAsync("3"));
-        Assert.Equal(60_000, one.Output.Count(c => c == '\n'));
+        var (one, three) = (await PredictAsync("1", temporary: _folder["absent"]), await PredictAsync("3"));
+        Assert.Equal(60_001, one.Output.Count(c => c == '\n'));
         Assert.Equal(one.Output, three.Output);
         Assert.Contains(Warnings(one), warning => warning.Contains("line 30001"));
         Assert.Equal(Warnings(one), Warnings(three));
