@@ -99,7 +99,7 @@ internal sealed class Grouping
 
         var confusion = _members.Confusion();
         bool IsClass(List<int> own, List<int> other) =>
-            !ClusterSize.IsTooSmall(Weight(own), _rows)
+            Weight(own) >= ClusterSize.AmpleShare
             && Sum(confusion, own, other) < MostLost * own.Sum(g => confusion[g].Sum());
         var nearest = _borders
             .Where(border => first.Contains(border.A) != first.Contains(border.B))

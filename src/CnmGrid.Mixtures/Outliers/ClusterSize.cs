@@ -7,7 +7,7 @@ internal static class ClusterSize
     private const int Least = 5;
 
     /// <summary>A group with a tenth of the rows is no accident, however short the table.</summary>
-    private const double MostShare = 0.1;
+    public const double AmpleShare = 0.1;
 
     /// <summary>This many rows that lie together are a cluster in a table of any length.</summary>
     private const int Most = 50;
@@ -21,5 +21,5 @@ internal static class ClusterSize
     /// <summary>
     /// Whether a group with this share of the rows is too few for a cluster, and is a small part of even a short table.
     /// </summary>
-    public static bool IsTooSmall(double share, double rows) => share < MostShare && share * rows < LeastRows(rows);
+    public static bool IsTooSmall(double share, double rows) => share < AmpleShare && share * rows < LeastRows(rows);
 }

@@ -155,6 +155,32 @@ public class MergeTests
     }
 
     [Fact]
+    public async Task A_sliver_with_no_valley_is_not_kept_apart_for_being_one_of_the_last_two()
+    {
+        var table = Simulated
+            .Blobs(
+                [
+                    [0, 0],
+                ],
+                500,
+                seed: 8
+            )
+            .And(
+                Simulated
+                    .Blobs(
+                        [
+                            [3, 0],
+                        ],
+                        30,
+                        seed: 58
+                    )
+                    .Rows
+            );
+        var answer = await Analysed.OfAsync(table, SearchOptions.Analyze with { Families = [Family.Normal] });
+        Assert.Equal((2, 1), (answer.Result.Mixture.Components.Count, answer.Clustering.Clusters.Count));
+    }
+
+    [Fact]
     public async Task A_heavy_tail_joins_its_core()
     {
         var answer = await Analysed.OfAsync(
