@@ -5,6 +5,19 @@ namespace CnmGrid.Mixtures.Repeating;
 /// <summary>The clusters that several runs gave the same rows.</summary>
 internal sealed class Votes(IReadOnlyList<int[]> runs)
 {
+    /// <summary>Among answers that the runs agree with less than this, which they favour is the seed's luck.</summary>
+    private const double LeastAgreement = 0.4;
+
+    /// <summary>A run that finds nothing may only lack the rows. So the others decide, unless they are very few.</summary>
+    public Votes Deciding
+    {
+        get
+        {
+            var parted = runs.Where(run => run.Any(label => label != run[0])).ToList();
+            return parted.Count > 1 && 4 * parted.Count >= runs.Count ? new Votes(parted) : this;
+        }
+    }
+
     /// <summary>The likeliest cluster of each of the rows on which runs are compared.</summary>
     /// <param name="clusters">Each component's.</param>
     public static int[] Labels(Mixture mixture, int[] clusters, DataSet data, CancellationToken cancellation) =>
@@ -25,16 +38,9 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
     /// <summary>The mean adjusted Rand index between an answer and the runs.</summary>
     public double Agreement(int[] labels) => runs.Average(run => Likeness.AdjustedRand(labels, run));
 
-    /// <summary>How much more the runs agree with one answer than with another, less its standard error.</summary>
-    public double SureGain(int[] labels, int[] rival)
-    {
-        var gains = runs.Select(run => Likeness.AdjustedRand(labels, run) - Likeness.AdjustedRand(rival, run)).ToList();
-        return gains.Average() - (gains.StandardDeviation() / Math.Sqrt(gains.Count));
-    }
-
-    /// <summary>The mean adjusted Rand index between two runs.</summary>
-    public double Mutual() =>
-        runs.SelectMany((run, r) => runs.Take(r).Select(other => Likeness.AdjustedRand(run, other))).Average();
+    /// <summary>How surely the runs prefer an answer to the first one. Above 0, it takes that one's place.</summary>
+    public double Preference(int[] labels, int[] first) =>
+        Agreement(labels) < LeastAgreement ? 0 : Deciding.SureGain(labels, first);
 
     /// <summary>Some clusters, with how far the runs agree with them all and with each.</summary>
     public ClusterSet Rate(ClusterSet set, Mixture mixture, DataSet data, CancellationToken cancellation)
@@ -89,6 +95,13 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
             groups[groups.IndexOf(a)] = a.With(b);
             groups.Remove(b);
         }
+    }
+
+    /// <summary>How much more the runs agree with one answer than with another, less its standard error.</summary>
+    private double SureGain(int[] labels, int[] rival)
+    {
+        var gains = runs.Select(run => Likeness.AdjustedRand(labels, run) - Likeness.AdjustedRand(rival, run)).ToList();
+        return gains.Average() - (gains.StandardDeviation() / Math.Sqrt(gains.Count));
     }
 
     private sealed class Group(int[] components, double weight, int[][] counts)

@@ -13,9 +13,6 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     /// <summary>The first round of repeats has this many, and each further one ends at four times as many.</summary>
     private const int FirstRepeats = 2;
 
-    /// <summary>Two parts with no clear gap, on which the runs agree less than this, are cuts through one shape.</summary>
-    private const double DrawnAlike = 0.25;
-
     /// <summary>Beyond this many rows times parameters, a search is slow enough to get fewer repeats.</summary>
     private const double MostWork = 1e5;
 
@@ -73,8 +70,6 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         return _repeats.Count == 0 ? first : await rounds.ComputeAsync(() => Choose(own));
     }
 
-    private static bool IsParted(int[] labels) => labels.Distinct().Skip(1).Any();
-
     /// <summary>The more they doubt the first answer, the more repeats are run: all of them if they agree at a half.</summary>
     private bool IsSettled(int[] own, int done) =>
         2 * (1 - new Votes(_repeats).Agreement(own)) * Budget.Repeats <= done;
@@ -95,31 +90,21 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     private Selection Choose(int[] own)
     {
         var runs = Runs(own);
-
-        // A run that finds nothing may only lack the rows. So the others decide, unless they are very few.
-        var parted = runs.FindAll(IsParted);
-        var votes = new Votes(parted.Count > 1 && 4 * parted.Count >= runs.Count ? parted : runs);
+        var votes = new Votes(runs);
         var best = (Selection: first, Clusters: OwnClusters, Gain: 0.0);
         foreach (var candidate in IsSettled(own, FirstRepeats) ? [] : Candidates())
         {
             var mixture = candidate.Result.Mixture;
-            var clusters = votes.Regroup(mixture, Data, Data.Mass, first.Cancellation);
-            var gain = votes.SureGain(Votes.Labels(mixture, clusters, Data, first.Cancellation), own);
+            var clusters = votes.Deciding.Regroup(mixture, Data, Data.Mass, first.Cancellation);
+            var gain = votes.Preference(Votes.Labels(mixture, clusters, Data, first.Cancellation), own);
             best = gain > best.Gain ? (candidate, clusters, gain) : best;
         }
 
         var chosen = best.Selection;
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
-        var set = joined.ToSet(best.Clusters);
-        if (set.OtherCounts is [1] && parted.Count > 1 && new Votes(parted).Mutual() < DrawnAlike)
-        {
-            var whole = first with { Votes = new Votes([new int[own.Length]]) };
-            return whole.Rated(grouping.ToSet(new int[OwnClusters.Length]));
-        }
-
         chosen = chosen with { Votes = new Votes(runs[1..]) };
-        set = chosen.Rated(set).Result.Clusters;
+        var set = chosen.Rated(joined.ToSet(best.Clusters)).Result.Clusters;
 
         // Another number of clusters is a near tie if a third of the runs found it.
         var common = runs.CountBy(run => run.Distinct().Count())

@@ -70,6 +70,19 @@ public class ConsensusTests
             (await Analysed.OfAsync(Shapes.Kinds["none in a ring"](seed), SearchOptions.Analyze)).Clustering.Clusters
         );
 
+    [Theory]
+    [InlineData(6, true)]
+    [InlineData(3, false)]
+    public void An_answer_replaces_the_first_only_if_the_runs_agree_with_it_well(int ofTen, bool replaces)
+    {
+        // Each bit of a row's number halves the rows in a way of its own.
+        static int[] Cut(int bit) => [.. Enumerable.Range(0, 1024).Select(row => (row >> bit) & 1)];
+        var votes = new Votes([.. Enumerable.Range(0, 10).Select(run => Cut(run < ofTen ? 0 : run))]);
+
+        Assert.True(votes.Agreement(Cut(0)) > votes.Agreement(Cut(1)) + 0.25);
+        Assert.Equal(replaces, votes.Preference(Cut(0), first: Cut(1)) > 0);
+    }
+
     [Fact]
     public async Task The_first_search_of_a_sampled_table_is_the_same_under_any_seed()
     {
