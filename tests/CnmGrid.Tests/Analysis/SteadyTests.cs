@@ -53,6 +53,22 @@ public sealed class SteadyTests(TestNode node) : IClassFixture<TestNode>
         Assert.Equal([300, 301], after.Flagged);
     }
 
+    [Fact]
+    public async Task A_simpler_model_of_the_same_rows_is_no_sign_that_they_have_moved()
+    {
+        var table = Simulated.Blobs(Centres, 700);
+        var elaborate = SearchOptions.Analyze with
+        {
+            Clusters = [8],
+            Structures = [Structure.VVV],
+            Families = [Family.Normal],
+            Consensus = false,
+        };
+        var after = await RerunAsync(await Analysed.OfAsync(table, elaborate), table);
+
+        Assert.True(after.Result.Clusters.IsKept);
+    }
+
     [Theory]
     [MemberData(nameof(Changes))]
     public async Task A_cluster_that_appears_splits_vanishes_or_moves_is_found(double[][] centres, int clusters)
