@@ -32,7 +32,7 @@ internal sealed record Shard(LineStart Start, long EndLine, long RowsBefore = 0)
         var size = Math.Max(Math.Min(length / Fewest, mostBytes), LeastSize(table));
         return Between(
             table
-                .LineStarts()
+                .LineStarts(needsAll: false)
                 .TakeWhile(start => start.Offset <= length - LeastBytes)
                 .DistinctBy(start => start.Offset / size)
                 .Skip(1)

@@ -17,8 +17,8 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
 
     public char Delimiter { get; init; }
 
-    /// <summary>The places from which it can be read as well, which only plain text has.</summary>
-    public IEnumerable<LineStart> Starts { get; init; } = [];
+    /// <summary>The places from which it can be read as well, which only plain text has: all, or some.</summary>
+    public Func<bool, IEnumerable<LineStart>> Starts { get; init; } = _ => [];
 
     /// <summary>Reads from one of those.</summary>
     public Func<LineStart, IEnumerable<Record>>? ReadFrom { get; init; }
@@ -124,7 +124,8 @@ internal sealed record Source(Func<IEnumerable<Record>> Read)
         {
             Layout = layout,
             Delimiter = delimiter,
-            Starts = canSeek && TextEncodings.KeepsAscii(found) ? LineStarts.In(open, delimiter) : [],
+            Starts = needsAll =>
+                canSeek && TextEncodings.KeepsAscii(found) ? LineStarts.In(open, delimiter, needsAll) : [],
             ReadFrom = ReadFrom,
         };
     }

@@ -177,7 +177,7 @@ internal sealed class Table : IDisposable
     public IEnumerable<Record[]> Batches() => Rows().Chunk(BatchRows);
 
     /// <inheritdoc cref="Source.Starts"/>
-    public IEnumerable<LineStart> LineStarts() => _source.Starts;
+    public IEnumerable<LineStart> LineStarts(bool needsAll = true) => _source.Starts(needsAll);
 
     public void Dispose() => _reading.Dispose();
 

@@ -12,7 +12,8 @@ internal static class LineStarts
     /// <summary>
     /// The lines after the first that begin a record. They end at a stray quote or a lone carriage return, beyond which only a parser can tell.
     /// </summary>
-    public static IEnumerable<LineStart> In(Func<Stream> open, char delimiter)
+    /// <param name="needsAll">Otherwise it may give just one for each block that it reads.</param>
+    public static IEnumerable<LineStart> In(Func<Stream> open, char delimiter, bool needsAll)
     {
         using var stream = open();
         var buffer = new byte[1 << 16];
@@ -22,6 +23,17 @@ internal static class LineStarts
         long? dueFeed = null;
         for (int length; (length = stream.Read(buffer)) > 0; offset += length, last = buffer[length - 1])
         {
+            if (!needsAll && !isQuoted && dueFeed is null && !buffer.AsSpan(0, length).ContainsAny("\r\""u8))
+            {
+                if (Array.IndexOf(buffer, (byte)'\n', 0, length) is >= 0 and var feed)
+                {
+                    yield return new LineStart(offset + feed + 1, line + 1);
+                }
+
+                line += buffer.AsSpan(0, length).Count((byte)'\n');
+                continue;
+            }
+
             for (var at = NextMark(buffer, 0, length); at >= 0; at = NextMark(buffer, at + 1, length))
             {
                 var (mark, before) = (buffer[at], at > 0 ? buffer[at - 1] : last);

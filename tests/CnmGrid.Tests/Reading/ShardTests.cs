@@ -85,6 +85,18 @@ public class ShardTests
         Assert.Equal(1, ShardsOf(Encoding.UTF8.GetBytes(text.Replace('\n', '\r'))));
     }
 
+    [Fact]
+    public void The_starts_that_are_found_by_counting_are_among_those_found_line_by_line()
+    {
+        var plain = string.Concat(Enumerable.Repeat("a,1.5\n", 30_000));
+        using var table = Open(Encoding.UTF8.GetBytes($"name,x\n{plain}\"{plain}\",2\r\n{plain}"));
+        var (all, some) = (table.LineStarts().ToHashSet(), table.LineStarts(needsAll: false).ToHashSet());
+
+        Assert.Subset(all, some);
+        Assert.InRange(some.Count, 4, all.Count / 2);
+        Assert.Contains(some, start => start.Line > 80_000);
+    }
+
     private static Table Open(byte[] bytes)
     {
         var file = new InputFile("t.csv", () => new MemoryStream(bytes));
