@@ -24,6 +24,7 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
     private const double RoundingError = 1e-15;
 
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
+    [MethodImpl(Jit.Hot)]
     public static ColumnScale Of(ReadOnlySpan<double> column, double[]? weights = null)
     {
         // Fresh memory for each long column would cost as much as sorting it.
@@ -41,9 +42,14 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
         var mass = counts?.Take(n).Sum() ?? n;
         double Beyond(double share, bool fromTop)
         {
+            if (counts is null)
+            {
+                return values[fromTop ? n - 1 - (int)(share * n) : (int)(share * n)];
+            }
+
             var i = fromTop ? n - 1 : 0;
             var passed = 0.0;
-            while ((passed += counts?[i] ?? 1) <= share * mass)
+            while ((passed += counts[i]) <= share * mass)
             {
                 i += fromTop ? -1 : 1;
             }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace CnmGrid.Mixtures.Numerics;
@@ -14,7 +15,7 @@ internal static class Sorting
 
     /// <summary>Sorts values, none of them NaN, and any weights along with them.</summary>
     /// <remarks>
-    /// A long column goes by radix, three times as fast. Every column of a table is sorted for its profile.
+    /// A long column goes by radix, several times as fast. Every column of a table is sorted for its profile.
     /// </remarks>
     [MethodImpl(Jit.Hot)]
     public static void Sort(double[] values, double[]? weights, int count)
@@ -25,46 +26,30 @@ internal static class Sorting
             return;
         }
 
-        var from = MemoryMarshal.Cast<double, ulong>(values.AsSpan(0, count));
         var spare = ArrayPool<double>.Shared.Rent(count);
-        var to = MemoryMarshal.Cast<double, ulong>(spare.AsSpan(0, count));
-        Span<int> starts = stackalloc int[DigitMask + 1];
-
-        // The number of passes is even, so the last one ends in the caller's array.
-        for (var shift = 0; shift < 64; shift += DigitBits)
+        var keys = MemoryMarshal.Cast<double, ulong>(values.AsSpan(0, count));
+        var sorted = MemoryMarshal.Cast<double, ulong>(spare.AsSpan(0, count));
+        var differing = 0UL;
+        for (var i = 0; i < keys.Length; i++)
         {
-            starts.Clear();
-            foreach (var bits in from)
-            {
-                starts[Digit(bits, shift)]++;
-            }
+            // With a negative number's bits flipped, and a positive one's sign, doubles are in the order of their bits.
+            keys[i] ^= (ulong)((long)keys[i] >> 63) | SignBit;
+            differing |= keys[i] ^ keys[0];
+        }
 
-            for (int digit = 0, start = 0; digit < starts.Length; digit++)
-            {
-                var size = starts[digit];
-                starts[digit] = start;
-                start += size;
-            }
-
-            foreach (var bits in from)
-            {
-                to[starts[Digit(bits, shift)]++] = bits;
-            }
-
-            var sorted = to;
-            to = from;
-            from = sorted;
+        // The three highest digits that differ leave few values out of order.
+        var shift = Math.Max(0, 64 - BitOperations.LeadingZeroCount(differing) - (3 * DigitBits));
+        SortByDigit(keys, sorted, shift);
+        SortByDigit(sorted, keys, shift + DigitBits);
+        SortByDigit(keys, sorted, shift + (2 * DigitBits));
+        SortRuns(sorted, shift);
+        for (var i = 0; i < keys.Length; i++)
+        {
+            keys[i] = sorted[i] ^ ((ulong)((long)~sorted[i] >> 63) | SignBit);
         }
 
         ArrayPool<double>.Shared.Return(spare);
     }
-
-    /// <summary>
-    /// With a negative number's bits flipped, and a positive one's sign, doubles are in the order of their bits.
-    /// </summary>
-    [MethodImpl(Jit.Inline)]
-    private static int Digit(ulong bits, int shift) =>
-        (int)((bits ^ ((ulong)((long)bits >> 63) | SignBit)) >> shift) & DigitMask;
 
     /// <summary>The k-th smallest value.</summary>
     public static double Smallest(double[] values, int k)
@@ -86,5 +71,52 @@ internal static class Sorting
         }
 
         return least[^1];
+    }
+
+    /// <summary>Keys with the same digit keep their order.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void SortByDigit(ReadOnlySpan<ulong> from, Span<ulong> to, int shift)
+    {
+        Span<int> starts = stackalloc int[DigitMask + 1];
+        starts.Clear();
+        foreach (var key in from)
+        {
+            starts[(int)(key >> shift) & DigitMask]++;
+        }
+
+        for (int digit = 0, start = 0; digit < starts.Length; digit++)
+        {
+            (starts[digit], start) = (start, start + starts[digit]);
+        }
+
+        foreach (var key in from)
+        {
+            to[starts[(int)(key >> shift) & DigitMask]++] = key;
+        }
+    }
+
+    /// <summary>Finishes keys that are in order but for so many of their lowest bits.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void SortRuns(Span<ulong> keys, int bits)
+    {
+        for (var i = 1; i < keys.Length; i++)
+        {
+            if (keys[i] < keys[i - 1])
+            {
+                var (start, end, high) = (i - 1, i + 1, keys[i] >> bits);
+                while (start > 0 && keys[start - 1] >> bits == high)
+                {
+                    start--;
+                }
+
+                while (end < keys.Length && keys[end] >> bits == high)
+                {
+                    end++;
+                }
+
+                keys[start..end].Sort();
+                i = end;
+            }
+        }
     }
 }
