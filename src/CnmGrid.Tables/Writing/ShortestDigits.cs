@@ -34,7 +34,7 @@ internal static class ShortestDigits
 
         text[0] = (byte)'-';
         var sign = value < 0 ? 1 : 0;
-        return sign + Place(digits, decimals, text[sign..]);
+        return sign + Place(size, digits, decimals, text[sign..]);
     }
 
     /// <summary>The digits as a whole number, and how many of them follow the point. Null where it cannot tell.</summary>
@@ -72,26 +72,47 @@ internal static class ShortestDigits
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Place(ulong digits, int decimals, Span<byte> text)
+    private static int Place(double size, ulong digits, int decimals, Span<byte> text)
     {
         for (; decimals > 0 && digits % 10 == 0; decimals--)
         {
             digits /= 10;
         }
 
-        digits.TryFormat(text, out var length, format: default, provider: null);
-        if (decimals == 0)
+        if (size < 1)
         {
-            return length;
+            "0.000"u8.CopyTo(text);
+            var start = size switch
+            {
+                >= 0.1 => 2,
+                >= 0.01 => 3,
+                >= 0.001 => 4,
+                _ => 5,
+            };
+            return start + Whole(digits, text[start..]);
         }
 
-        var whole = Math.Max(length - decimals, 0);
-        var end = Math.Max(whole, 1) + 1 + decimals;
-        var start = end - (length - whole);
-        text[whole..length].CopyTo(text[start..]);
-        text[whole..start].Fill((byte)'0');
-        text[end - decimals - 1] = (byte)'.';
+        if (decimals == 0)
+        {
+            return Whole(digits, text);
+        }
+
+        var end = 1 + Whole(digits, text[1..]);
+        var point = end - 1 - decimals;
+        for (var i = 0; i < point; i++)
+        {
+            text[i] = text[i + 1];
+        }
+
+        text[point] = (byte)'.';
         return end;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Whole(ulong digits, Span<byte> text)
+    {
+        digits.TryFormat(text, out var length, format: default, provider: null);
+        return length;
     }
 
     private static ulong[] Powers()
