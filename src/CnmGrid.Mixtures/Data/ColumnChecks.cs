@@ -30,6 +30,7 @@ internal static class ColumnChecks
         }
     }
 
+    [MethodImpl(Jit.Hot)]
     private static void CheckNumbers(double[] values, string name, bool incomplete)
     {
         double low = double.MaxValue;
@@ -48,8 +49,8 @@ internal static class ColumnChecks
                 );
             }
 
-            low = Math.Min(low, values[i]);
-            high = Math.Max(high, values[i]);
+            low = values[i] < low ? values[i] : low;
+            high = values[i] > high ? values[i] : high;
         }
 
         if (high - low < 1 / Limits.Magnitude)

@@ -13,7 +13,16 @@ internal static class GappyRow
         });
 
     /// <summary>How many values a row has.</summary>
-    public static int CountValues(ReadOnlySpan<double> row) => row.Length - row.Count(double.NaN);
+    public static int CountValues(ReadOnlySpan<double> row)
+    {
+        var count = 0;
+        foreach (var value in row)
+        {
+            count += double.IsNaN(value) ? 0 : 1;
+        }
+
+        return count;
+    }
 
     public static int[] Columns(string key) => [.. Enumerable.Range(0, key.Length).Where(j => key[j] == 'x')];
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Collections.Frozen;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace CnmGrid.Tables.Cells;
 
@@ -89,6 +90,7 @@ internal static class NumberText
     public static string Trim(string text) => IsTrimmed(text) ? text : text.Trim(Invisible);
 
     /// <summary>True only if its ends plainly need no trimming.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsTrimmed(ReadOnlySpan<char> text) =>
         text.Length > 0 && text[0] is > ' ' and < '\u007F' && text[^1] is > ' ' and < '\u007F';
 

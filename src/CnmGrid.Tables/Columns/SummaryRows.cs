@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 
 namespace CnmGrid.Tables.Columns;
@@ -6,7 +7,7 @@ namespace CnmGrid.Tables.Columns;
 /// <remarks>
 /// A match counts by how unlikely it is: its rounding, over the spread of the values that a real row could have had.
 /// </remarks>
-internal sealed class SummaryRows(IReadOnlyList<double[]> columns, long[] lines)
+internal sealed class SummaryRows(List<double[]> columns, long[] lines)
 {
     private const int LeastSummarised = 3;
 
@@ -69,6 +70,7 @@ internal sealed class SummaryRows(IReadOnlyList<double[]> columns, long[] lines)
 
     /// <summary>The chance that a real row would match so well; infinite if it does not match.</summary>
     /// <param name="match">For a column and the row's value there: the chance of that match, or null for none.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Chance(int row, Func<int, double, double?> match)
     {
         var chance = 1.0;
@@ -97,6 +99,7 @@ internal sealed class SummaryRows(IReadOnlyList<double[]> columns, long[] lines)
     }
 
     /// <summary>A row that is the sum of those since the last such row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindSubtotals()
     {
         var sums = new double[columns.Count];

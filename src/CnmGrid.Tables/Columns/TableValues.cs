@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>A column of all a table's rows. NaN is a missing value.</summary>
@@ -38,8 +40,7 @@ internal sealed class TableValues
 
         // A value that is too large is read again, to name its line.
         (Lines, var values) =
-            survey.TakeValues(needsText ? null : numeric) is { } kept
-            && !kept.Values.Any(column => Array.Exists(column, IsTooLarge))
+            survey.TakeValues(needsText ? null : numeric) is { } kept && !kept.Values.Any(HasTooLarge)
                 ? kept
                 : Read(survey, numeric, labels);
         Columns = [.. numeric.Zip(values, (column, cells) => new ColumnValues(column, cells))];
@@ -87,6 +88,7 @@ internal sealed class TableValues
     public List<ColumnValues> Needed => Columns.FindAll(each => TableSchema.IsNeeded(each.Column.Type));
 
     /// <summary>How many of some columns each row lacks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[] GapsByRow(List<ColumnValues> columns)
     {
         var gaps = new int[Lines.Length];
@@ -117,6 +119,20 @@ internal sealed class TableValues
     public static bool IsTooLarge(double value) => Math.Abs(value) > Limits.Magnitude;
 
     public static InputException Changed() => new("The file changed while it was being read. Run the command again.");
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool HasTooLarge(double[] values)
+    {
+        foreach (var value in values)
+        {
+            if (IsTooLarge(value))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private (long[] Lines, double[][] Values) Read(Survey survey, List<Column> numeric, Labels[] labels)
     {
