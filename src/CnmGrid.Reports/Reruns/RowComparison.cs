@@ -42,6 +42,8 @@ internal sealed class RowComparison : IRowWatcher
         }
     }
 
+    public bool NeedsCells => true;
+
     public void See(in AssignedRow row)
     {
         var (match, model) = _groups.GetValueOrDefault(row.Group);

@@ -23,6 +23,9 @@ internal readonly record struct AssignedRow(
 /// <summary>Learns something from the rows, in their order, as rows.csv is written.</summary>
 internal interface IRowWatcher
 {
+    /// <summary>Whether it looks at other cells of a row than those that are carried.</summary>
+    bool NeedsCells => false;
+
     void See(in AssignedRow row);
 
     /// <summary>Told of a row that got no answer.</summary>

@@ -1,8 +1,12 @@
 using System.Globalization;
+using System.Text;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Reports.Jobs;
 using CnmGrid.Reports.Requests;
+using CnmGrid.Reports.Writing;
 using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Streams;
 using CnmGrid.Tables.Writing;
 using CnmGrid.Tests.Results;
 using CsCheck;
@@ -26,6 +30,17 @@ public class FastPathTests
             );
             Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text)), BitConverter.DoubleToInt64Bits(value));
         });
+
+    [Fact]
+    public void One_character_out_of_place_anywhere_makes_it_no_plain_number()
+    {
+        var odd =
+            from text in (string[])["12.45", "123.5678", "1.345678901", "1234567890.2345"]
+            from place in Enumerable.Range(1, text.Length)
+            from other in "./:-e \u0130\u012E"
+            select text.Insert(place, $"{other}");
+        Assert.All(odd, text => Assert.Equal(Readings.None, PlainNumber.Read(text, out _)));
+    }
 
     [Fact]
     public void A_number_is_written_in_the_digits_that_the_runtime_gives_it()
@@ -75,14 +90,52 @@ public class FastPathTests
         );
     }
 
-    [Fact]
-    public void A_long_column_is_sorted_as_by_comparison() =>
-        Check.ForAll(Gen.Double[-1e50, 1e50].Array[5000, 6000], 5, values =>
+    [Theory]
+    [InlineData(0, 1e50)]
+    [InlineData(0, 1)]
+    [InlineData(1.7e9, 1e-3)]
+    [InlineData(-3, 1e-14)]
+    public void A_long_column_is_sorted_as_by_comparison(double middle, double reach) =>
+        Check.ForAll(Gen.Select(Gen.Double[-1, 1].Array[5000, 6000], Gen.Bool), 6, example =>
         {
+            var (offsets, hasFarValue) = example;
+            var values = Array.ConvertAll(offsets, offset => middle + (reach * offset));
+            values[7] = hasFarValue ? 1e40 : values[7];
             var expected = values[..4500].Order().ToArray();
             Sorting.Sort(values, weights: null, count: 4500);
             Assert.Equal(expected, values[..4500]);
         });
+
+    [Theory]
+    [InlineData("x,y\n1,5\n2,3\n4,7\n9,2\n", false)]
+    [InlineData("x,y\n1,5\n2,3\n4,\n9,2\n", true)]
+    [InlineData("name,x,y\na,1,5\nb,2,3\nc,4,7\nd,9,2\n", true)]
+    public async Task A_file_is_read_again_for_its_rows_only_if_they_need_its_cells(string text, bool isReadAgain)
+    {
+        async Task<(string Rows, bool WasRead)> WriteAsync(bool isUntouched)
+        {
+            var (request, rows, opened) = (new SearchRequest(), new MemoryStream(), false);
+            Stream Open()
+            {
+                opened = true;
+                return new MemoryStream(Encoding.UTF8.GetBytes(text));
+            }
+
+            var file = new InputFile("t.csv", Open) { IsUntouched = () => isUntouched };
+            using var input = TableInput.Read(file, request, admit: null, default).Table;
+            var fit = await MixtureSearch.FitAsync(input.Data, new Cell(Family.Normal, Structure.EII, 1));
+            opened = false;
+            ResultFiles.Write(
+                input,
+                request,
+                fit,
+                new Destination("", name => name == "rows.csv" ? rows : Stream.Null)
+            );
+            return (Encoding.UTF8.GetString(rows.ToArray()), opened);
+        }
+
+        Assert.Equal(((await WriteAsync(isUntouched: false)).Rows, isReadAgain), await WriteAsync(isUntouched: true));
+    }
 
     [Fact]
     public async Task A_table_of_many_batches_gives_the_same_files_on_several_cores_as_on_one()
