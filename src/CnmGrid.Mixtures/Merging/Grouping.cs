@@ -101,13 +101,13 @@ internal sealed class Grouping
         bool IsClass(List<int> own, List<int> other) =>
             Weight(own) >= ClusterSize.AmpleShare
             && Sum(confusion, own, other) < MostLost * own.Sum(g => confusion[g].Sum());
-        var nearest = _borders
-            .Where(border => first.Contains(border.A) != first.Contains(border.B))
-            .MinBy(border => border.Separation);
+        var across = _borders.FindAll(border => first.Contains(border.A) != first.Contains(border.B));
+
+        // What they differ in is asked of their cores, since the tiles where they meet differ in little.
+        var ofCores = across.MaxBy(border => Components[border.A].Weight * Components[border.B].Weight)!;
+        var nearest = across.MinBy(border => border.Separation)!;
         return
-            IsClass(first, second)
-            && IsClass(second, first)
-            && nearest is { IsInLine: false, Basis: not Basis.OneCategory }
+            IsClass(first, second) && IsClass(second, first) && !nearest.IsInLine && ofCores.Basis != Basis.OneCategory
             ? [.. Components.Select((_, g) => first.Contains(g) ? 0 : 1)]
             : null;
     }

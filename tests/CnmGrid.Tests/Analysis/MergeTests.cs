@@ -1,6 +1,7 @@
 using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Merging;
 using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Reports.Requests;
 
 namespace CnmGrid.Tests.Analysis;
 
@@ -178,6 +179,35 @@ public class MergeTests
             );
         var answer = await Analysed.OfAsync(table, SearchOptions.Analyze with { Families = [Family.Normal] });
         Assert.Equal((2, 1), (answer.Result.Mixture.Components.Count, answer.Clustering.Clusters.Count));
+    }
+
+    [Fact]
+    public void Two_camps_are_halves_though_their_moderates_differ_in_one_answer_alone()
+    {
+        static Component Camp(double weight, double first, double others) =>
+            new(weight, [], [])
+            {
+                Shares =
+                [
+                    [first, 1 - first],
+                    .. Enumerable.Repeat<double[]>([others, 1 - others], 8),
+                ],
+            };
+        var mixture = new Mixture([
+            Camp(0.3, 0.98, 0.8),
+            Camp(0.2, 0.98, 0.55),
+            Camp(0.2, 0.02, 0.45),
+            Camp(0.3, 0.02, 0.2),
+        ]);
+        var rows = mixture.Sample(200).Select(row => string.Join(',', row.Values.Select(level => "ny"[(int)level])));
+        using var table = Reading.TestFiles.Read(
+            string.Join('\n', rows.Prepend("a,b,c,d,e,f,g,h,i")),
+            SearchRequest.For(Preset.Analyze)
+        );
+        var grouping = new Grouping(mixture, table.Data, default);
+
+        Assert.Single(grouping.Clusters(mayHalve: false).Distinct());
+        Assert.Equal([0, 0, 1, 1], grouping.Clusters(mayHalve: true));
     }
 
     [Fact]
