@@ -27,18 +27,23 @@ internal static class WarmUp
         }
     }
 
-    private static async Task RunAsync(int columns, bool isAnalysis)
+    /// <summary>Nobody awaits it in a search, so only its test would notice a failure.</summary>
+    public static async Task RunAsync(int columns, bool isAnalysis)
     {
         // The kernels differ by the number of columns modulo four.
         var p = columns > 8 ? 5 + ((columns - 1) % 4) : columns;
         var random = new RandomStream(1);
-        string Row(int i) => string.Join(',', Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5)));
-        var table = Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 64).Select(Row)));
+        double[] Row(int i) => [.. Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5))];
+        var rows = Enumerable.Range(0, 64).Select(Row).ToList();
+        var data = DataSet.FromRows(rows);
         var request = SearchRequest.FromJson(Brief).With("preset", isAnalysis ? "analyze" : null);
+        var result = await MixtureSearch.RunAsync(data, request.ToOptions(data), threads: 1);
+
+        // The reader comes last, since the real search is compiling it meanwhile and would only be waited for.
+        var table = Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => string.Join(',', row))));
         using var input = TableInput
             .Read(new InputFile("", () => new MemoryStream(table)), request, admit: null, CancellationToken.None)
             .Table;
-        var result = await MixtureSearch.RunAsync(input.Data, request.ToOptions(input.Data), threads: 1);
         using var saved = new MemoryStream();
         var to = new Destination("", name => name == ResultDocument.FileName ? saved : Stream.Null);
         ResultFiles.Write(input, request, result, to);

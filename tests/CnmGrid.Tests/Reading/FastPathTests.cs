@@ -4,6 +4,7 @@ using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Reports.Jobs;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Reports.Writing;
+using CnmGrid.Server.Searches;
 using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
 using CnmGrid.Tables.Streams;
@@ -136,6 +137,12 @@ public class FastPathTests
 
         Assert.Equal(((await WriteAsync(isUntouched: false)).Rows, isReadAgain), await WriteAsync(isUntouched: true));
     }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task The_warm_up_runs_to_its_end(bool isAnalysis) =>
+        Assert.Null(await Xunit.Record.ExceptionAsync(() => WarmUp.RunAsync(WarmUp.AnyColumns, isAnalysis)));
 
     [Fact]
     public async Task A_table_of_many_batches_gives_the_same_files_on_several_cores_as_on_one()
