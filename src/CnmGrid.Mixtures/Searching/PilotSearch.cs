@@ -6,12 +6,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Rounds rounds)
 {
-    /// <summary>
-    /// Far rows hide each other, so those that are left show once the worst are gone. Further turns only peel a heavy
-    /// tail.
-    /// </summary>
-    private const int MostTurns = 2;
-
     /// <summary>Without the idle columns more components pay, and those may show further columns to matter.</summary>
     private const int MostIdleTurns = 3;
 
@@ -22,11 +16,6 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// A whole grid seldom gains this much more BIC on its pilot under one transformation than under another.
     /// </summary>
     private const double PilotMargin = 50;
-
-    /// <summary>
-    /// A curve that gains more BIC than this for each row does more than make up for missing components.
-    /// </summary>
-    private const double MostMadeUp = 0.5;
 
     /// <summary>Cheap structures, from rigid to free, whose fits do not depend on the columns' units.</summary>
     public static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
@@ -51,21 +40,18 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             pilots = Better(pilots, await PilotsAsync(beyondGaps, guess));
         }
 
-        for (
-            var turn = 0;
-            turn < (_sampleRows > 0 ? 1 : MostTurns) && far is not null && pilots is [var best, ..];
-            turn++
-        )
+        if (far is not null && pilots is [var first, ..])
         {
             var found = await rounds.ComputeAsync(() =>
-                far.From(best.MixtureOf(best.Leader!), best.Leader!.Cell, best.Data, beyondGaps, rounds.Cancellation)
+                far.From(
+                    first.MixtureOf(first.Leader!),
+                    first.Leader!.Cell,
+                    first.Data,
+                    beyondGaps,
+                    rounds.Cancellation
+                )
             );
-            if (found.SequenceEqual(best.Data.View.SetAside))
-            {
-                break;
-            }
-
-            pilots = await PilotsAsync(found, best.Data.View.Idle);
+            pilots = found.SequenceEqual(beyondGaps) ? pilots : await PilotsAsync(found, first.Data.View.Idle);
         }
 
         for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
@@ -87,27 +73,17 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     }
 
     /// <summary>The views whose pilots are near the best, in the order of their kinds.</summary>
-    public List<DataView> Contenders(IReadOnlyList<Grid> pilots)
+    public static List<DataView> Contenders(IReadOnlyList<Grid> pilots)
     {
         if (pilots is not [var best, ..])
         {
             return [DataView.Whole];
         }
 
-        // While there are too few components, a curve can win only by making up for that. So the plain view then stays
-        // in.
-        bool IsContender(Grid pilot) =>
-            pilot.BestScore <= best.BestScore + PilotMargin
-            || (
-                options.Widens
-                && !Widening.HasTurned(best)
-                && pilot.Data.View.Transformation == Transformation.None
-                && pilot.BestScore <= best.BestScore + (MostMadeUp * pilot.Data.Source.Mass)
-            );
         return
         [
             .. pilots
-                .Where(IsContender)
+                .Where(pilot => pilot.BestScore <= best.BestScore + PilotMargin)
                 .Select(pilot => new DataView(
                     pilot.Data.View.Transformation,
                     pilot.Data.View.SetAside,

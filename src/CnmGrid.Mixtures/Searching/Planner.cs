@@ -22,7 +22,7 @@ internal static class Planner
     {
         var pilot = new PilotSearch(whole, options, rounds);
         var pilots = options.UsesViews ? await pilot.RunAsync() : [];
-        var views = pilot.Contenders(pilots);
+        var views = PilotSearch.Contenders(pilots);
         var searched = new List<SearchedGrid>();
         foreach (var view in views)
         {
