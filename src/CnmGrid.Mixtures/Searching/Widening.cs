@@ -24,8 +24,6 @@ internal static class Widening
     /// </summary>
     private const int MostParameters = 1000;
 
-    public static bool HasTurned(Grid grid) => !(grid.Leader?.Cell.Clusters > grid.Options.Range[^1] - TurnedAfter);
-
     /// <summary>While a pruned grid climbs: the cells just ahead of its leader. Null if it has them.</summary>
     public static SearchOptions? Ahead(Grid grid, Cell leader) =>
         grid.Data.OwnParameters(leader) < MostParameters ? UpTo(grid.Options, leader.Clusters + TurnedAfter) : null;
@@ -46,4 +44,6 @@ internal static class Widening
         var added = Math.Min(top, Limits.Clusters) - options.Range[^1];
         return added > 0 ? options with { Clusters = [.. Enumerable.Range(options.Range[^1] + 1, added)] } : null;
     }
+
+    private static bool HasTurned(Grid grid) => !(grid.Leader?.Cell.Clusters > grid.Options.Range[^1] - TurnedAfter);
 }
