@@ -20,35 +20,35 @@ internal sealed class NewRows(
 
     private bool Joins => request.Output.RowsFormat.Joins;
 
-    /// <summary>Gives the survey of all the rows, their schema, and the pass whose lines were kept.</summary>
-    public (SurveyPass Survey, TableSchema Schema, PredictPass Scores) Score()
+    /// <summary>Gives the reading of all the rows, with the pass whose lines were kept.</summary>
+    public Settled Score()
     {
         table.Cells.Add(result.Data.MissingCodes, result.Data.MissingWords, result.Data.Units);
         var shards = passes.Cut(table);
-        SurveyPass? survey = null;
+        Settled? exact = null;
         if (Guess(shards) is var (guess, rows))
         {
             bool IsRight()
             {
-                survey = guess.Survey!;
-                return guess.WritesAs(PassFor(survey)) && survey.Rows.SequenceEqual(rows);
+                exact = Settle(guess.Survey!);
+                return guess.WritesAs(exact.Pass) && exact.Survey.Rows.SequenceEqual(rows);
             }
 
             if (passes.Try(guess, Shard.Numbered(shards, rows), IsRight))
             {
-                return (survey!, SchemaOf(survey!), guess);
+                return exact! with { Pass = guess };
             }
         }
 
-        if (survey is null)
+        if (exact is null)
         {
-            survey = new SurveyPass(table);
+            var survey = new SurveyPass(table);
             passes.Run(survey, shards);
+            exact = Settle(survey);
         }
 
-        var pass = PassFor(survey);
-        passes.Run(pass, Joins ? Shard.Numbered(shards, survey.Rows) : [Shard.Whole]);
-        return (survey, SchemaOf(survey), pass);
+        passes.Run(exact.Pass, Joins ? Shard.Numbered(shards, exact.Survey.Rows) : [Shard.Whole]);
+        return exact;
     }
 
     /// <summary>A pass that suits the first and the last shard, and how many rows each shard should have.</summary>
@@ -89,6 +89,16 @@ internal sealed class NewRows(
     private TableSchema SchemaOf(SurveyPass survey) =>
         TableSchema.Of(survey.ToSurvey(), _matched, sparesWords: result.Options.ToOptions().Tidy);
 
-    private PredictPass PassFor(SurveyPass survey) =>
-        new(table, SchemaOf(survey), result, baseline, request, survey.ToSurvey().Rows);
+    private Settled Settle(SurveyPass survey)
+    {
+        var schema = SchemaOf(survey);
+        return new Settled(
+            survey,
+            schema,
+            new PredictPass(table, schema, result, baseline, request, survey.ToSurvey().Rows)
+        );
+    }
+
+    /// <summary>A survey of all the rows, with the schema and the pass that follow from it.</summary>
+    internal sealed record Settled(SurveyPass Survey, TableSchema Schema, PredictPass Pass);
 }
