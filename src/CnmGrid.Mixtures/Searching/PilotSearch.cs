@@ -207,6 +207,11 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             Merge = Merge.None,
         };
         rounds.Meter.Allot(BarShare);
-        return await Planner.SearchAsync(data, quick.For(data.Columns), rounds);
+
+        // On the same rows, the whole grid begins with the very fits of its pilot.
+        rounds.KeepsResults = _sampleRows == 0 && !isUntidy;
+        var grid = await Planner.SearchAsync(data, quick.For(data.Columns), rounds);
+        rounds.KeepsResults = false;
+        return grid;
     }
 }

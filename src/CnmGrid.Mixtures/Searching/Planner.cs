@@ -43,6 +43,7 @@ internal static class Planner
             searched.Add(new SearchedGrid(grid, await pilot.ForScoresAsync(grid, pilots)));
         }
 
+        rounds.Forget();
         return searched;
     }
 

@@ -6,7 +6,7 @@ namespace CnmGrid.Mixtures.Views;
 /// A data set as one grid of a search sees it: without some far rows, transformed, and with some columns idle.
 /// </summary>
 /// <remarks>It is small, so work items carry it, and each silo builds the rows for itself.</remarks>
-internal sealed class DataView
+internal sealed class DataView : IEquatable<DataView>
 {
     public DataView(
         Transformation transformation,
@@ -96,6 +96,12 @@ internal sealed class DataView
             directions: Math.Max(0, reader.BaseStream.ReadByte())
         );
     }
+
+    public bool Equals(DataView? other) => Key == other?.Key;
+
+    public override bool Equals(object? obj) => Equals(obj as DataView);
+
+    public override int GetHashCode() => Key.GetHashCode();
 
     /// <summary>The same columns, for a table from which no row need be left out.</summary>
     public DataView OfAllRows() => new(Transformation, [], idle: Idle, directions: Directions);

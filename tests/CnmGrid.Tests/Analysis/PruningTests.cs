@@ -1,4 +1,9 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Estimates;
+using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Results;
+using CnmGrid.Mixtures.Views;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Tests.Analysis;
 
@@ -25,6 +30,25 @@ public class PruningTests
             Enumerable.Range(1, 9),
             pruned.Grid.Where(cell => cell.Bic is not null).Select(cell => cell.Cell.Clusters).Distinct().Order()
         );
+    }
+
+    [Fact]
+    public async Task No_fit_of_a_pilot_is_computed_again_for_the_whole_grid()
+    {
+        var options = SearchOptions.Analyze with { Consensus = false };
+        var job = new SearchJob(WorkingData.For(Samples.Load("iris"), options), options);
+        List<IWorkItem> computed = [];
+        Func<WorkResult> Begin(IWorkItem item)
+        {
+            computed.Add(item);
+            return job.Begin(item, default);
+        }
+
+        await Task.Run(() => Steps.ToEnd(InlineRunner.Begin(job.RunAsync, Begin, default)));
+
+        var starts = computed.OfType<FitSpec>().Where(spec => spec.Start == StartKind.Divide).ToList();
+        Assert.NotEmpty(starts);
+        Assert.Distinct(starts.Select(spec => (spec.Cell, spec.View.Key)));
     }
 
     [Fact]
