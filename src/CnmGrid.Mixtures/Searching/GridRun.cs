@@ -14,6 +14,9 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
     /// <summary>As the user gave them. The grid's own list the cells that it has been widened to.</summary>
     public SearchOptions Options => options;
 
+    /// <summary>Whether its starts draw nothing. Labels need drawn starts.</summary>
+    public bool IsSteady => options.IsSteady && data.Classes == 0;
+
     /// <summary>The largest models go first, so that no thread is left with a long fit at the end.</summary>
     public static List<T> LargestFirst<T>(IEnumerable<T> items)
         where T : IModelItem =>
@@ -21,6 +24,18 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
 
     public Task<T> ComputeAsync<T>(Func<T> compute)
         where T : class => rounds.ComputeAsync(compute);
+
+    /// <summary>The races with a fit, best first by the criterion of the stage's own rows.</summary>
+    public List<CellRace> Ranked() => [.. Grid.Races.Where(race => race.Best is not null).OrderBy(Score)];
+
+    public double Score(CellRace race) => Grid.ScoreOnSample(race.Cell, race.Best!, Stage.Rows);
+
+    /// <summary>The best race of each number of components.</summary>
+    public List<CellRace> Levels() => [.. Ranked().DistinctBy(race => race.Cell.Clusters)];
+
+    /// <summary>The objective with which a race would get a score, if its entropy and tails were another's.</summary>
+    public double ObjectiveFor(CellRace race, double score, CellRace like) =>
+        (Grid.ScoreOnSample(race.Cell, like.Best! with { Objective = 0 }, Stage.Rows) - score) / 2;
 
     /// <summary>Takes optional tails away or gives them back, one at a time, while that pays.</summary>
     public async Task ToggleTailsAsync(IReadOnlyList<CellRace> races)

@@ -27,17 +27,14 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
 
     private readonly Budget _budget = Budget.Of(run.Options.Effort);
 
-    private readonly bool _plainGoesFirst = run.Grid.PlainGoesFirst;
+    private readonly Opening _opening = new(run);
 
     private readonly int _firstRows = run.Stage.Rows;
 
     private Grid Grid => run.Grid;
 
-    /// <summary>Labels need drawn starts.</summary>
-    private bool IsSteady => run.Options.IsSteady && Grid.Data.Classes == 0;
-
     private (int Step, StartKind Kind)[] Upwards =>
-        IsSteady ? [(1, StartKind.Halve), (1, StartKind.Gather)] : Sharing.Upwards;
+        run.IsSteady ? [(1, StartKind.Halve), (1, StartKind.Gather)] : Sharing.Upwards;
 
     public async Task StartAsync()
     {
@@ -45,7 +42,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         await ImproveAsync();
         foreach (var judge in run.Options.Widens ? Descent.Judges(Grid.Data) : [])
         {
-            if (await DescendAsync(judge))
+            if (await _opening.DescendAsync(judge))
             {
                 await ImproveAsync();
             }
@@ -53,11 +50,15 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     }
 
     public IReadOnlyList<CellRace> Survivors() =>
-        [.. Levels().Union(Contenders()).Union(Ranked().Where(GoesFirst).DistinctBy(race => race.Cell.Clusters))];
+        [
+            .. run.Levels()
+                .Union(Contenders())
+                .Union(run.Ranked().Where(_opening.GoesFirst).DistinctBy(race => race.Cell.Clusters)),
+        ];
 
     public async Task ResumeAsync()
     {
-        if (Ranked() is not [var leader, ..])
+        if (run.Ranked() is not [var leader, ..])
         {
             await RaceAsync();
         }
@@ -65,7 +66,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         {
             Widen(leader.Cell);
             var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
-            var kind = IsSteady ? StartKind.Gather : StartKind.Insert;
+            var kind = run.IsSteady ? StartKind.Gather : StartKind.Insert;
             await run.RunAsync(
                 larger is null ? [] : run.Specs(larger, kind, RareTries).Select(spec => From(leader, spec))
             );
@@ -76,6 +77,12 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
 
     public IReadOnlyList<CellRace> Dropped() =>
         [.. Grid.Races.Except(Contenders()).Where(race => !race.HasOnlyCollapsed)];
+
+    private async Task RaceAsync()
+    {
+        await _opening.RaceAsync();
+        await run.RunAsync(Moves(Upwards, _ => true));
+    }
 
     private async Task ImproveAsync()
     {
@@ -98,105 +105,11 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         }
     }
 
-    /// <summary>The races with a fit, best first by the criterion of the stage's own rows.</summary>
-    private List<CellRace> Ranked() => [.. Grid.Races.Where(race => race.Best is not null).OrderBy(Score)];
-
-    private double Score(CellRace race) => Grid.ScoreOnSample(race.Cell, race.Best!, run.Stage.Rows);
-
-    /// <summary>The best race of each number of components.</summary>
-    private List<CellRace> Levels() => [.. Ranked().DistinctBy(race => race.Cell.Clusters)];
-
     private List<CellRace> Contenders()
     {
-        var ranked = Ranked();
-        return [.. ranked.Take(_budget.Finalists).Where(race => Score(race) <= Score(ranked[0]) + Margin)];
+        var ranked = run.Ranked();
+        return [.. ranked.Take(_budget.Finalists).Where(race => run.Score(race) <= run.Score(ranked[0]) + Margin)];
     }
-
-    /// <summary>
-    /// One start for each cell of the cheap structures, and more for all cells only if none of those is sound.
-    /// </summary>
-    private async Task RaceAsync()
-    {
-        run.Meter.Begin("racing", 0.1);
-        var cheap = Grid.Races.Where(race => GoesFirst(race) && (IsCheap(race) || race.Cell.Clusters == 1)).ToList();
-        var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : [.. Grid.Races.Where(GoesFirst)];
-        await run.RunAsync(
-            first.Select(race =>
-                run.Spec(
-                    race,
-                    IsSteady && run.Options.Starts is null && race.Cell.Rules.IsPlain
-                        ? StartKind.Divide
-                        : StartKind.Paper
-                )
-            )
-        );
-        var reached = Levels().Select(race => race.Cell.Clusters).ToList();
-        var unreached = (reached.Count == 0 ? Grid.Races : first).Where(race => !reached.Contains(race.Cell.Clusters));
-        await run.RunAsync(unreached.SelectMany(race => run.Specs(race, StartKind.Seeded, _budget.Moves)));
-        await run.RunAsync(Moves(Upwards, _ => true));
-    }
-
-    /// <summary>
-    /// Fits the best level of a <see cref="Descent"/>, if that lies beyond the first range and promises to beat the leader.
-    /// </summary>
-    private async Task<bool> DescendAsync(Structure judge)
-    {
-        if (Ranked() is not [var leader, ..])
-        {
-            return false;
-        }
-
-        double ScoreOf((Estimate Estimate, double LogLikelihood) level) =>
-            Grid.ScoreOnSample(
-                leader.Cell with
-                {
-                    Structure = judge,
-                    Clusters = level.Estimate.Clusters.Length,
-                },
-                leader.Best! with
-                {
-                    Objective = level.LogLikelihood,
-                },
-                run.Stage.Rows
-            );
-        var better = await run.ComputeAsync(() =>
-            Descent
-                .Levels(Grid.Data, Grid.Data.Sample(run.Stage.Rows, run.Options.Seed), judge)
-                .Where(level => ScoreOf(level) < Score(leader))
-                .OrderBy(ScoreOf)
-                .Select(level => level.Estimate)
-                .ToList()
-        );
-
-        // Blobs that are best beyond the limit lie along a curve, which tiles follow better.
-        var start = better
-            .Take(judge.IsDiagonal ? 1 : better.Count)
-            .FirstOrDefault(level => level.Clusters.Length <= Limits.Clusters);
-        if (!(start?.Clusters.Length > OpenRange.Instance.Count))
-        {
-            return false;
-        }
-
-        if (Widening.UpTo(Grid.Options, start.Clusters.Length) is { } further)
-        {
-            run.Grid = new Grid(Grid, new Grid(Grid.Data, further));
-        }
-
-        return await run.RunAsync(
-            from race in Grid.Races
-            where race.Cell.Clusters == start.Clusters.Length && GoesFirst(race)
-            where IsCheap(race) || race.Cell.Structure == judge
-            select run.Spec(race, StartKind.Adopt) with
-            {
-                Parent = start,
-            }
-        );
-    }
-
-    /// <summary>Whether it has starts of its own. See <see cref="OtherFamilies"/>.</summary>
-    private bool GoesFirst(CellRace race) => !_plainGoesFirst || race.Cell.Rules.IsPlain;
-
-    private bool IsCheap(CellRace race) => PilotSearch.Structures.Contains(Grid.ListedAs(race).Structure);
 
     /// <summary>
     /// Runs rounds on the stage's rows until none has anything new to try.
@@ -204,7 +117,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private async Task SettleAsync()
     {
         var turns = new TurnCounts();
-        for (var round = 0; round < MostRounds && Ranked() is [var leader, ..]; round++)
+        for (var round = 0; round < MostRounds && run.Ranked() is [var leader, ..]; round++)
         {
             run.Meter.Begin("sharing", run.Meter.Reached + (0.1 * (run.Stage.Progress - run.Meter.Reached)));
             var lead = leader.Cell.Clusters;
@@ -225,9 +138,9 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         var isLast = run.Stage.Purpose == Purpose.Choosing;
 
         // An analysis betters only the levels that it may report, and on the first sample, where that costs least.
-        var bettersLevels = IsSteady ? run.Stage.Rows == _firstRows : isLast;
+        var bettersLevels = run.IsSteady ? run.Stage.Rows == _firstRows : isLast;
         bool Matters(int level) =>
-            IsSteady ? Math.Abs(level - lead) <= Widening.TurnedAfter : run.Options.Range.Contains(level);
+            run.IsSteady ? Math.Abs(level - lead) <= Widening.TurnedAfter : run.Options.Range.Contains(level);
         Func<List<FitSpec>>[] kinds =
         [
             () => Moves(Upwards, target => target >= lead && target <= lead + Widening.TurnedAfter),
@@ -242,11 +155,11 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
                     : [],
             () =>
                 isLast
-                && (!IsSteady || _budget.Persists || run.Options.Starts > 1)
+                && (!run.IsSteady || _budget.Persists || run.Options.Starts > 1)
                 && turns.Refinements < _budget.Rounds / 2
                     ? Refinements(turns.Refinements++)
                     : [],
-            () => _plainGoesFirst && turns.Families++ == 0 ? OtherFamilies(lead) : [],
+            () => _opening.PlainGoesFirst && turns.Families++ == 0 ? OtherFamilies(lead) : [],
         ];
         return kinds.Select(kind => kind()).FirstOrDefault(round => round.Count > 0) ?? [];
     }
@@ -254,7 +167,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// <summary>The best model of each level starts its neighbour with a component more, or one fewer.</summary>
     private List<FitSpec> Moves((int Step, StartKind Kind)[] moves, Func<int, bool> isWanted) =>
         [
-            .. from donor in Levels()
+            .. from donor in run.Levels()
             from move in moves
             let race = Grid[donor.Cell with { Clusters = donor.Cell.Clusters + move.Step }]
             where race is { Cell.IsOneNormal: false } && isWanted(race.Cell.Clusters) && race.IsNews(donor, move.Kind)
@@ -272,20 +185,20 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// </summary>
     private List<FitSpec> OtherStructures(int lead, bool isFirst)
     {
-        var kept = Grid.LeadingStructures(Ranked(), StructuresKept);
+        var kept = Grid.LeadingStructures(run.Ranked(), StructuresKept);
         var level = Math.Max(lead, 2);
         return
         [
-            .. from donor in Levels()
+            .. from donor in run.Levels()
             where donor.Cell.Clusters == level || donor.Cell.Clusters == level + 2
             from race in Grid.Races
             where
                 race != donor
                 && race.Cell.Clusters == donor.Cell.Clusters
-                && (!_plainGoesFirst || race.Cell.Family == donor.Cell.Family)
+                && (!_opening.PlainGoesFirst || race.Cell.Family == donor.Cell.Family)
                 && (isFirst || kept.Contains(race.Cell.Structure))
             where race.IsNews(donor, StartKind.Adopt)
-            select Adoption(race, donor, Score(donor) + Margin),
+            select Adoption(race, donor, run.Score(donor) + Margin),
         ];
     }
 
@@ -295,15 +208,15 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// </summary>
     private List<FitSpec> OtherFamilies(int lead)
     {
-        var best = Score(Ranked()[0]);
+        var best = run.Score(run.Ranked()[0]);
         double Handicap(CellRace race) =>
             race.Cell.Rules.UncountedParameters(Grid.Data.Columns) * PortableMath.Log(Grid.Data.Source.Mass);
         return
         [
-            .. from donor in Levels()
+            .. from donor in run.Levels()
             where donor.Cell.Clusters <= lead
             from race in Grid.Races
-            where !GoesFirst(race) && race.Cell with { Family = donor.Cell.Family } == donor.Cell
+            where !_opening.GoesFirst(race) && race.Cell with { Family = donor.Cell.Family } == donor.Cell
             select Adoption(race, donor, best - Handicap(race)),
         ];
     }
@@ -312,8 +225,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     private FitSpec Adoption(CellRace race, CellRace donor, double score)
     {
         var spec = From(donor, run.Spec(race, StartKind.Adopt));
-        var zero = Grid.ScoreOnSample(race.Cell, donor.Best! with { Objective = 0 }, run.Stage.Rows);
-        return spec with { ToBeat = Math.Max(spec.ToBeat, (zero - score) / 2) };
+        return spec with { ToBeat = Math.Max(spec.ToBeat, run.ObjectiveFor(race, score, like: donor)) };
     }
 
     /// <summary>The contenders get what every cell gets in a search that is not pruned, for fewer rounds.</summary>
@@ -323,7 +235,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         var starts = round == 0 && contenders[0].Cell.Clusters > 1 ? run.Options.Starts ?? _budget.Starts / 2 : 0;
         var seeded = run.Specs(contenders[0], StartKind.Seeded, starts)
             .Select(spec => spec with { ToBeat = GridRun.ToBeat(contenders[0]) });
-        return [.. seeded, .. run.Offers(_budget, contenders, Ranked(), round)];
+        return [.. seeded, .. run.Offers(_budget, contenders, run.Ranked(), round)];
     }
 
     /// <summary>Where the options let only pruned cells win, those start from the best models of their sizes.</summary>
@@ -336,7 +248,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         )
         {
             await run.RunAsync(
-                from donor in Levels()
+                from donor in run.Levels()
                 from race in allowed
                 where race.Cell.Clusters == donor.Cell.Clusters && race.Best is null
                 select From(donor, run.Spec(race, StartKind.Adopt))
