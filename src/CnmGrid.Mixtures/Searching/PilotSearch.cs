@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Starts;
+
 namespace CnmGrid.Mixtures.Searching;
 
 /// <summary>
@@ -54,22 +56,8 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             pilots = found.SequenceEqual(beyondGaps) ? pilots : await PilotsAsync(found, first.Data.View.Idle);
         }
 
-        for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
-        {
-            var found = await rounds.ComputeAsync(() => idle.From(best, rounds.Cancellation));
-            if (found.SequenceEqual(best.Data.View.Idle))
-            {
-                break;
-            }
-
-            pilots = Better(pilots, await PilotsAsync(best.Data.View.SetAside, found));
-            if (pilots[0] == best)
-            {
-                break;
-            }
-        }
-
-        return pilots;
+        var sharing = await SharingIdleAsync(pilots, idle);
+        return sharing == pilots || await HoldsBeyondRangeAsync(sharing[0], pilots[0]) ? sharing : pilots;
     }
 
     /// <summary>The views whose pilots are near the best, in the order of their kinds.</summary>
@@ -133,6 +121,43 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     private static IReadOnlyList<Grid> Better(IReadOnlyList<Grid> earlier, IReadOnlyList<Grid> later) =>
         later is [var rival, ..] && !(earlier is [var best, ..] && best.BestScore <= rival.BestScore) ? later : earlier;
 
+    /// <summary>The pilots with the idle columns that pay best.</summary>
+    private async Task<IReadOnlyList<Grid>> SharingIdleAsync(IReadOnlyList<Grid> pilots, IdleColumns idle)
+    {
+        for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
+        {
+            var found = await rounds.ComputeAsync(() => idle.From(best, rounds.Cancellation));
+            if (found.SequenceEqual(best.Data.View.Idle))
+            {
+                break;
+            }
+
+            pilots = Better(pilots, await PilotsAsync(best.Data.View.SetAside, found));
+            if (pilots[0] == best)
+            {
+                break;
+            }
+        }
+
+        return pilots;
+    }
+
+    /// <summary>
+    /// A pilot's few components may all go to one column, as in a lattice of many clusters, so that another only seems
+    /// idle. Where a search from above can tell, it must agree.
+    /// </summary>
+    private async Task<bool> HoldsBeyondRangeAsync(Grid sharing, Grid plain)
+    {
+        if (!options.Widens || plain.Data.View.Idle.Length > 0 || Descent.Judges(plain.Data) is [])
+        {
+            return true;
+        }
+
+        var withoutThem = await SearchAsync(sharing.Data.View, OpenRange.Instance);
+        var withThem = await SearchAsync(plain.Data.View, OpenRange.Instance);
+        return withoutThem.BestScore <= withThem.BestScore;
+    }
+
     private async Task<IReadOnlyList<Grid>> PilotsAsync(int[] setAside, int[] idle)
     {
         if (options.Transform == Transform.None)
@@ -174,12 +199,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         return BestFirst(grids);
     }
 
-    private async Task<Grid> SearchAsync(
-        Transformation transformation,
-        int[] setAside,
-        int[] idle,
-        bool isUntidy = false
-    )
+    private Task<Grid> SearchAsync(Transformation transformation, int[] setAside, int[] idle, bool isUntidy = false)
     {
         var view = new DataView(
             transformation,
@@ -189,7 +209,13 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             idle,
             options.Reduces(whole.Source) ? options.Subspace : 0
         );
+        return SearchAsync(view, [.. options.Range]);
+    }
+
+    private async Task<Grid> SearchAsync(DataView view, IReadOnlyList<int> clusters)
+    {
         var data = await rounds.ComputeAsync(() => whole.Views.Get(view));
+
         // Plain normals are quickest, but cannot hold a row to be bad.
         var families = data.Source.Supervision?.HasOutliers == true ? options.Families : [Family.Normal];
         var quick = options with
@@ -199,7 +225,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             Criterion = Criterion.Bic,
             Effort = Effort.Quick,
             Starts = null,
-            Clusters = [.. options.Range],
+            Clusters = clusters,
             Tolerance = Math.Max(options.Tolerance, Sampling.RacingTolerance),
             WinningComponents = null,
             WinningStructures = null,
@@ -209,7 +235,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         rounds.Meter.Allot(BarShare);
 
         // On the same rows, the whole grid begins with the very fits of its pilot.
-        rounds.KeepsResults = _sampleRows == 0 && !isUntidy;
+        rounds.KeepsResults = _sampleRows == 0 && !view.IsUntidy;
         var grid = await Planner.SearchAsync(data, quick.For(data.Columns), rounds);
         rounds.KeepsResults = false;
         return grid;

@@ -108,6 +108,7 @@ public class MergeTests
     [Theory]
     [InlineData("many in 4 columns", 1)]
     [InlineData("many in rows", 2)]
+    [InlineData("many in rows", 8)]
     public async Task Many_small_blobs_that_a_climb_stops_short_of_are_found_from_above(string kind, int seed) =>
         Assert.InRange((await Analysed.OfAsync(Shapes.Kinds[kind](seed))).Recovered, 0.99, 1);
 
