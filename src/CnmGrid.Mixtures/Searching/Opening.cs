@@ -18,15 +18,17 @@ internal sealed class Opening(GridRun run)
         run.Meter.Begin("racing", 0.1);
         var cheap = Grid.Races.Where(race => GoesFirst(race) && (IsCheap(race) || race.Cell.Clusters == 1)).ToList();
         var first = cheap.Exists(race => race.Cell.Clusters > 1) ? cheap : [.. Grid.Races.Where(GoesFirst)];
+        await run.RunAsync(first.Where(SetsPace).Select(FirstStart));
+        var pace = run.Levels().ToDictionary(race => race.Cell.Clusters);
         await run.RunAsync(
-            first.Select(race =>
-                run.Spec(
-                    race,
-                    run.IsSteady && run.Options.Starts is null && race.Cell.Rules.IsPlain
-                        ? StartKind.Divide
-                        : StartKind.Paper
-                )
-            )
+            from race in first
+            where !SetsPace(race)
+            select pace.TryGetValue(race.Cell.Clusters, out var best)
+                ? FirstStart(race) with
+                {
+                    ToBeat = run.ObjectiveFor(race, run.Score(best), like: best),
+                }
+                : FirstStart(race)
         );
         var reached = run.Levels().Select(race => race.Cell.Clusters).ToList();
         var unreached = (reached.Count == 0 ? Grid.Races : first).Where(race => !reached.Contains(race.Cell.Clusters));
@@ -94,6 +96,19 @@ internal sealed class Opening(GridRun run)
 
     /// <summary>Whether it has starts of its own. Other families start from the plain models.</summary>
     public bool GoesFirst(CellRace race) => !PlainGoesFirst || race.Cell.Rules.IsPlain;
+
+    /// <summary>
+    /// In an analysis one structure goes ahead, and the others give up once they cannot beat it at their size. It lies
+    /// between the rigid and the free, and so is seldom far from the best.
+    /// </summary>
+    private bool SetsPace(CellRace race) =>
+        !run.IsSteady || race.Cell.Clusters == 1 || race.Cell.Structure == Structure.VEE;
+
+    private FitSpec FirstStart(CellRace race) =>
+        run.Spec(
+            race,
+            run.IsSteady && run.Options.Starts is null && race.Cell.Rules.IsPlain ? StartKind.Divide : StartKind.Paper
+        );
 
     private bool IsCheap(CellRace race) => PilotSearch.Structures.Contains(Grid.ListedAs(race).Structure);
 }

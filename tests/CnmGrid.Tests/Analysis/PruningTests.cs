@@ -1,6 +1,7 @@
 using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Estimates;
 using CnmGrid.Mixtures.Fitting;
+using CnmGrid.Mixtures.Models;
 using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Mixtures.Work;
@@ -33,22 +34,21 @@ public class PruningTests
     }
 
     [Fact]
-    public async Task No_fit_of_a_pilot_is_computed_again_for_the_whole_grid()
+    public void No_fit_of_a_pilot_is_computed_again_for_the_whole_grid()
     {
-        var options = SearchOptions.Analyze with { Consensus = false };
-        var job = new SearchJob(WorkingData.For(Samples.Load("iris"), options), options);
-        List<IWorkItem> computed = [];
-        Func<WorkResult> Begin(IWorkItem item)
-        {
-            computed.Add(item);
-            return job.Begin(item, default);
-        }
-
-        await Task.Run(() => Steps.ToEnd(InlineRunner.Begin(job.RunAsync, Begin, default)));
-
-        var starts = computed.OfType<FitSpec>().Where(spec => spec.Start == StartKind.Divide).ToList();
+        var starts = FirstSearch("iris").Fits.Select(fit => fit.Spec).Where(spec => spec.Parent is null).ToList();
         Assert.NotEmpty(starts);
-        Assert.Distinct(starts.Select(spec => (spec.Cell, spec.View.Key)));
+        Assert.Distinct(starts.Select(spec => (spec.Cell, spec.Start, spec.Number, spec.View.Key)));
+    }
+
+    [Fact]
+    public void An_analysis_gives_up_on_hopeless_starts_and_finishes_its_winner()
+    {
+        var (result, fits) = FirstSearch("banknote");
+        var rivals = fits.FindAll(fit => fit.Spec is { Start: StartKind.Divide, Cell.Structure: Structure.VVI });
+        Assert.InRange(rivals.Count(fit => fit.Result.Outcome == Outcome.Outrun), rivals.Count / 3, rivals.Count);
+        Assert.Contains(fits, fit => fit.Spec.Tolerance > 0.5);
+        Assert.Contains(fits, fit => fit.Spec.Cell == result.Best.Cell && fit.Spec.Tolerance < 0.001);
     }
 
     [Fact]
@@ -128,5 +128,21 @@ public class PruningTests
         );
         Assert.Equal(4, answer.Clustering.Clusters.Count);
         Assert.InRange(answer.Recovered, 0.9, 1);
+    }
+
+    /// <summary>An analysis with no repeats, and every fit that it computed.</summary>
+    private static (SearchResult Result, List<(FitSpec Spec, FitResult Result)> Fits) FirstSearch(string name)
+    {
+        var options = SearchOptions.Analyze with { Consensus = false };
+        var job = new SearchJob(WorkingData.For(Samples.Load(name), options), options);
+        List<(FitSpec, FitResult)> fits = [];
+        Func<WorkResult> Begin(IWorkItem item)
+        {
+            var result = (FitResult)Steps.ToEnd(job.Begin(item, default));
+            fits.Add(((FitSpec)item, result));
+            return () => result;
+        }
+
+        return ((SearchResult)Steps.ToEnd(InlineRunner.Begin(job.RunAsync, Begin, default)), fits);
     }
 }
