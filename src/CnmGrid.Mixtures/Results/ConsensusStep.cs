@@ -17,6 +17,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     private const double MostWork = 1e5;
 
     private readonly List<int[]> _repeats = [];
+    private int _crashed;
 
     private DataSet Data => first.AllRows;
 
@@ -67,7 +68,8 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
             done = wanted;
         }
 
-        return _repeats.Count == 0 ? first : await rounds.ComputeAsync(() => Choose(own));
+        var chosen = _repeats.Count == 0 ? first : await rounds.ComputeAsync(() => Choose(own));
+        return chosen with { CrashedRepeats = _crashed };
     }
 
     /// <summary>The more they doubt the first answer, the more repeats are run: all of them if they agree at a half.</summary>
@@ -84,6 +86,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         rounds.Meter.Begin("repeating", until: 1);
         rounds.Meter.Expect(items.Count);
         var results = await rounds.RunAsync<RepeatResult>(items);
+        _crashed += results.Count(result => result is null);
         _repeats.AddRange(results.Select(result => result?.Labels ?? []).Where(labels => labels.Length > 0));
     }
 

@@ -58,6 +58,15 @@ internal static class ResultWarnings
                     + "ran out of memory on every try."
             );
         }
+
+        if (selection.CrashedRepeats > 0)
+        {
+            yield return new Warning(
+                "fits-crashed",
+                $"{Wording.Count(selection.CrashedRepeats, "repeat")} of the search crashed or ran out of memory on "
+                    + "every try, and had no say in the answer. Give the silos more memory, and run it again."
+            );
+        }
     }
 
     /// <summary>The answer may not have the number of clusters that the user meant to ask for.</summary>

@@ -25,6 +25,9 @@ internal sealed record Selection(
     /// <summary>The answers of other runs, if there were any.</summary>
     public Votes? Votes { get; init; }
 
+    /// <summary>How many repeats crashed on every try, and so have no vote.</summary>
+    public int CrashedRepeats { get; init; }
+
     public DataSet AllRows => Whole.Source;
 
     /// <summary>All the rows, with their counts and ratings as they were recorded.</summary>

@@ -1,7 +1,9 @@
 using CnmGrid.Contracts;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Repeating;
+using CnmGrid.Mixtures.Results;
 using CnmGrid.Mixtures.Views;
+using CnmGrid.Mixtures.Work;
 
 namespace CnmGrid.Tests.Analysis;
 
@@ -37,6 +39,16 @@ public class ConsensusTests
         Assert.Null(once.Clustering.Agreement);
         Assert.Equal(1, repeated.Clustering.Agreement);
         Assert.Equal(2, repeated.Fits - once.Fits);
+    }
+
+    [Fact]
+    public async Task A_repeat_that_crashes_is_told_and_the_others_still_vote()
+    {
+        var job = new SearchJob(WorkingData.For(Plain.Data, SearchOptions.Analyze), SearchOptions.Analyze);
+        var result = (SearchResult)await job.RunAsync(new Rounds(new LosesFirstRepeat(job), null, default));
+
+        Assert.Equal(1, result.Clustering.Agreement);
+        Assert.StartsWith("1 repeat of the search crashed", Assert.Single(result.CodedWarnings).Message);
     }
 
     [Fact]
@@ -192,6 +204,19 @@ public class ConsensusTests
     [Fact]
     public void The_best_match_of_a_cluster_is_by_jaccards_index() =>
         Assert.Equal([2.0 / 3, 0.5], Likeness.BestMatches([0, 0, 1, 1], [0, 0, 0, 1], labels: 2));
+
+    private sealed class LosesFirstRepeat(Job job) : IWorkRunner
+    {
+        public Task<WorkResult[]> RunAsync(IReadOnlyList<IWorkItem> round, Action finished, CancellationToken token) =>
+            Task.FromResult(
+                round
+                    .Select(item => item is Repeat { Number: 0 } ? null : Steps.ToEnd(job.Begin(item, token)))
+                    .ToArray()
+            );
+
+        public Task<T> ComputeAsync<T>(Func<T> step, CancellationToken cancellation)
+            where T : class => Task.FromResult(Steps.ToEnd(step));
+    }
 
     private sealed class Counter : IProgress<SearchProgress>
     {
