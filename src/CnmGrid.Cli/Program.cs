@@ -2,6 +2,13 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using CnmGrid.Cli.Commands;
 using CnmGrid.Contracts;
+using CnmGrid.Server.Searches;
+
+// Most of a short analysis is compiling, so that begins before the arguments are parsed.
+if (args is ["analyze", _, ..])
+{
+    WarmUp.Begin(WarmUp.AnyColumns, isAnalysis: true);
+}
 
 Console.OutputEncoding = new System.Text.UTF8Encoding(false);
 var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.")

@@ -40,7 +40,7 @@ internal abstract class LocalSearch(string folder) : IDisposable
             return new SiloSearch(folder, threads);
         }
 
-        WarmUp.Begin(WarmUp.AnyColumns, options);
+        WarmUp.Begin(WarmUp.AnyColumns, options.IsAnalysis);
         return new DirectSearch(folder, threads);
     }
 

@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Options;
+
 namespace CnmGrid.Server.Searches;
 
 /// <summary>A local search by the cluster's own grains, in an embedded silo.</summary>
@@ -23,7 +25,7 @@ internal sealed class SiloSearch : LocalSearch
         var (hosted, _, storing, progress) = begun;
         if (!_silo.IsCompleted)
         {
-            WarmUp.Begin(hosted.Job.Columns, hosted.Job.Options);
+            WarmUp.Begin(hosted.Job.Columns, hosted.Job.Options.IsAnalysis);
         }
 
         _input.SetResult(new ReadyInput(hosted));

@@ -6,24 +6,23 @@ using CnmGrid.Reports.Writing;
 namespace CnmGrid.Server.Searches;
 
 /// <summary>
-/// Compiles the kernels, the plan and the writers on a core that would otherwise wait, by searching a few made-up rows
-/// and dropping the files.
+/// Compiles the kernels and the writers on a core that would otherwise wait, by fitting a few made-up rows and dropping
+/// the files. It leaves the plan to the real search, since two threads that need one method only wait for each other.
 /// </summary>
 internal static class WarmUp
 {
     /// <summary>For a table that has yet to be read. Most of the code is the same for any width.</summary>
     public const int AnyColumns = 5;
 
-    private const string Brief =
-        """{ "structures": ["VEI", "VEE", "EVE", "VEV"], "clusters": [1, 2], "effort": "quick", "tolerance": 0.1 }""";
+    private static int s_begun;
 
-    /// <summary>Does nothing on one core.</summary>
-    /// <param name="options">Those of the search to come. The warm-up takes the same steps.</param>
-    public static void Begin(int columns, SearchOptions options)
+    /// <summary>Does nothing on one core, or if it has begun already.</summary>
+    /// <param name="isAnalysis">Whether the search to come is one. The warm-up takes the same steps.</param>
+    public static void Begin(int columns, bool isAnalysis)
     {
-        if (Environment.ProcessorCount > 1)
+        if (Environment.ProcessorCount > 1 && Interlocked.Exchange(ref s_begun, 1) == 0)
         {
-            _ = Task.Run(() => RunAsync(columns, options.IsAnalysis));
+            _ = Task.Run(() => RunAsync(columns, isAnalysis));
         }
     }
 
@@ -35,11 +34,20 @@ internal static class WarmUp
         var random = new RandomStream(1);
         double[] Row(int i) => [.. Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5))];
         var rows = Enumerable.Range(0, 64).Select(Row).ToList();
-        var data = DataSet.FromRows(rows);
-        var request = SearchRequest.FromJson(Brief).With("preset", isAnalysis ? "analyze" : null);
-        var result = await MixtureSearch.RunAsync(data, request.ToOptions(data), threads: 1);
+        var brief = (isAnalysis ? SearchOptions.Analyze : new SearchOptions()) with
+        {
+            Families = [Family.Normal],
+            Structures = [Structure.VEE],
+            Clusters = [2],
+            Effort = Effort.Quick,
+            Transform = Transform.None,
+            Consensus = false,
+            ShareIdle = false,
+        };
+        var result = await MixtureSearch.RunAsync(DataSet.FromRows(rows), brief, threads: 1);
 
-        // The reader comes last, since the real search is compiling it meanwhile and would only be waited for.
+        // The reader comes last, since the real search is compiling it meanwhile.
+        var request = new SearchRequest().With("preset", isAnalysis ? "analyze" : null);
         var table = Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => string.Join(',', row))));
         using var input = TableInput
             .Read(new InputFile("", () => new MemoryStream(table)), request, admit: null, CancellationToken.None)
