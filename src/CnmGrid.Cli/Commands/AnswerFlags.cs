@@ -35,7 +35,7 @@ internal sealed class AnswerFlags(Command command, string outHelp)
     {
         var (named, folder, data) = (Named(parsed), parsed.GetValue(_folder) ?? usualFolder, parsed.GetValue(_data));
         using var client = StoredSearches.ServerFor([named], parsed, _server, data);
-        IReadOnlyList<Warning> warnings;
+        Finished finished;
         if (client is null)
         {
             var before = ResultJson.Load(named);
@@ -48,7 +48,7 @@ internal sealed class AnswerFlags(Command command, string outHelp)
             var (home, path) = await StoredSearches.LocateAsync(named, data);
             folder ??= home;
             await (usualFolder is null ? Task.CompletedTask : FolderStore.ShareFitsAsync(home, folder));
-            warnings = await LocalRun.RunAsync(
+            finished = await LocalRun.RunAsync(
                 path,
                 request,
                 folder,
@@ -60,9 +60,9 @@ internal sealed class AnswerFlags(Command command, string outHelp)
         else
         {
             folder ??= $"{named}.cnmgrid";
-            warnings = await RemoteSearch.FetchAsync(client, await start(client), folder, fresh: false);
+            finished = await RemoteSearch.FetchAsync(client, await start(client), folder, fresh: false);
         }
 
-        Summary.Print(folder, parsed.GetValue(_json), warnings);
+        Summary.Print(finished, parsed.GetValue(_json));
     }
 }

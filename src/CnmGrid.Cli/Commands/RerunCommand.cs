@@ -78,11 +78,11 @@ internal sealed class RerunCommand : ExampleCommand
         var rows = Path.Combine(home, before.Options.Output.RowsFormat.FileName);
         var earlier = new Earlier(before, File.Exists(rows) ? () => File.OpenRead(rows) : null);
         var request = Earlier.Again(before.Options, before, order.KeepNumbers == true, order.Id, order.Steady == true);
-        var warnings = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
+        var finished = await LocalRun.RunAsync(data, request, folder, order.Fresh, threads, earlier: earlier);
         await using var changes = File.OpenRead(Path.Combine(folder, Changes.FileName));
         Terminal.Print(Terminal.Wrap(Changes.Read(changes).Sentences));
-        Terminal.Warn(warnings);
-        Summary.TellResult(folder, ResultJson.Load(folder));
+        Terminal.Warn(finished.Warnings);
+        Summary.TellResult(folder, finished.Result);
     }
 
     private static async Task RunThereAsync(ApiClient client, string[] ids, string? data, string? folder, Rerun order)

@@ -33,16 +33,8 @@ internal sealed class RunFlags(Command command)
         "With --server: a tag to find it by. It may be repeated."
     );
 
-    /// <summary>
-    /// Returns the folder of results and the warnings that have not been shown; or null after printing the id of a
-    /// search left
-    /// running.
-    /// </summary>
-    public async Task<(string Folder, IReadOnlyList<Warning> Warnings)?> RunAsync(
-        ParseResult parsed,
-        string path,
-        SearchRequest request
-    )
+    /// <summary>Returns null after printing the id of a search that is left running.</summary>
+    public async Task<Finished?> RunAsync(ParseResult parsed, string path, SearchRequest request)
     {
         var folder = Folder(parsed.GetValue(_folder), path);
         var fresh = parsed.GetValue(_fresh);
@@ -55,7 +47,7 @@ internal sealed class RunFlags(Command command)
             Option[] forServers = [_detach, _name, _tags];
             return Array.Find(forServers, option => parsed.GetResult(option) is { Implicit: false }) is { } remote
                 ? throw new InputException($"{remote.Name} needs a --server to leave the search with.")
-                : (folder, await LocalRun.RunAsync(path, request, folder, fresh, threads));
+                : await LocalRun.RunAsync(path, request, folder, fresh, threads);
         }
 
         var order = new Server.Api.Submission(request)
@@ -75,7 +67,7 @@ internal sealed class RunFlags(Command command)
             return null;
         }
 
-        return (folder, await RemoteSearch.FetchAsync(client, search, folder, fresh, path));
+        return await RemoteSearch.FetchAsync(client, search, folder, fresh, path);
     }
 
     private static string Folder(string? given, string path) =>

@@ -18,9 +18,9 @@ internal sealed class SearchCommand : ExampleCommand
         SetTracedAction(async parsed =>
         {
             var path = parsed.GetRequiredValue(file);
-            if (await running.RunAsync(parsed, path, flags.Read(parsed)) is var (folder, warnings))
+            if (await running.RunAsync(parsed, path, flags.Read(parsed)) is { } finished)
             {
-                Summary.Print(folder, parsed.GetValue(json), warnings);
+                Summary.Print(finished, parsed.GetValue(json));
             }
         });
     }

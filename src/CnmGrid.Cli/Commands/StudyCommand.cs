@@ -20,7 +20,7 @@ internal sealed class StudyCommand : ExampleCommand
             using var published = parsed.GetValue(compare) is { } path ? InputFile.At(path, Interruption.Token) : null;
             var comparison = published is null ? null : new Comparison(published);
             var request = new SearchRequest().With("study", true);
-            if (await running.RunAsync(parsed, parsed.GetRequiredValue(file), request) is not var (folder, _))
+            if (await running.RunAsync(parsed, parsed.GetRequiredValue(file), request) is not { Folder: var folder })
             {
                 return;
             }

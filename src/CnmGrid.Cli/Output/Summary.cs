@@ -8,12 +8,10 @@ namespace CnmGrid.Cli.Output;
 /// <summary>A result for a person to read: first what was found, and then how.</summary>
 internal static class Summary
 {
-    /// <summary>
-    /// Prints the result in a folder, and then the warnings that have not been shown.
-    /// </summary>
-    public static void Print(string folder, bool json, IEnumerable<Warning> warnings)
+    /// <summary>Prints the result, and then the warnings that have not been shown.</summary>
+    public static void Print(Finished finished, bool json)
     {
-        var result = ResultJson.Load(folder);
+        var (folder, result) = (finished.Folder, finished.Result);
         if (json)
         {
             using var output = Console.OpenStandardOutput();
@@ -24,7 +22,7 @@ internal static class Summary
             Terminal.Print([.. Lines(result), "", Files(folder, result.Options)]);
         }
 
-        Terminal.Warn(warnings);
+        Terminal.Warn(finished.Warnings);
         if (!json && result is ResultDocument single && Voice.Of(single).Advice is { } advice)
         {
             Terminal.Note("try-analyze", advice);

@@ -8,7 +8,7 @@ internal static class RemoteSearch
     /// <summary>
     /// Waits for a search that has just been started, and fetches its results into a folder. Returns its warnings.
     /// </summary>
-    public static async Task<Warning[]> FetchAsync(
+    public static async Task<Finished> FetchAsync(
         ApiClient client,
         SearchStatus search,
         string folder,
@@ -32,7 +32,7 @@ internal static class RemoteSearch
         }
 
         await client.DownloadAsync(search, folder, input);
-        return await client.WarningsAsync(search);
+        return new Finished(folder, await client.WarningsAsync(search));
     }
 
     /// <exception cref="NoModelException">The search failed or was cancelled.</exception>

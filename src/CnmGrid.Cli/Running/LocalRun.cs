@@ -10,11 +10,9 @@ namespace CnmGrid.Cli.Running;
 /// <summary>A search on this machine, with its progress and warnings.</summary>
 internal static class LocalRun
 {
-    /// <summary>
-    /// Runs a file into a folder on this machine. Returns the warnings that it has yet to show.
-    /// </summary>
+    /// <summary>Runs a file into a folder on this machine.</summary>
     /// <param name="of">A result whose data the file must still be.</param>
-    public static async Task<IReadOnlyList<Warning>> RunAsync(
+    public static async Task<Finished> RunAsync(
         string path,
         SearchRequest request,
         string folder,
@@ -45,7 +43,7 @@ internal static class LocalRun
             await ProgressView.ShowAsync(request, report =>
                 search.RunAsync(job, pulse => report(WithWriting(pulse, file)), cancellation)
             );
-            return job.Warnings;
+            return new Finished(folder, job.Warnings, job.Result);
         }
         catch (OperationCanceledException)
         {

@@ -24,19 +24,18 @@ internal static class JobFiles
             _ => [options.Output.RowsFormat.FileName, ReportPage.FileName, ResultDocument.FileName],
         };
 
-    public static void Write(IJobResult result, IInput input, SearchRequest request, Destination to)
+    /// <returns>What result.json holds, unless it is a study's.</returns>
+    public static IStoredResult? Write(IJobResult result, IInput input, SearchRequest request, Destination to)
     {
         switch (result, input)
         {
             case (SearchResult search, TableInput table):
-                ResultFiles.Write(table.Table, request, search, to);
-                break;
+                return ResultFiles.Write(table.Table, request, search, to);
             case (GroupsResult groups, TableInput table):
-                GroupFiles.Write(table.Table, groups.Document, groups.OutlierFrequencies, to);
-                break;
+                return GroupFiles.Write(table.Table, groups.Document, groups.OutlierFrequencies, to);
             case (StudyResult study, _):
                 StudyFiles.Write(study, to.InputName, to.Create);
-                break;
+                return null;
             default:
                 throw new ArgumentException($"{result.GetType().Name} has no writer.", nameof(result));
         }

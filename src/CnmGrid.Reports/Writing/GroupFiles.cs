@@ -8,7 +8,13 @@ internal static class GroupFiles
     /// <summary>The report describes this many groups, which keeps it small enough to open.</summary>
     private const int MostShown = 200;
 
-    public static void Write(LoadedTable input, GroupsDocument result, double[]? outlierFrequencies, Destination to)
+    /// <returns>What result.json holds.</returns>
+    public static GroupsDocument Write(
+        LoadedTable input,
+        GroupsDocument result,
+        double[]? outlierFrequencies,
+        Destination to
+    )
     {
         result = to.Earlier is null ? result : result.NumberedLike(to.Earlier.Result);
         var answers = new GroupAnswers(result, input.Table, new FittedRows(input, outlierFrequencies));
@@ -18,6 +24,7 @@ internal static class GroupFiles
         WriteReport(result, changes, to.InputName, to.Create(ReportPage.FileName));
         ResultJson.Write(Baseline.Of(result, input.Data), to.Create(Baseline.FileName), indented: false);
         ResultJson.Write(result, to.Create(ResultDocument.FileName), indented: false);
+        return result;
     }
 
     private static void WriteTable(GroupsDocument result, Stream output)

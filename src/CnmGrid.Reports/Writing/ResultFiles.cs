@@ -7,7 +7,8 @@ namespace CnmGrid.Reports.Writing;
 /// <summary>Writes a search's files. result.json comes last, so that it is never newer than those beside it.</summary>
 internal static class ResultFiles
 {
-    public static void Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
+    /// <returns>What result.json holds.</returns>
+    public static ResultDocument Write(LoadedTable input, SearchRequest request, SearchResult result, Destination to)
     {
         var document = ResultDocument.Create(input, request, result);
         var fitted = input.Data.SampleOf is null ? new FittedRows(input, result.OutlierFrequencies) : null;
@@ -51,6 +52,7 @@ internal static class ResultFiles
 
         ResultJson.Write(Baseline.Of(document, input.Data), to.Create(Baseline.FileName), indented: false);
         ResultJson.Write(document, to.Create(ResultDocument.FileName));
+        return document;
     }
 
     /// <summary>Writes all the rows here. For a rerun, it returns how they compare with the earlier result's.</summary>

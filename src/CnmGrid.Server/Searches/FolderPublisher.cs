@@ -10,7 +10,7 @@ internal sealed class FolderPublisher(string folder, Store store, LocalJob job) 
     {
         using var files = new ResultFolder(folder);
         var to = new Destination(InputFile.NameOf(job.Path), files.Create, job.Earlier);
-        JobFiles.Write(result, job.Input, job.Request, to);
+        job.Result = JobFiles.Write(result, job.Input, job.Request, to);
         files.Commit();
         job.Warnings = result.Warnings;
         await store.Runs.FinishAsync(search, []);

@@ -11,6 +11,9 @@ internal sealed record LocalJob(Job Job, IInput Input, string Path, SearchReques
 {
     /// <summary>Those of its result, once that is written.</summary>
     public IReadOnlyList<Warning> Warnings { get; set; } = [];
+
+    /// <summary>Its result as that was written, unless it is a study.</summary>
+    public IStoredResult? Result { get; set; }
 }
 
 /// <summary>One search on this machine, with the store in the output folder.</summary>

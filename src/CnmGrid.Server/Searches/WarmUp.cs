@@ -52,10 +52,6 @@ internal static class WarmUp
         using var input = TableInput
             .Read(new InputFile("", () => new MemoryStream(table)), request, admit: null, CancellationToken.None)
             .Table;
-        using var saved = new MemoryStream();
-        var to = new Destination("", name => name == ResultDocument.FileName ? saved : Stream.Null);
-        ResultFiles.Write(input, request, result, to);
-        saved.Position = 0;
-        ResultJson.Read(saved, "");
+        ResultFiles.Write(input, request, result, new Destination("", _ => Stream.Null));
     }
 }
