@@ -4,37 +4,23 @@ using CnmGrid.Cli.Commands;
 using CnmGrid.Contracts;
 using CnmGrid.Server.Searches;
 
-// Most of a short analysis is compiling, so that begins before the arguments are parsed.
+// Most of a short run is compiling, so that begins before the arguments are parsed.
 if (args is ["analyze", _, ..])
 {
     WarmUp.Begin(WarmUp.AnyColumns, isAnalysis: true);
 }
+else if (args is ["predict", _, ..])
+{
+    WarmUp.BeginReading();
+}
 
 Console.OutputEncoding = new System.Text.UTF8Encoding(false);
-var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.")
+var root = new RootCommand("Finds the clusters and the outliers in a table of measurements.");
+foreach (var command in CommandList.For(args))
 {
-    SearchCommand.Analyze(),
-    SearchCommand.Fit(),
-    new ChooseCommand(),
-    new PredictCommand(),
-    new ScoreCommand(),
-    new DriftCommand(),
-    new SampleCommand(),
-    new RerunCommand(),
-    new BootstrapCommand(),
-    new StudyCommand(),
-    new SearchesCommand(),
-    ServerCommands.Models(),
-    PredictionCommands.All(),
-    ServerCommands.Sources(),
-    ServerCommands.Webhooks(),
-    ServerCommands.Audit(),
-    ServerCommands.Usage(),
-    ServerCommands.Api(),
-    new ServeCommand(),
-    new TenantCommand(),
-    new CompletionCommand(),
-};
+    root.Add(command);
+}
+
 var events = root.Flag("--events", "Tell progress, warnings and errors as lines of JSON, for a program to read.");
 events.Recursive = true;
 var help = root.Options.OfType<HelpOption>().Single();

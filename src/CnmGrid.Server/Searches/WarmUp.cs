@@ -2,6 +2,7 @@ using System.Text;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Options;
 using CnmGrid.Reports.Writing;
+using CnmGrid.Tables.Loading;
 
 namespace CnmGrid.Server.Searches;
 
@@ -16,24 +17,22 @@ internal static class WarmUp
 
     private static int s_begun;
 
-    /// <summary>Does nothing on one core, or if it has begun already.</summary>
     /// <param name="isAnalysis">Whether the search to come is one. The warm-up takes the same steps.</param>
-    public static void Begin(int columns, bool isAnalysis)
-    {
-        if (Environment.ProcessorCount > 1 && Interlocked.Exchange(ref s_begun, 1) == 0)
+    public static void Begin(int columns, bool isAnalysis) => BeginOnce(() => RunAsync(columns, isAnalysis));
+
+    /// <summary>Compiles only the reader of tables, while a saved model is loaded.</summary>
+    public static void BeginReading() =>
+        BeginOnce(() =>
         {
-            _ = Task.Run(() => RunAsync(columns, isAnalysis));
-        }
-    }
+            Read(Rows(AnyColumns), new SearchRequest()).Dispose();
+            return Task.CompletedTask;
+        });
 
     /// <summary>Nobody awaits it in a search, so only its test would notice a failure.</summary>
     public static async Task RunAsync(int columns, bool isAnalysis)
     {
         // The kernels differ by the number of columns modulo four.
-        var p = columns > 8 ? 5 + ((columns - 1) % 4) : columns;
-        var random = new RandomStream(1);
-        double[] Row(int i) => [.. Enumerable.Range(0, p).Select(_ => random.NextNormal() + (i % 2 * 5))];
-        var rows = Enumerable.Range(0, 64).Select(Row).ToList();
+        var rows = Rows(columns > 8 ? 5 + ((columns - 1) % 4) : columns);
         var brief = (isAnalysis ? SearchOptions.Analyze : new SearchOptions()) with
         {
             Families = [Family.Normal],
@@ -48,10 +47,31 @@ internal static class WarmUp
 
         // The reader comes last, since the real search is compiling it meanwhile.
         var request = new SearchRequest().With("preset", isAnalysis ? "analyze" : null);
-        var table = Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => string.Join(',', row))));
-        using var input = TableInput
-            .Read(new InputFile("", () => new MemoryStream(table)), request, admit: null, CancellationToken.None)
-            .Table;
+        using var input = Read(rows, request);
         ResultFiles.Write(input, request, result, new Destination("", _ => Stream.Null));
+    }
+
+    /// <summary>Does nothing on one core, or if a warm-up has begun already.</summary>
+    private static void BeginOnce(Func<Task> warmUp)
+    {
+        if (Environment.ProcessorCount > 1 && Interlocked.Exchange(ref s_begun, 1) == 0)
+        {
+            _ = Task.Run(warmUp);
+        }
+    }
+
+    /// <summary>Two plain clusters.</summary>
+    private static List<double[]> Rows(int columns)
+    {
+        var random = new RandomStream(1);
+        double[] Row(int i) => [.. Enumerable.Range(0, columns).Select(_ => random.NextNormal() + (i % 2 * 5))];
+        return [.. Enumerable.Range(0, 64).Select(Row)];
+    }
+
+    private static LoadedTable Read(List<double[]> rows, SearchRequest request)
+    {
+        var text = Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => string.Join(',', row))));
+        var file = new InputFile("", () => new MemoryStream(text));
+        return TableInput.Read(file, request, admit: null, CancellationToken.None).Table;
     }
 }
