@@ -7,7 +7,7 @@ namespace CnmGrid.Mixtures.Numerics;
 internal static class Sorting
 {
     /// <summary>Below this, the counting tables cost more than comparisons do.</summary>
-    private const int LeastForRadix = 4096;
+    private const int LeastForRadix = 200;
 
     private const int DigitBits = 11;
     private const int DigitMask = (1 << DigitBits) - 1;
