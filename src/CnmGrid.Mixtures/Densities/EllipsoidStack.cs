@@ -50,6 +50,7 @@ internal sealed class EllipsoidStack
     }
 
     /// <summary>Spare lanes repeat the last ellipsoid.</summary>
+    [MethodImpl(Jit.Hot)]
     private static Vector<double>[] Interleave(Ellipsoid[] shapes)
     {
         var terms = Array.ConvertAll(shapes, shape => shape.Terms());

@@ -13,11 +13,16 @@ internal sealed class Ellipsoid
     private Ellipsoid(double[] mean, Matrix<double> lower)
     {
         _mean = mean;
-        _lower =
-        [
-            .. Enumerable.Range(0, mean.Length).SelectMany(j => Enumerable.Range(0, j + 1).Select(k => lower[j, k])),
-        ];
-        LogRootDeterminant = lower.Diagonal().ToArray().Sum(PortableMath.Log);
+        _lower = new double[ClusterStack.At(mean.Length, 0)];
+        for (var j = 0; j < mean.Length; j++)
+        {
+            for (var k = 0; k <= j; k++)
+            {
+                _lower[ClusterStack.At(j, k)] = lower.At(j, k);
+            }
+
+            LogRootDeterminant += PortableMath.Log(lower.At(j, j));
+        }
     }
 
     public int Columns => _mean.Length;
@@ -25,14 +30,19 @@ internal sealed class Ellipsoid
     /// <summary>ln √|Σ|.</summary>
     public double LogRootDeterminant { get; }
 
+    public static Matrix<double> CovarianceOf(Component component) =>
+        Matrix<double>.Build.Dense(component.Mean.Count, component.Mean.Count, (j, k) => component.Covariance[j][k]);
+
     /// <summary>Null if the covariance is not positive definite.</summary>
     public static Ellipsoid? Of(Component component)
     {
-        var p = component.Mean.Count;
         try
         {
-            var covariance = Matrix<double>.Build.Dense(p, p, (j, k) => component.Covariance[j][k]);
-            return new Ellipsoid([.. component.Mean], p == 0 ? covariance : covariance.Cholesky().Factor);
+            var covariance = CovarianceOf(component);
+            return new Ellipsoid(
+                [.. component.Mean],
+                covariance.RowCount == 0 ? covariance : covariance.Cholesky().Factor
+            );
         }
         catch (ArgumentException)
         {
@@ -62,8 +72,18 @@ internal sealed class Ellipsoid
     }
 
     /// <summary>For each column, the mean and then that line of the factor.</summary>
-    public double[] Terms() =>
-        [.. _mean.SelectMany((mean, j) => _lower.Skip(ClusterStack.At(j, 0)).Take(j + 1).Prepend(mean))];
+    public double[] Terms()
+    {
+        var terms = new double[_mean.Length + _lower.Length];
+        for (var j = 0; j < _mean.Length; j++)
+        {
+            var line = ClusterStack.At(j, 0);
+            terms[line + j] = _mean[j];
+            Array.Copy(_lower, line, terms, line + j + 1, j + 1);
+        }
+
+        return terms;
+    }
 
     /// <summary>Turns a whitened row into Σ⁻¹(x − μ), in place.</summary>
     public void WhitenedToPull(Span<double> values)
