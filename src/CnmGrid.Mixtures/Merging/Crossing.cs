@@ -12,11 +12,6 @@ namespace CnmGrid.Mixtures.Merging;
 /// </remarks>
 internal sealed class Crossing
 {
-    /// <summary>
-    /// The best direction is Fisher's for some blend of the two covariances. These blends come close enough to it.
-    /// </summary>
-    private static readonly double[] Blends = [0.1, 0.3, 0.5, 0.7, 0.9];
-
     /// <summary>Null if they have one centre in the numeric columns.</summary>
     private readonly Line? _line;
     private readonly double _lineWeight;
@@ -139,8 +134,8 @@ internal sealed class Crossing
                 return null;
             }
 
-            var first = Matrix<double>.Build.DenseOfRows(from.Covariance);
-            var second = Matrix<double>.Build.DenseOfRows(to.Covariance);
+            var first = Ellipsoid.CovarianceOf(from);
+            var second = Ellipsoid.CovarianceOf(to);
             var step = Vector<double>.Build.DenseOfEnumerable(to.Mean.Zip(from.Mean, (end, start) => end - start));
             Line? Along(double blend)
             {
@@ -161,7 +156,10 @@ internal sealed class Crossing
                     : null;
             }
 
-            return Blends.Select(Along).OfType<Line>().MinBy(line => line.Spread);
+            // The best direction is Fisher's for the blend that weighs each covariance by the other's deviation along it.
+            var even = Along(0.5);
+            var better = even is null ? null : Along(even.ToDeviation / even.Spread);
+            return better?.Spread < even?.Spread ? better : even;
         }
 
         /// <summary>One column's part of the way. The parts sum to 1.</summary>
