@@ -7,7 +7,7 @@ using CnmGrid.Server.Searches;
 // Most of a short run is compiling, so that begins before the arguments are parsed.
 if (args is ["analyze", _, ..])
 {
-    WarmUp.Begin(WarmUp.AnyColumns, isAnalysis: true);
+    WarmUp.Begin(WarmUp.AnyColumns, SearchOptions.Analyze);
 }
 else if (args is ["predict", _, ..])
 {

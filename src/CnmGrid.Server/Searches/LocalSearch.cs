@@ -43,7 +43,7 @@ internal abstract class LocalSearch(string folder) : IDisposable
             return new SiloSearch(folder, threads);
         }
 
-        WarmUp.Begin(WarmUp.AnyColumns, options.IsAnalysis);
+        WarmUp.Begin(WarmUp.AnyColumns, options);
         return new DirectSearch(folder, threads);
     }
 

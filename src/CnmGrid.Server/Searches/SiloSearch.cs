@@ -25,7 +25,7 @@ internal sealed class SiloSearch : LocalSearch
         var (hosted, _, storing, progress) = begun;
         if (!_silo.IsCompleted)
         {
-            WarmUp.Begin(hosted.Job.Columns, hosted.Job.Options.IsAnalysis);
+            WarmUp.Begin(hosted.Job.Columns, hosted.Job.Options);
         }
 
         _input.SetResult(new ReadyInput(hosted));

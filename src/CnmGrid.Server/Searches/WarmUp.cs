@@ -17,8 +17,9 @@ internal static class WarmUp
 
     private static int s_begun;
 
-    /// <param name="isAnalysis">Whether the search to come is one. The warm-up takes the same steps.</param>
-    public static void Begin(int columns, bool isAnalysis) => BeginOnce(() => RunAsync(columns, isAnalysis));
+    /// <param name="options">Those of the search to come. The warm-up takes the same steps.</param>
+    public static void Begin(int columns, SearchOptions options) =>
+        BeginOnce(() => RunAsync(columns, options.IsAnalysis));
 
     /// <summary>Compiles only the reader of tables, while a saved model is loaded.</summary>
     public static void BeginReading() =>
@@ -35,7 +36,6 @@ internal static class WarmUp
         var rows = Rows(columns > 8 ? 5 + ((columns - 1) % 4) : columns);
         var brief = (isAnalysis ? SearchOptions.Analyze : new SearchOptions()) with
         {
-            Families = [Family.Normal],
             Structures = [Structure.VEE],
             Clusters = [2],
             Effort = Effort.Quick,

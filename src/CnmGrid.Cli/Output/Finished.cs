@@ -1,4 +1,4 @@
-namespace CnmGrid.Cli.Running;
+namespace CnmGrid.Cli.Output;
 
 /// <summary>A job whose files are in a folder.</summary>
 /// <param name="warnings">Those that have yet to be shown.</param>
