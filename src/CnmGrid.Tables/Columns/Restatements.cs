@@ -55,7 +55,10 @@ internal sealed class Restatements
         var others = numeric.Count > MostFactors ? [] : numeric.Where(other => other != column).ToArray();
         var pair = others
             .SelectMany((a, k) => others.Take(k).Select(b => (First: b, Second: a)))
-            .FirstOrDefault(each => IsProduct(column.Values, each.First.Values, each.Second.Values));
+            .FirstOrDefault(each =>
+                MayBeProduct(column.Values, each.First.Values, each.Second.Values)
+                && IsProduct(column.Values, each.First.Values, each.Second.Values)
+            );
         return pair.First is null
             ? null
             : $"a multiple of {Wording.Quote(pair.First.Column.Name)} times {Wording.Quote(pair.Second.Column.Name)}";
@@ -127,11 +130,30 @@ internal sealed class Restatements
         return true;
     }
 
+    /// <summary>A few rows turn nearly every pair away: their ratios must mostly be alike from one to the next.</summary>
+    private static bool MayBeProduct(double[] product, double[] first, double[] second)
+    {
+        var count = Math.Min(3 * LeastTelling, product.Length);
+        var (last, seen, alike) = (double.NaN, 0, 0);
+        for (var k = 0; k < count; k++)
+        {
+            var i = (int)((long)k * product.Length / count);
+            var ratio = product[i] / (first[i] * second[i]);
+            if (double.IsNormal(ratio))
+            {
+                alike += Math.Abs((ratio / last) - 1) <= 2 * Rounding ? 1 : 0;
+                (last, seen) = (ratio, seen + 1);
+            }
+        }
+
+        return seen >= LeastTelling && 3 * alike > seen;
+    }
+
     private static bool IsProduct(double[] product, double[] first, double[] second)
     {
-        double SteadyShare(int most, Func<int, double> ratio)
+        double SteadyShare(Func<int, double> ratio)
         {
-            var count = Math.Min(most, product.Length);
+            var count = Math.Min(MostRows, product.Length);
             double[] ratios =
             [
                 .. Enumerable
@@ -144,11 +166,9 @@ internal sealed class Restatements
             return ratios.Length < LeastTelling ? 0 : (double)steady / ratios.Length;
         }
 
-        // A few rows turn nearly every pair away. A factor that hardly varies explains nothing.
-        double Constant(int i) => product[i] / (first[i] * second[i]);
-        return SteadyShare(3 * LeastTelling, Constant) > 0.5
-            && SteadyShare(MostRows, Constant) >= LeastExactShare
-            && SteadyShare(MostRows, i => product[i] / first[i]) < LeastExactShare
-            && SteadyShare(MostRows, i => product[i] / second[i]) < LeastExactShare;
+        // A factor that hardly varies explains nothing.
+        return SteadyShare(i => product[i] / (first[i] * second[i])) >= LeastExactShare
+            && SteadyShare(i => product[i] / first[i]) < LeastExactShare
+            && SteadyShare(i => product[i] / second[i]) < LeastExactShare;
     }
 }
