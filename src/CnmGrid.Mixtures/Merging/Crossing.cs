@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace CnmGrid.Mixtures.Merging;
 
 /// <summary>
@@ -117,63 +115,4 @@ internal sealed class Crossing
     }
 
     private static double VarianceOfStep(double step) => step * step / 12;
-
-    /// <summary>Its part in the numeric columns.</summary>
-    private sealed record Line(
-        double[] Start,
-        double[] Direction,
-        double FromDeviation,
-        double ToDeviation,
-        double Spread
-    )
-    {
-        public static Line? Between(Component from, Component to)
-        {
-            if (from.Mean.SequenceEqual(to.Mean))
-            {
-                return null;
-            }
-
-            var first = Ellipsoid.CovarianceOf(from);
-            var second = Ellipsoid.CovarianceOf(to);
-            var step = Vector<double>.Build.DenseOfEnumerable(to.Mean.Zip(from.Mean, (end, start) => end - start));
-            Line? Along(double blend)
-            {
-                var direction = ((blend * first) + ((1 - blend) * second)).Cholesky().Solve(step);
-                var length = direction * step;
-                var (one, other) = (
-                    Math.Sqrt(direction * (first * direction)),
-                    Math.Sqrt(direction * (second * direction))
-                );
-                return length > 0
-                    ? new Line(
-                        [.. from.Mean],
-                        [.. direction / length],
-                        one / length,
-                        other / length,
-                        (one + other) / length
-                    )
-                    : null;
-            }
-
-            // The best direction is Fisher's for the blend that weighs each covariance by the other's deviation along it.
-            var even = Along(0.5);
-            var better = even is null ? null : Along(even.ToDeviation / even.Spread);
-            return better?.Spread < even?.Spread ? better : even;
-        }
-
-        /// <summary>One column's part of the way. The parts sum to 1.</summary>
-        public double ShareOf(int column, Component end) => (end.Mean[column] - Start[column]) * Direction[column];
-
-        public double PlaceOf(double[] point)
-        {
-            var place = 0.0;
-            for (var j = 0; j < Start.Length; j++)
-            {
-                place += (point[j] - Start[j]) * Direction[j];
-            }
-
-            return place;
-        }
-    }
 }

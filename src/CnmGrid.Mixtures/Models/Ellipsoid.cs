@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace CnmGrid.Mixtures.Models;
 
 /// <summary>A component's mean and factorised covariance, for work on single rows.</summary>
@@ -10,18 +8,12 @@ internal sealed class Ellipsoid
     /// <summary>The packed Cholesky factor.</summary>
     private readonly double[] _lower;
 
-    private Ellipsoid(double[] mean, Matrix<double> lower)
+    private Ellipsoid(double[] mean, double[] lower)
     {
-        _mean = mean;
-        _lower = new double[ClusterStack.At(mean.Length, 0)];
+        (_mean, _lower) = (mean, lower);
         for (var j = 0; j < mean.Length; j++)
         {
-            for (var k = 0; k <= j; k++)
-            {
-                _lower[ClusterStack.At(j, k)] = lower.At(j, k);
-            }
-
-            LogRootDeterminant += PortableMath.Log(lower.At(j, j));
+            LogRootDeterminant += PortableMath.Log(lower[ClusterStack.At(j, j)]);
         }
     }
 
@@ -30,24 +22,47 @@ internal sealed class Ellipsoid
     /// <summary>ln √|Σ|.</summary>
     public double LogRootDeterminant { get; }
 
-    public static Matrix<double> CovarianceOf(Component component) =>
-        Matrix<double>.Build.Dense(component.Mean.Count, component.Mean.Count, (j, k) => component.Covariance[j][k]);
+    /// <summary>The lower triangle of a component's covariance, line by line.</summary>
+    public static double[] Packed(Component component)
+    {
+        var packed = new double[ClusterStack.At(component.Mean.Count, 0)];
+        for (var j = 0; j < component.Mean.Count; j++)
+        {
+            var line = component.Covariance[j];
+            for (var k = 0; k <= j; k++)
+            {
+                packed[ClusterStack.At(j, k)] = line[k];
+            }
+        }
+
+        return packed;
+    }
 
     /// <summary>Null if the covariance is not positive definite.</summary>
-    public static Ellipsoid? Of(Component component)
+    public static Ellipsoid? Of(Component component) => Of([.. component.Mean], Packed(component));
+
+    /// <summary>The same for a packed covariance, which it overwrites with its factor.</summary>
+    /// <remarks>It has the bits of MathNet's factor, which the releases used, and is several times as fast.</remarks>
+    [MethodImpl(Jit.Hot)]
+    public static Ellipsoid? Of(double[] mean, double[] packed)
     {
-        try
+        var column = new double[mean.Length];
+        for (var k = 0; k < mean.Length; k++)
         {
-            var covariance = CovarianceOf(component);
-            return new Ellipsoid(
-                [.. component.Mean],
-                covariance.RowCount == 0 ? covariance : covariance.Cholesky().Factor
-            );
+            if (!(packed[ClusterStack.At(k, k)] > 0))
+            {
+                return null;
+            }
+
+            var root = packed[ClusterStack.At(k, k)] = Math.Sqrt(packed[ClusterStack.At(k, k)]);
+            for (var j = k + 1; j < mean.Length; j++)
+            {
+                column[j] = packed[ClusterStack.At(j, k)] /= root;
+                Sums.AddScaled(packed.AsSpan(ClusterStack.At(j, k + 1), j - k), column.AsSpan(k + 1), -column[j]);
+            }
         }
-        catch (ArgumentException)
-        {
-            return null;
-        }
+
+        return new Ellipsoid(mean, packed);
     }
 
     /// <summary>

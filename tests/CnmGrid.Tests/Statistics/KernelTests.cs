@@ -16,6 +16,23 @@ namespace CnmGrid.Tests.Statistics;
 
 public class KernelTests
 {
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7)]
+    [InlineData(70)]
+    public void A_saved_components_factor_has_the_bits_that_the_releases_gave_it(int p)
+    {
+        var random = new RandomStream(p);
+        var rows = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(2 * p, p, (_, _) => random.NextNormal());
+        var covariance = rows.TransposeThisAndMultiply(rows);
+        var factor = covariance.Cholesky().Factor.ToRowArrays();
+
+        Assert.Equal(
+            factor.SelectMany((line, j) => line.Take(j + 1).Prepend(0)),
+            Ellipsoid.Of(new Component(1, new double[p], covariance.ToRowArrays())).Terms()
+        );
+    }
+
     public static MatrixTheoryData<int, bool, bool> Variants => new([512, 256, 128], [true, false], [true, false]);
 
     [Theory]

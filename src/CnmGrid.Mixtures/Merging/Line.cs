@@ -1,0 +1,67 @@
+namespace CnmGrid.Mixtures.Merging;
+
+/// <summary>The part of a <see cref="Crossing"/> that lies in the numeric columns.</summary>
+internal sealed record Line(double[] Start, double[] Direction, double FromDeviation, double ToDeviation)
+{
+    public double Spread => FromDeviation + ToDeviation;
+
+    public static Line? Between(Component from, Component to)
+    {
+        if (from.Mean.SequenceEqual(to.Mean))
+        {
+            return null;
+        }
+
+        double[] start = [.. from.Mean];
+        double[] end = [.. to.Mean];
+        var (first, second) = (Ellipsoid.Packed(from), Ellipsoid.Packed(to));
+        Line? Along(double blend)
+        {
+            var blended = new double[first.Length];
+            Sums.AddScaled(blended, first, blend);
+            Sums.AddScaled(blended, second, 1 - blend);
+            var direction = new double[start.Length];
+            var shape = Ellipsoid.Of(start, blended);
+            var length = shape?.SquaredDistance(end, direction) ?? 0;
+            if (shape is null || !(length > 0))
+            {
+                return null;
+            }
+
+            shape.WhitenedToPull(direction);
+            direction = Array.ConvertAll(direction, part => part / length);
+            return new Line(start, direction, DeviationAlong(direction, first), DeviationAlong(direction, second));
+        }
+
+        // The best direction is Fisher's for the blend that weighs each covariance by the other's deviation along it.
+        var even = Along(0.5);
+        var better = even is null ? null : Along(even.ToDeviation / even.Spread);
+        return better?.Spread < even?.Spread ? better : even;
+    }
+
+    /// <summary>One column's part of the way. The parts sum to 1.</summary>
+    public double ShareOf(int column, Component end) => (end.Mean[column] - Start[column]) * Direction[column];
+
+    public double PlaceOf(double[] point)
+    {
+        var place = 0.0;
+        for (var j = 0; j < Start.Length; j++)
+        {
+            place += (point[j] - Start[j]) * Direction[j];
+        }
+
+        return place;
+    }
+
+    private static double DeviationAlong(double[] direction, double[] packed)
+    {
+        var variance = 0.0;
+        for (var j = 0; j < direction.Length; j++)
+        {
+            var before = Sums.Dot(packed.AsSpan(ClusterStack.At(j, 0), j), direction);
+            variance += direction[j] * ((2 * before) + (packed[ClusterStack.At(j, j)] * direction[j]));
+        }
+
+        return Math.Sqrt(variance);
+    }
+}
