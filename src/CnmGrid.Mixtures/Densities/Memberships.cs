@@ -16,7 +16,7 @@ internal sealed class Memberships
         Probabilities = Array.ConvertAll(rows, row =>
         {
             cancellation.ThrowIfCancellationRequested();
-            mixture.Predict(data.Row(row), data.KnownOf(row), fits);
+            mixture.Assign(data.Row(row), data.KnownOf(row), fits);
             return ComponentFit.Probabilities(fits);
         });
     }

@@ -175,6 +175,18 @@ public sealed class Mixture
     /// <param name="fits">Unless it is empty, it gets the row's fit to each component.</param>
     internal Prediction Predict(ReadOnlySpan<double> row, Known known, Span<ComponentFit> fits = default)
     {
+        var prediction = Assign(row, known, fits);
+        return Transformation.ChangesNothing
+            ? prediction
+            : prediction with
+            {
+                LogDensity = prediction.LogDensity + Transformation.LogJacobian(row[..Columns]),
+            };
+    }
+
+    /// <summary>The same with the density on the components' scale, for a caller that does not need it.</summary>
+    internal Prediction Assign(ReadOnlySpan<double> row, Known known, Span<ComponentFit> fits)
+    {
         var marginal = CheckRow(row);
         var shifts = Shifts(row, stackalloc double[_clusters.Length]);
         if (Transformation.ChangesNothing)
@@ -183,9 +195,8 @@ public sealed class Mixture
         }
 
         Span<double> transformed = stackalloc double[Columns];
-        var logJacobian = Transformation.Apply(row[..Columns], transformed);
-        var prediction = PredictOnOwnScale(transformed, shifts, marginal, known, fits);
-        return prediction with { LogDensity = prediction.LogDensity + logJacobian };
+        Transformation.Apply(row[..Columns], transformed);
+        return PredictOnOwnScale(transformed, shifts, marginal, known, fits);
     }
 
     /// <summary>What a row's categories and angles add to its log density under each component.</summary>

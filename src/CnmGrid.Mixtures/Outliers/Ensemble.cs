@@ -77,12 +77,12 @@ internal sealed class Ensemble
             row.Length == _winner.Width ? row[p..] : Enumerable.Repeat(double.NaN, _winner.Width - p).ToArray();
         Span<double> plain = stackalloc double[p];
         Span<double> curved = stackalloc double[p];
-        var plainJacobian = _scales.Apply(filled, plain);
-        var curvedJacobian = _curve.Apply(filled, curved);
+        _scales.Apply(filled, plain);
+        _curve.Apply(filled, curved);
         var surprisal = new double[_models.Count];
         surprisal.AsSpan().Fill(double.MaxValue);
-        _plain.Measure(plain, others, plainJacobian, surprisal);
-        _curved.Measure(curved, others, curvedJacobian, surprisal);
+        _plain.Measure(plain, others, _scales.LogJacobian(filled), surprisal);
+        _curved.Measure(curved, others, _curve.LogJacobian(filled), surprisal);
         return surprisal;
     }
 

@@ -59,13 +59,21 @@ internal sealed record Transformation(Transform Kind, IReadOnlyList<ColumnTransf
 
     public double[] Invert(IEnumerable<double> row) => [.. row.Select((value, j) => Invert(j, value))];
 
-    /// <summary>Transforms a row, in which NaN is a gap. Returns the logarithm of the Jacobian.</summary>
-    public double Apply(ReadOnlySpan<double> row, Span<double> transformed)
+    /// <summary>Transforms a row, in which NaN is a gap.</summary>
+    public void Apply(ReadOnlySpan<double> row, Span<double> transformed)
+    {
+        for (var j = 0; j < row.Length; j++)
+        {
+            transformed[j] = Apply(j, row[j]);
+        }
+    }
+
+    /// <summary>What it adds to a row's log density, in the values that the row has.</summary>
+    public double LogJacobian(ReadOnlySpan<double> row)
     {
         var logJacobian = 0.0;
         for (var j = 0; j < row.Length; j++)
         {
-            transformed[j] = Apply(j, row[j]);
             logJacobian += double.IsNaN(row[j]) ? 0 : this[j]?.LogSlope(row[j]) ?? 0;
         }
 
