@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Reports.Documents;
 using CnmGrid.Tests.Service;
 
@@ -216,6 +217,28 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
         var said = await RerunAsync(i => $"x{Id(Math.Min(i, 88))}");
         Assert.Contains("0 rows matched, 89 came and 90 went", said);
         Assert.Contains("blank or repeated in 1 row", said);
+    }
+
+    [Fact]
+    public async Task A_row_that_broke_an_earlier_constant_is_no_new_outlier_though_no_column_is_carried()
+    {
+        var places = Blob("a", 0, 0, 60).Select(line => line[(line.IndexOf(',') + 1)..]).ToList();
+        string Table(string name, Func<int, double> volts) =>
+            _folder.Write(
+                name,
+                string.Join('\n', places.Select((place, i) => $"{place},{volts(i)}").Prepend("x,y,volts"))
+            );
+        await RunAsync(["analyze", Table("old.csv", _ => 5), .. Small]);
+
+        // The values of a file that has settled are not parsed again, unless something needs its cells.
+        var random = new RandomStream(1);
+        var after = Table("new.csv", i => i == 7 ? 500 : 5 + (0.1 * random.NextNormal()));
+        File.SetLastWriteTime(after, DateTime.Now.AddHours(-1));
+        await RunAsync(["rerun", "old.cnmgrid", "--data", after, "--out", "again"]);
+
+        Assert.Equal(1, ResultDocument.Load(_folder["again"]).Outliers);
+        await using var changes = File.OpenRead(_folder["again/changes.json"]);
+        Assert.Equal(0, Changes.Read(changes).NewOutliers.Count);
     }
 
     private static IEnumerable<string> Blob(string name, double x, double y, int rows) =>
