@@ -66,17 +66,8 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
     public static double ToBeat(CellRace race) =>
         race.Best?.Objective + FitSpec.LeastImprovement ?? double.NegativeInfinity;
 
-    /// <summary>A gain in log-likelihood that is too small to matter to a model of this size.</summary>
-    public double Slack(Cell cell) => Stage.SlackByParameter * data.OwnParameters(cell);
-
     public FitSpec Spec(CellRace race, StartKind kind, int number = 0) =>
-        new(
-            race.Cell,
-            kind,
-            number,
-            Stage.Rows,
-            Math.Max(Stage.Tolerance, kind == StartKind.Continue ? 0 : Slack(race.Cell))
-        )
+        new(race.Cell, kind, number, Stage.Rows, Stage.Tolerance)
         {
             StartRows = Stage.StartRows,
             View = data.View,

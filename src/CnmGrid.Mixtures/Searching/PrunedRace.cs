@@ -260,7 +260,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         spec with
         {
             Parent = donor.Best!.Estimate,
-            ToBeat = GridRun.ToBeat(Grid[spec.Cell]!) + run.Slack(spec.Cell),
+            ToBeat = GridRun.ToBeat(Grid[spec.Cell]!),
         };
 
     /// <summary>How often each limited kind of round has had its turn.</summary>

@@ -3,14 +3,12 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>The rows and the tolerance of some rounds of fits.</summary>
 /// <param name="StartRows">The size of the sample on which starts are drawn.</param>
 /// <param name="Progress">How far the progress bar is filled by its end.</param>
-/// <param name="SlackByParameter">Lets a new start of a large model stop sooner than the tolerance would.</param>
 internal sealed record Stage(
     int Rows,
     int StartRows,
     double Tolerance,
     double Progress,
-    Purpose Purpose = Purpose.Choosing,
-    double SlackByParameter = 0
+    Purpose Purpose = Purpose.Choosing
 );
 
 /// <summary>What a stage is for.</summary>
@@ -59,12 +57,6 @@ internal sealed class Sampling(WorkingData data, SearchOptions options)
     /// </summary>
     public const double RacingTolerance = 0.05;
 
-    /// <summary>
-    /// In an analysis, a start may stop this far short of its maximum for each parameter. BIC charges hundreds of times
-    /// as much, and the contenders are finished later.
-    /// </summary>
-    private const double SlackByParameter = 0.01;
-
     private bool Prunes => options.Prunes(data.Source);
 
     /// <summary>For the cells that could win.</summary>
@@ -107,14 +99,7 @@ internal sealed class Sampling(WorkingData data, SearchOptions options)
         var first = WeightedRows();
         var second = OrAll(Math.Max(SampleGrowth * (long)first, LeastSecondSample));
         Stage On(int rows, double progress, Purpose purpose) =>
-            new(
-                rows,
-                rows,
-                Math.Max(RacingTolerance, CoarseTolerance(rows)),
-                progress,
-                purpose,
-                options.IsSteady ? SlackByParameter : 0
-            );
+            new(rows, rows, Math.Max(RacingTolerance, CoarseTolerance(rows)), progress, purpose);
         List<Stage> stages = first < second ? [On(first, 0.4, Purpose.Screening)] : [];
         stages.Add(On(second, 0.8, Purpose.Choosing));
         return second < data.Rows ? [.. stages, On(data.Rows, 0.95, Purpose.Refitting)] : stages;

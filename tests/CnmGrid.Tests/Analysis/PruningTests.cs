@@ -36,19 +36,17 @@ public class PruningTests
     [Fact]
     public void No_fit_of_a_pilot_is_computed_again_for_the_whole_grid()
     {
-        var starts = FirstSearch("iris").Fits.Select(fit => fit.Spec).Where(spec => spec.Parent is null).ToList();
+        var starts = FirstFits("iris").Select(fit => fit.Spec).Where(spec => spec.Parent is null).ToList();
         Assert.NotEmpty(starts);
         Assert.Distinct(starts.Select(spec => (spec.Cell, spec.Start, spec.Number, spec.View.Key)));
     }
 
     [Fact]
-    public void An_analysis_gives_up_on_hopeless_starts_and_finishes_its_winner()
+    public void An_analysis_gives_up_on_hopeless_starts()
     {
-        var (result, fits) = FirstSearch("banknote");
-        var rivals = fits.FindAll(fit => fit.Spec is { Start: StartKind.Divide, Cell.Structure: Structure.VVI });
+        var rivals = FirstFits("banknote")
+            .FindAll(fit => fit.Spec is { Start: StartKind.Divide, Cell.Structure: Structure.VVI });
         Assert.InRange(rivals.Count(fit => fit.Result.Outcome == Outcome.Outrun), rivals.Count / 3, rivals.Count);
-        Assert.Contains(fits, fit => fit.Spec.Tolerance > 0.5);
-        Assert.Contains(fits, fit => fit.Spec.Cell == result.Best.Cell && fit.Spec.Tolerance < 0.001);
     }
 
     [Fact]
@@ -130,8 +128,8 @@ public class PruningTests
         Assert.InRange(answer.Recovered, 0.9, 1);
     }
 
-    /// <summary>An analysis with no repeats, and every fit that it computed.</summary>
-    private static (SearchResult Result, List<(FitSpec Spec, FitResult Result)> Fits) FirstSearch(string name)
+    /// <summary>Every fit that an analysis with no repeats computes.</summary>
+    private static List<(FitSpec Spec, FitResult Result)> FirstFits(string name)
     {
         var options = SearchOptions.Analyze with { Consensus = false };
         var job = new SearchJob(WorkingData.For(Samples.Load(name), options), options);
@@ -143,6 +141,7 @@ public class PruningTests
             return () => result;
         }
 
-        return ((SearchResult)Steps.ToEnd(InlineRunner.Begin(job.RunAsync, Begin, default)), fits);
+        Steps.ToEnd(InlineRunner.Begin(job.RunAsync, Begin, default));
+        return fits;
     }
 }
