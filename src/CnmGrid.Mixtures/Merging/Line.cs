@@ -3,6 +3,11 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>The part of a <see cref="Crossing"/> that lies in the numeric columns.</summary>
 internal sealed record Line(double[] Start, double[] Direction, double FromDeviation, double ToDeviation)
 {
+    /// <summary>
+    /// The best direction is Fisher's for some blend of the two covariances. These blends come close enough to it.
+    /// </summary>
+    private static readonly double[] Blends = [0.1, 0.3, 0.5, 0.7, 0.9];
+
     public double Spread => FromDeviation + ToDeviation;
 
     public static Line? Between(Component from, Component to)
@@ -33,10 +38,7 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
             return new Line(start, direction, DeviationAlong(direction, first), DeviationAlong(direction, second));
         }
 
-        // The best direction is Fisher's for the blend that weighs each covariance by the other's deviation along it.
-        var even = Along(0.5);
-        var better = even is null ? null : Along(even.ToDeviation / even.Spread);
-        return better?.Spread < even?.Spread ? better : even;
+        return Blends.Select(Along).OfType<Line>().MinBy(line => line.Spread);
     }
 
     /// <summary>One column's part of the way. The parts sum to 1.</summary>
