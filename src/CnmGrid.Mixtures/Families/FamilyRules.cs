@@ -43,6 +43,9 @@ internal abstract class FamilyRules
     /// <summary>Those that are fitted to the rows too, though custom leaves them out of the criterion.</summary>
     public virtual int UncountedParameters(int p) => 0;
 
+    /// <summary>Whether the rows bear out what a fit says of them, beyond its likelihood. An analysis asks it.</summary>
+    public virtual bool IsBorneOut(Estimate estimate, WorkingData data) => true;
+
     /// <summary>Whether a plain normal mixture is one of this family's, or a limit of them.</summary>
     public virtual bool ContainsPlain(SearchOptions settings) => true;
 

@@ -96,7 +96,7 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
     /// <summary>The same, drawing the fits as it goes. No result may change the round's later fits.</summary>
     public Task<bool> RunLazilyAsync(IEnumerable<FitSpec> round, int count, Func<FitSpec, bool> isNew) =>
         RunInPartsAsync<FitSpec, FitResult>(round, count, (race, spec, result) =>
-            race.Record(spec, result, isNew(spec))
+            race.Record(spec, Vetted(spec, result), isNew(spec))
         );
 
     public async Task<bool> RunInPartsAsync<TItem, TResult>(
@@ -124,6 +124,16 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
         ShowStandings();
         return true;
     }
+
+    /// <summary>Where families only compete with plain normals, a fit that the rows belie is out of the race.</summary>
+    private FitResult? Vetted(FitSpec spec, FitResult? result) =>
+        result?.Estimate is { } estimate && Grid.PlainGoesFirst && !spec.Cell.Rules.IsBorneOut(estimate, data)
+            ? result with
+            {
+                Outcome = Outcome.Outrun,
+                Estimate = null,
+            }
+            : result;
 
     private void ShowStandings()
     {

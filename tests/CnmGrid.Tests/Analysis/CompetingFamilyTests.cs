@@ -1,7 +1,33 @@
+using CnmGrid.Mixtures.Families;
+using CnmGrid.Mixtures.Numerics;
+using CnmGrid.Mixtures.Views;
+
 namespace CnmGrid.Tests.Analysis;
 
 public class CompetingFamilyTests
 {
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public async Task Two_squares_are_no_background_though_they_nearly_fill_their_box(int seed)
+    {
+        var random = new RandomStream(seed);
+        var table = Simulated.Of(2, 750, (g, _) => [(3 * g) + (2 * random.NextDouble()), 2 * random.NextDouble()]);
+        var answer = await Analysed.OfAsync(table);
+        Assert.Null(answer.Result.Mixture.Noise);
+        Assert.InRange(answer.Recovered, 0.99, 1);
+    }
+
+    [Theory]
+    [InlineData("none in a box", 0.8, 1.2)]
+    [InlineData("none in a cube", 0.8, 1.2)]
+    [InlineData("blobs in clutter", 0.15, 0.6)]
+    [InlineData("thin rings", 0, 0.1)]
+    public void The_gaps_in_a_table_bound_how_much_of_it_is_even(string kind, double least, double most) =>
+        Assert.InRange(EvenSpread.Of(WorkingData.For(Shapes.Kinds[kind](1).Data, Analysed.Quick)).Share, least, most);
+
     [Fact]
     public async Task A_core_and_its_halo_are_one_contaminated_component()
     {

@@ -8,6 +8,9 @@ internal sealed class NoiseRules : FamilyRules
     /// <summary>One start in this many keeps the clutter, in case that is a thin cluster.</summary>
     private const int StartsPerClutteredOne = 4;
 
+    /// <summary>A background may leave gaps this many times those of an even spread, which chance seldom does.</summary>
+    private const double MostUnevenness = 1.5;
+
     public override bool HasUniformRows => true;
 
     public override bool TakesKnownOutliers => true;
@@ -21,6 +24,12 @@ internal sealed class NoiseRules : FamilyRules
     /// The box has two faces for each column, and only its volume is counted. The rows fix a face to within 1/n and not 1/√n, so each costs as much as two parameters.
     /// </summary>
     public override int UncountedParameters(int p) => (4 * p) - 1;
+
+    /// <summary>
+    /// Shapes with flat tops fit one box better than normals do, gaps and all. But a background leaves no gaps.
+    /// </summary>
+    public override bool IsBorneOut(Estimate estimate, WorkingData data) =>
+        1 - estimate.Clusters[0].GoodShare <= MostUnevenness * EvenSpread.Of(data).Share;
 
     public override Tail Bound(Tail tail, SearchOptions settings) =>
         new(Tail.BoundGoodShare(tail.GoodShare, least: 0), 1);
