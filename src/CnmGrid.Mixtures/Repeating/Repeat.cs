@@ -42,9 +42,7 @@ internal sealed record Repeat(
             from race in grid.Ranked(grid.Data.Rows)
             where race.Cell.Rules.IsPlain || grid.Score(race, grid.Data.Rows) <= reach
             select grid.ListedAs(race).Family;
-
-        // Fewer rows seldom pay for more components, and the largest models cost most.
-        var top = winner.Clusters + 1;
+        var top = winner.Clusters + Widening.TurnedAfter;
         return new Repeat(
             Number: 0,
             [.. options.Families.Intersect(families)],
