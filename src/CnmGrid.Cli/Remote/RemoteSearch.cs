@@ -5,9 +5,7 @@ namespace CnmGrid.Cli.Remote;
 /// <summary>A search on a server, made to feel like a local one.</summary>
 internal static class RemoteSearch
 {
-    /// <summary>
-    /// Waits for a search that has just been started, and fetches its results into a folder. Returns its warnings.
-    /// </summary>
+    /// <summary>Waits for a search that has just been started, and fetches its results into a folder.</summary>
     public static async Task<Finished> FetchAsync(
         ApiClient client,
         SearchStatus search,

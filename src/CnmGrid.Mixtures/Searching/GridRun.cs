@@ -125,15 +125,17 @@ internal sealed class GridRun(WorkingData data, SearchOptions options, Stage fir
         return true;
     }
 
-    /// <summary>Where families only compete with plain normals, a fit that the rows belie is out of the race.</summary>
-    private FitResult? Vetted(FitSpec spec, FitResult? result) =>
-        result?.Estimate is { } estimate && Grid.PlainGoesFirst && !spec.Cell.Rules.IsBorneOut(estimate, data)
-            ? result with
-            {
-                Outcome = Outcome.Outrun,
-                Estimate = null,
-            }
+    /// <summary>
+    /// Where families only compete with plain normals, a fit that the rows belie is out of the race. A family that the
+    /// user chose stays in.
+    /// </summary>
+    private FitResult? Vetted(FitSpec spec, FitResult? result)
+    {
+        var isVetted = Grid.PlainGoesFirst && options.WinningFamilies is null;
+        return isVetted && result?.Estimate is { } estimate && !spec.Cell.Rules.IsBorneOut(estimate, data)
+            ? new FitResult(Outcome.Outrun, result.Iterations, result.Objective)
             : result;
+    }
 
     private void ShowStandings()
     {

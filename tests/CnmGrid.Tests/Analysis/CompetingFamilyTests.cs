@@ -18,6 +18,8 @@ public class CompetingFamilyTests
         var answer = await Analysed.OfAsync(table);
         Assert.Null(answer.Result.Mixture.Noise);
         Assert.InRange(answer.Recovered, 0.99, 1);
+        var chosen = await Analysed.OfAsync(table, Analysed.Quick with { WinningFamilies = [Family.Noise] });
+        Assert.NotNull(chosen.Result.Mixture.Noise);
     }
 
     [Theory]
