@@ -1,5 +1,3 @@
-using CnmGrid.Mixtures.Options;
-
 namespace CnmGrid.Server.Searches;
 
 /// <summary>A local search by the cluster's own grains, in an embedded silo.</summary>
