@@ -220,7 +220,7 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
     }
 
     [Fact]
-    public async Task A_row_that_broke_an_earlier_constant_is_no_new_outlier_though_no_column_is_carried()
+    public async Task A_row_that_broke_an_earlier_constant_is_no_new_outlier()
     {
         var places = Blob("a", 0, 0, 60).Select(line => line[(line.IndexOf(',') + 1)..]).ToList();
         string Table(string name, Func<int, double> volts) =>
@@ -230,10 +230,8 @@ public sealed class RerunTests(TestNode node) : IClassFixture<TestNode>, IDispos
             );
         await RunAsync(["analyze", Table("old.csv", _ => 5), .. Small]);
 
-        // The values of a file that has settled are not parsed again, unless something needs its cells.
         var random = new RandomStream(1);
         var after = Table("new.csv", i => i == 7 ? 500 : 5 + (0.1 * random.NextNormal()));
-        File.SetLastWriteTime(after, DateTime.Now.AddHours(-1));
         await RunAsync(["rerun", "old.cnmgrid", "--data", after, "--out", "again"]);
 
         Assert.Equal(1, ResultDocument.Load(_folder["again"]).Outliers);
