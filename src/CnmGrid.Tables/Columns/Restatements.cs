@@ -130,7 +130,7 @@ internal sealed class Restatements
         return true;
     }
 
-    /// <summary>A few rows turn nearly every pair away: their ratios must mostly be alike from one to the next.</summary>
+    /// <summary>A few rows turn nearly every pair away: over a third of their ratios must be like the one before.</summary>
     private static bool MayBeProduct(double[] product, double[] first, double[] second)
     {
         var count = Math.Min(3 * LeastTelling, product.Length);
