@@ -168,7 +168,7 @@ public sealed class Clustering
         if (_judge != Mixture)
         {
             fits = new ComponentFit[_judge.Components.Count];
-            _judge.Predict(row, known with { IsOutlier = null }, fits);
+            _judge.Assign(row, known with { IsOutlier = null }, fits);
         }
 
         return test.Excess(_judge, fits, row) > 1;

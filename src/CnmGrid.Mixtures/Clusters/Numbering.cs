@@ -30,7 +30,7 @@ internal static class Numbering
         double[] Claims(double[] point)
         {
             var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Predict(point, Known.Nothing, fits);
+            mixture.Assign(point, Known.Nothing, fits);
             var probabilities = ComponentFit.Probabilities(fits);
             return Array.ConvertAll(members, components =>
                 components.Sum(g => probabilities[g] / (1 + fits[g].SquaredDistance))

@@ -171,7 +171,7 @@ internal sealed record OutlierTest(
         foreach (var i in data.SomeRows(RowSamples.ManyRows))
         {
             var row = data.Row(i);
-            mixture.Predict(row, data.KnownOf(i), fits);
+            mixture.Assign(row, data.KnownOf(i), fits);
             var columns = GappyRow.CountValues(row.AsSpan(0, mixture.Columns));
             foreach (var (g, probability) in ComponentFit.Probabilities(fits).Index())
             {

@@ -65,7 +65,7 @@ internal sealed class Powers
         var weights = Array.ConvertAll(rows, row =>
         {
             var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Predict(_data.Row(row), _data.KnownOf(row), fits);
+            mixture.Assign(_data.Row(row), _data.KnownOf(row), fits);
             return Array.ConvertAll(ComponentFit.Probabilities(fits), probability => probability * _data.WeightOf(row));
         });
         return Transformation.Of(

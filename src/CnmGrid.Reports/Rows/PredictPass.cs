@@ -93,7 +93,7 @@ internal sealed class PredictPass : IPass
         return values =>
         {
             var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Predict(values, Known.Nothing, fits);
+            mixture.Assign(values, Known.Nothing, fits);
             return test.Excess(mixture, fits, values) > 1;
         };
     }
