@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Numerics;
+
 namespace CnmGrid.Benchmarks;
 
 /// <summary>Whether analyze is right, on tables whose answers are known.</summary>
@@ -16,13 +18,8 @@ internal static class Answers
             var (mean, peer) = (0.0, 0.0);
             foreach (var table in seeds.Select(draw))
             {
-                var result = await MixtureSearch.RunAsync(table.Data, SearchOptions.Analyze);
-                var clusters = table.Rows.Select(row => result.Clustering!.Predict(row).Cluster);
-                mean += Simulated.AdjustedRand(table.Truth, clusters) / seeds.Length;
-                var lines = table.Rows.Zip(table.Truth, (row, g) => $"{(g < 0 ? Anomaly : g)},{string.Join(',', row)}");
-                var header = string.Join(',', table.Rows[0].Select((_, j) => $"m{j}").Prepend("truth"));
-                var file = folder.Write("table.csv", string.Join('\n', lines.Prepend(header)) + "\n");
-                peer += table.Truth.Max() > 0 ? await Measure.PeerAsync("classes.R", file) / seeds.Length : double.NaN;
+                mean += Simulated.AdjustedRand(table.Truth, await ClustersAsync(table, table.Rows)) / seeds.Length;
+                peer += table.Truth.Max() > 0 ? await MclustAsync(table, folder) / seeds.Length : double.NaN;
             }
 
             means.Add((draw(1).Truth.Max() > 0, mean, peer));
@@ -36,6 +33,51 @@ internal static class Answers
                     + $"mclust {kinds.Average(kind => kind.Peer):F2}"
             );
         }
+    }
+
+    /// <summary>Simulated classes that overlap, and whether their answer hangs on the seed or on a few rows.</summary>
+    public static async Task ClassesAsync()
+    {
+        using var folder = new Folder();
+        var scores = new List<(double Right, double Peer, double Reseeded, double Fewer)>();
+        foreach (var table in Enumerable.Range(1001, 200).Select(seed => Classes.Draw(seed)))
+        {
+            var clusters = await ClustersAsync(table, table.Rows);
+            var reseeded = await ClustersAsync(table, table.Rows, seed: 2);
+            var fewer = await ClustersAsync(table, table.Rows.Where((_, i) => i % 50 > 0));
+            scores.Add(
+                (
+                    Simulated.AdjustedRand(table.Truth, clusters),
+                    await MclustAsync(table, folder),
+                    Likeness.AdjustedRand(clusters, reseeded),
+                    Likeness.AdjustedRand(clusters, fewer)
+                )
+            );
+        }
+
+        Console.WriteLine(
+            $"Mean of {scores.Count} tables: {scores.Average(score => score.Right):F2}; "
+                + $"mclust {scores.Average(score => score.Peer):F2}. "
+                + $"Another seed agrees at {scores.Average(score => score.Reseeded):F2}, "
+                + $"and 2% fewer rows at {scores.Average(score => score.Fewer):F2}"
+        );
+    }
+
+    /// <summary>The cluster of each of a table's rows, by an analysis of some of them.</summary>
+    private static async Task<int[]> ClustersAsync(Simulated table, IEnumerable<double[]> fitted, long seed = 1)
+    {
+        var result = await MixtureSearch.RunAsync(DataSet.FromRows(fitted), SearchOptions.Analyze with { Seed = seed });
+        return Array.ConvertAll(table.Rows, row => result.Clustering!.Predict(row).Cluster);
+    }
+
+    private static Task<double> MclustAsync(Simulated table, Folder folder)
+    {
+        var lines = table.Rows.Zip(table.Truth, (row, g) => $"{(g < 0 ? Anomaly : g)},{string.Join(',', row)}");
+        var header = string.Join(',', table.Rows[0].Select((_, j) => $"m{j}").Prepend("truth"));
+        return Measure.PeerAsync(
+            "classes.R",
+            folder.Write("table.csv", string.Join('\n', lines.Prepend(header)) + "\n")
+        );
     }
 
     /// <summary>The class of the rows that are anomalies.</summary>

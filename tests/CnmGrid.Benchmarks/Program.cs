@@ -9,6 +9,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["answers"] = Answers.LabelledAsync,
     ["flags"] = Answers.FlagsAsync,
     ["shapes"] = Answers.ShapesAsync,
+    ["classes"] = Answers.ClassesAsync,
     ["kinds"] = MixedColumns.AnswersAsync,
     ["categories"] = MixedColumns.SpeedAsync,
     ["tables"] = Speed.TablesAsync,
