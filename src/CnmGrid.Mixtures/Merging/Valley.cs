@@ -68,21 +68,9 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
             if (probability > LeastProbability)
             {
                 var place = crossing.PlaceOf(points[i]);
-                for (var step = 0; step < Steps; step++)
-                {
-                    between[step] +=
-                        Within(Math.Abs(place - MiddleOf(step)), 0.5 / Steps, crossing.Step)
-                        * probability
-                        * rows.Weights[i];
-                }
-
-                for (var step = 0; step <= Steps; step++)
-                {
-                    counts[step] +=
-                        Within(Math.Abs(place - ((double)step / Steps)), halfWidth, crossing.Step)
-                        * probability
-                        * rows.Weights[i];
-                }
+                var weight = probability * rows.Weights[i];
+                Count(between, place - MiddleOf(0), halfWidth: MiddleOf(0), crossing.Step, weight);
+                Count(counts, place, halfWidth, crossing.Step, weight);
             }
         }
 
@@ -90,6 +78,18 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
         double Normals(double place) =>
             from * Normal(place, crossing.Deviations.From) + to * Normal(1 - place, crossing.Deviations.To);
         return new Valley(Math.Min(counts[0], counts[^1]), counts.Min(), DipOf(between, Normals));
+    }
+
+    /// <summary>Adds a row to the windows that reach it. They lie a step apart, with the first at 0.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void Count(double[] windows, double place, double halfWidth, double spread, double weight)
+    {
+        var reach = halfWidth + (spread / 2);
+        var last = (int)Math.Min(windows.Length - 1, (place + reach) * Steps);
+        for (var step = (int)Math.Max(0, (place - reach) * Steps); step <= last; step++)
+        {
+            windows[step] += weight * Within(Math.Abs(place - ((double)step / Steps)), halfWidth, spread);
+        }
     }
 
     private static double MiddleOf(int step) => (step + 0.5) / Steps;
