@@ -3,41 +3,57 @@ namespace CnmGrid.Mixtures.Densities;
 /// <summary>How some rows of a table are shared among a mixture's components.</summary>
 internal sealed class Memberships
 {
-    private readonly DataSet _data;
-    private readonly int[] _rows;
+    private readonly ScaledRows _rows;
 
-    public Memberships(Mixture mixture, DataSet data, int[] rows, CancellationToken cancellation)
+    /// <param name="rows">On the mixture's scale.</param>
+    public Memberships(Mixture mixture, ScaledRows rows, CancellationToken cancellation)
     {
         Mixture = mixture;
-        _data = data;
         _rows = rows;
-        Weights = Array.ConvertAll(rows, data.WeightOf);
         var fits = new ComponentFit[mixture.Components.Count];
-        Probabilities = Array.ConvertAll(rows, row =>
+        Probabilities = new double[rows.Rows.Length][];
+        for (var i = 0; i < Probabilities.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
-            mixture.Assign(data.Row(row), data.KnownOf(row), fits);
-            return ComponentFit.Probabilities(fits);
-        });
+            mixture.Measure(rows.Points[i], rows.Data.KnownOf(rows.Rows[i]), fits);
+            Probabilities[i] = ComponentFit.Probabilities(fits);
+        }
     }
+
+    public Memberships(Mixture mixture, DataSet data, int[] rows, CancellationToken cancellation)
+        : this(mixture, new ScaledRows(data, rows, mixture.Transformation), cancellation) { }
 
     public Mixture Mixture { get; }
 
-    public double[] Weights { get; }
+    public double[] Weights => _rows.Weights;
 
     /// <summary>For each row, the probability of each component.</summary>
     public double[][] Probabilities { get; }
 
-    public static Memberships Of(Mixture mixture, DataSet data, int mostRows, CancellationToken cancellation) =>
-        new(mixture, data, data.SomeRows(mostRows), cancellation);
-
     /// <summary>The rows on the components' scale, with their numeric gaps filled.</summary>
-    public double[][] Points() => Array.ConvertAll(_rows, row =>
+    public double[][] Points() => _rows.Data.IncompleteRows == 0 ? _rows.Points : Array.ConvertAll(_rows.Rows, row =>
+            {
+                var point = Mixture.FillNumbers(_rows.Data.Row(row), _rows.Data.KnownOf(row));
+                Mixture.Transformation.Apply(point, point);
+                return point;
+            });
+
+    /// <summary>Each row's likeliest cluster.</summary>
+    /// <param name="clusters">Each component's.</param>
+    public int[] Labels(int[] clusters)
+    {
+        var sums = new double[clusters.Max() + 1];
+        return Array.ConvertAll(Probabilities, probabilities =>
         {
-            var point = new double[Mixture.Width];
-            Mixture.Transformation.Apply(Mixture.FillNumbers(_data.Row(row), _data.KnownOf(row)), point);
-            return point;
+            Array.Clear(sums);
+            for (var g = 0; g < clusters.Length; g++)
+            {
+                sums[clusters[g]] += probabilities[g];
+            }
+
+            return Array.IndexOf(sums, sums.Max());
         });
+    }
 
     /// <summary>At [a][b], the weight of component a's rows that are assigned to component b.</summary>
     public double[][] Confusion()

@@ -199,6 +199,27 @@ public sealed class Mixture
         return PredictOnOwnScale(transformed, shifts, marginal, known, fits);
     }
 
+    /// <summary>Only the fits, of a row that is on the components' scale already.</summary>
+    [MethodImpl(Jit.Hot)]
+    internal void Measure(ReadOnlySpan<double> point, Known known, Span<ComponentFit> fits)
+    {
+        var shifts = Shifts(point, stackalloc double[_clusters.Length]);
+        var marginal = MarginalOf(point);
+        var numbers = marginal is null ? point[..Columns] : marginal.Take(point);
+        var mixture = marginal?.Mixture ?? this;
+        Span<double> deltas = stackalloc double[_clusters.Length];
+        mixture._shapes.SquaredDistances(numbers, deltas);
+        for (var g = 0; g < fits.Length; g++)
+        {
+            var (good, bad) = mixture._clusters[g].At(deltas[g], numbers);
+            var term = PortableMath.LogSum(good + shifts[g], bad + shifts[g]);
+            fits[g] = new ComponentFit(
+                deltas[g],
+                known.Cluster < 0 || known.Cluster == g ? term : double.NegativeInfinity
+            );
+        }
+    }
+
     /// <summary>What a row's categories and angles add to its log density under each component.</summary>
     private Span<double> Shifts(ReadOnlySpan<double> row, Span<double> shifts)
     {
@@ -368,19 +389,23 @@ public sealed class Mixture
             }
         }
 
-        var gaps = 0;
         foreach (var value in row[..Columns])
         {
             if (Math.Abs(value) > Limits.Magnitude)
             {
                 throw new InputException("A row must hold finite numbers, none beyond ±1e50.");
             }
-
-            gaps += double.IsNaN(value) ? 1 : 0;
         }
 
-        var hasValue = GappyRow.CountValues(row) > 0;
-        if (gaps == 0 && hasValue)
+        return MarginalOf(row);
+    }
+
+    /// <summary>Null for a row with no gap in its numbers.</summary>
+    private Marginal? MarginalOf(ReadOnlySpan<double> row)
+    {
+        var numbers = GappyRow.CountValues(row[..Columns]);
+        var hasValue = numbers > 0 || GappyRow.CountValues(row) > 0;
+        if (numbers == Columns && hasValue)
         {
             return null;
         }

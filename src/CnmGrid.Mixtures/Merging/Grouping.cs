@@ -12,7 +12,7 @@ internal sealed class Grouping
 
     public Grouping(Mixture mixture, DataSet data, CancellationToken cancellation)
     {
-        _members = Memberships.Of(mixture, data, RowSamples.ManyRows, cancellation);
+        _members = new Memberships(mixture, data, data.SomeRows(RowSamples.ManyRows), cancellation);
         _borders = Border.Survey(_members, cancellation);
         _rows = data.Mass;
         Tree = new PeakTree(mixture, _borders, _rows);

@@ -21,19 +21,7 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
     /// <summary>The likeliest cluster of each of the rows on which runs are compared.</summary>
     /// <param name="clusters">Each component's.</param>
     public static int[] Labels(Mixture mixture, int[] clusters, DataSet data, CancellationToken cancellation) =>
-        Array.ConvertAll(
-            Memberships.Of(mixture, data, RowSamples.EnoughRows, cancellation).Probabilities,
-            probabilities =>
-            {
-                var sums = new double[clusters.Max() + 1];
-                for (var g = 0; g < clusters.Length; g++)
-                {
-                    sums[clusters[g]] += probabilities[g];
-                }
-
-                return Array.IndexOf(sums, sums.Max());
-            }
-        );
+        new Memberships(mixture, data, data.SomeRows(RowSamples.EnoughRows), cancellation).Labels(clusters);
 
     /// <summary>The mean adjusted Rand index between an answer and the runs.</summary>
     public double Agreement(int[] labels) => runs.Average(run => Likeness.AdjustedRand(labels, run));

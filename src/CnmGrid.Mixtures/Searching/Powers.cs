@@ -62,12 +62,13 @@ internal sealed class Powers
     public Transformation Within(Mixture mixture)
     {
         var rows = _data.SomeRows(RowSamples.ManyRows);
-        var weights = Array.ConvertAll(rows, row =>
-        {
-            var fits = new ComponentFit[mixture.Components.Count];
-            mixture.Assign(_data.Row(row), _data.KnownOf(row), fits);
-            return Array.ConvertAll(ComponentFit.Probabilities(fits), probability => probability * _data.WeightOf(row));
-        });
+        var members = new Memberships(mixture, _data, rows, CancellationToken.None);
+        double[][] weights =
+        [
+            .. members.Probabilities.Zip(members.Weights, (probabilities, weight) =>
+                Array.ConvertAll(probabilities, probability => probability * weight)
+            ),
+        ];
         return Transformation.Of(
             Transform.Power,
             _ranges.Select(

@@ -81,7 +81,7 @@ public class MergeTests
                 ),
             ]);
             return Border
-                .Survey(Memberships.Of(mixture, table.Data, 800, default), default)[0]
+                .Survey(new Memberships(mixture, ScaledRows.Of(table.Data, 800, mixture.Transformation), default), default)[0]
                 .Valley.Value.DipEvidence;
         }
 
