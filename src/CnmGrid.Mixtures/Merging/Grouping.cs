@@ -3,18 +3,19 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>Looks at a mixture's rows once, and then groups its components into clusters.</summary>
 internal sealed class Grouping
 {
-    /// <summary>Overlapping classes lose less than this share of their rows to each other.</summary>
-    private const double MostLost = 0.25;
-
     private readonly Memberships _members;
     private readonly List<Border> _borders;
     private readonly double _rows;
 
     public Grouping(Mixture mixture, DataSet data, CancellationToken cancellation)
+        : this(mixture, RowsOf(data, mixture.Transformation), cancellation) { }
+
+    /// <param name="rows">See <see cref="RowsOf"/>.</param>
+    public Grouping(Mixture mixture, ScaledRows rows, CancellationToken cancellation)
     {
-        _members = new Memberships(mixture, data, data.SomeRows(RowSamples.ManyRows), cancellation);
+        _members = new Memberships(mixture, rows, cancellation);
         _borders = Border.Survey(_members, cancellation);
-        _rows = data.Mass;
+        _rows = rows.Data.Mass;
         Tree = new PeakTree(mixture, _borders, _rows);
     }
 
@@ -22,14 +23,17 @@ internal sealed class Grouping
 
     private IReadOnlyList<Component> Components => _members.Mixture.Components;
 
+    /// <summary>The rows that it looks at.</summary>
+    public static ScaledRows RowsOf(DataSet data, Transformation scale) =>
+        ScaledRows.Of(data, RowSamples.ManyRows, scale);
+
     /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
-    /// <param name="mayHalve">
-    /// Whether a table with no valley gets its two plainest parts, if it has any. Real classes often overlap.
-    /// </param>
+    /// <param name="mayHalve">Whether a table with no valley may get <see cref="TwoClasses"/>.</param>
     public int[] Clusters(bool mayHalve)
     {
         var byValleys = Tree.Below(Tree.Bar);
-        return (mayHalve && byValleys.Distinct().Count() == 1 ? Halves() : null) ?? byValleys;
+        return (mayHalve && byValleys.Distinct().Count() == 1 ? new TwoClasses(_members, _borders).Find() : null)
+            ?? byValleys;
     }
 
     /// <summary>The same clusters, or so many as joining or parting them gives.</summary>
@@ -43,7 +47,7 @@ internal sealed class Grouping
         };
         var touching = tree
             .Steps.Skip(within)
-            .Where(step => step.Evidence < Math.Max(Tree.Bar, PeakTree.PlainEvidence / 2))
+            .Where(step => step.Evidence < Math.Max(Tree.Bar, PeakTree.FaintEvidence))
             .Select(step => (One: set.ClusterOf(step.Border.A), Other: set.ClusterOf(step.Border.B)))
             .Select(pair => (Low: Math.Min(pair.One, pair.Other), High: Math.Max(pair.One, pair.Other)));
         return set with
@@ -72,43 +76,4 @@ internal sealed class Grouping
                 .OrderBy(cluster => cluster.Label is null ? int.MaxValue : cluster.Components.Min())
                 .ThenByDescending(cluster => cluster.Weight),
         ];
-
-    /// <summary>
-    /// Joins the groups that share most of their rows, until two are left. Null if those lie on top of each other, or
-    /// are a sliver, one category's levels or slices of one trait.
-    /// </summary>
-    private int[]? Halves()
-    {
-        var shared = _members.Shared();
-        var groups = Enumerable.Range(0, Components.Count).Select(g => new List<int> { g }).ToList();
-        double Weight(List<int> group) => group.Sum(g => Components[g].Weight);
-        double Sum(double[][] table, List<int> a, List<int> b) => a.Sum(g => b.Sum(h => table[g][h]));
-        while (groups.Count > 2)
-        {
-            var (into, taken) = groups
-                .SelectMany((a, k) => groups.Skip(k + 1).Select(b => (A: a, B: b)))
-                .MaxBy(pair => Sum(shared, pair.A, pair.B) * ((1 / Weight(pair.A)) + (1 / Weight(pair.B))));
-            into.AddRange(taken);
-            groups.Remove(taken);
-        }
-
-        if (groups is not [var first, var second])
-        {
-            return null;
-        }
-
-        var confusion = _members.Confusion();
-        bool IsClass(List<int> own, List<int> other) =>
-            Weight(own) >= ClusterSize.AmpleShare
-            && Sum(confusion, own, other) < MostLost * own.Sum(g => confusion[g].Sum());
-        var across = _borders.FindAll(border => first.Contains(border.A) != first.Contains(border.B));
-
-        // What they differ in is asked of their cores, since the tiles where they meet differ in little.
-        var ofCores = across.MaxBy(border => Components[border.A].Weight * Components[border.B].Weight)!;
-        var nearest = across.MinBy(border => border.Separation)!;
-        return
-            IsClass(first, second) && IsClass(second, first) && !nearest.IsInLine && ofCores.Basis != Basis.OneCategory
-            ? [.. Components.Select((_, g) => first.Contains(g) ? 0 : 1)]
-            : null;
-    }
 }

@@ -8,6 +8,9 @@ internal sealed class PeakTree
     /// <summary>A valley with this much evidence parts two clusters, whatever else the table holds.</summary>
     public const double PlainEvidence = 5;
 
+    /// <summary>Less than this may well be chance.</summary>
+    public const double FaintEvidence = PlainEvidence / 2;
+
     /// <summary>The scale of the bar: about the evidence that chance alone seldom passes at one border.</summary>
     private const double ChanceEvidence = 2;
 

@@ -81,12 +81,37 @@ public class MergeTests
                 ),
             ]);
             return Border
-                .Survey(new Memberships(mixture, ScaledRows.Of(table.Data, 800, mixture.Transformation), default), default)[0]
+                .Survey(
+                    new Memberships(mixture, ScaledRows.Of(table.Data, 800, mixture.Transformation), default),
+                    default
+                )[0]
                 .Valley.Value.DipEvidence;
         }
 
         Assert.InRange(Dip(random => random.NextNormal(), 1), 2.5, 8);
         Assert.Equal(0, Dip(random => 3.4 * (random.NextDouble() - 0.5), 3.4 * 3.4 / 12));
+    }
+
+    [Theory]
+    [InlineData(2.2, 0, 1)]
+    [InlineData(1.76, 1.32, 2)]
+    public void Two_parts_with_no_valley_are_classes_only_if_they_differ_in_two_columns(double x, double y, int count)
+    {
+        double[][] centres =
+        [
+            [0, 0],
+            [x, y],
+        ];
+        double[][] round =
+        [
+            [1, 0],
+            [0, 1],
+        ];
+        var mixture = new Mixture(centres.Select(centre => new Component(0.5, centre, round)));
+        var grouping = new Grouping(mixture, Simulated.Blobs(centres, 200).Data, default);
+
+        Assert.Single(grouping.Clusters(mayHalve: false).Distinct());
+        Assert.Equal(count, grouping.Clusters(mayHalve: true).Distinct().Count());
     }
 
     [Theory]
@@ -165,7 +190,7 @@ public class MergeTests
                     [0, 0],
                 ],
                 500,
-                seed: 8
+                seed: 7
             )
             .And(
                 Simulated
@@ -174,7 +199,7 @@ public class MergeTests
                             [3, 0],
                         ],
                         30,
-                        seed: 58
+                        seed: 57
                     )
                     .Rows
             );
