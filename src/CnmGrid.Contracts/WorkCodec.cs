@@ -145,6 +145,7 @@ internal static class WorkCodec
 
     public static byte[] Encode(WorkResult result) =>
         (result as SavedResult)?.Saved
+        ?? (result is Ballot ballot ? Encode(ballot) : null)
         ?? FitBytes.Encode(
             result as FitResult ?? new FitResult(result.Outcome, result.Iterations),
             result switch
@@ -153,7 +154,6 @@ internal static class WorkCodec
                 RatioResult { Statistic: { } statistic } => [statistic],
                 BatchResult batch => batch.Sums,
                 ShardSums shard => shard.Sums,
-                RepeatResult repeat => [.. repeat.Labels.Select(label => (double)label)],
                 _ => [],
             }
         );
@@ -161,9 +161,11 @@ internal static class WorkCodec
     /// <summary>The result of the item, or null for a <see cref="Crash"/>.</summary>
     public static WorkResult? DecodeResult(IWorkItem item, byte[] bytes)
     {
-        if (item is IWorkItem<SavedResult>)
+        if (item is IWorkItem<SavedResult> or Repeat)
         {
-            return bytes.SequenceEqual(Crash) ? null : new SavedResult(bytes);
+            return bytes.SequenceEqual(Crash) ? null
+                : item is Repeat ? DecodeBallot(bytes)
+                : new SavedResult(bytes);
         }
 
         var (fit, figures) = FitBytes.DecodeResult(bytes);
@@ -176,7 +178,6 @@ internal static class WorkCodec
                 fit.Iterations,
                 figures is [var statistic] ? statistic : null
             ),
-            Repeat => new RepeatResult(Array.ConvertAll(figures, label => (int)label)),
             RefineShard => new ShardSums(figures),
             IWorkItem<BatchResult> => new BatchResult(fit.Iterations, figures),
             _ => fit,
@@ -199,6 +200,26 @@ internal static class WorkCodec
                 w.Write(view.Bytes);
             }
         });
+
+    private static byte[] Encode(Ballot ballot) =>
+        FitBytes.Write(w =>
+        {
+            w.Write((byte)ballot.Votes.Count);
+            foreach (var vote in ballot.Votes)
+            {
+                w.Write(vote.Weight);
+                w.Write(vote.Labels.Length);
+                w.Write(Array.ConvertAll(vote.Labels, label => (byte)label));
+            }
+        });
+
+    private static Ballot DecodeBallot(byte[] bytes)
+    {
+        using var r = new BinaryReader(new MemoryStream(bytes));
+        Vote ReadVote() =>
+            new(Weight: r.ReadDouble(), Labels: Array.ConvertAll(r.ReadBytes(r.ReadInt32()), label => (int)label));
+        return new Ballot([.. Enumerable.Range(0, r.ReadByte()).Select(_ => ReadVote())]);
+    }
 
     private static Repeat DecodeRepeat(byte[] item)
     {

@@ -7,10 +7,12 @@ namespace CnmGrid.Mixtures.Data;
 internal static class RowSamples
 {
     /// <summary>
-    /// The share of the rows that a repeat sees. With nearly all it finds the first run's accidents again, and with
-    /// half it misses real clusters.
+    /// A repeat leaves out one of this many folds of the rows. With nearly all the rows it finds the first run's
+    /// accidents again, and with half it misses real clusters.
     /// </summary>
-    public const double RepeatShare = 0.8;
+    public const int Folds = 4;
+
+    public const double RepeatShare = 1 - (1.0 / Folds);
 
     /// <summary>This many rows show a column's shape, or a correlation.</summary>
     public const int FewRows = 1000;
@@ -29,10 +31,13 @@ internal static class RowSamples
     /// So many rows, drawn by their values and not by their places. So the same draw picks nearly the same rows from
     /// next month's table.
     /// </summary>
-    public static int[] ByValues(this DataSet data, int count, long draw)
+    /// <param name="fold">The <see cref="Folds"/> of one draw take each row about equally often.</param>
+    public static int[] ByValues(this DataSet data, int count, long draw, int fold = 0)
     {
         var keys = data.RowKeys([.. Enumerable.Range(0, data.Rows)]);
-        var lots = Array.ConvertAll(keys, key => new RandomStream(draw, key.Values, key.Turn).NextDouble());
+        var lots = Array.ConvertAll(keys, key =>
+            (new RandomStream(draw, key.Values, key.Turn).NextDouble() + ((double)fold / Folds)) % 1
+        );
         return [.. Enumerable.Range(0, data.Rows).OrderBy(i => lots[i]).Take(count).Order()];
     }
 

@@ -1,4 +1,3 @@
-using CnmGrid.Mixtures.Merging;
 using CnmGrid.Mixtures.Searching;
 
 namespace CnmGrid.Mixtures.Repeating;
@@ -21,7 +20,7 @@ internal sealed record Repeat(
     IReadOnlyList<int> Clusters,
     Criterion Criterion,
     IReadOnlyList<DataView> Views
-) : IWorkItem<RepeatResult>
+) : IWorkItem<Ballot>
 {
     public object Kin => this;
 
@@ -68,11 +67,12 @@ internal sealed record Repeat(
 
     private Func<WorkResult?> Search(WorkingData whole, SearchOptions settings, CancellationToken cancellation)
     {
-        var random = new RandomStream(settings.Seed, Number);
-        int[] rows = [.. whole.Source.ByValues(RowsOf(whole), random.Next(int.MaxValue)).Except(Views[0].SetAside)];
+        var (block, fold) = Math.DivRem(Number, RowSamples.Folds);
+        var draw = new RandomStream(settings.Seed, block).Next(int.MaxValue);
+        int[] rows = [.. whole.Source.ByValues(RowsOf(whole), draw, fold).Except(Views[0].SetAside)];
         if (!whole.Source.AreEnough(rows))
         {
-            return () => RepeatResult.None;
+            return () => Ballot.Blank;
         }
 
         var data = new WorkingData(whole.Source.Only(rows), settings.Standardize);
@@ -86,7 +86,7 @@ internal sealed record Repeat(
 
             // A drawn start cuts one shape elsewhere each time, which tells its tiles from classes.
             Starts = 1,
-            Seed = random.Next(int.MaxValue),
+            Seed = new RandomStream(draw, fold).Next(int.MaxValue),
             Tolerance = Sampling.RacingTolerance,
 
             Prune = true,
@@ -102,30 +102,10 @@ internal sealed record Repeat(
                 grids.Add(await Planner.SearchAsync(viewed, options.For(viewed.Columns), rounds));
             }
 
-            return await rounds.ComputeAsync(() =>
-                Answer(grids.MinBy(grid => grid.BestScore)!, whole.Source, cancellation)
-            );
+            return await rounds.ComputeAsync(() => Ballot.Of(grids, whole.Source, cancellation));
         }
 
         Func<WorkResult?> BeginFit(FitSpec spec) => spec.Begin(data.Views.Get(spec.View), options, cancellation);
         return InlineRunner.Begin(RunAsync, item => BeginFit((FitSpec)item), cancellation);
     }
-
-    private static RepeatResult Answer(Grid grid, DataSet all, CancellationToken cancellation)
-    {
-        if (grid.Leader is not { } leader)
-        {
-            return RepeatResult.None;
-        }
-
-        var mixture = grid.MixtureOf(leader);
-        var clusters = new Grouping(mixture, grid.Data.Source, cancellation).Clusters(grid.GainsMuchByTwo);
-        return new RepeatResult(Votes.Labels(mixture, clusters, all, cancellation));
-    }
-}
-
-/// <param name="Labels">See <see cref="Votes.Labels"/>. Empty if it had no sound fit.</param>
-internal sealed record RepeatResult(int[] Labels) : WorkResult(Outcome.Converged, Iterations: 0)
-{
-    public static RepeatResult None { get; } = new([]);
 }

@@ -1,41 +1,20 @@
-using MathNet.Numerics.Statistics;
-
 namespace CnmGrid.Mixtures.Repeating;
 
-/// <summary>The clusters that several runs gave the same rows.</summary>
-internal sealed class Votes(IReadOnlyList<int[]> runs)
+/// <summary>The clusters that several models gave the same rows.</summary>
+internal sealed class Votes(IReadOnlyList<Vote> votes)
 {
-    /// <summary>Among answers that the runs agree with less than this, which they favour is the seed's luck.</summary>
-    private const double LeastAgreement = 0.4;
+    /// <summary>Runs that have one vote each.</summary>
+    public static Votes Of(IEnumerable<int[]> runs) => new([.. runs.Select(labels => new Vote(labels))]);
 
-    /// <summary>A run that finds nothing may only lack the rows. So the others decide, unless they are very few.</summary>
-    public Votes Deciding
-    {
-        get
-        {
-            var parted = runs.Where(run => run.Any(label => label != run[0])).ToList();
-            return parted.Count > 1 && 4 * parted.Count >= runs.Count ? new Votes(parted) : this;
-        }
-    }
-
-    /// <summary>The likeliest cluster of each of the rows on which runs are compared.</summary>
-    /// <param name="clusters">Each component's.</param>
-    public static int[] Labels(Mixture mixture, int[] clusters, DataSet data, CancellationToken cancellation) =>
-        new Memberships(mixture, data, data.SomeRows(RowSamples.EnoughRows), cancellation).Labels(clusters);
-
-    /// <summary>The mean adjusted Rand index between an answer and the runs.</summary>
-    public double Agreement(int[] labels) => runs.Average(run => Likeness.AdjustedRand(labels, run));
-
-    /// <summary>How surely the runs prefer an answer to the first one. Above 0, it takes that one's place.</summary>
-    public double Preference(int[] labels, int[] first) =>
-        Agreement(labels) < LeastAgreement ? 0 : Deciding.SureGain(labels, first);
+    /// <summary>The mean adjusted Rand index between an answer and the votes.</summary>
+    public double Agreement(int[] labels) => Mean(v => Likeness.AdjustedRand(labels, votes[v].Labels));
 
     /// <summary>Some clusters, with how far the runs agree with them all and with each.</summary>
     public ClusterSet Rate(ClusterSet set, Mixture mixture, DataSet data, CancellationToken cancellation)
     {
-        var labels = Labels(mixture, set.OfComponents(), data, cancellation);
-        var matches = runs.Select(run => Likeness.BestMatches(labels, run, set.Clusters.Count)).ToList();
-        double? Of(int k) => labels.Contains(k) ? matches.Average(match => match[k]) : null;
+        var labels = Vote.LabelsOf(mixture, set.OfComponents(), data, cancellation);
+        var matches = votes.Select(vote => Likeness.BestMatches(labels, vote.Labels, set.Clusters.Count)).ToList();
+        double? Of(int k) => labels.Contains(k) ? Mean(v => matches[v][k]) : null;
         return set with
         {
             Agreement = Math.Max(0, Agreement(labels)),
@@ -44,25 +23,24 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
     }
 
     /// <summary>
-    /// The grouping of a mixture's components that the runs agree with most. Those whose rows they keep together most
-    /// often are joined first. It has no more groups than some run has.
+    /// The grouping of a mixture's components that the votes agree with most. Those whose rows they keep together most
+    /// often are joined first. It has no more groups than some vote has.
     /// </summary>
     /// <param name="rows">How many the mixture was fitted to.</param>
     public int[] Regroup(Mixture mixture, DataSet data, double rows, CancellationToken cancellation)
     {
         int[] clusters = [.. Enumerable.Range(0, mixture.Components.Count)];
-        var labels = Labels(mixture, clusters, data, cancellation);
-        var tables = runs.Select(run => Likeness.Table(labels, run, clusters.Length)).ToList();
+        var labels = Vote.LabelsOf(mixture, clusters, data, cancellation);
+        var tables = votes.Select(vote => Likeness.Table(labels, vote.Labels, clusters.Length)).ToList();
         var groups = mixture
             .Components.Select((c, g) => new Group([g], c.Weight, [.. tables.Select(table => table[g])]))
             .ToList();
-        var most = runs.Max(run => run.Distinct().Count());
+        var most = votes.Max(vote => vote.Labels.Distinct().Count());
         var best = (clusters, Agreement: double.NegativeInfinity);
         while (true)
         {
             var handful = groups.Find(group => ClusterSize.IsTooSmall(group.Weight, rows));
-            var agreement = runs.Select((_, r) => Likeness.AdjustedRand(groups.ConvertAll(group => group.Counts[r])))
-                .Average();
+            var agreement = Mean(v => Likeness.AdjustedRand(groups.ConvertAll(group => group.Counts[v])));
             if ((handful is null || groups.Count == 1) && groups.Count <= most && agreement >= best.Agreement)
             {
                 best = (
@@ -79,18 +57,15 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
             var (a, b) = groups
                 .SelectMany((one, k) => groups.Skip(k + 1).Select(other => (One: one, Other: other)))
                 .Where(pair => handful is null || pair.One == handful || pair.Other == handful)
-                .MaxBy(pair => pair.One.Together(pair.Other));
+                .MaxBy(pair => pair.One.Together(pair.Other, this));
             groups[groups.IndexOf(a)] = a.With(b);
             groups.Remove(b);
         }
     }
 
-    /// <summary>How much more the runs agree with one answer than with another, less its standard error.</summary>
-    private double SureGain(int[] labels, int[] rival)
-    {
-        var gains = runs.Select(run => Likeness.AdjustedRand(labels, run) - Likeness.AdjustedRand(rival, run)).ToList();
-        return gains.Average() - (gains.StandardDeviation() / Math.Sqrt(gains.Count));
-    }
+    /// <param name="of">The figure of the vote at a place.</param>
+    private double Mean(Func<int, double> of) =>
+        votes.Select((vote, v) => vote.Weight * of(v)).Sum() / votes.Sum(vote => vote.Weight);
 
     private sealed class Group(int[] components, double weight, int[][] counts)
     {
@@ -100,19 +75,19 @@ internal sealed class Votes(IReadOnlyList<int[]> runs)
 
         public double Weight => weight;
 
-        /// <summary>At [r][k], its rows that run r put in its cluster k.</summary>
+        /// <summary>At [v][k], its rows that vote v put in its cluster k.</summary>
         public int[][] Counts => counts;
 
-        /// <summary>How many runs put a row of each into one cluster, on average.</summary>
-        public double Together(Group other)
+        /// <summary>The share of the votes that put a row of each into one cluster, on average.</summary>
+        public double Together(Group other, Votes votes)
         {
-            if (!_together.TryGetValue(other, out var runs))
+            if (!_together.TryGetValue(other, out var share))
             {
-                var pairs = counts.Zip(other.Counts, (a, b) => a.Zip(b, (x, y) => (double)x * y).Sum()).Sum();
-                _together[other] = runs = pairs / Math.Max(1, (double)counts[0].Sum() * other.Counts[0].Sum());
+                var pairs = votes.Mean(v => counts[v].Zip(other.Counts[v], (x, y) => (double)x * y).Sum());
+                _together[other] = share = pairs / Math.Max(1, (double)counts[0].Sum() * other.Counts[0].Sum());
             }
 
-            return runs;
+            return share;
         }
 
         public Group With(Group other) =>

@@ -16,7 +16,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     /// <summary>Beyond this many rows times parameters, a search is slow enough to get fewer repeats.</summary>
     private const double MostWork = 1e5;
 
-    private readonly List<int[]> _repeats = [];
+    private readonly List<Ballot> _repeats = [];
     private int _crashed;
 
     private DataSet Data => first.AllRows;
@@ -26,6 +26,8 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     private Budget Budget => Budget.Of(Options.Effort);
 
     private int[] OwnClusters => first.Result.Clusters.OfComponents();
+
+    private int[] PlainLabels => field ??= Labels((first, grouping.Tree.Below(PeakTree.PlainEvidence)));
 
     private int MostRepeats =>
         (int)
@@ -59,7 +61,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     public async Task<Selection> RunAsync()
     {
-        var own = await rounds.ComputeAsync(() => Labels(OwnClusters));
+        var own = await rounds.ComputeAsync(() => Labels((first, OwnClusters)));
         var done = 0;
         while (done < MostRepeats && (_repeats.Count == 0 || !IsSettled(own, done)))
         {
@@ -74,9 +76,10 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     /// <summary>The more they doubt the first answer, the more repeats are run: all of them if they agree at a half.</summary>
     private bool IsSettled(int[] own, int done) =>
-        2 * (1 - new Votes(_repeats).Agreement(own)) * Budget.Repeats <= done;
+        2 * (1 - Votes.Of(_repeats.Select(ballot => ballot.Leader)).Agreement(own)) * Budget.Repeats <= done;
 
-    private int[] Labels(int[] clusters) => Votes.Labels(first.Result.Mixture, clusters, Data, first.Cancellation);
+    private int[] Labels((Selection Selection, int[] Clusters) answer) =>
+        Vote.LabelsOf(answer.Selection.Result.Mixture, answer.Clusters, Data, first.Cancellation);
 
     private async Task RepeatAsync(int done, int wanted)
     {
@@ -85,29 +88,22 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         rounds.Meter.Allot(0.5);
         rounds.Meter.Begin("repeating", until: 1);
         rounds.Meter.Expect(items.Count);
-        var results = await rounds.RunAsync<RepeatResult>(items);
+        var results = await rounds.RunAsync<Ballot>(items);
         _crashed += results.Count(result => result is null);
-        _repeats.AddRange(results.Select(result => result?.Labels ?? []).Where(labels => labels.Length > 0));
+        _repeats.AddRange(results.OfType<Ballot>().Where(ballot => ballot.Votes.Count > 0));
     }
 
     private Selection Choose(int[] own)
     {
-        var runs = Runs(own);
-        var votes = new Votes(runs);
-        var best = (Selection: first, Clusters: OwnClusters, Gain: 0.0);
-        foreach (var candidate in IsSettled(own, FirstRepeats) ? [] : Candidates())
-        {
-            var mixture = candidate.Result.Mixture;
-            var clusters = votes.Deciding.Regroup(mixture, Data, Data.Mass, first.Cancellation);
-            var gain = votes.Preference(Votes.Labels(mixture, clusters, Data, first.Cancellation), own);
-            best = gain > best.Gain ? (candidate, clusters, gain) : best;
-        }
-
-        var chosen = best.Selection;
+        var repeats = _repeats.ConvertAll(WithUnseen);
+        var (chosen, clusters) = IsSettled(own, FirstRepeats)
+            ? (first, OwnClusters)
+            : Elect(new Election(WithUnseen(Ballot.Of(first.Grids, Data, first.Cancellation)), repeats));
+        List<int[]> runs = [WithUnseen(own), .. repeats.Select(ballot => ballot.Leader)];
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
-        chosen = chosen with { Votes = new Votes(runs[1..]) };
-        var set = chosen.Rated(joined.ToSet(best.Clusters)).Result.Clusters;
+        chosen = chosen with { Votes = Votes.Of(runs[1..]) };
+        var set = chosen.Rated(joined.ToSet(clusters)).Result.Clusters;
 
         // Another number of clusters is a near tie if a third of the runs found it.
         var common = runs.CountBy(run => run.Distinct().Count())
@@ -117,15 +113,30 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         return chosen.With(set);
     }
 
-    /// <summary>Each run's labels, the first search's first.</summary>
-    private List<int[]> Runs(int[] own)
+    /// <summary>The first answer, or a candidate regrouped if the votes agree more with that, or else one cluster.</summary>
+    private (Selection Selection, int[] Clusters) Elect(Election election)
     {
-        var plain = Labels(grouping.Tree.Below(PeakTree.PlainEvidence));
+        var none = (first, new int[OwnClusters.Length]);
+        if (election.ForClusters is not { } votes)
+        {
+            return none;
+        }
 
-        // A repeat has no say on a cluster that it could not have found.
-        int Label(int label, int group) => Unseen.Contains(group) ? Limits.Clusters + group : label;
-        return [.. _repeats.Prepend(own).Select(run => run.Zip(plain, Label).ToArray())];
+        var answers =
+            from candidate in Candidates()
+            select (candidate, votes.Regroup(candidate.Result.Mixture, Data, Data.Mass, first.Cancellation));
+        var best = answers.Prepend((first, OwnClusters)).MaxBy(answer => votes.Agreement(Labels(answer)));
+        return election.Upholds(Labels(best)) ? best : none;
     }
+
+    private Ballot WithUnseen(Ballot ballot) =>
+        new([.. ballot.Votes.Select(vote => vote with { Labels = WithUnseen(vote.Labels) })]);
+
+    /// <summary>A repeat has no say on a cluster that it could not have found.</summary>
+    private int[] WithUnseen(int[] labels) =>
+        Unseen.Count == 0
+            ? labels
+            : [.. labels.Zip(PlainLabels, (label, group) => Unseen.Contains(group) ? Limits.Clusters + group : label)];
 
     /// <summary>The winner, and the best model of each size near its own. Those may lack a rare cluster.</summary>
     private IEnumerable<Selection> Candidates() =>

@@ -70,10 +70,10 @@ internal static class SegmentStep
     private static IEnumerable<Cut> Compared(List<Selection> cuts)
     {
         int[] segments = [.. Enumerable.Range(0, cuts[0].Winner.Cell.Clusters)];
-        var labels = cuts.ConvertAll(cut => Votes.Labels(cut.Result.Mixture, segments, cut.AllRows, cut.Cancellation));
+        var labels = cuts.ConvertAll(cut => Vote.LabelsOf(cut.Result.Mixture, segments, cut.AllRows, cut.Cancellation));
         foreach (var (c, cut) in cuts.Index())
         {
-            var others = cuts.Count > 1 ? new Votes([.. labels.Where((_, other) => other != c)]) : null;
+            var others = cuts.Count > 1 ? Votes.Of(labels.Where((_, other) => other != c)) : null;
             yield return new Cut(
                 cut with
                 {
@@ -91,7 +91,7 @@ internal static class SegmentStep
         var mixture = selection.Result.Mixture;
         int[] segments = [.. Enumerable.Range(0, mixture.Components.Count)];
         var set = new Grouping(mixture, selection.Data.Source, selection.Cancellation).ToSet(segments, segments.Length);
-        var sizes = Votes.Labels(mixture, set.OfComponents(), selection.AllRows, selection.Cancellation);
+        var sizes = Vote.LabelsOf(mixture, set.OfComponents(), selection.AllRows, selection.Cancellation);
         int[] largestFirst = [.. segments.OrderByDescending(k => sizes.Count(label => label == k))];
         return selection.Rated(set.Reordered(largestFirst) with { NaturalClusters = naturalClusters }).ListingWinner();
     }

@@ -1,4 +1,5 @@
 using CnmGrid.Contracts;
+using CnmGrid.Mixtures.Data;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Results;
@@ -62,7 +63,7 @@ public class ConsensusTests
                 [0, 3.2, 0],
             ],
             50,
-            seed: 2
+            seed: 4
         );
         var answer = await Analysed.OfAsync(table, SearchOptions.Analyze);
         var clusters = answer.Result.Clusters.Clusters;
@@ -83,16 +84,54 @@ public class ConsensusTests
         );
 
     [Theory]
-    [InlineData(6, true)]
-    [InlineData(3, false)]
-    public void An_answer_replaces_the_first_only_if_the_runs_agree_with_it_well(int ofTen, bool replaces)
+    [InlineData(true, true)]
+    [InlineData(false, false)]
+    public void Clusters_that_a_third_of_the_runs_find_are_upheld_only_if_those_draw_them_alike(bool alike, bool upheld)
     {
-        // Each bit of a row's number halves the rows in a way of its own.
-        static int[] Cut(int bit) => [.. Enumerable.Range(0, 1024).Select(row => (row >> bit) & 1)];
-        var votes = new Votes([.. Enumerable.Range(0, 10).Select(run => Cut(run < ofTen ? 0 : run))]);
+        var none = new Ballot([new(new int[1024])]);
+        var repeats = Enumerable.Range(0, 24).Select(run => run < 10 ? new Ballot([new(Cut(alike ? 0 : run))]) : none);
 
-        Assert.True(votes.Agreement(Cut(0)) > votes.Agreement(Cut(1)) + 0.25);
-        Assert.Equal(replaces, votes.Preference(Cut(0), first: Cut(1)) > 0);
+        Assert.Equal(upheld, new Election(none, [.. repeats]).Upholds(Cut(0)));
+    }
+
+    [Theory]
+    [InlineData(2, 0)]
+    [InlineData(24, 1)]
+    public void Many_repeats_outvote_the_first_search_and_a_few_do_not(int repeats, int winner)
+    {
+        var votes = new Election(
+            new([new(Cut(0))]),
+            [.. Enumerable.Repeat(new Ballot([new(Cut(1))]), repeats)]
+        ).ForClusters;
+
+        Assert.Equal(winner, Enumerable.Range(0, 2).MaxBy(bit => votes.Agreement(Cut(bit))));
+    }
+
+    [Fact]
+    public async Task A_ballot_has_the_leader_first_and_less_of_each_model_that_nearly_ties()
+    {
+        var table = Shapes.Kinds["overlapping"](1);
+        var options = Analysed.Quick with { Transform = Transform.None };
+        var job = new SearchJob(WorkingData.For(table.Data, options), options);
+        var repeat = new Repeat(0, [Family.Normal], [Structure.EII], [1, 2, 3, 4, 5], Criterion.Bic, [DataView.Whole]);
+
+        var ballot = (Ballot)await Task.Run(() => Steps.ToEnd(job.Begin(repeat, default)));
+
+        var weights = ballot.Votes.Select(vote => vote.Weight).ToList();
+        Assert.InRange(weights.Count, 2, 5);
+        Assert.Equal(weights.OrderDescending().Distinct(), weights);
+        Assert.Equal(1, weights.Sum(), 1e-12);
+        Assert.All(ballot.Votes, vote => Assert.Equal(table.Rows.Length, vote.Labels.Length));
+        Assert.InRange(Likeness.AdjustedRand(table.Truth, ballot.Leader), 0.5, 1);
+    }
+
+    [Fact]
+    public void The_folds_of_one_draw_leave_nearly_every_row_out_once()
+    {
+        var data = Simulated.Clean(rows: 2000, columns: 2, seed: 1).Data;
+        var taken = Enumerable.Range(0, 4).SelectMany(fold => data.ByValues(1500, draw: 5, fold)).CountBy(row => row);
+
+        Assert.InRange(taken.Count(row => row.Value == 3), 1850, 2000);
     }
 
     [Fact]
@@ -165,7 +204,7 @@ public class ConsensusTests
             30
         );
         int[] Run(params int[] clusters) => Array.ConvertAll(table.Truth, g => clusters[g]);
-        var votes = new Votes([Run(0, 1, 1), Run(0, 0, 1), Run(1, 0, 0), Run(0, 1, 1), Run(0, 1, 2)]);
+        var votes = Votes.Of([Run(0, 1, 1), Run(0, 0, 1), Run(1, 0, 0), Run(0, 1, 1), Run(0, 1, 2)]);
 
         Assert.Equal([0, 1, 1], votes.Regroup(mixture, table.Data, rows: 90, default));
     }
@@ -181,7 +220,7 @@ public class ConsensusTests
             Criterion.Icl,
             [new DataView(Transformation.None, [4, 9], idle: [1], directions: 10), DataView.Whole]
         );
-        var result = new RepeatResult([0, 3, 1]);
+        var result = new Ballot([new([0, 99, 1], 0.7), new([0, 0, 1], 0.3)]);
 
         var decoded = (Repeat)WorkCodec.DecodeItem(WorkCodec.Encode(repeat, parent: 0), parent: null);
         Assert.Equal(repeat.Families, decoded.Families);
@@ -198,12 +237,19 @@ public class ConsensusTests
                 Views = repeat.Views,
             }
         );
-        Assert.Equal(result.Labels, ((RepeatResult)WorkCodec.DecodeResult(repeat, WorkCodec.Encode(result))).Labels);
+        var votes = ((Ballot)WorkCodec.DecodeResult(repeat, WorkCodec.Encode(result))).Votes;
+        Assert.Equal(result.Votes.Select(vote => vote.Labels), votes.Select(vote => vote.Labels));
+        Assert.Equal([0.7, 0.3], votes.Select(vote => vote.Weight));
+        Assert.Empty(((Ballot)WorkCodec.DecodeResult(repeat, WorkCodec.Encode(Ballot.Blank))).Votes);
+        Assert.Null(WorkCodec.DecodeResult(repeat, WorkCodec.Crash));
     }
 
     [Fact]
     public void The_best_match_of_a_cluster_is_by_jaccards_index() =>
         Assert.Equal([2.0 / 3, 0.5], Likeness.BestMatches([0, 0, 1, 1], [0, 0, 0, 1], labels: 2));
+
+    // Each bit of a row's number halves the rows in a way of its own.
+    private static int[] Cut(int bit) => [.. Enumerable.Range(0, 1024).Select(row => (row >> bit) & 1)];
 
     private sealed class LosesFirstRepeat(Job job) : IWorkRunner
     {
