@@ -8,7 +8,7 @@ namespace CnmGrid.Mixtures.Repeating;
 internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Converged, Iterations: 0)
 {
     /// <summary>A model with less than this share of the leader's weight is not worth merging.</summary>
-    private const double LeastWeight = 0.25;
+    private const double LeastWeight = 0.05;
 
     public static Ballot Blank { get; } = new([]);
 
