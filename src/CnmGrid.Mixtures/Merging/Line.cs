@@ -38,7 +38,9 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
             return new Line(start, direction, DeviationAlong(direction, first), DeviationAlong(direction, second));
         }
 
-        return Blends.Select(Along).OfType<Line>().MinBy(line => line.Spread);
+        return first.AsSpan().SequenceEqual(second)
+            ? Along(0.5)
+            : Blends.Select(Along).OfType<Line>().MinBy(line => line.Spread);
     }
 
     /// <summary>One column's part of the way. The parts sum to 1.</summary>

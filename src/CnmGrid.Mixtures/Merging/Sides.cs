@@ -14,9 +14,13 @@ internal sealed class Sides
     public Sides(Mixture mixture)
     {
         _mixture = mixture;
-        var columns = Enumerable.Range(0, mixture.Columns);
-        double[] LineOf(int j) => [.. columns.Select(k => mixture.Components.Sum(c => c.Weight * c.Covariance[j][k]))];
-        _usual = Ellipsoid.Of(new Component(1, new double[mixture.Columns], [.. columns.Select(LineOf)]))!;
+        var packed = new double[ClusterStack.At(mixture.Columns, 0)];
+        foreach (var component in mixture.Components)
+        {
+            Sums.AddScaled(packed, Ellipsoid.Packed(component), component.Weight);
+        }
+
+        _usual = Ellipsoid.Of(new double[mixture.Columns], packed)!;
     }
 
     /// <summary>

@@ -59,8 +59,11 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
         foreach (var (race, weight) in ties)
         {
             var mixture = grid.MixtureOf(race);
-            var clusters = new Grouping(mixture, seen, cancellation).Clusters(mayHalve);
-            yield return new Vote(new Memberships(mixture, compared, cancellation).Labels(clusters), weight);
+            var clusters = race.Cell.Clusters == 1 ? [0] : new Grouping(mixture, seen, cancellation).Clusters(mayHalve);
+            var labels = Array.Exists(clusters, cluster => cluster != clusters[0])
+                ? new Memberships(mixture, compared, cancellation).Labels(clusters)
+                : new int[compared.Rows.Length];
+            yield return new Vote(labels, weight);
         }
     }
 }
