@@ -185,6 +185,7 @@ public sealed class Mixture
     }
 
     /// <summary>The same with the density on the components' scale, for a caller that does not need it.</summary>
+    [MethodImpl(Jit.Hot)]
     internal Prediction Assign(ReadOnlySpan<double> row, Known known, Span<ComponentFit> fits)
     {
         var marginal = CheckRow(row);
@@ -231,6 +232,7 @@ public sealed class Mixture
         return shifts;
     }
 
+    [MethodImpl(Jit.Hot)]
     private Prediction PredictOnOwnScale(
         ReadOnlySpan<double> row,
         ReadOnlySpan<double> shifts,
