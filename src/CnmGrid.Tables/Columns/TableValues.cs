@@ -92,7 +92,7 @@ internal sealed class TableValues
     public int[] GapsByRow(List<ColumnValues> columns)
     {
         var gaps = new int[Lines.Length];
-        foreach (var (_, values) in columns)
+        foreach (var (_, values) in columns.FindAll(each => each.Values.Contains(double.NaN)))
         {
             for (var i = 0; i < values.Length; i++)
             {
