@@ -98,7 +98,9 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         var repeats = _repeats.ConvertAll(WithUnseen);
         var (chosen, clusters) = IsSettled(own, FirstRepeats)
             ? (first, OwnClusters)
-            : Elect(new Election(WithUnseen(Ballot.Of(first.Grids, Data, first.Cancellation)), repeats));
+            : Elect(
+                new Election(WithUnseen(Ballot.Of(first.Grids, Data, withTies: true, first.Cancellation)), repeats)
+            );
         List<int[]> runs = [WithUnseen(own), .. repeats.Select(ballot => ballot.Leader)];
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
