@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
@@ -87,14 +86,9 @@ public sealed partial class PlatformTests(SharedPostgres postgres) : IDisposable
             "-d",
             _folder["wheel"]
         );
-
-        // The tool has no runtime of its own, so it borrows the image's.
-        await Shell.RunAsync("cp", "-r", Path.Combine(files, "app"), _folder["tool/app"]);
-        using var package = ZipFile.OpenRead(Directory.GetFiles(_folder["tool"], "*linux-arm64*.nupkg").Single());
-        foreach (var entry in package.Entries.Where(entry => Path.GetExtension(entry.Name) is ".dll" or ".so"))
-        {
-            entry.ExtractToFile(_folder[$"tool/app/{entry.Name}"], overwrite: true);
-        }
+        var package = Directory.GetFiles(_folder["tool"], "*linux-arm64*.nupkg").Single();
+        await Shell.RunAsync("unzip", "-qj", package, "tools/*", "-d", _folder["tool/app"]);
+        await Shell.RunAsync("chmod", "+x", _folder["tool/app/cnmgrid"]);
 
         await Shell.RunAsync(Shell.Program, "analyze", Shell.Data("iris"), "--out", _folder["x64"]);
         foreach (
