@@ -3,6 +3,9 @@ namespace CnmGrid.Mixtures.Compute;
 /// <summary>Spreads work that is not on a compute pool, such as reading a file, over several cores.</summary>
 internal static class Cores
 {
+    /// <summary>For each core. With only one, the others run dry while the caller is busy with a result.</summary>
+    private const int ItemsAhead = 2;
+
     /// <summary>The work on one item has its core already, and spreads no further.</summary>
     private static readonly AsyncLocal<bool> IsWorking = new();
 
@@ -25,7 +28,7 @@ internal static class Cores
         foreach (var item in items)
         {
             running.Enqueue(Task.Run(() => Work(item)));
-            if (running.Count > Count)
+            if (running.Count > ItemsAhead * Count)
             {
                 yield return running.Dequeue().GetAwaiter().GetResult();
             }
