@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using CnmGrid.Mixtures.Compute;
 using MathNet.Numerics.Statistics;
 
 namespace CnmGrid.Tables.Columns;
@@ -26,7 +27,10 @@ internal static partial class MissingCodes
     /// <summary>A customary code may stand alone in one column, if another column has it too.</summary>
     public static List<SuspectCode> Find(IEnumerable<(int Index, double[] Values)> columns)
     {
-        var far = columns.SelectMany(column => FarValues(column.Index, column.Values)).ToList();
+        var far = Cores
+            .InOrder(columns, column => FarValues(column.Index, column.Values))
+            .SelectMany(codes => codes)
+            .ToList();
         return far.FindAll(code =>
             code.IsPlain
                 ? far.Where(other => other.Value == code.Value).Sum(other => other.Rows) > 1

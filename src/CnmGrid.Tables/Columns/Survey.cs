@@ -139,7 +139,10 @@ internal sealed class Survey
 
         return batches is null || columns is null
             ? null
-            : (Join(batch => batch.Lines), [.. columns.Select(column => Join(batch => batch.Values[column.Index]!))]);
+            : (
+                Join(batch => batch.Lines),
+                [.. Cores.InOrder(columns, column => Join(batch => batch.Values[column.Index]!))]
+            );
     }
 
     /// <summary>Of the words that <see cref="Settle"/> took for missing.</summary>
