@@ -317,7 +317,7 @@ public sealed class DataSet
 
     private int CountIncompleteRows()
     {
-        var gappy = Array.FindAll(_columns, column => column.Contains(double.NaN));
+        var gappy = Array.FindAll(_columns, column => GappyRow.HasGap(column));
         var incomplete = 0;
         for (var i = 0; i < Rows && gappy.Length > 0; i++)
         {

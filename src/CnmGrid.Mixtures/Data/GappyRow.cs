@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>Reads a row in which NaN stands for a missing value.</summary>
@@ -11,6 +14,23 @@ internal static class GappyRow
                 key[j] = double.IsNaN(values[j]) ? '-' : 'x';
             }
         });
+
+    /// <summary>Whether a row, or a column, lacks a value.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static bool HasGap(ReadOnlySpan<double> values)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        foreach (var vector in vectors)
+        {
+            if (Vector.IsNaN(vector) != Vector<double>.Zero)
+            {
+                return true;
+            }
+        }
+
+        var rest = values[(vectors.Length * Vector<double>.Count)..];
+        return CountValues(rest) < rest.Length;
+    }
 
     /// <summary>How many values a row has.</summary>
     public static int CountValues(ReadOnlySpan<double> row)

@@ -124,7 +124,7 @@ public sealed class Mixture
     internal double[] Impute(ReadOnlySpan<double> row, Known known)
     {
         var filled = FillNumbers(row, known);
-        if (!filled.Contains(double.NaN))
+        if (!GappyRow.HasGap(filled))
         {
             return filled;
         }

@@ -72,7 +72,7 @@ internal sealed class Ensemble
     public double[] Surprisal(ReadOnlySpan<double> row)
     {
         var p = _winner.Columns;
-        var filled = (row[..p].Contains(double.NaN) ? _winner.FillNumbers(row, Known.Nothing) : row)[..p];
+        var filled = (GappyRow.HasGap(row[..p]) ? _winner.FillNumbers(row, Known.Nothing) : row)[..p];
         var others =
             row.Length == _winner.Width ? row[p..] : Enumerable.Repeat(double.NaN, _winner.Width - p).ToArray();
         Span<double> plain = stackalloc double[p];

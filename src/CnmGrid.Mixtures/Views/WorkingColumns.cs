@@ -26,7 +26,7 @@ internal sealed class WorkingColumns
         {
             Weights = source.Weights,
             Observed =
-                source.IncompleteRows > 0 && Numeric.Any(j => source.Column(j).Contains(double.NaN))
+                source.IncompleteRows > 0 && Numeric.Any(j => GappyRow.HasGap(source.Column(j)))
                     ? Observed(source.Rows, (i, j) => source.Column(j)[i])
                     : null,
             Features = Features.Rows,

@@ -80,7 +80,7 @@ internal sealed class ModelAnswers : IRowAnswers
             cells.Number(frequencies[place]);
         }
 
-        var filled = GappyRow.CountValues(values) == values.Length ? values : _model.Mixture.FillNumbers(values, known);
+        var filled = GappyRow.HasGap(values) ? _model.Mixture.FillNumbers(values, known) : values;
         foreach (var k in _imputed)
         {
             cells.Number(filled[k]);

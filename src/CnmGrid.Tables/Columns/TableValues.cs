@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Tables.Columns;
 
@@ -92,7 +93,7 @@ internal sealed class TableValues
     public int[] GapsByRow(List<ColumnValues> columns)
     {
         var gaps = new int[Lines.Length];
-        foreach (var (_, values) in columns.FindAll(each => each.Values.Contains(double.NaN)))
+        foreach (var (_, values) in columns.FindAll(each => GappyRow.HasGap(each.Values)))
         {
             for (var i = 0; i < values.Length; i++)
             {
