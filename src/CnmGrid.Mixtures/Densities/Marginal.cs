@@ -5,6 +5,8 @@ namespace CnmGrid.Mixtures.Densities;
 /// <summary>A mixture's distribution over some of its numeric columns, for rows that lack the others.</summary>
 internal sealed class Marginal(Mixture whole, int[] observed)
 {
+    private readonly int[] _gaps = [.. Enumerable.Range(0, whole.Columns).Except(observed)];
+
     public Mixture Mixture { get; } =
         new(
             whole.Components.Select(c =>
@@ -51,19 +53,26 @@ internal sealed class Marginal(Mixture whole, int[] observed)
     public void Fill(double[] row, int cluster, ReadOnlySpan<double> shifts)
     {
         var values = Take(row);
-        var added = shifts.ToArray();
-        var parts = Mixture
-            .Densities.Select((density, g) => (Cluster: g, Fit: density.Pull(values)))
-            .Where(part => cluster < 0 || part.Cluster == cluster)
-            .ToList();
-        var peak = parts.Max(part => part.Fit.LogTerm + added[part.Cluster]);
-        var odds = parts.ConvertAll(part => PortableMath.Exp(part.Fit.LogTerm + added[part.Cluster] - peak));
-        foreach (var gap in Enumerable.Range(0, whole.Columns).Except(observed))
+        var first = Math.Max(cluster, 0);
+        var terms = new double[cluster < 0 ? shifts.Length : 1];
+        var pulls = new double[terms.Length][];
+        for (var k = 0; k < terms.Length; k++)
         {
-            row[gap] =
-                parts
-                    .Zip(odds, (part, weight) => weight * Regress(whole.Components[part.Cluster], gap, part.Fit.Pull))
-                    .Sum() / odds.Sum();
+            (terms[k], pulls[k]) = Mixture.Densities[first + k].Pull(values);
+            terms[k] += shifts[first + k];
+        }
+
+        var peak = terms.Max();
+        var odds = Array.ConvertAll(terms, term => PortableMath.Exp(term - peak));
+        foreach (var gap in _gaps)
+        {
+            var sum = 0.0;
+            for (var k = 0; k < odds.Length; k++)
+            {
+                sum += odds[k] * Regress(whole.Components[first + k], gap, pulls[k]);
+            }
+
+            row[gap] = sum / odds.Sum();
         }
     }
 
@@ -79,6 +88,15 @@ internal sealed class Marginal(Mixture whole, int[] observed)
         );
     }
 
-    private double Regress(Component c, int gap, double[] pull) =>
-        c.Mean[gap] + observed.Zip(pull, (j, by) => c.Covariance[gap][j] * by).Sum();
+    private double Regress(Component component, int gap, double[] pull)
+    {
+        var line = component.Covariance[gap];
+        var shift = 0.0;
+        for (var j = 0; j < observed.Length; j++)
+        {
+            shift += line[observed[j]] * pull[j];
+        }
+
+        return component.Mean[gap] + shift;
+    }
 }
