@@ -71,9 +71,11 @@ internal sealed unsafe class TiledRows(int count, int columns)
         Count = rows.Length;
         for (var i = 0; i < rows.Length; i++)
         {
+            var target = From(i);
+            var origin = source.From(rows[i]);
             for (var j = 0; j < from.Length; j++)
             {
-                this[i, j] = source[rows[i], from[j]];
+                target[j * Tile.Rows] = origin[from[j] * Tile.Rows];
             }
         }
     }
@@ -90,4 +92,8 @@ internal sealed unsafe class TiledRows(int count, int columns)
 
     public static T[]? Pick<T>(T[]? values, int[] rows) =>
         values is null ? null : Array.ConvertAll(rows, row => values[row]);
+
+    /// <summary>The values from a row's first on. Its others follow, a tile's height apart.</summary>
+    private Span<double> From(int row) =>
+        columns == 0 ? [] : _values.Span[((row / Tile.Rows * columns * Tile.Rows) + (row % Tile.Rows))..];
 }
