@@ -22,9 +22,20 @@ internal static class Likeness
     public static double AdjustedRand(IReadOnlyList<int[]> table)
     {
         static double Pairs(int count) => count * (count - 1.0) / 2;
-        var total = table.Sum(row => row.Sum());
-        var both = table.Sum(row => row.Sum(Pairs));
-        var byOne = table.Sum(row => Pairs(row.Sum()));
+        var (total, both, byOne) = (0, 0.0, 0.0);
+        foreach (var row in table)
+        {
+            var size = 0;
+            foreach (var count in row)
+            {
+                size += count;
+                both += Pairs(count);
+            }
+
+            total += size;
+            byOne += Pairs(size);
+        }
+
         var byOther = ColumnSums(table).Sum(Pairs);
         var chance = total < 2 ? 0 : byOne * byOther / Pairs(total);
         var room = ((byOne + byOther) / 2) - chance;
@@ -43,6 +54,17 @@ internal static class Likeness
         );
     }
 
-    private static int[] ColumnSums(IReadOnlyList<int[]> table) =>
-        table is [var first, ..] ? [.. first.Select((_, k) => table.Sum(row => row[k]))] : [];
+    private static int[] ColumnSums(IReadOnlyList<int[]> table)
+    {
+        var sums = new int[table is [var first, ..] ? first.Length : 0];
+        foreach (var row in table)
+        {
+            for (var k = 0; k < sums.Length; k++)
+            {
+                sums[k] += row[k];
+            }
+        }
+
+        return sums;
+    }
 }

@@ -3,6 +3,8 @@ namespace CnmGrid.Mixtures.Repeating;
 /// <summary>The clusters that several models gave the same rows.</summary>
 internal sealed class Votes(IReadOnlyList<Vote> votes)
 {
+    private readonly double _weight = votes.Sum(vote => vote.Weight);
+
     /// <summary>Runs that have one vote each.</summary>
     public static Votes Of(IEnumerable<int[]> runs) => new([.. runs.Select(labels => new Vote(labels))]);
 
@@ -26,11 +28,13 @@ internal sealed class Votes(IReadOnlyList<Vote> votes)
     /// The grouping of a mixture's components that the votes agree with most. Those whose rows they keep together most
     /// often are joined first. It has no more groups than some vote has.
     /// </summary>
+    /// <param name="members">Of the rows on which runs are compared.</param>
     /// <param name="rows">How many the mixture was fitted to.</param>
-    public int[] Regroup(Mixture mixture, DataSet data, double rows, CancellationToken cancellation)
+    public int[] Regroup(Memberships members, double rows)
     {
+        var mixture = members.Mixture;
         int[] clusters = [.. Enumerable.Range(0, mixture.Components.Count)];
-        var labels = Vote.LabelsOf(mixture, clusters, data, cancellation);
+        var labels = members.Labels(clusters);
         var tables = votes.Select(vote => Likeness.Table(labels, vote.Labels, clusters.Length)).ToList();
         var groups = mixture
             .Components.Select((c, g) => new Group([g], c.Weight, [.. tables.Select(table => table[g])]))
@@ -64,8 +68,16 @@ internal sealed class Votes(IReadOnlyList<Vote> votes)
     }
 
     /// <param name="of">The figure of the vote at a place.</param>
-    private double Mean(Func<int, double> of) =>
-        votes.Select((vote, v) => vote.Weight * of(v)).Sum() / votes.Sum(vote => vote.Weight);
+    private double Mean(Func<int, double> of)
+    {
+        var sum = 0.0;
+        for (var v = 0; v < votes.Count; v++)
+        {
+            sum += votes[v].Weight * of(v);
+        }
+
+        return sum / _weight;
+    }
 
     private sealed class Group(int[] components, double weight, int[][] counts)
     {
@@ -83,7 +95,7 @@ internal sealed class Votes(IReadOnlyList<Vote> votes)
         {
             if (!_together.TryGetValue(other, out var share))
             {
-                var pairs = votes.Mean(v => counts[v].Zip(other.Counts[v], (x, y) => (double)x * y).Sum());
+                var pairs = votes.Mean(v => PairsOf(counts[v], other.Counts[v]));
                 _together[other] = share = pairs / Math.Max(1, (double)counts[0].Sum() * other.Counts[0].Sum());
             }
 
@@ -96,5 +108,17 @@ internal sealed class Votes(IReadOnlyList<Vote> votes)
                 weight + other.Weight,
                 [.. counts.Zip(other.Counts, (a, b) => a.Zip(b, (x, y) => x + y).ToArray())]
             );
+
+        /// <summary>The pairs of a row of each that share a cluster.</summary>
+        private static double PairsOf(int[] one, int[] other)
+        {
+            var pairs = 0.0;
+            for (var k = 0; k < one.Length; k++)
+            {
+                pairs += (double)one[k] * other[k];
+            }
+
+            return pairs;
+        }
     }
 }

@@ -25,9 +25,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     private Budget Budget => Budget.Of(Options.Effort);
 
-    private int[] OwnClusters => first.Result.Clusters.OfComponents();
-
-    private int[] PlainLabels => field ??= Labels((first, grouping.Tree.Below(PeakTree.PlainEvidence)));
+    private int[] PlainLabels => field ??= FirstAs(grouping.Tree.Below(PeakTree.PlainEvidence)).Labels;
 
     private int MostRepeats =>
         (int)
@@ -61,7 +59,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
     public async Task<Selection> RunAsync()
     {
-        var own = await rounds.ComputeAsync(() => Labels((first, OwnClusters)));
+        var own = await rounds.ComputeAsync(() => FirstAs(first.Result.Clusters.OfComponents()));
         var done = 0;
         while (done < MostRepeats && (_repeats.Count == 0 || !IsSettled(own, done)))
         {
@@ -75,11 +73,11 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     }
 
     /// <summary>The more they doubt the first answer, the more repeats are run: all of them if they agree at a half.</summary>
-    private bool IsSettled(int[] own, int done) =>
-        2 * (1 - Votes.Of(_repeats.Select(ballot => ballot.Leader)).Agreement(own)) * Budget.Repeats <= done;
+    private bool IsSettled(Answer own, int done) =>
+        2 * (1 - Votes.Of(_repeats.Select(ballot => ballot.Leader)).Agreement(own.Labels)) * Budget.Repeats <= done;
 
-    private int[] Labels((Selection Selection, int[] Clusters) answer) =>
-        Vote.LabelsOf(answer.Selection.Result.Mixture, answer.Clusters, Data, first.Cancellation);
+    private Answer FirstAs(int[] clusters) =>
+        new(first, clusters, Vote.LabelsOf(first.Result.Mixture, clusters, Data, first.Cancellation));
 
     private async Task RepeatAsync(int done, int wanted)
     {
@@ -93,15 +91,16 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         _repeats.AddRange(results.OfType<Ballot>().Where(ballot => ballot.Votes.Count > 0));
     }
 
-    private Selection Choose(int[] own)
+    private Selection Choose(Answer own)
     {
         var repeats = _repeats.ConvertAll(WithUnseen);
-        var (chosen, clusters) = IsSettled(own, FirstRepeats)
-            ? (first, OwnClusters)
+        var (chosen, clusters, _) = IsSettled(own, FirstRepeats)
+            ? own
             : Elect(
+                own,
                 new Election(WithUnseen(Ballot.Of(first.Grids, Data, withTies: true, first.Cancellation)), repeats)
             );
-        List<int[]> runs = [WithUnseen(own), .. repeats.Select(ballot => ballot.Leader)];
+        List<int[]> runs = [WithUnseen(own.Labels), .. repeats.Select(ballot => ballot.Leader)];
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
         chosen = chosen with { Votes = Votes.Of(runs[1..]) };
@@ -116,9 +115,9 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     }
 
     /// <summary>The first answer, or a candidate regrouped if the votes agree more with that, or else one cluster.</summary>
-    private (Selection Selection, int[] Clusters) Elect(Election election)
+    private Answer Elect(Answer own, Election election)
     {
-        var none = (first, new int[OwnClusters.Length]);
+        var none = new Answer(first, new int[own.Clusters.Length], new int[own.Labels.Length]);
         if (election.ForClusters is not { } votes)
         {
             return none;
@@ -126,9 +125,14 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
 
         var answers =
             from candidate in Candidates()
-            select (candidate, votes.Regroup(candidate.Result.Mixture, Data, Data.Mass, first.Cancellation));
-        var best = answers.Prepend((first, OwnClusters)).MaxBy(answer => votes.Agreement(Labels(answer)));
-        return election.Upholds(Labels(best)) ? best : none;
+            group candidate by candidate.Grid into ofGrid
+            let rows = Vote.RowsOf(Data, ofGrid.Key.Data.Transformation)
+            from candidate in ofGrid
+            let members = new Memberships(candidate.Result.Mixture, rows, first.Cancellation)
+            let clusters = votes.Regroup(members, Data.Mass)
+            select new Answer(candidate, clusters, members.Labels(clusters));
+        var best = answers.Prepend(own).MaxBy(answer => votes.Agreement(answer.Labels))!;
+        return election.Upholds(best.Labels) ? best : none;
     }
 
     private Ballot WithUnseen(Ballot ballot) =>
@@ -153,4 +157,8 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
             )
             .Select(first.With)
             .Prepend(first);
+
+    /// <param name="Clusters">Each component's.</param>
+    /// <param name="Labels">Those of the rows on which runs are compared.</param>
+    private sealed record Answer(Selection Selection, int[] Clusters, int[] Labels);
 }

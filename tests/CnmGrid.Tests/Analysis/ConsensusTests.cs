@@ -1,5 +1,6 @@
 using CnmGrid.Contracts;
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Repeating;
 using CnmGrid.Mixtures.Results;
@@ -205,8 +206,9 @@ public class ConsensusTests
         );
         int[] Run(params int[] clusters) => Array.ConvertAll(table.Truth, g => clusters[g]);
         var votes = Votes.Of([Run(0, 1, 1), Run(0, 0, 1), Run(1, 0, 0), Run(0, 1, 1), Run(0, 1, 2)]);
+        var members = new Memberships(mixture, Vote.RowsOf(table.Data, Transformation.None), default);
 
-        Assert.Equal([0, 1, 1], votes.Regroup(mixture, table.Data, rows: 90, default));
+        Assert.Equal([0, 1, 1], votes.Regroup(members, rows: 90));
     }
 
     [Fact]
