@@ -12,27 +12,27 @@ internal sealed class Election(Ballot first, IReadOnlyList<Ballot> repeats)
     private IEnumerable<(Ballot Ballot, double Say)> Runs =>
         repeats.Select(ballot => (ballot, 1.0)).Prepend((first, FirstSay));
 
-    /// <summary>The votes that say which the clusters are, if there are any. Null if no vote finds clusters.</summary>
-    public Votes? ForClusters
+    /// <summary>Whether enough runs draw some clusters alike, against those that find none.</summary>
+    public bool FindsClusters
     {
         get
         {
-            var votes =
-                from run in Runs
-                from vote in run.Ballot.Votes
-                where vote.HasClusters
-                select vote with
-                {
-                    Weight = run.Say * vote.Weight,
-                };
-            return votes.ToList() is [_, ..] some ? new Votes(some) : null;
+            List<Vote> answers = [.. Runs.Select(run => new Vote(run.Ballot.Leader, run.Say))];
+            var votes = new Votes(answers);
+            var against = SayOfNone * votes.Agreement(new int[first.Leader.Length]);
+            return answers.Exists(answer => answer.HasClusters && votes.Agreement(answer.Labels) > against);
         }
     }
 
-    /// <summary>Whether enough runs draw these clusters alike, against those that find none.</summary>
-    public bool Upholds(int[] labels)
-    {
-        var answers = new Votes([.. Runs.Select(run => new Vote(run.Ballot.Leader, run.Say))]);
-        return answers.Agreement(labels) > SayOfNone * answers.Agreement(new int[labels.Length]);
-    }
+    /// <summary>The votes that say which the clusters are.</summary>
+    public Votes ForClusters =>
+        new([
+            .. from run in Runs
+            from vote in run.Ballot.Votes
+            where vote.HasClusters
+            select vote with
+            {
+                Weight = run.Say * vote.Weight,
+            },
+        ]);
 }

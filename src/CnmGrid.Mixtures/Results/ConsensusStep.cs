@@ -117,12 +117,12 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     /// <summary>The first answer, or a candidate regrouped if the votes agree more with that, or else one cluster.</summary>
     private Answer Elect(Answer own, Election election)
     {
-        var none = new Answer(first, new int[own.Clusters.Length], new int[own.Labels.Length]);
-        if (election.ForClusters is not { } votes)
+        if (!election.FindsClusters)
         {
-            return none;
+            return new Answer(first, new int[own.Clusters.Length], new int[own.Labels.Length]);
         }
 
+        var votes = election.ForClusters;
         var answers =
             from candidate in Candidates()
             group candidate by candidate.Grid into ofGrid
@@ -131,8 +131,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
             let members = new Memberships(candidate.Result.Mixture, rows, first.Cancellation)
             let clusters = votes.Regroup(members, Data.Mass)
             select new Answer(candidate, clusters, members.Labels(clusters));
-        var best = answers.Prepend(own).MaxBy(answer => votes.Agreement(answer.Labels))!;
-        return election.Upholds(best.Labels) ? best : none;
+        return answers.Prepend(own).MaxBy(answer => votes.Agreement(answer.Labels))!;
     }
 
     private Ballot WithUnseen(Ballot ballot) =>

@@ -92,7 +92,7 @@ public class ConsensusTests
         var none = new Ballot([new(new int[1024])]);
         var repeats = Enumerable.Range(0, 24).Select(run => run < 10 ? new Ballot([new(Cut(alike ? 0 : run))]) : none);
 
-        Assert.Equal(upheld, new Election(none, [.. repeats]).Upholds(Cut(0)));
+        Assert.Equal(upheld, new Election(none, [.. repeats]).FindsClusters);
     }
 
     [Theory]
