@@ -21,6 +21,15 @@ internal sealed class Grouping
 
     public PeakTree Tree { get; }
 
+    /// <summary>
+    /// Whether the components may be classes that overlap: some have a valley between them, and measurements part them
+    /// all. Among levels and ties, BIC also buys components for columns that depend on one another.
+    /// </summary>
+    public bool MayHideClasses => HasValley && Tree.Steps.All(step => step.Border.Basis == Basis.Numbers);
+
+    /// <summary>Whether its bar cuts the tree anywhere.</summary>
+    private bool HasValley => Tree.Below(Tree.Bar).Distinct().Count() > 1;
+
     private IReadOnlyList<Component> Components => _members.Mixture.Components;
 
     /// <summary>The rows that it looks at.</summary>
@@ -29,12 +38,8 @@ internal sealed class Grouping
 
     /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
     /// <param name="mayHalve">Whether a table with no valley may get <see cref="TwoClasses"/>.</param>
-    public int[] Clusters(bool mayHalve)
-    {
-        var byValleys = Tree.Below(Tree.Bar);
-        return (mayHalve && byValleys.Distinct().Count() == 1 ? new TwoClasses(_members, _borders).Find() : null)
-            ?? byValleys;
-    }
+    public int[] Clusters(bool mayHalve) =>
+        (mayHalve && !HasValley ? new TwoClasses(_members, _borders).Find() : null) ?? Tree.Below(Tree.Bar);
 
     /// <summary>The same clusters, or so many as joining or parting them gives.</summary>
     public ClusterSet ToSet(int[] clusters, int? count = null)

@@ -10,6 +10,12 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
     /// <summary>A model with less than this share of the leader's weight is not worth merging.</summary>
     private const double LeastWeight = 0.05;
 
+    /// <summary>
+    /// Where some classes have a valley between them, others may overlap with none. So this share of a model's weight
+    /// goes to its components as they are. Runs draw classes alike and tiles differently, so classes gather those votes.
+    /// </summary>
+    private const double ComponentsShare = 0.4;
+
     public static Ballot Blank { get; } = new([]);
 
     /// <summary>The run's own answer.</summary>
@@ -55,15 +61,27 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
     {
         var seen = Grouping.RowsOf(grid.Data.Source, grid.Data.Transformation);
         var compared = Vote.RowsOf(all, grid.Data.Transformation);
-        var mayHalve = grid.GainsMuchByTwo;
+        var mayBeClasses = grid.GainsMuchByTwo;
         foreach (var (race, weight) in ties)
         {
             var mixture = grid.MixtureOf(race);
-            var clusters = race.Cell.Clusters == 1 ? [0] : new Grouping(mixture, seen, cancellation).Clusters(mayHalve);
-            var labels = Array.Exists(clusters, cluster => cluster != clusters[0])
-                ? new Memberships(mixture, compared, cancellation).Labels(clusters)
-                : new int[compared.Rows.Length];
-            yield return new Vote(labels, weight);
+            var count = race.Cell.Clusters;
+            var grouping = count == 1 ? null : new Grouping(mixture, seen, cancellation);
+            var clusters = grouping?.Clusters(mayBeClasses) ?? [0];
+            var found = clusters.Distinct().Count();
+            if (found == 1)
+            {
+                yield return new Vote(new int[compared.Rows.Length], weight);
+                continue;
+            }
+
+            var members = new Memberships(mixture, compared, cancellation);
+            var share = mayBeClasses && grouping!.MayHideClasses && found < count ? ComponentsShare : 0;
+            yield return new Vote(members.Labels(clusters), (1 - share) * weight);
+            if (share > 0)
+            {
+                yield return new Vote(members.Labels([.. Enumerable.Range(0, count)]), share * weight);
+            }
         }
     }
 }

@@ -77,6 +77,16 @@ public class MixedTests
         );
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public async Task Slices_of_counts_get_no_votes_as_classes(int seed)
+    {
+        var (_, result) = await AnalyzeAsync(MixedTable.Kinds["one telling count"](seed));
+        Assert.Equal(2, result.Clusters.Clusters.Count);
+    }
+
     [Fact]
     public async Task A_very_unlikely_combination_of_common_levels_is_an_outlier()
     {
