@@ -83,18 +83,22 @@ internal static unsafe class Scatter<T>
         where TSize : struct, ISize
     {
         var band = sums + ((p + ClusterStack.At(j, 0)) * Lanes);
-        Corner<TSize>(
-            x + (j * Column),
-            j,
-            rows,
-            mean + (j * Step),
-            weight,
-            weighted,
-            sums + (j * Lanes),
-            band + (j * Lanes)
-        );
+        double* own = x + (j * Column);
+        double* centre = mean + (j * Step);
+        double* first = sums + (j * Lanes);
+        double* second = band + (j * Lanes);
 
-        // Sixteen accumulators need AVX-512's 32 registers.
+        // A whole corner has fourteen accumulators, and a whole block sixteen. Those need AVX-512's 32 registers.
+        if (T.Count == 8 || TSize.Value <= 3)
+        {
+            Corner<TSize>(own, j, rows, centre, weight, weighted, first, second);
+        }
+        else
+        {
+            Corner<Three>(own, j, rows, centre, weight, weighted, first, second);
+            FourthRow(own, rows, centre, weight, weighted, first, second + (((3 * j) + 6) * Lanes));
+        }
+
         if (T.Count == 8 || TSize.Value <= 2)
         {
             Blocks<TSize, Four>(x, j, rows, weighted, band);
@@ -194,6 +198,46 @@ internal static unsafe class Scatter<T>
             {
                 AddRow<Four>(row + ((j + 3) * Lanes), s30, s31, s32, s33);
             }
+        }
+    }
+
+    /// <summary>What a corner of four has beyond one of three.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void FourthRow(
+        double* x,
+        int rows,
+        double* mean,
+        double* weight,
+        double* weighted,
+        double* first,
+        double* row
+    )
+    {
+        T m0 = T.Splat(mean[0]),
+            m1 = T.Splat(mean[Step]),
+            m2 = T.Splat(mean[2 * Step]),
+            m3 = T.Splat(mean[3 * Step]);
+        for (nint lane = 0; lane < Lanes; lane += T.Count)
+        {
+            T t = default,
+                s0 = default,
+                s1 = default,
+                s2 = default,
+                s3 = default;
+            for (var i = lane; i < rows; i += Lanes)
+            {
+                var d3 = T.Load(x + i + (3 * Column)) - m3;
+                var wd = T.Load(weight + i) * d3;
+                T.Store(weighted + i + (3 * Column), wd);
+                t += wd;
+                s0 = T.Fma(wd, T.Load(x + i) - m0, s0);
+                s1 = T.Fma(wd, T.Load(x + i + Column) - m1, s1);
+                s2 = T.Fma(wd, T.Load(x + i + (2 * Column)) - m2, s2);
+                s3 = T.Fma(wd, d3, s3);
+            }
+
+            Add(first + (3 * Lanes) + lane, t);
+            AddRow<Four>(row + lane, s0, s1, s2, s3);
         }
     }
 
