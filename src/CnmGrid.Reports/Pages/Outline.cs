@@ -66,16 +66,15 @@ internal static class Outline
 
         var xs = Span(rim.Select(point => point.X));
         var ys = Span(rim.Select(point => point.Y));
-        var heights = Array.ConvertAll(xs, x => Array.ConvertAll(ys, y => parts.Sum(part => part.Density(x, y))));
+        var heights = Array.ConvertAll(xs, x => Heights(parts, x, ys));
         var level = Level(heights);
-        var pieces = new List<(double X, double Y)[]>();
+        var crossings = new List<(double X, double Y)>();
         for (var i = 0; i < Steps; i++)
         {
             for (var j = 0; j < Steps; j++)
             {
                 // The contour enters and leaves a square of the grid where an edge passes the level.
-                (int I, int J)[] corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1), (i, j)];
-                var crossings = new List<(double X, double Y)>();
+                ReadOnlySpan<(int I, int J)> corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1), (i, j)];
                 for (var edge = 0; edge < 4; edge++)
                 {
                     var (a, b) = (corners[edge], corners[edge + 1]);
@@ -87,18 +86,32 @@ internal static class Outline
                         );
                     }
                 }
-
-                pieces.AddRange(crossings.Chunk(2));
             }
         }
 
-        return pieces;
+        return [.. crossings.Chunk(2)];
+    }
+
+    private static double[] Heights(IReadOnlyList<FlatNormal> parts, double x, double[] ys)
+    {
+        var heights = new double[ys.Length];
+        foreach (var part in parts)
+        {
+            for (var j = 0; j < ys.Length; j++)
+            {
+                heights[j] += part.Density(x, ys[j]);
+            }
+        }
+
+        return heights;
     }
 
     private static double Level(double[][] heights)
     {
-        var all = heights.SelectMany(line => line).OrderDescending().ToList();
+        double[] all = [.. heights.SelectMany(line => line)];
+        Sorting.Sort(all, weights: null, all.Length);
+        Array.Reverse(all);
         var left = Held * all.Sum();
-        return all.Find(height => (left -= height) <= 0);
+        return Array.Find(all, height => (left -= height) <= 0);
     }
 }
