@@ -21,7 +21,7 @@ internal static class OptionText
     {
         var shown = usual switch
         {
-            null or bool or 0 or IReadOnlyList<string> { Count: 0 } => null,
+            null or bool or 0 or 0.0 or IReadOnlyList<string> { Count: 0 } => null,
             double number when Math.Abs(Math.Log10(number)) > 3 => number.ToString(
                 "0.#e0",
                 CultureInfo.InvariantCulture

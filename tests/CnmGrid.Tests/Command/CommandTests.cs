@@ -282,6 +282,7 @@ public sealed class CommandTests : IDisposable
     public async Task Help_has_examples_and_the_shell_completes_options_and_their_values()
     {
         Assert.Contains("Examples:\n  cnmgrid fit wine.csv", (await Start(["fit", "--help"]).SucceededAsync()).Output);
+        Assert.Contains("and 150 flow.\n", (await Start(["predict", "--help"]).SucceededAsync()).Output);
         Assert.Matches(@"^\d+\.\d+\.\d+\n$", (await Start(["--version"]).SucceededAsync()).Output);
         async Task<string> CompleteAsync(string line) =>
             (
