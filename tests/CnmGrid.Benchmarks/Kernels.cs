@@ -150,7 +150,7 @@ internal static class Kernels
             return clock.Elapsed.TotalSeconds;
         });
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static T Spin<T>(T x, T y)
         where T : unmanaged, ILanes<T>
     {

@@ -67,7 +67,6 @@ internal sealed class CategoryColumn : FeatureColumn
     /// <summary>The last feature is a gap's.</summary>
     public int FeatureOf(double value) => double.IsNaN(value) ? _usual.Length : _featureOf[(int)value];
 
-    [MethodImpl(Jit.Hot)]
     public override double Fit(ReadOnlySpan<double> averages, double rows, Span<double> terms)
     {
         // An extrapolated average may be negative.

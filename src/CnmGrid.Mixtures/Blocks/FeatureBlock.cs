@@ -65,7 +65,6 @@ internal sealed class FeatureBlock
 
     /// <summary>Its part of an M-step.</summary>
     /// <param name="rows">How many the moments stand for.</param>
-    [MethodImpl(Jit.Hot)]
     public void Update(Moments moments, double rows, Parameters trial)
     {
         if (trial.Terms is not { } terms)
@@ -138,7 +137,6 @@ internal sealed class FeatureBlock
     }
 
     /// <inheritdoc cref="FeatureColumn.Fit"/>
-    [MethodImpl(Jit.Hot)]
     private double Fit(ReadOnlySpan<double> averages, double rows, Span<double> terms)
     {
         var logPrior = 0.0;

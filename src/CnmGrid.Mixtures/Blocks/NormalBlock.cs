@@ -20,7 +20,6 @@ internal sealed class NormalBlock(Cell cell, int p, int factors = 0)
     public void Prime(Parameters parent) => _covariances?.Prime(parent);
 
     /// <summary>Its part of an M-step.</summary>
-    [MethodImpl(Jit.Hot)]
     public void Update(Moments moments, Parameters trial)
     {
         for (var group = 0; group < moments.Stack.Groups; group++)

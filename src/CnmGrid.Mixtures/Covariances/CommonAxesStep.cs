@@ -59,7 +59,7 @@ internal sealed class CommonAxesStep : CovarianceStep
 
     public override void Keep() => _keptAxes.CopyFrom(_axes);
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override void Update(Moments moments, ClusterStack covariances)
     {
         if (!_primed)
@@ -103,7 +103,7 @@ internal sealed class CommonAxesStep : CovarianceStep
         ) { }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void FitVariances(Moments moments)
     {
         for (var group = 0; group < _variances.Groups; group++)

@@ -22,7 +22,7 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
 
     public override void Keep() => _kept.CopyFrom(_volumes);
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override void Update(Moments moments, ClusterStack covariances)
     {
         Array.Fill(_volumes.Values, 1);
@@ -48,7 +48,7 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
     /// <summary>
     /// Alternates between the shared matrix and the volumes, as <see cref="VolumeAndShape"/> does along fixed axes.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void FitCommonMatrix(Moments moments, Span<Quad> scratch)
     {
         if (_kept[0, 0] > 0)
@@ -90,7 +90,7 @@ internal sealed class MatrixStep(Structure structure, int clusters, int p) : Cov
     }
 
     /// <summary>Leaves in the volumes the factor that brings each cluster's |S|^(1/p) to their weighted mean.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void EqualiseVolumes(Moments moments, ClusterStack scratch)
     {
         for (var group = 0; group < scratch.Groups; group++)

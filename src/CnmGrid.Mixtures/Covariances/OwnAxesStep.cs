@@ -45,7 +45,7 @@ internal sealed class OwnAxesStep : CovarianceStep
         _rule.Keep();
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override void Update(Moments moments, ClusterStack covariances)
     {
         var p = _p;
@@ -93,7 +93,7 @@ internal sealed class OwnAxesStep : CovarianceStep
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Rank(int g)
     {
         var order = _order.AsSpan(g * _p, _p);

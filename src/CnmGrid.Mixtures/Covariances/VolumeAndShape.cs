@@ -22,7 +22,7 @@ internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
     public void Keep() => _volumes.CopyTo(_kept, 0);
 
     /// <summary>Replaces the spreads, p per cluster, with the variances.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Apply(ClusterStack spreads, Moments moments)
     {
         if (_shape == Freedom.Equal)
@@ -62,7 +62,7 @@ internal sealed class VolumeAndShape(Structure structure, int clusters, int p)
     /// <summary>
     /// Alternates between the shared shape and the volumes. Each is exact given the other, and the maximum is unique.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void FitCommonShape(ClusterStack spreads, Moments moments)
     {
         _kept.CopyTo(_volumes, 0);

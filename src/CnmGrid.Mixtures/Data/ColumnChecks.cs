@@ -30,7 +30,6 @@ internal static class ColumnChecks
         }
     }
 
-    [MethodImpl(Jit.Hot)]
     private static void CheckNumbers(double[] values, string name, bool incomplete)
     {
         double low = double.MaxValue;

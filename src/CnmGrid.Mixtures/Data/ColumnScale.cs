@@ -24,7 +24,6 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
     private const double RoundingError = 1e-15;
 
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
-    [MethodImpl(Jit.Hot)]
     public static ColumnScale Of(ReadOnlySpan<double> column, double[]? weights = null)
     {
         // Fresh memory for each long column would cost as much as sorting it.

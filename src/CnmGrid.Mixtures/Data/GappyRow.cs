@@ -16,7 +16,6 @@ internal static class GappyRow
         });
 
     /// <summary>Whether a row, or a column, lacks a value.</summary>
-    [MethodImpl(Jit.Hot)]
     public static bool HasGap(ReadOnlySpan<double> values)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);

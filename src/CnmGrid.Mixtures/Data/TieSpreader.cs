@@ -143,7 +143,6 @@ internal sealed class TieSpreader
         }
     }
 
-    [MethodImpl(Jit.Hot)]
     private double[][] Products(double[][] scores, double[] weights)
     {
         double[][] products = [.. Enumerable.Range(1, _p).Select(length => new double[length])];
@@ -206,7 +205,6 @@ internal sealed class TieSpreader
     }
 
     /// <summary>Draws each score given the others.</summary>
-    [MethodImpl(Jit.Hot)]
     private void Sweep((double Low, double High)[] intervals, double[] scores, RandomStream random)
     {
         for (var j = 0; j < scores.Length; j++)

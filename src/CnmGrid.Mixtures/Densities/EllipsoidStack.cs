@@ -20,7 +20,7 @@ internal sealed class EllipsoidStack
     }
 
     /// <summary>Writes each ellipsoid's δ.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void SquaredDistances(ReadOnlySpan<double> row, Span<double> deltas)
     {
         Span<Vector<double>> whitened = stackalloc Vector<double>[row.Length];
@@ -50,7 +50,7 @@ internal sealed class EllipsoidStack
     }
 
     /// <summary>Spare lanes repeat the last ellipsoid.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static Vector<double>[] Interleave(Ellipsoid[] shapes)
     {
         var terms = Array.ConvertAll(shapes, shape => shape.Terms());

@@ -185,7 +185,6 @@ public sealed class Mixture
     }
 
     /// <summary>The same with the density on the components' scale, for a caller that does not need it.</summary>
-    [MethodImpl(Jit.Hot)]
     internal Prediction Assign(ReadOnlySpan<double> row, Known known, Span<ComponentFit> fits)
     {
         var marginal = CheckRow(row);
@@ -201,7 +200,6 @@ public sealed class Mixture
     }
 
     /// <summary>Only the fits, of a row that is on the components' scale already.</summary>
-    [MethodImpl(Jit.Hot)]
     internal void Measure(ReadOnlySpan<double> point, Known known, Span<ComponentFit> fits)
     {
         var shifts = Shifts(point, stackalloc double[_clusters.Length]);
@@ -232,7 +230,6 @@ public sealed class Mixture
         return shifts;
     }
 
-    [MethodImpl(Jit.Hot)]
     private Prediction PredictOnOwnScale(
         ReadOnlySpan<double> row,
         ReadOnlySpan<double> shifts,

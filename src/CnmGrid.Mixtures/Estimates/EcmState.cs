@@ -88,7 +88,6 @@ internal sealed class EcmState
     public void Prime(Parameters parent) => _normal.Prime(parent);
 
     /// <summary>The M-step, into the trial parameters. False if they are singular.</summary>
-    [MethodImpl(Jit.Hot)]
     public bool Maximise(Moments moments)
     {
         BoundTails(moments);
@@ -174,7 +173,6 @@ internal sealed class EcmState
         return true;
     }
 
-    [MethodImpl(Jit.Hot)]
     private void BoundTails(Moments moments)
     {
         for (var g = 0; g < moments.Clusters; g++)

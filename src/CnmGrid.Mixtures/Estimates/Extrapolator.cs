@@ -60,7 +60,7 @@ internal sealed class Extrapolator
     /// <summary>
     /// Notes an iteration that was kept: the M-step from <paramref name="input"/> led to <paramref name="output"/>.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Record(Moments input, Moments output)
     {
         if (++_recorded <= PlainSteps)
@@ -107,7 +107,7 @@ internal sealed class Extrapolator
     }
 
     /// <summary>Writes the moments to try next. False if too little is known yet.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public bool Propose(Moments proposal)
     {
         if (_steps < 1)
@@ -148,7 +148,7 @@ internal sealed class Extrapolator
     /// <summary>The last proposal lowered the likelihood: forget the steps that led to it.</summary>
     public void Reject() => _steps = -1;
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static double Dot(ReadOnlySpan<Quad> a, ReadOnlySpan<Quad> b)
     {
         Quad even = Quad.Zero;
@@ -162,7 +162,7 @@ internal sealed class Extrapolator
         return SmallMatrices.Sum(even + odd);
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Subtract(ReadOnlySpan<Quad> a, ReadOnlySpan<Quad> b, Span<Quad> difference)
     {
         for (var i = 0; i < difference.Length; i++)
@@ -174,7 +174,7 @@ internal sealed class Extrapolator
     /// <summary>
     /// The mix of past steps that best cancels the residual: least squares with a slight ridge, by elimination.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Solve(Span<double> mix)
     {
         var m = mix.Length;
@@ -209,7 +209,7 @@ internal sealed class Extrapolator
     /// <summary>
     /// Weighs each entry roughly by how much the likelihood cares, so that the columns' units do not matter.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void SetScales(Moments moments)
     {
         var p = moments.Columns;
@@ -241,7 +241,7 @@ internal sealed class Extrapolator
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Encode(Moments moments, ClusterStack target)
     {
         target.CopyFrom(moments.Stack);
@@ -252,7 +252,7 @@ internal sealed class Extrapolator
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Decode(Moments moments)
     {
         var stack = moments.Stack;

@@ -33,7 +33,7 @@ internal abstract unsafe class UniformPosterior(int clusters) : Posterior
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         nint rows = tile.Length;

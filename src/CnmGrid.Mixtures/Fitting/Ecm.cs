@@ -80,7 +80,6 @@ internal sealed class Ecm
     }
 
     /// <summary>Runs one iteration. Returns how the fit ended, or null if it goes on.</summary>
-    [MethodImpl(Jit.Hot)]
     public Outcome? Step()
     {
         if (!_guard.HasEnoughRows(_state.Moments))

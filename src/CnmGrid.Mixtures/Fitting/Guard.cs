@@ -28,7 +28,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     private readonly Quad[] _pooled = new Quad[ClusterStack.MatrixSize(data.Columns, cell.Structure.IsDiagonal)];
 
     /// <summary>The cheap test, for every iteration.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public bool HasEnoughRows(Moments moments)
     {
         for (var g = 0; g < moments.Clusters; g++)
@@ -52,7 +52,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
     /// definite.
     /// </summary>
     /// <param name="good">The share of each cluster's rows that the E-step found good, before any bound on α.</param>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public Outcome? Inspect(Parameters parameters, double[] good)
     {
         // One plain normal is the data's own covariance: there is nothing for it to collapse onto.
@@ -106,7 +106,7 @@ internal sealed class Guard(Cell cell, WorkingData data, double rows)
             : Outcome.SmallAndThin;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private bool IsThicker(Parameters parameters, double[] good, double ratio, double belowShare)
     {
         for (int g = 0, loaded = -1; g < parameters.Clusters; g++)

@@ -13,7 +13,7 @@ internal static unsafe class Cholesky
     /// <summary>
     /// Writes L, with LLᵀ = A, and with the reciprocal of each diagonal entry in its place. The spans may be the same.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Factor(ReadOnlySpan<Quad> matrix, Span<Quad> factor, int p)
     {
         fixed (
@@ -50,7 +50,7 @@ internal static unsafe class Cholesky
     }
 
     /// <summary>Replaces the output of <see cref="Factor"/> with L⁻¹.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Invert(Span<Quad> factor, int p)
     {
         fixed (Quad* l = factor)

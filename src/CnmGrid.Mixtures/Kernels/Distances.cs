@@ -14,7 +14,7 @@ internal static unsafe class Distances<T>
         get => T.Count == 8;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Diagonal(double* x, int p, int rows, double* u, double* b, double* distance)
     {
         for (var i = 0; i < rows; i += 4 * T.Count)
@@ -69,7 +69,7 @@ internal static unsafe class Distances<T>
     }
 
     /// <summary>Starts δ from the first one to four rows of U, which leaves a multiple of four.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Lead<TSize>(double* x, int rows, double* u, double* b, double* distance)
         where TSize : struct, ISize
     {
@@ -107,7 +107,7 @@ internal static unsafe class Distances<T>
     }
 
     /// <summary>Adds rows j to j + 3 of U, with all their partial products held in registers.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void AddFour(double* x, int j, int rows, double* u0, double* b, double* distance)
     {
         var u1 = u0 + ((j + 1) * Step);

@@ -33,7 +33,7 @@ internal sealed unsafe class FeatureRows(int count, int features, int[] levels, 
         return sums;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void AddTo(double[] sums, int row, double weight)
     {
         foreach (var feature in levels.AsSpan(row * _categories, _categories))
@@ -48,7 +48,7 @@ internal sealed unsafe class FeatureRows(int count, int features, int[] levels, 
     }
 
     /// <summary>Before the posterior: adds each row's log₂ density under each cluster to the tile's shifts.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Measure(Tile tile, ClusterStack terms)
     {
         if (!tile.HasShifts)
@@ -93,7 +93,7 @@ internal sealed unsafe class FeatureRows(int count, int features, int[] levels, 
     }
 
     /// <summary>After the posterior: adds each row's features to each cluster's sums, by its membership.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Accumulate(Tile tile, Moments result)
     {
         var (categories, coordinates) = (_categories, _coordinates);

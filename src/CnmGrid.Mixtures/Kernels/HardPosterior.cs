@@ -10,7 +10,7 @@ internal sealed unsafe class HardPosterior(int[]? labels, double trimDistance = 
     /// <summary>The low bits of a distance that make way for a cluster's index, which is below 100.</summary>
     private const int ClusterBits = 127;
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         new Span<double>(tile.Weight, clusters * Tile.Rows).Clear();
@@ -38,7 +38,7 @@ internal sealed unsafe class HardPosterior(int[]? labels, double trimDistance = 
     }
 
     /// <summary>With features counted in, a distance may be negative.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static int Likeliest(double* distance, int clusters)
     {
         var best = 0;
@@ -50,7 +50,7 @@ internal sealed unsafe class HardPosterior(int[]? labels, double trimDistance = 
         return best;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static int Nearest(double* distance, int clusters)
     {
         // Distances are not negative, so their bits order as they do. With the cluster in the low bits, the minimum

@@ -49,7 +49,7 @@ internal sealed class Moments(int clusters, int columns, bool diagonal, int feat
         ref Stack[cluster, Head + columns + (diagonal ? column : ClusterStack.At(column, column))];
 
     /// <summary>The kernels leave some products as Σw(xⱼ − μⱼ)xₖ. This takes them about the mean as well.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Centre(ClusterStack means)
     {
         for (var group = 0; group < Stack.Groups && !diagonal; group++)
@@ -70,7 +70,7 @@ internal sealed class Moments(int clusters, int columns, bool diagonal, int feat
     /// <summary>
     /// Turns the raw sums, taken about <paramref name="means"/>, into shares, means and scatter about the new means.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Finish(ClusterStack means, Posterior posterior)
     {
         Span<ClusterTotals> totals = stackalloc ClusterTotals[clusters];
@@ -114,7 +114,7 @@ internal sealed class Moments(int clusters, int columns, bool diagonal, int feat
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Recentre(int group, ReadOnlySpan<Quad> centre, Quad perWeight, Quad perSize)
     {
         var first = Mean(group);

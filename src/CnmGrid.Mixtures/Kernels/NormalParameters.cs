@@ -28,7 +28,7 @@ internal sealed unsafe class NormalParameters(int clusters, int columns, bool di
         Math.Sqrt(Covariances[cluster, diagonal ? column : ClusterStack.At(column, column)]);
 
     /// <summary>Derives what a pass needs from the parameters. False if they are singular.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public bool Factorise()
     {
         for (var group = 0; group < Means.Groups; group++)
@@ -69,7 +69,7 @@ internal sealed unsafe class NormalParameters(int clusters, int columns, bool di
     }
 
     /// <summary>Before the posterior: says how far each of a tile's rows lies from each component.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Measure<T>(Tile tile)
         where T : unmanaged, ILanes<T>
     {
@@ -104,7 +104,7 @@ internal sealed unsafe class NormalParameters(int clusters, int columns, bool di
     /// After the posterior: adds the tile's weighted sums for some components to its <see cref="Tile.Sums"/>.
     /// </summary>
     /// <param name="stride">From one component's sums to the next's.</param>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public void Accumulate<T>(Tile tile, int first, int end, int stride, Moments shape)
         where T : unmanaged, ILanes<T>
     {

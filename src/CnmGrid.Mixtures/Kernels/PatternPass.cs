@@ -82,7 +82,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
         posterior.Load(parameters);
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static bool Project(Parameters whole, int[] observed, Parameters marginal)
     {
         whole.Shares.CopyTo(marginal.Shares, 0);
@@ -118,7 +118,7 @@ internal sealed class PatternPass(TiledRows rows, int width, CancellationToken c
 
     /// <summary>Adds a pattern's sums to those over all columns.</summary>
     /// <param name="absent">What the gaps' conditional covariance counts for in each cluster.</param>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Expand(
         Pattern pattern,
         int group,

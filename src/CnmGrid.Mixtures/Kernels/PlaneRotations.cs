@@ -14,7 +14,7 @@ internal static unsafe class PlaneRotations
     /// <summary>
     /// Turns each lane's axes towards its own eigenvectors. Returns the sum of the squared correlations that it met.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static double SweepOwn(Span<Quad> projected, Span<Quad> axes, int p)
     {
         var met = Quad.Zero;
@@ -57,7 +57,7 @@ internal static unsafe class PlaneRotations
     /// Turns axes that all clusters share so as to lower Σ_g Σ_j weight[g, j] T_g[j, j], each rotation by its exact
     /// best angle.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void SweepCommon(ClusterStack projected, ClusterStack weights, Span<Quad> axes, int p)
     {
         var groups = projected.Groups;

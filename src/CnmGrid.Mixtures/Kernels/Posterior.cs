@@ -78,7 +78,7 @@ internal abstract unsafe class Posterior
     /// A total lies between 1 and 2G, so the product over a tile cannot overflow for G ≤ 100, and one logarithm serves
     /// it.
     /// </remarks>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected static double Normalise<T>(Tile tile)
         where T : unmanaged, ILanes<T>
     {
@@ -118,7 +118,7 @@ internal abstract unsafe class Posterior
     /// −Σ ln max z over a tile, after <see cref="Normalise"/>; <paramref name="bad"/> is null for a family without bad
     /// rows.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected double Entropy(Tile tile, int clusters, double* bad)
     {
         var product = 1.0;
@@ -156,7 +156,7 @@ internal abstract unsafe class Posterior
     /// The general way from log₂ terms in <see cref="Tile.Weight"/> and <see cref="Tile.Bad"/> to the terms themselves,
     /// held to what is known of the rows. Returns the tile's log-likelihood, after <see cref="Normalise"/>.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected double FromLogTerms<T>(Tile tile, int clusters, bool hasBad, ref double entropy)
         where T : unmanaged, ILanes<T>
     {
@@ -211,7 +211,7 @@ internal abstract unsafe class Posterior
     }
 
     /// <summary>Writes each δ with the row's features counted in, as far as they lower its log density.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected static void AddFeatureDistances(Tile tile, int clusters, double* target)
     {
         for (var at = 0; at < clusters * Tile.Rows && tile.HasFeatures; at++)
@@ -221,7 +221,7 @@ internal abstract unsafe class Posterior
     }
 
     /// <summary>Writes height + slope × δ for one cluster.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected static void LogTerms<T>(Tile tile, int cluster, double* terms, double height, double slope)
         where T : unmanaged, ILanes<T>
     {
@@ -235,7 +235,7 @@ internal abstract unsafe class Posterior
     /// Scales each cluster's <see cref="Tile.Weight"/> by <paramref name="factor"/>, row by row, and adds it to the
     /// cluster's size.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected static void Tally<T>(Tile tile, int clusters, double* factor)
         where T : unmanaged, ILanes<T>
     {
@@ -268,7 +268,7 @@ internal abstract unsafe class Posterior
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void AddShifts<T>(Tile tile, int clusters, double* terms)
         where T : unmanaged, ILanes<T>
     {
@@ -282,7 +282,7 @@ internal abstract unsafe class Posterior
     }
 
     /// <summary>A tail widens only the numeric columns, so a row's features count by its whole membership.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void SetMembers<T>(Tile tile, int clusters, bool hasBad)
         where T : unmanaged, ILanes<T>
     {
@@ -296,7 +296,7 @@ internal abstract unsafe class Posterior
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static double NormaliseWeighted<T>(Tile tile)
         where T : unmanaged, ILanes<T>
     {

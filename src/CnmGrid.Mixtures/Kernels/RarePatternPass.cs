@@ -101,7 +101,7 @@ internal sealed unsafe class RarePatternPass
         return marginal;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Invert(Parameters whole)
     {
         for (var g = 0; g < _clusters; g++)
@@ -132,7 +132,7 @@ internal sealed unsafe class RarePatternPass
     /// <summary>
     /// Fills each row's gaps. Leaves δ in the tile, with |Pₘₘ| in two parts for <see cref="FinishShifts"/>.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Measure(RarePatternRows batch, Parameters whole, int group, Tile tile)
     {
         var p = _p;
@@ -189,7 +189,7 @@ internal sealed unsafe class RarePatternPass
     /// Sweeps −Pₘₘ in place into C, and fills the gaps of r. Returns |Pₘₘ| times the gaps' variances, which is at least
     /// 1.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private Quad Fill(int[] missing, Quad* sigma, Quad* precision, Quad* r, Quad* spread)
     {
         var m = missing.Length;
@@ -256,7 +256,7 @@ internal sealed unsafe class RarePatternPass
         return sum;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private Quad SquaredLength(Quad* whitener, Quad* r)
     {
         var delta = Quad.Zero;
@@ -270,7 +270,7 @@ internal sealed unsafe class RarePatternPass
     }
 
     /// <summary>Turns the two parts of |Pₘₘ| into what it adds to each log₂ term.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void FinishShifts<T>(Tile tile)
         where T : unmanaged, ILanes<T>
     {
@@ -310,7 +310,7 @@ internal sealed unsafe class RarePatternPass
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void AddMoments(
         RarePatternRows batch,
         Parameters whole,

@@ -135,7 +135,7 @@ internal sealed unsafe class RowPass : IChunkWork
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Fold(double* lanes, int count, ClusterStack target, int cluster, int firstEntry)
     {
         fixed (double* start = target.Values)
@@ -150,7 +150,7 @@ internal sealed unsafe class RowPass : IChunkWork
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private void Run<T>(int firstTile, int endTile, Moments result)
         where T : unmanaged, ILanes<T>
     {

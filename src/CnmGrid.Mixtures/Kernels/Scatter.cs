@@ -15,7 +15,7 @@ internal static unsafe class Scatter<T>
     private const int Lanes = Tile.SumLanes;
     private const int Column = Tile.Rows;
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Diagonal(double* x, int p, int rows, double* mean, double* weight, double* sums)
     {
         for (var j = 0; j < p; j++, x += Column, sums += Lanes)
@@ -69,7 +69,7 @@ internal static unsafe class Scatter<T>
     }
 
     /// <summary>Rows j onward of the matrix, up to four of them.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Band<TSize>(
         double* x,
         int p,
@@ -112,7 +112,7 @@ internal static unsafe class Scatter<T>
     /// <summary>
     /// The band's triangle on the diagonal and its first moments; leaves w(x−μ) in <paramref name="weighted"/>.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Corner<TSize>(
         double* x,
         int j,
@@ -202,7 +202,7 @@ internal static unsafe class Scatter<T>
     }
 
     /// <summary>What a corner of four has beyond one of three.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void FourthRow(
         double* x,
         int rows,
@@ -242,7 +242,7 @@ internal static unsafe class Scatter<T>
     }
 
     /// <summary>The band's entries left of its corner, <typeparamref name="TWidth"/> columns at a time.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Blocks<TSize, TWidth>(double* x, int j, int rows, double* weighted, double* band)
         where TSize : struct, ISize
         where TWidth : struct, ISize

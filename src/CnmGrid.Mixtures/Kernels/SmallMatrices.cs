@@ -25,7 +25,7 @@ internal static unsafe class SmallMatrices
     }
 
     /// <summary>target += factor × source.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void AddScaled(Span<Quad> target, ReadOnlySpan<Quad> source, Quad factor)
     {
         source = source[..target.Length];
@@ -36,7 +36,7 @@ internal static unsafe class SmallMatrices
     }
 
     /// <summary>target = factor × source.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Scale(Span<Quad> target, ReadOnlySpan<Quad> source, Quad factor)
     {
         source = source[..target.Length];
@@ -47,7 +47,7 @@ internal static unsafe class SmallMatrices
     }
 
     /// <summary>Replaces each entry with the sum of its lanes, in every lane.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void SumLanes(Span<Quad> values)
     {
         foreach (ref var value in values)
@@ -59,7 +59,7 @@ internal static unsafe class SmallMatrices
     /// <summary>
     /// Σ ln of one cluster's diagonal, with a logarithm only where the product would leave a double's range.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static double LogDiagonal(ClusterStack matrices, int cluster, int p, bool diagonal)
     {
         double sum = 0,
@@ -85,7 +85,7 @@ internal static unsafe class SmallMatrices
     /// <summary>
     /// UᵀU for a lower triangular U, with the entries off the diagonal doubled: its dot product with S is tr(UᵀU S).
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void TraceWeights(ReadOnlySpan<Quad> whitener, Span<Quad> weights, int p)
     {
         weights.Clear();
@@ -115,7 +115,7 @@ internal static unsafe class SmallMatrices
     /// <summary>
     /// The full matrix D S Dᵀ: a packed S as seen along the axes D. The scratch holds p² + p entries.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Project(
         ReadOnlySpan<Quad> matrix,
         ReadOnlySpan<Quad> axes,
@@ -153,7 +153,7 @@ internal static unsafe class SmallMatrices
     }
 
     /// <summary>The packed matrix Dᵀ diag(variances) D. The scratch holds p² + p entries.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public static void Compose(
         ReadOnlySpan<Quad> axes,
         ReadOnlySpan<Quad> variances,
@@ -185,7 +185,7 @@ internal static unsafe class SmallMatrices
     /// <summary>
     /// The first rows of a full matrix times a vector, four rows at a time to hide the latency of each sum.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Multiply(Quad* matrix, int rows, Quad* vector, Quad* result, nint p)
     {
         for (; rows >= 4; rows -= 4, matrix += 4 * p, result += 4)

@@ -15,7 +15,7 @@ internal sealed unsafe class SoftPosterior(int clusters) : Posterior
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         for (var g = 0; g < clusters; g++)

@@ -91,7 +91,6 @@ internal sealed class Crossing
     public Basis Basis { get; }
 
     /// <summary>By the values that the row has. NaN if none of them tells.</summary>
-    [MethodImpl(Jit.Hot)]
     public double PlaceOf(double[] point)
     {
         var place = _line?.PlaceOf(point) ?? 0;

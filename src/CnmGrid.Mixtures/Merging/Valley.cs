@@ -81,7 +81,6 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     }
 
     /// <summary>Adds a row to the windows that reach it. They lie a step apart, with the first at 0.</summary>
-    [MethodImpl(Jit.Hot)]
     private static void Count(double[] windows, double place, double halfWidth, double spread, double weight)
     {
         var reach = halfWidth + (spread / 2);

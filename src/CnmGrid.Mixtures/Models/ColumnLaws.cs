@@ -30,7 +30,6 @@ internal sealed class ColumnLaws(Component component)
         };
 
     /// <summary>Over the values that the row has.</summary>
-    [MethodImpl(Jit.Hot)]
     public double LogDensity(ReadOnlySpan<double> row)
     {
         var sum = 0.0;
@@ -43,7 +42,6 @@ internal sealed class ColumnLaws(Component component)
     }
 
     /// <summary>The same, with a usual value in each gap, so that rows with and without gaps compare.</summary>
-    [MethodImpl(Jit.Hot)]
     public double FilledLogDensity(ReadOnlySpan<double> row)
     {
         var sum = 0.0;
@@ -62,7 +60,6 @@ internal sealed class ColumnLaws(Component component)
     /// <summary>
     /// The logarithm of a bound on the chance that a row of the component is as unlikely as this one.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
     public double LogChance(ReadOnlySpan<double> row)
     {
         var logDensity = LogDensity(row);

@@ -43,7 +43,6 @@ internal sealed class Ellipsoid
 
     /// <summary>The same for a packed covariance, which it overwrites with its factor.</summary>
     /// <remarks>It has the bits of MathNet's factor, which the releases used, and is several times as fast.</remarks>
-    [MethodImpl(Jit.Hot)]
     public static Ellipsoid? Of(double[] mean, double[] packed)
     {
         var column = new double[mean.Length];

@@ -5,9 +5,10 @@ internal static class Jit
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     /// <summary>
-    /// Compiled once, fully optimised, for this processor: a short search ends before tiering would get there.
+    /// A method of its own, with all the registers. It does not ask for aggressive optimisation, which would keep it out
+    /// of the precompiled image.
     /// </summary>
-    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+    public const MethodImplOptions Kernel = MethodImplOptions.NoInlining;
 }
 
 /// <summary>A block size that the compiler knows, so that one kernel body unrolls for each.</summary>

@@ -92,7 +92,6 @@ internal static unsafe class PortableMath
             + (r * ((1.0 / 12) - (r * ((1.0 / 120) - (r * ((1.0 / 252) - (r / 240)))))));
     }
 
-    [MethodImpl(Jit.Hot)]
     public static double Exp(double x)
     {
         if (!(Math.Abs(x) < 745))
@@ -106,7 +105,6 @@ internal static unsafe class PortableMath
         return Math.ScaleB(lanes[0], (int)whole);
     }
 
-    [MethodImpl(Jit.Hot)]
     public static double Log(double x)
     {
         if (!(x > 0 && x < double.PositiveInfinity))

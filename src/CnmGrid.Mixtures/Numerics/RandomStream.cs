@@ -47,7 +47,6 @@ internal sealed class RandomStream
     }
 
     /// <summary>Standard normal between two ends, which may be infinite, by rejection (Robert, 1995).</summary>
-    [MethodImpl(Jit.Hot)]
     public double NextNormal(double low, double high)
     {
         if (high < 0)

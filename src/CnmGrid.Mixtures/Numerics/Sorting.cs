@@ -17,7 +17,6 @@ internal static class Sorting
     /// <remarks>
     /// A long column goes by radix, several times as fast. Every column of a table is sorted for its profile.
     /// </remarks>
-    [MethodImpl(Jit.Hot)]
     public static void Sort(double[] values, double[]? weights, int count)
     {
         if (weights is not null || count < LeastForRadix)
@@ -74,7 +73,6 @@ internal static class Sorting
     }
 
     /// <summary>Keys with the same digit keep their order.</summary>
-    [MethodImpl(Jit.Hot)]
     private static void SortByDigit(ReadOnlySpan<ulong> from, Span<ulong> to, int shift)
     {
         Span<int> starts = stackalloc int[DigitMask + 1];
@@ -96,7 +94,6 @@ internal static class Sorting
     }
 
     /// <summary>Finishes keys that are in order but for so many of their lowest bits.</summary>
-    [MethodImpl(Jit.Hot)]
     private static void SortRuns(Span<ulong> keys, int bits)
     {
         for (var i = 1; i < keys.Length; i++)

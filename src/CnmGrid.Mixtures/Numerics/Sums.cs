@@ -3,7 +3,6 @@ namespace CnmGrid.Mixtures.Numerics;
 /// <summary>Sums over plain arrays, in one order on every processor.</summary>
 internal static class Sums
 {
-    [MethodImpl(Jit.Hot)]
     public static double Dot(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
     {
         var sum = 0.0;
@@ -15,7 +14,6 @@ internal static class Sums
         return sum;
     }
 
-    [MethodImpl(Jit.Hot)]
     public static double SquaredDistance(ReadOnlySpan<double> one, ReadOnlySpan<double> other)
     {
         var sum = 0.0;
@@ -27,7 +25,6 @@ internal static class Sums
         return sum;
     }
 
-    [MethodImpl(Jit.Hot)]
     public static void AddScaled(Span<double> target, ReadOnlySpan<double> source, double factor)
     {
         for (var j = 0; j < target.Length; j++)

@@ -112,7 +112,6 @@ internal sealed class Ensemble
         }
 
         /// <summary>Lowers each of its models' surprisal to that of the model's likeliest component.</summary>
-        [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
         public void Measure(
             ReadOnlySpan<double> row,
             ReadOnlySpan<double> others,

@@ -55,7 +55,6 @@ internal static class ScoreModels
         return new Component(Math.Max(size, 1e-3) / total, mean, scatter) { Shares = old.Shares, Angles = old.Angles };
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Jit.Hot)]
     private static void AddSquare(double[][] scatter, double[] point, double[] mean, double weight)
     {
         for (var j = 0; j < mean.Length; j++)

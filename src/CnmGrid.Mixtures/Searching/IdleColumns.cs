@@ -166,7 +166,6 @@ internal sealed class IdleColumns(DataSet data, SearchOptions options, bool isSa
     }
 
     /// <summary>By a mean for each component, or by a variance too.</summary>
-    [MethodImpl(Jit.Hot)]
     private static double GainOf(double[] values, double[][] weights, double price)
     {
         var parts = new WeightedSpread[weights.Length];

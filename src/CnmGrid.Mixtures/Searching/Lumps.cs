@@ -39,7 +39,6 @@ internal static class Lumps
 
     /// <summary>With one variance.</summary>
     /// <param name="values">In rising order.</param>
-    [MethodImpl(Jit.Hot)]
     private static double TwoNormals(double[] values, double cut)
     {
         var n = values.Length;

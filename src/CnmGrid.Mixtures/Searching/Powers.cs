@@ -106,7 +106,6 @@ internal sealed class Powers
     }
 
     /// <summary>Of one column under a normal for each component, with the Jacobian, and up to a constant.</summary>
-    [MethodImpl(Jit.Hot)]
     private static double LogLikelihood(ColumnTransform curve, double[] values, double[][] weights)
     {
         var parts = new WeightedSpread[weights[0].Length];

@@ -87,7 +87,6 @@ internal sealed class Halves
         return [.. numbers, .. features];
     }
 
-    [MethodImpl(Jit.Hot)]
     private static void Centre(double[][] points)
     {
         for (var j = 0; points.Length > 0 && j < points[0].Length; j++)
@@ -105,7 +104,6 @@ internal sealed class Halves
         }
     }
 
-    [MethodImpl(Jit.Hot)]
     private double[] Turned(double[] axis)
     {
         var turned = new double[axis.Length];

@@ -67,7 +67,6 @@ internal sealed class WorkingColumns
         NormalBlock.ParameterCount(cell, Numeric.Length) + Features.ParameterCount(cell.Clusters);
 
     /// <summary>Other rows of the same table, as its own are tiled.</summary>
-    [MethodImpl(Jit.Hot)]
     public TiledRows Tiled(double[][] rows)
     {
         var tiled = new TiledRows(rows.Length, Numeric.Length)
@@ -100,7 +99,6 @@ internal sealed class WorkingColumns
     /// <summary>
     /// Tiles a column. Returns the weight of its values, and their part of the transformation's Jacobian.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
     private (double Seen, double LogJacobian) FillColumn(int k)
     {
         var column = _source.Column(Numeric[k]);

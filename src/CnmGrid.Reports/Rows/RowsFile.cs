@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Compute;
 using CnmGrid.Tables.Formats;
 using CnmGrid.Tables.Layouts;
@@ -142,7 +141,6 @@ internal sealed class RowsFile
     }
 
     /// <returns>How many had an answer.</returns>
-    [MethodImpl(Jit.Hot)]
     private int Show(Answered[] batch, long before, IRowWatcher[] watchers)
     {
         var scored = 0;

@@ -24,7 +24,6 @@ internal static class PlainNumber
     /// The quotient of two exact doubles is rounded correctly, so it is what <see cref="double.Parse(string)"/> gives
     /// (Clinger, 1990).
     /// </remarks>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Readings Read(ReadOnlySpan<char> text, out double value)
     {
         var minus = SignLength(text);
@@ -48,7 +47,6 @@ internal static class PlainNumber
     /// <summary>
     /// The text without trailing zeros, if that is how the runtime would write its value. Otherwise it is empty.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ReadOnlySpan<char> Shortest(ReadOnlySpan<char> text)
     {
         var digits = text[SignLength(text)..];

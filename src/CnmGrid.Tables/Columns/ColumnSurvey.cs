@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 
@@ -99,7 +98,6 @@ internal sealed partial class ColumnSurvey(string name)
     }
 
     /// <returns>Its value under a decimal point, or NaN.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Add(Field field, long line)
     {
         var readings = PlainNumber.Read(field.Span, out var value);

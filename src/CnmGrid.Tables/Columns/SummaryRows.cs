@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 
 namespace CnmGrid.Tables.Columns;
@@ -70,7 +69,6 @@ internal sealed class SummaryRows(List<double[]> columns, long[] lines)
 
     /// <summary>The chance that a real row would match so well; infinite if it does not match.</summary>
     /// <param name="match">For a column and the row's value there: the chance of that match, or null for none.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Chance(int row, Func<int, double, double?> match)
     {
         var chance = 1.0;
@@ -99,7 +97,6 @@ internal sealed class SummaryRows(List<double[]> columns, long[] lines)
     }
 
     /// <summary>A row that is the sum of those since the last such row.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindSubtotals()
     {
         var sums = new double[columns.Count];

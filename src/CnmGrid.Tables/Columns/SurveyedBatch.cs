@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>Some rows whose cells have been parsed once, for both their values and what they show of each column.</summary>
@@ -7,7 +5,6 @@ internal sealed class SurveyedBatch
 {
     /// <summary>Every column is surveyed, since any of them may prove the file's decimal mark.</summary>
     /// <param name="kept">The columns whose numbers are wanted.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SurveyedBatch(Table table, Record[] rows, IReadOnlyList<int> kept)
     {
         Columns = ColumnSurvey.For(table);

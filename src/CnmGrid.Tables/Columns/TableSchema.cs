@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>What a column's cells hold.</summary>
@@ -162,7 +160,6 @@ internal sealed record TableSchema(IReadOnlyList<Column> Columns, IReadOnlyList<
     }
 
     /// <summary>Those of each row of a batch, with no cell parsed again that its survey has parsed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[][] ValuesIn(Record[] rows, SurveyedBatch surveyed)
     {
         var values = Array.ConvertAll(rows, _ => new double[Modelled.Count]);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Tables.Columns;
@@ -89,7 +88,6 @@ internal sealed class TableValues
     public List<ColumnValues> Needed => Columns.FindAll(each => TableSchema.IsNeeded(each.Column.Type));
 
     /// <summary>How many of some columns each row lacks.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[] GapsByRow(List<ColumnValues> columns)
     {
         var gaps = new int[Lines.Length];
@@ -121,7 +119,6 @@ internal sealed class TableValues
 
     public static InputException Changed() => new("The file changed while it was being read. Run the command again.");
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool HasTooLarge(double[] values)
     {
         foreach (var value in values)

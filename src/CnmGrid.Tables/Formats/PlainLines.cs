@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using nietras.SeparatedValues;
 
 namespace CnmGrid.Tables.Formats;
@@ -24,7 +23,6 @@ internal sealed class PlainLines(string block, char delimiter) : IDisposable
     public static bool Takes(char delimiter) => delimiter is '\t' or ',' or ';' or '|' or ReadOptions.NoDelimiter;
 
     /// <summary>The next line's cells. Null at the end of the block, or if the line needs a general parser.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Field[]? Next()
     {
         if (!_reader.MoveNext())

@@ -65,7 +65,6 @@ internal sealed class CsvOutput(Stream stream, bool isHeld = false) : ICellOutpu
         );
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Carried(Field cell)
     {
         if (
@@ -90,14 +89,12 @@ internal sealed class CsvOutput(Stream stream, bool isHeld = false) : ICellOutpu
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Number(double value)
     {
         var length = ShortestDigits.Write(value, Cell(LongestNumber));
         _length += length;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Number(double value, Field cell)
     {
         if (PlainNumber.Shortest(cell.Span) is [_, ..] text)
@@ -156,7 +153,6 @@ internal sealed class CsvOutput(Stream stream, bool isHeld = false) : ICellOutpu
         _length = 0;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Copy(ReadOnlySpan<char> text)
     {
         var length = Encoding.UTF8.GetBytes(text, Cell(3 * text.Length));

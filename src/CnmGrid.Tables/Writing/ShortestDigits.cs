@@ -20,6 +20,7 @@ internal static class ShortestDigits
     private static readonly ulong[] PowersOfFive = Powers();
 
     /// <returns>How many bytes it wrote.</returns>
+    /// <remarks>Code on 128-bit numbers is never precompiled, so it asks to be optimised at once.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Write(double value, Span<byte> text)
     {

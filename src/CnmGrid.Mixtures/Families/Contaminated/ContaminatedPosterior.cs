@@ -31,7 +31,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         return (heads[cluster, 0] * _goodWeight) + (inflated * _constants[cluster].BadWeight);
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override double GapWeight(Tile tile, int cluster, int row, Parameters whole)
     {
         var at = (cluster * Tile.Rows) + row;
@@ -75,7 +75,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         double logLikelihood;
@@ -102,7 +102,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         return logLikelihood;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void FindPeaks<T>(Tile tile, Constants[] constants)
         where T : unmanaged, ILanes<T>
     {
@@ -135,7 +135,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Exponentiate<T>(Tile tile, Constants[] constants)
         where T : unmanaged, ILanes<T>
     {
@@ -167,7 +167,7 @@ internal sealed unsafe class ContaminatedPosterior(int clusters, ContaminatedPos
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     private static void Accumulate<T>(Tile tile, Constants[] constants, double goodWeight)
         where T : unmanaged, ILanes<T>
     {

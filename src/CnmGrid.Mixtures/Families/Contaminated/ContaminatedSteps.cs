@@ -17,7 +17,6 @@ internal sealed class ContaminatedSteps(ContaminatedRules rules, Cell cell, Work
     /// <summary>
     /// Whether some row lies so far out that, weighed by the present η, it has wrecked these moments.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
     public static bool MustLeap(ContaminatedRules rules, Parameters parameters, Moments moments, SearchOptions settings)
     {
         for (var g = 0; g < parameters.Clusters; g++)

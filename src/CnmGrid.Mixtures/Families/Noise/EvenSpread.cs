@@ -33,7 +33,6 @@ internal sealed record EvenSpread(double Share)
     }
 
     /// <summary>The volume of the largest cube about a point that holds no row, within the unit cube.</summary>
-    [MethodImpl(Jit.Hot)]
     private static double EmptyAbout(double[] point, double[][] places)
     {
         var reach = 1.0;

@@ -69,7 +69,6 @@ internal static class BoxFaces
     /// <param name="ratios">
     /// For each row, the uniform's density if the row were inside, over the rest of the mixture's.
     /// </param>
-    [MethodImpl(Jit.Hot)]
     public static double[]? Improve(
         Parameters parameters,
         int cluster,
@@ -125,7 +124,6 @@ internal static class BoxFaces
     }
 
     /// <summary>Tries each end 0, 1, 2, 4 and so on rows from where it is, and returns the gain.</summary>
-    [MethodImpl(Jit.Hot)]
     private static double MoveEnds(
         ReadOnlySpan<double> places,
         (double Ratio, double Rows)[] weights,
@@ -168,7 +166,6 @@ internal static class BoxFaces
     /// <summary>
     /// Σ ln(1 + ratio / side) over the rows between two ends: what the uniform adds to the log-likelihood.
     /// </summary>
-    [MethodImpl(Jit.Hot)]
     private static double Score(
         ReadOnlySpan<double> places,
         (double Ratio, double Rows)[] weights,

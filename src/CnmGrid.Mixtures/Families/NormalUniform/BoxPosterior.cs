@@ -33,7 +33,7 @@ internal sealed unsafe class BoxPosterior(int clusters, double leastGood) : Unif
         return volume;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     protected override void ReadTerms(Tile tile)
     {
         if (Probe is not var (probed, ratios))

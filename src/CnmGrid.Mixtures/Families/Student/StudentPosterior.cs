@@ -74,7 +74,7 @@ internal sealed unsafe class StudentPosterior(int clusters, bool sharedDegrees) 
         }
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Kernel)]
     public override double Weigh<T>(Tile tile, int clusters, ref double entropy)
     {
         const int Lanes = Tile.SumLanes;
