@@ -23,6 +23,7 @@ internal sealed class CarriedColumns
             .. schema.Modelled.Select(column => column is { IsNumeric: true, Type.Levels: null } ? column.Index : -1),
         ];
         _carried = carriesAll ? [.. present] : [.. present.Except(modelled).Take(MostOfFit).Union(first)];
+        Needed = [.. _carried.Union(present.Except(modelled))];
         _places = Array.ConvertAll(_carried, j => Array.IndexOf(numbers, j));
         _hasPoints = Array.ConvertAll(_places, k => k >= 0 && schema.Modelled[k].DecimalMark == Readings.Point);
         Types =
@@ -41,6 +42,9 @@ internal sealed class CarriedColumns
     public IReadOnlyList<string> Names { get; }
 
     public IReadOnlyList<CellType> Types { get; }
+
+    /// <summary>The table's indices of the columns whose cells are carried, or may name or flag a row.</summary>
+    public int[] Needed { get; }
 
     /// <summary>Those that are not modelled.</summary>
     public IReadOnlyList<Column> Others { get; }

@@ -10,8 +10,9 @@ internal sealed class FittedRows(LoadedTable input, IReadOnlyList<double>? outli
 
     public IReadOnlyList<double>? OutlierFrequencies => outlierFrequencies;
 
-    /// <summary>Whether no row of the table need be parsed for its values.</summary>
-    public bool HoldsAll => _isTrusted && input.UsedRows.Length == input.RowsInFile;
+    /// <summary>The table's rows with these columns' cells, if neither those nor any row's values need the file.</summary>
+    public IEnumerable<Record>? RowsWith(int[] columns) =>
+        _isTrusted && input.UsedRows.Length == input.RowsInFile ? input.Words?.RowsWith(columns) : null;
 
     /// <summary>The values of one of the table's rows, if they need not be parsed.</summary>
     public double[]? Held(long row) => _isTrusted && PlaceOf(row) is { } place ? Data.Row(place) : null;

@@ -80,11 +80,8 @@ internal sealed class RowsFile
                 ? new CsvBatches(output, shard.IsFirst ? Headings : null)
                 : new ParquetBatches(output, Headings, [.. OwnHeadings.Select(TypeOf), .. Carried.Types]);
         var number = shard.RowsBefore;
-        var needsCells = Carried.Names.Count > 0 || _naming >= 0 || watchers.Any(watcher => watcher.NeedsCells);
-        var records =
-            !needsCells && _answers.Fitted is { HoldsAll: true } fitted
-                ? Enumerable.Repeat(new Record(Line: 0, []), fitted.Data.Rows)
-                : _table.Rows(shard, survey?.BeginShard() ?? new OddLines());
+        var kept = watchers.Any(watcher => watcher.NeedsCells) ? null : _answers.Fitted?.RowsWith(Carried.Needed);
+        var records = kept ?? _table.Rows(shard, survey?.BeginShard() ?? new OddLines());
         var batches = records
             .Chunk(_table.BatchRows)
             .Select((rows, batch) => (Rows: rows, Before: shard.RowsBefore + ((long)batch * _table.BatchRows)));

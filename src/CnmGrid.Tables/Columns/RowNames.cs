@@ -24,7 +24,7 @@ internal static class RowNames
         candidates
             .Where(column => column.IsNumeric || !(survey.Columns[column.Index].Spellings?.Count < survey.HeldRows / 2))
             .Any(column =>
-                survey.Held().Select(row => row.AsWritten(column.Index).Text).Distinct().Count()
+                survey.Held(column.Index).Select(row => row.AsWritten(column.Index).Text).Distinct().Count()
                 >= LeastDistinctShare * survey.HeldRows
             );
 }

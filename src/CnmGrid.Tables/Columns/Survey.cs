@@ -38,6 +38,7 @@ internal sealed class Survey
     {
         _table = table;
         Columns = ColumnSurvey.For(table);
+        Words = new KeptWords(table);
         _kept = keepsValues ? [] : null;
         var keptValues = 0L;
         var sample = options.RowsToSample > 0 ? new RecordSample(options.RowsToSample) : null;
@@ -47,7 +48,7 @@ internal sealed class Survey
         foreach (
             var (look, drawn) in Cores.InOrder(batches, batch =>
                 (
-                    new SurveyedBatch(table, batch.Rows, batch.Keeps ? wanted : []),
+                    new SurveyedBatch(table, batch.Rows, batch.Keeps ? wanted : [], keepsWords: batch.Keeps),
                     sample?.Candidates(batch.Rows, batch.Before)
                 )
             )
@@ -62,6 +63,7 @@ internal sealed class Survey
             keptValues += look.Lines.Length * (1L + look.Numbers.Count(column => column is not null));
             _kept = keptValues <= MostKept && !isLong ? _kept : null;
             _kept?.Add((look.Lines, look.Numbers));
+            Words.Add(look);
             var mayBeTooLarge =
                 sample is null && (Rows > Limits.Rows || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values);
             if (mayBeTooLarge || (before < TellingRows && Rows >= TellingRows))
@@ -85,6 +87,9 @@ internal sealed class Survey
 
     public int Rows { get; }
 
+    /// <summary>Null for new rows.</summary>
+    public KeptWords? Words { get; }
+
     /// <summary>Whether only a sample of the rows is held in memory.</summary>
     public bool IsSampled => _sample is not null;
 
@@ -92,6 +97,9 @@ internal sealed class Survey
 
     /// <summary>The rows to hold in memory.</summary>
     public IEnumerable<Record> Held() => _sample?.Select(_table.Cells.Apply) ?? _table.Rows();
+
+    /// <summary>The same, for a reader of only these columns.</summary>
+    public IEnumerable<Record> Held(params int[] columns) => (IsSampled ? null : Words?.RowsWith(columns)) ?? Held();
 
     /// <summary>Every column, with the kind that its cells show.</summary>
     public Column[] Typed() => [.. Columns.Select((_, j) => Typed(j))];

@@ -5,7 +5,7 @@ internal sealed class SurveyedBatch
 {
     /// <summary>Every column is surveyed, since any of them may prove the file's decimal mark.</summary>
     /// <param name="kept">The columns whose numbers are wanted.</param>
-    public SurveyedBatch(Table table, Record[] rows, IReadOnlyList<int> kept)
+    public SurveyedBatch(Table table, Record[] rows, IReadOnlyList<int> kept, bool keepsWords = false)
     {
         Columns = ColumnSurvey.For(table);
         Numbers = new double[]?[Columns.Length];
@@ -26,6 +26,8 @@ internal sealed class SurveyedBatch
 
             Numbers[j] = seen.Words == 0 ? numbers : null;
         }
+
+        Words = keepsWords ? [.. Columns.Select((seen, j) => seen.Words > 0 ? WordCells.Of(rows, j) : null)] : null;
     }
 
     public long[] Lines { get; }
@@ -34,4 +36,7 @@ internal sealed class SurveyedBatch
 
     /// <summary>Each column, read with a decimal point. It is null if it was not kept, or has words.</summary>
     public double[]?[] Numbers { get; }
+
+    /// <summary>The cells of each column that has words, if they were asked for.</summary>
+    public WordCells?[]? Words { get; }
 }

@@ -46,7 +46,7 @@ internal static partial class TextColumns
             .Select(_ => new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>())
             .ToArray();
         var i = 0;
-        foreach (var row in columns.Count > 0 ? survey.Held() : [])
+        foreach (var row in columns.Count > 0 ? survey.Held([.. columns.Select(column => column.Index)]) : [])
         {
             for (var k = 0; k < values.Length && i < rows; k++)
             {

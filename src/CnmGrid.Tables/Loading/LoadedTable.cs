@@ -43,6 +43,7 @@ internal sealed class LoadedTable : IDisposable
         Schema = rules.Settle(cancellation);
         UsedRows = rules.RowsWith(every: !keepsGaps);
         RowsInFile = survey.Rows;
+        Words = survey.IsSampled ? null : survey.Words;
         Truth = values.Truth;
         Groups = values.Groups;
 
@@ -99,6 +100,9 @@ internal sealed class LoadedTable : IDisposable
     /// For each row of <see cref="Data"/>, its index among the table's rows. It says nothing of a sample.
     /// </summary>
     public int[] UsedRows { get; }
+
+    /// <summary>Null for a long table.</summary>
+    public KeptWords? Words { get; }
 
     /// <summary>The known classes of all the table's rows, if asked for.</summary>
     public Labels? Truth { get; }

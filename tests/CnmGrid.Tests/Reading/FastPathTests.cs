@@ -110,7 +110,9 @@ public class FastPathTests
     [Theory]
     [InlineData("x,y\n1,5\n2,3\n4,7\n9,2\n", false)]
     [InlineData("x,y\n1,5\n2,3\n4,\n9,2\n", true)]
-    [InlineData("name,x,y\na,1,5\nb,2,3\nc,4,7\nd,9,2\n", true)]
+    [InlineData("name,x,y\na,1,5\nb,2,3\nc,4,7\nd,9,2\n", false)]
+    [InlineData("x,name,y,note\n1,\"a,b\",5,=p\n2,,3\n4,c,7,NA\n9,007,2,q\n", false)]
+    [InlineData("x,y,same\n1,5,3.0\n2,3,3.0\n4,7,3.0\n9,2,3.0\n", true)]
     public async Task A_file_is_read_again_for_its_rows_only_if_they_need_its_cells(string text, bool isReadAgain)
     {
         async Task<(string Rows, bool WasRead)> WriteAsync(bool isUntouched)
