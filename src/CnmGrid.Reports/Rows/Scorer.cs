@@ -68,9 +68,7 @@ internal sealed class Scorer
     {
         try
         {
-            return cell.ValueKind == JsonValueKind.Number
-                ? new Field(null, cell.GetDouble())
-                : Field.Of(cell.ToString());
+            return cell.ValueKind == JsonValueKind.Number ? new Field(cell.GetDouble()) : Field.Of(cell.ToString());
         }
         catch (InvalidOperationException)
         {

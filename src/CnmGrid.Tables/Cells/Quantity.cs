@@ -71,7 +71,7 @@ internal sealed partial record Quantity(bool IsNegative, List<(string Number, st
 
         // Through decimal, so that 1,100 g is exactly the double that 1.1 is.
         sum = sum is > 1e-10 and < 1e15 ? Field.Of((decimal)sum).Number : sum;
-        return double.IsFinite(sum) ? new Field(null, IsNegative ? -sum : sum) : null;
+        return double.IsFinite(sum) ? new Field(IsNegative ? -sum : sum) : null;
     }
 
     private static Readings MarksOf(string number) => NumberText.Classify(new Field(number));

@@ -7,37 +7,35 @@ internal readonly struct Field
     /// The text that it is a part of. The cells of a block of lines share one, which saves making a string for each.
     /// </summary>
     private readonly string? _source;
-    private readonly int _start;
-    private readonly int _length;
 
-    public Field(string? raw, double number = double.NaN)
-    {
-        _source = raw;
-        _length = raw?.Length ?? 0;
-        Number = number;
-    }
+    /// <summary>Its number if it has no text. Otherwise its length in the upper half, and its start in the lower.</summary>
+    private readonly long _bits;
 
-    public Field(string source, int start, int length)
-    {
-        _source = source;
-        _start = start;
-        _length = length;
-        Number = double.NaN;
-    }
+    public Field(string text)
+        : this(text, 0, text.Length) { }
 
-    public double Number { get; }
+    public Field(string source, int start, int length) =>
+        (_source, _bits) = (source, ((long)length << 32) | (uint)start);
+
+    public Field(double number) => _bits = BitConverter.DoubleToInt64Bits(number);
+
+    public double Number => IsTyped ? BitConverter.Int64BitsToDouble(_bits) : double.NaN;
 
     /// <summary>Null if it is stored as a number.</summary>
-    public string? Raw => _source?.Substring(_start, _length);
+    public string? Raw => _source?.Substring(Start, Length);
 
     /// <summary>The same without a copy, and empty if it is stored as a number.</summary>
-    public ReadOnlySpan<char> Span => _source.AsSpan(_start, _length);
+    public ReadOnlySpan<char> Span => _source is null ? [] : _source.AsSpan(Start, Length);
 
     public bool IsTyped => _source is null;
 
-    public bool IsEmpty => _length == 0 && !IsTyped;
+    public bool IsEmpty => Length == 0 && !IsTyped;
 
     public string Text => Raw ?? Number.ToString(System.Globalization.CultureInfo.InvariantCulture);
+
+    private int Start => (int)_bits;
+
+    private int Length => (int)(_bits >> 32);
 
     /// <summary>A value from a format that has types. Dates and the like become text in one fixed form.</summary>
     public static Field Of(object? value) =>
@@ -45,18 +43,14 @@ internal readonly struct Field
         {
             null or DBNull => new(""),
             string text => new(NumberText.Trim(text)),
-            double number => new(null, number),
+            double number => new(number),
 
             // Through its shortest text, so that 3.6f is the 3.6 that was typed.
             float or decimal or Half => new(
-                null,
                 double.Parse(Invariant(value, null), System.Globalization.CultureInfo.InvariantCulture)
             ),
             long or ulong when Invariant(value, null) is { Length: > 15 } digits => new(digits),
-            sbyte or byte or short or ushort or int or uint or long or ulong => new(
-                null,
-                Convert.ToDouble(value, null)
-            ),
+            sbyte or byte or short or ushort or int or uint or long or ulong => new(Convert.ToDouble(value, null)),
             DateTime date => new(Invariant(date, date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss")),
             DateOnly or DateTimeOffset => new(Invariant(value, "O")),
             bool flag => new(flag ? "TRUE" : "FALSE"),

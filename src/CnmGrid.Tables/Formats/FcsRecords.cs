@@ -62,7 +62,7 @@ internal static partial class FcsRecords
         Record Scaled(double[] values, int index)
         {
             scale.Apply(values);
-            return new Record(index + 1, Array.ConvertAll(values, value => new Field(null, value)));
+            return new Record(index + 1, Array.ConvertAll(values, value => new Field(value)));
         }
 
         return new Source(() => Events().Select(Scaled))
