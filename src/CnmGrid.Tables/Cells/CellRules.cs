@@ -52,6 +52,11 @@ internal sealed class CellRules
     /// </summary>
     public Record Apply(Record record)
     {
+        if (_units.Count + _marks.Count == 0)
+        {
+            return record;
+        }
+
         Field[]? fields = null;
         foreach (var (j, unit) in _units)
         {

@@ -18,6 +18,9 @@ internal sealed class Table : IDisposable
     /// <summary>Each batch of a wide table pays for a survey of every column.</summary>
     private const int LeastBatchRows = 16;
 
+    /// <summary>A shard reads up to this many records beyond its end.</summary>
+    private const int MostRunRecords = 64;
+
     private readonly Source _source;
     private readonly Reading _reading;
     private readonly Layout? _layout;
@@ -153,7 +156,8 @@ internal sealed class Table : IDisposable
     /// <param name="odd">Told of the lines that are worth a warning.</param>
     public IEnumerable<Record> Rows(Shard shard, OddLines odd)
     {
-        var rows = _layout is null ? Records(shard) : new DataRows(_layout, odd, shard.EndLine).Of(Records(shard));
+        var runs = Runs(shard);
+        var rows = _layout is null ? runs.SelectMany(run => run) : new DataRows(_layout, odd, shard.EndLine).Of(runs);
         return rows.Select(row => Checked(row, odd));
     }
 
@@ -212,28 +216,43 @@ internal sealed class Table : IDisposable
         return new Table(source with { Delimiter = Delimiter == ' ' ? '\t' : Delimiter }, _reading);
     }
 
-    private IEnumerable<Record> Records(Shard shard)
+    /// <summary>The records, some at a time. No run is empty.</summary>
+    private IEnumerable<Record[]> Runs(Shard shard)
     {
         using var records = Guarded(() =>
             (shard.IsFirst ? _source.Read() : _source.ReadFrom!(shard.Start)).GetEnumerator()
         );
+        var length = Math.Min(BatchRows, MostRunRecords);
         var blanks = 0;
-        for (Func<bool> next = records.MoveNext; Guarded(next); )
+        Record[] Next()
         {
-            _reading.Cancellation.ThrowIfCancellationRequested();
-            Limits.CheckTable(records.Current.Line / 2);
-            blanks = records.Current.Extent == 0 ? blanks + 1 : 0;
-            if (blanks > Limits.Rows)
+            var run = new Record[length];
+            var count = 0;
+            while (count < length && records.MoveNext())
             {
-                throw new InputException(
-                    $"The file has more than the limit of {Limits.Rows:N0} blank lines together. Remove them."
-                );
+                var record = records.Current;
+                Limits.CheckTable(record.Line / 2);
+                blanks = record.Extent == 0 ? blanks + 1 : 0;
+                if (blanks > Limits.Rows)
+                {
+                    throw new InputException(
+                        $"The file has more than the limit of {Limits.Rows:N0} blank lines together. Remove them."
+                    );
+                }
+
+                if (!_passedOver.Contains(record.Line))
+                {
+                    run[count++] = Cells.Apply(record);
+                }
             }
 
-            if (!_passedOver.Contains(records.Current.Line))
-            {
-                yield return Cells.Apply(records.Current);
-            }
+            return count < length ? run[..count] : run;
+        }
+
+        while (Guarded(Next) is [_, ..] run)
+        {
+            _reading.Cancellation.ThrowIfCancellationRequested();
+            yield return run;
         }
     }
 

@@ -10,64 +10,82 @@ internal sealed class DataRows(Layout layout, OddLines odd, long endLine)
     private const int MostFooters = 50;
 
     /// <summary>Empty rows and notes are held back, and count as data only if a row of data follows them.</summary>
-    public IEnumerable<Record> Of(IEnumerable<Record> records) => All(records).TakeWhile(row => row.Line < endLine);
+    /// <param name="runs">The records, some at a time.</param>
+    public IEnumerable<Record> Of(IEnumerable<Record[]> runs)
+    {
+        var rows = All(runs);
+        return endLine == long.MaxValue ? rows : rows.TakeWhile(row => row.Line < endLine);
+    }
 
-    private IEnumerable<Record> All(IEnumerable<Record> records)
+    private IEnumerable<Record> All(IEnumerable<Record[]> runs)
     {
         var start = layout.DataStart;
         var keepsEmpty = !layout.IsDoubleSpaced;
         var held = new List<(Record Record, int Lines)>();
         var footers = 0;
         var isSetOff = false;
-        foreach (var record in records.Where(record => record.Line >= start))
+        foreach (var run in runs)
         {
-            if (record.Extent == 0)
+            // Nothing before a sure row of data is a footer, so most records need no test.
+            var mayHaveFooters = !IsSurelyData(run[^1]);
+            foreach (var record in run)
             {
-                // A blank line says nothing, but in a single column it is the only way to write a missing value.
-                if (
-                    keepsEmpty
-                    && (record.Fields.Length > 1 || layout.Width == 1)
-                    && (layout.Width > 1 || record.Line > layout.FirstLine)
-                )
+                if (record.Line < start)
                 {
-                    HoldEmpty(held, record);
+                    continue;
                 }
 
-                isSetOff = keepsEmpty;
-                continue;
-            }
-
-            if (layout.IsComment(record))
-            {
-                Note(odd.Comments, record);
-            }
-            else if (footers < MostFooters && Footers.Is(record, layout, isSetOff || footers > 0))
-            {
-                held.Add((record, 1));
-                footers++;
-            }
-            else
-            {
-                foreach (var (row, lines) in held)
+                if (record.Extent == 0)
                 {
-                    for (var i = 0; i < lines; i++)
+                    // A blank line says nothing, but in a single column it is the only way to write a missing value.
+                    if (
+                        keepsEmpty
+                        && (record.Fields.Length > 1 || layout.Width == 1)
+                        && (layout.Width > 1 || record.Line > layout.FirstLine)
+                    )
                     {
-                        yield return row with
-                        {
-                            Line = row.Line + i,
-                        };
+                        HoldEmpty(held, record);
                     }
+
+                    isSetOff = keepsEmpty;
+                    continue;
                 }
 
-                held.Clear();
-                footers = 0;
-                isSetOff = false;
-                yield return record;
+                if (layout.IsComment(record))
+                {
+                    Note(odd.Comments, record);
+                }
+                else if (mayHaveFooters && footers < MostFooters && Footers.Is(record, layout, isSetOff || footers > 0))
+                {
+                    held.Add((record, 1));
+                    footers++;
+                }
+                else
+                {
+                    foreach (var (row, lines) in held)
+                    {
+                        for (var i = 0; i < lines; i++)
+                        {
+                            yield return row with
+                            {
+                                Line = row.Line + i,
+                            };
+                        }
+                    }
+
+                    held.Clear();
+                    footers = 0;
+                    isSetOff = false;
+                    yield return record;
+                }
             }
         }
 
         held.FindAll(entry => entry.Record.Extent > 0).ForEach(entry => Note(odd.Footers, entry.Record));
     }
+
+    private bool IsSurelyData(Record record) =>
+        record.Extent > 0 && !layout.IsComment(record) && !Footers.Is(record, layout, isSetOff: true);
 
     private void Note(LineTally lines, Record record)
     {

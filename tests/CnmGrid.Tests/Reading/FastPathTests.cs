@@ -7,6 +7,7 @@ using CnmGrid.Reports.Writing;
 using CnmGrid.Server.Searches;
 using CnmGrid.Tables.Cells;
 using CnmGrid.Tables.Formats;
+using CnmGrid.Tables.Layouts;
 using CnmGrid.Tables.Streams;
 using CnmGrid.Tables.Writing;
 using CnmGrid.Tests.Results;
@@ -31,6 +32,28 @@ public class FastPathTests
             );
             Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text)), BitConverter.DoubleToInt64Bits(value));
         });
+
+    [Fact]
+    public void Rows_and_footers_are_the_same_however_many_records_are_taken_together()
+    {
+        string[] kinds = ["a,1,2", "b,3,4", "Total,4,6", "Max,3,4", "See the notes", "", ",,", "# a comment"];
+        var line = Gen.Int[0, kinds.Length - 1].Select(k => kinds[k]);
+        Check.ForAll(Gen.Select(line.Array[0, 150], Gen.Int[2, 64]), 300, example =>
+        {
+            const string Head = "name,x,y\na,1,5\nb,2,3\nc,4,7\nd,9,2\n";
+            List<Tables.Cells.Record> Read(string text) => [.. TextRecords.Read(new StringReader(text), ',')];
+            var layout = Layout.Of(Read(Head), new Tables.ReadOptions());
+            string Rows(int length)
+            {
+                var odd = new OddLines();
+                var runs = Read(Head + string.Join('\n', example.Item1)).Chunk(length);
+                var lines = string.Join(' ', new DataRows(layout, odd, long.MaxValue).Of(runs).Select(row => row.Line));
+                return $"{lines}; {string.Join(' ', odd.Warnings)}";
+            }
+
+            Assert.Equal(Rows(length: 1), Rows(example.Item2));
+        });
+    }
 
     [Fact]
     public void One_character_out_of_place_anywhere_makes_it_no_plain_number()
