@@ -10,12 +10,16 @@ internal sealed class EllipsoidStack
 {
     private readonly int _count;
 
+    /// <summary>Whether every factor is 0 off its diagonal, so that those terms can be passed over.</summary>
+    private readonly bool _isDiagonal;
+
     /// <summary>For each vector of ellipsoids and each column: the mean, and then that line of the factor.</summary>
     private readonly Vector<double>[] _terms;
 
     public EllipsoidStack(IReadOnlyList<Ellipsoid> shapes)
     {
         _count = shapes.Count;
+        _isDiagonal = shapes.All(shape => shape.IsDiagonal);
         _terms = [.. shapes.Chunk(Vector<double>.Count).SelectMany(Interleave)];
     }
 
@@ -31,7 +35,7 @@ internal sealed class EllipsoidStack
             for (var j = 0; j < row.Length; j++)
             {
                 var rest = Vector.Create(row[j]) - terms[0];
-                var line = terms.Slice(1, j);
+                var line = terms.Slice(1, _isDiagonal ? 0 : j);
                 for (var k = 0; k < line.Length; k++)
                 {
                     rest -= line[k] * whitened[k];
@@ -50,7 +54,6 @@ internal sealed class EllipsoidStack
     }
 
     /// <summary>Spare lanes repeat the last ellipsoid.</summary>
-    [MethodImpl(Jit.Kernel)]
     private static Vector<double>[] Interleave(Ellipsoid[] shapes)
     {
         var terms = Array.ConvertAll(shapes, shape => shape.Terms());

@@ -85,6 +85,9 @@ internal sealed class Ellipsoid
         return delta;
     }
 
+    /// <summary>Whether its axes are the columns. The diagonal itself is never 0.</summary>
+    public bool IsDiagonal => _lower.AsSpan().Count(0.0) == _lower.Length - _mean.Length;
+
     /// <summary>For each column, the mean and then that line of the factor.</summary>
     public double[] Terms()
     {
