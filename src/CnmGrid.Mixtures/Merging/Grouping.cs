@@ -7,6 +7,9 @@ internal sealed class Grouping
     private readonly List<Border> _borders;
     private readonly double _rows;
 
+    /// <summary>Each component's group, where the tree is cut at its bar.</summary>
+    private readonly int[] _cut;
+
     public Grouping(Mixture mixture, DataSet data, CancellationToken cancellation)
         : this(mixture, RowsOf(data, mixture.Transformation), cancellation) { }
 
@@ -17,6 +20,7 @@ internal sealed class Grouping
         _borders = Border.Survey(_members, cancellation);
         _rows = rows.Data.Mass;
         Tree = new PeakTree(mixture, _borders, _rows);
+        _cut = Tree.Below(Tree.Bar);
     }
 
     public PeakTree Tree { get; }
@@ -27,8 +31,7 @@ internal sealed class Grouping
     /// </summary>
     public bool MayHideClasses => HasValley && Tree.Steps.All(step => step.Border.Basis == Basis.Numbers);
 
-    /// <summary>Whether its bar cuts the tree anywhere.</summary>
-    private bool HasValley => Tree.Below(Tree.Bar).Distinct().Count() > 1;
+    private bool HasValley => _cut.Distinct().Count() > 1;
 
     private IReadOnlyList<Component> Components => _members.Mixture.Components;
 
@@ -39,7 +42,7 @@ internal sealed class Grouping
     /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
     /// <param name="mayHalve">Whether a table with no valley may get <see cref="TwoClasses"/>.</param>
     public int[] Clusters(bool mayHalve) =>
-        (mayHalve && !HasValley ? new TwoClasses(_members, _borders).Find() : null) ?? Tree.Below(Tree.Bar);
+        (mayHalve && !HasValley ? new TwoClasses(_members, _borders).Find() : null) ?? _cut;
 
     /// <summary>The same clusters, or so many as joining or parting them gives.</summary>
     public ClusterSet ToSet(int[] clusters, int? count = null)

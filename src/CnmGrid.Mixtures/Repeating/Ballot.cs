@@ -62,26 +62,41 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
         var seen = Grouping.RowsOf(grid.Data.Source, grid.Data.Transformation);
         var compared = Vote.RowsOf(all, grid.Data.Transformation);
         var mayBeClasses = grid.GainsMuchByTwo;
-        foreach (var (race, weight) in ties)
-        {
-            var mixture = grid.MixtureOf(race);
-            var count = race.Cell.Clusters;
-            var grouping = count == 1 ? null : new Grouping(mixture, seen, cancellation);
-            var clusters = grouping?.Clusters(mayBeClasses) ?? [0];
-            var found = clusters.Distinct().Count();
-            if (found == 1)
+        return from tie in ties
+            from vote in VotesOf(grid.MixtureOf(tie.Race), seen, compared, mayBeClasses, cancellation)
+            select vote with
             {
-                yield return new Vote(new int[compared.Rows.Length], weight);
-                continue;
-            }
+                Weight = vote.Weight * tie.Weight,
+            };
+    }
 
-            var members = new Memberships(mixture, compared, cancellation);
-            var share = mayBeClasses && grouping!.MayHideClasses && found < count ? ComponentsShare : 0;
-            yield return new Vote(members.Labels(clusters), (1 - share) * weight);
-            if (share > 0)
-            {
-                yield return new Vote(members.Labels([.. Enumerable.Range(0, count)]), share * weight);
-            }
+    /// <summary>One model's votes, whose weights sum to 1.</summary>
+    /// <param name="seen">The rows that merge its components.</param>
+    /// <param name="compared">The rows that it labels.</param>
+    private static Vote[] VotesOf(
+        Mixture mixture,
+        ScaledRows seen,
+        ScaledRows compared,
+        bool mayBeClasses,
+        CancellationToken cancellation
+    )
+    {
+        var count = mixture.Components.Count;
+        var grouping = count == 1 ? null : new Grouping(mixture, seen, cancellation);
+        var clusters = grouping?.Clusters(mayBeClasses) ?? [0];
+        var found = clusters.Distinct().Count();
+        if (found == 1)
+        {
+            return [new Vote(new int[compared.Rows.Length])];
         }
+
+        var members = new Memberships(mixture, compared, cancellation);
+        return mayBeClasses && grouping!.MayHideClasses && found < count
+            ?
+            [
+                new Vote(members.Labels(clusters), 1 - ComponentsShare),
+                new Vote(members.Labels([.. Enumerable.Range(0, count)]), ComponentsShare),
+            ]
+            : [new Vote(members.Labels(clusters))];
     }
 }
