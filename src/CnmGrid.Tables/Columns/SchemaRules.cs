@@ -112,10 +112,7 @@ internal sealed class SchemaRules
 
         var gaps = Values.GapsByRow(Values.Columns);
         var costly = every ? Values.GapsByRow(Values.Needed) : null;
-        var rows = Enumerable
-            .Range(0, gaps.Length)
-            .Where(i => gaps[i] < Values.Columns.Count && (costly?[i] ?? 0) == 0)
-            .ToArray();
+        var rows = Values.RowsWhere(i => gaps[i] < Values.Columns.Count && (costly?[i] ?? 0) == 0);
         return rows.Length >= 3 || rows.Length == gaps.Length || _options.ModelsMissing
             ? rows
             : throw new InputException(
@@ -301,8 +298,7 @@ internal sealed class SchemaRules
     {
         var columns = Values.Columns.FindAll(each => each.IsNumeric);
         var gaps = Values.GapsByRow(columns);
-        int[] rows = [.. Enumerable.Range(0, _survey.HeldRows).Where(i => gaps[i] == 0)];
-        LeaveOutSums(columns, rows, cancellation);
+        LeaveOutSums(columns, Values.RowsWhere(i => gaps[i] == 0), cancellation);
         if (_options.GuessesKinds)
         {
             LeaveOutInTurn(each =>

@@ -5,6 +5,10 @@ namespace CnmGrid.Tables.Columns;
 /// <summary>A column of all a table's rows. NaN is a missing value.</summary>
 internal sealed record ColumnValues(Column Column, double[] Values)
 {
+    public double[] Values { get; } = Values;
+
+    public bool HasGap { get; } = GappyRow.HasGap(Values);
+
     public bool IsNumeric => Column.Type.IsNumeric;
 
     public ColumnValues As(ColumnType type) => this with { Column = Column with { Type = type } };
@@ -91,7 +95,7 @@ internal sealed class TableValues
     public int[] GapsByRow(List<ColumnValues> columns)
     {
         var gaps = new int[Lines.Length];
-        foreach (var (_, values) in columns.FindAll(each => GappyRow.HasGap(each.Values)))
+        foreach (var (_, values) in columns.FindAll(each => each.HasGap))
         {
             for (var i = 0; i < values.Length; i++)
             {
@@ -100,6 +104,20 @@ internal sealed class TableValues
         }
 
         return gaps;
+    }
+
+    /// <summary>The indices of the rows that pass a test.</summary>
+    public int[] RowsWhere(Func<int, bool> passes)
+    {
+        var rows = new int[Lines.Length];
+        var count = 0;
+        for (var i = 0; i < rows.Length; i++)
+        {
+            rows[count] = i;
+            count += passes(i) ? 1 : 0;
+        }
+
+        return count < rows.Length ? rows[..count] : rows;
     }
 
     /// <summary>The columns that have gaps, with their counts, for a message.</summary>

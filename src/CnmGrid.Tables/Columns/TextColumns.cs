@@ -117,10 +117,13 @@ internal static partial class TextColumns
     private static ColumnValues Recoded(ColumnValues column, ColumnType type, IReadOnlyList<string> texts)
     {
         double[] codes = [.. texts.Select(type.ValueOf)];
-        return column.As(type) with
-        {
-            Values = Array.ConvertAll(column.Values, index => double.IsNaN(index) ? index : codes[(int)index]),
-        };
+        return new ColumnValues(
+            column.Column with
+            {
+                Type = type,
+            },
+            Array.ConvertAll(column.Values, index => double.IsNaN(index) ? index : codes[(int)index])
+        );
     }
 
     [GeneratedRegex(@"\b(duration|elapsed|length|pace|lap|split|runtime|wait|delay|spent|taken|finish)\b")]
