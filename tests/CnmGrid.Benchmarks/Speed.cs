@@ -85,11 +85,16 @@ internal static class Speed
         }
     }
 
-    /// <summary>A million rows through one trivial cell and through predict, beside pandas' reading alone.</summary>
+    /// <summary>A million labelled rows through one trivial cell and through predict, beside pandas' reading alone.</summary>
     public static async Task ReadingAsync()
     {
         using var folder = new Folder();
-        var file = Samples.Write(Samples.Overlapping(10, 5), 1_000_000, folder["rows.csv"]);
+        var numbers = Samples.Write(Samples.Overlapping(10, 5), 1_000_000, folder["numbers.csv"]);
+        var file = folder["rows.csv"];
+        File.WriteAllLines(
+            file,
+            File.ReadLines(numbers).Select((line, i) => $"{(i == 0 ? "label" : $"c{i % 5}")},{line}")
+        );
         var few = Samples.Write(Samples.Overlapping(10, 5), 10_000, folder["few.csv"]);
         await Shell.RunAsync(
             Shell.Program,
