@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 
 namespace CnmGrid.Mixtures.Models;
@@ -7,6 +8,8 @@ namespace CnmGrid.Mixtures.Models;
 /// </summary>
 internal static class Names
 {
+    private static readonly ConcurrentDictionary<Type, Dictionary<string, Enum>> Members = new();
+
     public static string Of(Enum value) =>
         value switch
         {
@@ -24,11 +27,12 @@ internal static class Names
 
     /// <exception cref="InputException">No choice has that name, in any letter case.</exception>
     public static Enum Parse(Type choices, string name) =>
-        Enum.GetValues(choices)
-            .Cast<Enum>()
-            .FirstOrDefault(value => Of(value).Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        Members.GetOrAdd(choices, ByName).GetValueOrDefault(name.Trim())
         ?? throw new InputException(
             $"There is no {choices.Name.ToLowerInvariant()} named '{name}'. "
                 + $"Choose from {string.Join(", ", All(choices))}."
         );
+
+    private static Dictionary<string, Enum> ByName(Type choices) =>
+        Enum.GetValues(choices).Cast<Enum>().ToDictionary(Of, StringComparer.OrdinalIgnoreCase);
 }
