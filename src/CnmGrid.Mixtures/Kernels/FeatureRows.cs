@@ -34,7 +34,7 @@ internal sealed unsafe class FeatureRows(int count, int features, int[] levels, 
     }
 
     [MethodImpl(Jit.Kernel)]
-    public void AddTo(double[] sums, int row, double weight)
+    public void AddTo(Span<double> sums, int row, double weight)
     {
         foreach (var feature in levels.AsSpan(row * _categories, _categories))
         {

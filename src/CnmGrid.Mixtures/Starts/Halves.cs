@@ -71,20 +71,19 @@ internal sealed class Halves
 
     private static double[] PointOf(WorkingData data, TiledRows all, int row)
     {
-        var features = new double[data.Features.Features];
-        all.Features?.AddTo(features, row, 1);
-        var numbers = all.Row(row);
-        for (var j = 0; j < numbers.Length; j++)
+        var point = new double[all.Columns + data.Features.Features];
+        all.Features?.AddTo(point.AsSpan(all.Columns), row, 1);
+        for (var j = 0; j < all.Columns; j++)
         {
             // One far value must not claim the axis.
-            numbers[j] = Math.Clamp(
-                numbers[j] / data.Spreads[j],
+            point[j] = Math.Clamp(
+                all[row, j] / data.Spreads[j],
                 -Data.ColumnScale.FarSpreads,
                 Data.ColumnScale.FarSpreads
             );
         }
 
-        return [.. numbers, .. features];
+        return point;
     }
 
     private static void Centre(double[][] points)
