@@ -38,7 +38,7 @@ internal sealed class ComputePool : IDisposable
     /// <summary>Runs every chunk, with the help of the calling thread's pool if it has one.</summary>
     public static void Share(IChunkWork work, int chunks)
     {
-        if (chunks > 1 && t_offer is { } offer && Volatile.Read(ref offer.Pool._idle) > 0)
+        if (chunks > 1 && t_offer is { IsOpen: false } offer && Volatile.Read(ref offer.Pool._idle) > 0)
         {
             offer.Run(work, chunks);
             return;
@@ -167,6 +167,9 @@ internal sealed class ComputePool : IDisposable
         private int _unfinished;
 
         public ComputePool Pool => pool;
+
+        /// <summary>A loop within one of its chunks is not shared.</summary>
+        public bool IsOpen => _work is not null;
 
         public void Run(IChunkWork work, int chunks)
         {

@@ -62,12 +62,10 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
         var seen = Grouping.RowsOf(grid.Data.Source, grid.Data.Transformation);
         var compared = Vote.RowsOf(all, grid.Data.Transformation);
         var mayBeClasses = grid.GainsMuchByTwo;
-        return from tie in ties
-            from vote in VotesOf(grid.MixtureOf(tie.Race), seen, compared, mayBeClasses, cancellation)
-            select vote with
-            {
-                Weight = vote.Weight * tie.Weight,
-            };
+        var models = ties.Select(tie => (Mixture: grid.MixtureOf(tie.Race), tie.Weight)).ToList();
+        return ParallelLoop
+            .Map(models.Count, k => VotesOf(models[k].Mixture, seen, compared, mayBeClasses, cancellation))
+            .SelectMany((votes, k) => votes.Select(vote => vote with { Weight = vote.Weight * models[k].Weight }));
     }
 
     /// <summary>One model's votes, whose weights sum to 1.</summary>

@@ -123,14 +123,20 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         }
 
         var votes = election.ForClusters;
-        var answers =
+        var candidates = (
             from candidate in Candidates()
             group candidate by candidate.Grid into ofGrid
             let rows = Vote.RowsOf(Data, ofGrid.Key.Data.Transformation)
             from candidate in ofGrid
-            let members = new Memberships(candidate.Result.Mixture, rows, first.Cancellation)
-            let clusters = votes.Regroup(members, Data.Mass)
-            select new Answer(candidate, clusters, members.Labels(clusters));
+            select (candidate, candidate.Result.Mixture, rows)
+        ).ToList();
+        var answers = ParallelLoop.Map(candidates.Count, k =>
+        {
+            var (candidate, mixture, rows) = candidates[k];
+            var members = new Memberships(mixture, rows, first.Cancellation);
+            var clusters = votes.Regroup(members, Data.Mass);
+            return new Answer(candidate, clusters, members.Labels(clusters));
+        });
         return answers.Prepend(own).MaxBy(answer => votes.Agreement(answer.Labels))!;
     }
 
