@@ -151,17 +151,20 @@ internal static class Speed
     /// </summary>
     private static async Task<double[]> BesideMclustAsync(string file)
     {
-        var ours = (await Measure.SideBySideAsync(3, () => RunAsync(Shell.Program, "analyze", file)))[0];
-        async Task<double> RatioAsync(params object[] options)
+        async Task<(double Ours, double Ratio)> RaceAsync(params object[] options)
         {
-            var bic = 0.0;
-            var seconds = await Measure.SecondsAsync(async () =>
-                bic = await Measure.PeerAsync("search.R", [file, .. options])
+            var hasFailed = false;
+            var times = await Measure.SideBySideAsync(
+                3,
+                () => RunAsync(Shell.Program, "analyze", file),
+                async () =>
+                    hasFailed = hasFailed || double.IsNaN(await Measure.PeerAsync("search.R", [file, .. options]))
             );
-            return double.IsNaN(bic) ? bic : seconds / ours;
+            return (times[0], hasFailed ? double.NaN : times[1] / times[0]);
         }
 
-        double[] ratios = [await RatioAsync(), await RatioAsync("capped")];
+        var (ours, toDefault) = await RaceAsync();
+        double[] ratios = [toDefault, (await RaceAsync("capped")).Ratio];
         Console.WriteLine(
             $"{Path.GetFileName(file)}: {ours:F2} s, {ratios[0]:F2}x as fast as the default and "
                 + $"{ratios[1]:F2}x as capped"
