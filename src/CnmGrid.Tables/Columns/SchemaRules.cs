@@ -110,10 +110,14 @@ internal sealed class SchemaRules
             );
         }
 
-        var gaps = Values.GapsByRow(Values.Columns);
-        var costly = every ? Values.GapsByRow(Values.Needed) : null;
-        var rows = Values.RowsWhere(i => gaps[i] < Values.Columns.Count && (costly?[i] ?? 0) == 0);
-        return rows.Length >= 3 || rows.Length == gaps.Length || _options.ModelsMissing
+        var rows = Values.CompleteIn(every ? Values.Needed : []);
+        if (Values.Columns.TrueForAll(each => each.HasGap))
+        {
+            var gaps = Values.GapsByRow(Values.Columns);
+            rows = Array.FindAll(rows, i => gaps[i] < Values.Columns.Count);
+        }
+
+        return rows.Length >= 3 || rows.Length == Values.Lines.Length || _options.ModelsMissing
             ? rows
             : throw new InputException(
                 $"Clustering needs at least 3 complete rows, and there are {rows.Length}. Values are missing in "
@@ -297,8 +301,7 @@ internal sealed class SchemaRules
     private void LeaveOutCombinations(CancellationToken cancellation)
     {
         var columns = Values.Columns.FindAll(each => each.IsNumeric);
-        var gaps = Values.GapsByRow(columns);
-        LeaveOutSums(columns, Values.RowsWhere(i => gaps[i] == 0), cancellation);
+        LeaveOutSums(columns, Values.CompleteIn(columns), cancellation);
         if (_options.GuessesKinds)
         {
             LeaveOutInTurn(each =>

@@ -55,6 +55,8 @@ internal sealed class TableValues
     /// <summary>Each row's line in the file.</summary>
     public long[] Lines { get; }
 
+    private int[] AllRows => field ??= [.. Enumerable.Range(0, Lines.Length)];
+
     public Labels? Truth { get; }
 
     public Labels? Groups { get; }
@@ -106,19 +108,11 @@ internal sealed class TableValues
         return gaps;
     }
 
-    /// <summary>The indices of the rows that pass a test.</summary>
-    public int[] RowsWhere(Func<int, bool> passes)
-    {
-        var rows = new int[Lines.Length];
-        var count = 0;
-        for (var i = 0; i < rows.Length; i++)
-        {
-            rows[count] = i;
-            count += passes(i) ? 1 : 0;
-        }
-
-        return count < rows.Length ? rows[..count] : rows;
-    }
+    /// <summary>The indices of the rows that have a value in every one of some columns.</summary>
+    public int[] CompleteIn(List<ColumnValues> columns) =>
+        columns.Exists(each => each.HasGap) && GapsByRow(columns) is var gaps
+            ? Array.FindAll(AllRows, i => gaps[i] == 0)
+            : AllRows;
 
     /// <summary>The columns that have gaps, with their counts, for a message.</summary>
     public string Gaps() =>
