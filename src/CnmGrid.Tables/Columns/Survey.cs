@@ -17,17 +17,9 @@ internal sealed class Survey
     /// </summary>
     private const int TellingRows = 20;
 
-    /// <summary>
-    /// 128 MB. A larger table is read twice, so that one over the limits is refused in little memory.
-    /// </summary>
-    private const int MostKept = 1 << 24;
-
     private readonly Table _table;
 
-    /// <summary>
-    /// Each batch's lines, and its numbers read with a decimal point. A column with words there is null.
-    /// </summary>
-    private List<(long[] Lines, double[]?[] Values)>? _kept;
+    private KeptNumbers? _kept;
 
     /// <summary>The sample that stands for a long table.</summary>
     private readonly List<Record>? _sample;
@@ -39,8 +31,7 @@ internal sealed class Survey
         _table = table;
         Columns = ColumnSurvey.For(table);
         Words = new KeptWords(table);
-        _kept = keepsValues ? [] : null;
-        var keptValues = 0L;
+        _kept = keepsValues ? new KeptNumbers() : null;
         var sample = options.RowsToSample > 0 ? new RecordSample(options.RowsToSample) : null;
         var batches = table
             .Batches()
@@ -60,9 +51,7 @@ internal sealed class Survey
             Limits.CheckTable(Rows);
             sample?.Add(drawn!, Rows);
             var isLong = sample?.IsWorthIt(Rows) == true;
-            keptValues += look.Lines.Length * (1L + look.Numbers.Count(column => column is not null));
-            _kept = keptValues <= MostKept && !isLong ? _kept : null;
-            _kept?.Add((look.Lines, look.Numbers));
+            _kept = !isLong && _kept?.TryAdd(look) == true ? _kept : null;
             Words.Add(look);
             var mayBeTooLarge =
                 sample is null && (Rows > Limits.Rows || wanted.Sum(j => Columns[j].Numbers) > 1.1 * Limits.Values);
@@ -130,27 +119,9 @@ internal sealed class Survey
     /// <param name="columns">Null to take none.</param>
     public (long[] Lines, double[][] Values)? TakeValues(IEnumerable<Column>? columns)
     {
-        var batches = _kept;
+        var kept = _kept;
         _kept = null;
-        T[] Join<T>(Func<(long[] Lines, double[]?[] Values), T[]> part)
-        {
-            var all = GC.AllocateUninitializedArray<T>(Rows);
-            var at = 0;
-            foreach (var values in batches.Select(part))
-            {
-                values.CopyTo(all, at);
-                at += values.Length;
-            }
-
-            return all;
-        }
-
-        return batches is null || columns is null
-            ? null
-            : (
-                Join(batch => batch.Lines),
-                [.. Cores.InOrder(columns, column => Join(batch => batch.Values[column.Index]!))]
-            );
+        return columns is null ? null : kept?.Join(columns);
     }
 
     /// <summary>Of the words that <see cref="Settle"/> took for missing.</summary>
