@@ -13,14 +13,8 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
     /// <summary>The tiles of one smooth shape lie about this far apart.</summary>
     private const double TileSeparation = 1.5;
 
-    /// <summary>
-    /// The standard errors that a deviation of further separation is worth, where rows are too few to show a valley.
-    /// Levels and ties get as much again, since spreading them fills part of any valley.
-    /// </summary>
-    private const double ModelEvidence = 0.5;
-
-    /// <summary>The normals were fitted to the very rows that are asked whether they dip, so those count for only this much.</summary>
-    private const double DipShare = 1.0 / 3;
+    /// <summary>The normals were fitted to the very rows that are asked about, so their word counts for only this much.</summary>
+    private const double ModelShare = 1.0 / 3;
 
     /// <summary>
     /// Whether its components and a third lie in a row, with rows all along it, as slices of one trait do. Classes
@@ -28,14 +22,10 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
     /// </summary>
     public bool IsInLine { get; private init; }
 
-    /// <summary>See <see cref="Sides.Thinness"/>.</summary>
-    public double Thinness { get; private init; }
-
     /// <summary>The border of every pair of a mixture's components.</summary>
     public static List<Border> Survey(Memberships rows, CancellationToken cancellation)
     {
         var points = rows.Points();
-        var sides = new Sides(rows.Mixture);
         Border Between(int a, int b)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -44,10 +34,7 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
                 crossing.Separation < PlainSeparation || crossing.Basis == Basis.Ties
                     ? Merging.Valley.Between(a, b, crossing, rows, points)
                     : null;
-            return new Border(a, b, crossing.Separation, valley, crossing.Basis)
-            {
-                Thinness = crossing.Basis == Basis.Numbers && valley is not null ? sides.Thinness(a, b) : 1,
-            };
+            return new Border(a, b, crossing.Separation, valley, crossing.Basis);
         }
 
         var borders = Enumerable
@@ -78,9 +65,10 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
         }
 
         var ofRows = (valley with { Peak = valley.Peak * rise }).Evidence;
-        var ofModel =
-            (Thinness * Math.Max(0, Separation - TileSeparation)) + (Basis is Basis.Ties or Basis.Levels ? 1 : 0);
-        return ofRows + (IsInLine ? 0 : (ModelEvidence * ofModel) + (DipShare * valley.DipEvidence));
+        // Spreading levels and ties fills part of any valley.
+        var ofSpreading = Basis is Basis.Ties or Basis.Levels ? 1 : 0;
+        var ofModel = valley.DipEvidence + Math.Max(0, Separation - TileSeparation) + ofSpreading;
+        return ofRows + (IsInLine ? 0 : ModelShare * ofModel);
     }
 
     private bool GoesOn(int middle, Dictionary<(int, int), Border> borders) =>

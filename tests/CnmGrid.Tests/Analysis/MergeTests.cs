@@ -28,26 +28,6 @@ public class MergeTests
         double expected
     ) => Assert.Equal(expected, new Valley(peak, floor).Evidence, 2);
 
-    [Theory]
-    [InlineData(1)]
-    [InlineData(1000)]
-    public void A_tile_is_thin_towards_one_beside_it_and_not_towards_the_next_in_line_in_any_units(double unit)
-    {
-        Component Tile(double x, double y, double width, double height) =>
-            new(
-                0.25,
-                [x * unit, y],
-                [
-                    [width * width * unit * unit, 0],
-                    [0, height * height],
-                ]
-            );
-        var sides = new Sides(new Mixture([Tile(0, 0, 4, 1), Tile(14, 0, 4, 1), Tile(0, 9, 1, 4), Tile(0, 23, 1, 4)]));
-
-        Assert.Equal(0.5, sides.Thinness(0, 1), 9);
-        Assert.Equal(2, sides.Thinness(0, 2), 9);
-    }
-
     [Fact]
     public async Task The_turns_of_a_thin_spiral_are_told_apart_from_above_though_one_may_break_at_a_gap() =>
         Assert.InRange(
