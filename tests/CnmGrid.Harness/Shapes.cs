@@ -165,6 +165,15 @@ internal static class Shapes
                     new(Box([7, 0], 5, 6), 300 + r.Next(300)),
                     new(Box([3, -5.2], 12, 2), 250 + r.Next(200)),
                 ],
+            ["short boxes"] = r =>
+                Enumerable
+                    .Range(0, 2 + r.Next(3))
+                    .Select(g => new Part(
+                        r.Next(2) == 0
+                            ? Box([6 * g, r.Next(4)], 2 + (2.5 * r.NextDouble()), 1)
+                            : Box([6 * g, r.Next(4)], 1 + r.NextDouble(), 3 + r.Next(4)),
+                        60 + r.Next(160)
+                    )),
             ["none in a bend"] = r => [new(Bent([0, 0, 0], 1, 0.3 + (0.4 * r.NextDouble()), 0.4), 300 + r.Next(2000))],
             ["none in a cube"] = r => [new(_ => [r.NextDouble(), r.NextDouble(), r.NextDouble()], 300 + r.Next(2000))],
             ["none in a box"] = r => [new(Box([0, 0], 1, 1 + r.Next(3)), 300 + r.Next(2000))],

@@ -3,6 +3,9 @@ namespace CnmGrid.Mixtures.Densities;
 /// <summary>How some rows of a table are shared among a mixture's components.</summary>
 internal sealed class Memberships
 {
+    /// <summary>A row with less probability than this in a component is another's.</summary>
+    public const double Negligible = 1e-3;
+
     private readonly ScaledRows _rows;
 
     /// <param name="rows">On the mixture's scale.</param>

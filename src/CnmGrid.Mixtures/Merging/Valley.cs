@@ -17,14 +17,11 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     /// <summary>The window moves from one centre to the other in this many steps.</summary>
     private const int Steps = 20;
 
-    /// <summary>A row with less probability than this in the two components is another's.</summary>
-    private const double LeastProbability = 1e-3;
-
     /// <summary>
-    /// A peak never counts for more rows than this. Real clusters are lumpy by about a tenth, so further rows would
+    /// Evidence never rests on more rows than this. Real clusters are lumpy by about a tenth, so further rows would
     /// only prove ripples, and a long table would get more clusters for being long.
     /// </summary>
-    private const double MostPeak = 100;
+    public const double MostRows = 100;
 
     /// <summary>
     /// Normals two deviations from their border leave under 0.4 of a peak there. Evenly spread rows leave about 0.7, as
@@ -48,7 +45,7 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     /// <summary>The same of the <see cref="Dip"/>. It uses every row, and so shows a dip that is too shallow for two windows.</summary>
     public double DipEvidence => Math.Sqrt(2 * Discount * Dip);
 
-    private double Discount => 1 / (1 + (Peak / MostPeak));
+    private double Discount => 1 / (1 + (Peak / MostRows));
 
     /// <summary>
     /// Whether two borders show that they have no valley, and do not merely lack the rows to prove one.
@@ -65,7 +62,7 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
         for (var i = 0; i < points.Length; i++)
         {
             var probability = rows.Probabilities[i][a] + rows.Probabilities[i][b];
-            if (probability > LeastProbability)
+            if (probability > Memberships.Negligible)
             {
                 var place = crossing.PlaceOf(points[i]);
                 var weight = probability * rows.Weights[i];

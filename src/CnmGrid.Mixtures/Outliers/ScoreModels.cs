@@ -40,7 +40,7 @@ internal static class ScoreModels
         var p = old.Mean.Count;
         var prior = 2.0 * p;
         var size = weights.Sum();
-        var members = Enumerable.Range(0, points.Length).Where(i => weights[i] > 1e-3).ToArray();
+        var members = Enumerable.Range(0, points.Length).Where(i => weights[i] > Memberships.Negligible).ToArray();
         var mass = prior + members.Sum(i => weights[i]);
         double[] mean =
         [
@@ -52,7 +52,11 @@ internal static class ScoreModels
             AddSquare(scatter, points[i], mean, weights[i] / mass);
         }
 
-        return new Component(Math.Max(size, 1e-3) / total, mean, scatter) { Shares = old.Shares, Angles = old.Angles };
+        return new Component(Math.Max(size, Memberships.Negligible) / total, mean, scatter)
+        {
+            Shares = old.Shares,
+            Angles = old.Angles,
+        };
     }
 
     private static void AddSquare(double[][] scatter, double[] point, double[] mean, double weight)

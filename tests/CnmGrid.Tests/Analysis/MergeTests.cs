@@ -288,7 +288,7 @@ public class MergeTests
         ];
         var tree = new PeakTree(mixture, borders, rows: 1e6);
 
-        var clusters = tree.Below(tree.Bar);
+        var clusters = tree.Below(tree.Bar(flatness: 0));
         Assert.Equal(3, clusters.Distinct().Count());
         Assert.Equal(clusters[0], clusters[3]);
     }
