@@ -68,7 +68,7 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
         }
 
         var floor = line.At(knots[0]);
-        double[] scores = [floor - Depth(floor), .. knots.Select(line.At)];
+        double[] scores = [floor - (Depth(floor) * FloorSqueeze(column, knots, line)), .. knots.Select(line.At)];
 
         // The curve is flattest at its end, so beyond that it goes on at its mean slope.
         return new TieScale(
@@ -102,6 +102,13 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
         );
     }
 
+    /// <summary>The value for a standard normal's score. Those of the floor are drawn in to the floor's own depth.</summary>
+    public double ValueOf(double score)
+    {
+        var squeeze = (Scores[1] - Scores[0]) / Depth(Scores[1]);
+        return Invert(score < Scores[1] ? Scores[1] - (squeeze * (Scores[1] - score)) : score);
+    }
+
     /// <summary>The count or the rating that would be recorded for a value in between.</summary>
     public double Round(double value) => Ratings?[PieceOf(Knots, value)] ?? Math.Max(Knots[0], Math.Round(value));
 
@@ -119,6 +126,22 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
         }
 
         return cuts;
+    }
+
+    /// <summary>
+    /// The share of a normal's tail over which the floor's rows lie as densely as those beside them. Beside a tight
+    /// cluster, the whole tail would be a wide component of its own.
+    /// </summary>
+    private static double FloorSqueeze(ValueCounts column, List<double> knots, Line line)
+    {
+        if (knots.Count < 2)
+        {
+            return 1;
+        }
+
+        var found = column.Counts.Where((_, k) => k > 0 && column.Values[k] < knots[1]).Sum() / column.Counts[0];
+        var expected = (Normal.CDF(0, 1, line.At(knots[1])) / Normal.CDF(0, 1, line.At(knots[0]))) - 1;
+        return found > expected ? Math.Max(Math.Round(expected / found, 3), LeastWidth) : 1;
     }
 
     /// <summary>How far below a cut the normal's values below it lie, in the mean.</summary>

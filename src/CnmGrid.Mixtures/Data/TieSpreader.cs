@@ -81,7 +81,7 @@ internal sealed class TieSpreader
                 {
                     columns[j][i] =
                         Scales[j] is { } scale && !double.IsNaN(columns[j][i])
-                            ? scale.Invert(scores[j])
+                            ? scale.ValueOf(scores[j])
                             : columns[j][i];
                 }
             }

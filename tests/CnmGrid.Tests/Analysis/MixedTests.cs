@@ -88,6 +88,16 @@ public class MixedTests
     }
 
     [Fact]
+    public void The_zeros_of_a_tight_cluster_are_spread_about_as_far_as_its_ones()
+    {
+        var scale = TieScale.OfCounts(
+            new ValueCounts([0, 1, 2, 3, 4, 10, 12, 14, 16, 18], [45, 67, 50, 25, 13, 25, 45, 60, 45, 25])
+        );
+        var (low, high) = scale.IntervalOf(1);
+        Assert.InRange(low - scale.Apply(scale.ValueOf(low - 0.5)), 0.2 * (high - low), high - low);
+    }
+
+    [Fact]
     public async Task A_very_unlikely_combination_of_common_levels_is_an_outlier()
     {
         var table = MixedTable.Of(2, 300, seed: 1, (g, random) =>
