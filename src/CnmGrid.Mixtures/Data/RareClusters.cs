@@ -9,9 +9,8 @@ internal sealed class RareClusters
     /// <summary>A row is measured by its distance from the nearest of this many rows of the sample.</summary>
     private const int Landmarks = 64;
 
-    /// <summary>The farthest rows of the table, as a share, and about how many of them are looked at.</summary>
+    /// <summary>The farthest rows of the table, as a share.</summary>
     private const double FarShare = 0.01;
-    private const int FarRows = 4000;
 
     /// <summary>
     /// So many far rows together are a crowd. The sample is given up to the next number of a crowd's rows.
@@ -41,7 +40,7 @@ internal sealed class RareClusters
     public List<double[]> In(ILongTable table)
     {
         var lots = new RandomStream(table.Rows);
-        var chance = FarRows / (FarShare * table.Rows);
+        var chance = RowSamples.EnoughRows / (FarShare * table.Rows);
         var far = Cores
             .InOrder(
                 Enumerable
@@ -51,7 +50,7 @@ internal sealed class RareClusters
                 rows => Array.FindAll(rows, row => Remoteness(PointOf(row)) > _far)
             )
             .SelectMany(rows => rows)
-            .Take(2 * FarRows)
+            .Take(2 * RowSamples.EnoughRows)
             .ToList();
         var points = far.ConvertAll(PointOf);
         var crowds = ParallelLoop.Map(far.Count, a => points.Count(other => IsWithin(points[a], other, 1)));

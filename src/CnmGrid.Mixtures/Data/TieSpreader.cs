@@ -11,20 +11,10 @@ namespace CnmGrid.Mixtures.Data;
 /// </remarks>
 internal sealed class TieSpreader
 {
-    /// <summary>Of estimating the correlations and drawing the sample again.</summary>
-    private const int Rounds = 30;
-
     /// <summary>
     /// With more columns, hardly a row is at an end of all. Each is then drawn on its own, which costs far less.
     /// </summary>
     private const int MostCorrelated = 100;
-
-    /// <summary>A row needs few sweeps within narrow intervals, and more for each open one.</summary>
-    private const int SweepsPerOpenInterval = 3;
-    private const int MostSweeps = 20;
-
-    /// <summary>A row that stands for many is drawn many times, up to this many draws in all.</summary>
-    private const double MostFurtherDraws = 20_000;
 
     /// <summary>So far out, an interval is as good as a point.</summary>
     private const double HopelessScore = 1000;
@@ -41,7 +31,8 @@ internal sealed class TieSpreader
         _data = data;
         _p = data.Columns.Count;
         Scales = [.. data.Types.Take(_p).Select(ScaleOf)];
-        var share = Math.Min(1, MostFurtherDraws / data.Mass);
+        // A row that stands for many is drawn many times, up to a limit in all.
+        var share = Math.Min(1, RowSamples.ManyRows / data.Mass);
         int[] draws = [.. Enumerable.Range(0, data.Rows).Select(i => Math.Max(1, (int)(share * data.WeightOf(i))))];
         Rows = [.. Enumerable.Range(0, data.Rows), .. draws.SelectMany((count, i) => Enumerable.Repeat(i, count - 1))];
         Weights = data.Weights is null ? null : Array.ConvertAll(Rows, i => data.WeightOf(i) / draws[i]);
@@ -118,11 +109,11 @@ internal sealed class TieSpreader
     /// <summary>Stochastic EM.</summary>
     private void Correlate(int[] sample)
     {
-        var random = new RandomStream(Rounds);
+        var random = new RandomStream(StepCounts.Settled);
         var intervals = Array.ConvertAll(sample, i => IntervalsOf(Rows[i]));
         var scores = Array.ConvertAll(sample, _ => new double[_p]);
         var weights = Array.ConvertAll(sample, i => Weights?[i] ?? 1);
-        for (var round = 0; round < Rounds; round++)
+        for (var round = 0; round < StepCounts.Settled; round++)
         {
             for (var i = 0; i < sample.Length; i++)
             {
@@ -166,8 +157,7 @@ internal sealed class TieSpreader
     private double[] Draw(int row, RandomStream random)
     {
         var intervals = IntervalsOf(row);
-        var open = intervals.Count(interval => double.IsInfinity(interval.High - interval.Low));
-        var sweeps = _precision is null ? 1 : Math.Min(MostSweeps, 2 + (SweepsPerOpenInterval * open));
+        var sweeps = _precision is null ? 1 : StepCounts.Rough;
         var scores = Array.ConvertAll(intervals, interval => Math.Clamp(0, interval.Low, interval.High));
         for (var sweep = 0; sweep < sweeps; sweep++)
         {

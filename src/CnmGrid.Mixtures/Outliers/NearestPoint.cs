@@ -8,9 +8,6 @@ namespace CnmGrid.Mixtures.Outliers;
 /// </summary>
 internal static class NearestPoint
 {
-    /// <summary>Of coordinate descent. Stopping early leaves the distance a little too long.</summary>
-    private const int Sweeps = 30;
-
     /// <summary>The nearest point's squared distance, as a share of the row's own.</summary>
     /// <param name="row">The numeric columns in their own units, with NaN for a gap.</param>
     public static double Share(Component component, Transformation transformation, double[] row)
@@ -25,7 +22,9 @@ internal static class NearestPoint
         double SquaredDistance() => offsets.Select((offset, k) => offset * Pull(k)).Sum();
 
         var own = SquaredDistance();
-        for (var sweep = 0; sweep < Sweeps; sweep++)
+
+        // Coordinate descent. Stopping early leaves the distance a little too long.
+        for (var sweep = 0; sweep < StepCounts.Settled; sweep++)
         {
             foreach (var (k, j) in seen.Index())
             {

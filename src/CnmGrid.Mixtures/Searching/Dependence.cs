@@ -7,8 +7,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class Dependence
 {
-    private const int MostRows = 2000;
-
     /// <summary>The chance that a table of independent columns shows any link, roughly.</summary>
     private const double Chance = 0.01;
 
@@ -25,7 +23,7 @@ internal sealed class Dependence
 
     public Dependence(DataSet data)
     {
-        var rows = data.SomeRows(MostRows);
+        var rows = data.SomeRows(RowSamples.EnoughRows);
         var weights = Array.ConvertAll(rows, data.WeightOf);
         var features = data
             .Types.SelectMany(

@@ -3,9 +3,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>Races the starts of every cell, to find each cell's best maximum. It drops none.</summary>
 internal sealed class FullRace(GridRun run) : IRacePolicy
 {
-    /// <summary>Enough to tell a promising start from a poor one, at a tenth of a whole fit's cost.</summary>
-    private const int ShortRunIterations = 10;
-
     private readonly Budget _budget = Budget
         .Of(run.Options.Effort)
         .For(run.Grid.Races.Count(race => race.Cell.Clusters > 1));
@@ -62,7 +59,7 @@ internal sealed class FullRace(GridRun run) : IRacePolicy
         run.Meter.Begin("racing", until / 2);
         var seeded = Grid.Races.SelectMany(race => run.Specs(race, StartKind.Seeded, ShortRuns(race.Cell)));
         await run.RunLazilyAsync(
-            seeded.Select(spec => spec with { ShortRunIterations = ShortRunIterations }),
+            seeded.Select(spec => spec with { ShortRunIterations = StepCounts.Rough }),
             Grid.Races.Sum(race => ShortRuns(race.Cell)),
             _ => true
         );

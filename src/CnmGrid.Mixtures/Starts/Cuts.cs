@@ -4,7 +4,6 @@ namespace CnmGrid.Mixtures.Starts;
 internal static class Cuts
 {
     private const int Runs = 6;
-    private const int Steps = 30;
 
     /// <summary>A segment with under a quarter of an even share is a sliver.</summary>
     public static double UsefulShare(int segments) => 0.25 / segments;
@@ -29,7 +28,7 @@ internal static class Cuts
         {
             var centres = Estimate.Around(sample.Rows, random.Subset(count, sample.Rows.Count), metric, data.Features)!;
             var best = (Centres: Estimate.From(centres, family), Shortfall: double.MaxValue);
-            for (var step = 0; step < Steps; step++)
+            for (var step = 0; step < StepCounts.Settled; step++)
             {
                 var before = Estimate.From(centres, family);
                 Partitions.Settle(centres, sample, means, data.Features, steps: 1);

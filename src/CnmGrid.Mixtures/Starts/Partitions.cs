@@ -7,10 +7,7 @@ namespace CnmGrid.Mixtures.Starts;
 /// </summary>
 internal static class Partitions
 {
-    /// <summary>Lloyd's steps before the ECM takes over. The later ones move few rows.</summary>
-    private const int StepsForAStart = 10;
-
-    /// <summary>The same where runs of k-means are compared with each other.</summary>
+    /// <summary>Lloyd's steps, where runs of k-means are compared with each other.</summary>
     private const int StepsToSettle = 12;
 
     private const int Draws = 4;
@@ -78,7 +75,7 @@ internal static class Partitions
         {
             // One step moves each class's centre from its random member to its mean.
             var stepsForLabels = data.Classes > 0 ? 1 : 0;
-            Settle(centres, pass, means, data.Features, kind == Kind.KMeans ? StepsForAStart : stepsForLabels);
+            Settle(centres, pass, means, data.Features, kind == Kind.KMeans ? StepCounts.Rough : stepsForLabels);
             pass.Run(centres, new HardPosterior(null, trimDistance), moments);
             return Enumerable.Range(0, cell.Clusters).All(g => moments.Stack[g, Moments.Share] >= least);
         }

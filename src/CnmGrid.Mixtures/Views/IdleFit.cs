@@ -10,9 +10,6 @@ namespace CnmGrid.Mixtures.Views;
 /// <param name="LogLikelihood">In the data's own units.</param>
 internal sealed record IdleFit(WorkingColumns Columns, Parameters Model, double LogLikelihood, int ParameterCount)
 {
-    /// <summary>Of EM, where there are gaps. Complete rows need one.</summary>
-    private const int StepsWithGaps = 10;
-
     /// <summary>Beyond this many columns the eigenvectors cost more than the search.</summary>
     private const int MostFactored = 300;
 
@@ -50,7 +47,7 @@ internal sealed record IdleFit(WorkingColumns Columns, Parameters Model, double 
         var pass = new RowPass(columns.All);
         pass.Run(new Parameters(1, p, diagonal: true, features), new HardPosterior(null), moments);
         model.Shares[0] = 1;
-        for (var step = columns.All.Observed is null ? 1 : StepsWithGaps; step > 0; step--)
+        for (var step = columns.All.Observed is null ? 1 : StepCounts.Rough; step > 0; step--)
         {
             normal.Update(moments, model);
             columns.Features.Update(moments, rows, model);

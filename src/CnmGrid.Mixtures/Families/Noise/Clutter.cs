@@ -18,9 +18,6 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
     /// <summary>EM begins with the sparsest rows beyond this share as the clutter.</summary>
     private const double FirstDenseShare = 0.95;
 
-    /// <summary>The result is only a start, so EM need not converge.</summary>
-    private const int Steps = 30;
-
     /// <summary>A part with fewer rows than this has no rate.</summary>
     private const double Empty = 1e-9;
 
@@ -58,7 +55,11 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
         var sparse = Array.ConvertAll(logs, log =>
             log >= sorted[Math.Min(n - 1, (int)(FirstDenseShare * n))] ? 1.0 : 0
         );
-        for (var step = 0; step < Steps && sparse.Sum() is var count and > Empty && count < n - Empty; step++)
+        for (
+            var step = 0;
+            step < StepCounts.Settled && sparse.Sum() is var count and > Empty && count < n - Empty;
+            step++
+        )
         {
             var sparseRate = k * count / sparse.Zip(volumes, (w, v) => w * v).Sum();
             var denseRate = k * (n - count) / sparse.Zip(volumes, (w, v) => (1 - w) * v).Sum();
