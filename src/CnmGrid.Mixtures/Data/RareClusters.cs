@@ -9,9 +9,6 @@ internal sealed class RareClusters
     /// <summary>A row is measured by its distance from the nearest of this many rows of the sample.</summary>
     private const int Landmarks = 64;
 
-    /// <summary>The farthest rows of the table, as a share.</summary>
-    private const double FarShare = 0.01;
-
     /// <summary>
     /// So many far rows together are a crowd. The sample is given up to the next number of a crowd's rows.
     /// </summary>
@@ -33,14 +30,14 @@ internal sealed class RareClusters
         _scales = Array.ConvertAll(_measured, j => ColumnScale.Of(sample.Column(j)));
         _sample = [.. Enumerable.Range(0, sample.Rows).Select(i => PointOf(sample.Row(i)))];
         _landmarks = Array.ConvertAll(sample.SomeRows(Landmarks), i => _sample[i]);
-        _far = _sample.Select(Remoteness).OrderDescending().ElementAt((int)(FarShare * sample.Rows));
+        _far = _sample.Select(Remoteness).OrderDescending().ElementAt((int)(ClusterSize.RareShare * sample.Rows));
     }
 
     /// <summary>The rows to add to the sample.</summary>
     public List<double[]> In(ILongTable table)
     {
         var lots = new RandomStream(table.Rows);
-        var chance = RowSamples.EnoughRows / (FarShare * table.Rows);
+        var chance = RowSamples.EnoughRows / (ClusterSize.RareShare * table.Rows);
         var far = Cores
             .InOrder(
                 Enumerable

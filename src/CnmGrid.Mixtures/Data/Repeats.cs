@@ -10,11 +10,6 @@ namespace CnmGrid.Mixtures.Data;
 /// </remarks>
 internal static class Repeats
 {
-    /// <summary>Fewer copies than these bend no cluster.</summary>
-    private const int LeastCopies = 5;
-
-    private const double LeastShare = 0.05;
-
     /// <summary>Copies are this many times as common as rows that are one step apart.</summary>
     private const double LeastExcess = 5;
 
@@ -70,7 +65,7 @@ internal static class Repeats
         }
 
         var copies = rows.Count - counts.Count;
-        if (copies < Math.Max(LeastCopies, LeastShare * rows.Count))
+        if (copies < ClusterSize.LeastRows(rows.Count, ClusterSize.ErrorShare))
         {
             return false;
         }

@@ -4,10 +4,16 @@ namespace CnmGrid.Mixtures.Outliers;
 internal static class ClusterSize
 {
     /// <summary>Fewer rows than this say nothing of a cluster's shape.</summary>
-    private const int Least = 5;
+    public const int Least = 5;
 
     /// <summary>A group with a tenth of the rows is no accident, however short the table.</summary>
     public const double AmpleShare = 0.1;
+
+    /// <summary>The least share of a table that is looked for as a group of its own.</summary>
+    public const double RareShare = 0.01;
+
+    /// <summary>Up to this share of the rows may be errors. More are a trait of the table.</summary>
+    public const double ErrorShare = 0.05;
 
     /// <summary>This many rows that lie together are a cluster in a table of any length.</summary>
     private const int Most = 50;
@@ -17,6 +23,9 @@ internal static class ClusterSize
     /// as a third of √n. From about 1,100 rows on, that is under 1% of the table.
     /// </summary>
     public static double LeastRows(double rows) => Math.Clamp(Math.Sqrt(rows) / 3, Least, Most);
+
+    /// <summary>A share of the rows, or as many as say something of a group, if those are more.</summary>
+    public static double LeastRows(double rows, double share) => Math.Max(Least, share * rows);
 
     /// <summary>
     /// Whether a group with this share of the rows is too few for a cluster, and is a small part of even a short table.

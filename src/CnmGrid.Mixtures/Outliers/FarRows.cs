@@ -10,11 +10,6 @@ internal sealed class FarRows(DataSet data)
     /// </summary>
     private const double TableChance = 0.001;
 
-    /// <summary>
-    /// Beyond this share, far rows are a heavy tail or a group of their own, which components should describe.
-    /// </summary>
-    private const double MostShare = 0.05;
-
     /// <summary>Work items carry the rows' indices, so there is a limit to them.</summary>
     private const int MostRows = 1000;
 
@@ -100,7 +95,7 @@ internal sealed class FarRows(DataSet data)
         {
             var passed = 0.0;
             return counts
-                .TakeWhile(count => (passed += count) < Math.Min(_leastRows, MostShare * column.Total + 1))
+                .TakeWhile(count => (passed += count) < Math.Min(_leastRows, ClusterSize.ErrorShare * column.Total + 1))
                 .Count();
         }
 
@@ -175,7 +170,9 @@ internal sealed class FarRows(DataSet data)
             && row < data.Recorded.Rows
             && data.KnownOf(row) is { IsOutlier: null, Cluster: var label }
             && (label < 0 || classSizes[label] >= 2 * _leastRows);
-        var most = Math.Min(MostRows, (int)Math.Ceiling(MostShare * data.Rows));
+
+        // More far rows are a heavy tail or a group of their own, which components should describe.
+        var most = Math.Min(MostRows, (int)Math.Ceiling(ClusterSize.ErrorShare * data.Rows));
         var bad = Enumerable.Range(0, known.Length).Where(row => known[row].IsOutlier == true);
         int[] rows = [.. bad.Concat(far.Where(MayGo).Take(most)).Order()];
         return data.CanSpare(rows) ? rows : [];

@@ -23,8 +23,11 @@ internal static class OutlierStep
     /// </summary>
     private const double LeastScale = 0.1;
 
-    /// <summary>The models are fitted again to this share of the rows, the least strange by a first score.</summary>
-    private const double TypicalShare = 0.9;
+    /// <summary>
+    /// The models are fitted again to this share of the rows, the least strange by a first score. More strange rows
+    /// than that would be a cluster.
+    /// </summary>
+    private static double TypicalShare => 1 - ClusterSize.AmpleShare;
 
     public static SearchResult Apply(SearchResult result, Selection selection)
     {

@@ -14,7 +14,6 @@ internal sealed class Dependence
     /// A category takes part by its commonest levels. Each needs rows enough for a correlation to be about normal.
     /// </summary>
     private const int MostLevels = 4;
-    private const int LeastLevelRows = 8;
 
     /// <summary>Values are drawn in to this many deviations, so that one gross error makes no link.</summary>
     private const double MostDeviations = 3;
@@ -84,7 +83,7 @@ internal sealed class Dependence
             var levels = values
                 .Where(double.IsFinite)
                 .CountBy(level => level)
-                .Where(level => level.Value >= LeastLevelRows)
+                .Where(level => level.Value >= ClusterSize.LeastRows(values.Length, ClusterSize.RareShare))
                 .OrderByDescending(level => level.Value)
                 .ToList();
             return levels

@@ -21,9 +21,6 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
     /// <summary>A part with fewer rows than this has no rate.</summary>
     private const double Empty = 1e-9;
 
-    /// <summary>Noise that starts with no weight could never gain any.</summary>
-    private const double LeastShare = 0.01;
-
     /// <summary>Every pair of rows is measured, so long data is sampled down to this.</summary>
     private const int MostRows = 2000;
 
@@ -72,6 +69,6 @@ internal sealed record Clutter(TiledRows Crowded, double Share)
         // Without real noise the sparse rows are the clusters' fringes, or a whole thin cluster. So a quarter at most
         // is set aside.
         var crowded = Enumerable.Range(0, n).Where(i => !(sparse[i] > 0.5) || logs[i] <= sorted[3 * n / 4]).ToArray();
-        return new Clutter(rows.Select(crowded), Math.Max(LeastShare, 1 - ((double)crowded.Length / n)));
+        return new Clutter(rows.Select(crowded), Math.Max(ClusterSize.RareShare, 1 - ((double)crowded.Length / n)));
     }
 }
