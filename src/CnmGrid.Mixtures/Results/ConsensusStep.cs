@@ -10,14 +10,14 @@ namespace CnmGrid.Mixtures.Results;
 /// <param name="grouping">Of the first search's winner.</param>
 internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds rounds)
 {
-    /// <summary>The first round of repeats has this many, and each further one ends at four times as many.</summary>
-    private const int FirstRepeats = 2;
-
     /// <summary>Beyond this many rows times parameters, a search is slow enough to get fewer repeats.</summary>
     private const double MostWork = 1e5;
 
     private readonly List<Ballot> _repeats = [];
     private int _crashed;
+
+    /// <summary>The first round has those of a quick search, and each further one ends at four times as many.</summary>
+    private static int FirstRepeats => Budget.Of(Effort.Quick).Repeats;
 
     private DataSet Data => first.AllRows;
 

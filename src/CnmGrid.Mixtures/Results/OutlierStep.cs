@@ -9,11 +9,6 @@ namespace CnmGrid.Mixtures.Results;
 internal static class OutlierStep
 {
     /// <summary>
-    /// The best model of each of this many numbers of components takes part. Larger ones add cost and no accuracy.
-    /// </summary>
-    private const int MostCounts = 9;
-
-    /// <summary>
     /// A wide table gets fewer models, so that their covariances add no more numbers than this to the result.
     /// </summary>
     private const int MostValues = 100_000;
@@ -127,11 +122,12 @@ internal static class OutlierStep
         ];
     }
 
+    /// <summary>The best model of each size that a search begins with. Larger ones add cost and no accuracy.</summary>
     private static IEnumerable<Mixture> Levels(Grid grid) =>
         grid.Ranked(grid.Data.Rows)
             .Where(race => race.Cell.Rules.IsPlain || !grid.PlainGoesFirst)
             .DistinctBy(race => race.Cell.Clusters)
             .OrderBy(race => race.Cell.Clusters)
-            .Take(MostCounts)
+            .Take(OpenRange.Instance.Count)
             .Select(grid.MixtureOf);
 }

@@ -8,16 +8,8 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Rounds rounds)
 {
-    /// <summary>Without the idle columns more components pay, and those may show further columns to matter.</summary>
-    private const int MostIdleTurns = 3;
-
     /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
-
-    /// <summary>
-    /// A whole grid seldom gains this much more BIC on its pilot under one transformation than under another.
-    /// </summary>
-    private const double PilotMargin = 50;
 
     /// <summary>Cheap structures, from rigid to free, whose fits do not depend on the columns' units.</summary>
     public static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
@@ -71,7 +63,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         return
         [
             .. pilots
-                .Where(pilot => pilot.BestScore <= best.BestScore + PilotMargin)
+                .Where(pilot => pilot.BestScore <= best.BestScore + PrunedRace.Margin)
                 .Select(pilot => new DataView(
                     pilot.Data.View.Transformation,
                     pilot.Data.View.SetAside,
@@ -124,7 +116,8 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// <summary>The pilots with the idle columns that pay best.</summary>
     private async Task<IReadOnlyList<Grid>> SharingIdleAsync(IReadOnlyList<Grid> pilots, IdleColumns idle)
     {
-        for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
+        // Without the idle columns more components pay, and those may show further columns to matter.
+        while (pilots is [var best, ..])
         {
             var found = await rounds.ComputeAsync(() => idle.From(best, rounds.Cancellation));
             if (found.SequenceEqual(best.Data.View.Idle))

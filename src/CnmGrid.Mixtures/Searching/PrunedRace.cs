@@ -8,11 +8,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class PrunedRace(GridRun run) : IRacePolicy
 {
-    /// <summary>
-    /// In a larger sample, the leader tries this many new components among the rows that it fits worst.
-    /// </summary>
-    private const int RareTries = 8;
-
     /// <summary>A cell within this much of another's criterion could yet overtake it.</summary>
     public const double Margin = 30;
 
@@ -64,11 +59,12 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         }
         else if (run.Stage.Purpose != Purpose.Refitting)
         {
+            // In a larger sample, the leader tries new components among the rows that it fits worst.
             Widen(leader.Cell);
             var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
             var kind = run.IsSteady ? StartKind.Gather : StartKind.Insert;
             await run.RunAsync(
-                larger is null ? [] : run.Specs(larger, kind, RareTries).Select(spec => From(leader, spec))
+                larger is null ? [] : run.Specs(larger, kind, _budget.Starts).Select(spec => From(leader, spec))
             );
         }
 
