@@ -15,11 +15,6 @@ internal sealed record OutlierTest(
     [property: JsonPropertyName("reaches")] IReadOnlyList<Threshold?> Thresholds
 )
 {
-    /// <summary>
-    /// Far wider is five times the others' deviation in some column. Real clusters seldom differ by so much.
-    /// </summary>
-    private const double StrayVariance = 25;
-
     private readonly ConcurrentDictionary<(int Component, int Columns, double Chance), double> _limits = new();
 
     /// <summary>The test for a mixture that was fitted to this data.</summary>
@@ -78,8 +73,8 @@ internal sealed record OutlierTest(
             var others = components.Where(other => !ReferenceEquals(other, component)).ToList();
             double Usual(int j) =>
                 others.Sum(other => other.Weight * other.Covariance[j][j]) / others.Sum(other => other.Weight);
-            return component.Weight < ClusterSize.ErrorShare
-                && Enumerable.Range(0, mixture.Columns).Any(j => component.Covariance[j][j] > StrayVariance * Usual(j));
+            bool IsFarWider(int j) => Math.Sqrt(component.Covariance[j][j] / Usual(j)) > ColumnScale.FarSpreads;
+            return component.Weight < ClusterSize.ErrorShare && Enumerable.Range(0, mixture.Columns).Any(IsFarWider);
         }
 
         // Among many small tiles of a curve, one more is nothing strange.

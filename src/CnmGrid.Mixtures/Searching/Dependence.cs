@@ -15,9 +15,6 @@ internal sealed class Dependence
     /// </summary>
     private const int MostLevels = 4;
 
-    /// <summary>Values are drawn in to this many deviations, so that one gross error makes no link.</summary>
-    private const double MostDeviations = 3;
-
     private readonly List<int>[] _links;
 
     public Dependence(DataSet data)
@@ -96,8 +93,8 @@ internal sealed class Dependence
             return [];
         }
 
-        var scale = ColumnScale.Of(values);
-        return [Mapped(value => Math.Clamp((value - scale.Median) / scale.Spread, -MostDeviations, MostDeviations))];
+        // One gross error must make no link.
+        return [Mapped(ColumnScale.Of(values).DrawnIn)];
     }
 
     /// <summary>Centred and of length 1, with 0 for a gap.</summary>
