@@ -7,14 +7,6 @@ namespace CnmGrid.Mixtures.Data;
 /// <param name="Share">Of the rows that have a value there.</param>
 internal sealed record Pile(int Column, double Value, double Share)
 {
-    /// <summary>On a rating scale or a small count, every value is a pile.</summary>
-    private const int LeastDistinct = 10;
-
-    /// <summary>
-    /// A pile is this many times as high as what it is compared with. Chance seldom makes such a step.
-    /// </summary>
-    private const double Step = 4;
-
     /// <summary>An end of a column is compared with this many values beside it.</summary>
     private const int Neighbours = 3;
 
@@ -23,8 +15,9 @@ internal sealed record Pile(int Column, double Value, double Share)
     /// </summary>
     public static IEnumerable<Pile> In(ValueCounts column, int index)
     {
+        // On a rating scale or a small count, every value is a pile.
         var counts = column.Counts;
-        if (counts.Length < LeastDistinct)
+        if (column.HasFewValues)
         {
             return [];
         }
@@ -38,7 +31,7 @@ internal sealed record Pile(int Column, double Value, double Share)
         ];
         var least = ClusterSize.LeastRows(column.Total, ClusterSize.RareShare);
         return candidates
-            .Where(each => counts[each.Place] >= Math.Max(least, Step * each.Beside))
+            .Where(each => counts[each.Place] >= Math.Max(least, ValueCounts.Excess * each.Beside))
             .Select(each => new Pile(index, column.Values[each.Place], counts[each.Place] / column.Total));
     }
 

@@ -3,9 +3,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>Proposes transformations for a table. None depends on the size of a column's unit.</summary>
 internal sealed class Powers
 {
-    /// <summary>On a rating scale or a small count, a curve would only stretch the gaps between the values.</summary>
-    private const int LeastDistinct = 20;
-
     /// <summary>
     /// A column in which one value has a larger share than this is a pile, whose shape no power mends.
     /// </summary>
@@ -74,7 +71,8 @@ internal sealed class Powers
 
     private static Range? RangeOf(ValueCounts column)
     {
-        if (column.Values.Length < LeastDistinct || column.Counts.Max() > MostTiedShare * column.Total)
+        // On a rating scale or a small count, a curve would only stretch the gaps between the values.
+        if (column.HasFewValues || column.Counts.Max() > MostTiedShare * column.Total)
         {
             return null;
         }
