@@ -16,6 +16,9 @@ internal sealed class TieSpreader
     /// </summary>
     private const int MostCorrelated = 100;
 
+    /// <summary>A row needs few sweeps within narrow intervals, and more for each open one.</summary>
+    private const int SweepsPerOpenInterval = 3;
+
     /// <summary>So far out, an interval is as good as a point.</summary>
     private const double HopelessScore = 1000;
 
@@ -157,7 +160,8 @@ internal sealed class TieSpreader
     private double[] Draw(int row, RandomStream random)
     {
         var intervals = IntervalsOf(row);
-        var sweeps = _precision is null ? 1 : StepCounts.Rough;
+        var open = intervals.Count(interval => double.IsInfinity(interval.High - interval.Low));
+        var sweeps = _precision is null ? 1 : Math.Min(StepCounts.Settled, 2 + (SweepsPerOpenInterval * open));
         var scores = Array.ConvertAll(intervals, interval => Math.Clamp(0, interval.Low, interval.High));
         for (var sweep = 0; sweep < sweeps; sweep++)
         {
