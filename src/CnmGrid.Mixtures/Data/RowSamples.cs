@@ -14,6 +14,12 @@ internal static class RowSamples
 
     public const double RepeatShare = 1 - (1.0 / Folds);
 
+    /// <summary>
+    /// No count is surer than one of this many rows. Real data are lumpy by about a tenth, so further rows would only
+    /// prove ripples, and a long table would get more clusters for being long.
+    /// </summary>
+    public const double LumpyRows = 100;
+
     /// <summary>This many rows show a column's shape, or a correlation.</summary>
     public const int FewRows = 1000;
 

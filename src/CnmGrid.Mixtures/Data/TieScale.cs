@@ -139,7 +139,11 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
             return 1;
         }
 
-        var found = column.Counts.Where((_, k) => k > 0 && column.Values[k] < knots[1]).Sum() / column.Counts[0];
+        // Their ratio is taken a standard error lower, so that neither chance nor a ripple squeezes a floor.
+        var atFloor = column.Counts[0];
+        var beside = column.Counts.Where((_, k) => k > 0 && column.Values[k] < knots[1]).Sum();
+        var error = Math.Sqrt((1 / atFloor) + (1 / beside) + (2 / RowSamples.LumpyRows));
+        var found = beside / atFloor / (1 + error);
         var expected = (Normal.CDF(0, 1, line.At(knots[1])) / Normal.CDF(0, 1, line.At(knots[0]))) - 1;
         return found > expected ? Math.Max(Math.Round(expected / found, 3), LeastWidth) : 1;
     }

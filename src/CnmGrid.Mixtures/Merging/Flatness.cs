@@ -23,7 +23,7 @@ internal static class Flatness
             .ToList();
         var rows = measured.Sum(each => each.Rows);
         var shortfall = measured.Sum(each => each.Rows * (1 - each.Ratio)) / rows;
-        var error = Math.Sqrt(8 / (columns * (columns + 2) * Math.Min(rows, Valley.MostRows)));
+        var error = Math.Sqrt(8 / (columns * (columns + 2) * Math.Min(rows, RowSamples.LumpyRows)));
         return shortfall > 0 ? shortfall / error : 0;
     }
 

@@ -18,12 +18,6 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     private const int Steps = 20;
 
     /// <summary>
-    /// Evidence never rests on more rows than this. Real clusters are lumpy by about a tenth, so further rows would
-    /// only prove ripples, and a long table would get more clusters for being long.
-    /// </summary>
-    public const double MostRows = 100;
-
-    /// <summary>
     /// Normals two deviations from their border leave under 0.4 of a peak there. Evenly spread rows leave about 0.7, as
     /// the least of many counts.
     /// </summary>
@@ -51,7 +45,7 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     /// </summary>
     public double Trust => Math.Sqrt(1 - Discount);
 
-    private double Discount => 1 / (1 + (Peak / MostRows));
+    private double Discount => 1 / (1 + (Peak / RowSamples.LumpyRows));
 
     /// <summary>
     /// Whether two borders show that they have no valley, and do not merely lack the rows to prove one.
