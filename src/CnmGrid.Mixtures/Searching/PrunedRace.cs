@@ -11,9 +11,6 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// <summary>A cell within this much of another's criterion could yet overtake it.</summary>
     public const double Margin = 30;
 
-    /// <summary>After one turn for every structure, only this many of the best get more.</summary>
-    private const int StructuresKept = 5;
-
     /// <summary>
     /// A bound for rounds that would otherwise go on for ever smaller gains. It allows for a climb to the limit of
     /// components.
@@ -181,7 +178,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// </summary>
     private List<FitSpec> OtherStructures(int lead, bool isFirst)
     {
-        var kept = Grid.LeadingStructures(run.Ranked(), StructuresKept);
+        var kept = Grid.LeadingStructures(run.Ranked());
         var level = Math.Max(lead, 2);
         return
         [
