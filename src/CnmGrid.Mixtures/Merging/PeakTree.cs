@@ -55,10 +55,9 @@ internal sealed class PeakTree
     /// <param name="flatness">The <see cref="Flatness"/> of the components <see cref="InDoubt"/>.</param>
     public double Bar(double flatness)
     {
-        var depth = Doubtful.Select(step => step.Evidence * step.Border.Valley!.Value.Trust).DefaultIfEmpty().Average();
-        var forTiles = PortableMath.Log(1 + Doubtful.Count());
-        var forClusters = 2 * Math.Max(0, depth - flatness);
-        return Math.Clamp(1 + (ChanceEvidence * (forTiles - forClusters)), 1, PlainEvidence);
+        var depth = Doubtful.Select(step => step.Evidence).DefaultIfEmpty().Average();
+        var ofClusters = Math.Max(0, depth - flatness);
+        return Math.Clamp(ChanceEvidence * (1 + PortableMath.Log(1 + Doubtful.Count()) - ofClusters), 1, PlainEvidence);
     }
 
     /// <summary>Each component's group, once every valley with less evidence has been crossed.</summary>

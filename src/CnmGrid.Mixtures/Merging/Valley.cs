@@ -39,12 +39,6 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     /// <summary>The same of the <see cref="Dip"/>. It uses every row, and so shows a dip that is too shallow for two windows.</summary>
     public double DipEvidence => Math.Sqrt(2 * Discount * Dip);
 
-    /// <summary>
-    /// How far its evidence speaks for the table's other valleys, from 0 to 1. Tiles of a few rows each are fitted to
-    /// the rows' chance lumps, and so all seem to dip.
-    /// </summary>
-    public double Trust => Math.Sqrt(1 - Discount);
-
     private double Discount => 1 / (1 + (Peak / RowSamples.LumpyRows));
 
     /// <summary>

@@ -294,29 +294,6 @@ public class MergeTests
     }
 
     [Theory]
-    [InlineData(5, 1.5, 1)]
-    [InlineData(100, 66, 10)]
-    public void Many_dips_as_deep_are_clusters_if_they_rest_on_many_rows(double peak, double floor, int clusters)
-    {
-        var mixture = new Mixture(
-            Enumerable
-                .Range(0, 10)
-                .Select(g => new Component(
-                    0.1,
-                    [4.0 * g],
-                    [
-                        [1.0],
-                    ]
-                ))
-        );
-        Border[] borders = [.. Enumerable.Range(0, 9).Select(g => new Border(g, g + 1, 2, new Valley(peak, floor)))];
-        var tree = new PeakTree(mixture, borders, rows: 2000);
-
-        Assert.All(tree.Steps, step => Assert.InRange(step.Evidence, 1.5, 2.1));
-        Assert.Equal(clusters, tree.Below(tree.Bar(flatness: 0)).Distinct().Count());
-    }
-
-    [Theory]
     [InlineData("touching", 102, 0.9)]
     [InlineData("bridged", 101, 0.9)]
     [InlineData("discs", 101, 0.95)]
