@@ -11,6 +11,11 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
 
+    /// <summary>
+    /// A whole grid seldom gains this much more BIC on its pilot under one transformation than under another.
+    /// </summary>
+    private const double PilotMargin = 50;
+
     /// <summary>Cheap structures, from rigid to free, whose fits do not depend on the columns' units.</summary>
     public static readonly Structure[] Structures = [Structure.VVI, Structure.EEE, Structure.VEE, Structure.VVV];
 
@@ -63,7 +68,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         return
         [
             .. pilots
-                .Where(pilot => pilot.BestScore <= best.BestScore + PrunedRace.Margin)
+                .Where(pilot => pilot.BestScore <= best.BestScore + PilotMargin)
                 .Select(pilot => new DataView(
                     pilot.Data.View.Transformation,
                     pilot.Data.View.SetAside,
