@@ -79,7 +79,8 @@ internal sealed class TwoClasses(Memberships members, List<Border> borders)
                 rows.Select(i => placeOf(points[i][column])),
                 rows.Select(i => (double)labels[i])
             );
-            return Math.Abs(correlation) * Math.Sqrt(rows.Length) >= PeakTree.FaintEvidence;
+            var evidence = Math.Abs(correlation) * Math.Sqrt(Math.Min(rows.Length, RowSamples.LumpyRows));
+            return evidence >= PeakTree.FaintEvidence;
         }
 
         return places.Where(Differs).Skip(1).Any();

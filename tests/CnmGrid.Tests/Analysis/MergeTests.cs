@@ -73,9 +73,16 @@ public class MergeTests
     }
 
     [Theory]
-    [InlineData(2.2, 0, 1)]
-    [InlineData(1.76, 1.32, 2)]
-    public void Two_parts_with_no_valley_are_classes_only_if_they_differ_in_two_columns(double x, double y, int count)
+    [InlineData(2.2, 0, 200, 1)]
+    [InlineData(1.76, 1.32, 200, 2)]
+    [InlineData(2.2, 0.2, 2000, 1)]
+    [InlineData(1.76, 1.32, 2000, 2)]
+    public void Two_parts_with_no_valley_are_classes_only_if_they_differ_plainly_in_two_columns(
+        double x,
+        double y,
+        int rows,
+        int count
+    )
     {
         double[][] centres =
         [
@@ -88,7 +95,7 @@ public class MergeTests
             [0, 1],
         ];
         var mixture = new Mixture(centres.Select(centre => new Component(0.5, centre, round)));
-        var grouping = new Grouping(mixture, Simulated.Blobs(centres, 200).Data, default);
+        var grouping = new Grouping(mixture, Simulated.Blobs(centres, rows).Data, default);
 
         Assert.Single(grouping.Clusters(mayHalve: false).Distinct());
         Assert.Equal(count, grouping.Clusters(mayHalve: true).Distinct().Count());
