@@ -6,7 +6,6 @@ internal sealed class Grouping
     private readonly Memberships _members;
     private readonly List<Border> _borders;
     private readonly double _rows;
-    private readonly double _bar;
 
     /// <summary>Each component's group, where the tree is cut at its bar.</summary>
     private readonly int[] _cut;
@@ -21,8 +20,7 @@ internal sealed class Grouping
         _borders = Border.Survey(_members, cancellation);
         _rows = rows.Data.Mass;
         Tree = new PeakTree(mixture, _borders, _rows);
-        _bar = Tree.Bar(Flatness.Of(_members, Tree.InDoubt));
-        _cut = Tree.Below(_bar);
+        _cut = Tree.Below(Tree.Bar);
     }
 
     public PeakTree Tree { get; }
@@ -57,7 +55,7 @@ internal sealed class Grouping
         };
         var touching = tree
             .Steps.Skip(within)
-            .Where(step => step.Evidence < Math.Max(_bar, PeakTree.FaintEvidence))
+            .Where(step => step.Evidence < Math.Max(Tree.Bar, PeakTree.FaintEvidence))
             .Select(step => (One: set.ClusterOf(step.Border.A), Other: set.ClusterOf(step.Border.B)))
             .Select(pair => (Low: Math.Min(pair.One, pair.Other), High: Math.Max(pair.One, pair.Other)));
         return set with

@@ -42,22 +42,18 @@ internal sealed class PeakTree
     /// <summary>Up to one group, or to one for each labelled class.</summary>
     public IReadOnlyList<(Border Border, double Evidence)> Steps { get; }
 
-    /// <summary>The components on either side of a valley that is not plain.</summary>
-    public int[] InDoubt => [.. Doubtful.SelectMany(step => new[] { step.Border.A, step.Border.B }).Distinct()];
-
-    private IEnumerable<(Border Border, double Evidence)> Doubtful =>
-        Steps.Where(step => step.Evidence >= 0 && step.Evidence < PlainEvidence);
-
     /// <summary>
     /// The evidence beyond chance. The deepest of many dips is deeper by chance, which raises it. Where the doubtful
-    /// dips are deep on the whole, the components are clusters and not tiles, which lowers it, unless they are flat.
+    /// dips are deep on the whole, the components are clusters and not tiles, which lowers it.
     /// </summary>
-    /// <param name="flatness">The <see cref="Flatness"/> of the components <see cref="InDoubt"/>.</param>
-    public double Bar(double flatness)
+    public double Bar
     {
-        var depth = Doubtful.Select(step => step.Evidence).DefaultIfEmpty().Average();
-        var ofClusters = Math.Max(0, depth - flatness);
-        return Math.Clamp(ChanceEvidence * (1 + PortableMath.Log(1 + Doubtful.Count()) - ofClusters), 1, PlainEvidence);
+        get
+        {
+            var doubtful = Steps.Select(step => step.Evidence).Where(each => each is >= 0 and < PlainEvidence).ToList();
+            var mean = doubtful.DefaultIfEmpty().Average();
+            return Math.Clamp(ChanceEvidence * (1 + PortableMath.Log(1 + doubtful.Count) - mean), 1, PlainEvidence);
+        }
     }
 
     /// <summary>Each component's group, once every valley with less evidence has been crossed.</summary>

@@ -295,7 +295,7 @@ public class MergeTests
         ];
         var tree = new PeakTree(mixture, borders, rows: 1e6);
 
-        var clusters = tree.Below(tree.Bar(flatness: 0));
+        var clusters = tree.Below(tree.Bar);
         Assert.Equal(3, clusters.Distinct().Count());
         Assert.Equal(clusters[0], clusters[3]);
     }
