@@ -4,7 +4,7 @@ namespace CnmGrid.Mixtures.Outliers;
 internal static class ClusterSize
 {
     /// <summary>Fewer rows than this say nothing of a cluster's shape.</summary>
-    public const int Least = 5;
+    private const int Least = 5;
 
     /// <summary>A group with a tenth of the rows is no accident, however short the table.</summary>
     public const double AmpleShare = 0.1;

@@ -5,6 +5,8 @@ namespace CnmGrid.Mixtures.Results;
 /// </summary>
 internal static class GapWarnings
 {
+    private const int LeastValues = 3;
+
     /// <summary>Pairs are checked up to this many columns.</summary>
     private const int MostPaired = 100;
 
@@ -50,7 +52,7 @@ internal static class GapWarnings
                 }
             }
 
-            if (Array.FindIndex(seen, count => count < ClusterSize.Least) is >= 0 and var unseen)
+            if (Array.FindIndex(seen, count => count < LeastValues) is >= 0 and var unseen)
             {
                 yield return new Warning(
                     "unobserved-parameters",
