@@ -18,6 +18,7 @@ internal sealed class TieSpreader
 
     /// <summary>A row needs few sweeps within narrow intervals, and more for each open one.</summary>
     private const int SweepsPerOpenInterval = 3;
+    private const int MostSweeps = 20;
 
     /// <summary>So far out, an interval is as good as a point.</summary>
     private const double HopelessScore = 1000;
@@ -34,6 +35,7 @@ internal sealed class TieSpreader
         _data = data;
         _p = data.Columns.Count;
         Scales = [.. data.Types.Take(_p).Select(ScaleOf)];
+
         // A row that stands for many is drawn many times, up to a limit in all.
         var share = Math.Min(1, RowSamples.ManyRows / data.Mass);
         int[] draws = [.. Enumerable.Range(0, data.Rows).Select(i => Math.Max(1, (int)(share * data.WeightOf(i))))];
@@ -161,7 +163,7 @@ internal sealed class TieSpreader
     {
         var intervals = IntervalsOf(row);
         var open = intervals.Count(interval => double.IsInfinity(interval.High - interval.Low));
-        var sweeps = _precision is null ? 1 : Math.Min(StepCounts.Settled, 2 + (SweepsPerOpenInterval * open));
+        var sweeps = _precision is null ? 1 : Math.Min(MostSweeps, 2 + (SweepsPerOpenInterval * open));
         var scores = Array.ConvertAll(intervals, interval => Math.Clamp(0, interval.Low, interval.High));
         for (var sweep = 0; sweep < sweeps; sweep++)
         {

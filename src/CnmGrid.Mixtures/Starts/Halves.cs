@@ -6,6 +6,12 @@ namespace CnmGrid.Mixtures.Starts;
 /// </summary>
 internal sealed class Halves
 {
+    /// <summary>This many rows place a group's axis well enough for a start.</summary>
+    private const int MostRows = 500;
+
+    /// <summary>Of the power method. Where they leave the axis in doubt, any long one will do.</summary>
+    private const int Steps = 12;
+
     private readonly int[] _rows;
 
     /// <summary>Each row about their mean: its standardised numbers, and then its features.</summary>
@@ -13,7 +19,7 @@ internal sealed class Halves
 
     public Halves(WorkingData data, TiledRows all, int[] rows)
     {
-        var stride = 1 + ((rows.Length - 1) / RowSamples.FewRows);
+        var stride = 1 + ((rows.Length - 1) / MostRows);
         _rows = [.. rows.Where(row => all.Weights?[row] != 0).Where((_, place) => place % stride == 0)];
         _points = Array.ConvertAll(_rows, row => PointOf(data, all, row));
         Centre(_points);
@@ -36,9 +42,7 @@ internal sealed class Halves
     public (int[] Low, int[] High)? Cut()
     {
         var axis = _points.MaxBy(point => Sums.Dot(point, point)) ?? [];
-
-        // The power method. Where it leaves the axis in doubt, any long one will do.
-        for (var step = 0; step < StepCounts.Rough; step++)
+        for (var step = 0; step < Steps; step++)
         {
             axis = Turned(axis);
         }
