@@ -7,6 +7,19 @@ namespace CnmGrid.Mixtures.Data;
 /// <param name="Share">Of the rows that have a value there.</param>
 internal sealed record Pile(int Column, double Value, double Share)
 {
+    /// <summary>On a rating scale or a small count, every value is a pile.</summary>
+    private const int LeastDistinct = 10;
+
+    /// <summary>Fewer rows than these make no cluster.</summary>
+    private const double LeastRows = 8;
+
+    private const double LeastShare = 0.01;
+
+    /// <summary>
+    /// A pile is this many times as high as what it is compared with. Chance seldom makes such a step.
+    /// </summary>
+    private const double Step = 4;
+
     /// <summary>An end of a column is compared with this many values beside it.</summary>
     private const int Neighbours = 3;
 
@@ -15,9 +28,8 @@ internal sealed record Pile(int Column, double Value, double Share)
     /// </summary>
     public static IEnumerable<Pile> In(ValueCounts column, int index)
     {
-        // On a rating scale or a small count, every value is a pile.
         var counts = column.Counts;
-        if (column.HasFewValues)
+        if (counts.Length < LeastDistinct)
         {
             return [];
         }
@@ -29,9 +41,10 @@ internal sealed record Pile(int Column, double Value, double Share)
             (inner[0], counts[inner[1]]),
             (counts.Length - 1, BesideEnd(column, counts.Length - 1, inwards: -1)),
         ];
-        var least = ClusterSize.LeastRows(column.Total, ClusterSize.RareShare);
         return candidates
-            .Where(each => counts[each.Place] >= Math.Max(least, ValueCounts.Excess * each.Beside))
+            .Where(each =>
+                counts[each.Place] >= Math.Max(Math.Max(LeastRows, LeastShare * column.Total), Step * each.Beside)
+            )
             .Select(each => new Pile(index, column.Values[each.Place], counts[each.Place] / column.Total));
     }
 

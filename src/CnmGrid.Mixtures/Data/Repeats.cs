@@ -10,6 +10,14 @@ namespace CnmGrid.Mixtures.Data;
 /// </remarks>
 internal static class Repeats
 {
+    /// <summary>Fewer copies than these bend no cluster.</summary>
+    private const int LeastCopies = 5;
+
+    private const double LeastShare = 0.05;
+
+    /// <summary>Copies are this many times as common as rows that are one step apart.</summary>
+    private const double LeastExcess = 5;
+
     /// <summary>
     /// For each row, whether it repeats an earlier one. Null unless there are too many such rows for chance.
     /// </summary>
@@ -62,7 +70,7 @@ internal static class Repeats
         }
 
         var copies = rows.Count - counts.Count;
-        if (copies < ClusterSize.LeastRows(rows.Count, ClusterSize.ErrorShare))
+        if (copies < Math.Max(LeastCopies, LeastShare * rows.Count))
         {
             return false;
         }
@@ -72,7 +80,7 @@ internal static class Repeats
             Array.BinarySearch(values, row.Value) + 1 is > 0 and var next && next < values.Length
                 ? counts.GetValueOrDefault((row.Others, values[next]))
                 : 0;
-        return copies > ValueCounts.Excess * counts.Sum(row => Math.Min(row.Value, NextTo(row.Key)));
+        return copies > LeastExcess * counts.Sum(row => Math.Min(row.Value, NextTo(row.Key)));
     }
 
     /// <summary>Names a row's values and what is known of it, but for one column.</summary>

@@ -3,16 +3,7 @@ namespace CnmGrid.Mixtures.Data;
 /// <summary>A column's distinct values in rising order, each with the weight of the rows that have it.</summary>
 internal sealed record ValueCounts(double[] Values, double[] Counts)
 {
-    /// <summary>Ties are no accident once they are this many times as common as what lies beside them.</summary>
-    public const double Excess = 4;
-
-    /// <summary>Those of a scale from 0 to 10.</summary>
-    private const int MostRatings = 11;
-
     public double Total { get; } = Counts.Sum();
-
-    /// <summary>Whether it has no more than a rating scale or a small count.</summary>
-    public bool HasFewValues => Values.Length <= MostRatings;
 
     public static ValueCounts Of(DataSet data, int column) =>
         Of(data.Column(column).ToArray(), data.Weights?.ToArray());

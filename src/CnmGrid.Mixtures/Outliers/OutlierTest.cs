@@ -15,6 +15,16 @@ internal sealed record OutlierTest(
     [property: JsonPropertyName("reaches")] IReadOnlyList<Threshold?> Thresholds
 )
 {
+    /// <summary>
+    /// A component below this share that is far wider than the others is a scatter of errors, however many rows it has.
+    /// </summary>
+    private const double MostStrayShare = 0.05;
+
+    /// <summary>
+    /// Far wider is five times the others' deviation in some column. Real clusters seldom differ by so much.
+    /// </summary>
+    private const double StrayVariance = 25;
+
     private readonly ConcurrentDictionary<(int Component, int Columns, double Chance), double> _limits = new();
 
     /// <summary>The test for a mixture that was fitted to this data.</summary>
@@ -66,15 +76,13 @@ internal sealed record OutlierTest(
     {
         var components = mixture.Components;
         var largest = components.MaxBy(component => component.Weight);
-
-        // A small component that is far wider than the others is a scatter of errors, however many rows it has.
         bool IsScattered(Component component)
         {
             var others = components.Where(other => !ReferenceEquals(other, component)).ToList();
             double Usual(int j) =>
                 others.Sum(other => other.Weight * other.Covariance[j][j]) / others.Sum(other => other.Weight);
-            bool IsFarWider(int j) => Math.Sqrt(component.Covariance[j][j] / Usual(j)) > ColumnScale.FarSpreads;
-            return component.Weight < ClusterSize.ErrorShare && Enumerable.Range(0, mixture.Columns).Any(IsFarWider);
+            return component.Weight < MostStrayShare
+                && Enumerable.Range(0, mixture.Columns).Any(j => component.Covariance[j][j] > StrayVariance * Usual(j));
         }
 
         // Among many small tiles of a curve, one more is nothing strange.

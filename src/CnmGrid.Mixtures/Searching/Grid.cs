@@ -8,9 +8,6 @@ internal sealed class Grid
     /// </summary>
     public const double TolerancesApart = 10;
 
-    /// <summary>Once every structure has had a turn, only this many of the best get more.</summary>
-    private const int StructuresKept = 4;
-
     private readonly SearchOptions _settings;
     private readonly Dictionary<Cell, CellRace> _races = [];
     private readonly Dictionary<Cell, Cell> _listedAs = [];
@@ -89,7 +86,7 @@ internal sealed class Grid
     public static (int, Family, Structure) PlanOrder(Cell cell) => (cell.Clusters, cell.Family, cell.Structure);
 
     /// <summary>The structures of the best races that have more than one component.</summary>
-    public static List<Structure> LeadingStructures(IEnumerable<CellRace> ranked, int count = StructuresKept) =>
+    public static List<Structure> LeadingStructures(IEnumerable<CellRace> ranked, int count) =>
         [.. ranked.Where(race => race.Cell.Clusters > 1).Select(race => race.Cell.Structure).Distinct().Take(count)];
 
     /// <summary>The races that have a sound fit, best first. Ties go to the earlier cell.</summary>

@@ -3,6 +3,9 @@ namespace CnmGrid.Mixtures.Searching;
 /// <summary>Proposes transformations for a table. None depends on the size of a column's unit.</summary>
 internal sealed class Powers
 {
+    /// <summary>On a rating scale or a small count, a curve would only stretch the gaps between the values.</summary>
+    private const int LeastDistinct = 20;
+
     /// <summary>
     /// A column in which one value has a larger share than this is a pile, whose shape no power mends.
     /// </summary>
@@ -10,6 +13,12 @@ internal sealed class Powers
 
     /// <summary>Over a smaller ratio of its ends, every curve is as good as straight.</summary>
     private const double LeastRatio = 1.05;
+
+    /// <summary>
+    /// A column that reaches 0 gets an origin as far below its least value as this share of its rows lie above.
+    /// </summary>
+    /// <remarks>With the origin any closer, the likelihood could grow without bound on the least value alone.</remarks>
+    private const double ShareNearOrigin = 0.1;
 
     /// <summary>
     /// Where a curve stretches values, it is followed this many times beyond the data, which makes such rows plainly
@@ -71,18 +80,15 @@ internal sealed class Powers
 
     private static Range? RangeOf(ValueCounts column)
     {
-        // On a rating scale or a small count, a curve would only stretch the gaps between the values.
-        if (column.HasFewValues || column.Counts.Max() > MostTiedShare * column.Total)
+        if (column.Values.Length < LeastDistinct || column.Counts.Max() > MostTiedShare * column.Total)
         {
             return null;
         }
 
-        // A column that reaches 0 gets an origin as far below its least value as an ample share of its rows lie above.
-        // With the origin any closer, the likelihood could grow without bound on the least value alone.
         // The room below a pile at the least value holds at least as many rows again, so that the pile is not a spike
         // there.
         var least = column.Values[0];
-        var near = column.Beyond(Math.Max(ClusterSize.AmpleShare * column.Total, 2 * column.Counts[0]));
+        var near = column.Beyond(Math.Max(ShareNearOrigin * column.Total, 2 * column.Counts[0]));
         var origin = least > 0 ? 0 : least - (near - least);
         var range = new Range(origin, least, column.Beyond(column.Total / 2), column.Values[^1]);
         return origin < least && range.Most - origin > LeastRatio * (least - origin) ? range : null;

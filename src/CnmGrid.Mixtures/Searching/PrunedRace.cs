@@ -8,8 +8,16 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class PrunedRace(GridRun run) : IRacePolicy
 {
+    /// <summary>
+    /// In a larger sample, the leader tries this many new components among the rows that it fits worst.
+    /// </summary>
+    private const int RareTries = 8;
+
     /// <summary>A cell within this much of another's criterion could yet overtake it.</summary>
     public const double Margin = 30;
+
+    /// <summary>After one turn for every structure, only this many of the best get more.</summary>
+    private const int StructuresKept = 5;
 
     /// <summary>
     /// A bound for rounds that would otherwise go on for ever smaller gains. It allows for a climb to the limit of
@@ -56,12 +64,11 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
         }
         else if (run.Stage.Purpose != Purpose.Refitting)
         {
-            // In a larger sample, the leader tries new components among the rows that it fits worst.
             Widen(leader.Cell);
             var larger = Grid[leader.Cell with { Clusters = leader.Cell.Clusters + 1 }];
             var kind = run.IsSteady ? StartKind.Gather : StartKind.Insert;
             await run.RunAsync(
-                larger is null ? [] : run.Specs(larger, kind, _budget.Starts).Select(spec => From(leader, spec))
+                larger is null ? [] : run.Specs(larger, kind, RareTries).Select(spec => From(leader, spec))
             );
         }
 
@@ -178,7 +185,7 @@ internal sealed class PrunedRace(GridRun run) : IRacePolicy
     /// </summary>
     private List<FitSpec> OtherStructures(int lead, bool isFirst)
     {
-        var kept = Grid.LeadingStructures(run.Ranked());
+        var kept = Grid.LeadingStructures(run.Ranked(), StructuresKept);
         var level = Math.Max(lead, 2);
         return
         [

@@ -9,6 +9,11 @@ internal static class Widening
     public const int TurnedAfter = 3;
 
     /// <summary>
+    /// Only this many of the best structures are taken beyond the first range, where each cell costs most.
+    /// </summary>
+    private const int StructuresWidened = 4;
+
+    /// <summary>
     /// Each widening multiplies the top of the range by this, so that few reach the limit and little is overshot.
     /// </summary>
     private const double Growth = 1.6;
@@ -28,7 +33,7 @@ internal static class Widening
     /// </summary>
     public static SearchOptions? Beyond(Grid grid)
     {
-        var leading = Grid.LeadingStructures(grid.Ranked(grid.Data.Rows));
+        var leading = Grid.LeadingStructures(grid.Ranked(grid.Data.Rows), StructuresWidened);
         var top = (int)Math.Ceiling(Growth * grid.Options.Range[^1]);
         return HasTurned(grid) ? null : UpTo(grid.Options with { Structures = [.. leading.Order()] }, top);
     }
