@@ -1,5 +1,4 @@
 using CnmGrid.Mixtures.Families;
-using CnmGrid.Mixtures.Outliers;
 
 namespace CnmGrid.Reports.Words;
 

@@ -1,4 +1,4 @@
-namespace CnmGrid.Mixtures.Outliers;
+namespace CnmGrid.Mixtures.Data;
 
 /// <summary>How few rows are too few to be a cluster.</summary>
 internal static class ClusterSize
