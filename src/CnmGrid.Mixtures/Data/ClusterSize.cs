@@ -24,9 +24,6 @@ internal static class ClusterSize
     /// </summary>
     public static double LeastRows(double rows) => Math.Clamp(Math.Sqrt(rows) / 3, Least, Most);
 
-    /// <summary>A share of the rows, or as many as say something of a group, if those are more.</summary>
-    public static double LeastRows(double rows, double share) => Math.Max(Least, share * rows);
-
     /// <summary>
     /// Whether a group with this share of the rows is too few for a cluster, and is a small part of even a short table.
     /// </summary>

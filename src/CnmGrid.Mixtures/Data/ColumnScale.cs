@@ -12,7 +12,9 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
     /// <summary>A normal's interquartile range, in standard deviations.</summary>
     public const double NormalQuartileRange = 1.349;
 
-    /// <summary>A value this many spreads out is far. It counts for no more, so that a few errors decide nothing.</summary>
+    /// <summary>
+    /// A value this many spreads out counts for no more in other columns, so that an error stays in its own.
+    /// </summary>
     public const double FarSpreads = 4;
 
     /// <summary>√(π/2): a normal's standard deviation over its mean deviation.</summary>
@@ -73,7 +75,4 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
             gap
         );
     }
-
-    /// <summary>How many spreads a value lies from the median, up to far.</summary>
-    public double DrawnIn(double value) => Math.Clamp((value - Median) / Spread, -FarSpreads, FarSpreads);
 }

@@ -16,6 +16,9 @@ internal static class SteadyStep
     /// </summary>
     private const double MovedByRow = 0.1;
 
+    /// <summary>No row counts for more than this log-likelihood, so a few errors move nothing.</summary>
+    private const double MostByRow = 10;
+
     /// <summary>
     /// A cluster that overlaps no earlier one by this much is new. Each half of one that split has a half.
     /// </summary>
@@ -46,14 +49,13 @@ internal static class SteadyStep
         var (data, result) = (fresh.Data.Source, fresh.Result);
         List<Prediction> Rows(Mixture model) => [.. model.Predictions(data, fresh.Cancellation)];
         var (before, now) = (Rows(mixture), Rows(result.Mixture));
-
-        // No row counts for more than a far one loses under a normal, so a few errors move nothing.
-        var most = ColumnScale.FarSpreads * ColumnScale.FarSpreads / 2;
         var gain =
             2
             * Enumerable
                 .Range(0, data.Rows)
-                .Sum(i => data.WeightOf(i) * Math.Clamp(now[i].LogDensity - before[i].LogDensity, -most, most));
+                .Sum(i =>
+                    data.WeightOf(i) * Math.Clamp(now[i].LogDensity - before[i].LogDensity, -MostByRow, MostByRow)
+                );
 
         // A simpler model is no sign of a move: the repeats may have chosen the earlier one over it.
         gain -= Math.Max(0, result.Best.ParameterCount - earlier.ParameterCount) * PortableMath.Log(data.Mass);

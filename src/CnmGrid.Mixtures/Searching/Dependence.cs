@@ -7,6 +7,8 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class Dependence
 {
+    private const int MostRows = 2000;
+
     /// <summary>The chance that a table of independent columns shows any link, roughly.</summary>
     private const double Chance = 0.01;
 
@@ -14,12 +16,16 @@ internal sealed class Dependence
     /// A category takes part by its commonest levels. Each needs rows enough for a correlation to be about normal.
     /// </summary>
     private const int MostLevels = 4;
+    private const int LeastLevelRows = 8;
+
+    /// <summary>Values are drawn in to this many deviations, so that one gross error makes no link.</summary>
+    private const double MostDeviations = 3;
 
     private readonly List<int>[] _links;
 
     public Dependence(DataSet data)
     {
-        var rows = data.SomeRows(RowSamples.EnoughRows);
+        var rows = data.SomeRows(MostRows);
         var weights = Array.ConvertAll(rows, data.WeightOf);
         var features = data
             .Types.SelectMany(
@@ -80,7 +86,7 @@ internal sealed class Dependence
             var levels = values
                 .Where(double.IsFinite)
                 .CountBy(level => level)
-                .Where(level => level.Value >= ClusterSize.LeastRows(values.Length, ClusterSize.RareShare))
+                .Where(level => level.Value >= LeastLevelRows)
                 .OrderByDescending(level => level.Value)
                 .ToList();
             return levels
@@ -93,8 +99,8 @@ internal sealed class Dependence
             return [];
         }
 
-        // One gross error must make no link.
-        return [Mapped(ColumnScale.Of(values).DrawnIn)];
+        var scale = ColumnScale.Of(values);
+        return [Mapped(value => Math.Clamp((value - scale.Median) / scale.Spread, -MostDeviations, MostDeviations))];
     }
 
     /// <summary>Centred and of length 1, with 0 for a gap.</summary>

@@ -8,6 +8,9 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Rounds rounds)
 {
+    /// <summary>Without the idle columns more components pay, and those may show further columns to matter.</summary>
+    private const int MostIdleTurns = 3;
+
     /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
 
@@ -121,8 +124,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// <summary>The pilots with the idle columns that pay best.</summary>
     private async Task<IReadOnlyList<Grid>> SharingIdleAsync(IReadOnlyList<Grid> pilots, IdleColumns idle)
     {
-        // Without the idle columns more components pay, and those may show further columns to matter.
-        while (pilots is [var best, ..])
+        for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
         {
             var found = await rounds.ComputeAsync(() => idle.From(best, rounds.Cancellation));
             if (found.SequenceEqual(best.Data.View.Idle))
