@@ -1,6 +1,7 @@
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>How few rows are too few to be a cluster.</summary>
+/// <remarks><c>fit --tidy</c> and the test of outliers were released with these shares, so they must keep them.</remarks>
 internal static class ClusterSize
 {
     /// <summary>Fewer rows than this say nothing of a cluster's shape.</summary>

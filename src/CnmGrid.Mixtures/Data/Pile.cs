@@ -13,8 +13,6 @@ internal sealed record Pile(int Column, double Value, double Share)
     /// <summary>Fewer rows than these make no cluster.</summary>
     private const double LeastRows = 8;
 
-    private const double LeastShare = 0.01;
-
     /// <summary>
     /// A pile is this many times as high as what it is compared with. Chance seldom makes such a step.
     /// </summary>
@@ -41,10 +39,9 @@ internal sealed record Pile(int Column, double Value, double Share)
             (inner[0], counts[inner[1]]),
             (counts.Length - 1, BesideEnd(column, counts.Length - 1, inwards: -1)),
         ];
+        var least = Math.Max(LeastRows, ClusterSize.RareShare * column.Total);
         return candidates
-            .Where(each =>
-                counts[each.Place] >= Math.Max(Math.Max(LeastRows, LeastShare * column.Total), Step * each.Beside)
-            )
+            .Where(each => counts[each.Place] >= Math.Max(least, Step * each.Beside))
             .Select(each => new Pile(index, column.Values[each.Place], counts[each.Place] / column.Total));
     }
 

@@ -13,8 +13,6 @@ internal static class Repeats
     /// <summary>Fewer copies than these bend no cluster.</summary>
     private const int LeastCopies = 5;
 
-    private const double LeastShare = 0.05;
-
     /// <summary>Copies are this many times as common as rows that are one step apart.</summary>
     private const double LeastExcess = 5;
 
@@ -70,7 +68,7 @@ internal static class Repeats
         }
 
         var copies = rows.Count - counts.Count;
-        if (copies < Math.Max(LeastCopies, LeastShare * rows.Count))
+        if (copies < Math.Max(LeastCopies, ClusterSize.ErrorShare * rows.Count))
         {
             return false;
         }

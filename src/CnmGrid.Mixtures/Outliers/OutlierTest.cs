@@ -16,11 +16,6 @@ internal sealed record OutlierTest(
 )
 {
     /// <summary>
-    /// A component below this share that is far wider than the others is a scatter of errors, however many rows it has.
-    /// </summary>
-    private const double MostStrayShare = 0.05;
-
-    /// <summary>
     /// Far wider is five times the others' deviation in some column. Real clusters seldom differ by so much.
     /// </summary>
     private const double StrayVariance = 25;
@@ -76,12 +71,14 @@ internal sealed record OutlierTest(
     {
         var components = mixture.Components;
         var largest = components.MaxBy(component => component.Weight);
+
+        // A small component that is far wider than the others is a scatter of errors, however many rows it has.
         bool IsScattered(Component component)
         {
             var others = components.Where(other => !ReferenceEquals(other, component)).ToList();
             double Usual(int j) =>
                 others.Sum(other => other.Weight * other.Covariance[j][j]) / others.Sum(other => other.Weight);
-            return component.Weight < MostStrayShare
+            return component.Weight < ClusterSize.ErrorShare
                 && Enumerable.Range(0, mixture.Columns).Any(j => component.Covariance[j][j] > StrayVariance * Usual(j));
         }
 
