@@ -68,7 +68,11 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
         // Spreading levels and ties fills part of any valley.
         var ofSpreading = Basis is Basis.Ties or Basis.Levels ? 1 : 0;
         var ofModel = valley.DipEvidence + Math.Max(0, Separation - TileSeparation) + ofSpreading;
-        return ofRows + (IsInLine ? 0 : ModelShare * ofModel);
+        var evidence = ofRows + (IsInLine ? 0 : ModelShare * ofModel);
+
+        // BIC cuts an even stretch where its rows thin out by chance. Only a fall from higher peaks counts there.
+        var ofFall = new Valley(valley.Peak * rise, valley.Peak).Evidence;
+        return Math.Min(evidence, Math.Sqrt(2 * valley.Unevenness) + ofFall);
     }
 
     private bool GoesOn(int middle, Dictionary<(int, int), Border> borders) =>

@@ -6,16 +6,21 @@ namespace CnmGrid.Mixtures.Merging;
 /// <param name="Dip">
 /// The log-likelihood by which the rows between the centres favour the two normals over a straight slope, if they do.
 /// </param>
-internal readonly record struct Valley(double Peak, double Floor, double Dip = 0)
+/// <param name="Unevenness">
+/// The log-likelihood by which the rows favour the two normals, or a gap, over one even stretch, if they do.
+/// </param>
+internal readonly record struct Valley(
+    double Peak,
+    double Floor,
+    double Dip = 0,
+    double Unevenness = double.PositiveInfinity
+)
 {
     /// <summary>
     /// A window reaches this many standard deviations each way. A wider one blurs a narrow gap, and a narrower one
     /// holds too few rows.
     /// </summary>
     private const double HalfWidth = 0.7;
-
-    /// <summary>The window moves from one centre to the other in this many steps.</summary>
-    private const int Steps = 20;
 
     /// <summary>
     /// Normals two deviations from their border leave under 0.4 of a peak there. Evenly spread rows leave about 0.7, as
@@ -51,8 +56,8 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
     public static Valley Between(int a, int b, Crossing crossing, Memberships rows, double[][] points)
     {
         var halfWidth = HalfWidth * crossing.Spread / 2;
-        var counts = new double[Steps + 1];
-        var between = new double[Steps];
+        var windows = new double[Transect.Steps + 1];
+        var steps = new double[Transect.Length];
         for (var i = 0; i < points.Length; i++)
         {
             var probability = rows.Probabilities[i][a] + rows.Probabilities[i][b];
@@ -60,47 +65,34 @@ internal readonly record struct Valley(double Peak, double Floor, double Dip = 0
             {
                 var place = crossing.PlaceOf(points[i]);
                 var weight = probability * rows.Weights[i];
-                Count(between, place - MiddleOf(0), halfWidth: MiddleOf(0), crossing.Step, weight);
-                Count(counts, place, halfWidth, crossing.Step, weight);
+                Count(steps, place - Transect.MiddleOf(0), Transect.HalfStep, crossing.Step, weight);
+                Count(windows, place, halfWidth, crossing.Step, weight);
             }
         }
 
         var (from, to) = (rows.Mixture.Components[a].Weight, rows.Mixture.Components[b].Weight);
         double Normals(double place) =>
             from * Normal(place, crossing.Deviations.From) + to * Normal(1 - place, crossing.Deviations.To);
-        return new Valley(Math.Min(counts[0], counts[^1]), counts.Min(), DipOf(between, Normals));
+        var transect = new Transect(steps, Normals);
+        return new Valley(Math.Min(windows[0], windows[^1]), windows.Min(), transect.Dip(), transect.Unevenness());
     }
 
     /// <summary>Adds a row to the windows that reach it. They lie a step apart, with the first at 0.</summary>
     private static void Count(double[] windows, double place, double halfWidth, double spread, double weight)
     {
         var reach = halfWidth + (spread / 2);
-        var last = (int)Math.Min(windows.Length - 1, (place + reach) * Steps);
-        for (var step = (int)Math.Max(0, (place - reach) * Steps); step <= last; step++)
+        var last = (int)Math.Min(windows.Length - 1, (place + reach) * Transect.Steps);
+        for (var step = (int)Math.Max(0, (place - reach) * Transect.Steps); step <= last; step++)
         {
-            windows[step] += weight * Within(Math.Abs(place - ((double)step / Steps)), halfWidth, spread);
+            windows[step] += weight * Within(Math.Abs(place - ((double)step / Transect.Steps)), halfWidth, spread);
         }
     }
-
-    private static double MiddleOf(int step) => (step + 0.5) / Steps;
 
     /// <summary>A normal's density, up to a constant. It is never narrower than half a step.</summary>
     private static double Normal(double offset, double deviation)
     {
-        var variance = (deviation * deviation) + (MiddleOf(0) * MiddleOf(0));
+        var variance = (deviation * deviation) + (Transect.HalfStep * Transect.HalfStep);
         return PortableMath.Exp(-0.5 * offset * offset / variance) / Math.Sqrt(variance);
-    }
-
-    /// <param name="counts">The rows in each step from one centre to the other.</param>
-    private static double DipOf(double[] counts, Func<double, double> normals)
-    {
-        var steps = Enumerable.Range(0, Steps).Where(step => counts[step] > 0).ToList();
-        var level = Enumerable.Range(0, Steps).Average(step => normals(MiddleOf(step)));
-
-        // The straight density from 0 to 1 that has the rows' mean.
-        var slope = Math.Clamp(12 * steps.Sum(step => counts[step] * (MiddleOf(step) - 0.5)) / counts.Sum(), -2, 2);
-        double Ratio(double place) => normals(place) / level / (1 + (slope * (place - 0.5)));
-        return Math.Max(0, steps.Sum(step => counts[step] * PortableMath.Log(Ratio(MiddleOf(step)))));
     }
 
     /// <summary>The share of a row that is in a window, once the row is spread over a step.</summary>

@@ -16,7 +16,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override string DataHash =>
         data.Source.Hash
         + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
-        + (Options.IsSteady ? ", steady starts and samples, with one share for a valley's model" : "")
+        + (Options.IsSteady ? ", steady starts and samples, with even stretches kept whole" : "")
         + data.Source.Recorded.SampleOf?.Hash;
 
     public override int Rows => data.Rows;

@@ -41,35 +41,27 @@ public class MergeTests
     [Fact]
     public void Rows_dip_between_two_normals_and_not_between_two_tiles_as_far_apart()
     {
-        double Dip(Func<RandomStream, double> draw, double variance)
-        {
-            var table = Simulated.Of(2, 400, (g, random) => [(3.4 * g) + draw(random)]);
-            var mixture = new Mixture([
-                new Component(
-                    0.5,
-                    [0],
-                    [
-                        [variance],
-                    ]
-                ),
-                new Component(
-                    0.5,
-                    [3.4],
-                    [
-                        [variance],
-                    ]
-                ),
-            ]);
-            return Border
-                .Survey(
-                    new Memberships(mixture, ScaledRows.Of(table.Data, 800, mixture.Transformation), default),
-                    default
-                )[0]
-                .Valley.Value.DipEvidence;
-        }
+        Assert.InRange(BorderOf(400, random => random.NextNormal(), 1).Valley.Value.DipEvidence, 2.5, 8);
+        Assert.Equal(0, BorderOfTiles(400, gap: 0).Valley.Value.DipEvidence);
+    }
 
-        Assert.InRange(Dip(random => random.NextNormal(), 1), 2.5, 8);
-        Assert.Equal(0, Dip(random => 3.4 * (random.NextDouble() - 0.5), 3.4 * 3.4 / 12));
+    [Fact]
+    public void A_chance_dip_in_an_even_stretch_has_no_evidence_unless_the_rows_fall_to_it_from_higher_peaks()
+    {
+        var borders = Enumerable.Range(1, 20).Select(seed => BorderOfTiles(60, gap: 0, seed));
+        var deepest = borders.MaxBy(border => border.Valley.Value.Evidence);
+
+        Assert.InRange(deepest.Valley.Value.Evidence, 1.5, 5);
+        Assert.InRange(deepest.Evidence(rise: 1), 0, 1);
+        Assert.InRange(deepest.Evidence(rise: 4), 3, 10);
+    }
+
+    [Fact]
+    public void A_narrow_gap_in_an_even_stretch_and_a_dip_between_normals_keep_their_evidence()
+    {
+        Border[] borders = [BorderOfTiles(200, gap: 0.5), BorderOf(200, random => random.NextNormal(), 1)];
+
+        Assert.All(borders, border => Assert.InRange(border.Evidence(rise: 1), border.Valley.Value.Evidence, 10));
     }
 
     [Theory]
@@ -310,5 +302,25 @@ public class MergeTests
         var answer = await Analysed.OfAsync(Shapes.Kinds[kind](seed));
 
         Assert.InRange(Simulated.AdjustedRand(answer.Table.Truth, answer.Clusters), least, 1);
+    }
+
+    /// <summary>Of two even stretches, end to end but for a gap.</summary>
+    private static Border BorderOfTiles(int rows, double gap, int seed = 1)
+    {
+        var width = 3.4 - gap;
+        return BorderOf(rows, random => width * (random.NextDouble() - 0.5), width * width / 12, seed);
+    }
+
+    /// <summary>Of two groups in one column, whose centres lie 3.4 apart.</summary>
+    private static Border BorderOf(int rows, Func<RandomStream, double> draw, double variance, int seed = 1)
+    {
+        var table = Simulated.Of(2, rows, (g, random) => [(3.4 * g) + draw(random)], seed);
+        double[][] covariance =
+        [
+            [variance],
+        ];
+        var mixture = new Mixture([new Component(0.5, [0], covariance), new Component(0.5, [3.4], covariance)]);
+        var members = new Memberships(mixture, ScaledRows.Of(table.Data, 2 * rows, mixture.Transformation), default);
+        return Border.Survey(members, default)[0];
     }
 }
