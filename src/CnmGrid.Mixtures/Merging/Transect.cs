@@ -44,15 +44,18 @@ internal sealed class Transect(double[] counts, Func<double, double> normals)
     }
 
     /// <summary>See <see cref="Valley.Unevenness"/>.</summary>
-    public double Unevenness()
+    public double Unevenness(int columns)
     {
         var (start, end, ofStretch) = EvenStretch();
         var total = _normals.Sum();
         var ofNormals = Enumerable.Range(0, Length).Sum(step => counts[step] * Fit(_normals[step] / total));
 
+        // Along a line through many columns even a box looks normal. So a stretch pays for each beyond a plane's two.
+        var price = Math.Max(0, columns - 2) / 2.0;
+
         // A gap pays BIC's price for its two ends.
         var ofGap = GapGain(start, end) - PortableMath.Log(Math.Max(1, _before[Length]));
-        return Math.Max(0, Math.Max(ofNormals - ofStretch, ofGap));
+        return Math.Max(0, Math.Max(ofNormals - (ofStretch - price), ofGap));
     }
 
     /// <summary>A row's log-likelihood in a step that has this chance, over that of a stray row.</summary>

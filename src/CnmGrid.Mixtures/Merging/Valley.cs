@@ -74,7 +74,8 @@ internal readonly record struct Valley(
         double Normals(double place) =>
             from * Normal(place, crossing.Deviations.From) + to * Normal(1 - place, crossing.Deviations.To);
         var transect = new Transect(steps, Normals);
-        return new Valley(Math.Min(windows[0], windows[^1]), windows.Min(), transect.Dip(), transect.Unevenness());
+        var peak = Math.Min(windows[0], windows[^1]);
+        return new Valley(peak, windows.Min(), transect.Dip(), transect.Unevenness(rows.Mixture.Columns));
     }
 
     /// <summary>Adds a row to the windows that reach it. They lie a step apart, with the first at 0.</summary>

@@ -57,6 +57,17 @@ public class MergeTests
     }
 
     [Fact]
+    public void An_even_stretch_is_a_weaker_excuse_in_many_columns()
+    {
+        double[] counts = [.. Enumerable.Range(0, Transect.Length).Select(step => step is >= 10 and < 50 ? 0.5 : 0)];
+        double Normals(double place) => Math.Exp(-6 * place * place) + Math.Exp(-6 * (1 - place) * (1 - place));
+        var transect = new Transect(counts, Normals);
+
+        Assert.Equal(0, transect.Unevenness(columns: 2));
+        Assert.InRange(transect.Unevenness(columns: 16), 2, 7);
+    }
+
+    [Fact]
     public void A_narrow_gap_in_an_even_stretch_and_a_dip_between_normals_keep_their_evidence()
     {
         Border[] borders = [BorderOfTiles(200, gap: 0.5), BorderOf(200, random => random.NextNormal(), 1)];
