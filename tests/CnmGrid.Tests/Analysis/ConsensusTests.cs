@@ -86,8 +86,8 @@ public class ConsensusTests
 
     [Theory]
     [InlineData(136)]
+    [InlineData(141)]
     [InlineData(143)]
-    [InlineData(151)]
     public async Task Classes_with_no_valley_between_them_are_found_where_the_repeats_draw_them_alike(int seed)
     {
         var table = Classes.Draw(seed);
