@@ -15,6 +15,7 @@ public sealed class DataSet
     private readonly double[][] _columns;
     private string? _hash;
     private Ties? _ties;
+    private Func<RowKey[]>? _inheritedKeys;
 
     /// <summary>Of measurements alone.</summary>
     internal DataSet(double[][] columns, IReadOnlyList<string> names, int[]? partition = null, bool incomplete = false)
@@ -77,6 +78,9 @@ public sealed class DataSet
         get => field ?? this;
         private init;
     }
+
+    /// <summary>A row keeps its key when it is picked, spread or tidied.</summary>
+    internal RowKey[] Keys => field ??= _inheritedKeys?.Invoke() ?? RowKey.Of(this, Enumerable.Range(0, Rows));
 
     /// <summary>The table of which these rows are a sample, if they are.</summary>
     internal ILongTable? SampleOf { get; init; }
@@ -261,6 +265,7 @@ public sealed class DataSet
             Supervision = Supervision,
             Scales = Scales,
             Recorded = Recorded,
+            _inheritedKeys = () => Keys,
             Untidy = this,
             HasOwnIds = HasOwnIds,
             MaskedPiles = piles.Count > 0 ? piles : null,
@@ -281,6 +286,7 @@ public sealed class DataSet
         var drawn = new TieSpreader(this);
         var spread = Picked(drawn.Rows, drawn.Columns(), drawn.Weights, drawn.Scales);
         spread._ties = Ties;
+        spread._inheritedKeys = () => drawn.Keys;
         return spread;
     }
 
@@ -305,6 +311,7 @@ public sealed class DataSet
             Scales = scales,
             HasOwnIds = HasOwnIds,
             Recorded = Recorded,
+            _inheritedKeys = () => Pick(Keys, rows),
         }.Counted();
 
     private static T[] Pick<T>(T[] values, int[] rows) => Array.ConvertAll(rows, i => values[i]);

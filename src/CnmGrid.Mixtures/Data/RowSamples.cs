@@ -1,6 +1,3 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
-
 namespace CnmGrid.Mixtures.Data;
 
 /// <summary>Picks some of a data set's rows, so long as they can still be fitted.</summary>
@@ -40,23 +37,8 @@ internal static class RowSamples
     /// <param name="fold">The <see cref="Folds"/> of one draw take each row about equally often.</param>
     public static int[] ByValues(this DataSet data, int count, long draw, int fold = 0)
     {
-        var keys = data.RowKeys([.. Enumerable.Range(0, data.Rows)]);
-        var lots = Array.ConvertAll(keys, key =>
-            (new RandomStream(draw, key.Values, key.Turn).NextDouble() + ((double)fold / Folds)) % 1
-        );
+        var lots = Array.ConvertAll(data.Keys, key => (key.Lot(draw) + ((double)fold / Folds)) % 1);
         return [.. Enumerable.Range(0, data.Rows).OrderBy(i => lots[i]).Take(count).Order()];
-    }
-
-    /// <summary>For each of some rows, a hash of its recorded values, and how many such rows came before it.</summary>
-    public static (long Values, int Turn)[] RowKeys(this DataSet data, int[] rows)
-    {
-        var seen = new Dictionary<ulong, int>();
-        return Array.ConvertAll(rows, i =>
-        {
-            var row = (i < data.Recorded.Rows ? data.Recorded : data).Row(i);
-            var key = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(row.AsSpan()));
-            return ((long)key, CollectionsMarshal.GetValueRefOrAddDefault(seen, key, out _)++);
-        });
     }
 
     /// <summary>Whether the other rows are enough to fit, and still vary in every numeric column.</summary>

@@ -16,7 +16,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override string DataHash =>
         data.Source.Hash
         + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
-        + (Options.IsSteady ? ", steady starts and samples, with even stretches in few columns kept whole" : "")
+        + (Options.IsSteady ? ", steady starts, and samples by each row's own key" : "")
         + data.Source.Recorded.SampleOf?.Hash;
 
     public override int Rows => data.Rows;

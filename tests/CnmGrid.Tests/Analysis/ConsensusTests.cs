@@ -201,6 +201,17 @@ public class ConsensusTests
     }
 
     [Fact]
+    public void A_draw_from_some_rows_takes_them_by_their_own_values()
+    {
+        var table = Simulated.Clean(rows: 200, columns: 2, seed: 1);
+
+        Assert.Equal(
+            DataSet.FromRows(table.Rows.Skip(3)).ByValues(50, draw: 0),
+            table.Data.Without([0, 1, 2]).ByValues(50, draw: 0)
+        );
+    }
+
+    [Fact]
     public void Components_are_grouped_as_most_runs_group_their_rows()
     {
         var mixture = new Mixture(
