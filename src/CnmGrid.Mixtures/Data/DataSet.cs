@@ -79,9 +79,6 @@ public sealed class DataSet
         private init;
     }
 
-    /// <summary>A row keeps its key when it is picked, spread or tidied.</summary>
-    internal RowKey[] Keys => field ??= _inheritedKeys?.Invoke() ?? RowKey.Of(this, Enumerable.Range(0, Rows));
-
     /// <summary>The table of which these rows are a sample, if they are.</summary>
     internal ILongTable? SampleOf { get; init; }
 
@@ -265,7 +262,7 @@ public sealed class DataSet
             Supervision = Supervision,
             Scales = Scales,
             Recorded = Recorded,
-            _inheritedKeys = () => Keys,
+            _inheritedKeys = Keys,
             Untidy = this,
             HasOwnIds = HasOwnIds,
             MaskedPiles = piles.Count > 0 ? piles : null,
@@ -284,9 +281,9 @@ public sealed class DataSet
         }
 
         var drawn = new TieSpreader(this);
-        var spread = Picked(drawn.Rows, drawn.Columns(), drawn.Weights, drawn.Scales);
+        var rows = drawn.Rows;
+        var spread = Picked(rows, drawn.Columns(), drawn.Weights, drawn.Scales, () => RowKey.Of(this, rows));
         spread._ties = Ties;
-        spread._inheritedKeys = () => drawn.Keys;
         return spread;
     }
 
@@ -295,11 +292,18 @@ public sealed class DataSet
             kept,
             Array.ConvertAll(_columns, column => Pick(column, kept)),
             Weights is null ? null : Pick(Weights, kept),
-            Scales
+            Scales,
+            () => Pick(Keys(), kept)
         );
 
-    /// <summary>Other values and weights for some rows, with what is known of those rows.</summary>
-    private DataSet Picked(int[] rows, double[][] columns, double[]? weights, IReadOnlyList<TieScale?> scales) =>
+    /// <summary>Other values, weights and keys for some rows, with what is known of those rows.</summary>
+    private DataSet Picked(
+        int[] rows,
+        double[][] columns,
+        double[]? weights,
+        IReadOnlyList<TieScale?> scales,
+        Func<RowKey[]> keys
+    ) =>
         new DataSet(columns, Types)
         {
             Partition = Partition is null ? null : Pick(Partition, rows),
@@ -311,7 +315,7 @@ public sealed class DataSet
             Scales = scales,
             HasOwnIds = HasOwnIds,
             Recorded = Recorded,
-            _inheritedKeys = () => Pick(Keys, rows),
+            _inheritedKeys = keys,
         }.Counted();
 
     private static T[] Pick<T>(T[] values, int[] rows) => Array.ConvertAll(rows, i => values[i]);
@@ -346,6 +350,9 @@ public sealed class DataSet
         CopyRow(row, values);
         return values;
     }
+
+    /// <summary>A row keeps its key when it is picked, spread or tidied. They are made anew, to spare the memory.</summary>
+    internal RowKey[] Keys() => _inheritedKeys?.Invoke() ?? RowKey.Of(this, Enumerable.Range(0, Rows));
 
     internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;
 

@@ -37,7 +37,7 @@ internal static class RowSamples
     /// <param name="fold">The <see cref="Folds"/> of one draw take each row about equally often.</param>
     public static int[] ByValues(this DataSet data, int count, long draw, int fold = 0)
     {
-        var lots = Array.ConvertAll(data.Keys, key => (key.Lot(draw) + ((double)fold / Folds)) % 1);
+        var lots = Array.ConvertAll(data.Keys(), key => (key.Lot(draw) + ((double)fold / Folds)) % 1);
         return [.. Enumerable.Range(0, data.Rows).OrderBy(i => lots[i]).Take(count).Order()];
     }
 

@@ -40,7 +40,6 @@ internal sealed class TieSpreader
         var share = Math.Min(1, RowSamples.ManyRows / data.Mass);
         int[] draws = [.. Enumerable.Range(0, data.Rows).Select(i => Math.Max(1, (int)(share * data.WeightOf(i))))];
         Rows = [.. Enumerable.Range(0, data.Rows), .. draws.SelectMany((count, i) => Enumerable.Repeat(i, count - 1))];
-        Keys = RowKey.Of(data, Rows);
         Weights = data.Weights is null ? null : Array.ConvertAll(Rows, i => data.WeightOf(i) / draws[i]);
 
         var sample = Array.FindAll(
@@ -60,8 +59,6 @@ internal sealed class TieSpreader
     /// <summary>For each draw, its row of the data. Each row comes once, and then the heavy ones again.</summary>
     public int[] Rows { get; }
 
-    public RowKey[] Keys { get; }
-
     public double[]? Weights { get; }
 
     /// <summary>All the columns of the draws, in their own units.</summary>
@@ -70,11 +67,12 @@ internal sealed class TieSpreader
         double[][] columns = [.. _data.Types.Select((_, j) => Array.ConvertAll(Rows, i => _data.Column(j)[i]))];
 
         // A draw depends on its row's values and not on its place, so it stays the same as other rows come and go.
+        var keys = RowKey.Of(_data, Rows);
         ParallelLoop.Map((Rows.Length + RowsPerChunk - 1) / RowsPerChunk, chunk =>
         {
             for (var i = chunk * RowsPerChunk; i < Math.Min(Rows.Length, (chunk + 1) * RowsPerChunk); i++)
             {
-                var scores = Draw(Rows[i], new RandomStream(Keys[i].Values, Keys[i].Turn));
+                var scores = Draw(Rows[i], new RandomStream(keys[i].Values, keys[i].Turn));
                 for (var j = 0; j < _p; j++)
                 {
                     columns[j][i] =
