@@ -25,12 +25,18 @@ internal sealed class KeptNumbers
         return _values <= MostValues;
     }
 
-    /// <param name="columns">None of them has a word.</param>
-    public (long[] Lines, double[][] Values) Join(IEnumerable<Column> columns) =>
-        (
-            Join(_batches.Select(batch => batch.Lines.AsMemory())),
-            [.. Cores.InOrder(columns, column => Join(_batches.Select(batch => batch.Columns[column.Index])))]
-        );
+    /// <summary>Null unless every value of these columns was kept. Those of a column with a word were not.</summary>
+    public (long[] Lines, double[][] Values)? Join(List<Column> columns)
+    {
+        IEnumerable<Memory<double>> PartsOf(Column column) => _batches.Select(batch => batch.Columns[column.Index]);
+        if (columns.Exists(column => PartsOf(column).Sum(part => part.Length) < _rows))
+        {
+            return null;
+        }
+
+        var lines = Join(_batches.Select(batch => batch.Lines.AsMemory()));
+        return (lines, [.. Cores.InOrder(columns, column => Join(PartsOf(column)))]);
+    }
 
     private T[] Join<T>(IEnumerable<Memory<T>> parts)
     {

@@ -117,7 +117,7 @@ internal sealed class Survey
     /// Hands over the rows' lines and some columns' values, and forgets the rest. Null if they were not kept.
     /// </summary>
     /// <param name="columns">Null to take none.</param>
-    public (long[] Lines, double[][] Values)? TakeValues(IEnumerable<Column>? columns)
+    public (long[] Lines, double[][] Values)? TakeValues(List<Column>? columns)
     {
         var kept = _kept;
         _kept = null;

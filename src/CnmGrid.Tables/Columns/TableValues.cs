@@ -38,9 +38,7 @@ internal sealed class TableValues
 
         Labels[] labels = [.. new[] { Truth, Start, Classes, Outliers, Groups }.OfType<Labels>()];
         var needsText =
-            labels.Length > 0
-            || Weights is not null
-            || numeric.Exists(column => column.DecimalMark != Readings.Point || column.MissingWords.Count > 0);
+            labels.Length > 0 || Weights is not null || numeric.Exists(column => column.DecimalMark != Readings.Point);
 
         // A value that is too large is read again, to name its line.
         (Lines, var values) =
