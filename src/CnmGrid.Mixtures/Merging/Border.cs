@@ -3,7 +3,15 @@ namespace CnmGrid.Mixtures.Merging;
 /// <summary>What lies between two components.</summary>
 /// <param name="Separation">See <see cref="Crossing.Separation"/>.</param>
 /// <param name="Valley">Null if they are so far apart that the gap needs no test.</param>
-internal sealed record Border(int A, int B, double Separation, Valley? Valley, Basis Basis = Basis.Numbers)
+/// <param name="Turn">See <see cref="Crossing.Turn"/>.</param>
+internal sealed record Border(
+    int A,
+    int B,
+    double Separation,
+    Valley? Valley,
+    Basis Basis = Basis.Numbers,
+    double Turn = 0
+)
 {
     /// <summary>
     /// Centres that are each this many standard deviations from the border have no rows between them.
@@ -34,7 +42,7 @@ internal sealed record Border(int A, int B, double Separation, Valley? Valley, B
                 crossing.Separation < PlainSeparation || crossing.Basis == Basis.Ties
                     ? Merging.Valley.Between(a, b, crossing, rows, points)
                     : null;
-            return new Border(a, b, crossing.Separation, valley, crossing.Basis);
+            return new Border(a, b, crossing.Separation, valley, crossing.Basis, crossing.Turn);
         }
 
         var borders = Enumerable

@@ -90,6 +90,9 @@ internal sealed class Crossing
 
     public Basis Basis { get; }
 
+    /// <summary>See <see cref="Line.Turn"/>. It is 0 where categories or angles take part, since they have no bends.</summary>
+    public double Turn => _others.Length == 0 ? _line?.Turn ?? 0 : 0;
+
     /// <summary>By the values that the row has. NaN if none of them tells.</summary>
     public double PlaceOf(double[] point)
     {

@@ -10,6 +10,12 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
 
     public double Spread => FromDeviation + ToDeviation;
 
+    /// <summary>
+    /// Each component has its own best direction to the other. This is the sine of the angle between those: 0 if they
+    /// have one shape, and near 1 where thin tiles follow a bend.
+    /// </summary>
+    public double Turn { get; private init; }
+
     public static Line? Between(Component from, Component to)
     {
         if (from.Mean.SequenceEqual(to.Mean))
@@ -38,9 +44,14 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
             return new Line(start, direction, DeviationAlong(direction, first), DeviationAlong(direction, second));
         }
 
-        return first.AsSpan().SequenceEqual(second)
-            ? Along(0.5)
-            : Blends.Select(Along).OfType<Line>().MinBy(line => line.Spread);
+        var blends = first.AsSpan().SequenceEqual(second) ? [0.5] : Blends;
+        var lines = blends.Select(Along).OfType<Line>().ToList();
+        return lines.MinBy(line => line.Spread) is { } best
+            ? best with
+            {
+                Turn = Sine(lines[0].Direction, lines[^1].Direction, first, second),
+            }
+            : null;
     }
 
     /// <summary>One column's part of the way. The parts sum to 1.</summary>
@@ -57,7 +68,20 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
         return place;
     }
 
-    private static double DeviationAlong(double[] direction, double[] packed)
+    /// <summary>The angle's cosine is the correlation of the rows' places along the two directions.</summary>
+    private static double Sine(double[] one, double[] other, double[] first, double[] second)
+    {
+        double Variance(double[] direction) => VarianceAlong(direction, first) + VarianceAlong(direction, second);
+        var (ofOne, ofOther) = (Variance(one), Variance(other));
+        var covariance = (Variance([.. one.Zip(other, (a, b) => a + b)]) - ofOne - ofOther) / 2;
+        var cosine = Math.Clamp(covariance / Math.Sqrt(ofOne * ofOther), 0, 1);
+        return Math.Sqrt(1 - (cosine * cosine));
+    }
+
+    private static double DeviationAlong(double[] direction, double[] packed) =>
+        Math.Sqrt(VarianceAlong(direction, packed));
+
+    private static double VarianceAlong(double[] direction, double[] packed)
     {
         var variance = 0.0;
         for (var j = 0; j < direction.Length; j++)
@@ -66,6 +90,6 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
             variance += direction[j] * ((2 * before) + (packed[ClusterStack.At(j, j)] * direction[j]));
         }
 
-        return Math.Sqrt(variance);
+        return variance;
     }
 }

@@ -14,6 +14,9 @@ internal sealed class PeakTree
     /// <summary>The scale of the bar: about the evidence that chance alone seldom passes at one border.</summary>
     private const double ChanceEvidence = 2;
 
+    /// <summary>Classes of their own shapes mostly turn less than this, and the tiles of a thin curve more.</summary>
+    private const double UsualTurn = 1.0 / 3;
+
     /// <summary>Keeps the ratio of two peaks finite. Any valley is plain long before.</summary>
     private const double MostLogRise = 20;
 
@@ -43,16 +46,22 @@ internal sealed class PeakTree
     public IReadOnlyList<(Border Border, double Evidence)> Steps { get; }
 
     /// <summary>
-    /// The evidence beyond chance. The deepest of many dips is deeper by chance, which raises it. Where the doubtful
-    /// dips are deep on the whole, the components are clusters and not tiles, which lowers it.
+    /// The evidence that a valley needs. It is higher the more the doubtful borders look like those of tiles.
     /// </summary>
     public double Bar
     {
         get
         {
-            var doubtful = Steps.Select(step => step.Evidence).Where(each => each is >= 0 and < PlainEvidence).ToList();
-            var mean = doubtful.DefaultIfEmpty().Average();
-            return Math.Clamp(ChanceEvidence * (1 + PortableMath.Log(1 + doubtful.Count) - mean), 1, PlainEvidence);
+            var doubtful = Steps.Where(step => step.Evidence is >= 0 and < PlainEvidence).ToList();
+
+            // Tiles turn to follow a curve, and from the side a bend looks like a valley.
+            var turn = doubtful.Select(step => step.Border.Turn).DefaultIfEmpty().Average();
+            var forBends = Math.Max(1, turn / UsualTurn);
+
+            // The deepest of many dips is deeper by chance. But between clusters they are deep on the whole.
+            var forMany = PortableMath.Log(1 + doubtful.Count);
+            var depth = doubtful.Select(step => step.Evidence).DefaultIfEmpty().Average();
+            return Math.Clamp(ChanceEvidence * (forBends + forMany - depth), 1, PlainEvidence);
         }
     }
 

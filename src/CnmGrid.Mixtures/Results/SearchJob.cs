@@ -16,7 +16,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override string DataHash =>
         data.Source.Hash
         + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
-        + (Options.IsSteady ? ", steady starts, and samples by each row's own key" : "")
+        + (Options.IsSteady ? ", steady starts and samples, and a bar that allows for bends" : "")
         + data.Source.Recorded.SampleOf?.Hash;
 
     public override int Rows => data.Rows;

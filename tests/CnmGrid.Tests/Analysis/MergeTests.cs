@@ -315,6 +315,47 @@ public class MergeTests
         Assert.InRange(Simulated.AdjustedRand(answer.Table.Truth, answer.Clusters), least, 1);
     }
 
+    [Theory]
+    [InlineData(0, 1, 0, 1e-6)]
+    [InlineData(0.8, 1, 0.7, 1)]
+    [InlineData(0.8, 1000, 0.7, 1)]
+    public void Thin_tiles_turn_at_a_bend_in_any_unit_and_not_in_a_line(
+        double bend,
+        double unit,
+        double least,
+        double most
+    )
+    {
+        Component Tile(int side, double length)
+        {
+            var (x, y) = (side * Math.Cos(bend / 2), Math.Sin(bend / 2));
+            var (along, across) = (length * length / 3, length * length / 300);
+            var covariance = unit * x * y * (along - across);
+            return new Component(
+                0.5,
+                [length * x, unit * length * y],
+                [
+                    [(along * x * x) + (across * y * y), covariance],
+                    [covariance, unit * unit * ((along * y * y) + (across * x * x))],
+                ]
+            );
+        }
+
+        Assert.InRange(Line.Between(Tile(-1, 1), Tile(1, 1.5)).Turn, least, most);
+    }
+
+    [Theory]
+    [InlineData("short ring about blobs", 216)]
+    [InlineData("short arcs, dense beside sparse", 208)]
+    [InlineData("none in a ring", 206)]
+    public async Task A_curve_of_few_tiles_is_not_broken_at_a_bend(string kind, int seed)
+    {
+        var answer = await Analysed.OfAsync(Shapes.Kinds[kind](seed), SearchOptions.Analyze with { Consensus = false });
+
+        Assert.Equal(answer.Table.Truth.Max() + 1, answer.Clustering.Clusters.Count);
+        Assert.InRange(answer.Recovered, 0.99, 1);
+    }
+
     /// <summary>Of two even stretches, end to end but for a gap.</summary>
     private static Border BorderOfTiles(int rows, double gap, int seed = 1)
     {
