@@ -26,12 +26,12 @@ internal sealed class Grouping
     public PeakTree Tree { get; }
 
     /// <summary>
-    /// Whether the components may be classes that overlap: some have a valley between them, and measurements part them
+    /// Whether the components may be classes that overlap: some have a dip between them, and measurements part them
     /// all. Among levels and ties, BIC also buys components for columns that depend on one another.
     /// </summary>
-    public bool MayHideClasses => HasValley && Tree.Steps.All(step => step.Border.Basis == Basis.Numbers);
-
-    private bool HasValley => _cut.Distinct().Count() > 1;
+    public bool MayHideClasses =>
+        Tree.Steps.Any(step => step.Evidence >= PeakTree.LeastEvidence)
+        && Tree.Steps.All(step => step.Border.Basis == Basis.Numbers);
 
     private IReadOnlyList<Component> Components => _members.Mixture.Components;
 
@@ -42,7 +42,7 @@ internal sealed class Grouping
     /// <summary>Each component's cluster, where the tree is cut at its bar.</summary>
     /// <param name="mayHalve">Whether a table with no valley may get <see cref="TwoClasses"/>.</param>
     public int[] Clusters(bool mayHalve) =>
-        (mayHalve && !HasValley ? new TwoClasses(_members, _borders).Find() : null) ?? _cut;
+        (mayHalve && _cut.Distinct().Count() == 1 ? new TwoClasses(_members, _borders).Find() : null) ?? _cut;
 
     /// <summary>The same clusters, or so many as joining or parting them gives.</summary>
     public ClusterSet ToSet(int[] clusters, int? count = null)

@@ -11,6 +11,9 @@ internal sealed class PeakTree
     /// <summary>Less than this may well be chance.</summary>
     public const double FaintEvidence = PlainEvidence / 2;
 
+    /// <summary>The lowest bar. The tiles of one cloud seldom reach it, and classes that overlap often do.</summary>
+    public const double LeastEvidence = 1;
+
     /// <summary>The scale of the bar: about the evidence that chance alone seldom passes at one border.</summary>
     private const double ChanceEvidence = 2;
 
@@ -61,7 +64,7 @@ internal sealed class PeakTree
             // The deepest of many dips is deeper by chance. But between clusters they are deep on the whole.
             var forMany = PortableMath.Log(1 + doubtful.Count);
             var depth = doubtful.Select(step => step.Evidence).DefaultIfEmpty().Average();
-            return Math.Clamp(ChanceEvidence * (forBends + forMany - depth), 1, PlainEvidence);
+            return Math.Clamp(ChanceEvidence * (forBends + forMany - depth), LeastEvidence, PlainEvidence);
         }
     }
 

@@ -11,7 +11,7 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
     private const double LeastWeight = 0.05;
 
     /// <summary>
-    /// Where some classes have a valley between them, others may overlap with none. So this share of a model's weight
+    /// Where some classes have a dip between them, others may overlap with none. So this share of a model's weight
     /// goes to its components as they are. Runs draw classes alike and tiles differently, so classes gather those votes.
     /// </summary>
     private const double ComponentsShare = 0.4;

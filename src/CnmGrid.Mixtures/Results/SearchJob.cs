@@ -16,7 +16,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override string DataHash =>
         data.Source.Hash
         + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
-        + (Options.IsSteady ? ", steady starts and samples, and a bar that allows for bends" : "")
+        + (Options.IsSteady ? ", steady starts and samples, and merging that knows bends and dips" : "")
         + data.Source.Recorded.SampleOf?.Hash;
 
     public override int Rows => data.Rows;

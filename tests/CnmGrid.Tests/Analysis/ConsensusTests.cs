@@ -101,6 +101,23 @@ public class ConsensusTests
     }
 
     [Theory]
+    [InlineData("four that overlap", 15, 4, 4)]
+    [InlineData("overlapping", 14, 3, 4)]
+    [InlineData("none in skew", 16, 1, 2)]
+    [InlineData("none in a bend", 111, 1, 2)]
+    public async Task With_no_valley_anywhere_classes_that_dip_may_be_many_and_the_tiles_of_a_cloud_may_not(
+        string kind,
+        int seed,
+        int least,
+        int most
+    )
+    {
+        var answer = await Analysed.OfAsync(Shapes.Kinds[kind](seed), SearchOptions.Analyze);
+
+        Assert.InRange(answer.Clustering.Clusters.Count, least, most);
+    }
+
+    [Theory]
     [InlineData(true, true)]
     [InlineData(false, false)]
     public void Clusters_that_a_third_of_the_runs_find_are_upheld_only_if_those_draw_them_alike(bool alike, bool upheld)
