@@ -351,7 +351,7 @@ public sealed class DataSet
         return values;
     }
 
-    /// <summary>A row keeps its key when it is picked, spread or tidied. They are made anew, to spare the memory.</summary>
+    /// <summary>A row keeps its key when it is picked, spread or tidied. Each call makes them anew.</summary>
     internal RowKey[] Keys() => _inheritedKeys?.Invoke() ?? RowKey.Of(this, Enumerable.Range(0, Rows));
 
     internal Known KnownOf(int row) => Supervision?.Rows[row] ?? Known.Nothing;

@@ -90,7 +90,7 @@ internal sealed class Crossing
 
     public Basis Basis { get; }
 
-    /// <summary>See <see cref="Line.Turn"/>. It is 0 where categories or angles take part, since they have no bends.</summary>
+    /// <summary>See <see cref="Line.Turn"/>. Where categories or angles take part, it is not measured and is 0.</summary>
     public double Turn => _others.Length == 0 ? _line?.Turn ?? 0 : 0;
 
     /// <summary>By the values that the row has. NaN if none of them tells.</summary>

@@ -46,12 +46,16 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
 
         var blends = first.AsSpan().SequenceEqual(second) ? [0.5] : Blends;
         var lines = blends.Select(Along).OfType<Line>().ToList();
-        return lines.MinBy(line => line.Spread) is { } best
-            ? best with
-            {
-                Turn = Sine(lines[0].Direction, lines[^1].Direction, first, second),
-            }
-            : null;
+        if (lines.MinBy(line => line.Spread) is not { } best)
+        {
+            return null;
+        }
+
+        // The outer blends stand for the two components.
+        return best with
+        {
+            Turn = SineBetween(lines[0].Direction, lines[^1].Direction, [first, second]),
+        };
     }
 
     /// <summary>One column's part of the way. The parts sum to 1.</summary>
@@ -69,9 +73,9 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
     }
 
     /// <summary>The angle's cosine is the correlation of the rows' places along the two directions.</summary>
-    private static double Sine(double[] one, double[] other, double[] first, double[] second)
+    private static double SineBetween(double[] one, double[] other, double[][] covariances)
     {
-        double Variance(double[] direction) => VarianceAlong(direction, first) + VarianceAlong(direction, second);
+        double Variance(double[] direction) => covariances.Sum(packed => VarianceAlong(direction, packed));
         var (ofOne, ofOther) = (Variance(one), Variance(other));
         var covariance = (Variance([.. one.Zip(other, (a, b) => a + b)]) - ofOne - ofOther) / 2;
         var cosine = Math.Clamp(covariance / Math.Sqrt(ofOne * ofOther), 0, 1);

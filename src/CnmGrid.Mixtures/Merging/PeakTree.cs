@@ -17,7 +17,7 @@ internal sealed class PeakTree
     /// <summary>The scale of the bar: about the evidence that chance alone seldom passes at one border.</summary>
     private const double ChanceEvidence = 2;
 
-    /// <summary>Classes of their own shapes mostly turn less than this, and the tiles of a thin curve more.</summary>
+    /// <summary>Most classes turn less than this, and the tiles of a thin curve over twice as much.</summary>
     private const double UsualTurn = 1.0 / 3;
 
     /// <summary>Keeps the ratio of two peaks finite. Any valley is plain long before.</summary>
