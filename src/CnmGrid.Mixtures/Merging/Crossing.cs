@@ -38,7 +38,7 @@ internal sealed class Crossing
         }
 
         var (lineFrom, lineTo) = (_line?.FromDeviation ?? 0, _line?.ToDeviation ?? 0);
-        _lineWeight = _line is null ? 0 : 1 / ((lineFrom * lineFrom) + (lineTo * lineTo));
+        _lineWeight = _line is null ? 0 : 1 / _line.Variance;
         var total = _lineWeight + others.Sum(other => other.Weight);
         _lineWeight /= total;
         var isTied =

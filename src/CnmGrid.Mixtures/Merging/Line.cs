@@ -10,6 +10,9 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
 
     public double Spread => FromDeviation + ToDeviation;
 
+    /// <summary>The sum of the two components' variances along it.</summary>
+    public double Variance => (FromDeviation * FromDeviation) + (ToDeviation * ToDeviation);
+
     /// <summary>
     /// Each component has its own best direction to the other. This is the sine of the angle between those: 0 if they
     /// have one shape, and near 1 where thin tiles follow a bend.
@@ -44,8 +47,12 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
             return new Line(start, direction, DeviationAlong(direction, first), DeviationAlong(direction, second));
         }
 
-        var blends = first.AsSpan().SequenceEqual(second) ? [0.5] : Blends;
-        var lines = blends.Select(Along).OfType<Line>().ToList();
+        if (first.AsSpan().SequenceEqual(second))
+        {
+            return Along(0.5);
+        }
+
+        var lines = Blends.Select(Along).OfType<Line>().ToList();
         if (lines.MinBy(line => line.Spread) is not { } best)
         {
             return null;
@@ -54,7 +61,7 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
         // The outer blends stand for the two components.
         return best with
         {
-            Turn = SineBetween(lines[0].Direction, lines[^1].Direction, [first, second]),
+            Turn = SineBetween(lines[0], lines[^1], [first, second]),
         };
     }
 
@@ -73,12 +80,12 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
     }
 
     /// <summary>The angle's cosine is the correlation of the rows' places along the two directions.</summary>
-    private static double SineBetween(double[] one, double[] other, double[][] covariances)
+    private static double SineBetween(Line one, Line other, double[][] covariances)
     {
-        double Variance(double[] direction) => covariances.Sum(packed => VarianceAlong(direction, packed));
-        var (ofOne, ofOther) = (Variance(one), Variance(other));
-        var covariance = (Variance([.. one.Zip(other, (a, b) => a + b)]) - ofOne - ofOther) / 2;
-        var cosine = Math.Clamp(covariance / Math.Sqrt(ofOne * ofOther), 0, 1);
+        double[] sum = [.. one.Direction.Zip(other.Direction, (a, b) => a + b)];
+        var ofSum = covariances.Sum(packed => VarianceAlong(sum, packed));
+        var covariance = (ofSum - one.Variance - other.Variance) / 2;
+        var cosine = Math.Clamp(covariance / Math.Sqrt(one.Variance * other.Variance), 0, 1);
         return Math.Sqrt(1 - (cosine * cosine));
     }
 
