@@ -109,11 +109,6 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
             (string)(await api.EndOfAsync((string)(await api.JsonAsync("/v1/searches"))["items"][0]["id"]))["state"]
         );
 
-        await api.BytesAsync(
-            $"/v1/searches/{(await api.JsonAsync("/v1/searches"))["items"][0]["id"]}/predict",
-            "POST",
-            File.ReadAllBytes(Shell.Data("gvhd-positive"))
-        );
         List<Span> spans = [];
         await Shell.UntilAsync(
             async () => (spans = await SpansAsync()).Count(span => span.Name == "search") == 2,
@@ -137,6 +132,13 @@ public sealed partial class TelemetryTests(SharedPostgres postgres) : IAsyncLife
         Assert.Contains(runs, run => runs.Exists(other => other.Id == run.Link));
         var line = JsonNode.Parse(second.Process.Errors.Split('\n').First(line => line.Contains("chose")));
         Assert.Contains(line["Scopes"].AsArray(), scope => (string)scope["TraceId"] == runs[0].Trace);
+
+        // A prediction adds its metrics. It has a trace of its own, so it comes after the traces are counted.
+        await api.BytesAsync(
+            $"/v1/searches/{(await api.JsonAsync("/v1/searches"))["items"][0]["id"]}/predict",
+            "POST",
+            File.ReadAllBytes(Shell.Data("gvhd-positive"))
+        );
 
         var prometheus = new Api($"http://127.0.0.1:{Shell.FreePort()}", null);
         var alerts = Path.Combine(Shell.Root, "deploy/prometheus-alerts.yaml");
