@@ -7,8 +7,8 @@ namespace CnmGrid.Mixtures.Data;
 /// Names a row by its values and not by its place. What is drawn by it stays the same as other rows come and go.
 /// </summary>
 /// <param name="Values">A hash of its recorded values.</param>
-/// <param name="Turn">How many such rows came before it.</param>
-internal readonly record struct RowKey(long Values, int Turn)
+/// <param name="Copy">How many such rows came before it.</param>
+internal readonly record struct RowKey(long Values, int Copy)
 {
     /// <param name="rows">A row that comes again gets another key.</param>
     public static RowKey[] Of(DataSet data, IEnumerable<int> rows)
@@ -22,5 +22,5 @@ internal readonly record struct RowKey(long Values, int Turn)
     }
 
     /// <summary>The row's number in a draw. It is uniform on [0, 1).</summary>
-    public double Lot(long draw) => new RandomStream(draw, Values, Turn).NextDouble();
+    public double Lot(long draw) => new RandomStream(draw, Values, Copy).NextDouble();
 }

@@ -72,7 +72,7 @@ internal sealed class TieSpreader
         {
             for (var i = chunk * RowsPerChunk; i < Math.Min(Rows.Length, (chunk + 1) * RowsPerChunk); i++)
             {
-                var scores = Draw(Rows[i], new RandomStream(keys[i].Values, keys[i].Turn));
+                var scores = Draw(Rows[i], new RandomStream(keys[i].Values, keys[i].Copy));
                 for (var j = 0; j < _p; j++)
                 {
                     columns[j][i] =
