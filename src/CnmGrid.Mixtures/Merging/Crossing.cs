@@ -21,7 +21,7 @@ internal sealed class Crossing
 
     public Crossing(Mixture mixture, int start, int end)
     {
-        _line = Line.Between(mixture.Components[start], mixture.Components[end]);
+        _line = Line.Between(mixture, start, end);
         var others = (
             from law in mixture.Laws[start].Laws.Index()
             let contrast = law.Item.ContrastWith(mixture.Laws[end].Laws[law.Index])

@@ -19,23 +19,23 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
     /// </summary>
     public double Turn { get; private init; }
 
-    public static Line? Between(Component from, Component to)
+    /// <summary>Null if the two components have one centre.</summary>
+    public static Line? Between(Mixture mixture, int from, int to)
     {
-        if (from.Mean.SequenceEqual(to.Mean))
-        {
-            return null;
-        }
-
-        double[] start = [.. from.Mean];
-        double[] end = [.. to.Mean];
-        var (first, second) = (Ellipsoid.Packed(from), Ellipsoid.Packed(to));
-        Line? Along(double blend)
+        double[] start = [.. mixture.Components[from].Mean];
+        double[] end = [.. mixture.Components[to].Mean];
+        var (first, second) = (Ellipsoid.Packed(mixture.Components[from]), Ellipsoid.Packed(mixture.Components[to]));
+        Ellipsoid? Blended(double blend)
         {
             var blended = new double[first.Length];
             Sums.AddScaled(blended, first, blend);
             Sums.AddScaled(blended, second, 1 - blend);
+            return Ellipsoid.Of(start, blended);
+        }
+
+        Line? BestFor(Ellipsoid? shape)
+        {
             var direction = new double[start.Length];
-            var shape = Ellipsoid.Of(start, blended);
             var length = shape?.SquaredDistance(end, direction) ?? 0;
             if (shape is null || !(length > 0))
             {
@@ -49,10 +49,10 @@ internal sealed record Line(double[] Start, double[] Direction, double FromDevia
 
         if (first.AsSpan().SequenceEqual(second))
         {
-            return Along(0.5);
+            return BestFor(mixture.ShapeOf(from));
         }
 
-        var lines = Blends.Select(Along).OfType<Line>().ToList();
+        var lines = Blends.Select(Blended).Select(BestFor).OfType<Line>().ToList();
         if (lines.MinBy(line => line.Spread) is not { } best)
         {
             return null;

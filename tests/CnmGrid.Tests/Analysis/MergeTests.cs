@@ -341,7 +341,7 @@ public class MergeTests
             );
         }
 
-        Assert.InRange(Line.Between(Tile(-1, 1), Tile(1, 1.5)).Turn, least, most);
+        Assert.InRange(Line.Between(new Mixture([Tile(-1, 1), Tile(1, 1.5)]), 0, 1).Turn, least, most);
     }
 
     [Theory]
