@@ -27,7 +27,7 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
     /// scale on which a model's weight falls.
     /// </remarks>
     /// <param name="all">The table whose rows it labels. The run may have seen only some of them.</param>
-    public static Ballot Of(IReadOnlyList<Grid> grids, DataSet all, bool withTies, CancellationToken cancellation)
+    public static Ballot Of(IReadOnlyList<Grid> grids, DataSet all, CancellationToken cancellation)
     {
         var best = grids.MinBy(grid => grid.BestScore)!;
         if (best.Leader is not { } leader)
@@ -41,7 +41,7 @@ internal sealed record Ballot(IReadOnlyList<Vote> Votes) : WorkResult(Outcome.Co
             from race in grid.Ranked(grid.Data.Rows).DistinctBy(race => race.Cell.Clusters)
             where Math.Abs(race.Cell.Clusters - leader.Cell.Clusters) <= Widening.TurnedAfter
             let weight = PortableMath.Exp((best.BestScore - grid.Score(race, grid.Data.Rows)) / luck)
-            where weight >= LeastWeight && (withTies || race == leader)
+            where weight >= LeastWeight
             orderby weight descending
             select (Grid: grid, Race: race, Weight: weight)
         ).ToList();

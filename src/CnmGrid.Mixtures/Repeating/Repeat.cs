@@ -102,9 +102,7 @@ internal sealed record Repeat(
                 grids.Add(await Planner.SearchAsync(viewed, options.For(viewed.Columns), rounds));
             }
 
-            // A subspace's models are merged in all the table's columns, which costs more than finding them.
-            var withTies = grids[0].Data.Subspace is null;
-            return await rounds.ComputeAsync(() => Ballot.Of(grids, whole.Source, withTies, cancellation));
+            return await rounds.ComputeAsync(() => Ballot.Of(grids, whole.Source, cancellation));
         }
 
         Func<WorkResult?> BeginFit(FitSpec spec) => spec.Begin(data.Views.Get(spec.View), options, cancellation);

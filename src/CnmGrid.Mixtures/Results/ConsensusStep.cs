@@ -96,10 +96,7 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
         var repeats = _repeats.ConvertAll(WithUnseen);
         var (chosen, clusters, _) = IsSettled(own, FirstRepeats)
             ? own
-            : Elect(
-                own,
-                new Election(WithUnseen(Ballot.Of(first.Grids, Data, withTies: true, first.Cancellation)), repeats)
-            );
+            : Elect(own, new Election(WithUnseen(Ballot.Of(first.Grids, Data, first.Cancellation)), repeats));
         List<int[]> runs = [WithUnseen(own.Labels), .. repeats.Select(ballot => ballot.Leader)];
         var joined =
             chosen == first ? grouping : new Grouping(chosen.Result.Mixture, chosen.Data.Source, first.Cancellation);
