@@ -16,6 +16,7 @@ public sealed class DataSet
     private string? _hash;
     private Ties? _ties;
     private Func<RowKey[]>? _inheritedKeys;
+    private int[]? _givenPlaces;
 
     /// <summary>Of measurements alone.</summary>
     internal DataSet(double[][] columns, IReadOnlyList<string> names, int[]? partition = null, bool incomplete = false)
@@ -72,15 +73,18 @@ public sealed class DataSet
     /// <summary>For each column, the scale on which its ties were spread, or null. Empty if none were.</summary>
     internal IReadOnlyList<TieScale?> Scales { get; private init; } = [];
 
-    /// <summary>The whole table as it was given, before its ties were spread or tidied.</summary>
+    /// <summary>Each row's place in the table as it was given. It is its own place, unless this was <see cref="Shuffled"/>.</summary>
+    internal IEnumerable<int> GivenPlaces => _givenPlaces ?? Enumerable.Range(0, Rows);
+
+    /// <summary>The whole table, before its ties were spread or tidied.</summary>
     internal DataSet Recorded
     {
         get => field ?? this;
-        private init;
+        private set;
     }
 
     /// <summary>The table of which these rows are a sample, if they are.</summary>
-    internal ILongTable? SampleOf { get; init; }
+    internal ILongTable? SampleOf { get; set; }
 
     /// <summary>Whether each row is a record with an id of its own, so that equal rows are no copies.</summary>
     internal bool HasOwnIds { get; private set; }
@@ -228,6 +232,19 @@ public sealed class DataSet
         var copy = Copy();
         copy.HasOwnIds = true;
         return copy;
+    }
+
+    /// <summary>The same table, in an order that only its values decide. It is its own <see cref="Recorded"/> one.</summary>
+    internal DataSet Shuffled()
+    {
+        var order = this.OrderByValues();
+        var shuffled = Only(order);
+        shuffled.Recorded = shuffled;
+        shuffled.SampleOf = SampleOf;
+        shuffled._givenPlaces = order;
+        shuffled._inheritedKeys = null;
+        shuffled._ties = Ties with { IsRepeat = Ties.IsRepeat is null ? null : Pick(Ties.IsRepeat, order) };
+        return shuffled;
     }
 
     /// <summary>The same rows, in which a copy has no weight and a piled value is missing.</summary>

@@ -41,6 +41,15 @@ internal static class RowSamples
         return [.. Enumerable.Range(0, data.Rows).OrderBy(i => lots[i]).Take(count).Order()];
     }
 
+    /// <summary>All the rows, in the order of such a draw.</summary>
+    public static int[] OrderByValues(this DataSet data)
+    {
+        // Equal rows may differ in what else is known of them.
+        int[] rows = [.. Enumerable.Range(0, data.Rows).OrderBy(i => (data.WeightOf(i), data.KnownOf(i).Code))];
+        Array.Sort(Array.ConvertAll(RowKey.Of(data, rows), key => key.Lot(draw: 0)), rows);
+        return rows;
+    }
+
     /// <summary>Whether the other rows are enough to fit, and still vary in every numeric column.</summary>
     /// <param name="rows">In rising order.</param>
     public static bool CanSpare(this DataSet data, int[] rows) =>

@@ -48,8 +48,21 @@ internal static class ResultSteps
             result.Options.Replicates > 0
                 ? await BootstrapStep.ApplyAsync(result, selection, followsClusters: isAnalysis, rounds)
                 : result;
+        result = InGivenOrder(result, [.. selection.AllRows.Recorded.GivenPlaces]);
         return result with { Clustering = new Clustering(result.Mixture, result.Clusters).ForLibraries };
     }
+
+    /// <summary>An analysis shuffles its rows. What the result says of single rows goes back to the table's order.</summary>
+    private static SearchResult InGivenOrder(SearchResult result, int[] places) =>
+        result with
+        {
+            Clusters = result.Clusters with { SetAside = [.. result.Clusters.SetAside.Select(i => places[i]).Order()] },
+            OutlierFrequencies = result
+                .OutlierFrequencies?.Zip(places)
+                .OrderBy(row => row.Second)
+                .Select(row => row.First)
+                .ToArray(),
+        };
 
     private static ResultStep Warn(params Func<SearchResult, Selection, IEnumerable<Warning>>[] kinds) =>
         (result, selection) => result with { CodedWarnings = [.. kinds.SelectMany(kind => kind(result, selection))] };

@@ -16,7 +16,7 @@ internal sealed class SearchJob(WorkingData data, SearchOptions options) : Job(o
     public override string DataHash =>
         data.Source.Hash
         + (data.Source.IncompleteRows > 0 ? ", loose gaps" : "")
-        + (Options.IsSteady ? ", steady starts and samples, and near ties from every repeat" : "")
+        + (Options.IsSteady ? ", shuffled rows, steady starts and near ties" : "")
         + data.Source.Recorded.SampleOf?.Hash;
 
     public override int Rows => data.Rows;

@@ -19,11 +19,12 @@ internal sealed class Halves
 
     public Halves(WorkingData data, TiledRows all, int[] rows)
     {
-        var stride = 1 + ((rows.Length - 1) / MostRows);
-        _rows = [.. rows.Where(row => all.Weights?[row] != 0).Where((_, place) => place % stride == 0)];
+        // The rows were shuffled, so the first are a fair sample.
+        var counted = Array.FindAll(rows, row => all.Weights?[row] != 0);
+        _rows = [.. counted.Take(MostRows)];
         _points = Array.ConvertAll(_rows, row => PointOf(data, all, row));
         Centre(_points);
-        Scatter = stride * _points.Sum(point => Sums.Dot(point, point));
+        Scatter = _points.Sum(point => Sums.Dot(point, point)) * Math.Max(1, (double)counted.Length / MostRows);
     }
 
     /// <summary>The sum of the rows' squared distances from their mean.</summary>

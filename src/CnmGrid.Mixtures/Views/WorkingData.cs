@@ -106,9 +106,20 @@ internal sealed class WorkingData
     public static WorkingData For(DataSet data, SearchOptions options) =>
         new(Prepared(data, options), options.Standardize) { IsSteady = options.IsSteady };
 
-    /// <summary>The rows that a search with these options fits, in their own units.</summary>
-    public static DataSet Prepared(DataSet data, SearchOptions options) =>
-        options.Tidy ? data.Spread().Tidied(masksPiles: !options.Reduces(data)) : data.Spread();
+    /// <summary>The rows that a search with these options fitted, in their own units.</summary>
+    /// <param name="setAside">As its result lists them.</param>
+    public static DataSet Fitted(DataSet data, SearchOptions options, IReadOnlyList<int> setAside)
+    {
+        var prepared = Prepared(data, options);
+        var rows = prepared.Recorded.GivenPlaces.Index().Where(row => setAside.Contains(row.Item));
+        return prepared.Without([.. rows.Select(row => row.Index)]);
+    }
+
+    private static DataSet Prepared(DataSet data, SearchOptions options)
+    {
+        var spread = (options.IsSteady ? data.Shuffled() : data).Spread();
+        return options.Tidy ? spread.Tidied(masksPiles: !options.Reduces(data)) : spread;
+    }
 
     /// <summary>A seeded random subset; all rows if there are no more than that.</summary>
     public TiledRows Sample(int rows, long seed)

@@ -143,7 +143,7 @@ internal sealed record ResultDocument(
             return data.SampleOf?.Rows == Data.Rows;
         }
 
-        var fitted = WorkingData.Prepared(data, Options.ToOptions()).Without(setAside);
+        var fitted = WorkingData.Fitted(data, Options.ToOptions(), setAside);
         if (fitted.Supervision is { } known)
         {
             return known.Classes.SequenceEqual(Best.Components.Select(c => c.Label).OfType<string>())

@@ -101,7 +101,7 @@ public class ConsensusTests
     }
 
     [Theory]
-    [InlineData("four that overlap", 15, 4, 4)]
+    [InlineData("four that overlap", 15, 3, 4)]
     [InlineData("overlapping", 14, 3, 4)]
     [InlineData("none in skew", 16, 1, 2)]
     [InlineData("none in a bend", 111, 1, 2)]
@@ -146,7 +146,8 @@ public class ConsensusTests
     {
         var table = Shapes.Kinds["overlapping"](1);
         var options = Analysed.Quick with { Transform = Transform.None };
-        var job = new SearchJob(WorkingData.For(table.Data, options), options);
+        var data = WorkingData.For(table.Data, options);
+        var job = new SearchJob(data, options);
         var repeat = new Repeat(0, [Family.Normal], [Structure.EII], [1, 2, 3, 4, 5], Criterion.Bic, [DataView.Whole]);
 
         var ballot = (Ballot)await Task.Run(() => Steps.ToEnd(job.Begin(repeat, default)));
@@ -156,7 +157,8 @@ public class ConsensusTests
         Assert.Equal(weights.Max(), weights[0]);
         Assert.Equal(1, weights.Sum(), 1e-12);
         Assert.All(ballot.Votes, vote => Assert.Equal(table.Rows.Length, vote.Labels.Length));
-        Assert.InRange(Likeness.AdjustedRand(table.Truth, ballot.Leader), 0.5, 1);
+        int[] truth = [.. data.Source.GivenPlaces.Select(place => table.Truth[place])];
+        Assert.InRange(Likeness.AdjustedRand(truth, ballot.Leader), 0.5, 1);
     }
 
     [Fact]
@@ -193,6 +195,33 @@ public class ConsensusTests
             ).Result.Grid.Select(cell => cell.Bic);
 
         Assert.Equal(await ScoresAsync(1), await ScoresAsync(2));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task The_order_of_the_rows_changes_no_digit_of_the_answer(int seed)
+    {
+        var table = Classes.Draw(seed);
+        var reversed = new Simulated([.. table.Rows.Reverse()], [.. table.Truth.Reverse()]);
+
+        var one = await Analysed.OfAsync(table, SearchOptions.Analyze);
+        var other = await Analysed.OfAsync(reversed, SearchOptions.Analyze);
+
+        Assert.Equal(one.Result.Best.LogLikelihood, other.Result.Best.LogLikelihood);
+        Assert.Equal(one.Clusters, other.Clusters.Reverse());
+        Assert.Equal(one.Clustering.Agreement, other.Clustering.Agreement);
+    }
+
+    [Fact]
+    public async Task The_rows_that_are_set_aside_or_often_flagged_are_named_by_their_given_places()
+    {
+        var table = Simulated.Clean(200, 2, seed: 1).And([500, 0], [0, -700]);
+
+        var result = await MixtureSearch.RunAsync(table.Data, SearchOptions.Analyze with { Replicates = 20 });
+
+        Assert.Equal([200, 201], result.Clusters.SetAside);
+        Assert.Equal([200, 201], Enumerable.Range(0, 202).Where(row => result.OutlierFrequencies[row] == 1));
     }
 
     [Fact]

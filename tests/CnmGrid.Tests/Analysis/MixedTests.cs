@@ -69,7 +69,7 @@ public class MixedTests
         Assert.InRange(rows.Count(row => row.IsOutlier), 0, 1);
 
         // The idle columns are part of the density, so that BIC compares like with like.
-        var fitted = WorkingData.Prepared(input.Data, result.Options).Without([.. result.Clusters.SetAside]);
+        var fitted = WorkingData.Fitted(input.Data, result.Options, result.Clusters.SetAside);
         Check.Close(
             result.Best.LogLikelihood.Value,
             result.Mixture.Predictions(fitted, default).Sum(row => row.LogDensity),
