@@ -30,6 +30,9 @@ internal sealed record Border(
     /// </summary>
     public bool IsInLine { get; private init; }
 
+    /// <summary>See <see cref="Crossing.Distance"/>.</summary>
+    public double Distance { get; private init; }
+
     /// <summary>The border of every pair of a mixture's components.</summary>
     public static List<Border> Survey(Memberships rows, CancellationToken cancellation)
     {
@@ -42,7 +45,10 @@ internal sealed record Border(
                 crossing.Separation < PlainSeparation || crossing.Basis == Basis.Ties
                     ? Merging.Valley.Between(a, b, crossing, rows, points)
                     : null;
-            return new Border(a, b, crossing.Separation, valley, crossing.Basis, crossing.Turn);
+            return new Border(a, b, crossing.Separation, valley, crossing.Basis, crossing.Turn)
+            {
+                Distance = crossing.Distance,
+            };
         }
 
         var borders = Enumerable
@@ -93,8 +99,8 @@ internal sealed record Border(
 
             // By the law of cosines, the angle at the middle is over 120°.
             var (first, last) = (A + B - middle, next.A + next.B - middle);
-            var across = borders[(Math.Min(first, last), Math.Max(first, last))].Separation;
+            var across = borders[(Math.Min(first, last), Math.Max(first, last))].Distance;
             return across * across
-                > (Separation * Separation) + (next.Separation * next.Separation) + (Separation * next.Separation);
+                > (Distance * Distance) + (next.Distance * next.Distance) + (Distance * next.Distance);
         });
 }

@@ -41,6 +41,7 @@ internal sealed class Crossing
         _lineWeight = _line is null ? 0 : 1 / _line.Variance;
         var total = _lineWeight + others.Sum(other => other.Weight);
         _lineWeight /= total;
+        Distance = Math.Sqrt(total + passedOver);
         var isTied =
             mixture
                 .Transformation.Scales.Select(
@@ -81,6 +82,11 @@ internal sealed class Crossing
     /// 1.
     /// </summary>
     public double Separation => 1 / Spread;
+
+    /// <summary>
+    /// Much the same with no category passed over. It counts the same columns for every pair, so pairs can be compared.
+    /// </summary>
+    public double Distance { get; }
 
     /// <summary>
     /// The longest step that a change of level makes. Each row is spread over it, or the gaps between tied rows would

@@ -1,4 +1,6 @@
 using CnmGrid.Mixtures.Data;
+using CnmGrid.Mixtures.Densities;
+using CnmGrid.Mixtures.Merging;
 using CnmGrid.Mixtures.Views;
 using CnmGrid.Reports.Requests;
 using CnmGrid.Tables.Loading;
@@ -38,6 +40,32 @@ public class MixedTests
         var (input, result) = await AnalyzeAsync(table);
         var rows = result.Clustering.Predictions(input.Data, default);
         Assert.Equal([7], rows.Index().Where(row => row.Item.IsOutlier).Select(row => row.Index));
+    }
+
+    [Fact]
+    public void Components_that_differ_each_in_columns_of_their_own_are_not_in_line()
+    {
+        int[][] levels =
+        [
+            [0, 0, 0, 0],
+            [1, 1, 0, 0],
+            [1, 1, 1, 1],
+        ];
+        double[] Shares(int level) => level == 0 ? [0.99, 0.01] : [0.01, 0.99];
+        var mixture = new Mixture(
+            levels.Select(own => new Component(1.0 / 3, [], []) { Shares = [.. own.Select(Shares)] })
+        );
+        var data = DataSet.FromColumns(
+            Enumerable
+                .Range(0, 4)
+                .Select(j =>
+                    DataColumn.Categories($"c{j}", Enumerable.Range(0, 300).Select(i => $"{levels[i % 3][j]}"))
+                )
+        );
+
+        var borders = Border.Survey(new Memberships(mixture, data, data.SomeRows(300), default), default);
+
+        Assert.Equal([false, false, false], borders.Select(border => border.IsInLine));
     }
 
     [Theory]
