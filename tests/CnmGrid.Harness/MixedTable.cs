@@ -110,6 +110,18 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
                         ]
                         : []
                 ),
+            ["near classes beside a category"] = seed =>
+                Of(3, 200, seed, (g, r) =>
+                    r.Next(2) is var side
+                        ?
+                        [
+                            .. Many("m", 3, j => Normal(r, j == g ? 2.4 : 0)),
+                            ("size", Normal(r, 2 * side)),
+                            ("side", Letters[side]),
+                            .. Many("tag", 4, _ => Level(r, 0, 3, 0)),
+                        ]
+                        : []
+                ),
             ["idle levels"] = seed =>
                 Of(3, 200, seed, (g, r) => Many("c", 100, j => Level(r, g, 4, j % 20 == 0 ? 0.85 : 0))),
             ["idle numbers"] = seed =>

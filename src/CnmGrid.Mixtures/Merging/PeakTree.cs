@@ -55,7 +55,10 @@ internal sealed class PeakTree
     {
         get
         {
-            var doubtful = Steps.Where(step => step.Evidence is >= 0 and < PlainEvidence).ToList();
+            // Where one category parts two components, its gap was passed over. That says nothing of tiles.
+            var doubtful = Steps
+                .Where(step => step is { Evidence: >= 0 and < PlainEvidence, Border.Basis: not Basis.OneCategory })
+                .ToList();
 
             // Tiles turn to follow a curve, and from the side a bend looks like a valley.
             var turn = doubtful.Select(step => step.Border.Turn).DefaultIfEmpty().Average();

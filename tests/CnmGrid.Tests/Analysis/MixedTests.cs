@@ -69,6 +69,16 @@ public class MixedTests
     }
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public async Task A_category_that_halves_each_class_does_not_make_the_classes_look_like_tiles(int seed)
+    {
+        var (_, result) = await AnalyzeAsync(MixedTable.Kinds["near classes beside a category"](seed));
+
+        Assert.Equal([2, 2, 2], result.Clusters.Clusters.Select(cluster => cluster.Components.Count));
+    }
+
+    [Theory]
     [InlineData("levels", 0)]
     [InlineData("yes/no", 0)]
     [InlineData("small classes", null)]
