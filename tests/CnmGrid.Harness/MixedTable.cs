@@ -164,6 +164,17 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
                         ]
                         : []
                 ),
+            ["none but two categories"] = seed =>
+                Of(1, 900, seed, (_, r) =>
+                    (int[])[r.Next(2), r.Next(2)] is var sides
+                        ?
+                        [
+                            .. Many("m", 3, j => Normal(r, j < 2 ? 1.5 * sides[j] : 0)),
+                            .. Many("side", 2, j => Letters[sides[j]]),
+                            .. Many("tag", 3, _ => Level(r, 0, 3, 0)),
+                        ]
+                        : []
+                ),
             ["none in a trait"] = seed =>
                 Of(1, 1500, seed, (_, r) =>
                     r.NextNormal() is var trait ? Many("q", 10, j => Rating(r, 3 + (0.2 * j) + (1.2 * trait), 5)) : []

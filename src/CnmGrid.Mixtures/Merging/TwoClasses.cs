@@ -28,7 +28,10 @@ internal sealed class TwoClasses(Memberships members, List<Border> borders)
         var across = borders.FindAll(border => first.Contains(border.A) != first.Contains(border.B));
 
         // What they differ in is asked of their cores, since the tiles where they meet differ in little.
-        var ofCores = across.MaxBy(border => Components[border.A].Weight * Components[border.B].Weight)!;
+        // Of two heavy pairs the nearer is taken. The other differs also in what parts a half within itself.
+        var ofCores = across.MaxBy(border =>
+            Components[border.A].Weight * Components[border.B].Weight / border.Distance
+        )!;
         var nearest = across.MinBy(border => border.Separation)!;
         int[] classes = [.. Components.Select((_, g) => first.Contains(g) ? 0 : 1)];
         return

@@ -94,6 +94,7 @@ public class MixedTests
     [InlineData("directions", 1)]
     [InlineData("times", 1)]
     [InlineData("none but a category", null)]
+    [InlineData("none but two categories", null)]
     [InlineData("none in a trait at its floor", 0)]
     [InlineData("none in a long trait", 0)]
     [InlineData("none in long-tailed counts", 0)]
