@@ -73,8 +73,13 @@ internal sealed class ConsensusStep(Selection first, Grouping grouping, Rounds r
     }
 
     /// <summary>The more they doubt the first answer, the more repeats are run: all of them if they agree at a half.</summary>
-    private bool IsSettled(Answer own, int done) =>
-        2 * (1 - Votes.Of(_repeats.Select(ballot => ballot.Leader)).Agreement(own.Labels)) * Budget.Repeats <= done;
+    private bool IsSettled(Answer own, int done)
+    {
+        // Two runs hardly draw the same clusters by chance, but both may well join all their components.
+        var joinsAll = own.Clusters.Length > 1 && own.Clusters.Distinct().Count() == 1;
+        var doubt = 1 - Votes.Of(_repeats.Select(ballot => ballot.Leader)).Agreement(own.Labels);
+        return (done > FirstRepeats || !joinsAll) && 2 * doubt * Budget.Repeats <= done;
+    }
 
     private Answer FirstAs(int[] clusters) =>
         new(first, clusters, Vote.LabelsOf(first.Result.Mixture, clusters, Data, first.Cancellation));

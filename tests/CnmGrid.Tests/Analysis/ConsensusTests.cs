@@ -20,14 +20,32 @@ public class ConsensusTests
         60
     );
 
-    [Fact]
-    public async Task Plain_clusters_are_firm_and_stop_the_repeats_early_whatever_the_effort()
+    [Theory]
+    [InlineData("three blobs", 2)]
+    [InlineData("one blob", 2)]
+    [InlineData("a ring", 8)]
+    public async Task A_firm_answer_stops_the_repeats_early_but_later_if_it_joins_all_its_components(
+        string kind,
+        int repeats
+    )
     {
+        var table = kind switch
+        {
+            "three blobs" => Plain,
+            "one blob" => Simulated.Blobs(
+                [
+                    [0, 0],
+                ],
+                200
+            ),
+            _ => Shapes.Kinds["none in a ring"](1),
+        };
+
         async Task<(Clustering Clustering, long Fits)> RunAsync(bool consensus)
         {
             var progress = new Counter();
             var result = await MixtureSearch.RunAsync(
-                Plain.Data,
+                table.Data,
                 SearchOptions.Analyze with
                 {
                     Consensus = consensus,
@@ -40,7 +58,7 @@ public class ConsensusTests
         var (once, repeated) = (await RunAsync(false), await RunAsync(true));
         Assert.Null(once.Clustering.Agreement);
         Assert.Equal(1, repeated.Clustering.Agreement);
-        Assert.Equal(2, repeated.Fits - once.Fits);
+        Assert.Equal(repeats, repeated.Fits - once.Fits);
     }
 
     [Fact]
