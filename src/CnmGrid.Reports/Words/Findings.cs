@@ -72,9 +72,10 @@ internal static class Findings
                 + "rows.csv marks each, and gives it its nearest cluster.";
         }
 
-        if (Alternatives(result).Find(other => other.Remark == NearTie) is { } rival)
+        if (Alternatives(result).FindAll(other => other.Remark == NearTie) is [_, ..] rivals)
         {
-            yield return $"The number of clusters is a near tie with {rival.Clusters}.";
+            var counts = string.Join(" and ", rivals.Select(rival => rival.Clusters));
+            yield return $"The number of clusters is a near tie with {counts}.";
         }
 
         foreach (var sentence in Cuts(result) is { } cuts ? [cuts] : Touching(result.ClusterSet))

@@ -21,6 +21,7 @@ public sealed class CommandTests : IDisposable
         var run = await Start([.. command.Split(" -- ")[1].Replace("examples/", $"{Shell.Root}/examples/").Split(' ')])
             .SucceededAsync();
         Assert.StartsWith(Check.CodeIn("README.md", "text")[0], run.Output);
+        Assert.Contains("a near tie with 3 and 4.", run.Output);
         Assert.Contains("warning: Left out 'Cultivar': a label", run.Errors);
         Assert.Equal(
             ["baseline.json", "fits.db", "report.html", "result.json", "rows.csv"],
