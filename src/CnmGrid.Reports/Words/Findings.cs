@@ -74,7 +74,7 @@ internal static class Findings
 
         if (Alternatives(result).FindAll(other => other.Remark == NearTie) is [_, ..] rivals)
         {
-            var counts = string.Join(" and ", rivals.Select(rival => rival.Clusters));
+            var counts = Wording.Join(rivals.ConvertAll(rival => $"{rival.Clusters}"));
             yield return $"The number of clusters is a near tie with {counts}.";
         }
 
