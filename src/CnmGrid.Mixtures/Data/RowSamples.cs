@@ -44,8 +44,13 @@ internal static class RowSamples
     /// <summary>All the rows, in the order of such a draw.</summary>
     public static int[] OrderByValues(this DataSet data)
     {
-        // Equal rows may differ in what else is known of them.
-        int[] rows = [.. Enumerable.Range(0, data.Rows).OrderBy(i => (data.WeightOf(i), data.KnownOf(i).Code))];
+        int[] rows = [.. Enumerable.Range(0, data.Rows)];
+        if (data.Weights is not null || data.Supervision is not null)
+        {
+            // Equal rows may differ in what else is known of them.
+            rows = [.. rows.OrderBy(i => (data.WeightOf(i), data.KnownOf(i).Code))];
+        }
+
         Array.Sort(Array.ConvertAll(RowKey.Of(data, rows), key => key.Lot(draw: 0)), rows);
         return rows;
     }
