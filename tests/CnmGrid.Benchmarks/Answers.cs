@@ -63,6 +63,38 @@ internal static class Answers
         );
     }
 
+    /// <summary>Each kind of simulated anomaly, on other seeds than those that the rules were chosen on.</summary>
+    public static async Task AnomaliesAsync()
+    {
+        using var folder = new Folder();
+        var scores = new List<(string Kind, double Ours, double Peer)>();
+        foreach (var (place, (kind, draw)) in Anomalies.Kinds.Index())
+        {
+            foreach (var table in Enumerable.Range(1000 * (place + 1), 15).Select(seed => draw(seed)))
+            {
+                var result = await MixtureSearch.RunAsync(table.Data, SearchOptions.Analyze);
+                var ours = table.Rows.Select(row => $"{result.Clustering!.Predict(row).OutlierScore}\n");
+                var answer = folder.Write("rows.csv", string.Concat(ours.Prepend("outlier_score\n")));
+                var file = WithTruth(table, folder);
+                scores.Add(
+                    (
+                        kind,
+                        await Measure.PeerAsync("anomalies.py", file, answer),
+                        await Measure.PeerAsync("anomalies.py", file)
+                    )
+                );
+            }
+        }
+
+        foreach (var kind in scores.GroupBy(score => score.Kind).Concat(scores.GroupBy(_ => "Mean")))
+        {
+            Console.WriteLine(
+                $"{kind.Key}: {kind.Average(score => score.Ours):F3}; "
+                    + $"isolation forest {kind.Average(score => score.Peer):F3}"
+            );
+        }
+    }
+
     /// <summary>The cluster of each of a table's rows, by an analysis of some of them.</summary>
     private static async Task<int[]> ClustersAsync(Simulated table, IEnumerable<double[]> fitted, long seed = 1)
     {
@@ -70,14 +102,15 @@ internal static class Answers
         return Array.ConvertAll(table.Rows, row => result.Clustering!.Predict(row).Cluster);
     }
 
-    private static Task<double> MclustAsync(Simulated table, Folder folder)
+    private static Task<double> MclustAsync(Simulated table, Folder folder) =>
+        Measure.PeerAsync("classes.R", WithTruth(table, folder));
+
+    /// <summary>Writes a table as the peers read it, and gives its path.</summary>
+    private static string WithTruth(Simulated table, Folder folder)
     {
         var lines = table.Rows.Zip(table.Truth, (row, g) => $"{(g < 0 ? Anomaly : g)},{string.Join(',', row)}");
         var header = string.Join(',', table.Rows[0].Select((_, j) => $"m{j}").Prepend("truth"));
-        return Measure.PeerAsync(
-            "classes.R",
-            folder.Write("table.csv", string.Join('\n', lines.Prepend(header)) + "\n")
-        );
+        return folder.Write("table.csv", string.Join('\n', lines.Prepend(header)) + "\n");
     }
 
     /// <summary>The class of the rows that are anomalies.</summary>

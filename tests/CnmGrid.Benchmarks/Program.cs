@@ -10,6 +10,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["flags"] = Answers.FlagsAsync,
     ["shapes"] = Answers.ShapesAsync,
     ["classes"] = Answers.ClassesAsync,
+    ["anomalies"] = Answers.AnomaliesAsync,
     ["kinds"] = MixedColumns.AnswersAsync,
     ["categories"] = MixedColumns.SpeedAsync,
     ["tables"] = Speed.TablesAsync,

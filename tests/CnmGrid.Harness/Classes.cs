@@ -16,12 +16,18 @@ internal static class Classes
         var shares = Array.ConvertAll(classes, _ => random.NextGamma(3));
         int[] truth = [.. Enumerable.Range(0, rows).Select(_ => random.Choose(shares))];
         var hidden = Array.ConvertAll(truth, g => classes[g]());
+        return new Simulated(Measured(random, hidden, columns), truth);
+    }
+
+    /// <summary>The rows of a table whose columns measure these hidden traits.</summary>
+    public static double[][] Measured(RandomStream random, double[][] hidden, int columns)
+    {
         var measured = Enumerable.Range(0, columns).Select(_ => Column(random, hidden)).ToArray();
-        return new Simulated([.. truth.Select((_, i) => Array.ConvertAll(measured, column => column[i]))], truth);
+        return [.. hidden.Select((_, i) => Array.ConvertAll(measured, column => column[i]))];
     }
 
     /// <summary>Draws the traits of a class that has spreads and tails of its own.</summary>
-    private static Func<double[]> Class(RandomStream random, int traits, double apart)
+    public static Func<double[]> Class(RandomStream random, int traits, double apart)
     {
         double[] centre = [.. Enumerable.Range(0, traits).Select(_ => apart * random.NextNormal())];
         var spreads = Array.ConvertAll(centre, _ => PortableMath.Exp(0.3 * random.NextNormal()));
