@@ -14,67 +14,11 @@ internal static class ScoreModels
     /// </summary>
     private const double Blur = 0.03;
 
-    public static ScoreModel Of(Mixture mixture) => Of(mixture.Components, Share, mixture);
-
-    /// <summary>The same after one step of EM on some of the rows.</summary>
-    /// <param name="rowsShare">The share of the table that they stand for.</param>
-    public static ScoreModel Refitted(Memberships rows, double rowsShare)
+    /// <param name="rowsShare">The share of the table that the mixture was fitted to.</param>
+    public static ScoreModel Of(Mixture mixture, double rowsShare)
     {
-        var mixture = rows.Mixture;
-        var points = rows.Points();
-        var refitted = mixture.Components.Select(
-            (component, g) =>
-                Refit(
-                    component,
-                    points,
-                    [.. rows.Probabilities.Zip(rows.Weights, (probabilities, weight) => probabilities[g] * weight)],
-                    rows.Weights.Sum()
-                )
-        );
-        return Of([.. refitted], Share / rowsShare, mixture);
-    }
-
-    /// <summary>The old estimate counts for 2p rows, which keeps a small component sound.</summary>
-    private static Component Refit(Component old, double[][] points, double[] weights, double total)
-    {
-        var p = old.Mean.Count;
-        var prior = 2.0 * p;
-        var size = weights.Sum();
-        var members = Enumerable.Range(0, points.Length).Where(i => weights[i] > Memberships.Negligible).ToArray();
-        var mass = prior + members.Sum(i => weights[i]);
-        double[] mean =
-        [
-            .. old.Mean.Select((centre, j) => ((prior * centre) + members.Sum(i => weights[i] * points[i][j])) / mass),
-        ];
-        var scatter = old.Covariance.Select(line => line.Select(entry => entry * prior / mass).ToArray()).ToArray();
-        foreach (var i in members)
-        {
-            AddSquare(scatter, points[i], mean, weights[i] / mass);
-        }
-
-        return new Component(Math.Max(size, Memberships.Negligible) / total, mean, scatter)
-        {
-            Shares = old.Shares,
-            Angles = old.Angles,
-        };
-    }
-
-    private static void AddSquare(double[][] scatter, double[] point, double[] mean, double weight)
-    {
-        for (var j = 0; j < mean.Length; j++)
-        {
-            var step = weight * (point[j] - mean[j]);
-            for (var k = 0; k <= j; k++)
-            {
-                scatter[k][j] = scatter[j][k] += step * (point[k] - mean[k]);
-            }
-        }
-    }
-
-    private static ScoreModel Of(IReadOnlyList<Component> components, double share, Mixture mixture)
-    {
-        var largest = components.OrderByDescending(component => component.Weight).ToList();
-        var kept = largest.TakeWhile((_, g) => largest.Take(g).Sum(component => component.Weight) < share).ToList();
+        var largest = mixture.Components.OrderByDescending(component => component.Weight).ToList();
+        var kept = largest.TakeWhile((_, g) => largest.Take(g).Sum(c => c.Weight) < Share / rowsShare).ToList();
         var blurs = Enumerable
             .Range(0, mixture.Columns)
             .Select(j => Blur * kept.Sum(c => c.Weight * c.Covariance[j][j]) / kept.Sum(c => c.Weight))
@@ -91,5 +35,66 @@ internal static class ScoreModels
                 }),
             ]
         );
+    }
+
+    /// <summary>The mixture after one step of EM on some of the rows, with no constraint on its covariances.</summary>
+    public static Mixture Refitted(Memberships rows)
+    {
+        var points = rows.Points();
+        var refitted = rows
+            .Mixture.Components.Select(
+                (component, g) =>
+                    Refit(
+                        component,
+                        points,
+                        [.. rows.Probabilities.Zip(rows.Weights, (probabilities, weight) => probabilities[g] * weight)]
+                    )
+            )
+            .ToList();
+        var total = refitted.Sum(component => component.Weight);
+        return new Mixture(
+            refitted.Select(component => component with { Weight = component.Weight / total }),
+            noise: null,
+            rows.Mixture.Transformation
+        );
+    }
+
+    /// <summary>
+    /// Its weight is that of its rows. The old estimate counts for 2p rows, and never for nothing, which keeps a
+    /// component sound.
+    /// </summary>
+    private static Component Refit(Component old, double[][] points, double[] weights)
+    {
+        var size = weights.Sum();
+        var prior = Math.Max(2.0 * old.Mean.Count, Memberships.Negligible * size);
+        var members = Enumerable.Range(0, points.Length).Where(i => weights[i] > Memberships.Negligible).ToArray();
+        var mass = prior + members.Sum(i => weights[i]);
+        double[] mean =
+        [
+            .. old.Mean.Select((centre, j) => ((prior * centre) + members.Sum(i => weights[i] * points[i][j])) / mass),
+        ];
+        var scatter = old.Covariance.Select(line => line.Select(entry => entry * prior / mass).ToArray()).ToArray();
+        foreach (var i in members)
+        {
+            AddSquare(scatter, points[i], mean, weights[i] / mass);
+        }
+
+        return new Component(Math.Max(size, Memberships.Negligible), mean, scatter)
+        {
+            Shares = old.Shares,
+            Angles = old.Angles,
+        };
+    }
+
+    private static void AddSquare(double[][] scatter, double[] point, double[] mean, double weight)
+    {
+        for (var j = 0; j < mean.Length; j++)
+        {
+            var step = weight * (point[j] - mean[j]);
+            for (var k = 0; k <= j; k++)
+            {
+                scatter[k][j] = scatter[j][k] += step * (point[k] - mean[k]);
+            }
+        }
     }
 }

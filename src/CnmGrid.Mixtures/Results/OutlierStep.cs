@@ -71,25 +71,30 @@ internal static class OutlierStep
         var mixtures = Members(grids);
         var data = grids[0].Data.Source;
         var sample = Array.FindAll(data.SomeRows(RowSamples.EnoughRows), row => data.WeightOf(row) > 0);
-        (List<ScoreModel> Models, double[][] Surprisal) Scaled(ScoreModel[] models)
+        (List<ScoreModel> Models, double[][] Surprisal) Scaled(double rowsShare)
         {
+            var models = Array.ConvertAll(mixtures, mixture => ScoreModels.Of(mixture, rowsShare));
             var ensemble = new Ensemble(models, winner, selection.AllRows.MaskedPiles);
             var rows = ParallelLoop.Map(sample.Length, i => ensemble.Surprisal(data.Row(sample[i])));
             return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);
         }
 
-        var (first, surprisal) = Scaled([.. mixtures.Select(ScoreModels.Of)]);
-        var typical = sample
-            .Zip(surprisal)
-            .OrderBy(row => Ensemble.Score(first, row.Second))
-            .Take((int)Math.Ceiling(TypicalShare * sample.Length))
-            .Select(row => row.First)
-            .ToArray();
-        return Scaled(
-            ParallelLoop.Map(mixtures.Count, m =>
-                ScoreModels.Refitted(new Memberships(mixtures[m], data, typical, selection.Cancellation), TypicalShare)
-            )
-        ).Models;
+        var scaled = Scaled(rowsShare: 1);
+        for (var step = 0; step < StepCounts.FromNear; step++)
+        {
+            var typical = sample
+                .Zip(scaled.Surprisal)
+                .OrderBy(row => Ensemble.Score(scaled.Models, row.Second))
+                .Take((int)Math.Ceiling(TypicalShare * sample.Length))
+                .Select(row => row.First)
+                .ToArray();
+            mixtures = ParallelLoop.Map(mixtures.Length, m =>
+                ScoreModels.Refitted(new Memberships(mixtures[m], data, typical, selection.Cancellation))
+            );
+            scaled = Scaled(TypicalShare);
+        }
+
+        return scaled.Models;
     }
 
     private static ScoreModel WithScale(ScoreModel model, double[] surprisal) =>
@@ -99,7 +104,7 @@ internal static class OutlierStep
             Scale = Math.Max(surprisal.Median() - surprisal.LowerQuartile(), LeastScale),
         };
 
-    private static List<Mixture> Members(IReadOnlyList<Grid> grids)
+    private static Mixture[] Members(IReadOnlyList<Grid> grids)
     {
         var values = 0;
         bool HasRoom(Mixture mixture, int place) =>
@@ -112,14 +117,12 @@ internal static class OutlierStep
                     )
             ) <= MostValues
             || place == 0;
-        return
-        [
-            .. grids
-                .SelectMany(grid => Levels(grid).Index())
-                .OrderBy(model => model.Index)
-                .Select(model => model.Item)
-                .TakeWhile(HasRoom),
-        ];
+        return grids
+            .SelectMany(grid => Levels(grid).Index())
+            .OrderBy(model => model.Index)
+            .Select(model => model.Item)
+            .TakeWhile(HasRoom)
+            .ToArray();
     }
 
     /// <summary>The best model of each size that a search begins with. Larger ones add cost and no accuracy.</summary>

@@ -3,9 +3,6 @@ namespace CnmGrid.Mixtures.Results;
 /// <summary>Takes the winner of a sample on to all the rows of its table, by steps of EM. The sums of the shards are added in their order.</summary>
 internal sealed class RefineStep(SearchResult result, Selection selection)
 {
-    /// <summary>The sample's winner is already close, so further passes would move hardly a row.</summary>
-    private const int Passes = 2;
-
     private readonly Cell _cell = result.Best.Cell;
     private readonly SearchOptions _settings = result.Options.Settings;
 
@@ -25,8 +22,8 @@ internal sealed class RefineStep(SearchResult result, Selection selection)
         var shards = selection.AllRows.Recorded.SampleOf!.Shards;
         rounds.Meter.Allot(0.5);
         rounds.Meter.Begin("refining", until: 1);
-        rounds.Meter.Expect(Passes * shards);
-        for (var pass = 0; pass < Passes; pass++)
+        rounds.Meter.Expect(StepCounts.FromNear * shards);
+        for (var pass = 0; pass < StepCounts.FromNear; pass++)
         {
             var spec = new FitSpec(_cell, StartKind.Continue, 0, data.Rows, _settings.Tolerance)
             {

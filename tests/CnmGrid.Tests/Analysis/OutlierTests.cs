@@ -1,3 +1,4 @@
+using CnmGrid.Mixtures.Densities;
 using CnmGrid.Mixtures.Numerics;
 using CnmGrid.Mixtures.Outliers;
 
@@ -188,6 +189,28 @@ public class OutlierTests
         var ranked = Enumerable.Range(0, 550).OrderByDescending(i => answer.Rows[i].OutlierScore);
         Assert.InRange(ranked.Take(50).Count(i => i >= 500), 49, 50);
         Assert.InRange(answer.Rows.Select(row => row.OutlierScore).Order().ElementAt(275), -0.3, 0.3);
+    }
+
+    [Theory]
+    [InlineData(1.0, 0.95)]
+    [InlineData(1e12, 0.998)]
+    public void A_model_of_the_score_learns_what_its_structure_forbade_and_stays_sound(double weight, double least)
+    {
+        var onOneLine = Enumerable.Range(0, 100).Select(i => new[] { i - 49.5, i - 49.5 });
+        var data = DataSet.FromRows(onOneLine).WithWeights([.. Enumerable.Repeat(weight, 100)]);
+        double[][] diagonal =
+        [
+            [833, 0],
+            [0, 833],
+        ];
+        var round = new Mixture([new Component(1, [0, 0], diagonal)]);
+
+        var refitted = ScoreModels.Refitted(
+            new Memberships(round, data, [.. Enumerable.Range(0, 100)], CancellationToken.None)
+        );
+
+        var covariance = Assert.Single(refitted.Components).Covariance;
+        Assert.InRange(covariance[0][1] / covariance[0][0], least, 0.9995);
     }
 
     [Fact]
