@@ -138,6 +138,20 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
             ["counts"] = seed => Of(3, 150, seed, (g, r) => Many("k", 6, j => Poisson(r, j % 3 == g ? 9 : 1.5))),
             ["one telling count"] = seed =>
                 Of(2, 200, seed, (g, r) => [("visits", Poisson(r, g == 0 ? 1.5 : 14)), ("calls", Poisson(r, 2))]),
+            ["standardised counts"] = seed =>
+                Of(2, 400, seed, (g, r) =>
+                    [
+                        .. Many("m", 3, j => Normal(r, j == 0 ? 4.5 * g : 0)),
+                        .. Many("k", 3, _ => $"{(Poisson(r, 0.5) - 0.5) / Math.Sqrt(0.5):F4}"),
+                    ]
+                ),
+            ["logarithms of long-tailed counts"] = seed =>
+                Of(2, 400, seed, (g, r) =>
+                    [
+                        .. Many("m", 3, j => Normal(r, j == 0 ? 4.5 * g : 0)),
+                        .. Many("k", 3, _ => $"{PortableMath.Log(1 + Poisson(r, 1.5 * r.NextGamma(1))):F4}"),
+                    ]
+                ),
             ["directions"] = seed =>
                 Of(3, 150, seed, (g, r) =>
                     [("heading", (int)(720 + (120 * g) + (15 * r.NextNormal())) % 360), ("speed", Normal(r, 10))]

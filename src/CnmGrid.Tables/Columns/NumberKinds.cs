@@ -20,6 +20,9 @@ internal static partial class NumberKinds
     /// </summary>
     private const double LeastTieChance = 0.06;
 
+    /// <summary>A value with this many standard errors more rows than a lower one is a hump of its own.</summary>
+    private const double HumpErrors = 2.5;
+
     /// <summary>
     /// Without a name to go by, codes are few, and each has this share of the rows and this many. An error has fewer.
     /// </summary>
@@ -41,13 +44,11 @@ internal static partial class NumberKinds
             return new GivenType(ColumnKind.Angle, period);
         }
 
-        var distinct = ColumnRoles.Distinct(values, MostRatings + 1);
+        var distinct = ColumnRoles.Distinct(values, Limits.Levels + 1);
         if (distinct > 2 && !values.All(value => double.IsNaN(value) || double.IsInteger(2 * value)))
         {
-            // A few values that all recur are doses, or a rating that was scaled. Normals would collapse onto them.
-            var areLevels =
-                distinct <= MostRatings && ValueCounts.Of([.. values], weights: null).Counts.Min() >= Limits.FewestRows;
-            return new GivenType(areLevels ? ColumnKind.Rating : ColumnKind.Number);
+            var areSteps = distinct <= Limits.Levels && AreSteps(ValueCounts.Of([.. values], weights: null));
+            return new GivenType(areSteps ? ColumnKind.Rating : ColumnKind.Number);
         }
 
         var column = ValueCounts.Of([.. values], weights: null);
@@ -62,7 +63,10 @@ internal static partial class NumberKinds
         }
 
         var mayBeCount =
-            isWhole && column.Values[0] >= 0 && column.Values[^1] < int.MaxValue && TieChance(column) >= LeastTieChance;
+            isWhole
+            && column.Values[0] >= 0
+            && column.Values[^1] < int.MaxValue
+            && TieChance(column, mostStep: 1) >= LeastTieChance;
         var hasTail = column.Values[0] == 0 && column.Counts[^1] < LeastTopShare * column.Total;
         if (repeats && Rungs(column) <= MostRatings && !(mayBeCount && (hasTail || CountName().IsMatch(words))))
         {
@@ -84,6 +88,33 @@ internal static partial class NumberKinds
         return isWithin && most - least >= (1 - MostEmptyTurn) * period ? period : null;
     }
 
+    /// <summary>
+    /// Whether fractions are doses, or a rating or a count that was scaled. Normals would collapse onto those.
+    /// </summary>
+    private static bool AreSteps(ValueCounts column) =>
+        (column.Values.Length <= MostRatings && column.Counts.Min() >= Limits.FewestRows)
+        || (
+            TextColumns.AreLevels(column.Values.Length, column.Total)
+            && TieChance(column, mostStep: double.PositiveInfinity) >= LeastTieChance
+            && FallsAway(column)
+        );
+
+    /// <summary>
+    /// Whether the rows thin out from the least value to a tail. A rating keeps only the order of its values, so it
+    /// would lose a second hump, or an error beyond a gap.
+    /// </summary>
+    private static bool FallsAway(ValueCounts column)
+    {
+        var (values, counts) = (column.Values, column.Counts);
+        var leastWide = TieScale.LeastWideGap * (values[1] - values[0]);
+        bool IsBeyondGap(int k) => values[k] - values[k - 1] > Math.Max(values[k - 1] - values[0], leastWide);
+        bool IsHump(int k) =>
+            counts[..k].Any(before => counts[k] - before > HumpErrors * Math.Sqrt(counts[k] + before));
+        return counts[0] == counts.Max()
+            && counts[^1] < LeastTopShare * column.Total
+            && !Enumerable.Range(1, values.Length - 1).Any(k => IsBeyondGap(k) || IsHump(k));
+    }
+
     /// <summary>How many values an even ladder through all of the column's has.</summary>
     private static double Rungs(ValueCounts column)
     {
@@ -100,15 +131,16 @@ internal static partial class NumberKinds
         && Rungs(column) > 1.5 * column.Values.Length;
 
     /// <summary>
-    /// The chance that two rows tie, among values that lie 1 from another. The commonest value is passed over, since
-    /// one pile among measurements makes no count.
+    /// The chance that two rows tie, among values that lie within a step of another. The commonest value is passed
+    /// over, since one pile among measurements makes no count.
     /// </summary>
-    private static double TieChance(ValueCounts column)
+    private static double TieChance(ValueCounts column, double mostStep)
     {
         var (values, counts) = (column.Values, column.Counts);
         var pile = Array.IndexOf(counts, counts.Max());
         bool HasNeighbour(int k) =>
-            (k > 0 && values[k] - values[k - 1] == 1) || (k + 1 < values.Length && values[k + 1] - values[k] == 1);
+            (k > 0 && values[k] - values[k - 1] <= mostStep)
+            || (k + 1 < values.Length && values[k + 1] - values[k] <= mostStep);
         var rest = column.Total - counts[pile];
         return counts.Where((_, k) => k != pile && HasNeighbour(k)).Sum(count => count * (count - 1))
             / (rest * (rest - 1));

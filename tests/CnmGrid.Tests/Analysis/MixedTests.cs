@@ -89,6 +89,7 @@ public class MixedTests
     [InlineData("idle levels", 95)]
     [InlineData("idle numbers", 117)]
     [InlineData("ratings in words", 0)]
+    [InlineData("logarithms of long-tailed counts", 5)]
     [InlineData("a group at the floor", 0)]
     [InlineData("counts", 0)]
     [InlineData("directions", 1)]

@@ -76,6 +76,22 @@ public class KindTests
     }
 
     [Theory]
+    [InlineData("0:160 0.7:70 1.1:40 1.4:18 1.6:8 1.8:3 2.2:1", "a rating")]
+    [InlineData("0:160 0.7:70 1.1:40 1.4:18 1.6:8 1.8:3 22:1", "a number")]
+    [InlineData("0:120 0.7:70 1.1:4 1.4:38 1.6:64 1.8:3 2.2:1", "a number")]
+    [InlineData("0:8 0.7:70 1.1:160 1.4:40 1.6:18 1.8:3 2.2:1", "a number")]
+    public void Tied_fractions_are_a_rating_if_their_order_tells_all(string rowsByValue, string expected)
+    {
+        var cells = new Queue<string>(
+            from pair in rowsByValue.Split(' ').Select(each => each.Split(':'))
+            from cell in Enumerable.Repeat(pair[0], int.Parse(pair[1]))
+            select cell
+        );
+        using var input = TestFiles.Read(Table(_ => [("a", cells.Dequeue())]), All);
+        Assert.Equal(expected, KindsOf(input));
+    }
+
+    [Theory]
     [InlineData("1|2|3|4|5", "a=number", "a number")]
     [InlineData("1|2|3", "A=category", "a category 1|2|3")]
     [InlineData("0|1", "a=number", "a number")]
