@@ -76,7 +76,13 @@ internal sealed class TableInput(LoadedTable table) : IInput
 
     public void Dispose() => table.Dispose();
 
-    private static long Bytes(SearchRequest request, int rows, int columns) =>
-        (request.ToOptions().UsesViews ? CopiesWithViews : 1)
-        * WorkingData.Bytes(rows, columns, request.Input.ModelsMissing);
+    private static long Bytes(SearchRequest request, int rows, int columns)
+    {
+        var options = request.ToOptions();
+        var working = WorkingData.Bytes(rows, columns, request.Input.ModelsMissing);
+
+        // A steady search shuffles a copy of the rows, and keeps each one's place.
+        var shuffled = options.IsSteady ? rows * (((long)sizeof(double) * columns) + sizeof(int)) : 0;
+        return ((options.UsesViews ? CopiesWithViews : 1) * working) + shuffled;
+    }
 }
