@@ -8,9 +8,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Rounds rounds)
 {
-    /// <summary>Without the idle columns more components pay, and those may show further columns to matter.</summary>
-    private const int MostIdleTurns = 3;
-
     /// <summary>Of the progress bar that is left, for each pilot.</summary>
     private const double BarShare = 0.04;
 
@@ -122,9 +119,13 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         later is [var rival, ..] && !(earlier is [var best, ..] && best.BestScore <= rival.BestScore) ? later : earlier;
 
     /// <summary>The pilots with the idle columns that pay best.</summary>
+    /// <remarks>
+    /// Without the idle columns more components pay, and those may show further columns to matter. So it goes on while
+    /// BIC falls.
+    /// </remarks>
     private async Task<IReadOnlyList<Grid>> SharingIdleAsync(IReadOnlyList<Grid> pilots, IdleColumns idle)
     {
-        for (var turn = 0; turn < MostIdleTurns && pilots is [var best, ..]; turn++)
+        while (pilots is [var best, ..])
         {
             var found = await rounds.ComputeAsync(() => idle.From(best, rounds.Cancellation));
             if (found.SequenceEqual(best.Data.View.Idle))
