@@ -7,9 +7,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal static class Lumps
 {
-    /// <summary>Of EM. A plain pair of lumps is found in a few.</summary>
-    private const int Steps = 15;
-
     /// <summary>EM starts from a cut at each of these shares of the rows.</summary>
     private static readonly double[] Cuts = [0.1, 0.5, 0.9];
 
@@ -44,7 +41,7 @@ internal static class Lumps
         var n = values.Length;
         double[] upper = [.. values.Select((_, i) => i > cut * (n - 1) ? 1.0 : 0)];
         var logLikelihood = 0.0;
-        for (var step = 0; step < Steps; step++)
+        for (var step = 0; step < StepCounts.Rough; step++)
         {
             double size = 0,
                 low = 0,

@@ -12,9 +12,6 @@ internal sealed class Subspace
     /// <summary>A direction needs this many rows, or a short table would get clusters along its accidents.</summary>
     private const int RowsPerDirection = 8;
 
-    /// <summary>Of filling a row's gaps from its place in the subspace, and placing it again.</summary>
-    private const int FillingSteps = 5;
-
     /// <summary>
     /// Exact relations between columns leave directions with no variance. They get this share of the mean.
     /// </summary>
@@ -125,7 +122,7 @@ internal sealed class Subspace
             rows.Observed?[row] is { } seen && seen.Length < rows.Columns
                 ? [.. Enumerable.Range(0, rows.Columns).Except(seen)]
                 : [];
-        for (var step = 0; step < FillingSteps && gaps.Length > 0; step++)
+        for (var step = 0; step < StepCounts.Rough && gaps.Length > 0; step++)
         {
             var nearest = _axes * _axes.TransposeThisAndMultiply(offset);
             Array.ForEach(gaps, j => offset[j] = nearest[j]);
