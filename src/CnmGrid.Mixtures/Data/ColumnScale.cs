@@ -23,6 +23,9 @@ internal readonly record struct ColumnScale(double Median, double Spread, double
     /// <summary>A few units in a double's last place.</summary>
     private const double RoundingError = 1e-15;
 
+    /// <summary>A value in spreads from the median, drawn in to <see cref="FarSpreads"/>.</summary>
+    public double DrawnIn(double value) => Math.Clamp((value - Median) / Spread, -FarSpreads, FarSpreads);
+
     /// <summary>Over the values that are there, each counted as its weight says.</summary>
     public static ColumnScale Of(ReadOnlySpan<double> column, double[]? weights = null)
     {

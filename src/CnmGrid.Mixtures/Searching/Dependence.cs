@@ -7,8 +7,6 @@ namespace CnmGrid.Mixtures.Searching;
 /// </summary>
 internal sealed class Dependence
 {
-    private const int MostRows = 2000;
-
     /// <summary>The chance that a table of independent columns shows any link, roughly.</summary>
     private const double Chance = 0.01;
 
@@ -18,14 +16,11 @@ internal sealed class Dependence
     private const int MostLevels = 4;
     private const int LeastLevelRows = 8;
 
-    /// <summary>Values are drawn in to this many deviations, so that one gross error makes no link.</summary>
-    private const double MostDeviations = 3;
-
     private readonly List<int>[] _links;
 
     public Dependence(DataSet data)
     {
-        var rows = data.SomeRows(MostRows);
+        var rows = data.SomeRows(RowSamples.EnoughRows);
         var weights = Array.ConvertAll(rows, data.WeightOf);
         var features = data
             .Types.SelectMany(
@@ -99,8 +94,8 @@ internal sealed class Dependence
             return [];
         }
 
-        var scale = ColumnScale.Of(values);
-        return [Mapped(value => Math.Clamp((value - scale.Median) / scale.Spread, -MostDeviations, MostDeviations))];
+        // Values are drawn in, so that one gross error makes no link.
+        return [Mapped(ColumnScale.Of(values).DrawnIn)];
     }
 
     /// <summary>Centred and of length 1, with 0 for a gap.</summary>

@@ -65,7 +65,7 @@ internal static class TellingColumns
         var spread = new WeightedSpread();
         foreach (ref var value in values.AsSpan())
         {
-            value = Math.Clamp((value - scale.Median) / scale.Spread, -ColumnScale.FarSpreads, ColumnScale.FarSpreads);
+            value = scale.DrawnIn(value);
             spread.Add(value, 1);
         }
 
