@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>Categories that a table gives as a column of zeros and ones for each level.</summary>
@@ -31,13 +33,20 @@ internal static class OneHot
     public static double LevelIn(Record row, int[] indicators, ColumnType type) =>
         LevelOf(Array.ConvertAll(indicators, j => Flag(row[j].Text)), type.Levels!.Count);
 
+    /// <summary>Standardising turns a no into a negative fraction, and a yes into a positive one.</summary>
     private static double Flag(string text) =>
         ColumnType.KeyOf(text) switch
         {
             "1" or "true" => 1,
             "0" or "false" => 0,
+            var key when IsFraction(key) => key.StartsWith('-') ? 0 : 1,
             _ => double.NaN,
         };
+
+    private static bool IsFraction(string key) =>
+        double.TryParse(key, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && double.IsFinite(number)
+        && !double.IsInteger(number);
 
     private static double LevelOf(double[] flags, int levels) =>
         flags.Sum() switch

@@ -164,12 +164,13 @@ public class KindTests
     [Theory]
     [InlineData(0, "colour category red|green|blue")]
     [InlineData(1, "colour category green|blue|(other)")]
-    public void One_hot_columns_are_one_category(int dropped, string expected)
+    [InlineData(0, "colour category red|green|blue", "-0.707", "1.414")]
+    public void One_hot_columns_are_one_category(int dropped, string expected, string no = "0", string yes = "1")
     {
         string[] colours = ["red", "green", "blue"];
         var text = Table(random =>
             random.Next(3) is var own
-                ? [.. colours.Select((colour, k) => ($"colour_{colour}", (object)(k == own ? 1 : 0))).Skip(dropped)]
+                ? [.. colours.Select((colour, k) => ($"colour_{colour}", (object)(k == own ? yes : no))).Skip(dropped)]
                 : []
         );
         using var input = TestFiles.Read(text, All);
