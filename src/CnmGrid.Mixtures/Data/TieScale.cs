@@ -33,9 +33,11 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
 
     /// <summary>
     /// A rating has only an order, so each value gets the slice of a normal that holds its share of the rows.
+    /// A handful of rows beyond a wide gap may be errors, so they get no slice and stay far.
     /// </summary>
     public static TieScale OfRatings(ValueCounts column)
     {
+        column = WithoutStrays(column);
         var values = column.Values;
         var cuts = Cuts(column);
         return new TieScale(
@@ -111,6 +113,18 @@ internal sealed record TieScale(double[] Knots, double[] Scores, double[]? Ratin
 
     /// <summary>The count or the rating that would be recorded for a value in between.</summary>
     public double Round(double value) => Ratings?[PieceOf(Knots, value)] ?? Math.Max(Knots[0], Math.Round(value));
+
+    /// <summary>Whether a value is on the scale. One beyond its ends, such as 55 among ratings of 1 to 5, is not.</summary>
+    public bool Holds(double value) => value >= Knots[0] && (Ratings is null || value <= Knots[^1]);
+
+    private static ValueCounts WithoutStrays(ValueCounts column)
+    {
+        var values = column.Values;
+        var step = values.Zip(values.Skip(1), (value, next) => next - value).Min();
+        var (low, high) = column.InnerRange(ClusterSize.LeastRows(column.Total), LeastWideGap * step);
+        var kept = Array.IndexOf(values, low)..(Array.IndexOf(values, high) + 1);
+        return new ValueCounts(values[kept], column.Counts[kept]);
+    }
 
     /// <summary>The normal score above each value but the last.</summary>
     /// <remarks>They are rounded, because MathNet's last digits may differ between machines.</remarks>

@@ -76,9 +76,7 @@ internal sealed class TieSpreader
                 for (var j = 0; j < _p; j++)
                 {
                     columns[j][i] =
-                        Scales[j] is { } scale && !double.IsNaN(columns[j][i])
-                            ? scale.ValueOf(scores[j])
-                            : columns[j][i];
+                        Scales[j] is { } scale && scale.Holds(columns[j][i]) ? scale.ValueOf(scores[j]) : columns[j][i];
                 }
             }
 

@@ -47,4 +47,41 @@ internal sealed record ValueCounts(double[] Values, double[] Counts)
 
         return Values[index];
     }
+
+    /// <summary>The column's ends, without a handful of values beyond a gap as wide as the range of the rest.</summary>
+    /// <param name="leastRows">This many rows are more than a handful.</param>
+    /// <param name="leastGap">A gap must be wider than this too.</param>
+    public (double Low, double High) InnerRange(double leastRows, double leastGap)
+    {
+        int EndsThatMayGo(IEnumerable<double> counts)
+        {
+            var passed = 0.0;
+            return counts
+                .TakeWhile(count => (passed += count) < Math.Min(leastRows, ClusterSize.ErrorShare * Total + 1))
+                .Count();
+        }
+
+        // The other side's far values must not widen the range that a gap is measured by.
+        var innerLow = EndsThatMayGo(Counts);
+        var innerHigh = Values.Length - 1 - EndsThatMayGo(Enumerable.Reverse(Counts));
+        if (innerLow >= innerHigh)
+        {
+            return (Values[0], Values[^1]);
+        }
+
+        bool IsNear(int below, double range) => Values[below + 1] - Values[below] <= Math.Max(range, leastGap);
+        var high = innerHigh;
+        while (high < Values.Length - 1 && IsNear(high, Values[high] - Values[innerLow]))
+        {
+            high++;
+        }
+
+        var low = innerLow;
+        while (low > 0 && IsNear(low - 1, Values[innerHigh] - Values[low]))
+        {
+            low--;
+        }
+
+        return (Values[low], Values[high]);
+    }
 }

@@ -30,7 +30,7 @@ internal sealed class FarRows(DataSet data)
     {
         List<int> FarIn(int j)
         {
-            var (low, high) = InnerRange(ValueCounts.Of(data, j));
+            var (low, high) = ValueCounts.Of(data, j).InnerRange(_leastRows, leastGap: 0);
             return [.. Enumerable.Range(0, data.Rows).Where(i => data.Column(j)[i] < low || data.Column(j)[i] > high)];
         }
 
@@ -85,41 +85,6 @@ internal sealed class FarRows(DataSet data)
         }
 
         return unexplained > 0 ? delta / unexplained : double.MaxValue;
-    }
-
-    /// <summary>The ends of a column without a handful of values beyond a wide gap on either side.</summary>
-    private (double Low, double High) InnerRange(ValueCounts column)
-    {
-        var values = column.Values;
-        int EndsThatMayGo(IEnumerable<double> counts)
-        {
-            var passed = 0.0;
-            return counts
-                .TakeWhile(count => (passed += count) < Math.Min(_leastRows, ClusterSize.ErrorShare * column.Total + 1))
-                .Count();
-        }
-
-        // The other side's far values must not widen the range that a gap is measured by.
-        var innerLow = EndsThatMayGo(column.Counts);
-        var innerHigh = values.Length - 1 - EndsThatMayGo(Enumerable.Reverse(column.Counts));
-        if (innerLow >= innerHigh)
-        {
-            return (values[0], values[^1]);
-        }
-
-        var high = innerHigh;
-        while (high < values.Length - 1 && values[high + 1] - values[high] <= values[high] - values[innerLow])
-        {
-            high++;
-        }
-
-        var low = innerLow;
-        while (low > 0 && values[low] - values[low - 1] <= values[innerHigh] - values[low])
-        {
-            low--;
-        }
-
-        return (values[low], values[high]);
     }
 
     /// <summary>The far rows that lie close to enough others to be a cluster which the mixture has missed.</summary>

@@ -28,11 +28,9 @@ internal static class NearestPoint
         {
             foreach (var (k, j) in seen.Index())
             {
-                if (
-                    transformation.Scales[j]?.IntervalOf(row[j]) is var (low, high)
-                    && IsOnScale(transformation, j, row[j])
-                )
+                if (transformation.Scales[j] is { } scale && scale.Holds(row[j]))
                 {
+                    var (low, high) = scale.IntervalOf(row[j]);
                     var best = offsets[k] - (Pull(k) / precision[k][k]);
                     offsets[k] = Math.Clamp(best, low - component.Mean[j], high - component.Mean[j]);
                 }
@@ -41,8 +39,4 @@ internal static class NearestPoint
 
         return own > 0 ? SquaredDistance() / own : 1;
     }
-
-    /// <summary>A value beyond the ends of its scale, such as 55 among ratings of 1 to 5, stays where it is.</summary>
-    private static bool IsOnScale(Transformation transformation, int column, double value) =>
-        Math.Abs(transformation.AsRecorded(value, column) - value) <= 0.5;
 }

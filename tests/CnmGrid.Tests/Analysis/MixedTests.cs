@@ -42,6 +42,21 @@ public class MixedTests
         Assert.Equal([7], rows.Index().Where(row => row.Item.IsOutlier).Select(row => row.Index));
     }
 
+    [Theory]
+    [InlineData("0.5")]
+    [InlineData("-0.3")]
+    public async Task A_slip_among_scaled_ratings_is_not_drawn_in_to_their_scale(string slip)
+    {
+        var table = MixedTable.Of(1, 600, seed: 11, (_, random) =>
+            MixedTable.Many("rate", 3, _ => $"0.0{MixedTable.Rating(random, 3, 5)}")
+        );
+        table.Rows[7][0] = table.Rows[8][0] = table.Rows[9][0] = slip;
+        var (input, result) = await AnalyzeAsync(table);
+        var rows = result.Clustering.Predictions(input.Data, default);
+        Assert.Equal(ColumnKind.Rating, input.Data.Types[0].Kind);
+        Assert.Equal([7, 8, 9], rows.Index().Where(row => row.Item.IsOutlier).Select(row => row.Index));
+    }
+
     [Fact]
     public void Components_that_differ_each_in_columns_of_their_own_are_not_in_line()
     {
