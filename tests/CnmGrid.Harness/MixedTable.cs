@@ -152,6 +152,10 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
                         .. Many("k", 3, _ => $"{PortableMath.Log(1 + Poisson(r, 1.5 * r.NextGamma(1))):F4}"),
                     ]
                 ),
+            ["a list of prices"] = seed =>
+                Of(2, 400, seed, (g, r) =>
+                    [.. Many("m", 3, j => Normal(r, j == 0 ? 4.5 * g : 0)), ("price", Price(r, seed))]
+                ),
             ["directions"] = seed =>
                 Of(3, 150, seed, (g, r) =>
                     [("heading", (int)(720 + (120 * g) + (15 * r.NextNormal())) % 360), ("speed", Normal(r, 10))]
@@ -189,6 +193,8 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
                         ]
                         : []
                 ),
+            ["none in a list of prices"] = seed =>
+                Of(1, 800, seed, (_, r) => [.. Many("m", 2, _ => Normal(r, 0)), ("price", Price(r, seed))]),
             ["none in a trait"] = seed =>
                 Of(1, 1500, seed, (_, r) =>
                     r.NextNormal() is var trait ? Many("q", 10, j => Rating(r, 3 + (0.2 * j) + (1.2 * trait), 5)) : []
@@ -253,6 +259,13 @@ internal sealed record MixedTable(string[] Names, string[][] Rows, int[] Truth)
         }
 
         return count;
+    }
+
+    /// <summary>Of one of a shop's 25 products, of which the first sell most.</summary>
+    public static double Price(RandomStream random, long shop)
+    {
+        var product = new RandomStream(shop, Math.Min(random.Next(25), random.Next(25)));
+        return Math.Round(PortableMath.Exp(3 + (0.5 * product.NextNormal()))) - 0.01;
     }
 
     /// <summary>The adjusted Rand index. With one true group it is 1 for one cluster, and otherwise 0.</summary>

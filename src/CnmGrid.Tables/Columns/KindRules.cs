@@ -78,8 +78,9 @@ internal sealed class KindRules(Survey survey, ColumnChoice choice, bool guesses
 
     /// <summary>A column of numbers with its kind. Null if it has a role that is not modelled.</summary>
     /// <param name="role">What it is instead of a measurement, if anything.</param>
+    /// <param name="copies">How often each of the table's rows comes, in the mean.</param>
     /// <exception cref="InputException">It cannot be what it is told to be.</exception>
-    public ColumnValues? OfNumbers(ColumnValues column, string? role)
+    public ColumnValues? OfNumbers(ColumnValues column, string? role, Lazy<double> copies)
     {
         var index = column.Column.Index;
         var isCode = role is Identifiers.Names or Identifiers.Postcodes or ColumnRoles.TwoValues;
@@ -91,7 +92,9 @@ internal sealed class KindRules(Survey survey, ColumnChoice choice, bool guesses
                 counts is not null
                 && role != ColumnRoles.TwoValues
                 && TextColumns.AreLevels(counts.Values.Length, counts.Total);
-            type = isDeclared ? choice.TypeOf(index)! : NumberKinds.Guess(column.Column.Name, column.Values, isCode);
+            type = isDeclared
+                ? choice.TypeOf(index)!
+                : NumberKinds.Guess(column.Column.Name, column.Values, isCode, copies);
             type =
                 type.Kind == ColumnKind.Category && column.Column.Unit is not (null or Units.None)
                     ? new GivenType(ColumnKind.Number)

@@ -36,7 +36,8 @@ internal static partial class NumberKinds
     private const double MostEmptyTurn = 1.0 / 6;
 
     /// <param name="isCode">Whether it is known to name something.</param>
-    public static GivenType Guess(string name, double[] values, bool isCode)
+    /// <param name="copies">How often each of the table's rows comes, in the mean.</param>
+    public static GivenType Guess(string name, double[] values, bool isCode, Lazy<double> copies)
     {
         var words = Identifiers.Words(name);
         if (PeriodOf(words, values) is { } period)
@@ -47,7 +48,7 @@ internal static partial class NumberKinds
         var distinct = ColumnRoles.Distinct(values, Limits.Levels + 1);
         if (distinct > 2 && !values.All(value => double.IsNaN(value) || double.IsInteger(2 * value)))
         {
-            var areSteps = distinct <= Limits.Levels && AreSteps(ValueCounts.Of([.. values], weights: null));
+            var areSteps = distinct <= Limits.Levels && AreSteps(ValueCounts.Of([.. values], weights: null), copies);
             return new GivenType(areSteps ? ColumnKind.Rating : ColumnKind.Number);
         }
 
@@ -73,6 +74,13 @@ internal static partial class NumberKinds
             return new GivenType(ColumnKind.Rating);
         }
 
+        // A short count has too few values to tell a pile of zeros from a rough list.
+        var isShortCount = mayBeCount && column.Values.Length <= MostRatings;
+        if (!isShortCount && ValueLists.IsList(column, copies.Value))
+        {
+            return new GivenType(ColumnKind.Rating);
+        }
+
         return new GivenType(repeats && mayBeCount ? ColumnKind.Count : ColumnKind.Number);
     }
 
@@ -89,30 +97,32 @@ internal static partial class NumberKinds
     }
 
     /// <summary>
-    /// Whether fractions are doses, or a rating or a count that was scaled. Normals would collapse onto those.
+    /// Whether fractions are doses, a list, or a rating or a count that was scaled. Normals would collapse onto those.
     /// </summary>
-    private static bool AreSteps(ValueCounts column) =>
-        (column.Values.Length <= MostRatings && column.Counts.Min() >= Limits.FewestRows)
-        || (
-            TextColumns.AreLevels(column.Values.Length, column.Total)
-            && TieChance(column, mostStep: double.PositiveInfinity) >= LeastTieChance
-            && FallsAway(column)
-        );
+    private static bool AreSteps(ValueCounts column, Lazy<double> copies)
+    {
+        if (column.Values.Length <= MostRatings && column.Counts.Min() >= Limits.FewestRows)
+        {
+            return true;
+        }
+
+        var isScaledCount = TieChance(column, mostStep: double.PositiveInfinity) >= LeastTieChance && FallsAway(column);
+        return TextColumns.AreLevels(column.Values.Length, column.Total)
+            && (isScaledCount || ValueLists.IsList(column, copies.Value));
+    }
 
     /// <summary>
     /// Whether the rows thin out from the least value to a tail. A rating keeps only the order of its values, so it
-    /// would lose a second hump, or an error beyond a gap.
+    /// would lose a second hump.
     /// </summary>
     private static bool FallsAway(ValueCounts column)
     {
-        var (values, counts) = (column.Values, column.Counts);
-        var leastWide = TieScale.LeastWideGap * (values[1] - values[0]);
-        bool IsBeyondGap(int k) => values[k] - values[k - 1] > Math.Max(values[k - 1] - values[0], leastWide);
+        var counts = column.Counts;
         bool IsHump(int k) =>
             counts[..k].Any(before => counts[k] - before > HumpErrors * Math.Sqrt(counts[k] + before));
         return counts[0] == counts.Max()
             && counts[^1] < LeastTopShare * column.Total
-            && !Enumerable.Range(1, values.Length - 1).Any(k => IsBeyondGap(k) || IsHump(k));
+            && !Enumerable.Range(1, counts.Length - 1).Any(IsHump);
     }
 
     /// <summary>How many values an even ladder through all of the column's has.</summary>

@@ -212,6 +212,7 @@ internal sealed class SchemaRules
     private void SettleNumbers()
     {
         var roles = new Dictionary<int, string?>();
+        var copies = new Lazy<double>(Values.MeanCopies);
         for (var k = 0; k < Values.Columns.Count; k++)
         {
             var (column, values) = Values.Columns[k];
@@ -223,7 +224,7 @@ internal sealed class SchemaRules
                         || (_survey.IsSampled && ColumnRoles.OnlyRises(values)),
                     isDuration: column.Unit == Units.Seconds
                 );
-            var typed = _kinds.OfNumbers(Values.Columns[k], role);
+            var typed = _kinds.OfNumbers(Values.Columns[k], role, copies);
             Values.Columns[k] = typed ?? Values.Columns[k];
             roles[column.Index] = typed is null ? role : null;
         }

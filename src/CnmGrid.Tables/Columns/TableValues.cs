@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
 using CnmGrid.Mixtures.Data;
 
 namespace CnmGrid.Tables.Columns;
@@ -111,6 +113,25 @@ internal sealed class TableValues
         columns.Exists(each => each.HasGap) && GapsByRow(columns) is var gaps
             ? Array.FindAll(AllRows, i => gaps[i] == 0)
             : AllRows;
+
+    /// <summary>How often each row comes, in the mean.</summary>
+    public double MeanCopies()
+    {
+        var row = new double[Columns.Count];
+        var keys = new ulong[Lines.Length];
+        for (var i = 0; i < keys.Length; i++)
+        {
+            for (var j = 0; j < row.Length; j++)
+            {
+                row[j] = Columns[j].Values[i];
+            }
+
+            keys[i] = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(row.AsSpan()));
+        }
+
+        Array.Sort(keys);
+        return (double)keys.Length / keys.Where((key, i) => i == 0 || key != keys[i - 1]).Count();
+    }
 
     /// <summary>The columns that have gaps, with their counts, for a message.</summary>
     public string Gaps() =>

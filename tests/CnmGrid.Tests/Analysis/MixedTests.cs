@@ -107,6 +107,8 @@ public class MixedTests
     [InlineData("logarithms of long-tailed counts", 5)]
     [InlineData("a group at the floor", 0)]
     [InlineData("counts", 0)]
+    [InlineData("a list of prices", 3)]
+    [InlineData("none in a list of prices", null)]
     [InlineData("directions", 1)]
     [InlineData("times", 1)]
     [InlineData("none but a category", null)]

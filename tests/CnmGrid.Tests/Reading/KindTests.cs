@@ -77,10 +77,14 @@ public class KindTests
 
     [Theory]
     [InlineData("0:160 0.7:70 1.1:40 1.4:18 1.6:8 1.8:3 2.2:1", "a rating")]
-    [InlineData("0:160 0.7:70 1.1:40 1.4:18 1.6:8 1.8:3 22:1", "a number")]
-    [InlineData("0:120 0.7:70 1.1:4 1.4:38 1.6:64 1.8:3 2.2:1", "a number")]
+    [InlineData("0:160 0.7:70 1.1:40 1.4:18 1.6:8 1.8:3 22:1", "a rating")]
+    [InlineData("0:102 0.7:60 1.1:25 1.4:15 1.6:20 1.8:35 1.95:30 2.1:12 2.2:1", "a number")]
     [InlineData("0:8 0.7:70 1.1:160 1.4:40 1.6:18 1.8:3 2.2:1", "a number")]
-    public void Tied_fractions_are_a_rating_if_their_order_tells_all(string rowsByValue, string expected)
+    [InlineData("6:24 9:15 12:57 15:18 18:39 24:69 30:12 36:33 42:3 48:18 60:11 72:1", "a rating")]
+    [InlineData("1:40 2:6 3:31 4:55 5:3 6:20 7:9 8:48 9:2 10:35 11:7 12:44", "a rating")]
+    [InlineData("6:4 9:22 12:55 15:50 18:19 21:3 42:5 45:20 48:52 51:47 54:19 57:4", "a number")]
+    [InlineData("0:295 4.1:1 4.2:1 17:1 60:1 64:1", "a number")]
+    public void Tied_values_are_a_rating_if_their_order_tells_all(string rowsByValue, string expected)
     {
         var cells = new Queue<string>(
             from pair in rowsByValue.Split(' ').Select(each => each.Split(':'))
@@ -89,6 +93,16 @@ public class KindTests
         );
         using var input = TestFiles.Read(Table(_ => [("a", cells.Dequeue())]), All);
         Assert.Equal(expected, KindsOf(input));
+    }
+
+    [Fact]
+    public void Copies_of_rows_do_not_make_a_list_of_a_measurement()
+    {
+        var table = MixedTable.Of(1, 100, seed: 1, (_, random) =>
+            MixedTable.Many("x", 2, _ => MixedTable.Normal(random, 0))
+        );
+        var copied = table with { Rows = [.. table.Rows.SelectMany(row => Enumerable.Repeat(row, 50))] };
+        Assert.Equal("x0 number; x1 number", KindsOf(TestFiles.Read(copied.Text, All)));
     }
 
     [Theory]
