@@ -69,7 +69,9 @@ internal static class OutlierStep
     {
         var grids = selection.Judge.Searched.ForScores;
         var mixtures = Members(grids);
-        var data = grids[0].Data.Source;
+
+        // Rows are scored with no draw, so the models are refitted to counts and ratings as they were recorded.
+        var data = selection.AllRows.Scales.Count == 0 ? grids[0].Data.Source : selection.FittedRows;
         var sample = Array.FindAll(data.SomeRows(RowSamples.EnoughRows), row => data.WeightOf(row) > 0);
         (List<ScoreModel> Models, double[][] Surprisal) Scaled(double rowsShare)
         {

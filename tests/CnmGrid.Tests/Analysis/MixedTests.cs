@@ -58,6 +58,18 @@ public class MixedTests
     }
 
     [Fact]
+    public async Task The_typical_row_of_ratings_scores_0()
+    {
+        var (input, result) = await AnalyzeAsync(MixedTable.Kinds["none in a trait"](11));
+        var scores = Enumerable
+            .Range(0, input.Data.Rows)
+            .Select(i => result.Clustering.Predict(input.Data.Row(i)).OutlierScore)
+            .Order()
+            .ToList();
+        Assert.InRange(scores[scores.Count / 2], -0.1, 0.1);
+    }
+
+    [Fact]
     public void Components_that_differ_each_in_columns_of_their_own_are_not_in_line()
     {
         int[][] levels =
