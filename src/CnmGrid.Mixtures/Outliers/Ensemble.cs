@@ -1,7 +1,7 @@
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>The largest components of one model of the grid, as plain normals.</summary>
-/// <param name="IsTransformed">Whether they are on the winner's transformed scale.</param>
+/// <param name="IsTransformed">Whether they are on the winner's curves and scales, and not in the data's own units.</param>
 /// <param name="Centre">The median surprisal of the fitted rows.</param>
 /// <param name="Scale">How far the lower quartile lies below it. The upper one would grow with the outliers.</param>
 internal sealed record ScoreModel(
@@ -20,13 +20,9 @@ internal sealed class Ensemble
     private readonly Mixture _winner;
     private readonly Transformation _curve;
 
-    /// <summary>Counts and ratings have their scales in every model.</summary>
-    private readonly Transformation _scales;
-
     public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Pile>? piles)
     {
         _curve = winner.Transformation.Sparing(piles);
-        _scales = Transformation.None.With(winner.Transformation.Scales);
         _models = models;
         _winner = winner;
         _plain = new Parts(models, isTransformed: false, winner.Columns);
@@ -75,13 +71,11 @@ internal sealed class Ensemble
         var filled = (GappyRow.HasGap(row[..p]) ? _winner.FillNumbers(row, Known.Nothing) : row)[..p];
         var others =
             row.Length == _winner.Width ? row[p..] : Enumerable.Repeat(double.NaN, _winner.Width - p).ToArray();
-        Span<double> plain = stackalloc double[p];
         Span<double> curved = stackalloc double[p];
-        _scales.Apply(filled, plain);
         _curve.Apply(filled, curved);
         var surprisal = new double[_models.Count];
         surprisal.AsSpan().Fill(double.MaxValue);
-        _plain.Measure(plain, others, _scales.LogJacobian(filled), surprisal);
+        _plain.Measure(filled, others, logJacobian: 0, surprisal);
         _curved.Measure(curved, others, _curve.LogJacobian(filled), surprisal);
         return surprisal;
     }

@@ -26,7 +26,7 @@ internal static class ScoreModels
         double[] Blurred(IReadOnlyList<double> line, int j) =>
             [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
         return new ScoreModel(
-            mixture.Transforms.Count > 0,
+            !mixture.Transformation.ChangesNothing,
             [
                 .. kept.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)])
                 {

@@ -22,8 +22,8 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     /// <summary>Of the sample that stands for a long table; 0 for a short one.</summary>
     private readonly int _sampleRows = new Sampling(whole, options).PilotRows;
 
-    /// <summary>The grids that see the piles. Those of one search all set the same rows aside.</summary>
-    private readonly Dictionary<Transformation, Grid> _untidy = [];
+    /// <summary>The grids that only the outlier score needs.</summary>
+    private readonly Dictionary<DataView, Grid> _forScores = [];
 
     /// <summary>
     /// A small grid for each transformation, all on the same rows, the best first. Empty if none has a sound fit.
@@ -81,35 +81,29 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
 
     /// <summary>
     /// The grids of the outlier score. A curve hides how far a large value is, and the plain scale hides how far a
-    /// small one is. So both have a say.
+    /// small one is. So both have a say, for counts and ratings too.
     /// </summary>
     public async Task<List<Grid>> ForScoresAsync(Grid grid, IReadOnlyList<Grid> pilots)
     {
-        var curve = grid.Data.View.Transformation;
-        if (whole.Source.MaskedPiles is not { } piles)
-        {
-            var plain = pilots.Where(pilot => pilot.Data.View.Transformation == Transformation.None);
-            return curve == Transformation.None ? [grid] : [grid, .. plain.Take(1)];
-        }
+        var (view, piles) = (grid.Data.View, whole.Source.MaskedPiles);
+        var hasScales = whole.Source.Scales.Count > 0;
 
         // A value off a pile may be the strange one, so the score has models of its own that see the piles.
-        List<Grid> grids = [];
-        foreach (var scale in new[] { curve.Sparing(piles), Transformation.None }.Distinct())
+        async Task<Grid> OwnAsync(Transformation curve, bool isUnscaled)
         {
-            if (!_untidy.TryGetValue(scale, out var untidy))
-            {
-                _untidy[scale] = untidy = await SearchAsync(
-                    scale,
-                    grid.Data.View.SetAside,
-                    grid.Data.View.Idle,
-                    isUntidy: true
-                );
-            }
-
-            grids.Add(untidy);
+            var own = ViewOf(curve, view.SetAside, view.Idle, isUntidy: piles is not null, isUnscaled);
+            return _forScores.GetValueOrDefault(own) ?? (_forScores[own] = await SearchAsync(own, [.. options.Range]));
         }
 
-        return grids;
+        var curved = piles is null ? grid : await OwnAsync(view.Transformation.Sparing(piles), isUnscaled: false);
+        if (curved.Data.Transformation.ChangesNothing)
+        {
+            return [curved];
+        }
+
+        return piles is null && !hasScales
+            ? [curved, .. pilots.Where(pilot => pilot.Data.Transformation.ChangesNothing).Take(1)]
+            : [curved, await OwnAsync(Transformation.None, isUnscaled: hasScales)];
     }
 
     private static List<Grid> BestFirst(IEnumerable<Grid> grids) =>
@@ -200,18 +194,25 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         return BestFirst(grids);
     }
 
-    private Task<Grid> SearchAsync(Transformation transformation, int[] setAside, int[] idle, bool isUntidy = false)
-    {
-        var view = new DataView(
+    private Task<Grid> SearchAsync(Transformation transformation, int[] setAside, int[] idle) =>
+        SearchAsync(ViewOf(transformation, setAside, idle), [.. options.Range]);
+
+    private DataView ViewOf(
+        Transformation transformation,
+        int[] setAside,
+        int[] idle,
+        bool isUntidy = false,
+        bool isUnscaled = false
+    ) =>
+        new(
             transformation,
             setAside,
             _sampleRows,
             isUntidy,
             idle,
-            options.Reduces(whole.Source) ? options.Subspace : 0
+            options.Reduces(whole.Source) ? options.Subspace : 0,
+            isUnscaled
         );
-        return SearchAsync(view, [.. options.Range]);
-    }
 
     private async Task<Grid> SearchAsync(DataView view, IReadOnlyList<int> clusters)
     {
@@ -236,7 +237,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
         rounds.Meter.Allot(BarShare);
 
         // On the same rows, the whole grid begins with the very fits of its pilot.
-        rounds.KeepsResults = _sampleRows == 0 && !view.IsUntidy;
+        rounds.KeepsResults = _sampleRows == 0 && !view.IsUntidy && !view.IsUnscaled;
         var grid = await Planner.SearchAsync(data, quick.For(data.Columns), rounds);
         rounds.KeepsResults = false;
         return grid;

@@ -8,25 +8,29 @@ namespace CnmGrid.Mixtures.Views;
 /// <remarks>It is small, so work items carry it, and each silo builds the rows for itself.</remarks>
 internal sealed class DataView : IEquatable<DataView>
 {
+    private const byte UntidyFlag = 1;
+    private const byte UnscaledFlag = 2;
+
     public DataView(
         Transformation transformation,
         int[] setAside,
         int sampleRows = 0,
         bool isUntidy = false,
         int[]? idle = null,
-        int directions = 0
+        int directions = 0,
+        bool isUnscaled = false
     )
     {
         Idle = idle ?? [];
         Directions = directions;
         IsUntidy = isUntidy;
+        IsUnscaled = isUnscaled;
         SampleRows = sampleRows;
         Transformation = transformation;
         SetAside = setAside;
         Bytes =
             transformation == Transformation.None
-            && setAside.Length + sampleRows + Idle.Length + directions == 0
-            && !isUntidy
+            && setAside.Length + sampleRows + Idle.Length + directions + Flags == 0
                 ? []
                 : Encode();
         Key = XxHash128.HashToUInt128(Bytes);
@@ -53,6 +57,9 @@ internal sealed class DataView : IEquatable<DataView>
     /// <summary>Whether it has the piles and copies that the search's data were tidied of.</summary>
     public bool IsUntidy { get; }
 
+    /// <summary>Whether counts and ratings are in their own units, and not on their scales.</summary>
+    public bool IsUnscaled { get; }
+
     /// <summary>
     /// They are part of the keys of stored work, so their layout never changes. The whole data takes none.
     /// </summary>
@@ -61,6 +68,8 @@ internal sealed class DataView : IEquatable<DataView>
     public UInt128 Key { get; }
 
     public bool IsWhole => Bytes.Length == 0;
+
+    private byte Flags => (byte)((IsUntidy ? UntidyFlag : 0) | (IsUnscaled ? UnscaledFlag : 0));
 
     public static DataView Decode(byte[] bytes)
     {
@@ -87,13 +96,17 @@ internal sealed class DataView : IEquatable<DataView>
 
         int[] ReadIndices() =>
             [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => reader.Read7BitEncodedInt())];
+        var setAside = ReadIndices();
+        var sampleRows = reader.Read7BitEncodedInt();
+        var flags = Math.Max(0, reader.BaseStream.ReadByte());
         return new DataView(
             new Transformation(kind, columns),
-            setAside: ReadIndices(),
-            sampleRows: reader.Read7BitEncodedInt(),
-            isUntidy: reader.BaseStream.ReadByte() == 1,
+            setAside,
+            sampleRows,
+            isUntidy: (flags & UntidyFlag) != 0,
             idle: reader.BaseStream.Position < bytes.Length ? ReadIndices() : null,
-            directions: Math.Max(0, reader.BaseStream.ReadByte())
+            directions: Math.Max(0, reader.BaseStream.ReadByte()),
+            isUnscaled: (flags & UnscaledFlag) != 0
         );
     }
 
@@ -136,9 +149,9 @@ internal sealed class DataView : IEquatable<DataView>
         }
 
         Array.ForEach([SetAside.Length, .. SetAside, SampleRows], writer.Write7BitEncodedInt);
-        if (IsUntidy || Idle.Length + Directions > 0)
+        if (Flags + Idle.Length + Directions > 0)
         {
-            writer.Write(IsUntidy);
+            writer.Write(Flags);
         }
 
         Array.ForEach<int>(Idle.Length + Directions == 0 ? [] : [Idle.Length, .. Idle], writer.Write7BitEncodedInt);

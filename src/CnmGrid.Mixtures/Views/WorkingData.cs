@@ -23,7 +23,7 @@ internal sealed class WorkingData
         View = view ?? DataView.Whole;
         Views = new ViewCache(this, standardize);
         Source = source;
-        Transformation = View.Transformation.With(source.Scales);
+        Transformation = View.Transformation.With(View.IsUnscaled ? [] : source.Scales);
         Telling = new WorkingColumns(
             source,
             [.. Enumerable.Range(0, source.Types.Count).Except(View.Idle)],

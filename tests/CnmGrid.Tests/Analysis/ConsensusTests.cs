@@ -311,7 +311,11 @@ public class ConsensusTests
             [Structure.VEE],
             [2, 5],
             Criterion.Icl,
-            [new DataView(Transformation.None, [4, 9], idle: [1], directions: 10), DataView.Whole]
+            [
+                new DataView(Transformation.None, [4, 9], idle: [1], directions: 10),
+                new DataView(Transformation.None, [], isUnscaled: true),
+                DataView.Whole,
+            ]
         );
         var result = new Ballot([new([0, 99, 1], 0.7), new([0, 0, 1], 0.3)]);
 

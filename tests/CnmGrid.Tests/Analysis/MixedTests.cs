@@ -70,6 +70,18 @@ public class MixedTests
     }
 
     [Fact]
+    public async Task The_score_has_models_on_the_scales_of_ratings_and_in_their_own_units()
+    {
+        var (_, result) = await AnalyzeAsync(MixedTable.Kinds["none in a trait"](11));
+        var means = result
+            .Clusters.OutlierModel.ScoreModels.Where(model => model.Components.Count == 1)
+            .DistinctBy(model => model.IsTransformed)
+            .ToDictionary(model => model.IsTransformed, model => model.Components[0].Mean[0]);
+        Assert.InRange(means[true], -0.3, 0.3);
+        Assert.InRange(means[false], 2.7, 3.3);
+    }
+
+    [Fact]
     public void Components_that_differ_each_in_columns_of_their_own_are_not_in_line()
     {
         int[][] levels =
