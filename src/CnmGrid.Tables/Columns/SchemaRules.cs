@@ -306,7 +306,7 @@ internal sealed class SchemaRules
         if (_options.GuessesKinds)
         {
             LeaveOutInTurn(each =>
-                each.IsNumeric ? Formulas.ProductOf(each, Values.Columns.FindAll(other => other.IsNumeric)) : null
+                each.IsNumeric ? Formulas.Of(each, Values.Columns.FindAll(other => other.IsNumeric)) : null
             );
         }
     }

@@ -176,6 +176,41 @@ public class KindTests
     }
 
     [Theory]
+    [InlineData("logarithm", "a restatement of 'weight'")]
+    [InlineData("place", "a restatement of 'weight'")]
+    [InlineData("band", "a restatement of 'weight'")]
+    [InlineData("excess", "a restatement of 'weight'")]
+    [InlineData("index", "a multiple of 'weight' over the square of 'height'")]
+    [InlineData("logarithm with a slip", null)]
+    [InlineData("second weighing", null)]
+    public void A_column_that_is_computed_from_others_is_left_out_unless_it_tells_more(string formula, string reason)
+    {
+        var row = 0;
+        var text = Table(random =>
+        {
+            var (weight, height) = (
+                Math.Round(75 + (10 * random.NextNormal()), 1),
+                Math.Round(170 + (9 * random.NextNormal()))
+            );
+            var computed = formula switch
+            {
+                "logarithm" => Math.Log(weight),
+                "place" => 1 / (1 + Math.Exp((weight - 75) / 6)),
+                "band" => Math.Floor(weight / 10),
+                "excess" => Math.Max(0, weight - 80),
+                "index" => 10_000 * weight / (height * height),
+                "logarithm with a slip" => Math.Log(weight) * (row++ == 7 ? 10 : 1),
+                _ => weight + (0.1 * random.NextNormal()),
+            };
+            return [("weight", weight), ("height", height), ("x", Math.Round(computed, 2))];
+        });
+        using var input = TestFiles.Read(text, Auto);
+        Assert.Equal(reason is null, input.Data.Columns.Contains("x"));
+        Assert.Equal(reason is null ? 5 : 4, input.Data.Columns.Count);
+        Assert.Contains(reason is null ? "" : $"'x': {reason}", input.Said());
+    }
+
+    [Theory]
     [InlineData(0, "colour category red|green|blue")]
     [InlineData(1, "colour category green|blue|(other)")]
     [InlineData(0, "colour category red|green|blue", "-0.707", "1.414")]
