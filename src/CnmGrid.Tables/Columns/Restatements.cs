@@ -22,8 +22,6 @@ internal sealed class Restatements
     /// </summary>
     public string? Of(ColumnValues column, IEnumerable<ColumnValues> others)
     {
-        int[]? CodesOf(ColumnValues each) =>
-            _codes.TryGetValue(each, out var found) ? found : _codes[each] = Codes(each);
         if (CodesOf(column) is not { } codes)
         {
             return null;
@@ -41,6 +39,38 @@ internal sealed class Restatements
         );
         return source is null ? null : $"a restatement of {Wording.Quote(source.Column.Name)}";
     }
+
+    /// <summary>
+    /// Warns of numbers that are alike wherever one of them is, as a customer's age and income are on each of their
+    /// orders. No column can be spared, yet each customer is a tight cluster. If that is all of the columns, the rows are
+    /// copies, which have a warning of their own.
+    /// </summary>
+    public Warning? OfTraits(IReadOnlyList<ColumnValues> columns)
+    {
+        var tied = columns
+            .Where(each =>
+                each.IsNumeric
+                && ColumnRoles.Distinct(each.Values, Limits.Levels + 1) is >= LeastTelling and <= Limits.Levels
+            )
+            .ToList();
+        var traits = tied.Select(source => tied.FindAll(each => each == source || Of(each, [source]) is not null))
+            .MaxBy(group => group.Count);
+        if (traits is not { Count: > 1 } || traits.Count == columns.Count)
+        {
+            return null;
+        }
+
+        var owners = traits.Max(each => ColumnRoles.Distinct(each.Values, Limits.Levels));
+        return new Warning(
+            "repeated-traits",
+            $"{Wording.List(traits.Select(each => each.Column.Name))} have only about {owners} combinations of values, "
+                + "as if they described a person or a shop that has many rows. Each of those may pass for a cluster. "
+                + "To cluster them, give each one row. To cluster the rows, leave these columns out with --exclude."
+        );
+    }
+
+    private int[]? CodesOf(ColumnValues column) =>
+        _codes.TryGetValue(column, out var found) ? found : _codes[column] = Codes(column);
 
     private static double[] Sample(ColumnValues column) =>
         column.Values.Length <= MostRows

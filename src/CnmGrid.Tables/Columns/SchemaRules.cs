@@ -308,6 +308,7 @@ internal sealed class SchemaRules
             LeaveOutInTurn(each =>
                 each.IsNumeric ? Formulas.Of(each, Values.Columns.FindAll(other => other.IsNumeric)) : null
             );
+            Warnings.AddRange(new Restatements().OfTraits(Values.Columns) is { } traits ? [traits] : []);
         }
     }
 

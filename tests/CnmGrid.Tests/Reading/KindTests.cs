@@ -211,6 +211,25 @@ public class KindTests
     }
 
     [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Traits_of_a_few_owners_get_a_warning_and_lists_that_are_independent_do_not(bool isOneOwner)
+    {
+        var text = Table(random =>
+        {
+            var shop = random.Next(20);
+            return
+            [
+                ("area", MixedTable.Normal(new RandomStream(1, shop), 90)),
+                ("rent", MixedTable.Normal(new RandomStream(2, isOneOwner ? shop : random.Next(20)), 30)),
+            ];
+        });
+        using var input = TestFiles.Read(text, Auto);
+        Assert.Equal(4, input.Data.Columns.Count);
+        Assert.Equal(isOneOwner, input.Said().Contains("'area' and 'rent' have only about 20 combinations"));
+    }
+
+    [Theory]
     [InlineData(0, "colour category red|green|blue")]
     [InlineData(1, "colour category green|blue|(other)")]
     [InlineData(0, "colour category red|green|blue", "-0.707", "1.414")]
