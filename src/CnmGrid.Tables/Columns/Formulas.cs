@@ -15,13 +15,6 @@ internal static class Formulas
     private const double Rounding = 0.005;
     private const double LeastExactShare = 0.95;
 
-    /// <summary>How the second of two columns may enter: as in a total, or a body mass index. A rate shows as a total.</summary>
-    private static readonly (Func<double, double> Factor, string Words)[] Products =
-    [
-        (value => value, "times"),
-        (value => 1 / (value * value), "over the square of"),
-    ];
-
     /// <summary>What a column is of some others, in words. Null if it follows from none.</summary>
     public static string? Of(ColumnValues column, IReadOnlyList<ColumnValues> numeric)
     {
@@ -79,26 +72,28 @@ internal static class Formulas
     }
 
     /// <summary>Two other columns whose product, times a constant, is this one.</summary>
-    private static string? ProductOf(double[] column, ColumnValues[] others) =>
-        (
-            from product in Products
-            from first in others
-            from second in others
-            where first != second
-            let factor = (Func<int, double>)(i => product.Factor(second.Values[i]))
-            where MayBeProduct(column, first.Values, factor) && IsProduct(column, first.Values, factor)
-            select $"a multiple of {Wording.Quote(first.Column.Name)} {product.Words} {Wording.Quote(second.Column.Name)}"
-        ).FirstOrDefault();
+    private static string? ProductOf(double[] column, ColumnValues[] others)
+    {
+        var pair = others
+            .SelectMany((a, k) => others.Take(k).Select(b => (First: b, Second: a)))
+            .FirstOrDefault(each =>
+                MayBeProduct(column, each.First.Values, each.Second.Values)
+                && IsProduct(column, each.First.Values, each.Second.Values)
+            );
+        return pair.First is null
+            ? null
+            : $"a multiple of {Wording.Quote(pair.First.Column.Name)} times {Wording.Quote(pair.Second.Column.Name)}";
+    }
 
-    /// <summary>Over a third of a few rows' ratios must be like the one before.</summary>
-    private static bool MayBeProduct(double[] product, double[] first, Func<int, double> second)
+    /// <summary>A few rows turn nearly every pair away: over a third of their ratios must be like the one before.</summary>
+    private static bool MayBeProduct(double[] product, double[] first, double[] second)
     {
         var count = Math.Min(FewRows, product.Length);
         var (last, seen, alike) = (double.NaN, 0, 0);
         for (var k = 0; k < count; k++)
         {
             var i = (int)((long)k * product.Length / count);
-            var ratio = product[i] / (first[i] * second(i));
+            var ratio = product[i] / (first[i] * second[i]);
             if (double.IsNormal(ratio))
             {
                 alike += Math.Abs((ratio / last) - 1) <= 2 * Rounding ? 1 : 0;
@@ -109,7 +104,7 @@ internal static class Formulas
         return seen >= Restatements.LeastTelling && 3 * alike > seen;
     }
 
-    private static bool IsProduct(double[] product, double[] first, Func<int, double> second)
+    private static bool IsProduct(double[] product, double[] first, double[] second)
     {
         double SteadyShare(Func<int, double> ratio)
         {
@@ -126,10 +121,9 @@ internal static class Formulas
             return ratios.Length < Restatements.LeastTelling ? 0 : (double)steady / ratios.Length;
         }
 
-        // A factor that hardly varies explains nothing, and nor do two that cancel.
-        return SteadyShare(i => product[i] / (first[i] * second(i))) >= LeastExactShare
+        // A factor that hardly varies explains nothing.
+        return SteadyShare(i => product[i] / (first[i] * second[i])) >= LeastExactShare
             && SteadyShare(i => product[i] / first[i]) < LeastExactShare
-            && SteadyShare(i => product[i] / second(i)) < LeastExactShare
-            && SteadyShare(i => product[i]) < LeastExactShare;
+            && SteadyShare(i => product[i] / second[i]) < LeastExactShare;
     }
 }

@@ -180,7 +180,6 @@ public class KindTests
     [InlineData("place", "a restatement of 'weight'")]
     [InlineData("band", "a restatement of 'weight'")]
     [InlineData("excess", "a restatement of 'weight'")]
-    [InlineData("index", "a multiple of 'weight' over the square of 'height'")]
     [InlineData("logarithm with a slip", null)]
     [InlineData("second weighing", null)]
     public void A_column_that_is_computed_from_others_is_left_out_unless_it_tells_more(string formula, string reason)
@@ -198,7 +197,6 @@ public class KindTests
                 "place" => 1 / (1 + Math.Exp((weight - 75) / 6)),
                 "band" => Math.Floor(weight / 10),
                 "excess" => Math.Max(0, weight - 80),
-                "index" => 10_000 * weight / (height * height),
                 "logarithm with a slip" => Math.Log(weight) * (row++ == 7 ? 10 : 1),
                 _ => weight + (0.1 * random.NextNormal()),
             };
