@@ -32,11 +32,12 @@ internal static class Formulas
         return source is null ? null : $"a restatement of {Wording.Quote(source.Column.Name)}";
     }
 
+    /// <summary>A column that is mostly one value marks its other rows as special, which the outlier score needs.</summary>
     private static bool IsCurve(double[] column, double[] source)
     {
         var present = column.Where(value => !double.IsNaN(value)).ToList();
         var commonest = present.CountBy(value => value).Max(level => level.Value);
-        return present.Count - commonest >= FewRows
+        return present.Count - commonest >= Math.Max(FewRows, commonest)
             && KeepsOrder(column, source, Enumerable.Range(0, column.Length).OrderBy(i => source[i]));
     }
 

@@ -179,7 +179,8 @@ public class KindTests
     [InlineData("logarithm", "a restatement of 'weight'")]
     [InlineData("place", "a restatement of 'weight'")]
     [InlineData("band", "a restatement of 'weight'")]
-    [InlineData("excess", "a restatement of 'weight'")]
+    [InlineData("capped", "a restatement of 'weight'")]
+    [InlineData("excess", null)]
     [InlineData("logarithm with a slip", null)]
     [InlineData("second weighing", null)]
     public void A_column_that_is_computed_from_others_is_left_out_unless_it_tells_more(string formula, string reason)
@@ -196,6 +197,7 @@ public class KindTests
                 "logarithm" => Math.Log(weight),
                 "place" => 1 / (1 + Math.Exp((weight - 75) / 6)),
                 "band" => Math.Floor(weight / 10),
+                "capped" => Math.Min(weight, 80),
                 "excess" => Math.Max(0, weight - 80),
                 "logarithm with a slip" => Math.Log(weight) * (row++ == 7 ? 10 : 1),
                 _ => weight + (0.1 * random.NextNormal()),
