@@ -176,14 +176,14 @@ public class KindTests
     }
 
     [Theory]
-    [InlineData("logarithm", "a restatement of 'weight'")]
-    [InlineData("place", "a restatement of 'weight'")]
-    [InlineData("band", "a restatement of 'weight'")]
-    [InlineData("capped", "a restatement of 'weight'")]
-    [InlineData("excess", null)]
-    [InlineData("logarithm with a slip", null)]
-    [InlineData("second weighing", null)]
-    public void A_column_that_is_computed_from_others_is_left_out_unless_it_tells_more(string formula, string reason)
+    [InlineData("logarithm", true)]
+    [InlineData("place", true)]
+    [InlineData("band", true)]
+    [InlineData("capped", true)]
+    [InlineData("excess", false)]
+    [InlineData("logarithm with a slip", false)]
+    [InlineData("second weighing", false)]
+    public void A_column_that_is_computed_from_others_is_left_out_unless_it_tells_more(string formula, bool isLeftOut)
     {
         var row = 0;
         var text = Table(random =>
@@ -205,9 +205,8 @@ public class KindTests
             return [("weight", weight), ("height", height), ("x", Math.Round(computed, 2))];
         });
         using var input = TestFiles.Read(text, Auto);
-        Assert.Equal(reason is null, input.Data.Columns.Contains("x"));
-        Assert.Equal(reason is null ? 5 : 4, input.Data.Columns.Count);
-        Assert.Contains(reason is null ? "" : $"'x': {reason}", input.Said());
+        Assert.Equal(isLeftOut ? 4 : 5, input.Data.Columns.Count);
+        Assert.Equal(isLeftOut, input.Said().Contains("'x': a restatement of 'weight'"));
     }
 
     [Theory]
