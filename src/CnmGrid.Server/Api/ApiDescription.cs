@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
@@ -126,8 +127,18 @@ internal static class ApiDescription
         if (context.JsonPropertyInfo is { } property)
         {
             DescribeField(schema, property);
+            if (HoldsNulls(property) && schema.Items is { } item)
+            {
+                schema.Items = new OpenApiSchema { OneOf = [new OpenApiSchema { Type = JsonSchemaType.Null }, item] };
+            }
         }
     }
+
+    /// <summary>Whether it is a list with null for some columns, as the transforms are.</summary>
+    private static bool HoldsNulls(JsonPropertyInfo field) =>
+        field.AttributeProvider is PropertyInfo property
+        && new NullabilityInfoContext().Create(property).GenericTypeArguments
+            is [{ ReadState: NullabilityState.Nullable, Type.IsValueType: false }];
 
     private static void DescribeField(OpenApiSchema schema, JsonPropertyInfo field)
     {
