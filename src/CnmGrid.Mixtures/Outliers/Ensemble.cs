@@ -1,32 +1,40 @@
 namespace CnmGrid.Mixtures.Outliers;
 
 /// <summary>The largest components of one model of the grid, as plain normals.</summary>
-/// <param name="IsTransformed">Whether they are on the winner's curves and scales, and not in the data's own units.</param>
+/// <param name="IsTransformed">Whether they are on the winner's transformed scale.</param>
 /// <param name="Centre">The median surprisal of the fitted rows.</param>
 /// <param name="Scale">How far the lower quartile lies below it. The upper one would grow with the outliers.</param>
+/// <param name="IsUnscaled">Whether counts and ratings are in their own units, and not on their scales.</param>
 internal sealed record ScoreModel(
     bool IsTransformed,
     IReadOnlyList<Component> Components,
     double Centre = 0,
-    double Scale = 1
+    double Scale = 1,
+    bool IsUnscaled = false
 );
 
 /// <summary>Scores rows by several models at once, so that no one model's accidents decide.</summary>
 internal sealed class Ensemble
 {
     private readonly IReadOnlyList<ScoreModel> _models;
-    private readonly Parts _plain;
-    private readonly Parts _curved;
+    private readonly Parts[] _scales;
     private readonly Mixture _winner;
-    private readonly Transformation _curve;
 
     public Ensemble(IReadOnlyList<ScoreModel> models, Mixture winner, IReadOnlyList<Pile>? piles)
     {
-        _curve = winner.Transformation.Sparing(piles);
+        Transformation ScaleOf(ScoreModel model) =>
+            model.IsTransformed
+                ? winner.Transformation.Sparing(piles)
+                : Transformation.None.With(model.IsUnscaled ? [] : winner.Transformation.Scales);
         _models = models;
         _winner = winner;
-        _plain = new Parts(models, isTransformed: false, winner.Columns);
-        _curved = new Parts(models, isTransformed: true, winner.Columns);
+        _scales =
+        [
+            .. models
+                .Index()
+                .GroupBy(model => (model.Item.IsTransformed, model.Item.IsUnscaled))
+                .Select(alike => new Parts(alike, ScaleOf(alike.First().Item), winner.Columns)),
+        ];
 
         if (
             !models.All(model =>
@@ -71,12 +79,13 @@ internal sealed class Ensemble
         var filled = (GappyRow.HasGap(row[..p]) ? _winner.FillNumbers(row, Known.Nothing) : row)[..p];
         var others =
             row.Length == _winner.Width ? row[p..] : Enumerable.Repeat(double.NaN, _winner.Width - p).ToArray();
-        Span<double> curved = stackalloc double[p];
-        _curve.Apply(filled, curved);
         var surprisal = new double[_models.Count];
         surprisal.AsSpan().Fill(double.MaxValue);
-        _plain.Measure(filled, others, logJacobian: 0, surprisal);
-        _curved.Measure(curved, others, _curve.LogJacobian(filled), surprisal);
+        foreach (var parts in _scales)
+        {
+            parts.Measure(filled, others, surprisal);
+        }
+
         return surprisal;
     }
 
@@ -85,12 +94,13 @@ internal sealed class Ensemble
     {
         private readonly (int Model, double Depth, ColumnLaws Laws)[] _parts;
         private readonly EllipsoidStack _shapes;
+        private readonly Transformation _scale;
 
-        public Parts(IReadOnlyList<ScoreModel> models, bool isTransformed, int columns)
+        public Parts(IEnumerable<(int Index, ScoreModel Item)> models, Transformation scale, int columns)
         {
+            _scale = scale;
             var parts = (
-                from model in models.Index()
-                where model.Item.IsTransformed == isTransformed
+                from model in models
                 from entry in model.Item.Components
                 select (
                     model.Index,
@@ -106,15 +116,13 @@ internal sealed class Ensemble
         }
 
         /// <summary>Lowers each of its models' surprisal to that of the model's likeliest component.</summary>
-        public void Measure(
-            ReadOnlySpan<double> row,
-            ReadOnlySpan<double> others,
-            double logJacobian,
-            double[] surprisal
-        )
+        public void Measure(ReadOnlySpan<double> row, ReadOnlySpan<double> others, double[] surprisal)
         {
+            Span<double> point = stackalloc double[row.Length];
+            _scale.Apply(row, point);
+            var logJacobian = _scale.LogJacobian(row);
             var deltas = _parts.Length <= 512 ? stackalloc double[_parts.Length] : new double[_parts.Length];
-            _shapes.SquaredDistances(row, deltas);
+            _shapes.SquaredDistances(point, deltas);
             for (var i = 0; i < _parts.Length; i++)
             {
                 var (model, depth, laws) = _parts[i];

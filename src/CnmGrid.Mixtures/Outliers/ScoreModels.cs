@@ -15,7 +15,8 @@ internal static class ScoreModels
     private const double Blur = 0.03;
 
     /// <param name="rowsShare">The share of the table that the mixture was fitted to.</param>
-    public static ScoreModel Of(Mixture mixture, double rowsShare)
+    /// <param name="hasScales">Whether the table has counts or ratings.</param>
+    public static ScoreModel Of(Mixture mixture, double rowsShare, bool hasScales)
     {
         var largest = mixture.Components.OrderByDescending(component => component.Weight).ToList();
         var kept = largest.TakeWhile((_, g) => largest.Take(g).Sum(c => c.Weight) < Share / rowsShare).ToList();
@@ -26,14 +27,15 @@ internal static class ScoreModels
         double[] Blurred(IReadOnlyList<double> line, int j) =>
             [.. line.Select((value, k) => k == j ? value + blurs[j] : value)];
         return new ScoreModel(
-            !mixture.Transformation.ChangesNothing,
+            mixture.Transforms.Count > 0,
             [
                 .. kept.Select(c => new Component(c.Weight, c.Mean, [.. c.Covariance.Select(Blurred)])
                 {
                     Shares = c.Shares,
                     Angles = c.Angles,
                 }),
-            ]
+            ],
+            IsUnscaled: hasScales && mixture.Transformation.ChangesNothing
         );
     }
 

@@ -71,11 +71,12 @@ internal static class OutlierStep
         var mixtures = Members(grids);
 
         // Rows are scored with no draw, so the models are refitted to counts and ratings as they were recorded.
-        var data = selection.AllRows.Scales.Count == 0 ? grids[0].Data.Source : selection.FittedRows;
+        var hasScales = selection.AllRows.Scales.Count > 0;
+        var data = hasScales ? selection.FittedRows : grids[0].Data.Source;
         var sample = Array.FindAll(data.SomeRows(RowSamples.EnoughRows), row => data.WeightOf(row) > 0);
         (List<ScoreModel> Models, double[][] Surprisal) Scaled(double rowsShare)
         {
-            var models = Array.ConvertAll(mixtures, mixture => ScoreModels.Of(mixture, rowsShare));
+            var models = Array.ConvertAll(mixtures, mixture => ScoreModels.Of(mixture, rowsShare, hasScales));
             var ensemble = new Ensemble(models, winner, selection.AllRows.MaskedPiles);
             var rows = ParallelLoop.Map(sample.Length, i => ensemble.Surprisal(data.Row(sample[i])));
             return ([.. models.Select((model, m) => WithScale(model, Array.ConvertAll(rows, row => row[m])))], rows);

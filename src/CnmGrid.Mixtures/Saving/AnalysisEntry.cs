@@ -80,7 +80,8 @@ internal sealed record ScoreModelEntry(
     bool IsTransformed,
     IReadOnlyList<ComponentEntry> Components,
     double Centre = 0,
-    double Scale = 1
+    double Scale = 1,
+    bool? IsUnscaled = null
 )
 {
     public static ScoreModelEntry From(ScoreModel model) =>
@@ -88,8 +89,10 @@ internal sealed record ScoreModelEntry(
             model.IsTransformed,
             [.. model.Components.Select(c => ComponentEntry.From(c, default))],
             model.Centre,
-            model.Scale
+            model.Scale,
+            model.IsUnscaled ? true : null
         );
 
-    public ScoreModel ToModel() => new(IsTransformed, [.. Components.Select(c => c.ToComponent())], Centre, Scale);
+    public ScoreModel ToModel() =>
+        new(IsTransformed, [.. Components.Select(c => c.ToComponent())], Centre, Scale, IsUnscaled == true);
 }

@@ -86,7 +86,10 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
     public async Task<List<Grid>> ForScoresAsync(Grid grid, IReadOnlyList<Grid> pilots)
     {
         var (view, piles) = (grid.Data.View, whole.Source.MaskedPiles);
-        var hasScales = whole.Source.Scales.Count > 0;
+        if (piles is null && pilots.Count == 0)
+        {
+            return [grid];
+        }
 
         // A value off a pile may be the strange one, so the score has models of its own that see the piles.
         async Task<Grid> OwnAsync(Transformation curve, bool isUnscaled)
@@ -101,6 +104,7 @@ internal sealed class PilotSearch(WorkingData whole, SearchOptions options, Roun
             return [curved];
         }
 
+        var hasScales = whole.Source.Scales.Count > 0;
         return piles is null && !hasScales
             ? [curved, .. pilots.Where(pilot => pilot.Data.Transformation.ChangesNothing).Take(1)]
             : [curved, await OwnAsync(Transformation.None, isUnscaled: hasScales)];

@@ -40,7 +40,7 @@ internal static class Planner
                     )
             );
             var grid = await SearchAsync(data, options.For(data.Columns), rounds);
-            searched.Add(new SearchedGrid(grid, options.IsAnalysis ? await pilot.ForScoresAsync(grid, pilots) : []));
+            searched.Add(new SearchedGrid(grid, await pilot.ForScoresAsync(grid, pilots)));
         }
 
         rounds.Forget();

@@ -75,10 +75,10 @@ public class MixedTests
         var (_, result) = await AnalyzeAsync(MixedTable.Kinds["none in a trait"](11));
         var means = result
             .Clusters.OutlierModel.ScoreModels.Where(model => model.Components.Count == 1)
-            .DistinctBy(model => model.IsTransformed)
-            .ToDictionary(model => model.IsTransformed, model => model.Components[0].Mean[0]);
-        Assert.InRange(means[true], -0.3, 0.3);
-        Assert.InRange(means[false], 2.7, 3.3);
+            .DistinctBy(model => model.IsUnscaled)
+            .ToDictionary(model => model.IsUnscaled, model => model.Components[0].Mean[0]);
+        Assert.InRange(means[false], -0.3, 0.3);
+        Assert.InRange(means[true], 2.7, 3.3);
     }
 
     [Fact]
