@@ -20,25 +20,10 @@ internal sealed class Restatements
     /// <summary>
     /// The earliest other column that tells a column's value: by its own value, or by a range of its numbers.
     /// </summary>
-    public string? Of(ColumnValues column, IEnumerable<ColumnValues> others)
-    {
-        if (CodesOf(column) is not { } codes)
-        {
-            return null;
-        }
-
-        var sizes = codes.Where(code => code >= 0).CountBy(code => code).Select(level => level.Value).ToList();
-        var telling = sizes.Sum() - sizes.Max();
-        var source = others.FirstOrDefault(other =>
-            other != column
-            && telling >= LeastTelling
-            && (
-                (CodesOf(other) is { } theirs && Follows(codes, theirs, MostSlips * telling))
-                || (other.IsNumeric && !column.IsNumeric && AreBands(codes, Sample(other)))
-            )
-        );
-        return source is null ? null : $"a restatement of {Wording.Quote(source.Column.Name)}";
-    }
+    public string? Of(ColumnValues column, IEnumerable<ColumnValues> others) =>
+        SourcesOf(column, others).FirstOrDefault() is { } source
+            ? $"a restatement of {Wording.Quote(source.Column.Name)}"
+            : null;
 
     /// <summary>
     /// Warns of numbers that are alike wherever one of them is, as a customer's age and income are on each of their
@@ -53,7 +38,8 @@ internal sealed class Restatements
                 && ColumnRoles.Distinct(each.Values, Limits.Levels + 1) is >= LeastTelling and <= Limits.Levels
             )
             .ToList();
-        var traits = tied.Select(source => tied.FindAll(each => each == source || Of(each, [source]) is not null))
+        var sources = tied.ConvertAll(each => SourcesOf(each, tied).Append(each).ToHashSet());
+        var traits = tied.Select(source => tied.Where((_, k) => sources[k].Contains(source)).ToList())
             .MaxBy(group => group.Count);
         if (traits is not { Count: > 1 } || traits.Count == columns.Count)
         {
@@ -66,6 +52,25 @@ internal sealed class Restatements
             $"{Wording.List(traits.Select(each => each.Column.Name))} have only about {owners} combinations of values, "
                 + "as if they described a person or a shop that has many rows. Each of those may pass for a cluster. "
                 + "To cluster them, give each one row. To cluster the rows, leave these columns out with --exclude."
+        );
+    }
+
+    private IEnumerable<ColumnValues> SourcesOf(ColumnValues column, IEnumerable<ColumnValues> others)
+    {
+        if (CodesOf(column) is not { } codes)
+        {
+            return [];
+        }
+
+        var sizes = codes.Where(code => code >= 0).CountBy(code => code).Select(level => level.Value).ToList();
+        var telling = sizes.Sum() - sizes.Max();
+        return others.Where(other =>
+            other != column
+            && telling >= LeastTelling
+            && (
+                (CodesOf(other) is { } theirs && Follows(codes, theirs, MostSlips * telling))
+                || (other.IsNumeric && !column.IsNumeric && AreBands(codes, Sample(other)))
+            )
         );
     }
 
