@@ -76,7 +76,7 @@ internal static partial class NumberKinds
 
         // A short count has too few values to tell a pile of zeros from a rough list.
         var isShortCount = mayBeCount && column.Values.Length <= MostRatings;
-        if (!isShortCount && ValueLists.IsList(column, copies.Value))
+        if (!isShortCount && ValueLists.IsList(column, copies))
         {
             return new GivenType(ColumnKind.Rating);
         }
@@ -108,7 +108,7 @@ internal static partial class NumberKinds
 
         var isScaledCount = TieChance(column, mostStep: double.PositiveInfinity) >= LeastTieChance && FallsAway(column);
         return TextColumns.AreLevels(column.Values.Length, column.Total)
-            && (isScaledCount || ValueLists.IsList(column, copies.Value));
+            && (isScaledCount || ValueLists.IsList(column, copies));
     }
 
     /// <summary>

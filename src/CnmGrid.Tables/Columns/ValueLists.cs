@@ -17,12 +17,12 @@ internal static class ValueLists
     /// come near that, even among clusters and piles. Most of a list's do not.
     /// </summary>
     /// <param name="copies">How often each row comes, in the mean. Copies make the counts rough too.</param>
-    public static bool IsList(ValueCounts column, double copies)
+    public static bool IsList(ValueCounts column, Lazy<double> copies)
     {
         var (values, counts) = (column.Values, column.Counts);
         double GapAbove(int k) => k >= 0 && k + 1 < values.Length ? values[k + 1] - values[k] : double.PositiveInfinity;
         double Height(int k) => PortableMath.Log(counts[k] / Math.Min(GapAbove(k - 1), GapAbove(k)));
-        double Variance(int k) => (copies / counts[k]) + (1 / RowSamples.LumpyRows);
+        double Variance(int k) => (copies.Value / counts[k]) + (1 / RowSamples.LumpyRows);
         bool IsOffBell(int k)
         {
             var difference = Height(k) - (3 * Height(k + 1)) + (3 * Height(k + 2)) - Height(k + 3);
