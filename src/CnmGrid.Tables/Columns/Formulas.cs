@@ -1,3 +1,5 @@
+using CnmGrid.Mixtures.Data;
+
 namespace CnmGrid.Tables.Columns;
 
 /// <summary>
@@ -109,7 +111,7 @@ internal static class Formulas
     {
         double SteadyShare(Func<int, double> ratio)
         {
-            var count = Math.Min(Restatements.MostRows, product.Length);
+            var count = Math.Min(RowSamples.EnoughRows, product.Length);
             double[] ratios =
             [
                 .. Enumerable

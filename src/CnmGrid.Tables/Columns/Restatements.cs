@@ -5,8 +5,6 @@ namespace CnmGrid.Tables.Columns;
 /// <summary>Finds columns that only say again what others do. Counted twice, they would pass for clusters.</summary>
 internal sealed class Restatements
 {
-    public const int MostRows = 5000;
-
     /// <summary>
     /// A column may disagree with the one that it restates in this share of the rows that lack its commonest value.
     /// </summary>
@@ -78,9 +76,14 @@ internal sealed class Restatements
         _codes.TryGetValue(column, out var found) ? found : _codes[column] = Codes(column);
 
     private static double[] Sample(ColumnValues column) =>
-        column.Values.Length <= MostRows
+        column.Values.Length <= RowSamples.EnoughRows
             ? column.Values
-            : [.. Enumerable.Range(0, MostRows).Select(i => column.Values[(long)i * column.Values.Length / MostRows])];
+            :
+            [
+                .. Enumerable
+                    .Range(0, RowSamples.EnoughRows)
+                    .Select(i => column.Values[(long)i * column.Values.Length / RowSamples.EnoughRows]),
+            ];
 
     /// <summary>From 0, and −1 for a gap. Null if its values are no levels.</summary>
     private static int[]? Codes(ColumnValues column)
